@@ -10,8 +10,8 @@ from unittest.mock import patch
 import click
 
 import mcheck
-from mcheck.space.budget import Budget
-from mcheck.space.minimisation import minimise
+from mcheck.engines.budget import Budget
+from mcheck.engines.table.building.minimisation import minimise
 
 # The last is one long chain, on which refining every block in every round would be quadratic.
 MODELS = ("Line(40)", "Cell(1000000)")

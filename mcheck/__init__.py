@@ -12,12 +12,12 @@ if TYPE_CHECKING:
     from mcheck.check.results import Report, Result
     from mcheck.check.sweep.sweeper import SweepOptions
     from mcheck.diagnostics import Diagnostic, InternalError, SpecError
+    from mcheck.engines.budget import LimitReached, Limits, Progress
+    from mcheck.engines.table.building.table import Table
     from mcheck.logic.labels import Label
     from mcheck.model.conformance import Constraint
     from mcheck.model.explicit import Transition
     from mcheck.model.points import PointSet
-    from mcheck.space.budget import LimitReached, Limits, Progress
-    from mcheck.space.table import Table
     from mcheck.traces.trace import Tick, Trace
 
 __all__ = [
@@ -53,8 +53,8 @@ _HOMES = {
     "mcheck.model.conformance": ("Constraint",),
     "mcheck.model.explicit": ("Transition",),
     "mcheck.model.points": ("PointSet",),
-    "mcheck.space.budget": ("LimitReached", "Limits", "Progress"),
-    "mcheck.space.table": ("Table",),
+    "mcheck.engines.budget": ("LimitReached", "Limits", "Progress"),
+    "mcheck.engines.table.building.table": ("Table",),
     "mcheck.traces.trace": ("Tick", "Trace"),
 }
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import cast
 
 from mcheck.diagnostics import SpecError
+from mcheck.engines.budget import LimitReached, Limits
+from mcheck.engines.table.building.transitions import TableRelation, choice_name
 from mcheck.model.explicit import Relation
 from mcheck.model.scenario import Instance
 from mcheck.output.drawing.diagram import ADVICE, MOST_NODES, diagram, nodes_of
 from mcheck.output.drawing.dot import Drawing
-from mcheck.space.budget import LimitReached, Limits
-from mcheck.space.transitions import TableRelation, choice_name
 
 _MOST_STATES_TO_FOLD = 1_100_000
 """Room for the longest delay, which is one arrow."""

@@ -15,9 +15,9 @@ from mcheck.check.scenarios import run_scenario
 from mcheck.check.sweep.sweeper import Sweeper, SweepOptions
 from mcheck.check.window_edges import has_few_edges, with_edges
 from mcheck.diagnostics import Diagnostic, SpecError
+from mcheck.engines.budget import Budget, Limits, Progress
 from mcheck.model.loading import Program, load_file, load_text
 from mcheck.model.scenario import Question, Scenario
-from mcheck.space.budget import Budget, Limits, Progress
 
 if TYPE_CHECKING:
     from mcheck.api.system import System

@@ -8,8 +8,13 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from mcheck.check import equivalence
 from mcheck.diagnostics import SpecError
+from mcheck.engines.budget import Budget, LimitReached, Limits, Progress
+from mcheck.engines.table.building.stages import complete_table
+from mcheck.engines.table.building.table import Table
+from mcheck.engines.table.building.transitions import TableRelation, free_assembly, minimal_table
+from mcheck.engines.table.building.wiring import assemble
+from mcheck.engines.table.checking import equivalence
 from mcheck.limits import TICKS
 from mcheck.logic.formula import Event
 from mcheck.model import algebra
@@ -28,11 +33,6 @@ from mcheck.model.explicit import (
 from mcheck.model.network import Model, leaf_count
 from mcheck.model.restriction import restricted
 from mcheck.model.scenario import Instance, Question
-from mcheck.space.budget import Budget, LimitReached, Limits, Progress
-from mcheck.space.stages import complete_table
-from mcheck.space.table import Table
-from mcheck.space.transitions import TableRelation, free_assembly, minimal_table
-from mcheck.space.wiring import assemble
 from mcheck.traces.single_runs import Difference, Recording, rerun, run_pulses
 from mcheck.traces.trace import Trace
 from mcheck.wording import did_you_mean, listing

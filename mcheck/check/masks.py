@@ -9,9 +9,9 @@ from typing import Any, cast
 
 import numpy as np
 
+from mcheck.engines.table.graphs.arrays import Array
 from mcheck.logic.formula import Interval
 from mcheck.model.points import Point, PointSet
-from mcheck.space.arrays import Array
 
 MOST_LISTED = 100_000
 """A larger set keeps its mask, and makes its points only when they are asked for."""

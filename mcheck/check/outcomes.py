@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mcheck.check.branching import Branching
-from mcheck.check.evidence import Evidence
-from mcheck.check.exploration import Exploration
-from mcheck.check.linear import satisfiable, satisfying_run
-from mcheck.check.vacuity import confirmed_suspects
+from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.table.checking.branching import Branching
+from mcheck.engines.table.checking.evidence import Evidence
+from mcheck.engines.table.checking.exploration import Exploration
+from mcheck.engines.table.checking.linear import satisfiable, satisfying_run
+from mcheck.engines.table.checking.vacuity import confirmed_vacuities
 from mcheck.logic.formula import TRUE, Formula, Not, is_branching
 from mcheck.model.scenario import Instance, Question
-from mcheck.space.budget import Budget, LimitReached
 from mcheck.traces.trace import Trace
 
 
@@ -135,14 +135,14 @@ class Batch:
         among = self._still_idle.get(question.name)
         if not holding or among == () or question.expect_fail or (question.kind == "assert" and not all_hold):
             return ()
-        idle = confirmed_suspects(
+        idle = confirmed_vacuities(
             self.exploration, holding, formula, question.kind != "cover", branching, among
         )
         self._still_idle[question.name] = idle
         return idle
 
     def _measured(self, members: list[int], operands: tuple[Formula, ...]) -> list[Outcome]:
-        from mcheck.check.measures import measure
+        from mcheck.engines.table.checking.measures import measure
 
         return [
             Outcome(least=str(one.min), greatest=str(one.max), least_trace=one.min_trace, trace=one.max_trace)

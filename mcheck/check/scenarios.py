@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from mcheck.check.endless import cut_to_finite
 from mcheck.check.outcomes import Batch, Outcome
 from mcheck.check.results import Result, ScenarioReport
 from mcheck.check.sweep.batches import Outcomes, ParameterGrid
 from mcheck.check.sweep.sweeper import Sweeper
 from mcheck.check.verdicts import verdict
 from mcheck.check.window_edges import with_edges
+from mcheck.engines.table.checking.endless import cut_to_finite
 from mcheck.model.network import leaf_count
 from mcheck.model.points import Point
 from mcheck.model.scenario import Question, Scenario

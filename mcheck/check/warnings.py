@@ -10,7 +10,7 @@ from mcheck.check.sweep.batches import Outcomes
 from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.logic.formula import Event, Formula
 from mcheck.logic.printing import format_formula
-from mcheck.logic.suspects import Suspect, suspects_in
+from mcheck.logic.vacuity import VacuityCandidate, vacuity_candidates
 from mcheck.model.points import PointSet
 from mcheck.model.scenario import Question, Scenario
 from mcheck.wording import shortened
@@ -40,14 +40,14 @@ def vacuity_warnings(scenario: Scenario, question: Question, outcomes: Outcomes)
     if not (points := outcomes.where(lambda outcome: outcome.idle).points):
         return
     formula, scopes = scenario.instance(points[0]).formulas[question.name][0], list[str]()
-    for suspect in suspects_in(formula, question.kind != "cover"):
+    for suspect in vacuity_candidates(formula, question.kind != "cover"):
         # One finding explains whatever else is idle under the same operator.
         if not suspect.scope.startswith(tuple(scopes)) and not is_ever_needed(suspect.name):
             scopes.append(suspect.scope)
             yield _vacuity_warning(suspect, question, len(outcomes) > 1)
 
 
-def _vacuity_warning(suspect: Suspect, question: Question, has_many_points: bool) -> Diagnostic:
+def _vacuity_warning(suspect: VacuityCandidate, question: Question, has_many_points: bool) -> Diagnostic:
     name, part = f"`{question.name}`", _quote(suspect.parts[0])
     where = ", for every parameter value at which it holds" if has_many_points else ""
     rounds = " in any round" if suspect.parts[1:] else ""

@@ -7,15 +7,25 @@ from dataclasses import replace
 from itertools import islice
 from typing import Literal
 
-from mcheck.check.branching import Branching
-from mcheck.check.exploration import Exploration
-from mcheck.check.linear import satisfying_run
 from mcheck.check.results import Edge, EdgeSide, Result
 from mcheck.diagnostics import Diagnostic
-from mcheck.logic.formula import UNBOUNDED, Connective, Count, Event, Formula, Not, Temporal, is_branching
+from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.table.checking.branching import Branching
+from mcheck.engines.table.checking.exploration import Exploration
+from mcheck.engines.table.checking.linear import satisfying_run
+from mcheck.logic.formula import (
+    UNBOUNDED,
+    Connective,
+    Count,
+    Event,
+    Formula,
+    Not,
+    Operator,
+    Temporal,
+    is_branching,
+)
 from mcheck.model.drivers import Limited
 from mcheck.model.scenario import Instance, Scenario
-from mcheck.space.budget import Budget, LimitReached
 from mcheck.traces.building import continued
 from mcheck.traces.parting import Parting, parting_of
 from mcheck.traces.replay import replay
@@ -121,4 +131,4 @@ def _as_many_pulses(trace: Trace | None, drivers: Mapping[str, object]) -> Itera
     for name in trace.circuit.inputs:
         pulses = sum(name in tick.inputs for tick in trace.ticks)
         if pulses and isinstance(drivers.get(name, Limited()), Limited):
-            yield Temporal("F", (Count(Event(name), None, None, ">=", pulses),), UNBOUNDED)
+            yield Temporal(Operator.EVENTUALLY, (Count(Event(name), None, None, ">=", pulses),), UNBOUNDED)

@@ -52,7 +52,7 @@ def info(
     MODEL is a model expression such as 'Line(40)', whose inputs are all free, or the name of a scenario: its
     model with its drivers.
     """
-    from mcheck.check.equivalence import refuse_jitter
+    from mcheck.engines.table.checking.equivalence import refuse_jitter
     from mcheck.output.model_summary import model_document, model_lines
 
     with StatusLine(console, "reading") as status:

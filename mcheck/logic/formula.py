@@ -5,11 +5,10 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from typing import Literal, NamedTuple, TypeAlias
 
 Relation: TypeAlias = Literal["==", "!=", "<", "<=", ">", ">="]
-TemporalOperator: TypeAlias = Literal["X", "F", "G", "U", "R", "W", "Y", "O", "H", "S"]
-PAST_OPERATORS = frozenset("YOHS")
 COMPARE: dict[Relation, Callable[[float, float], bool]] = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -18,6 +17,24 @@ COMPARE: dict[Relation, Callable[[float, float], bool]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+
+
+class Operator(StrEnum):
+    """A temporal operator, whose value is its letter in a spec."""
+
+    NEXT = "X"
+    EVENTUALLY = "F"
+    ALWAYS = "G"
+    UNTIL = "U"
+    RELEASE = "R"
+    WEAK_UNTIL = "W"
+    PREVIOUSLY = "Y"
+    ONCE = "O"
+    HISTORICALLY = "H"
+    SINCE = "S"
+
+
+PAST_OPERATORS = frozenset({Operator.PREVIOUSLY, Operator.ONCE, Operator.HISTORICALLY, Operator.SINCE})
 
 
 class Interval(NamedTuple):
@@ -93,7 +110,7 @@ class Connective:
 class Temporal:
     """A future or past operator on one or two operands. The bound of `X` and `Y` is a single tick."""
 
-    operator: TemporalOperator
+    operator: Operator
     operands: tuple[Formula, ...]
     bound: Interval
 

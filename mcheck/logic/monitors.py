@@ -18,6 +18,7 @@ from mcheck.logic.formula import (
     Formula,
     Interval,
     Not,
+    Operator,
     Temporal,
     is_propositional,
     operands_of,
@@ -47,7 +48,7 @@ class Monitors:
         if is_propositional(formula):
             self.propositions[len(self._places)] = formula
         elif isinstance(formula, Temporal) and formula.operator == "H":
-            return self.follow(Not(Temporal("O", (Not(formula.operands[0]),), formula.bound)))
+            return self.follow(Not(Temporal(Operator.ONCE, (Not(formula.operands[0]),), formula.bound)))
         else:
             step, memory = self._monitor(formula)
             self._steps.append((len(self._places), step))
@@ -72,9 +73,9 @@ class Monitors:
                 return lambda values, _: (connect(symbol, [values >> at & 1 for at in places], 1), None), None
             case Count():
                 return _counter(formula, *places), 0
-            case Temporal("S", _, bound):
+            case Temporal(Operator.SINCE, _, bound):
                 return _since(places[0], places[1], bound), ()
-            case Temporal("O" | "Y", _, bound):
+            case Temporal(Operator.ONCE | Operator.PREVIOUSLY, _, bound):
                 return _since(self.follow(TRUE), places[0], bound), ()
         raise ValueError(f"{formula} looks ahead")
 

@@ -18,6 +18,7 @@ from mcheck.logic.formula import (
     Formula,
     Interval,
     Not,
+    Operator,
     Temporal,
     leaves_of,
     operands_of,
@@ -28,9 +29,11 @@ from mcheck.logic.formula import (
 def looking_forward(claim: Formula) -> tuple[Formula, int] | None:
     """A claim of the form "at some tick" without its long looks back, and how far they looked."""
     match claim:
-        case Not(Temporal("G", (invariant,), bound)) if bound == UNBOUNDED:
+        case Not(Temporal(Operator.ALWAYS, (invariant,), bound)) if bound == UNBOUNDED:
             wanted: Formula = Not(invariant)
-        case Temporal("F" | "U", (*guard, wanted), bound) if bound == UNBOUNDED and guard in ([], [TRUE]):
+        case Temporal(Operator.EVENTUALLY | Operator.UNTIL, (*guard, wanted), bound) if (
+            bound == UNBOUNDED and guard in ([], [TRUE])
+        ):
             pass
         case _:
             return None
@@ -40,7 +43,9 @@ def looking_forward(claim: Formula) -> tuple[Formula, int] | None:
     # From each reach up to the next, the tick is guessed that far ahead.
     cases = tuple(
         Temporal(
-            "F", (_replaced(wanted, partial(_seen_earlier, reach)),), Interval(0, end and end - reach - 1)
+            Operator.EVENTUALLY,
+            (_replaced(wanted, partial(_seen_earlier, reach)),),
+            Interval(0, end and end - reach - 1),
         )
         for reach, end in zip([0, *reaches], [*reaches, None], strict=True)
     )
@@ -52,12 +57,19 @@ def _seen_earlier(ticks: int, leaf: Formula) -> Formula:
     if _remembers_times(leaf):
         is_universal, low, high = leaf.operator == "H", leaf.bound.low, leaf.bound.high or 0
         if high <= ticks:
-            return Temporal("G" if is_universal else "F", leaf.operands, Interval(ticks - high, ticks - low))
+            return Temporal(
+                Operator.ALWAYS if is_universal else Operator.EVENTUALLY,
+                leaf.operands,
+                Interval(ticks - high, ticks - low),
+            )
         if ticks < low:
             return Constant(is_universal)
         # Until the window has left tick 0 behind, its far end makes no difference.
-        leaf, ticks = Temporal("H" if is_universal else "O", leaf.operands, UNBOUNDED), ticks - low
-    return Temporal("X", (leaf,), Interval(ticks, ticks)) if ticks else leaf
+        leaf, ticks = (
+            Temporal(Operator.HISTORICALLY if is_universal else Operator.ONCE, leaf.operands, UNBOUNDED),
+            ticks - low,
+        )
+    return Temporal(Operator.NEXT, (leaf,), Interval(ticks, ticks)) if ticks else leaf
 
 
 def _remembers_times(formula: Formula) -> TypeGuard[Temporal]:

@@ -10,7 +10,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, NamedTuple, TypeAlias
 
-from mcheck.logic.formula import UNBOUNDED, Connective, Formula, Interval, Not, Temporal, looks_ahead
+from mcheck.logic.formula import (
+    UNBOUNDED,
+    Connective,
+    Formula,
+    Interval,
+    Not,
+    Operator,
+    Temporal,
+    looks_ahead,
+)
 from mcheck.logic.monitors import Monitors
 from mcheck.logic.propositions import constant_value
 
@@ -92,9 +101,9 @@ class Tableau:
                 return self._junction(
                     (symbol == "&") == positive, [self._translate(one, positive) for one in operands]
                 )
-            case Temporal("W", (left, right)):
+            case Temporal(Operator.WEAK_UNTIL, (left, right)):
                 return self._translate(
-                    Temporal("R", (right, Connective("|", (left, right))), UNBOUNDED), positive
+                    Temporal(Operator.RELEASE, (right, Connective("|", (left, right))), UNBOUNDED), positive
                 )
             case Temporal(symbol, operands, bound):
                 is_until = symbol == "X" or (symbol in "FU") == positive

@@ -6,7 +6,7 @@ from typing import IO
 
 import numpy as np
 
-from mcheck.space.table import Table
+from mcheck.engines.table.building.table import Table
 
 FORMAT = 1
 

@@ -19,6 +19,7 @@ from mcheck.logic.formula import (
     InState,
     Interval,
     Not,
+    Operator,
     Quantified,
     Temporal,
     operands_of,
@@ -131,7 +132,7 @@ class _Explainer:
                 return _joined([self.why(one, tick, value) for one in operands], "and")
             case Temporal(operands=(_,)):
                 return self._over_window(formula, tick, value)
-            case Temporal("U" | "R" | "W"):
+            case Temporal(Operator.UNTIL | Operator.RELEASE | Operator.WEAK_UNTIL):
                 return self._until(formula, tick, value)
         return Explanation(f"{self._fact(formula, tick, value)} at tick {tick}", tick)
 
@@ -170,7 +171,11 @@ class _Explainer:
         events = " and ".join(_events_required(premise))
         outcome = self.why(conclusion, tick, False)
         match conclusion:
-            case Temporal("F" | "X" | "O" | "Y" as symbol, (awaited,), bound) if bound.high != 0:
+            case Temporal(
+                Operator.EVENTUALLY | Operator.NEXT | Operator.ONCE | Operator.PREVIOUSLY as symbol,
+                (awaited,),
+                bound,
+            ) if bound.high != 0:
                 past = symbol in PAST_OPERATORS
                 sentence = (
                     f"{events or _quote(premise)} at tick {tick} was "
@@ -213,7 +218,9 @@ class _Explainer:
             ticks = f"{'every' if value else 'any'} tick from {window.low} to {window.high}"
             return Explanation(f"{name} {verb[value]} at {ticks}", window.high)
         match formula:
-            case Temporal("F" | "G" as symbol, (operand,), (_, None)) if (symbol == "F") == value:
+            case Temporal(Operator.EVENTUALLY | Operator.ALWAYS as symbol, (operand,), (_, None)) if (
+                symbol is Operator.EVENTUALLY
+            ) == value:
                 settled = max(
                     window.low, self._truth.run.loop or 0, self._where(operand, value).trimmed().loop
                 )

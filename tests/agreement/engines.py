@@ -19,10 +19,10 @@ class Engine(NamedTuple):
     def forced(self):
         with ExitStack() as stack:
             stack.enter_context(patch.dict(os.environ, MCHECK_JIT="always" if self.compiled else "never"))
-            stack.enter_context(patch("mcheck.space.search.PARALLEL_FRONTIER", 1))
+            stack.enter_context(patch("mcheck.engines.table.graphs.search.PARALLEL_FRONTIER", 1))
             if self.staged:
-                stack.enter_context(patch("mcheck.space.stages.FIRST_STAGE_STATES", 1))
-                stack.enter_context(patch("mcheck.check.exploration._LONG_COUNT", 3))
+                stack.enter_context(patch("mcheck.engines.table.building.stages.FIRST_STAGE_STATES", 1))
+                stack.enter_context(patch("mcheck.engines.table.checking.exploration._LONG_COUNT", 3))
             yield mcheck.Limits(threads=self.threads)
 
     def verify(self, text):

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import mcheck
-from mcheck.space import product
-from mcheck.space.budget import Budget
+from mcheck.engines.budget import Budget
+from mcheck.engines.table.graphs import product
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import mcheck
-from mcheck.space.budget import Budget
+from mcheck.engines.budget import Budget
 
 SPECS = Path(__file__).parents[2] / "specs"
 CHECK = "check the drivers and assumptions"
@@ -152,7 +152,7 @@ def test_a_warning_fails_when_strict():
 def test_a_spent_allowance_drops_the_suspicion(monkeypatch):
     lines = "drive c never", "assert p: G (b & Y b -> F d)"
     assert warnings_of("Line(16)", *lines)
-    monkeypatch.setattr("mcheck.check.vacuity.allowance_for", lambda _: 300)
+    monkeypatch.setattr("mcheck.engines.table.checking.vacuity.allowance_for", lambda _: 300)
     assert warnings_of("Line(16)", *lines) == []
 
 
@@ -160,7 +160,7 @@ def test_a_limit_in_the_search_for_warnings_changes_no_verdict(monkeypatch):
     def time_out(*_):
         raise Budget().reached("timeout")
 
-    monkeypatch.setattr("mcheck.check.vacuity.RunAutomaton", time_out)
+    monkeypatch.setattr("mcheck.engines.table.checking.vacuity.RunAutomaton", time_out)
     assert warnings_of("Cell", "assume G !a", "assert p: G (a -> F b)") == []
 
 

@@ -1,7 +1,7 @@
 import json
 from pathlib import Path
 
-from mcheck.check import equivalence
+from mcheck.engines.table.checking import equivalence
 
 
 def test_equivalent_models(mcheck):

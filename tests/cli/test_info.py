@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from mcheck import loads
-from mcheck.space.budget import Budget
-from mcheck.space.minimisation import minimise
+from mcheck.engines.budget import Budget
+from mcheck.engines.table.building.minimisation import minimise
 
 
 def test_what_a_person_sees(mcheck):

@@ -37,7 +37,7 @@ def test_shifting_keeps_the_verdict_and_lengthens_no_trace(shape, look, length):
         f"import excitable\nscenario s: Line({length}, 1) {{ assert p: G ({shape.format(look)}) }}"
     )
     (remembered,) = spec.verify().results
-    with patch("mcheck.check.linear._is_worth_shifting", return_value=True) as asked:
+    with patch("mcheck.engines.table.checking.linear._is_worth_shifting", return_value=True) as asked:
         (guessed,) = spec.verify().results
     assert asked.called
     assert guessed.status == remembered.status

@@ -15,9 +15,9 @@ import numpy as np
 
 from mcheck.check.masks import points_in
 from mcheck.check.outcomes import Outcome
+from mcheck.engines.table.graphs.arrays import Array
 from mcheck.model.points import Point, PointSet, finite_ranges
 from mcheck.model.scenario import Scenario
-from mcheck.space.arrays import Array
 
 BATCH_POINTS = 256
 _MOST_BATCH_POINTS = 1 << 16

@@ -12,7 +12,7 @@ from typing import Any
 
 from mcheck.check.sweep.tasks import Finished, Reply, Task, WorkerLostError, work_on
 from mcheck.diagnostics import InternalError, SpecError
-from mcheck.space.budget import Progress
+from mcheck.engines.budget import Progress
 
 CONNECTING_SECONDS = 3.0
 SILENT_SECONDS = IDLE_SECONDS = 30.0

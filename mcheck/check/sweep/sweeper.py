@@ -17,9 +17,9 @@ from mcheck.check.outcomes import Batch, Outcome
 from mcheck.check.sweep.batches import Outcomes, ParameterGrid, stretches_of
 from mcheck.check.sweep.tasks import Answers, Finished, Task, WorkerLostError, Workers, answer_batch
 from mcheck.diagnostics import SpecError
+from mcheck.engines.budget import Budget, LimitReached
 from mcheck.model.scenario import Question, Scenario
 from mcheck.model.sources import Bundle
-from mcheck.space.budget import Budget, LimitReached
 
 if TYPE_CHECKING:
     from mcheck.check.sweep.checkpoint import Checkpoint

@@ -11,11 +11,11 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 from mcheck.check.outcomes import Batch
 from mcheck.check.sweep.batches import ParameterGrid, Stretches, stretches_of
+from mcheck.engines.budget import Budget, Limits, Progress
 from mcheck.logic.formula import Interval
 from mcheck.model.loading import load_bundle
 from mcheck.model.scenario import Question, Scenario
 from mcheck.model.sources import Bundle
-from mcheck.space.budget import Budget, Limits, Progress
 
 Answers: TypeAlias = dict[str, Stretches]
 """For each question, its outcomes in one batch."""

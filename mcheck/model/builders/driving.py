@@ -6,7 +6,17 @@ from collections.abc import Mapping
 from math import inf
 
 from mcheck.diagnostics import SpecError
-from mcheck.logic.formula import TRUE, UNBOUNDED, Connective, Count, Event, Formula, Interval, Temporal
+from mcheck.logic.formula import (
+    TRUE,
+    UNBOUNDED,
+    Connective,
+    Count,
+    Event,
+    Formula,
+    Interval,
+    Operator,
+    Temporal,
+)
 from mcheck.model.builders import values
 from mcheck.model.builders.values import Scope
 from mcheck.model.drivers import NO_END, At, Driver, Every, Limited
@@ -40,7 +50,7 @@ def promises(drivers: Mapping[str, Driver]) -> dict[str, Formula]:
         if isinstance(driver, At) and (opens := [first for first, last in driver.windows if last == NO_END]):
             # Counting the ticks, where a bound would do, keeps it in a form that branching properties allow.
             in_time = Connective("&", (Event(name), Count(TRUE, None, None, ">", max(opens))))
-            found[name] = Temporal("F", (in_time,), UNBOUNDED)
+            found[name] = Temporal(Operator.EVENTUALLY, (in_time,), UNBOUNDED)
     return found
 
 

@@ -227,10 +227,12 @@ class Formulas:
     def _temporal(
         self, operator: tree.Operator, operands: list[Resolved], scope: Scope, span: Span
     ) -> Resolved:
-        letter = cast(logic.TemporalOperator, operator.symbol[-1])
+        letter = cast(logic.Operator, operator.symbol[-1])
         if letter in logic.PAST_OPERATORS:
             operands = [self.require_past(operand, operator.span.text) for operand in operands]
-        path = logic.Temporal(letter, tuple([one.formula for one in operands]), _bound(operator, scope))
+        path = logic.Temporal(
+            logic.Operator(letter), tuple([one.formula for one in operands]), _bound(operator, scope)
+        )
         if operator.symbol[1:]:
             whole = self._joined(
                 logic.Quantified("E" if operator.symbol[0] == "E" else "A", path), operands, span

@@ -21,6 +21,7 @@ from mcheck.logic.formula import (
     Formula,
     Interval,
     Not,
+    Operator,
     Quantified,
     Temporal,
     is_branching,
@@ -59,7 +60,7 @@ def _horizon(formula: Formula) -> int:
 
 
 def _ago(formula: Formula, ticks: int) -> Formula:
-    return Temporal("Y", (formula,), Interval(ticks, ticks)) if ticks else formula
+    return Temporal(Operator.PREVIOUSLY, (formula,), Interval(ticks, ticks)) if ticks else formula
 
 
 def _delayed(formula: Formula, delay: int) -> Formula:
@@ -68,24 +69,32 @@ def _delayed(formula: Formula, delay: int) -> Formula:
         return _ago(formula, delay)
     if isinstance(formula, Temporal) and formula.operator == "W":
         # SPIN has `W` too, but translates it into something far larger.
-        release = Temporal("R", (formula.operands[1], Connective("|", formula.operands)), UNBOUNDED)
+        release = Temporal(
+            Operator.RELEASE, (formula.operands[1], Connective("|", formula.operands)), UNBOUNDED
+        )
         return _delayed(release, delay)
     if not isinstance(formula, Temporal) or formula.bound == UNBOUNDED:
         return with_operands(formula, tuple(_delayed(operand, delay) for operand in operands_of(formula)))
     (low, high), operands = formula.bound, formula.operands
     if formula.operator == "R":
-        return Not(_delayed(Temporal("U", tuple(map(Not, operands)), formula.bound), delay))
+        return Not(_delayed(Temporal(Operator.UNTIL, tuple(map(Not, operands)), formula.bound), delay))
     if low and (high is None or formula.operator == "U"):
         rest = _delayed(replace(formula, bound=Interval(0, high and high - low)), delay - low)
         if formula.operator != "U":
             return rest
-        return Connective("&", (_delayed(Temporal("G", operands[:1], Interval(0, low - 1)), delay), rest))
+        return Connective(
+            "&", (_delayed(Temporal(Operator.ALWAYS, operands[:1], Interval(0, low - 1)), delay), rest)
+        )
     assert high is not None
     goal = _delayed(operands[-1], delay - high)
     if low == high:
         return goal
     if formula.operator != "U" and not looks_ahead(goal):
-        return Temporal("O" if formula.operator == "F" else "H", (goal,), Interval(0, high - low))
+        return Temporal(
+            Operator.ONCE if formula.operator == Operator.EVENTUALLY else Operator.HISTORICALLY,
+            (goal,),
+            Interval(0, high - low),
+        )
     if high - low > MOST_SPELLED_TICKS:
         raise UnstatableError(f"its `{formula.operator}[{formula.bound}]` is too wide to write out")
     for tick in reversed(range(low, high)):
@@ -110,17 +119,21 @@ def _from_the_first(begun: Formula, formula: Formula) -> Formula:
         return Not(once_begun(Not(operand)))
 
     if not looks_ahead(formula):
-        return Temporal("F", (Connective("&", (Not(_ago(begun, 1)), once_begun(formula))),), UNBOUNDED)
+        return Temporal(
+            Operator.EVENTUALLY, (Connective("&", (Not(_ago(begun, 1)), once_begun(formula))),), UNBOUNDED
+        )
     match formula:
-        case Temporal("F" | "G", (Temporal("F" | "G") as inner,)) if inner.operator != formula.operator:
+        case Temporal(
+            Operator.EVENTUALLY | Operator.ALWAYS, (Temporal(Operator.EVENTUALLY | Operator.ALWAYS) as inner,)
+        ) if inner.operator != formula.operator:
             return formula
-        case Temporal("F", (goal,)):
+        case Temporal(Operator.EVENTUALLY, (goal,)):
             return with_operands(formula, (once_begun(goal),))
-        case Temporal("G", (invariant,)):
+        case Temporal(Operator.ALWAYS, (invariant,)):
             return with_operands(formula, (unless_early(invariant),))
-        case Temporal("U", (p, q)):
+        case Temporal(Operator.UNTIL, (p, q)):
             return with_operands(formula, (unless_early(p), once_begun(q)))
-        case Temporal("R", (p, q)):
+        case Temporal(Operator.RELEASE, (p, q)):
             return with_operands(formula, (once_begun(p), unless_early(q)))
     return with_operands(formula, tuple(_from_the_first(begun, operand) for operand in operands_of(formula)))
 
@@ -136,11 +149,11 @@ class Watcher:
         self._propositions: dict[Formula, str] = {}
         delay = _horizon(formula)
         late = _delayed(formula, delay)
-        begun = Temporal("O", (TRUE,), Interval(delay, None))
+        begun = Temporal(Operator.ONCE, (TRUE,), Interval(delay, None))
         match late:
-            case Temporal("G", (invariant,)) if not looks_ahead(invariant):
+            case Temporal(Operator.ALWAYS, (invariant,)) if not looks_ahead(invariant):
                 self._assert(Connective("->", (begun, invariant)))
-            case Not(Temporal("F", (goal,))) if not looks_ahead(goal):
+            case Not(Temporal(Operator.EVENTUALLY, (goal,))) if not looks_ahead(goal):
                 self._assert(Connective("->", (begun, Not(goal))))
             case _:
                 self.ltl = self._ltl(_from_the_first(begun, late))
@@ -190,9 +203,9 @@ class Watcher:
                 return reduce(lambda left, right: f"({left} == {right})", operands)
             case Count():
                 return self._count(formula, *operands)
-            case Temporal("Y"):
+            case Temporal(Operator.PREVIOUSLY):
                 return self._earlier(operands[0], formula.bound.low)
-            case Temporal("H"):
+            case Temporal(Operator.HISTORICALLY):
                 return negated(self._since("1", negated(operands[0]), formula.bound))
             case Temporal():
                 return self._since(operands[0] if operands[1:] else "1", operands[-1], formula.bound)

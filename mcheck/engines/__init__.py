@@ -1,0 +1,1 @@
+"""What an engine must do, the limits that it works within, and the engines themselves."""

@@ -1,0 +1,166 @@
+"""Limits on a search, and the regular pause in which they are checked and progress is told."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+from mcheck.diagnostics import SpecError
+from mcheck.engines import memory
+from mcheck.engines.statistics import Statistics
+
+MAX_STATES = 4_200_000_000
+"""State numbers are 32 bits wide, and a batch may overshoot a limit before it is noticed."""
+
+Limit: TypeAlias = Literal["max-states", "max-memory", "timeout", "choices", "engine"]
+_SECONDS_BETWEEN_LOOKS = 0.1
+_SMALL_ALLOCATION = 1 << 24
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The most states in one table, bytes in the process, seconds in all, and threads. None is no limit."""
+
+    max_states: int | None = None
+    max_memory: int | None = None
+    timeout: float | None = None
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None and not value > 0:
+                raise SpecError.at(None, f"the limit `{name}` must be above 0, and is {value}")
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a phase has got. `done` and `total` count its steps, where their number is known."""
+
+    phase: str
+    states: int = 0
+    depth: int = 0
+    memory: int = 0
+    done: int = 0
+    total: int | None = None
+
+
+class LimitReached(Exception):
+    """A search stopped unfinished. The message says how far it got, and what to try."""
+
+    def __init__(self, limit: Limit, message: str) -> None:
+        super().__init__(limit, message)
+        self.limit = limit
+
+    def __str__(self) -> str:
+        return str(self.args[1])
+
+
+class Budget:
+    """What is left of the limits in one run."""
+
+    def __init__(
+        self, limits: Limits | None = None, listener: Callable[[Progress], None] | None = None
+    ) -> None:
+        self.limits = limits or Limits()
+        self.max_states = min(self.limits.max_states or MAX_STATES, MAX_STATES)
+        self.threads = self.limits.threads or _cores()
+        self._listener = listener
+        self._started = time.monotonic()
+        self._next_look = self._started + (0 if self.limits.max_memory else _SECONDS_BETWEEN_LOOKS)
+        self._phase, self._states, self._depth = "starting", 0, 0
+        self._steps = Progress("")
+        self._phase_began = self._started
+        self._seconds: dict[str, float] = {}
+        self.engines: set[str] = set()
+        """The engines whose answers were used since statistics were last taken."""
+        self.visited = Counter[str]()
+        self.strategies = Counter[str]()
+
+    def begin(self, phase: str) -> None:
+        """Names what is being done, in words that follow "while"."""
+        self._charge_phase()
+        self._phase = phase
+        self.pause()
+
+    def take_statistics(self) -> Statistics:
+        """What has been done since the last call."""
+        self._charge_phase()
+        taken = Statistics(
+            tuple(sorted(self.engines)), dict(self.visited), dict(self.strategies), dict(self._seconds)
+        )
+        for tally in (self.engines, self.visited, self.strategies, self._seconds):
+            tally.clear()
+        return taken
+
+    def _charge_phase(self) -> None:
+        now = time.monotonic()
+        self._seconds[self._phase] = self._seconds.get(self._phase, 0) + now - self._phase_began
+        self._phase_began = now
+
+    def count(self, states: int, depth: int) -> None:
+        self._states, self._depth = states, depth
+
+    def count_steps(self, done: int, total: int | None, phase: str = "sweeping") -> None:
+        """While there is a total, progress tells these steps, and not the short searches within them."""
+        self._steps = Progress(phase, done=done, total=total)
+
+    @property
+    def seconds_left(self) -> float | None:
+        timeout = self.limits.timeout
+        return None if timeout is None else self._started + timeout - time.monotonic()
+
+    def pause(self) -> None:
+        """Called between slices of any long work. It is cheap, and raises once a limit is met."""
+        now = time.monotonic()
+        if self.limits.timeout is not None and now - self._started > self.limits.timeout:
+            raise self.reached("timeout")
+        if now < self._next_look:
+            return
+        used = self._check_memory(0)
+        self._next_look = now + _SECONDS_BETWEEN_LOOKS
+        if self._listener:
+            searching = Progress(self._phase, self._states, self._depth)
+            self._listener(replace(self._steps if self._steps.total else searching, memory=used))
+
+    def reserve(self, size: int) -> None:
+        """Called before filling `size` more bytes at once."""
+        if size > _SMALL_ALLOCATION:
+            self._check_memory(size)
+
+    def _check_memory(self, wanted: int) -> int:
+        used = memory.in_use()
+        allowed = self.limits.max_memory
+        if (allowed is not None and used + wanted > allowed) or wanted > memory.spare():
+            raise self.reached("max-memory")
+        return used
+
+    def stopped_by(self, error: LimitReached | MemoryError) -> LimitReached:
+        """The limit, fit to be kept: it has no traceback, which would keep the search's arrays alive."""
+        return (
+            self.reached("max-memory")
+            if isinstance(error, MemoryError)
+            else LimitReached(error.limit, str(error))
+        )
+
+    def reached(self, limit: Limit, cause: str | None = None) -> LimitReached:
+        causes = {
+            "max-states": f"met the limit of {self.max_states:,} states",
+            "max-memory": "met the memory limit" if self.limits.max_memory else "nearly ran out of memory",
+            "timeout": f"met the time limit of {self.limits.timeout or 0:g} s",
+        }
+        is_set = vars(self.limits).get(limit.replace("-", "_"))
+        advice = f"raise --{limit}, or " if is_set else ""
+        extent = f", at {self._states:,} states and depth {self._depth:,}" if self._states else ""
+        return LimitReached(
+            limit,
+            f"{cause or causes[limit]} while {self._phase}{extent}; "
+            f"{advice}restrict the inputs with `drive`, or check a smaller model",
+        )
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""The engine that enumerates every tick of every timer into a transition table."""

@@ -1,0 +1,1 @@
+"""From a circuit to its transition table: composing, clustering and minimising."""

@@ -1,0 +1,219 @@
+"""Composes neighbouring components into larger ones, so that a state is few words and a tick few look-ups.
+
+This is the paper's own composition, applied greedily to the pair that promises the smallest table. Pairs
+that are wired alike are composed once. With `reduce`, each result is also minimised against the outputs that
+something still reads, and whatever cannot influence an observed net is dropped. Both preserve bisimilarity,
+and so the verdict of every formula over the observed nets.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.table.building.assembly import Assembly, Component, Net, grouped
+from mcheck.engines.table.building.enumeration import Enumeration
+from mcheck.engines.table.building.minimisation import minimise
+from mcheck.engines.table.building.table import Table
+
+EDGES_PER_STATE = 16
+"""What a cap on states allows in edges."""
+_MOST_INPUTS = 10
+_MOST_NEIGHBOURS = 32
+_HOPEFUL_SHRINKAGE = 64
+"""A pair is tried if this share of the product of its sizes would fit."""
+_REMEMBERED_STATES = 1 << 19
+_OUTSIDE = -1
+
+
+class _Pattern(NamedTuple):
+    """A pair with its nets numbered from 0: net k is read as 2k, and leaves the pair as 2k + 1."""
+
+    components: tuple[Component, ...]
+    inputs: tuple[int, ...]
+    outputs: tuple[int, ...]
+
+
+class _Composed(NamedTuple):
+    table: Table
+    instant: tuple[tuple[int, tuple[int, ...]], ...]
+    heeded: list[int]
+    """For each input, whether it ever matters."""
+    emitted: list[int]
+
+
+_Request: TypeAlias = tuple[_Pattern, int, bool]
+_remembered: dict[_Request, _Composed | None] = {}
+"""Shared between the properties of a scenario, and the geometries of a sweep."""
+
+
+def cluster(assembly: Assembly, cap: int, reduce: bool, budget: Budget) -> Assembly:
+    """An equivalent assembly whose new components have at most `cap` states, or the same one if none fit."""
+    try:
+        merged = _Merger(_influential(assembly) if reduce else assembly, cap, reduce, budget).run()
+    finally:
+        if sum(one.table.states if one else 1 for one in _remembered.values()) > _REMEMBERED_STATES:
+            _remembered.clear()
+    merged = _influential(merged) if reduce else merged
+    return merged if len(merged.components) < len(assembly.components) else assembly
+
+
+def _influential(assembly: Assembly) -> Assembly:
+    """Without the components from which no wire leads to an output."""
+    components = assembly.components
+    drivers = grouped((net, index) for index, one in enumerate(components) for net in _driven(one))
+    kept, wanted = set(), list(assembly.outputs.values())
+    while wanted:
+        for index in drivers.pop(wanted.pop(), ()):
+            if index not in kept:
+                kept.add(index)
+                wanted += _read(components[index])
+    return replace(assembly, components=tuple(components[index] for index in sorted(kept)))
+
+
+def _read(component: Component) -> list[Net]:
+    return [net for net in component.reads if net is not None]
+
+
+def _driven(component: Component) -> list[Net]:
+    return [net for nets in component.drives for net in nets]
+
+
+class _Merger:
+    def __init__(self, assembly: Assembly, cap: int, reduce: bool, budget: Budget) -> None:
+        self._assembly, self._cap, self._reduce, self._budget = assembly, cap, reduce, budget
+        self._parts: dict[int, Component] = {}
+        self._positions: list[int] = []
+        self._drivers, self._readers = defaultdict[Net, set[int]](set), defaultdict[Net, set[int]](set)
+        self._candidates: list[tuple[int, int, int, int]] = []
+        for nets in assembly.inputs.values():
+            for net in nets:
+                self._drivers[net].add(_OUTSIDE)
+        for net in assembly.outputs.values():
+            self._readers[net].add(_OUTSIDE)
+
+    def run(self) -> Assembly:
+        for position, component in enumerate(self._assembly.components):
+            self._add(component, position)
+        for part in self._parts:
+            self._propose(part)
+        # The last two are left to the search itself, which can stop early and need not minimise.
+        while self._candidates and len(self._parts) > 2:
+            _, position, left, right = heapq.heappop(self._candidates)
+            if left in self._parts and right in self._parts and (merged := self._merge(left, right)):
+                self._remove(left)
+                self._remove(right)
+                self._propose(self._add(merged, position))
+        order = sorted(self._parts, key=self._positions.__getitem__)
+        return replace(self._assembly, components=tuple(self._parts[part] for part in order))
+
+    def _add(self, component: Component, position: int) -> int:
+        part = len(self._positions)
+        self._positions.append(position)
+        self._parts[part] = component
+        for net in _read(component):
+            self._readers[net].add(part)
+        for net in _driven(component):
+            self._drivers[net].add(part)
+        return part
+
+    def _remove(self, part: int) -> None:
+        component = self._parts.pop(part)
+        for net in _read(component):
+            self._readers[net].discard(part)
+        for net in _driven(component):
+            self._drivers[net].discard(part)
+
+    def _propose(self, part: int) -> None:
+        """Queues the pairs of a part with its older neighbours."""
+        self._budget.pause()
+        component = self._parts[part]
+        ends = [self._drivers[net] for net in _read(component)] + [
+            self._readers[net] for net in _driven(component)
+        ]
+        neighbours = set[int]().union(*(end for end in ends if len(end) <= _MOST_NEIGHBOURS))
+        for other in neighbours:
+            if not 0 <= other < part:
+                continue
+            pair = (component, self._parts[other])
+            size = pair[0].table.states * pair[1].table.states
+            inputs = {net for one in pair for net in _read(one) if not self._drivers[net] <= {part, other}}
+            has_one_start = all(len(set(one.starts)) == 1 for one in pair)
+            if has_one_start and len(inputs) <= _MOST_INPUTS and size <= self._cap * _HOPEFUL_SHRINKAGE:
+                left, right = sorted((part, other), key=self._positions.__getitem__)
+                heapq.heappush(
+                    self._candidates, (size << 2 * len(inputs), self._positions[left], left, right)
+                )
+
+    def _merge(self, left: int, right: int) -> Component | None:
+        self._budget.pause()
+        pattern, nets = self._pattern(left, right)
+        request = (pattern, self._cap, self._reduce)
+        if request not in _remembered:
+            _remembered[request] = _compose(*request, self._budget)
+        if (composed := _remembered[request]) is None:
+            return None
+        return Component(
+            table=composed.table,
+            starts=composed.table.roots,
+            reads=tuple(
+                nets[k] if heeded else None for k, heeded in zip(pattern.inputs, composed.heeded, strict=True)
+            ),
+            drives=tuple(
+                (nets[k],) * emitted for k, emitted in zip(pattern.outputs, composed.emitted, strict=True)
+            ),
+            instant=composed.instant,
+            choosers=self._parts[left].choosers + self._parts[right].choosers,
+        )
+
+    def _pattern(self, left: int, right: int) -> tuple[_Pattern, list[Net]]:
+        pair, both = (self._parts[left], self._parts[right]), {left, right}
+        read = {net: None for one in pair for net in _read(one) if self._drivers[net]}
+        leaving = {net: None for one in pair for net in _driven(one) if not self._readers[net] <= both}
+        numbers = {net: number for number, net in enumerate(read | leaving)}
+
+        def inner(nets: tuple[Net, ...]) -> tuple[Net, ...]:
+            return tuple(
+                2 * numbers[net] + out for net in nets for out in (0, 1) if net in (read, leaving)[out]
+            )
+
+        components = tuple(
+            one._replace(
+                starts=one.starts[:1],
+                reads=tuple(
+                    2 * numbers[net] if net is not None and net in read else None for net in one.reads
+                ),
+                drives=tuple(map(inner, one.drives)),
+                choosers=(0,) if one.choosers else (),
+            )
+            for one in pair
+        )
+        inputs = tuple(numbers[net] for net in read if not self._drivers[net] <= both)
+        return _Pattern(components, inputs, tuple(numbers[net] for net in leaving)), list(numbers)
+
+
+def _compose(pattern: _Pattern, cap: int, reduce: bool, budget: Budget) -> _Composed | None:
+    assembly = Assembly(
+        pattern.components,
+        inputs={str(k): (2 * k,) for k in pattern.inputs},
+        outputs={str(k): 2 * k + 1 for k in pattern.outputs},
+    )
+    enumeration = Enumeration(assembly, budget)
+    try:
+        if not enumeration.search.run(cap, EDGES_PER_STATE * cap):
+            return None
+    except LimitReached as reached:
+        if reached.limit == "choices":
+            return None
+        raise
+    table = minimise(enumeration.table(), budget) if reduce else enumeration.table()
+    heeded, emitted = (
+        np.unpackbits(np.bitwise_or.reduce(rows), count=len(names), bitorder="little").tolist()
+        for rows, names in ((table.supports, table.inputs), (table.labels, table.outputs))
+    )
+    return _Composed(table, assembly.instant_outputs(), heeded, emitted)

@@ -1,0 +1,204 @@
+"""Composes an assembly into one table, by laying it out as arrays for the kernel and searching it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from mcheck.engines.budget import Budget
+from mcheck.engines.table.building.assembly import Assembly, Component, Net, grouped
+from mcheck.engines.table.building.dense import DenseComposer, fits_densely
+from mcheck.engines.table.building.packing import Packing
+from mcheck.engines.table.building.table import Table, byte_count
+from mcheck.engines.table.graphs.arrays import Array
+from mcheck.engines.table.graphs.search import Search
+from mcheck.kernels import composition as kernels
+
+
+class Enumeration:
+    """A search of an assembly's states, which can be looked at before it is complete."""
+
+    def __init__(self, assembly: Assembly, budget: Budget, is_large: bool = False) -> None:
+        """Only a search that `is_large` repays a dense layout."""
+        self.assembly = assembly
+        composer = (
+            DenseComposer(assembly) if is_large and fits_densely(assembly) else _Composer(assembly, budget)
+        )
+        self.search = Search(composer, composer.roots, budget)
+
+    def table(self) -> Table:
+        search, notes = self.search, self.search.state_notes()
+        widths = notes[:, 0]
+        edges = (
+            search.edge_count if search.is_complete else int(np.left_shift(1, widths, dtype=np.int64).sum())
+        )
+        successors, labels = search.edges(edges)
+        return Table(
+            inputs=tuple(self.assembly.inputs),
+            outputs=tuple(self.assembly.outputs),
+            states=search.reached,
+            widths=widths,
+            supports=notes[:, 1:],
+            successors=successors,
+            labels=labels,
+            roots=search.roots,
+            horizon=None if search.is_complete else search.depth,
+        )
+
+
+class _Composer:
+    kernel = kernels.compose
+    note_type: type[np.generic] = np.uint8
+
+    def __init__(self, assembly: Assembly, budget: Budget) -> None:
+        self._budget = budget
+        steps = assembly.instant_steps()
+        order, steady_count = _steady_first(assembly, steps)
+        components = [assembly.components[index] for index in order]
+        place_of = {index: place for place, index in enumerate(order)}
+        steps = [(place_of[index], output) for index, output in steps]
+        packing = Packing(components, assembly.root_count)
+        library = _Library(list(dict.fromkeys(component.table for component in components)), budget)
+        routes = _Routes(assembly, components, steps)
+        parts = [
+            (*field, library.first_row[component.table], first_output)
+            for field, component, first_output in zip(
+                packing.fields, components, routes.first_outputs, strict=True
+            )
+        ]
+        self.state_size, self.roots = packing.size, packing.roots
+        self.cost = 8 * len(components) + 8
+        self.edge_note_size = byte_count(len(assembly.outputs))
+        self.state_note_size = 1 + byte_count(len(assembly.inputs))
+        self.scratch_size = kernels.heard_at(len(components) + self.edge_note_size)
+        self.rules = kernels.Wiring(
+            parts=_flat(parts),
+            steady_count=steady_count,
+            part_count=len(components),
+            words=packing.words,
+            rows=library.rows,
+            successors=library.successors,
+            edge_letters=library.edge_letters,
+            letter_starts=_starts(library.letters),
+            letter_outputs=_flat(library.letters),
+            route_starts=_starts(routes.by_source),
+            routes=_flat(routes.by_source),
+            feeds=_flat(routes.feeds),
+            feed_count=len(routes.feeds),
+            observed_inputs=routes.observed_inputs,
+            input_count=len(assembly.inputs),
+            steps=_flat(steps),
+            step_count=len(steps),
+            label_size=self.edge_note_size,
+            support_size=self.state_note_size - 1,
+        )
+
+    def clear(self, obstacle: int, detail: int) -> None:
+        cause = f"{detail} inputs and choices matter in one state, past the limit of {kernels.MAX_CHOICES},"
+        raise self._budget.reached("choices", cause)
+
+
+def _flat(rows: Sequence[Sequence[int]]) -> Array:
+    return np.fromiter(chain.from_iterable(rows), np.int64)
+
+
+def _starts(rows: Sequence[Sequence[int]]) -> Array:
+    return np.fromiter(chain([0], map(len, rows)), np.int64).cumsum()
+
+
+def _steady_first(assembly: Assembly, steps: list[tuple[int, int]]) -> tuple[list[int], int]:
+    """The components' order in the kernel, and how many of them have one possible edge in each state."""
+    components = assembly.components
+    unsteady_nets = {
+        *chain(*assembly.inputs.values(), *(components[at].drives[output] for at, output in steps))
+    }
+    is_lively = [
+        bool(component.instant or component.choosers) or not unsteady_nets.isdisjoint(component.reads)
+        for component in components
+    ]
+    return sorted(range(len(components)), key=is_lively.__getitem__), is_lively.count(False)
+
+
+class _Routes:
+    """Where each free input, instant step and steady output goes."""
+
+    def __init__(self, assembly: Assembly, components: list[Component], steps: list[tuple[int, int]]) -> None:
+        first_label = kernels.heard_at(len(components)) << 6
+        readers = grouped(
+            (net, kernels.heard_at(index) << 6 | place)
+            for index, component in enumerate(components)
+            for place, net in enumerate(component.reads)
+        )
+        for place, net in enumerate(assembly.outputs.values()):
+            readers[net].append(kernels.heard_at(len(components) + (place >> 3)) << 6 | place & 7)
+
+        def routes(nets: tuple[Net, ...]) -> list[int]:
+            return readers[nets[0]] if len(nets) == 1 else [route for net in nets for route in readers[net]]
+
+        self.by_source = [routes(nets) for nets in assembly.inputs.values()]
+        free = [(place, route) for place, found in enumerate(self.by_source) for route in found]
+        self.feeds = [(place, route) for place, route in free if route < first_label]
+        observed = {place for place, route in free if route >= first_label}
+        self.observed_inputs = sum(-1 << 63 if place == 63 else 1 << place for place in observed)
+        self.by_source += [routes(components[index].drives[output]) for index, output in steps]
+        self.first_outputs = []
+        for component in components:
+            self.first_outputs.append(first := len(self.by_source))
+            self.by_source += map(routes, component.drives)
+            for output, _ in component.instant:
+                self.by_source[first + output] = []
+
+
+class _Layout(NamedTuple):
+    """One table in the kernel's terms, as if it were the only one."""
+
+    supports: Array
+    entries: Array
+    edge_letters: Array
+    letters: list[list[int]]
+
+
+_layouts = WeakKeyDictionary[Table, _Layout]()
+
+
+def _layout(table: Table) -> _Layout:
+    if table not in _layouts:
+        numbers, labels = table.letters
+        letters = [np.flatnonzero(row).tolist() for row in np.unpackbits(labels, axis=1, bitorder="little")]
+        # Labels are in ascending order, so silence is the first if it occurs at all.
+        edge_letters = numbers + bool(letters[0])
+        hidden = table.widths - np.bitwise_count(table.support_words.view(np.uint64))
+        entries = table.graph.first[:-1] << kernels.EDGE_SHIFT | hidden
+        _layouts[table] = _Layout(table.support_words, entries, edge_letters, [one for one in letters if one])
+    return _layouts[table]
+
+
+class _Library:
+    """The distinct tables of an assembly, one after another."""
+
+    def __init__(self, tables: list[Table], budget: Budget) -> None:
+        states, edges = sum(table.states for table in tables), sum(table.edges for table in tables)
+        budget.reserve(40 * states + 16 * edges)
+        self.rows = np.empty(2 * states, np.int64)
+        self.successors, self.edge_letters = np.empty(edges, np.uint32), np.empty(edges, np.uint32)
+        self.letters: list[list[int]] = [[]]
+        self.first_row: dict[Table, int] = {}
+        row = edge = 0
+        for table in tables:
+            layout = _layout(table)
+            if len(self.letters) + len(layout.letters) > kernels.LETTER_MASK:
+                raise budget.reached("choices", f"met the limit of {kernels.LETTER_MASK:,} sets of outputs")
+            letters = np.where(layout.edge_letters, layout.edge_letters + (len(self.letters) - 1), 0)
+            entries = layout.entries + (edge << kernels.EDGE_SHIFT)
+            entries |= letters[table.graph.first[:-1]].astype(np.int64) << kernels.LETTER_SHIFT
+            end = row + 2 * table.states
+            self.rows[row:end:2], self.rows[row + 1 : end : 2] = layout.supports, entries
+            self.successors[edge : edge + table.edges] = table.successors
+            self.edge_letters[edge : edge + table.edges] = letters
+            self.letters += layout.letters
+            self.first_row[table] = row
+            row, edge = end, edge + table.edges

@@ -1,0 +1,1 @@
+"""Questions answered on a table: linear and branching properties, measures and vacuity."""

@@ -1,0 +1,84 @@
+"""Splits a claim that can be met in several unconnected regions of a circuit into a claim for each.
+
+`all(i in 1..64: G (y[i] -> Y x[i]))` over 64 channels fails if it fails in one of them. A search for each
+channel is small once the others are reduced away, while one for all has the product of their states.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator
+
+from mcheck import limits
+from mcheck.logic.formula import Connective, Constant, Event, Formula, Not, Operator, Temporal, atoms_of
+from mcheck.model.circuit import Circuit
+from mcheck.model.scenario import Instance
+
+_FEW_FREE_INPUTS = 4
+"""With no more than these, one search for the whole claim is usually the cheaper way."""
+_MOST_REGIONS = 2 * limits.INPUTS
+
+
+def alternatives(claim: Formula, instance: Instance) -> list[Formula]:
+    """A run satisfies the claim exactly if it satisfies one of these."""
+    if len(instance.circuit.inputs) - len(instance.drivers) <= _FEW_FREE_INPUTS:
+        return [claim]
+    ways = _disjuncts(claim, True)
+    regions = _by_region(ways, instance.circuit) if ways[1:] else []
+    if not 1 < len(regions) <= _MOST_REGIONS:
+        return [claim]
+    return [Connective("|", tuple(region)) if region[1:] else region[0] for region in regions]
+
+
+def _disjuncts(formula: Formula, holds: bool) -> list[Formula]:
+    """Those of the formula or, unless `holds`, of its negation."""
+    match formula:
+        case Not(operand):
+            return _disjuncts(operand, not holds)
+        case Connective(symbol, operands) if symbol == ("|" if holds else "&"):
+            return [way for operand in operands for way in _disjuncts(operand, holds)]
+        case Temporal(operator, (operand,), bound) if operator == ("F" if holds else "G"):
+            return [Temporal(Operator.EVENTUALLY, (way,), bound) for way in _disjuncts(operand, holds)]
+        case Temporal(Operator.UNTIL, (Constant(True), goal), bound) if holds:
+            return _disjuncts(Temporal(Operator.EVENTUALLY, (goal,), bound), holds)
+    return [formula if holds else Not(formula)]
+
+
+def _by_region(ways: list[Formula], circuit: Circuit) -> list[list[Formula]]:
+    """Formulas are in one region if some machine can influence both."""
+    leaders = list(range(len(ways)))
+
+    def leader(place: int) -> int:
+        while leaders[place] != place:
+            leaders[place] = leaders[leaders[place]]
+            place = leaders[place]
+        return place
+
+    claimed: dict[int, int] = {}
+    for place, way in enumerate(ways):
+        pending = list(_leaves_named(way, circuit))
+        while pending:
+            leaf = pending.pop()
+            if leaf in claimed:
+                leaders[leader(claimed[leaf])] = leader(place)
+                continue
+            claimed[leaf] = place
+            for signals in circuit.leaves[leaf].sources:
+                pending += _emitters(signals, circuit)
+    regions: dict[int, list[Formula]] = {}
+    for place, way in enumerate(ways):
+        regions.setdefault(leader(place), []).append(way)
+    return list(regions.values())
+
+
+def _leaves_named(formula: Formula, circuit: Circuit) -> Iterator[int]:
+    for atom in atoms_of(formula):
+        if isinstance(atom, Event):
+            yield from _emitters(circuit.signals(atom.name), circuit)
+        else:
+            yield from circuit.leaves_in(atom.part)
+
+
+def _emitters(signals: tuple[int, ...], circuit: Circuit) -> list[int]:
+    inner = [signal for signal in signals if signal >= len(circuit.inputs)]
+    return [bisect_right(circuit.leaves, signal, key=lambda leaf: leaf.first_signal) - 1 for signal in inner]

@@ -1,0 +1,216 @@
+"""Proves that verdicts repeat as the last pulse comes later and later, so that finitely many settle them all.
+
+For a linear formula: until the pulse, the set of configurations of the model and the formula's automaton
+follows from the set a tick earlier. Once a set recurs, so does everything that a pulse can make of it.
+
+A branching formula also looks back from the pulse. What holds in each waiting configuration with k ticks to
+go follows from what holds with fewer, as far back as the formula's largest bound. Once that many layers
+recur, so do all later ones.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mcheck.diagnostics import SpecError
+from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.table.building.assembly import Component
+from mcheck.engines.table.building.enumeration import Enumeration
+from mcheck.engines.table.building.machines import launcher_table
+from mcheck.engines.table.building.wiring import assemble, driver_component
+from mcheck.engines.table.checking.ctl import Existential, Fairness, Labelling
+from mcheck.engines.table.checking.exploration import Exploration, Observation
+from mcheck.engines.table.checking.runs import accepted_runs
+from mcheck.engines.table.graphs.arrays import Array, to_mask
+from mcheck.engines.table.graphs.graph import Graph
+from mcheck.logic.automata import RunAutomaton
+from mcheck.logic.formula import (
+    TRUE,
+    UNBOUNDED,
+    Formula,
+    Interval,
+    Not,
+    Quantified,
+    atoms_of,
+    is_branching,
+    subformulas,
+)
+from mcheck.model.drivers import At
+from mcheck.model.points import Point, PointSet, Repeat, finite_ranges
+from mcheck.model.scenario import Instance, Question, Scenario
+
+MAX_VALUES = 500_000
+"""The most values of an endless parameter that are tried."""
+_FIRST_LAYERS = 64
+
+
+class FiniteScenario(NamedTuple):
+    """A scenario cut down to the parameter values that settle all others."""
+
+    scenario: Scenario
+    collect: Callable[[Iterable[Point]], PointSet]
+    """From members among those values to the whole set."""
+    stopped: dict[str, LimitReached]
+    """The questions for which no recurrence was found within the limits."""
+
+
+def cut_to_finite(scenario: Scenario, questions: Sequence[Question], budget: Budget) -> FiniteScenario:
+    if scenario.endless is None:
+        return FiniteScenario(scenario, PointSet.of, {})
+    name, driven = scenario.endless
+    if measure := next((one for one in questions if one.kind == "measure"), None):
+        message = f"`measure` needs a finite range, and `{name}` runs to `inf`"
+        raise SpecError.at(
+            measure.span, message, f"give `{name}` a last value, or measure in another scenario"
+        )
+    lowest, axis = scenario.params[name].low, list(scenario.params).index(name)
+    start, every, stopped = lowest, 1, dict[str, LimitReached]()
+    values = finite_ranges(scenario.params)
+    for point in itertools.product(*values):
+        points = ((*point[:axis], value, *point[axis + 1 :]) for value in itertools.count(lowest))
+        waiting = _Waiting(map(scenario.instance, points), driven, budget)
+        for question in (one for one in questions if one.name not in stopped):
+            try:
+                for tick, period in waiting.repeats(question):
+                    longer = max(start, lowest + tick - waiting.first_opening), math.lcm(every, period)
+                    if sum(longer) - lowest > MAX_VALUES:
+                        raise budget.reached("max-states", f"found no period within {MAX_VALUES:,} values")
+                    start, every = longer
+            except (LimitReached, MemoryError) as error:
+                stopped[question.name] = budget.stopped_by(error)
+        if len(stopped) == len(questions):
+            break
+    finite = replace(scenario, params={**scenario.params, name: Interval(lowest, start + every - 1)})
+    return FiniteScenario(
+        finite, lambda points: PointSet.periodic(points, start, every, lowest, axis), stopped
+    )
+
+
+class _Waiting:
+    """An instance whose last pulse never comes. Its repeats are in the tick at which that pulse may first."""
+
+    def __init__(self, instances: Iterator[Instance], driven: str, budget: Budget) -> None:
+        """`instances` are those for the endless parameter's values in turn."""
+        first, second = next(instances), next(instances)
+        fixed = _windows(first, driven) & _windows(second, driven)
+        # At some values the moving pulse falls on a fixed one, and cannot be seen.
+        surplus = (_windows(one, driven) - fixed for one in itertools.chain([first, second], instances))
+        passed, (moving,) = next((passed, windows) for passed, windows in enumerate(surplus) if windows)
+        self.first_opening, self._slack = moving[0] - passed, moving[1] - moving[0]
+        self._fixed = At(tuple(sorted(fixed.elements())))
+        self._quiet_from = max((last + 1 for _, last in self._fixed.windows), default=0)
+        self._instance = first._replace(drivers={**first.drivers, driven: self._fixed})
+        self._driven, self._budget = driven, budget
+        asked = [*first.assumptions, *itertools.chain(*first.formulas.values())]
+        # Reduction would drop what only the missing pulse can bring out.
+        self._exploration = Exploration([self._instance], asked, False, budget)
+
+    def repeats(self, question: Question) -> list[Repeat]:
+        formula = self._instance.formulas[question.name][0]
+        claims: list[Formula] = [TRUE] if self._instance.assumptions else []
+        if is_branching(formula):
+            return [self._branching(formula), *map(self._linear, claims)]
+        if question.kind != "cover":
+            claims.append(Not(formula))
+        if question.kind != "assert":
+            claims.append(formula)
+        return [self._linear(claim) for claim in claims]
+
+    def _linear(self, claim: Formula) -> Repeat:
+        assumptions, budget = self._instance.assumptions, self._budget
+        observation = self._exploration.complete([claim, *assumptions])
+        automaton = RunAutomaton(claim, assumptions, budget.pause)
+        table, letters = observation.table, observation.letters(automaton.monitors.propositions)
+        stages = accepted_runs(table.graph, table.roots, letters, automaton, budget)
+        runs = next(stage for stage in stages if stage.is_complete)
+        # A finished node has no edges, so it leaves the sets. From its depth on, the verdict is the same.
+        repeat, _ = self._recurring_sets(runs.graph, runs.roots[0], 1)
+        return Repeat(max(repeat.start, runs.product.search.depth), repeat.every)
+
+    def _recurring_sets(self, graph: Graph, root: int, shares: int) -> tuple[Repeat, Array]:
+        """Follows the first share of each row, by Brent's method. Also gives the nodes met once quiet."""
+        self._budget.begin("looking for a period")
+        nodes = anchor = np.array([root])
+        met, anchored_at, stride = np.zeros(graph.states, np.bool_), self._quiet_from, 1
+        for tick in itertools.count():
+            if tick > anchored_at and np.array_equal(nodes, anchor):
+                break
+            if tick >= self._quiet_from:
+                met[nodes] = True
+                if tick in (self._quiet_from, anchored_at + stride):
+                    anchor, anchored_at, stride = nodes, tick, 2 * stride
+            nodes = np.unique(graph.successors[_edges_from(graph, nodes, shares)[0]])
+            self._budget.pause()
+            if tick > self._quiet_from + 4 * MAX_VALUES:
+                raise self._budget.reached("max-states", f"found no period within {MAX_VALUES:,} values")
+        return Repeat(anchored_at, tick - anchored_at), np.flatnonzero(met)
+
+    def _branching(self, formula: Formula) -> Repeat:
+        claims = [Existential.of(part) for part in subformulas(formula) if isinstance(part, Quantified)]
+        reach = 1 + max(claim.bound.high or claim.bound.low for claim in claims)
+        claims += [claim._replace(bound=UNBOUNDED) for claim in claims if claim.bound.high is None]
+        count = max(_FIRST_LAYERS, 2 << reach.bit_length())
+        while count <= MAX_VALUES:
+            layers = self._layers(formula, claims, count)
+            for period in range(1, len(layers) - reach + 1):
+                if layers[-period - 1] == layers[-1] and layers[-reach - period : -period] == layers[-reach:]:
+                    return Repeat(self._quiet_from + count - period + 1, period)
+            count *= 2
+        raise self._budget.reached("max-states", f"found no period within {MAX_VALUES:,} values")
+
+    def _layers(self, formula: Formula, claims: list[Existential], count: int) -> list[bytes]:
+        """For 1 up to `count` ticks to go, where each claim holds among the waiting configurations."""
+        budget, fairness = self._budget, Fairness.of(self._instance.assumptions)
+        labelling = Labelling(self._with_countdowns(formula, count), [0], formula, fairness, budget)
+        graph = labelling.graph
+        sets = [to_mask(edges) for edges in (labelling.fair, *map(labelling.witnessed, claims))]
+        _, waiting = self._recurring_sets(graph, labelling.roots[0], count)
+        edges, share_sizes = _edges_from(graph, waiting, count)
+        layers = []
+        for to_go in range(1, count):
+            counting, _ = _edges_from(graph, graph.successors[edges + to_go * share_sizes], 1)
+            layers.append(b"".join(np.packbits(one[counting]).tobytes() for one in sets))
+            budget.pause()
+        return layers
+
+    def _with_countdowns(self, formula: Formula, count: int) -> Observation:
+        """The waiting model, in which share k of each row starts a countdown of k ticks to the last pulse."""
+        instance, budget = self._instance, self._budget
+        atoms = {atom: place for place, atom in enumerate(atoms_of(formula, *instance.assumptions))}
+        others = {name: driver for name, driver in instance.drivers.items() if name != self._driven}
+        assembly = assemble(
+            instance.circuit, [others], {str(place): atom for atom, place in atoms.items()}, budget
+        )
+        inputs = dict(assembly.inputs)
+        nets = inputs.pop(self._driven)
+        fixed = driver_component(self._driven, (self._fixed,), nets, budget)
+        table = launcher_table([At(((to_go, to_go + self._slack),)) for to_go in range(1, count)], budget)
+        # As the last component, it has the highest bits of an edge's place in its row.
+        launcher = Component(table, table.roots, (), (nets,), instant=((0, ()),), choosers=(self._driven,))
+        assembly = replace(assembly, components=(fixed, *assembly.components, launcher), inputs=inputs)
+        budget.begin("enumerating")
+        enumeration = Enumeration(assembly, budget)
+        if not enumeration.search.run(budget.max_states):
+            raise budget.reached("max-states")
+        return Observation(enumeration.table(), assembly.choosers, atoms)
+
+
+def _windows(instance: Instance, driven: str) -> Counter[tuple[int, int]]:
+    driver = instance.drivers[driven]
+    assert isinstance(driver, At)
+    return Counter(driver.windows)
+
+
+def _edges_from(graph: Graph, nodes: Array, shares: int) -> tuple[Array, Array]:
+    """The edges in the first of equal shares of each node's row, and for each the size of its share."""
+    starts = graph.first[nodes]
+    sizes = (graph.first[nodes + 1] - starts) // shares
+    edges = np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
+    return edges, np.repeat(sizes, sizes)

@@ -1,0 +1,140 @@
+"""Questions about a model's outputs that a shortest input sequence answers.
+
+Each is a search for an edge, which stops at the first stage that has one. Two models are compared side by
+side in one network, so a difference near the start is found without enumerating either.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from bitarray import bitarray
+
+from mcheck.diagnostics import InternalError, SpecError
+from mcheck.engines.budget import Budget
+from mcheck.engines.table.building.stages import stages
+from mcheck.engines.table.building.table import Table
+from mcheck.engines.table.building.transitions import free_assembly
+from mcheck.engines.table.graphs.arrays import no_bits, to_bits
+from mcheck.engines.table.graphs.paths import certain_path
+from mcheck.model.circuit import Circuit
+from mcheck.model.conformance import Constraint, differing_outputs
+from mcheck.model.network import Model, Network, Part, Wire
+from mcheck.model.restriction import fires, restricted
+from mcheck.model.routing import routing_of
+from mcheck.model.scenario import Instance
+from mcheck.traces.stepping import Stepper
+from mcheck.traces.trace import Trace
+from mcheck.wording import listing
+
+_MOST_PULSES_SHOWN = 12
+
+
+class _Found(NamedTuple):
+    inputs: list[tuple[str, ...]]
+    """For each tick."""
+    outputs: tuple[str, ...]
+    """At the last tick."""
+    unprompted: tuple[str, ...]
+    """The outputs if the last tick had no inputs."""
+
+
+def refuse_jitter(circuit: Circuit, action: str) -> None:
+    for leaf in circuit.leaves:
+        if leaf.machine.has_jitter:
+            where = f"`{leaf.name}` has" if leaf.name else "it has"
+            message = f"cannot {action} `{circuit.name}`: {where} jitter, so inputs do not fix its outputs"
+            raise SpecError.at(None, message, "give each `for` one duration")
+
+
+def distinguishing_runs(left: Instance, right: Instance, budget: Budget) -> tuple[Trace, Trace] | None:
+    """The runs of both on a shortest input sequence that gives different outputs, at its last tick."""
+    for instance in (left, right):
+        refuse_jitter(instance.circuit, "compare")
+    _check_interfaces(left.circuit, right.circuit)
+    models = [restricted(one.circuit, one.drivers) for one in (left, right)]
+    found = _first_edge(_side_by_side(*models), _unequal_halves, budget)
+    if found is None:
+        return None
+    budget.begin("replaying")
+    first, second = (_replayed(one, found.inputs, budget) for one in (left, right))
+    agrees = [
+        set(one.outputs) == set(other.outputs) for one, other in zip(first.ticks, second.ticks, strict=True)
+    ]
+    if agrees[-1] or not all(agrees[:-1]):
+        raise InternalError("an input sequence that should tell two models apart does not, on replay")
+    return first, second
+
+
+def outputs_follow_state(model: Model, budget: Budget) -> Constraint:
+    """Constraint 4. It takes a search only if some path leads from an input to an output within a tick."""
+    found = _first_edge(model, _unlike_their_rows, budget) if routing_of(model).instant_inputs else None
+    if found is None:
+        return Constraint(4)
+    *before, last = found.inputs
+    pulses = [f"{name} at {tick}" for tick, names in enumerate(before) for name in names]
+    shown = ", ".join(pulses[:_MOST_PULSES_SHOWN]) + (", …" if pulses[_MOST_PULSES_SHOWN:] else "")
+    moment = f"at tick {len(before)}" + (f" (after {shown})" if pulses else "")
+    return Constraint(4, f"{moment}, {differing_outputs(((), found.unprompted), (last, found.outputs))}")
+
+
+def _first_edge(model: Model, wanted: Callable[[Table], bitarray], budget: Budget) -> _Found | None:
+    for stage in stages(free_assembly(model, budget), True, budget):
+        table = stage.table
+        goal = wanted(table)
+        if goal.any():
+            state, inputs, first = table.roots[0], [], table.graph.first
+            for edge in certain_path(table.graph, state, goal, budget):
+                row = int(first[state])
+                inputs.append(table.setting(state, edge - row)[0])
+                state = int(table.successors[edge])
+            return _Found(inputs, table.outputs_at(edge), table.outputs_at(row))
+    return None
+
+
+def _unequal_halves(table: Table) -> bitarray:
+    half, edges = len(table.outputs) // 2, no_bits(table.edges)
+    for output in range(half):
+        edges |= table.emitting(output) ^ table.emitting(half + output)
+    return edges
+
+
+def _unlike_their_rows(table: Table) -> bitarray:
+    first = table.graph.first[: len(table.widths) + 1]
+    return to_bits((table.labels != np.repeat(table.labels[first[:-1]], np.diff(first), axis=0)).any(axis=1))
+
+
+def _side_by_side(left: Model, right: Model) -> Network:
+    """Both hear the same inputs. The outputs are the left one's, and then the right one's in that order."""
+    parts = (Part("left", left), Part("right", right))
+    feeds = [Wire("", name, part.name, name) for part in parts for name in left.inputs]
+    # No event of a model starts with a question mark, so these names are free.
+    taps = [Wire(part.name, name, "", f"?{part.name} {name}") for part in parts for name in left.outputs]
+    return Network("Both", left.inputs, tuple(tap.target for tap in taps), parts, (*feeds, *taps))
+
+
+def _replayed(instance: Instance, offered: Sequence[tuple[str, ...]], budget: Budget) -> Trace:
+    stepper, ticks = Stepper(instance.circuit, instance.drivers, budget.pause), []
+    for names in offered:
+        inputs = [name for name in names if name not in stepper.drivers]
+        inputs += [name for name, driver in stepper.drivers.items() if fires(driver, name in names)]
+        ticks.append(stepper.step(inputs, ()))
+    return Trace(tuple(ticks), None, instance.circuit, dict(instance.params))
+
+
+def _check_interfaces(left: Circuit, right: Circuit) -> None:
+    faults, renames = [], []
+    for kind, ours, theirs in (("input", left.inputs, right.inputs), ("output", left.outputs, right.outputs)):
+        extras = [name for name in ours if name not in theirs], [name for name in theirs if name not in ours]
+        for circuit, names in zip((left, right), extras, strict=True):
+            if names:
+                faults.append(
+                    f"only `{circuit.name}` has the {kind}{'s' * (len(names) > 1)} {listing(names)}"
+                )
+        renames += [f"{old} -> {new}" for new, old in zip(*extras, strict=False)]
+    if faults:
+        alike = len(left.inputs) == len(right.inputs) and len(left.outputs) == len(right.outputs)
+        hint = f"rename them, as in `[{', '.join(renames)}]` after the second" if alike else None
+        raise SpecError.at(None, f"cannot compare different interfaces: {', and '.join(faults)}", hint)

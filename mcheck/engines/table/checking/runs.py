@@ -1,0 +1,143 @@
+"""The runs of a graph that an automaton accepts, found from the components of their product.
+
+The product is searched in stages. Whatever is accepted in a part of it is accepted in the whole, so a
+witness ends the search early, while its absence means nothing until the product is complete.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from bitarray import bitarray
+
+from mcheck.engines.budget import Budget
+from mcheck.engines.table.checking.exploration import Letters
+from mcheck.engines.table.checking.products import product_of
+from mcheck.engines.table.graphs.arrays import Array, no_bits
+from mcheck.engines.table.graphs.cycles import fair_states, strong_components
+from mcheck.engines.table.graphs.fixpoints import reaching
+from mcheck.engines.table.graphs.graph import Graph
+from mcheck.engines.table.graphs.paths import Path, fair_lasso, shortest_path
+from mcheck.engines.table.graphs.product import Product
+from mcheck.logic.automata import RunAutomaton
+
+_FIRST_NODES = 1 << 13
+_GROWTH = 16
+
+
+class Witness(NamedTuple):
+    """A run as the place of each edge in its row, and the index from which it repeats, if it must."""
+
+    offsets: list[int]
+    loop: int | None
+
+    @classmethod
+    def along(cls, graph: Graph, root: int, path: Path) -> Witness:
+        """The graph is a table's own, or a product, which notes the place of each edge in the table's row."""
+        if graph.notes is not None:
+            return cls(graph.notes[path.edges, 0].tolist(), path.loop)
+        sources = [root, *graph.successors[path.edges[:-1]].tolist()]
+        return cls((path.edges - graph.first[sources]).tolist(), path.loop)
+
+
+class AcceptedRuns:
+    """One stage of a product."""
+
+    def __init__(self, product: Product, automaton: RunAutomaton, budget: Budget) -> None:
+        self.product, self.automaton, self._budget = product, automaton, budget
+        self.graph = product.graph()
+        self.roots = product.search.roots
+        self.is_complete = product.search.is_complete
+
+    @cached_property
+    def components(self) -> Array:
+        return strong_components(self.graph, self.graph.all_edges(), self._budget)
+
+    @cached_property
+    def fair(self) -> bitarray:
+        """The nodes on an accepting cycle."""
+        if self.automaton.is_cosafe:
+            return no_bits(self.graph.states)
+        return fair_states(self.graph, self.components, self.graph.all_edges(), self._unmarked, self._budget)
+
+    @cached_property
+    def live(self) -> bitarray:
+        """The nodes from which an accepted run goes on."""
+        graph, budget = self.graph, self._budget
+        leading = reaching(graph, graph.entering(self._accepting, budget), graph.all_edges(), None, budget)
+        return self._accepting | graph.sources(leading, budget)
+
+    def accepting_roots(self) -> list[bool]:
+        if len(set(self.roots)) == 1:  # Every node can be reached from it.
+            return [self._finished.any() or self.fair.any()] * len(self.roots)
+        return [bool(self.live[root]) for root in self.roots]
+
+    def witness(self, horizon: int | None) -> Witness | None:
+        """For the only root: a shortest prefix that settles the claim, or else a lasso.
+
+        It is None unless the stage, in a base graph that has all runs up to `horizon`, shows that much.
+        """
+        graph, budget, root = self.graph, self._budget, self.roots[0]
+        is_whole = self.is_complete and horizon is None
+        settled = self.product.nodes_where(self.automaton.settled())
+        if nearest := settled.any() and shortest_path(graph, root, graph.entering(settled, budget), budget):
+            path: list[int] | None = nearest
+            if settled != self._finished:
+                path = shortest_path(graph, root, graph.entering(settled & self.live, budget), budget)
+            if path and (is_whole or len(path) == len(nearest) <= (horizon or len(path))):
+                return Witness.along(graph, root, Path(path))
+        if (is_whole or not self.automaton.claim_is_cosafe) and self.fair.any():
+            lasso = fair_lasso(graph, root, self.components, self.fair, self._unmarked, budget)
+            return Witness.along(graph, root, lasso)
+        return None
+
+    @cached_property
+    def _finished(self) -> bitarray:
+        return self.product.nodes_where(self.automaton.finished())
+
+    @cached_property
+    def _accepting(self) -> bitarray:
+        return self._finished | self.fair
+
+    @cached_property
+    def _unmarked(self) -> list[bitarray]:
+        return [~self.product.marked(self.graph, mark) for mark in self.automaton.marks]
+
+
+def accepted_runs(
+    base: Graph,
+    roots: Sequence[int],
+    letters: Letters,
+    automaton: RunAutomaton,
+    budget: Budget,
+    most_nodes: int | None = None,
+    first_nodes: int | None = None,
+) -> Iterator[AcceptedRuns]:
+    """Ever larger stages, up to the complete product or to `most_nodes`."""
+    product = product_of(base, roots, letters, automaton, budget)
+    cap = (first_nodes or _FIRST_NODES) * (1 + len(roots) // 16)
+    while True:
+        cap = min(cap, most_nodes or cap, budget.max_states)
+        budget.begin("checking")
+        is_complete = product.search.run(cap)
+        yield AcceptedRuns(product, automaton, budget)
+        if is_complete or cap == most_nodes:
+            return
+        if cap == budget.max_states:
+            raise budget.reached("max-states")
+        cap *= _GROWTH
+
+
+def never_moves_on(automaton: RunAutomaton, letters: Letters) -> bool:
+    """Whether the automaton waits for a letter that no edge has, as it does for an invariant that holds."""
+    waiting = {move for values in letters.values for move in automaton.moves(0, values)}
+    states = {state for state, _ in waiting}
+    if len(states) != 1 or automaton.settled()[min(states)]:
+        return not states
+    later = {move for values in letters.values for move in automaton.moves(min(states), values)}
+    kept_marks = -1
+    for _, marks in later:
+        kept_marks &= marks
+    return {state for state, _ in later} <= states and kept_marks != 0

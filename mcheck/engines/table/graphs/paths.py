@@ -1,0 +1,90 @@
+"""Shortest paths and lassos, with few pulses."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from bitarray import bitarray
+
+from mcheck.diagnostics import InternalError
+from mcheck.engines.budget import Budget
+from mcheck.engines.table.graphs.arrays import Array, bytes_of, to_bits
+from mcheck.engines.table.graphs.graph import Graph
+from mcheck.kernels import paths as kernels
+
+
+class Path(NamedTuple):
+    """Edges, and the index from which they repeat for ever, if they do."""
+
+    edges: list[int]
+    loop: int | None = None
+
+
+def shortest_path(
+    graph: Graph, start: int, goal: bitarray, budget: Budget, through: bitarray | None = None
+) -> list[int] | None:
+    """The edges from a state along `through` up to and including the nearest edge of `goal`."""
+    if not goal.any():
+        return None
+    places, queue, parents, offsets, costs = np.zeros((5, graph.states), np.uint32)
+    sweep = kernels.Sweep(places, queue, parents, offsets, costs, np.zeros(6, np.int64))
+    sweep.places[start], sweep.queue[0] = 1, start
+    sweep.tally[kernels.TAIL], sweep.tally[kernels.GOAL] = 1, -1
+    notes, stride = (
+        (graph.successors, 0) if graph.notes is None else (graph.notes.ravel(), graph.notes.shape[1])
+    )
+    allowed = graph.all_edges() if through is None else through
+    kernels.find_path.finish(
+        budget.pause, graph.rows, notes, stride, bytes_of(allowed), bytes_of(goal), sweep
+    )
+    if sweep.tally[kernels.GOAL] < 0:
+        return None
+    edges, place = [int(sweep.tally[kernels.GOAL])], sweep.tally[kernels.GOAL_FROM]
+    while place:
+        parent = sweep.parents[place]
+        edges.append(int(graph.first[sweep.queue[parent]]) + int(sweep.offsets[place]))
+        place = parent
+    return edges[::-1]
+
+
+def certain_path(
+    graph: Graph, start: int, goal: bitarray, budget: Budget, through: bitarray | None = None
+) -> list[int]:
+    """A shortest path that an earlier computation has shown to exist."""
+    path = shortest_path(graph, start, goal, budget, through)
+    if path is None:
+        raise InternalError("a path that a verdict rests on does not exist")
+    return path
+
+
+def fair_lasso(
+    graph: Graph,
+    start: int,
+    components: Array,
+    fair: bitarray,
+    required: Sequence[bitarray],
+    budget: Budget,
+    through: bitarray | None = None,
+    within: bitarray | None = None,
+) -> Path:
+    """A path to the nearest `fair` state, then a cycle in its component through each required set.
+
+    The path keeps to the edges of `through`, and the cycle to those of `within`.
+    """
+
+    def entering(states: bitarray, edges: bitarray | None) -> bitarray:
+        return graph.entering(states, budget) if edges is None else graph.entering(states, budget) & edges
+
+    stem = [] if fair[start] else certain_path(graph, start, entering(fair, through), budget, through)
+    anchor = state = int(graph.successors[stem[-1]]) if stem else start
+    inside = entering(to_bits(components == components[anchor]), within)
+    cycle: list[int] = []
+    for wanted in required:
+        if not any(wanted[edge] for edge in cycle):
+            cycle += certain_path(graph, state, inside & wanted, budget, inside)
+            state = int(graph.successors[cycle[-1]])
+    if state != anchor or not cycle:
+        cycle += certain_path(graph, state, entering(graph.state_set([anchor]), within), budget, inside)
+    return Path(stem + cycle, len(stem))

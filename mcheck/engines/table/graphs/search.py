@@ -1,0 +1,255 @@
+"""Breadth-first search over packed states, which can stop at a number of states and go on later.
+
+Threads compute the successors of stretches of the frontier ahead of time, while one thread numbers them
+strictly in order. So states get the same numbers for any number of threads.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import Any, Protocol
+
+import numpy as np
+
+from mcheck.engines.budget import Budget
+from mcheck.engines.table.graphs.arrays import Array, with_room
+from mcheck.engines.table.graphs.paging import populate_ahead, populate_soon
+from mcheck.kernels import store as kernels
+from mcheck.kernels.primitives import Ints
+from mcheck.kernels.runtime import Kernel
+from mcheck.kernels.store import CLOSED, DEPTH, EDGES, LEVEL_END, MADE, STATES, Batch, Store
+
+PARALLEL_FRONTIER = 8192
+"""A narrower frontier is not worth handing to threads."""
+_BATCH_WORDS = 1 << 17
+_NO_CAP = 1 << 62
+_FIRST_ROOM = 1 << 9
+_FIRST_SLOT_BITS = 11
+_LAST_QUADRUPLING = 23
+
+
+class Expander(Protocol):
+    """What a search is a search of."""
+
+    kernel: Kernel
+    state_size: int
+    """In bytes."""
+    cost: int
+    """Simple steps for one state."""
+    note_type: type[np.generic]
+    edge_note_size: int
+    state_note_size: int
+    scratch_size: int
+
+    @property
+    def rules(self) -> tuple[Any, ...]: ...
+
+    def clear(self, obstacle: int, detail: int) -> None:
+        """Removes what stopped the kernel, or raises."""
+
+
+def word_count(size: int) -> int:
+    return (size + 7) // 8
+
+
+class Search:
+    def __init__(self, expander: Expander, roots: Array, budget: Budget) -> None:
+        """`roots` holds the words of each state to start from."""
+        self._expander, self._budget = expander, budget
+        self._words = word_count(expander.state_size)
+        self._tally = np.zeros(7, np.int64)
+        self._expanded = self._outgrown_room = 0
+        # The many roots of a sweep promise a larger search, and each call of a kernel has its price.
+        first_room = _FIRST_ROOM * (1 + len(roots) // 8)
+        self._room = max(min(first_room, _BATCH_WORDS // self._words), 16)
+        self._states = np.empty(0, np.uint8)
+        self._successors = np.empty(0, np.uint32)
+        self._edge_notes = self._state_notes = np.empty(0, expander.note_type)
+        self._slots = np.zeros(1 << _FIRST_SLOT_BITS, np.uint32)
+        self._batch = self._new_batch(max(self._room, len(roots)))
+        self.roots = self._insert_roots(roots)
+
+    @property
+    def count(self) -> int:
+        """The states found so far. Past a cap, it depends on timing."""
+        return int(self._tally[STATES])
+
+    @property
+    def edge_count(self) -> int:
+        return int(self._tally[EDGES])
+
+    @property
+    def depth(self) -> int:
+        """The number of levels whose states all have their edges."""
+        return int(self._tally[DEPTH])
+
+    @property
+    def closed(self) -> int:
+        """The states in those levels."""
+        return int(self._tally[CLOSED])
+
+    @property
+    def reached(self) -> int:
+        """The states in those levels and the next."""
+        return int(self._tally[LEVEL_END])
+
+    @property
+    def is_complete(self) -> bool:
+        return self.closed == self.count
+
+    def states(self) -> Array:
+        """The bytes of the states that have been reached."""
+        return self._states[: self.reached * self._expander.state_size]
+
+    def state_notes(self) -> Array:
+        size = self._expander.state_note_size
+        return self._state_notes[: self.closed * size].reshape(self.closed, size)
+
+    def edges(self, count: int) -> tuple[Array, Array]:
+        """The targets and the notes of the first edges."""
+        size = self._expander.edge_note_size
+        return self._successors[:count], self._edge_notes[: count * size].reshape(count, size)
+
+    def run(self, state_cap: int, edge_cap: int = _NO_CAP) -> bool:
+        """Goes on until the search is complete, which it returns, or a level would pass a cap."""
+        self._tally[kernels.STATE_CAP], self._tally[kernels.EDGE_CAP] = state_cap, edge_cap
+        width = PARALLEL_FRONTIER if self._budget.threads > 1 else _NO_CAP
+        while not self.is_complete and self._may_go_on():
+            if self.count - self._expanded >= width:
+                self._advance_in_threads()
+            else:
+                self._advance_alone(width)
+        if self.is_complete:
+            self._slots = self._slots[:0].copy()
+        return self.is_complete
+
+    def _may_go_on(self) -> bool:
+        return kernels.is_within_caps(self._tally) and self._outgrown_room <= self._tally[kernels.EDGE_CAP]
+
+    def _advance_alone(self, width: int) -> None:
+        batch = self._batch = self._large_enough(self._batch)
+        self._make_room(batch.room)
+        stop = self._expanded + self._stretch()
+        self._expander.kernel(self._expander.rules, self._store(), batch, self._expanded, stop, width)
+        self._keep_notes(batch)
+
+    def _advance_in_threads(self) -> None:
+        from concurrent.futures import Future, ThreadPoolExecutor
+
+        expander, threads = self._expander, self._budget.threads
+        idle = [self._new_batch(self._room) for _ in range(2 * threads)]
+        waiting = deque[tuple[Future[int], Batch, int]]()
+        start = self._expanded
+        with ThreadPoolExecutor(threads) as pool:
+            while self._may_go_on():
+                if self._expanded == self.reached:
+                    kernels.close_level(self._tally)
+                frontier = self.count - self._expanded
+                while idle and start < self.count and frontier >= PARALLEL_FRONTIER:
+                    # A stretch stays within a level, so that the levels' ends are known exactly.
+                    end = self.reached if start < self.reached else self.count
+                    stop = min(end, start + min(self._stretch(), frontier // (2 * threads) + 1))
+                    batch = self._large_enough(idle.pop())
+                    arguments = (expander.rules, self._store(), batch, start, stop, 0)
+                    waiting.append((pool.submit(expander.kernel, *arguments), batch, stop))
+                    start = stop
+                if not waiting:
+                    return
+                call, batch, stop = waiting.popleft()
+                call.result()
+                self._insert(batch)
+                while self._expanded < stop:
+                    batch = self._large_enough(batch)
+                    expander.kernel(expander.rules, self._store(), batch, self._expanded, stop, 0)
+                    self._insert(batch)
+                idle.append(batch)
+
+    def _stretch(self) -> int:
+        """How many states to expand at a time: few enough for the quota, and probably for a batch."""
+        fitting = self._room * 3 * (self._expanded + 1) // (4 * (self.edge_count + 1))
+        return max(1, min(self._room, fitting, self._expander.kernel.quota // self._expander.cost))
+
+    def _insert_roots(self, roots: Array) -> tuple[int, ...]:
+        batch = self._batch
+        self._make_room(batch.room)
+        batch.targets[: roots.size] = roots.ravel()
+        kernels.insert_unhashed(self._store(), batch, len(roots))
+        self._tally[EDGES], self._tally[LEVEL_END] = 0, self.count
+        return tuple(self._successors[: len(roots)].tolist())
+
+    def _insert(self, batch: Batch) -> None:
+        self._make_room(batch.room)
+        size, states, edges = self._expander.state_size, self.count, self.edge_count
+        kernels.insert(self._store(), batch, 0, int(batch.tally[MADE]))
+        populate_ahead(self._states, states * size, self.count * size)
+        populate_ahead(self._successors, edges, self.edge_count)
+        self._keep_notes(batch)
+
+    def _keep_notes(self, batch: Batch) -> None:
+        expander, budget = self._expander, self._budget
+        expanded, made, obstacle, detail = batch.tally[:].tolist()
+        self._edge_notes = self._append(
+            self._edge_notes, self.edge_count - made, batch.edge_notes, made, expander.edge_note_size
+        )
+        self._state_notes = self._append(
+            self._state_notes, self._expanded, batch.state_notes, expanded, expander.state_note_size
+        )
+        self._expanded += expanded
+        budget.count(self.count, self.depth)
+        budget.pause()
+        if obstacle == kernels.FULL and not expanded:
+            self._room, self._outgrown_room = max(self._room, 4 * batch.room), batch.room
+        elif obstacle not in (0, kernels.FULL):
+            expander.clear(obstacle, detail)
+        elif 4 * self._room < self.edge_count and 2 * self._room * self._words <= _BATCH_WORDS:
+            self._room *= 2
+
+    def _append(self, notes: Array, used: int, more: Ints, count: int, size: int) -> Array:
+        notes = with_room(notes, used * size, (used + count) * size, self._budget)
+        notes[used * size : (used + count) * size] = more[: count * size]
+        return notes
+
+    def _store(self) -> Store:
+        size, slot_bits = self._expander.state_size, len(self._slots).bit_length() - 1
+        mask = (1 << 8 * (size % 8)) - 1 or -1
+        return Store(
+            self._states, size, self._words, mask, self._slots, slot_bits, self._successors, self._tally
+        )
+
+    def _large_enough(self, batch: Batch) -> Batch:
+        return batch if batch.room >= self._room else self._new_batch(self._room)
+
+    def _new_batch(self, room: int) -> Batch:
+        expander = self._expander
+        self._budget.reserve(room * self._words * 8)
+        return Batch(
+            # The padding keeps what different threads write in different cache lines.
+            source=np.zeros(self._words + 32, np.int64)[16:],
+            targets=np.empty(room * self._words, np.int64),
+            hashes=np.empty(room, np.int64),
+            edge_notes=np.empty(room * expander.edge_note_size, expander.note_type),
+            state_notes=np.empty(room * expander.state_note_size, expander.note_type),
+            room=room,
+            scratch=np.zeros(expander.scratch_size + 32, np.int64)[16:],
+            tally=np.zeros(4, np.int64),
+        )
+
+    def _make_room(self, edges: int) -> None:
+        state_size, count, budget = self._expander.state_size, self.count, self._budget
+        self._states = with_room(self._states, count * state_size, (count + edges) * state_size + 8, budget)
+        self._successors = with_room(self._successors, self.edge_count, self.edge_count + edges, budget)
+        size = len(self._slots)
+        while 4 * (count + edges) > 3 * size:
+            size *= 4 if size <= 1 << _LAST_QUADRUPLING else 2
+        if size > len(self._slots):
+            budget.reserve(4 * (size - len(self._slots)))
+            del self._slots
+            self._slots = np.zeros(size, np.uint32)
+            if budget.threads > 1:
+                populate_soon(self._slots)
+            hashes, start = np.empty(min(count, 1 << 15), np.int64), 0
+            while start < count:
+                stop = min(count, start + len(hashes), start + kernels.rehash.quota // self._words + 1)
+                kernels.rehash(self._store(), self._batch.source, hashes, start, stop)
+                start = stop
+                budget.pause()

@@ -1,1 +1,0 @@
-"""Transition tables, and searches over them that know no formulas."""

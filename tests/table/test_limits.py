@@ -1,0 +1,123 @@
+"""A search that meets a limit says so, keeps what is finished, and never passes."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import mcheck
+from mcheck.engines import memory
+
+ENDLESS_WORK = """
+import excitable
+scenario small: Line(4) { assert quick: G (b -> Y[4] a) }
+scenario large: Line(200) { assert slow: AG EF at_rest }
+"""
+
+
+@pytest.mark.parametrize(
+    ("limits", "limit"),
+    [
+        (mcheck.Limits(max_states=30_000), "max-states"),
+        (mcheck.Limits(timeout=4), "timeout"),
+    ],
+)
+@pytest.mark.parametrize("reduce", [True, False])
+def test_finished_results_are_kept(limits, limit, reduce):
+    quick, slow = mcheck.loads(ENDLESS_WORK).verify(limits=limits, reduce=reduce).results
+    assert (quick.status, slow.status, slow.limit) == ("pass", "unknown", limit)
+    assert f"raise --{limit}" in slow.reason
+
+
+def test_the_memory_limit():
+    limits = mcheck.Limits(max_memory=memory.in_use() + 60_000_000)
+    with pytest.raises(mcheck.LimitReached, match=r"met the memory limit while \w+, at [\d,]+ states"):
+        mcheck.loads("import excitable").system("Line(200)").table(limits=limits)
+
+
+@pytest.mark.parametrize(("limit", "states"), [(287, 287), (286, None)])
+def test_the_state_limit_is_exact(limit, states):
+    system = mcheck.loads("import excitable").system("Line(8)")
+    if states:
+        assert system.table(limits=mcheck.Limits(max_states=limit)).states == states
+    else:
+        with pytest.raises(mcheck.LimitReached, match="met the limit of 286 states"):
+            system.table(limits=mcheck.Limits(max_states=limit))
+
+
+@pytest.mark.parametrize(
+    ("folder", "files"),
+    [
+        (
+            "job",
+            {"memory.max": 2**30, "memory.current": 900 << 20, "memory.stat": f"inactive_file {200 << 20}"},
+        ),
+        (
+            "memory/job",
+            {"memory.limit_in_bytes": 2**30, "memory.usage_in_bytes": 700 << 20, "memory.stat": "rss 1"},
+        ),
+    ],
+)
+def test_a_containers_limit_counts(tmp_path, monkeypatch, folder, files):
+    (tmp_path / folder / "step").mkdir(parents=True)
+    (tmp_path / folder / "step" / "memory.max").write_text("max")
+    for name, content in files.items():
+        (tmp_path / folder / name).write_text(f"{content}\n")
+    (tmp_path / "own").write_text("0::/job/step\n")
+    monkeypatch.setattr(memory, "CGROUP_ROOT", tmp_path)
+    monkeypatch.setattr(memory, "OWN_CGROUPS", tmp_path / "own")
+    assert memory.spare() == (1024 - 700 - 96) << 20
+
+
+def test_a_search_stops_before_memory_runs_out(monkeypatch):
+    ceiling = memory.in_use() + 60_000_000
+    monkeypatch.setattr(memory, "spare", lambda: ceiling - memory.in_use())
+    with pytest.raises(mcheck.LimitReached, match="nearly ran out of memory"):
+        mcheck.loads("import excitable").system("Line(200)").table()
+
+
+def many_inputs(count, body):
+    return mcheck.loads(f"""
+        machine Latch {{
+          input set
+          output lit
+          state off
+            on set -> high
+          state high emit lit
+        }}
+        network Latches {{
+          input x[1..{count}]
+          latch[1..{count}] = Latch
+          for i in 1..{count} {{ x[i] -> latch[i].set }}
+        }}
+        scenario s: Latches {{ {body} }}
+    """)
+
+
+def test_too_many_choices_in_one_state_are_named():
+    (result,) = many_inputs(30, "assert p: AG EF latch[1].lit").verify(reduce=False).results
+    assert (result.status, result.limit) == ("unknown", "choices")
+    assert "30 inputs and choices matter in one state, past the limit of 24" in result.reason
+
+
+def test_reduction_drops_the_inputs_that_cannot_matter():
+    (result,) = many_inputs(64, "cover p: F (latch[64].lit & x[63])").verify().results
+    assert [tick.inputs for tick in result.trace.ticks] == [("x[64]",), ("x[63]",)]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce a limit on addresses")
+def test_a_limit_on_addresses_ends_a_search_in_good_order(tmp_path):
+    (tmp_path / "large.q").write_text(ENDLESS_WORK)
+    command = (
+        f"ulimit -v 900000; exec '{sys.executable}' -c 'from mcheck.cli.main import main; main()' \"$@\""
+    )
+    arguments = ["verify", "large.q", "--json", "--no-reduce"]
+    run = subprocess.run(
+        ["sh", "-c", command, "sh", *arguments], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert run.returncode == 3, run.stderr
+    assert [(one["status"], one.get("limit")) for one in json.loads(run.stdout)["results"]] == [
+        ("pass", None),
+        ("unknown", "max-memory"),
+    ]
