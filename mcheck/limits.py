@@ -9,8 +9,10 @@ FORMULA_SIZE = 500_000
 """Operators and atoms, with every `let`, `any` and `all` written out."""
 PARTS = 200_000
 """Machines in a model. Also the states of a machine, and the elements of an array."""
-TICKS = 1_000_000
+TICKS = 10**15
 """A duration, a driver's time or count, a bound, or the constant of a `count`."""
+TABLE_TICKS = 1_000_000
+"""The same, in the table engine and the explicit algebra, which make a state of every tick."""
 INPUTS = 64
 """Inputs of a machine, and free inputs of a scenario."""
 INPUTS_IN_A_STATE = 16

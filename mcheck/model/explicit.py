@@ -179,8 +179,8 @@ def _transitions(arrow: Arrow, inputs: tuple[str, ...], outputs: tuple[str, ...]
                     raise SpecError.at(None, message, did_you_mean(event, (*inputs, *outputs)))
             return [Transition(source, _separated(label, outputs), target)]
         case (Hashable() as source, int(ticks), Hashable() as target):
-            if not 1 <= ticks <= limits.TICKS:
-                raise SpecError.at(None, f"a delay has from 1 to {limits.TICKS:,} ticks, not {ticks:,}")
+            if not 1 <= ticks <= limits.TABLE_TICKS:
+                raise SpecError.at(None, f"a delay has from 1 to {limits.TABLE_TICKS:,} ticks, not {ticks:,}")
             path = [source, *(f"{source}+{tick}" for tick in range(1, ticks)), target]
             return [Transition(path[tick], TICK, path[tick + 1]) for tick in range(ticks)]
     raise SpecError.at(None, f"{arrow!r} is not a transition", "write it like `(0, 'a & !c : b', 1)`")

@@ -11,6 +11,8 @@ from mcheck.model.loading import load_file, load_text
 from tests.model.specs import errors, first_instance, formula, network, scenario
 
 LONG = 1500
+TOO_LATE = 10**15 + 1
+PAST_TICKS = "past the limit of 1,000,000,000,000,000"
 
 
 def levels(count, first, each):
@@ -78,7 +80,14 @@ PAST_A_LIMIT = {
         "this result is past the limit of 1,000,000,000,000,000,000",
     ),
     "digits": (f"const c = {'9' * 5000}", "this number is past the limit of 1,000,000,000,000,000,000"),
-    "time": (scenario("drive a at 1000001"), "a time is 1000001, past the limit of 1,000,000"),
+    "time": (scenario(f"drive a at {TOO_LATE}"), f"a time is {TOO_LATE}, {PAST_TICKS}"),
+    "period": (scenario(f"drive a every 1..{TOO_LATE}"), f"a period is 1..{TOO_LATE}, {PAST_TICKS}"),
+    "bound": (scenario(f"assert p: F[{TOO_LATE}..inf] a"), f"a bound is {TOO_LATE}..inf, {PAST_TICKS}"),
+    "count": (scenario(f"assert p: G count(a) < {TOO_LATE}"), f"a count of {TOO_LATE} is {PAST_TICKS}"),
+    "duration": (
+        f"machine M {{ state s for {TOO_LATE} -> s }}",
+        f"a state's duration is {TOO_LATE}, {PAST_TICKS}",
+    ),
     "sweep": (
         scenario("param g in 1..10000; param h in 1..10000"),
         "this sweep has more points than the limit of 10,000,000; narrow the parameters' ranges",
@@ -98,6 +107,15 @@ PAST_A_LIMIT = {
 @pytest.mark.parametrize(("text", "message"), PAST_A_LIMIT.values(), ids=PAST_A_LIMIT)
 def test_past_a_limit(text, message):
     assert [error.split(": ", 1)[1] for error in errors(text)] == [message]
+
+
+def test_times_load_up_to_the_limit():
+    instance = first_instance(
+        f"const n = {10**15}; machine M {{ input a; state s for n -> s }}\n"
+        "scenario s: M { drive a at n; assert p: F[0..n] count(a) < n }"
+    )
+    assert instance.circuit.model.states[0].duration == (10**15, 10**15)
+    assert instance.formulas["p"][0].bound == (0, 10**15)
 
 
 def test_free_inputs_are_limited_but_driven_ones_are_not():
