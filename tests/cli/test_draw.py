@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -31,3 +32,14 @@ def test_a_refusal_writes_nothing(mcheck, arguments, code, said):
     assert ended.code == code
     assert said in " ".join(ended.err.split())
     assert [path.name for path in Path().iterdir()] == ["line.q"]
+
+
+def test_a_grid_has_the_numbers_of_its_rows_and_columns_on_every_side(mcheck):
+    Path("patch.q").write_text(
+        'machine Dot { state idle }\nnetwork Patch { grid { "..." ".==" "..Z" } where "=Z" = Dot }'
+    )
+    assert mcheck("draw", "patch.q", "Patch", "--network", "-o", "a.dot").code == 0
+    labels = re.findall(r'label="(\w+)".*pos="(-?\d+),(-?\d+)"', Path("a.dot").read_text())
+    ((x, y),) = [(x, y) for text, x, y in labels if text == "Z"]
+    assert [text for text, *at in labels if at[0] == x or at[1] == y] == ["Z", "3", "3", "3", "3"]
+    assert sorted(text for text, *_ in labels) == [*"2222", *"3333", "Z"]

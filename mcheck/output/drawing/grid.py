@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection, Iterator
 from itertools import cycle
 
 from mcheck.model.circuit import Circuit
@@ -70,30 +71,45 @@ def grid_drawing(network: Network, circuit: Circuit) -> Drawing:
                 {"fillcolor": "white"} if end.part else {"shape": "plain", "style": "", "fontcolor": ACCENT}
             )
             lines.append(statement(node, label=text, pos=point(at), **look))
+    lines += _rulers(cells.values(), margin)
     key = [
         f'<td bgcolor="{fill}" width="14"></td><td align="left">{escaped(kind)}</td>'
         for kind, fill in fills.items()
     ]
-    below = complex(margin.middle, margin.bottom - _CELL - 10 * len(key))
+    below = complex(margin.middle, margin.bottom - 2 * _CELL - 10 * len(key))
     lines.append(statement("key", shape="plain", style="", label=table_of(key, border=0), pos=point(below)))
     return drawing_of(lines, layout="nop2")
 
 
+def _rulers(cells: Collection[complex], margin: _Margin) -> Iterator[str]:
+    """Row and column numbers on all four sides, as `grid[row, column]` takes them."""
+    across, heights = sorted({at.real for at in cells}), sorted({at.imag for at in cells})
+    numbers = [(complex(x, y), x) for y in (heights[-1] + _CELL, heights[0] - _CELL) for x in across]
+    for is_left, x in ((True, across[0] - _CELL), (False, across[-1] + _CELL)):
+        # A number stands above the wire that runs through its place.
+        numbers += [(complex(x, y + 7 * ((is_left, y) in margin.taken)), -y) for y in heights]
+    for place, (at, distance) in enumerate(numbers):
+        text = str(round(distance / _CELL))
+        yield statement(
+            f"r{place}", shape="plain", style="", label=text, fontsize=9, fontcolor=FAINT, pos=point(at)
+        )
+
+
 class _Margin:
-    """The free rows to the left and right of a grid."""
+    """The free rows to the left and right of a grid, beyond its rulers."""
 
     def __init__(self, cells: list[complex]) -> None:
         self._left, self._right = min(at.real for at in cells), max(at.real for at in cells)
         self._top, self.bottom = max(at.imag for at in cells), min(at.imag for at in cells)
         self.middle = (self._left + self._right) / 2
-        self._taken: set[tuple[bool, float]] = set()
+        self.taken: set[tuple[bool, float]] = set()
 
     def spot(self, near: complex | None, half_width: float) -> complex:
         near = complex(self._right, self._top) if near is None else near
         is_left, height = near.real < self.middle, near.imag
-        while (is_left, height) in self._taken:
+        while (is_left, height) in self.taken:
             height -= _CELL
-        self._taken.add((is_left, height))
+        self.taken.add((is_left, height))
         self.bottom = min(self.bottom, height)
-        gap = 1.5 * _CELL + half_width
+        gap = 2.5 * _CELL + half_width
         return complex(self._left - gap if is_left else self._right + gap, height)
