@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from html import escape
 from typing import TypeAlias
+
+from markupsafe import escape
 
 from mcheck.check.results import Report, Result
 from mcheck.output.html.page import report_page, result_page, trace_page

@@ -1,4 +1,4 @@
-"""Place a connected graph in the plane, so that distances there match those along its edges.
+"""Place a graph in the plane, so that distances there match those along its edges.
 
 Pivot MDS (Brandes and Pich, 2006) gives a start, and stress majorisation (Gansner, Koren and North, 2004)
 improves it. In a large graph each node heeds only its near neighbours and a few pivots (Ortmann, Klimenta and
@@ -7,7 +7,7 @@ Brandes, 2016), which bounds the work. Points are complex numbers, and nothing i
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import islice
 from math import inf
@@ -16,9 +16,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from mcheck.traces.sequences import Numbers
-
 Points: TypeAlias = NDArray[np.complex128]
+Nodes: TypeAlias = NDArray[np.int64]
 Lengths: TypeAlias = NDArray[np.float64]
 Graph: TypeAlias = Sequence[Mapping[int, float]]
 """For each node, its neighbours and how far away each should be."""
@@ -28,31 +27,53 @@ _FEWEST_PIVOTS = 12
 _NEAR_NEIGHBOURS = 12
 _ROUNDS = 250
 _MOST_STARTS = 4
+_MOST_FURTHER_STARTS = 24
 _GOLDEN_ANGLE = 2.399963
 
 
 class _Springs(NamedTuple):
     """Each pulls one node towards the right distance from another."""
 
-    moved: Numbers
-    anchors: Numbers
+    moved: Nodes
+    anchors: Nodes
     lengths: Lengths
     weights: Lengths
 
 
-def placed(graph: Graph) -> Points:
-    """A point for each node, with the longest extent horizontal."""
+def placed(graph: Graph, stiffness: float = 1, count_faults: Callable[[Points], int] = lambda _: 0) -> Points:
+    """A point for each node, around the origin, with the longest extent horizontal.
+
+    The length of an edge counts `stiffness` times as much as other distances. Of several layouts it gives the
+    one with the fewest faults, such as crossings, and then the least stress.
+    """
     size = len(graph)
-    if size <= 2:
-        return np.array([0, *graph[0].values()], dtype=np.complex128)
+    if size < 2:
+        return np.zeros(size, dtype=np.complex128)
     pivots, distances = _pivots(graph, min(size, max(_MOST_PAIRS // size, _FEWEST_PIVOTS)))
-    springs, start = _springs(graph, pivots, distances), _classical_scaling(distances)
+    springs, start = _springs(graph, pivots, distances, stiffness), _classical_scaling(distances)
+    layouts: list[Points] = []
+
+    def relax(nudge: float) -> None:
+        directions = np.exp(1j * _GOLDEN_ANGLE * (len(layouts) + 1) * np.arange(size) ** 2)
+        layouts.append(_levelled(_relaxed(start + nudge * directions, springs)))
+
     # Scaling puts the two sides of a small loop on one spot, and a single nudge may open it with a twist.
-    starts = range(1, 1 + min(max(_MOST_PAIRS // len(springs.moved), 1), _MOST_STARTS))
-    nudges = (np.exp(1j * _GOLDEN_ANGLE * turn * np.arange(size) ** 2) / 2 for turn in starts)
-    points = min(
-        (_relaxed(start + nudge, springs) for nudge in nudges), key=lambda one: _stress(one, springs)
-    )
+    affordable = max(_MOST_PAIRS // len(springs.moved), 1)
+    for _ in range(min(affordable, _MOST_STARTS)):
+        relax(0.5)
+    if all(map(count_faults, layouts)):
+        for _ in range(min(2 * affordable, _MOST_FURTHER_STARTS)):
+            relax(float(distances.max()))
+    return min(layouts, key=lambda points: (count_faults(points), _stress(points, springs)))
+
+
+def with_least_corner(points: Points, node: int) -> Points:
+    """Mirrored so that neither coordinate of this node is positive."""
+    points = -points if points[node].real > 0 else points
+    return points.conj() if points[node].imag > 0 else points
+
+
+def _levelled(points: Points) -> Points:
     points = points - points.mean()
     level: Points = points * np.exp(-0.5j * np.angle(np.round((points**2).sum(), 3)))
     return level
@@ -71,15 +92,18 @@ def _nearest_first(graph: Graph, source: int, most: int) -> dict[int, float]:
     return found
 
 
-def _pivots(graph: Graph, count: int) -> tuple[Numbers, Lengths]:
+def _pivots(graph: Graph, count: int) -> tuple[Nodes, Lengths]:
     """Nodes that lie far apart, and the distance from each to every node."""
-    pivots, distances = np.zeros(count, dtype=np.int64), np.zeros((count, len(graph)))
+    pivots, distances = np.zeros(count, dtype=np.int64), np.full((count, len(graph)), inf)
     nearest = np.full(len(graph), inf)
     for place in range(count):
         pivots[place] = nearest.argmax()
         found = _nearest_first(graph, int(pivots[place]), len(graph))
         distances[place, list(found)] = list(found.values())
         nearest = np.minimum(nearest, distances[place])
+    # Pieces that no edge connects are kept near each other.
+    is_apart = np.isinf(distances)
+    distances[is_apart] = 0.6 * distances[~is_apart].max() + 3
     return pivots, distances
 
 
@@ -96,7 +120,7 @@ def _classical_scaling(distances: Lengths) -> Points:
     return points * float(distances.max() / np.abs(points).max() / 2)
 
 
-def _springs(graph: Graph, pivots: Numbers, distances: Lengths) -> _Springs:
+def _springs(graph: Graph, pivots: Nodes, distances: Lengths, stiffness: float) -> _Springs:
     size = len(graph)
     moved, anchors, lengths = np.tile(np.arange(size), len(pivots)), pivots.repeat(size), distances.ravel()
     # A distant pivot stands in for all the nodes that are nearest to it.
@@ -108,6 +132,8 @@ def _springs(graph: Graph, pivots: Numbers, distances: Lengths) -> _Springs:
         anchors = np.append(anchors, [other for found in near for other in found])
         lengths = np.append(lengths, [length for found in near for length in found.values()])
         shares = np.append(shares, np.ones(len(moved) - len(shares)))
+    is_edge = [other in graph[node] for node, other in zip(moved.tolist(), anchors.tolist(), strict=True)]
+    shares[is_edge] *= stiffness
     apart = lengths > 0
     return _Springs(moved[apart], anchors[apart], lengths[apart], shares[apart] / lengths[apart] ** 2)
 

@@ -8,10 +8,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
+from markupsafe import Markup
+
 from mcheck.check.results import Result
 from mcheck.logic.formula import Interval
 from mcheck.model.points import Point, PointSet, runs_of
-from mcheck.output.html.markup import Content, Markup, joined, tag
+from mcheck.output.html.markup import Content, joined, tag
 from mcheck.output.text.terminal import amount_text
 
 _WIDTH = 760

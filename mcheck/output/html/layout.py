@@ -11,7 +11,7 @@ from math import ceil, sqrt
 
 import numpy as np
 
-from mcheck.output.html.stress import Graph, Points, placed
+from mcheck.output.drawing.stress import Graph, Points, placed, with_least_corner
 from mcheck.output.html.structure import Structure
 
 MOST_BODIES = 5_000
@@ -77,9 +77,7 @@ def _shape(graph: Graph, widest: float) -> Points:
         return _rows(len(graph)) * widest
     if is_string:
         return np.cumsum([0, *(graph[node][node - 1] for node in range(1, len(graph)))], dtype=np.complex128)
-    points = placed(graph)
-    points = -points if points[0].real > 0 else points
-    return points.conj() if points[0].imag > 0 else points
+    return with_least_corner(placed(graph), 0)
 
 
 def _rows(count: int) -> Points:

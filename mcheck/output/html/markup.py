@@ -4,15 +4,11 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
-from html import escape
 from typing import TypeAlias
 
+from markupsafe import Markup, escape
+
 from mcheck.output.text.lines import printable
-
-
-class Markup(str):
-    """Elements, as opposed to text."""
-
 
 Content: TypeAlias = "str | Iterable[Content] | None"
 
@@ -32,8 +28,8 @@ def joined(content: Content) -> Markup:
     if content is None or isinstance(content, Markup):
         return content or Markup()
     if isinstance(content, str):
-        return Markup(escape(printable(content)))
-    return Markup("".join(map(joined, content)))
+        return escape(printable(content))
+    return Markup().join(map(joined, content))
 
 
 def data_block(document: object, **attributes: str) -> Markup:

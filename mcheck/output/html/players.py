@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
+from markupsafe import Markup
+
 from mcheck.model.circuit import Circuit
 from mcheck.model.network import Model
-from mcheck.output.html.markup import Markup, data_block, joined, tag
+from mcheck.output.html.markup import data_block, joined, tag
 from mcheck.output.html.network_data import network_document
 from mcheck.output.html.run_data import run_document
 from mcheck.output.html.structure import Structure

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from markupsafe import Markup
+
 from mcheck.check.results import Result, ScenarioReport
 from mcheck.diagnostics import Diagnostic
 from mcheck.output.html.charts import chart_of
-from mcheck.output.html.markup import Markup, joined, tag
+from mcheck.output.html.markup import joined, tag
 from mcheck.output.html.players import Players
 from mcheck.output.html.views import MOST_EDGES, views_of
 from mcheck.output.text.errors import diagnostic_lines

@@ -6,7 +6,6 @@ Styles are kept beside the text and never inside it, so nothing in a user's name
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -33,6 +32,7 @@ _ESCAPE_CODES = {
     "code": "36",
 }
 _NARROWEST_COLUMN = 20
+_PLAINLY_NARROW = re.compile(f"[ -~{NO_BREAK}✓✗±…]*")
 
 
 def printable(text: str) -> str:
@@ -43,7 +43,11 @@ def printable(text: str) -> str:
 
 
 def width_of(text: str) -> int:
-    return len(text) if text.isascii() else sum(map(_character_width, printable(text)))
+    if text.isascii() or _PLAINLY_NARROW.fullmatch(text):
+        return len(text)
+    from wcwidth import wcwidth  # Its tables take a while to load, and most reports need none.
+
+    return sum(map(wcwidth, printable(text)))
 
 
 def padded(text: str, width: int) -> str:
@@ -98,9 +102,3 @@ def render(lines: Iterable[Line], colour: bool = False) -> str:
         )
 
     return "".join("".join(map(shown, line)).rstrip(" ") + "\n" for line in lines)
-
-
-def _character_width(character: str) -> int:
-    if unicodedata.category(character) in ("Mn", "Me"):
-        return 0
-    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
