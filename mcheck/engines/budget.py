@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
@@ -16,7 +17,7 @@ from mcheck.engines.statistics import Statistics
 MAX_STATES = 4_200_000_000
 """State numbers are 32 bits wide, and a batch may overshoot a limit before it is noticed."""
 
-Limit: TypeAlias = Literal["max-states", "max-memory", "timeout", "choices", "engine"]
+Limit: TypeAlias = Literal["max-states", "max-memory", "timeout", "choices", "engine", "allowance"]
 _SECONDS_BETWEEN_LOOKS = 0.1
 _SMALL_ALLOCATION = 1 << 24
 
@@ -79,6 +80,24 @@ class Budget:
         """The engines whose answers were used since statistics were last taken."""
         self.visited = Counter[str]()
         self.strategies = Counter[str]()
+        self.allowance: int | None = None
+        """While an engine is only being tried, the most states of any one search."""
+
+    @contextmanager
+    def allowing(self, states: int | None) -> Iterator[None]:
+        """Within the block, a search that needs more states stops with the limit "allowance"."""
+        before, self.allowance = self.allowance, states
+        try:
+            yield
+        finally:
+            self.allowance = before
+
+    def require_allowance(self, states: int) -> None:
+        if self.allowance is not None and states > self.allowance:
+            raise self.allowance_spent()
+
+    def allowance_spent(self) -> LimitReached:
+        return LimitReached("allowance", f"needs more than its allowance of {self.allowance:,} states")
 
     def begin(self, phase: str) -> None:
         """Names what is being done, in words that follow "while"."""

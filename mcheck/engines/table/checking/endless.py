@@ -30,6 +30,7 @@ from mcheck.engines.table.checking.exploration import Exploration, Observation
 from mcheck.engines.table.checking.runs import accepted_runs
 from mcheck.engines.table.graphs.arrays import Array, to_mask
 from mcheck.engines.table.graphs.graph import Graph
+from mcheck.engines.table.reach import formula_refusal, instance_refusal
 from mcheck.logic.automata import RunAutomaton
 from mcheck.logic.formula import (
     TRUE,
@@ -91,6 +92,25 @@ def cut_to_finite(scenario: Scenario, questions: Sequence[Question], budget: Bud
     return FiniteScenario(
         finite, lambda points: PointSet.periodic(points, start, every, lowest, axis), stopped
     )
+
+
+def proved_repeat(scenario: Scenario, question: Question, budget: Budget) -> Repeat:
+    """A start and a period that serve for every setting of the other parameters."""
+    assert scenario.endless is not None
+    name, driven = scenario.endless
+    lowest, axis = scenario.params[name].low, list(scenario.params).index(name)
+    start, every = lowest, 1
+    for point in itertools.product(*finite_ranges(scenario.params)):
+        points = ((*point[:axis], value, *point[axis + 1 :]) for value in itertools.count(lowest))
+        first = scenario.instance((*point[:axis], lowest, *point[axis + 1 :]))
+        if reason := instance_refusal(first) or formula_refusal(first.formulas[question.name]):
+            raise LimitReached("engine", reason)
+        waiting = _Waiting(map(scenario.instance, points), driven, budget)
+        for tick, period in waiting.repeats(question):
+            start, every = max(start, lowest + tick - waiting.first_opening), math.lcm(every, period)
+            if start + every - lowest > MAX_VALUES:
+                raise budget.reached("max-states", f"found no period within {MAX_VALUES:,} values")
+    return Repeat(start, every)
 
 
 class _Waiting:

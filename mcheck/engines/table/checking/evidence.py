@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from mcheck.engines import contract
+from mcheck.engines.table.checking.decoding import schedule_of
 from mcheck.engines.table.checking.exploration import Exploration, Observation
 from mcheck.engines.table.checking.runs import Witness
 from mcheck.logic.formula import Formula
@@ -21,6 +23,13 @@ class Evidence(NamedTuple):
     """A linear formula that the run satisfies, where one can be stated."""
     subformula: Formula | None = None
     measured: Measured | None = None
+
+    def scheduled(self, exploration: Exploration) -> contract.Evidence:
+        instance, budget = exploration.instances[self.member], exploration.budget
+        budget.begin("replaying")
+        settings = self.observation.steps(self.member, self.witness.offsets)
+        schedule = schedule_of(instance, settings, self.witness.loop, self.observation.choosers, budget)
+        return contract.Evidence(schedule, self.claim, self.subformula, self.measured)
 
     def trace(self, exploration: Exploration, formula: Formula | None) -> Trace:
         """The run in the full model. Raises InternalError if the plain step function disagrees."""

@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from bitarray import bitarray
 
-from mcheck.check.results import Amount, Extremes
+from mcheck.engines import contract
+from mcheck.engines.contract import Amount, Answer
 from mcheck.engines.table.checking.admitted import AdmittedRuns
 from mcheck.engines.table.checking.evidence import Evidence
 from mcheck.engines.table.checking.exploration import Exploration
@@ -36,6 +37,41 @@ class _Extreme(NamedTuple):
     """For each member. It is None for a delay that never starts."""
     path: Path | None
     """A run that reaches it, if one was asked for and there is one."""
+
+
+def measure_answers(
+    exploration: Exploration, members: Sequence[int], operands: tuple[Formula, ...], with_evidence: bool
+) -> list[Answer]:
+    """The rate of one operand, or the delay between two, for each member. Evidence needs a single member."""
+    runs = AdmittedRuns(exploration, members, operands)
+    if len(operands) == 1:
+        least, greatest = (_rate(runs, is_greatest, with_evidence) for is_greatest in (False, True))
+    else:
+        least, greatest = _delays(runs, with_evidence)
+
+    def evidence(path: Path | None, amount: Amount) -> contract.Evidence | None:
+        if path is None:
+            return None
+        witness, measured = Witness.along(runs.graph, runs.roots[0], path), Measured(operands, amount)
+        return Evidence(runs.observation, members[0], witness, None, measured=measured).scheduled(exploration)
+
+    def answer(low: Amount | None, high: Amount | None) -> Answer:
+        if low is None or high is None:
+            return Answer()
+        if low == high:
+            lowest = highest = evidence(greatest.path or least.path, low)
+        else:
+            lowest, highest = evidence(least.path, low), evidence(greatest.path, high)
+        return Answer(least=low, greatest=high, least_evidence=lowest, evidence=highest)
+
+    return list(map(answer, least.amounts, greatest.amounts))
+
+
+class Extremes(NamedTuple):
+    min: Amount
+    max: Amount
+    min_trace: Trace | None
+    max_trace: Trace | None
 
 
 def measure(

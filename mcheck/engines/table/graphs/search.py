@@ -111,7 +111,18 @@ class Search:
         return self._successors[:count], self._edge_notes[: count * size].reshape(count, size)
 
     def run(self, state_cap: int, edge_cap: int = _NO_CAP) -> bool:
-        """Goes on until the search is complete, which it returns, or a level would pass a cap."""
+        """Goes on until the search is complete, which it returns, or a level would pass a cap.
+
+        If the budget's allowance ends it before that, it raises LimitReached, and can be run again later.
+        """
+        allowance = self._budget.allowance
+        if allowance is None or allowance >= state_cap:
+            return self._run(state_cap, edge_cap)
+        if not self._run(allowance, min(edge_cap, 16 * allowance)):
+            raise self._budget.allowance_spent()
+        return True
+
+    def _run(self, state_cap: int, edge_cap: int) -> bool:
         self._tally[kernels.STATE_CAP], self._tally[kernels.EDGE_CAP] = state_cap, edge_cap
         width = PARALLEL_FRONTIER if self._budget.threads > 1 else _NO_CAP
         while not self.is_complete and self._may_go_on():
