@@ -1,0 +1,32 @@
+"""Today's code prints what 0.1.0 printed for the specs that it shipped."""
+
+import json
+
+import pytest
+
+from tests.compatibility.recording import COMMANDS, RELEASE, TERMINAL_COMMANDS, command_line
+
+EXIT_CODES = json.loads((RELEASE / "exit_codes.json").read_text())
+
+
+def without_added_keys(new, old):
+    if isinstance(new, dict) and isinstance(old, dict):
+        return {key: without_added_keys(value, old[key]) for key, value in new.items() if key in old}
+    if isinstance(new, list) and isinstance(old, list) and len(new) == len(old):
+        return list(map(without_added_keys, new, old))
+    return new
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_json_has_only_gained_keys(name):
+    recorded = json.loads((RELEASE / "json" / f"{name}.json").read_text())
+    code, text = command_line(*COMMANDS[name], "--json")
+    assert without_added_keys(json.loads(text), recorded) == recorded
+    assert code == EXIT_CODES[name]
+
+
+@pytest.mark.parametrize("name", TERMINAL_COMMANDS)
+def test_terminal_text_is_the_same(name, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
+    recorded = (RELEASE / "terminal" / f"{name}.txt").read_text(encoding="utf-8")
+    assert command_line(*COMMANDS[name]) == (EXIT_CODES[name], recorded)
