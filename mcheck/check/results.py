@@ -79,6 +79,8 @@ class Result(Displayable):
     extremes_at: Mapping[Point, Extremes] = field(default_factory=dict)
     edges: tuple[Edge, ...] | None = field(default=None, repr=False)
     """For a `find` that was asked to explain itself, the edges of its windows."""
+    is_branching: bool = field(default=False, repr=False)
+    """Whether the property has a path quantifier, so that it is true of all the runs together."""
 
     def windows(self, of: Literal["must", "may"] = "must") -> list[Window]:
         """The stretches of a `find`'s set along the endless parameter, or else along the last one."""

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from itertools import groupby
 from typing import NamedTuple
 
 from mcheck.logic.formula import Interval
-from mcheck.model.points import PointSet, Repeat, runs_of
+from mcheck.model.periods import Repeat, joined, shifted, split
+from mcheck.model.point_map import interval_of
+from mcheck.model.points import PointSet, window_axis
 
 
 class Window(NamedTuple):
@@ -34,37 +35,35 @@ class Window(NamedTuple):
 
 
 def windows_of(points: PointSet | None, params: Mapping[str, Interval]) -> Iterator[Window]:
-    """The windows lie along the endless parameter, or else the last one."""
+    """The windows along the parameter that `window_axis` names, for each setting of the others in order."""
     if not points or not params:
         return
-    names = list(params)
-    axis = next((place for place, name in enumerate(names) if params[name].high is None), len(names) - 1)
+    names, axis = list(params), window_axis(params)
     along = names.pop(axis)
     searched = params[along]
-    split = sorted((point[:axis] + point[axis + 1 :], point[axis]) for point in points.points)
-    for others, row in groupby(split, key=lambda pair: pair[0]):
+    for others, row in points.members.with_last(axis).rows():
         setting = dict(zip(names, others, strict=True))
-        for (low, high), every in _stretches([value for _, value in row], points.repeat):
+        for (low, high), every in _stretches([values for (values,), _ in row.boxes()], points.repeat):
             is_clipped = low == searched.low or (high is not None and high == searched.high)
             yield Window(along, setting, low, high, every, is_clipped)
 
 
-def _stretches(values: list[int], repeat: Repeat | None) -> Iterator[tuple[Interval, int | None]]:
+def _stretches(row: list[range], repeat: Repeat | None) -> Iterator[tuple[Interval, int | None]]:
     if repeat is None:
-        yield from ((run, None) for run in runs_of(values))
+        yield from ((interval_of(values), None) for values in row)
         return
     start, every = repeat
-    cycle = [value for value in values if value >= start]
-    # A stretch can straddle two periods, so it takes a few of them to see each one whole, and again.
-    runs = runs_of([*values, *(value + lap * every for lap in (1, 2, 3) for value in cycle)])
-    if len(cycle) == every:
-        yield from ((run, None) for run in [*runs[:-1], Interval(runs[-1].low, None)])
+    _, cycle = split(row, start)
+    if cycle and len(cycle[0]) == every:
+        yield from ((one, None) for one in [*map(interval_of, row[:-1]), Interval(row[-1].start, None)])
         return
-    distinct, recurring = set(runs), set()
-    for run in runs:
-        if run.low <= start + every and run not in recurring:
-            recurring.add(later := Interval(run.low + every, (run.high or 0) + every))
-            yield run, every if run.low >= start and later in distinct else None
+    # A stretch can straddle two periods, so it takes a few of them to see each one whole, and again.
+    unrolled = joined([*row, *(values for lap in (1, 2, 3) for values in shifted(cycle, lap * every))])
+    distinct, recurring = set(unrolled), set()
+    for values in unrolled:
+        if values.start <= start + every and values not in recurring:
+            recurring.add(later := range(values.start + every, values.stop + every))
+            yield interval_of(values), every if values.start >= start and later in distinct else None
 
 
 def _half(number: int) -> float:

@@ -2,38 +2,56 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from itertools import groupby
-from typing import NamedTuple, TypeAlias
+import itertools
+import math
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import FrozenInstanceError
+from functools import cached_property
+from typing import Any
 
+from mcheck import limits
 from mcheck.logic.formula import Interval
+from mcheck.model.periods import Repeat, items_of, shortest_repeat
+from mcheck.model.point_map import Point, PointMap, Value, interval_of
 
-Point: TypeAlias = tuple[int, ...]
-"""A value for each parameter, in the order of their declaration."""
+__all__ = ["MOST_LISTED", "Point", "PointSet", "Repeat"]
 
-
-class Repeat(NamedTuple):
-    """Each member from `start` on recurs `every` so many values."""
-
-    start: int
-    every: int
+MOST_LISTED = 100_000
+"""A larger set makes its points only as they are read, and has boxes in its text."""
 
 
-@dataclass(frozen=True, slots=True)
 class PointSet:
-    """`of` and `periodic` give a canonical form, so that equal sets compare equal."""
+    """A set of parameter values, which costs what its stretches cost and not what its points do.
 
-    points: tuple[Point, ...]
-    """Sorted. Of an endless set, the members below `repeat.start + repeat.every`."""
-    repeat: Repeat | None = None
-    axis: int = 0
+    A point is a tuple with a value for each parameter. The set answers `in`, iterates over its points, and
+    has a length unless it is endless.
+
+    >>> window = PointSet.of([(35,), (36,), (37,), (50,)])
+    >>> window.text, 36 in window, len(window), window.intervals()[0]
+    ('35..37, 50', True, 4, Interval(low=35, high=37))
+    """
+
+    members: PointMap[bool]
+    """The points. Of an endless set, those below `repeat.start + repeat.every`."""
+    repeat: Repeat | None
+    axis: int
     """Of an endless set, the place of the endless parameter in a point."""
+
+    def __init__(self, points: Iterable[Point], repeat: Repeat | None = None, axis: int = 0) -> None:
+        if isinstance(points, PointsView):
+            points = points.members
+        members = points if isinstance(points, PointMap) else PointMap.of(dict.fromkeys(points, True))
+        vars(self).update(members=members, repeat=repeat, axis=axis)
 
     @staticmethod
     def of(points: Iterable[Point]) -> PointSet:
-        return PointSet(tuple(sorted(set(points))))
+        return PointSet(points)
+
+    @staticmethod
+    def where(values: PointMap[Value], condition: Callable[[Value], object]) -> PointSet:
+        """The points whose value meets the condition."""
+        return PointSet(values.mapped(lambda value: True if condition(value) else None))
 
     @staticmethod
     def periodic(
@@ -42,70 +60,194 @@ class PointSet:
         """The set with these members below `start + every`, in which those from `start` on recur.
 
         It takes the least period, then the least start that is not below `lowest`, the parameter's first
-        value. With several parameters the members are points, and `axis` is the endless one's place.
+        value, so that equal sets compare equal. With several parameters the members are points, and `axis`
+        is the endless one's place.
         """
-        points = {(member,) if isinstance(member, int) else member for member in members}
-        slices: dict[int, set[Point]] = {}
-        for point in points:
-            slices.setdefault(point[axis], set()).add(point[:axis] + point[axis + 1 :])
-        cycle = {value - start: rest for value, rest in slices.items() if value >= start}
-        if not cycle:
-            return PointSet.of(points)
-        period = next(
-            shift
-            for shift in range(1, every + 1)
-            if every % shift == 0 and all(cycle.get((at + shift) % every) == cycle[at] for at in cycle)
-        )
-        candidates = (value for member in slices for value in (member, member - period) if value < start)
-        breaks = [value for value in candidates if slices.get(value) != slices.get(value + period)]
-        start = max(lowest, max(breaks) + 1)
-        kept = tuple(sorted(point for point in points if point[axis] < start + period))
-        return PointSet(kept, Repeat(start, period), axis)
+        points = members if isinstance(members, PointMap) else PointSet(map(_as_point, members)).members
+        repeat = shortest_repeat(points, axis, Repeat(start, every), lowest)
+        if repeat is None:
+            return PointSet(points)
+        return PointSet(points.within(axis, range(-2 * limits.INTEGER, sum(repeat))), repeat, axis)
 
-    def __bool__(self) -> bool:
-        return bool(self.points)
+    @cached_property
+    def points(self) -> Sequence[Point]:
+        """Sorted. Of an endless set, the members below `repeat.start + repeat.every`.
 
-    def __contains__(self, member: int | Point) -> bool:
-        point = (member,) if isinstance(member, int) else member
-        if self.repeat and point[self.axis] >= self.repeat.start:
-            start, every = self.repeat
-            point = (*point[: self.axis], start + (point[self.axis] - start) % every, *point[self.axis + 1 :])
-        place = bisect_left(self.points, point)
-        return place < len(self.points) and self.points[place] == point
+        Past `MOST_LISTED` points it is a lazy view, which compares equal to the tuple that it stands for.
+        """
+        return tuple(self.members) if self.members.size <= MOST_LISTED else PointsView(self.members)
+
+    def intervals(self, axis: int = -1) -> list[Interval]:
+        """The stretches of values that one parameter takes in `points`, by default the last parameter.
+
+        A stretch that never ends has a `high` of None.
+        """
+        if not self.members or not self.members.dimensions:
+            return []
+        axis = range(self.members.dimensions)[axis]
+        found = [interval_of(values) for (values,), _ in self.members.transposed([axis]).boxes()]
+        repeat, (low, high) = self.repeat, found[-1]
+        if repeat and axis == self.axis and low <= repeat.start and high == sum(repeat) - 1:
+            found[-1] = Interval(low, None)
+        return found
+
+    def unrolled(self, stop: int) -> PointMap[bool]:
+        """The `members`, and for an endless set its further periods, up to a value of that parameter."""
+        if not self.repeat:
+            return self.members
+        (start, every), axis, boxes = self.repeat, self.axis, []
+        for box, _ in self.members.within(axis, range(start, start + every)).boxes():
+            low, width = box[axis].start, len(box[axis])
+            laps = (range(at, min(at + width, stop)) for at in range(low, stop, every))
+            for values in [range(low, stop)] if width == every else laps:
+                boxes.append(((*box[:axis], values, *box[axis + 1 :]), True))
+        return self.members.updated(PointMap.of_boxes(self.members.dimensions, boxes))
 
     def rows(self) -> list[tuple[Point, list[str]]]:
         """For each setting of the other parameters, the items along the endless one, or else the last."""
-        if not self.points or not self.points[0]:
-            return []
-        axis = self._item_axis
-        split = sorted((point[:axis] + point[axis + 1 :], point[axis]) for point in self.points)
-        return [
-            (others, _items([value for _, value in row], self.repeat))
-            for others, row in groupby(split, key=lambda pair: pair[0])
-        ]
+        return [(setting, self._items(row)) for setting, row in self._along.rows()]
+
+    def written_rows(self) -> list[tuple[list[str], list[str]]]:
+        """As `rows`, with the settings as text. In a large set, those with the same items share a row."""
+        return [(setting, self._items(row)) for setting, row in written_rows(self._along)]
 
     @property
     def text(self) -> str:
-        """As `expect` takes it: `3..5, 9`, `none`, `35..37 repeat 32`, or `(11, 34..36), (12, 35..37)`."""
-        if not self.points or not self.points[0]:
-            return "()" if self.points else "none"
-        axis, written = self._item_axis, []
-        for others, items in self.rows():
-            before, after = [str(value) for value in others[:axis]], [str(value) for value in others[axis:]]
-            written += [f"({', '.join([*before, item, *after])})" if others else item for item in items]
-        return ", ".join(written)
+        """As `expect` takes it: `3..5, 9`, `none`, `35..37 repeat 32`, or `(11, 34..36), (12, 35..37)`.
+
+        A large set has ranges for every parameter, as in `(9..16, 23..50)`.
+        """
+        if not self.members or not self.members.dimensions:
+            return "()" if self.members else "none"
+        axis = self._item_axis
+        return ", ".join(
+            f"({', '.join([*others[:axis], item, *others[axis:]])})" if others else item
+            for others, items in self.written_rows()
+            for item in items
+        )
+
+    @property
+    def _item_axis(self) -> int:
+        return self.axis if self.repeat else self.members.dimensions - 1
+
+    @property
+    def _along(self) -> PointMap[bool]:
+        return self.members.with_last(self._item_axis) if self.members.dimensions else self.members
+
+    def _items(self, row: PointMap[bool]) -> list[str]:
+        return items_of([values for (values,), _ in row.boxes()], self.repeat)
+
+    def __bool__(self) -> bool:
+        return bool(self.members)
+
+    def __contains__(self, member: int | Point) -> bool:
+        point = _as_point(member)
+        if self.repeat and len(point) > self.axis and point[self.axis] >= self.repeat.start:
+            start, every = self.repeat
+            point = self._moved(point, start + (point[self.axis] - start) % every)
+        return point in self.members
+
+    def __iter__(self) -> Iterator[Point]:
+        """The `points`, and then those of an endless set period by period, for ever."""
+        yield from self.members
+        if self.repeat:
+            start, every = self.repeat
+            cycle = self.members.within(self.axis, range(start, start + every))
+            for shift in itertools.count(every, every) if cycle else ():
+                yield from (self._moved(point, point[self.axis] + shift) for point in cycle)
+
+    def __len__(self) -> int:
+        if self.repeat:
+            # `list` would ignore a TypeError, and go on to fill the memory.
+            raise OverflowError("an endless set has no length")
+        return self.members.size
+
+    def _moved(self, point: Point, value: int) -> Point:
+        return (*point[: self.axis], value, *point[self.axis + 1 :])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PointSet):
+            return NotImplemented
+        return (self.members, self.repeat, self.axis) == (other.members, other.repeat, other.axis)
+
+    def __hash__(self) -> int:
+        return hash((self.members, self.repeat, self.axis))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
 
     def __str__(self) -> str:
         return self.text
 
-    @property
-    def _item_axis(self) -> int:
-        return self.axis if self.repeat else len(self.points[0]) - 1
+    def __repr__(self) -> str:
+        return f"PointSet(points={self.points!r}, repeat={self.repeat!r}, axis={self.axis})"
+
+
+class PointsView(Sequence[Point]):
+    """The sorted points of a large set."""
+
+    def __init__(self, members: PointMap[bool]) -> None:
+        self.members = members
+
+    def __len__(self) -> int:
+        return self.members.size
+
+    def __bool__(self) -> bool:
+        return bool(self.members)
+
+    def __iter__(self) -> Iterator[Point]:
+        return iter(self.members)
+
+    def __contains__(self, point: object) -> bool:
+        return point in self.members
+
+    def __getitem__(self, place: Any) -> Any:
+        places = range(self.members.size)[place]
+        if isinstance(places, range):
+            return tuple(map(self.members.point_at, places))
+        return self.members.point_at(places)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, PointsView):
+            return self.members == other.members
+        if isinstance(other, tuple):
+            return self.members.size == len(other) and all(map(operator.eq, self, other))
+        return NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.members)
+
+    def __repr__(self) -> str:
+        return f"<{self.members.size:,} points>"
+
+
+def written_rows(values: PointMap[Value]) -> list[tuple[list[str], PointMap[Value]]]:
+    """Each setting of the leading parameters as text, with its row. A large map has ranges as settings."""
+    if values.size <= MOST_LISTED:
+        return [(list(map(str, setting)), row) for setting, row in values.rows()]
+    sections = values.sections(values.dimensions - 1)
+    return [([str(interval_of(one)) for one in box], row) for box, row in sections]
 
 
 def finite_ranges(params: Mapping[str, Interval]) -> list[range]:
     """The values of each parameter. An endless one has just its first."""
     return [range(low, (low if high is None else high) + 1) for low, high in params.values()]
+
+
+def size_of(box: Iterable[range]) -> int:
+    return math.prod(map(len, box))
+
+
+def window_axis(params: Mapping[str, Interval]) -> int:
+    """The parameter along which windows lie: the endless one, or else the last.
+
+    In a sweep too large to go through point by point it is the longest, which keeps the windows few.
+    """
+    endless = [axis for axis, (_, high) in enumerate(params.values()) if high is None]
+    values, axes = finite_ranges(params), range(len(params))[::-1]
+    if endless or size_of(values) <= limits.SWEEP_POINTS:
+        return endless[0] if endless else len(params) - 1
+    return max(axes, key=lambda axis: len(values[axis]))
 
 
 def runs_of(values: Iterable[int]) -> list[Interval]:
@@ -117,17 +259,5 @@ def runs_of(values: Iterable[int]) -> list[Interval]:
     return runs
 
 
-def _items(values: list[int], repeat: Repeat | None) -> list[str]:
-    if repeat is None or values[-1] < repeat.start:
-        return [str(run) for run in runs_of(values)]
-    start, every = repeat
-    once = [value for value in values if value < start]
-    cycle = [value for value in values if value >= start]
-    if len(cycle) == every:
-        *earlier, last = runs_of(values)
-        return [*map(str, earlier), f"{last.low}..inf"]
-    if cycle[0] == start and cycle[-1] == start + every - 1:
-        # A stretch that straddles two periods reads better in one piece.
-        head = [value for place, value in enumerate(cycle) if value == start + place]
-        once, cycle = once + head, cycle[len(head) :] + [value + every for value in head]
-    return [*map(str, runs_of(once)), *(f"{run} repeat {every}" for run in runs_of(cycle))]
+def _as_point(member: int | Point) -> Point:
+    return (member,) if isinstance(member, int) else member

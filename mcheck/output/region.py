@@ -1,4 +1,4 @@
-"""A result as an array with a cell for each point searched, from which maps, tables and plots are made."""
+"""A result as a cell for each point searched, from which maps, tables and plots are made."""
 
 from __future__ import annotations
 
@@ -6,12 +6,9 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from mcheck.check.masks import mask_of
 from mcheck.check.results import Result
-from mcheck.model.points import Repeat, finite_ranges
+from mcheck.model.point_map import PointMap
+from mcheck.model.points import PointSet, Repeat, finite_ranges, size_of, window_axis
 
 
 class Cell(IntEnum):
@@ -24,9 +21,10 @@ class Cell(IntEnum):
 class Region(NamedTuple):
     names: list[str]
     values: list[range]
-    cells: NDArray[np.uint8]
+    cells: PointMap[Cell]
+    """It has every point of the `values`."""
     axis: int
-    """The parameter along which windows lie: the endless one, or else the last."""
+    """The parameter along which windows lie."""
     repeat: Repeat | None
     """How the cells go on along an endless parameter."""
 
@@ -35,24 +33,41 @@ def has_region(result: Result) -> bool:
     return bool(result.params) and result.kind in ("find", "measure")
 
 
+def is_all_unknown(result: Result) -> bool:
+    """Whether a limit was met at every point. Where no period was found, no point is listed as unknown."""
+    if result.status != "unknown" or result.must or result.may:
+        return False
+    if not result.unknown:
+        return True
+    values, _ = _values_shown(result, periods=1)
+    return result.unknown.unrolled(values[result.unknown.axis].stop).size == size_of(values)
+
+
 def region_of(result: Result, periods: int = 1) -> Region:
     """An endless parameter is cut off after so many periods."""
-    ranges, sets = list(result.params.values()), (result.may, result.must, result.unknown)
-    axis, repeat = len(ranges) - 1, None
-    values = finite_ranges(result.params)
-    if endless := [place for place, (_, high) in enumerate(ranges) if high is None]:
-        (axis,) = endless
-        starts = [
-            one.repeat.start if one.repeat else max(point[axis] for point in one.points) + 1
-            for one in sets
-            if one
-        ]
-        every = math.lcm(*(one.repeat.every for one in sets if one and one.repeat))
-        repeat = Repeat(max(starts, default=ranges[axis].low), every)
-        values[axis] = range(ranges[axis].low, repeat.start + periods * every)
-    # Where no period was found, nothing is known of any point.
-    is_all_unknown = result.status == "unknown" and not result.unknown
-    cells = np.full([len(one) for one in values], Cell.UNKNOWN if is_all_unknown else Cell.OUTSIDE, np.uint8)
-    for cell, points in zip((Cell.MAY, Cell.MUST, Cell.UNKNOWN), sets, strict=True):
-        cells[mask_of(points, values)] = cell
+    (values, repeat), axis = _values_shown(result, periods), window_axis(result.params)
+    background = Cell.UNKNOWN if is_all_unknown(result) else Cell.OUTSIDE
+    cells = PointMap.of_boxes(len(values), [(values, background)])
+    for cell, points in ((Cell.MAY, result.may), (Cell.MUST, result.must), (Cell.UNKNOWN, result.unknown)):
+        if points:
+            cells = cells.updated(_filled(points, values[axis].stop, cell))
     return Region(list(result.params), values, cells, axis, repeat)
+
+
+def _filled(points: PointSet, stop: int, cell: Cell) -> PointMap[Cell]:
+    return points.unrolled(stop).mapped(lambda _: cell)
+
+
+def _values_shown(result: Result, periods: int) -> tuple[list[range], Repeat | None]:
+    values, axis = finite_ranges(result.params), window_axis(result.params)
+    if all(high is not None for _, high in result.params.values()):
+        return values, None
+    sets = [one for one in (result.may, result.must, result.unknown) if one]
+    starts = [
+        one.repeat.start if one.repeat else max(box[axis].stop for box, _ in one.members.boxes())
+        for one in sets
+    ]
+    every = math.lcm(*(one.repeat.every for one in sets if one.repeat))
+    repeat = Repeat(max(starts, default=values[axis].start), every)
+    values[axis] = range(values[axis].start, repeat.start + periods * every)
+    return values, repeat

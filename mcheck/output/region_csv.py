@@ -1,13 +1,15 @@
-"""Each `find` and `measure` over parameters as CSV, with a row for each point searched."""
+"""Each `find` and `measure` over parameters as CSV, with a row for each point or each box of points."""
 
 from __future__ import annotations
 
 import csv
-import itertools
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
-from mcheck.check.results import Report, Result
+from mcheck import limits
+from mcheck.check.results import Extremes, Report, Result
+from mcheck.model.point_map import PointMap, interval_of
 from mcheck.output.files import whole_file
 from mcheck.output.region import Cell, has_region, region_of
 from mcheck.output.text.terminal import amount_text
@@ -40,21 +42,34 @@ def save_csv(report: Report, path: Path) -> None:
             leading = [_as_text(text) for text in (source, result.scenario, result.name)]
             writer.writerows(
                 [*leading, *map(setting.get, params), *map(found.get, answers)]
-                for setting, found in _points(result)
+                for setting, found in _rows(result)
             )
 
 
-def _points(result: Result) -> Iterator[tuple[dict[str, int], dict[str, object]]]:
+def _rows(result: Result) -> Iterator[tuple[dict[str, object], dict[str, object]]]:
+    """A sweep too large to go through point by point gets a row for each box of points with one answer."""
     region = region_of(result)
-    for point, cell in zip(itertools.product(*region.values), region.cells.tobytes(), strict=True):
-        found: dict[str, object] = {}
-        if result.kind == "find" or cell == Cell.UNKNOWN:
-            found.update(zip(_ANSWERS[result.kind], _TRUTHS[cell], strict=True))
-        elif extremes := result.extremes_at.get(point):
-            found.update(min=amount_text(extremes.min), max=amount_text(extremes.max))
-        if region.repeat and point[region.axis] >= region.repeat.start:
-            found[_REPEAT] = region.repeat.every
-        yield dict(zip(region.names, point, strict=True)), found
+    answers = region.cells.mapped(partial(_cell_answer, result))
+    answers = answers.updated(PointMap.of(result.extremes_at).mapped(_measure_answer))
+    if region.repeat:
+        recurring = range(region.repeat.start, region.values[region.axis].stop)
+        every = {_REPEAT: region.repeat.every}
+        answers = answers.updated(answers.within(region.axis, recurring).mapped(lambda found: found | every))
+    if answers.size <= limits.SWEEP_POINTS:
+        return ((dict(zip(region.names, point, strict=True)), found) for point, found in answers.items())
+    return (
+        (dict(zip(region.names, map(interval_of, box), strict=True)), found) for box, found in answers.boxes()
+    )
+
+
+def _cell_answer(result: Result, cell: Cell) -> dict[str, object]:
+    if result.kind == "find" or cell == Cell.UNKNOWN:
+        return dict(zip(_ANSWERS[result.kind], _TRUTHS[cell], strict=True))
+    return {}
+
+
+def _measure_answer(extremes: Extremes) -> dict[str, object]:
+    return {"min": amount_text(extremes.min), "max": amount_text(extremes.max)}
 
 
 def _as_text(text: str) -> str:

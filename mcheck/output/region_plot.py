@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mcheck.check.results import Report, Result
 from mcheck.diagnostics import SpecError
+from mcheck.model.point_map import PointMap
 from mcheck.output.files import whole_file
 from mcheck.output.region import Cell, Region, has_region, region_of
 from mcheck.output.text.lines import printable
@@ -89,8 +89,11 @@ def _draw_find(result: Result, region: Region, down: int | None, axes: Axes) -> 
 
     kept = [region.axis] if down is None else [down, region.axis]
     across, rows = region.values[region.axis], range(1) if down is None else region.values[down]
-    stacked = np.moveaxis(region.cells, kept, range(len(kept))).reshape(len(rows), len(across), -1)
-    cells = _coarse(stacked.max(axis=2))
+    cells = np.zeros([min(len(values), _MOST_CELLS) for values in (rows, across)], np.uint8)
+    # Resampling would lose a narrow window, so each block of points shows the highest among them.
+    for box, cell in region.cells.boxes():
+        block = cells[_blocks(rows if down is None else box[down], rows), _blocks(box[region.axis], across)]
+        np.maximum(block, int(cell), out=block)
     axes.imshow(
         cells,
         cmap=ListedColormap([colour for colour, _ in _LOOKS.values()]),
@@ -114,22 +117,24 @@ def _draw_find(result: Result, region: Region, down: int | None, axes: Axes) -> 
 
 
 def _draw_measure(result: Result, region: Region, axes: Axes) -> None:
-    values = region.values[-1]
-    least, greatest = np.full((2, len(values)), math.nan)
-    for point, extremes in result.extremes_at.items():
-        place = point[-1] - values.start
-        least[place] = np.fmin(least[place], float(extremes.min))
-        greatest[place] = np.fmax(greatest[place], float(extremes.max))
+    searched = region.values[region.axis]
+    least, greatest = np.full((2, min(len(searched), _MOST_CELLS)), math.nan)
+    is_unknown = np.zeros(len(least), np.bool_)
+    for box, extremes in PointMap.of(result.extremes_at).boxes():
+        blocks = _blocks(box[region.axis], searched)
+        least[blocks] = np.fmin(least[blocks], float(extremes.min))
+        greatest[blocks] = np.fmax(greatest[blocks], float(extremes.max))
+    for box, cell in region.cells.boxes():
+        is_unknown[_blocks(box[region.axis], searched)] |= cell == Cell.UNKNOWN
+    values = np.array([searched[block * len(searched) // len(least)] for block in range(len(least))])
     must, may, unknown = (_LOOKS[cell][0] for cell in (Cell.MUST, Cell.MAY, Cell.UNKNOWN))
     axes.plot(values, greatest, "o-", color=may, markersize=7, label="greatest")
     axes.plot(values, least, ".-", color=must, label="least")
-    is_unknown = (region.cells == Cell.UNKNOWN).reshape(-1, len(values)).any(axis=0)
     for flags, mark, colour, words in (
         (np.isinf(greatest), "^", must, "inf"),
         (is_unknown, "x", unknown, "unknown"),
     ):
-        if len(places := np.flatnonzero(flags) + values.start):
-            places = places[:: 1 + len(places) // _MOST_CELLS]
+        if len(places := values[flags]):
             at_top = axes.get_xaxis_transform()
             axes.plot(places, [0.97] * len(places), mark, color=colour, label=words, transform=at_top)
     axes.margins(y=0.15)
@@ -152,9 +157,8 @@ def _label(axes: Axes, result: Result, region: Region, kept: list[int], quantifi
     axes.locator_params("x", integer=True, min_n_ticks=1)
 
 
-def _coarse(cells: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """Resampling would lose a narrow window, so each block of points shows the highest among them."""
-    for axis, count in enumerate(cells.shape):
-        if count > _MOST_CELLS:
-            cells = np.maximum.reduceat(cells, np.arange(_MOST_CELLS) * count // _MOST_CELLS, axis)
-    return cells
+def _blocks(values: range, searched: range) -> slice:
+    """Of the equal blocks into which an axis is cut, those that hold some of the values."""
+    count = min(len(searched), _MOST_CELLS)
+    first, last = ((value - searched.start) * count // len(searched) for value in (values[0], values[-1]))
+    return slice(first, last + 1)

@@ -4,7 +4,6 @@ import psutil
 import pytest
 
 import mcheck
-from mcheck.check import masks
 from mcheck.check.sweep import local_workers
 from mcheck.check.sweep.batches import ParameterGrid
 from mcheck.model.loading import load_text
@@ -96,20 +95,6 @@ def test_a_time_out_leaves_the_rest_of_a_huge_sweep_unknown(jobs):
     assert len(result.unknown.points) > 9_000_000
     assert result.unknown.text.endswith("..1000, 1..1000, 1..10)")
     assert len(as_json(report)) < 100_000
-
-
-def test_large_sets_behave_as_small_ones(monkeypatch):
-    listed = mcheck.loads(SWEEP).verify("lines.both")["both"]
-    monkeypatch.setattr(masks, "MOST_LISTED", 0)
-    masked = mcheck.loads(SWEEP).verify("lines.both")["both"]
-    assert listed.must == masked.must != listed.may
-    assert hash(listed.must) == hash(masked.must)
-    assert masked.must.rows() == listed.must.rows()
-    assert masked.windows() == listed.windows()
-    assert [masked.must.points[at] for at in (0, -1, slice(2, 5))] == [
-        listed.must.points[at] for at in (0, -1, slice(2, 5))
-    ]
-    assert all((one in masked.must) == (one in listed.must) for one in itertools.product(range(8), repeat=3))
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mcheck.diagnostics import SpecError
 from mcheck.model.loading import load_text
 from mcheck.model.points import PointSet, Repeat
 from tests.model.specs import scenario
@@ -60,3 +61,18 @@ def test_a_repeat_ends_with_a_finite_range():
 def test_a_value_that_is_not_searched_still_counts_unless_the_range_was_set():
     assert expected("3..12", "param g in 1..10").text == "3..12"
     assert expected("3..12", "param g in 1..10", overrides={"g": "5..6"}).text == "5..6"
+
+
+def test_an_expectation_costs_what_its_stretches_cost():
+    huge = f"param g in 0..{10**14}"
+    assert len(expected(f"5..{10**13}, 7 repeat {4 * 10**13}", huge)) == 10**13 - 4 + 2
+    assert expected("0..1 repeat 2", huge).intervals() == [(0, 10**14)]
+    with pytest.raises(SpecError, match="more stretches of values than the limit"):
+        expected("0 repeat 2", huge)
+
+
+@given(st.integers(-3, 12), st.integers(0, 5), st.integers(1, 6), st.integers(-3, 12))
+def test_a_repeat_within_a_range_that_was_set(low, width, every, first):
+    found = expected(f"{low}..{low + width} repeat {every}", overrides={"g": f"{first}..20"})
+    wanted = [value for value in range(max(first, low), 21) if (value - low) % every <= width]
+    assert found.points == tuple((value,) for value in wanted)

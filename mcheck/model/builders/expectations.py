@@ -13,7 +13,8 @@ from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Interval
 from mcheck.model.builders import values
 from mcheck.model.builders.values import Scope
-from mcheck.model.points import Point, PointSet
+from mcheck.model.point_map import Box, PointMap
+from mcheck.model.points import PointSet
 from mcheck.model.scenario import Question
 from mcheck.syntax import tree
 from mcheck.syntax.text import as_written
@@ -27,12 +28,15 @@ class _Progression(NamedTuple):
     high: int
     every: int | None
 
-    def ranges(self, start: int, stop: int) -> list[range]:
-        """Its members from `start` and below `stop`."""
-        if self.every is None:
-            return [range(max(self.low, start), min(self.high + 1, stop))]
-        firsts = range(self.low, min(self.high + 1, self.low + self.every, stop))
-        return [range(max(first, start + (first - start) % self.every), stop, self.every) for first in firsts]
+    def ranges(self, start: int, stop: int, span: Span) -> list[range]:
+        """Its stretches from `start` and below `stop`."""
+        low, width, every = self.low, self.high - self.low + 1, self.every
+        if every is None or width >= every:
+            whole = range(max(low, start), stop if every else min(low + width, stop))
+            return [whole] if whole else []
+        firsts = range(low + max(start - self.high + every - 1, 0) // every * every, stop, every)
+        _check_size(len(firsts), span)
+        return [range(max(first, start), min(first + width, stop)) for first in firsts]
 
 
 def read_expectation(
@@ -118,31 +122,28 @@ def _points(
             axis, start = place, max(low, *(one.low if one.every else one.high + 1 for one in column))
             for one in column:
                 every = lcm(every, one.every or 1)
-                _check_size(every, expect.span)
+                if every > limits.INTEGER:
+                    message = f"together these repeat with a period past the limit of {limits.INTEGER:,}"
+                    raise SpecError.at(expect.span, message)
         for one, row_bounds in zip(column, bounds, strict=True):
             # A value outside the range searched is kept, so that the question fails and shows it.
             stop = high + 1 if high is not None and (one.every or name in overridden) else one.high + 1
             row_bounds.append(
                 (low if name in overridden else one.low, start + every if axis == place else stop)
             )
-    members = list(_members(rows, bounds, expect.span))
+    members = PointMap.of_boxes(len(params), ((box, True) for box in _boxes(rows, bounds, expect.span)))
     if axis is None:
-        return PointSet.of(members)
+        return PointSet(members)
     return PointSet.periodic(members, start, every, list(params.values())[axis].low, axis)
 
 
-def _members(
-    rows: list[list[_Progression]], bounds: list[list[tuple[int, int]]], span: Span
-) -> Iterator[Point]:
+def _boxes(rows: list[list[_Progression]], bounds: list[list[tuple[int, int]]], span: Span) -> Iterator[Box]:
     total = 0
     for row, row_bounds in zip(rows, bounds, strict=True):
-        for one in row:
-            _check_size(min(one.high - one.low, one.every or 0), span)
-        ranges = [one.ranges(*ends) for one, ends in zip(row, row_bounds, strict=True)]
-        total += prod(sum(map(len, some)) for some in ranges)
+        ranges = [one.ranges(*ends, span) for one, ends in zip(row, row_bounds, strict=True)]
+        total += prod(map(len, ranges))
         _check_size(total, span)
-        if all(any(some) for some in ranges):
-            yield from product(*([value for one in some for value in one] for some in ranges))
+        yield from product(*ranges)
 
 
 def _progression(item: tree.Item, scope: Scope) -> _Progression:
@@ -162,4 +163,6 @@ def _progression(item: tree.Item, scope: Scope) -> _Progression:
 
 def _check_size(count: int, span: Span) -> None:
     if count > limits.SWEEP_POINTS:
-        raise SpecError.at(span, f"this lists more values than the limit of {limits.SWEEP_POINTS:,}")
+        raise SpecError.at(
+            span, f"this lists more stretches of values than the limit of {limits.SWEEP_POINTS:,}"
+        )

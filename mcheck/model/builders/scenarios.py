@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from math import prod
 
-from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Interval
 from mcheck.model.builders import values
@@ -44,10 +42,6 @@ def build_scenario(
                     params[name] = _range(overrides.get(name, statement.value), constants)
             except SpecError as error:
                 problems.report(error)
-    size = prod(high - low + 1 for low, high in params.values() if high is not None)
-    if size > limits.SWEEP_POINTS:
-        message = f"this sweep has more points than the limit of {limits.SWEEP_POINTS:,}"
-        problems.error(block.name.span, message, "narrow the parameters' ranges")
 
     instances = Instances(block, list(bindings["param"]), bindings["let"], module, definitions)
     is_sound = len(params) == len(bindings["param"]) and not any(

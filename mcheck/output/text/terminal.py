@@ -9,7 +9,9 @@ from itertools import groupby
 
 from mcheck.check.results import Amount, Extremes, Result, ScenarioReport
 from mcheck.logic.formula import Interval
-from mcheck.model.points import PointSet, runs_of
+from mcheck.model.point_map import PointMap, interval_of
+from mcheck.model.points import PointSet, written_rows
+from mcheck.output.region import is_all_unknown
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, indented, padded, width_of, wrapped
 from mcheck.output.text.region_view import grouped_rows, region_map
 from mcheck.output.text.run_view import trace_lines
@@ -62,7 +64,8 @@ def result_lines(
 def answer_lines(result: Result) -> list[Line]:
     """What was asked and what was found, not yet wrapped."""
     question = Piece(" ".join(result.question.split()))
-    if result.must is not None:
+    has_windows = result.must is not None and not is_all_unknown(result)
+    if result.must is not None and has_windows:
         lines = _window_lines(result, result.must)
     elif result.extremes is not None:
         lines = [[question, Piece(" = "), Piece(_extremes(result.extremes), "strong")]]
@@ -73,7 +76,7 @@ def answer_lines(result: Result) -> list[Line]:
         lines = [[question]]
     lines += _measure_rows(result)
     if result.unknown and _is_grouped(result):
-        lines += grouped_rows(result) if result.must is None else []
+        lines += [] if has_windows else grouped_rows(result)
     elif result.unknown:
         lines += _set_lines("unknown: ", result.unknown, result.params, "unknown")
     is_unexpected = result.status == "fail" and result.expected and not result.reason
@@ -96,6 +99,13 @@ def summary_line(results: Sequence[Result], warnings: int, remarks: Sequence[str
 
 def amount_text(amount: Amount) -> str:
     return "inf" if amount == math.inf else str(amount)
+
+
+def unreached_sentence(amount: Amount) -> str:
+    """Why no run is shown for one end of a measure."""
+    if amount == math.inf:
+        return "every wait ends, but there is no bound on how long one takes"
+    return f"runs come ever closer to {amount}, but the assumptions admit no loop with that rate"
 
 
 def _name_width(width: int, names: Sequence[str]) -> int:
@@ -154,7 +164,7 @@ def _set_lines(lead: str, points: PointSet, params: Mapping[str, Interval], styl
         return [[Piece(lead), Piece(text, style)]]
     along = names.pop(points.axis if points.repeat else -1)
     lines = []
-    for others, items in points.rows():
+    for others, items in points.written_rows():
         setting = "".join(f"{name} = {value}, " for name, value in zip(names, others, strict=True))
         lines.append([Piece(f"{lead}{setting}{along} = "), Piece(", ".join(items), style)])
         lead = NO_BREAK * len(lead)
@@ -168,12 +178,7 @@ def _extreme_runs(extremes: Extremes, width: int, patterns: Sequence[str]) -> li
     lines: list[Line] = []
     for lead, amount, trace in ends:
         if trace is None:
-            sentence = (
-                "every wait ends, but there is no bound on how long one takes"
-                if amount == math.inf
-                else f"runs come ever closer to {amount}, but the assumptions admit no loop with that rate"
-            )
-            lines += [*wrapped([], [Piece(lead + sentence, "strong")], width), []]
+            lines += [*wrapped([], [Piece(lead + unreached_sentence(amount), "strong")], width), []]
         else:
             lines += [*trace_lines(trace, True, width, patterns, lead), []]
     return lines
@@ -184,11 +189,11 @@ def _measure_rows(result: Result) -> list[Line]:
         return []
     *names, along = result.params
     lines = []
-    measured = [(point, _extremes(result.extremes_at[point])) for point in sorted(result.extremes_at)]
-    for (others, text), alike in groupby(measured, key=lambda pair: (pair[0][:-1], pair[1])):
+    for others, row in written_rows(PointMap.of(result.extremes_at).mapped(_extremes)):
         setting = "".join(f"{name} = {value}, " for name, value in zip(names, others, strict=True))
-        values = ", ".join(map(str, runs_of(point[-1] for point, _ in alike)))
-        lines.append([Piece(f"{setting}{along} = {values}: ", "faint"), Piece(text)])
+        for text, alike in groupby(row.boxes(), key=lambda pair: pair[1]):
+            values = ", ".join(str(interval_of(values)) for (values,), _ in alike)
+            lines.append([Piece(f"{setting}{along} = {values}: ", "faint"), Piece(text)])
     return _at_most_some(lines)
 
 
