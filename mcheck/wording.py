@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterable, Mapping
 from itertools import islice
 
@@ -29,6 +30,13 @@ def listing(names: Iterable[str], conjunction: str = "and") -> str:
     if len(shown) > 12:
         return f"{', '.join(shown[:10])}, …"
     return f"{', '.join(shown[:-1])} {conjunction} {shown[-1]}" if shown[1:] else "".join(shown)
+
+
+def character_name(character: str) -> str:
+    """The character in backquotes, or its number and name if it cannot be seen."""
+    if character.isprintable():
+        return f"`{character}`"
+    return f"character U+{ord(character):04X} {unicodedata.name(character, '')}".rstrip()
 
 
 def count_of(number: int, noun: str) -> str:

@@ -59,6 +59,8 @@ class Program:
     settable: frozenset[str]
     """The constants and parameters that an override can set. Any other override is ignored."""
     bundle: Bundle
+    files: tuple[str, ...]
+    """The real path of each file that was read: the spec, its imports and its patterns."""
 
     def __init__(
         self, sources: Sources, overrides: Mapping[str, str | int], pause: Callable[[], None] | None = None
@@ -85,6 +87,7 @@ class Program:
             self._check_unused_definitions()
         self._problems.pause = idle
         self.warnings = tuple(self._problems.warnings.values())
+        self.files = sources.paths
         self.bundle = sources.bundle({name: settings[name] for name in values})
 
     @property

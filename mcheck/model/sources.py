@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, TypeAlias
 
 from mcheck import limits
 from mcheck.diagnostics import Source, Span, SpecError
@@ -15,6 +15,7 @@ from mcheck.wording import cause_of, did_you_mean, listing
 
 _LIBRARY_FOLDER = os.path.join(os.path.dirname(os.path.dirname(__file__)), "library")
 _LIBRARY_PREFIX = "<library "
+_Decoder: TypeAlias = Callable[[bytes, str], Source]
 
 
 class Bundle(NamedTuple):
@@ -51,11 +52,11 @@ def library_defining(model: str) -> str | None:
     return None
 
 
-def read_source(path: str, name: str, asked_at: Span | None = None) -> Source:
+def read_source(path: str, name: str, asked_at: Span | None = None, decoder: _Decoder = decode) -> Source:
     try:
         with open(path, "rb") as file:
             # One byte past the limit shows that a file is too large, even if it has no end.
-            return decode(file.read(limits.FILE_BYTES + 1), name)
+            return decoder(file.read(limits.FILE_BYTES + 1), name)
     except (OSError, ValueError) as error:
         folder, file_name = os.path.split(path)
         try:
@@ -86,6 +87,11 @@ class Sources:
         sources._links = {(asker, request): given for asker, request, given in bundle.links}
         return sources
 
+    @property
+    def paths(self) -> tuple[str, ...]:
+        """The real path of each file that has been read."""
+        return tuple(self._by_path)
+
     def bundle(self, overrides: Mapping[str, str]) -> Bundle:
         links = tuple((asker, request, given) for (asker, request), given in self._links.items())
         return Bundle(tuple(self._sources), links, tuple(sorted(overrides.items())))
@@ -103,7 +109,7 @@ class Sources:
             self._links[key] = self._read(path, f"{_LIBRARY_PREFIX}{name.text}>", name.span)
         return self._sources[self._links[key]]
 
-    def file(self, name: Word) -> Source:
+    def file(self, name: Word, decoder: _Decoder = decode) -> Source:
         """The file of this name, relative to the one in which the name is written."""
         asker = self._places[id(name.span.source)]
         key = (asker, f'"{name.text}"')
@@ -115,13 +121,13 @@ class Sources:
             if not os.path.exists(path) and (stem := name.text.removesuffix(".q")) in library_names():
                 hint = f"for the built-in library, write `import {stem}`"
                 raise SpecError.at(name.span, f"cannot read `{shown}`: no such file", hint)
-            self._links[key] = self._read(path, shown, name.span)
+            self._links[key] = self._read(path, shown, name.span, decoder)
         return self._sources[self._links[key]]
 
-    def _read(self, path: str, name: str, asked_at: Span) -> int:
+    def _read(self, path: str, name: str, asked_at: Span, decoder: _Decoder = decode) -> int:
         real = os.path.realpath(path) if os.path.exists(path) else path
         if real not in self._by_path:
-            self._by_path[real] = self._add(read_source(path, name, asked_at), os.path.dirname(path))
+            self._by_path[real] = self._add(read_source(path, name, asked_at, decoder), os.path.dirname(path))
         return self._by_path[real]
 
     def _add(self, source: Source, directory: str) -> int:

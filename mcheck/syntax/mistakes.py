@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 
 from mcheck.diagnostics import Diagnostic, Source, Span
 from mcheck.syntax.statements import END, KEYWORDS
 from mcheck.syntax.tokens import Excerpt
-from mcheck.wording import did_you_mean, listing
+from mcheck.wording import character_name, did_you_mean, listing
 
 _TOKEN = r"""[0-9]+\.[0-9]+|[\w']+|"[^"\n]*"|\[\]|<>|<->|-->|->|--|=>|[<>=!:]=|\.\.\.?|//|/\*|&&|\|\||\S"""
 _FORMULA_WORDS = ("expect", "repeat", "until", "since", "implies")
@@ -93,8 +92,8 @@ def foreign_file(source: Source, skeleton: str) -> Diagnostic | None:
 
 
 def _shown(text: str) -> str:
-    if len(text) == 1 and not text.isprintable():
-        return f"character U+{ord(text):04X} {unicodedata.name(text, '')}".rstrip()
+    if len(text) == 1:
+        return character_name(text)
     return f"`{text[:40]}…`" if len(text) > 40 else f"`{text}`"
 
 

@@ -142,17 +142,16 @@ def _grid_grammar() -> pp.ParserElement:
     drawing = either("`{`, or a file in quotes", quotation("a file"), rows + closer)
     return (
         drawing
+        + pp.ZeroOrMore((keep("rows") | keep("columns")) - value + pp.Opt(skip(",")))
         + ahead("where").set_name("`where`")
         + listed(node(pp.Opt(skip("where")) + clause, tree.Where))
     )
 
 
-def _grid(
-    span: Span, drawing: tree.Word | tuple[tree.Word, ...], clauses: tuple[tree.Where, ...]
-) -> tree.Grid:
-    if isinstance(drawing, tree.Word):
-        return tree.Grid(span, drawing, (), clauses)
-    return tree.Grid(span, None, drawing, clauses)
+def _grid(span: Span, drawing: tree.Word | tuple[tree.Word, ...], *rest: Any) -> tree.Grid:
+    kept = _clauses(rest[:-1])
+    file, rows = (drawing, ()) if isinstance(drawing, tree.Word) else (None, drawing)
+    return tree.Grid(span, file, rows, kept.get("rows"), kept.get("columns"), rest[-1])
 
 
 def _driver() -> pp.ParserElement:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import re
 import unicodedata
 
@@ -16,6 +17,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_GZIP_SIGNATURE = b"\x1f\x8b"
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 _QUOTE_OR_COMMENT = re.compile(r'"[^"\n]*"?|(#[^\n]*)')
 _PLAIN_SPELLINGS = {"¬": "!", "∧": "&", "∨": "|", "−": "-"}
 _INVISIBLE = "\u200b\u2060\ufeff\x1a"
@@ -23,19 +27,58 @@ _JOINERS = "\u200c\u200d"
 
 
 def decode(data: bytes, name: str) -> Source:
+    """A spec. Bytes that are not UTF-8 may stand only in comments, where no guess can change a meaning."""
+    source, escaped = _decode(data, name)
+    if escaped is not source.text and (stray := _ESCAPED_BYTE.search(skeleton_of(escaped))):
+        raise _bad_byte(source, stray.start(), ord(stray[0]) & 0xFF, "utf-8")
+    return source
+
+
+def decode_pattern(data: bytes, name: str) -> Source:
+    """A pattern for a grid, which may be gzipped."""
+    if data.startswith(_ZIP_SIGNATURE):
+        message = "this is a zip archive"
+        raise SpecError.at(_start_of(name), message, "unpack it, and name the pattern that it holds")
+    return _decode(_gunzipped(data, name) if data.startswith(_GZIP_SIGNATURE) else data, name)[0]
+
+
+def _gunzipped(data: bytes, name: str) -> bytes:
+    import gzip  # Few specs need it.
+    import zlib
+
+    _check_size(len(data), name)
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            return file.read(limits.FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise SpecError.at(_start_of(name), "this gzipped file is damaged or cut short") from None
+
+
+def _decode(data: bytes, name: str) -> tuple[Source, str]:
+    """The source, with Windows-1252 for the bytes that are not UTF-8, and its text with those escaped."""
     _check_size(len(data), name)
     mark, encoding = next(((mark, code) for mark, code in _MARKS if data.startswith(mark)), (b"", "utf-8"))
     data = data[len(mark) :]
     try:
-        return source_of(data.decode(encoding), name)
+        source = source_of(data.decode(encoding), name)
+        return source, source.text
     except UnicodeDecodeError as error:
-        place = len(source_of(data[: error.start].decode(encoding), name).text)
-        source = Source(name, _with_plain_line_ends(data.decode(encoding, "replace")))
-        raise SpecError.at(
-            Span(source, place, place + 1),
-            f"the byte 0x{data[error.start]:02X} is not valid {encoding[:6].upper()} text",
-            "save the file as UTF-8",
-        ) from None
+        if encoding != "utf-8":
+            place = len(source_of(data[: error.start].decode(encoding), name).text)
+            source = Source(name, _with_plain_line_ends(data.decode(encoding, "replace")))
+            raise _bad_byte(source, place, data[error.start], encoding) from None
+    escaped = data.decode(encoding, "surrogateescape")
+    windows = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+    return source_of(escaped.translate(windows), name), source_of(escaped, name).text
+
+
+def _bad_byte(source: Source, place: int, byte: int, encoding: str) -> SpecError:
+    message = f"the byte 0x{byte:02X} is not valid {encoding[:6].upper()} text"
+    return SpecError.at(Span(source, place, place + 1), message, "save the file as UTF-8")
+
+
+def _start_of(name: str) -> Span:
+    return Span(Source(name, ""), 0, 0)
 
 
 def source_of(text: str, name: str) -> Source:
@@ -86,7 +129,7 @@ def _with_plain_line_ends(text: str) -> str:
 def _check_size(size: int, name: str) -> None:
     if size > limits.FILE_BYTES:
         raise SpecError.at(
-            Span(Source(name, ""), 0, 0),
+            _start_of(name),
             f"the file is larger than the limit of {limits.FILE_BYTES // 10**6} MB",
             "use `for` or `grid` for what repeats, or split it with `import`",
         )

@@ -235,6 +235,8 @@ class Grid(NamedTuple):
     span: Span
     file: Word | None
     rows: tuple[Word, ...]
+    rows_kept: Expression | None
+    columns_kept: Expression | None
     clauses: tuple[Where, ...]
 
 

@@ -4,18 +4,29 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from math import inf
 from typing import NamedTuple
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.model.builders.paths import Name, find_state
-from mcheck.model.builders.values import Scope, name_of
+from mcheck.model.builders.problems import Problems
+from mcheck.model.builders.values import Scope, evaluate, name_of, show
+from mcheck.model.machine import Machine
 from mcheck.model.network import Join, Model, Part, leaf_count
 from mcheck.syntax import tree
-from mcheck.syntax.rle import Run, read_runs
+from mcheck.syntax.patterns.boards import Board
+from mcheck.syntax.patterns.formats import read_pattern, read_rows
+from mcheck.syntax.patterns.pattern import Pattern, Rectangle, Request, Run, too_many_cells
+from mcheck.wording import character_name, shortened
 
 _FACING = (("e", "w", 0, 1), ("se", "nw", 1, 1), ("s", "n", 1, 0), ("sw", "ne", 1, -1))
+_PORTS = {
+    step: port
+    for forward, backward, down, right in _FACING
+    for port, step in ((forward, (down, right)), (backward, (-down, -right)))
+}
 
 
 class Layout(NamedTuple):
@@ -33,23 +44,14 @@ class _Meaning(NamedTuple):
 def lay_out(grid: tree.Grid, scope: Scope, build: Callable[[tree.ModelExpression, Scope], Model]) -> Layout:
     problems = scope.module.problems
     failures = problems.failures
-    meanings = _meanings(grid, scope, build)
-    runs, total = [], 0
-    for run in _runs(grid, scope):
-        if run.state not in meanings:
-            meanings[run.state] = None
-            problems.error(
-                run.span,
-                f"no `where` names `{run.state}`, at row {run.row}, column {run.column} of the grid",
-                f'add `"{run.state}" = MODEL` to the `where`, or use `.` for an empty place',
-            )
-        meaning = meanings[run.state]
-        total += run.length * max(1, leaf_count(meaning.model) if meaning else 1)
-        if total > limits.PARTS:
-            problems.abort(run.span, f"this grid has more parts than the limit of {limits.PARTS:,}")
-        runs.append(run)
+    pattern = _pattern(grid, scope)
+    meanings = _meanings(grid, pattern, scope, build)
+    runs = _checked_runs(pattern, meanings, problems)
     if problems.failures != failures:
         problems.doubt("grid", *meanings)
+    elif not runs and (place := grid.rows_kept or grid.columns_kept or grid.file):
+        problems.warn(place.span, "this grid has no cells")
+    _warn_of_other_rule(pattern.rule, meanings.values(), problems)
 
     layout, counts = Layout([], [], {}, {}), Counter[str]()
     for run in runs:
@@ -58,29 +60,44 @@ def lay_out(grid: tree.Grid, scope: Scope, build: Callable[[tree.ModelExpression
         if (meaning := meanings[state]) is None:
             continue
         for column in range(first_column, first_column + length):
+            problems.pause()
             name = f"grid[{row}, {column}]"
             layout.parts.append(Part(name, meaning.model, (row, column)))
             if meaning.start is not None:
                 layout.starts[name] = meaning.start
             if counts[state] == 1 and state.isalpha():
                 layout.aliases[state] = name
-    layout.joins.extend(_joins(layout.parts))
+    layout.joins.extend(_joins(layout.parts, pattern.board, problems))
     return layout
 
 
-def faces_neighbour(part: Part, port: str, parts: Mapping[str, Part]) -> bool:
-    """Whether the grid has joined this port."""
-    for forward, backward, down, across in _FACING:
-        if part.position and port in (forward, backward):
-            facing, sign = (backward, 1) if port == forward else (forward, -1)
-            row, column = part.position
-            neighbour = parts.get(f"grid[{row + sign * down}, {column + sign * across}]")
-            return bool(neighbour and neighbour.position and facing in neighbour.model.port_named)
-    return False
+def _pattern(grid: tree.Grid, scope: Scope) -> Pattern:
+    problems = scope.module.problems
+    request = Request(
+        frozenset("".join(clause.characters.text for clause in grid.clauses)),
+        Rectangle(*_extent(grid.rows_kept, scope), *_extent(grid.columns_kept, scope)),
+        problems.warn,
+        problems.pause,
+    )
+    if grid.file is None:
+        return read_rows(grid.rows, request)
+    if grid.file.text not in scope.module.patterns:
+        raise SpecError([])  # The file could not be read, which has been reported.
+    return read_pattern(scope.module.patterns[grid.file.text], request)
+
+
+def _extent(expression: tree.Expression | None, scope: Scope) -> tuple[int, float]:
+    if expression is None:
+        return 1, inf
+    value = evaluate(expression, scope)
+    first, last = (value, value) if isinstance(value, int | float) else value
+    if not 1 <= first < inf:
+        raise SpecError.at(expression.span, f"rows and columns count from 1, so there is no {show(first)}")
+    return int(first), inf if last is None else last
 
 
 def _meanings(
-    grid: tree.Grid, scope: Scope, build: Callable[[tree.ModelExpression, Scope], Model]
+    grid: tree.Grid, pattern: Pattern, scope: Scope, build: Callable[[tree.ModelExpression, Scope], Model]
 ) -> dict[str, _Meaning | None]:
     """What each character stands for. None is a character whose clause has an error."""
     problems = scope.module.problems
@@ -95,13 +112,16 @@ def _meanings(
             meaning = _Meaning(model, start.text if start else None)
         except SpecError as error:
             problems.report(error)
-        for found in re.finditer("[p-y][A-X]|." if grid.file else ".", characters.text):
-            span = _within(characters, *found.span())
-            if found[0] == "." or found[0].isspace():
-                problems.error(span, "`.` and space are empty places, and cannot stand for a part")
+        for found in re.finditer("." if pattern.is_drawing else "[p-y][A-X]|.", characters.text):
+            first = characters.span.start + 1
+            span = Span(characters.span.source, first + found.start(), first + found.end())
+            if found[0].isspace():
+                problems.error(span, "a space is an empty place, and cannot stand for a part")
+            elif found[0] == "." and not pattern.is_drawing:
+                problems.error(span, "`.` is an empty place in Golly's formats, and cannot stand for a part")
             elif meanings.setdefault(found[0], meaning) is not meaning:
                 problems.error(span, f"an earlier `where` clause already names `{found[0]}`")
-    if grid.file:
+    if not pattern.is_drawing:
         # Golly writes state 1 as `o` or as `A`, depending on the rule.
         for letter, same in (("o", "A"), ("A", "o")):
             if letter in meanings:
@@ -109,27 +129,63 @@ def _meanings(
     return meanings
 
 
-def _runs(grid: tree.Grid, scope: Scope) -> Iterator[Run]:
-    if grid.file:
-        if grid.file.text not in scope.module.patterns:
-            raise SpecError([])
-        yield from read_runs(scope.module.patterns[grid.file.text])
-    for row, word in enumerate(grid.rows, 1):
-        for found in re.finditer(r"([^.\s])\1*+", word.text):
-            start = found.start()
-            yield Run(_within(word, start, start + 1), row, start + 1, len(found[0]), found[1])
+def _checked_runs(pattern: Pattern, meanings: dict[str, _Meaning | None], problems: Problems) -> list[Run]:
+    """Reports each state that has no meaning, and stops at the limit on parts before any is made."""
+    runs, total = [], 0
+    for run in pattern.runs:
+        if run.state not in meanings:
+            meanings[run.state] = None
+            shown = f"`{run.state}`" if run.state[1:] else character_name(run.state)
+            problems.error(
+                run.span,
+                f"no `where` names {shown}, at row {run.row}, column {run.column} of the grid",
+                f'add `"{run.state}" = MODEL` to the `where`, or use `{" " if "." in meanings else "."}` '
+                "for an empty place",
+            )
+        meaning = meanings[run.state]
+        total += run.length * max(1, leaf_count(meaning.model) if meaning else 1)
+        if total > limits.PARTS:
+            raise too_many_cells(run.span)
+        runs.append(run)
+    return runs
 
 
-def _joins(parts: list[Part]) -> Iterator[Join]:
+def _warn_of_other_rule(
+    rule: tree.Word | None, meanings: Iterable[_Meaning | None], problems: Problems
+) -> None:
+    """Golly also serves as an editor for other media, so its rule matters only beside Wireworld's cells."""
+    if rule is None or rule.text.casefold() == "wireworld":
+        return
+    for model in [meaning.model for meaning in meanings if meaning]:
+        if isinstance(model, Machine) and {"head", "tail"} <= model.state_index.keys():
+            problems.warn(
+                rule.span,
+                f"this pattern is for the rule `{shortened(rule.text, 40)}`, "
+                f"but `{model}` follows Wireworld's",
+                "if it is a Wireworld pattern, name its rule `WireWorld`",
+            )
+
+
+def _joins(parts: list[Part], board: Board | None, problems: Problems) -> Iterator[Join]:
     places = {part.position: (part.name, part.model.port_named) for part in parts if part.position}
     for (row, column), (name, ports) in places.items():
-        for port, facing, down, across in _FACING:
+        problems.pause()
+        for port, facing, down, right in _FACING:
             if port in ports:
-                neighbour = places.get((row + down, column + across))
+                neighbour = places.get((row + down, column + right))
                 if neighbour and facing in neighbour[1]:
                     yield Join(name, port, neighbour[0], facing)
+        if board and board.wraps:
+            yield from _joins_across_edges(row, column, places, board)
 
 
-def _within(quotation: tree.Word, start: int, end: int) -> Span:
-    first = quotation.span.start + 1
-    return Span(quotation.span.source, first + start, first + end)
+def _joins_across_edges(
+    row: int, column: int, places: Mapping[tuple[int, int], tuple[str, Mapping[str, object]]], board: Board
+) -> Iterator[Join]:
+    name, ports = places[row, column]
+    for step, port in _PORTS.items():
+        if port in ports and (arrival := board.across_edge(row, column, *step)):
+            neighbour, facing = places.get(arrival[:2]), _PORTS[-arrival[2], -arrival[3]]
+            # Each join is met from both of its ends, and made from the lesser.
+            if neighbour and facing in neighbour[1] and (name, port) < (neighbour[0], facing):
+                yield Join(name, port, neighbour[0], facing)

@@ -11,6 +11,7 @@ from mcheck.model.machine import Value
 from mcheck.model.sources import Sources, is_library
 from mcheck.syntax import tree
 from mcheck.syntax.parser import parse_file
+from mcheck.syntax.text import decode_pattern
 
 Kind: TypeAlias = Literal["model", "const", "let"]
 _DECLARE_NOTHING = frozenset(
@@ -34,7 +35,7 @@ class Module:
         """The values worked out so far. None is a constant with an error in it."""
         self.constants_under_way: list[str] = []
         self.patterns: dict[str, Source] = {}
-        """The RLE files that the grids name."""
+        """The files that the grids name."""
         self._found: dict[tuple[Kind, str], Declared | None] = {}
 
     def find(self, kind: Kind, name: str, span: Span) -> Declared | None:
@@ -98,7 +99,7 @@ class Modules:
         elif isinstance(statement, tree.Grid):
             self.start_states.update(clause.state.name for clause in statement.clauses if clause.state)
             if statement.file:
-                module.patterns[statement.file.text] = self.sources.file(statement.file)
+                module.patterns[statement.file.text] = self.sources.file(statement.file, decode_pattern)
 
     def _import(self, statement: tree.Import) -> Module:
         source = (self.sources.file if statement.is_file else self.sources.library)(statement.name)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise, product
 from typing import NamedTuple, TypeVar
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.model.builders.blocks import Interface, carry_out, declare, unrolled
-from mcheck.model.builders.grids import faces_neighbour, lay_out
+from mcheck.model.builders.grids import lay_out
 from mcheck.model.builders.paths import Name, paths_of, read_starts
 from mcheck.model.builders.values import Scope, names_of
 from mcheck.model.network import Join, Model, Network, Part, Wire, leaf_count
@@ -220,6 +221,10 @@ class NetworkBuilder:
             raise SpecError.at(span, message, "only a part with two ports can stand within a chain")
         return _Link(part, text, text, span)
 
+    @cached_property
+    def _ports_joined_by_grid(self) -> set[Pin]:
+        return {pin for join in self.grid_joins for pin in (join[:2], join[2:])}
+
     def _occupy(self, part: str, port: str, span: Span) -> None:
         earlier = self.joined.get((part, port))
         if earlier:
@@ -227,7 +232,7 @@ class NetworkBuilder:
             raise SpecError.at(
                 span, message, "a port is joined at most once; to fan out, wire events with `->`"
             )
-        if part and faces_neighbour(self.parts[part], port, self.parts):
+        if part and self.parts[part].position and (part, port) in self._ports_joined_by_grid:
             raise SpecError.at(span, f"`{part}.{port}` is already joined to its neighbour in the grid")
         self.joined[part, port] = span
 

@@ -1,0 +1,59 @@
+"""Tells the format of a pattern from its content, and keeps the cells that were asked for."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from mcheck.diagnostics import Source, Span, SpecError
+from mcheck.syntax.patterns.boards import Board
+from mcheck.syntax.patterns.drawings import drawing_of, read_drawing
+from mcheck.syntax.patterns.macrocell import read_macrocell
+from mcheck.syntax.patterns.mcell import read_mcell
+from mcheck.syntax.patterns.pattern import EVERYWHERE, Pattern, Rectangle, Request, Run, within
+from mcheck.syntax.patterns.rle import read_rle
+from mcheck.syntax.tree import Word
+
+_SIGNATURE = re.compile(r"\s*+(?:#(?!MCell|Life 1).*\s++)*+(\[M2\]|#MCell|#Life 1\.0[56]|@RULE)")
+
+
+def read_pattern(source: Source, request: Request) -> Pattern:
+    signature = _SIGNATURE.match(source.text)
+    if signature is None:
+        pattern = read_rle(source, request) or read_drawing(source, request)
+    elif signature[1] == "[M2]":
+        pattern = read_macrocell(source, request)
+    elif signature[1] == "#MCell":
+        pattern = read_mcell(source, request)
+    else:
+        what = "a rule for Golly" if signature[1] == "@RULE" else f"in the format {signature[1][1:]}"
+        hint = "a grid reads RLE, MCell, macrocell and plain text; Golly saves any pattern as RLE"
+        raise SpecError.at(Span(source, *signature.span(1)), f"this file is {what}", hint)
+    return _cut(pattern, request)
+
+
+def read_rows(rows: Sequence[Word], request: Request) -> Pattern:
+    """The rows are quotations in a spec."""
+    unquoted = (Span(span.source, span.start + 1, span.end - 1) for span, _ in rows)
+    return _cut(drawing_of(unquoted, request), request)
+
+
+def _cut(pattern: Pattern, request: Request) -> Pattern:
+    runs = pattern.runs if request.rectangle == EVERYWHERE else within(pattern.runs, request.rectangle)
+    return pattern._replace(runs=_on_board(runs, pattern.board, request) if pattern.board else runs)
+
+
+def _on_board(runs: Iterable[Run], board: Board, request: Request) -> Iterator[Run]:
+    (top, bottom), (left, right) = (
+        (axis.first, axis.first + axis.size - 1) if axis.size else (1, float("inf"))
+        for axis in (board.rows, board.columns)
+    )
+    bounds, has_warned = Rectangle(top, bottom, left, right), False
+    for run in runs:
+        kept = list(within([run], bounds))
+        if kept != [run] and not has_warned:
+            has_warned = True
+            size = " by ".join(f"{axis.size or 'inf'}" for axis in (board.columns, board.rows))
+            message = f"cells lie outside the bounded grid of {size}, and are dropped as in Golly"
+            request.warn(run.span, message, "give the grid a larger size")
+        yield from kept
