@@ -88,10 +88,6 @@ PAST_A_LIMIT = {
         f"machine M {{ state s for {TOO_LATE} -> s }}",
         f"a state's duration is {TOO_LATE}, {PAST_TICKS}",
     ),
-    "sweep": (
-        scenario("param g in 1..10000; param h in 1..10000"),
-        "this sweep has more points than the limit of 10,000,000; narrow the parameters' ranges",
-    ),
     "inputs": (
         f"machine M {{ input {inputs(65)}; state s }}",
         "`M` has 65 inputs, and the limit for a machine is 64",

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Literal, NamedTuple, cast
+from typing import Literal, NamedTuple, assert_never
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic import formula as logic
-from mcheck.logic.formula import Formula, Interval
+from mcheck.logic.formula import Formula, Interval, Operator
 from mcheck.model.builders import values
 from mcheck.model.builders.paths import Name, find_event, find_part, find_state, path_of
 from mcheck.model.builders.values import Scope
@@ -42,11 +42,18 @@ class Formulas:
         self.problems = scope.module.problems
         self._expanded: dict[tuple[str, Scope], Resolved] = {}
         self._under_way: list[str] = []
+        self._written: dict[int, tuple[Formula, Span]] = {}
+        """By identity. Each formula is kept, so that no other can take its identity."""
         self._depth = self._work = 0
 
     def resolve(self, expression: tree.Expression) -> Resolved:
         self._work = 0
         return self._resolve(expression, self.scope)
+
+    def span_of(self, formula: Formula) -> Span | None:
+        """Where this very occurrence was written: within its brackets, and in its `let` if it has one."""
+        written = self._written.get(id(formula))
+        return written[1] if written else None
 
     def let_named(self, expression: tree.Expression) -> tree.Binding | None:
         """The `let` that the expression is a mention of."""
@@ -63,10 +70,13 @@ class Formulas:
     def _resolve(self, expression: tree.Expression, scope: Scope) -> Resolved:
         self._depth += 1
         self._work += 1
+        self.problems.pause()
         try:
             # Parentheses and `let`s take up the stack, though they leave nothing in the formula.
             self._check_limits(self._work // 2, self._depth // 3, expression.span)
-            return self._dispatch(expression, scope)
+            resolved = self._dispatch(expression, scope)
+            self._written.setdefault(id(resolved.formula), (resolved.formula, expression.span))
+            return resolved
         except SpecError as error:
             self.problems.report(error)
             return Resolved(logic.TRUE)
@@ -227,12 +237,10 @@ class Formulas:
     def _temporal(
         self, operator: tree.Operator, operands: list[Resolved], scope: Scope, span: Span
     ) -> Resolved:
-        letter = cast(logic.Operator, operator.symbol[-1])
-        if letter in logic.PAST_OPERATORS:
+        kind = Operator(operator.symbol[-1])
+        if kind in logic.PAST_OPERATORS:
             operands = [self.require_past(operand, operator.span.text) for operand in operands]
-        path = logic.Temporal(
-            logic.Operator(letter), tuple([one.formula for one in operands]), _bound(operator, scope)
-        )
+        path = logic.Temporal(kind, tuple([one.formula for one in operands]), _bound(operator, scope))
         if operator.symbol[1:]:
             whole = self._joined(
                 logic.Quantified("E" if operator.symbol[0] == "E" else "A", path), operands, span
@@ -240,7 +248,7 @@ class Formulas:
             return whole._replace(branching=operator.span, unquantified=None)
         whole = self._joined(path, operands, span)
         return whole._replace(
-            future=None if letter in logic.PAST_OPERATORS else operator.span, unquantified=span
+            future=None if kind in logic.PAST_OPERATORS else operator.span, unquantified=span
         )
 
     def _connected(
@@ -297,14 +305,35 @@ def _count_in(expression: tree.Expression) -> tuple[tree.Call, tree.Expression |
 
 
 def _bound(operator: tree.Operator, scope: Scope) -> Interval:
-    letter = operator.symbol[-1]
+    match kind := Operator(operator.symbol[-1]):
+        case Operator.NEXT:
+            return _single_tick(operator, Operator.EVENTUALLY, scope)
+        case Operator.PREVIOUSLY:
+            return _single_tick(operator, Operator.ONCE, scope)
+        case Operator.WEAK_UNTIL:
+            if operator.bound:
+                raise SpecError.at(operator.bound.span, "`W` takes no bound", "use `U` or `R`")
+            return logic.UNBOUNDED
+        case (
+            Operator.EVENTUALLY
+            | Operator.ALWAYS
+            | Operator.UNTIL
+            | Operator.RELEASE
+            | Operator.ONCE
+            | Operator.HISTORICALLY
+            | Operator.SINCE
+        ):
+            return values.ticks(operator.bound, scope, "a bound") if operator.bound else logic.UNBOUNDED
+        case _:
+            assert_never(kind)
+
+
+def _single_tick(operator: tree.Operator, for_a_range: Operator, scope: Scope) -> Interval:
     if operator.bound is None:
-        return logic.ONE_TICK if letter in "XY" else logic.UNBOUNDED
-    if letter == "W":
-        raise SpecError.at(operator.bound.span, "`W` takes no bound", "use `U` or `R`")
+        return logic.ONE_TICK
     bound = values.ticks(operator.bound, scope, "a bound")
-    if letter in "XY" and bound.low != bound.high:
-        instead = operator.symbol[:-1] + ("F" if letter == "X" else "O")
+    if bound.low != bound.high:
         message = f"`{operator.span.text}` takes one number, not a range"
-        raise SpecError.at(operator.bound.span, message, f"did you mean `{instead}[{bound}]`?")
+        hint = f"did you mean `{operator.symbol[:-1]}{for_a_range}[{bound}]`?"
+        raise SpecError.at(operator.bound.span, message, hint)
     return bound
