@@ -13,6 +13,7 @@ from typing import Literal, TypeAlias
 from mcheck.diagnostics import SpecError
 from mcheck.engines import memory
 from mcheck.engines.statistics import Statistics
+from mcheck.engines.tuning import current_tuning
 
 MAX_STATES = 4_200_000_000
 """State numbers are 32 bits wide, and a batch may overshoot a limit before it is noticed."""
@@ -69,6 +70,7 @@ class Budget:
         self.limits = limits or Limits()
         self.max_states = min(self.limits.max_states or MAX_STATES, MAX_STATES)
         self.threads = self.limits.threads or _cores()
+        self.tuning = current_tuning()
         self._listener = listener
         self._started = time.monotonic()
         self._next_look = self._started + (0 if self.limits.max_memory else _SECONDS_BETWEEN_LOOKS)
@@ -114,6 +116,13 @@ class Budget:
         for tally in (self.engines, self.visited, self.strategies, self._seconds):
             tally.clear()
         return taken
+
+    def begin_question(self) -> None:
+        """Forgets how far the last question got. Raises LimitReached if there is no time left to start."""
+        self._states = self._depth = 0
+        if (left := self.seconds_left) is not None and left < 0:
+            message = f"not started, as the time limit of {self.limits.timeout:g} s had been used up"
+            raise LimitReached("timeout", f"{message}; raise --timeout, or verify it alone with --only")
 
     def _charge_phase(self) -> None:
         now = time.monotonic()

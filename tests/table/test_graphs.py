@@ -15,6 +15,7 @@ from mcheck.engines.table.graphs.cycles import fair_states, strong_components
 from mcheck.engines.table.graphs.fixpoints import iterate
 from mcheck.engines.table.graphs.graph import Graph
 from mcheck.engines.table.graphs.paths import shortest_path
+from mcheck.engines.tuning import Tuning, tuned
 from mcheck.kernels.runtime import Kernel
 
 
@@ -57,7 +58,7 @@ def test_iteration(case, rounds, wide):
     for _ in range(rounds):
         states = {pairs[edge][0] for edge in current}
         current = members(always) | {edge for edge in members(through) if pairs[edge][1] in states}
-    with patch("mcheck.engines.table.graphs.fixpoints.WIDE_ROUND", wide):
+    with tuned(Tuning(parallel_round=wide)):
         assert members(iterate(graph, start, always, through, rounds, Budget())) == current
 
 

@@ -10,6 +10,7 @@ from mcheck.engines.table.building.dense import fits_densely
 from mcheck.engines.table.building.enumeration import Enumeration
 from mcheck.engines.table.building.wiring import assemble
 from mcheck.engines.table.graphs.fixpoints import reaching
+from mcheck.engines.tuning import Tuning, tuned
 from mcheck.logic.formula import Event
 
 LIBRARY = mcheck.loads("import excitable")
@@ -64,11 +65,11 @@ def test_threads_find_the_same_fixpoints(monkeypatch):
 def test_the_dense_kernel_finds_the_same_table(monkeypatch, mode, model):
     monkeypatch.setenv("MCHECK_JIT", mode)
     # Several words to a state, as in a large model.
-    monkeypatch.setattr("mcheck.engines.table.building.packing.WORD_BITS", 9)
-    circuit, budget = LIBRARY.system(model).instance.circuit, Budget()
+    with tuned(Tuning(word_bits=9)):
+        circuit, budget = LIBRARY.system(model).instance.circuit, Budget()
     observed = {name: Event(name) for name in (circuit.inputs[0], *circuit.outputs)}
     assembly = cluster(assemble(circuit, [{}], observed, budget), 100, False, budget)
-    assert fits_densely(assembly)
+    assert fits_densely(assembly, budget.tuning)
     general, dense = (Enumeration(assembly, budget, is_large) for is_large in (False, True))
     assert general.search.run(10**6) and dense.search.run(10**6)
     for column in ("widths", "supports", "successors", "labels"):

@@ -13,6 +13,7 @@ from mcheck.engines.table.checking.linear import satisfiable, satisfying_run
 from mcheck.engines.table.checking.vacuity import confirmed_vacuities
 from mcheck.engines.table.reach import formula_refusal, instance_refusal
 from mcheck.logic.formula import TRUE, Formula, Not, is_branching
+from mcheck.logic.stack import room_for_formulas
 from mcheck.model.points import Repeat
 from mcheck.model.scenario import Instance, Question, Scenario
 
@@ -46,10 +47,12 @@ class TableEngine:
             for value in line.values
         ]
 
+    @room_for_formulas()
     def repeat(self, scenario: Scenario, question: Question) -> Repeat:
         from mcheck.engines.table.checking.endless import proved_repeat
 
         try:
+            self._budget.begin_question()
             repeat = proved_repeat(scenario, question, self._budget)
         except (LimitReached, MemoryError) as error:
             stopped = self._budget.stopped_by(error)
@@ -69,6 +72,7 @@ class TableSession:
         self._has_run: dict[int, bool] = {}
         self._still_vacuous: dict[str, tuple[str, ...]] = {}
 
+    @room_for_formulas()
     def answers(self, question: Question, with_evidence: bool = False) -> list[Answer]:
         if with_evidence and len(self._instances) != 1:
             raise ValueError("evidence can be asked for only where there is a single instance")
@@ -78,11 +82,13 @@ class TableSession:
             self._budget.engines.add(NAME)
         return answers
 
+    @room_for_formulas()
     def example(self, formula: Formula) -> Evidence | None:
         if reason := self._refusals[0] or formula_refusal([formula]):
             raise LimitReached("engine", reason)
         exploration = self._exploration
         try:
+            self._budget.begin_question()
             if is_branching(formula):
                 run = Branching(exploration, [0], formula).evidence() if self._with_runs([0]) else None
             else:
@@ -113,6 +119,7 @@ class TableSession:
     def _member_answers(self, question: Question, with_evidence: bool) -> list[Answer]:
         members, found = self._exploration.instances, dict[int, Answer]()
         try:
+            self._budget.begin_question()
             for formulas, group in self._alike(question):
                 if reason := formula_refusal(formulas):
                     found.update(dict.fromkeys(group, _refused(reason)))

@@ -3,7 +3,8 @@
 This is the paper's own composition, applied greedily to the pair that promises the smallest table. Pairs
 that are wired alike are composed once. With `reduce`, each result is also minimised against the outputs that
 something still reads, and whatever cannot influence an observed net is dropped. Both preserve bisimilarity,
-and so the verdict of every formula over the observed nets.
+and so the verdict of every formula over the observed nets. This is compositional minimisation (Graf and
+Steffen, 1990) with a cone of influence.
 """
 
 from __future__ import annotations
@@ -21,13 +22,6 @@ from mcheck.engines.table.building.enumeration import Enumeration
 from mcheck.engines.table.building.minimisation import minimise
 from mcheck.engines.table.building.table import Table
 
-EDGES_PER_STATE = 16
-"""What a cap on states allows in edges."""
-_MOST_INPUTS = 10
-_MOST_NEIGHBOURS = 32
-_HOPEFUL_SHRINKAGE = 64
-"""A pair is tried if this share of the product of its sizes would fit."""
-_REMEMBERED_STATES = 1 << 19
 _OUTSIDE = -1
 
 
@@ -57,7 +51,10 @@ def cluster(assembly: Assembly, cap: int, reduce: bool, budget: Budget) -> Assem
     try:
         merged = _Merger(_influential(assembly) if reduce else assembly, cap, reduce, budget).run()
     finally:
-        if sum(one.table.states if one else 1 for one in _remembered.values()) > _REMEMBERED_STATES:
+        if (
+            sum(one.table.states if one else 1 for one in _remembered.values())
+            > budget.tuning.remembered_states
+        ):
             _remembered.clear()
     merged = _influential(merged) if reduce else merged
     return merged if len(merged.components) < len(assembly.components) else assembly
@@ -132,11 +129,11 @@ class _Merger:
     def _propose(self, part: int) -> None:
         """Queues the pairs of a part with its older neighbours."""
         self._budget.pause()
-        component = self._parts[part]
+        component, tuning = self._parts[part], self._budget.tuning
         ends = [self._drivers[net] for net in _read(component)] + [
             self._readers[net] for net in _driven(component)
         ]
-        neighbours = set[int]().union(*(end for end in ends if len(end) <= _MOST_NEIGHBOURS))
+        neighbours = set[int]().union(*(end for end in ends if len(end) <= tuning.cluster_neighbours))
         for other in neighbours:
             if not 0 <= other < part:
                 continue
@@ -144,7 +141,8 @@ class _Merger:
             size = pair[0].table.states * pair[1].table.states
             inputs = {net for one in pair for net in _read(one) if not self._drivers[net] <= {part, other}}
             has_one_start = all(len(set(one.starts)) == 1 for one in pair)
-            if has_one_start and len(inputs) <= _MOST_INPUTS and size <= self._cap * _HOPEFUL_SHRINKAGE:
+            may_fit = len(inputs) <= tuning.cluster_inputs and size <= self._cap * tuning.hoped_shrinkage
+            if has_one_start and may_fit:
                 left, right = sorted((part, other), key=self._positions.__getitem__)
                 heapq.heappush(
                     self._candidates, (size << 2 * len(inputs), self._positions[left], left, right)
@@ -155,7 +153,9 @@ class _Merger:
         pattern, nets = self._pattern(left, right)
         request = (pattern, self._cap, self._reduce)
         if request not in _remembered:
-            _remembered[request] = _compose(*request, self._budget)
+            # What is remembered from earlier questions must not decide whether an allowance is enough.
+            with self._budget.allowing(None):
+                _remembered[request] = _compose(*request, self._budget)
         if (composed := _remembered[request]) is None:
             return None
         return Component(
@@ -205,7 +205,7 @@ def _compose(pattern: _Pattern, cap: int, reduce: bool, budget: Budget) -> _Comp
     )
     enumeration = Enumeration(assembly, budget)
     try:
-        if not enumeration.search.run(cap, EDGES_PER_STATE * cap):
+        if not enumeration.search.run(cap, budget.tuning.edges_per_state * cap):
             return None
     except LimitReached as reached:
         if reached.limit == "choices":

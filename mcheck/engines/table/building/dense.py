@@ -12,16 +12,18 @@ import numpy as np
 
 from mcheck.diagnostics import InternalError
 from mcheck.engines.table.building.assembly import Assembly, Component, Net
-from mcheck.engines.table.building.packing import WORD_BITS, Packing
+from mcheck.engines.table.building.packing import Packing
 from mcheck.engines.table.building.table import byte_count
 from mcheck.engines.table.graphs.arrays import Array
+from mcheck.engines.tuning import Tuning
 from mcheck.kernels import dense as kernels
 from mcheck.kernels.composition import MAX_CHOICES
 
-_MOST_EDGES = 1 << 22
+_MOST_WIRES = 63
+"""The kernel holds all wires in one word."""
 
 
-def fits_densely(assembly: Assembly) -> bool:
+def fits_densely(assembly: Assembly, tuning: Tuning) -> bool:
     components = assembly.components
     wires = (
         len(assembly.inputs)
@@ -31,8 +33,8 @@ def fits_densely(assembly: Assembly) -> bool:
     return (
         not any(one.instant or one.choosers for one in components)
         and len(assembly.inputs) <= MAX_CHOICES
-        and wires <= WORD_BITS
-        and 0 < sum(one.table.states << len(_heard(one)) for one in components) <= _MOST_EDGES
+        and wires <= _MOST_WIRES
+        and 0 < sum(one.table.states << len(_heard(one)) for one in components) <= tuning.dense_edges
     )
 
 
@@ -40,8 +42,8 @@ class DenseComposer:
     kernel = kernels.compose_densely
     note_type: type[np.generic] = np.uint8
 
-    def __init__(self, assembly: Assembly) -> None:
-        packing = Packing(assembly.components, assembly.root_count)
+    def __init__(self, assembly: Assembly, tuning: Tuning) -> None:
+        packing = Packing(assembly.components, assembly.root_count, tuning.word_bits)
         placed = sorted(zip(packing.fields, assembly.components, strict=True), key=lambda pair: pair[0].word)
         components = [component for _, component in placed]
         self.state_size, self.roots = packing.size, packing.roots
@@ -79,7 +81,7 @@ class DenseComposer:
             support_size=self.state_note_size - 1,
         )
 
-    def clear(self, obstacle: int, detail: int) -> None:
+    def remove_obstacle(self, obstacle: int, detail: int) -> None:
         raise InternalError("the dense kernel met an obstacle, though it can have none")
 
     def _wires(self, nets: Iterable[Net]) -> int:

@@ -15,7 +15,7 @@ from mcheck.engines.table.building.dense import DenseComposer, fits_densely
 from mcheck.engines.table.building.packing import Packing
 from mcheck.engines.table.building.table import Table, byte_count
 from mcheck.engines.table.graphs.arrays import Array
-from mcheck.engines.table.graphs.search import Search
+from mcheck.engines.table.graphs.search import BreadthFirstSearch
 from mcheck.kernels import composition as kernels
 
 
@@ -25,10 +25,13 @@ class Enumeration:
     def __init__(self, assembly: Assembly, budget: Budget, is_large: bool = False) -> None:
         """Only a search that `is_large` repays a dense layout."""
         self.assembly = assembly
-        composer = (
-            DenseComposer(assembly) if is_large and fits_densely(assembly) else _Composer(assembly, budget)
-        )
-        self.search = Search(composer, composer.roots, budget)
+        composer: DenseComposer | _Composer
+        if is_large and fits_densely(assembly, budget.tuning):
+            composer = DenseComposer(assembly, budget.tuning)
+            budget.strategies["dense kernel"] += 1
+        else:
+            composer = _Composer(assembly, budget)
+        self.search = BreadthFirstSearch(composer, composer.roots, budget)
 
     def table(self) -> Table:
         search, notes = self.search, self.search.state_notes()
@@ -61,7 +64,7 @@ class _Composer:
         components = [assembly.components[index] for index in order]
         place_of = {index: place for place, index in enumerate(order)}
         steps = [(place_of[index], output) for index, output in steps]
-        packing = Packing(components, assembly.root_count)
+        packing = Packing(components, assembly.root_count, budget.tuning.word_bits)
         library = _Library(list(dict.fromkeys(component.table for component in components)), budget)
         routes = _Routes(assembly, components, steps)
         parts = [
@@ -97,7 +100,7 @@ class _Composer:
             support_size=self.state_note_size - 1,
         )
 
-    def clear(self, obstacle: int, detail: int) -> None:
+    def remove_obstacle(self, obstacle: int, detail: int) -> None:
         cause = f"{detail} inputs and choices matter in one state, past the limit of {kernels.MAX_CHOICES},"
         raise self._budget.reached("choices", cause)
 

@@ -11,7 +11,6 @@ from mcheck.engines.table.building.assembly import Component
 from mcheck.engines.table.building.table import byte_count
 from mcheck.engines.table.graphs.search import word_count
 
-WORD_BITS = 63
 _OPEN_WORDS = 4
 
 
@@ -24,13 +23,13 @@ class Field(NamedTuple):
 class Packing:
     """Puts each state number in the first of the last few words that has room."""
 
-    def __init__(self, components: Sequence[Component], root_count: int) -> None:
+    def __init__(self, components: Sequence[Component], root_count: int, word_bits: int) -> None:
         filled = [0]
         self.fields: list[Field] = []
         for component in components:
             bits = (component.table.states - 1).bit_length()
             word = max(0, len(filled) - _OPEN_WORDS)
-            while filled[word] + bits > WORD_BITS:
+            while filled[word] + bits > word_bits:
                 word += 1
                 if word == len(filled):
                     filled.append(0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 from bitarray import bitarray
@@ -12,6 +13,9 @@ from bitarray import bitarray
 from mcheck.engines.table.graphs.arrays import Array, distinct_rows, to_bits
 from mcheck.engines.table.graphs.graph import Graph
 from mcheck.kernels.primitives import gather_bits
+
+Setting: TypeAlias = tuple[tuple[str, ...], int]
+"""The free inputs that fire at a tick, and the bits of its hidden choices."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +69,7 @@ class Table:
     def outputs_at(self, edge: int) -> tuple[str, ...]:
         return _named(self.outputs, self.labels[edge])
 
-    def setting(self, state: int, offset: int) -> tuple[tuple[str, ...], int]:
+    def setting(self, state: int, offset: int) -> Setting:
         """The fewest inputs, and the hidden choices, that select a place in a state's row."""
         names = self.inputs_that_matter(state)
         return tuple(name for place, name in enumerate(names) if offset >> place & 1), offset >> len(names)

@@ -25,7 +25,7 @@ class AdmittedRuns:
 
     def __init__(self, exploration: Exploration, members: Sequence[int], watched: Sequence[Formula]) -> None:
         budget = self.budget = exploration.budget
-        self._assumptions = exploration.instances[members[0]].assumptions
+        self._assumptions = exploration.assumptions(members[0])
         observation = self.observation = exploration.complete([*watched, *self._assumptions])
         self.graph = observation.table.graph
         self.roots: Sequence[int] = [observation.table.roots[member] for member in members]

@@ -10,23 +10,23 @@ from bisect import bisect_right
 from collections.abc import Iterator
 
 from mcheck import limits
+from mcheck.engines.budget import Budget
 from mcheck.logic.formula import Connective, Constant, Event, Formula, Not, Operator, Temporal, atoms_of
 from mcheck.model.circuit import Circuit
 from mcheck.model.scenario import Instance
 
-_FEW_FREE_INPUTS = 4
-"""With no more than these, one search for the whole claim is usually the cheaper way."""
 _MOST_REGIONS = 2 * limits.INPUTS
 
 
-def alternatives(claim: Formula, instance: Instance) -> list[Formula]:
+def alternatives(claim: Formula, instance: Instance, budget: Budget) -> list[Formula]:
     """A run satisfies the claim exactly if it satisfies one of these."""
-    if len(instance.circuit.inputs) - len(instance.drivers) <= _FEW_FREE_INPUTS:
+    if len(instance.circuit.inputs) - len(instance.drivers) <= budget.tuning.few_free_inputs:
         return [claim]
     ways = _disjuncts(claim, True)
     regions = _by_region(ways, instance.circuit) if ways[1:] else []
     if not 1 < len(regions) <= _MOST_REGIONS:
         return [claim]
+    budget.strategies["region splitting"] += 1
     return [Connective("|", tuple(region)) if region[1:] else region[0] for region in regions]
 
 
@@ -37,7 +37,9 @@ def _disjuncts(formula: Formula, holds: bool) -> list[Formula]:
             return _disjuncts(operand, not holds)
         case Connective(symbol, operands) if symbol == ("|" if holds else "&"):
             return [way for operand in operands for way in _disjuncts(operand, holds)]
-        case Temporal(operator, (operand,), bound) if operator == ("F" if holds else "G"):
+        case Temporal(operator, (operand,), bound) if operator is (
+            Operator.EVENTUALLY if holds else Operator.ALWAYS
+        ):
             return [Temporal(Operator.EVENTUALLY, (way,), bound) for way in _disjuncts(operand, holds)]
         case Temporal(Operator.UNTIL, (Constant(True), goal), bound) if holds:
             return _disjuncts(Temporal(Operator.EVENTUALLY, (goal,), bound), holds)

@@ -11,8 +11,9 @@ from mcheck.diagnostics import InternalError
 from mcheck.engines.table.checking.alternatives import alternatives
 from mcheck.engines.table.checking.ctl import Existential, Fairness, Labelling
 from mcheck.engines.table.checking.evidence import Evidence
-from mcheck.engines.table.checking.exploration import Exploration, Letters
+from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.linear import satisfiable, satisfying_run
+from mcheck.engines.table.checking.observation import Letters
 from mcheck.engines.table.checking.runs import Witness, accepted_runs
 from mcheck.engines.table.graphs.arrays import Array, to_mask
 from mcheck.logic.automata import RunAutomaton
@@ -59,7 +60,9 @@ class Branching:
 
     @cached_property
     def _labelling(self) -> Labelling:
-        observation = self._exploration.complete([self._formula, *self._assumptions])
+        """In a table that is cut off, a formula's truth is right at the edges that the verdict depends on."""
+        demand = self._exploration.demand_at_start(self._formula, self._members[0])
+        observation = self._exploration.sufficient(demand)
         fairness = Fairness.of(self._assumptions)
         return Labelling(observation, self._members, self._formula, fairness, self._exploration.budget)
 
@@ -67,11 +70,11 @@ class Branching:
     def _separate(self) -> set[Formula]:
         """The outermost quantifiers, if they lie in unconnected regions and so are better judged alone."""
         parts = tuple(dict.fromkeys(_outermost_quantifiers(self._formula)))
-        instance = self._exploration.instances[self._members[0]]
-        is_split = (
-            self._exploration.reduce and parts[1:] and alternatives(Connective("|", parts), instance)[1:]
-        )
-        return set(parts) if is_split else set()
+        exploration = self._exploration
+        if not exploration.reduce or len(parts) < 2:
+            return set()
+        regions = alternatives(Connective("|", parts), exploration.instances[0], exploration.budget)
+        return set(parts) if len(regions) > 1 else set()
 
     def _truth(self, formula: Formula) -> Array:
         return evaluate(formula, self._quantify, np.ones(len(self._members), np.bool_))

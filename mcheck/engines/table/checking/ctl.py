@@ -8,12 +8,13 @@ assumption becomes a matter of fairness: `G p` is `F G H p`, and `F p` is `G F O
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from bitarray import bitarray
 
+from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget
-from mcheck.engines.table.checking.exploration import Observation
+from mcheck.engines.table.checking.observation import Observation
 from mcheck.engines.table.checking.products import complete_product
 from mcheck.engines.table.graphs.cycles import fair_states, strong_components
 from mcheck.engines.table.graphs.fixpoints import iterate, reaching
@@ -47,7 +48,24 @@ class Existential(NamedTuple):
     def of(cls, formula: Quantified) -> Existential:
         """The formula itself if its quantifier is `E`, and else its negation."""
         path, is_positive = formula.path, formula.quantifier == "E"
-        is_until = path.operator == "X" or (path.operator != "G") == is_positive
+        match path.operator:
+            case Operator.NEXT:
+                is_until = True
+            case Operator.EVENTUALLY | Operator.UNTIL:
+                is_until = is_positive
+            case Operator.ALWAYS:
+                is_until = not is_positive
+            case (
+                Operator.RELEASE
+                | Operator.WEAK_UNTIL
+                | Operator.PREVIOUSLY
+                | Operator.ONCE
+                | Operator.HISTORICALLY
+                | Operator.SINCE
+            ):
+                raise InternalError(f"`{path.operator}` cannot follow a path quantifier")
+            case _:
+                assert_never(path.operator)
         *given, right = (operand if is_positive else Not(operand) for operand in path.operands)
         return cls(is_until, given[0] if given else TRUE if is_until else FALSE, right, path.bound)
 
@@ -83,7 +101,7 @@ class Fairness(NamedTuple):
 
 
 class Labelling:
-    """A complete table, paired with monitors if the formula needs them, and the sets found in it so far."""
+    """A table, paired with monitors if the formula needs them, and the sets found in it so far."""
 
     def __init__(
         self,

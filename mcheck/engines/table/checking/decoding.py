@@ -8,17 +8,14 @@ so the model is stepped alongside to find out.
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from typing import TypeAlias
 
 from mcheck.engines.budget import Budget
+from mcheck.engines.table.building.table import Setting
 from mcheck.engines.table.building.wiring import driver_component
 from mcheck.model.circuit import Chooser
 from mcheck.model.scenario import Instance
 from mcheck.model.simulation import Simulation
 from mcheck.traces.schedule import Schedule
-
-Setting: TypeAlias = tuple[tuple[str, ...], int]
-"""The free inputs that fire at a tick, and the bits of its hidden choices."""
 
 
 def schedule_of(

@@ -26,7 +26,8 @@ from mcheck.engines.table.building.enumeration import Enumeration
 from mcheck.engines.table.building.machines import launcher_table
 from mcheck.engines.table.building.wiring import assemble, driver_component
 from mcheck.engines.table.checking.ctl import Existential, Fairness, Labelling
-from mcheck.engines.table.checking.exploration import Exploration, Observation
+from mcheck.engines.table.checking.exploration import Exploration
+from mcheck.engines.table.checking.observation import Observation
 from mcheck.engines.table.checking.runs import accepted_runs
 from mcheck.engines.table.graphs.arrays import Array, to_mask
 from mcheck.engines.table.graphs.graph import Graph
@@ -49,7 +50,6 @@ from mcheck.model.scenario import Instance, Question, Scenario
 
 MAX_VALUES = 500_000
 """The most values of an endless parameter that are tried."""
-_FIRST_LAYERS = 64
 
 
 class FiniteScenario(NamedTuple):
@@ -114,7 +114,10 @@ def proved_repeat(scenario: Scenario, question: Question, budget: Budget) -> Rep
 
 
 class _Waiting:
-    """An instance whose last pulse never comes. Its repeats are in the tick at which that pulse may first."""
+    """An instance whose last pulse never comes.
+
+    Its repeats are not in values of the parameter, but in the first tick of that pulse's window.
+    """
 
     def __init__(self, instances: Iterator[Instance], driven: str, budget: Budget) -> None:
         """`instances` are those for the endless parameter's values in turn."""
@@ -176,7 +179,7 @@ class _Waiting:
         claims = [Existential.of(part) for part in subformulas(formula) if isinstance(part, Quantified)]
         reach = 1 + max(claim.bound.high or claim.bound.low for claim in claims)
         claims += [claim._replace(bound=UNBOUNDED) for claim in claims if claim.bound.high is None]
-        count = max(_FIRST_LAYERS, 2 << reach.bit_length())
+        count = max(self._budget.tuning.first_countdown_layers, 2 << reach.bit_length())
         while count <= MAX_VALUES:
             layers = self._layers(formula, claims, count)
             for period in range(1, len(layers) - reach + 1):
@@ -217,8 +220,9 @@ class _Waiting:
         assembly = replace(assembly, components=(fixed, *assembly.components, launcher), inputs=inputs)
         budget.begin("enumerating")
         enumeration = Enumeration(assembly, budget)
-        if not enumeration.search.run(budget.max_states):
-            raise budget.reached("max-states")
+        with enumeration.search.counted_as("states"):
+            if not enumeration.search.run(budget.max_states):
+                raise budget.reached("max-states")
         return Observation(enumeration.table(), assembly.choosers, atoms)
 
 

@@ -14,7 +14,7 @@ from bitarray import bitarray
 
 from mcheck.diagnostics import InternalError, SpecError
 from mcheck.engines.budget import Budget
-from mcheck.engines.table.building.stages import stages
+from mcheck.engines.table.building.stages import StagedEnumeration
 from mcheck.engines.table.building.table import Table
 from mcheck.engines.table.building.transitions import free_assembly
 from mcheck.engines.table.graphs.arrays import no_bits, to_bits
@@ -81,8 +81,9 @@ def outputs_follow_state(model: Model, budget: Budget) -> Constraint:
 
 
 def _first_edge(model: Model, wanted: Callable[[Table], bitarray], budget: Budget) -> _Found | None:
-    for stage in stages(free_assembly(model, budget), True, budget):
-        table = stage.table
+    enumeration = StagedEnumeration(free_assembly(model, budget), True, budget)
+    while True:
+        table = enumeration.advance().table
         goal = wanted(table)
         if goal.any():
             state, inputs, first = table.roots[0], [], table.graph.first
@@ -91,7 +92,8 @@ def _first_edge(model: Model, wanted: Callable[[Table], bitarray], budget: Budge
                 inputs.append(table.setting(state, edge - row)[0])
                 state = int(table.successors[edge])
             return _Found(inputs, table.outputs_at(edge), table.outputs_at(row))
-    return None
+        if table.horizon is None:
+            return None
 
 
 def _unequal_halves(table: Table) -> bitarray:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from mcheck.engines import contract
 from mcheck.engines.table.checking.decoding import schedule_of
-from mcheck.engines.table.checking.exploration import Exploration, Observation
+from mcheck.engines.table.checking.exploration import Exploration
+from mcheck.engines.table.checking.observation import Observation
 from mcheck.engines.table.checking.runs import Witness
 from mcheck.logic.formula import Formula
 from mcheck.traces.building import build_trace
@@ -27,7 +28,7 @@ class Evidence(NamedTuple):
     def scheduled(self, exploration: Exploration) -> contract.Evidence:
         instance, budget = exploration.instances[self.member], exploration.budget
         budget.begin("replaying")
-        settings = self.observation.steps(self.member, self.witness.offsets)
+        settings = self.observation.settings(self.member, self.witness.offsets)
         schedule = schedule_of(instance, settings, self.witness.loop, self.observation.choosers, budget)
         return contract.Evidence(schedule, self.claim, self.subformula, self.measured)
 
@@ -37,7 +38,7 @@ class Evidence(NamedTuple):
         budget.begin("replaying")
         trace = build_trace(
             instance,
-            self.observation.steps(self.member, self.witness.offsets),
+            self.observation.settings(self.member, self.witness.offsets),
             self.witness.loop,
             self.observation.choosers,
             formula=formula,

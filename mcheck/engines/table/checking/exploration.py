@@ -1,154 +1,38 @@
-"""The tables of a scenario, as its formulas see them."""
+"""Chooses the table in which to judge some formulas, and has it searched only as far as they need."""
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import islice
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-from bitarray import bitarray
-
-from mcheck import limits
 from mcheck.engines.budget import Budget, LimitReached
-from mcheck.engines.table.building import stages
 from mcheck.engines.table.building.minimisation import minimise
-from mcheck.engines.table.building.table import Table
+from mcheck.engines.table.building.stages import StagedEnumeration
 from mcheck.engines.table.building.wiring import assemble
-from mcheck.engines.table.graphs.arrays import Array, distinct_rows
-from mcheck.logic.formula import Atom, AtRest, Count, Formula, Temporal, atoms_of, subformulas
-from mcheck.logic.propositions import evaluate
-from mcheck.model.circuit import Chooser
+from mcheck.engines.table.checking.observation import Observation
+from mcheck.engines.table.reach import largest_count, longest_timer
+from mcheck.logic.formula import Atom, Formula, atoms_of
+from mcheck.logic.look_ahead import looking_back, ticks_to_settle
 from mcheck.model.scenario import Instance
-from mcheck.traces.building import Step
 
-_SHALLOW = 40
-"""A formula with no more terms than this fits Python's usual stack."""
-_FRAMES_A_LEVEL = 25
-
-_LONG_COUNT = 32
 _BYTES_TO_INDEX = 12
 """For each state and edge of a table, to find its rows and its letters."""
 
 
-class Letters(NamedTuple):
-    """A graph's edges, sorted by the truth of some propositions."""
+class Demand(NamedTuple):
+    """What a table must offer to settle some formulas."""
 
-    of_edges: Array
-    values: list[int]
-    """For each letter, a bit mask of the propositions that hold."""
+    atoms: tuple[Atom, ...]
+    depth: int | None
+    """The length of the runs that it must have, or None if it must be complete."""
+    is_minimal: bool
+    """Whether a large complete table is to be minimised."""
 
-    @classmethod
-    def of(cls, truths: Mapping[int, Array], count: int) -> Letters:
-        """From the truth of the proposition at each place, for `count` edges."""
-        packed = np.zeros((count, len(truths) // 8 + 1), np.uint8)
-        for column, truth in enumerate(truths.values()):
-            packed[:, column >> 3] |= truth.view(np.uint8) << (column & 7)
-        numbers, rows = distinct_rows(packed)
-        holding = np.unpackbits(rows, axis=1, count=len(truths), bitorder="little").tolist()
-        return cls(
-            numbers, [sum(bit << place for bit, place in zip(row, truths, strict=True)) for row in holding]
-        )
-
-
-class Observation(NamedTuple):
-    """A table whose outputs tell the truth of atoms. It may be unfinished."""
-
-    table: Table
-    choosers: tuple[Chooser, ...]
-    atoms: Mapping[Atom, int]
-
-    def edges_where(self, proposition: Formula) -> bitarray:
-        def truth(atom: Atom) -> bitarray:
-            edges = self.table.emitting(self.atoms[atom])
-            return ~edges if isinstance(atom, AtRest) else edges
-
-        return evaluate(proposition, truth, self.table.graph.all_edges())
-
-    def letters(self, propositions: Mapping[int, Formula]) -> Letters:
-        """Labels are few, so the propositions are worked out once for each label and not for each edge."""
-        numbers, labels = self.table.letters
-        outputs = np.unpackbits(labels, axis=1, bitorder="little").view(np.bool_)
-
-        def truth(atom: Atom) -> Array:
-            return outputs[:, self.atoms[atom]] ^ isinstance(atom, AtRest)
-
-        everywhere = np.ones(len(labels), np.bool_)
-        truths = {place: evaluate(formula, truth, everywhere) for place, formula in propositions.items()}
-        of_labels, values = Letters.of(truths, len(labels))
-        is_same = np.array_equal(of_labels, np.arange(len(labels)))
-        return Letters(numbers if is_same else of_labels[numbers], values)
-
-    def steps(self, member: int, offsets: Iterable[int]) -> list[Step]:
-        """The inputs and choices of a run from a root, which takes the edge at each offset in its row."""
-        table, state, steps = self.table, self.table.roots[member], []
-        first, successors = table.graph.first.data, table.successors.data
-        for offset in offsets:
-            steps.append(table.setting(state, offset) if offset else ((), 0))
-            state = successors[first[state] + offset]
-        return steps
-
-
-class _Search:
-    """The stages of one search, which several questions can take up in turn."""
-
-    def __init__(
-        self, instances: Sequence[Instance], atoms: Sequence[Atom], reduce: bool, budget: Budget
-    ) -> None:
-        self.atoms = {atom: place for place, atom in enumerate(atoms)}
-        observed = {str(place): atom for atom, place in self.atoms.items()}
-        budget.begin("building")
-        assembly = assemble(instances[0].circuit, [one.drivers for one in instances], observed, budget)
-        self._stages = stages.stages(assembly, reduce, budget)
-        self._budget = budget
-        self._latest: Observation | None = None
-        self._stopped: LimitReached | None = None
-        self._is_minimal = self.reduces_next = False
-
-    def serves(self, atoms: Iterable[Atom]) -> bool:
-        """Whether it observes just these atoms, or has a complete table that observes more."""
-        return self.atoms.keys() >= set(atoms) if self.finished else self.atoms.keys() == set(atoms)
-
-    @property
-    def finished(self) -> Observation | None:
-        return self._latest if self._latest and self._latest.table.horizon is None else None
-
-    def observations(self, minimal: bool) -> Iterator[Observation]:
-        """The latest stage, and then the further ones. If `minimal`, a large complete table is minimised."""
-        latest = self._latest or self._advance()
-        while latest.table.horizon is not None:
-            yield latest
-            latest = self._advance()
-        if minimal and not self._is_minimal and latest.table.states > stages.FIRST_STAGE_STATES:
-            self._budget.begin("reducing")
-            latest = self._latest = latest._replace(table=minimise(latest.table, self._budget))
-            self._is_minimal = True
-        yield latest
-
-    def _advance(self) -> Observation:
-        if not self._stopped:
-            try:
-                stage = next(self._stages)
-                self._budget.reserve(_BYTES_TO_INDEX * (stage.table.states + stage.table.edges))
-                self._latest = Observation(stage.table, stage.choosers, self.atoms)
-                self.reduces_next = stage.table.horizon is not None and not stage.is_glance
-                return self._latest
-            except (LimitReached, MemoryError) as error:
-                self._stopped = self._budget.stopped_by(error)
-            if self._stopped.limit == "max-memory":
-                self._latest = None
-                self._stages.close()
-        raise self._budget.stopped_by(self._stopped)
-
-
-def _counts_far(formula: Formula) -> bool:
-    """Whether its automaton may multiply the table many times over, which repays minimising that first."""
-    return any(
-        (isinstance(part, Temporal) and (part.bound.high or part.bound.low) >= _LONG_COUNT)
-        or (isinstance(part, Count) and (part.modulus or part.value) >= _LONG_COUNT)
-        for part in subformulas(formula)
-    )
+    def is_met_by(self, observation: Observation) -> bool:
+        horizon = observation.table.horizon
+        return horizon is None or (self.depth is not None and horizon >= self.depth)
 
 
 class Exploration:
@@ -162,48 +46,158 @@ class Exploration:
         self, instances: Sequence[Instance], asked: Iterable[Formula], reduce: bool, budget: Budget
     ) -> None:
         self.instances, self.reduce, self.budget = instances, reduce, budget
-        asked = list(asked)
-        _make_room_on_the_stack(asked)
         self._atoms = atoms_of(*asked)
-        self._shared: _Search | None = None
-        self._own: _Search | None = None
+        self._shared: _TableSeries | None = None
+        self._own: _TableSeries | None = None
+        self._looking_back = lru_cache(maxsize=64)(looking_back)
 
-    def observations(self, formulas: Iterable[Formula]) -> Iterator[Observation]:
-        """Ever larger tables in which to judge the formulas. The last is complete, or a limit is raised."""
-        formulas = list(formulas)
-        atoms, minimal = atoms_of(*formulas), self.reduce and any(map(_counts_far, formulas))
-        if self._own and self._own.serves(atoms):
-            yield from self._own.observations(minimal)
-            return
-        if set(atoms) <= set(self._atoms):
-            self._shared = self._shared or _Search(self.instances, self._atoms, self.reduce, self.budget)
-            is_wider = len(atoms) < len(self._atoms)
+    def assumptions(self, member: int) -> tuple[Formula, ...]:
+        """The member's assumptions, in the form that is cheapest to follow."""
+        return tuple(map(self.cheapest_form, self.instances[member].assumptions))
+
+    def cheapest_form(self, formula: Formula) -> Formula:
+        rewritten = self._looking_back(formula, self.budget.tuning.long_look_ahead)
+        if rewritten is None:
+            return formula
+        self.budget.strategies["shifting into the past"] += 1
+        return rewritten
+
+    def demand(self, formulas: Sequence[Formula], depth: int | None = None) -> Demand:
+        # A long count may multiply the table many times over, which repays minimising that first.
+        counts_far = max(map(largest_count, formulas)) >= self.budget.tuning.long_count
+        return Demand(atoms_of(*formulas), depth, self.reduce and counts_far)
+
+    def demand_at_start(self, formula: Formula, member: int) -> Demand:
+        """For a formula's truth at tick 0. With no assumption, every path begins an admitted run."""
+        assumptions = self.instances[member].assumptions
+        return self.demand([formula, *assumptions], None if assumptions else ticks_to_settle(formula))
+
+    def observe(self, demand: Demand, after: Observation | None = None) -> Observation:
+        """The largest table so far, or the next one if the caller has found nothing in that, `after`.
+
+        Repeated calls end in a table that meets the demand, or raise LimitReached.
+        """
+        if self._own and self._own.serves(demand.atoms):
+            return self._own.observe(demand, after)
+        if set(demand.atoms) <= set(self._atoms) and (observation := self._observe_shared(demand, after)):
+            return observation
+        self._own = None  # This frees its table before the next is built.
+        self._own = _TableSeries(self.instances, demand.atoms, self.reduce, self.budget)
+        return self._own.observe(demand, None)
+
+    def _observe_shared(self, demand: Demand, after: Observation | None) -> Observation | None:
+        """None if a table for the demand's own atoms promises more.
+
+        With fewer atoms, fewer inputs may matter and more may be reduced away.
+        """
+        self._shared = self._shared or _TableSeries(self.instances, self._atoms, self.reduce, self.budget)
+        is_wider = len(demand.atoms) < len(self._atoms)
+        try:
+            observation = self._shared.observe(demand, after)
+        except LimitReached as reached:
+            is_size = reached.limit in ("max-states", "max-memory")
+            if is_wider and (reached.limit == "choices" or (is_size and self.reduce)):
+                return None
+            raise
+        is_worse = self.reduce and is_wider and observation.is_outgrown and not demand.is_met_by(observation)
+        return None if is_worse else observation
+
+    def sufficient(self, demand: Demand) -> Observation:
+        """The first table that meets the demand."""
+        observation = self.observe(demand)
+        while not demand.is_met_by(observation):
+            observation = self.observe(demand, observation)
+        return observation
+
+    def complete(self, formulas: Sequence[Formula]) -> Observation:
+        return self.sufficient(self.demand(formulas))
+
+    def at_hand(self, demand: Demand) -> Observation | None:
+        """A table that meets the demand, if there is one without any more work."""
+        tables = (one.at_hand(demand) for one in (self._own, self._shared) if one)
+        return next(filter(None, tables), None)
+
+    def complete_if_small(self, demand: Demand) -> Observation | None:
+        """The complete table, if the first look at the model is enough to find it."""
+        whole = demand._replace(depth=None)
+        series = self._own if self._own and self._own.serves(demand.atoms) else self._shared
+        with suppress(LimitReached), self.budget.allowing(self.budget.tuning.first_stage_states):
+            if series:
+                series.observe(whole, None)
+        return self.at_hand(whole)
+
+
+class _TableSeries:
+    """The ever larger tables of one search, which several questions can take up in turn."""
+
+    def __init__(
+        self, instances: Sequence[Instance], atoms: Sequence[Atom], reduce: bool, budget: Budget
+    ) -> None:
+        self._atoms, self._budget = {atom: place for place, atom in enumerate(atoms)}, budget
+        budget.begin("building")
+        circuit, drivers = instances[0].circuit, [one.drivers for one in instances]
+        if budget.allowance is not None:
+            budget.require_allowance(max(longest_timer(circuit, one.values()) for one in drivers))
+        observed = {str(place): atom for atom, place in self._atoms.items()}
+        self._enumeration: StagedEnumeration | None = StagedEnumeration(
+            assemble(circuit, drivers, observed, budget), reduce, budget
+        )
+        self._latest: Observation | None = None
+        """The table at the end of the last stage."""
+        self._shallow: Observation | None = None
+        """A later one that was cut off at some depth. Only questions that it settles get to see it, so that
+        the runs found for the others do not depend on the order of the questions."""
+        self._stopped: LimitReached | None = None
+        self._is_minimal = False
+
+    def serves(self, atoms: Iterable[Atom]) -> bool:
+        """Whether it observes just these atoms, or has a complete table that observes more."""
+        is_complete = self._latest and self._latest.table.horizon is None
+        return self._atoms.keys() >= set(atoms) if is_complete else self._atoms.keys() == set(atoms)
+
+    def at_hand(self, demand: Demand) -> Observation | None:
+        if not self._atoms.keys() >= set(demand.atoms):
+            return None
+        return next((one for one in (self._latest, self._shallow) if one and demand.is_met_by(one)), None)
+
+    def observe(self, demand: Demand, after: Observation | None) -> Observation:
+        observation = self.at_hand(demand) or self._latest
+        if observation is None or observation is after:
+            observation = self._advance(demand.depth)
+        table, budget = observation.table, self._budget
+        if table.horizon is not None:
+            if demand.is_met_by(observation):
+                budget.strategies["bounded search"] += 1
+        elif demand.is_minimal and not self._is_minimal and table.states > budget.tuning.first_stage_states:
+            budget.begin("reducing")
+            observation = self._latest = observation._replace(table=minimise(table, budget))
+            budget.strategies["table minimisation"] += 1
+            self._is_minimal = True
+        return observation
+
+    def _advance(self, depth: int | None) -> Observation:
+        budget = self._budget
+        if self._enumeration:
             try:
-                for observation in self._shared.observations(minimal):
-                    if self.reduce and is_wider and self._shared.reduces_next:
-                        break
-                    yield observation
-                else:
-                    return
-            except LimitReached as reached:
-                # With fewer atoms, fewer inputs may matter and more may be reduced away.
-                if not is_wider or not (self.reduce or reached.limit == "choices"):
-                    raise
-        self._own = None  # Frees the last one's table first.
-        self._own = _Search(self.instances, atoms, self.reduce, self.budget)
-        yield from self._own.observations(minimal)
+                return self._next_stage(self._enumeration, depth)
+            except (LimitReached, MemoryError) as error:
+                self._stopped = budget.stopped_by(error)
+            if self._stopped.limit != "allowance":
+                self._enumeration = None
+            if self._stopped.limit == "max-memory":
+                self._latest = self._shallow = None
+        assert self._stopped is not None
+        raise budget.stopped_by(self._stopped)
 
-    def already_complete(self, formulas: Iterable[Formula]) -> Observation | None:
-        """A complete table for the formulas, if there is one without any more work."""
-        atoms = atoms_of(*formulas)
-        serving = (one.finished for one in (self._own, self._shared) if one and one.serves(atoms))
-        return next(filter(None, serving), None)
-
-    def complete(self, formulas: Iterable[Formula]) -> Observation:
-        return next(one for one in self.observations(formulas) if one.table.horizon is None)
-
-
-def _make_room_on_the_stack(formulas: Iterable[Formula]) -> None:
-    """For good, since a result keeps its formula, and whatever shows or compares it recurses too."""
-    if any(next(islice(subformulas(formula), _SHALLOW, None), None) for formula in formulas):
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_A_LEVEL * limits.FORMULA_DEPTH))
+    def _next_stage(self, enumeration: StagedEnumeration, depth: int | None) -> Observation:
+        self._shallow = None
+        table, choosers, is_outgrown = enumeration.advance(depth)
+        self._budget.reserve(_BYTES_TO_INDEX * (table.states + table.edges))
+        observation = Observation(table, choosers, self._atoms, is_outgrown)
+        if table.horizon is None:
+            self._enumeration = None  # The packed states are most of the memory, and are of no more use.
+        if table.horizon is not None and depth is not None and table.horizon >= depth:
+            self._shallow = observation
+        else:
+            self._latest = observation
+        return observation

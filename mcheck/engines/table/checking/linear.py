@@ -1,93 +1,145 @@
-"""Whether some admitted run satisfies a linear formula, and the run."""
+"""Whether some admitted run satisfies a linear formula, and the run.
+
+This is the automata-theoretic method of Vardi and Wolper (1986), tried on ever larger tables and products.
+Where the automaton explodes, the search turns to a shifted claim or to a few sampled runs.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import Protocol
 
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.table.checking.alternatives import alternatives
 from mcheck.engines.table.checking.evidence import Evidence
-from mcheck.engines.table.checking.exploration import Exploration, Observation
-from mcheck.engines.table.checking.runs import AcceptedRuns, accepted_runs, never_moves_on
+from mcheck.engines.table.checking.exploration import Exploration
+from mcheck.engines.table.checking.observation import Letters, Observation
+from mcheck.engines.table.checking.runs import AcceptedRuns, Witness, accepted_runs, never_moves_on
+from mcheck.engines.table.checking.sampling import sampled_runs
+from mcheck.engines.table.reach import largest_count
 from mcheck.logic.automata import RunAutomaton
 from mcheck.logic.formula import Formula
 from mcheck.logic.shifting import looking_forward
 
-_NODES_PER_UNFINISHED_STATE = 4
-_FEW_MEMORIES = 256
+_STATES_PER_TICK_OF_A_BOUND = 4
 
 
 def satisfiable(exploration: Exploration, members: Sequence[int], claim: Formula) -> list[bool]:
     """For each member, whether a run satisfies the claim. The members must have the same assumptions."""
-    found = [False] * len(members)
+    goal = _AnyRunOfEach(len(members))
     for way in _ways(exploration, claim):
-        for _, runs in _stages(exploration, members, way):
-            found = [old or new for old, new in zip(found, runs.accepting_roots(), strict=True)]
-            if all(found):
-                return found
-    return found
+        _ClaimSearch(exploration, members, way, goal).run()
+        if all(goal.found):
+            break
+    return goal.found
 
 
 def satisfying_run(exploration: Exploration, member: int, claim: Formula) -> Evidence | None:
-    best = None
+    """A shortest prefix that settles the claim, or else a lasso."""
+    found: list[tuple[Observation, Witness]] = []
     try:
         for way in _ways(exploration, claim):
-            found = _first_run(exploration, member, way)
-            if found and (best is None or _rank(found) < _rank(best)):
-                best = found._replace(claim=claim)
-    except LimitReached:
-        # A shorter run is not worth the verdict.
-        if best is None:
+            _ClaimSearch(exploration, [member], way, goal := _FirstWitness()).run()
+            if goal.found:
+                found = [min([*found, goal.found], key=lambda pair: _rank(pair[1]))]
+    except LimitReached as reached:
+        # The hope of a shorter run is not worth the verdict.
+        if not found or reached.limit == "allowance":
             raise
-    return best
+    return Evidence(found[0][0], member, found[0][1], claim) if found else None
 
 
 def _ways(exploration: Exploration, claim: Formula) -> list[Formula]:
-    return alternatives(claim, exploration.instances[0]) if exploration.reduce else [claim]
+    if not exploration.reduce:
+        return [claim]
+    return alternatives(claim, exploration.instances[0], exploration.budget)
 
 
-def _rank(evidence: Evidence) -> tuple[bool, int]:
-    """A prefix that settles the claim comes before any lasso."""
-    return evidence.witness.loop is not None, len(evidence.witness.offsets)
+def _rank(witness: Witness) -> tuple[bool, int]:
+    return witness.loop is not None, len(witness.offsets)
 
 
-def _first_run(exploration: Exploration, member: int, claim: Formula) -> Evidence | None:
-    for observation, runs in _stages(exploration, [member], claim):
+class _Goal(Protocol):
+    def is_reached_in(self, observation: Observation, runs: AcceptedRuns) -> bool:
+        """Keeps what it wants of some accepted runs, and says whether the search can stop."""
+
+
+class _AnyRunOfEach:
+    def __init__(self, members: int) -> None:
+        self.found = [False] * members
+
+    def is_reached_in(self, observation: Observation, runs: AcceptedRuns) -> bool:
+        self.found = [old or new for old, new in zip(self.found, runs.accepting_roots(), strict=True)]
+        return all(self.found)
+
+
+class _FirstWitness:
+    found: tuple[Observation, Witness] | None = None
+
+    def is_reached_in(self, observation: Observation, runs: AcceptedRuns) -> bool:
         if witness := runs.witness(observation.table.horizon):
-            return Evidence(observation, member, witness, claim)
-    return None
+            self.found = observation, witness
+        return witness is not None
 
 
-def _stages(
-    exploration: Exploration, members: Sequence[int], claim: Formula
-) -> Iterator[tuple[Observation, AcceptedRuns]]:
-    """The last has all accepted runs, unless there are none at all."""
-    shifted = looking_forward(claim)
-    for observation, runs in _stages_as_written(exploration, members, claim):
-        if shifted and _is_worth_shifting(runs, shifted[1]):
-            yield from _stages(exploration, members, shifted[0])
-            return
-        yield observation, runs
+class _ClaimSearch:
+    """Shows accepted runs to a goal until it is reached, or until it has seen them all."""
 
+    def __init__(self, exploration: Exploration, members: Sequence[int], claim: Formula, goal: _Goal) -> None:
+        self._exploration, self._members, self._claim, self._goal = exploration, members, claim, goal
+        self._budget = exploration.budget
+        self._assumptions = exploration.assumptions(members[0])
+        self._automaton = RunAutomaton(
+            exploration.cheapest_form(claim), self._assumptions, self._budget.pause
+        )
+        self._shifted = looking_forward(claim)
+        self._sampled: Observation | None = None
 
-def _is_worth_shifting(runs: AcceptedRuns, reach: int) -> bool:
-    """Remembering is the cheaper way while pulses are few, so it is given up only once it has exploded."""
-    return not runs.is_complete and runs.automaton.size > _FEW_MEMORIES + 4 * reach
+    def run(self) -> None:
+        exploration = self._exploration
+        demand = exploration.demand_at_start(self._claim, self._members[0])
+        observation = exploration.observe(demand)
+        while not self._settles(observation, demand.is_met_by(observation)):
+            observation = exploration.observe(demand, after=observation)
 
-
-def _stages_as_written(
-    exploration: Exploration, members: Sequence[int], claim: Formula
-) -> Iterator[tuple[Observation, AcceptedRuns]]:
-    budget, assumptions = exploration.budget, exploration.instances[members[0]].assumptions
-    automaton = RunAutomaton(claim, assumptions, budget.pause)
-    for observation in exploration.observations([claim, *assumptions]):
-        table, letters = observation.table, observation.letters(automaton.monitors.propositions)
+    def _settles(self, observation: Observation, is_sufficient: bool) -> bool:
+        """Searches the product with one table. True means that no further table is needed."""
+        table, automaton, budget = observation.table, self._automaton, self._budget
+        letters = observation.letters(automaton.monitors.propositions)
         if not table.edges or never_moves_on(automaton, letters):
-            continue
-        # The product with an unfinished table is only a gamble, and gets no more than that table took.
+            return is_sufficient
         most_nodes = None
-        if table.horizon is not None:
-            most_nodes = min(_NODES_PER_UNFINISHED_STATE * table.states, budget.max_states)
-        roots = [table.roots[member] for member in members]
+        if not is_sufficient:
+            most_nodes = min(budget.tuning.nodes_per_unfinished_state * table.states, budget.max_states)
+        roots = [table.roots[member] for member in self._members]
         for runs in accepted_runs(table.graph, roots, letters, automaton, budget, most_nodes):
-            yield observation, runs
+            if self._shifted and self._has_exploded(runs, self._shifted[1]):
+                # Remembering is the cheaper way while pulses are few, so it is given up only now.
+                budget.strategies["shifting into the future"] += 1
+                _ClaimSearch(self._exploration, self._members, self._shifted[0], self._goal).run()
+                return True
+            if self._goal.is_reached_in(observation, runs):
+                return True
+            if self._is_worth_sampling(observation, runs) and self._sample(observation, roots, letters):
+                return True
+        return is_sufficient
+
+    def _has_exploded(self, runs: AcceptedRuns, ticks: int) -> bool:
+        """Whether the automaton has far more states than it takes to count so many ticks."""
+        few = self._budget.tuning.few_automaton_states + _STATES_PER_TICK_OF_A_BOUND * ticks
+        return not runs.is_complete and self._automaton.size > few
+
+    def _is_worth_sampling(self, observation: Observation, runs: AcceptedRuns) -> bool:
+        """A search breadth first may never close a cycle, though nearly any simple run would."""
+        return (
+            not self._automaton.is_cosafe
+            and observation is not self._sampled
+            and observation.table.edges <= self._budget.tuning.sampled_edges
+            and self._has_exploded(runs, max(map(largest_count, [self._claim, *self._assumptions])))
+        )
+
+    def _sample(self, observation: Observation, roots: Sequence[int], letters: Letters) -> bool:
+        self._sampled = observation
+        self._budget.strategies["sampling"] += 1
+        samples = sampled_runs(observation.table.graph, roots, letters, self._automaton, self._budget)
+        return any(self._goal.is_reached_in(observation, runs) for runs in samples)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from bitarray import bitarray
 
 from mcheck.engines.budget import Budget
-from mcheck.engines.table.checking.exploration import Letters
+from mcheck.engines.table.checking.observation import Letters
 from mcheck.engines.table.checking.products import product_of
 from mcheck.engines.table.graphs.arrays import Array, no_bits
 from mcheck.engines.table.graphs.cycles import fair_states, strong_components
@@ -22,9 +22,6 @@ from mcheck.engines.table.graphs.graph import Graph
 from mcheck.engines.table.graphs.paths import Path, fair_lasso, shortest_path
 from mcheck.engines.table.graphs.product import Product
 from mcheck.logic.automata import RunAutomaton
-
-_FIRST_NODES = 1 << 13
-_GROWTH = 16
 
 
 class Witness(NamedTuple):
@@ -43,13 +40,16 @@ class Witness(NamedTuple):
 
 
 class AcceptedRuns:
-    """One stage of a product."""
+    """One stage of a product. That of a *sample* lacks some of the base graph's edges."""
 
-    def __init__(self, product: Product, automaton: RunAutomaton, budget: Budget) -> None:
+    def __init__(
+        self, product: Product, automaton: RunAutomaton, budget: Budget, is_sample: bool = False
+    ) -> None:
+        self._is_sample = is_sample
         self.product, self.automaton, self._budget = product, automaton, budget
         self.graph = product.graph()
         self.roots = product.search.roots
-        self.is_complete = product.search.is_complete
+        self.is_complete = product.search.is_complete and not is_sample
 
     @cached_property
     def components(self) -> Array:
@@ -82,7 +82,9 @@ class AcceptedRuns:
         graph, budget, root = self.graph, self._budget, self.roots[0]
         is_whole = self.is_complete and horizon is None
         settled = self.product.nodes_where(self.automaton.settled())
-        if nearest := settled.any() and shortest_path(graph, root, graph.entering(settled, budget), budget):
+        # A sample cannot show that a prefix is the shortest.
+        has_prefix = settled.any() and not self._is_sample
+        if nearest := has_prefix and shortest_path(graph, root, graph.entering(settled, budget), budget):
             path: list[int] | None = nearest
             if settled != self._finished:
                 path = shortest_path(graph, root, graph.entering(settled & self.live, budget), budget)
@@ -117,17 +119,18 @@ def accepted_runs(
 ) -> Iterator[AcceptedRuns]:
     """Ever larger stages, up to the complete product or to `most_nodes`."""
     product = product_of(base, roots, letters, automaton, budget)
-    cap = (first_nodes or _FIRST_NODES) * (1 + len(roots) // 16)
+    cap = (first_nodes or budget.tuning.first_product_nodes) * (1 + len(roots) // 16)
     while True:
         cap = min(cap, most_nodes or cap, budget.max_states)
         budget.begin("checking")
-        is_complete = product.search.run(cap)
+        is_complete = product.run(cap)
         yield AcceptedRuns(product, automaton, budget)
         if is_complete or cap == most_nodes:
             return
         if cap == budget.max_states:
             raise budget.reached("max-states")
-        cap *= _GROWTH
+        cap *= budget.tuning.product_growth
+        budget.strategies["product resumption"] += 1
 
 
 def never_moves_on(automaton: RunAutomaton, letters: Letters) -> bool:

@@ -1,7 +1,7 @@
-"""Finds out which suspicions about a property are right, in the table that was built to check it.
+"""Tests a property's vacuity candidates, in the table that was built to check it.
 
-A wrong suspicion is nearly always refuted by a short run, so searches start small. The work has an allowance,
-which is counted in edges and not in seconds so that the answer never depends on timing. A suspicion that it
+A wrong candidate is nearly always refuted by a short run, so searches start small. The work has an allowance,
+which is counted in edges and not in seconds so that the answer never depends on timing. A candidate that it
 does not suffice for is dropped: a warning is always proved, but one can be missed in a large model.
 """
 
@@ -17,7 +17,8 @@ from mcheck.engines.budget import LimitReached
 from mcheck.engines.table.building.table import Table
 from mcheck.engines.table.checking.branching import Branching, is_plain_search
 from mcheck.engines.table.checking.ctl import Existential
-from mcheck.engines.table.checking.exploration import Exploration, Observation
+from mcheck.engines.table.checking.exploration import Exploration
+from mcheck.engines.table.checking.observation import Observation
 from mcheck.engines.table.checking.runs import accepted_runs, never_moves_on
 from mcheck.engines.table.graphs.arrays import Array
 from mcheck.logic.automata import RunAutomaton
@@ -30,21 +31,22 @@ from mcheck.logic.formula import (
     Operator,
     Quantified,
     Temporal,
+    is_branching,
     is_propositional,
     subformulas,
 )
+from mcheck.logic.look_ahead import ticks_to_settle
 from mcheck.logic.propositions import evaluate
 from mcheck.logic.vacuity import vacuity_candidates
 
-_FIRST_NODES = 128
 # What other work costs, beside that of one edge in a product.
 _COST_OF_A_TERM = 20
 _EDGES_LABELLED_FOR_ONE = 4
 _EDGES_LETTERED_FOR_ONE = 64
 
 
-def allowance_for(table: Table) -> int:
-    """A third of a large table. A small one gets several times its size, which start-up dwarfs."""
+def _allowance_for(table: Table) -> int:
+    """A third of a large table's size. A small table gets several times its size, which is still quick."""
     size = table.states + table.edges
     return min(60_000 + 8 * size, 1_500_000) + size // 3
 
@@ -61,24 +63,33 @@ def confirmed_vacuities(
     branching: Branching | None,
     among: Container[str] | None,
 ) -> tuple[str, ...]:
-    """The names of the suspects that are idle for all these members, `among` some if not None.
+    """The names of the candidates that are proved for all these members, `among` some if not None.
 
     The formula holds for each of them, and `branching` has found that if it is a branching one.
     """
-    observation = exploration.already_complete([formula, *exploration.instances[members[0]].assumptions])
-    if observation is None:
-        return ()
-    trial, confirmed = _Trial(exploration, observation, members, branching), []
+    confirmed = []
     with suppress(_SpentError, LimitReached, MemoryError):
+        demand = exploration.demand_at_start(formula, members[0])
+        if (observation := exploration.at_hand(demand)) is None:
+            return ()
+        trial = _Trial(exploration, observation, members, branching)
         size = sum(1 for _ in islice(subformulas(formula), trial.allowance))
         trial.spend(size)
-        for suspect in vacuity_candidates(formula, on_every_run):
-            if among is not None and suspect.name not in among:
+        for candidate in vacuity_candidates(formula, on_every_run):
+            if among is not None and candidate.name not in among:
                 continue
             trial.spend(_COST_OF_A_TERM * size)
+            claim = candidate.claim(formula)
             with suppress(_SpentError):
-                if trial.holds_for_all(suspect.claim(formula)):
-                    confirmed.append(suspect.name)
+                if not trial.can_prove(claim):
+                    # That a trigger never occurs is a claim about all ticks, though the property is bounded.
+                    if not any(map(is_branching, candidate.parts)) and not trial.holds_for_all(claim):
+                        continue
+                    if complete := exploration.complete_if_small(demand):
+                        branching = branching and Branching(exploration, members, formula)
+                        trial = _Trial(exploration, complete, members, branching)
+                if trial.can_prove(claim) and trial.holds_for_all(claim):
+                    confirmed.append(candidate.name)
     return tuple(confirmed)
 
 
@@ -91,13 +102,18 @@ class _Trial:
         branching: Branching | None,
     ) -> None:
         self._observation, self._members, self._branching = observation, members, branching
-        self._budget, self._assumptions = exploration.budget, exploration.instances[members[0]].assumptions
-        self.allowance = allowance_for(observation.table)
+        self._budget, self._assumptions = exploration.budget, exploration.assumptions(members[0])
+        self.allowance = self._budget.tuning.vacuity_edges or _allowance_for(observation.table)
 
     def spend(self, cost: int) -> None:
         if cost > self.allowance:
             raise _SpentError
         self.allowance -= cost
+
+    def can_prove(self, claim: Formula) -> bool:
+        """A table that is cut off can refute any linear claim, but proves only those that look no further."""
+        horizon = self._observation.table.horizon
+        return horizon is None or (ticks_to_settle(claim) or horizon + 1) <= horizon
 
     def holds_for_all(self, claim: Formula) -> bool:
         """One member is tried first, as it is likely to be enough."""
@@ -140,7 +156,13 @@ class _Trial:
         most_nodes = max(len(roots), self.allowance // (2 * graph.row_cost))
         try:
             for runs in accepted_runs(
-                graph, roots, letters, automaton, self._budget, most_nodes, _FIRST_NODES
+                graph,
+                roots,
+                letters,
+                automaton,
+                self._budget,
+                most_nodes,
+                self._budget.tuning.first_vacuity_nodes,
             ):
                 found, searched = runs.accepting_roots(), runs.graph.states * graph.row_cost
                 if runs.is_complete or (any(found) if stops_at_one else all(found)):

@@ -14,8 +14,6 @@ from mcheck.kernels.runtime import Kernel
 
 Array: TypeAlias = NDArray[Any]
 _LARGE, _AMPLE = 1 << 21, 1 << 33
-_LEAST_SHARE = 1 << 17
-"""Less work than this is not worth a thread."""
 
 
 def with_room(array: Array, used: int, needed: int, budget: Budget) -> Array:
@@ -86,7 +84,7 @@ def run_over(
     start = 0
     while start < count:
         threads = budget.threads if kernel.is_compiled and not in_turn else 1
-        share = max(count // threads, _LEAST_SHARE // cost)
+        share = max(count // threads, budget.tuning.parallel_share // cost)
         # Whole cache lines of a bit set, so that no two threads write to one byte.
         step = (min(kernel.quota // (4 * cost), share) // 512 + 1) * 512
         starts = range(start, min(count, start + step * threads * (4 if threads > 1 else 1)), step)

@@ -10,9 +10,6 @@ from mcheck.engines.table.graphs.arrays import bytes_of, run_over, to_bits, to_m
 from mcheck.engines.table.graphs.graph import Graph
 from mcheck.kernels import fixpoint as kernels
 
-WIDE_ROUND = 8192
-"""A round in which this many states change is shared between threads."""
-
 
 def iterate(
     graph: Graph, start: bitarray, always: bitarray, through: bitarray, rounds: int | None, budget: Budget
@@ -54,7 +51,7 @@ def _iterate_states(
     predecessors = graph.reversed(through & ~always, budget).rows
     iteration = kernels.Iteration(predecessors, counts, is_member, is_touched, changed, touched, tally)
     # A wide round looks at every state's flag, so it must have enough to do for each.
-    wide = max(WIDE_ROUND, graph.states >> 10)
+    wide = max(budget.tuning.parallel_round, graph.states >> 10)
     while tally[kernels.ROUNDS] and (count := int(tally[kernels.CHANGED])):
         if count < wide:
             kernels.run_narrow_rounds(iteration, wide, kernels.run_narrow_rounds.quota)

@@ -13,7 +13,7 @@ from bitarray import bitarray
 from mcheck.engines.budget import Budget
 from mcheck.engines.table.graphs.arrays import Array, to_bits
 from mcheck.engines.table.graphs.graph import Graph
-from mcheck.engines.table.graphs.search import Search
+from mcheck.engines.table.graphs.search import BreadthFirstSearch
 from mcheck.kernels import product as kernels
 
 Moves: TypeAlias = Callable[[int, int], Sequence[tuple[int, int]]]
@@ -33,7 +33,12 @@ class Product:
         self, base: Graph, roots: Sequence[int], letters: Array, moves: Moves, budget: Budget
     ) -> None:
         self._reader = _Reader(base, letters, moves, budget)
-        self.search = Search(self._reader, np.array(roots, np.int64)[:, None], budget)
+        self.search = BreadthFirstSearch(self._reader, np.array(roots, np.int64)[:, None], budget)
+
+    def run(self, most_nodes: int) -> bool:
+        """Goes on until the product is complete, which it returns, or a level would pass so many nodes."""
+        with self.search.counted_as("product nodes"):
+            return self.search.run(most_nodes)
 
     def graph(self) -> Graph:
         search = self.search
@@ -71,10 +76,12 @@ class _Reader:
         starts, listed = np.zeros(letter_count, np.int64), np.zeros(64, np.int64)
         self.rules = kernels.Pairing(base.first, base.successors, letters, letter_count, starts, listed)
 
-    def clear(self, obstacle: int, detail: int) -> None:
-        """Adds the missing move. In a long count, guesses that ever more ticks with this letter follow.
+    def remove_obstacle(self, obstacle: int, detail: int) -> None:
+        """Adds the move that the kernel lacks, and some that it is likely to ask for next.
 
-        Where a pulse may come at each of those ticks, the other letters would stop the kernel at every one.
+        While an automaton counts a long bound, each tick needs a new move. So the moves for further ticks
+        with the same letter are added too, twice as many each time that all of them were used. Once that
+        guess has proved right, so are those for the other recent letters, as a pulse may come at any tick.
         """
         rules = self.rules
         if rules.move_starts[detail]:

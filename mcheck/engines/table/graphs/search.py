@@ -7,20 +7,19 @@ strictly in order. So states get the same numbers for any number of threads.
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Protocol
 
 import numpy as np
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.table.graphs.arrays import Array, with_room
-from mcheck.engines.table.graphs.paging import populate_ahead, populate_soon
 from mcheck.kernels import store as kernels
 from mcheck.kernels.primitives import Ints
 from mcheck.kernels.runtime import Kernel
 from mcheck.kernels.store import CLOSED, DEPTH, EDGES, LEVEL_END, MADE, STATES, Batch, Store
 
-PARALLEL_FRONTIER = 8192
-"""A narrower frontier is not worth handing to threads."""
 _BATCH_WORDS = 1 << 17
 _NO_CAP = 1 << 62
 _FIRST_ROOM = 1 << 9
@@ -29,7 +28,7 @@ _LAST_QUADRUPLING = 23
 
 
 class Expander(Protocol):
-    """What a search is a search of."""
+    """The graph to search, as a kernel that gives the successors of a packed state."""
 
     kernel: Kernel
     state_size: int
@@ -44,21 +43,22 @@ class Expander(Protocol):
     @property
     def rules(self) -> tuple[Any, ...]: ...
 
-    def clear(self, obstacle: int, detail: int) -> None:
-        """Removes what stopped the kernel, or raises."""
+    def remove_obstacle(self, obstacle: int, detail: int) -> None:
+        """Supplies what the kernel stopped for, such as an automaton's move, or else raises."""
 
 
 def word_count(size: int) -> int:
     return (size + 7) // 8
 
 
-class Search:
+class BreadthFirstSearch:
     def __init__(self, expander: Expander, roots: Array, budget: Budget) -> None:
         """`roots` holds the words of each state to start from."""
         self._expander, self._budget = expander, budget
         self._words = word_count(expander.state_size)
         self._tally = np.zeros(7, np.int64)
-        self._expanded = self._outgrown_room = 0
+        self._expanded = self._outgrown_room = self._counted = 0
+        self._wanted_depth = _NO_CAP
         # The many roots of a sweep promise a larger search, and each call of a kernel has its price.
         first_room = _FIRST_ROOM * (1 + len(roots) // 8)
         self._room = max(min(first_room, _BATCH_WORDS // self._words), 16)
@@ -110,57 +110,77 @@ class Search:
         size = self._expander.edge_note_size
         return self._successors[:count], self._edge_notes[: count * size].reshape(count, size)
 
-    def run(self, state_cap: int, edge_cap: int = _NO_CAP) -> bool:
-        """Goes on until the search is complete, which it returns, or a level would pass a cap.
+    @contextmanager
+    def counted_as(self, kind: str) -> Iterator[None]:
+        """Adds the states that are reached within the block to the statistics."""
+        try:
+            yield
+        finally:
+            self._budget.visited[kind] += self.reached - self._counted
+            self._counted = self.reached
 
-        If the budget's allowance ends it before that, it raises LimitReached, and can be run again later.
+    def run(self, state_cap: int, edge_cap: int | None = None, depth: int | None = None) -> bool:
+        """Goes on until the search is complete or `depth` deep, or else until a level would pass a cap.
+
+        It returns False only in the last case. If the budget's allowance ends it sooner, it raises
+        LimitReached, and can be run again later.
         """
-        allowance = self._budget.allowance
+        allowance, edge_cap = self._budget.allowance, edge_cap or _NO_CAP
+        self._wanted_depth = _NO_CAP if depth is None else depth
         if allowance is None or allowance >= state_cap:
             return self._run(state_cap, edge_cap)
-        if not self._run(allowance, min(edge_cap, 16 * allowance)):
+        if not self._run(allowance, min(edge_cap, self._budget.tuning.edges_per_state * allowance)):
             raise self._budget.allowance_spent()
         return True
 
     def _run(self, state_cap: int, edge_cap: int) -> bool:
         self._tally[kernels.STATE_CAP], self._tally[kernels.EDGE_CAP] = state_cap, edge_cap
-        width = PARALLEL_FRONTIER if self._budget.threads > 1 else _NO_CAP
+        width = self._budget.tuning.parallel_frontier if self._budget.threads > 1 else _NO_CAP
         while not self.is_complete and self._may_go_on():
-            if self.count - self._expanded >= width:
-                self._advance_in_threads()
+            if self._expanded == self.reached:
+                kernels.close_level(self._tally)
+            elif self.count - self._expanded >= width:
+                self._advance_in_threads(width)
             else:
                 self._advance_alone(width)
         if self.is_complete:
             self._slots = self._slots[:0].copy()
-        return self.is_complete
+        return self.is_complete or self.depth >= self._wanted_depth
 
     def _may_go_on(self) -> bool:
-        return kernels.is_within_caps(self._tally) and self._outgrown_room <= self._tally[kernels.EDGE_CAP]
+        return (
+            kernels.is_within_caps(self._tally)
+            and self._outgrown_room <= self._tally[kernels.EDGE_CAP]
+            and self.depth < self._wanted_depth
+        )
 
     def _advance_alone(self, width: int) -> None:
         batch = self._batch = self._large_enough(self._batch)
         self._make_room(batch.room)
-        stop = self._expanded + self._stretch()
+        # Each level has a state, so the kernel cannot pass the wanted depth.
+        stop = min(self._expanded + self._stretch(), self.reached + self._wanted_depth - self.depth - 1)
         self._expander.kernel(self._expander.rules, self._store(), batch, self._expanded, stop, width)
         self._keep_notes(batch)
 
-    def _advance_in_threads(self) -> None:
+    def _advance_in_threads(self, width: int) -> None:
         from concurrent.futures import Future, ThreadPoolExecutor
 
         expander, threads = self._expander, self._budget.threads
-        idle = [self._new_batch(self._room) for _ in range(2 * threads)]
+        spare = [self._new_batch(self._room) for _ in range(2 * threads)]
         waiting = deque[tuple[Future[int], Batch, int]]()
         start = self._expanded
         with ThreadPoolExecutor(threads) as pool:
             while self._may_go_on():
                 if self._expanded == self.reached:
                     kernels.close_level(self._tally)
+                    if not self._may_go_on():
+                        return
                 frontier = self.count - self._expanded
-                while idle and start < self.count and frontier >= PARALLEL_FRONTIER:
+                while spare and start < self.count and frontier >= width:
                     # A stretch stays within a level, so that the levels' ends are known exactly.
                     end = self.reached if start < self.reached else self.count
                     stop = min(end, start + min(self._stretch(), frontier // (2 * threads) + 1))
-                    batch = self._large_enough(idle.pop())
+                    batch = self._large_enough(spare.pop())
                     arguments = (expander.rules, self._store(), batch, start, stop, 0)
                     waiting.append((pool.submit(expander.kernel, *arguments), batch, stop))
                     start = stop
@@ -173,7 +193,7 @@ class Search:
                     batch = self._large_enough(batch)
                     expander.kernel(expander.rules, self._store(), batch, self._expanded, stop, 0)
                     self._insert(batch)
-                idle.append(batch)
+                spare.append(batch)
 
     def _stretch(self) -> int:
         """How many states to expand at a time: few enough for the quota, and probably for a batch."""
@@ -190,10 +210,7 @@ class Search:
 
     def _insert(self, batch: Batch) -> None:
         self._make_room(batch.room)
-        size, states, edges = self._expander.state_size, self.count, self.edge_count
         kernels.insert(self._store(), batch, 0, int(batch.tally[MADE]))
-        populate_ahead(self._states, states * size, self.count * size)
-        populate_ahead(self._successors, edges, self.edge_count)
         self._keep_notes(batch)
 
     def _keep_notes(self, batch: Batch) -> None:
@@ -211,7 +228,7 @@ class Search:
         if obstacle == kernels.FULL and not expanded:
             self._room, self._outgrown_room = max(self._room, 4 * batch.room), batch.room
         elif obstacle not in (0, kernels.FULL):
-            expander.clear(obstacle, detail)
+            expander.remove_obstacle(obstacle, detail)
         elif 4 * self._room < self.edge_count and 2 * self._room * self._words <= _BATCH_WORDS:
             self._room *= 2
 
@@ -256,8 +273,6 @@ class Search:
             budget.reserve(4 * (size - len(self._slots)))
             del self._slots
             self._slots = np.zeros(size, np.uint32)
-            if budget.threads > 1:
-                populate_soon(self._slots)
             hashes, start = np.empty(min(count, 1 << 15), np.int64), 0
             while start < count:
                 stop = min(count, start + len(hashes), start + kernels.rehash.quota // self._words + 1)

@@ -1,0 +1,122 @@
+"""The thresholds at which the table engine changes its strategy.
+
+None of them can change a verdict. They decide how soon it comes, and may decide which of several runs is
+shown. The random tests lower them, so that models small enough for an oracle reach every strategy.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class StageSize(NamedTuple):
+    """One of the stages that follow the first."""
+
+    cluster_states: int
+    """The most states of a cluster, or 0 to go on with the clusters and the search that there are."""
+    search_states: int
+    """The size at which the search has outgrown the stage. Only the limits end the last stage."""
+
+
+@dataclass(frozen=True)
+class Tuning:
+    # Stages
+    first_stage_states: int = 10_000
+    """The parts are searched as they are up to this size. A larger table is worth minimising."""
+    states_per_further_root: int = 500
+    """What the first stage gains for each further point of a sweep."""
+    edges_per_state: int = 16
+    """What a cap on states allows in edges."""
+    preview_work: int = 1 << 24
+    """After this many steps of single parts, even the first stage offers its table for an early answer."""
+    reducing_stages: tuple[StageSize, ...] = (
+        StageSize(1 << 13, 1 << 17),
+        StageSize(1 << 17, 1 << 21),
+        StageSize(0, 1 << 25),
+        StageSize(1 << 23, 1 << 29),
+        StageSize(0, 1 << 32),
+    )
+    """The later stages, where clusters are minimised."""
+    clustering_stages: tuple[StageSize, ...] = (
+        StageSize(1 << 13, 1 << 17),
+        *(StageSize(0, 1 << bits) for bits in (21, 25, 29, 32)),
+    )
+    """The later stages without reduction. Larger clusters would no longer fit the processor's cache."""
+    thin_depth: int = 300
+    """A search this deep may be thin: it follows a few pulses on a long journey, and clusters gain little."""
+    thin_width: int = 16
+    """A thin search has at most this many states for each level and root."""
+    thin_work: int = 1 << 29
+    """A thin search prolongs its stage up to this many steps of single parts."""
+
+    # Clusters
+    cluster_inputs: int = 10
+    """A pair with more inputs is not composed, as its rows would be too long."""
+    cluster_neighbours: int = 32
+    """A net with more ends does not make them neighbours, as there would be too many pairs."""
+    hoped_shrinkage: int = 64
+    """A pair is tried if the product of its sizes, divided by this, would fit in a cluster."""
+    remembered_states: int = 1 << 19
+    """Clusters are kept for later questions until they have this many states in all."""
+    dense_edges: int = 1 << 22
+    """Clusters with no more edges than this, once every input is spelt out, go to the dense kernel."""
+    word_bits: int = 63
+    """The bits that are used in each word of a packed state."""
+
+    # Formulas
+    long_count: int = 32
+    """A bound or count this large may multiply the table many times over, so that is minimised first."""
+    few_free_inputs: int = 4
+    """With no more than these, one search for a whole claim is cheaper than one for each region."""
+    first_product_nodes: int = 1 << 13
+    """The size at which a product is first searched for an accepted run."""
+    product_growth: int = 16
+    """The factor by which a product grows before it is searched again."""
+    nodes_per_unfinished_state: int = 4
+    """The product with an unfinished table may show nothing, so it gets little more than that table took."""
+    few_automaton_states: int = 256
+    """An automaton has exploded once it has this many states, and four more for each tick of its bounds."""
+    sampled_strategies: int = 16
+    """After that, the runs of so many memoryless strategies are tried for an accepted one."""
+    sampled_edges: int = 1 << 20
+    """Each strategy is an array over the table's edges, so a table with more is not sampled."""
+    long_look_ahead: int = 6
+    """An invariant whose trigger looks this far ahead is rewritten to look back."""
+    first_countdown_layers: int = 64
+    """The ticks before an endless parameter's pulse in which a branching formula's period is first sought."""
+
+    # Vacuity
+    first_vacuity_nodes: int = 128
+    """The first size of a product that tests a vacuity candidate, which a short run usually refutes."""
+    vacuity_edges: int | None = None
+    """The edges that the tests of one property may go through. None makes that depend on the table."""
+
+    # Threads
+    parallel_frontier: int = 8192
+    """A narrower level of a search is not worth handing to threads."""
+    parallel_round: int = 8192
+    """Nor is a round of a fixpoint in which fewer states change."""
+    parallel_share: int = 1 << 17
+    """Nor are fewer steps than this, in a pass over a graph."""
+
+
+_DEFAULT = Tuning()
+_current = ContextVar("tuning", default=_DEFAULT)
+
+
+def current_tuning() -> Tuning:
+    return _current.get()
+
+
+@contextmanager
+def tuned(tuning: Tuning) -> Iterator[None]:
+    """Gives this tuning to each Budget that is made within the block, in this thread."""
+    token = _current.set(tuning)
+    try:
+        yield
+    finally:
+        _current.reset(token)
