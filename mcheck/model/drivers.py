@@ -1,50 +1,36 @@
 """Drivers: each stands for a set of pulse sequences on one input.
 
-A driver is a value that says what may still happen, and `after` gives the driver that remains a tick
-later. The pulses so far fix that value, so a driver commits to nothing that has not happened yet. Drivers
-with the same future are mostly equal, which lets the points of a sweep share their states.
+`At`, `Every` and `Limited` say what a spec wrote. `timed` turns any of them into a `DriverState`, which is
+what everything that steps a driver works with. A step or a long wait costs the same however many pulses are
+still to come.
 """
 
 from __future__ import annotations
 
+from array import array
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias, assert_never
+from weakref import WeakValueDictionary
 
 from mcheck.logic.formula import Interval
 
 NO_END = 1 << 62
 """The last tick of a window that never closes. That its pulse comes at all has to be assumed."""
 
+FORBIDDEN = -1
+"""Stands in a `DriverGraph` for a move that the driver does not allow."""
+
+_BYTES_PER_STATE = 280
+_STATES_BETWEEN_PAUSES = 1024
+
 
 @dataclass(frozen=True, slots=True)
 class At:
-    """One pulse in each window, counted from now. No windows at all is `never`.
-
-    Windows may share a pulse, but each pulse needs a window of its own. So a pulse uses up the open window
-    that closes first, and the other open ones become `spare`: they allow a pulse, but no longer ask for one.
-    """
+    """One pulse in each window. Windows may share a pulse, but each pulse needs a window of its own."""
 
     windows: tuple[tuple[int, int], ...] = ()
-    """The first and last tick of each window, sorted."""
-    spare: tuple[int, ...] = ()
-    """The last tick of each spare window, sorted."""
-
-    @property
-    def may_fire(self) -> bool:
-        return bool(self.spare) or (bool(self.windows) and self.windows[0][0] == 0)
-
-    @property
-    def may_wait(self) -> bool:
-        return not self.windows or self.windows[0] != (0, 0)
-
-    def after(self, fired: bool) -> At:
-        windows, spare = self.windows, self.spare
-        if fired:
-            spare = tuple(sorted([*spare, *(last for first, last in windows if first == 0)])[1:])
-            windows = tuple(window for window in windows if window[0] > 0)
-        later = [(first and first - 1, last - (last != NO_END)) for first, last in windows]
-        later.sort()
-        return At(tuple(later), spare and tuple([last - (last != NO_END) for last in spare if last > 0]))
+    """The first and last tick of each window, sorted. No windows at all is `never`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,18 +40,6 @@ class Every:
     period: Interval
     first: Interval
 
-    @property
-    def may_fire(self) -> bool:
-        return self.first.low == 0
-
-    @property
-    def may_wait(self) -> bool:
-        return self.first.high != 0
-
-    def after(self, fired: bool) -> Every:
-        low, high = self.period if fired else self.first
-        return Every(self.period, Interval(low and low - 1, None if high is None else high - 1))
-
 
 @dataclass(frozen=True, slots=True)
 class Limited:
@@ -73,21 +47,162 @@ class Limited:
 
     times: int | None = None
     spacing: int = 1
-    pause: int = 0
-
-    @property
-    def may_fire(self) -> bool:
-        return self.pause == 0 and self.times != 0
-
-    @property
-    def may_wait(self) -> bool:
-        return True
-
-    def after(self, fired: bool) -> Limited:
-        if not fired:
-            return Limited(self.times, self.spacing, self.pause and self.pause - 1)
-        times = None if self.times is None else self.times - 1
-        return Limited(times, self.spacing, 0 if times == 0 else self.spacing - 1)
 
 
 Driver: TypeAlias = At | Every | Limited
+
+
+@dataclass(frozen=True, slots=True, eq=False, weakref_slot=True)
+class _WindowChain:
+    """A window that has yet to open, and those after it. Equal chains are always the same object."""
+
+    slack: int
+    """The ticks from the window's first to its last, or NO_END."""
+    gap: int
+    """The ticks from its opening to that of the next."""
+    rest: _WindowChain | None
+
+
+_chains: WeakValueDictionary[tuple[int, int, _WindowChain | None], _WindowChain] = WeakValueDictionary()
+
+
+def _chain(first: int, last: int | None, gap: int = 0, rest: _WindowChain | None = None) -> _WindowChain:
+    key = NO_END if last is None or last == NO_END else last - first, gap, rest
+    return _chains.setdefault(key, _WindowChain(*key))
+
+
+class DriverState(NamedTuple):
+    """What a driver may still do, with all times counted from now.
+
+    The pulses so far fix the state, so it commits to nothing that has not happened yet. States with the same
+    future are mostly equal, which lets the points of a sweep share them.
+    """
+
+    required: tuple[int, ...] = ()
+    """The last tick of each open window that still asks for a pulse, sorted."""
+    spare: tuple[int, ...] = ()
+    """The same for the open windows that allow a pulse, but have shared one and no longer ask for it."""
+    delay: int = 0
+    """The ticks until `upcoming` opens."""
+    upcoming: _WindowChain | None = None
+    renewal: tuple[int, _WindowChain] | None = None
+    """For `every` and `spaced`, the delay and the window that each pulse sets up."""
+    pulses_left: int | None = None
+
+    @property
+    def may_fire(self) -> bool:
+        return bool(self.required or self.spare)
+
+    @property
+    def may_wait(self) -> bool:
+        return not self.required or self.required[0] > 0
+
+    @property
+    def longest_wait(self) -> int | None:
+        """The ticks until a pulse is due or a window opens or closes. None if waiting changes nothing."""
+        waits = [self.delay] if self.upcoming else []
+        if self.required and self.required[0] != NO_END:
+            waits.append(self.required[0])
+        if self.spare and self.spare[0] != NO_END:
+            waits.append(self.spare[0] + 1)
+        return min(waits, default=None)
+
+    def after(self, fired: bool) -> DriverState:
+        """The state a tick later. A pulse uses up the open window that closes first."""
+        if not fired:
+            return self.waited(1)
+        if self.renewal is None:
+            spare = tuple(sorted(self.spare + self.required)[1:])
+            return DriverState((), spare, self.delay, self.upcoming).waited(1)
+        if self.pulses_left == 1:
+            return SILENT
+        left = None if self.pulses_left is None else self.pulses_left - 1
+        return DriverState((), (), *self.renewal, self.renewal, left).waited(1)
+
+    def waited(self, ticks: int) -> DriverState:
+        """The state after some ticks without a pulse, which must be no more than `longest_wait`."""
+        required, spare, delay, upcoming, renewal, pulses_left = self
+        if required:
+            required = tuple([last if last == NO_END else last - ticks for last in required])
+        if spare:
+            spare = tuple([last if last == NO_END else last - ticks for last in spare if last >= ticks])
+        if upcoming and not (delay := delay - ticks):
+            opened = list(required)
+            while upcoming and not delay:
+                opened.append(upcoming.slack)
+                delay, upcoming = upcoming.gap, upcoming.rest
+            required = tuple(sorted(opened))
+        return DriverState(required, spare, delay, upcoming, renewal, pulses_left)
+
+
+SILENT = DriverState()
+"""The state of a driver that never fires again."""
+
+
+def timed(driver: Driver) -> DriverState:
+    """The driver's state at tick 0."""
+    match driver:
+        case At(windows):
+            upcoming, opening = None, 0
+            for first, last in reversed(windows):
+                upcoming, opening = _chain(first, last, opening - first if upcoming else 0, upcoming), first
+            state = DriverState(delay=opening, upcoming=upcoming)
+        case Every(period, start):
+            state = DriverState((), (), start.low, _chain(*start), (period.low, _chain(*period)))
+        case Limited(times, spacing):
+            endless = _chain(0, None)
+            state = SILENT if times == 0 else DriverState((), (), 0, endless, (spacing, endless), times)
+        case _:
+            assert_never(driver)
+    return state.waited(0)
+
+
+def fewest_states(driver: Driver) -> int:
+    """A lower bound on the number of states that the driver can reach, found without visiting them."""
+    match driver:
+        case At(windows):
+            return 1 + max((first if last == NO_END else last for first, last in windows), default=0)
+        case Every(period, start):
+            return max(period.high or period.low, 1 + (start.high or start.low))
+        case Limited(times, spacing):
+            return spacing if times is None else max(1, (times - 1) * spacing + 2) if times else 1
+        case _:
+            assert_never(driver)
+
+
+class Allowance(Protocol):
+    """The part of a search's budget that unfolding a driver needs. Either method raises at a limit."""
+
+    def pause(self) -> None: ...
+
+    def reserve(self, size: int) -> None: ...
+
+
+class DriverGraph(NamedTuple):
+    """The states of some drivers, numbered breadth first, with each one's successors."""
+
+    roots: tuple[int, ...]
+    after_waiting: Sequence[int]
+    after_firing: Sequence[int]
+
+
+def unfolded(drivers: Sequence[Driver], budget: Allowance | None = None) -> DriverGraph:
+    """A state for each tick of each wait. The drivers share the states that they have in common."""
+    if budget:
+        budget.reserve(_BYTES_PER_STATE * max(map(fewest_states, drivers), default=0))
+    numbers: dict[DriverState, int] = {}
+    queue: list[DriverState] = []
+
+    def number(state: DriverState) -> int:
+        if (found := numbers.setdefault(state, len(queue))) == len(queue):
+            queue.append(state)
+        return found
+
+    roots = tuple([number(timed(driver)) for driver in drivers])
+    after_waiting, after_firing = array("q"), array("q")
+    for place, state in enumerate(queue):
+        after_waiting.append(number(state.waited(1)) if state.may_wait else FORBIDDEN)
+        after_firing.append(number(state.after(True)) if state.may_fire else FORBIDDEN)
+        if budget and place % _STATES_BETWEEN_PAUSES == 0:
+            budget.pause()
+    return DriverGraph(roots, after_waiting, after_firing)

@@ -6,21 +6,27 @@ from collections.abc import Collection, Mapping
 
 from mcheck.logic.boolean import BooleanFunction
 from mcheck.model.circuit import Circuit
-from mcheck.model.drivers import Driver
+from mcheck.model.drivers import FORBIDDEN, Allowance, Driver, DriverState, fewest_states, unfolded
 from mcheck.model.machine import Arm, Machine, State
 from mcheck.model.network import Model, Network, Part, Wire
 
 _OFFERED = BooleanFunction.variable("offered")
 _PULSE = frozenset(["pulse"])
+_BYTES_PER_STATE = 500
 
 
-def fires(driver: Driver, offered: bool) -> bool:
+def fires(driver: DriverState, offered: bool) -> bool:
     """A driver as a restriction system: an offered pulse passes if it may, and a due one comes anyway."""
     return driver.may_fire and (offered or not driver.may_wait)
 
 
 def restricted(
-    circuit: Circuit, drivers: Mapping[str, Driver], dropped: Collection[str] = (), label: str = ""
+    circuit: Circuit,
+    drivers: Mapping[str, Driver],
+    dropped: Collection[str] = (),
+    label: str = "",
+    *,
+    budget: Allowance | None = None,
 ) -> Model:
     """The circuit as a model, with each driver as a machine and without the `dropped` events."""
     model = circuit.model
@@ -32,7 +38,7 @@ def restricted(
     parts, wires = [Part(inner, model)], [Wire(inner, name, "", name) for name in outputs]
     for name in inputs:
         if name in drivers:
-            parts.append(Part(gate := f"drive {name}", _restriction_machine(drivers[name])))
+            parts.append(Part(gate := f"drive {name}", _restriction_machine(drivers[name], budget)))
             wires += [Wire("", name, gate, "offered"), Wire(gate, "pulse", inner, name)]
         else:
             wires.append(Wire("", name, inner, name))
@@ -48,18 +54,16 @@ def restricted(
     )
 
 
-def _restriction_machine(first: Driver) -> Machine:
-    numbers, queue, states = {first: 0}, [first], []
-
-    def number(driver: Driver) -> int:
-        if numbers.setdefault(driver, len(queue)) == len(queue):
-            queue.append(driver)
-        return numbers[driver]
-
-    for place, driver in enumerate(queue):
-        is_due = not driver.may_wait
-        arms = (Arm(_OFFERED, number(driver.after(True)), _PULSE),) if driver.may_fire and not is_due else ()
-        states.append(
-            State(f"s{place}", _PULSE if is_due else frozenset(), arms, number(driver.after(is_due)))
-        )
+def _restriction_machine(driver: Driver, budget: Allowance | None) -> Machine:
+    if budget:
+        budget.reserve(_BYTES_PER_STATE * fewest_states(driver))
+    graph, states = unfolded([driver], budget), []
+    for place, (waited, fired) in enumerate(zip(graph.after_waiting, graph.after_firing, strict=True)):
+        if waited == FORBIDDEN:
+            states.append(State(f"s{place}", _PULSE, then=fired))
+        else:
+            arms = () if fired == FORBIDDEN else (Arm(_OFFERED, fired, _PULSE),)
+            states.append(State(f"s{place}", arms=arms, then=waited))
+        if budget:
+            budget.pause()
     return Machine("Restriction", ("offered",), ("pulse",), tuple(states))

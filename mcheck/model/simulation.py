@@ -1,14 +1,15 @@
 """The step function in plain Python, written from the language's rules and sharing no code with the engine.
 
 It is driven by events: a tick visits only the parts that emit, hear something or may move by themselves. A
-part that is counting the ticks of a `for` sleeps until its time is up.
+part that is counting the ticks of a `for` sleeps until its time is up. Where a tick moves no part, `repeat`
+jumps over the following ticks that would be just the same.
 """
 
 from __future__ import annotations
 
 import copy
 from array import array
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple, TypeAlias
 
@@ -67,12 +68,17 @@ class Simulation:
         self.moved: list[int] = []
         """The leaves that the last step took to another state."""
         self.work = 0
-        """The ticks and the visits to parts so far, as a measure of the time spent."""
+        """The steps, the signals and the visits to parts so far, as a measure of the time spent."""
         self._wire()
         self._emitting: dict[int, list[int]] = {}
         self._awake: set[int] = set()
         self._entered: dict[int, int] = {}
         self._alarms: dict[int, set[int]] = {}
+        self._alarm_ticks: list[int] = []
+        """A heap of the keys of `_alarms`, which may also hold ticks whose alarms have been cancelled."""
+        self._restarted: list[int] = []
+        """The leaves whose count of ticks the last step began afresh, in the same state."""
+        self._is_steady = False
         for index, leaf in enumerate(circuit.leaves):
             self._enter(index, leaf.start)
 
@@ -116,27 +122,54 @@ class Simulation:
 
         self.now += 1
         self.work += 1 + len(heard) + len(signals)
-        self.moved = []
+        self.moved, self._restarted, self._is_steady = [], [], True
         for leaf, mask in heard.items():
-            behaviour = self._behaviours[leaf][self.states[leaf]]
+            state = self.states[leaf]
+            behaviour = self._behaviours[leaf][state]
             target = behaviour[mask].target
             if target is None and self._is_over(leaf, behaviour, leaving):
                 target = behaviour.state.then
-            if target is not None:
-                self._leave(leaf, behaviour)
-                self._enter(leaf, target)
-        if self.now in self._alarms:
-            self._awake.update(self._alarms.pop(self.now))
+            if target is None:
+                continue
+            if target == state:
+                if not behaviour.counts:
+                    continue
+                self._restarted.append(leaf)
+                self._is_steady &= self._entered[leaf] == self.now - 1
+            self._leave(leaf, behaviour)
+            self._enter(leaf, target)
+        if self._alarm_ticks:
+            self._wake()
         return signals
 
-    def snapshot(self) -> Snapshot:
-        """A value that is equal for two moments of a circuit exactly if it is in the same full state."""
+    def repeat(self, most: int | None) -> int:
+        """Pass up to `most` more ticks that are just like the last step, and give their number.
+
+        They have the same inputs, choices and signals, and only timers run. With no `most` and no timer to
+        wait for, no tick is passed.
+        """
+        if self.moved or not self._is_steady or most == 0:
+            return 0
+        # These leaves start afresh at every tick, so their timers never run out.
+        for leaf in self._restarted:
+            self._leave(leaf, self._behaviours[leaf][self.states[leaf]])
+        waits = [deadline - self.now for deadline in self._deadlines()]
+        ticks = min(waits if most is None else [most, *waits], default=0)
+        self.now += ticks
+        for leaf in self._restarted:
+            self._enter(leaf, self.states[leaf])
+        self._wake()
+        return ticks
+
+    def snapshot(self, leaves: Sequence[int] | None = None) -> Snapshot:
+        """A value that two moments share exactly if all leaves, or these, have the same full state."""
         elapsed = []
-        for leaf, entered in self._entered.items():
+        for leaf in self._entered if leaves is None else self._entered.keys() & leaves:
             low, high = self._state(leaf).duration
-            ticks = self.now - entered
+            ticks = self.now - self._entered[leaf]
             elapsed.append((leaf, min(ticks, low - 1) if high is None else ticks))
-        return self.states.tobytes(), frozenset(elapsed)
+        states = self.states if leaves is None else array("I", map(self.states.__getitem__, leaves))
+        return states.tobytes(), frozenset(elapsed)
 
     def copy(self) -> Simulation:
         twin = copy.copy(self)
@@ -145,7 +178,26 @@ class Simulation:
         twin._awake = self._awake.copy()
         twin._entered = self._entered.copy()
         twin._alarms = {tick: leaves.copy() for tick, leaves in self._alarms.items()}
+        twin._alarm_ticks = sorted(self._alarms)
         return twin
+
+    def _wake(self) -> None:
+        while self._alarm_ticks and self._alarm_ticks[0] <= self.now:
+            self._awake.update(self._alarms.pop(heappop(self._alarm_ticks), ()))
+
+    def _deadlines(self) -> list[int]:
+        """Coming ticks at which a leaf may first leave its state, or must. The nearest one is among them."""
+        while self._alarm_ticks and self._alarm_ticks[0] not in self._alarms:
+            heappop(self._alarm_ticks)
+        deadlines = self._alarm_ticks[:1]
+        for leaf in self._awake & self._entered.keys():
+            low, high = self._state(leaf).duration
+            before = self._entered[leaf] - 1
+            if before + low >= self.now:
+                deadlines.append(before + low)
+            elif high is not None:
+                deadlines.append(before + high)
+        return deadlines
 
     def _state(self, leaf: int) -> State:
         return self._behaviours[leaf][self.states[leaf]].state
@@ -199,4 +251,9 @@ class Simulation:
         if behaviour.counts:
             self._entered[leaf] = self.now
         if behaviour.sleeps:
-            self._alarms.setdefault(self.now + behaviour.state.duration.low - 1, set()).add(leaf)
+            alarm = self.now + behaviour.state.duration.low - 1
+            if alarm in self._alarms:
+                self._alarms[alarm].add(leaf)
+            else:
+                self._alarms[alarm] = {leaf}
+                heappush(self._alarm_ticks, alarm)

@@ -1,8 +1,4 @@
-"""Turn a path that the engine found into a trace of the full model.
-
-The engine's table may lack parts and tell fewer states apart, and its product with a property tells more
-apart. So its loop is only a word of inputs and choices, which is repeated until the full model closes it.
-"""
+"""Turn a schedule into a trace of the full model, by simulating it once."""
 
 from __future__ import annotations
 
@@ -13,13 +9,76 @@ from typing import TypeAlias
 from mcheck.logic.formula import Formula
 from mcheck.model.circuit import Chooser
 from mcheck.model.scenario import Instance
-from mcheck.traces.stepping import Stepper, part_names
-from mcheck.traces.trace import Tick, Trace
+from mcheck.traces.closing import LoopSearch
+from mcheck.traces.following import Script
+from mcheck.traces.influence import cone_of_influence
+from mcheck.traces.lassos import Word
+from mcheck.traces.recorder import Recorder
+from mcheck.traces.schedule import Schedule
+from mcheck.traces.stepping import Stepper
+from mcheck.traces.ticks import Tick, Ticks
+from mcheck.traces.trace import Measured, Trace
+
+_WORK_TO_CLOSE_ALL = 200_000
+_WORK_TO_CLOSE_A_PART = 30
+"""The loop is closed for the whole model if that takes no more than the first, and this for each part."""
+
+
+def trace_of(
+    instance: Instance,
+    schedule: Schedule,
+    *,
+    formula: Formula | None = None,
+    subformula: Formula | None = None,
+    measured: Measured | None = None,
+    observed: Sequence[Formula] = (),
+    pause: Callable[[], None] = lambda: None,
+    most_steps: int | None = None,
+) -> Trace:
+    """The run that a schedule describes. With a loop, it is the shortest lasso of the same endless run.
+
+    If the whole model is slow to repeat, and some formulas are `observed`, the loop is closed only for what
+    can influence them. A loop that has not closed after `most_steps` steps is given up, and the trace ends
+    there. Raises InternalError if a driver forbids a pulse.
+    """
+    circuit = instance.circuit
+    stepper = Stepper(circuit, instance.drivers, pause)
+    script = Script.of(schedule, stepper.names)
+    bare = Trace((), None, circuit, dict(instance.params), formula, subformula, measured)
+    if schedule.loop is None:
+        recorder = _followed(Recorder(stepper), script, schedule.length)
+        return recorder.attached_to(replace(bare, ticks=recorder.ticks()))
+
+    search = LoopSearch(stepper, script)
+    patience = _WORK_TO_CLOSE_ALL + _WORK_TO_CLOSE_A_PART * len(circuit.leaves)
+    while (lasso := search.proceed()) is None and search.steps != most_steps:
+        if observed and search.work > patience:
+            cone, observed = cone_of_influence(circuit, observed), ()
+            if unclosed := cone.others(circuit, instance.drivers):
+                bare = replace(bare, unclosed=unclosed)
+                search = LoopSearch(Stepper(circuit, instance.drivers, pause), script, cone)
+    loop, length = lasso or (None, None)
+    return search.recorder.attached_to(replace(bare, ticks=search.recorder.ticks()[:length], loop=loop))
+
+
+def continued(trace: Trace, instance: Instance, length: int, pause: Callable[[], None]) -> Trace:
+    """A trace with no loop, made `length` ticks long with no more pulses than its drivers ask for."""
+    if length <= trace.length:
+        return trace
+    recorder = Recorder(Stepper(instance.circuit, instance.drivers, pause))
+    word = Word(Ticks.of(trace.ticks), None)
+    _followed(recorder, Script(word, range(len(instance.circuit.leaves))), trace.length)
+    _followed(recorder, Script(word, ()), length)
+    return recorder.attached_to(replace(trace, ticks=recorder.ticks()))
+
+
+def _followed(recorder: Recorder, script: Script, length: int) -> Recorder:
+    while recorder.now < length:
+        recorder.note(script.follow(recorder.stepper, length))
+    return recorder
+
 
 Step: TypeAlias = tuple[tuple[str, ...], int]
-"""The free inputs that fire at a tick, and a bit for each chooser that is undecided then."""
-
-_TICKS_BETWEEN_CHECKPOINTS = 2048
 
 
 def build_trace(
@@ -31,31 +90,24 @@ def build_trace(
     formula: Formula | None = None,
     subformula: Formula | None = None,
     pause: Callable[[], None] = lambda: None,
-    longest: int | None = None,
 ) -> Trace:
-    """The trace of `steps`; with a `loop`, the shortest lasso of the same endless run.
-
-    Bit k of a step belongs to the k-th of the `choosers` that is undecided at that tick, and 1 means leave or
-    fire. An undecided leaf that is no chooser leaves, and such a driver waits. A lasso that has not closed
-    after `longest` ticks is cut there, and has no loop.
-    """
+    """The trace of steps that number their choices as the table engine does."""
     stepper = Stepper(instance.circuit, instance.drivers, pause)
     ranks = {chooser: rank for rank, chooser in enumerate(choosers)}
-    if loop is None:
-        ticks = [_take(stepper, step, ranks) for step in steps]
-    else:
-        ticks, loop = _unroll(stepper, *_shortest_word(steps, loop), ranks, longest)
-    return Trace(tuple(ticks), loop, instance.circuit, dict(instance.params), formula, subformula)
-
-
-def continued(trace: Trace, instance: Instance, length: int, pause: Callable[[], None]) -> Trace:
-    """A trace with no loop, made `length` ticks long with no more pulses than its drivers ask for."""
-    stepper = Stepper(instance.circuit, instance.drivers, pause)
-    leaves = {name: leaf for leaf, name in enumerate(part_names(instance.circuit))}
-    for tick in trace.ticks:
-        stepper.step(tick.inputs, {leaves[name] for name in tick.choices})
-    more = [_take(stepper, ((), 0), {}) for _ in range(len(trace.ticks), length)]
-    return replace(trace, ticks=(*trace.ticks, *more))
+    prefix, cycle = (steps, ()) if loop is None else _shortest_word(steps, loop)
+    ticks = [_take(stepper, step, ranks) for step in prefix]
+    seen: dict[object, int] = {}
+    while cycle and (loop := seen.setdefault(stepper.snapshot(), len(ticks))) == len(ticks):
+        ticks += [_take(stepper, step, ranks) for step in cycle]
+    pulses: dict[str, list[int]] = {}
+    departures: dict[str, list[int]] = {name: [] for name in stepper.names}
+    for now, tick in enumerate(ticks):
+        for name in tick.inputs:
+            pulses.setdefault(name, []).append(now)
+        for name in tick.choices:
+            departures[name].append(now)
+    schedule = Schedule(pulses, dict(enumerate(departures.values())), len(ticks), loop)
+    return trace_of(instance, schedule, formula=formula, subformula=subformula, pause=pause)
 
 
 def _take(stepper: Stepper, step: Step, ranks: dict[Chooser, int]) -> Tick:
@@ -88,38 +140,3 @@ def _shortest_word(steps: Sequence[Step], loop: int) -> tuple[Sequence[Step], Se
     while loop and steps[loop - 1] == steps[loop - 1 + period]:
         loop -= 1
     return steps[:loop], steps[loop : loop + period]
-
-
-def _unroll(
-    stepper: Stepper,
-    prefix: Sequence[Step],
-    cycle: Sequence[Step],
-    ranks: dict[Chooser, int],
-    longest: int | None,
-) -> tuple[list[Tick], int | None]:
-    """Step until a state recurs at the same place in the cycle.
-
-    Only a hash of each state is kept, since the states of a large model would not fit. When one recurs, the
-    earlier state is rebuilt from a checkpoint and compared in full.
-    """
-    ticks = [_take(stepper, step, ranks) for step in prefix]
-    checkpoints: list[Stepper] = []
-    seen: dict[int, int] = {}
-
-    def rebuilt(moment: int) -> Stepper:
-        earlier = checkpoints[moment // _TICKS_BETWEEN_CHECKPOINTS].copy()
-        for passed in range(moment - moment % _TICKS_BETWEEN_CHECKPOINTS, moment):
-            _take(earlier, cycle[passed % len(cycle)], ranks)
-        return earlier
-
-    moment = 0
-    while len(ticks) != longest:
-        if moment % _TICKS_BETWEEN_CHECKPOINTS == 0:
-            checkpoints.append(stepper.copy())
-        place, state = moment % len(cycle), stepper.snapshot()
-        first = seen.setdefault(hash((place, state)), moment)
-        if first != moment and first % len(cycle) == place and rebuilt(first).snapshot() == state:
-            return ticks, len(prefix) + first
-        ticks.append(_take(stepper, cycle[place], ranks))
-        moment += 1
-    return ticks, None

@@ -1,107 +1,113 @@
-"""Counts over periodic sequences.
+"""Counts on timelines.
 
-A count that grows on the loop may reach its threshold only after billions of ticks, in which everything else
-just repeats. No formula can tell how long such a stretch is, but for its counts. So whole laps are cut out of
-it, and each count is credited with what it would have gained there. Where to cut is known only once the rest
-of the formula has been evaluated: a pass takes far thresholds as never reached, `cut_to_next_threshold`
-brings the nearest of them within reach, and the passes go on until none is left.
+The numbers that a comparison accepts are themselves a timeline, indexed by the count. Between two resets a
+count only grows, so the comparison changes just where the count reaches a change of that timeline. Those
+ticks are found by arithmetic, however far off they are.
 """
 
 from __future__ import annotations
 
-from math import gcd, lcm
-from typing import NamedTuple
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from itertools import accumulate
+from math import gcd
 
-import numpy as np
+from mcheck.traces.spans import append_shifted, spans_of
+from mcheck.traces.timeline import NEVER, Splicer, Tile, Timeline, tiles
 
-from mcheck.traces.sequences import Numbers, Periodic, common_shape, latest
-
-_NEAR = 1 << 12
-_LARGEST_THRESHOLD = 1 << 53
-_LONGEST_PERIOD = 1 << 24
-
-
-class _Cut(NamedTuple):
-    """Before `tick`, `laps` copies of the `stride` ticks that follow it are left out."""
-
-    tick: int
-    stride: int
-    laps: int
+_LAPS_WORTH_A_TILE = 16
 
 
-class Counter:
-    """Evaluates the counts of one formula on one run. Ticks below `exact_ticks` are never cut out."""
-
-    def __init__(self, exact_ticks: int) -> None:
-        self._horizon = exact_ticks + _NEAR
-        self._settled = exact_ticks
-        self._stride = 1
-        self._cuts: list[_Cut] = []
-        self._far: list[int] = []
-
-    def note(self, sequence: Periodic) -> None:
-        """Keep cuts clear of the start of a subformula's sequence, and in step with its period."""
-        self._settled = max(self._settled, sequence.loop)
-        self._stride = lcm(self._stride, sequence.period)
-
-    def cut_to_next_threshold(self, bounds: int, operators: int) -> bool:
-        """Prepare another pass if one is needed, for a formula with this sum of bounds and this size."""
-        if not self._far:
-            return False
-        margin = bounds + (operators + 2) * self._stride
-        nearest, tick = min(self._far), self._settled + margin
-        laps = max(0, (nearest - tick - margin) // self._stride)
-        if laps:
-            self._cuts.append(_Cut(tick, self._stride, laps))
-            self._settled = tick + self._stride
-        self._horizon = nearest - laps * self._stride + self._stride + _NEAR
-        self._far.clear()
-        return True
-
-    def at_least(self, counted: Periodic, reset: Periodic, threshold: int) -> Periodic:
-        if threshold <= 0:
-            return Periodic.constant(True)
-        threshold = min(threshold, _LARGEST_THRESHOLD)
-        loop, period = common_shape(counted, reset)
-        loop = max([loop, *(cut.tick + cut.stride for cut in self._cuts)]) + period
-        counts = self._credited_counts(counted, reset, loop + period, threshold)
-        gain, missing = _gain(counted, reset, period), threshold - int(counts[loop])
-        if gain and missing > 0:
-            reached = loop + -(-missing // gain) * period
-            if reached > max(self._horizon, loop + 2 * period):
-                self._far.append(reached)
-            else:
-                loop = reached
-                counts = self._credited_counts(counted, reset, loop + period, threshold)
-        return Periodic(counts >= threshold, loop).trimmed()
-
-    def _credited_counts(self, counted: Periodic, reset: Periodic, ticks: int, threshold: int) -> Numbers:
-        weights, resets = counted.take(ticks).astype(np.int64), reset.take(ticks)
-        for tick, stride, laps in self._cuts:
-            if not resets[tick : tick + stride].any():
-                weights[tick] += min(threshold, laps * int(weights[tick : tick + stride].sum()))
-        return _counts(weights, reset)
+def count_is_in(counted: Timeline, reset: Timeline, accepted: Timeline) -> Timeline:
+    """Where the number of counted ticks, from after the last earlier reset up to now, is an accepted one."""
+    splicer, carried = Splicer(), 0
+    for tile in _tiles_for(counted, reset, accepted.period):
+        start, stop, period = tile
+        tally = _Tally(counted, reset, accepted, tile, carried)
+        if (first_reset := reset.first(start)) is not None and first_reset < start + period:
+            settled = start + period
+        else:
+            settled = tally.tick_of(accepted.loop - carried)
+            period *= accepted.period // gcd(accepted.period, tally.gain)
+        if stop is not None and stop <= settled + period:
+            splicer.add(stop, tally.window(start, stop))
+        else:
+            splicer.add(settled, tally.window(start, settled))
+            splicer.repeat(stop, period, tally.window(settled, settled + period))
+        if stop is not None:
+            carried = tally.count_before(stop)
+    # Inside a long reset, each tick is counted by itself.
+    alone = (counted if accepted[1] else NEVER) | (~counted if accepted[0] else NEVER)
+    return splicer.timeline() | (reset & reset.shifted(1) & alone)
 
 
-def remainders(counted: Periodic, reset: Periodic, modulus: int) -> tuple[Numbers, int | None]:
-    """The count modulo a number, and the tick it repeats from: None if its period is too long to hold."""
-    loop, period = common_shape(counted, reset)
-    loop += period
-    longer = period * (modulus // gcd(modulus, _gain(counted, reset, period)))
-    fits = longer <= max(period, _LONGEST_PERIOD)
-    weights = counted.take(loop + (longer if fits else period)).astype(np.int64)
-    return _counts(weights, reset) % min(modulus, _LARGEST_THRESHOLD), loop if fits else None
+def _tiles_for(counted: Timeline, reset: Timeline, modulus: int) -> Iterator[Tile]:
+    """A long span in which every tick counts gets a tile of its own, since a remainder repeats within it."""
+    rising = counted & ~reset if modulus > 1 else NEVER
+    for tile in tiles(counted, reset):
+        start, stop, period = tile
+        if stop != start + period:
+            yield tile
+            continue
+        for low, high in spans_of(rising.bounds(start, start + period)):
+            if high - low > _LAPS_WORTH_A_TILE * modulus:
+                if start < low:
+                    yield Tile(start, low, low - start)
+                yield Tile(low, high, 1)
+                start = high
+        if start < stop:
+            yield Tile(start, stop, stop - start)
 
 
-def _gain(counted: Periodic, reset: Periodic, period: int) -> int:
-    """How much a count grows from one lap to the next."""
-    if reset.values[reset.loop :].any():
-        return 0
-    return int(counted.values[counted.loop :].sum()) * (period // counted.period)
+class _Tally:
+    """The count within one tile, at whose start it has the value `carried`."""
 
+    def __init__(
+        self, counted: Timeline, reset: Timeline, accepted: Timeline, tile: Tile, carried: int
+    ) -> None:
+        self._reset, self._accepted, self._carried = reset, accepted, carried
+        self._start, self._period = tile.start, tile.period
+        self._bounds = counted.bounds(tile.start, tile.start + tile.period)
+        self._totals = list(accumulate((stop - start for start, stop in spans_of(self._bounds)), initial=0))
+        self.gain = self._totals[-1]
+        """The counted ticks in a lap."""
 
-def _counts(weights: Numbers, reset: Periodic) -> Numbers:
-    totals = np.concatenate([[0], np.cumsum(weights)])
-    starts = np.concatenate([[0], latest(reset.take(len(weights) - 1)) + 1])
-    counts: Numbers = totals[1:] - totals[starts]
-    return counts
+    def tick_of(self, number: int) -> int:
+        """The tile's counted tick with this number, from 1. If there is none, it is the tile's start."""
+        if number <= 0 or not self.gain:
+            return self._start
+        laps, rest = divmod(number - 1, self.gain)
+        span = bisect_right(self._totals, rest) - 1
+        return laps * self._period + self._bounds[2 * span] + rest - self._totals[span]
+
+    def count_before(self, tick: int) -> int:
+        """The count that is carried into a tick."""
+        last_reset = self._reset.last(tick)
+        if last_reset is None or last_reset < self._start:
+            return self._carried + self._total_before(tick)
+        return self._total_before(tick) - self._total_before(last_reset + 1)
+
+    def window(self, start: int, stop: int) -> list[int]:
+        """Where the count is accepted, leaving out the resets that follow another reset."""
+        found: list[int] = []
+        carried = self.count_before(start)
+        for first, end in [*spans_of(self._reset.bounds(start, stop)), (stop - 1, stop)]:
+            if start <= first:
+                append_shifted(found, self._accepted_between(start, first + 1, carried), 0)
+            start, carried = end, 0
+        return found
+
+    def _accepted_between(self, start: int, stop: int, carried: int) -> list[int]:
+        offset = carried - self._total_before(start)
+        low, end = offset + self._total_before(start + 1), offset + self._total_before(stop) + 1
+        return [
+            start if count == low else stop if count == end else self.tick_of(count - offset)
+            for count in self._accepted.bounds(low, end)
+        ]
+
+    def _total_before(self, tick: int) -> int:
+        laps, offset = divmod(tick - self._start, self._period)
+        tick = self._start + offset
+        place = bisect_left(self._bounds, tick)
+        partial = tick - self._bounds[place - 1] if place % 2 else 0
+        return laps * self.gain + self._totals[place // 2] + partial

@@ -7,7 +7,7 @@ al., "Explaining counterexamples using causality" (2009), but along one path onl
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from mcheck.logic.formula import (
     PAST_OPERATORS,
@@ -25,9 +25,9 @@ from mcheck.logic.formula import (
     operands_of,
 )
 from mcheck.logic.printing import format_formula
-from mcheck.traces.measuring import lap_counts, measured_sequences, start_of_wait
+from mcheck.traces.measuring import lap_counts, measured_timelines, start_of_wait
 from mcheck.traces.run import Run
-from mcheck.traces.sequences import Periodic, latest
+from mcheck.traces.timeline import Timeline
 from mcheck.traces.trace import Measured
 from mcheck.traces.truth import Truth
 from mcheck.wording import count_of, shortened
@@ -47,7 +47,7 @@ class Explanation(NamedTuple):
 
 def explain(run: Run, holds: bool = False) -> Explanation | None:
     """None if the run settles no property. One run cannot show whether a branching one `holds`."""
-    formula, subformula, last = run.trace.formula, run.trace.subformula, len(run) - 1
+    formula, subformula, last = run.trace.formula, run.trace.subformula, run.length - 1
     if formula is None:
         return None
     if run.trace.measured:
@@ -59,9 +59,9 @@ def explain(run: Run, holds: bool = False) -> Explanation | None:
 
 
 def _measured(run: Run, measured: Measured) -> Explanation:
-    (first, *others), (starts, ends) = measured.operands, measured_sequences(run)
+    (first, *others), (starts, ends) = measured.operands, measured_timelines(run)
     if not others:
-        count, period = lap_counts(starts)
+        count, period = lap_counts(run, starts)
         does = "occurs" if isinstance(first, Event) else "holds"
         share = {0: "no tick", period: "every tick"}.get(count, f"{count:,} of every {period:,} ticks")
         return Explanation(f"in the long run, {_quote(first)} {does} at {share}")
@@ -91,7 +91,7 @@ def _branching(run: Run, formula: Formula, subformula: Formula, holds: bool) -> 
             return Explanation(f"{_quote(subformula)} {shown}, as this run shows")
     values = {value for value, is_inner in uses if is_inner}
     verb = "decides it" if len(values) != 1 else "holds" if values.pop() else "does not hold"
-    return Explanation(f"{_quote(subformula)} {verb} at tick {len(run) - 1}")
+    return Explanation(f"{_quote(subformula)} {verb} at tick {run.length - 1}")
 
 
 def _uses(formula: Formula, part: Formula, value: bool, is_inner: bool) -> Iterator[tuple[bool, bool]]:
@@ -136,7 +136,7 @@ class _Explainer:
                 return self._until(formula, tick, value)
         return Explanation(f"{self._fact(formula, tick, value)} at tick {tick}", tick)
 
-    def _where(self, formula: Formula, value: bool) -> Periodic:
+    def _where(self, formula: Formula, value: bool) -> Timeline:
         return self._truth[formula].surely if value else ~self._truth[formula].possibly
 
     def _fact(self, formula: Formula, tick: int, value: bool) -> str:
@@ -155,10 +155,10 @@ class _Explainer:
 
     def _count(self, count: Count, tick: int) -> int | None:
         run = self._truth.run
-        if tick >= len(run) and run.loop is None:
+        if tick >= run.length and run.loop is None:
             return None
-        start = int(latest(self._where(count.reset, True).take(tick))[-1]) + 1 if count.reset and tick else 0
-        return int(self._where(count.counted, True).take(tick + 1)[start:].sum())
+        last_reset = self._where(count.reset, True).last(tick) if count.reset else None
+        return self._where(count.counted, True).count(0 if last_reset is None else last_reset + 1, tick + 1)
 
     def _one_of(self, options: list[tuple[Formula, bool]], tick: int) -> Explanation:
         """Of the operands that would each be enough, the one that is settled first."""
@@ -198,7 +198,7 @@ class _Explainer:
             window = Interval(tick + low, None if high is None else tick + high)
         if window.low == window.high:
             found = self.why(operand, window.low, value)
-        elif (formula.operator in "FO") == value:
+        elif _needs_one_tick(formula.operator) == value:
             found = self._at_first(operand, window.low, value)
         else:
             found = self._throughout(operand, window, value)
@@ -222,7 +222,7 @@ class _Explainer:
                 symbol is Operator.EVENTUALLY
             ) == value:
                 settled = max(
-                    window.low, self._truth.run.loop or 0, self._where(operand, value).trimmed().loop
+                    window.low, self._truth.run.loop or 0, self._where(operand, value).earliest_loop()
                 )
                 again = "so on for ever" if self._truth.run.loop is None else "again in every lap"
                 return Explanation(f"{self._at_first(operand, settled, value).sentence}, and {again}")
@@ -234,7 +234,7 @@ class _Explainer:
 
     def _until(self, formula: Temporal, tick: int, value: bool) -> Explanation:
         (holding, goal), (low, high) = formula.operands, formula.bound
-        if formula.operator == "R":
+        if formula.operator == Operator.RELEASE:
             holding, goal, value = _negation(holding), _negation(goal), not value
         if value:
             reached = self._where(goal, True).first(tick + low)
@@ -247,6 +247,19 @@ class _Explainer:
             return self._throughout(goal, Interval(tick + low, None if high is None else tick + high), False)
         found = self.why(holding, broken, False)
         return found._replace(sentence=f"{found.sentence}, while still waiting for {_quote(goal)}")
+
+
+def _needs_one_tick(operator: Operator) -> bool:
+    """Whether the operator holds once its last operand does at one tick of its window, not at all of them."""
+    match operator:
+        case Operator.ALWAYS | Operator.HISTORICALLY | Operator.RELEASE:
+            return False
+        case Operator.NEXT | Operator.EVENTUALLY | Operator.UNTIL | Operator.WEAK_UNTIL:
+            return True
+        case Operator.PREVIOUSLY | Operator.ONCE | Operator.SINCE:
+            return True
+        case _:
+            assert_never(operator)
 
 
 def _negation(formula: Formula) -> Formula:

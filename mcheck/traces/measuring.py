@@ -7,22 +7,23 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
 from mcheck.diagnostics import InternalError
-from mcheck.logic.formula import Connective
+from mcheck.logic.formula import Connective, Formula, Interval
 from mcheck.traces.run import Run
-from mcheck.traces.sequences import Periodic, common_shape
+from mcheck.traces.temporal import until
+from mcheck.traces.timeline import ALWAYS, Timeline
 from mcheck.traces.trace import Measured, Trace
 from mcheck.traces.truth import Truth
 
 
-def with_measure(trace: Trace, measured: Measured) -> Trace:
-    """Its `formula` then only says which events are worth showing."""
+def shown_formula(measured: Measured) -> Formula:
+    """The `formula` of a measure's trace, which only says which events are worth showing."""
     operands = measured.operands
-    return replace(
-        trace, formula=Connective("|", operands) if operands[1:] else operands[0], measured=measured
-    )
+    return Connective("|", operands) if operands[1:] else operands[0]
+
+
+def with_measure(trace: Trace, measured: Measured) -> Trace:
+    return replace(trace, formula=shown_formula(measured), measured=measured)
 
 
 def certify_measure(run: Run, pause: Callable[[], None] = lambda: None) -> None:
@@ -30,37 +31,41 @@ def certify_measure(run: Run, pause: Callable[[], None] = lambda: None) -> None:
     trace = run.trace
     assert trace.measured is not None
     operands, amount = trace.measured
-    sequences = measured_sequences(run, pause)
+    timelines = measured_timelines(run, pause)
     if len(operands) == 1:
-        is_right = trace.loop is not None and Fraction(*lap_counts(sequences[0])) == amount
+        is_right = trace.loop is not None and Fraction(*lap_counts(run, timelines[0])) == amount
     else:
-        is_right = start_of_wait(*sequences, amount) is not None and (
+        is_right = start_of_wait(*timelines, amount) is not None and (
             amount < math.inf or trace.loop is not None
         )
     if not is_right:
         raise InternalError(f"the replay of a trace does not have the measured value {amount}")
 
 
-def measured_sequences(run: Run, pause: Callable[[], None] = lambda: None) -> tuple[Periodic, Periodic]:
+def measured_timelines(run: Run, pause: Callable[[], None] = lambda: None) -> tuple[Timeline, Timeline]:
     """The truth of the first and of the last operand. Both are false after the end of a finite run."""
     trace = run.trace
     assert trace.formula is not None and trace.measured is not None
     truth, operands = Truth(run, trace.formula, pause), trace.measured.operands
     first, last = truth[operands[0]].surely, truth[operands[-1]].surely
+    truth.require_complete()
     if run.loop is None:
-        first, last = (Periodic(np.append(one.take(len(run)), False), len(run)) for one in (first, last))
+        within = ~ALWAYS.shifted(run.length)
+        return first & within, last & within
     return first, last
 
 
-def lap_counts(sequence: Periodic) -> tuple[int, int]:
-    """The true ticks in a period, and all of its ticks."""
-    return int(sequence.values[sequence.loop :].sum()), sequence.period
+def lap_counts(run: Run, timeline: Timeline) -> tuple[int, int]:
+    """The true ticks in a period that the timeline shares with a lasso, and all of its ticks."""
+    period = math.lcm(timeline.period, run.length - (run.loop or 0))
+    return timeline.count(timeline.loop, timeline.loop + period), period
 
 
-def start_of_wait(starts: Periodic, ends: Periodic, ticks: int | Fraction | float) -> int | None:
+def start_of_wait(starts: Timeline, ends: Timeline, ticks: int | Fraction | float) -> int | None:
     """The first tick of `starts` from which the next later tick of `ends` is so far off."""
-    loop, period = common_shape(starts, ends)
-    opened = np.flatnonzero(starts.take(loop + period))
-    closed = np.append(np.flatnonzero(ends.take(loop + 2 * period)), np.inf)
-    matching = opened[closed[np.searchsorted(closed, opened, side="right")] - opened == ticks]
-    return int(matching[0]) if len(matching) else None
+    if ticks == math.inf:
+        return (starts & ~until(ALWAYS, ends, Interval(1, None))).first()
+    if ticks < 1 or ticks != (wait := int(ticks)):
+        return None
+    in_time = starts & ends.shifted(-wait)
+    return (in_time & ~until(ALWAYS, ends, Interval(1, wait - 1)) if wait > 1 else in_time).first()

@@ -4,20 +4,26 @@ Runs for neighbouring parameter values differ in nearly every event, but mostly 
 So each event is first paired with its counterpart, which may be shifted as far as the inputs are. Even an
 event with no counterpart may be idle, as when two waves meet one cell further along. The one that matters is
 the first that sets off a train of such events: a wave that gets through in one run and dies in the other.
+Of an event that lasts for many ticks, only the first and the last few take part.
 """
 
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from mcheck.model.circuit import Leaf
 from mcheck.traces.run import Run
+from mcheck.traces.spans import Bounds, clipped, spans_of
+from mcheck.traces.timeline import Timeline
 
 _Occurrence: TypeAlias = tuple[int, str]
 """A tick and an event's full name."""
+
+_TICKS_AT_EACH_END = 32
+_MOST_SPANS_OF_LATER_LAPS = 200_000
 
 
 class Obstacle(NamedTuple):
@@ -43,14 +49,14 @@ class Parting(NamedTuple):
 
 def parting_of(first: Run, second: Run, pause: Callable[[], None] = lambda: None) -> Parting | None:
     """None if the runs are alike as far as both are known."""
-    periods = [len(run) - run.loop for run in (first, second) if run.loop is not None]
-    length = max(len(first), len(second)) + max(periods, default=0)
-    pairing = _Pairing((_Timeline(first, length), _Timeline(second, length)), pause)
+    periods = [run.length - run.loop for run in (first, second) if run.loop is not None]
+    length = max(first.length, second.length) + max(periods, default=0)
+    pairing = _Pairing((_EventLog(first, length), _EventLog(second, length)), pause)
     lone = [
         (tick, side, name)
         for side in (0, 1)
         for tick, name in pairing.lone[side]
-        if name not in pairing.timelines[side].inputs
+        if name not in pairing.logs[side].inputs
     ]
     if not lone:
         return pairing.first_shifted
@@ -59,12 +65,12 @@ def parting_of(first: Run, second: Run, pause: Callable[[], None] = lambda: None
     return Parting(name, tick, side, obstacle=pairing.obstacle(side, (tick, name)))
 
 
-class _Timeline:
+class _EventLog:
     """A run's events by name, since the two runs' circuits may number them differently."""
 
     def __init__(self, run: Run, length: int) -> None:
         self.run, circuit = run, run.circuit
-        self.length = len(run) if run.loop is None else length
+        self.length = _unrolled_length(run, length)
         self.inputs = frozenset(circuit.inputs)
         self.names = list(circuit.inputs)
         self.emitter: dict[str, Leaf] = {}
@@ -76,7 +82,9 @@ class _Timeline:
             for name in self.feeding(leaf):
                 self.readers[name].append(leaf)
         self.shown = {self.names[signal] for name in circuit.outputs for signal in circuit.signals(name)}
-        self.ticks = {self.names[signal]: self._unrolled(ticks) for signal, ticks in run.signal_ticks.items()}
+        self.ticks = {
+            self.names[signal]: self._unrolled(bounds) for signal, bounds in run.signal_bounds.items()
+        }
 
     def feeding(self, leaf: Leaf) -> list[str]:
         return [self.names[signal] for sources in leaf.sources for signal in sources]
@@ -107,35 +115,48 @@ class _Timeline:
         if (index := next((index for index, leaf in enumerate(leaves) if leaf.name == part), None)) is None:
             return None
         leaf, loop = leaves[index], self.run.loop or 0
-        folded = tick if tick < len(self.run) else loop + (tick - loop) % (len(self.run) - loop)
+        folded = tick if tick < self.run.length else loop + (tick - loop) % (self.run.length - loop)
         state = [state for since, state in self.run.state_changes(index) if since <= folded][-1]
         inputs = tuple(
             name
             for name, sources in zip(leaf.machine.inputs, leaf.sources, strict=True)
-            if any(tick in self.ticks.get(self.names[signal], ()) for signal in sources)
+            if any(clipped(self.run.signal_bounds.get(signal, ()), folded, folded + 1) for signal in sources)
         )
         return Obstacle(part or "self", tick, inputs, leaf.machine.states[state].name) if inputs else None
 
-    def _unrolled(self, fired: Iterable[int]) -> list[int]:
-        ticks, loop = list(fired), self.run.loop
-        if loop is None:
-            return ticks
-        period = len(self.run) - loop
-        laps = (range(tick + period, self.length, period) for tick in ticks if tick >= loop)
-        return ticks + sorted(tick for lap in laps for tick in lap)
+    def _unrolled(self, bounds: Bounds) -> list[int]:
+        if self.run.loop is not None:
+            bounds = Timeline.lasso(bounds, self.run.loop, self.run.length).bounds(0, self.length)
+        ticks: list[int] = []
+        for start, stop in spans_of(bounds):
+            middle = min(start + _TICKS_AT_EACH_END, stop)
+            ticks += range(start, middle)
+            ticks += range(max(middle, stop - _TICKS_AT_EACH_END), stop)
+        return ticks
+
+
+def _unrolled_length(run: Run, wanted: int) -> int:
+    """A short, busy loop cannot be written out for as long as a run with long waits may last."""
+    if run.loop is None:
+        return run.length
+    lap = [run.loop, run.length]
+    changing = [bounds for whole in run.signal_bounds.values() if (bounds := clipped(whole, *lap)) != lap]
+    if not (spans := sum(map(len, changing)) // 2):
+        return wanted
+    return min(wanted, run.length + max(2, _MOST_SPANS_OF_LATER_LAPS // spans) * (run.length - run.loop))
 
 
 class _Pairing:
     """Pairs the occurrences of each event in order, in one pass through time."""
 
-    def __init__(self, timelines: tuple[_Timeline, _Timeline], pause: Callable[[], None]) -> None:
-        self.timelines = timelines
+    def __init__(self, logs: tuple[_EventLog, _EventLog], pause: Callable[[], None]) -> None:
+        self.logs = logs
         self.lone: tuple[set[_Occurrence], set[_Occurrence]] = (set(), set())
         self.partner: tuple[dict[_Occurrence, int], dict[_Occurrence, int]] = ({}, {})
         self.first_shifted: Parting | None = None
         self._pause = pause
         # Jitter and other dimensions add shifts of their own, on top of the greatest so far.
-        first, second = (timeline.run.circuit for timeline in timelines)
+        first, second = (log.run.circuit for log in logs)
         drifts = first.model is not second.model or any(leaf.machine.has_jitter for leaf in first.leaves)
         self._leeway = max(abs(len(first.leaves) - len(second.leaves)), drifts)
         self._shift = 0
@@ -143,30 +164,32 @@ class _Pairing:
 
     def lasting(self, side: int) -> set[_Occurrence]:
         """The lone events whose lone effects reach an output, or outlast what a shift can account for."""
-        timeline = self.timelines[side]
+        log = self.logs[side]
         ends: dict[_Occurrence, int] = {}
         for one in sorted(self.lone[side], reverse=True):
             self._pause()
-            end = 2 * timeline.length if one[1] in timeline.shown else one[0]
-            ends[one] = max([end, *(ends.get(effect, 0) for effect in timeline.effects(one))])
+            end = 2 * log.length if one[1] in log.shown else one[0]
+            ends[one] = max([end, *(ends.get(effect, 0) for effect in log.effects(one))])
         return {one for one, end in ends.items() if end - one[0] > self._shift + self._leeway}
 
     def obstacle(self, side: int, effect: _Occurrence) -> Obstacle | None:
-        part = self.timelines[side].emitter[effect[1]].name
-        for cause in self.timelines[side].causes(effect):
+        part = self.logs[side].emitter[effect[1]].name
+        for cause in self.logs[side].causes(effect):
             if cause in self.partner[side]:
-                return self.timelines[1 - side].situation(part, self.partner[side][cause])
+                return self.logs[1 - side].situation(part, self.partner[side][cause])
         return None
 
     def _pair(self) -> None:
-        first, second = self.timelines
-        # The parts that only one of the circuits has are no news.
+        first, second = self.logs
+        # The parts that only one of the circuits has are no news, nor are those that a loop leaves open.
+        unclosed = {*first.run.trace.unclosed, *second.run.trace.unclosed}
         shared = set(first.names).intersection(second.names)
+        shared -= {name for name, leaf in first.emitter.items() if leaf.name in unclosed}
         events = sorted(
-            (tick, name not in timeline.inputs, side, name)
-            for side, timeline in enumerate(self.timelines)
+            (tick, name not in log.inputs, side, name)
+            for side, log in enumerate(self.logs)
             for name in shared
-            for tick in timeline.ticks.get(name, ())
+            for tick in log.ticks.get(name, ())
         )
         waiting: dict[tuple[int, str], deque[int]] = defaultdict(deque)
         for tick, is_inner, side, name in events:
@@ -183,7 +206,7 @@ class _Pairing:
             if is_inner and earlier != tick:
                 self.first_shifted = self.first_shifted or Parting(name, earlier, 1 - side, tick)
         for (side, name), ticks in waiting.items():
-            known = self.timelines[1 - side].length - self._shift - self._leeway
+            known = self.logs[1 - side].length - self._shift - self._leeway
             self.lone[side].update((tick, name) for tick in ticks if tick < known)
 
 

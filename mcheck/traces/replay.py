@@ -1,84 +1,57 @@
-"""Replay a trace through the plain step function, and check that it shows what it is said to show."""
+"""Replay a trace through the plain step function, and check that the model allows it."""
 
 from __future__ import annotations
 
-from array import array
-from collections import defaultdict
 from collections.abc import Callable, Mapping
 
 from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import Formula
 from mcheck.model.drivers import Driver
 from mcheck.model.scenario import Instance
+from mcheck.traces.certification import check_claim
+from mcheck.traces.lassos import Word
+from mcheck.traces.recorder import Recorder
 from mcheck.traces.run import Run
-from mcheck.traces.stepping import Stepper, part_names
-from mcheck.traces.trace import Tick, Trace
-from mcheck.traces.truth import Truth
+from mcheck.traces.stepping import Portion, Stepper
+from mcheck.traces.ticks import Ticks
+from mcheck.traces.trace import Trace
 
 
 def replay(
     trace: Trace, drivers: Mapping[str, Driver] | None = None, pause: Callable[[], None] = lambda: None
 ) -> Run:
     """The inner events and states of a trace. Raises InternalError unless the model and drivers allow it."""
-    if trace.loop is not None and not 0 <= trace.loop < len(trace.ticks):
-        raise InternalError(f"a trace of {len(trace.ticks)} ticks loops back to tick {trace.loop}")
+    length, loop = trace.length, trace.loop
+    if loop is not None and not 0 <= loop < length:
+        raise InternalError(f"a trace of {length} ticks loops back to tick {loop}")
     stepper = Stepper(trace.circuit, drivers or {}, pause)
-    simulation = stepper.simulation
-    leaves = {name: leaf for leaf, name in enumerate(part_names(trace.circuit))}
-    if strangers := {name for tick in set(trace.ticks) for name in tick.inputs} - set(trace.circuit.inputs):
-        raise InternalError(f"a trace fires `{min(strangers)}`, which is not an input of its model")
-    signal_ticks: dict[int, array[int]] = defaultdict(lambda: array("q"))
-    moves: dict[int, array[int]] = defaultdict(lambda: array("q"))
-    at_loop = None
-    for now, tick in enumerate(trace.ticks):
-        if now == trace.loop:
-            at_loop = stepper.snapshot()
-        for leaf in simulation.moved:
-            moves[leaf].extend((now, simulation.states[leaf]))
-        _check_drivers(stepper, tick)
-        outputs = stepper.step(tick.inputs, _leaving(stepper, tick, leaves) if tick.choices else ()).outputs
-        if outputs != tick.outputs and set(outputs) != set(tick.outputs):
+    recorder, word = Recorder(stepper), Word(Ticks.of(trace.ticks), loop)
+    leaves = {name: leaf for leaf, name in enumerate(stepper.names)}
+    closed, at_loop = Portion.without(trace.circuit, trace.unclosed), None
+    while (now := recorder.now) < length:
+        if now == loop:
+            at_loop = stepper.snapshot(closed)
+        said, until = word.at(now)
+        undecided = set(stepper.simulation.undecided() if said.choices else ())
+        for name in said.choices:
+            if leaves.get(name) not in undecided:
+                raise InternalError(f"at tick {now} a trace makes a choice for `{name}`, which has none")
+        tick = stepper.advance(said.inputs, {leaves[name] for name in said.choices}, until or length)
+        if tick.outputs != said.outputs and set(tick.outputs) != set(said.outputs):
             raise InternalError(
-                f"at tick {now} a trace has the outputs {list(tick.outputs)}, but its replay {list(outputs)}"
+                f"at tick {now} a trace has the outputs {list(said.outputs)}, "
+                f"but its replay {list(tick.outputs)}"
             )
-        for signal in stepper.signals:
-            signal_ticks[signal].append(now)
-    if trace.loop is not None and stepper.snapshot() != at_loop:
-        raise InternalError(f"a trace does not come back to the state that it had at tick {trace.loop}")
-    return Run(trace, dict(signal_ticks), dict(moves))
+        recorder.note(tick)
+    if loop is not None and stepper.snapshot(closed) != at_loop:
+        raise InternalError(f"a trace does not come back to the state that it had at tick {loop}")
+    return recorder.run_of(trace)
 
 
 def certify(
     trace: Trace, instance: Instance, claim: Formula | None, pause: Callable[[], None] = lambda: None
 ) -> Run:
-    """Raise InternalError unless the trace is an admitted run that satisfies the claim.
-
-    A finite trace must satisfy it however the run goes on, and must not have broken an assumption.
-    """
+    """Raise InternalError unless a trace made elsewhere is an admitted run that satisfies the claim."""
     run = replay(trace, instance.drivers, pause)
-    if claim is not None and not Truth(run, claim, pause).verdict:
-        raise InternalError("the replay of a trace does not bear out the verdict that it was found for")
-    for assumption in instance.assumptions:
-        if Truth(run, assumption, pause).verdict is False:
-            raise InternalError("the replay of a trace breaks an assumption of its scenario")
+    check_claim(run, instance.assumptions, claim, pause)
     return run
-
-
-def _check_drivers(stepper: Stepper, tick: Tick) -> None:
-    for name, driver in stepper.drivers.items():
-        fired = name in tick.inputs
-        if not (driver.may_fire if fired else driver.may_wait):
-            raise InternalError(
-                f"at tick {stepper.simulation.now} a trace {'fires' if fired else 'leaves out'} `{name}`, "
-                "which its driver does not allow"
-            )
-
-
-def _leaving(stepper: Stepper, tick: Tick, leaves: Mapping[str, int]) -> set[int]:
-    undecided = set(stepper.simulation.undecided())
-    for name in tick.choices:
-        if leaves.get(name) not in undecided:
-            raise InternalError(
-                f"at tick {stepper.simulation.now} a trace makes a choice for `{name}`, which has none"
-            )
-    return {leaves[name] for name in tick.choices}

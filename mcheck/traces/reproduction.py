@@ -2,43 +2,67 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
+from collections.abc import Iterable
+from itertools import chain, islice, pairwise
 
+from mcheck.traces.spans import Bounds, append_shifted, clipped, size_of, spans_of
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
 
 _MOST_PULSES = 100
-_MOST_CHOICES = 4
+_MOST_NAMES = 4
 _FEWEST_FOR_A_CLOCK = 5
 
 
 def drive_lines(trace: Trace) -> list[str]:
     """One line for each input. What no driver can say, such as a part's jitter, is in a comment."""
     pulses: dict[str, list[int]] = {name: [] for name in trace.circuit.inputs}
-    choices = []
-    for now, tick in enumerate(trace.ticks):
+    stretches = trace.stretches
+    for start, stop, tick in stretches:
         for name in tick.inputs:
-            pulses[name].append(now)
-        choices += [f"{part} at {now}" for part in tick.choices]
-    lines = [f"drive {name} {_driver(ticks, len(trace.ticks), trace.loop)}" for name, ticks in pulses.items()]
-    if choices:
-        more = f", and {len(choices) - _MOST_CHOICES:,} more" if choices[_MOST_CHOICES:] else ""
-        lines.append(f"# jitter chose to leave a state: {', '.join(choices[:_MOST_CHOICES])}{more}")
+            append_shifted(pulses[name], (start, stop), 0)
+    lines = [f"drive {name} {_driver(bounds, trace.length, trace.loop)}" for name, bounds in pulses.items()]
+    if choosing := [stretch for stretch in stretches if stretch.tick.choices]:
+        choices = (
+            f"{part} at {now}"
+            for start, stop, tick in choosing
+            for now in range(start, stop)
+            for part in tick.choices
+        )
+        total = sum((stop - start) * len(tick.choices) for start, stop, tick in choosing)
+        lines.append(f"# jitter chose to leave a state: {_first_few(choices, total)}")
     return lines
 
 
-def _driver(pulses: list[int], length: int, loop: int | None) -> str:
+def loop_note(trace: Trace) -> str | None:
+    """What a reader must know about a loop that does not close for the whole model."""
+    if not trace.unclosed:
+        return None
+    names = _first_few((f"`{name}`" for name in trace.unclosed), len(trace.unclosed))
+    return f"the loop repeats only for the parts that bear on the property, and need not for {names}"
+
+
+def _first_few(items: Iterable[str], total: int) -> str:
+    more = f", and {total - _MOST_NAMES:,} more" if total > _MOST_NAMES else ""
+    return ", ".join(islice(items, _MOST_NAMES)) + more
+
+
+def _driver(pulses: Bounds, length: int, loop: int | None) -> str:
     if not pulses:
         return "never"
-    recurring = [] if loop is None else [tick for tick in pulses if tick >= loop]
-    period = length - (loop or 0)
-    continued = [*pulses, recurring[0] + period] if recurring else pulses
-    gaps = {later - earlier for earlier, later in pairwise(continued)}
+    recurring = [] if loop is None else clipped(pulses, loop, length)
+    period, total = length - (loop or 0), size_of(pulses)
+    spans = list(spans_of(pulses))
+    gaps = {1 for start, stop in spans if stop - start > 1}
+    if recurring:
+        spans.append((recurring[0] + period, recurring[1] + period))
+    gaps |= {start - (stop - 1) for (_, stop), (start, _) in pairwise(spans)}
     if len(gaps) == 1:
         (gap,) = gaps
-        if recurring or (loop is None and len(pulses) >= _FEWEST_FOR_A_CLOCK and pulses[-1] + gap >= length):
+        if recurring or (loop is None and total >= _FEWEST_FOR_A_CLOCK and pulses[-1] + gap > length):
             return f"every {gap}" + (f" from {pulses[0]}" if pulses[0] else "")
-    notes = [f"and {len(pulses) - _MOST_PULSES:,} more"] if pulses[_MOST_PULSES:] else []
+    notes = [f"and {total - _MOST_PULSES:,} more"] if total > _MOST_PULSES else []
     if recurring:
         notes.append(f"those from {recurring[0]} on recur every {count_of(period, 'tick')}")
-    return f"at {', '.join(map(str, pulses[:_MOST_PULSES]))}" + (f"  # {'; '.join(notes)}" if notes else "")
+    listed = islice(chain.from_iterable(range(*span) for span in spans_of(pulses)), _MOST_PULSES)
+    return f"at {', '.join(map(str, listed))}" + (f"  # {'; '.join(notes)}" if notes else "")

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from mcheck.logic.formula import Atom, AtRest, Event, InState
 from mcheck.model.circuit import Circuit
 from mcheck.traces.sequences import Bits, Numbers
+from mcheck.traces.spans import Bounds, complement, spans_of, united
+from mcheck.traces.timeline import Timeline
 from mcheck.traces.trace import Trace
 
 
@@ -18,13 +21,17 @@ class Run:
     """A replayed trace."""
 
     trace: Trace
-    signal_ticks: Mapping[int, Sequence[int]]
-    """The ticks of each signal that ever fires."""
+    signal_bounds: Mapping[int, Bounds]
+    """For each signal that ever fires: a tick at which it starts, the next at which it is off, …"""
     moves: Mapping[int, Sequence[int]]
     """For each leaf that ever moves: a tick, the state that it has from then on, the next such tick, …"""
 
     def __len__(self) -> int:
-        return len(self.trace.ticks)
+        return self.length
+
+    @property
+    def length(self) -> int:
+        return self.trace.length
 
     @property
     def circuit(self) -> Circuit:
@@ -34,39 +41,55 @@ class Run:
     def loop(self) -> int | None:
         return self.trace.loop
 
-    def event_ticks(self, name: str) -> Numbers:
-        """The ticks of an event, by its full name, in order."""
-        fired = [self.signal_ticks[one] for one in self.circuit.signals(name) if one in self.signal_ticks]
-        if len(fired) == 1:
-            return np.array(fired[0], dtype=np.int64)
-        return np.array(sorted(set().union(*fired)), dtype=np.int64)
-
     def state_changes(self, leaf: int) -> list[tuple[int, int]]:
         """Each tick at which a leaf has another state than before, with that state. Tick 0 comes first."""
         moves = self.moves.get(leaf, ())
         return [(0, self.circuit.leaves[leaf].start), *zip(moves[::2], moves[1::2], strict=True)]
 
-    def holds(self, atom: Atom) -> Bits:
-        """The truth of an atom at each tick."""
+    def bounds(self, atom: Atom) -> Bounds:
+        """The spans of the run's own ticks in which an atom is true."""
         match atom:
             case Event(name):
-                values = np.zeros(len(self), dtype=np.bool_)
-                values[self.event_ticks(name)] = True
-                return values
+                fired = [self.signal_bounds.get(signal, ()) for signal in self.circuit.signals(name)]
+                if len(fired) == 1:
+                    return fired[0]
+                return united(sorted(span for bounds in fired for span in spans_of(bounds)))
             case InState(part, state):
                 (leaf,) = self.circuit.leaves_in(part)
-                states = self.circuit.leaves[leaf].machine.states
-                index = next((index for index, one in enumerate(states) if one.name == state), None)
-                return self._all_in([leaf], index)
+                return self._all_in([leaf], self.circuit.leaves[leaf].machine.state_index.get(state))
             case AtRest(part):
                 return self._all_in(self.circuit.leaves_in(part), 0)
 
-    def _all_in(self, leaves: Sequence[int], wanted: int | None) -> Bits:
-        departures = [0] * (len(self) + 1)
+    def timeline(self, atom: Atom) -> Timeline:
+        """The truth of an atom on every lap of the loop. After the end of a finite run it is false."""
+        if self.loop is None:
+            return Timeline.ending(self.bounds(atom), self.length, False)
+        return Timeline.lasso(self.bounds(atom), self.loop, self.length)
+
+    def _all_in(self, leaves: Sequence[int], wanted: int | None) -> Bounds:
+        away: list[tuple[int, int]] = []
         for leaf in leaves:
-            was_away = False
+            since = None
             for tick, state in self.state_changes(leaf):
-                departures[tick] += (state != wanted) - was_away
-                was_away = state != wanted
-        values: Bits = np.cumsum(departures[:-1]) == 0
-        return values
+                if state != wanted and since is None:
+                    since = tick
+                elif state == wanted and since is not None:
+                    away.append((since, tick))
+                    since = None
+            if since is not None:
+                away.append((since, self.length))
+        return complement(united(sorted(away)), 0, self.length)
+
+    @cached_property
+    def signal_ticks(self) -> Mapping[int, Sequence[int]]:
+        return {
+            signal: [tick for span in spans_of(bounds) for tick in range(*span)]
+            for signal, bounds in self.signal_bounds.items()
+        }
+
+    def event_ticks(self, name: str) -> Numbers:
+        ticks = [tick for span in spans_of(self.bounds(Event(name))) for tick in range(*span)]
+        return np.array(ticks, dtype=np.int64)
+
+    def holds(self, atom: Atom) -> Bits:
+        return self.timeline(atom).take(self.length)

@@ -12,6 +12,7 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.network import Model, Network
 from mcheck.traces.run import Run
 from mcheck.traces.sequences import Bits
+from mcheck.traces.timeline import Timeline
 
 _MOST_IDLE_INPUTS = 8
 _MOST_ROWS_OF_A_KIND = 16
@@ -19,7 +20,7 @@ _MOST_ROWS_OF_A_KIND = 16
 
 class Row(NamedTuple):
     label: str
-    values: Bits
+    timeline: Timeline
     is_input: bool
     is_named: bool
     """Whether the property names it."""
@@ -53,7 +54,19 @@ def events_matching(circuit: Circuit, pattern: str) -> list[str]:
     return [pattern]
 
 
-def rows_of(run: Run, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
+class DenseRow(NamedTuple):
+    label: str
+    values: Bits
+    is_input: bool
+    is_named: bool
+
+
+def rows_of(run: Run, patterns: Sequence[str] = ()) -> tuple[list[DenseRow], int]:
+    rows, left_out = shown_rows(run, patterns)
+    return [DenseRow(row.label, row.timeline.take(run.length), *row[2:]) for row in rows], left_out
+
+
+def shown_rows(run: Run, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
     """The inputs, the outputs that occur, the property's atoms and what the patterns match.
 
     A long list of any of the first three is cut short, so the number of rows left out comes with them.
@@ -65,7 +78,7 @@ def rows_of(run: Run, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
 
     def occurs(atom: Atom) -> bool:
         if isinstance(atom, Event):
-            return any(signal in run.signal_ticks for signal in circuit.signals(atom.name))
+            return any(signal in run.signal_bounds for signal in circuit.signals(atom.name))
         return True
 
     def few(atoms: Sequence[Atom], most: int) -> list[Atom]:
@@ -86,7 +99,7 @@ def rows_of(run: Run, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
     rows = [
         Row(
             atom.name if isinstance(atom, Event) else format_formula(atom),
-            run.holds(atom),
+            run.timeline(atom),
             isinstance(atom, Event) and atom.name in circuit.model.input_index,
             atom in named,
         )

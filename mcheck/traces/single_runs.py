@@ -2,39 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from typing import NamedTuple
 
 from mcheck.diagnostics import SpecError
 from mcheck.model.circuit import Circuit
 from mcheck.model.scenario import Instance
-from mcheck.traces.building import Step, build_trace
-from mcheck.traces.stepping import Stepper, part_names
-from mcheck.traces.trace import Tick, Trace
+from mcheck.traces.building import trace_of
+from mcheck.traces.lassos import Word
+from mcheck.traces.recorder import Recorder
+from mcheck.traces.schedule import Schedule
+from mcheck.traces.stepping import WORK_BETWEEN_PAUSES, Portion, Stepper
+from mcheck.traces.trace import HasTicks, Tick, Ticks, Trace
 from mcheck.wording import did_you_mean, listing
 
-MOST_TICKS = 10_000_000
-_TICKS_TO_FIND_A_LOOP = 100_000
+MOST_TICKS = 10**18
+MOST_EVENTS = 10_000_000
+"""The most steps, signals and visits to parts in a run. Runs of up to this many ticks have no limit."""
+_STEPS_TO_FIND_A_LOOP = 100_000
 
 
 @dataclass(frozen=True)
-class Recording:
+class Recording(HasTicks):
     """A trace without its model, as it is saved."""
 
     model: str
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
-    ticks: tuple[Tick, ...] = field(repr=False)
+    ticks: Sequence[Tick] = field(repr=False)
     loop: int | None
     params: Mapping[str, int]
+    unclosed: tuple[str, ...] = ()
 
     def at(self, now: int) -> Tick | None:
-        if now < len(self.ticks):
-            return self.ticks[now]
-        if self.loop is None:
+        """None after the end of a recording that has no loop."""
+        if self.loop is None and now >= self.length:
             return None
-        return self.ticks[self.loop + (now - self.loop) % (len(self.ticks) - self.loop)]
+        return Word(Ticks.of(self.ticks), self.loop).at(now)[0]
 
 
 class Difference(NamedTuple):
@@ -50,20 +57,24 @@ def run_pulses(instance: Instance, pulses: Mapping[str, Iterable[int]], ticks: i
     Pulses take the place of an input's driver. Other drivers fire as late as they may, and jitter is as short
     as it may be.
     """
-    inputs_at: dict[int, dict[str, None]] = {}
-    for name, times in pulses.items():
+    times: dict[str, list[int]] = {}
+    for name, given in pulses.items():
         _check_input(instance.circuit, name)
-        for time in times:
+        times[name] = sorted(map(operator.index, given))
+        for time in times[name]:
             _check_tick(time, ticks, name)
-            inputs_at.setdefault(time, {})[name] = None
-    length = max(inputs_at, default=-1) + 2 if ticks is None else _checked_length(ticks)
-    steps: list[Step] = [((), 0)] * length
-    for time, names in inputs_at.items():
-        steps[time] = tuple(names), 0
+    if ticks is None:
+        loop = max((own[-1] + 1 for own in times.values() if own), default=0)
+        schedule = Schedule(times, {}, loop + 1, loop)
+    else:
+        schedule = Schedule(times, {}, _checked_length(ticks))
     drivers = {name: driver for name, driver in instance.drivers.items() if name not in pulses}
-    loop = length - 1 if ticks is None else None
-    longest = length - 1 + _TICKS_TO_FIND_A_LOOP
-    return build_trace(instance._replace(drivers=drivers), steps, loop, (), longest=longest)
+    return trace_of(
+        instance._replace(drivers=drivers),
+        schedule,
+        pause=_event_limit(schedule.length),
+        most_steps=_STEPS_TO_FIND_A_LOOP,
+    )
 
 
 def rerun(
@@ -75,26 +86,46 @@ def rerun(
     """
     circuit = instance.circuit
     _check_interface(circuit, recording)
-    stepper = Stepper(circuit, {}, pause=lambda: None)
-    leaves = {name: leaf for leaf, name in enumerate(part_names(circuit))}
-    taken: list[Tick] = []
+    length = recording.length if ticks is None else _checked_length(ticks)
+    stepper = Stepper(circuit, {}, _event_limit(length))
+    recorder, word = Recorder(stepper), Word(Ticks.of(recording.ticks), recording.loop)
+    leaves = {name: leaf for leaf, name in enumerate(stepper.names)}
+    closing = Portion.without(circuit, recording.unclosed)
     difference = at_loop = None
-    for now in range(len(recording.ticks) if ticks is None else _checked_length(ticks)):
+    while (now := recorder.now) < length:
         if now == recording.loop:
-            at_loop = stepper.snapshot()
-        saved, undecided = recording.at(now), set(stepper.simulation.undecided())
-        if saved is None:
-            taken.append(stepper.step((), undecided))
+            at_loop = stepper.snapshot(closing)
+        undecided = set(stepper.simulation.undecided())
+        if recording.loop is None and now >= recording.length:
+            recorder.note(stepper.advance((), undecided, length))
             continue
-        closed = [name for name in saved.choices if leaves.get(name) not in undecided]
-        taken.append(stepper.step(saved.inputs, undecided.intersection(map(leaves.get, saved.choices))))
-        if difference is None and (message := _departure(saved.outputs, taken[-1].outputs, closed)):
-            difference = Difference(now, message)
+        saved, until = word.at(now)
+        leaving = undecided.intersection(map(leaves.get, saved.choices))
+        recorder.note(tick := stepper.advance(saved.inputs, leaving, min(until or length, length)))
+        # Parts that the loop leaves open go their own way on later laps.
+        if difference is None and (closing is None or now < recording.length):
+            closed = [name for name in saved.choices if leaves.get(name) not in undecided]
+            if message := _departure(saved.outputs, tick.outputs, closed):
+                difference = Difference(now, message)
     loop = recording.loop if ticks is None else None
-    if loop is not None and stepper.snapshot() != at_loop:
+    if loop is not None and stepper.snapshot(closing) != at_loop:
         message = f"the model is no longer back in the state that it had at tick {loop}"
-        loop, difference = None, difference or Difference(len(taken), message)
-    return Trace(tuple(taken), loop, circuit, dict(instance.params)), difference
+        loop, difference = None, difference or Difference(length, message)
+    unclosed = () if loop is None else recording.unclosed
+    trace = Trace(recorder.ticks(), loop, circuit, dict(instance.params), unclosed=unclosed)
+    return recorder.attached_to(trace), difference
+
+
+def _event_limit(length: int) -> Callable[[], None]:
+    """A stepper's `pause` that ends a long run once too much has happened in it."""
+    pauses = count()
+
+    def pause() -> None:
+        if length > MOST_EVENTS and next(pauses) * WORK_BETWEEN_PAUSES > MOST_EVENTS:
+            message = f"a run of {length:,} ticks is too busy to simulate: it has over {MOST_EVENTS:,} events"
+            raise SpecError.at(None, message, f"simulate at most {MOST_EVENTS:,} ticks")
+
+    return pause
 
 
 def _departure(saved: Sequence[str], outputs: Sequence[str], closed: list[str]) -> str:

@@ -11,8 +11,7 @@ import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
-
-import numpy as np
+from typing import assert_never
 
 from mcheck.logic.formula import (
     ONE_TICK,
@@ -24,30 +23,29 @@ from mcheck.logic.formula import (
     Formula,
     Interval,
     Not,
+    Operator,
     Quantified,
     Temporal,
     operands_of,
 )
-from mcheck.traces.counting import Counter, remainders
+from mcheck.traces.counting import count_is_in
+from mcheck.traces.repetition import TooIntricateError
 from mcheck.traces.run import Run
-from mcheck.traces.sequences import Bits, Periodic, since, until
+from mcheck.traces.spans import united
+from mcheck.traces.temporal import since, until
+from mcheck.traces.timeline import ALWAYS, NEVER, Timeline
 
 
 @dataclass(frozen=True, slots=True)
 class Valuation:
     """Where a formula holds however the run goes on, and where it may hold."""
 
-    surely: Periodic
-    possibly: Periodic
+    surely: Timeline
+    possibly: Timeline
 
     @classmethod
-    def exact(cls, sequence: Periodic) -> Valuation:
-        return cls(sequence, sequence)
-
-    @classmethod
-    def known_for(cls, values: Bits) -> Valuation:
-        """These values, and then unknown ones."""
-        return cls(*(Periodic(np.append(values, rest), len(values)) for rest in (False, True)))
+    def exact(cls, timeline: Timeline) -> Valuation:
+        return cls(timeline, timeline)
 
     def __getitem__(self, tick: int) -> bool | None:
         """The truth at a tick, which may lie past the last one listed. None is unknown."""
@@ -65,9 +63,9 @@ class Valuation:
         return _monotone(operator.or_, self, other)
 
 
-_TRUE = Valuation.exact(Periodic.constant(True))
-_FALSE = ~_TRUE
-_UNKNOWN = Valuation(_FALSE.surely, _TRUE.surely)
+_TRUE = Valuation.exact(ALWAYS)
+_FALSE = Valuation.exact(NEVER)
+_UNKNOWN = Valuation(NEVER, ALWAYS)
 
 # Not the table that the monitors use, since this is the check on them.
 _RELATIONS = {
@@ -86,27 +84,34 @@ class Truth:
     def __init__(self, run: Run, formula: Formula, pause: Callable[[], None] = lambda: None) -> None:
         self.run, self.formula = run, formula
         self._pause = pause
-        self._counter = Counter(len(run))
+        self._gave_up = False
         # Keyed by identity, since hashing a formula walks all of it. Each entry keeps its formula alive.
         self._known: dict[int, tuple[Formula, Valuation]] = {}
         self._atoms: dict[Atom, Valuation] = {}
-        while True:
-            self.verdict = self[formula][0]
-            """The truth of the whole formula at tick 0."""
-            bounds = [part.bound for part, _ in self._known.values() if isinstance(part, Temporal)]
-            reach = sum(low if high is None else high for low, high in bounds)
-            if not self._counter.cut_to_next_threshold(reach, len(bounds)):
-                break
-            self._known.clear()
+        self.verdict = self[formula][0]
+        """The truth of the whole formula at tick 0."""
 
     def __getitem__(self, formula: Formula) -> Valuation:
         if id(formula) not in self._known:
-            valuation = self._evaluate(formula, [self[operand] for operand in operands_of(formula)])
-            self._counter.note(valuation.surely)
-            self._counter.note(valuation.possibly)
+            operands = [self[operand] for operand in operands_of(formula)]
+            try:
+                valuation = self._evaluate(formula, operands)
+            except TooIntricateError:
+                valuation, self._gave_up = _UNKNOWN, True
             self._known[id(formula)] = formula, valuation
             self._pause()
         return self._known[id(formula)][1]
+
+    def require_complete(self) -> None:
+        """Raises MemoryError if some subformula was taken as unknown because its truth did not fit."""
+        if self._gave_up:
+            raise TooIntricateError
+
+    def sure_verdict(self) -> bool | None:
+        """The verdict, which is unknown only if the run leaves it open. Otherwise raises MemoryError."""
+        if self.verdict is None:
+            self.require_complete()
+        return self.verdict
 
     def _evaluate(self, formula: Formula, operands: list[Valuation]) -> Valuation:
         match formula:
@@ -121,32 +126,23 @@ class Truth:
             case Count():
                 counted, reset, *_ = *operands, _FALSE
                 if formula.modulus is None:
-                    return self._compare_count(formula, counted, reset)
+                    return _compare_count(formula, counted, reset)
                 return _compare_remainder(formula, formula.modulus, counted, reset)
             case Quantified():
                 return _UNKNOWN
         if formula not in self._atoms:
-            values, loop = self.run.holds(formula), self.run.loop
-            self._atoms[formula] = (
-                Valuation.known_for(values) if loop is None else Valuation.exact(Periodic(values, loop))
-            )
+            self._atoms[formula] = self._atom(formula)
         return self._atoms[formula]
 
-    def _compare_count(self, count: Count, counted: Valuation, reset: Valuation) -> Valuation:
-        def at_least(threshold: int) -> Valuation:
-            return _monotone(
-                lambda ticks, kept: self._counter.at_least(ticks, ~kept, threshold), counted, ~reset
-            )
-
-        if count.relation in ("==", "!="):
-            equal = at_least(count.value) & ~at_least(count.value + 1)
-            return equal if count.relation == "==" else ~equal
-        above = at_least(count.value + (count.relation in (">", "<=")))
-        return above if count.relation in (">", ">=") else ~above
+    def _atom(self, atom: Atom) -> Valuation:
+        bounds, loop, length = self.run.bounds(atom), self.run.loop, self.run.length
+        if loop is None:
+            return Valuation(Timeline.ending(bounds, length, False), Timeline.ending(bounds, length, True))
+        return Valuation.exact(Timeline.lasso(bounds, loop, length))
 
 
 def _monotone(
-    apply: Callable[[Periodic, Periodic], Periodic], left: Valuation, right: Valuation
+    apply: Callable[[Timeline, Timeline], Timeline], left: Valuation, right: Valuation
 ) -> Valuation:
     surely = apply(left.surely, right.surely)
     if left.surely is left.possibly and right.surely is right.possibly:
@@ -157,41 +153,73 @@ def _monotone(
 def _connect(symbol: str, operands: list[Valuation]) -> Valuation:
     if symbol == "<->":
         return reduce(lambda left, right: (left & right) | (~left & ~right), operands)
-    if symbol == "->":
-        operands = [*(~premise for premise in operands[:-1]), operands[-1]]
-    return reduce(operator.and_ if symbol == "&" else operator.or_, operands)
+    if symbol == "&":
+        return _all(operands)
+    negated = [*operands[:-1], ~operands[-1]] if symbol == "->" else [~operand for operand in operands]
+    return ~_all(negated)
 
 
-def _temporal(symbol: str, operands: list[Valuation], bound: Interval) -> Valuation:
-    def span(holding: Valuation, goal: Valuation) -> Valuation:
-        along = since if symbol in "YOHS" else until
-        return _monotone(lambda left, right: along(left, right, bound), holding, goal)
+def _all(operands: list[Valuation]) -> Valuation:
+    """Halving keeps a long chain from copying the growing result once for each operand."""
+    half = len(operands) // 2
+    return _all(operands[:half]) & _all(operands[half:]) if half else operands[0]
+
+
+def _temporal(symbol: Operator, operands: list[Valuation], bound: Interval) -> Valuation:
+    def ahead(holding: Valuation, goal: Valuation) -> Valuation:
+        return _monotone(lambda left, right: until(left, right, bound), holding, goal)
+
+    def back(holding: Valuation, origin: Valuation) -> Valuation:
+        return _monotone(lambda left, right: since(left, right, bound), holding, origin)
 
     first, last = operands[0], operands[-1]
-    if symbol in "US":
-        return span(first, last)
-    if symbol in "GH":
-        return ~span(_TRUE, ~first)
-    if symbol == "R":
-        return ~span(~first, ~last)
-    if symbol == "W":
-        return ~span(~last, ~first & ~last)
-    return span(_TRUE, first)
+    match symbol:
+        case Operator.NEXT | Operator.EVENTUALLY:
+            return ahead(_TRUE, first)
+        case Operator.ALWAYS:
+            return ~ahead(_TRUE, ~first)
+        case Operator.UNTIL:
+            return ahead(first, last)
+        case Operator.RELEASE:
+            return ~ahead(~first, ~last)
+        case Operator.WEAK_UNTIL:
+            return ~ahead(~last, ~first & ~last)
+        case Operator.PREVIOUSLY | Operator.ONCE:
+            return back(_TRUE, first)
+        case Operator.HISTORICALLY:
+            return ~back(_TRUE, ~first)
+        case Operator.SINCE:
+            return back(first, last)
+        case _:
+            assert_never(symbol)
+
+
+def _compare_count(count: Count, counted: Valuation, reset: Valuation) -> Valuation:
+    def at_least(threshold: int) -> Valuation:
+        accepted = Timeline.ending([], max(threshold, 0), True)
+        return _monotone(lambda ticks, kept: count_is_in(ticks, ~kept, accepted), counted, ~reset)
+
+    if count.relation in ("==", "!="):
+        equal = at_least(count.value) & ~at_least(count.value + 1)
+        return equal if count.relation == "==" else ~equal
+    above = at_least(count.value + (count.relation in (">", "<=")))
+    return above if count.relation in (">", ">=") else ~above
 
 
 def _compare_remainder(count: Count, modulus: int, counted: Valuation, reset: Valuation) -> Valuation:
     compare = _RELATIONS[count.relation]
-    telling = {0, modulus - 1, min(max(count.value, 0), modulus - 1)}
-    if len(outcomes := {compare(remainder, count.value) for remainder in telling}) == 1:
-        return _TRUE if outcomes.pop() else _FALSE
+    # The comparison has one outcome below the value, one at it, and one above it.
+    value = min(max(count.value, 0), modulus - 1)
+    groups = ((0, value), (value, value + 1), (value + 1, modulus))
+    remainders = united(group for group in groups if compare(group[0], count.value))
+    if remainders in ([], [0, modulus]):
+        return _TRUE if remainders else _FALSE
 
-    numbers, loop = remainders(counted.surely, reset.surely, modulus)
-    values = compare(numbers, count.value)
-    plain = Valuation.known_for(values) if loop is None else Valuation.exact(Periodic(values, loop))
+    plain = Valuation.exact(count_is_in(counted.surely, reset.surely, Timeline.lasso(remainders, 0, modulus)))
     if counted.surely is counted.possibly and reset.surely is reset.possibly:
         return plain
     # One doubtful tick leaves the remainder unknown until the count surely starts afresh.
-    fresh = _temporal("Y", [reset], ONE_TICK)
+    fresh = _temporal(Operator.PREVIOUSLY, [reset], ONE_TICK)
     doubtful = (counted.possibly & ~counted.surely) | (fresh.possibly & ~fresh.surely)
     doubt = since(~fresh.surely, doubtful, UNBOUNDED)
     return Valuation(plain.surely & ~doubt, plain.possibly | doubt)

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 
 from mcheck.model.simulation import Simulation
-from mcheck.traces import building
+from mcheck.traces import closing
 from mcheck.traces.building import build_trace
 from mcheck.traces.replay import certify
 from tests.oracles.networks import call_text, definitions_text
@@ -29,7 +29,7 @@ def test_a_lasso_is_the_shortest_of_its_run(model, random):
     letters = [((), 0), (tuple(model.inputs[:1]), 0)]
     prefix, cycle = (random.choices(letters, k=random.randint(1, 4)) for _ in range(2))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(building, "_TICKS_BETWEEN_CHECKPOINTS", 3)
+        patch.setattr(closing, "_WORK_BETWEEN_CHECKPOINTS", 3)
         trace = build_trace(instance, prefix + cycle * 3, len(prefix) + len(cycle), ())
     certify(trace, instance, None)
 
@@ -68,5 +68,3 @@ def test_a_pause_can_end_a_long_unrolling():
     pauses = iter(range(2))
     with pytest.raises(StopIteration):
         build_trace(instance, [((), 0)], 0, (), pause=lambda: next(pauses))
-    cut = build_trace(instance, [((), 0)], 0, (), longest=50)
-    assert (len(cut.ticks), cut.loop) == (50, None)

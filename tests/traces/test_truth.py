@@ -4,7 +4,6 @@ import operator
 from dataclasses import dataclass
 from random import Random
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -23,7 +22,7 @@ from mcheck.logic.formula import (
     Temporal,
     subformulas,
 )
-from mcheck.traces import counting
+from mcheck.traces.spans import united
 from mcheck.traces.truth import Truth
 
 P, Q = Event("p"), Event("q")
@@ -42,8 +41,12 @@ class Word:
     def __len__(self):
         return len(self.ticks)
 
-    def holds(self, atom):
-        return np.array([atom.name in tick for tick in self.ticks], dtype=bool)
+    @property
+    def length(self):
+        return len(self.ticks)
+
+    def bounds(self, atom):
+        return united((now, now + 1) for now, tick in enumerate(self.ticks) if atom.name in tick)
 
 
 def op(symbol, *operands, low=0, high=None):
@@ -181,7 +184,7 @@ def test_what_is_sure_on_a_prefix_holds_on_a_lasso_that_extends_it(random):
 
 @given(randoms)
 @settings(max_examples=60)
-def test_cutting_laps_before_far_thresholds_changes_nothing(random):
+def test_thresholds_that_take_many_laps(random):
     word = random_word(random, True)
     far = [
         Count(random.choice([P, Q, TRUE]), None, None, "==", 200 + random.choice([0, 1, 2, 150]))
@@ -192,9 +195,7 @@ def test_cutting_laps_before_far_thresholds_changes_nothing(random):
     first, second = random.sample([*far, nested], 2)
     soon = op("F", second, high=random.choice([None, 0, 2]))
     formula = op("U", Not(second), Connective("&", (first, random.choice([soon, parity, Not(soon)]))))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(counting, "_NEAR", 0)
-        check(formula, word, 1500, len(word))
+    check(formula, word, 1500, len(word))
 
 
 def test_huge_thresholds_are_reached_in_the_right_order():

@@ -13,11 +13,12 @@ from typing import NamedTuple
 from mcheck.diagnostics import SpecError
 from mcheck.logic.formula import Atom, Event, InState
 from mcheck.model.circuit import Circuit, Leaf
-from mcheck.model.drivers import Driver
+from mcheck.model.drivers import FORBIDDEN, Allowance, Driver, fewest_states, unfolded
 from mcheck.model.machine import Arm, Machine, State
 from mcheck.output.promela.code import Code, all_of, any_of, by_range, choose, look_up, negated
 
 MOST_DRIVER_STATES = 4_000_000
+_BYTES_PER_DRIVER_STATE = 280
 LARGEST_TABLE = 512
 """A small machine moves by a look-up, which SPIN runs faster than conditions. Its values must fit a byte."""
 
@@ -136,27 +137,39 @@ class _Part:
         return any_of(map(self.signal, self.leaf.sources[self.leaf.machine.inputs.index(name)]))
 
 
-def _driver_states(name: str, driver: Driver) -> dict[Driver, int]:
-    """Numbers that follow the passing of quiet ticks, so that long waits become `d + 1`."""
-    numbers: dict[Driver, int] = {}
-    pending = [driver]
-    for driver in pending:
-        while driver not in numbers:
-            numbers[driver] = len(numbers)
-            if driver.may_fire and driver.may_wait:
-                pending.append(driver.after(True))
-            driver = driver.after(not driver.may_wait)
-            if len(numbers) > MOST_DRIVER_STATES:
-                message = f"the driver of `{name}` has over {MOST_DRIVER_STATES:,} states, too many to export"
-                raise SpecError.at(None, message)
-    return numbers
+def _driver_moves(name: str, driver: Driver, budget: Allowance | None) -> tuple[list[int], list[int]]:
+    """Each state's successors after waiting and after firing.
+
+    The states are numbered along the passing of quiet ticks, so that long waits become `d + 1`.
+    """
+    states = fewest_states(driver)
+    if budget:
+        budget.reserve(_BYTES_PER_DRIVER_STATE * min(states, MOST_DRIVER_STATES))
+    if states > MOST_DRIVER_STATES:
+        message = f"the driver of `{name}` has over {MOST_DRIVER_STATES:,} states, too many to export"
+        raise SpecError.at(None, message)
+    roots, waited, fired = unfolded([driver], budget)
+    numbers: dict[int, int] = {}
+    pending = list(roots)
+    for state in pending:
+        while state not in numbers:
+            numbers[state] = len(numbers)
+            if FORBIDDEN not in (waited[state], fired[state]):
+                pending.append(fired[state])
+            state = fired[state] if waited[state] == FORBIDDEN else waited[state]
+            if budget:
+                budget.pause()
+    return (
+        [numbers.get(waited[state], FORBIDDEN) for state in numbers],
+        [numbers.get(fired[state], FORBIDDEN) for state in numbers],
+    )
 
 
 class Tick:
     """`signals` comes first in a tick and `moves` last. Properties read their atoms between the two."""
 
-    def __init__(self, circuit: Circuit, drivers: Mapping[str, Driver]) -> None:
-        self.circuit = circuit
+    def __init__(self, circuit: Circuit, drivers: Mapping[str, Driver], budget: Allowance | None) -> None:
+        self.circuit, self._budget = circuit, budget
         self.moves = Code()
         self.jitters: list[Choice] = []
         self._read: set[int] = set()
@@ -230,12 +243,22 @@ class Tick:
         fires, field, name = f"e{signal}", f"d{signal}", self.circuit.inputs[signal]
         if driver is None:
             return Choice(fires, "1", "1")
-        numbers = _driver_states(name, driver)
-        if len(numbers) > 1:
+        waited, fired = _driver_moves(name, driver, self._budget)
+
+        def successors(wanted: list[int], others: list[int]) -> str:
             # A move that the driver forbids is never taken, so it may as well repeat the other one.
-            fired = look_up(field, [numbers[one.after(one.may_fire)] for one in numbers])
-            waited = look_up(field, [numbers[one.after(not one.may_wait)] for one in numbers])
-            self.moves.stored(field, len(numbers), f"the driver of {name}")
-            self.moves.assign(field, choose(fires, fired, waited))
-        may_wait = look_up(field, [int(one.may_wait) for one in numbers])
-        return Choice(fires, may_wait, look_up(field, [int(one.may_fire) for one in numbers]))
+            pairs = zip(wanted, others, strict=True)
+            return self._look_up(field, [other if one == FORBIDDEN else one for one, other in pairs])
+
+        if len(waited) > 1:
+            self.moves.stored(field, len(waited), f"the driver of {name}")
+            self.moves.assign(field, choose(fires, successors(fired, waited), successors(waited, fired)))
+        may_wait, may_fire = (
+            self._look_up(field, [int(one != FORBIDDEN) for one in moves]) for moves in (waited, fired)
+        )
+        return Choice(fires, may_wait, may_fire)
+
+    def _look_up(self, field: str, values: Sequence[int]) -> str:
+        if self._budget:
+            self._budget.pause()
+        return look_up(field, values)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from mcheck.logic.formula import Formula, Not
 from mcheck.model.circuit import Circuit
+from mcheck.model.drivers import Allowance
 from mcheck.model.scenario import Instance, Question
 from mcheck.output.promela.code import Code, all_of, comment
 from mcheck.output.promela.parts import Choice, Tick
@@ -29,11 +30,13 @@ class _Property(NamedTuple):
     watcher: Watcher | None
 
 
-def promela_text(instance: Instance, questions: Sequence[Question] = ()) -> str:
+def promela_text(
+    instance: Instance, questions: Sequence[Question] = (), budget: Allowance | None = None
+) -> str:
     """The instance must have no assumptions."""
     assert not instance.assumptions
     circuit = instance.circuit
-    tick = Tick(circuit, instance.drivers)
+    tick = Tick(circuit, instance.drivers, budget)
     properties = [
         _property(number, question, instance.formulas[question.name][0], tick)
         for number, question in enumerate(questions, 1)

@@ -13,7 +13,7 @@ from mcheck.engines.budget import Budget
 from mcheck.engines.table.building.table import Table, byte_rows
 from mcheck.engines.table.graphs.arrays import Array
 from mcheck.logic.boolean import BooleanFunction
-from mcheck.model.drivers import Driver
+from mcheck.model.drivers import FORBIDDEN, Driver, unfolded
 from mcheck.model.machine import Machine, State
 
 _BYTES_PER_EDGE_WHILE_BUILDING = 64
@@ -128,28 +128,18 @@ def _unroll_timers(machine: Machine, outputs: tuple[str, ...], untimed: _Untimed
 
 def driver_table(drivers: Sequence[Driver], budget: Budget) -> Table:
     """One table with a root for each driver. Its output is the pulse, and a free choice is a hidden one."""
-    numbers: dict[Driver, int] = {}
-    roots = tuple(numbers.setdefault(driver, len(numbers)) for driver in drivers)
-    queue, widths, successors, labels = list(numbers), [], [], []
-    for driver in queue:
-        options = [False] * driver.may_wait + [True] * driver.may_fire
-        widths.append(len(options) - 1)
-        labels += options
-        for fired in options:
-            following = driver.after(fired)
-            successors.append(numbers.setdefault(following, len(queue)))
-            if successors[-1] == len(queue):
-                queue.append(following)
-        budget.pause()
+    graph = unfolded(drivers, budget)
+    moves = np.column_stack([graph.after_waiting, graph.after_firing])
+    allowed = moves != FORBIDDEN
     return Table(
         inputs=(),
         outputs=("pulse",),
-        states=len(queue),
-        widths=np.array(widths, np.uint8),
-        supports=np.empty((len(queue), 0), np.uint8),
-        successors=np.array(successors, np.uint32),
-        labels=np.array(labels, np.uint8)[:, None],
-        roots=roots,
+        states=len(moves),
+        widths=allowed.all(axis=1).astype(np.uint8),
+        supports=np.empty((len(moves), 0), np.uint8),
+        successors=moves[allowed].astype(np.uint32),
+        labels=allowed.nonzero()[1].astype(np.uint8)[:, None],
+        roots=graph.roots,
     )
 
 

@@ -1,0 +1,133 @@
+"""The ticks of a run, kept as stretches of equal ticks so that a long wait costs no more than a short one."""
+
+from __future__ import annotations
+
+import operator
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, repeat
+from typing import NamedTuple, overload
+
+_MOST_HASHED = 10_000_000
+_MOST_PRINTED = 1000
+
+
+class Tick(NamedTuple):
+    """The events at the model's interface, and the parts whose jitter chose to leave their state."""
+
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    choices: tuple[str, ...] = ()
+
+
+QUIET = Tick((), ())
+
+
+class Stretch(NamedTuple):
+    """The ticks from `start` up to but not including `stop`, which are all the same."""
+
+    start: int
+    stop: int
+    tick: Tick
+
+
+class Ticks(Sequence[Tick]):
+    """A sequence of ticks that behaves as a tuple does. Only iterating over it costs a step for each tick."""
+
+    __slots__ = ("_starts", "_values", "length")
+
+    def __init__(self, starts: list[int], values: list[Tick], length: int) -> None:
+        """Each value holds from its start to the next, and differs from its neighbours."""
+        self._starts, self._values, self.length = starts, values, length
+
+    @classmethod
+    def of(cls, ticks: Iterable[Tick]) -> Ticks:
+        return ticks if isinstance(ticks, Ticks) else cls.of_counts(zip(ticks, repeat(1)))
+
+    @classmethod
+    def of_counts(cls, counts: Iterable[tuple[Tick, int]]) -> Ticks:
+        """From ticks that each come with the number of times that they occur in a row."""
+        starts: list[int] = []
+        values: list[Tick] = []
+        length = 0
+        for tick, count in counts:
+            if count > 0:
+                if not values or tick != values[-1]:
+                    starts.append(length)
+                    values.append(tick)
+                length += count
+        return cls(starts, values, length)
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        return list(map(Stretch, self._starts, [*self._starts[1:], self.length], self._values))
+
+    def counts(self) -> list[tuple[Tick, int]]:
+        """The inverse of `of_counts`."""
+        lengths = map(operator.sub, [*self._starts[1:], self.length], self._starts)
+        return list(zip(self._values, lengths, strict=False))
+
+    def stretch_at(self, now: int) -> Stretch:
+        place = bisect_right(self._starts, now)
+        stop = self._starts[place] if place < len(self._starts) else self.length
+        return Stretch(self._starts[place - 1], stop, self._values[place - 1])
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __bool__(self) -> bool:
+        return self.length > 0
+
+    @overload
+    def __getitem__(self, index: int) -> Tick: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Ticks: ...
+
+    def __getitem__(self, index: int | slice) -> Tick | Ticks:
+        if not isinstance(index, slice):
+            return self.stretch_at(range(self.length)[index]).tick
+        chosen = range(self.length)[index]
+        if not chosen:
+            return Ticks([], [], 0)
+        if chosen.step < 0:
+            return Ticks.of_counts(reversed(self[chosen[-1] : chosen[0] + 1 : -chosen.step].counts()))
+        if chosen.step > 1:
+            step, stretches = chosen.step, self[chosen.start : chosen.stop].stretches
+            return Ticks.of_counts((tick, -start // step - -stop // step) for start, stop, tick in stretches)
+        first, end = bisect_right(self._starts, chosen.start), bisect_left(self._starts, chosen.stop)
+        starts = [0, *(start - chosen.start for start in self._starts[first:end])]
+        return Ticks(starts, self._values[first - 1 : end], chosen.stop - chosen.start)
+
+    def __iter__(self) -> Iterator[Tick]:
+        return chain.from_iterable(repeat(tick, count) for tick, count in self.counts())
+
+    def __contains__(self, tick: object) -> bool:
+        return tick in self._values
+
+    def count(self, value: object) -> int:
+        return sum(count for tick, count in self.counts() if tick == value)
+
+    def index(self, value: object, start: int = 0, stop: int | None = None) -> int:
+        for stretch in self[start:stop].stretches:
+            if stretch.tick == value:
+                return range(self.length)[start:stop].start + stretch.start
+        raise ValueError(f"{value!r} is not among the ticks")
+
+    def __add__(self, other: Ticks | tuple[Tick, ...]) -> Ticks:
+        return Ticks.of_counts(self.counts() + Ticks.of(other).counts())
+
+    def __radd__(self, other: tuple[Tick, ...]) -> Ticks:
+        return Ticks.of(other) + self
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Ticks | tuple):
+            return NotImplemented
+        return self.counts() == Ticks.of(other).counts()
+
+    def __hash__(self) -> int:
+        # A run too long to be written out as a tuple need not hash as one.
+        return hash(tuple(self) if self.length <= _MOST_HASHED else tuple(self.counts()))
+
+    def __repr__(self) -> str:
+        return repr(tuple(self)) if self.length <= _MOST_PRINTED else f"Ticks.of_counts({self.counts()})"
