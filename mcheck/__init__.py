@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from mcheck.check.sweep.sweeper import SweepOptions
     from mcheck.diagnostics import Diagnostic, InternalError, SpecError
     from mcheck.engines.budget import LimitReached, Limits, Progress
+    from mcheck.engines.statistics import Statistics
     from mcheck.engines.table.building.table import Table
     from mcheck.logic.labels import Label
     from mcheck.model.conformance import Constraint
@@ -33,6 +34,7 @@ __all__ = [
     "Result",
     "Spec",
     "SpecError",
+    "Statistics",
     "SweepOptions",
     "System",
     "Table",
@@ -54,6 +56,7 @@ _HOMES = {
     "mcheck.model.explicit": ("Transition",),
     "mcheck.model.points": ("PointSet",),
     "mcheck.engines.budget": ("LimitReached", "Limits", "Progress"),
+    "mcheck.engines.statistics": ("Statistics",),
     "mcheck.engines.table.building.table": ("Table",),
     "mcheck.traces.trace": ("Tick", "Trace"),
 }

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Literal, NamedTuple, TypeAlias
 
 from mcheck.check.windows import Window, windows_of
 from mcheck.diagnostics import Diagnostic
 from mcheck.display import Displayable
+from mcheck.engines.contract import Amount
+from mcheck.engines.statistics import Statistics
 from mcheck.logic.formula import Interval
 from mcheck.model.points import Point, PointSet
 from mcheck.traces.parting import Parting
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
 
+__all__ = ["Amount", "Edge", "EdgeSide", "Extremes", "Report", "Result", "ScenarioReport", "Status"]
+
 Status: TypeAlias = Literal["pass", "fail", "unknown"]
-Amount: TypeAlias = int | Fraction | float
-"""A number of ticks, a rate, or `math.inf`."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class Result(Displayable):
     reason: str | None = None
     """Why it failed or is unknown, where the other fields do not say: no run, or how far a search got."""
     limit: str | None = None
-    """The limit that was met: `max-states`, `max-memory`, `timeout` or `choices`."""
+    """The limit that was met: `max-states`, `max-memory`, `timeout`, `choices` or `engine`."""
     trace: Trace | None = field(default=None, repr=False)
     must: PointSet | None = None
     may: PointSet | None = None
@@ -77,13 +79,32 @@ class Result(Displayable):
     """The parameter values at which a limit was met."""
     extremes: Extremes | None = None
     extremes_at: Mapping[Point, Extremes] = field(default_factory=dict)
+    """For a measure with parameters, its extremes at each point. They are stored by stretches."""
     edges: tuple[Edge, ...] | None = field(default=None, repr=False)
     """For a `find` that was asked to explain itself, the edges of its windows."""
     is_branching: bool = field(default=False, repr=False)
     """Whether the property has a path quantifier, so that it is true of all the runs together."""
+    statistics: Statistics = field(default_factory=Statistics, repr=False, compare=False)
+    """What it took to answer. Results that differ only in this are equal."""
+
+    @property
+    def engine(self) -> str | None:
+        """`table` or `timed`; `table+timed` if both gave answers, and None if neither did."""
+        return "+".join(self.statistics.engines) or None
+
+    @property
+    def passed(self) -> bool:
+        """False for a result that failed, and for one that is unknown."""
+        return self.status == "pass"
+
+    def __bool__(self) -> bool:
+        return _always_true("result", self.status)
 
     def windows(self, of: Literal["must", "may"] = "must") -> list[Window]:
-        """The stretches of a `find`'s set along the endless parameter, or else along the last one."""
+        """The stretches of a `find`'s set along the endless parameter, or else along the last one.
+
+        In a sweep of more than 10,000,000 points they lie along the longest parameter.
+        """
         return list(windows_of(self.must if of == "must" else self.may, self.params))
 
 
@@ -120,9 +141,25 @@ class Report(Displayable):
         found = {result.status for result in self.results}
         return "fail" if "fail" in found else "unknown" if "unknown" in found else "pass"
 
+    @property
+    def passed(self) -> bool:
+        """Whether every result passed."""
+        return self.status == "pass"
+
+    def __bool__(self) -> bool:
+        return _always_true("report", self.status)
+
     def __getitem__(self, name: str) -> Result:
         """The result called `scenario.property`, or `property` where only one has that name."""
         found = [one for one in self.results if name in (one.name, f"{one.scenario}.{one.name}")]
         if len(found) != 1:
             raise KeyError(name)
         return found[0]
+
+
+def _always_true(noun: str, status: Status) -> bool:
+    """Programs may rely on the truth of any object, but `assert spec.verify()` is nearly always a mistake."""
+    if status != "pass":
+        message = f"a {noun} is always true, though the status of this one is `{status}`; test its `.passed`"
+        warnings.warn(message, stacklevel=3)
+    return True

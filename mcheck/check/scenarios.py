@@ -1,51 +1,94 @@
-"""Runs a scenario's questions."""
+"""Runs a scenario's questions: gets their answers from the engine, and has them judged."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from typing import NamedTuple
 
-from mcheck.check.outcomes import Batch, Outcome
+from mcheck.check.answer_map import AnswerMap
+from mcheck.check.asking import Inquiry, TracedAnswer
+from mcheck.check.endless import FiniteScenario, cut_to_finite
+from mcheck.check.judging import deciding_points, judge, unanswered
 from mcheck.check.results import Result, ScenarioReport
-from mcheck.check.sweep.batches import Outcomes, ParameterGrid
 from mcheck.check.sweep.sweeper import Sweeper
-from mcheck.check.verdicts import verdict
 from mcheck.check.window_edges import with_edges
-from mcheck.engines.table.checking.endless import cut_to_finite
+from mcheck.engines.budget import Budget
+from mcheck.engines.contract import Engine
+from mcheck.engines.statistics import Statistics
 from mcheck.model.network import leaf_count
-from mcheck.model.points import Point
+from mcheck.model.point_map import Point, PointMap
 from mcheck.model.scenario import Question, Scenario
+
+
+class _Findings(NamedTuple):
+    """All that the engine found out about one question."""
+
+    answers: AnswerMap
+    traced: Mapping[Point, TracedAnswer]
+    statistics: Statistics
 
 
 def run_scenario(
     scenario: Scenario, questions: Sequence[Question], sweeper: Sweeper, strict: bool, explain: bool
 ) -> Iterator[ScenarioReport]:
     """The report so far, after each question."""
-    reduce, budget = sweeper.reduce, sweeper.budget
-
-    def alone(question: Question, point: Point) -> Outcome:
-        return Batch([scenario.instance(point)], [question], reduce, budget).outcomes(question)[0]
-
-    first = tuple(low for low, _ in scenario.params.values())
-    circuit = scenario.instance(first).circuit
-    varies = any(scenario.params[name].low != scenario.params[name].high for name in scenario.model_params)
-    name, parts = (circuit.model.name, None) if varies else (circuit.name, leaf_count(circuit.model))
-    file, asked = scenario.span.source.name, tuple(question.name for question in questions)
-    report = ScenarioReport(scenario.name, file, name, parts, (), asked)
-    searched, collect, stopped = cut_to_finite(scenario, questions, budget)
-    answers = sweeper.sweep(searched, [one for one in questions if one.name not in stopped])
+    engine, budget = sweeper.engine, sweeper.budget
+    report = _empty_report(scenario, questions)
+    budget.take_statistics()  # The time until now belongs to none of these questions.
+    finite = cut_to_finite(scenario, questions, engine, budget)
+    findings = _findings(finite, [one for one in questions if one.name not in finite.stopped], sweeper)
     for question in questions:
-        if question.name in stopped:
-            outcomes = Outcomes(ParameterGrid(scenario))
-            outcomes.fill_rest(Outcome(stopped=stopped[question.name]))
-            result = replace(verdict(scenario, question, outcomes, partial(alone, question)), unknown=None)
+        statistics = finite.statistics.get(question.name, Statistics())
+        if question.name in finite.stopped:
+            result = unanswered(scenario, question, finite.stopped[question.name])
         else:
-            result = verdict(scenario, question, next(answers), partial(alone, question), collect)
-        if explain and question.kind == "find" and scenario.params:
-            result = with_edges(scenario, result, reduce, budget)
-        report = replace(report, results=(*report.results, _strictly(result) if strict else result))
+            found = next(findings)
+            result = judge(scenario, question, found.answers, found.traced, finite.repeat)
+            statistics += found.statistics
+        if explain and question.kind == "find":
+            result = with_edges(scenario, result, engine, budget)
+            statistics += budget.take_statistics()
+        result = replace(_strictly(result) if strict else result, statistics=statistics)
+        report = replace(report, results=(*report.results, result))
         yield report
+        budget.take_statistics()  # Nor does the time that the caller took to show the result.
+
+
+def _empty_report(scenario: Scenario, questions: Sequence[Question]) -> ScenarioReport:
+    circuit = scenario.instance(scenario.first_point).circuit
+    varies = any(scenario.params[name].low != scenario.params[name].high for name in scenario.model_params)
+    model, parts = (circuit.model.name, None) if varies else (circuit.name, leaf_count(circuit.model))
+    asked = tuple(question.name for question in questions)
+    return ScenarioReport(scenario.name, scenario.span.source.name, model, parts, (), asked)
+
+
+def _findings(finite: FiniteScenario, questions: Sequence[Question], sweeper: Sweeper) -> Iterator[_Findings]:
+    if all(low == high for low, high in finite.scenario.params.values()):
+        return _at_the_only_point(finite.scenario, questions, sweeper.engine, sweeper.budget)
+    return _swept(finite.scenario, questions, sweeper)
+
+
+def _at_the_only_point(
+    scenario: Scenario, questions: Sequence[Question], engine: Engine, budget: Budget
+) -> Iterator[_Findings]:
+    point = scenario.first_point
+    inquiry = Inquiry(engine, [scenario.instance(point)], questions, budget)
+    for question in questions:
+        traced = inquiry.traced_answer(question)
+        answers = AnswerMap(PointMap.of({point: traced.answer}))
+        yield _Findings(answers, {point: traced}, budget.take_statistics())
+
+
+def _swept(scenario: Scenario, questions: Sequence[Question], sweeper: Sweeper) -> Iterator[_Findings]:
+    """A deciding point is asked again alone, so that its trace does not depend on the batches."""
+    engine, budget = sweeper.engine, sweeper.budget
+    for question, (answers, statistics) in zip(questions, sweeper.sweep(scenario, questions), strict=True):
+        traced = {
+            point: Inquiry(engine, [scenario.instance(point)], [question], budget).traced_answer(question)
+            for point in deciding_points(question, answers)
+        }
+        yield _Findings(answers, traced, statistics + budget.take_statistics())
 
 
 def _strictly(result: Result) -> Result:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
+from mcheck.check.answer_map import AnswerMap
 from mcheck.check.results import Result
-from mcheck.check.sweep.batches import Outcomes
-from mcheck.diagnostics import Diagnostic, SpecError
+from mcheck.diagnostics import Diagnostic, Span, SpecError
 from mcheck.logic.formula import Event, Formula
 from mcheck.logic.printing import format_formula
 from mcheck.logic.vacuity import VacuityCandidate, vacuity_candidates
@@ -31,50 +31,56 @@ def no_start_warning(result: Result, question: Question, points: PointSet) -> Di
     return Diagnostic(message, question.span, "its first operand holds on no run there")
 
 
-def vacuity_warnings(scenario: Scenario, question: Question, outcomes: Outcomes) -> Iterator[Diagnostic]:
-    """Of what is idle at every point where the property holds."""
+def vacuity_warnings(scenario: Scenario, question: Question, answers: AnswerMap) -> Iterator[Diagnostic]:
+    """Of what is vacuous at every point where the property holds."""
 
     def is_ever_needed(name: str) -> bool:
-        return outcomes.anywhere(lambda outcome: outcome.holds(question) and name not in outcome.idle)
+        return answers.anywhere(lambda answer: answer.holds(question) and name not in answer.vacuous)
 
-    if not (points := outcomes.where(lambda outcome: outcome.idle).points):
+    if (point := next(iter(answers.where(lambda answer: answer.vacuous)), None)) is None:
         return
-    formula, scopes = scenario.instance(points[0]).formulas[question.name][0], list[str]()
-    for suspect in vacuity_candidates(formula, question.kind != "cover"):
-        # One finding explains whatever else is idle under the same operator.
-        if not suspect.scope.startswith(tuple(scopes)) and not is_ever_needed(suspect.name):
-            scopes.append(suspect.scope)
-            yield _vacuity_warning(suspect, question, len(outcomes) > 1)
+    formula, scopes = scenario.instance(point).formulas[question.name][0], list[str]()
+    for candidate in vacuity_candidates(formula, question.kind != "cover"):
+        # One finding explains whatever else is vacuous under the same operator.
+        if not candidate.scope.startswith(tuple(scopes)) and not is_ever_needed(candidate.name):
+            scopes.append(candidate.scope)
+            part = scenario.locate(point, question.name, candidate.paths[0]) if candidate.paths else None
+            yield _vacuity_warning(candidate, question, part or question.span, answers.by_point.size > 1)
 
 
-def _vacuity_warning(suspect: VacuityCandidate, question: Question, has_many_points: bool) -> Diagnostic:
-    name, part = f"`{question.name}`", _quote(suspect.parts[0])
+def _vacuity_warning(
+    candidate: VacuityCandidate, question: Question, span: Span, has_many_points: bool
+) -> Diagnostic:
+    name, part = f"`{question.name}`", _quote(candidate.parts[0])
     where = ", for every parameter value at which it holds" if has_many_points else ""
-    rounds = " in any round" if suspect.parts[1:] else ""
-    if suspect.kind == "part":
+    rounds = " in any round" if candidate.parts[1:] else ""
+    if candidate.kind == "part":
         message = f"{part} does not matter to {name}{rounds}{where}"
-        hint = f"the property is vacuous in that part, and holds even with {_quote(suspect.stand_in)} for it"
-        return Diagnostic(message, question.span, hint)
-    verb = "occurs" if isinstance(suspect.parts[0], Event) else "holds"
-    if suspect.kind == "trigger":
+        hint = (
+            f"the property is vacuous in that part, and holds even with {_quote(candidate.stand_in)} for it"
+        )
+        return Diagnostic(message, span, hint)
+    verb = "occurs" if isinstance(candidate.parts[0], Event) else "holds"
+    if candidate.kind == "trigger":
         cause = f"the trigger {part} never {verb}"
     else:
         cause = "neither side of `<->` ever holds"
     message = f"{name} holds vacuously{where}: {cause}{rounds}"
-    return Diagnostic(message, question.span, "check the drivers and assumptions")
+    return Diagnostic(message, span, "check the drivers and assumptions")
 
 
 def clipped_window_warnings(
-    scenario: Scenario, question: Question, outcomes: Outcomes
+    scenario: Scenario, question: Question, answers: AnswerMap
 ) -> Iterator[Diagnostic]:
     """For each parameter, the ends of its range at which the *must* set may well go on."""
+    must = answers.where(lambda answer: answer.must)
     for axis, (name, searched) in enumerate(scenario.params.items()):
         ends = [
             str(end)
             for end, step in zip(searched, (-1, 1), strict=True)
             if end is not None
             and searched.low != searched.high
-            and _may_go_on(scenario, outcomes, axis, end, step)
+            and _may_go_on(scenario, must, axis, end, step)
         ]
         if ends:
             touched = "both ends" if ends[1:] else "the end"
@@ -86,9 +92,9 @@ def clipped_window_warnings(
             )
 
 
-def _may_go_on(scenario: Scenario, outcomes: Outcomes, axis: int, end: int, step: int) -> bool:
+def _may_go_on(scenario: Scenario, must: PointSet, axis: int, end: int, step: int) -> bool:
     """Whether the scenario is valid a step beyond a member that lies at the end."""
-    for point in islice(outcomes.on_face(axis, end, lambda outcome: outcome.must).points, _MOST_POINTS_TRIED):
+    for point in islice(must.members.within(axis, range(end, end + 1)), _MOST_POINTS_TRIED):
         try:
             scenario.instance((*point[:axis], end + step, *point[axis + 1 :]))
         except SpecError:

@@ -7,12 +7,11 @@ from dataclasses import replace
 from itertools import islice
 from typing import Literal
 
+from mcheck.check.asking import replayed
 from mcheck.check.results import Edge, EdgeSide, Result
 from mcheck.diagnostics import Diagnostic
 from mcheck.engines.budget import Budget, LimitReached
-from mcheck.engines.table.checking.branching import Branching
-from mcheck.engines.table.checking.exploration import Exploration
-from mcheck.engines.table.checking.linear import satisfying_run
+from mcheck.engines.contract import Engine
 from mcheck.logic.formula import (
     UNBOUNDED,
     Connective,
@@ -25,26 +24,26 @@ from mcheck.logic.formula import (
     is_branching,
 )
 from mcheck.model.drivers import Limited
-from mcheck.model.scenario import Instance, Scenario
+from mcheck.model.scenario import Instance, Question, Scenario
 from mcheck.traces.building import continued
 from mcheck.traces.parting import Parting, parting_of
-from mcheck.traces.replay import replay
 from mcheck.traces.trace import Trace
 
 _SPARE_TICKS = 16
 
 
-def with_edges(scenario: Scenario, result: Result, reduce: bool, budget: Budget) -> Result:
+def with_edges(scenario: Scenario, result: Result, engine: Engine, budget: Budget) -> Result:
     """The edges of *must*, then those of *may* that lie elsewhere. A limit cuts them short."""
     bare, warnings = list(_bare_edges(result)), result.warnings
+    question = next(one for one in scenario.questions if one.name == result.name)
     edges: list[Edge] = []
     try:
         for edge in bare:
             budget.count_steps(len(edges), len(bare), "explaining")
-            edges.append(_explained(edge, scenario, result.name, reduce, budget))
-    except LimitReached as reached:
+            edges.append(_explained(edge, scenario, question, engine, budget))
+    except (LimitReached, MemoryError) as error:
         message = f"only {len(edges):,} of the {len(bare):,} edges of `{result.name}` are explained"
-        warnings += (Diagnostic(message, scenario.span, str(reached)),)
+        warnings += (Diagnostic(message, scenario.span, str(budget.stopped_by(error))),)
     budget.count_steps(0, None)
     return replace(result, edges=tuple(edges), warnings=warnings)
 
@@ -73,17 +72,15 @@ def _bare_edges(result: Result) -> Iterator[Edge]:
                     yield Edge(kind, window.param, "low" if step < 0 else "high", next(sides), next(sides))
 
 
-def _explained(edge: Edge, scenario: Scenario, name: str, reduce: bool, budget: Budget) -> Edge:
+def _explained(edge: Edge, scenario: Scenario, question: Question, engine: Engine, budget: Budget) -> Edge:
     def run(instance: Instance, holds: bool, *extras: Formula) -> Trace | None:
-        formula = instance.formulas[name][0]
-        exploration = Exploration([instance], [formula, *extras, *instance.assumptions], reduce, budget)
-        if is_branching(formula):
-            has_run = not instance.assumptions or satisfying_run(exploration, 0, instance.assumptions[0])
-            evidence = Branching(exploration, [0], formula).evidence() if has_run else None
-        else:
+        if reason := engine.refusal(instance, question):
+            raise LimitReached("engine", reason)
+        wanted = formula = instance.formulas[question.name][0]
+        if not is_branching(formula):
             claim = formula if holds else Not(formula)
-            evidence = satisfying_run(exploration, 0, Connective("&", (claim, *extras)) if extras else claim)
-        return evidence.trace(exploration, formula) if evidence else None
+            wanted = Connective("&", (claim, *extras)) if extras else claim
+        return replayed(engine.open([instance], [question]).example(wanted), instance, formula, budget)
 
     within, beyond = (scenario.instance(tuple(side.params.values())) for side in (edge.inside, edge.outside))
     outside, parting = run(beyond, False), None
@@ -113,12 +110,8 @@ def _compared(
         ]
 
     budget.begin("comparing runs")
-    longer = at_least(2 * max(len(trace.ticks) for trace in traces) + _SPARE_TICKS)
-    first, second = (
-        replay(trace, instance.drivers, budget.pause)
-        for trace, instance in zip(longer, instances, strict=True)
-    )
-    if (parting := parting_of(first, second, budget.pause)) is None:
+    longer = at_least(2 * max(trace.length for trace in traces) + _SPARE_TICKS)
+    if (parting := parting_of(longer[0].run, longer[1].run, budget.pause)) is None:
         return list(traces), None
     last = max(parting.tick, parting.counterpart or 0, parting.obstacle.tick if parting.obstacle else 0)
     return at_least(last + 1), parting
@@ -129,6 +122,6 @@ def _as_many_pulses(trace: Trace | None, drivers: Mapping[str, object]) -> Itera
     if trace is None:
         return
     for name in trace.circuit.inputs:
-        pulses = sum(name in tick.inputs for tick in trace.ticks)
+        pulses = sum(stop - start for start, stop, tick in trace.stretches if name in tick.inputs)
         if pulses and isinstance(drivers.get(name, Limited()), Limited):
             yield Temporal(Operator.EVENTUALLY, (Count(Event(name), None, None, ">=", pulses),), UNBOUNDED)

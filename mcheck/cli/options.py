@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -114,15 +115,32 @@ def limit_options(command: Command) -> Command:
     return limited
 
 
-def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
+def check_outputs(outputs: Iterable[Path | None], inputs: Collection[Path]) -> None:
     """Refuse, before any long work, an output file that cannot be written or that would replace an input."""
     from mcheck.output.files import check_file
 
-    sources = [path for path in inputs if path.is_file()]
     for path in filter(None, outputs):
         check_file(path)
-        if path.suffix == ".q" or (path.is_file() and any(map(path.samefile, sources))):
-            raise SpecError.at(None, f"will not write `{path}`: it names a spec or another input")
+        if path.suffix == ".q":
+            raise _overwriting(path)
+        check_is_no_input(path, inputs)
+
+
+def check_is_no_input(path: Path, inputs: Iterable[Path]) -> None:
+    if os.path.isfile(path) and any(path.samefile(one) for one in inputs if one.is_file()):
+        raise _overwriting(path)
+
+
+def check_trace_directory(directory: Path, inputs: Iterable[Path]) -> None:
+    """The names of the traces are not known yet, so refuse any input there that could have one of them."""
+    for path in inputs:
+        if path.suffix.lower() in (".json", ".vcd") and path.resolve().parent == directory.resolve():
+            message = f"will not save traces in `{directory}`: they could replace the input `{path.name}`"
+            raise SpecError.at(None, message, "name another directory")
+
+
+def _overwriting(path: Path) -> SpecError:
+    return SpecError.at(None, f"will not write `{path}`: it names a spec or another input")
 
 
 def unmatched_patterns(patterns: Iterable[str], circuits: Iterable[Circuit]) -> list[Diagnostic]:

@@ -9,17 +9,23 @@ from mcheck.cli.console import Console
 from mcheck.cli.options import unmatched_patterns
 from mcheck.diagnostics import Diagnostic
 from mcheck.output.text.lines import Line, Piece
-from mcheck.output.text.terminal import heading_lines, result_lines, summary_line
+from mcheck.output.text.terminal import heading_lines, result_lines, summary_line, total_statistics_lines
 
 
 class Reporter:
     """Call `begin` and `finish` around each spec, `update` in between, and `close` after the last."""
 
     def __init__(
-        self, console: Console, patterns: Sequence[str], shows_results: bool, names_files: bool
+        self,
+        console: Console,
+        patterns: Sequence[str],
+        shows_results: bool,
+        names_files: bool,
+        shows_statistics: bool,
     ) -> None:
         self._console, self._patterns = console, patterns
         self._shows_results, self._names_files = shows_results, names_files
+        self._shows_statistics = shows_statistics
         self._scenarios: list[ScenarioReport] = []
         self._places: dict[str, int] = {}
         self._spec_warnings: dict[Diagnostic, None] = {}
@@ -52,7 +58,9 @@ class Reporter:
             shown, self._scenarios[place] = len(self._scenarios[place].results), scenario
         for result in scenario.results[shown:]:
             if self._shows_results:
-                self._show(result_lines(result, width, self._patterns, scenario.asked))
+                self._show(
+                    result_lines(result, width, self._patterns, scenario.asked, self._shows_statistics)
+                )
             self._warn(result.warnings)
 
     def finish(self, report: Report) -> None:
@@ -65,6 +73,9 @@ class Reporter:
         results = self.report.results
         warnings = len(self._warned)
         self._warn(unmatched_patterns(self._patterns, (one.trace.circuit for one in results if one.trace)))
+        if self._shows_statistics and len(results) > 1:
+            self._gap()
+            self._show(total_statistics_lines(results, self._console.width))
         self._gap()
         self._show([summary_line(results, warnings, remarks)])
 

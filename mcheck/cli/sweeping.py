@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from mcheck.cli.options import PATH, Command
+from mcheck.cli.options import PATH, Command, check_is_no_input
 from mcheck.diagnostics import SpecError
 
 if TYPE_CHECKING:
@@ -73,10 +73,13 @@ def check_sweep(
     regions: RegionFiles,
     selected: Sequence[tuple[Spec, Sequence[str]]],
     other_outputs: Sequence[Path | None],
+    inputs: Sequence[Path],
 ) -> None:
     """Refuse beforehand what could only fail, or do harm, once the sweep is over."""
     if sweep.checkpoint and len(selected) > 1:
         raise SpecError.at(None, "a checkpoint belongs to one spec", "verify the files one at a time")
+    if sweep.checkpoint:
+        check_is_no_input(Path(sweep.checkpoint), inputs)
     paths = [os.path.realpath(path) for path in (sweep.checkpoint, *regions, *other_outputs) if path]
     if twice := next((path for path in paths if paths.count(path) > 1 and path != os.devnull), None):
         raise SpecError.at(None, f"two options would write the same file, `{twice}`")

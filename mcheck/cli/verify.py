@@ -21,6 +21,7 @@ from mcheck.wording import did_you_mean, listing
 if TYPE_CHECKING:
     from mcheck import Limits, Spec, SweepOptions
     from mcheck.check.results import Report
+    from mcheck.engines.choice import EngineName
 
 _EXIT_CODES = {"pass": Exit.PASSED, "fail": Exit.FAILED, "unknown": Exit.UNKNOWN}
 _LEAST_TIMEOUT = 0.001
@@ -49,6 +50,13 @@ Examples:
 @options.traces_option
 @options.html_option
 @click.option("--junit", type=options.PATH, metavar="FILE", help="Write the results as JUnit XML.")
+@click.option(
+    "--engine",
+    type=click.Choice(["auto", "table", "timed"]),
+    default="auto",
+    help="Force one engine. A question that it cannot take is unknown.",
+)
+@click.option("--stats", is_flag=True, help="Show each question's engine, its work, and where the time went.")
 @click.option("--no-reduce", is_flag=True, help="Search the full model, without minimising its parts first.")
 @sweep_options
 @options.limit_options
@@ -65,6 +73,8 @@ def verify(
     traces: Path | None,
     html: Path | None,
     junit: Path | None,
+    engine: EngineName,
+    stats: bool,
     no_reduce: bool,
     sweep: SweepOptions,
     regions: RegionFiles,
@@ -79,13 +89,17 @@ def verify(
     from mcheck.output.files import prepare_directory
 
     began, interrupted = time.monotonic(), False
-    reporter = Reporter(console, patterns, shows_results=not as_json, names_files=len(files) > 1)
+    reporter = Reporter(
+        console, patterns, shows_results=not as_json, names_files=len(files) > 1, shows_statistics=stats
+    )
     with StatusLine(console, "reading") as status:
-        selected = _select(load_specs(files, settings, limits), only)
+        specs = load_specs(files, settings, limits)
+        selected, inputs = _select(specs, only), [file for spec in specs for file in spec.files]
         if traces:
             prepare_directory(traces)
-        options.check_outputs([junit, html, *regions], files)
-        check_sweep(sweep, regions, selected, [junit, html])
+            options.check_trace_directory(traces, inputs)
+        options.check_outputs([junit, html, *regions], inputs)
+        check_sweep(sweep, regions, selected, [junit, html], inputs)
         try:
             for place, (spec, names) in enumerate(selected):
                 reporter.begin(spec.warnings)
@@ -94,6 +108,7 @@ def verify(
                     spec.verify(
                         names,
                         limits=_remaining(limits, began) if place else limits,
+                        engine=engine,
                         reduce=not no_reduce,
                         strict=strict,
                         explain=explain,
@@ -126,7 +141,9 @@ def verify(
                 # Only the page gets these edges, so that asking for it changes no other output.
                 for spec, _ in () if interrupted else selected:
                     left = _remaining(limits, began)
-                    explained = spec.explain(explained, limits=left, reduce=not no_reduce, progress=status)
+                    explained = spec.explain(
+                        explained, limits=left, engine=engine, reduce=not no_reduce, progress=status
+                    )
             except KeyboardInterrupt:
                 interrupted = True
             status.begin("writing")

@@ -123,14 +123,14 @@ class PointMap(Mapping[Point, Value]):
         raise IndexError("there is no point at that place")
 
     def __getitem__(self, point: Point) -> Value:
-        tree = self._tree if isinstance(point, tuple) and len(point) == self.dimensions else None
-        for at in () if tree is None else point:
+        if not self or not isinstance(point, tuple) or len(point) != self.dimensions:
+            raise KeyError(point)
+        tree = self._tree
+        for at in point:
             place = bisect_right(tree, at, key=itemgetter(0)) - 1
             if place < 0 or at > tree[place][1]:
                 raise KeyError(point)
             tree = tree[place][2]
-        if tree is None:
-            raise KeyError(point)
         value: Value = tree
         return value
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, NamedTuple
@@ -44,6 +44,7 @@ class Instance(NamedTuple):
 class Scenario:
     name: str
     span: Span = field(repr=False)
+    name_span: Span = field(repr=False)
     params: Mapping[str, Interval]
     """In the order of their declaration, which is that of a point."""
     questions: tuple[Question, ...] = field(repr=False)
@@ -52,6 +53,12 @@ class Scenario:
     model_params: tuple[str, ...]
     """The parameters that the circuit depends on."""
     build: Callable[[Point], Instance] = field(repr=False)
+    locate: Callable[[Point, str, Sequence[int]], Span | None] = field(repr=False)
+    """Where a subformula is written, given a point, a question's name and the places of the operands."""
+
+    @property
+    def first_point(self) -> Point:
+        return tuple(low for low, _ in self.params.values())
 
     def instance(self, point: Point = ()) -> Instance:
         """Raises SpecError, naming the point, if the scenario is invalid there.

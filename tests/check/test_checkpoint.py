@@ -1,6 +1,8 @@
 import subprocess
 import sys
 import time
+from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -19,9 +21,9 @@ def worked(monkeypatch):
     """The batches that are worked on in this process."""
     numbers, answer_batch = [], sweeper.answer_batch
 
-    def counted(scenario, questions, number, *rest):
+    def counted(grid, number, *rest):
         numbers.append(number)
-        return answer_batch(scenario, questions, number, *rest)
+        return answer_batch(grid, number, *rest)
 
     monkeypatch.setattr(sweeper, "answer_batch", counted)
     return numbers
@@ -72,7 +74,7 @@ def test_unknown_points_are_tried_again(path, worked):
     worked.clear()
     resumed = verify(path)
     assert 0 < len(worked) < 24
-    assert as_json(resumed) == as_json(verify(None))
+    assert resumed == verify(None)
 
 
 def test_other_questions_are_not_taken_as_answered(path):
@@ -95,7 +97,7 @@ def test_another_spec_is_refused(path, change):
         (b"notes\n", "is not a checkpoint"),
         (b"\xff\x00" * 5000, "is not a checkpoint"),
         (b'{"format": 1, "results": []}\n', "is not a checkpoint"),
-        (b'{"kind": "mcheck checkpoint", "format": 2}\n', "has checkpoint format 2"),
+        (b'{"kind": "mcheck checkpoint", "format": 3}\n', "has checkpoint format 3"),
     ],
     ids=["text", "binary", "results", "newer"],
 )
@@ -104,6 +106,26 @@ def test_a_foreign_file_is_left_alone(path, content, complaint):
     with pytest.raises(mcheck.SpecError, match=complaint):
         verify(path)
     assert path.read_bytes() == content
+
+
+def test_a_file_of_format_1_is_resumed_and_becomes_one_of_format_2(path, worked):
+    release = Path(__file__).parents[1] / "compatibility" / "release"
+    heading, *records = (release / "sweep.checkpoint").read_bytes().splitlines(keepends=True)
+    assert b'"idle":' in records[0] and b'"greatest":"inf"' in records[0]
+    path.write_bytes(b"".join([heading, records[0], *records[2:]]))
+    spec, sweep = mcheck.load(release / "sweep.q"), mcheck.SweepOptions(checkpoint=path)
+    reports = [spec.verify("lines", engine="table", sweep=sweep) for _ in range(2)]
+    assert worked == [1]
+    assert path.read_bytes().startswith(heading.replace(b'"format": 1', b'"format": 2') + records[0])
+    assert reports == [spec.verify("lines", engine="table")] * 2
+
+
+def test_fractions_are_kept_exactly(path, worked):
+    text = "import excitable\nscenario s: Cell(n) { param n in 2..3; drive c never; measure share: rate(b) }"
+    first, resumed = (verify(path, "share", text)["share"].extremes_at for _ in range(2))
+    assert worked == [0, 1]
+    assert repr(resumed) == repr(first)
+    assert first[2,].max == Fraction(1, 4)
 
 
 def test_places_that_cannot_hold_one(tmp_path):

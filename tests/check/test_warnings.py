@@ -6,6 +6,7 @@ import pytest
 
 import mcheck
 from mcheck.engines.budget import Budget
+from mcheck.engines.tuning import Tuning, tuned
 
 SPECS = Path(__file__).parents[2] / "specs"
 CHECK = "check the drivers and assumptions"
@@ -149,11 +150,11 @@ def test_a_warning_fails_when_strict():
     assert verified("Cell", *lines, strict=True).status == "fail"
 
 
-def test_a_spent_allowance_drops_the_suspicion(monkeypatch):
+def test_a_spent_allowance_drops_the_candidate():
     lines = "drive c never", "assert p: G (b & Y b -> F d)"
     assert warnings_of("Line(16)", *lines)
-    monkeypatch.setattr("mcheck.engines.table.checking.vacuity.allowance_for", lambda _: 300)
-    assert warnings_of("Line(16)", *lines) == []
+    with tuned(Tuning(vacuity_edges=300)):
+        assert warnings_of("Line(16)", *lines) == []
 
 
 def test_a_limit_in_the_search_for_warnings_changes_no_verdict(monkeypatch):
@@ -174,3 +175,16 @@ def test_the_shipped_specs_draw_only_the_warnings_that_are_true():
         "the window of `on_time` touches both ends of the range searched, at lag = -14 and 11",
         "the window of `lossless` touches the end of the range searched, at distance = 12",
     ]
+
+
+@pytest.mark.parametrize(
+    ("lines", "line", "column"),
+    [
+        (["assert p: G !d & G (at_rest & a -> X (b | (d)))"], 3, 44),
+        (["let answer = b | d", "assert p: G (at_rest & a -> X answer)"], 3, 18),
+        (["param n in 1..2; assert p: G (at_rest & a -> F[1..n] (b | d))"], 3, 59),
+    ],
+)
+def test_a_part_that_does_not_matter_is_pointed_at(lines, line, column):
+    (warning,) = verified("Cell", *lines, "drive c never").warnings
+    assert (warning.span.text, warning.span.line, warning.span.column) == ("d", line, column)

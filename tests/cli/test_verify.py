@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -173,3 +174,41 @@ def test_long_names_widen_the_column_of_their_scenario(mcheck):
         "  ✓ so_long_that_it_needs_a_line_of_its_own",
         "                            G !(b & d)",
     ]
+
+
+GRID = """\
+import tissue
+import "empty.q"
+network Sheet { input a; grid "PATTERN" where "o" = Tissue; a -> grid[1, 1].stimulus }
+scenario s: Sheet { param t in 1..2; drive a at t; find f: F a }
+"""
+
+
+@pytest.mark.parametrize(
+    ("option", "pattern", "output"),
+    [
+        *((option, "g.rle", "./g.rle") for option in ("--junit", "--html", "--csv", "--plot")),
+        ("--checkpoint", "g.rle", "empty.q"),
+        ("--traces", "s.f.json", "."),
+    ],
+)
+def test_no_output_replaces_a_file_that_the_spec_reads(mcheck, option, pattern, output):
+    inputs = {"grid.q": GRID.replace("PATTERN", pattern), "empty.q": "", pattern: "x = 2, y = 1\n2o!\n"}
+    for name, text in inputs.items():
+        Path(name).write_text(text)
+    ended = mcheck("verify", "grid.q", option, output)
+    assert (ended.code, ended.err.startswith("error: will not")) == (2, True)
+    assert {name: Path(name).read_text() for name in inputs} == inputs
+
+
+def test_stats_tell_the_engine_the_work_and_the_time(mcheck):
+    shown = mcheck("verify", "line.q", "--engine", "table", "--stats").out
+    assert re.search(r"F\[5\] b\n +│ engine +table\n +│ visited +\d+ states", shown)
+    assert re.search(r"\nin all +│ engine +table\n(.*\n)+? +│ time +[\d.]+ m?s: \d+% \w", shown)
+    assert "│ engine" not in mcheck("verify", "line.q").out
+
+
+def test_a_sweep_past_the_limit_is_refused_before_any_scenario_runs(mcheck):
+    ended = mcheck("verify", "line.q", "--engine", "table", "--set", "gap=1..10000001")
+    assert (ended.code, ended.out) == (2, "")
+    assert "line.q:12:10: error: this sweep has more points than the limit of 10,000,000" in ended.err

@@ -1,140 +1,121 @@
-"""The points of a sweep, cut into numbered batches, and a question's outcome at each of them.
+"""The points of a sweep, cut into numbered batches, and the answers for one batch.
 
-The batches depend on the scenario alone. So a batch's number is all that a worker or a checkpoint needs, and
-the results do not depend on who worked on which.
+In a sweep by points, a batch is some points that share a circuit. In a sweep by lines, it is all the values
+of one parameter at one setting of the others. Either way the batches depend on nothing but the scenario and
+that parameter. So a batch's number is all that a worker or a checkpoint needs, and the results do not depend
+on who worked on which.
 """
 
 from __future__ import annotations
 
 import itertools
-import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TypeAlias
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
-import numpy as np
-
-from mcheck.check.masks import points_in
-from mcheck.check.outcomes import Outcome
-from mcheck.engines.table.graphs.arrays import Array
-from mcheck.model.points import Point, PointSet, finite_ranges
-from mcheck.model.scenario import Scenario
+from mcheck.check.asking import Inquiry, answers_along
+from mcheck.engines.budget import Budget
+from mcheck.engines.contract import Answer, Engine, ParameterLine
+from mcheck.engines.statistics import Statistics
+from mcheck.model.point_map import Point, PointMap, Value
+from mcheck.model.points import finite_ranges, size_of
+from mcheck.model.scenario import Question, Scenario
 
 BATCH_POINTS = 256
 _MOST_BATCH_POINTS = 1 << 16
 _BATCHES_ALONG_A_RANGE = 16
 
-Stretches: TypeAlias = list[tuple[Outcome, int]]
-"""The outcomes at a batch's points, each with the number of points in a row that have it."""
 
+class BatchAnswers(NamedTuple):
+    """One question's answers in one batch."""
 
-def stretches_of(outcomes: Iterable[Outcome]) -> Stretches:
-    return [(outcome, len(list(alike))) for outcome, alike in itertools.groupby(outcomes)]
+    stretches: list[tuple[Answer, int]]
+    """In the order of the sweep, each with the number of points in a row that have it."""
+    statistics: Statistics
+
+    @property
+    def size(self) -> int:
+        return sum(count for _, count in self.stretches)
 
 
 class ParameterGrid:
-    """The parameters of the circuit vary slowest, so that the points of a batch share one circuit."""
+    """The order in which points are swept. The circuit's parameters vary slowest, and a line's fastest."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        names = list(scenario.params)
-        self.values = finite_ranges(scenario.params)
-        self.order = sorted(range(len(names)), key=lambda axis: names[axis] not in scenario.model_params)
-        """The axes, from the slowest to the fastest."""
-        self.size = math.prod(map(len, self.values))
-        circuits = math.prod(len(self.values[names.index(name)]) for name in scenario.model_params)
-        self._per_circuit = self.size // circuits
-        # Each batch counts down to its pulses afresh, so small ones make a long range of times quadratic.
-        lengths = [len(self.values[axis]) for axis in self.order[len(scenario.model_params) :]]
-        share = max(lengths, default=0) // _BATCHES_ALONG_A_RANGE
-        self.batch_size = min(max(BATCH_POINTS, share), _MOST_BATCH_POINTS)
-        self._batches_per_circuit = -(-self._per_circuit // self.batch_size)
-        self.batches = circuits * self._batches_per_circuit
+    def __init__(self, scenario: Scenario, along: str | None = None) -> None:
+        """`along` is the parameter of the lines, or None for a sweep by points."""
+        self.scenario, self.along = scenario, along
+        names, values = list(scenario.params), finite_ranges(scenario.params)
+        swept = sorted(names, key=lambda name: (name == along, name not in scenario.model_params))
+        self._order = [names.index(name) for name in swept]
+        self._ranges = [values[axis] for axis in self._order]
+        self.size = size_of(values)
+        if along is None:
+            shared = self._ranges[len(scenario.model_params) :]
+            # Each batch counts down to its pulses afresh, so small ones make a long range of times quadratic.
+            share = max(map(len, shared), default=0) // _BATCHES_ALONG_A_RANGE
+            self.batch_size = min(max(BATCH_POINTS, share), _MOST_BATCH_POINTS)
+            self._group_size = size_of(shared)
+        else:
+            self.batch_size = self._group_size = len(self._ranges[-1])
+        # A group is the points of one circuit or of one line. No batch has points from two groups.
+        self._batches_per_group = -(-self._group_size // self.batch_size)
+        self.batches = self.size // self._group_size * self._batches_per_group
 
     def places(self, batch: int) -> range:
         """Where a batch's points come in the order of the sweep."""
-        circuit, part = divmod(batch, self._batches_per_circuit)
-        first = circuit * self._per_circuit
-        size = self.batch_size
-        return range(first + part * size, first + min((part + 1) * size, self._per_circuit))
+        group, part = divmod(batch, self._batches_per_group)
+        first, size = group * self._group_size, self.batch_size
+        return range(first + part * size, first + min((part + 1) * size, self._group_size))
 
-    def points(self, batch: int) -> list[Point]:
-        points, point = [], [0] * len(self.values)
-        for place in self.places(batch):
-            for axis in reversed(self.order):
-                place, at = divmod(place, len(self.values[axis]))
-                point[axis] = self.values[axis][at]
-            points.append(tuple(point))
-        return points
+    def point_at(self, place: int) -> Point:
+        point = [0] * len(self._order)
+        for axis, values in zip(reversed(self._order), reversed(self._ranges), strict=True):
+            place, at = divmod(place, len(values))
+            point[axis] = values[at]
+        return tuple(point)
 
-    def place_of(self, point: Point) -> int:
-        place = 0
-        for axis in self.order:
-            place = place * len(self.values[axis]) + self.values[axis].index(point[axis])
-        return place
+    def ends(self, batch: int) -> tuple[Point, Point]:
+        """A batch's first and last point."""
+        places = self.places(batch)
+        return self.point_at(places[0]), self.point_at(places[-1])
+
+    def line(self, batch: int) -> ParameterLine:
+        (first, _), axis = self.ends(batch), self._order[-1]
+        return ParameterLine(
+            self._ranges[-1], lambda value: self.scenario.instance((*first[:axis], value, *first[axis + 1 :]))
+        )
+
+    def map_of(self, stretches: Iterable[tuple[Value | None, int]]) -> PointMap[Value]:
+        """From a value for each point in the order of the sweep, with how many in a row have it."""
+        swept = PointMap.of_runs(self._ranges, stretches)
+        return swept.transposed([self._order.index(axis) for axis in range(len(self._order))])
+
+    def whole_lines(self, values: PointMap[Value]) -> Iterator[tuple[int, list[tuple[Value, int]]]]:
+        """The number and the stretches of each line that has a value at all its points."""
+        for setting, row in values.transposed(self._order).rows():
+            if row.size == self.batch_size:
+                number = 0
+                for at, others in zip(setting, self._ranges, strict=False):
+                    number = number * len(others) + others.index(at)
+                yield number, [(value, len(stretch)) for (stretch,), value in row.boxes()]
 
 
-class Outcomes(Mapping[Point, Outcome]):
-    """Most points have one of a few outcomes, so each point keeps only a small number."""
-
-    def __init__(self, grid: ParameterGrid) -> None:
-        self._grid = grid
-        self._codes = np.zeros(grid.size, np.uint8)
-        self._by_code = [Outcome()]
-        self._code_of: dict[object, int] = {}
-
-    def fill(self, batch: int, stretches: Stretches) -> None:
-        place = self._grid.places(batch).start
-        for outcome, count in stretches:
-            code = self._code(outcome)
-            self._codes[place : place + count] = code
-            place += count
-
-    def fill_rest(self, outcome: Outcome) -> None:
-        """Gives the outcome of every point that has not been given one."""
-        self._by_code[0] = outcome
-
-    def __setitem__(self, point: Point, outcome: Outcome) -> None:
-        code = self._code(outcome)
-        self._codes[self._grid.place_of(point)] = code
-
-    def where(self, condition: Callable[[Outcome], object]) -> PointSet:
-        return points_in(self._shaped_mask(condition), self._grid.values)
-
-    def on_face(self, axis: int, value: int, condition: Callable[[Outcome], object]) -> PointSet:
-        """As `where`, with one parameter held at a value."""
-        values = list(self._grid.values)
-        places, values[axis] = np.flatnonzero(np.array(values[axis]) == value), range(value, value + 1)
-        return points_in(self._shaped_mask(condition).take(places, axis), values)
-
-    def _shaped_mask(self, condition: Callable[[Outcome], object]) -> Array:
-        grid = self._grid
-        swept = self._mask(condition).reshape([len(grid.values[axis]) for axis in grid.order])
-        return swept.transpose(np.argsort(grid.order).tolist())
-
-    def anywhere(self, condition: Callable[[Outcome], object]) -> bool:
-        return bool(self._mask(condition).any())
-
-    def __getitem__(self, point: Point) -> Outcome:
-        try:
-            return self._by_code[int(self._codes[self._grid.place_of(point)])]
-        except ValueError:
-            raise KeyError(point) from None
-
-    def __iter__(self) -> Iterator[Point]:
-        return itertools.product(*self._grid.values)
-
-    def __len__(self) -> int:
-        return self._grid.size
-
-    def _mask(self, condition: Callable[[Outcome], object]) -> Array:
-        truths: Array = np.array([bool(condition(outcome)) for outcome in self._by_code])
-        return truths[self._codes]
-
-    def _code(self, outcome: Outcome) -> int:
-        key = (outcome._replace(stopped=None), outcome.stopped and outcome.stopped.args)
-        code = len(self._by_code)
-        if not (outcome.trace or outcome.least_trace):
-            code = self._code_of.setdefault(key, code)
-        if code == len(self._by_code):
-            self._by_code.append(outcome)
-            self._codes = self._codes.astype(np.min_scalar_type(code), copy=False)
-        return code
+def answer_batch(
+    grid: ParameterGrid, number: int, questions: Sequence[Question], engine: Engine, budget: Budget
+) -> Iterator[BatchAnswers]:
+    """For each question in turn. Work that questions share is counted for the first that needs it."""
+    if grid.along is not None:
+        for question in questions:
+            found = answers_along(engine, grid.line(number), question, budget)
+            yield BatchAnswers([(answer, len(values)) for values, answer in found], budget.take_statistics())
+        return
+    began = time.monotonic()
+    instances = [grid.scenario.instance(grid.point_at(place)) for place in grid.places(number)]
+    inquiry = Inquiry(engine, instances, questions, budget)
+    # The budget would count this time under the last phase of the previous batch.
+    budget.take_statistics()
+    setting_up = Statistics(seconds={"setting up points": time.monotonic() - began})
+    for question in questions:
+        stretches = [(one, len(list(alike))) for one, alike in itertools.groupby(inquiry.answers(question))]
+        yield BatchAnswers(stretches, setting_up + budget.take_statistics())
+        setting_up = Statistics()

@@ -3,6 +3,9 @@
 The first line says what the file is, and for which spec. Each further line is one batch as JSON, after a
 checksum. Lines are only ever added, so a crash can spoil no more than the last, and a spoiled line costs
 nothing but doing its batch again.
+
+A file of format 1 differs only in its batches, which `records` reads too. It gets the present format's number
+when the first batch is added.
 """
 
 from __future__ import annotations
@@ -11,19 +14,19 @@ import json
 import os
 import sys
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-from mcheck.check.outcomes import Outcome
-from mcheck.check.sweep.batches import ParameterGrid
-from mcheck.check.sweep.tasks import Answers
+from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid
+from mcheck.check.sweep.ledger import Ledger
+from mcheck.check.sweep.records import read_record, record_text
 from mcheck.diagnostics import SpecError
-from mcheck.model.scenario import Scenario
+from mcheck.engines.statistics import Statistics
 from mcheck.wording import cause_of
 
-FORMAT = 1
+FORMAT = 2
+_FORMATS_READ = (1, 2)
 _KIND = "mcheck checkpoint"
 _LONGEST_HEADING = 1000
 
@@ -31,14 +34,14 @@ _LONGEST_HEADING = 1000
 class Checkpoint:
     def __init__(self, path: Path, digest: str) -> None:
         """Makes the file if there is none. One that is not for this spec is left alone, with a SpecError."""
-        self._path = path
+        self._path, self._digest = path, digest
         with self._reported():
             if path.exists() and not path.is_file():
                 raise self._refusal("is not a regular file")
             self._file = path.open("a+b", buffering=0)
             try:
                 self._lock()
-                self._begin({"kind": _KIND, "format": FORMAT, "spec": digest})
+                self._format = self._begin()
             except BaseException:
                 self._file.close()
                 raise
@@ -47,27 +50,52 @@ class Checkpoint:
         with self._reported(), self._file:
             os.fsync(self._file.fileno())
 
-    def recorded(self, scenario: Scenario, questions: Collection[str]) -> Iterator[tuple[int, Answers]]:
-        """The batches for which all the questions have been answered."""
-        grid, key = ParameterGrid(scenario), _key(scenario)
+    def recorded(
+        self, grid: ParameterGrid, questions: Collection[str]
+    ) -> Iterator[tuple[int, dict[str, BatchAnswers]]]:
+        """The batches for which all the questions have been answered. A batch may come more than once."""
+        yield from self._batches(grid, questions)
+        if grid.along is not None:
+            yield from self._lines_done_by_points(grid, questions)
+
+    def record(self, grid: ParameterGrid, number: int, by_question: Mapping[str, BatchAnswers]) -> None:
+        """A question that met a limit anywhere in the batch is left out, as it may fare better next time."""
+        settled = {
+            name: batch
+            for name, batch in by_question.items()
+            if not any(answer.stopped for answer, _ in batch.stretches)
+        }
+        if settled:
+            text = record_text(grid, number, settled)
+            with self._reported():
+                self._upgrade()
+                self._append(b"%s %s\n" % (_checksum(text), text))
+
+    def _batches(
+        self, grid: ParameterGrid, questions: Collection[str]
+    ) -> Iterator[tuple[int, dict[str, BatchAnswers]]]:
         with self._reported(), open(self._file.fileno(), "rb", closefd=False) as lines:
             lines.seek(0)
             for line in lines:
                 checksum, _, text = line.rstrip(b"\n").partition(b" ")
-                if checksum == _checksum(text) and (batch := _batch_in(text, key, questions, grid)):
+                if checksum == _checksum(text) and (batch := read_record(text, grid, questions)):
                     yield batch
 
-    def record(self, scenario: Scenario, number: int, answers: Answers) -> None:
-        """A question that met a limit anywhere in the batch is left out, as it may fare better next time."""
-        settled = {
-            name: [[count, _fields(outcome)] for outcome, count in stretches]
-            for name, stretches in answers.items()
-            if not any(outcome.stopped for outcome, _ in stretches)
-        }
-        if settled:
-            text = json.dumps([_key(scenario), number, settled], separators=(",", ":")).encode()
-            with self._reported():
-                self._append(b"%s %s\n" % (_checksum(text), text))
+    def _lines_done_by_points(
+        self, grid: ParameterGrid, questions: Collection[str]
+    ) -> Iterator[tuple[int, dict[str, BatchAnswers]]]:
+        """The work of an earlier run that swept by points is kept wherever it makes up a whole line."""
+        by_points = ParameterGrid(grid.scenario)
+        ledgers = {name: Ledger(by_points) for name in questions}
+        for number, by_question in self._batches(by_points, questions):
+            for name, batch in by_question.items():
+                ledgers[name].enter(number, batch)
+        lines: dict[int, dict[str, BatchAnswers]] = {}
+        for name, ledger in ledgers.items():
+            engines = Statistics(ledger.statistics.engines)
+            for number, stretches in grid.whole_lines(ledger.answers().by_point):
+                lines.setdefault(number, {})[name] = BatchAnswers(stretches, engines)
+        yield from lines.items()
 
     def _lock(self) -> None:
         if sys.platform != "win32":
@@ -78,18 +106,30 @@ class Checkpoint:
             except BlockingIOError:
                 raise self._refusal("is in use by another run") from None
 
-    def _begin(self, heading: dict[str, object]) -> None:
-        line = json.dumps(heading).encode() + b"\n"
+    def _begin(self) -> int:
+        """Mends a torn heading or last line, and gives the file's format."""
         self._file.seek(0)
         start = self._file.read(_LONGEST_HEADING)
-        if line.startswith(start):
-            self._append(line[len(start) :])
-        elif not start.startswith(line):
-            raise self._refusal(_mismatch(start.partition(b"\n")[0], heading))
-        else:
-            self._file.seek(-1, os.SEEK_END)
-            if self._file.read(1) != b"\n":
-                self._append(b"\n")
+        for number in reversed(_FORMATS_READ):
+            heading = self._heading(number)
+            if heading.startswith(start):
+                self._append(heading[len(start) :])
+                return number
+            if start.startswith(heading):
+                self._file.seek(-1, os.SEEK_END)
+                self._append(b"" if self._file.read(1) == b"\n" else b"\n")
+                return number
+        raise self._refusal(_mismatch(start.partition(b"\n")[0], self._digest))
+
+    def _upgrade(self) -> None:
+        """The headings differ in one digit, so a crash leaves one or the other."""
+        if self._format != FORMAT:
+            with self._path.open("r+b") as file:
+                file.write(self._heading(FORMAT))
+            self._format = FORMAT
+
+    def _heading(self, number: int) -> bytes:
+        return json.dumps({"kind": _KIND, "format": number, "spec": self._digest}).encode() + b"\n"
 
     def _append(self, content: bytes) -> None:
         while content:
@@ -107,51 +147,18 @@ class Checkpoint:
             raise SpecError.at(None, f"cannot keep a checkpoint in `{self._path}`: {cause}") from None
 
 
-def _mismatch(line: bytes, wanted: dict[str, object]) -> str:
+def _mismatch(line: bytes, digest: str) -> str:
     try:
         heading = json.loads(line)
     except (ValueError, RecursionError):
         heading = None
     if isinstance(heading, dict) and heading.get("kind") == _KIND:
-        if heading.get("format") != FORMAT:
-            return f"has checkpoint format {heading.get('format')}, and this version reads format {FORMAT}"
-        if heading.get("spec") != wanted["spec"]:
+        if heading.get("format") not in _FORMATS_READ:
+            return f"has checkpoint format {heading.get('format')}, and this version reads up to {FORMAT}"
+        if heading.get("spec") != digest:
             return "is the checkpoint of another spec, or of this one with other text or settings"
     return "is not a checkpoint, and is left as it is"
 
 
-def _key(scenario: Scenario) -> str:
-    """All that gives a batch's number its meaning."""
-    ranges = ", ".join(map(str, scenario.params.values()))
-    return f"{scenario.name}({ranges})/{ParameterGrid(scenario).batch_size}"
-
-
 def _checksum(text: bytes) -> bytes:
     return b"%08x" % zlib.crc32(text)
-
-
-def _fields(outcome: Outcome) -> dict[str, Any]:
-    defaults = Outcome._field_defaults
-    return {name: value for name, value in outcome._asdict().items() if value != defaults[name]}
-
-
-def _outcome(fields: dict[str, Any]) -> Outcome:
-    return Outcome(**{name: _frozen(value) for name, value in fields.items()})
-
-
-def _frozen(value: Any) -> Any:
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value
-
-
-def _batch_in(
-    text: bytes, key: str, questions: Collection[str], grid: ParameterGrid
-) -> tuple[int, Answers] | None:
-    try:
-        found, number, settled = json.loads(text)
-        if found != key or number not in range(grid.batches):
-            return None
-        answers = {name: [(_outcome(one), count) for count, one in settled[name]] for name in questions}
-        sizes = {sum(count for _, count in stretches) for stretches in answers.values()}
-    except (ValueError, TypeError, KeyError, AttributeError):
-        return None
-    return (number, answers) if sizes == {len(grid.places(number))} else None

@@ -1,10 +1,10 @@
-"""Goes through a scenario's parameter values, in batches that share a circuit: here, or on workers."""
+"""Goes through a scenario's parameter values, by points or by lines: here, or on workers."""
 
 from __future__ import annotations
 
 import itertools
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,11 +13,15 @@ from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Self
 
 from mcheck import limits
-from mcheck.check.outcomes import Batch, Outcome
-from mcheck.check.sweep.batches import Outcomes, ParameterGrid, stretches_of
-from mcheck.check.sweep.tasks import Answers, Finished, Task, WorkerLostError, Workers, answer_batch
+from mcheck.check.answer_map import AnswerMap
+from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch
+from mcheck.check.sweep.ledger import Ledger, is_timed_out
+from mcheck.check.sweep.tasks import Finished, Task, WorkerLostError, Workers, check_reply
 from mcheck.diagnostics import SpecError
+from mcheck.engines import choice
 from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.statistics import Statistics
+from mcheck.model.points import finite_ranges, size_of
 from mcheck.model.scenario import Question, Scenario
 from mcheck.model.sources import Bundle
 
@@ -51,15 +55,19 @@ class SweepOptions:
 class Sweeper:
     """Sweeps the scenarios of one spec. As a context, it holds the workers and the checkpoint."""
 
-    def __init__(self, bundle: Bundle, options: SweepOptions, reduce: bool, budget: Budget) -> None:
-        self.bundle, self.options, self.reduce, self.budget = bundle, options, reduce, budget
+    def __init__(
+        self, bundle: Bundle, options: SweepOptions, engine: choice.EngineName, reduce: bool, budget: Budget
+    ) -> None:
+        self.bundle, self.options, self.budget = bundle, options, budget
+        self.engine_name, self.reduce = engine, reduce
         budget.threads = min(budget.threads, options.jobs or budget.threads)
+        self.engine = choice.make_engine(engine, budget, reduce)
         self.workers: Workers | None = None
         self.checkpoint: Checkpoint | None = None
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
-            if workers := self._hire():
+            if workers := self._open_workers():
                 self.workers = workers
                 stack.callback(workers.close)
             if self.options.checkpoint is not None:
@@ -73,24 +81,37 @@ class Sweeper:
     def __exit__(self, *_: object) -> None:
         self._opened.close()
 
-    def sweep(self, scenario: Scenario, questions: Sequence[Question]) -> Iterator[Outcomes]:
-        """For each question in turn, its outcome at every point."""
-        grid = ParameterGrid(scenario)
-        if grid.size > limits.SWEEP_POINTS:
-            message = f"this sweep has {grid.size:,} points, past the limit of {limits.SWEEP_POINTS:,}"
-            raise SpecError.at(scenario.span, message, "narrow a range, here or with `--set`")
-        if grid.size > 1 and (grid.batches > 1 or self.checkpoint or self.options.scheduler):
-            yield from _Sweep(self, scenario, questions).run()
+    def require_within_limit(self, scenario: Scenario, questions: Sequence[Question]) -> None:
+        """Raises at once the SpecError that the sweep would, so that no other scenario is run in vain."""
+        if size_of(finite_ranges(scenario.params)) > limits.SWEEP_POINTS:
+            self._grid_of(scenario, questions)
+
+    def _grid_of(self, scenario: Scenario, questions: Sequence[Question]) -> ParameterGrid:
+        """By lines if the engine wants them. Raises SpecError if the lines or the points are too many."""
+        grid = ParameterGrid(scenario, self.engine.line_parameter(scenario, questions))
+        count, noun = (
+            (grid.size, "points") if grid.along is None else (grid.batches, f"lines along `{grid.along}`")
+        )
+        if count > limits.SWEEP_POINTS:
+            message = f"this sweep has more {noun} than the limit of {limits.SWEEP_POINTS:,}"
+            raise SpecError.at(scenario.name_span, message, "narrow the parameters' ranges")
+        return grid
+
+    def sweep(
+        self, scenario: Scenario, questions: Sequence[Question]
+    ) -> Iterator[tuple[AnswerMap, Statistics]]:
+        """For each question in turn, its answer at every point and what that took."""
+        grid = self._grid_of(scenario, questions)
+        if grid.batches > 1 or self.checkpoint or self.options.scheduler:
+            yield from _Sweep(self, grid, questions).run()
             return
         # With a single batch, each answer can be given before the next is worked on.
-        instances = [scenario.instance(point) for point in grid.points(0)]
-        batch = Batch(instances, questions, self.reduce, self.budget, with_traces=grid.size == 1)
-        for question in questions:
-            outcomes = Outcomes(grid)
-            outcomes.fill(0, stretches_of(batch.outcomes(question)))
-            yield outcomes
+        for batch in answer_batch(grid, 0, questions, self.engine, self.budget):
+            ledger = Ledger(grid)
+            ledger.enter(0, batch)
+            yield ledger.answers(), ledger.statistics
 
-    def _hire(self) -> Workers | None:
+    def _open_workers(self) -> Workers | None:
         if self.options.scheduler:
             from mcheck.check.sweep.dask_workers import ClusterWorkers
 
@@ -103,34 +124,35 @@ class Sweeper:
 
 
 class _Sweep:
-    def __init__(self, sweeper: Sweeper, scenario: Scenario, questions: Sequence[Question]) -> None:
-        self._sweeper, self._scenario, self._questions = sweeper, scenario, questions
-        self._grid, self._budget = ParameterGrid(scenario), sweeper.budget
-        self._found = {question.name: Outcomes(self._grid) for question in questions}
-        self._is_done = bytearray(self._grid.batches)
-        self._points_done = 0
+    def __init__(self, sweeper: Sweeper, grid: ParameterGrid, questions: Sequence[Question]) -> None:
+        self._sweeper, self._grid, self._questions, self._budget = sweeper, grid, questions, sweeper.budget
+        self._ledgers = {question.name: Ledger(grid) for question in questions}
+        self._is_done = bytearray(grid.batches)
+        # Progress counts what takes time, which is points or else lines.
+        self._steps_done, self._steps = 0, grid.size if grid.along is None else grid.batches
 
-    def run(self) -> list[Outcomes]:
+    def run(self) -> list[tuple[AnswerMap, Statistics]]:
         sweeper, budget = self._sweeper, self._budget
         if sweeper.checkpoint:
-            for number, answers in sweeper.checkpoint.recorded(self._scenario, self._found):
-                self._note(number, answers)
+            for number, by_question in sweeper.checkpoint.recorded(self._grid, self._ledgers):
+                self._note(number, by_question)
+        budget.take_statistics()  # Reading a checkpoint is no part of any search.
         if sweeper.workers and (self._grid.batches > 1 or sweeper.options.scheduler):
             self._share_out(sweeper.workers)
-        # This also takes up any task that was the death of one worker after another.
+            budget.take_statistics()  # The workers have counted the time that was spent waiting for them.
+        # This also takes up any task on which one worker after another died.
         for number in self._left():
             if not self._has_time():
                 break
-            self._take(number, answer_batch(self._scenario, self._questions, number, sweeper.reduce, budget))
+            self._take(number, self._answer_here(number))
         budget.count_steps(0, None)
-        stopped = LimitReached(
+        timeout = LimitReached(
             "timeout",
-            f"met the time limit of {budget.limits.timeout or 0:g} s after {self._points_done:,} of "
-            f"{self._grid.size:,} points; raise --timeout or --jobs, or go on later from a --checkpoint",
+            f"met the time limit of {budget.limits.timeout or 0:g} s after {self._steps_done:,} of "
+            f"{self._steps:,} {'points' if self._grid.along is None else 'lines'}; "
+            "raise --timeout or --jobs, or go on later from a --checkpoint",
         )
-        for outcomes in self._found.values():
-            outcomes.fill_rest(Outcome(stopped=stopped))
-        return list(self._found.values())
+        return [(ledger.answers(timeout), ledger.statistics) for ledger in self._ledgers.values()]
 
     def _left(self) -> Iterator[int]:
         number = -1
@@ -139,30 +161,32 @@ class _Sweep:
 
     def _has_time(self) -> bool:
         """Also tells the progress. A lack of memory is for the batch that meets it to report."""
-        self._budget.count_steps(self._points_done, self._grid.size)
+        if self._steps > 1:
+            phase = "sweeping" if self._grid.along is None else "sweeping lines"
+            self._budget.count_steps(self._steps_done, self._steps, phase)
         try:
             self._budget.pause()
         except LimitReached as reached:
             return reached.limit != "timeout"
         return True
 
-    def _take(self, number: int, answers: Answers) -> None:
-        # Whatever the time did not reach gets one reason in the end.
-        in_time = {
-            name: stretches
-            for name, stretches in answers.items()
-            if not any(outcome.stopped and outcome.stopped.limit == "timeout" for outcome, _ in stretches)
-        }
-        self._note(number, in_time)
-        if self._sweeper.checkpoint:
-            self._sweeper.checkpoint.record(self._scenario, number, in_time)
+    def _answer_here(self, number: int) -> dict[str, BatchAnswers]:
+        found = answer_batch(self._grid, number, self._questions, self._sweeper.engine, self._budget)
+        return dict(zip(self._ledgers, found, strict=True))
 
-    def _note(self, number: int, answers: Answers) -> None:
-        for name, stretches in answers.items():
-            self._found[name].fill(number, stretches)
-        if len(answers) == len(self._found) and not self._is_done[number]:
+    def _take(self, number: int, by_question: Mapping[str, BatchAnswers]) -> None:
+        self._note(number, by_question)
+        if self._sweeper.checkpoint:
+            self._sweeper.checkpoint.record(self._grid, number, by_question)
+
+    def _note(self, number: int, by_question: Mapping[str, BatchAnswers]) -> None:
+        if self._is_done[number]:
+            return
+        for name, batch in by_question.items():
+            self._ledgers[name].enter(number, batch)
+        if not any(is_timed_out(answer) for batch in by_question.values() for answer, _ in batch.stretches):
             self._is_done[number] = True
-            self._points_done += len(self._grid.places(number))
+            self._steps_done += len(self._grid.places(number)) if self._grid.along is None else 1
 
     def _share_out(self, workers: Workers) -> None:
         """Keeps each worker just ahead of its work, so that the batches are never all held at once."""
@@ -188,8 +212,9 @@ class _Sweep:
                 continue
             pending -= 1
             if isinstance(reply, Finished):
-                for number, answers in reply.answers.items():
-                    self._take(number, answers)
+                check_reply(task, reply, self._grid)
+                for number, batch in reply.answers.items():
+                    self._take(number, batch.by_question)
                 fitting = int(len(task.batches) * _TASK_SECONDS / max(reply.seconds, 1e-6))
                 size = max(min(fitting, 2 * size), 1)
             elif not isinstance(reply, WorkerLostError):
@@ -197,13 +222,25 @@ class _Sweep:
                 raise reply
 
     def _task(self, batches: tuple[int, ...]) -> Task:
-        sweeper, scenario, seconds = self._sweeper, self._scenario, self._budget.seconds_left
-        allowed = replace(self._budget.limits, threads=1, timeout=seconds and max(seconds, 0) + 1)
-        names = tuple(self._found)
-        return Task(sweeper.bundle, scenario.name, scenario.params, names, sweeper.reduce, allowed, batches)
+        sweeper, scenario, seconds = self._sweeper, self._grid.scenario, self._budget.seconds_left
+        return Task(
+            bundle=sweeper.bundle,
+            scenario=scenario.name,
+            params=scenario.params,
+            along=self._grid.along,
+            questions=tuple(self._ledgers),
+            engine=sweeper.engine_name,
+            reduce=sweeper.reduce,
+            limits=replace(self._budget.limits, threads=1, timeout=seconds and max(seconds, 0) + 1),
+            batches=batches,
+        )
 
     def _raise_first_invalid_point(self, last_batch: int) -> None:
-        """So that the error does not depend on which worker was quickest."""
+        """Goes through the unfinished batches in order, so that the error does not depend on the workers."""
         for number in itertools.takewhile(last_batch.__ge__, self._left()):
-            for point in self._grid.points(number):
-                self._scenario.instance(point)
+            if self._grid.along is None:
+                for place in self._grid.places(number):
+                    self._grid.scenario.instance(self._grid.point_at(place))
+            else:
+                # Only the engine knows which of a line's points it looks at.
+                self._answer_here(number)

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple, Protocol, TypeAlias
 
-from mcheck.check.outcomes import Batch
-from mcheck.check.sweep.batches import ParameterGrid, Stretches, stretches_of
+from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch
+from mcheck.diagnostics import InternalError
+from mcheck.engines import choice
 from mcheck.engines.budget import Budget, Limits, Progress
 from mcheck.logic.formula import Interval
+from mcheck.logic.stack import room_for_formulas
 from mcheck.model.loading import load_bundle
-from mcheck.model.scenario import Question, Scenario
+from mcheck.model.point_map import Point
 from mcheck.model.sources import Bundle
-
-Answers: TypeAlias = dict[str, Stretches]
-"""For each question, its outcomes in one batch."""
 
 _loaded = lru_cache(maxsize=2)(load_bundle)
 # A loaded spec keeps state while it builds an instance, and a Dask worker may have several threads.
@@ -30,14 +29,23 @@ class Task(NamedTuple):
     scenario: str
     params: Mapping[str, Interval]
     """The ranges to search, which are finite even where the scenario's are not."""
+    along: str | None
+    """The parameter of the lines, or None for a sweep by points."""
     questions: tuple[str, ...]
+    engine: choice.EngineName
     reduce: bool
     limits: Limits
     batches: tuple[int, ...]
 
 
+class BatchReply(NamedTuple):
+    ends: tuple[Point, Point]
+    """The first and the last point that the worker took the batch to have."""
+    by_question: dict[str, BatchAnswers]
+
+
 class Finished(NamedTuple):
-    answers: dict[int, Answers]
+    answers: dict[int, BatchReply]
     seconds: float
 
 
@@ -59,21 +67,26 @@ class Workers(Protocol):
         """Abandons the tasks that are left, without waiting for them."""
 
 
-def answer_batch(
-    scenario: Scenario, questions: Sequence[Question], number: int, reduce: bool, budget: Budget
-) -> Answers:
-    instances = [scenario.instance(point) for point in ParameterGrid(scenario).points(number)]
-    batch = Batch(instances, questions, reduce, budget, with_traces=False)
-    return {question.name: stretches_of(batch.outcomes(question)) for question in questions}
-
-
+@room_for_formulas()
 def work_on(task: Task, listener: Callable[[Progress], None] | None = None) -> Finished:
-    budget, answers = Budget(task.limits, listener), {}
+    budget, replies = Budget(task.limits, listener), {}
     with _one_at_a_time:
         scenario = next(one for one in _loaded(task.bundle).scenarios if one.name == task.scenario)
-        scenario = replace(scenario, params=task.params)
+        grid = ParameterGrid(replace(scenario, params=task.params), task.along)
         questions = [one for one in scenario.questions if one.name in task.questions]
-        began = time.monotonic()
+        engine, began = choice.make_engine(task.engine, budget, task.reduce), time.monotonic()
         for number in task.batches:
-            answers[number] = answer_batch(scenario, questions, number, task.reduce, budget)
-        return Finished(answers, time.monotonic() - began)
+            found = zip(questions, answer_batch(grid, number, questions, engine, budget), strict=True)
+            replies[number] = BatchReply(grid.ends(number), {one.name: answers for one, answers in found})
+        return Finished(replies, time.monotonic() - began)
+
+
+def check_reply(task: Task, finished: Finished, grid: ParameterGrid) -> None:
+    """Raises InternalError unless the worker answered the task's questions at exactly the task's points."""
+    if finished.answers.keys() != set(task.batches):
+        raise InternalError(f"a worker was asked for batches {task.batches}, and gave {(*finished.answers,)}")
+    for number, (ends, by_question) in finished.answers.items():
+        sizes = {name: answers.size for name, answers in by_question.items()}
+        if ends != grid.ends(number) or sizes != dict.fromkeys(task.questions, len(grid.places(number))):
+            first, last = grid.ends(number)
+            raise InternalError(f"a worker's answers are not those for the points from {first} to {last}")

@@ -7,8 +7,8 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from mcheck import limits
-from mcheck.diagnostics import SpecError
-from mcheck.logic.formula import Formula
+from mcheck.diagnostics import Span, SpecError
+from mcheck.logic.formula import Formula, operands_of
 from mcheck.model.builders.definitions import Definitions
 from mcheck.model.builders.driving import driven_inputs, promises, read_driver
 from mcheck.model.builders.formulas import Formulas, find_let
@@ -100,6 +100,16 @@ class Instances:
         params = dict(zip(self.params, map(int, point), strict=True))
         with self.problems.gathering():
             return Instance(*self.build(params), params)
+
+    def locate(self, point: Point, question: str, places: Sequence[int]) -> Span | None:
+        """Formulas do not keep their spans, so the question is read again."""
+        instance, ask = self.at(point), next(one for one in self.asks if one.name.text == question)
+        reader = Formulas(instance.circuit, self.lets, Scope(self.module, instance.params))
+        with self.problems.gathering():
+            formula = read_question(ask, reader)[0].formula
+        for place in places:
+            formula = operands_of(formula)[place]
+        return reader.span_of(formula)
 
     def build(
         self, params: Mapping[str, int | None]

@@ -57,11 +57,13 @@ def build_scenario(
     return Scenario(
         name=block.name.text,
         span=block.span,
+        name_span=block.name.span,
         params=params,
         questions=questions,
         endless=endless,
         model_params=instances.model_params,
         build=instances.at,
+        locate=instances.locate,
     )
 
 

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 from mcheck.check.results import Amount, Extremes, Result, ScenarioReport
+from mcheck.engines.statistics import Statistics
 from mcheck.logic.formula import Interval
 from mcheck.model.point_map import PointMap, interval_of
 from mcheck.model.points import PointSet, written_rows
@@ -15,6 +16,7 @@ from mcheck.output.region import is_all_unknown
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, indented, padded, width_of, wrapped
 from mcheck.output.text.region_view import grouped_rows, region_map
 from mcheck.output.text.run_view import trace_lines
+from mcheck.output.text.statistics_view import statistics_lines
 from mcheck.output.text.window_view import edge_lines, margin_line
 from mcheck.wording import count_of
 
@@ -32,7 +34,11 @@ def heading_lines(scenario: ScenarioReport, width: int) -> list[Line]:
 
 
 def result_lines(
-    result: Result, width: int, patterns: Sequence[str] = (), beside: Sequence[str] = ()
+    result: Result,
+    width: int,
+    patterns: Sequence[str] = (),
+    beside: Sequence[str] = (),
+    with_statistics: bool = False,
 ) -> list[Line]:
     """The verdict, then the trace if there is one.
 
@@ -48,6 +54,8 @@ def result_lines(
         lines = wrapped([*lead, name], first, width)
     for line in others:
         lines += wrapped(blank, line, width)
+    if with_statistics:
+        lines += statistics_lines(result.statistics, blank, width)
     indent = _TRACE_INDENT if width >= 60 else 2
     if result.kind == "find" and len(result.params) == 2 and (drawn := region_map(result, width - indent)):
         lines += [[], *indented(drawn, indent), *([[]] if result.edges is None else [])]
@@ -95,6 +103,11 @@ def summary_line(results: Sequence[Result], warnings: int, remarks: Sequence[str
     pieces += [Piece(count_of(warnings, "warning"), "unknown")] if warnings else []
     pieces += [Piece(remark, "fail") for remark in remarks]
     return [part for piece in pieces for part in (Piece(", "), piece)][1:]
+
+
+def total_statistics_lines(results: Sequence[Result], width: int) -> list[Line]:
+    total = sum((result.statistics for result in results), Statistics())
+    return statistics_lines(total, [Piece(padded("in all", _name_width(width, ()) + 4), "strong")], width)
 
 
 def amount_text(amount: Amount) -> str:

@@ -8,7 +8,6 @@ from mcheck.check.results import Edge, Result
 from mcheck.check.windows import Window
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, indented, wrapped
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
-from mcheck.traces.replay import replay
 from mcheck.wording import listing, setting_text
 
 _MOST_WINDOWS = 6
@@ -90,5 +89,5 @@ def _diagrams(edge: Edge, width: int, patterns: Sequence[str]) -> list[Line]:
             tick = parting.tick if run == parting.run else parting.counterpart or parting.tick
             marks, shown = [Mark(tick, label, styles[run])], [*patterns, parting.event]
         lines += [[], [Piece(f"{name}, {edge.param} = {side.params[edge.param]}", styles[run])]]
-        lines += timing_diagram(replay(side.trace), width, marks, shown)
+        lines += timing_diagram(side.trace.run, width, marks, shown)
     return lines

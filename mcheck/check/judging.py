@@ -1,0 +1,175 @@
+"""From a question's answers at all points to its result. Nothing here searches, or changes its input."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+
+from mcheck.check.answer_map import AnswerMap
+from mcheck.check.asking import TracedAnswer
+from mcheck.check.results import Extremes, Result
+from mcheck.check.warnings import clipped_window_warnings, no_run_warning, no_start_warning, vacuity_warnings
+from mcheck.diagnostics import Diagnostic, InternalError
+from mcheck.engines.budget import LimitReached
+from mcheck.engines.contract import Answer
+from mcheck.logic.formula import is_branching
+from mcheck.model.point_map import Point, PointMap
+from mcheck.model.points import PointSet, Repeat, window_axis
+from mcheck.model.scenario import Question, Scenario
+
+
+def deciding_points(question: Question, answers: AnswerMap) -> list[Point]:
+    """The points whose traces the result shows.
+
+    For an `assert` or a `cover` it is the first that settles it. For a measure they are the first with the
+    least value and the first with the greatest, which may be the same.
+    """
+    if question.kind == "find":
+        return []
+    if question.kind != "measure":
+        decisive = answers.where(partial(_is_decisive, question))
+        return [next(iter(decisive))] if decisive else []
+    measured = [(tuple(one.start for one in box), ends) for box, ends in _extremes_at(answers).boxes()]
+    if not measured or answers.anywhere(lambda answer: answer.stopped):
+        return []
+    lowest, _ = min(measured, key=lambda pair: pair[1].min)
+    highest, _ = max(measured, key=lambda pair: pair[1].max)
+    return list(dict.fromkeys([lowest, highest]))
+
+
+def judge(
+    scenario: Scenario,
+    question: Question,
+    answers: AnswerMap,
+    traced: Mapping[Point, TracedAnswer],
+    repeat: Repeat | None,
+) -> Result:
+    """`traced` has the deciding points. `repeat` says how the answers go on along an endless parameter."""
+
+    def where(condition: Callable[[Answer], object]) -> PointSet:
+        return _extended(answers.where(condition), scenario, repeat)
+
+    result = _blank_result(scenario, question)
+    if not answers.anywhere(lambda answer: answer.has_run):
+        return replace(
+            result, status="fail", reason="the scenario has no run: nothing satisfies its assumptions"
+        )
+    if runless := where(lambda answer: not answer.has_run):
+        result = _warned(result, [no_run_warning(result, question, runless)])
+    is_refuted = question.kind == "assert" and answers.anywhere(partial(_is_decisive, question))
+    if not is_refuted and not answers.anywhere(lambda answer: answer.stopped):
+        result = _warned(result, vacuity_warnings(scenario, question, answers))
+
+    points = deciding_points(question, answers)
+    shown = [traced[point] for point in points if not traced[point].answer.stopped]
+    is_shown = bool(points) and len(shown) == len(points)
+    if question.kind == "find":
+        result = replace(result, must=where(lambda one: one.must), may=where(lambda one: one.may))
+        result = _warned(result, clipped_window_warnings(scenario, question, answers))
+    elif question.kind == "measure":
+        result = _measured(result, question, answers)
+        result = _with_extremes(result, answers, points, shown) if is_shown else result
+    elif is_shown:
+        if not _is_decisive(question, shown[0].answer):
+            raise InternalError(f"the point {points[0]} has another verdict alone than in its batch")
+        return _compared(replace(result, holds=question.kind == "cover", trace=shown[0].trace), question)
+
+    # A verdict that no replayed trace bears out is as unknown as one that was never reached.
+    untraced = PointMap.of({point: traced[point].answer for point in points})
+    if stopped := answers.by_point.mapped(_limit).updated(untraced.mapped(_limit)):
+        unknown = _extended(PointSet.where(stopped, bool), scenario, repeat) if scenario.params else None
+        return replace(_unknown(result, next(iter(stopped.values()))), unknown=unknown)
+    if question.kind in ("assert", "cover"):
+        result = replace(result, holds=question.kind == "assert")
+    return _compared(result, question)
+
+
+def unanswered(scenario: Scenario, question: Question, stopped: LimitReached) -> Result:
+    """The result of a question that met a limit before any point was tried."""
+    return _unknown(_blank_result(scenario, question), stopped)
+
+
+def _blank_result(scenario: Scenario, question: Question) -> Result:
+    empty = PointSet(()) if question.kind == "find" else None
+    return Result(
+        scenario=scenario.name,
+        name=question.name,
+        kind=question.kind,
+        status="pass",
+        question=question.text,
+        params=scenario.params,
+        expected=question.expected,
+        must=empty,
+        may=empty,
+        is_branching=is_branching(scenario.instance(scenario.first_point).formulas[question.name][0]),
+    )
+
+
+def _extended(points: PointSet, scenario: Scenario, repeat: Repeat | None) -> PointSet:
+    if repeat is None:
+        return points
+    axis = window_axis(scenario.params)
+    return PointSet.periodic(points.members, *repeat, scenario.first_point[axis], axis)
+
+
+def _measured(result: Result, question: Question, answers: AnswerMap) -> Result:
+    extremes_at = _extremes_at(answers)
+    result = replace(result, extremes_at=extremes_at if result.params else {})
+    if answers.anywhere(lambda answer: answer.stopped):
+        return result
+    if not extremes_at:
+        return replace(result, reason="the delay never starts: its first operand holds on no run")
+    if unstarted := answers.where(lambda answer: answer.has_run and answer.least is None):
+        return _warned(result, [no_start_warning(result, question, unstarted)])
+    return result
+
+
+def _with_extremes(
+    result: Result, answers: AnswerMap, points: list[Point], shown: list[TracedAnswer]
+) -> Result:
+    least, greatest = answers.by_point[points[0]].least, answers.by_point[points[-1]].greatest
+    if (
+        least is None
+        or greatest is None
+        or (shown[0].answer.least, shown[-1].answer.greatest) != (least, greatest)
+    ):
+        raise InternalError("a point has another measure alone than in its batch")
+    return replace(result, extremes=Extremes(least, greatest, shown[0].least_trace, shown[-1].trace))
+
+
+def _extremes_at(answers: AnswerMap) -> PointMap[Extremes]:
+    return answers.by_point.mapped(
+        lambda one: None if one.least is None or one.greatest is None else Extremes(one.least, one.greatest)
+    )
+
+
+def _limit(answer: Answer) -> LimitReached | None:
+    return answer.stopped
+
+
+def _unknown(result: Result, stopped: LimitReached) -> Result:
+    return replace(result, status="unknown", limit=stopped.limit, reason=str(stopped))
+
+
+def _warned(result: Result, warnings: Iterable[Diagnostic]) -> Result:
+    return replace(result, warnings=(*result.warnings, *warnings))
+
+
+def _is_decisive(question: Question, answer: Answer) -> bool:
+    """Whether this one point settles an `assert` or a `cover`."""
+    return answer.has_run and (answer.may is True if question.kind == "cover" else answer.must is False)
+
+
+def _compared(result: Result, question: Question) -> Result:
+    """The result, which fails unless it is what the question expects."""
+    if question.kind == "measure":
+        found = result.extremes and (result.extremes.min, result.extremes.max)
+        passes = found is not None and question.expected_extremes in (None, found)
+    elif question.kind != "find":
+        passes = result.holds != question.expect_fail
+    elif question.expected_points is None:
+        passes = bool(result.must)
+    else:
+        passes = result.must == question.expected_points
+    return result if passes else replace(result, status="fail")

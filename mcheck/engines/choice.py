@@ -1,0 +1,24 @@
+"""Gives the rest of mcheck the engine that a user names."""
+
+from __future__ import annotations
+
+from typing import Literal, TypeAlias, assert_never
+
+from mcheck.diagnostics import SpecError
+from mcheck.engines.budget import Budget
+from mcheck.engines.contract import Engine
+
+EngineName: TypeAlias = Literal["auto", "table", "timed"]
+
+
+def make_engine(name: EngineName, budget: Budget, reduce: bool) -> Engine:
+    """With `reduce`, the engine may minimise parts of a model and drop others."""
+    match name:
+        case "auto" | "table":
+            from mcheck.engines.table.engine import TableEngine
+
+            return TableEngine(budget, reduce)
+        case "timed":
+            raise SpecError.at(None, "there is no timed engine yet", "use `auto` or `table`")
+        case _:
+            assert_never(name)

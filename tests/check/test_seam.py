@@ -1,0 +1,132 @@
+"""What `check` does with an engine's refusals, evidence and statistics, and with a worker's replies."""
+
+import warnings
+from dataclasses import replace
+
+import pytest
+
+import mcheck
+from mcheck.check.sweep import local_workers, sweeper, tasks
+from mcheck.engines.table.engine import TableEngine, TableSession
+from mcheck.output.text.lines import render
+from mcheck.output.text.terminal import result_lines
+from tests.check.sweeps import SWEEP
+
+NARROW = {"length": "1..3", "recovery": "2..3"}
+SINGLE = """\
+import excitable
+scenario s: Cell {
+  drive c never
+  assert quiet: G !b
+  assert answers: G (b -> Y a)
+}
+"""
+
+
+def verify(text, *names, overrides=None, **options):
+    return mcheck.loads(text, overrides).verify(names, engine="table", **options)
+
+
+def refuse(monkeypatch, condition):
+    monkeypatch.setattr(TableEngine, "refusal", lambda _, *asked: "it cannot" if condition(*asked) else None)
+
+
+def test_a_refused_question_is_unknown_and_the_others_are_answered(monkeypatch):
+    refuse(monkeypatch, lambda instance, question: question.name == "quiet")
+    quiet, answers = verify(SINGLE).results
+    assert (quiet.status, quiet.limit, quiet.reason, quiet.engine) == ("unknown", "engine", "it cannot", None)
+    assert (answers.status, answers.engine) == ("pass", "table")
+
+
+def test_only_the_refused_points_are_unknown(monkeypatch):
+    refuse(monkeypatch, lambda instance, question: instance.params["gap"] > 8)
+    result = verify(SWEEP, "lines.both", overrides={"length": 1, "recovery": 2})["both"]
+    assert (result.must.text, result.unknown.text) == (
+        "(4, 1, 2), (5, 1, 2), (6, 1, 2), (7, 1, 2), (8, 1, 2)",
+        "(9, 1, 2), (10, 1, 2)",
+    )
+
+
+@pytest.mark.parametrize("name", ["lines.both", "endless.both"])
+def test_a_find_that_is_unknown_everywhere_does_not_claim_that_there_is_no_value(monkeypatch, name):
+    refuse(monkeypatch, lambda instance, question: True)
+    result = verify(SWEEP, name, overrides=NARROW)[name]
+    assert (result.status, result.limit) == ("unknown", "engine")
+    assert render(result_lines(result, 100)).startswith("  ? both            F count(b) == 2   is unknown\n")
+
+
+def test_evidence_that_does_not_replay_is_no_verdict(monkeypatch):
+    answers = TableSession.answers
+
+    def without_pulses(session, question, with_evidence):
+        (answer,) = answers(session, question, with_evidence)
+        schedule = answer.evidence.schedule._replace(pulses={})
+        return [answer._replace(evidence=answer.evidence._replace(schedule=schedule))]
+
+    monkeypatch.setattr(TableSession, "answers", without_pulses)
+    with pytest.raises(mcheck.InternalError):
+        verify(SINGLE, "quiet")
+
+
+def test_a_question_without_parameters_is_not_swept(monkeypatch):
+    monkeypatch.delattr(sweeper.Sweeper, "sweep")
+    assert [result.status for result in verify(SINGLE).results] == ["fail", "pass"]
+
+
+def test_an_unknown_engine_is_refused():
+    with pytest.raises(mcheck.SpecError, match="there is no engine `zones`; use `auto`, `table` or `timed`"):
+        mcheck.loads(SINGLE).verify(engine="zones")
+
+
+def test_statistics_add_up_over_workers_and_checkpoints(tmp_path):
+    kept = mcheck.SweepOptions(checkpoint=tmp_path / "kept")
+    here, *others = (
+        verify(SWEEP, "lines.both", overrides=NARROW, sweep=sweep)["both"]
+        for sweep in (kept, mcheck.SweepOptions(jobs=2), kept)
+    )
+    assert here.statistics.visited["states"] > 60
+    assert others[0].statistics.seconds["setting up points"] > 0
+    assert all(
+        (one, one.engine, one.statistics.visited) == (here, "table", here.statistics.visited)
+        for one in others
+    )
+
+
+def moved(reply):
+    first, last = reply.ends
+    return reply._replace(ends=(first, (*last[:-1], last[-1] + 1)))
+
+
+def shortened(reply):
+    return reply._replace(by_question={"both": reply.by_question["both"]._replace(stretches=[])})
+
+
+@pytest.mark.parametrize("spoil", [moved, shortened, lambda reply: reply._replace(by_question={}), None])
+def test_a_reply_about_other_points_is_no_verdict(monkeypatch, spoil):
+    def submit(workers, task, reply):
+        finished = tasks.work_on(task)
+        answers = {number: spoil(one) for number, one in finished.answers.items()} if spoil else {}
+        reply(finished._replace(answers=answers))
+
+    monkeypatch.setattr(local_workers.LocalWorkers, "submit", submit)
+    with pytest.raises(mcheck.InternalError, match="a worker"):
+        verify(SWEEP, "lines.both", sweep=mcheck.SweepOptions(jobs=2))
+
+
+def test_the_truth_of_what_did_not_pass_draws_a_warning():
+    report = verify(SINGLE)
+    for failed in (report, report["quiet"], replace(report["answers"], status="unknown")):
+        with pytest.warns(UserWarning, match=r"test its `\.passed`") as caught:
+            assert failed
+        assert (failed.passed, caught[0].filename) == (False, __file__)
+    with warnings.catch_warnings(action="error"):
+        assert report["answers"] and report["answers"].passed and verify(SINGLE, "answers").passed
+
+
+def test_an_override_that_names_nothing_draws_a_warning(tmp_path):
+    (path := tmp_path / "sweep.q").write_text(SWEEP)
+    for load, source in ((mcheck.load, path), (mcheck.loads, SWEEP)):
+        with pytest.warns(UserWarning, match="`gapp` names no const or param.*did you mean `gap`") as caught:
+            spec = load(source, {"gapp": 3, "length": 2})
+        assert [str(one) for one in spec.warnings] == [str(one.message) for one in caught]
+        assert caught[0].filename == __file__
