@@ -1,0 +1,202 @@
+"""The step function in plain Python, written from the language's rules and sharing no code with the engine.
+
+It is driven by events: a tick visits only the parts that emit, hear something or may move by themselves. A
+part that is counting the ticks of a `for` sleeps until its time is up.
+"""
+
+from __future__ import annotations
+
+import copy
+from array import array
+from collections.abc import Collection
+from heapq import heapify, heappop, heappush
+from typing import NamedTuple, TypeAlias
+
+from mcheck.logic.formula import ONE_TICK
+from mcheck.model.circuit import Circuit
+from mcheck.model.machine import Machine, State
+
+Snapshot: TypeAlias = tuple[bytes, frozenset[tuple[int, int]]]
+"""Each leaf's state, and the ticks elapsed for each leaf that counts them."""
+
+
+class _Reaction(NamedTuple):
+    """What the matching arms do. The target is None if there are none."""
+
+    target: int | None
+    outputs: frozenset[int]
+
+
+class _Behaviour(dict[int, _Reaction]):
+    """A state's reaction to each bit mask of its machine's inputs, worked out on first use."""
+
+    def __init__(self, machine: Machine, state: State) -> None:
+        self.machine, self.state = machine, state
+        self.outputs = tuple(machine.outputs.index(name) for name in state.emits)
+        self.counts = state.then is not None and state.duration != ONE_TICK
+        self.sleeps = state.then is not None and state.duration.low > 1
+        self.restless = self[0].target is not None or (state.then is not None and not self.sleeps)
+
+    def __missing__(self, heard: int) -> _Reaction:
+        events = {name for place, name in enumerate(self.machine.inputs) if heard >> place & 1}
+        arms = [arm for arm in self.state.arms if arm.guard.holds(events)]
+        outputs = frozenset(self.machine.outputs.index(name) for arm in arms for name in arm.emits)
+        reaction = self[heard] = _Reaction(arms[0].target if arms else None, outputs)
+        return reaction
+
+
+class _Behaviours(dict[int, _Behaviour]):
+    """A machine's behaviour in each of its states, worked out on first use."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.machine = machine
+
+    def __missing__(self, state: int) -> _Behaviour:
+        behaviour = self[state] = _Behaviour(self.machine, self.machine.states[state])
+        return behaviour
+
+
+class Simulation:
+    """A circuit at the start of tick `now`."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self.circuit = circuit
+        self.now = 0
+        self.states = array("I", (leaf.start for leaf in circuit.leaves))
+        """The index of each leaf's state."""
+        self.moved: list[int] = []
+        """The leaves that the last step took to another state."""
+        self.work = 0
+        """The ticks and the visits to parts so far, as a measure of the time spent."""
+        self._wire()
+        self._emitting: dict[int, list[int]] = {}
+        self._awake: set[int] = set()
+        self._entered: dict[int, int] = {}
+        self._alarms: dict[int, set[int]] = {}
+        for index, leaf in enumerate(circuit.leaves):
+            self._enter(index, leaf.start)
+
+    def _wire(self) -> None:
+        leaves = self.circuit.leaves
+        shared = {machine: _Behaviours(machine) for machine in {leaf.machine for leaf in leaves}}
+        self._behaviours = [shared[leaf.machine] for leaf in leaves]
+        self._first_signals = [leaf.first_signal for leaf in leaves]
+        self._input_signals = {name: signal for signal, name in enumerate(self.circuit.inputs)}
+        self._readers: dict[int, list[tuple[int, int]]] = {}
+        for index, leaf in enumerate(leaves):
+            for place, sources in enumerate(leaf.sources):
+                for signal in sources:
+                    self._readers.setdefault(signal, []).append((index, 1 << place))
+        self._instant_ranks: dict[int, list[int]] = {}
+        for rank, (index, _) in enumerate(self.circuit.instant_order):
+            self._instant_ranks.setdefault(index, []).append(rank)
+
+    def undecided(self) -> list[int]:
+        """The leaves whose jitter may choose, at this tick, between leaving and staying."""
+        awake = self._awake
+        if not awake:
+            return []
+        return sorted(
+            leaf
+            for leaf in awake & self._entered.keys()
+            if self._state(leaf).is_undecided(self.now - self._entered[leaf])
+        )
+
+    def step(self, inputs: Collection[str], leaving: Collection[int] = ()) -> set[int]:
+        """Pass one tick, and give its signals. An undecided leaf in `leaving` goes on if no arm matches."""
+        signals = {self._input_signals[name] for name in inputs} if inputs else set()
+        for emitted in self._emitting.values():
+            signals.update(emitted)
+        heard = dict.fromkeys(self._awake, 0)
+        for signal in signals:
+            for leaf, bit in self._readers.get(signal, ()):
+                heard[leaf] = heard.get(leaf, 0) | bit
+        if self._instant_ranks:
+            self._add_instant_outputs(signals, heard)
+
+        self.now += 1
+        self.work += 1 + len(heard) + len(signals)
+        self.moved = []
+        for leaf, mask in heard.items():
+            behaviour = self._behaviours[leaf][self.states[leaf]]
+            target = behaviour[mask].target
+            if target is None and self._is_over(leaf, behaviour, leaving):
+                target = behaviour.state.then
+            if target is not None:
+                self._leave(leaf, behaviour)
+                self._enter(leaf, target)
+        if self.now in self._alarms:
+            self._awake.update(self._alarms.pop(self.now))
+        return signals
+
+    def snapshot(self) -> Snapshot:
+        """A value that is equal for two moments of a circuit exactly if it is in the same full state."""
+        elapsed = []
+        for leaf, entered in self._entered.items():
+            low, high = self._state(leaf).duration
+            ticks = self.now - entered
+            elapsed.append((leaf, min(ticks, low - 1) if high is None else ticks))
+        return self.states.tobytes(), frozenset(elapsed)
+
+    def copy(self) -> Simulation:
+        twin = copy.copy(self)
+        twin.states = self.states[:]
+        twin._emitting = self._emitting.copy()
+        twin._awake = self._awake.copy()
+        twin._entered = self._entered.copy()
+        twin._alarms = {tick: leaves.copy() for tick, leaves in self._alarms.items()}
+        return twin
+
+    def _state(self, leaf: int) -> State:
+        return self._behaviours[leaf][self.states[leaf]].state
+
+    def _add_instant_outputs(self, signals: set[int], heard: dict[int, int]) -> None:
+        """Decide the outputs of arms in dependency order, so that each sees all the inputs of its guards."""
+        pending = [rank for leaf in heard for rank in self._instant_ranks.get(leaf, ())]
+        heapify(pending)
+        while pending:
+            rank = heappop(pending)
+            leaf, output = self.circuit.instant_order[rank]
+            if output not in self._behaviours[leaf][self.states[leaf]][heard[leaf]].outputs:
+                continue
+            signal = self._first_signals[leaf] + output
+            signals.add(signal)
+            for reader, bit in self._readers.get(signal, ()):
+                if reader not in heard:
+                    for later in self._instant_ranks.get(reader, ()):
+                        heappush(pending, later)
+                heard[reader] = heard.get(reader, 0) | bit
+
+    def _is_over(self, leaf: int, behaviour: _Behaviour, leaving: Collection[int]) -> bool:
+        """Whether the tick that has just passed was the last of the leaf's visit to its state."""
+        if not behaviour.counts:
+            return True
+        spent = self.now - self._entered[leaf]
+        low, high = behaviour.state.duration
+        return spent == high or (spent >= low and leaf in leaving)
+
+    def _leave(self, leaf: int, behaviour: _Behaviour) -> None:
+        self._awake.discard(leaf)
+        if behaviour.outputs:
+            del self._emitting[leaf]
+        if behaviour.counts:
+            alarm = self._entered.pop(leaf) + behaviour.state.duration.low - 1
+            if sleepers := self._alarms.get(alarm):
+                sleepers.discard(leaf)
+                if not sleepers:
+                    del self._alarms[alarm]
+
+    def _enter(self, leaf: int, state: int) -> None:
+        if self.states[leaf] != state:
+            self.states[leaf] = state
+            self.moved.append(leaf)
+        behaviour = self._behaviours[leaf][state]
+        if behaviour.outputs:
+            first = self._first_signals[leaf]
+            self._emitting[leaf] = [first + output for output in behaviour.outputs]
+        if behaviour.restless:
+            self._awake.add(leaf)
+        if behaviour.counts:
+            self._entered[leaf] = self.now
+        if behaviour.sleeps:
+            self._alarms.setdefault(self.now + behaviour.state.duration.low - 1, set()).add(leaf)

@@ -1,0 +1,111 @@
+"""Truth on timelines, against truth on arrays with an element for each tick."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from mcheck.logic.formula import TRUE, Connective, Count, Interval, Not, Temporal, operands_of, subformulas
+from mcheck.logic.formula import with_operands as rebuilt
+from mcheck.traces import counting, timeline
+from mcheck.traces.truth import Truth
+from tests.traces.dense import counting as dense_counting
+from tests.traces.dense.truth import Truth as DenseTruth
+from tests.traces.test_truth import ALL, P, Q, Word, op, random_formula, randoms
+
+HUGE = 10**15
+EVEN = Count(TRUE, None, 2, "==", 0)
+
+
+class DenseWord(Word):
+    def holds(self, atom):
+        return np.array([atom.name in tick for tick in self.ticks], dtype=bool)
+
+
+def long_word(random):
+    """Long stretches and a short loop, so that repeating patterns meet slow changes."""
+    ticks = []
+    for _ in range(random.randint(1, 6)):
+        ticks += [random.choice(["", "p", "q", "pq"])] * random.choice([1, 1, 2, 7, random.randint(1, 120)])
+    loop = len(ticks) if random.random() < 0.6 else random.randrange(len(ticks))
+    ticks += random.choices(["", "p", "q", "pq"], k=random.randint(1, 5))
+    return DenseWord(ticks, loop if random.random() < 0.75 else None)
+
+
+def stretched(formula, random):
+    """The formula with some of its bounds, thresholds and moduli much larger."""
+    formula = rebuilt(formula, tuple(stretched(one, random) for one in operands_of(formula)))
+    factor = random.choice([1, 1, 7, 40])
+    match formula:
+        case Temporal(bound=(low, high)):
+            return replace(formula, bound=Interval(low * factor, high and high * factor))
+        case Count(modulus=modulus, value=value):
+            return replace(formula, modulus=modulus and modulus * min(factor, 7), value=value * factor)
+    return formula
+
+
+@given(randoms)
+@settings(max_examples=600)
+def test_every_subformula_agrees_with_dense_truth(random):
+    word, formula = long_word(random), stretched(random_formula(random, 5, [*ALL, "%", "Y"]), random)
+    with pytest.MonkeyPatch.context() as patch:
+        # The dense truth is exact on later laps only if it cuts none out.
+        patch.setattr(dense_counting, "_NEAR", 10**7)
+        patch.setattr(timeline, "_BOUNDS_WORTH_A_TILE", random.choice([0, 16]))
+        patch.setattr(counting, "_LAPS_WORTH_A_TILE", random.choice([1, 16]))
+        sparse, dense = Truth(word, formula), DenseTruth(word, formula)
+    for part in subformulas(formula):
+        for side in ("surely", "possibly"):
+            found, expected = getattr(sparse[part], side), getattr(dense[part], side)
+            ticks = max(found.loop, expected.loop) + found.period + expected.period
+            values = expected.take(ticks)
+            assert np.array_equal(found.take(ticks), values), (part, word)
+    start, stop = sorted(random.randrange(ticks) for _ in range(2))
+    found, expected = sparse[formula].surely, dense[formula].surely
+    values = expected.take(ticks)
+    assert (found[start], found.first(start)) == (expected[start], expected.first(start))
+    assert found.last(stop) == max(np.flatnonzero(values[:stop]), default=None)
+    assert found.count(start, stop) == values[start:stop].sum()
+    assert found.count_changes(start, stop) >= len(found.bounds(start, stop))
+    assert found.earliest_loop() == expected.trimmed().loop
+
+
+class SparseWord:
+    def __init__(self, length, loop, **bounds):
+        self.length, self.loop, self._bounds = length, loop, bounds
+
+    def bounds(self, atom):
+        return self._bounds.get(atom.name, [])
+
+
+def test_a_short_loop_under_huge_bounds_and_thresholds():
+    word = Word(["p", "q", ""], 0)
+    either = Connective("|", (op("Y", P, low=HUGE + 1, high=HUGE + 1), Q))
+    late = Connective("&", (P, Count(TRUE, None, None, ">", 10**12)))
+    rare = Count(P, None, 10**13, "==", 0)
+    truth = Truth(word, Connective("&", (either, late, rare)))
+    assert truth[either].surely.bounds(HUGE - 3, HUGE + 2) == [HUGE - 3, HUGE - 2, HUGE, HUGE + 2]
+    assert truth[late].surely.first() == 10**12 + 2
+    assert truth[rare].surely.bounds(0, 7 * 10**13) == [
+        n * 3 * 10**13 - back for n in (1, 2) for back in (3, 0)
+    ]
+
+
+@pytest.mark.parametrize(("period", "verdict"), [(HUGE, True), (HUGE + 1, False)])
+def test_parity_on_a_huge_loop(period, verdict):
+    word = SparseWord(period, 0, p=[1, 2])
+    assert Truth(word, op("G", Connective("->", (P, EVEN)))).verdict is verdict
+
+
+def test_parity_on_a_huge_finite_run():
+    word = SparseWord(HUGE, None, p=[5, HUGE - 5])
+    both = Connective("&", (P, Not(EVEN), Count(P, None, 2, "==", 0)))
+    assert Truth(word, both)[both].surely.count(0, HUGE) == (HUGE - 10) // 2
+
+
+def test_what_is_too_intricate_is_unknown_and_certifies_nothing():
+    truth = Truth(SparseWord(HUGE, 0, p=[0, HUGE // 2]), op("F", Connective("&", (P, EVEN))))
+    assert truth.verdict is None
+    with pytest.raises(MemoryError):
+        truth.sure_verdict()
