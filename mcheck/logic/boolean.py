@@ -35,7 +35,7 @@ class BooleanFunction:
 
     @staticmethod
     def from_table(variables: Sequence[str], table: int) -> BooleanFunction:
-        """The function with this truth table, over distinct variables in any order, idle ones included."""
+        """The function with this truth table, over distinct variables in any order. Not all need matter."""
         ordered = tuple(sorted(variables))
         if ordered != tuple(variables):
             rows = [0]
@@ -44,7 +44,7 @@ class BooleanFunction:
                 rows += [row | bit for row in rows]
             values = _digits(table, len(ordered))[::-1]
             table = int("".join([values[row] for row in reversed(rows)]), 2)
-        return _without_idle_variables(ordered, table)
+        return _on_its_support(ordered, table)
 
     @staticmethod
     def counting(names: Iterable[str], accepts: Callable[[int], bool]) -> BooleanFunction:
@@ -58,7 +58,7 @@ class BooleanFunction:
             for total, rows in earlier.items():
                 with_sum[total + weight] = with_sum.get(total + weight, 0) | rows & column
         table = sum(rows for total, rows in with_sum.items() if accepts(total))
-        return _without_idle_variables(variables, table)
+        return _on_its_support(variables, table)
 
     def holds(self, events: Container[str]) -> bool:
         row = sum(1 << place for place, name in enumerate(self.variables) if name in events)
@@ -128,7 +128,7 @@ def _widened(function: BooleanFunction, variables: tuple[str, ...]) -> int:
     return int(digits, 2)
 
 
-def _without_idle_variables(variables: tuple[str, ...], table: int) -> BooleanFunction:
+def _on_its_support(variables: tuple[str, ...], table: int) -> BooleanFunction:
     for place in reversed(range(len(variables))):
         column, run = _column(place, len(variables)), 1 << place
         if (table & column) >> run == table & ~column:
@@ -141,7 +141,7 @@ def _without_idle_variables(variables: tuple[str, ...], table: int) -> BooleanFu
 @lru_cache(maxsize=1024)
 def _conjunction(left: BooleanFunction, right: BooleanFunction) -> BooleanFunction:
     variables = tuple(sorted({*left.variables, *right.variables}))
-    return _without_idle_variables(variables, _widened(left, variables) & _widened(right, variables))
+    return _on_its_support(variables, _widened(left, variables) & _widened(right, variables))
 
 
 def _cover(lower: int, upper: int, variables: tuple[str, ...]) -> tuple[list[Cube], int]:

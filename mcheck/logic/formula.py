@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Literal, NamedTuple, TypeAlias
+from functools import cache
+from typing import Literal, NamedTuple, TypeAlias, assert_never
 
+BooleanOperator: TypeAlias = Literal["&", "|", "->", "<->"]
 Relation: TypeAlias = Literal["==", "!=", "<", "<=", ">", ">="]
 COMPARE: dict[Relation, Callable[[float, float], bool]] = {
     "==": operator.eq,
@@ -17,24 +19,6 @@ COMPARE: dict[Relation, Callable[[float, float], bool]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-
-
-class Operator(StrEnum):
-    """A temporal operator, whose value is its letter in a spec."""
-
-    NEXT = "X"
-    EVENTUALLY = "F"
-    ALWAYS = "G"
-    UNTIL = "U"
-    RELEASE = "R"
-    WEAK_UNTIL = "W"
-    PREVIOUSLY = "Y"
-    ONCE = "O"
-    HISTORICALLY = "H"
-    SINCE = "S"
-
-
-PAST_OPERATORS = frozenset({Operator.PREVIOUSLY, Operator.ONCE, Operator.HISTORICALLY, Operator.SINCE})
 
 
 class Interval(NamedTuple):
@@ -51,6 +35,94 @@ class Interval(NamedTuple):
 
 UNBOUNDED = Interval(0, None)
 ONE_TICK = Interval(1, 1)
+
+
+class Operator(StrEnum):
+    """A temporal operator, whose value is its letter in a spec.
+
+    Code that treats operators differently asks one of these properties, or has a `match` that ends in
+    `assert_never`. The type checker then lists each place that a new operator needs.
+    """
+
+    NEXT = "X"
+    EVENTUALLY = "F"
+    ALWAYS = "G"
+    UNTIL = "U"
+    RELEASE = "R"
+    WEAK_UNTIL = "W"
+    PREVIOUSLY = "Y"
+    ONCE = "O"
+    HISTORICALLY = "H"
+    SINCE = "S"
+
+    @property
+    def is_past(self) -> bool:
+        return _traits(self).tense == "past"
+
+    @property
+    def is_binary(self) -> bool:
+        return _traits(self).operands == 2
+
+    @property
+    def is_step(self) -> bool:
+        """Whether it looks at a single tick."""
+        return _traits(self).needs == "one tick"
+
+    @property
+    def is_existential(self) -> bool:
+        """Whether its last operand must hold at some tick of the bound."""
+        return _traits(self).needs == "some tick"
+
+    @property
+    def is_universal(self) -> bool:
+        """Whether it can hold only if no tick of the bound breaks it."""
+        return _traits(self).needs == "every tick"
+
+    @property
+    def dual(self) -> Operator | None:
+        """The operator that gives its negation from the negated operands and the same bound, if one does."""
+        return _traits(self).dual
+
+    @property
+    def default_bound(self) -> Interval:
+        """The bound where none is written."""
+        return ONE_TICK if self.is_step else UNBOUNDED
+
+
+class _Traits(NamedTuple):
+    tense: Literal["past", "future"]
+    operands: int
+    needs: Literal["one tick", "some tick", "every tick"]
+    dual: Operator | None = None
+
+
+@cache
+def _traits(temporal: Operator) -> _Traits:
+    match temporal:
+        case Operator.NEXT:
+            return _Traits("future", 1, "one tick", dual=Operator.NEXT)
+        case Operator.EVENTUALLY:
+            return _Traits("future", 1, "some tick", dual=Operator.ALWAYS)
+        case Operator.ALWAYS:
+            return _Traits("future", 1, "every tick", dual=Operator.EVENTUALLY)
+        case Operator.UNTIL:
+            return _Traits("future", 2, "some tick", dual=Operator.RELEASE)
+        case Operator.RELEASE:
+            return _Traits("future", 2, "every tick", dual=Operator.UNTIL)
+        case Operator.WEAK_UNTIL:
+            return _Traits("future", 2, "every tick")
+        case Operator.PREVIOUSLY:
+            return _Traits("past", 1, "one tick")  # `Y p` and `Y !p` are both false at tick 0.
+        case Operator.ONCE:
+            return _Traits("past", 1, "some tick", dual=Operator.HISTORICALLY)
+        case Operator.HISTORICALLY:
+            return _Traits("past", 1, "every tick", dual=Operator.ONCE)
+        case Operator.SINCE:
+            return _Traits("past", 2, "some tick")
+    assert_never(temporal)
+
+
+PAST_OPERATORS = frozenset(one for one in Operator if one.is_past)
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,7 +172,7 @@ class Not:
 class Connective:
     """A flat chain of two or more operands. A chain of `->` groups to the right."""
 
-    operator: Literal["&", "|", "->", "<->"]
+    operator: BooleanOperator
     operands: tuple[Formula, ...]
     is_over_array: bool = field(default=False, compare=False, repr=False)
     """Whether it was written as `any` or `all`."""
@@ -140,7 +212,9 @@ def operands_of(formula: Formula) -> tuple[Formula, ...]:
             return path.operands
         case Count(counted, reset):
             return (counted,) if reset is None else (counted, reset)
-    return ()
+        case Constant() | Event() | InState() | AtRest():
+            return ()
+    assert_never(formula)
 
 
 def with_operands(formula: Formula, operands: tuple[Formula, ...]) -> Formula:
@@ -154,7 +228,26 @@ def with_operands(formula: Formula, operands: tuple[Formula, ...]) -> Formula:
             return Quantified(quantifier, replace(path, operands=operands))
         case Count():
             return replace(formula, counted=operands[0], reset=operands[1] if operands[1:] else None)
-    return formula
+        case Constant() | Event() | InState() | AtRest():
+            return formula
+    assert_never(formula)
+
+
+def joined(connective: BooleanOperator, operands: Sequence[Formula]) -> Formula:
+    """A chain of the operands, or the only one."""
+    return Connective(connective, tuple(operands)) if operands[1:] else operands[0]
+
+
+def as_disjunction(implication: Connective) -> Connective:
+    *premises, conclusion = implication.operands
+    return Connective("|", (*map(Not, premises), conclusion))
+
+
+def as_release(weak_until: Temporal) -> Temporal:
+    """`p W q` is `q R (p | q)`."""
+    return Temporal(
+        Operator.RELEASE, (weak_until.operands[1], Connective("|", weak_until.operands)), UNBOUNDED
+    )
 
 
 def subformulas(formula: Formula) -> Iterator[Formula]:
@@ -186,7 +279,7 @@ def is_branching(formula: Formula) -> bool:
 def looks_ahead(formula: Formula) -> bool:
     """Whether the truth at a tick can depend on later ticks."""
     return any(
-        isinstance(part, Quantified) or (isinstance(part, Temporal) and part.operator not in PAST_OPERATORS)
+        isinstance(part, Quantified) or (isinstance(part, Temporal) and not part.operator.is_past)
         for part in subformulas(formula)
     )
 

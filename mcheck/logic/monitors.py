@@ -8,7 +8,7 @@ ticks at which the formula is due to hold, so histories that differ in nothing t
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, assert_never
 
 from mcheck.logic.formula import (
     COMPARE,
@@ -47,7 +47,7 @@ class Monitors:
             return self._places[formula]
         if is_propositional(formula):
             self.propositions[len(self._places)] = formula
-        elif isinstance(formula, Temporal) and formula.operator == "H":
+        elif isinstance(formula, Temporal) and formula.operator is Operator.HISTORICALLY:
             return self.follow(Not(Temporal(Operator.ONCE, (Not(formula.operands[0]),), formula.bound)))
         else:
             step, memory = self._monitor(formula)
@@ -73,11 +73,28 @@ class Monitors:
                 return lambda values, _: (connect(symbol, [values >> at & 1 for at in places], 1), None), None
             case Count():
                 return _counter(formula, *places), 0
-            case Temporal(Operator.SINCE, _, bound):
-                return _since(places[0], places[1], bound), ()
-            case Temporal(Operator.ONCE | Operator.PREVIOUSLY, _, bound):
-                return _since(self.follow(TRUE), places[0], bound), ()
+            case Temporal():
+                return self._past_monitor(formula, places), ()
         raise ValueError(f"{formula} looks ahead")
+
+    def _past_monitor(self, formula: Temporal, places: list[int]) -> _Step:
+        match formula.operator:
+            case Operator.SINCE:
+                return _since(places[0], places[1], formula.bound)
+            case Operator.ONCE | Operator.PREVIOUSLY:
+                return _since(self.follow(TRUE), places[0], formula.bound)
+            case Operator.HISTORICALLY:
+                raise AssertionError("`follow` rewrites `H p` as `!O !p`")
+            case (
+                Operator.NEXT
+                | Operator.EVENTUALLY
+                | Operator.ALWAYS
+                | Operator.UNTIL
+                | Operator.RELEASE
+                | Operator.WEAK_UNTIL
+            ):
+                raise ValueError(f"{formula} looks ahead")
+        assert_never(formula.operator)
 
 
 def _counter(count: Count, counted: int, reset: int | None = None) -> _Step:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
+from typing import assert_never
 
 from mcheck.logic.formula import (
-    ONE_TICK,
-    UNBOUNDED,
     AtRest,
+    BooleanOperator,
     Connective,
     Constant,
     Count,
@@ -15,14 +15,15 @@ from mcheck.logic.formula import (
     Formula,
     InState,
     Not,
+    Operator,
     Quantified,
     Temporal,
 )
 
-_STRENGTH = {"<->": 1, "->": 2, "|": 3, "&": 4}
 _UNTIL, _PREFIX = 5, 6
 _MEANINGFUL_WORDS = re.compile(
-    "[XFGURWYOHSEA]|[EA][XFG]|not|and|or|implies|next|eventually|always|until|previously|once|historically"
+    "|".join(operator.value for operator in Operator)
+    + "|[EA][XFG]?|not|and|or|implies|next|eventually|always|until|previously|once|historically"
     "|since|true|false|inf|at_rest|self|is|in|after|expect"
 )
 _PLAIN_NAME = re.compile(r"[^\W\d]\w*'*")
@@ -53,24 +54,39 @@ def _format(formula: Formula, least_strength: int) -> str:
             # `!count(p) > 1` would read back the same, but a person might take it for `(!count(p)) > 1`.
             text = f"!({inner})" if isinstance(operand, Count | InState) else f"!{inner}"
         case Connective(operator, operands):
-            strength = _STRENGTH[operator]
+            strength = _strength(operator)
             text = f" {operator} ".join([_format(operand, strength + 1) for operand in operands])
         case Temporal(operands=(operand,)):
             text = f"{_operator(formula)} {_format(operand, _PREFIX)}"
         case Temporal(operands=operands):
             strength = _UNTIL
             text = f"{_format(operands[0], _PREFIX)} {_operator(formula)} {_format(operands[1], _UNTIL)}"
-        case Quantified(quantifier, path) if path.operator == "U":
+        case Quantified(quantifier, path) if path.operator.is_binary:
             left, right = (_format(operand, _PREFIX) for operand in path.operands)
             text = f"{quantifier}({left} {_operator(path)} {right})"
         case Quantified(quantifier, path):
             text = quantifier + _format(path, 0)
+        case _:
+            assert_never(formula)
     return text if strength >= least_strength else f"({text})"
 
 
+def _strength(connective: BooleanOperator) -> int:
+    match connective:
+        case "<->":
+            return 1
+        case "->":
+            return 2
+        case "|":
+            return 3
+        case "&":
+            return 4
+    assert_never(connective)
+
+
 def _operator(formula: Temporal) -> str:
-    usual = ONE_TICK if formula.operator in "XY" else UNBOUNDED
-    return formula.operator if formula.bound == usual else f"{formula.operator}[{formula.bound}]"
+    letter = formula.operator.value
+    return letter if formula.bound == formula.operator.default_bound else f"{letter}[{formula.bound}]"
 
 
 def _path(name: str) -> str:

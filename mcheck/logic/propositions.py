@@ -5,19 +5,24 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import Any, TypeVar
+from typing import Any, TypeVar, assert_never
 
-from mcheck.logic.formula import Connective, Constant, Formula, Not
+from mcheck.logic.formula import BooleanOperator, Connective, Constant, Formula, Not, as_disjunction
 
 Truth = TypeVar("Truth", bound=Any)
 
 
-def connect(symbol: str, operands: Sequence[Truth], true: Truth) -> Truth:
-    if symbol == "->":
-        symbol, operands = "|", [*(premise ^ true for premise in operands[:-1]), operands[-1]]
-    if symbol == "<->":
-        return reduce(lambda left, right: left ^ right ^ true, operands)
-    return reduce(operator.and_ if symbol == "&" else operator.or_, operands)
+def connect(connective: BooleanOperator, operands: Sequence[Truth], true: Truth) -> Truth:
+    match connective:
+        case "&":
+            return reduce(operator.and_, operands)
+        case "|":
+            return reduce(operator.or_, operands)
+        case "->":
+            return reduce(lambda rest, premise: rest | (premise ^ true), operands[:-1], operands[-1])
+        case "<->":
+            return reduce(lambda left, right: left ^ right ^ true, operands)
+    assert_never(connective)
 
 
 def evaluate(formula: Formula, truth_of: Callable[[Any], Truth], true: Truth) -> Truth:
@@ -40,11 +45,13 @@ def constant_value(formula: Formula) -> bool | None:
         case Not(operand):
             inner = constant_value(operand)
             return None if inner is None else not inner
-        case Connective("->", operands):
-            return constant_value(Connective("|", (*map(Not, operands[:-1]), operands[-1])))
+        case Connective("->"):
+            return constant_value(as_disjunction(formula))
         case Connective(symbol, operands):
             values = [constant_value(operand) for operand in operands]
-            if symbol != "<->" and (symbol == "|") in values:
-                return symbol == "|"
+            if symbol == "&" and False in values:
+                return False
+            if symbol == "|" and True in values:
+                return True
             return None if None in values else connect(symbol, [bool(value) for value in values], True)
     return None

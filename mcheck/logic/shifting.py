@@ -40,7 +40,8 @@ def looking_forward(claim: Formula) -> tuple[Formula, int] | None:
     reaches = sorted({end or 0 for leaf in leaves_of(wanted) if _remembers_times(leaf) for end in leaf.bound})
     if not reaches:
         return None
-    # From each reach up to the next, the tick is guessed that far ahead.
+    # A tick cannot be guessed further ahead than its distance from tick 0. So the ticks are split at the ends
+    # of the looks back, and each stretch is guessed as far ahead as its first tick allows.
     cases = tuple(
         Temporal(
             Operator.EVENTUALLY,
@@ -53,9 +54,13 @@ def looking_forward(claim: Formula) -> tuple[Formula, int] | None:
 
 
 def _seen_earlier(ticks: int, leaf: Formula) -> Formula:
-    """What says now that the leaf holds so many ticks later, up to the next end of a look back."""
+    """A formula that holds now exactly if the leaf holds `ticks` later.
+
+    A look back that is longer than `ticks` is taken to reach past tick 0. The caller ensures that, by using
+    the formula only at ticks that early.
+    """
     if _remembers_times(leaf):
-        is_universal, low, high = leaf.operator == "H", leaf.bound.low, leaf.bound.high or 0
+        is_universal, low, high = leaf.operator is Operator.HISTORICALLY, leaf.bound.low, leaf.bound.high or 0
         if high <= ticks:
             return Temporal(
                 Operator.ALWAYS if is_universal else Operator.EVENTUALLY,
@@ -75,7 +80,8 @@ def _seen_earlier(ticks: int, leaf: Formula) -> Formula:
 def _remembers_times(formula: Formula) -> TypeGuard[Temporal]:
     if not isinstance(formula, Temporal):
         return False
-    return formula.operator in "YOH" and formula.bound.low > 1 and formula.bound.high is not None
+    can_shift = formula.operator in (Operator.PREVIOUSLY, Operator.ONCE, Operator.HISTORICALLY)
+    return can_shift and formula.bound.low > 1 and formula.bound.high is not None
 
 
 def _replaced(formula: Formula, replace_leaf: Callable[[Formula], Formula]) -> Formula:

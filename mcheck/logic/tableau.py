@@ -8,7 +8,7 @@ counter. A step that puts off an unbounded until is marked, and a run must not k
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, assert_never
 
 from mcheck.logic.formula import (
     UNBOUNDED,
@@ -18,6 +18,9 @@ from mcheck.logic.formula import (
     Not,
     Operator,
     Temporal,
+    as_disjunction,
+    as_release,
+    joined,
     looks_ahead,
 )
 from mcheck.logic.monitors import Monitors
@@ -42,6 +45,8 @@ class _Term(NamedTuple):
 
 
 class _Pair(NamedTuple):
+    """The two terms of an until or of a release."""
+
     is_until: bool
     left: int
     right: int
@@ -86,32 +91,48 @@ class Tableau:
             return self._translate(formula.operand, not positive)
         if not looks_ahead(formula):
             return self._term("literal", self._monitors.follow(formula), positive)
-        match formula:
-            case Connective("<->", operands):
-                halves = (operands[: len(operands) // 2], operands[len(operands) // 2 :])
-                left, right = (Connective("<->", half) if half[1:] else half[0] for half in halves)
+        if isinstance(formula, Connective):
+            return self._connective(formula, positive)
+        if isinstance(formula, Temporal):
+            return self._temporal(formula, positive)
+        raise ValueError(f"{formula} is not linear")
+
+    def _connective(self, formula: Connective, positive: bool) -> int:
+        operands = formula.operands
+        match formula.operator:
+            case "&" | "|":
+                is_and = (formula.operator == "&") == positive
+                return self._junction(is_and, [self._translate(one, positive) for one in operands])
+            case "->":
+                return self._translate(as_disjunction(formula), positive)
+            case "<->":
+                middle = len(operands) // 2
+                left, right = joined("<->", operands[:middle]), joined("<->", operands[middle:])
                 cases = [
                     (self._translate(left, one), self._translate(right, one == positive))
                     for one in (True, False)
                 ]
                 return self._junction(False, [self._junction(True, case) for case in cases])
-            case Connective("->", operands):
-                return self._translate(Connective("|", (*map(Not, operands[:-1]), operands[-1])), positive)
-            case Connective(symbol, operands):
-                return self._junction(
-                    (symbol == "&") == positive, [self._translate(one, positive) for one in operands]
-                )
-            case Temporal(Operator.WEAK_UNTIL, (left, right)):
-                return self._translate(
-                    Temporal(Operator.RELEASE, (right, Connective("|", (left, right))), UNBOUNDED), positive
-                )
-            case Temporal(symbol, operands, bound):
-                is_until = symbol == "X" or (symbol in "FU") == positive
-                *given, last = (self._translate(operand, positive) for operand in operands)
-                return self._timed(
-                    is_until, given[0] if given else _TRUE if is_until else _FALSE, last, bound
-                )
-        raise ValueError(f"{formula} is not linear")
+        assert_never(formula.operator)
+
+    def _temporal(self, formula: Temporal, positive: bool) -> int:
+        match formula.operator:
+            case Operator.NEXT:
+                is_until = True
+            case Operator.EVENTUALLY | Operator.UNTIL:
+                is_until = positive
+            case Operator.ALWAYS | Operator.RELEASE:
+                is_until = not positive
+            case Operator.WEAK_UNTIL:
+                return self._translate(as_release(formula), positive)
+            case Operator.PREVIOUSLY | Operator.ONCE | Operator.HISTORICALLY | Operator.SINCE:
+                raise ValueError(f"{formula} has the future inside the past")
+            case _:
+                assert_never(formula.operator)
+        *given, last = (self._translate(operand, positive) for operand in formula.operands)
+        return self._timed(
+            is_until, given[0] if given else _TRUE if is_until else _FALSE, last, formula.bound
+        )
 
     def _junction(self, is_and: bool, operands: Iterable[int]) -> int:
         neutral, absorbing = (_TRUE, _FALSE) if is_and else (_FALSE, _TRUE)
@@ -134,11 +155,11 @@ class Tableau:
         return outer[1].right if is_alike else None
 
     def _timed(self, is_until: bool, left: int, right: int, bound: Interval) -> int:
-        idle, hopeless = (_TRUE, _FALSE) if is_until else (_FALSE, _TRUE)
-        if right == hopeless or (right == idle and (left == idle or bound.low == 0)):
+        trivial, hopeless = (_TRUE, _FALSE) if is_until else (_FALSE, _TRUE)
+        if right == hopeless or (right == trivial and (left == trivial or bound.low == 0)):
             return right
         outer = (pair.is_until for pair in self._outer_operators(right))
-        if left == idle and bound == UNBOUNDED and is_until in outer:
+        if left == trivial and bound == UNBOUNDED and is_until in outer:
             return right  # `F F p`, `F G F p` and their duals, which would multiply the options.
         pair = self._pair(is_until, left, right)
         if bound.high is not None:
@@ -147,7 +168,8 @@ class Tableau:
             self.is_cosafe = False
             return self._term("timed", pair, bound.low, _FOR_EVER)
         if bound.low:
-            # Otherwise each new copy would replace the older one just before that had to be met.
+            # The wait is split off. If it were not, a newer copy of this obligation could keep replacing an
+            # older one that is about to fall due, and the mark would never be seen.
             return self._timed(
                 True, left, self._timed(True, left, right, UNBOUNDED), Interval(bound.low, bound.low)
             )
@@ -223,7 +245,7 @@ class Tableau:
         return options
 
     def _best(self, options: list[Option]) -> list[Option]:
-        """Without those that ask for all that another does."""
+        """Drops each option whose obligations and marks include all those of another."""
         if len(options) < 2:
             return options
         kept: list[Option] = []
@@ -234,8 +256,11 @@ class Tableau:
         return kept
 
     def _without_redundancy(self, obligations: frozenset[Obligation]) -> Obligations:
-        """A release that is in force asks for its right side anyway, an until implies those with a wider
-        bound, and releases whose bounds touch are one."""
+        """Drops obligations that others imply, so that equal states look equal.
+
+        A release that is in force implies its right side. An until implies the same until with a wider bound.
+        Releases of one pair whose bounds touch are merged.
+        """
         if len(obligations) < 2:
             return tuple(obligations)
         in_force = [self._pairs[pair] for pair, low, _ in obligations if not low]

@@ -13,6 +13,7 @@ from mcheck.logic.formula import (
     InState,
     Interval,
     Not,
+    Operator,
     Quantified,
     Temporal,
 )
@@ -42,7 +43,7 @@ def temporal(letters, operands):
         bounds = {"W": [UNBOUNDED], "X": [ONE_TICK, Interval(3, 3)], "Y": [ONE_TICK, Interval(0, 0)]}
         return st.builds(
             Temporal,
-            st.just(letter),
+            st.just(Operator(letter)),
             st.tuples(*[operands] * (2 if letter in "URWS" else 1)),
             st.sampled_from(bounds[letter]) if letter in bounds else BOUNDS,
         )

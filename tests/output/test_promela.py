@@ -5,7 +5,7 @@ import subprocess
 from unittest.mock import patch
 
 import pytest
-from hypothesis import event, given
+from hypothesis import given
 
 import mcheck
 from mcheck.output.promela import program as promela
@@ -64,15 +64,22 @@ def test_spin_finds_the_same_states(spin, case):
     assert spin(exported(system)) == spin(without_tables) == (system.table().states, False)
 
 
-@share_of_examples(0.04)
-@given(case=cases("linear", most_parts=3) | cases("safety", most_parts=3))
-def test_spin_finds_the_same_verdicts(spin, case):
-    spec = mcheck.loads(case.text("assert"))
-    text = exported(spec.system("s"))
-    for number, result in enumerate(spec.verify().results, 1):
-        event(summary(text, number).partition(" -- ")[2])
-        if "not stated" not in summary(text, number) and endless_operators(text, number) <= 4:
-            assert holds(spin, text, number) == result.holds, result
+def test_spin_finds_the_same_verdicts(spin):
+    compared = []
+
+    @share_of_examples(0.04)
+    @given(case=cases("linear", most_parts=3) | cases("safety", most_parts=3))
+    def compare(case):
+        spec = mcheck.loads(case.text("assert"))
+        text = exported(spec.system("s"))
+        for number, result in enumerate(spec.verify().results, 1):
+            if "not stated" not in summary(text, number) and endless_operators(text, number) <= 4:
+                assert holds(spin, text, number) == result.holds, result
+                compared.append(result.holds)
+
+    compare()
+    assert len(compared) >= 6
+    assert set(compared) == {True, False}
 
 
 PULSES = """
@@ -101,6 +108,41 @@ def test_the_heading_says_what_spin_cannot_state():
     text = exported(mcheck.loads(PULSES).system("s"))
     assert summary(text, 7) == "assert resets: AG EF at_rest -- not stated, as it is a branching property"
     assert summary(text, 8).endswith("not stated, as its `U[0..100]` is too wide to write out")
+
+
+@pytest.mark.parametrize(
+    ("formula", "reason"),
+    [
+        ("G (a -> F[0..HUGE] b)", "count past 1,073,741,824"),
+        ("G (b -> Y[HUGE] a)", "remember more than 4096 ticks"),
+        ("G (a -> a U[0..HUGE] b)", "too wide to write out"),
+        ("G (b -> O[0..HUGE] a)", "count past 1,073,741,824"),
+        ("X[HUGE] a", "count past 1,073,741,824"),
+        ("G[HUGE..inf] a", "count past 1,073,741,824"),
+        ("G count(a) < HUGE", "count past 1,073,741,824"),
+        ("G count(a) % HUGE < 3", "count past 1,073,741,824"),
+    ],
+)
+def test_a_property_with_too_long_a_time_is_left_out_alone(formula, reason):
+    spec = (
+        f"import excitable\nconst HUGE = {10**15}\nscenario s: Cell {{ assert p: {formula}\n cover q: F b }}"
+    )
+    text = exported(mcheck.loads(spec).system("s"))
+    assert reason in summary(text, 1).partition("not stated")[2]
+    assert "an assertion" in summary(text, 2)
+
+
+def test_a_constant_past_32_bits_keeps_its_meaning(spin):
+    spec = f"import excitable\nscenario s: Cell {{ assert p: G count(a) % 3 < {2**32 + 1} }}"
+    assert holds(spin, exported(mcheck.loads(spec).system("s")), 1)
+
+
+@pytest.mark.parametrize("scenario", ["Cell(HUGE) {", "Slow {"])
+def test_a_model_with_too_long_a_time_is_refused(scenario):
+    slow = "machine Slow { input a\n output b\n state idle\n on a -> busy\n state busy for 1..HUGE -> idle }"
+    spec = f"import excitable\nconst HUGE = {10**15}\n{slow}\nscenario s: {scenario}\n cover p: F b }}"
+    with pytest.raises(mcheck.SpecError, match="too many for SPIN"):
+        exported(mcheck.loads(spec).system("s"))
 
 
 def test_a_tick_too_long_for_one_d_step(spin):
