@@ -24,6 +24,14 @@ def broken_pipes_raise():
         signal.signal(signal.SIGPIPE, signal.SIG_IGN)
 
 
+@pytest.fixture(autouse=True)
+def kernels_compile(caplog):
+    """A kernel that cannot be compiled is interpreted, so a test would pass without trying compiled code."""
+    yield
+    messages = [record.getMessage() for record in caplog.get_records("call")]
+    assert [message for message in messages if "kernels run interpreted" in message] == []
+
+
 @pytest.fixture(scope="session")
 def program():
     """`program("spin")` is the path of an outside program. Without it a test skips, but fails in CI."""

@@ -19,10 +19,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-_ENDED = "the compiler's process ended; check that `python -c 'import numba'` works"
+from mcheck.kernels.faults import CompilerError
+
+_LAST_LINES = 20
+_SECONDS_TO_END = 1.0
 
 
-class Request(NamedTuple):
+class CompileRequest(NamedTuple):
     module: str
     name: str
     arguments: tuple[Any, ...]
@@ -30,59 +33,92 @@ class Request(NamedTuple):
     cache_path: Path
 
 
-def request(wanted: Request) -> Future[bytes]:
-    """The kernel's object file, in time."""
-    with suppress(OSError):
-        wanted.cache_path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+class Compiled(NamedTuple):
+    code: bytes
+    """An object file."""
+    why_not_kept: str | None
+
+
+def request(wanted: CompileRequest) -> Future[Compiled]:
+    """The future raises CompilerError if there is no code."""
     return _compiler_of(os.getpid()).ask(wanted)
+
+
+def abandon(cause: str) -> CompilerError:
+    """Ends a compiler that hangs, so that no other kernel waits for it."""
+    _compiler_of(os.getpid()).end(cause)
+    return CompilerError(cause)
 
 
 class _Compiler:
     def __init__(self) -> None:
         # Numba's own settings are for the user's code. Its optimiser is off: ours runs on the whole kernel.
         environment = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
-        environment |= {"NUMBA_OPT": "0", "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        folders = [os.path.abspath(entry) for entry in sys.path if isinstance(entry, str)]
+        environment |= {"NUMBA_OPT": "0", "PYTHONPATH": os.pathsep.join(folders)}
         self._child = subprocess.Popen(
             [sys.executable, "-P", "-m", "mcheck.kernels.lowering"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
             env=environment,
             start_new_session=True,  # Ctrl-C is for this process to handle.
         )
-        self._awaited = deque[tuple[str, Future[bytes]]]()
-        self._has_ended = False
+        self._awaited = deque[Future[Compiled]]()
+        self._why_ended: str | None = None
         self._lock = threading.Lock()
+        self._complaints = deque[bytes](maxlen=_LAST_LINES)
+        self._reader = threading.Thread(
+            target=self._complaints.extend, args=[self._child.stderr], daemon=True
+        )
+        self._reader.start()
         threading.Thread(target=self._listen, daemon=True).start()
 
-    def ask(self, wanted: Request) -> Future[bytes]:
+    def ask(self, wanted: CompileRequest) -> Future[Compiled]:
         assert self._child.stdin is not None
-        answer = Future[bytes]()
+        message, answer = pickle.dumps(wanted), Future[Compiled]()
         with self._lock:
-            self._awaited.append((wanted.name, answer))
-            if self._has_ended:
-                self._answer(_ENDED)
+            if self._why_ended:
+                raise CompilerError(self._why_ended)
+            self._awaited.append(answer)
         with suppress(OSError):  # The listener reports a process that has ended.
-            pickle.dump(wanted, self._child.stdin)
+            self._child.stdin.write(message)
             self._child.stdin.flush()
         return answer
 
+    def end(self, cause: str) -> None:
+        self._child.kill()
+        with self._lock:
+            self._why_ended = self._why_ended or cause
+            while self._awaited:
+                self._awaited.popleft().set_exception(CompilerError(self._why_ended))
+
     def _listen(self) -> None:
         assert self._child.stdout is not None
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
+        try:
             while True:
                 self._answer(pickle.load(self._child.stdout))
-        with self._lock:
-            self._has_ended = True
-            while self._awaited:
-                self._answer(_ENDED)
+        except Exception as error:
+            self.end(self._last_words() or f"the compiler's reply cannot be read ({error!r})")
 
-    def _answer(self, reply: bytes | str) -> None:
-        name, answer = self._awaited.popleft()
-        if isinstance(reply, bytes):
-            answer.set_result(reply)
+    def _answer(self, reply: Compiled | CompilerError) -> None:
+        with self._lock:
+            answer = self._awaited.popleft()
+        if isinstance(reply, CompilerError):
+            answer.set_exception(reply)
         else:
-            answer.set_exception(RuntimeError(f"cannot compile the kernel {name}: {reply}"))
+            answer.set_result(reply)
+
+    def _last_words(self) -> str | None:
+        """What the process wrote after any traceback, and else its exit status. None if it still runs."""
+        try:
+            status = self._child.wait(_SECONDS_TO_END)
+        except subprocess.TimeoutExpired:
+            return None
+        self._reader.join(_SECONDS_TO_END)
+        lines = [line.decode(errors="replace").rstrip() for line in list(self._complaints)]
+        after_frames = max((at + 1 for at, line in enumerate(lines) if line.startswith("  ")), default=0)
+        return " ".join(lines[after_frames:]).strip() or f"the compiler's process ended with status {status}"
 
 
 @functools.cache

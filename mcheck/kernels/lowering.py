@@ -21,6 +21,8 @@ from llvmlite import binding, ir
 from numba import extending, types
 
 from mcheck.kernels import cache, native, primitives
+from mcheck.kernels.compiler import Compiled, CompileRequest
+from mcheck.kernels.faults import CompilerError
 
 _WORD = ir.IntType(64)
 _known_helpers: set[Callable[..., Any]] = set()
@@ -141,7 +143,7 @@ def _gather_bits_portably(word: int, mask: int) -> int:
     return gathered
 
 
-if "+bmi2" in native.processor_features():
+if "+bmi2" in native.processor()[1].split(","):
 
     @_lower(primitives.gather_bits, types.int64, types.Integer, types.Integer)
     def _gather_bits(builder: Any, kind: Any, word: Any, mask: Any) -> Any:
@@ -195,8 +197,25 @@ def compile_to_object(function: Callable[..., int], arguments: tuple[Any, ...]) 
     passes.getModulePassManager().run(module, passes)
     for defined in module.functions:
         if defined.is_declaration and not defined.name.startswith("llvm."):
-            raise RuntimeError(f"it needs {defined.name} from outside, as a kernel does that can raise")
+            raise RuntimeError(f"it calls {defined.name}, which suggests that it can raise an exception")
     return bytes(machine.emit_object(module))
+
+
+def _compile(wanted: CompileRequest) -> Compiled | CompilerError:
+    if numba.config.DISABLE_JIT:
+        return CompilerError("`disable_jit` is set in ./.numba_config.yaml")
+    try:
+        code = compile_to_object(
+            getattr(import_module(wanted.module), wanted.name).function, wanted.arguments
+        )
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        return CompilerError(f"Numba {numba.__version__} failed on `{wanted.name}` with {cause}")
+    try:
+        cache.write(wanted.cache_path, code)
+    except OSError as error:
+        return Compiled(code, (error.strerror or str(error)).lower())
+    return Compiled(code, None)
 
 
 def _serve() -> None:
@@ -204,21 +223,15 @@ def _serve() -> None:
     replies, sys.stdout = sys.stdout.buffer, sys.stderr
     while True:
         try:
-            module, name, arguments, cache_path = pickle.load(sys.stdin.buffer)
+            reply = _compile(pickle.load(sys.stdin.buffer))
         except EOFError:
             return
-        reply: bytes | str
-        try:
-            reply = compile_to_object(getattr(import_module(module), name).function, arguments)
-        except Exception as error:
-            reply = str(error)
-        is_cached = isinstance(reply, bytes) and cache.write(cache_path, native.processor(), reply)
         try:
             pickle.dump(reply, replies)
             replies.flush()
         except OSError:
-            if not is_cached:  # Nobody is waiting, and nothing can be kept.
-                return
+            if isinstance(reply, CompilerError) or reply.why_not_kept:
+                return  # Nobody is waiting, and nothing can be kept.
 
 
 if __name__ == "__main__":

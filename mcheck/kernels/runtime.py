@@ -3,6 +3,7 @@
 A kernel is a plain function of integers, flat arrays and named tuples of those. It allocates nothing and
 returns an integer. It runs interpreted, over bounds-checked memory views, until it has taken long enough for
 loading or compiling it to pay. `MCHECK_JIT=always` or `never` overrides that.
+If it cannot be compiled or loaded, for whatever reason, it stays interpreted and the cause is logged.
 
 Ctrl-C waits for a kernel to return, so each does a limited `quota` of work and can be called again.
 """
@@ -15,20 +16,26 @@ import threading
 import time
 from array import array
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mcheck.kernels import cache
+from mcheck.kernels.faults import cause_of_fault, warn_once
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
+
+    from mcheck.kernels.compiler import Compiled
 
 _SECONDS_BEFORE_LOADING = 0.01
 _SECONDS_BEFORE_COMPILING = 0.03
 _SECONDS_BEFORE_FIRST_COMPILING = 0.75
 """For all kernels together, so that a paper-sized spec never needs the compiler."""
+_MOST_SECONDS_OF_WAITING = 120.0
 _INTERPRETED_QUOTA = 20_000
 _COMPILED_QUOTA = 8_000_000
 _lock = threading.Lock()
+_interpreter_lock = threading.Lock()
 
 
 def _with_arrays(argument: Any, convert: Callable[[Any], Any]) -> Any:
@@ -63,12 +70,14 @@ class Kernel:
         self.function = function
         self._module, self._name = module or function.__module__, name or function.__name__
         self._entries: dict[tuple[Any, ...], Callable[[int], int]] = {}
-        self._compiling: dict[tuple[Any, ...], Future[bytes]] = {}
+        self._compiling: dict[tuple[Any, ...], Future[Compiled]] = {}
+        self._is_cached: dict[tuple[Any, ...], bool] = {}
+        self._has_failed = False
         self._interpreted_seconds = 0.0
 
     @property
     def is_compiled(self) -> bool:
-        return bool(self._entries) and _mode() != "never"
+        return bool(self._entries) and not self._has_failed and _mode() != "never"
 
     @property
     def quota(self) -> int:
@@ -76,6 +85,10 @@ class Kernel:
         return _COMPILED_QUOTA if self.is_compiled else _INTERPRETED_QUOTA
 
     def __call__(self, *arguments: Any) -> int:
+        if self._has_failed:
+            # The caller may have chosen threads while this was compiled, but only compiled code is atomic.
+            with _interpreter_lock:
+                return self._interpret(arguments)
         mode = _mode()
         may_load = self._interpreted_seconds >= _SECONDS_BEFORE_LOADING or _has_loaded()
         if mode == "always" or (may_load and mode != "never"):
@@ -85,6 +98,14 @@ class Kernel:
             must_wait = mode == "always" or bool(self._entries)
             if entry := self._entries.get(tuple(kinds)) or self._obtain(tuple(kinds), arguments, must_wait):
                 return entry(words.buffer_info()[0])
+        return self(*arguments) if self._has_failed else self._interpret(arguments)
+
+    def finish(self, pause: Callable[[], None], *arguments: Any) -> None:
+        """Runs a kernel that takes a quota last, keeps its own place, and returns whether it is done."""
+        while not self(*arguments, self.quota):
+            pause()
+
+    def _interpret(self, arguments: tuple[Any, ...]) -> int:
         started = time.thread_time()
         result = self.function(*_with_arrays(arguments, memoryview))
         seconds = time.thread_time() - started
@@ -92,36 +113,58 @@ class Kernel:
         Kernel._seconds_of_all += seconds
         return result
 
-    def finish(self, pause: Callable[[], None], *arguments: Any) -> None:
-        """Runs a kernel that takes a quota last, keeps its own place, and returns whether it is done."""
-        while not self(*arguments, self.quota):
-            pause()
-
     def _obtain(
         self, kinds: tuple[Any, ...], arguments: tuple[Any, ...], must_wait: bool
     ) -> Callable[[int], int] | None:
-        path = cache.path_for(self._name, self._module + "".join(kind.str for kind in kinds))
+        """The compiled code, unless it does not pay, is not ready yet, or cannot be had."""
+        try:
+            return self._load(kinds, arguments, must_wait)
+        except Exception as fault:
+            self._has_failed = True
+            cause = cause_of_fault(fault, in_full=_mode() == "always")
+            warn_once(f"kernels run interpreted, which is much slower, as they cannot be compiled: {cause}")
+            return None
+
+    def _load(
+        self, kinds: tuple[Any, ...], arguments: tuple[Any, ...], must_wait: bool
+    ) -> Callable[[int], int] | None:
+        stem = cache.stem_for(self._module, self._name, "".join(kind.str for kind in kinds))
+        if kinds not in self._is_cached:
+            self._is_cached[kinds] = cache.has_for_any_host(stem)
         is_large_job = _has_loaded() or Kernel._seconds_of_all >= _SECONDS_BEFORE_FIRST_COMPILING
         pays = is_large_job and self._interpreted_seconds >= _SECONDS_BEFORE_COMPILING
-        if not (must_wait or pays or os.path.exists(path)):
+        if not (must_wait or pays or self._is_cached[kinds]):
             return None
         from mcheck.kernels import native
 
         with _lock:
-            if kinds in self._entries:
-                return self._entries[kinds]
-            if (code := cache.read(path, native.processor())) is None:
-                if kinds not in self._compiling:
-                    from mcheck.kernels import compiler
+            if kinds in self._entries or self._has_failed:
+                return self._entries.get(kinds)
+            path = cache.path_for(stem, native.host())
+            code = cache.read(path) or self._compile(kinds, arguments, path, must_wait)
+            return self._entries.setdefault(kinds, native.link(code)) if code else None
 
-                    examples = _with_arrays(arguments, lambda given: given[:0].copy())
-                    self._compiling[kinds] = compiler.request(
-                        compiler.Request(self._module, self._name, examples, path)
-                    )
-                if not (must_wait or self._compiling[kinds].done()):
-                    return None
-                code = self._compiling[kinds].result()
-            return self._entries.setdefault(kinds, native.link(code))
+    def _compile(
+        self, kinds: tuple[Any, ...], arguments: tuple[Any, ...], path: Path, must_wait: bool
+    ) -> bytes | None:
+        from mcheck.kernels import compiler
+
+        if kinds not in self._compiling:
+            examples = _with_arrays(arguments, lambda given: given[:0].copy())
+            request = compiler.CompileRequest(self._module, self._name, examples, path)
+            self._compiling[kinds] = compiler.request(request)
+        if not (must_wait or self._compiling[kinds].done()):
+            return None
+        try:
+            code, why_not_kept = self._compiling[kinds].result(_MOST_SECONDS_OF_WAITING)
+        except TimeoutError:
+            raise compiler.abandon(f"Numba gave no answer in {_MOST_SECONDS_OF_WAITING:g} s") from None
+        if why_not_kept:
+            warn_once(
+                f"compiled kernels cannot be kept in `{path.parent}`: {why_not_kept}; "
+                "set MCHECK_CACHE_DIR, or each large run will compile them again"
+            )
+        return code
 
 
 def _has_loaded() -> bool:
