@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -60,6 +61,7 @@ def whole_file(path: Path, *, binary: bool = False, follow_link: bool = True) ->
         draft = _draft_in(target.parent)
         try:
             with opened(draft, "x") as file:
+                _inherit_permissions(draft, target)
                 yield file
             draft.replace(target)
         finally:
@@ -82,6 +84,20 @@ def file_stem(name: str, taken: set[str]) -> str:
 def _is_stream(path: Path) -> bool:
     """Whether it is a pipe or a device, which cannot be replaced."""
     return path.exists() and not path.is_file()
+
+
+def _inherit_permissions(draft: Path, target: Path) -> None:
+    """Gives the draft the mode and the owners of the file that it will replace, as far as that is allowed."""
+    with suppress(OSError):
+        old = target.lstat()
+        if not stat.S_ISREG(old.st_mode):
+            return
+        if sys.platform != "win32":
+            # One at a time, as a user who may not give a file away may still choose its group.
+            for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
+                with suppress(OSError):
+                    os.chown(draft, owner, group)
+        draft.chmod(stat.S_IMODE(old.st_mode))
 
 
 def _draft_in(directory: Path) -> Path:

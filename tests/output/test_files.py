@@ -25,6 +25,26 @@ def test_a_link_is_followed_only_where_the_user_named_it(tmp_path, follow_link, 
     assert ((tmp_path / "link").read_text(), (tmp_path / "elsewhere").read_text()) == ("new", text)
 
 
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o755])
+@pytest.mark.parametrize(("name", "follow_link"), [("out", True), ("out", False), ("link", True)])
+def test_a_rewritten_file_keeps_its_mode_even_as_a_draft(tmp_path, mode, name, follow_link):
+    (tmp_path / "out").touch()
+    (tmp_path / "out").chmod(mode)
+    (tmp_path / "link").symlink_to("out")
+    with whole_file(tmp_path / name, follow_link=follow_link) as file:
+        assert os.fstat(file.fileno()).st_mode & 0o777 == mode
+        file.write("new")
+    assert ((tmp_path / "out").read_text(), (tmp_path / "out").stat().st_mode & 0o777) == ("new", mode)
+
+
+def test_a_file_in_the_place_of_a_link_has_the_mode_of_a_new_one(tmp_path):
+    (tmp_path / "new").touch()
+    (tmp_path / "link").symlink_to("new")
+    with whole_file(tmp_path / "link", follow_link=False):
+        pass
+    assert (tmp_path / "link").lstat().st_mode == (tmp_path / "new").stat().st_mode
+
+
 def test_places_that_cannot_be_written(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(SpecError, match="it is a directory"):
