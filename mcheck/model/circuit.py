@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 from graphlib import CycleError
 from typing import NamedTuple, TypeAlias
@@ -55,13 +55,22 @@ class Circuit:
     @cached_property
     def leaves(self) -> tuple[Leaf, ...]:
         """Depth first, so every part is a contiguous range."""
-        leaves: list[Leaf] = []
+        return tuple(self._each_leaf())
+
+    def list_leaves(self, pause: Callable[[], None]) -> None:
+        """Works out `leaves` ahead of their use, with a pause for each that can end the work by raising."""
+        leaves = []
+        for leaf in self._each_leaf():
+            pause()
+            leaves.append(leaf)
+        self.leaves = tuple(leaves)
+
+    def _each_leaf(self) -> Iterator[Leaf]:
         inputs = [(signal,) for signal in range(len(self.inputs))]
         if isinstance(self.model, Machine):
-            leaves.append(_leaf("", self.model, self.starts.get(""), tuple(inputs), len(inputs)))
+            yield _leaf("", self.model, self.starts.get(""), tuple(inputs), len(inputs))
         else:
-            _gather(self.model, "", inputs, len(inputs), dict(self.starts), leaves)
-        return tuple(leaves)
+            yield from _leaves_of(self.model, "", inputs, len(inputs), dict(self.starts))
 
     def signals(self, event_name: str) -> tuple[int, ...]:
         """The signals whose OR is the event. Raises KeyError if there is no such event."""
@@ -125,14 +134,13 @@ def flatten(model: Model, starts: Mapping[str, str] | None = None, name: str | N
     return Circuit(model, dict(starts or {}), name or str(model))
 
 
-def _gather(
+def _leaves_of(
     network: Network,
     prefix: str,
     inputs: Sequence[Sources],
     first_signal: int,
     starts: dict[str, str],
-    leaves: list[Leaf],
-) -> None:
+) -> Iterator[Leaf]:
     def signals(sources: Sources) -> Sources:
         found = [inputs[~source] if source < 0 else (first_signal + source,) for source in sources]
         return found[0] if len(found) == 1 else tuple(sorted(set().union(*found)))
@@ -151,9 +159,9 @@ def _gather(
         )
         path = prefix + name
         if isinstance(model, Machine):
-            leaves.append(_leaf(path, model, starts.get(path), sources, first_signal + first))
+            yield _leaf(path, model, starts.get(path), sources, first_signal + first)
         elif model.leaf_count:
-            _gather(model, path + ".", sources, first_signal + first, starts, leaves)
+            yield from _leaves_of(model, path + ".", sources, first_signal + first, starts)
 
 
 def _leaf(name: str, machine: Machine, start: str | None, sources: tuple[Sources, ...], first: int) -> Leaf:

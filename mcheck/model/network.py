@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
@@ -78,15 +78,18 @@ class Network(HasInterface):
     @cached_property
     def wires(self) -> tuple[Wire, ...]:
         """Every connection: the one-way wires, then two for each join."""
+        return tuple(self.each_wire())
+
+    def each_wire(self) -> Iterator[Wire]:
+        """The `wires`, without keeping them."""
         ports = {part.name: part.model.port_named for part in self.parts}
         # Seen from within, the network's own input is a source, as a part's output is.
         ports[""] = {port.name: Port(port.name, port.output, port.input) for port in self.ports}
-        wires = list(self.one_way_wires)
+        yield from self.one_way_wires
         for first_part, first_port, second_part, second_port in self.joins:
             first, second = ports[first_part][first_port], ports[second_part][second_port]
-            wires.append(Wire(first_part, first.output, second_part, second.input))
-            wires.append(Wire(second_part, second.output, first_part, first.input))
-        return tuple(wires)
+            yield Wire(first_part, first.output, second_part, second.input)
+            yield Wire(second_part, second.output, first_part, first.input)
 
 
 Model: TypeAlias = Machine | Network

@@ -6,7 +6,7 @@ the network's own input k. Events that follow from others within a tick must for
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import accumulate
 from typing import NamedTuple, TypeAlias, TypeVar
@@ -44,11 +44,13 @@ class Routing(NamedTuple):
 _known: WeakKeyDictionary[Model, Routing] = WeakKeyDictionary()
 
 
-def routing_of(model: Model) -> Routing:
-    """Raises InstantLoopError if the model has such a loop."""
+def routing_of(model: Model, pause: Callable[[], None] = lambda: None) -> Routing:
+    """Raises InstantLoopError if the model has such a loop. `pause` can end the work by raising."""
     routing = _known.get(model)
     if routing is None:
-        routing = _known[model] = _route_machine(model) if isinstance(model, Machine) else _route(model)
+        routing = _known[model] = (
+            _route_machine(model) if isinstance(model, Machine) else _route(model, pause)
+        )
     return routing
 
 
@@ -63,14 +65,15 @@ def _route_machine(machine: Machine) -> Routing:
     return Routing(len(outputs), outputs, instant)
 
 
-def _route(network: Network) -> Routing:
-    by_model = {model: routing_of(model) for model in {part.model for part in network.parts}}
+def _route(network: Network, pause: Callable[[], None]) -> Routing:
+    by_model = {model: routing_of(model, pause) for model in {part.model for part in network.parts}}
     inner = [by_model[part.model] for part in network.parts]
     first_signals = list(accumulate([routing.signal_count for routing in inner], initial=0))
     first_leaves = list(accumulate([leaf_count(part.model) for part in network.parts], initial=0))
 
     given: dict[str, dict[str, Sources]] = {"": {name: (~k,) for k, name in enumerate(network.inputs)}}
     for (name, model, _), routing, first in zip(network.parts, inner, first_signals, strict=False):
+        pause()
         given[name] = {
             event: (first + own[0],) if len(own) == 1 and own[0] >= 0 else _shifted(own, first)
             for event, own in zip(model.outputs, routing.outputs, strict=True)
@@ -81,7 +84,8 @@ def _route(network: Network) -> Routing:
 
     taken: dict[str, dict[str, Sources]] = {name: {} for name in given}
     merged: dict[Pin, set[int]] = {}
-    for source_part, source, target_part, target in network.wires:
+    for source_part, source, target_part, target in network.each_wire():
+        pause()
         sources, fed = given[source_part][source], taken[target_part]
         if target not in fed:
             fed[target] = sources
@@ -94,7 +98,8 @@ def _route(network: Network) -> Routing:
 
     part_inputs = []
     for name, model, _ in network.parts:
-        fed = taken[name]
+        pause()
+        fed = taken.pop(name)
         part_inputs.append([fed.get(event, ()) for event in model.inputs])
     outputs = tuple([taken[""].get(event, ()) for event in network.outputs])
     return Routing(first_signals[-1], outputs, instant, part_inputs, first_signals, first_leaves)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from mcheck.diagnostics import Diagnostic, Source, Span
+from mcheck.diagnostics import Diagnostic
 from mcheck.syntax.statements import END, KEYWORDS
 from mcheck.syntax.tokens import Excerpt
 from mcheck.wording import character_name, did_you_mean, listing
@@ -51,11 +51,13 @@ def unexpected(excerpt: Excerpt, place: int, expected: str, keyword: str) -> Dia
     if found is None:
         span = excerpt.span(len(excerpt), len(excerpt))
         message = f"expected {expected}, but the statement ends here"
-        return Diagnostic(message, span, _mend("", before, expected, keyword))
+        return Diagnostic(message, span, _mend("", before, "", expected, keyword))
     span = excerpt.span(*found.span())
     shown = _shown(span.text)
     message = f"unexpected {shown}" if expected == END else f"expected {expected}, but found {shown}"
-    return Diagnostic(message, span, _mend(found[0], before, expected, keyword))
+    return Diagnostic(
+        message, span, _mend(found[0], before, excerpt[found.end() : found.end() + 4], expected, keyword)
+    )
 
 
 def misplaced(excerpt: Excerpt, block: str) -> Diagnostic:
@@ -76,28 +78,13 @@ def misplaced(excerpt: Excerpt, block: str) -> Diagnostic:
     return Diagnostic(f"a statement cannot start with {_shown(span.text)}", span, hint)
 
 
-def foreign_file(source: Source, skeleton: str) -> Diagnostic | None:
-    """The one error for a file of another tool that also ends its names in `.q`."""
-    for what, pattern in (
-        ("an UPPAAL query file", r"(?:[AE] *(?:\[ *\]|<>)|.*\bUPPAAL\b|[^\n]*\w *--> *\w)"),
-        ("a Hive SQL script", r"(?i:select\s.*\bfrom\b|(?:create|drop|alter) +table\b|set +hive\.)"),
-    ):
-        if found := re.search(rf"(?m)^ *+({pattern})", skeleton[:100_000]):
-            return Diagnostic(
-                f"this looks like {what}, which also ends in `.q`, and not like an mcheck spec",
-                Span(source, *found.span(1)),
-                "a spec asks about a model, as in `scenario s: Model { assert safe: AG !bad }`",
-            )
-    return None
-
-
 def _shown(text: str) -> str:
     if len(text) == 1:
         return character_name(text)
     return f"`{text[:40]}…`" if len(text) > 40 else f"`{text}`"
 
 
-def _mend(found: str, before: str, expected: str, keyword: str) -> str | None:
+def _mend(found: str, before: str, after: str, expected: str, keyword: str) -> str | None:
     if found in _MENDS:
         return _MENDS[found]
     if found in ("/", "*") and before.endswith("/"):
@@ -106,6 +93,8 @@ def _mend(found: str, before: str, expected: str, keyword: str) -> str | None:
         return _MENDS["..."]
     if re.fullmatch(r"[0-9]+\.[0-9]+", found):
         return "values are whole numbers, and a rate is a fraction such as `1/72`"
+    if found == "," and re.search(r"(?<![\w'])[0-9]{1,3}$", before) and re.match(r"[0-9]{3}\b", after):
+        return "group digits with `_`, as in `10_000`"
     if re.match(r"[0-9]+[^\W\d]", found):
         return "a name cannot start with a digit"
     if found == "=" and keyword in ("assert", "cover", "find", "assume", "on") and expected != "`:`":

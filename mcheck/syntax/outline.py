@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from mcheck import limits
@@ -43,8 +44,10 @@ class Piece:
     body: list[Piece] | None = None
 
 
-def outline(source: Source, skeleton: str, errors: list[Diagnostic]) -> list[Piece]:
-    return _Outliner(source, skeleton, errors).run()
+def outline(
+    source: Source, skeleton: str, errors: list[Diagnostic], pause: Callable[[], None]
+) -> list[Piece]:
+    return _Outliner(source, skeleton, errors).run(pause)
 
 
 class _Outliner:
@@ -55,9 +58,10 @@ class _Outliner:
         self.fault: Diagnostic | None = None
         self.start = self._after_blanks(0)
 
-    def run(self) -> list[Piece]:
+    def run(self, pause: Callable[[], None]) -> list[Piece]:
         text, brackets, line_start = self.text, self.brackets, 0
         for found in _PUNCTUATION.finditer(text):
+            pause()
             place, end = found.span()
             mark = text[place]
             if mark == "\n":

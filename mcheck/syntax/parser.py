@@ -10,7 +10,9 @@ import pyparsing as pp
 
 from mcheck import limits
 from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
-from mcheck.syntax import expressions, mistakes, tree
+from mcheck.syntax import expressions, mistakes, slips, tree
+from mcheck.syntax.foreign.files import foreign_file
+from mcheck.syntax.foreign.hints import FORMULA_KEYWORDS, foreign_formula
 from mcheck.syntax.headroom import headroom
 from mcheck.syntax.outline import Piece, outline
 from mcheck.syntax.shapes import Shapes
@@ -19,27 +21,33 @@ from mcheck.syntax.text import skeleton_of
 from mcheck.syntax.tokens import NAME, Excerpt
 
 _FIRST_WORD = re.compile(rf'({NAME})(\s*+["{{\w]|\Z)?')
+_FORMULA_HEAD = re.compile(rf"(?:assert|cover|find|let)\s+{NAME}\s*[:=]|assume\b(?!\s+property\s*\()")
 _CONNECTIVE = re.compile(r"[&|]+|->|\b(?:and|or)\b")
 
 
 class Parsed(NamedTuple):
     statements: tuple[tree.Statement, ...]
     errors: tuple[Diagnostic, ...]
+    warnings: tuple[Diagnostic, ...]
 
 
-def parse_file(source: Source, pause: Callable[[], None] = lambda: None) -> Parsed:
+def _go_on() -> None:
+    """The pause for reading that has no limits."""
+
+
+def parse_file(source: Source, pause: Callable[[], None] = _go_on) -> Parsed:
     """Raises SpecError only where the text as a whole is beyond reading."""
     with headroom():
         reader = _Reader(source, pause)
         try:
-            statements = reader.block(outline(source, reader.skeleton, reader.errors), "file")
+            statements = reader.block(outline(source, reader.skeleton, reader.errors, pause), "file")
         except SpecError as error:
-            foreign = mistakes.foreign_file(source, reader.skeleton)
+            foreign = foreign_file(source, reader.skeleton)
             raise SpecError([foreign] if foreign else error.errors) from None
-    unread = reader.errors and all(isinstance(statement, tree.Broken) for statement in statements)
-    if unread and (foreign := mistakes.foreign_file(source, reader.skeleton)):
+    if reader.errors and (foreign := foreign_file(source, reader.skeleton)):
         raise SpecError([foreign])
-    return Parsed(statements, tuple(reader.errors))
+    warnings = (*reader.delays, *slips.thousands_commas(source, reader.skeleton))
+    return Parsed(statements, tuple(reader.errors), warnings)
 
 
 def parse_value(source: Source) -> tree.Expression:
@@ -48,8 +56,33 @@ def parse_value(source: Source) -> tree.Expression:
 
 
 def parse_formula(source: Source) -> tree.Expression:
-    formula: tree.Expression = _parse_alone(source, expressions.formula)
+    try:
+        formula: tree.Expression = _parse_alone(source, expressions.formula)
+    except SpecError as error:
+        with headroom():
+            foreign = foreign_formula(source, 0, "let", _is_formula)
+        raise SpecError([foreign] if foreign else error.errors) from None
     return formula
+
+
+def _is_formula(text: str) -> bool:
+    try:
+        _parse_alone(Source("", text), expressions.formula)
+    except SpecError:
+        return False
+    return True
+
+
+def _delay_warning(statement: Span, skeleton: str, formula_start: int, keyword: str) -> Diagnostic | None:
+    delay = slips.commented_delay(statement, skeleton)
+    if delay is None:
+        return None
+    foreign = foreign_formula(statement.source, formula_start, keyword, _is_formula)
+    return Diagnostic(
+        f"`{delay.text}` is the notation of SystemVerilog, but here `#` starts a comment",
+        delay,
+        foreign.hint if foreign else "for `##1` write `X[1]`, and for `##[1:2]` write `F[1..2]`",
+    )
 
 
 def parse_model(source: Source) -> tree.ModelExpression:
@@ -61,10 +94,10 @@ def _parse_alone(source: Source, grammar: pp.ParserElement) -> Any:
     skeleton = skeleton_of(source.text).rstrip()
     with headroom():
         # The outline refuses deep nesting before the grammar can descend into it.
-        for piece in outline(source, skeleton.replace("\n", " "), []):
+        for piece in outline(source, skeleton.replace("\n", " "), [], _go_on):
             if piece.fault:
                 raise SpecError([piece.fault])
-        return _match(whole(grammar), Excerpt.of(Span(source, 0, len(skeleton)), skeleton), "")[0]
+        return _match(whole(grammar), Excerpt.of(Span(source, 0, len(skeleton)), skeleton, _go_on), "")[0]
 
 
 def _match(grammar: pp.ParserElement, excerpt: Excerpt, keyword: str) -> list[Any]:
@@ -84,6 +117,7 @@ class _Reader:
         self.source, self.pause = source, pause
         self.skeleton = skeleton_of(source.text)
         self.errors: list[Diagnostic] = []
+        self.delays: list[Diagnostic] = []
         self.shapes = Shapes()
 
     def block(self, pieces: list[Piece], kind: str) -> tuple[tree.Statement, ...]:
@@ -91,7 +125,7 @@ class _Reader:
         for piece in pieces:
             self.pause()
             span = Span(self.source, piece.start, piece.end)
-            excerpt = Excerpt.of(span, self.skeleton)
+            excerpt = Excerpt.of(span, self.skeleton, self.pause)
             keyword = _keyword_of(excerpt, kind)
             body = None
             if piece.body is not None and keyword in ("machine", "network", "scenario", "for"):
@@ -102,14 +136,27 @@ class _Reader:
                 if keyword is None:
                     raise SpecError([mistakes.misplaced(excerpt, kind)])
                 statements.append(self._statement(piece, span, excerpt, keyword, body))
+                if keyword in FORMULA_KEYWORDS:
+                    self._look_for_delay(excerpt, span, keyword)
             except SpecError as error:
-                self.errors.extend(error.errors)
+                foreign = self._foreign(excerpt, keyword) if kind == "scenario" or keyword == "let" else None
+                self.errors.extend([foreign] if foreign else error.errors)
                 if len(self.errors) > limits.ERRORS:
                     raise SpecError(self.errors) from None
                 if piece.body and kind != "file":
                     span = Span(self.source, piece.start, piece.body[-1].end)
                 statements.append(tree.Broken(span, keyword or ""))
         return tuple(statements)
+
+    def _look_for_delay(self, excerpt: Excerpt, span: Span, keyword: str) -> None:
+        if warning := _delay_warning(span, self.skeleton, _formula_start(excerpt), keyword):
+            self.delays.append(warning)
+
+    def _foreign(self, excerpt: Excerpt, keyword: str | None) -> Diagnostic | None:
+        """A statement with no keyword of ours may be another tool's whole property."""
+        if keyword and keyword not in FORMULA_KEYWORDS:
+            return None
+        return foreign_formula(self.source, _formula_start(excerpt), keyword or "", _is_formula)
 
     def _statement(
         self,
@@ -130,6 +177,11 @@ class _Reader:
             hint = "its `on` lines follow it without braces" if keyword == "state" else "remove the braces"
             raise SpecError.at(end, "this statement takes no block", hint)
         return form.build(span, *tokens)
+
+
+def _formula_start(excerpt: Excerpt) -> int:
+    head = _FORMULA_HEAD.match(excerpt)
+    return excerpt.offset + (head.end() if head else 0)
 
 
 def _keyword_of(excerpt: Excerpt, block: str) -> str | None:

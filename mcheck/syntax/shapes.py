@@ -1,11 +1,13 @@
 """Parses a statement only once, however often it comes again with other digits.
 
 A large spec is written by a program, and its lines differ in their numbering. No rule of the grammar can
-tell one digit from another, so such lines have one tree, and copying it is five times as fast as parsing.
+tell one digit from another, so such lines have one tree, and copying it is faster than parsing. `python -m benchmarks.reading`
+measures by how much.
 """
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -14,16 +16,21 @@ from mcheck.syntax.tokens import Excerpt, number_at
 from mcheck.syntax.tree import Number, Segment, Word
 
 _WITHOUT_DIGITS = bytes.maketrans(b"123456789", b"0" * 9)
+_DIGIT = re.compile("[0-9]")
 _LONGEST = 1000
 _MOST_SHAPES = 10_000
 
 _Copier = Callable[[Excerpt], Any]
 
 
+class _NotCopyableError(Exception):
+    """The tree holds a value that may depend on the digits, and that no rule here works out again."""
+
+
 class Shapes:
     def __init__(self) -> None:
         self._first: dict[tuple[str, bytes], tuple[Sequence[object], int]] = {}
-        self._copiers: dict[tuple[str, bytes], _Copier] = {}
+        self._copiers: dict[tuple[str, bytes], _Copier | None] = {}
 
     def tokens(self, excerpt: Excerpt, keyword: str, parse: Callable[[], Sequence[object]]) -> Sequence[Any]:
         """What `parse` gives for the excerpt."""
@@ -38,9 +45,12 @@ class Shapes:
                 self._first[shape] = (tuple(tokens), excerpt.offset)
             return tokens
         if shape not in self._copiers:
-            self._copiers[shape] = _copier(*self._first[shape])
-        copy: Sequence[Any] = self._copiers[shape](excerpt)
-        return copy
+            try:
+                self._copiers[shape] = _copier(*self._first[shape])
+            except _NotCopyableError:
+                self._copiers[shape] = None
+        copier = self._copiers[shape]
+        return copier(excerpt) if copier else parse()
 
 
 def _copier(node: object, offset: int) -> _Copier:
@@ -59,4 +69,6 @@ def _copier(node: object, offset: int) -> _Copier:
     if isinstance(node, tuple) and node:
         kind, fields = type(node), [_copier(field, offset) for field in node]
         return lambda excerpt: tuple.__new__(kind, [field(excerpt) for field in fields])
-    return lambda _: node
+    if node in (None, ()) or isinstance(node, bool) or (isinstance(node, str) and not _DIGIT.search(node)):
+        return lambda _: node
+    raise _NotCopyableError

@@ -44,7 +44,11 @@ class Form(NamedTuple):
 
 
 def whole(grammar: pp.ParserElement) -> pp.ParserElement:
-    return (grammar + Lexeme(r"\Z", END, None)).parse_with_tabs()
+    complete = grammar + Lexeme(r"\Z", END, None)
+    for element in complete.visit_all():
+        # Elements take pyparsing's default blanks, which any other library in the process may have changed.
+        element.set_whitespace_chars(" \n")
+    return complete.parse_with_tabs()
 
 
 @cache

@@ -23,11 +23,13 @@ class Excerpt(str):
 
     source: Source
     offset: int
+    pause: Callable[[], None]
+    """Called for each token, since one statement can take seconds to read."""
 
     @staticmethod
-    def of(span: Span, skeleton: str) -> Excerpt:
+    def of(span: Span, skeleton: str, pause: Callable[[], None]) -> Excerpt:
         excerpt = Excerpt(skeleton[span.start : span.end])
-        excerpt.source, excerpt.offset = span.source, span.start
+        excerpt.source, excerpt.offset, excerpt.pause = span.source, span.start, pause
         return excerpt
 
     def span(self, start: int, end: int) -> Span:
@@ -55,8 +57,16 @@ class Lexeme(pp.Token):
         found = self.compiled.match(instring, loc)
         if found is None:
             raise pp.ParseException(instring, loc, self.errmsg, self)
+        instring.pause()
         end = found.end()
         return end, [self.build(instring, loc, end)] if self.build else []
+
+
+class _Choice(pp.MatchFirst):
+    """Passes the blanks first. Otherwise pyparsing 3.2.0 names its first choice in an error, not itself."""
+
+    def parseImpl(self, instring: str, loc: int, do_actions: bool = True) -> tuple[int, Any]:
+        return super().parseImpl(instring, self.preParse(instring, loc), do_actions)
 
 
 def skip(text: str) -> Lexeme:
@@ -103,7 +113,7 @@ def listed(item: pp.ParserElement) -> pp.ParserElement:
 
 
 def either(description: str, *choices: pp.ParserElement) -> pp.ParserElement:
-    return pp.MatchFirst(choices).set_name(description)
+    return _Choice(choices).set_name(description)
 
 
 def between(first: Span, last: Span) -> Span:

@@ -1,12 +1,18 @@
 """Up to a limit a spec loads. Past it, it is refused by name, and before it is written out."""
 
 import gc
+import itertools
 import sys
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from mcheck import limits
 from mcheck.diagnostics import SpecError
+from mcheck.model.builders import census
 from mcheck.model.loading import load_file, load_text
 from tests.model.specs import errors, first_instance, formula, network, scenario
 
@@ -69,7 +75,8 @@ PAST_A_LIMIT = {
     ),
     "grid": (
         network(f'grid {{ "{"x" * 200_001}" }} where "x" = Cell'),
-        "this grid has more parts than the limit of 200,000",
+        "this grid has more parts than the limit of 200,000; "
+        'take a rectangle of it, as in `grid "FILE" rows 1..100 columns 1..100 where …`',
     ),
     "constants": (
         levels(LONG, "const c = c0", "const c{1} = c{0}"),
@@ -105,6 +112,57 @@ def test_past_a_limit(text, message):
     assert [error.split(": ", 1)[1] for error in errors(text)] == [message]
 
 
+def steps_to_load(text, tmp_path):
+    """How often loading pauses, and its errors. It pauses for each part, so this measures its work."""
+    (tmp_path / "t.q").write_text("import excitable\n" + text)
+    steps = itertools.count()
+    try:
+        load_file(tmp_path / "t.q", {}, steps.__next__)
+    except SpecError as error:
+        return next(steps), [one.message for one in error.errors]
+    return next(steps), []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "network N(n = 40, k = 1) { c = Cell(k)\n"
+        "for i in 1..(n + 99) / 100 { a = N(n - 1, 2 * k); b = N(n - 1, 2 * k + 1) } }",
+        "network N { for i in 1..1000 { line[i] = Line(i) } }",
+        "network N { port p(a, b); p -- Line(150000) -- Line(150001) }",
+        "network N { a = M(60000); b = M(n = 60001) }\nmodel M(n, m = 2 * n) = Line(m)[a -> x]",
+    ],
+)
+def test_too_many_parts_are_refused_before_any_is_built(text, tmp_path):
+    steps, messages = steps_to_load(text, tmp_path)
+    assert messages == ["`N` has more parts than the limit of 200,000"]
+    assert steps < 10_000
+
+
+@given(st.integers(0, 4), st.integers(0, 3), st.integers(1, 3))
+def test_the_count_ahead_is_that_of_the_built_model(depth, width, tag):
+    text = (
+        "machine M(k) { state s for k -> s }\n"
+        "network T(n, w, k, r = 1..w + 1) { c[r] = M(k)\n"
+        "for i in 1..n { t[i] = T(n - i, (w + k) % 3, k + i) } }\n"
+        f"scenario s: T({depth}, {width}, {tag}) {{}}"
+    )
+    parts = len(first_instance(text).circuit.leaves)
+    with patch.object(census, "limits", SimpleNamespace(**vars(limits))) as lowered:
+        lowered.PARTS = parts
+        load_text(text)
+        lowered.PARTS = parts - 1
+        assert "`T` has more parts" in errors(text)[0]
+
+
+def test_a_long_list_of_pulses_takes_linear_work_and_can_be_stopped_within_it(tmp_path):
+    def steps(count):
+        pulses = ", ".join(str(7 * k) for k in range(count))
+        return steps_to_load(f"scenario s: Cell {{ drive a at {pulses} }}", tmp_path)[0]
+
+    assert 1000 <= steps(2000) - steps(1000) == steps(3000) - steps(2000)
+
+
 def test_times_load_up_to_the_limit():
     instance = first_instance(
         f"const n = {10**15}; machine M {{ input a; state s for n -> s }}\n"
@@ -120,13 +178,6 @@ def test_free_inputs_are_limited_but_driven_ones_are_not():
     assert errors(text.replace("DRIVE", ""))[0].startswith(
         "2:10: 65 inputs are free, and the limit for a scen"
     )
-
-
-def test_a_huge_rle_run_is_refused_before_it_is_expanded(tmp_path):
-    (tmp_path / "p.rle").write_text("999999999999o!")
-    assert errors(network('grid "p.rle" where "o" = Cell'), directory=tmp_path) == [
-        f"{tmp_path}/p.rle:1:1: this grid has more parts than the limit of 200,000"
-    ]
 
 
 def test_the_size_of_a_file(tmp_path):

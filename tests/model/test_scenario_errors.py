@@ -8,7 +8,10 @@ A_FORMULA = [
     ("G A", '3:13: `A` is an operator in a formula; if it is a name here, quote it: `"A"`'),
     ("a == 1", "3:11: `a` is an event, not a number; test it as `a` or `!a`, or count it with `count(a)`"),
     ("F[4..2] a", "3:13: the range 4..2 is reversed; did you mean `2..4`?"),
-    ("F[4294967296..4294967297] a", "3:13: a bound is 4294967296..4294967297, past the limit of 1,000,000"),
+    (
+        "F[1..1000000000000001] a",
+        "3:13: a bound is 1..1000000000000001, past the limit of 1,000,000,000,000,000",
+    ),
     ("F[-1] a", "3:13: a bound cannot be negative, but is -1"),
     ("X[1..2] a", "3:13: `X` takes one number, not a range; did you mean `F[1..2]`?"),
     ("a W[1] b", "3:15: `W` takes no bound; use `U` or `R`"),

@@ -36,15 +36,33 @@ def test_error_in_a_file(text, message):
     assert errors(text) == [message]
 
 
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        (
+            "// A latch\nmodule latch(input d, output q);\n  assign q = d;\nendmodule",
+            "Verilog or SystemVerilog",
+        ),
+        ("`timescale 1ns/1ps\nmodule top;\nendmodule", "Verilog or SystemVerilog"),
+        ("-- A bit\nMODULE main\nVAR b : boolean;\nASSIGN next(b) := !b;", "an SMV model"),
+        ("mdp\nconst N = 3;\nmodule m\n x : [0..N];\nendmodule", "a PRISM model"),
+        ("bool b;\nactive proctype p() { b = true }", "a Promela model for SPIN"),
+        ("library IEEE;\nentity latch is\nend;", "VHDL"),
+        ("#C A wire\nx = 3, y = 1\n3C!", "a pattern for Golly"),
+    ],
+)
+def test_another_tools_file_is_named(text, kind):
+    (error,) = errors(text)
+    assert f"this looks like {kind} and not like an mcheck spec" in error
+
+
 A_FORMULA = [
     ("G (a -> b", "3:13: this `(` is never closed; add a `)`"),
     ("a &", "3:14: expected a formula, but the statement ends here"),
     ("b c", "3:13: unexpected `c`; an operator or a comma may be missing before it"),
     ("G F", '3:14: expected a formula, but the statement ends here; if `F` is an event, quote it: `"F"`'),
     ("A G a", "3:13: unexpected `G`; quantifiers are written `AG`, `AF`, `AX`, `EG`, `EF` and `EX`"),
-    ("[] a", "3:11: expected a formula, but found `[]`; `always` is written `G`"),
     ("a = 1", "3:13: unexpected `=`; compare with `==`, and test a state with `is`"),
-    ("a => b", "3:13: unexpected `=>`; the arrow is written `->`"),
     ("a // note", "3:14: expected a formula, but found `/`; a comment starts with `#`"),
     ("“a”", "3:11: expected a formula, but found `“`; use straight quotes (\") and primes (')"),
     (

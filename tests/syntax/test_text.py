@@ -1,6 +1,9 @@
 """However a file was saved, it reads the same."""
 
 import codecs
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -23,6 +26,8 @@ SAVINGS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
     "utf-16-be": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
+    "windows-1252": lambda text: text.replace("note", "“note” … €").encode("cp1252"),
+    "two encodings": lambda text: text.encode("utf-8-sig").replace(b"note", b"\xb5s \x81"),
     "tabs": lambda text: text.replace(" ", "\t").encode(),
     "no-break spaces": lambda text: text.replace(" ", "\u00a0").encode(),
     "no final newline": lambda text: text.rstrip().encode(),
@@ -40,12 +45,21 @@ def test_meaning_and_error_positions_stay_the_same(save, tmp_path):
     assert [(error.span.line, error.span.column) for error in raised.value.errors] == [(6, 15)]
 
 
-def test_another_encoding_is_refused_at_its_first_odd_byte(tmp_path):
-    (tmp_path / "t.q").write_bytes(SPEC.replace("\n", "\r\n").encode("latin-1"))
-    with pytest.raises(
-        SpecError, match=r"t\.q:3:35: the byte 0xE9 is not valid UTF-8 text; save the file as"
-    ):
+def test_another_encoding_is_refused_at_its_first_odd_byte_outside_a_comment(tmp_path):
+    (tmp_path / "t.q").write_bytes(SPEC.replace("\n", "\r\n").replace("EVENT", '"#é"').encode("latin-1"))
+    with pytest.raises(SpecError, match=r"t\.q:6:17: the byte 0xE9 is not valid UTF-8 text; save the file"):
         load_file(tmp_path / "t.q")
+
+
+@pytest.mark.parametrize("blanks", ["", " \t,a("])
+def test_another_users_pyparsing_settings_change_nothing(blanks):
+    script = (
+        f"import pyparsing; pyparsing.ParserElement.set_default_whitespace_chars({blanks!r})\n"
+        "from tests.model.specs import formula; print(formula('G (a ->\\n F[1, 2] (b |\\n a))'))"
+    )
+    root = Path(__file__).parents[2]
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=root, text=True)
+    assert printed.strip() == str(formula("G (a -> F[1..2] (b | a))"))
 
 
 def test_names_come_from_any_script_and_accents_match_however_they_are_typed():

@@ -37,6 +37,7 @@ def _unroll(body: tuple[tree.Statement, ...], scope: Scope, steps: list[Step]) -
             problems.report(error)
             values = [None]
         for value in values if statement.body else ():
+            problems.pause()
             _unroll(statement.body, scope.with_value(statement.variable.text, value), steps)
 
 

@@ -13,6 +13,7 @@ from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.model.algebra import compose, rename
 from mcheck.model.builders.blocks import declare
+from mcheck.model.builders.census import refuse_too_many_parts
 from mcheck.model.builders.machines import build_machine
 from mcheck.model.builders.modules import Module
 from mcheck.model.builders.networks import NetworkBuilder
@@ -28,6 +29,7 @@ from mcheck.wording import did_you_mean, listing
 _Built = TypeVar("_Built", bound=Machine | Network | Circuit)
 _Arguments = dict[str, Value | None]
 _KEPT_PARTS = 200_000
+_PARTS_WITHOUT_A_PAUSE = 10_000
 _STEPS_A_MODEL = 10
 
 
@@ -63,7 +65,13 @@ class Definitions:
         return whole
 
     def circuit(self, model: Model, starts: Mapping[str, str]) -> Circuit:
-        return self._cached((model, *sorted(starts.items())), lambda: flatten(model, starts))
+        def build() -> Circuit:
+            circuit = flatten(model, starts)
+            if leaf_count(model) > _PARTS_WITHOUT_A_PAUSE:
+                circuit.list_leaves(self.problems.pause)
+            return circuit
+
+        return self._cached((model, *sorted(starts.items())), build)
 
     def check(self, module: Module, definition: tree.Definition) -> None:
         """Finds the errors of an unused definition, as far as they do not depend on missing arguments."""
@@ -155,6 +163,8 @@ class Definitions:
             self._under_way.add(key)
             self.problems.usages.append(Usage(label, span))
             try:
+                if len(self._under_way) == 1:
+                    refuse_too_many_parts(module, definition, arguments)
                 return self._build(definition, Scope(module, arguments), label)
             except SpecError as error:
                 self.problems.report(error)

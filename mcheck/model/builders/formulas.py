@@ -14,6 +14,7 @@ from mcheck.model.builders.paths import Name, find_event, find_part, find_state,
 from mcheck.model.builders.values import Scope
 from mcheck.model.circuit import Circuit
 from mcheck.syntax import tree
+from mcheck.syntax.foreign.hints import foreign_name
 from mcheck.syntax.precedence import RELATIONS
 
 _RESERVED = frozenset("AEURWS")
@@ -143,6 +144,10 @@ class Formulas:
                 raise SpecError.at(path.span, message, f"compare it, as in `{first.name} == 1`")
             if not is_event and scope.module.lacks_an_import:
                 raise SpecError([])
+            if not is_event and not path.is_quoted and (hint := foreign_name(first.name, self._is_event)):
+                raise self.problems.unknown(
+                    path.span, first.name, f"there is no event `{first.name}`", (), hint
+                )
             others = () if is_event else (*self.lets, *scope.module.names("let"), "at_rest")
         else:
             others = ()

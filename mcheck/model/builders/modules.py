@@ -68,7 +68,8 @@ class Modules:
         self.root = self._load(sources.root)
 
     def _load(self, source: Source) -> Module:
-        statements, errors = parse_file(source, self.problems.pause)
+        statements, errors, warnings = parse_file(source, self.problems.pause)
+        self.problems.note_slips(warnings)
         self.problems.report(SpecError(errors))
         module = Module(source, statements, self.problems)
         self._under_way.append(source)

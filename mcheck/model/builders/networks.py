@@ -12,6 +12,7 @@ from typing import NamedTuple, TypeVar
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.model.builders.blocks import Interface, carry_out, declare, unrolled
+from mcheck.model.builders.census import refuse_size
 from mcheck.model.builders.grids import lay_out
 from mcheck.model.builders.paths import Name, paths_of, read_starts
 from mcheck.model.builders.values import Scope, names_of
@@ -62,7 +63,7 @@ class NetworkBuilder:
             step for step in self.steps if isinstance(step[0], tree.Parts | tree.Grid | tree.Broken)
         ]
         if len(declarations) > limits.PARTS:
-            self._refuse_size(declarations[limits.PARTS][0].span)
+            refuse_size(self.name, declarations[limits.PARTS][0].span, self.problems)
         carry_out(declarations, self._declare, self.problems)
         carry_out(self.steps, self._connect, self.problems)
         network = Network(
@@ -89,7 +90,7 @@ class NetworkBuilder:
     def without_loops(self, network: Network) -> Network:
         """The network, or after reporting an instantaneous loop, the network without its connections."""
         try:
-            routing_of(network)
+            routing_of(network, self.problems.pause)
         except InstantLoopError as error:
             hint = "let a state emit one of them, a tick later"
             self.problems.error(self._span_of_loop(error.pins), str(error), hint)
@@ -114,6 +115,7 @@ class NetworkBuilder:
                 scope.require_certain()
                 self._count(len(names) * leaf_count(model), len(names), segment.span)
                 for name in names:
+                    self.problems.pause()
                     declare(name, segment.span, self.part_spans)
                     self.parts[name] = Part(name, model)
         elif isinstance(statement, tree.Grid):
@@ -141,10 +143,7 @@ class NetworkBuilder:
     def _count(self, leaves: int, parts: int, span: Span) -> None:
         self.leaves += leaves
         if max(self.leaves, len(self.parts) + parts) > limits.PARTS:
-            self._refuse_size(span)
-
-    def _refuse_size(self, span: Span) -> None:
-        self.problems.abort(span, f"`{self.name}` has more parts than the limit of {limits.PARTS:,}")
+            refuse_size(self.name, span, self.problems)
 
     def _connect(self, statement: tree.Statement, scope: Scope) -> None:
         if isinstance(statement, tree.Joins):
@@ -175,6 +174,7 @@ class NetworkBuilder:
 
         chain = [link for found in self._resolve_all(statement.links, links, scope) for link in found]
         for before, after in pairwise(chain):
+            self.problems.pause()
             self._occupy(before.part, before.exit, before.span)
             self._occupy(after.part, after.entry, after.span)
             self.joins.append(Join(before.part, before.exit, after.part, after.entry))
@@ -256,6 +256,7 @@ class NetworkBuilder:
                 else product(sources, targets)
             )
             for source, target in pairs:
+                self.problems.pause()
                 self.wires.setdefault(Wire(*source, *target), span)
 
     def _pin(self, path: Sequence[Name], is_source: bool) -> Pin:

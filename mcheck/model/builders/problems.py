@@ -7,7 +7,7 @@ more is said.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple, NoReturn
 
@@ -45,6 +45,7 @@ class Problems:
         """Called all through long work, which it can end by raising."""
         self._errors: dict[object, Diagnostic] = {}
         self._doubtful: set[str] = set()
+        self._slips: list[Diagnostic] = []
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
@@ -60,7 +61,25 @@ class Problems:
             except _AbortError:
                 pass
             if self._errors:
-                raise SpecError(_in_reading_order(list(self._errors.values())))
+                raise SpecError(_in_reading_order([*self._errors.values(), *self._slips_beside_errors()]))
+
+    def note_slips(self, warnings: Sequence[Diagnostic]) -> None:
+        """Takes the warnings about text that was read otherwise than it looks."""
+        self._slips += warnings
+        self.warnings.update({warning.span: warning for warning in warnings})
+
+    def _slips_beside_errors(self) -> list[Diagnostic]:
+        """A refused spec shows no warnings, but a slip on the line of an error is its likely cause."""
+        if not self._slips:
+            return []
+        lines = {(span.source.name, span.line) for span in self._errors if isinstance(span, Span)}
+        return [
+            slip
+            for slip in self._slips
+            if slip.span
+            and slip.span not in self._errors
+            and (slip.span.source.name, slip.span.line) in lines
+        ]
 
     def report(self, error: SpecError) -> None:
         self.failures += 1

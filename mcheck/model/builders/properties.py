@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import permutations
 
-from mcheck.logic.formula import UNBOUNDED, Formula, Temporal, looks_ahead
+from mcheck.logic.formula import UNBOUNDED, Formula, Operator, Temporal, atoms_of, looks_ahead
 from mcheck.model.builders.formulas import Formulas, Resolved
-from mcheck.model.builders.values import excerpt
+from mcheck.model.builders.values import excerpt, unwrapped
 from mcheck.syntax import tree
 
 
@@ -34,6 +35,7 @@ def read_question(ask: tree.Ask, formulas: Formulas) -> tuple[Resolved, ...]:
         )
     if formulas.problems.failures == failures:
         _warn_of_narrow_always(ask.formula, formulas)
+        _warn_of_first_tick_only(ask.formula, whole.formula, formulas)
     return (whole,)
 
 
@@ -45,6 +47,7 @@ def read_assumption(assume: tree.Assume, formulas: Formulas) -> Formula:
         formulas.problems.error(whole.branching, message, "leave out the `A` or `E`")
     if formulas.problems.failures == failures:
         _warn_of_narrow_always(assume.formula, formulas)
+        _warn_of_first_tick_only(assume.formula, whole.formula, formulas)
     return whole.formula
 
 
@@ -52,21 +55,42 @@ def check_beside_branching(
     assumes: Sequence[tuple[tree.Assume, Formula]], question: str, formulas: Formulas
 ) -> None:
     for assume, formula in assumes:
-        operators = ""
-        while (
-            isinstance(formula, Temporal)
-            and formula.operator in "FG"
-            and formula.bound == UNBOUNDED
-            and len(operators) < 2
-        ):
-            operators, formula = operators + formula.operator, formula.operands[0]
-        if operators not in ("G", "F", "GF", "FG") or looks_ahead(formula):
+        if not _is_simple_fairness(formula):
             formulas.problems.error(
                 assume.formula.span,
                 f"beside the branching property `{question}`, an assumption must be `G p`, `F p`, `G F p` or "
                 "`F G p`, with p about the past and present",
                 f"split or rewrite it, or move `{question}` to a scenario of its own",
             )
+
+
+def _is_simple_fairness(formula: Formula) -> bool:
+    """Whether it is `G p`, `F p`, `G F p` or `F G p`, with no look ahead in p."""
+    for outer, inner in permutations((Operator.ALWAYS, Operator.EVENTUALLY)):
+        if operand := _operand_of_endless(outer, formula):
+            return not looks_ahead(_operand_of_endless(inner, operand) or operand)
+    return False
+
+
+def _operand_of_endless(operator: Operator, formula: Formula) -> Formula | None:
+    if isinstance(formula, Temporal) and formula.operator is operator and formula.bound == UNBOUNDED:
+        return formula.operands[0]
+    return None
+
+
+def _warn_of_first_tick_only(expression: tree.Expression, formula: Formula, formulas: Formulas) -> None:
+    """A whole property `p -> q` is nearly always meant to hold at every tick."""
+    expression = unwrapped(expression)
+    while let := formulas.let_named(expression):
+        expression = unwrapped(let.value)
+    if not (isinstance(expression, tree.Chain) and expression.operators[0].symbol == "->"):
+        return
+    if atoms_of(formula) and not looks_ahead(formula):
+        formulas.problems.warn(
+            expression.operators[0].span,
+            "this `->` is checked at tick 0 only, as no operator looks ahead",
+            f"write `G ({excerpt(expression.span)})` for every tick, or put it under `X[0]` for tick 0",
+        )
 
 
 def _warn_of_narrow_always(expression: tree.Expression, formulas: Formulas) -> None:

@@ -164,12 +164,23 @@ def names_of(segment: tree.Segment, scope: Scope) -> list[str]:
     values = [evaluate(index, scope) for index in segment.indices]
     if all(isinstance(value, int) for value in values):
         return [f"{segment.name}{values}"]
-    ranges = [_finite(value, index.span) for value, index in zip(values, segment.indices, strict=True)]
-    count = prod(map(len, ranges))
-    if count > limits.PARTS:
-        raise SpecError.at(segment.span, f"this array has more elements than the limit of {limits.PARTS:,}")
-    scope.module.problems.spend(count, segment.span)
+    ranges = _index_ranges(segment, values)
+    scope.module.problems.spend(prod(map(len, ranges)), segment.span)
     return [f"{segment.name}{list(indices)}" for indices in product(*ranges)]
+
+
+def array_size(segment: tree.Segment, scope: Scope) -> int:
+    """How many names `names_of` gives."""
+    if not segment.indices:
+        return 1
+    return prod(map(len, _index_ranges(segment, [evaluate(index, scope) for index in segment.indices])))
+
+
+def _index_ranges(segment: tree.Segment, values: list[Value]) -> list[range]:
+    ranges = [_finite(value, index.span) for value, index in zip(values, segment.indices, strict=True)]
+    if prod(map(len, ranges)) > limits.PARTS:
+        raise SpecError.at(segment.span, f"this array has more elements than the limit of {limits.PARTS:,}")
+    return ranges
 
 
 def name_of(segment: tree.Segment, scope: Scope) -> str:

@@ -99,8 +99,8 @@ def _board(suffix: str, span: Span) -> Board:
 def _axis(digits: str, twist: str, moved: str | None) -> Axis:
     size, shift = int(digits), int(moved or 0)
     if twist:
-        # On a twisted edge Golly takes every shift for 1, and has none unless the size is even.
-        shift = int(size > 0 and size % 2 == 0 and shift % size != 0)
+        # On a twisted edge Golly moves by one cell for any shift, and only if the size is even.
+        shift = -int(size > 0 and size % 2 == 0 and shift % size != 0)
     return Axis(size, 1, bool(twist), shift)
 
 

@@ -1,0 +1,149 @@
+"""Tokens to an mcheck formula, under one tool's way of grouping them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mcheck.syntax.foreign.notations import Grouping
+from mcheck.syntax.foreign.scanning import Token
+
+_AND, _OR, _IMPLIES = "{p} & {q}", "{p} | {q}", "{p} -> {q}"
+_LOOKS_AHEAD = re.compile("[XFGURW]")
+_TIGHTEST = 100
+
+
+class NoTranslationError(Exception):
+    """No formula is sure to mean the same. The message is advice."""
+
+
+class Term(NamedTuple):
+    text: str
+    operator: str = ""
+    """The template of its outermost infix operator. Empty if it needs no brackets anywhere."""
+    is_instant: bool = True
+    """Whether it looks at no later tick."""
+    steps: tuple[tuple[str, Term], ...] = ()
+    """In a SystemVerilog sequence, each condition, after the delay since the one before."""
+
+
+_TRUE = Term("true")
+
+
+def translate(tokens: Sequence[Token], grouping: Grouping) -> Term:
+    return _Translator(tokens, grouping).whole()
+
+
+def applied(template: str, first: Term, second: Term = _TRUE, bound: str = "") -> Term:
+    """Brackets are left out only where no tool would need them."""
+    operator = template if template.startswith(("{p} ", "{q} ")) else ""
+
+    def operand(term: Term, name: str) -> str:
+        is_chain = term.operator == template and template in (_AND, _OR)
+        is_side = term.operator in (_AND, _OR) and re.search(rf"{name} ->| -> {name}", template)
+        return f"({term.text})" if term.operator and not is_chain and not is_side else term.text
+
+    if template == "{p}":
+        return first
+    text = template.format(p=operand(first, "{p}"), q=operand(second, "{q}"), b=bound)
+    return Term(text, operator, first.is_instant and second.is_instant and not _LOOKS_AHEAD.search(template))
+
+
+class _Translator:
+    def __init__(self, tokens: Sequence[Token], grouping: Grouping) -> None:
+        self.pending = list(reversed(tokens))
+        self.levels = {role: level for level, roles in enumerate(grouping) for role in roles.split()}
+        self.in_path = False
+
+    def whole(self) -> Term:
+        if self.pending[-1].position == "head":
+            return applied(self.pending.pop().template, self._climb(0))
+        return self._climb(0)
+
+    def _level(self, token: Token) -> int:
+        if token.role == "until" and self.in_path:
+            return 0
+        if token.position == "prefix":
+            return self.levels.get(token.role, _TIGHTEST)
+        return self.levels[token.role] + 1
+
+    def _climb(self, least: int) -> Term:
+        term, previous = self._operand(), None
+        while self.pending and (token := self.pending[-1]).position == "infix":
+            if (level := self._level(token)) < least:
+                break
+            if previous and self._level(previous) == level and not _groups_left(previous, token):
+                raise NoTranslationError(f"bracket the operands of `{token.span.text}`")
+            self.pending.pop()
+            groups_right = token.role == "then"
+            term, previous = _infix(token, term, self._climb(level + (not groups_right))), token
+        return term
+
+    def _operand(self) -> Term:
+        token = self.pending.pop()
+        if token.position == "atom":
+            return Term(token.template.format())
+        if token.position == "open":
+            return self._bracketed(token.template)
+        if token.role == "delay":
+            return _sequence(_TRUE, token.bound, self._climb(self._level(token) + 2))
+        return applied(token.template, self._climb(self._level(token) + 1), bound=token.bound)
+
+    def _bracketed(self, opener: str) -> Term:
+        # In `E[a & b U c]`, as every tool but mcheck reads it, the `U` binds loosest.
+        outer, self.in_path = self.in_path, opener in ("E(", "A(")
+        inner = self._climb(0)
+        self.in_path = outer
+        self.pending.pop()
+        if opener == "(":
+            return inner
+        return Term(f"{opener}{inner.text})", "", inner.is_instant)
+
+
+def _groups_left(first: Token, second: Token) -> bool:
+    """Whether every tool would group `p first q second r` to the left, or it makes no difference."""
+    if first.template == _OR and second.role == "imply":
+        return True
+    return first.template == second.template and (first.template in (_AND, _OR) or first.role == "delay")
+
+
+def _infix(token: Token, left: Term, right: Term) -> Term:
+    if token.role == "delay":
+        return _sequence(left, token.bound, right)
+    if token.role != "then":
+        return applied(token.template, left, right, token.bound)
+    # An implication starts where its sequence ends, wherever that may be.
+    *earlier, (delay, last) = _steps(left)
+    whole = applied(token.template, last, right)
+    for before, condition in reversed(earlier):
+        whole = _delayed("G", delay, whole)
+        whole, delay = whole if condition == _TRUE else applied(_IMPLIES, condition, whole), before
+    return whole
+
+
+def _sequence(left: Term, delay: str, right: Term) -> Term:
+    (_, first), *rest = _steps(right)
+    steps = (*_steps(left), (delay, first), *rest)
+    *earlier, (delay, whole) = steps
+    for before, condition in reversed(earlier):
+        whole = _delayed("F", delay, whole)
+        whole, delay = whole if condition == _TRUE else applied(_AND, condition, whole), before
+    return whole._replace(steps=steps)
+
+
+def _steps(term: Term) -> tuple[tuple[str, Term], ...]:
+    if not (term.steps or term.is_instant):
+        raise NoTranslationError(
+            f"mcheck cannot go on from the end of `{term.text}`; nest the rest within it"
+        )
+    return term.steps or (("", term),)
+
+
+def _delayed(over_a_range: str, bound: str, term: Term) -> Term:
+    return applied((over_a_range if ".." in bound else "X") + "{b} {p}", term, bound=bound)
+
+
+def can_group(grouping: Grouping, tokens: Sequence[Token]) -> bool:
+    roles = {role for level in grouping for role in level.split()}
+    return all(token.role in roles for token in tokens if token.position == "infix")
