@@ -1,15 +1,20 @@
 """Real `dask scheduler` and `dask worker` processes, on loopback."""
 
 import json
+import shutil
 import socket
 import subprocess
 import sys
+import threading
 import time
+from contextlib import suppress
+from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
 import mcheck
-from mcheck.check.sweep import dask_workers
+from mcheck.check.sweep import dask_connection, dask_workers
 from tests.check.sweeps import LONG_ANSWER, LONG_SWEEP, SWEEP, as_json, once_under_way
 
 
@@ -53,7 +58,7 @@ def dask(tmp_path):
             process.wait()
 
 
-def test_a_cluster_gives_the_local_answers_whatever_befalls_its_workers(dask):
+def test_a_cluster_gives_the_local_answers_whatever_befalls_its_workers(dask, monkeypatch):
     first, _ = dask.start_workers(2)
     spec = mcheck.loads(SWEEP)
     assert as_json(spec.verify(sweep=dask.options)) == as_json(spec.verify())
@@ -62,12 +67,100 @@ def test_a_cluster_gives_the_local_answers_whatever_befalls_its_workers(dask):
     with pytest.raises(mcheck.SpecError, match="where length = 3, recovery = 1"):
         faulty.verify(sweep=dask.options)
 
+    with monkeypatch.context() as elsewhere, pytest.raises(mcheck.SpecError, match="not another commit"):
+        elsewhere.setattr(dask_workers, "SOURCE_DIGEST", "another commit")
+        spec.verify(sweep=dask.options)
+
     listener = once_under_way(first.kill)
     assert mcheck.loads(LONG_SWEEP).verify(sweep=dask.options, progress=listener)["both"].must == LONG_ANSWER
     assert listener.acted
 
     with pytest.raises(mcheck.SpecError, match="no longer answers"):
         mcheck.loads(LONG_SWEEP).verify(sweep=dask.options, progress=once_under_way(dask.scheduler.kill))
+
+
+def test_paused_workers_do_not_stall_a_sweep(dask, monkeypatch, caplog):
+    from distributed import Client
+
+    def pause_at_the_next_task(dask_worker):
+        from distributed import Status, WorkerPlugin
+
+        class Pausing(WorkerPlugin):
+            def transition(self, key, start, finish, **_):
+                dask_worker.status = Status.paused
+
+        dask_worker.memory_manager.memory_pause_fraction = False  # Otherwise it would resume at once.
+        dask_worker.plugins["pausing"] = Pausing()
+
+    dask.start_workers(2)
+    monkeypatch.setattr(dask_workers, "PAUSED_SECONDS", 0)
+    spec, limits = mcheck.loads(SWEEP), mcheck.Limits(timeout=60)
+    with Client(dask.options.scheduler, set_as_default=False) as client:
+        first, second = client.nthreads()
+        client.run(pause_at_the_next_task, workers=[first])
+        assert as_json(spec.verify("lines", sweep=dask.options, limits=limits)) == as_json(
+            spec.verify("lines")
+        )
+        assert "Dask has paused a worker" in caplog.text
+
+        client.run(pause_at_the_next_task, workers=[second])
+        monkeypatch.setattr(dask_workers, "IDLE_SECONDS", 1.5)
+        with pytest.raises(mcheck.SpecError, match=r"every worker .* has been paused"):
+            spec.verify("lines", sweep=dask.options, limits=limits)
+
+
+def test_the_digest_follows_the_source_alone(tmp_path):
+    copy = shutil.copytree(Path(mcheck.__file__).parent, tmp_path / "copy", ignore=lambda *_: ["__pycache__"])
+    source = copy / "logic" / "tableau.py"
+    source.write_bytes(source.read_bytes().replace(b"\n", b"\r\n"))
+    assert dask_workers.source_digest(copy) == dask_workers.SOURCE_DIGEST
+    source.write_text(source.read_text().replace("<=", "<"))
+    assert dask_workers.source_digest(copy) != dask_workers.SOURCE_DIGEST
+
+
+def test_a_scheduler_with_another_dask_is_named(dask, monkeypatch):
+    monkeypatch.setattr("distributed.__version__", "2001.1")
+    with (
+        patch("distributed.Client", side_effect=TimeoutError),
+        pytest.raises(mcheck.SpecError, match=r"it has Dask 20.*, and this machine has 2001\.1"),
+    ):
+        mcheck.loads(SWEEP).verify(sweep=dask.options)
+
+
+@pytest.fixture
+def closing_server():
+    """The port of a server that hangs up on its first client, once that has spoken."""
+
+    def hang_up():
+        with suppress(OSError), server.accept()[0] as client:
+            client.recv(1)
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        threading.Thread(target=hang_up, daemon=True).start()
+        yield server.getsockname()[1]
+
+
+@pytest.mark.parametrize(
+    ("authority", "complaint"),
+    [
+        ("missing.pem", "No such file.*missing.pem"),
+        ("junk.pem", "set up TLS: SSLError"),
+        (None, "no certificate"),
+    ],
+)
+def test_bad_tls_settings_are_named(closing_server, tmp_path, authority, complaint):
+    import dask.distributed
+
+    (tmp_path / "junk.pem").write_text("junk")
+    path = authority and str(tmp_path / authority)
+    settings = {"distributed.comm.tls.ca-file": path, "distributed.comm.tls.client.cert": path}
+    with dask.config.set(settings), pytest.raises(mcheck.SpecError, match=complaint):
+        mcheck.loads(SWEEP).verify(sweep=mcheck.SweepOptions(scheduler=f"tls://127.0.0.1:{closing_server}"))
+
+
+def test_a_server_that_hangs_up_is_not_called_absent(closing_server):
+    with pytest.raises(mcheck.SpecError, match="closed the connection"):
+        mcheck.loads(SWEEP).verify(sweep=mcheck.SweepOptions(scheduler=f"tcp://127.0.0.1:{closing_server}"))
 
 
 def test_a_scheduler_without_workers(dask, monkeypatch):
@@ -80,7 +173,7 @@ def test_a_scheduler_without_workers(dask, monkeypatch):
 
 @pytest.mark.parametrize("listens", [False, True])
 def test_a_scheduler_that_does_not_answer(monkeypatch, listens):
-    monkeypatch.setattr(dask_workers, "CONNECTING_SECONDS", 0.2)
+    monkeypatch.setattr(dask_connection, "CONNECTING_SECONDS", 0.2)
     with socket.socket() as port:
         port.bind(("127.0.0.1", 0))
         if listens:

@@ -6,6 +6,7 @@ pools break or hang when a worker is killed. Here a worker that dies is replaced
 
 from __future__ import annotations
 
+import logging
 import os
 import pickle
 import subprocess
@@ -30,17 +31,23 @@ class LocalWorkers:
         self._threads: list[threading.Thread] = []
         self._processes: set[subprocess.Popen[bytes]] = set()
         self._lock = threading.Lock()
-        self._is_closed = False
+        self._is_closed = self._has_warned = False
 
     def count(self) -> int:
         return self._jobs
 
     def submit(self, task: Task, reply: Reply) -> None:
-        self._tasks.put((task, reply))
         if len(self._threads) < self._jobs:
             thread = threading.Thread(target=self._feed, daemon=True)
-            thread.start()
-            self._threads.append(thread)
+            try:
+                thread.start()
+                self._threads.append(thread)
+            except RuntimeError as error:  # The system allows no more threads.
+                self._warn(error)
+        if self._threads:
+            self._tasks.put((task, reply))
+        else:
+            reply(WorkerLostError())
 
     def close(self) -> None:
         with self._lock:
@@ -53,22 +60,35 @@ class LocalWorkers:
             thread.join()
 
     def _feed(self) -> None:
+        """Every task gets a reply whatever goes wrong, since the sweep would wait for it for ever."""
         process = None
         while (order := self._tasks.get()) and not self._is_closed:
             task, reply = order
-            for _ in range(_ATTEMPTS):
+            answer: Finished | Exception = WorkerLostError()
+            for attempts_left in reversed(range(_ATTEMPTS)):
                 try:
                     process = process or self._start()
-                    reply(_exchange(process, task))
+                    answer = _exchange(process, task)
                     break
-                except (OSError, EOFError, pickle.UnpicklingError):
+                except Exception as error:
                     self._end(process)
                     process = None
-            else:
-                reply(WorkerLostError())
+                    if not attempts_left:
+                        self._warn(error)
+            reply(answer)
         self._end(process)
 
+    def _warn(self, error: Exception) -> None:
+        if not (self._has_warned or self._is_closed):
+            self._has_warned = True
+            cause = "they keep ending" if isinstance(error, EOFError | BrokenPipeError) else repr(error)
+            logging.getLogger(__name__).warning(
+                "warning: the workers of the sweep fail (%s), so the main process does their work", cause
+            )
+
     def _start(self) -> subprocess.Popen[bytes]:
+        # Imports ignore any entry that is not a string.
+        path = os.pathsep.join(entry for entry in sys.path if isinstance(entry, str))
         with self._lock:
             if self._is_closed:
                 raise EOFError
@@ -77,7 +97,7 @@ class LocalWorkers:
                 [sys.executable, "-P", "-m", __name__],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+                env={**os.environ, "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
                 start_new_session=True,
             )
             self._processes.add(process)
