@@ -30,7 +30,7 @@ class Label:
     outputs: frozenset[str]
 
     def __init__(self, text: str | BooleanFunction, outputs: Iterable[str] = ()) -> None:
-        guard, listed = _Reader(text).label() if isinstance(text, str) else (text, [])
+        guard, listed = _LabelReader(text).label() if isinstance(text, str) else (text, [])
         object.__setattr__(self, "guard", guard)
         object.__setattr__(self, "outputs", frozenset([*listed, *outputs]))
 
@@ -74,7 +74,7 @@ def _literal(name: str, value: bool) -> str:
     return name if value else f"¬{name}"
 
 
-class _Reader:
+class _LabelReader:
     """Takes the paper's `·`, `+` and `¬`, which a spec's guards do not, as well as `&`, `|` and `!`."""
 
     def __init__(self, text: str) -> None:

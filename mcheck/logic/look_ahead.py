@@ -74,7 +74,7 @@ def looking_back(formula: Formula, least_delay: int) -> Formula | None:
     return None
 
 
-class _Span(NamedTuple):
+class _TimedLeaf(NamedTuple):
     """Says that an operand holds at every tick of a bound, or at some tick."""
 
     is_universal: bool
@@ -82,7 +82,7 @@ class _Span(NamedTuple):
     bound: Interval
 
     @classmethod
-    def of(cls, leaf: Formula) -> _Span:
+    def of(cls, leaf: Formula) -> _TimedLeaf:
         """Any other leaf says that it holds now."""
         match leaf:
             case Temporal(Operator.ALWAYS | Operator.EVENTUALLY | Operator.NEXT as operator, (inner,), bound):
@@ -128,8 +128,8 @@ class _Span(NamedTuple):
 
 def _delayed(body: Formula, least_delay: int) -> Formula | None:
     """The body of an invariant, stated so much later that at most one of its leaves still looks ahead."""
-    spans: dict[Formula, _Span] = {
-        leaf: _Span.of(leaf) for leaf in leaves_of(body) if not isinstance(leaf, Constant)
+    spans: dict[Formula, _TimedLeaf] = {
+        leaf: _TimedLeaf.of(leaf) for leaf in leaves_of(body) if not isinstance(leaf, Constant)
     }
     ends = sorted(span.bound.high for span in spans.values() if span.bound.high is not None)
     triggers = ends[: len(spans) - 1]

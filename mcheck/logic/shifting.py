@@ -6,7 +6,6 @@ A search for one tick at which something holds can instead guess that tick 40 ti
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 from typing import TypeGuard
 
@@ -21,9 +20,8 @@ from mcheck.logic.formula import (
     Operator,
     Temporal,
     leaves_of,
-    operands_of,
-    with_operands,
 )
+from mcheck.logic.look_ahead import with_leaves
 
 
 def looking_forward(claim: Formula) -> tuple[Formula, int] | None:
@@ -45,7 +43,7 @@ def looking_forward(claim: Formula) -> tuple[Formula, int] | None:
     cases = tuple(
         Temporal(
             Operator.EVENTUALLY,
-            (_replaced(wanted, partial(_seen_earlier, reach)),),
+            (with_leaves(wanted, partial(_seen_earlier, reach)),),
             Interval(0, end and end - reach - 1),
         )
         for reach, end in zip([0, *reaches], [*reaches, None], strict=True)
@@ -82,11 +80,3 @@ def _remembers_times(formula: Formula) -> TypeGuard[Temporal]:
         return False
     can_shift = formula.operator in (Operator.PREVIOUSLY, Operator.ONCE, Operator.HISTORICALLY)
     return can_shift and formula.bound.low > 1 and formula.bound.high is not None
-
-
-def _replaced(formula: Formula, replace_leaf: Callable[[Formula], Formula]) -> Formula:
-    if isinstance(formula, Not | Connective):
-        return with_operands(
-            formula, tuple(_replaced(operand, replace_leaf) for operand in operands_of(formula))
-        )
-    return replace_leaf(formula)

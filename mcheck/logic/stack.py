@@ -2,30 +2,15 @@
 
 from __future__ import annotations
 
-import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from mcheck import limits
-
-_FRAMES = 25 * limits.FORMULA_DEPTH
-_lock = threading.Lock()
+from mcheck.recursion import more_frames
 
 
 @contextmanager
 def room_for_formulas() -> Iterator[None]:
-    """Raises the recursion limit for a block, or for a function that it decorates.
-
-    The limit belongs to the whole process, so each user takes back only what it added.
-    """
-    _add_frames(_FRAMES)
-    try:
+    """Raises the recursion limit for a block, or for a function that it decorates."""
+    with more_frames(25 * limits.FORMULA_DEPTH):
         yield
-    finally:
-        _add_frames(-_FRAMES)
-
-
-def _add_frames(count: int) -> None:
-    with _lock:
-        sys.setrecursionlimit(sys.getrecursionlimit() + count)

@@ -65,7 +65,7 @@ class VacuityCandidate(NamedTuple):
         return Quantified("A", never) if is_branching(formula) else never
 
 
-class _Place(NamedTuple):
+class _Occurrence(NamedTuple):
     path: Path
     scope: str
     is_positive: bool
@@ -80,7 +80,7 @@ class _Place(NamedTuple):
     def is_invariant(self) -> bool:
         return self.is_required and self.is_in_time
 
-    def below(self, operand: int) -> _Place:
+    def below(self, operand: int) -> _Occurrence:
         return self._replace(path=(*self.path, operand), scope=f"{self.scope}{operand}.")
 
     def part(self, operands: Sequence[Formula], operand: int) -> VacuityCandidate:
@@ -91,7 +91,7 @@ class _Place(NamedTuple):
 def vacuity_candidates(formula: Formula, on_every_run: bool) -> list[VacuityCandidate]:
     """Triggers first, as they say the most, and then outer parts before inner ones."""
     rounds: dict[str, list[VacuityCandidate]] = {}
-    top = _Place((), "", is_positive=True, is_universal=on_every_run, is_required=True, is_in_time=False)
+    top = _Occurrence((), "", is_positive=True, is_universal=on_every_run, is_required=True, is_in_time=False)
     for candidate in _walk(formula, top, enters_past=not is_branching(formula)):
         if atoms_of(*candidate.parts):
             rounds.setdefault(candidate.name, []).append(candidate)
@@ -105,7 +105,7 @@ def vacuity_candidates(formula: Formula, on_every_run: bool) -> list[VacuityCand
     return sorted(merged, key=lambda candidate: candidate.kind == "part")
 
 
-def _walk(formula: Formula, place: _Place, enters_past: bool) -> Iterator[VacuityCandidate]:
+def _walk(formula: Formula, place: _Occurrence, enters_past: bool) -> Iterator[VacuityCandidate]:
     """The candidates in a subformula. An engine may treat the past operators of a branching formula as atoms,
     so nothing inside those is replaced."""
     operands, first = operands_of(formula), 0
@@ -166,7 +166,7 @@ def _dispensable(operator: Operator, is_positive: bool) -> tuple[int, ...]:
     assert_never(operator)
 
 
-def _implication(operands: Sequence[Formula], place: _Place) -> Iterator[VacuityCandidate]:
+def _implication(operands: Sequence[Formula], place: _Occurrence) -> Iterator[VacuityCandidate]:
     trigger, last = joined("&", operands[:-1]), len(operands) - 1
     if _stands_at_a_tick(trigger, place):
         yield VacuityCandidate("trigger", place.scope, 0, (trigger,))
@@ -178,7 +178,7 @@ def _implication(operands: Sequence[Formula], place: _Place) -> Iterator[Vacuity
             yield VacuityCandidate("part", place.scope, 0, (trigger,), paths, Constant(True))
 
 
-def _stands_at_a_tick(formula: Formula, place: _Place) -> bool:
+def _stands_at_a_tick(formula: Formula, place: _Occurrence) -> bool:
     """Whether "it never holds" can be asked of it tick by tick.
 
     That is not so for outermost quantifiers. Each chooses the inputs of tick 0 for itself, so several can be
@@ -193,7 +193,7 @@ def _has_no_deadline(formula: Formula) -> bool:
     return any(one.operator.is_existential and one.bound.high is None for one in future)
 
 
-def _alternatives(operands: Sequence[Formula], place: _Place) -> Iterator[int]:
+def _alternatives(operands: Sequence[Formula], place: _Occurrence) -> Iterator[int]:
     """The operands of a disjunction that are candidates.
 
     An event beside a count of that event is not one. Nor is a trigger in disguise, as in `G (!a | F b)`.

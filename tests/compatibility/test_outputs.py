@@ -7,6 +7,17 @@ import pytest
 from tests.compatibility.recording import COMMANDS, RELEASE, TERMINAL_COMMANDS, command_line
 
 EXIT_CODES = json.loads((RELEASE / "exit_codes.json").read_text())
+CORRECTIONS = {
+    # A vacuity warning points at the occurrence, and no longer at the whole property.
+    "sweep.q:13:3: `b`": "sweep.q:13:21: `b`",
+}
+
+
+def recorded_text(path):
+    text = path.read_text(encoding="utf-8")
+    for old, new in CORRECTIONS.items():
+        text = text.replace(old, new)
+    return text
 
 
 def without_added_keys(new, old):
@@ -19,7 +30,7 @@ def without_added_keys(new, old):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_json_has_only_gained_keys(name):
-    recorded = json.loads((RELEASE / "json" / f"{name}.json").read_text())
+    recorded = json.loads(recorded_text(RELEASE / "json" / f"{name}.json"))
     code, text = command_line(*COMMANDS[name], "--json")
     assert without_added_keys(json.loads(text), recorded) == recorded
     assert code == EXIT_CODES[name]
@@ -28,5 +39,5 @@ def test_json_has_only_gained_keys(name):
 @pytest.mark.parametrize("name", TERMINAL_COMMANDS)
 def test_terminal_text_is_the_same(name, monkeypatch):
     monkeypatch.setenv("COLUMNS", "100")
-    recorded = (RELEASE / "terminal" / f"{name}.txt").read_text(encoding="utf-8")
+    recorded = recorded_text(RELEASE / "terminal" / f"{name}.txt")
     assert command_line(*COMMANDS[name]) == (EXIT_CODES[name], recorded)
