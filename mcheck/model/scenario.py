@@ -63,6 +63,6 @@ class Scenario:
     def instance(self, point: Point = ()) -> Instance:
         """Raises SpecError, naming the point, if the scenario is invalid there.
 
-        Whatever does not differ from the previous point's instance is the very same object.
+        A circuit or a formula that does not differ from the previous point's is the very same object.
         """
         return self.build(point)

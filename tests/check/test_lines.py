@@ -2,6 +2,8 @@
 
 import csv
 import json
+import os
+import sys
 
 import pytest
 
@@ -11,6 +13,9 @@ from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import Answer
 from tests.check import line_engine
 from tests.check.sweeps import LONG_ANSWER, LONG_SWEEP, SWEEP, once_under_way
+from tests.check.test_dask_workers import dask
+
+__all__ = ["dask"]
 
 HUGE = 10**15 - 1
 NARROW = {"length": "1..3", "recovery": "2..3"}
@@ -155,3 +160,12 @@ def test_answers_that_do_not_tile_their_line_are_no_verdict(monkeypatch, cuts):
     monkeypatch.setattr(line_engine.LineEngine, "answers_along", lambda *_: stretches)
     with pytest.raises(mcheck.InternalError, match="do not cover their line"):
         mcheck.loads(HUGE_SWEEP).verify("alone.both")
+
+
+def test_a_cluster_sweeps_lines(dask, monkeypatch, lines_asked):
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join(sys.path))
+    dask.start_workers(1)
+    spec = mcheck.loads(HUGE_SWEEP)
+    on_the_cluster = spec.verify(sweep=dask.options)
+    assert not lines_asked
+    assert on_the_cluster == spec.verify()

@@ -67,10 +67,9 @@ class Workers(Protocol):
         """Abandons the tasks that are left, without waiting for them."""
 
 
-@room_for_formulas()
 def work_on(task: Task, listener: Callable[[Progress], None] | None = None) -> Finished:
     budget, replies = Budget(task.limits, listener), {}
-    with _one_at_a_time:
+    with _one_at_a_time, room_for_formulas():
         scenario = next(one for one in _loaded(task.bundle).scenarios if one.name == task.scenario)
         grid = ParameterGrid(replace(scenario, params=task.params), task.along)
         questions = [one for one in scenario.questions if one.name in task.questions]

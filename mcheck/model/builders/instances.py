@@ -24,19 +24,21 @@ from mcheck.syntax import tree
 from mcheck.wording import listing
 
 _Result = TypeVar("_Result")
+_DRIVERS_KEPT = 256
+"""A sweep goes through the same drivers for one circuit after another."""
 
 
 class _Memo(Generic[_Result]):
-    """The latest result of some work, and the values of the parameters that it depends on."""
+    """The latest results of some work, by the values of the parameters that it depends on."""
 
-    def __init__(self, params: Sequence[str]) -> None:
-        self.params = params
-        self.latest: tuple[list[object], _Result] | None = None
+    def __init__(self, params: Sequence[str], most_kept: int = 1) -> None:
+        self.params, self._most_kept = params, most_kept
+        self._kept: dict[tuple[object, ...], _Result] = {}
 
     def get(self, scope: Scope, work: Callable[[], _Result]) -> _Result:
-        key: list[object] = [scope.values[name] for name in self.params]
-        if self.latest and self.latest[0] == key:
-            return self.latest[1]
+        key = tuple([scope.values[name] for name in self.params])
+        if key in self._kept:
+            return self._kept[key]
         problems = scope.module.problems
         failures, known = problems.failures, zip(self.params, key, strict=True)
         problems.point = ", ".join([f"{name} = {value}" for name, value in known if value is not None])
@@ -48,8 +50,12 @@ class _Memo(Generic[_Result]):
         finally:
             problems.point = ""
         if problems.failures == failures:
-            result = self.latest[1] if self.latest and self.latest[1] == result else result
-            self.latest = (key, result)
+            # An equal result gives way to the latest object, which later comparisons then know at once.
+            latest = next(reversed(self._kept.values()), result)
+            result = latest if latest == result else result
+            if len(self._kept) == self._most_kept:
+                self._kept.clear()
+            self._kept[key] = result
         return result
 
 
@@ -72,7 +78,7 @@ class Instances:
         self.model_params = self.params_in(*model)
         self._circuit = _Memo[Circuit](self.model_params)
         self._inputs = _Memo[list[list[str]]](self.params_in(*model, *(one.inputs for one in self.drives)))
-        self._drivers = [_Memo[Driver](self.params_in(one.clauses)) for one in self.drives]
+        self._drivers = [_Memo[Driver](self.params_in(one.clauses), _DRIVERS_KEPT) for one in self.drives]
         self.written_formulas = [one.formula for one in self.assumes] + [one.formula for one in self.asks]
         self._formulas = _Memo[tuple[tuple[Formula, ...], dict[str, tuple[Formula, ...]]]](
             self.params_in(*model, *self.written_formulas)
