@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from heapq import merge
 from operator import itemgetter
 from typing import IO, Any, TypeAlias
 
 from vcd.writer import Variable, VCDWriter
 
+from mcheck.logic.formula import Event
 from mcheck.model.machine import Machine
+from mcheck.output.timescale import timescale_of
+from mcheck.traces.reproduction import loop_note
 from mcheck.traces.run import Run
 from mcheck.traces.selection import parts_of
 
@@ -19,10 +22,12 @@ _Changes: TypeAlias = Iterator[tuple[int, Variable[Any], int | str]]
 
 def write_vcd(run: Run, file: IO[str]) -> None:
     """A scope for the model, and in it one for each part, with its events and a machine's state."""
-    circuit, loop = run.circuit, run.loop
-    comment = "" if loop is None else f"After tick {len(run) - 1} the run goes on at tick {loop}."
+    circuit, loop, scale = run.circuit, run.loop, timescale_of(run.trace)
+    comment = "" if loop is None else f"After tick {run.length - 1} the run goes on at tick {loop}."
+    if note := loop_note(run.trace):
+        comment += f" Note: {note.replace('$', '_')}."
     # Without a date, the same run always gives the same file.
-    writer = VCDWriter(file, timescale="1 ns", date="", comment=comment, version="mcheck")
+    writer = VCDWriter(file, timescale=scale.vcd_unit, date="", comment=comment, version="mcheck")
     top = _identifier(circuit.model.name or "model")
     changes: list[_Changes] = []
     wires: dict[tuple[int, ...], Variable[Any]] = {}
@@ -36,7 +41,7 @@ def write_vcd(run: Run, file: IO[str]) -> None:
                 writer.register_alias(scope, _identifier(event), wires[signals])
             else:
                 wires[signals] = writer.register_var(scope, _identifier(event), "wire", 1, init=0)
-                changes.append(_pulses(wires[signals], run.event_ticks(name).tolist(), len(run)))
+                changes.append(_pulses(wires[signals], run.bounds(Event(name)), run.length))
         if isinstance(model, Machine):
             state = writer.register_var(scope, _unlike("state", events), "string")
             changes.append(_states(state, run, circuit.leaves_in(path).start))
@@ -46,14 +51,11 @@ def write_vcd(run: Run, file: IO[str]) -> None:
     for tick, variable, value in merge(*changes, key=itemgetter(0)):
         writer.change(variable, tick, value)
     # A viewer draws a value up to the next timestamp, so the last tick needs one after it.
-    writer.close(len(run))
+    writer.close(run.length)
 
 
-def _pulses(wire: Variable[Any], ticks: list[int], length: int) -> _Changes:
-    for place, tick in enumerate(ticks):
-        yield tick, wire, 1
-        if tick + 1 < length and ticks[place + 1 : place + 2] != [tick + 1]:
-            yield tick + 1, wire, 0
+def _pulses(wire: Variable[Any], bounds: Sequence[int], length: int) -> _Changes:
+    return ((tick, wire, 1 - place % 2) for place, tick in enumerate(bounds) if tick < length)
 
 
 def _states(variable: Variable[Any], run: Run, leaf: int) -> _Changes:

@@ -4,17 +4,18 @@ import pytest
 from hypothesis import given, settings
 from vcdvcd import VCDVCD
 
+from mcheck.logic.formula import Event
 from mcheck.output.vcd import write_vcd
-from mcheck.traces.replay import replay
 from mcheck.traces.single_runs import run_pulses
 from tests.oracles.networks import call_text, definitions_text
 from tests.oracles.strategies import models, randoms
+from tests.output.long_runs import slow_trace
 from tests.traces.examples import instance_of, word_trace
 
 
 def dumped(trace):
     file = io.StringIO()
-    write_vcd(replay(trace), file)
+    write_vcd(trace.run, file)
     return file.getvalue()
 
 
@@ -27,12 +28,14 @@ def ticks_of(dump, name):
 def test_another_reader_gets_the_same_events_back(model, random):
     instance = instance_of(definitions_text(model), call_text(model))
     trace = run_pulses(instance, {name: random.sample(range(20), 6) for name in model.inputs}, 20)
-    dump, run = VCDVCD(vcd_string=dumped(trace)), replay(trace)
+    dump, run = VCDVCD(vcd_string=dumped(trace)), trace.run
     inner = [
         f"{leaf.name}.{name}".lstrip(".") for leaf in trace.circuit.leaves for name in leaf.machine.outputs
     ]
     for name in (*model.inputs, *model.outputs, *inner):
-        assert ticks_of(dump, f"{model.name}.{name}") == run.event_ticks(name).tolist()
+        assert ticks_of(dump, f"{model.name}.{name}") == [
+            tick for tick in range(20) if run.timeline(Event(name))[tick]
+        ]
 
 
 @pytest.mark.parametrize("word", ["p", ". . . p"])
@@ -52,3 +55,8 @@ def test_scopes_states_and_the_loop():
         line.split()[0][1:] for line in text.splitlines() if line[0] == "s" and line.endswith(f" {code}")
     ]
     assert states == ["rest", "rightward", "spent", "rest"]
+
+
+def test_a_long_run_costs_its_changes():
+    times = [line for line in dumped(slow_trace()).splitlines() if line.startswith("#")]
+    assert (len(times), times[-1]) == (14, f"#{slow_trace().length}")

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Collection, Iterable
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-import numpy as np
-
-from mcheck.traces.sequences import Bits, latest
-
 _MARGINS = (24, 16, 12, 8, 6, 4, 3, 2, 1)
+"""How many ticks to keep on either side of a change. The first that fits in one band is taken."""
 _MARGIN_OF_SEVERAL_BANDS = 2
 
 
@@ -29,35 +29,35 @@ class Column(NamedTuple):
 
 
 def bands_of(
-    rows: Sequence[Bits], length: int, landmarks: Collection[int], width: int, most_bands: int
+    changes: Iterable[int], ticks: range, landmarks: Collection[int], width: int, most_bands: int
 ) -> list[list[Column]]:
-    """The columns, in bands of at most `width`. No change and no landmark is folded away.
+    """The columns for some ticks, in bands of at most `width`. No change and no landmark is folded away.
 
-    Where there are too many bands, the first, the last and those with a landmark are kept before any others.
+    A change is a tick that differs from the one before. Where there are too many bands, the first, the last
+    and those with a landmark are kept before any others.
     """
-    busy = np.zeros(length + 1, dtype=np.bool_)
-    for values in rows:
-        busy[1:length] |= values[1:] != values[:-1]
-    busy[[0, length, *landmarks]] = True
-    ticks = np.arange(length + 1)
-    # A change lies between two ticks, so both count as one tick away from it.
-    behind, ahead = ticks - latest(busy), np.roll((ticks - latest(busy[::-1]))[::-1], -1)
-    distance = np.minimum(behind, ahead)[:length] + 1
+    cuts = sorted({ticks.start, ticks.stop, *changes, *landmarks})
+    gaps = [later - earlier for earlier, later in pairwise(cuts)]
+    margin = _margin(Counter(gaps), width)
+    first_places = [0, *accumulate(min(gap, 2 * margin + 1) for gap in gaps)]
 
-    for margin in (length, *_MARGINS, _MARGIN_OF_SEVERAL_BANDS):
-        kept = distance <= margin
-        starts = np.flatnonzero(kept | np.roll(kept, 1))
-        if len(starts) <= width:
-            break
-    count = -(-len(starts) // width)
-    chosen = {0, count - 1, *(int(np.searchsorted(starts, tick)) // width for tick in landmarks)}
+    def column_at(place: int) -> Column:
+        cut = bisect_right(first_places, place) - 1
+        offset, folded = place - first_places[cut], max(gaps[cut] - 2 * margin, 1)
+        return Column(
+            cuts[cut] + offset + (folded - 1) * (offset > margin), folded if offset == margin else 1
+        )
+
+    count = -(-first_places[-1] // width)
+    chosen = {0, count - 1, *(first_places[bisect_left(cuts, tick)] // width for tick in landmarks)}
     others = [band for band in range(min(count, most_bands)) if band not in chosen]
     chosen.update(others[: max(most_bands - len(chosen), 0)])
-    edges = np.append(starts, length)
-    return [
-        [
-            Column(int(edges[place]), int(edges[place + 1] - edges[place]))
-            for place in range(band * width, min((band + 1) * width, len(starts)))
-        ]
-        for band in sorted(chosen)
-    ]
+    places = range(first_places[-1])
+    return [list(map(column_at, places[band * width : (band + 1) * width])) for band in sorted(chosen)]
+
+
+def _margin(gaps: Counter[int], width: int) -> int:
+    for margin in (max(gaps), *_MARGINS):
+        if sum(min(gap, 2 * margin + 1) * count for gap, count in gaps.items()) <= width:
+            return margin
+    return _MARGIN_OF_SEVERAL_BANDS

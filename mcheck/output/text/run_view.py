@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, indented, width_of, wrapped
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
+from mcheck.output.timescale import PLAIN_TICKS, Timescale, timescale_of
 from mcheck.traces.explanation import explain
-from mcheck.traces.replay import replay
 from mcheck.traces.reproduction import drive_lines
 from mcheck.traces.single_runs import Difference
 from mcheck.traces.trace import Trace
@@ -20,7 +20,7 @@ def trace_lines(
     trace: Trace, holds: bool, width: int, patterns: Sequence[str] = (), lead: str = ""
 ) -> list[Line]:
     """A sentence, the timing diagram, and the `drive` lines that reproduce it."""
-    run = replay(trace)
+    run = trace.run
     explanation = explain(run, holds)
     setting = setting_text(trace.params)
     lines: list[Line] = []
@@ -43,21 +43,23 @@ def run_lines(
     trace: Trace, difference: Difference | None, width: int, patterns: Sequence[str] = ()
 ) -> list[Line]:
     """A simulated run, which is about no property."""
-    circuit, run = trace.circuit, replay(trace)
-    size = f"   {count_of(len(circuit.leaves), 'part')}, {count_of(len(run), 'tick')}"
     marks = [Mark(difference.tick, "differs", "fail")] if difference else []
-    diagram = timing_diagram(run, width - 2, marks, patterns, _MOST_BANDS_OF_A_SIMULATION)
+    diagram = timing_diagram(trace.run, width - 2, marks, patterns, _MOST_BANDS_OF_A_SIMULATION)
     return [
-        *wrapped([], [Piece(circuit.name, "strong"), Piece(size, "faint")], width),
+        *wrapped([], [Piece(trace.circuit.name, "strong"), Piece(f"   {size_text(trace)}", "faint")], width),
         [],
         *indented(diagram, 2),
     ]
 
 
-def comparison_lines(difference: Difference | None, width: int) -> list[Line]:
+def size_text(trace: Trace) -> str:
+    return f"{count_of(len(trace.circuit.leaves), 'part')}, {timescale_of(trace).duration(trace.length)}"
+
+
+def comparison_lines(difference: Difference | None, width: int, scale: Timescale = PLAIN_TICKS) -> list[Line]:
     if difference is None:
         return [[], [Piece("✓ ", "pass"), Piece("the run is the same as the saved one")]]
-    sentence = f"the run differs from the saved one at tick {difference.tick}: {difference.message}"
+    sentence = f"the run differs from the saved one at {scale.moment(difference.tick)}: {difference.message}"
     return [[], *wrapped([Piece("✗ ", "fail")], [Piece(sentence)], width)]
 
 

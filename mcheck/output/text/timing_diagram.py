@@ -7,14 +7,18 @@ from itertools import groupby
 from typing import NamedTuple
 
 from mcheck.output.text.folding import Column, bands_of
-from mcheck.output.text.lines import Line, Piece, Style, padded, tail, width_of
+from mcheck.output.text.lines import Line, Piece, Style, padded, tail, width_of, wrapped
+from mcheck.output.timescale import Timescale, timescale_of
+from mcheck.traces.reproduction import loop_note
 from mcheck.traces.run import Run
-from mcheck.traces.selection import Row, rows_of
-from mcheck.traces.sequences import Periodic
+from mcheck.traces.selection import Row, shown_rows
 from mcheck.wording import count_of
 
 _NARROWEST_BAND = 16
 _AXIS_STEP = 10
+_LONGEST_SHORT_NUMBER = 5
+_LINES_OF_LONG_NUMBERS = 3
+_MOST_REPEATED_CHANGES = 200_000
 
 
 class Mark(NamedTuple):
@@ -29,77 +33,105 @@ def timing_diagram(
     run: Run, width: int, marks: Sequence[Mark] = (), patterns: Sequence[str] = (), most_bands: int = 3
 ) -> list[Line]:
     """`patterns` add rows for inner events. What does not fit the width goes into further bands."""
-    rows, rows_left_out = rows_of(run, patterns)
-    length, loop = len(run), run.loop
-    if loop is not None and (latest := max((mark.tick for mark in marks), default=0)) >= length:
-        # A property can break on a later lap than the first, so the laps up to that one are shown.
-        period = length - loop
-        extra = ((latest - length) // period + 1) * period
-        rows = [row._replace(values=Periodic(row.values, loop).take(length + extra)) for row in rows]
-        length, loop = length + extra, loop + extra
-    if length == 0:
+    if run.length == 0:
         return []
+    (rows, rows_left_out), scale = shown_rows(run, patterns), timescale_of(run.trace)
+    spans = _spans(run, rows, marks)
+    length = spans[-1].stop
+    loop = None if run.loop is None else run.loop + length - run.length
     marks = [mark for mark in marks if mark.tick < length]
     landmarks = [mark.tick for mark in marks] + ([] if loop is None else [loop])
-    margin = min(max([4, *(width_of(row.label) for row in rows)]), max(width // 3, 4)) + 2
-    room = max(width - margin, _NARROWEST_BAND)
+    margin = min(max([len(scale.name), *(width_of(row.label) for row in rows)]), max(width // 3, 4)) + 2
     # The number of the last column's tick runs on past it.
-    columns = room - len(str(length - 1)) + 1
-    bands = bands_of([row.values for row in rows], length, landmarks, columns, most_bands)
+    overhang = len(scale.label(length - 1)) - 1
+    room = max(width - margin, _NARROWEST_BAND, overhang + _NARROWEST_BAND // 2)
+    bands = []
+    for span in spans:
+        changes = (tick for row in rows for tick in row.timeline.bounds(span.start, span.stop))
+        within = [tick for tick in landmarks if tick in span]
+        bands += bands_of(changes, span, within, room - overhang, most_bands // len(spans))
 
     lines: list[Line] = []
     shown_up_to = 0
     for band in bands:
         if band[0].tick > shown_up_to:
-            lines += [
-                [],
-                [Piece(f"{' ' * margin}… ticks {shown_up_to}..{band[0].tick - 1} not shown", "faint")],
-            ]
+            skipped = scale.span(shown_up_to, band[0].tick - 1)
+            lines += [[], [Piece(f"{' ' * margin}… {skipped} not shown", "faint")]]
         lines += [[]] if lines else []
         shown_up_to = band[-1].end
-        lines.append([Piece(padded("tick", margin) + _axis(band, rows, marks, loop, room), "faint")])
+        *upper, lowest = _axis(band, rows, marks, loop, room, scale)
+        lines += [[Piece(" " * margin + numbers, "faint")] for numbers in upper]
+        lines.append([Piece(padded(scale.name, margin) + lowest, "faint")])
         lines += [[_label(row, margin), *_cells(band, row, marks)] for row in rows]
         notes = [_pointer(band, mark, room) for mark in marks if band[0].tick <= mark.tick < shown_up_to]
         if loop is not None and loop < shown_up_to:
-            notes.append(_bracket(band, loop, length, room))
+            notes.append(_bracket(band, range(loop, length), room, scale))
         lines += [[Piece(" " * margin), *note] for note in _packed(notes)]
 
     legend = ["~ folds ticks with no change"] if any(one.is_fold for band in bands for one in band) else []
     legend += [f"{count_of(rows_left_out, 'more row')} not shown"] if rows_left_out else []
-    return lines + [[Piece(" " * margin + note, "faint")] for note in legend]
+    lines += [[Piece(" " * margin + note, "faint")] for note in legend]
+    if note := loop_note(run.trace):
+        lines += wrapped([Piece(" " * margin)], [Piece(note, "faint")], width)
+    return lines
+
+
+def _spans(run: Run, rows: list[Row], marks: Sequence[Mark]) -> list[range]:
+    """The ticks to lay out. A property can break on a later lap than the first, so they go on to that lap.
+
+    Where the laps before it have too many changes, only those with a mark are laid out.
+    """
+    if run.loop is None:
+        return [range(run.length)]
+    period = run.length - run.loop
+    later = sorted({mark.tick - (mark.tick - run.loop) % period for mark in marks if mark.tick >= run.length})
+    end = later[-1] + period if later else run.length
+    if sum(row.timeline.count_changes(run.length, end) for row in rows) <= _MOST_REPEATED_CHANGES:
+        return [range(end)]
+    return [range(run.length), *(range(start, start + period) for start in later)]
 
 
 def _label(row: Row, margin: int) -> Piece:
     return Piece(padded(tail(row.label, margin - 2), margin), "strong" if row.is_named else "plain")
 
 
-def _axis(band: list[Column], rows: list[Row], marks: Sequence[Mark], loop: int | None, room: int) -> str:
-    """Each number starts at its tick's column. Those that say most come first, and others if they fit."""
+def _axis(
+    band: list[Column], rows: list[Row], marks: Sequence[Mark], loop: int | None, room: int, scale: Timescale
+) -> list[str]:
+    """Each number starts at its tick's column. Those that say most come first, and others if they fit.
+
+    Long numbers would crowd each other out, so they may stand on further lines above, and only at events.
+    """
     places = {column.tick: place for place, column in enumerate(band) if not column.is_fold}
     onsets = [
         tick
         for row in sorted(rows, key=lambda row: not (row.is_input or row.is_named))
         for tick in places
-        if row.values[tick] and not (tick and row.values[tick - 1])
+        if row.timeline[tick] and not (tick and row.timeline[tick - 1])
     ]
-    rounds = [tick for tick in places if tick % _AXIS_STEP == 0]
-    needed = sum(len(str(tick)) + 2 for tick in set(onsets))
-    crowded = len(places) == len(band) and needed > max(len(band), room // 2) // 2
-    cells = [" "] * room
+    is_folded = len(places) < len(band)
+    is_stacked = is_folded and len(scale.label(band[-1].end - 1)) > _LONGEST_SHORT_NUMBER
+    rounds = [] if is_stacked else [tick for tick in places if tick % _AXIS_STEP == 0]
+    needed = sum(len(scale.label(tick)) + 2 for tick in set(onsets))
+    crowded = not is_folded and needed > max(len(band), room // 2) // 2
+    lines = [[" "] * room for _ in range(_LINES_OF_LONG_NUMBERS if is_stacked else 1)]
     telling = [*(mark.tick for mark in marks), band[0].tick, *(() if crowded else onsets), loop or 0]
     for gap, ticks in ((1, telling), (3, rounds)):
-        for tick in filter(places.__contains__, ticks):
-            start, end = places[tick], places[tick] + len(str(tick))
-            if end <= room and set(cells[max(start - gap, 0) : end + gap]) == {" "}:
-                cells[start:end] = str(tick)
-    return "".join(cells)
+        for tick in filter(places.__contains__, dict.fromkeys(ticks)):
+            number = scale.label(tick)
+            start, end = places[tick], places[tick] + len(number)
+            free = (cells for cells in lines if set(cells[max(start - gap, 0) : end + gap]) == {" "})
+            if end <= room and (cells := next(free, None)):
+                cells[start:end] = number
+    lowest, *upper = map("".join, lines)
+    return [*filter(str.strip, reversed(upper)), lowest]
 
 
 def _cells(band: list[Column], row: Row, marks: Sequence[Mark]) -> Line:
     marked = {mark.tick: mark.style for mark in marks if row.is_named}
 
     def cell(column: Column) -> Piece:
-        high = bool(row.values[column.tick])
+        high = row.timeline[column.tick]
         usual: Style = "faint" if not high else "input" if row.is_input else "plain"
         return Piece("~" if column.is_fold else "█" if high else "·", marked.get(column.tick, usual))
 
@@ -112,10 +144,11 @@ def _pointer(band: list[Column], mark: Mark, room: int) -> Line:
     return _beside(place, "▲", mark.label, mark.style, room)
 
 
-def _bracket(band: list[Column], loop: int, length: int, room: int) -> Line:
-    start = next(place for place, column in enumerate(band) if column.tick >= loop)
-    opens, closes = band[start].tick == loop, band[-1].end == length
-    label = "repeats for ever" if length - loop == 1 else f"repeats every {length - loop:,} ticks"
+def _bracket(band: list[Column], lap: range, room: int, scale: Timescale) -> Line:
+    start = next(place for place, column in enumerate(band) if column.tick >= lap.start)
+    opens, closes = band[start].tick == lap.start, band[-1].end == lap.stop
+    period = lap.stop - lap.start
+    label = "repeats for ever" if period == 1 else f"repeats every {scale.duration(period)}"
     inside = len(band) - start - opens - closes
     if inside < 0:
         return _beside(start, "↺", label, "code", room)
