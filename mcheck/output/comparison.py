@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mcheck.output.json_report import FORMAT, Document
+from mcheck.output.json_formats import Document
 from mcheck.output.text.lines import Line, Piece, indented, wrapped
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
+from mcheck.output.timescale import timescale_of
 from mcheck.output.trace_files import saved_document
-from mcheck.traces.replay import replay
 from mcheck.traces.trace import Trace
 
 
 def comparison_document(names: Sequence[str], runs: tuple[Trace, Trace] | None) -> Document:
     """Each trace is in the form that `simulate --trace` reads."""
-    first, second = [{"format": FORMAT, **saved_document(run)} for run in runs] if runs else (None, None)
+    first, second = map(saved_document, runs) if runs else (None, None)
     return {
         "models": list(names),
         "status": "fail" if runs else "pass",
         "equivalent": runs is None,
-        "tick": len(runs[0].ticks) - 1 if runs else None,
+        "tick": runs[0].length - 1 if runs else None,
         "trace": first,
         "other_trace": second,
     }
@@ -29,14 +29,14 @@ def verdict_lines(names: Sequence[str], runs: tuple[Trace, Trace] | None, width:
     if runs is None:
         sentence = f"{names[0]} and {names[1]} are equivalent: no input sequence tells them apart"
         return wrapped([Piece("✓ ", "pass")], [Piece(sentence)], width)
-    tick, outputs = len(runs[0].ticks) - 1, [run.ticks[-1].outputs for run in runs]
+    tick, outputs = runs[0].length - 1, [run.ticks[-1].outputs for run in runs]
     extras = [[event for event in outputs[side] if event not in outputs[1 - side]] for side in (0, 1)]
     facts = [f"only {name} emits {', '.join(own)}" for name, own in zip(names, extras, strict=True) if own]
-    sentence = f"they can first differ at tick {tick}, where {' and '.join(facts)}"
+    sentence = f"they can first differ at {timescale_of(runs[0]).moment(tick)}, where {' and '.join(facts)}"
     lines = wrapped([Piece("✗ ", "fail")], [Piece(sentence)], width)
-    for name, run, own in zip(names, runs, extras, strict=True):
+    for name, trace, own in zip(names, runs, extras, strict=True):
         marks = [Mark(tick, "differs", "fail")] if own else []
         # Naming the outputs gives them rows even in the run in which they are silent.
-        diagram = timing_diagram(replay(run), width - 4, marks, [*extras[0], *extras[1]])
+        diagram = timing_diagram(trace.run, width - 4, marks, [*extras[0], *extras[1]])
         lines += [[], *wrapped([Piece("  ")], [Piece(name, "strong")], width), *indented(diagram, 4)]
     return lines

@@ -4,24 +4,22 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
-from mcheck.check.masks import MOST_LISTED
 from mcheck.check.results import Amount, Edge, Extremes, Report, Result
 from mcheck.check.windows import Window
 from mcheck.diagnostics import Diagnostic
-from mcheck.logic.printing import format_formula
-from mcheck.model.points import PointSet
+from mcheck.model.point_map import Box, PointMap
+from mcheck.model.points import MOST_LISTED, PointSet
+from mcheck.output.json_formats import DENSE, SPARSE, Document, format_for
 from mcheck.output.text.window_view import parting_sentence
+from mcheck.output.timescale import PLAIN_TICKS
+from mcheck.output.trace_json import trace_document
 from mcheck.traces.explanation import explain
-from mcheck.traces.replay import replay
-from mcheck.traces.reproduction import drive_lines
 from mcheck.traces.trace import Trace
 
-FORMAT = 1
-
-Document: TypeAlias = dict[str, Any]
+__all__ = ["Document", "errors_document", "json_text", "report_document", "result_document", "traces_of"]
 
 
 def json_text(document: Mapping[str, Any]) -> str:
@@ -29,24 +27,32 @@ def json_text(document: Mapping[str, Any]) -> str:
 
     def written(value: object) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):
-            return "[\n  " + ",\n  ".join(map(json.dumps, value)) + "\n]"
+            # Ticks that are alike are one object, which is then written once.
+            lines = {key: json.dumps(entry) for key, entry in {id(entry): entry for entry in value}.items()}
+            return "[\n  " + ",\n  ".join(map(lines.__getitem__, map(id, value))) + "\n]"
         return json.dumps(value)
 
-    members = [
-        f"{json.dumps(key)}: {written(value)}" for key, value in {"format": FORMAT, **document}.items()
-    ]
+    members = [f"{json.dumps(key)}: {written(value)}" for key, value in {"format": DENSE, **document}.items()]
     return "{" + ", ".join(members) + "}\n"
 
 
-def report_document(report: Report) -> Document:
+def report_document(report: Report, least_format: int = DENSE) -> Document:
+    """All the results are in one format, which is the sparse one if any of them needs it."""
+    version = max([least_format, *map(_format_needed, report.results)])
     return {
+        "format": version,
         "warnings": [str(warning) for warning in report.warnings],
         "results": [
-            {"file": scenario.file, **result_document(result)}
+            {"file": scenario.file, **_result(result, version)}
             for scenario in report.scenarios
             for result in scenario.results
         ],
     }
+
+
+def result_document(result: Result, least_format: int = DENSE) -> Document:
+    version = max(least_format, _format_needed(result))
+    return {"format": version, **_result(result, version)}
 
 
 def errors_document(errors: Iterable[Diagnostic]) -> Document:
@@ -63,7 +69,24 @@ def errors_document(errors: Iterable[Diagnostic]) -> Document:
     }
 
 
-def result_document(result: Result) -> Document:
+def traces_of(result: Result) -> Iterator[tuple[str, Trace]]:
+    """Each trace with what tells it from the others: `.min` or `.max` for a measure, or the side of an edge."""
+    traces = {"": result.trace}
+    if result.extremes:
+        traces |= {".min": result.extremes.min_trace, ".max": result.extremes.max_trace}
+    for edge in result.edges or ():
+        for name, side in (("inside", edge.inside), ("outside", edge.outside)):
+            traces[f".{edge.of}.{name}.{'_'.join(map(str, side.params.values()))}"] = side.trace
+    return ((suffix, trace) for suffix, trace in traces.items() if trace is not None)
+
+
+def _format_needed(result: Result) -> int:
+    sizes = [points.members.size for points in (result.must, result.may, result.unknown) if points]
+    lengths = [trace.length for _, trace in traces_of(result)]
+    return format_for(max([PointMap.of(result.extremes_at).size, *sizes, *lengths]))
+
+
+def _result(result: Result, version: int) -> Document:
     document: Document = {
         "scenario": result.scenario,
         "name": result.name,
@@ -71,6 +94,8 @@ def result_document(result: Result) -> Document:
         "status": result.status,
         "warnings": [str(warning) for warning in result.warnings],
         "property": result.question,
+        "engine": result.engine,
+        "visited": dict(sorted(result.statistics.visited.items())),
     }
     optional = {
         "holds": result.holds,
@@ -79,48 +104,51 @@ def result_document(result: Result) -> Document:
         "reason": result.reason,
     }
     document |= {key: value for key, value in optional.items() if value is not None}
+    if version == SPARSE:
+        document["tick_length"] = PLAIN_TICKS.tick_length
     if result.params or result.kind == "find":
         document["params"] = list(result.params)
     if result.kind == "find":
-        document |= {"must": _point_set(result.must), "may": _point_set(result.may)}
+        document |= {"must": _point_set(result.must, version), "may": _point_set(result.may, version)}
         document["windows"] = {of: list(map(_window, result.windows(of))) for of in ("must", "may")}
     if result.edges is not None:
-        document["edges"] = list(map(_edge, result.edges))
+        document["edges"] = [_edge(edge, version) for edge in result.edges]
     if result.unknown:
-        document["unknown"] = _unknown(result.unknown)
+        document["unknown"] = _unknown(result.unknown, version)
     if result.kind == "measure":
-        document |= _measure(result)
+        document |= _measure(result, version)
     if result.kind in ("assert", "cover") or result.trace:
-        document["trace"] = result.trace and _explained_trace(result.trace, bool(result.holds))
+        document["trace"] = result.trace and _explained_trace(result.trace, bool(result.holds), version)
     return document
 
 
-def _explained_trace(trace: Trace, holds: bool) -> Document:
-    document = trace_document(trace)
-    if explanation := explain(replay(trace), holds):
+def _explained_trace(trace: Trace, holds: bool, version: int) -> Document:
+    document = trace_document(trace, version)
+    if explanation := explain(trace.run, holds):
         document |= {"explanation": explanation.sentence, "tick": explanation.tick}
     return document
 
 
-def trace_document(trace: Trace) -> Document:
-    ticks = {tick: tick._asdict() for tick in set(trace.ticks)}
-    document: Document = {"params": dict(trace.params), "loop": trace.loop, "drive": drive_lines(trace)}
-    if trace.subformula is not None:
-        document["subformula"] = format_formula(trace.subformula)
-    return document | {"ticks": [ticks[tick] for tick in trace.ticks]}
-
-
-def _point_set(points: PointSet | None) -> Document | None:
+def _point_set(points: PointSet | None, version: int) -> Document | None:
     if points is None:
         return None
     repeat = points.repeat and {"from": points.repeat.start, "every": points.repeat.every}
-    return {"text": points.text, "points": tuple(points.points), "repeat": repeat}
+    if version == DENSE:
+        return {"text": points.text, "points": tuple(points.members), "repeat": repeat}
+    boxes = [_intervals(box) for box, _ in points.members.boxes()]
+    return {"text": points.text, "boxes": boxes, "repeat": repeat, "count": points.members.size}
 
 
-def _unknown(points: PointSet) -> Document:
+def _intervals(box: Box) -> list[tuple[int, int]]:
+    return [(values[0], values[-1]) for values in box]
+
+
+def _unknown(points: PointSet, version: int) -> Document:
     """A time-out can leave millions of points, and listing those would take far longer than it allowed."""
-    count = len(points.points)
-    listed = _point_set(points) if count <= MOST_LISTED or points.repeat else None
+    count = points.members.size
+    listed = (
+        _point_set(points, version) if version == SPARSE or count <= MOST_LISTED or points.repeat else None
+    )
     return (listed or {"text": points.text, "points": None, "repeat": None}) | {"count": count}
 
 
@@ -137,7 +165,7 @@ def _window(window: Window) -> Document:
     }
 
 
-def _edge(edge: Edge) -> Document:
+def _edge(edge: Edge, version: int) -> Document:
     document: Document = {"of": edge.of, "param": edge.param, "end": edge.end, "parting": None}
     if parting := edge.parting:
         obstacle = parting.obstacle and parting.obstacle._asdict()
@@ -145,18 +173,22 @@ def _edge(edge: Edge) -> Document:
         document["parting"] = parting._asdict() | {"run": run, "obstacle": obstacle}
     document["explanation"] = parting_sentence(edge)
     for name, side in (("inside", edge.inside), ("outside", edge.outside)):
-        document[name] = {"params": dict(side.params), "trace": side.trace and trace_document(side.trace)}
+        document[name] = {
+            "params": dict(side.params),
+            "trace": side.trace and trace_document(side.trace, version),
+        }
     return document
 
 
-def _measure(result: Result) -> Document:
-    document = _extremes(result.extremes)
-    if result.params:
-        measured = sorted(result.extremes_at)
-        document["points"] = [{"point": point, **_extremes(result.extremes_at[point])} for point in measured]
+def _measure(result: Result, version: int) -> Document:
+    document, measured = _extremes(result.extremes), PointMap.of(result.extremes_at)
+    if result.params and version == DENSE:
+        document["points"] = [{"point": point, **_extremes(one)} for point, one in measured.items()]
+    elif result.params:
+        document["boxes"] = [{"box": _intervals(box), **_extremes(one)} for box, one in measured.boxes()]
     if extremes := result.extremes:
         traces = {"min_trace": extremes.min_trace, "max_trace": extremes.max_trace}
-        document |= {key: trace and _explained_trace(trace, True) for key, trace in traces.items()}
+        document |= {key: trace and _explained_trace(trace, True, version) for key, trace in traces.items()}
     return document
 
 

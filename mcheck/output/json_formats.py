@@ -1,0 +1,20 @@
+"""The formats of JSON reports and saved traces. Within one, keys may be added, but none goes or changes."""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+Document: TypeAlias = dict[str, Any]
+
+DENSE = 1
+"""Lists every tick of a run, and every point of a set."""
+SPARSE = 2
+"""Lists the ticks of pulses, and sets as intervals."""
+
+MOST_DENSE_ITEMS = 10_000_000
+"""The longest simulation and the largest sweep of release 0.1.0, whose readers expect format 1."""
+
+
+def format_for(items: int) -> int:
+    """The earliest format that takes a run of so many ticks, or a set of so many points."""
+    return DENSE if items <= MOST_DENSE_ITEMS else SPARSE
