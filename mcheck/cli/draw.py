@@ -60,6 +60,7 @@ def draw(
     options.check_outputs([output], [file])
     with StatusLine(console, "reading") as status:
         (spec,) = load_specs([file], settings, limits)
+        options.check_outputs([output], spec.files)
         console.warnings(spec.warnings)
         system = spec.system(model)
         status.begin("drawing")
