@@ -10,16 +10,17 @@ from pathlib import Path
 from PIL import Image
 
 import mcheck
-from tests.html.browser import Browser
+from tests.html.browser import Chromium
 
 HERE = Path(__file__).parent
 
 
-def screenshot(browser: Browser, page: Path) -> bytes:
+def screenshot(browser: Chromium, page: Path) -> bytes:
     """From the counter's window down to the foot of the space-time diagrams."""
     size = {"width": 1200, "height": 1600, "deviceScaleFactor": 1, "mobile": False}
-    browser.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
     browser.open(page)
+    browser.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+    browser.settle()
     timeline, top = browser.find(".timeline", browser.player()).rect, browser.find("h2").rect["y"] - 8
     browser.driver.execute_script("scrollTo(0, 0)")
     height = timeline["y"] + timeline["height"] + 4 - top
@@ -31,7 +32,7 @@ def main() -> None:
     programs = [shutil.which(name) for name in ("chromium", "chromedriver")]
     if not all(programs):
         sys.exit("the picture needs `chromium` and `chromedriver` on the path")
-    spec, browser = mcheck.load("specs/counter.q"), Browser(*programs)
+    spec, browser = mcheck.load("specs/counter.q"), Chromium(*programs)
     try:
         with tempfile.TemporaryDirectory() as directory:
             page = Path(directory, "report.html")

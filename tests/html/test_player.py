@@ -1,8 +1,6 @@
 """The page at work in a real browser."""
 
 from dataclasses import replace
-from functools import cache
-from pathlib import Path
 
 import pytest
 from selenium.webdriver import ActionChains, Keys
@@ -14,89 +12,30 @@ from mcheck.logic.formula import UNBOUNDED, Event, Interval, Not, Temporal
 from mcheck.model.circuit import flatten
 from mcheck.model.machine import Machine, State
 from mcheck.model.network import Network, Part, Wire
-from mcheck.model.simulation import Simulation
 from mcheck.output.html import run_data
-
-SPECS = Path(__file__).parents[2] / "specs"
-
-RELAY = """
-machine Traveller {
-  input go
-  output done, echo
-  state idle
-    on go -> moving emit echo
-  state moving for 3 -> arrived
-  state arrived emit done -> tired
-  state tired for 2 -> idle
-}
-network Relay {
-  input go
-  output done
-  first, second = Traveller
-  go -> first.go
-  first.done -> second.go
-  second.done -> done
-}
-network Nothing { input go }
-scenario late: Relay {
-  drive go at 2
-  assert quick: G (go -> F[0..5] done)
-}
-"""
-
-DRAWN_STATES = "return arguments[0].player.sides[arguments[1]].network.looks.map((look) => look.state)"
-PIXELS = """
-const { network, timeline, run } = arguments[0].player.sides[0];
-function reader({ canvas }) {
-  const { width, height } = canvas;
-  const copy = new OffscreenCanvas(width, height).getContext("2d", { willReadFrequently: true });
-  copy.drawImage(canvas, 0, 0);
-  return (x, y) => `rgb(${copy.getImageData(x, y, 1, 1).data.slice(0, 3).join(", ")})`;
-}
-const phaseOf = (colour) => ["excited", "recovering", "busy"].find((one) => network.colours[one] === colour);
-"""
-PAINTED_PHASES = f"""{PIXELS}
-const colourAt = reader(network);
-return Array.from(network.xs, (x, leaf) => phaseOf(colourAt(x, network.ys[leaf])) ?? "resting");
-"""
-SPACE_TIME_PHASES = f"""{PIXELS}
-const {{ left, from, cell, partsTop, partHeight, rowOf }} = timeline;
-const [colourAt, x] = [reader(timeline), left + (arguments[1] - from + 0.5) * cell];
-return Array.from(rowOf, (row) => phaseOf(colourAt(x, partsTop + (row + 0.5) * partHeight)) ?? "resting");
-"""
-
-
-@cache
-def counter():
-    return mcheck.load(SPECS / "counter.q")
-
-
-def simulated_states(circuit, pulses, tick):
-    simulation = Simulation(circuit)
-    for now in range(tick):
-        simulation.step([name for name, ticks in pulses.items() if now in ticks])
-    return [leaf.machine.states[at].name for leaf, at in zip(circuit.leaves, simulation.states, strict=True)]
+from tests.html.pages import DRAWN_STATES, PAINTED_PHASES, RELAY, SPACE_TIME_PHASES, counter, simulated_states
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_the_parts_are_drawn_in_the_simulators_states_also_on_later_laps(show, theme):
     report = counter().verify("too_early")
-    browser = show(report.to_html(), theme)
+    browser = show(report.to_html(), theme=theme)
     player, trace = browser.player(), report["fires"].trace
-    for tick in (41, 0, 13, len(trace.ticks) + 20, 72):
+    for tick in (41, 0, 13, trace.length + 20, 72):
         browser.scrub(player, tick)
         states = simulated_states(trace.circuit, {"c1": [0, 34]}, tick)
         phases = [{"rest": "resting", "spent": "recovering"}.get(state, "excited") for state in states]
-        assert browser.driver.execute_script(DRAWN_STATES, player, 0) == states
-        assert browser.driver.execute_script(PAINTED_PHASES, player) == phases
-        assert browser.driver.execute_script(SPACE_TIME_PHASES, player, tick) == phases
+        assert browser.run(DRAWN_STATES, player, 0) == states
+        assert browser.run(PAINTED_PHASES, player) == phases
+        assert browser.run(SPACE_TIME_PHASES, player, tick) == phases
 
 
-def test_an_edge_shows_both_runs_where_they_part(show):
+def test_an_edge_shows_both_runs_where_they_part(show_in_each):
     report = counter().explain(counter().verify("window"))
-    browser = show(report.to_html())
+    browser = show_in_each(report.to_html())
     player = browser.player()
     assert browser.texts("h4", player) == ["✗ gap = 34: outside the window", "✓ gap = 35: inside the window"]
+    assert browser.texts(".view > .sentence")[0].endswith("it does not: pulses meet in O1.F2 at tick 41")
     assert player.get_attribute("data-tick") == "41"
     assert browser.texts(".watched", player) == [
         "O1.F2 is in state rest, hears O1.L1.cell[5].b and L3.cell[1].d, and goes to spent",
@@ -107,12 +46,12 @@ def test_an_edge_shows_both_runs_where_they_part(show):
     player, circuit = browser.player(), report["window"].edges[0].inside.trace.circuit
     browser.scrub(player, 82)
     for side, gap in enumerate((37, 38)):
-        drawn = browser.driver.execute_script(DRAWN_STATES, player, side)
+        drawn = browser.run(DRAWN_STATES, player, side)
         assert drawn == simulated_states(circuit, {"c1": [0, gap]}, 82)
 
 
-def test_the_keys_move_the_cursor(show):
-    browser = show(counter().system("Counter").simulate({"c1": [0, 36]}, 100).to_html())
+def test_the_keys_move_the_cursor(show_in_each):
+    browser = show_in_each(counter().system("Counter").simulate({"c1": [0, 36]}, 100).to_html())
     player = browser.player()
     for keys, tick in [
         (Keys.RIGHT * 3, 3),
@@ -132,12 +71,12 @@ def test_the_keys_move_the_cursor(show):
     assert browser.find(".play", player).text == "Play"
 
 
-def test_the_pointer_picks_ticks_and_parts(show):
-    browser = show(mcheck.loads(RELAY).system("Relay").simulate({"go": [0]}, 12).to_html())
+def test_the_pointer_picks_ticks_and_parts(show_in_each):
+    browser = show_in_each(mcheck.loads(RELAY).system("Relay").simulate({"go": [0]}, 12).to_html())
     player = browser.player()
     places = "const { timeline: t, network: n } = arguments[0].player.sides[0];"
     places += "return [[t.left + 4.5 * t.cell, t.partsTop + 5], [n.xs[1], n.ys[1]]]"
-    points = browser.driver.execute_script(places, player)
+    points = browser.run(places, player)
     for figure, (x, y) in zip((".timeline", ".network"), points, strict=True):
         canvas = browser.find(f"{figure} canvas", player)
         offset = x - canvas.size["width"] / 2, y - canvas.size["height"] / 2
@@ -151,8 +90,8 @@ def test_the_pointer_picks_ticks_and_parts(show):
     ]
 
 
-def test_the_subformulas_follow_the_cursor(show):
-    browser = show(mcheck.loads(RELAY).verify().to_html())
+def test_the_subformulas_follow_the_cursor(show_in_each):
+    browser = show_in_each(mcheck.loads(RELAY).verify().to_html())
     player = browser.player()
     assert browser.texts(".jumps button") == ["triggered: 2", "breaks: 7"]
     assert browser.texts(".subformulas li") == [
@@ -164,7 +103,7 @@ def test_the_subformulas_follow_the_cursor(show):
     ]
     browser.find(".jumps .fail", player).click()
     assert browser.texts(".value") == ["? open", "✓ true", "✗ false", "? open", "✗ false"]
-    assert browser.driver.execute_script(PAINTED_PHASES, player) == ["recovering", "busy"]
+    assert browser.run(PAINTED_PHASES, player) == ["recovering", "busy"]
 
 
 def test_a_thousand_parts_for_ten_thousand_ticks(show):
@@ -177,9 +116,7 @@ def test_a_thousand_parts_for_ten_thousand_ticks(show):
     player.send_keys("-" * 5 + "+")
     for tick in (9800, 4550):
         browser.scrub(player, tick)
-        assert browser.driver.execute_script(DRAWN_STATES, player, 0) == simulated_states(
-            trace.circuit, pulses, tick
-        )
+        assert browser.run(DRAWN_STATES, player, 0) == simulated_states(trace.circuit, pulses, tick)
 
 
 def test_a_run_with_too_many_changes_is_cut_and_says_so(show, monkeypatch):
@@ -189,7 +126,7 @@ def test_a_run_with_too_many_changes_is_cut_and_says_so(show, monkeypatch):
     player = browser.player()
     player.send_keys(Keys.END)
     assert browser.texts(".notes") == ["Only the first 21 of 57 ticks fit in this page; --traces saves all."]
-    assert browser.driver.execute_script(DRAWN_STATES, player, 0) == ["rest"] * 10
+    assert browser.run(DRAWN_STATES, player, 0) == ["rest"] * 10
 
 
 @pytest.mark.parametrize(("model", "excited"), [("Traveller", "self"), ("Nothing", "nothing")])
@@ -215,7 +152,7 @@ def test_hostile_names_stay_text(show):
     assert browser.texts("img") == []
     assert browser.driver.title == f"{name} · mcheck"
     assert browser.texts("h3") == [name, name]
-    assert browser.texts("svg text.name")[-1] == name
+    assert browser.texts("svg.wide text.name")[-1] == name
     assert browser.texts("h4, p.excited", player) == [f"{name} = 1", name]
 
 
@@ -228,8 +165,6 @@ def test_in_a_notebook_the_frame_fits_the_page_and_takes_the_theme(show):
     try:
         assert browser.texts("h4", browser.player()) == [""]
         assert browser.find("html").get_attribute("data-theme") == "dark"
-        browser.wait(
-            lambda: browser.driver.execute_script("return innerHeight >= document.body.offsetHeight")
-        )
+        browser.wait(lambda: browser.run("return innerHeight >= document.body.offsetHeight"))
     finally:
         browser.driver.switch_to.default_content()

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterable
+from itertools import compress
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -40,29 +42,32 @@ def phase_of(machine: Machine, state: int) -> Phase:
 
 
 class Activity:
-    """A track for each leaf, whose values are places in `looks`."""
+    """A track for each leaf up to the tick `end`, whose values are places in `looks`."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, end: int) -> None:
         self.looks: list[Look] = []
         self._places: dict[tuple[Machine, int, frozenset[int]], int] = {}
-        self.tracks = [self._track(run, leaf) for leaf in range(len(run.circuit.leaves))]
+        self.tracks = [self._track(run, leaf, end) for leaf in range(len(run.circuit.leaves))]
 
-    def _track(self, run: Run, index: int) -> Track:
-        leaf = run.circuit.leaves[index]
-        ticks, states = (
-            np.append([0, leaf.start], np.array(run.moves.get(index, ()), np.int64)).reshape(-1, 2).T
-        )
-        # What an arm emits does not show in the state, so each such tick is a change of its own.
-        instant: dict[int, list[int]] = {}
-        for output in map(leaf.machine.output_index.__getitem__, leaf.machine.instant_inputs):
-            for tick in run.signal_ticks.get(leaf.first_signal + output, ()):
-                instant.setdefault(tick, []).append(output)
+    def _track(self, run: Run, index: int, end: int) -> Track:
+        leaf, listed = run.circuit.leaves[index], run.moves.get(index, ())
+        moves = np.array(listed[: 2 * bisect_left(listed[::2], end)], np.int64)
+        ticks, states = np.append([0, leaf.start], moves).reshape(-1, 2).T
+        # What an arm emits does not show in the state, so it makes changes of its own.
+        instant = {
+            output: np.array(bounds[: bisect_left(bounds, end)], np.int64)
+            for output in map(leaf.machine.output_index.__getitem__, leaf.machine.instant_inputs)
+            if (bounds := run.signal_bounds.get(leaf.first_signal + output))
+        }
         if instant:
-            moments = np.unique(np.concatenate([ticks, list(instant), np.array(list(instant)) + 1]))
-            ticks, states = moments, states[np.searchsorted(ticks, moments, side="right") - 1]
-            pairs = zip(ticks.tolist(), states.tolist(), strict=True)
-            looks = [self._place(leaf.machine, state, instant.get(tick, ())) for tick, state in pairs]
-            return Track(ticks, np.array(looks))
+            moments = np.unique(np.concatenate([ticks, *instant.values()]))
+            states = states[np.searchsorted(ticks, moments, side="right") - 1]
+            firing = np.transpose(
+                [np.searchsorted(one, moments, side="right") % 2 for one in instant.values()]
+            )
+            pairs = zip(states.tolist(), firing.tolist(), strict=True)
+            looks = [self._place(leaf.machine, state, compress(instant, fires)) for state, fires in pairs]
+            return Track(moments, np.array(looks))
         distinct, which = np.unique(states, return_inverse=True)
         return Track(
             ticks, np.array([self._place(leaf.machine, one, ()) for one in distinct.tolist()])[which]

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from markupsafe import Markup, escape
 
-from mcheck.output.text.lines import printable
+from mcheck.output.text.lines import Line, printable
 
 Content: TypeAlias = "str | Iterable[Content] | None"
 
@@ -30,6 +30,20 @@ def joined(content: Content) -> Markup:
     if isinstance(content, str):
         return escape(printable(content))
     return Markup().join(map(joined, content))
+
+
+def styled(line: Line) -> Markup:
+    return joined(text if style == "plain" else tag(f"span.{style}", text) for text, style in line)
+
+
+def preformatted(name: str, lines: Iterable[Line]) -> Markup:
+    return tag(f"pre.{name}", Markup("\n").join(map(styled, lines)))
+
+
+def prose(sentence: str) -> Markup:
+    """What a message has between backticks is code."""
+    pieces = sentence.split("`")
+    return joined(tag("code", piece) if place % 2 else piece for place, piece in enumerate(pieces))
 
 
 def data_block(document: object, **attributes: str) -> Markup:

@@ -8,7 +8,7 @@ from mcheck.output.html.layout import layout
 from mcheck.output.html.ordering import wave_order
 from mcheck.output.html.packing import packed
 from mcheck.output.html.structure import Structure
-from mcheck.output.json_report import Document
+from mcheck.output.json_formats import Document
 from mcheck.traces.stepping import part_names
 
 _STEPS_IN_A_UNIT = 100

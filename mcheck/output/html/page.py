@@ -7,25 +7,33 @@ from importlib.resources import files
 from string import Template
 
 from mcheck.check.results import Report, Result
-from mcheck.output.html.markup import Content, joined, tag
+from mcheck.output.html.markup import Content, joined, styled, tag
 from mcheck.output.html.players import Players
-from mcheck.output.html.verdicts import result_article, scenario_section, styled, warning_blocks
+from mcheck.output.html.verdicts import result_article, scenario_section, warning_blocks
 from mcheck.output.html.views import Landmark, Side, View, views_of
-from mcheck.output.text.run_view import comparison_lines
+from mcheck.output.text.run_view import comparison_lines, size_text
 from mcheck.output.text.terminal import summary_line
+from mcheck.output.timescale import timescale_of
 from mcheck.traces.single_runs import Difference
 from mcheck.traces.trace import Trace
-from mcheck.wording import count_of, setting_text
+from mcheck.wording import setting_text
 
 _STYLES = ("page.css", "player.css")
 _SCRIPTS = (
+    "timescale.js",
+    "axis.js",
     "tracks.js",
     "canvas.js",
+    "tooltip.js",
+    "gestures.js",
+    "shapes.js",
     "labels.js",
     "network.js",
+    "ruler.js",
     "spacetime.js",
     "timeline.js",
     "side.js",
+    "controls.js",
     "player.js",
     "main.js",
 )
@@ -53,13 +61,12 @@ def result_page(result: Result) -> str:
 
 def trace_page(trace: Trace, difference: Difference | None = None, patterns: Sequence[str] = ()) -> str:
     """A run by itself, with where it departs from a saved one."""
-    players, circuit = Players(patterns), trace.circuit
+    players = Players(patterns)
     landmarks = (Landmark(difference.tick, "differs", "fail"),) if difference else ()
     side = Side(trace, None, setting_text(trace.params), landmarks=landmarks)
-    comparison = comparison_lines(difference, width=10**6) if difference else []
+    comparison = comparison_lines(difference, 10**6, timescale_of(trace)) if difference else []
     content = [*(tag("p", styled(line)) for line in comparison if line), players.player(View("run", (side,)))]
-    size = f"{count_of(len(circuit.leaves), 'part')}, {count_of(len(trace.ticks), 'tick')}"
-    return _page(circuit.name, size, content, players)
+    return _page(trace.circuit.name, size_text(trace), content, players)
 
 
 def _page(title: str, summary: Content, content: Content, players: Players) -> str:

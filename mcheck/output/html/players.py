@@ -1,4 +1,4 @@
-"""The elements that the page's script turns into players, with their data."""
+"""A run's words and diagram as HTML, with the data from which the page's script makes a player of them."""
 
 from __future__ import annotations
 
@@ -9,24 +9,27 @@ from markupsafe import Markup
 
 from mcheck.model.circuit import Circuit
 from mcheck.model.network import Model
-from mcheck.output.html.markup import data_block, joined, tag
+from mcheck.output.html.markup import data_block, joined, preformatted, prose, tag
 from mcheck.output.html.network_data import network_document
-from mcheck.output.html.run_data import run_document
+from mcheck.output.html.packing import LATEST_TICK
+from mcheck.output.html.run_data import RunData
 from mcheck.output.html.structure import Structure
+from mcheck.output.html.time_axis import TimeAxis
 from mcheck.output.html.views import Landmark, Side, View
-from mcheck.output.json_report import Document
-from mcheck.output.text.lines import Style
+from mcheck.output.json_formats import Document
+from mcheck.output.text.lines import Piece, Style
+from mcheck.output.text.timing_diagram import Mark, timing_diagram
 from mcheck.traces.explanation import Explanation, explain
-from mcheck.traces.replay import replay
 from mcheck.traces.reproduction import drive_lines
-from mcheck.traces.run import Run
 
 _LONGEST_SECOND_LAP = 100
+_DIAGRAM_WIDTH = 96
 _OUTCOMES: dict[bool | None, tuple[str, Style]] = {
     True: ("met", "pass"),
     False: ("breaks", "fail"),
     None: ("settled", "code"),
 }
+_TITLE_SYMBOLS = {"pass": "✓ ", "fail": "✗ "}
 
 
 class Players:
@@ -36,21 +39,13 @@ class Players:
         self._patterns = patterns
         self._structures: dict[Model, tuple[str, Structure]] = {}
 
-    def player(self, view: View) -> Markup:
-        runs = [replay(side.trace) for side in view.sides]
-        explanations = [_explanation(run, side) for run, side in zip(runs, view.sides, strict=True)]
-        landmarks = [
-            [*side.landmarks, *_landmarks(explanation, side.holds)]
-            for side, explanation in zip(view.sides, explanations, strict=True)
-        ]
-        shown = max(map(_ticks_to_show, runs, landmarks), default=0)
-        sides = [self._side(*found, shown) for found in zip(view.sides, runs, landmarks, strict=True)]
-        for side, explanation in zip(sides, explanations, strict=True):
-            side["sentence"] = explanation and explanation.sentence
+    def player(self, view: View, is_named: bool = False) -> Markup:
+        """A view `is_named` if it is one of several, which all show at once where there are no tabs."""
         return tag(
             "div.view",
+            tag("h4.tab-name", view.tab) if is_named else None,
             tag("p.sentence", prose(view.sentence)) if view.sentence else None,
-            tag("div.player", data_block({"ticks": shown, "sides": sides})) if shown else None,
+            self._player([_Showing(side, self._patterns) for side in view.sides]) if view.sides else None,
         )
 
     def drawings(self) -> Markup:
@@ -58,35 +53,76 @@ class Players:
             data_block(network_document(structure), id=name) for name, structure in self._structures.values()
         )
 
-    def _side(self, side: Side, run: Run, landmarks: list[Landmark], shown: int) -> Document:
-        circuit = run.circuit
+    def _player(self, sides: Sequence[_Showing]) -> Markup | None:
+        if not (shown := max(side.ticks_to_show for side in sides)):
+            return None
+        landmarks = [mark.tick for side in sides for mark in side.landmarks if mark.tick < shown]
+        axis = TimeAxis([side.data.changes for side in sides], landmarks, shown)
+        truths = [side.data.truth(axis.spans()) for side in sides]
+        axis.keep(track.ticks for truth in truths for track in truth)
+        documents = [
+            self._places(side, shown) | side.data.document(truth)
+            for side, truth in zip(sides, truths, strict=True)
+        ]
+        return tag(
+            "div.player",
+            data_block({"axis": axis.document(), "sides": documents}),
+            tag("div.sides.pair" if sides[1:] else "div.sides", [side.section() for side in sides]),
+            tabindex=0,
+        )
+
+    def _places(self, side: _Showing, shown: int) -> Document:
+        """The drawing that a run takes place in, and its landmarks there."""
+        circuit = side.trace.circuit
         if circuit.model not in self._structures:
             self._structures[circuit.model] = f"network-{len(self._structures)}", Structure(circuit)
         name, structure = self._structures[circuit.model]
-        events = [mark.event for mark in landmarks if mark.event]
-        return {
-            "network": name,
-            "title": side.title,
-            "style": side.style,
-            "drive": drive_lines(side.trace),
-            "marks": [
-                mark._asdict() | {"leaf": _emitter(circuit, structure, mark.event)} for mark in landmarks
-            ],
-            **run_document(run, shown, [*self._patterns, *events]),
-        }
+        marks = [
+            mark._asdict() | {"leaf": _emitter(circuit, structure, mark.event)}
+            for mark in side.landmarks
+            if mark.tick < shown
+        ]
+        return {"network": name, "marks": marks}
 
 
-def prose(sentence: str) -> Markup:
-    """What a message has between backticks is code."""
-    pieces = sentence.split("`")
-    return joined(tag("code", piece) if place % 2 else piece for place, piece in enumerate(pieces))
+class _Showing:
+    """One run of a view, with all that is said about it."""
 
+    def __init__(self, side: Side, patterns: Sequence[str]) -> None:
+        self._side, self.trace = side, side.trace
+        # What a run says of a branching property depends on the verdict.
+        is_silent = side.holds is None and side.trace.subformula is not None
+        self._explanation = None if is_silent else explain(side.trace.run, bool(side.holds))
+        self.landmarks = [*side.landmarks, *_landmarks(self._explanation, side.holds)]
+        self._patterns = [*patterns, *(mark.event for mark in self.landmarks if mark.event)]
+        self.data = RunData(side.trace.run, self._patterns)
 
-def _explanation(run: Run, side: Side) -> Explanation | None:
-    """What a run says of a branching property depends on the verdict."""
-    if side.holds is None and run.trace.subformula is not None:
-        return None
-    return explain(run, bool(side.holds))
+    @property
+    def ticks_to_show(self) -> int:
+        """A property can break on a later lap than the first, and a short loop is plainer when seen twice."""
+        length, loop = self.data.length, self.data.loop
+        if loop is None:
+            return length
+        is_short = length - loop <= _LONGEST_SECOND_LAP and not self.trace.unclosed
+        ends = [mark.tick + 2 for mark in self.landmarks if mark.tick < LATEST_TICK]
+        return max([length + max(length - loop, 4) * is_short, *ends])
+
+    def section(self) -> Markup:
+        side, drives = self._side, [[Piece(line)] for line in drive_lines(self.trace)]
+        title = _TITLE_SYMBOLS.get(side.style, "") + side.title
+        marks = [Mark(mark.tick, mark.label, mark.style) for mark in self.landmarks]
+        return tag(
+            "section.side",
+            tag(f"h4.{side.style}", title),
+            tag("p.sentence", self._explanation and prose(self._explanation.sentence), data_title=title),
+            preformatted("diagram", timing_diagram(self.trace.run, _DIAGRAM_WIDTH, marks, self._patterns)),
+            tag(
+                "div.facts",
+                [tag("h5", "To reproduce"), preformatted("drive", drives)] if drives else None,
+                tag("p.notes.unknown", prose(" ".join(self.data.notes))),
+                data_title=title,
+            ),
+        )
 
 
 def _landmarks(explanation: Explanation | None, holds: bool | None) -> list[Landmark]:
@@ -98,15 +134,6 @@ def _landmarks(explanation: Explanation | None, holds: bool | None) -> list[Land
     if explanation.tick is not None:
         found.append(Landmark(explanation.tick, *_OUTCOMES[holds]))
     return found
-
-
-def _ticks_to_show(run: Run, landmarks: list[Landmark]) -> int:
-    """A property can break on a later lap than the first, and a short loop is plainer when seen twice."""
-    if run.loop is None:
-        return len(run)
-    period = len(run) - run.loop
-    again = max(period, 4) if period <= _LONGEST_SECOND_LAP else 0
-    return max([len(run) + again, *(mark.tick + 2 for mark in landmarks)])
 
 
 def _emitter(circuit: Circuit, structure: Structure, event: str | None) -> int | None:

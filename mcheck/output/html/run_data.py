@@ -10,54 +10,98 @@ import numpy as np
 from mcheck.logic.formula import Formula, is_branching, operands_of
 from mcheck.logic.printing import format_formula
 from mcheck.output.html.activity import Activity
-from mcheck.output.html.packing import Track, packed_tracks
-from mcheck.output.json_report import Document
+from mcheck.output.html.packing import LATEST_TICK, Track, packed_tracks
+from mcheck.output.html.time_axis import Changes
+from mcheck.output.json_formats import Document
 from mcheck.output.text.lines import head
+from mcheck.output.timescale import timescale_of
+from mcheck.traces.reproduction import loop_note
 from mcheck.traces.run import Run
-from mcheck.traces.selection import rows_of
+from mcheck.traces.selection import shown_rows
+from mcheck.traces.timeline import Timeline
 from mcheck.traces.truth import Truth
 from mcheck.wording import count_of
 
 MOST_CHANGES = 8_000_000
-"""Each takes 8 bytes in the browser."""
+"""Each takes 12 bytes in the browser."""
 _MOST_ROWS = 64
 _MOST_SUBFORMULAS = 60
 _LONGEST_SUBFORMULA = 200
+_SPARE_CHANGES_OF_TRUTH = 500_000
+"""How many more times than the run itself a subformula may change, and still be listed."""
+_NOT_LISTED = 3
 
 
-def run_document(run: Run, shown: int, patterns: Sequence[str]) -> Document:
-    """`shown` is the number of ticks on display, which may take in later laps of the loop."""
-    activity, notes = Activity(run), []
-    length, loop = len(run), run.loop
-    if sum(len(track.ticks) for track in activity.tracks) > MOST_CHANGES:
-        changes = np.concatenate([track.ticks for track in activity.tracks])
-        length, loop = max(int(np.partition(changes, MOST_CHANGES)[MOST_CHANGES]), 1), None
-        notes.append(f"Only the first {length:,} of {len(run):,} ticks fit in this page; --traces saves all.")
-    rows, left_out = rows_of(run, patterns)
-    if left_out := left_out + len(rows[_MOST_ROWS:]):
-        notes.append(f"The timing diagram leaves out {count_of(left_out, 'row')}; --show picks events.")
-    # The interface's own order is the same in both runs of a pair, whichever events occur.
-    interface = {name: place for place, name in enumerate((*run.circuit.inputs, *run.circuit.outputs))}
-    rows = sorted(rows[:_MOST_ROWS], key=lambda row: interface.get(row.label, len(interface)))
+class RunData:
+    """The changes of a run's parts and rows. `length` and `loop` are those of as much as fits in a page."""
 
-    formula = run.trace.formula
-    outline = list(islice(_outline(formula, 0), _MOST_SUBFORMULAS + 1)) if formula else []
-    if outline[_MOST_SUBFORMULAS:]:
-        notes.append(f"Only the first {_MOST_SUBFORMULAS} subformulas are listed.")
-        outline.pop()
-    if formula and is_branching(formula):
-        notes.append("A path quantifier speaks of other runs too, so it is listed as open.")
-    return {
-        "length": length,
-        "loop": loop,
-        "notes": notes,
-        "looks": activity.looks,
-        "parts": packed_tracks([track.before(length) for track in activity.tracks]),
-        "rows": [(row.label, row.is_input, row.is_named) for row in rows],
-        "events": packed_tracks([Track.of(row.values[:length]) for row in rows]),
-        "subformulas": [(_text(part), depth) for part, depth in outline],
-        "truth": packed_tracks(_truth(run, [part for part, _ in outline], length if loop is None else shown)),
-    }
+    def __init__(self, run: Run, patterns: Sequence[str]) -> None:
+        self._run, self.notes = run, list(filter(None, [loop_note(run.trace)]))
+        self.length = min(run.length, LATEST_TICK)
+        self._activity = Activity(run, self.length)
+        if sum(len(track.ticks) for track in self._activity.tracks) > MOST_CHANGES:
+            changes = np.concatenate([track.ticks for track in self._activity.tracks])
+            self.length = max(int(np.partition(changes, MOST_CHANGES)[MOST_CHANGES]), 1)
+        self.loop = run.loop if self.length == run.length else None
+        if self.length < run.length:
+            whole = timescale_of(run.trace).duration(run.length)
+            self.notes.append(
+                f"Only the first {self.length:,} of {whole} fit in this page; --traces saves all."
+            )
+
+        rows, left_out = shown_rows(run, patterns)
+        if left_out := left_out + len(rows[_MOST_ROWS:]):
+            self.notes.append(
+                f"The timing diagram leaves out {count_of(left_out, 'row')}; --show picks events."
+            )
+        # The interface's own order is the same in both runs of a pair, whichever events occur.
+        interface = {name: place for place, name in enumerate((*run.circuit.inputs, *run.circuit.outputs))}
+        self._rows = sorted(rows[:_MOST_ROWS], key=lambda row: interface.get(row.label, len(interface)))
+        self._parts = [track.before(self.length) for track in self._activity.tracks]
+        self._events = [_count_true([row.timeline], range(self.length)) for row in self._rows]
+        ticks = np.concatenate([[0], *(track.ticks for track in (*self._parts, *self._events))])
+        self.changes = Changes(np.unique(ticks), self.length, self.loop)
+        self._outline = self._subformulas()
+
+    def truth(self, spans: Sequence[range]) -> list[Track]:
+        """A track for each subformula over these ticks: 0 is false, 1 is open and 2 is true."""
+        if not self._outline:
+            return []
+        truth = Truth(self._run, self._outline[0][0])
+        if self.loop is None:
+            spans = [range(one.start, min(one.stop, self.length)) for one in spans if one.start < self.length]
+        most = len(self.changes.ticks) + _SPARE_CHANGES_OF_TRUTH
+        tracks = []
+        for formula, _ in self._outline:
+            bounds = [truth[formula].surely, truth[formula].possibly]
+            if sum(one.count_changes(span.start, span.stop) for one in bounds for span in spans) > 2 * most:
+                self.notes.append(f"{_text(formula)} changes too often to be listed.")
+                tracks.append(Track.constant(0, _NOT_LISTED))
+                continue
+            pieces = [(_count_true(bounds, span), Track.constant(span.stop, _NOT_LISTED)) for span in spans]
+            tracks.append(Track.chained([track for pair in pieces for track in pair]))
+        return tracks
+
+    def document(self, truth: Sequence[Track]) -> Document:
+        return {
+            "length": self.length,
+            "loop": self.loop,
+            "looks": self._activity.looks,
+            "parts": packed_tracks(self._parts),
+            "rows": [(row.label, row.is_input, row.is_named) for row in self._rows],
+            "events": packed_tracks(self._events),
+            "subformulas": [(_text(part), depth) for part, depth in self._outline],
+            "truth": packed_tracks(truth),
+        }
+
+    def _subformulas(self) -> list[tuple[Formula, int]]:
+        formula = self._run.trace.formula
+        outline = list(islice(_outline(formula, 0), _MOST_SUBFORMULAS + 1)) if formula else []
+        if outline[_MOST_SUBFORMULAS:]:
+            self.notes.append(f"Only the first {_MOST_SUBFORMULAS} subformulas are listed.")
+        if formula and is_branching(formula):
+            self.notes.append("A path quantifier speaks of other runs too, so it is listed as open.")
+        return outline[:_MOST_SUBFORMULAS]
 
 
 def _outline(formula: Formula, depth: int) -> Iterator[tuple[Formula, int]]:
@@ -71,12 +115,9 @@ def _text(formula: Formula) -> str:
     return text if len(text) <= _LONGEST_SUBFORMULA else head(text, _LONGEST_SUBFORMULA) + "…"
 
 
-def _truth(run: Run, formulas: list[Formula], ticks: int) -> list[Track]:
-    """0 is false, 1 is unknown and 2 is true. The first formula holds the others."""
-    if not formulas:
-        return []
-    truth = Truth(run, formulas[0])
-    valuations = [truth[formula] for formula in formulas]
-    return [
-        Track.of(one.surely.take(ticks).astype(np.int64) + one.possibly.take(ticks)) for one in valuations
-    ]
+def _count_true(timelines: Sequence[Timeline], span: range) -> Track:
+    """How many of the timelines are true at each of these ticks."""
+    bounds = [np.array(one.bounds(span.start, span.stop), dtype=np.int64) for one in timelines]
+    ticks = np.unique(np.concatenate([[span.start], *bounds]))
+    counts = np.sum([np.searchsorted(one, ticks, side="right") % 2 for one in bounds], axis=0)
+    return Track(ticks, counts).before(span.stop)

@@ -9,19 +9,14 @@ from markupsafe import Markup
 from mcheck.check.results import Result, ScenarioReport
 from mcheck.diagnostics import Diagnostic
 from mcheck.output.html.charts import chart_of
-from mcheck.output.html.markup import joined, tag
+from mcheck.output.html.markup import joined, styled, tag
 from mcheck.output.html.players import Players
-from mcheck.output.html.views import MOST_EDGES, views_of
+from mcheck.output.html.views import MOST_EDGES, ends_of, views_of
 from mcheck.output.text.errors import diagnostic_lines
-from mcheck.output.text.lines import Line
-from mcheck.output.text.terminal import SYMBOLS, answer_lines
+from mcheck.output.text.terminal import SYMBOLS, answer_lines, unreached_sentence
 from mcheck.wording import count_of
 
 _EXCERPT_WIDTH = 110
-
-
-def styled(line: Line) -> Markup:
-    return joined(text if style == "plain" else tag(f"span.{style}", text) for text, style in line)
 
 
 def warning_blocks(warnings: Iterable[Diagnostic]) -> Markup:
@@ -60,10 +55,22 @@ def result_article(result: Result, players: Players, is_open: bool) -> Markup:
         tag("h3", result.name),
         tag("div.answer", question, [tag("div", styled(line)) for line in answer_lines(result)]),
         tag(
-            "div.evidence", warning_blocks(result.warnings), chart_of(result), _runs(result, players, is_open)
+            "div.evidence",
+            warning_blocks(result.warnings),
+            chart_of(result),
+            _unreached(result),
+            _runs(result, players, is_open),
         ),
         data_name=f"{result.scenario}.{result.name}",
         data_status=result.status,
+    )
+
+
+def _unreached(result: Result) -> Markup:
+    return joined(
+        tag("p.unreached", f"{name}: " if name else None, unreached_sentence(amount))
+        for name, amount, trace in ends_of(result.extremes)
+        if trace is None
     )
 
 
@@ -80,7 +87,7 @@ def _runs(result: Result, players: Players, is_open: bool) -> Markup | None:
     return tag(
         "details.runs",
         tag("summary", summary),
-        tag("div.tabs", tabs, role="tablist") if len(views) > 1 else None,
-        map(players.player, views),
+        tag("div.tabs", tabs, role="tablist", hidden=True) if len(views) > 1 else None,
+        [players.player(view, is_named=len(views) > 1) for view in views],
         open=is_open,
     )

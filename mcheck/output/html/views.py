@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mcheck.check.results import Edge, Result
+from mcheck.check.results import Amount, Edge, Extremes, Result
 from mcheck.output.text.lines import Style
 from mcheck.output.text.terminal import amount_text
 from mcheck.output.text.window_view import edge_title, parting_sentence
+from mcheck.output.timescale import timescale_of
+from mcheck.traces.parting import Obstacle
 from mcheck.traces.trace import Trace
 from mcheck.wording import setting_text
 
@@ -44,19 +46,25 @@ class View(NamedTuple):
 
 def views_of(result: Result) -> Iterator[View]:
     for edge in (result.edges or ())[:MOST_EDGES]:
-        yield _edge_view(edge, "window" if result.must == result.may else f"{edge.of} window")
+        yield _edge_view(edge, result)
     if result.trace:
         yield View("run", (Side(result.trace, bool(result.holds), setting_text(result.trace.params)),))
-    if extremes := result.extremes:
-        for name, amount, trace in (
-            ("least", extremes.min, extremes.min_trace),
-            ("greatest", extremes.max, extremes.max_trace),
-        ):
-            if trace:
-                yield View(f"{name}: {amount_text(amount)}", (Side(trace, True, setting_text(trace.params)),))
+    for name, amount, trace in ends_of(result.extremes):
+        if trace:
+            yield View(f"{name}: {amount_text(amount)}", (Side(trace, True, setting_text(trace.params)),))
 
 
-def _edge_view(edge: Edge, window: str) -> View:
+def ends_of(extremes: Extremes | None) -> list[tuple[str, Amount, Trace | None]]:
+    """The least and the greatest amount with their runs, or one nameless end if they are equal."""
+    if extremes is None:
+        return []
+    if extremes.min == extremes.max:
+        return [("", extremes.max, extremes.max_trace or extremes.min_trace)]
+    return [("least", extremes.min, extremes.min_trace), ("greatest", extremes.max, extremes.max_trace)]
+
+
+def _edge_view(edge: Edge, result: Result) -> View:
+    window = "window" if result.must == result.may else f"{edge.of} window"
     sides = []
     for run, side in enumerate((edge.inside, edge.outside)):
         if side.trace:
@@ -67,7 +75,32 @@ def _edge_view(edge: Edge, window: str) -> View:
     others = "".join(f"{name} = {at}, " for name, at in edge.inside.params.items() if name != edge.param)
     tab = f"{others}{edge.param} = {values[0]} | {values[1]}"
     sides.sort(key=lambda side: side.trace.params[edge.param])
-    return View(tab, tuple(sides), parting_sentence(edge), edge_title(edge))
+    return View(tab, tuple(sides), _headline(edge, result), edge_title(edge))
+
+
+def _headline(edge: Edge, result: Result) -> str:
+    """Where the runs part ways, in terms of what is on the drawing, or why there are not two runs."""
+    sides, parting = (edge.inside, edge.outside), edge.parting
+    settings = [setting_text({edge.param: side.params[edge.param]}) for side in sides]
+    if parting and (obstacle := parting.obstacle) and (trace := sides[parting.run].trace):
+        scale = timescale_of(trace)
+        return (
+            f"with {settings[parting.run]}, `{parting.event}` occurs at {scale.moment(parting.tick)}; with "
+            f"{settings[1 - parting.run]} it does not: {_cause(obstacle)} at {scale.moment(obstacle.tick)}"
+        )
+    lacking = [place for place, side in enumerate(sides) if side.trace is None]
+    if not lacking:
+        return parting_sentence(edge)
+    if not result.is_branching:
+        return f"the scenario has no run with {' or '.join(settings[place] for place in lacking)}"
+    facts = " and ".join(f"{('holds', 'does not hold')[place]} with {settings[place]}" for place in lacking)
+    return f"the property {facts}; that is a fact about all the runs together, so no single run shows it"
+
+
+def _cause(obstacle: Obstacle) -> str:
+    if obstacle.inputs[1:]:
+        return f"pulses meet in `{obstacle.part}`"
+    return f"the pulse finds `{obstacle.part}` in state `{obstacle.state}`"
 
 
 def _parting(edge: Edge, run: int) -> tuple[Landmark, ...]:

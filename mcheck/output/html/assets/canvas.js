@@ -1,4 +1,4 @@
-// What the drawings share: sharp canvases, the theme's colours, and a tooltip.
+// What the drawings share: sharp canvases, the theme's colours, rings and pins.
 
 const FONT = "12px system-ui, sans-serif";
 const BOLD_FONT = `bold ${FONT}`;
@@ -74,17 +74,4 @@ function drawPin(context, { x, y, text, width, isInput }, fires, colours) {
   Object.assign(context, { strokeStyle: colour, lineWidth: 1.2 }).stroke();
   Object.assign(context, { font: BOLD_FONT, textAlign: "center", fillStyle: fires ? colours.paper : colour });
   context.fillText(text, x, y + 0.5);
-}
-
-const tooltip = Object.assign(document.body.appendChild(element("div", "tooltip")), { hidden: true });
-
-/** `describe(x, y)` gives the text for a point of the canvas, or null. */
-function addTooltip(canvas, describe) {
-  canvas.addEventListener("pointerleave", () => (tooltip.hidden = true));
-  canvas.addEventListener("pointermove", (event) => {
-    tooltip.textContent = describe(event.offsetX, event.offsetY);
-    tooltip.hidden = !tooltip.textContent;
-    tooltip.style.left = `${clamp(event.clientX + 12, 0, innerWidth - tooltip.offsetWidth - 20)}px`;
-    tooltip.style.top = `${event.clientY + 16}px`;
-  });
 }

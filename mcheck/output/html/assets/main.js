@@ -1,5 +1,7 @@
 // Starts the page. A player is built only when it comes into sight, so a long report opens at once.
 
+const SHOWN_PLAYER = ".view:not(.behind) .player";
+
 const players = [];
 
 const sight = new IntersectionObserver(
@@ -19,17 +21,37 @@ for (const list of document.querySelectorAll(".tabs")) {
   const select = (chosen) => {
     tabs.forEach((tab, place) => {
       tab.ariaSelected = tab === chosen;
-      views[place].hidden = tab !== chosen;
+      views[place].classList.toggle("behind", tab !== chosen);
     });
   };
-  tabs.forEach((tab) => tab.addEventListener("click", () => select(tab)));
+  tabs.forEach((tab, place) => {
+    tab.addEventListener("click", ({ detail }) => {
+      select(tab);
+      // After a click with a pointer, the keys go to the player that it has brought up.
+      if (detail) views[place].querySelector(".player")?.focus({ preventScroll: true });
+    });
+  });
   select(tabs[0]);
+  list.hidden = false;
 }
+
+for (const summary of document.querySelectorAll(".runs > summary")) {
+  const focusPlayer = () => summary.parentElement.querySelector(SHOWN_PLAYER)?.focus({ preventScroll: true });
+  summary.addEventListener("click", ({ detail }) => detail && setTimeout(focusPlayer));
+}
+
+// Paper cannot be unfolded, so everything is opened for as long as it takes to print.
+addEventListener("beforeprint", () => {
+  const closed = document.querySelectorAll("details:not([open])");
+  closed.forEach((details) => (details.open = true));
+  addEventListener("afterprint", () => closed.forEach((details) => (details.open = false)), { once: true });
+});
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const repaint = () => players.forEach((player) => player.layOut());
 prefersDark.addEventListener("change", repaint);
-document.getElementById("theme").addEventListener("click", () => {
+const themeSwitch = Object.assign(document.getElementById("theme"), { hidden: false });
+themeSwitch.addEventListener("click", () => {
   const { dataset } = document.documentElement;
   const isDark = dataset.theme ? dataset.theme === "dark" : prefersDark.matches;
   dataset.theme = isDark ? "light" : "dark";

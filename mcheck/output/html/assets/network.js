@@ -3,15 +3,15 @@
 const NETWORK_MARGIN = { x: 44, y: 28 };
 const LARGEST_UNIT = 64;
 const LARGEST_CELL = 30;
-const SMALLEST_SHAPE = 2.5;
 const MOST_GROUP_LABELS = 40;
 const MOST_PIN_LABELS = 40;
 const MOST_LABELS_OF_A_PIN = 3;
 
 class NetworkView {
-  /** `zoomed` is told of each change of the camera, which the runs of a pair share. */
-  constructor(canvas, run, camera, zoomed) {
-    Object.assign(this, { canvas, run, camera, network: run.network, tick: 0 });
+  /** The runs of a pair share the player's camera. */
+  constructor(figure, run, player) {
+    const [canvas, legend] = [figure.querySelector("canvas"), figure.querySelector(".legend")];
+    Object.assign(this, { canvas, legend, run, camera: player.camera, network: run.network, tick: 0 });
     this.backdrop = document.createElement("canvas");
     const most = (values) => values.reduce((one, other) => Math.max(one, other), 0);
     this.extent = { x: most(this.network.xs), y: most(this.network.ys) };
@@ -19,18 +19,21 @@ class NetworkView {
       const leaf = this.leafAt(x, y);
       return leaf === null ? null : describePart(run, leaf, this.tick);
     });
-    this.#listen(zoomed);
+    this.#listen(player);
   }
 
   layOut(colours) {
     const { camera, extent, network } = this;
     const width = this.canvas.clientWidth;
-    const tallest = clamp(width * 0.62, 240, 420) - 2 * NETWORK_MARGIN.y;
+    const room = Math.min(Math.max(width * 0.62, 240), parseFloat(getComputedStyle(this.canvas).maxHeight));
+    const tallest = room - 2 * NETWORK_MARGIN.y;
     const largest = network.grids.some(Boolean) ? LARGEST_CELL : LARGEST_UNIT;
     const fit = Math.min((width - 2 * NETWORK_MARGIN.x) / extent.x, tallest / extent.y, largest);
-    const height = Math.round(Math.max(extent.y * fit + 2 * NETWORK_MARGIN.y, camera.zoom > 1 ? 240 : 120));
+    const lowest = Math.min(camera.zoom > 1 ? 240 : 120, room);
+    const height = Math.round(Math.max(extent.y * fit + 2 * NETWORK_MARGIN.y, lowest));
     const unit = Math.max(fit, 0.01) * camera.zoom;
     Object.assign(this, { colours, width, height, unit, radius: clamp(unit * 0.36, 1, 11) });
+    this.isCrowded = this.radius < SMALLEST_SHAPE;
     this.ring = clamp(unit * 1.7, 8, 25);
     this.xs = network.xs.map((x) => width / 2 + camera.x + (x - extent.x / 2) * unit);
     this.ys = network.ys.map((y) => height / 2 + camera.y + (y - extent.y / 2) * unit);
@@ -38,22 +41,26 @@ class NetworkView {
     const context = prepare(this.backdrop, width, height);
     this.#drawWiring(context);
     this.#placeLabels(context);
+    this.legend.replaceChildren(...legendEntries(this.run, this.isCrowded, colours));
+    this.canvas.classList.toggle("zoomed", camera.zoom > 1);
   }
 
-  /** `watched` is a leaf to ring, or undefined. */
+  /** `watched` is a leaf to ring, or undefined. A run that has ended stays at its last tick, greyed out. */
   show(tick, watched) {
     const { context, colours, run, xs, ys } = this;
+    const isOver = hasEnded(run, tick);
+    const shown = isOver ? run.length - 1 : tick;
     this.tick = tick;
+    this.canvas.classList.toggle("over", isOver);
     context.clearRect(0, 0, this.width, this.height);
     context.drawImage(this.backdrop, 0, 0, this.width, this.height);
     if (watched !== undefined) drawRing(context, xs[watched], ys[watched], this.ring, colours.code, colours);
-    this.looks = Array.from(xs, (_, leaf) => run.looks[run.parts.at(leaf, tick)]);
+    this.looks = Array.from(xs, (_, leaf) => run.looks[run.parts.at(leaf, shown)]);
     for (const phase of PHASES.slice(1)) {
       if (phase === "excited") this.#drawPulses();
-      context.fillStyle = colours[phase];
       this.looks.forEach((look, leaf) => look?.phase === phase && this.#drawPart(context, leaf, phase));
     }
-    for (const pin of this.pins) drawPin(context, pin, pin.row >= 0 && run.events.at(pin.row, tick), colours);
+    for (const pin of this.pins) drawPin(context, pin, pin.row >= 0 && run.events.at(pin.row, shown), colours);
   }
 
   #drawWiring(context) {
@@ -71,52 +78,21 @@ class NetworkView {
     }
     Object.assign(context, { strokeStyle: colours.band, lineWidth: radius * 3.2 }).stroke(bands);
     Object.assign(context, { strokeStyle: colours.resting, lineWidth: radius > 2 ? 1.2 : 1 }).stroke(wires);
-    const tile = this.unit > 5 ? this.unit - 1 : Math.max(this.unit, 1);
-    xs.forEach((x, leaf) => {
-      const isCell = this.network.grids[leaf];
-      context.fillStyle = isCell ? colours.band : radius < SMALLEST_SHAPE ? colours.resting : colours.paper;
-      if (isCell) context.fillRect(x - tile / 2, ys[leaf] - tile / 2, tile, tile);
-      else this.#drawPart(context, leaf, "resting");
-    });
+    xs.forEach((_, leaf) => this.#drawPart(context, leaf, "resting"));
   }
 
-  /** Each phase has a shape of its own, except in a crowd, where size and lightness tell them apart. */
   #drawPart(context, leaf, phase) {
-    const { colours, radius, unit } = this;
-    const [x, y] = [this.xs[leaf], this.ys[leaf]];
+    const { unit, radius, isCrowded } = this;
     if (!this.#isInSight(leaf, unit)) return;
-    if (radius < SMALLEST_SHAPE) {
-      const side = phase === "resting" ? radius : Math.max(unit, phase === "excited" ? 4 : 2.5);
-      context.fillRect(x - side / 2, y - side / 2, side, side);
-      return;
-    }
-    context.beginPath();
-    if (phase === "recovering") {
-      context.rect(x - radius * 0.9, y - radius * 0.9, radius * 1.8, radius * 1.8);
-    } else if (phase === "busy") {
-      for (const [across, down] of [
-        [1, 0],
-        [0, 1],
-        [-1, 0],
-        [0, -1],
-      ]) {
-        context.lineTo(x + across * radius * 1.3, y + down * radius * 1.3);
-      }
-    } else {
-      context.arc(x, y, phase === "excited" ? radius * 1.3 + 0.5 : radius * 0.65, 0, 2 * Math.PI);
-    }
-    context.fill();
-    if (phase === "resting" || phase === "recovering") {
-      const strokeStyle = phase === "resting" ? colours.resting : colours.input;
-      Object.assign(context, { strokeStyle, lineWidth: radius > 3 ? 1 : 0.5 }).stroke();
-    }
+    const size = { unit, radius, isCrowded, isCell: Boolean(this.network.grids[leaf]) };
+    drawPart(context, this.xs[leaf], this.ys[leaf], phase, size, this.colours);
   }
 
   /** An arrow along each wire that carries a pulse. */
   #drawPulses() {
     const { context, radius, xs, ys } = this;
     const { links } = this.network;
-    if (radius < SMALLEST_SHAPE) return;
+    if (this.isCrowded) return;
     const { excited } = this.colours;
     Object.assign(context, { fillStyle: excited, strokeStyle: excited, lineWidth: radius * 0.5 });
     for (let link = 0; link < links.length; link += 3) {
@@ -225,31 +201,39 @@ class NetworkView {
     return distance <= Math.max(this.unit * 0.7, 6) ? leaf : null;
   }
 
-  #listen(zoomed) {
+  #listen(player) {
     const { canvas, camera } = this;
-    const zoomBy = (factor, event) => {
+    const zoomAt = (point, factor) => {
       const zoom = clamp(camera.zoom * factor, 1, Math.max((camera.zoom * 2 * LARGEST_UNIT) / this.unit, 1));
-      const [x, y] = [event.offsetX - this.width / 2, event.offsetY - this.height / 2];
+      const [x, y] = [point.x - this.width / 2, point.y - this.height / 2];
       camera.x = zoom === 1 ? 0 : x + ((camera.x - x) * zoom) / camera.zoom;
       camera.y = zoom === 1 ? 0 : y + ((camera.y - y) * zoom) / camera.zoom;
       camera.zoom = zoom;
-      zoomed();
+      player.layOutSoon();
     };
-    canvas.addEventListener("dblclick", (event) => zoomBy(camera.zoom > 1 ? 0 : 3, event));
-    canvas.addEventListener(
-      "wheel",
-      (event) => {
-        if (!event.ctrlKey && !event.metaKey) return;
-        event.preventDefault();
-        zoomBy(Math.exp(-clamp(event.deltaY, -40, 40) / 100), event);
+    let watchedBefore;
+    listenForGestures(canvas, {
+      tap: (point, count) => {
+        if (count % 2) {
+          watchedBefore = player.watched;
+          return player.watch(this.network.names[this.leafAt(point.x, point.y)]);
+        }
+        // The first half of a double click could not be told from a single one, so it is undone.
+        player.watch(watchedBefore);
+        zoomAt(point, camera.zoom > 1 ? 0 : 3);
       },
-      { passive: false },
-    );
-    canvas.addEventListener("pointermove", (event) => {
-      if (event.buttons !== 1 || camera.zoom === 1) return;
-      camera.x += event.movementX;
-      camera.y += event.movementY;
-      zoomed();
+      drag: (_, dx, dy) => {
+        if (camera.zoom === 1) return;
+        Object.assign(camera, { x: camera.x + dx, y: camera.y + dy });
+        player.layOutSoon();
+      },
+      pinch: zoomAt,
     });
+    const onWheel = (event) => {
+      if (!event.ctrlKey && !event.metaKey) return;
+      event.preventDefault();
+      zoomAt({ x: event.offsetX, y: event.offsetY }, Math.exp(-clamp(event.deltaY, -40, 40) / 100));
+    };
+    canvas.addEventListener("wheel", onWheel, { passive: false });
   }
 }

@@ -1,11 +1,11 @@
-// One run in a player: its drawings, and the words that follow the cursor.
+// One run in a player: its drawings, and the words that follow the cursor. The other words are in the page.
 
 const TRUTH_VALUES = [
   ["✗ false", "fail"],
   ["? open", "unknown"],
   ["✓ true", "pass"],
 ];
-const TITLE_SYMBOLS = { pass: "✓ ", fail: "✗ " };
+const NO_TRUTH_VALUE = ["–", "faint"];
 const MOST_EXCITED_LISTED = 8;
 
 function fromTemplate(id) {
@@ -13,34 +13,15 @@ function fromTemplate(id) {
 }
 
 class Side {
-  constructor(run, player) {
-    this.run = run;
-    this.root = fromTemplate("side").firstElementChild;
-    const find = (selector) => this.root.querySelector(selector);
-    this.network = new NetworkView(find(".network canvas"), run, player.camera, () => player.layOutSoon());
-    this.timeline = new TimelineView(find(".timeline"), run, (tick) => player.scrub(tick));
-    this.excited = find("p.excited");
-    this.watched = find(".watched");
-    this.network.canvas.addEventListener("click", ({ offsetX, offsetY }) => {
-      const leaf = this.network.leafAt(offsetX, offsetY);
-      if (leaf !== null) player.watch(run.network.names[leaf]);
-    });
-
-    Object.assign(find("h4"), {
-      className: run.style,
-      textContent: (TITLE_SYMBOLS[run.style] ?? "") + run.title,
-    });
-    const pieces = run.sentence?.split("`") ?? [];
-    find(".sentence").append(...pieces.map((text, place) => (place % 2 ? element("code", "", text) : text)));
-    find(".drive").textContent = run.drive.join("\n");
-    find(".notes").textContent = run.notes.join(" ");
-    find(".about-drive").hidden = !run.drive.length;
+  constructor(root, run, player) {
+    const find = (selector) => root.querySelector(selector);
+    find(".facts").before(fromTemplate("figures"));
+    find(".facts").prepend(fromTemplate("facts"));
     find(".about-property").hidden = !run.subformulas.length;
-    for (const phase of PHASES.filter((phase) => run.looks.some((look) => look.phase === phase)).reverse()) {
-      find(".legend")
-        .appendChild(element("span", ""))
-        .append(element("i", `swatch ${phase}`), phase);
-    }
+    Object.assign(this, { run, excited: find("p.excited"), watched: find(".watched"), ended: find(".ended") });
+    this.ended.textContent = `The trace ended at ${timescale.moment(run.length - 1)}`;
+    this.network = new NetworkView(find(".network"), run, player);
+    this.timeline = new TimelineView(find(".timeline"), run, player);
     this.values = run.subformulas.map(([text, depth]) => {
       const [value, formula] = [element("span", "value"), element("span", "", text)];
       formula.style.paddingLeft = `${2 * Math.min(depth, 12)}ch`;
@@ -53,17 +34,16 @@ class Side {
   show(tick, watched) {
     const { run } = this;
     const leaf = run.network.leafNamed.get(watched);
+    const isOver = hasEnded(run, tick);
     this.network.show(tick, leaf);
-    this.watched.textContent = leaf === undefined ? "" : narratePart(run, leaf, tick);
     this.timeline.show(tick);
+    this.ended.hidden = !isOver;
+    this.watched.textContent = leaf === undefined ? "" : narratePart(run, leaf, tick);
     this.values.forEach((value, track) => {
-      const [text, style] = TRUTH_VALUES[run.truth.at(track, tick) ?? 1];
+      const [text, style] = TRUTH_VALUES[run.truth.at(track, tick)] ?? NO_TRUTH_VALUE;
       Object.assign(value, { textContent: text, className: `value ${style}` });
     });
     const excited = run.network.names.filter((_, leaf) => this.network.looks[leaf]?.phase === "excited");
-    const hasEnded = run.parts.fold(tick) === null;
-    this.excited.textContent = hasEnded
-      ? "the trace has ended"
-      : someOf(excited, MOST_EXCITED_LISTED) || "nothing";
+    this.excited.textContent = isOver ? "the trace has ended" : someOf(excited, MOST_EXCITED_LISTED) || "nothing";
   }
 }

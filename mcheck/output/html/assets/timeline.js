@@ -9,48 +9,36 @@ const WIDEST_TICK = 28;
 const MOST_PIN_EVENTS = 12;
 
 class TimelineView {
-  /** `seek` is told of each tick that the pointer picks. */
-  constructor(figure, run, seek) {
-    Object.assign(this, {
-      run,
-      canvas: figure.querySelector("canvas"),
-      cursor: figure.querySelector(".cursor"),
-    });
+  constructor(figure, run, player) {
+    const [canvas, cursor] = [figure.querySelector("canvas"), figure.querySelector(".cursor")];
+    Object.assign(this, { run, canvas, cursor, axis: player.axis, bands: rowBands(run.network) });
     this.rowOf = new Int32Array(run.network.order.length);
     run.network.order.forEach((leaf, row) => (this.rowOf[leaf] = row));
-    addTooltip(this.canvas, (x, y) => this.#describe(x, y));
-    this.canvas.addEventListener("pointerdown", (event) => {
-      this.canvas.setPointerCapture(event.pointerId);
-      seek(this.#tickAt(event.offsetX));
-    });
-    this.canvas.addEventListener("pointermove", (event) => {
-      if (this.canvas.hasPointerCapture(event.pointerId)) seek(this.#tickAt(event.offsetX));
-    });
+    addTooltip(canvas, (x, y) => this.#describe(x, y));
+    const pick = ({ x }) => player.scrub(this.axis.tickAt(this.#columnAt(x)));
+    listenForGestures(canvas, { tap: pick, drag: pick, pinch: (_, factor) => player.zoomTime(1 / factor) });
   }
 
-  /** Draws the ticks `from` up to `to`, with room for `rows` events. What `other` does too is faded. */
-  layOut(colours, { from, to }, rows, other) {
-    const { run } = this;
+  /** Draws the columns of the window, with room for `rows` events. What `other` does too is faded. */
+  layOut(colours, window, rows, other) {
+    const { run, axis } = this;
     const width = this.canvas.clientWidth;
     const parts = run.network.order.length;
-    const labels = [
-      ...run.rows.map((row) => row.label),
-      ...run.network.groups.slice(0, 50).map((one) => one.name),
-    ];
-    const left = Math.round(
-      clamp(7 * Math.max(0, ...labels.map((label) => label.length)) + 12, 64, width / 4),
-    );
-    const cell = Math.min((width - left - 8) / (to - from), WIDEST_TICK);
+    const labels = [...run.rows, ...this.bands.slice(0, 50)].map(({ label }) => label.length);
+    const left = Math.round(clamp(7 * Math.max(0, ...labels) + 12, 64, width / 4));
+    const cell = Math.min((width - left - 8) / (window.to - window.from), WIDEST_TICK);
     const partsTop = AXIS_HEIGHT + 2 * NOTE_HEIGHT + rows * ROW_HEIGHT + 8;
     const partHeight = Math.min(clamp(Math.floor(PARTS_HEIGHT / parts), 1, 16), MOST_PART_ROWS / parts);
     const bottom = partsTop + Math.round(parts * partHeight);
-    Object.assign(this, { colours, from, to, left, cell, partsTop, partHeight, bottom });
-    this.right = this.#x(to);
+    Object.assign(this, { colours, window, width, left, cell, partsTop, partHeight, bottom });
+    this.spans = axis.spansIn(window);
+    this.right = left + (window.to - window.from) * cell;
     this.context = prepare(this.canvas, width, bottom + 4);
     this.#drawParts(other);
-    this.#drawGroups();
-    this.#drawAxis();
+    this.#drawBands();
     run.rows.forEach((row, track) => this.#drawRow(row, track));
+    this.#drawFolds();
+    this.#drawAxis();
     this.#drawEnding();
     this.#drawPins();
     run.marks.forEach((mark) => this.#drawMark(mark));
@@ -61,12 +49,19 @@ class TimelineView {
     this.cursor.style.width = `${this.cell}px`;
   }
 
-  #x(tick) {
-    return this.left + (tick - this.from) * this.cell;
+  /** Where a tick's column begins, or a share of the way across it. */
+  #x(tick, share = 0) {
+    return this.left + (this.axis.columnOf(tick) + share - this.window.from) * this.cell;
   }
 
-  #tickAt(x) {
-    return clamp(Math.floor(this.from + (x - this.left) / this.cell), this.from, this.to - 1);
+  /** The same, but no further out than the ends of the window. */
+  #xInSight(tick) {
+    return clamp(this.#x(tick), this.left, this.right);
+  }
+
+  #columnAt(x) {
+    const { from, to } = this.window;
+    return clamp(Math.floor(from + (x - this.left) / this.cell), from, to - 1);
   }
 
   #write(text, x, y, fillStyle, textAlign, font = FONT) {
@@ -85,15 +80,30 @@ class TimelineView {
   }
 
   #drawAxis() {
-    const room = 8 * String(this.to).length + 18;
-    let step = 1;
-    for (let turn = 0; step * this.cell < room; turn++) step *= [2, 2.5, 2][turn % 3];
-    this.#write("tick", this.left - 12, AXIS_HEIGHT / 2, this.colours.faint, "right");
-    for (let tick = Math.ceil(this.from / step) * step; tick < this.to; tick += step) {
-      const x = Math.floor(this.#x(tick + 0.5)) + 0.5;
-      if (x - 4 * String(tick).length < this.left - 8) continue;
-      this.#write(String(tick), x, AXIS_HEIGHT / 2, this.colours.faint, "center");
-      this.#line(`M${x} ${AXIS_HEIGHT - 3}v3`, this.colours.faint);
+    const { colours, context } = this;
+    this.#write(timescale.name, this.left - 12, AXIS_HEIGHT / 2, colours.faint, "right");
+    const written = [];
+    for (const tick of ticksToNumber(this)) {
+      const [x, text] = [Math.floor(this.#x(tick, 0.5)) + 0.5, timescale.label(tick)];
+      const half = context.measureText(text).width / 2;
+      const middle = clamp(x, this.left - 8 + half, this.width - half);
+      if (written.some((one) => Math.abs(one.middle - middle) < one.half + half + NUMBER_GAP)) continue;
+      written.push({ middle, half });
+      this.#write(text, middle, AXIS_HEIGHT / 2, colours.faint, "center");
+      this.#line(`M${x} ${AXIS_HEIGHT - 3}v3`, colours.faint);
+    }
+  }
+
+  /** A fold is a dotted line down the diagrams. Skipped laps are a gap in them. */
+  #drawFolds() {
+    const { cell, colours, context } = this;
+    const top = AXIS_HEIGHT + 2 * NOTE_HEIGHT;
+    for (const { start, isSkip } of this.axis.foldsIn(this.window)) {
+      const x = Math.floor(this.#x(start, 0.5)) + 0.5;
+      context.fillStyle = colours.paper;
+      if (isSkip) context.fillRect(this.#x(start), top, cell, this.bottom - top);
+      if (isSkip || cell >= 2) this.#line(`M${x} ${top}V${this.bottom}`, colours.resting, 1, [1, 4]);
+      if (isSkip || cell >= 4) this.#write(isSkip ? "⋯" : "~", x, top - 4, colours.faint, "center");
     }
   }
 
@@ -101,24 +111,25 @@ class TimelineView {
     const { context, colours, run } = this;
     const base = AXIS_HEIGHT + 2 * NOTE_HEIGHT + (track + 1) * ROW_HEIGHT - 3;
     this.#write(label, this.left - 8, base - 5, colours.ink, "right", isNamed ? BOLD_FONT : FONT);
-    const known = run.loop === null ? clamp(run.length, this.from, this.to) : this.to;
-    this.#line(`M${this.left} ${base + 0.5}H${this.#x(known)}`, colours.rule);
+    const known = run.loop === null ? this.#xInSight(run.length) : this.right;
+    this.#line(`M${this.left} ${base + 0.5}H${known}`, colours.rule);
     context.fillStyle = isInput ? colours.input : colours.ink;
     let filled = 0;
-    run.events.forEachStretch(track, this.from, this.to, (from, to, value) => {
-      if (!value || this.#x(to) <= filled) return;
+    const fill = (from, to, value) => {
+      if (!value || this.#x(to - 1, 1) <= filled) return;
       const left = Math.round(this.#x(from));
-      filled = Math.max(Math.round(this.#x(to)), left + 1);
+      filled = Math.max(Math.round(this.#x(to - 1, 1)), left + 1);
       context.fillRect(left, base - 11, filled - left, 12);
-    });
+    };
+    for (const [start, end] of this.spans) run.events.forEachStretch(track, start, end, fill);
   }
 
   #drawParts(other) {
-    const { context, colours, run, from, to } = this;
-    const columns = Math.max(Math.min(to - from, Math.round(this.right - this.left)), 1);
-    const rows = Math.min(run.parts.count, MOST_PART_ROWS);
-    if (!rows) return;
-    const bitmap = spaceTimeBitmap(run, other, { from, to, columns, rows }, colours);
+    const { context, run, window } = this;
+    const width = Math.max(Math.min(window.to - window.from, Math.round(this.right - this.left)), 1);
+    const height = Math.min(run.parts.count, MOST_PART_ROWS);
+    if (!height) return;
+    const bitmap = spaceTimeBitmap(this, other, width, height);
     context.imageSmoothingEnabled = false;
     context.drawImage(bitmap, this.left, this.partsTop, this.right - this.left, this.bottom - this.partsTop);
   }
@@ -126,20 +137,14 @@ class TimelineView {
   /** Names the outputs at the places where they leave the network, if they are few. */
   #drawPins() {
     const { context, colours, run } = this;
-    const found = [];
-    run.rows.forEach(({ label, isInput }, track) => {
+    const found = run.rows.flatMap(({ label, isInput }, track) => {
       const pins = run.network.pins.filter(({ name }) => name === label);
-      if (isInput || pins.length !== 1) return;
-      run.events.forEachStretch(
-        track,
-        this.from,
-        this.to,
-        (tick, _, value) => value && found.push([tick, pins[0]]),
-      );
+      if (isInput || pins.length !== 1) return [];
+      return onsetsOf(run.events, track, this.spans).map((tick) => [tick, pins[0]]);
     });
     const drawn = [];
     for (const [tick, { name, leaf }] of found.length <= MOST_PIN_EVENTS ? found : []) {
-      const [x, y] = [this.#x(tick + 0.5), this.partsTop + (this.rowOf[leaf] + 0.5) * this.partHeight];
+      const [x, y] = [this.#x(tick, 0.5), this.#yOf(leaf)];
       context.font = BOLD_FONT;
       const text = shortened(context, name, 100);
       const width = context.measureText(text).width + 12;
@@ -153,88 +158,83 @@ class TimelineView {
     }
   }
 
-  /** Names the stretches of rows that belong to one part, the tallest first, as far as there is room. */
-  #drawGroups() {
-    const { order, groups, groupOf } = this.run.network;
-    const stretches = [];
-    order.forEach((leaf, row) => {
-      if (stretches.at(-1)?.group === groupOf[leaf]) stretches.at(-1).rows++;
-      else stretches.push({ group: groupOf[leaf], row, rows: 1 });
-    });
+  /** Names the bands of rows, as far as there is room. */
+  #drawBands() {
     const written = [];
-    const named = stretches.filter(({ group }) => group >= 0).sort((one, other) => other.rows - one.rows);
-    for (const { group, row, rows } of named) {
+    for (const { label, row, rows } of this.bands) {
       const [top, height] = [this.partsTop + row * this.partHeight, rows * this.partHeight];
       if (rows > 1 && height > 6) {
         this.#line(`M${this.left - 1} ${top + 1}h-3v${height - 2}h3`, this.colours.resting);
       }
-      const middle = top + height / 2;
-      if (written.some((y) => Math.abs(y - middle) < (named.length > 50 ? 30 : 11.5))) continue;
+      const [middle, gap] = [top + height / 2, this.bands.length > 50 ? 30 : 11.5];
+      if (written.some((y) => Math.abs(y - middle) < gap)) continue;
       written.push(middle);
-      this.#write(groups[group].name, this.left - 8, middle, this.colours.faint, "right");
+      if (rows === 1) this.#line(`M${this.left - 1} ${middle}h-3`, this.colours.resting);
+      this.#write(label, this.left - 8, middle, this.colours.faint, "right");
     }
   }
 
   /** A bracket over the first lap of the loop, or else a note where the run stops. */
   #drawEnding() {
-    const { colours, run } = this;
+    const { axis, colours, run, window } = this;
     const y = AXIS_HEIGHT + NOTE_HEIGHT / 2;
+    if (axis.columnOf(run.loop ?? run.length) >= window.to) return;
+    const end = this.#xInSight(run.length);
     if (run.loop === null) {
-      if (run.length >= this.to) return;
-      const x = this.#x(Math.max(run.length, this.from));
       this.context.fillStyle = colours.paper;
-      this.context.fillRect(x, this.partsTop, this.right - x + 1, this.bottom - this.partsTop);
-      this.#note("the trace ends", x, x, y, colours.faint);
-      return;
+      this.context.fillRect(end, this.partsTop, this.right - end + 1, this.bottom - this.partsTop);
+      return this.#note("the trace ends", end, end, y, colours.faint);
     }
-    if (run.loop >= this.to) return;
-    const period = run.length - run.loop;
-    const [start, end] = [run.loop, run.length].map((tick) => clamp(this.#x(tick), this.left, this.right));
+    const [start, period] = [this.#xInSight(run.loop), run.length - run.loop];
     this.#line(`M${start} ${y + 5}v-5H${end}v5`, colours.faint, 1.5);
     this.#line(`M${end} ${y}H${this.right}`, colours.faint, 1.5, [1, 4]);
-    if (run.loop >= this.from) this.#line(`M${start} ${y}V${this.bottom}`, colours.faint, 1, [2, 4]);
-    const text = period === 1 ? "stays so for ever" : `repeats every ${period.toLocaleString("en")} ticks`;
+    if (this.#x(run.loop) >= this.left) this.#line(`M${start} ${y}V${this.bottom}`, colours.faint, 1, [2, 4]);
+    const text = period === 1 ? "stays so for ever" : `repeats every ${timescale.duration(period)}`;
     this.#note(`↺ ${text}`, start, end, y, colours.faint);
   }
 
-  /** Text between two places if it fits, or else beside them. */
-  #note(text, start, end, y, colour, font = FONT) {
-    this.context.font = font;
-    const width = this.context.measureText(text).width + 8;
+  /** Text between two places if it fits, or else beside them. It never leaves the canvas. */
+  #note(whole, start, end, y, colour, font = FONT) {
+    const { context } = this;
+    context.font = font;
+    const text = shortened(context, whole, this.width - 8);
+    const width = context.measureText(text).width + 8;
     let x = (start + end - width) / 2;
-    if (width + 8 > end - start) x = end + width + 2 < this.canvas.clientWidth ? end + 2 : start - width - 2;
-    this.context.fillStyle = this.colours.paper;
-    this.context.fillRect(x, y - 7, width, 14);
+    if (width + 8 > end - start) x = end + width + 2 < this.width ? end + 2 : start - width - 2;
+    x = clamp(x, 0, this.width - width);
+    context.fillStyle = this.colours.paper;
+    context.fillRect(x, y - 7, width, 14);
     this.#write(text, x + 4, y, colour, "left", font);
   }
 
   /** A label goes to the left where another mark is close on its right. */
   #drawMark({ tick, label, style, leaf }) {
-    if (tick < this.from || tick >= this.to) return;
+    if (!isInWindow(this.axis.columnOf(tick), this.window)) return;
     const { colours, context } = this;
-    const [x, y] = [this.#x(tick + 0.5), AXIS_HEIGHT + 1.5 * NOTE_HEIGHT];
+    const [x, y, colour] = [this.#x(tick, 0.5), AXIS_HEIGHT + 1.5 * NOTE_HEIGHT, colours[style]];
     context.font = BOLD_FONT;
     const reach = context.measureText(label).width + 16;
     const isCrowded = this.run.marks.some((other) => other.tick > tick && this.#x(other.tick) < x + reach);
-    if (isCrowded) this.#note(label, x - reach, x - 2, y, colours[style], BOLD_FONT);
-    else this.#note(label, x - 3, x + 3, y, colours[style], BOLD_FONT);
-    this.#line(`M${x} ${y}V${this.bottom}`, colours[style], 1.2, [5, 4]);
-    Object.assign(context, { fillStyle: colours[style] }).fill(new Path2D(`M${x - 5} ${y - 4}h10l-5 9z`));
-    if (leaf === null) return;
-    drawRing(
-      context,
-      x,
-      this.partsTop + (this.rowOf[leaf] + 0.5) * this.partHeight,
-      14,
-      colours[style],
-      colours,
-    );
+    if (isCrowded) this.#note(label, x - reach, x - 2, y, colour, BOLD_FONT);
+    else this.#note(label, x - 3, x + 3, y, colour, BOLD_FONT);
+    // A label that fits on neither side lies across the mark, which then starts below it.
+    const top = y + (x + reach > this.width && x < reach ? 11 : 0);
+    this.#line(`M${x} ${top}V${this.bottom}`, colour, 1.2, [5, 4]);
+    Object.assign(context, { fillStyle: colour }).fill(new Path2D(`M${x - 5} ${top - 4}h10l-5 9z`));
+    if (leaf !== null) drawRing(context, x, this.#yOf(leaf), 14, colour, colours);
+  }
+
+  #yOf(leaf) {
+    return this.partsTop + (this.rowOf[leaf] + 0.5) * this.partHeight;
   }
 
   #describe(x, y) {
     const leaf = this.run.network.order[Math.floor((y - this.partsTop) / this.partHeight)];
     if (x < this.left || x > this.right) return null;
-    const tick = this.#tickAt(x);
-    return leaf === undefined ? `tick ${tick}` : `tick ${tick}: ${describePart(this.run, leaf, tick)}`;
+    const column = this.#columnAt(x);
+    const [tick, [fold]] = [this.axis.tickAt(column), this.axis.foldsIn({ from: column, to: column + 1 })];
+    const when = (fold ? `${timescale.duration(fold.end - tick)} from ` : "") + timescale.moment(tick);
+    if (fold?.isSkip) return `${when} are not shown`;
+    return leaf === undefined ? when : `${when}: ${describePart(this.run, leaf, tick)}`;
   }
 }

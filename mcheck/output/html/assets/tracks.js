@@ -1,43 +1,51 @@
-// Reads the data that packing.py, network_data.py and run_data.py write.
+// Reads the data that packing.py, network_data.py, run_data.py and time_axis.py write.
 
-async function unpack(text) {
+async function unpack(text, Numbers = Int32Array) {
   const binary = atob(text);
   const bytes = new Uint8Array(binary.length);
   for (let place = 0; place < bytes.length; place++) bytes[place] = binary.charCodeAt(place);
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  return new Int32Array(await new Response(stream).arrayBuffer());
+  return new Numbers(await new Response(stream).arrayBuffer());
+}
+
+/** Ticks outgrow 32 bits, so they come as doubles, each as its distance from the one before. */
+async function unpackTicks(text) {
+  const ticks = await unpack(text, Float64Array);
+  for (let place = 1; place < ticks.length; place++) ticks[place] += ticks[place - 1];
+  return ticks;
 }
 
 /** Values over time, kept as changes. Past `length` they repeat from `loop`, or are not known. */
 class Tracks {
-  static async read({ counts, steps, values }, length, loop) {
-    return new Tracks(...(await Promise.all([counts, steps, values].map(unpack))), length, loop);
+  static async read({ counts, ticks, values }, length, loop) {
+    return new Tracks(await unpack(counts), await unpackTicks(ticks), await unpack(values), length, loop);
   }
 
-  constructor(counts, steps, values, length, loop) {
-    Object.assign(this, { count: counts.length, ticks: steps, values, length, loop });
+  constructor(counts, ticks, values, length, loop) {
+    Object.assign(this, { count: counts.length, ticks, values, length, loop });
     this.starts = new Int32Array(counts.length + 1);
     counts.forEach((count, track) => (this.starts[track + 1] = this.starts[track] + count));
-    for (let place = 1; place < steps.length; place++) steps[place] += steps[place - 1];
   }
 
   /** The listed tick that a tick stands for, or null. */
-  fold(tick) {
+  listedTick(tick) {
     if (tick < this.length) return tick;
     return this.loop === null ? null : this.loop + ((tick - this.loop) % (this.length - this.loop));
   }
 
   at(track, tick) {
-    const folded = this.fold(tick);
-    return folded === null ? null : this.values[this.#changeAt(track, folded)];
+    const listed = this.listedTick(tick);
+    return listed === null ? null : this.values[this.#changeAt(track, listed)];
   }
 
   /** Calls `visit(from, to, value)` for each stretch with one value among the ticks `from` up to `to`. */
   forEachStretch(track, from, to, visit) {
     const last = this.starts[track + 1] - 1;
-    while (from < to && this.fold(from) !== null) {
-      const shift = from - this.fold(from);
-      const lapEnd = Math.min(to, this.length + shift);
+    // A value that stays for ever is one stretch, however many laps it lasts.
+    const settles = this.loop !== null && this.ticks[last] <= this.loop;
+    while (from < to && this.listedTick(from) !== null) {
+      const shift = from - this.listedTick(from);
+      const lapEnd = settles ? to : Math.min(to, this.length + shift);
       for (let change = this.#changeAt(track, from - shift); from < lapEnd; change++) {
         const end = change < last ? Math.min(this.ticks[change + 1] + shift, lapEnd) : lapEnd;
         visit(from, end, this.values[change]);
@@ -47,14 +55,7 @@ class Tracks {
   }
 
   #changeAt(track, tick) {
-    let low = this.starts[track];
-    let high = this.starts[track + 1] - 1;
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (this.ticks[middle] <= tick) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+    return lastAtMost(this.ticks, tick, this.starts[track], this.starts[track + 1]);
   }
 }
 
@@ -66,7 +67,7 @@ const networks = new Map();
 async function readNetwork(id) {
   const data = JSON.parse(document.getElementById(id).textContent);
   const [xs, ys, grids, order, links] = await Promise.all(
-    [data.xs, data.ys, data.grids, data.order, data.links].map(unpack),
+    [data.xs, data.ys, data.grids, data.order, data.links].map((text) => unpack(text)),
   );
   for (let place = 3; place < links.length; place++) links[place] += links[place - 3];
   const inUnits = (steps) => Float32Array.from(steps, (step) => step / data.unit);
@@ -79,8 +80,12 @@ async function readNetwork(id) {
   return { names, leafNamed, xs: inUnits(xs), ys: inUnits(ys), grids, order, links, groups, groupOf, pins };
 }
 
-/** `ticks` is the number on display. Truth is listed for all of them, since it can differ from lap to lap. */
-async function readRun(data, ticks) {
+async function readAxis({ ticks, starts, ends, skips }) {
+  return new TimeAxis(ticks, await unpackTicks(starts), await unpackTicks(ends), await unpack(skips));
+}
+
+/** Truth is listed for every tick on display, since it can differ from lap to lap. */
+async function readRun(data) {
   if (!networks.has(data.network)) networks.set(data.network, readNetwork(data.network));
   return {
     ...data,
@@ -89,7 +94,7 @@ async function readRun(data, ticks) {
     rows: data.rows.map(([label, isInput, isNamed]) => ({ label, isInput, isNamed })),
     parts: await Tracks.read(data.parts, data.length, data.loop),
     events: await Tracks.read(data.events, data.length, data.loop),
-    truth: await Tracks.read(data.truth, data.loop === null ? data.length : ticks, null),
+    truth: await Tracks.read(data.truth, data.loop === null ? data.length : Infinity, null),
   };
 }
 
@@ -100,9 +105,11 @@ function someOf(names, most) {
   return shown.length > 1 ? `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}` : shown.join("");
 }
 
+const hasEnded = (run, tick) => run.parts.listedTick(tick) === null;
+
 function describePart(run, leaf, tick) {
   const look = run.looks[run.parts.at(leaf, tick)];
-  if (!look) return run.network.names[leaf];
+  if (!look) return `${run.network.names[leaf]}: the trace has ended`;
   const emits = look.events.length ? `, emits ${someOf(look.events, 3)}` : "";
   return `${run.network.names[leaf]} is in state ${look.state}${emits}`;
 }

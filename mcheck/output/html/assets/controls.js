@@ -1,0 +1,115 @@
+// A player's buttons, fields and keys.
+
+class Controls {
+  constructor(player) {
+    const { root, axis, runs } = player;
+    root.prepend(fromTemplate("controls"));
+    root.append(fromTemplate("keys"));
+    Object.assign(this, { player, field: root.querySelector(".tick"), scrubber: root.querySelector(".scrubber") });
+    this.scrubber.max = axis.columns - 1;
+    this.field.max = timescale.toField(player.lastTick);
+    this.field.style.width = `${this.field.max.length + 7}ch`;
+    this.#find(".unit").textContent = timescale.name;
+    this.#find(".contrast").hidden = runs.length < 2;
+    for (const option of this.#find(".speed").options) {
+      option.text = `${axis.isFolded ? `${option.value} steps` : timescale.duration(Number(option.value))}/s`;
+    }
+    this.#addJumps();
+    this.#listenToPointer();
+    this.#listenToKeys();
+  }
+
+  /** In columns a second. */
+  get speed() {
+    return Number(this.#find(".speed").value);
+  }
+
+  get fades() {
+    return this.#find(".contrast input").checked;
+  }
+
+  show(tick) {
+    this.field.value = timescale.toField(tick);
+    this.scrubber.value = this.player.axis.columnOf(tick);
+    this.scrubber.ariaValueText = timescale.moment(tick);
+  }
+
+  showPlaying(isPlaying) {
+    this.#find(".play").textContent = isPlaying ? "Pause" : "Play";
+  }
+
+  #find(selector) {
+    return this.player.root.querySelector(selector);
+  }
+
+  #addJumps() {
+    const { player } = this;
+    const jumps = new Map();
+    for (const run of player.runs) {
+      for (const { tick, label, style, leaf } of run.marks) {
+        const name = leaf === null ? label : "part ways";
+        const key = leaf === null ? `${name} ${tick}` : name;
+        if (tick < (jumps.get(key)?.tick ?? player.axis.ticks)) jumps.set(key, { tick, name, style });
+      }
+      if (run.loop !== null && player.runs.length === 1) {
+        jumps.set("loop", { tick: run.loop, name: "loop", style: "" });
+      }
+    }
+    for (const { tick, name, style } of [...jumps.values()].sort((one, other) => one.tick - other.tick)) {
+      const button = element("button", style, `${name}: ${timescale.label(tick)}`);
+      this.#find(".jumps").appendChild(button).addEventListener("click", () => player.scrub(tick));
+    }
+  }
+
+  #listenToPointer() {
+    const { player, field, scrubber } = this;
+    const clicks = {
+      ".play": () => player.toggle(),
+      ".back": () => player.step(-1),
+      ".forward": () => player.step(1),
+      ".contrast input": () => player.layOutTime(),
+      ".wider": () => player.zoomTime(2),
+      ".closer": () => player.zoomTime(0.5),
+    };
+    for (const [selector, act] of Object.entries(clicks)) this.#find(selector).addEventListener("click", act);
+    scrubber.addEventListener("input", () => player.scrub(player.axis.tickAt(Number(scrubber.value))));
+    // Playing writes into the field, and would wipe out what is being typed.
+    for (const type of ["focus", "input"]) field.addEventListener(type, () => player.pause());
+    field.addEventListener("change", () => this.#takeField());
+  }
+
+  #takeField() {
+    const { player, field } = this;
+    player.scrub(field.value ? timescale.fromField(field.value) : player.tick);
+  }
+
+  /** Space plays wherever the focus is, so it is Enter that works a button or the check box. */
+  #listenToKeys() {
+    const { player, field } = this;
+    const keys = new Map([
+      [" ", () => player.toggle()],
+      ["Escape", () => player.watch(undefined)],
+      ["ArrowLeft", (event) => player.step(event.shiftKey ? -10 : -1)],
+      ["ArrowRight", (event) => player.step(event.shiftKey ? 10 : 1)],
+      ["Home", () => player.scrub(0)],
+      ["End", () => player.scrub(player.lastTick)],
+      ["[", () => player.stepToEvent(-1)],
+      ["]", () => player.stepToEvent(1)],
+      ["+", () => player.zoomTime(0.5)],
+      ["=", () => player.zoomTime(0.5)],
+      ["-", () => player.zoomTime(2)],
+    ]);
+    player.root.addEventListener("keydown", (event) => {
+      const { key, target } = event;
+      if (key === "Enter" && target.matches("[type=checkbox]")) return target.click();
+      const hasOwnUse = key !== " " && key !== "Escape" && target.matches(".tick, select");
+      const isShortcut = event.metaKey || event.ctrlKey !== event.altKey;
+      if (hasOwnUse || isShortcut || !keys.has(key)) return;
+      event.preventDefault();
+      if (key === " " && target === field && !player.isPlaying) this.#takeField();
+      keys.get(key)(event);
+    });
+    // Some browsers press a button when the space bar comes up.
+    player.root.addEventListener("keyup", (event) => event.key === " " && event.preventDefault());
+  }
+}
