@@ -16,7 +16,7 @@ from mcheck.cli.progress import StatusLine
 from mcheck.diagnostics import Diagnostic
 
 if TYPE_CHECKING:
-    from mcheck import System
+    from mcheck import Spec
 
 _EPILOG = """\b
 Examples:
@@ -86,17 +86,22 @@ def simulate(
     if pulses and saved:
         raise click.UsageError("--pulse and --trace do not go together, since a trace has its own pulses")
 
-    from mcheck.output.files import prepare_directory, whole_file
+    from mcheck.output.files import file_stem, prepare_directory, whole_file
     from mcheck.output.text.run_view import comparison_lines, run_lines
     from mcheck.output.trace_files import read_recording, save_traces, saved_document
 
     with StatusLine(console, "reading") as status:
         recording = read_recording(saved) if saved else None
-        system = _system(console, file, model, settings, recording.params if recording else {})
+        spec = _spec(file, settings, recording.params if recording else {})
+        console.warnings(spec.warnings)
+        system = spec.system(model)
         console.warnings(options.unmatched_patterns(patterns, [system.instance.circuit]))
+        inputs = [file, *spec.files, *([saved] if saved else [])]
         if traces:
             prepare_directory(traces)
-        options.check_outputs([html], [file, saved] if saved else [file])
+            for suffix in (".json", ".vcd"):
+                options.check_is_no_input(traces / (file_stem(system.name, set()) + suffix), inputs)
+        options.check_outputs([html], inputs)
         if ticks is not None:
             pulses = _within(pulses, ticks, console)
         status.begin("simulating")
@@ -129,12 +134,9 @@ def _within(pulses: Mapping[str, list[int]], ticks: int, console: Console) -> di
     return {name: [time for time in times if time < ticks] for name, times in pulses.items()}
 
 
-def _system(
-    console: Console, file: Path, model: str, settings: Mapping[str, str], saved: Mapping[str, int]
-) -> System:
+def _spec(file: Path, settings: Mapping[str, str], saved: Mapping[str, int]) -> Spec:
     """The parameters of a saved trace stand in for any that --set does not give."""
     (spec,) = load_specs([file], settings)
     if defaults := {name: str(value) for name, value in saved.items() if name in spec.settable}:
         (spec,) = load_specs([file], {**defaults, **settings})
-    console.warnings(spec.warnings)
-    return spec.system(model)
+    return spec

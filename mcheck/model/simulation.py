@@ -123,22 +123,26 @@ class Simulation:
         self.now += 1
         self.work += 1 + len(heard) + len(signals)
         self.moved, self._restarted, self._is_steady = [], [], True
+        states, behaviours = self.states, self._behaviours
         for leaf, mask in heard.items():
-            state = self.states[leaf]
-            behaviour = self._behaviours[leaf][state]
+            state = states[leaf]
+            behaviour = behaviours[leaf][state]
             target = behaviour[mask].target
-            if target is None and self._is_over(leaf, behaviour, leaving):
+            if target is None and (not behaviour.counts or self._is_over(leaf, behaviour, leaving)):
                 target = behaviour.state.then
             if target is None:
                 continue
-            if target == state:
-                if not behaviour.counts:
-                    continue
+            if target != state:
+                states[leaf] = target
+                self.moved.append(leaf)
+            elif behaviour.counts:
                 self._restarted.append(leaf)
                 self._is_steady &= self._entered[leaf] == self.now - 1
+            else:
+                continue
             self._leave(leaf, behaviour)
             self._enter(leaf, target)
-        if self._alarm_ticks:
+        if self._alarm_ticks and self._alarm_ticks[0] <= self.now:
             self._wake()
         return signals
 
@@ -221,8 +225,6 @@ class Simulation:
 
     def _is_over(self, leaf: int, behaviour: _Behaviour, leaving: Collection[int]) -> bool:
         """Whether the tick that has just passed was the last of the leaf's visit to its state."""
-        if not behaviour.counts:
-            return True
         spent = self.now - self._entered[leaf]
         low, high = behaviour.state.duration
         return spent == high or (spent >= low and leaf in leaving)
@@ -239,9 +241,6 @@ class Simulation:
                     del self._alarms[alarm]
 
     def _enter(self, leaf: int, state: int) -> None:
-        if self.states[leaf] != state:
-            self.states[leaf] = state
-            self.moved.append(leaf)
         behaviour = self._behaviours[leaf][state]
         if behaviour.outputs:
             first = self._first_signals[leaf]

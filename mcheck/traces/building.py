@@ -19,9 +19,10 @@ from mcheck.traces.stepping import Stepper
 from mcheck.traces.ticks import Tick, Ticks
 from mcheck.traces.trace import Measured, Trace
 
-_WORK_TO_CLOSE_ALL = 200_000
+_WORK_TO_CLOSE_ALL = 20_000
 _WORK_TO_CLOSE_A_PART = 30
-"""The loop is closed for the whole model if that takes no more than the first, and this for each part."""
+_SHORT_LASSO = 300_000
+"""The whole model gets the work above to close a loop, and more while its ticks and work add up to less."""
 
 
 def trace_of(
@@ -52,7 +53,7 @@ def trace_of(
     search = LoopSearch(stepper, script)
     patience = _WORK_TO_CLOSE_ALL + _WORK_TO_CLOSE_A_PART * len(circuit.leaves)
     while (lasso := search.proceed()) is None and search.steps != most_steps:
-        if observed and search.work > patience:
+        if observed and search.work > max(patience, _SHORT_LASSO - search.ticks):
             cone, observed = cone_of_influence(circuit, observed), ()
             if unclosed := cone.others(circuit, instance.drivers):
                 bare = replace(bare, unclosed=unclosed)

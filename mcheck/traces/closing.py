@@ -44,6 +44,11 @@ class LoopSearch:
         """The work done since the script's loop began."""
         return self._stepper.simulation.work - self._work_before
 
+    @property
+    def ticks(self) -> int:
+        """The ticks passed since then."""
+        return self.recorder.now - self._start
+
     def proceed(self) -> tuple[int, int] | None:
         """Gives the shortest lasso's loop and length if the present state closes one, or else steps on."""
         now = self.recorder.now

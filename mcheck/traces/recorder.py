@@ -28,11 +28,13 @@ class Recorder:
         if not self._ticks or tick != self._ticks[-1]:
             self._starts.append(start)
             self._ticks.append(tick)
+        bounds, moves, states = self._signal_bounds, self._moves, simulation.states
         for signal in signals ^ self._signals:
-            self._signal_bounds[signal].append(start)
-        self._signals, self.now = signals, simulation.now
+            bounds[signal].append(start)
+        self._signals = signals
+        self.now = now = simulation.now
         for leaf in simulation.moved:
-            self._moves[leaf] += self.now, simulation.states[leaf]
+            moves[leaf].extend((now, states[leaf]))
 
     def ticks(self) -> Ticks:
         return Ticks(self._starts[:], self._ticks[:], self.now)

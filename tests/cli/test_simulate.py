@@ -72,7 +72,7 @@ def test_choices_replay_while_they_are_open(mcheck):
         (["Cell", "--pulse", "z=1"], "`Cell` has no input `z`; its inputs are `a` and `c`"),
         (["Cell", "--pulse", "a=1;2"], "is not an input and its ticks"),
         (["Cell", "--pulse", "a=-1"], "`a` cannot have a pulse at tick -1"),
-        (["Cell", "--ticks", "1G"], "a run has from 1 to 10,000,000 ticks"),
+        (["Cell", "--ticks", "2e18"], "a run has from 1 to 1,000,000,000,000,000,000 ticks"),
         (["Cell", "--pulse", "a=1", "--trace", "Cell.json"], "do not go together"),
         (["Fork", "--trace", "Cell.json"], "the trace is for another interface: its inputs are `a` and `c`"),
         (["Cell", "--trace", "absent.json"], "cannot read `absent.json`: no such file"),
@@ -83,6 +83,17 @@ def test_bad_usage(mcheck, arguments, message):
     code, out, err = mcheck("simulate", "line.q", *arguments)
     assert (code, out) == (2, "")
     assert message in err
+
+
+def test_the_trace_being_replayed_is_not_overwritten(mcheck):
+    mcheck("simulate", "line.q", "Cell", "--pulse", "a=1", "--traces", "saved")
+    saved = Path("saved/Cell.json")
+    before = saved.read_bytes()
+    code, _, err = mcheck("simulate", "line.q", "Cell", "--trace", str(saved), "--traces", "saved/../saved")
+    assert (code, saved.read_bytes()) == (2, before)
+    assert "will not write" in err
+    other = saved.rename("saved/other.json")
+    assert mcheck("simulate", "line.q", "Cell", "--trace", str(other), "--traces", "saved").code == 0
 
 
 def test_a_run_may_end_before_its_last_pulse(mcheck):
