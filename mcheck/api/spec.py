@@ -168,12 +168,15 @@ class Spec:
         )
         return replace(report, scenarios=tuple(scenarios))
 
-    def system(self, model: str) -> System:
-        """A model expression such as `Line(40)`, or a scenario's model with its drivers."""
+    def system(self, model: str, *, limits: Limits | None = None) -> System:
+        """A model expression such as `Line(40)`, or a scenario's model with its drivers.
+
+        Raises LimitReached if a model that is slow to write out runs out of time or memory.
+        """
         from mcheck.api.system import System  # Verifying has no use for the algebra.
 
         asked = (scenario.questions for scenario in self._program.scenarios if scenario.name == model.strip())
-        return System(self._program.instance(model), next(asked, ()))
+        return System(self._program.instance(model, _reading_pause(limits)), next(asked, ()))
 
 
 def _reading_pause(limits: Limits | None) -> Callable[[], None]:

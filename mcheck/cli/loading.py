@@ -20,13 +20,14 @@ def load_specs(
     files: Sequence[Path], settings: Mapping[str, str], limits: Limits | None = None
 ) -> list[Spec]:
     """Each setting must mean something in one of the files at least."""
-    from mcheck import LimitReached, load
+    from mcheck import LimitReached
+    from mcheck.api.spec import read_spec
 
     specs: list[Spec] = []
     errors: list[Diagnostic] = []
     for file in dict.fromkeys(files):
         try:
-            specs.append(load(file, settings, limits=limits))
+            specs.append(read_spec(file, settings, limits))
         except LimitReached as reached:
             _give_up(file, reached)
         except SpecError as error:

@@ -1,9 +1,10 @@
-"""The front door of the language: a file or a text to a Program."""
+"""Reads a file or a text into a Program."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from types import MappingProxyType
 
 from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
@@ -68,10 +69,8 @@ class Program:
         """`pause` is called all through the loading, which it can end by raising."""
         self.name = sources.root.name
         self._problems = Problems()
-        idle = self._problems.pause
-        self._problems.pause = pause or idle
         settings = {normal_name(name): str(value) for name, value in overrides.items()}
-        with self._problems.gathering():
+        with self.pausing(pause), self._problems.gathering():
             modules = Modules(sources, self._problems)
             self._root = modules.root
             self._definitions = Definitions(self._problems, modules.start_states)
@@ -85,7 +84,6 @@ class Program:
             self._settle_constants(values)
             self.scenarios = self._build_scenarios(values)
             self._check_unused_definitions()
-        self._problems.pause = idle
         self.warnings = tuple(self._problems.warnings.values())
         self.files = sources.paths
         self.bundle = sources.bundle({name: settings[name] for name in values})
@@ -95,8 +93,22 @@ class Program:
         """The definitions that a model expression can use."""
         return self._root.names("model")
 
-    def instance(self, expression: str) -> Instance:
+    def instance(self, expression: str, pause: Callable[[], None] | None = None) -> Instance:
         """A model expression with every input free, or a scenario that has one point and no `assume`."""
+        with self.pausing(pause):
+            return self._instance(expression)
+
+    @contextmanager
+    def pausing(self, pause: Callable[[], None] | None) -> Iterator[None]:
+        """Meanwhile, building any of the program's models calls `pause`, which can end it by raising."""
+        usual = self._problems.pause
+        self._problems.pause = pause or usual
+        try:
+            yield
+        finally:
+            self._problems.pause = usual
+
+    def _instance(self, expression: str) -> Instance:
         parsed = parse_model(source_of(expression, "<model>"))
         if isinstance(parsed, tree.Use) and parsed.name.text not in self.model_names:
             for scenario, block in zip(self.scenarios, self._blocks, strict=True):
@@ -136,7 +148,7 @@ class Program:
                     declared.module.constants[name] = evaluate(value, bare)
             except SpecError as error:
                 self._problems.report(error)
-        # A module imports fewer modules than any that imports it, so this order never looks ahead.
+        # A module has fewer imports than any that imports it, so this order puts imported constants first.
         for module in sorted([self._root, *self._root.imported], key=lambda module: len(module.imported)):
             for _, constant in module.own["const"].values():
                 assert isinstance(constant, tree.Binding)

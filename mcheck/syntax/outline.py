@@ -24,7 +24,7 @@ _DANGLING_WORDS = {
     "on": _AFTER_OPERAND + r"(?<!\bemit )(?:and|or|in)$",
     "grid": _AFTER_OPERAND + "where$",
 }
-# No expression goes on like this, so an open bracket or a dangling operator need not spoil what follows.
+# A line that starts like this is a new statement, even after an open bracket or a dangling operator.
 _SURE_START = re.compile(
     r"""(?:assert|cover|find|measure)\ +[\w']+\ *:
     | (?:import|const|let|machine|network|model|scenario|input|output|port|state|on|start|param|drive|assume)

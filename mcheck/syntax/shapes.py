@@ -1,8 +1,8 @@
 """Parses a statement only once, however often it comes again with other digits.
 
 A large spec is written by a program, and its lines differ in their numbering. No rule of the grammar can
-tell one digit from another, so such lines have one tree, and copying it is faster than parsing. `python -m benchmarks.reading`
-measures by how much.
+tell one digit from another, so such lines have one tree, and copying it is faster than parsing.
+`python -m benchmarks.reading` measures by how much.
 """
 
 from __future__ import annotations
@@ -35,7 +35,7 @@ class Shapes:
     def tokens(self, excerpt: Excerpt, keyword: str, parse: Callable[[], Sequence[object]]) -> Sequence[Any]:
         """What `parse` gives for the excerpt."""
         written = excerpt.span(0, len(excerpt)).text
-        # Only here is every name in the tree exactly as it is written.
+        # Quotations and accented names differ in the tree from their text, so they cannot be copied.
         if len(written) > _LONGEST or not written.isascii() or '"' in written:
             return parse()
         shape = (keyword, excerpt.encode().translate(_WITHOUT_DIGITS))

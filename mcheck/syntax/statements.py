@@ -45,7 +45,7 @@ class Form(NamedTuple):
 
 def whole(grammar: pp.ParserElement) -> pp.ParserElement:
     complete = grammar + Lexeme(r"\Z", END, None)
-    for element in complete.visit_all():
+    for element in complete.visit_all():  # type: ignore[no-untyped-call]
         # Elements take pyparsing's default blanks, which any other library in the process may have changed.
         element.set_whitespace_chars(" \n")
     return complete.parse_with_tabs()

@@ -83,7 +83,7 @@ class Definitions:
             self.problems.report(error)
 
     def _cached(self, key: Hashable, build: Callable[[], _Built]) -> _Built:
-        """Whatever is still in use is found again, and so is the most recent work, up to a total size."""
+        """The cache holds what is still in use, and the latest results up to a total number of parts."""
         problems = self.problems
         if (found := self._alive.get(key)) is not None:
             return cast(_Built, found)
@@ -154,7 +154,7 @@ class Definitions:
         def build() -> Model:
             label = _label(module, definition, arguments)
             if None in key and any(other[0] == key[0] for other in self._under_way):
-                raise SpecError([])  # Whether this descent ends depends on what is not known.
+                raise SpecError([])  # With an unknown argument, this recursion may never end.
             if key in self._under_way:
                 raise SpecError.at(span, f"`{label}` contains itself")
             self._check_depth(len(self.problems.usages) + 1, span)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Literal, NamedTuple, assert_never
+from typing import Literal, NamedTuple
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
@@ -73,7 +73,7 @@ class Formulas:
         self._work += 1
         self.problems.pause()
         try:
-            # Parentheses and `let`s take up the stack, though they leave nothing in the formula.
+            # Parentheses and `let`s add work and depth but no operator, so both limits are looser here.
             self._check_limits(self._work // 2, self._depth // 3, expression.span)
             resolved = self._dispatch(expression, scope)
             self._written.setdefault(id(resolved.formula), (resolved.formula, expression.span))
@@ -243,7 +243,7 @@ class Formulas:
         self, operator: tree.Operator, operands: list[Resolved], scope: Scope, span: Span
     ) -> Resolved:
         kind = Operator(operator.symbol[-1])
-        if kind in logic.PAST_OPERATORS:
+        if kind.is_past:
             operands = [self.require_past(operand, operator.span.text) for operand in operands]
         path = logic.Temporal(kind, tuple([one.formula for one in operands]), _bound(operator, scope))
         if operator.symbol[1:]:
@@ -253,7 +253,7 @@ class Formulas:
             return whole._replace(branching=operator.span, unquantified=None)
         whole = self._joined(path, operands, span)
         return whole._replace(
-            future=None if kind in logic.PAST_OPERATORS else operator.span, unquantified=span
+            future=None if kind.is_past else operator.span, unquantified=span
         )
 
     def _connected(
@@ -310,35 +310,14 @@ def _count_in(expression: tree.Expression) -> tuple[tree.Call, tree.Expression |
 
 
 def _bound(operator: tree.Operator, scope: Scope) -> Interval:
-    match kind := Operator(operator.symbol[-1]):
-        case Operator.NEXT:
-            return _single_tick(operator, Operator.EVENTUALLY, scope)
-        case Operator.PREVIOUSLY:
-            return _single_tick(operator, Operator.ONCE, scope)
-        case Operator.WEAK_UNTIL:
-            if operator.bound:
-                raise SpecError.at(operator.bound.span, "`W` takes no bound", "use `U` or `R`")
-            return logic.UNBOUNDED
-        case (
-            Operator.EVENTUALLY
-            | Operator.ALWAYS
-            | Operator.UNTIL
-            | Operator.RELEASE
-            | Operator.ONCE
-            | Operator.HISTORICALLY
-            | Operator.SINCE
-        ):
-            return values.ticks(operator.bound, scope, "a bound") if operator.bound else logic.UNBOUNDED
-        case _:
-            assert_never(kind)
-
-
-def _single_tick(operator: tree.Operator, for_a_range: Operator, scope: Scope) -> Interval:
+    kind = Operator(operator.symbol[-1])
     if operator.bound is None:
-        return logic.ONE_TICK
+        return kind.default_bound
+    if kind is Operator.WEAK_UNTIL:
+        raise SpecError.at(operator.bound.span, "`W` takes no bound", "use `U` or `R`")
     bound = values.ticks(operator.bound, scope, "a bound")
-    if bound.low != bound.high:
+    if kind.is_step and bound.low != bound.high:
+        instead = operator.symbol[:-1] + (Operator.ONCE if kind.is_past else Operator.EVENTUALLY).value
         message = f"`{operator.span.text}` takes one number, not a range"
-        hint = f"did you mean `{operator.symbol[:-1]}{for_a_range}[{bound}]`?"
-        raise SpecError.at(operator.bound.span, message, hint)
+        raise SpecError.at(operator.bound.span, message, f"did you mean `{instead}[{bound}]`?")
     return bound

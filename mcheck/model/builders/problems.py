@@ -27,7 +27,7 @@ class Usage(NamedTuple):
 
 
 class _AbortError(Exception):
-    """Nothing more can be found out."""
+    """Ends the reading of a spec, after an error that leaves no point in looking for others."""
 
 
 class Problems:
@@ -40,7 +40,7 @@ class Problems:
         """The parameter values that the work at hand depends on."""
         self.steps = 0
         self.spoiled: dict[object, object] = {}
-        """Work that met an error, which is kept only until the errors are raised."""
+        """Results that met an error, so that they are not built again before the errors are raised."""
         self.pause: Callable[[], None] = lambda: None
         """Called all through long work, which it can end by raising."""
         self._errors: dict[object, Diagnostic] = {}

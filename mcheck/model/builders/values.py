@@ -81,7 +81,7 @@ def constant_value(module: Module, constant: tree.Binding, asked_at: Span) -> Va
             module.problems.abort(asked_at, message, "define each before its use")
         under_way.append(name)
         try:
-            # Settling the others first keeps the depth of this expression off the stack meanwhile.
+            # The constants that it mentions are evaluated first, so their stack depths do not add up.
             for mention in tree.mentions(constant.value):
                 other = module.own["const"].get(mention.segments[0].name)
                 if other and isinstance(other.statement, tree.Binding):
