@@ -26,7 +26,7 @@ from mcheck.logic.formula import (
 from mcheck.logic.propositions import connect
 
 Memory: TypeAlias = tuple[Any, ...]
-_Step: TypeAlias = Callable[[int, Any], tuple[int, Any]]
+MonitorStep: TypeAlias = Callable[[int, Any], tuple[int, Any]]
 """From the values so far and a monitor's own memory, to its value and its next memory."""
 _Due: TypeAlias = tuple[tuple[int, int], ...]
 
@@ -40,7 +40,7 @@ class Monitors:
         self.propositions: dict[int, Formula] = {}
         self.start: Memory = ()
         self._places: dict[Formula, int] = {}
-        self._steps: list[tuple[int, _Step]] = []
+        self._steps: list[tuple[int, MonitorStep]] = []
 
     def follow(self, formula: Formula) -> int:
         if formula in self._places:
@@ -64,7 +64,7 @@ class Monitors:
             following.append(kept)
         return values, tuple(following)
 
-    def _monitor(self, formula: Formula) -> tuple[_Step, Any]:
+    def _monitor(self, formula: Formula) -> tuple[MonitorStep, Any]:
         places = [self.follow(operand) for operand in operands_of(formula)]
         match formula:
             case Not():
@@ -77,7 +77,7 @@ class Monitors:
                 return self._past_monitor(formula, places), ()
         raise ValueError(f"{formula} looks ahead")
 
-    def _past_monitor(self, formula: Temporal, places: list[int]) -> _Step:
+    def _past_monitor(self, formula: Temporal, places: list[int]) -> MonitorStep:
         match formula.operator:
             case Operator.SINCE:
                 return _since(places[0], places[1], formula.bound)
@@ -97,7 +97,7 @@ class Monitors:
         assert_never(formula.operator)
 
 
-def _counter(count: Count, counted: int, reset: int | None = None) -> _Step:
+def _counter(count: Count, counted: int, reset: int | None = None) -> MonitorStep:
     compare, modulus, value = COMPARE[count.relation], count.modulus, count.value
     # Past this, no further tick changes the comparison.
     enough = max(0, value + (count.relation not in (">=", "<")))
@@ -110,7 +110,7 @@ def _counter(count: Count, counted: int, reset: int | None = None) -> _Step:
     return step
 
 
-def _since(kept: int, trigger: int, bound: Interval) -> _Step:
+def _since(kept: int, trigger: int, bound: Interval) -> MonitorStep:
     low, high = bound.low, _FOR_EVER if bound.high is None else bound.high
 
     def step(values: int, due: _Due) -> tuple[int, _Due]:

@@ -26,7 +26,7 @@ from mcheck.logic.formula import (
 from mcheck.logic.monitors import Monitors
 from mcheck.logic.propositions import constant_value
 
-_FOR_EVER = 1 << 62
+FOR_EVER = 1 << 62
 
 Obligation: TypeAlias = tuple[int, int, int]
 """A pair's number, and the first and last tick of its bound, from now."""
@@ -52,7 +52,7 @@ class _Pair(NamedTuple):
     right: int
 
 
-_TRUE, _FALSE = 0, 1
+TRUE_TERM, FALSE_TERM = 0, 1
 
 
 class Tableau:
@@ -69,7 +69,7 @@ class Tableau:
         self._first_mark = first_mark
         self.is_cosafe = True
         """Whether every run that satisfies the formula has a prefix that leaves no obligation."""
-        self.start: Obligations = ((self._pair(True, _TRUE, self._translate(formula, True)), 0, 0),)
+        self.start: Obligations = ((self._pair(True, TRUE_TERM, self._translate(formula, True)), 0, 0),)
 
     @property
     def next_mark(self) -> int:
@@ -86,7 +86,7 @@ class Tableau:
 
     def _normal_form(self, formula: Formula, positive: bool) -> int:
         if (value := constant_value(formula)) is not None:
-            return _TRUE if value == positive else _FALSE
+            return TRUE_TERM if value == positive else FALSE_TERM
         if isinstance(formula, Not):
             return self._translate(formula.operand, not positive)
         if not looks_ahead(formula):
@@ -131,18 +131,18 @@ class Tableau:
                 assert_never(formula.operator)
         *given, last = (self._translate(operand, positive) for operand in formula.operands)
         return self._timed(
-            is_until, given[0] if given else _TRUE if is_until else _FALSE, last, formula.bound
+            is_until, given[0] if given else TRUE_TERM if is_until else FALSE_TERM, last, formula.bound
         )
 
     def _junction(self, is_and: bool, operands: Iterable[int]) -> int:
-        neutral, absorbing = (_TRUE, _FALSE) if is_and else (_FALSE, _TRUE)
+        neutral, absorbing = (TRUE_TERM, FALSE_TERM) if is_and else (FALSE_TERM, TRUE_TERM)
         kept = sorted(set(operands) - {neutral})
         # `F G p & F G q` is `F G (p & q)`, and `G F p | G F q` is `G F (p | q)`, with far fewer states.
         limits = {term: inner for term in kept if (inner := self._in_the_limit(term, is_and)) is not None}
         if len(limits) > 1:
             merged = self._junction(is_and, limits.values())
             for is_until in (not is_and, is_and):
-                merged = self._timed(is_until, _TRUE if is_until else _FALSE, merged, UNBOUNDED)
+                merged = self._timed(is_until, TRUE_TERM if is_until else FALSE_TERM, merged, UNBOUNDED)
             return self._junction(is_and, [merged, *(term for term in kept if term not in limits)])
         if absorbing in kept or not kept:
             return absorbing if kept else neutral
@@ -155,7 +155,7 @@ class Tableau:
         return outer[1].right if is_alike else None
 
     def _timed(self, is_until: bool, left: int, right: int, bound: Interval) -> int:
-        trivial, hopeless = (_TRUE, _FALSE) if is_until else (_FALSE, _TRUE)
+        trivial, hopeless = (TRUE_TERM, FALSE_TERM) if is_until else (FALSE_TERM, TRUE_TERM)
         if right == hopeless or (right == trivial and (left == trivial or bound.low == 0)):
             return right
         outer = (pair.is_until for pair in self._outer_operators(right))
@@ -166,7 +166,7 @@ class Tableau:
             return self._term("timed", pair, bound.low, bound.high)
         if not is_until:
             self.is_cosafe = False
-            return self._term("timed", pair, bound.low, _FOR_EVER)
+            return self._term("timed", pair, bound.low, FOR_EVER)
         if bound.low:
             # The wait is split off. If it were not, a newer copy of this obligation could keep replacing an
             # older one that is about to fall due, and the mark would never be seen.
@@ -174,16 +174,16 @@ class Tableau:
                 True, left, self._timed(True, left, right, UNBOUNDED), Interval(bound.low, bound.low)
             )
         self._marks.setdefault(pair, 1 << self.next_mark)
-        return self._term("timed", pair, 0, _FOR_EVER)
+        return self._term("timed", pair, 0, FOR_EVER)
 
     def _outer_operators(self, term: int) -> Iterator[_Pair]:
         """Up to two unbounded `F`s and `G`s that a term starts with."""
         for _ in range(2):
             kind, arguments = self._terms[term]
-            if kind != "timed" or arguments[1:] != (0, _FOR_EVER):
+            if kind != "timed" or arguments[1:] != (0, FOR_EVER):
                 return
             pair = self._pairs[arguments[0]]
-            if pair.left != (_TRUE if pair.is_until else _FALSE):
+            if pair.left != (TRUE_TERM if pair.is_until else FALSE_TERM):
                 return
             yield pair
             term = pair.right
@@ -223,8 +223,8 @@ class Tableau:
         if not high:
             return self._options(right_term, values)
         left = self._options(left_term, values)
-        marks = self._marks[pair] if is_until and high == _FOR_EVER else 0
-        later = [(frozenset([(pair, low and low - 1, high - (high != _FOR_EVER))]), marks)]
+        marks = self._marks[pair] if is_until and high == FOR_EVER else 0
+        later = [(frozenset([(pair, low and low - 1, high - (high != FOR_EVER))]), marks)]
         waiting = self._all_of((left, later)) if is_until else self._best(left + later)
         if low:
             return waiting
