@@ -32,7 +32,7 @@ import pytest
 import mcheck
 from benchmarks.__main__ import names as benchmark_names
 from mcheck import limits
-from mcheck.check.sweep import dask_workers
+from mcheck.check.sweep import dask_connection
 from mcheck.cli import main
 
 ROOT = Path(__file__).parent.parent
@@ -298,12 +298,14 @@ CONSTANTS = {
     "The size of any integer": "limits.INTEGER",
     "Errors reported": "limits.ERRORS",
     "Events in a Python": "logic.labels._MOST_VARIABLES",
-    "States in one search": "space.budget.MAX_STATES",
+    "States in one search": "engines.budget.MAX_STATES",
     "Free inputs and jitter": "kernels.composition.MAX_CHOICES",
-    "Values of an endless": "check.endless.MAX_VALUES",
+    "Values of an endless": "engines.table.checking.endless.MAX_VALUES",
     "Processes for": "check.sweep.sweeper.MAX_JOBS",
     "Seconds that it may then be silent": "check.sweep.dask_workers.SILENT_SECONDS",
     "Seconds that it may have no workers": "check.sweep.dask_workers.IDLE_SECONDS",
+    "Seconds that a paused worker": "check.sweep.dask_workers.PAUSED_SECONDS",
+    "The table engine's ticks": "limits.TABLE_TICKS",
     "Ticks in a simulation": "traces.single_runs.MOST_TICKS",
     "Ticks that `simulate`": "traces.single_runs._TICKS_TO_FIND_A_LOOP",
     "Nodes in a transition": "output.drawing.diagram.MOST_NODES",
@@ -324,7 +326,7 @@ CONSTANTS = {
     "Edges that `--explain` draws": "output.text.window_view._MOST_DIAGRAMS",
     "Inputs, outputs or ports": "output.model_summary._MOST_NAMES",
     "Kinds of part": "output.model_summary._MOST_KINDS",
-    "Unknown points": "check.masks.MOST_LISTED",
+    "Unknown points": "model.points.MOST_LISTED",
     "Panels in a plot": "output.region_plot.MOST_PANELS",
     "Cells along an axis": "output.region_plot._MOST_CELLS",
     "Edges of a `find` that are played": "output.html.views.MOST_EDGES",
@@ -336,7 +338,7 @@ CONSTANTS = {
     "States of a driver": "output.promela.parts.MOST_DRIVER_STATES",
     "Bits in one variable": "output.promela.code.MOST_BITS",
     "Ticks that a property": "output.promela.properties.LONGEST_DELAY",
-    "Width of a bound": "output.promela.properties.MOST_SPELLED_TICKS",
+    "Width of a bound": "output.promela.rewriting.MOST_SPELLED_TICKS",
     "Propositions in a claim": "output.promela.properties.MOST_PROPOSITIONS",
 }
 
@@ -344,7 +346,7 @@ CONSTANTS = {
 def test_the_limits_page_gives_the_limits_of_the_code():
     assert {f"limits.{name}" for name in vars(limits) if name.isupper()} <= set(CONSTANTS.values())
     actual = {start: resolve_name(f"mcheck.{name}") for start, name in CONSTANTS.items()}
-    actual["Seconds for a Dask"] = dask_workers.CONNECTING_SECONDS + dask_workers._HANDSHAKE_SECONDS
+    actual["Seconds for a Dask"] = dask_connection.CONNECTING_SECONDS + dask_connection._HANDSHAKE_SECONDS
     explain = inspect.signature(mcheck.Spec.explain)
     actual["Edges of a `find` that are explained"] = explain.parameters["most_edges"].default
     script = read(ROOT / "mcheck/output/html/assets/timeline.js")
