@@ -88,6 +88,7 @@ def simulate(
 
     from mcheck.output.files import file_stem, prepare_directory, whole_file
     from mcheck.output.text.run_view import comparison_lines, run_lines
+    from mcheck.output.timescale import timescale_of
     from mcheck.output.trace_files import read_recording, save_traces, saved_document
 
     with StatusLine(console, "reading") as status:
@@ -114,7 +115,9 @@ def simulate(
             console.show_json(comparison | saved_document(trace))
         else:
             console.show(run_lines(trace, difference, console.width, patterns))
-            console.show(comparison_lines(difference, console.width) if recording else [])
+            console.show(
+                comparison_lines(difference, console.width, timescale_of(trace)) if recording else []
+            )
         if traces:
             save_traces([(system.name, trace)], traces)
         if html:

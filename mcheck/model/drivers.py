@@ -186,10 +186,16 @@ class DriverGraph(NamedTuple):
     after_firing: Sequence[int]
 
 
-def unfolded(drivers: Sequence[Driver], budget: Allowance | None = None) -> DriverGraph:
-    """A state for each tick of each wait. The drivers share the states that they have in common."""
+def unfolded(
+    drivers: Sequence[Driver], budget: Allowance | None = None, most: int | None = None
+) -> DriverGraph:
+    """A state for each tick of each wait. The drivers share the states that they have in common.
+
+    Raises OverflowError if there are more than `most`.
+    """
+    fewest = max(map(fewest_states, drivers), default=0)
     if budget:
-        budget.reserve(_BYTES_PER_STATE * max(map(fewest_states, drivers), default=0))
+        budget.reserve(_BYTES_PER_STATE * min(fewest, most or fewest))
     numbers: dict[DriverState, int] = {}
     queue: list[DriverState] = []
 
@@ -201,6 +207,8 @@ def unfolded(drivers: Sequence[Driver], budget: Allowance | None = None) -> Driv
     roots = tuple([number(timed(driver)) for driver in drivers])
     after_waiting, after_firing = array("q"), array("q")
     for place, state in enumerate(queue):
+        if most is not None and max(fewest, len(queue)) > most:
+            raise OverflowError
         after_waiting.append(number(state.waited(1)) if state.may_wait else FORBIDDEN)
         after_firing.append(number(state.after(True)) if state.may_fire else FORBIDDEN)
         if budget and place % _STATES_BETWEEN_PAUSES == 0:

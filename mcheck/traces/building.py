@@ -12,7 +12,7 @@ from mcheck.model.scenario import Instance
 from mcheck.traces.closing import LoopSearch
 from mcheck.traces.following import Script
 from mcheck.traces.influence import cone_of_influence
-from mcheck.traces.lassos import Word
+from mcheck.traces.lassos import TickWord
 from mcheck.traces.recorder import Recorder
 from mcheck.traces.schedule import Schedule
 from mcheck.traces.stepping import Stepper
@@ -67,7 +67,7 @@ def continued(trace: Trace, instance: Instance, length: int, pause: Callable[[],
     if length <= trace.length:
         return trace
     recorder = Recorder(Stepper(instance.circuit, instance.drivers, pause))
-    word = Word(Ticks.of(trace.ticks), None)
+    word = TickWord(Ticks.of(trace.ticks), None)
     _followed(recorder, Script(word, range(len(instance.circuit.leaves))), trace.length)
     _followed(recorder, Script(word, ()), length)
     return recorder.attached_to(replace(trace, ticks=recorder.ticks()))

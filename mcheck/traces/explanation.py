@@ -7,10 +7,9 @@ al., "Explaining counterexamples using causality" (2009), but along one path onl
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple, assert_never
+from typing import NamedTuple
 
 from mcheck.logic.formula import (
-    PAST_OPERATORS,
     AtRest,
     Connective,
     Count,
@@ -176,7 +175,7 @@ class _Explainer:
                 (awaited,),
                 bound,
             ) if bound.high != 0:
-                past = symbol in PAST_OPERATORS
+                past = symbol.is_past
                 sentence = (
                     f"{events or _quote(premise)} at tick {tick} was "
                     f"{'never' if bound.high is None and not past else 'not'} "
@@ -189,7 +188,7 @@ class _Explainer:
 
     def _over_window(self, formula: Temporal, tick: int, value: bool) -> Explanation:
         (operand,), (low, high) = formula.operands, formula.bound
-        past = formula.operator in PAST_OPERATORS
+        past = formula.operator.is_past
         if past and low > tick:
             return Explanation(f"at tick {tick} it was too early to look back {count_of(low, 'tick')}", tick)
         if past:
@@ -198,7 +197,7 @@ class _Explainer:
             window = Interval(tick + low, None if high is None else tick + high)
         if window.low == window.high:
             found = self.why(operand, window.low, value)
-        elif _needs_one_tick(formula.operator) == value:
+        elif formula.operator.is_existential == value:
             found = self._at_first(operand, window.low, value)
         else:
             found = self._throughout(operand, window, value)
@@ -234,7 +233,7 @@ class _Explainer:
 
     def _until(self, formula: Temporal, tick: int, value: bool) -> Explanation:
         (holding, goal), (low, high) = formula.operands, formula.bound
-        if formula.operator == Operator.RELEASE:
+        if formula.operator is Operator.RELEASE:
             holding, goal, value = _negation(holding), _negation(goal), not value
         if value:
             reached = self._where(goal, True).first(tick + low)
@@ -247,19 +246,6 @@ class _Explainer:
             return self._throughout(goal, Interval(tick + low, None if high is None else tick + high), False)
         found = self.why(holding, broken, False)
         return found._replace(sentence=f"{found.sentence}, while still waiting for {_quote(goal)}")
-
-
-def _needs_one_tick(operator: Operator) -> bool:
-    """Whether the operator holds once its last operand does at one tick of its window, not at all of them."""
-    match operator:
-        case Operator.ALWAYS | Operator.HISTORICALLY | Operator.RELEASE:
-            return False
-        case Operator.NEXT | Operator.EVENTUALLY | Operator.UNTIL | Operator.WEAK_UNTIL:
-            return True
-        case Operator.PREVIOUSLY | Operator.ONCE | Operator.SINCE:
-            return True
-        case _:
-            assert_never(operator)
 
 
 def _negation(formula: Formula) -> Formula:

@@ -7,7 +7,7 @@ from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from mcheck.diagnostics import InternalError
-from mcheck.traces.lassos import Word
+from mcheck.traces.lassos import TickWord
 from mcheck.traces.schedule import Schedule
 from mcheck.traces.stepping import Stepper
 from mcheck.traces.ticks import QUIET, Tick, Ticks
@@ -16,7 +16,7 @@ from mcheck.traces.ticks import QUIET, Tick, Ticks
 class Script(NamedTuple):
     """The pulses and departures that are asked for at each tick, as the inputs and choices of a word."""
 
-    word: Word
+    word: TickWord
     listed: Container[int]
     """The leaves that leave only when they are asked to. The others leave as early as they may."""
 
@@ -26,7 +26,7 @@ class Script(NamedTuple):
         if schedule.loop is not None and not 0 <= schedule.loop < schedule.length:
             raise InternalError(f"a schedule of {schedule.length} ticks loops back to tick {schedule.loop}")
         ticks = Ticks.of_counts(_counted_ticks(schedule, names))
-        return cls(Word(ticks, schedule.loop).shortest(), schedule.departures.keys())
+        return cls(TickWord(ticks, schedule.loop).shortest(), schedule.departures.keys())
 
     def follow(self, stepper: Stepper, limit: int | None = None) -> Tick:
         """Pass one tick, and then those before `limit` that are sure to be just like it."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mcheck.traces.ticks import QUIET, Tick, Ticks
 
 
-class Word(NamedTuple):
+class TickWord(NamedTuple):
     """After the last tick it goes on at `loop`. With no loop, it goes on with quiet ticks."""
 
     ticks: Ticks
@@ -30,14 +30,14 @@ class Word(NamedTuple):
             return tick, None
         return tick, now + (loop if loop is not None and now < loop < stop else stop) - folded
 
-    def shortest(self) -> Word:
+    def shortest(self) -> TickWord:
         """The same endless word with the shortest period, and the earliest loop."""
         ticks, loop = self
         if loop is None:
             return self
         period = shortest_period(ticks[loop:])
         loop = earliest_loop(ticks, loop, period)
-        return Word(ticks[: loop + period], loop)
+        return TickWord(ticks[: loop + period], loop)
 
 
 def shortest_period(cycle: Ticks) -> int:

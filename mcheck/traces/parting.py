@@ -51,7 +51,7 @@ def parting_of(first: Run, second: Run, pause: Callable[[], None] = lambda: None
     """None if the runs are alike as far as both are known."""
     periods = [run.length - run.loop for run in (first, second) if run.loop is not None]
     length = max(first.length, second.length) + max(periods, default=0)
-    pairing = _Pairing((_EventLog(first, length), _EventLog(second, length)), pause)
+    pairing = _Counterparts((_EventLog(first, length), _EventLog(second, length)), pause)
     lone = [
         (tick, side, name)
         for side in (0, 1)
@@ -146,7 +146,7 @@ def _unrolled_length(run: Run, wanted: int) -> int:
     return min(wanted, run.length + max(2, _MOST_SPANS_OF_LATER_LAPS // spans) * (run.length - run.loop))
 
 
-class _Pairing:
+class _Counterparts:
     """Pairs the occurrences of each event in order, in one pass through time."""
 
     def __init__(self, logs: tuple[_EventLog, _EventLog], pause: Callable[[], None]) -> None:

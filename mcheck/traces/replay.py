@@ -9,7 +9,7 @@ from mcheck.logic.formula import Formula
 from mcheck.model.drivers import Driver
 from mcheck.model.scenario import Instance
 from mcheck.traces.certification import check_claim
-from mcheck.traces.lassos import Word
+from mcheck.traces.lassos import TickWord
 from mcheck.traces.recorder import Recorder
 from mcheck.traces.run import Run
 from mcheck.traces.stepping import Portion, Stepper
@@ -25,7 +25,7 @@ def replay(
     if loop is not None and not 0 <= loop < length:
         raise InternalError(f"a trace of {length} ticks loops back to tick {loop}")
     stepper = Stepper(trace.circuit, drivers or {}, pause)
-    recorder, word = Recorder(stepper), Word(Ticks.of(trace.ticks), loop)
+    recorder, word = Recorder(stepper), TickWord(Ticks.of(trace.ticks), loop)
     leaves = {name: leaf for leaf, name in enumerate(stepper.names)}
     closed, at_loop = Portion.without(trace.circuit, trace.unclosed), None
     while (now := recorder.now) < length:

@@ -4,13 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-
-import numpy as np
 
 from mcheck.logic.formula import Atom, AtRest, Event, InState
 from mcheck.model.circuit import Circuit
-from mcheck.traces.sequences import Bits, Numbers
 from mcheck.traces.spans import Bounds, complement, spans_of, united
 from mcheck.traces.timeline import Timeline
 from mcheck.traces.trace import Trace
@@ -79,17 +75,3 @@ class Run:
             if since is not None:
                 away.append((since, self.length))
         return complement(united(sorted(away)), 0, self.length)
-
-    @cached_property
-    def signal_ticks(self) -> Mapping[int, Sequence[int]]:
-        return {
-            signal: [tick for span in spans_of(bounds) for tick in range(*span)]
-            for signal, bounds in self.signal_bounds.items()
-        }
-
-    def event_ticks(self, name: str) -> Numbers:
-        ticks = [tick for span in spans_of(self.bounds(Event(name))) for tick in range(*span)]
-        return np.array(ticks, dtype=np.int64)
-
-    def holds(self, atom: Atom) -> Bits:
-        return self.timeline(atom).take(self.length)

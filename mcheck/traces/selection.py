@@ -11,7 +11,6 @@ from mcheck.logic.printing import format_formula
 from mcheck.model.circuit import Circuit
 from mcheck.model.network import Model, Network
 from mcheck.traces.run import Run
-from mcheck.traces.sequences import Bits
 from mcheck.traces.timeline import Timeline
 
 _MOST_IDLE_INPUTS = 8
@@ -52,18 +51,6 @@ def events_matching(circuit: Circuit, pattern: str) -> list[str]:
             if matches(path) or matches(f"{path}.{output}")
         ]
     return [pattern]
-
-
-class DenseRow(NamedTuple):
-    label: str
-    values: Bits
-    is_input: bool
-    is_named: bool
-
-
-def rows_of(run: Run, patterns: Sequence[str] = ()) -> tuple[list[DenseRow], int]:
-    rows, left_out = shown_rows(run, patterns)
-    return [DenseRow(row.label, row.timeline.take(run.length), *row[2:]) for row in rows], left_out
 
 
 def shown_rows(run: Run, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:

@@ -12,7 +12,7 @@ from mcheck.diagnostics import SpecError
 from mcheck.model.circuit import Circuit
 from mcheck.model.scenario import Instance
 from mcheck.traces.building import trace_of
-from mcheck.traces.lassos import Word
+from mcheck.traces.lassos import TickWord
 from mcheck.traces.recorder import Recorder
 from mcheck.traces.schedule import Schedule
 from mcheck.traces.stepping import WORK_BETWEEN_PAUSES, Portion, Stepper
@@ -41,7 +41,7 @@ class Recording(HasTicks):
         """None after the end of a recording that has no loop."""
         if self.loop is None and now >= self.length:
             return None
-        return Word(Ticks.of(self.ticks), self.loop).at(now)[0]
+        return TickWord(Ticks.of(self.ticks), self.loop).at(now)[0]
 
 
 class Difference(NamedTuple):
@@ -88,7 +88,7 @@ def rerun(
     _check_interface(circuit, recording)
     length = recording.length if ticks is None else _checked_length(ticks)
     stepper = Stepper(circuit, {}, _event_limit(length))
-    recorder, word = Recorder(stepper), Word(Ticks.of(recording.ticks), recording.loop)
+    recorder, word = Recorder(stepper), TickWord(Ticks.of(recording.ticks), recording.loop)
     leaves = {name: leaf for leaf, name in enumerate(stepper.names)}
     closing = Portion.without(circuit, recording.unclosed)
     difference = at_loop = None

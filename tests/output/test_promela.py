@@ -137,11 +137,20 @@ def test_a_constant_past_32_bits_keeps_its_meaning(spin):
     assert holds(spin, exported(mcheck.loads(spec).system("s")), 1)
 
 
-@pytest.mark.parametrize("scenario", ["Cell(HUGE) {", "Slow {"])
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        "Cell(HUGE) {",
+        "Slow {",
+        "Cell { drive a at HUGE",
+        "Cell { drive a every HUGE",
+        "Cell { drive a at most HUGE times",
+    ],
+)
 def test_a_model_with_too_long_a_time_is_refused(scenario):
     slow = "machine Slow { input a\n output b\n state idle\n on a -> busy\n state busy for 1..HUGE -> idle }"
     spec = f"import excitable\nconst HUGE = {10**15}\n{slow}\nscenario s: {scenario}\n cover p: F b }}"
-    with pytest.raises(mcheck.SpecError, match="too many for SPIN"):
+    with pytest.raises(mcheck.SpecError, match=r"too many (for SPIN|to export)"):
         exported(mcheck.loads(spec).system("s"))
 
 

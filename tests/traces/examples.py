@@ -3,9 +3,12 @@
 from dataclasses import replace
 
 from mcheck import loads
-from mcheck.traces.building import build_trace
+from mcheck.traces.building import trace_of
+from mcheck.traces.schedule import Schedule
 
 WIRES = "machine Wires { input p, q, r\n state only }\n"
+UNPROMPTED = Schedule({}, {}, 1, 0)
+"""The endless run in which every choice is the default one."""
 
 
 def instance_of(text, name="s"):
@@ -17,6 +20,7 @@ def word_trace(word, formula=None):
     question = f"assert it: {formula}" if formula else ""
     instance = instance_of(f"{WIRES}scenario s: Wires {{ {question} }}")
     prefix, endless, cycle = word.rstrip(")").partition("(")
-    steps = [(tuple(tick.strip(".")), 0) for tick in f"{prefix} {cycle}".split()]
-    trace = build_trace(instance, steps, len(prefix.split()) if endless else None, ())
+    ticks = f"{prefix} {cycle}".split()
+    pulses = {name: [now for now, tick in enumerate(ticks) if name in tick] for name in "pqr"}
+    trace = trace_of(instance, Schedule(pulses, {}, len(ticks), len(prefix.split()) if endless else None))
     return replace(trace, formula=instance.formulas["it"][0]) if formula else trace

@@ -4,12 +4,17 @@ import pytest
 
 from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import AtRest, Event, InState, Not
-from mcheck.traces.building import build_trace
-from mcheck.traces.replay import certify, replay
+from mcheck.traces.building import trace_of
+from mcheck.traces.certification import check_claim
+from mcheck.traces.replay import replay
 from mcheck.traces.trace import Tick
-from tests.traces.examples import instance_of, word_trace
+from tests.traces.examples import UNPROMPTED, instance_of, word_trace
 
 QUIET = Tick((), ())
+
+
+def certify(trace, instance, claim):
+    check_claim(replay(trace, instance.drivers), instance.assumptions, claim, lambda: None)
 
 
 @pytest.fixture(scope="module")
@@ -19,18 +24,18 @@ def instance():
 
 @pytest.fixture(scope="module")
 def trace(instance):
-    return build_trace(instance, [((), 0)], 0, ())
+    return trace_of(instance, UNPROMPTED)
 
 
 def test_a_run_has_the_inner_events_and_states(trace):
     run = replay(trace)
     assert (len(run), run.loop) == (6, 5)
     events = ("a", "cell[1].b", "cell[2].a", "b", "d")
-    assert [run.event_ticks(name).tolist() for name in events] == [[1], [2], [2], [3], []]
+    assert [list(run.bounds(Event(name))) for name in events] == [[1, 2], [2, 3], [2, 3], [3, 4], []]
     assert run.state_changes(1) == [(0, 0), (3, 1), (4, 3), (5, 0)]
-    assert run.holds(InState("cell[1]", "spent")).tolist() == [0, 0, 0, 1, 0, 0]
-    assert run.holds(AtRest()).tolist() == [1, 1, 0, 0, 0, 1]
-    assert run.holds(AtRest("cell[2]")).tolist() == [1, 1, 1, 0, 0, 1]
+    assert run.bounds(InState("cell[1]", "spent")) == [3, 4]
+    assert run.bounds(AtRest()) == [0, 2, 5, 6]
+    assert run.bounds(AtRest("cell[2]")) == [0, 3, 5, 6]
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,8 @@
 import pytest
 
-from mcheck.traces.building import build_trace
+from mcheck.traces.building import trace_of
 from mcheck.traces.reproduction import drive_lines
+from mcheck.traces.schedule import Schedule
 from tests.traces.examples import WIRES, instance_of, word_trace
 
 
@@ -21,12 +22,12 @@ def test_the_lines_give_the_same_run_again(word, driver):
     lines = drive_lines(trace)
     assert lines[0] == f"drive p {driver}"
     instance = instance_of(WIRES + "scenario s: Wires {\n" + "\n".join(lines) + "\n}")
-    again = build_trace(instance, [((), 0)] * len(trace.ticks), trace.loop, ())
+    again = trace_of(instance, Schedule({}, {}, trace.length, trace.loop))
     assert again == trace
 
 
 def test_what_no_driver_can_say_is_in_a_comment():
     assert drive_lines(word_trace("q (p p .)"))[0] == "drive p at 1, 2  # those from 1 on recur every 3 ticks"
     instance = instance_of("machine M { state a for 2..3 -> b\n state b }", "M")
-    trace = build_trace(instance, [((), 0)] * 3, None, ())
+    trace = trace_of(instance, Schedule({}, {}, 3))
     assert drive_lines(trace) == ["# jitter chose to leave a state: self at 1"]

@@ -1,7 +1,7 @@
 import pytest
 
 from mcheck.traces.replay import replay
-from mcheck.traces.selection import events_matching, rows_of
+from mcheck.traces.selection import events_matching, shown_rows
 from mcheck.traces.single_runs import run_pulses
 from tests.traces.examples import instance_of
 
@@ -23,12 +23,12 @@ def test_patterns(pattern, events):
 
 def test_silent_events_get_a_row_only_if_they_are_inputs_or_asked_for_by_name():
     run = replay(run_pulses(instance_of("", "OneWay"), {"a1": [0]}))
-    rows, left_out = rows_of(run, ["F1.*", "F2.d"])
+    rows, left_out = shown_rows(run, ["F1.*", "F2.d"])
     assert ([row.label for row in rows], left_out) == (["a1", "c2", "b2", "F1.b", "F2.d"], 0)
 
 
 def test_many_busy_inputs_are_cut_short():
     names = [f"x{number}" for number in range(30)]
     instance = instance_of(f"machine M {{ input {', '.join(names)}\n state s }}", "M")
-    rows, left_out = rows_of(replay(run_pulses(instance, {name: [0] for name in names[10:]})))
+    rows, left_out = shown_rows(replay(run_pulses(instance, {name: [0] for name in names[10:]})))
     assert ([row.label for row in rows], left_out) == (names[10:26], 4)

@@ -9,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mcheck.logic.formula import (
-    ONE_TICK,
     TRUE,
     UNBOUNDED,
     Connective,
@@ -18,6 +17,7 @@ from mcheck.logic.formula import (
     Event,
     Interval,
     Not,
+    Operator,
     Quantified,
     Temporal,
     subformulas,
@@ -50,7 +50,7 @@ class Word:
 
 
 def op(symbol, *operands, low=0, high=None):
-    return Temporal(symbol, operands, Interval(low, high))
+    return Temporal(Operator(symbol), operands, Interval(low, high))
 
 
 def naive(formula, word, settled):
@@ -110,16 +110,17 @@ def naive(formula, word, settled):
                 return value(
                     forward if symbol == "->" else Connective("&", (forward, Connective("->", (q, p))))
                 )
-            case Temporal("U" | "S" as symbol, (p, q), bound):
-                return span(value(p), value(q), bound, 1 if symbol == "U" else -1)
-            case Temporal("G" | "H" as symbol, (p,), bound):
-                return value(Not(Temporal("F" if symbol == "G" else "O", (Not(p),), bound)))
-            case Temporal("R", (p, q), bound):
-                return value(Not(Temporal("U", (Not(p), Not(q)), bound)))
-            case Temporal("W", (p, q)):
+            case Temporal(Operator.UNTIL | Operator.SINCE as symbol, (p, q), bound):
+                return span(value(p), value(q), bound, 1 if symbol is Operator.UNTIL else -1)
+            case Temporal(Operator.ALWAYS | Operator.HISTORICALLY as symbol, (p,), bound):
+                some = Operator.EVENTUALLY if symbol is Operator.ALWAYS else Operator.ONCE
+                return value(Not(Temporal(some, (Not(p),), bound)))
+            case Temporal(Operator.RELEASE, (p, q), bound):
+                return value(Not(Temporal(Operator.UNTIL, (Not(p), Not(q)), bound)))
+            case Temporal(Operator.WEAK_UNTIL, (p, q)):
                 return value(Connective("|", (op("U", p, q), op("G", p))))
             case Temporal(symbol, (p,), bound):
-                return value(Temporal("U" if symbol in "XF" else "S", (TRUE, p), bound))
+                return value(Temporal(Operator("U" if symbol.value in "XF" else "S"), (TRUE, p), bound))
 
     return value(formula)
 
@@ -144,7 +145,7 @@ def random_formula(random, depth, symbols, largest=3, counts=2):
         return Connective(symbol, random.choice([(p, q), (p, q, r)]))
     bounds = [UNBOUNDED, Interval(low, None), Interval(low, low + random.randrange(4))]
     bound = UNBOUNDED if symbol == "W" else Interval(low, low) if symbol in "XY" else random.choice(bounds)
-    return Temporal(symbol, (p, q) if symbol in "URWS" else (p,), bound)
+    return Temporal(Operator(symbol), (p, q) if symbol in "URWS" else (p,), bound)
 
 
 def random_word(random, endless):
@@ -217,13 +218,13 @@ def test_bounds_of_a_million_ticks():
 @pytest.mark.parametrize(
     ("formula", "verdict"),
     [
-        (Temporal("X", (TRUE,), ONE_TICK), True),
+        (op("X", TRUE, low=1, high=1), True),
         (op("G", TRUE), True),
         (op("F", op("Y", P, low=5, high=5), low=5, high=5), True),
         (op("F", op("Y", P, low=5, high=5), low=6, high=6), None),
         (op("G", P), None),
         (op("G", Q), False),
-        (Temporal("Y", (TRUE,), ONE_TICK), False),
+        (op("Y", TRUE, low=1, high=1), False),
         (op("G", Count(P, None, None, ">=", 1)), True),
         (Count(P, None, 2, "==", 1), True),
         (Quantified("E", op("F", P)), None),

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from mcheck.diagnostics import SpecError
 
@@ -18,6 +19,14 @@ def comment(text: str) -> str:
     """A comment that no text can end early, or continue through the C preprocessor."""
     printable = "".join(letter if letter.isprintable() and letter != "\\" else " " for letter in text)
     return f"/* {re.sub(r'(?<=[*/?])(?=[*/?])', ' ', ' '.join(printable.split()))} */"
+
+
+class FreeBit(NamedTuple):
+    """An input or a part's jitter, with the conditions under which it may be 0 and 1."""
+
+    variable: str
+    may_wait: str
+    may_fire: str
 
 
 @dataclass

@@ -8,27 +8,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import accumulate, compress, product
-from typing import NamedTuple
 
-from mcheck.diagnostics import SpecError
 from mcheck.logic.formula import Atom, Event, InState
 from mcheck.model.circuit import Circuit, Leaf
-from mcheck.model.drivers import FORBIDDEN, Allowance, Driver, fewest_states, unfolded
+from mcheck.model.drivers import Allowance, Driver
 from mcheck.model.machine import Arm, Machine, State
-from mcheck.output.promela.code import Code, all_of, any_of, by_range, choose, look_up, negated
+from mcheck.output.promela.code import Code, FreeBit, all_of, any_of, by_range, choose, negated
+from mcheck.output.promela.driving import driven_input
 
-MOST_DRIVER_STATES = 4_000_000
-_BYTES_PER_DRIVER_STATE = 280
 LARGEST_TABLE = 512
 """A small machine moves by a look-up, which SPIN runs faster than conditions. Its values must fit a byte."""
-
-
-class Choice(NamedTuple):
-    """An input or a part's jitter, with the conditions under which it may be 0 and 1."""
-
-    variable: str
-    may_wait: str
-    may_fire: str
 
 
 def _ticks_counted(state: State) -> int:
@@ -68,7 +57,7 @@ def _table(machine: Machine, inputs: Sequence[str]) -> Iterator[int]:
             yield first + min(elapsed + 1, last) if target is None else firsts[target]
 
 
-class _Part:
+class _PartField:
     def __init__(self, index: int, leaf: Leaf, signal: Callable[[int], str]) -> None:
         self.leaf = leaf
         self.states = leaf.machine.states
@@ -137,47 +126,22 @@ class _Part:
         return any_of(map(self.signal, self.leaf.sources[self.leaf.machine.inputs.index(name)]))
 
 
-def _driver_moves(name: str, driver: Driver, budget: Allowance | None) -> tuple[list[int], list[int]]:
-    """Each state's successors after waiting and after firing.
-
-    The states are numbered along the passing of quiet ticks, so that long waits become `d + 1`.
-    """
-    states = fewest_states(driver)
-    if budget:
-        budget.reserve(_BYTES_PER_DRIVER_STATE * min(states, MOST_DRIVER_STATES))
-    if states > MOST_DRIVER_STATES:
-        message = f"the driver of `{name}` has over {MOST_DRIVER_STATES:,} states, too many to export"
-        raise SpecError.at(None, message)
-    roots, waited, fired = unfolded([driver], budget)
-    numbers: dict[int, int] = {}
-    pending = list(roots)
-    for state in pending:
-        while state not in numbers:
-            numbers[state] = len(numbers)
-            if FORBIDDEN not in (waited[state], fired[state]):
-                pending.append(fired[state])
-            state = fired[state] if waited[state] == FORBIDDEN else waited[state]
-            if budget:
-                budget.pause()
-    return (
-        [numbers.get(waited[state], FORBIDDEN) for state in numbers],
-        [numbers.get(fired[state], FORBIDDEN) for state in numbers],
-    )
-
-
-class Tick:
+class TickCode:
     """`signals` comes first in a tick and `moves` last. Properties read their atoms between the two."""
 
     def __init__(self, circuit: Circuit, drivers: Mapping[str, Driver], budget: Allowance | None) -> None:
-        self.circuit, self._budget = circuit, budget
+        self.circuit = circuit
         self.moves = Code()
-        self.jitters: list[Choice] = []
+        self.jitters: list[FreeBit] = []
         self._read: set[int] = set()
         self._tables: dict[Machine, str] = {}
-        self._parts = [_Part(index, leaf, self._signal) for index, leaf in enumerate(circuit.leaves)]
+        self._parts = [_PartField(index, leaf, self._signal) for index, leaf in enumerate(circuit.leaves)]
         for part in self._parts:
             self._move(part)
-        self.inputs = [self._drive(signal, drivers.get(name)) for signal, name in enumerate(circuit.inputs)]
+        self.inputs = [
+            driven_input(self.moves, signal, name, drivers.get(name), budget)
+            for signal, name in enumerate(circuit.inputs)
+        ]
 
     def atom(self, atom: Atom) -> str:
         if isinstance(atom, Event):
@@ -212,7 +176,7 @@ class Tick:
         self._read.add(signal)
         return f"e{signal}"
 
-    def _move(self, part: _Part) -> None:
+    def _move(self, part: _PartField) -> None:
         name = part.leaf.name or "self"
         if part.size > 1:
             legend = ", ".join(f"{n} {state.name}" for n, state in zip(part.firsts, part.states, strict=True))
@@ -220,9 +184,9 @@ class Tick:
             self.moves.assign(part.field, self._next_value(part))
             if (undecided := part.is_undecided()) != "0":
                 self.moves.stored(part.jitter, 2, f"whether the jitter of {name} chooses to leave")
-                self.jitters.append(Choice(part.jitter, "1", undecided))
+                self.jitters.append(FreeBit(part.jitter, "1", undecided))
 
-    def _next_value(self, part: _Part) -> str:
+    def _next_value(self, part: _PartField) -> str:
         machine = part.leaf.machine
         inputs = sorted({name for state in part.states for arm in state.arms for name in arm.guard.variables})
         bits = [*map(part.hears, inputs), *([part.jitter] if machine.has_jitter else [])]
@@ -238,27 +202,3 @@ class Tick:
             f"{term} * {1 << place}" if place else term for place, term in places if term != "0"
         )
         return f"{self._tables[machine]}[{index}]"
-
-    def _drive(self, signal: int, driver: Driver | None) -> Choice:
-        fires, field, name = f"e{signal}", f"d{signal}", self.circuit.inputs[signal]
-        if driver is None:
-            return Choice(fires, "1", "1")
-        waited, fired = _driver_moves(name, driver, self._budget)
-
-        def successors(wanted: list[int], others: list[int]) -> str:
-            # A move that the driver forbids is never taken, so it may as well repeat the other one.
-            pairs = zip(wanted, others, strict=True)
-            return self._look_up(field, [other if one == FORBIDDEN else one for one, other in pairs])
-
-        if len(waited) > 1:
-            self.moves.stored(field, len(waited), f"the driver of {name}")
-            self.moves.assign(field, choose(fires, successors(fired, waited), successors(waited, fired)))
-        may_wait, may_fire = (
-            self._look_up(field, [int(one != FORBIDDEN) for one in moves]) for moves in (waited, fired)
-        )
-        return Choice(fires, may_wait, may_fire)
-
-    def _look_up(self, field: str, values: Sequence[int]) -> str:
-        if self._budget:
-            self._budget.pause()
-        return look_up(field, values)

@@ -14,9 +14,10 @@ from mcheck.logic.formula import Formula, Not
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Allowance
 from mcheck.model.scenario import Instance, Question
-from mcheck.output.promela.code import Code, all_of, comment
-from mcheck.output.promela.parts import Choice, Tick
-from mcheck.output.promela.properties import UnstatableError, Watcher, as_linear
+from mcheck.output.promela.code import Code, FreeBit, all_of, comment
+from mcheck.output.promela.parts import TickCode
+from mcheck.output.promela.properties import Watcher
+from mcheck.output.promela.rewriting import UnstatableError, as_linear
 
 D_STEP_STATEMENTS = 2000
 """SPIN refuses a `d_step` of more than 2047 statements."""
@@ -36,7 +37,7 @@ def promela_text(
     """The instance must have no assumptions."""
     assert not instance.assumptions
     circuit = instance.circuit
-    tick = Tick(circuit, instance.drivers, budget)
+    tick = TickCode(circuit, instance.drivers, budget)
     properties = [
         _property(number, question, instance.formulas[question.name][0], tick)
         for number, question in enumerate(questions, 1)
@@ -69,7 +70,7 @@ def promela_text(
     return "\n".join([*lines, "", "active proctype circuit() {", "  do", *steps, "  od", "}", ""])
 
 
-def _property(number: int, question: Question, formula: Formula, tick: Tick) -> _Property:
+def _property(number: int, question: Question, formula: Formula, tick: TickCode) -> _Property:
     asked = f"{question.kind} {question.name}: {question.text}"
     try:
         if question.kind == "measure":
@@ -115,7 +116,7 @@ def _watch_macros(properties: Sequence[_Property]) -> Iterator[str]:
     yield from ["#else", "#error no such property is stated", "#endif", ""]
 
 
-def _step_for_each_input_set(inputs: Sequence[Choice]) -> Iterator[str]:
+def _step_for_each_input_set(inputs: Sequence[FreeBit]) -> Iterator[str]:
     for fired in product((0, 1), repeat=len(inputs)):
         pairs = list(zip(inputs, fired, strict=True))
         allowed = all_of(choice.may_fire if fires else choice.may_wait for choice, fires in pairs)
@@ -125,7 +126,7 @@ def _step_for_each_input_set(inputs: Sequence[Choice]) -> Iterator[str]:
 
 
 def _one_atomic_step(
-    choices: Sequence[Choice], before: Sequence[str], watched: int, after: Sequence[str]
+    choices: Sequence[FreeBit], before: Sequence[str], watched: int, after: Sequence[str]
 ) -> Iterator[str]:
     """SPIN stores no state inside an atomic sequence, and shows none to a claim."""
     yield "  :: atomic {"

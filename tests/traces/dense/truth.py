@@ -116,7 +116,7 @@ class Truth:
             case Connective(symbol):
                 return _connect(symbol, operands)
             case Temporal(symbol, _, bound):
-                return _temporal(symbol, operands, bound)
+                return _temporal(symbol.value, operands, bound)
             case Count():
                 counted, reset, *_ = *operands, _FALSE
                 if formula.modulus is None:
