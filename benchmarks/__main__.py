@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import json
-import shlex
 import shutil
 import tempfile
 from fnmatch import fnmatchcase
@@ -14,7 +12,8 @@ from typing import NamedTuple
 import click
 
 from benchmarks import minimising, sweep, vacuity
-from benchmarks.processes import MCHECK, BenchmarkError, Run, run
+from benchmarks.checkouts import Checkout, compare_checkouts
+from benchmarks.processes import CHECKOUT, BenchmarkError, Run
 from benchmarks.spin import Verifier
 from benchmarks.workloads import WORKLOADS, Workload
 
@@ -44,30 +43,15 @@ class Figures(NamedTuple):
         return median(one.seconds for one in self.mcheck)
 
 
-def run_mcheck(workload: Workload, cache: Path, jit: str = "auto") -> Run:
-    if workload.cold:
-        cache = Path(tempfile.mkdtemp(dir=cache.parent))
-    finished = run(
-        [MCHECK, *shlex.split(workload.command), "--json"],
-        env={"MCHECK_CACHE_DIR": str(cache), "MCHECK_JIT": jit},
-    )
-    states = json.loads(finished.output).get("states")
-    if workload.states and states not in (None, workload.states):
-        raise BenchmarkError(f"mcheck found {states:,} states, not {workload.states:,}")
-    return finished
-
-
 def measure(workload: Workload, repeats: int, with_spin: bool, scratch: Path) -> Figures:
-    cache = scratch / "kernels"
+    checkout = Checkout(CHECKOUT, scratch)
     verifier = None
     if with_spin and workload.spin:
         verifier = Verifier(workload.spin, Path(tempfile.mkdtemp(dir=scratch)), workload.states)
-    if not workload.cold:
-        # This run is not counted: it compiles whichever kernels the workload needs.
-        run_mcheck(workload, cache, "always")
+    checkout.warm_up(workload)
     figures = Figures(workload, [], [])
     for _ in range(repeats):
-        figures.mcheck.append(run_mcheck(workload, cache))
+        figures.mcheck.append(checkout.run(workload))
         if verifier:
             figures.spin.append(verifier.measure())
     return figures
@@ -133,7 +117,13 @@ def names() -> list[str]:
     "--repeats", type=click.IntRange(min=1), default=3, show_default=True, help="Timed runs of each."
 )
 @click.option("--spin/--no-spin", default=True, help="Whether to run SPIN too.")
-def main(patterns: tuple[str, ...], repeats: int, spin: bool) -> None:
+@click.option(
+    "--against",
+    type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
+    metavar="DIR",
+    help="Take another checkout of mcheck as the peer, in place of SPIN.",
+)
+def main(patterns: tuple[str, ...], repeats: int, spin: bool, against: Path | None) -> None:
     """Time mcheck's whole process against SPIN's search alone.
 
     PATTERNS choose workloads by name, as in 'line-*'. Without any, all of them run.
@@ -143,10 +133,13 @@ def main(patterns: tuple[str, ...], repeats: int, spin: bool) -> None:
             raise click.UsageError(f"no workload is called `{pattern}`; --help lists them")
     chosen = {name for name in names() for pattern in patterns or ["*"] if fnmatchcase(name, pattern)}
     workloads = [workload for workload in WORKLOADS if workload.name in chosen]
-    failed = compare(workloads, repeats, spin) if workloads else []
-    for name in filter(chosen.__contains__, STUDIES):
-        click.echo()
-        STUDIES[name](repeats)
+    if against:
+        failed = compare_checkouts(workloads, repeats, against)
+    else:
+        failed = compare(workloads, repeats, spin) if workloads else []
+        for name in filter(chosen.__contains__, STUDIES):
+            click.echo()
+            STUDIES[name](repeats)
     if failed:
         raise click.ClickException(f"no figures for {', '.join(failed)}")
 

@@ -24,6 +24,7 @@ class Run(NamedTuple):
     seconds: float
     peak_bytes: int
     output: str
+    cpu_seconds: float
 
 
 def run(command: Sequence[str | Path], folder: Path = CHECKOUT, env: Mapping[str, str] | None = None) -> Run:
@@ -45,4 +46,9 @@ def run(command: Sequence[str | Path], folder: Path = CHECKOUT, env: Mapping[str
             raise BenchmarkError(
                 f"`{shlex.join(map(str, command))}` exited with {process.returncode}\n{said}"
             )
-    return Run(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), output)
+    return Run(
+        seconds,
+        usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024),
+        output,
+        usage.ru_utime + usage.ru_stime,
+    )

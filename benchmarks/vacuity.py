@@ -30,10 +30,10 @@ def timed(spec: mcheck.Spec, scenario: str | None) -> tuple[float, float, int]:
         checks.append(time.process_time() - started)
         return confirmed
 
-    with patch("mcheck.check.outcomes.confirmed_vacuities", watched):
+    with patch("mcheck.engines.table.engine.confirmed_vacuities", watched):
         started = time.process_time()
         report = spec.verify(
-            scenario or (), limits=mcheck.Limits(threads=1), reduce=scenario not in UNREDUCED
+            scenario or (), limits=mcheck.Limits(threads=1), reduce=scenario not in UNREDUCED, engine="table"
         )
         whole = time.process_time() - started
     return whole - sum(checks), sum(checks), sum(len(result.warnings) for result in report.results)

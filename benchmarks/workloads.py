@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -25,7 +26,10 @@ class SpinJob:
 class Workload:
     name: str
     command: str
-    """The arguments of `mcheck`, run at the top of the checkout. It must exit with 0."""
+    """The arguments of `mcheck`, run at the top of the checkout. It must exit with 0.
+
+    `SCRATCH` stands for a temporary folder.
+    """
     spin: SpinJob | None = None
     states: int | None = None
     """The size of the unreduced model, where the command has to visit all of it."""
@@ -33,10 +37,30 @@ class Workload:
     """Whether each run starts with an empty kernel cache."""
     against: str | None = None
     """An earlier workload, to give this one's time as a multiple of: for each state, if both have a size."""
+    spec: Callable[[], str] | None = None
+    """Writes a spec that is too long to keep. The command calls it `SCRATCH/spec.q`."""
+    is_new: bool = False
+    """Whether release 0.1.0 cannot finish it, so that it is not given to another checkout."""
 
 
 def enumeration(name: str, model: str, states: int, depth: int, against: str | None = None) -> Workload:
     return Workload(name, f"info {model}", SpinJob(model, states, depth), states, against=against)
+
+
+def delay(ticks: int, against: str | None = None) -> Workload:
+    command = f"simulate benchmarks/delay.q one_pulse --set ticks={ticks} --html SCRATCH/run.html"
+    return Workload(f"delay-{ticks}", command, against=against)
+
+
+def pulses(count: int, against: str | None = None) -> Workload:
+    def spec() -> str:
+        ticks = ", ".join(map(str, range(0, 7 * count, 7)))
+        body = f"drive a at {ticks}\ndrive c never\nassert passes: G (a -> X b)"
+        return f"import excitable\nscenario train: Cell {{\n{body}\n}}\n"
+
+    return Workload(
+        f"pulses-{count}", "verify SCRATCH/spec.q", against=against, spec=spec, is_new=count > 2000
+    )
 
 
 COUNTER = SpinJob("specs/counter.q Counter", 16_361_655, 1_500_000)
@@ -75,4 +99,9 @@ WORKLOADS = (
     # Each has one run, so a state is a tick.
     Workload("sheet-100", "verify benchmarks/sheet_100.q", states=208),
     Workload("sheet-316", "verify benchmarks/sheet_316.q", states=640, against="sheet-100"),
+    delay(9),
+    delay(900_000, against="delay-9"),
+    pulses(200),
+    pulses(2000, against="pulses-200"),
+    pulses(100_000, against="pulses-2000"),
 )

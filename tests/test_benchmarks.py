@@ -47,3 +47,15 @@ def test_no_figures_from_a_search_that_was_cut_short(benchmark):
     assert ended.exit_code == 1
     assert "SPIN did not do the same work" in ended.stderr
     assert "shallow" not in ended.stdout
+
+
+def test_another_checkout_as_the_peer(tmp_path):
+    """The peer's own code runs, so its failure leaves no figures."""
+    arguments = ["--repeats", "1", "delay-9", "--against"]
+    ended = CliRunner().invoke(command.main, [*arguments, str(CHECKOUT)])
+    assert ended.exit_code == 0, ended.output
+    assert ended.stdout.splitlines()[2].startswith("| delay-9 | ")
+    (tmp_path / "mcheck").mkdir()
+    (tmp_path / "mcheck" / "__init__.py").write_text("raise SystemExit('another checkout')")
+    ended = CliRunner().invoke(command.main, [*arguments, str(tmp_path)])
+    assert (ended.exit_code, "another checkout" in ended.stderr) == (1, True)

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from mcheck.diagnostics import SpecError
-from mcheck.engines.budget import Budget, LimitReached, Limits, Progress
+from mcheck.engines.budget import Budget, LimitReached, Limits, Progress, budget_for
+from mcheck.engines.table.building.admission import admitted_assembly
 from mcheck.engines.table.building.stages import complete_table
 from mcheck.engines.table.building.table import Table
-from mcheck.engines.table.building.transitions import TableRelation, free_assembly, minimal_table
-from mcheck.engines.table.building.wiring import assemble
+from mcheck.engines.table.building.transitions import TableRelation, free_assembly, free_model, minimal_table
 from mcheck.engines.table.checking import equivalence
-from mcheck.limits import TICKS
+from mcheck.limits import TABLE_TICKS
 from mcheck.logic.formula import Event
 from mcheck.model import algebra
 from mcheck.model.circuit import flatten
@@ -65,6 +64,7 @@ class System:
         self, source: Instance | ExplicitSystem | _Minimal, questions: tuple[Question, ...] = ()
     ) -> None:
         self._source, self.questions = source, questions
+        self._free_model: Model | None = None
         interface = source.circuit if isinstance(source, Instance) else source
         self.name: str = interface.name
         self.inputs: tuple[str, ...] = interface.inputs
@@ -121,9 +121,9 @@ class System:
         """Constraints 1 to 4. A spec cannot break the first three, and the algebra keeps them."""
         if isinstance(self._source, ExplicitSystem):
             return self._source.constraints
-        model = self._source.original if isinstance(self._source, _Minimal) else self._model
-        with _budget(limits, progress) as budget:
-            return *map(Constraint, (1, 2, 3)), equivalence.outputs_follow_state(model, budget)
+        instance = _instance_of(self._source.original) if isinstance(self._source, _Minimal) else self._source
+        with budget_for(limits, progress) as budget:
+            return *map(Constraint, (1, 2, 3)), equivalence.outputs_follow_state(instance, budget)
 
     def __or__(self, other: System) -> System:
         """The paper's `P || Q`: events of the same name are connected and hidden, under conditions A to D."""
@@ -153,9 +153,9 @@ class System:
         """With only the first so many pulses of each input let through. With none, the input is gone."""
         counts = {**(times or {}), **more}
         for name in self._known(tuple(counts), self.inputs, "input"):
-            if type(counts[name]) is not int or not 0 <= counts[name] <= TICKS:
+            if type(counts[name]) is not int or not 0 <= counts[name] <= TABLE_TICKS:
                 raise SpecError.at(
-                    None, f"`{name}` can occur from 0 to {TICKS:,} times, not {counts[name]!r}"
+                    None, f"`{name}` can occur from 0 to {TABLE_TICKS:,} times, not {counts[name]!r}"
                 )
         drivers = {name: Limited(count) for name, count in counts.items() if count}
         label = f"{self.name} with {', '.join(f'{name} ≤ {count}' for name, count in counts.items())}"
@@ -181,7 +181,7 @@ class System:
         self, other: System, *, limits: Limits | None = None, progress: Listener | None = None
     ) -> tuple[Trace, Trace] | None:
         """The runs of both on a shortest input sequence that tells them apart, or None if there is none."""
-        with _budget(limits, progress) as budget:
+        with budget_for(limits, progress) as budget:
             return equivalence.distinguishing_runs(self.instance, other.instance, budget)
 
     def equivalent(self, other: System, *, limits: Limits | None = None) -> bool:
@@ -211,8 +211,8 @@ class System:
         if isinstance(self._source, _Minimal):
             return self._source.relation.table
         observed = {name: Event(name) for name in self.outputs}
-        with _budget(limits, progress) as budget:
-            assembly = assemble(self.instance.circuit, [self.instance.drivers], observed, budget)
+        with budget_for(limits, progress) as budget:
+            assembly = admitted_assembly(self.instance.circuit, [self.instance.drivers], observed, budget)
             return complete_table(assembly, False, budget)
 
     def simulate(self, pulses: Mapping[str, Iterable[int]] | None = None, ticks: int | None = None) -> Trace:
@@ -250,10 +250,14 @@ class System:
             return _instance_of(replace(machine, ports=ports, label=self.name))
         return _instance_of(machine_of(source, source.name, self.inputs, self.outputs))
 
-    @cached_property
+    @property
     def _model(self) -> Model:
-        """With its drivers as restriction systems, so that every input is free."""
-        return restricted(self.instance.circuit, self.instance.drivers)
+        with budget_for(None, None) as budget:
+            return self._model_within(budget)
+
+    def _model_within(self, budget: Budget) -> Model:
+        self._free_model = self._free_model or free_model(self.instance, budget)
+        return self._free_model
 
     @cached_property
     def _relation(self) -> Relation:
@@ -267,14 +271,16 @@ class System:
     def _full_relation(self, limits: Limits | None, progress: Listener | None) -> Relation:
         if not isinstance(self._source, Instance):
             return self._source.relation if isinstance(self._source, _Minimal) else self._source
-        with _budget(limits, progress) as budget:
-            return TableRelation(complete_table(free_assembly(self._model, budget), False, budget))
+        with budget_for(limits, progress) as budget:
+            return TableRelation(
+                complete_table(free_assembly(self._model_within(budget), budget), False, budget)
+            )
 
     def _minimal_relation(self, limits: Limits | None, progress: Listener | None) -> TableRelation:
         if isinstance(self._source, _Minimal):
             return self._source.relation
-        with _budget(limits, progress) as budget:
-            return TableRelation(minimal_table(self._model, budget))
+        with budget_for(limits, progress) as budget:
+            return TableRelation(minimal_table(self._model_within(budget), budget))
 
     def _broken_form(self) -> Constraint | None:
         checked = self._source.constraints[:3] if isinstance(self._source, ExplicitSystem) else ()
@@ -302,12 +308,3 @@ def _instance_of(model: Model) -> Instance:
 
 def _system_of(model: Model) -> System:
     return System(_instance_of(model))
-
-
-@contextmanager
-def _budget(limits: Limits | None, progress: Listener | None) -> Iterator[Budget]:
-    budget = Budget(limits, progress)
-    try:
-        yield budget
-    except MemoryError:
-        raise budget.reached("max-memory") from None

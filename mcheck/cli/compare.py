@@ -50,9 +50,9 @@ def compare(
     with StatusLine(console, "reading") as status:
         (spec,) = load_specs([file], settings, limits)
         console.warnings(spec.warnings)
-        left, right = map(spec.system, models)
-        status.begin("comparing")
         try:
+            left, right = (spec.system(model, limits=limits) for model in models)
+            status.begin("comparing")
             runs = left.distinguish(right, limits=limits, progress=status)
         except LimitReached as stop:
             unknown = {"status": "unknown", "equivalent": None, "limit": stop.limit, "reason": str(stop)}

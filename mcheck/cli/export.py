@@ -15,7 +15,7 @@ from mcheck.cli.progress import StatusLine
 from mcheck.diagnostics import SpecError
 
 if TYPE_CHECKING:
-    from mcheck import Limits
+    from mcheck import Limits, System
 
 _EPILOG = """\b
 Examples:
@@ -40,9 +40,6 @@ def export(
     model with its drivers and, in Promela, its properties.
     """
     from mcheck import LimitReached
-    from mcheck.output.files import whole_file
-    from mcheck.output.npz import write_npz
-    from mcheck.output.promela.program import promela_text
 
     suffix = output.suffix.lower()
     if suffix not in (".pml", ".npz"):
@@ -51,19 +48,38 @@ def export(
     with StatusLine(console, "reading") as status:
         (spec,) = load_specs([file], settings, limits)
         console.warnings(spec.warnings)
-        system = spec.system(model)
-        if suffix == ".pml":
-            status.begin("writing")
-            with whole_file(output) as text:
-                text.write(promela_text(system.instance, system.questions))
-            return Exit.PASSED
-        status.begin("enumerating")
+        options.check_outputs([output], spec.files)
         try:
-            table = system.table(limits=limits, progress=status)
+            system = spec.system(model, limits=limits)
+            if suffix == ".pml":
+                _write_promela(system, output, limits, status)
+            else:
+                _write_archive(system, output, limits, status)
         except LimitReached as stop:
             console.say(f"`{output}` was not written: {stop}")
             return Exit.UNKNOWN
-        status.begin("writing")
-        with whole_file(output, binary=True) as archive:
-            write_npz(table, archive)
     return Exit.PASSED
+
+
+def _write_promela(system: System, output: Path, limits: Limits, status: StatusLine) -> None:
+    from mcheck.engines.budget import budget_for
+    from mcheck.output.files import whole_file
+    from mcheck.output.promela.program import promela_text
+
+    status.begin("writing")
+    with budget_for(limits, status) as budget:
+        budget.begin("writing")
+        text = promela_text(system.instance, system.questions, budget)
+    with whole_file(output) as file:
+        file.write(text)
+
+
+def _write_archive(system: System, output: Path, limits: Limits, status: StatusLine) -> None:
+    from mcheck.output.files import whole_file
+    from mcheck.output.npz import write_npz
+
+    status.begin("enumerating")
+    table = system.table(limits=limits, progress=status)
+    status.begin("writing")
+    with whole_file(output, binary=True) as archive:
+        write_npz(table, archive)

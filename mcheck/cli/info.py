@@ -16,7 +16,7 @@ from mcheck.cli.loading import load_specs
 from mcheck.cli.progress import StatusLine
 
 if TYPE_CHECKING:
-    from mcheck import Limits, System
+    from mcheck import LimitReached, Limits, System
     from mcheck.output.json_report import Document
     from mcheck.output.text.lines import Style
 
@@ -52,13 +52,20 @@ def info(
     MODEL is a model expression such as 'Line(40)', whose inputs are all free, or the name of a scenario: its
     model with its drivers.
     """
+    from mcheck import LimitReached
     from mcheck.engines.table.checking.equivalence import refuse_jitter
     from mcheck.output.model_summary import model_document, model_lines
 
     with StatusLine(console, "reading") as status:
         (spec,) = load_specs([file], settings, limits)
         console.warnings(spec.warnings)
-        system = spec.system(model)
+        try:
+            system = spec.system(model, limits=limits)
+        except LimitReached as stop:
+            console.say(f"`{model}` was not built: {stop}")
+            if as_json:
+                console.show_json(_unknown(stop))
+            return Exit.UNKNOWN
         if minimal:
             refuse_jitter(system.instance.circuit, "minimise")
         if not as_json:
@@ -71,6 +78,10 @@ def info(
     if as_json:
         console.show_json(model_document(system.instance) | facts.document)
     return Exit.UNKNOWN if "limit" in facts.document else Exit.PASSED
+
+
+def _unknown(stop: LimitReached) -> Document:
+    return {"status": "unknown", "limit": stop.limit, "reason": str(stop)}
 
 
 class _Facts:
@@ -92,8 +103,7 @@ class _Facts:
         try:
             find(limits)
         except LimitReached as stop:
-            unknown = {"status": "unknown", "limit": stop.limit, "reason": str(stop)}
-            self.document = unknown | self.document | dict.fromkeys(keys)
+            self.document = _unknown(stop) | self.document | dict.fromkeys(keys)
             self._show(label, f"unknown: {stop}", "unknown")
 
     def states(self, limits: Limits) -> None:

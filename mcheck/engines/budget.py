@@ -20,7 +20,10 @@ MAX_STATES = 4_200_000_000
 
 Limit: TypeAlias = Literal["max-states", "max-memory", "timeout", "choices", "engine", "allowance"]
 _SECONDS_BETWEEN_LOOKS = 0.1
-_SMALL_ALLOCATION = 1 << 24
+_SECONDS_BETWEEN_LOOKS_UNDER_A_LIMIT = 0.02
+"""Python fills a few megabytes in this time, which is what a memory limit can be overrun by."""
+_SMALL_ALLOCATION = 1 << 22
+"""Less than this is not worth a look at the memory. Without a limit, nor is four times as much."""
 
 
 @dataclass(frozen=True)
@@ -149,14 +152,16 @@ class Budget:
         if now < self._next_look:
             return
         used = self._check_memory(0)
-        self._next_look = now + _SECONDS_BETWEEN_LOOKS
+        self._next_look = now + (
+            _SECONDS_BETWEEN_LOOKS_UNDER_A_LIMIT if self.limits.max_memory else _SECONDS_BETWEEN_LOOKS
+        )
         if self._listener:
             searching = Progress(self._phase, self._states, self._depth)
             self._listener(replace(self._steps if self._steps.total else searching, memory=used))
 
     def reserve(self, size: int) -> None:
         """Called before filling `size` more bytes at once."""
-        if size > _SMALL_ALLOCATION:
+        if size > (_SMALL_ALLOCATION if self.limits.max_memory else 4 * _SMALL_ALLOCATION):
             self._check_memory(size)
 
     def _check_memory(self, wanted: int) -> int:
@@ -188,6 +193,16 @@ class Budget:
             f"{cause or causes[limit]} while {self._phase}{extent}; "
             f"{advice}restrict the inputs with `drive`, or check a smaller model",
         )
+
+
+@contextmanager
+def budget_for(limits: Limits | None, listener: Callable[[Progress], None] | None) -> Iterator[Budget]:
+    """A new budget for a block, in which running out of memory raises LimitReached too."""
+    budget = Budget(limits, listener)
+    try:
+        yield budget
+    except MemoryError:
+        raise budget.reached("max-memory") from None
 
 
 def _cores() -> int:

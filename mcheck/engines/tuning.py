@@ -1,4 +1,4 @@
-"""The thresholds at which the table engine changes its strategy.
+"""The thresholds at which the engines change their strategies.
 
 None of them can change a verdict. They decide how soon it comes, and may decide which of several runs is
 shown. The random tests lower them, so that models small enough for an oracle reach every strategy.
@@ -74,10 +74,14 @@ class Tuning:
     """With no more than these, one search for a whole claim is cheaper than one for each region."""
     first_product_nodes: int = 1 << 13
     """The size at which a product is first searched for an accepted run."""
+    first_easy_nodes: int = 128
+    """The same where a short run is likely: for any admitted run, or one that refutes a vacuity candidate."""
     product_growth: int = 16
     """The factor by which a product grows before it is searched again."""
     nodes_per_unfinished_state: int = 4
     """The product with an unfinished table may show nothing, so it gets little more than that table took."""
+    stops_in_a_level: int = 4
+    """Once the kernel has lacked a move this often in one level of a product, moves are made in bulk."""
     few_automaton_states: int = 256
     """An automaton has exploded once it has this many states, and four more for each tick of its bounds."""
     sampled_strategies: int = 16
@@ -90,8 +94,6 @@ class Tuning:
     """The ticks before an endless parameter's pulse in which a branching formula's period is first sought."""
 
     # Vacuity
-    first_vacuity_nodes: int = 128
-    """The first size of a product that tests a vacuity candidate, which a short run usually refutes."""
     vacuity_edges: int | None = None
     """The edges that the tests of one property may go through. None makes that depend on the table."""
 
@@ -102,6 +104,26 @@ class Tuning:
     """Nor is a round of a fixpoint in which fewer states change."""
     parallel_share: int = 1 << 17
     """Nor are fewer steps than this, in a pass over a graph."""
+
+    # Zones (the timed engine)
+    drift: int | None = None
+    """How many ticks one part may run ahead of the others. None makes it twice the longest duration."""
+    lookahead_signals: int = 1000
+    """The least delays to a part are worked out for this many of the nearest signals."""
+    deaf_states: int = 8
+    """A part runs through at most this many states that hear nothing, in one step."""
+    pulses_at_once: int = 8
+    """A `drive … at` posts this many of its pulses in one step."""
+    unstored_steps: int = 32
+    """While a search has only one path to follow, it stores a zone after this many steps."""
+    union_candidates: int = 64
+    """A new zone is tried for a union with this many of the latest that have its states."""
+    first_zone_steps: int = 2000
+    """A search is first interrupted after this many steps, to look for cycles and try random runs."""
+    random_run_share: int = 8
+    """Random runs get one step for this many of the full search."""
+    candidate_cycles: int = 8
+    """So many accepting cycles among united zones are tried before a search starts again with exact ones."""
 
 
 _DEFAULT = Tuning()

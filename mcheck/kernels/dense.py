@@ -17,7 +17,7 @@ _SHIFT, _MASK, _FIRST_STATE, _HEARD_SHIFT, _HEARD_BITS, _HEARD_MASK, _FIRST_EDGE
 _PART_SIZE = 7
 
 
-class Board(NamedTuple):
+class DenseRules(NamedTuple):
     """The wires are a bit for each free input that matters, then the label, then each part's inputs."""
 
     parts: Ints
@@ -34,10 +34,10 @@ class Board(NamedTuple):
     support_size: int
 
 
-def _expand(board: Board, batch: Batch, row: int, edge: int) -> int:
+def _expand(rules: DenseRules, batch: Batch, row: int, edge: int) -> int:
     """The notes are those of `composition.py`."""
     parts, word_starts, words, driven, successors, feeds, steady, input_count, label_size, support_size = (
-        board
+        rules
     )
     rows = batch.scratch
     for word in range(words):

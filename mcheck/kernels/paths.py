@@ -11,12 +11,12 @@ from mcheck.kernels.edges import Rows, has
 from mcheck.kernels.primitives import Ints, count_bits
 from mcheck.kernels.runtime import Kernel
 
-# Places in `Sweep.tally`. GOAL is the last edge of the best path, or -1.
+# Places in `PathSearch.tally`. GOAL is the last edge of the best path, or -1.
 HEAD, TAIL, LEVEL_END, GOAL, GOAL_FROM, GOAL_COST = range(6)
 _MOST_PULSES = 0xFFFFFFFF
 
 
-class Sweep(NamedTuple):
+class PathSearch(NamedTuple):
     places: Ints
     """For each state, its place in the queue plus one, or 0."""
     queue: Ints
@@ -29,11 +29,11 @@ class Sweep(NamedTuple):
 
 @Kernel
 def find_path(
-    rows: Rows, notes: Ints, stride: int, through: Ints, goal: Ints, sweep: Sweep, quota: int
+    rows: Rows, notes: Ints, stride: int, through: Ints, goal: Ints, search: PathSearch, quota: int
 ) -> int:
     """An edge's pulses are the set bits of its note or, with a `stride` of 0, of its place in its row."""
     first, successors = rows
-    places, queue, parents, offsets, costs, tally = sweep
+    places, queue, parents, offsets, costs, tally = search
     head, tail, level_end = tally[HEAD], tally[TAIL], tally[LEVEL_END]
     while quota > 0:
         if head == level_end:

@@ -15,7 +15,7 @@ STATE_BITS = 32
 STATE_MASK = (1 << STATE_BITS) - 1
 
 
-class Pairing(NamedTuple):
+class ProductRules(NamedTuple):
     first: Ints
     successors: Ints
     letters: Ints
@@ -26,9 +26,9 @@ class Pairing(NamedTuple):
     """A number of moves, followed by the target and the mark of each."""
 
 
-def _expand(pairing: Pairing, batch: Batch, row: int, edge: int) -> int:
+def _expand(rules: ProductRules, batch: Batch, row: int, edge: int) -> int:
     """A node's note is its number of edges. An edge's note is its place in the table's row, and its mark."""
-    first, successors, letters, letter_count, move_starts, moves = pairing
+    first, successors, letters, letter_count, move_starts, moves = rules
     state, reader = batch.source[0] & STATE_MASK, batch.source[0] >> STATE_BITS
     made = edge
     for taken in range(first[state], first[state + 1]):

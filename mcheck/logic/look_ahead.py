@@ -9,7 +9,7 @@ properties", 2007).
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple, assert_never
+from typing import NamedTuple
 
 from mcheck.logic.formula import (
     TRUE,
@@ -47,15 +47,7 @@ def ticks_to_settle(formula: Formula) -> int | None:
 
 
 def _ticks_ahead(formula: Temporal) -> int | None:
-    match formula.operator:
-        case Operator.NEXT | Operator.EVENTUALLY | Operator.ALWAYS | Operator.UNTIL | Operator.RELEASE:
-            return formula.bound.high
-        case Operator.WEAK_UNTIL:
-            return None
-        case Operator.PREVIOUSLY | Operator.ONCE | Operator.HISTORICALLY | Operator.SINCE:
-            return 0
-        case _:
-            assert_never(formula.operator)
+    return 0 if formula.operator.is_past else formula.bound.high
 
 
 def looking_back(formula: Formula, least_delay: int) -> Formula | None:

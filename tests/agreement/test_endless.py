@@ -7,11 +7,14 @@ from hypothesis import event, given
 from hypothesis import strategies as st
 
 import mcheck
+from mcheck.engines.tuning import Tuning
+from tests.agreement.engines import CLUSTERED, Setup
 from tests.agreement.evidence import share_of_examples
 from tests.oracles.drivers import At
 from tests.oracles.strategies import random_case, randoms
 from tests.oracles.values import Param
 
+DEFAULT = Setup(compiled=True, tuning=Tuning())
 RING = """
 machine Ring(period) {
   input poke
@@ -26,15 +29,13 @@ machine Ring(period) {
 """
 
 
-def assert_equals_brute_force(text):
+def assert_equals_brute_force(text, setup=DEFAULT):
     """The text has `LAST` for the end of the range of `n`, which is its last parameter."""
-    endless = mcheck.loads(text.replace("LAST", "inf")).verify().results
+    endless = setup.verify(text.replace("LAST", "inf")).results
     sets = [one for result in endless for one in (result.must, result.may)]
     last = max([40, *(one.repeat.start + 3 * one.repeat.every for one in sets if one.repeat)])
     last = max([last, *(point[-1] + 20 for one in sets for point in one.points)])
-    for result, tried in zip(
-        endless, mcheck.loads(text.replace("LAST", str(last))).verify().results, strict=True
-    ):
+    for result, tried in zip(endless, DEFAULT.verify(text.replace("LAST", str(last))).results, strict=True):
         assert result.status != "unknown"
         others = {point[:-1] for one in (*sets, tried.may) for point in one.points}
         points = [(*other, n) for other in sorted(others) for n in range(1, last + 1)]
@@ -51,7 +52,8 @@ def test_random_scenarios(random, logic, assume):
     windows = [(0, random.randint(0, 3))] * random.randint(0, 2) + [(last, last + random.choice([0, 0, 2]))]
     drivers = dict(case.scenario.drivers) | {random.choice(case.scenario.model.inputs): At(tuple(windows))}
     scenario = replace(case.scenario, drivers=tuple(drivers.items()), params=(("n", 1, "LAST"),))
-    for result in assert_equals_brute_force(replace(case, scenario=scenario).text("find")):
+    setup = random.choice([DEFAULT, CLUSTERED._replace(reduce=True)])
+    for result in assert_equals_brute_force(replace(case, scenario=scenario).text("find"), setup):
         event("period", result.must.repeat and min(result.must.repeat.every, 3))
 
 

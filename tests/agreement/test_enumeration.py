@@ -14,7 +14,7 @@ from tests.oracles.strategies import models
 def test_reachable_counts(model):
     expected = len(Flat(model).configurations())
     event("digits in the count", len(str(expected)))
-    for engine in [*TWINS, *TWINS.values()]:
-        with engine.forced() as limits:
+    for setup in [*TWINS, *TWINS.values()]:
+        with setup.forced() as limits:
             table = mcheck.loads(definitions_text(model)).system(model.name).table(limits=limits)
-        assert table.states == expected, f"{engine} on\n{definitions_text(model)}"
+        assert table.states == expected, f"{setup} on\n{definitions_text(model)}"

@@ -31,7 +31,7 @@ def assert_measures_agree(scenario, random):
         assume(False)
     assume(all(len(oracle.steps) <= MOST_NODES for oracle in oracles.values()))
     text = scenario.text([f"measure delay: delay({p}, {q})", f"measure rate: rate({p})"])
-    reports = [engine.verify(text) for engine in (PLAIN, TWINS[REDUCED])]
+    reports = [setup.verify(text) for setup in (PLAIN, TWINS[REDUCED])]
     for name in ("delay", "rate"):
         expected = {point: found for point, one in oracles.items() if (found := getattr(one, name)())}
         for result in (report[name] for report in reports):

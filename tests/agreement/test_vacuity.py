@@ -40,7 +40,7 @@ def test_warnings_on_a_response_equal_the_oracle(random, parts, with_assumptions
         )
         event("warning", str(expected[whole]))
     text = scenario.text([f"assert p{number}: {formula}" for number, formula in enumerate(expected)])
-    for engine in (PLAIN, TWINS[REDUCED]):
-        for result, phrases in zip(engine.verify(text).results, expected.values(), strict=True):
+    for setup in (PLAIN, TWINS[REDUCED]):
+        for result, phrases in zip(setup.verify(text).results, expected.values(), strict=True):
             assert len(result.warnings) == len(phrases), (text, result)
             assert all(phrase in str(result.warnings) for phrase in phrases), (text, result)

@@ -16,7 +16,7 @@ network Bus(n) {
 
 def result(width, length, body, **options):
     spec = mcheck.loads(f"{BUS.replace('LENGTH', length)}scenario s: Bus({width}) {{\n{body}\n}}")
-    (found,) = spec.verify(**options).results
+    (found,) = spec.verify(engine="table", **options).results
     return found
 
 

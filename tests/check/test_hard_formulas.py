@@ -1,5 +1,7 @@
 """Formulas that are within the limits, but would exhaust the stack or the memory if taken naively."""
 
+import sys
+
 import pytest
 
 import mcheck
@@ -12,7 +14,9 @@ DEEPEST = limits.FORMULA_DEPTH - 3
 
 def statuses(*lines):
     text = "import excitable\nscenario s: Cell {\n" + "\n".join(lines) + "\n}"
-    report = mcheck.loads(text).verify(limits=mcheck.Limits(max_states=50_000))
+    depth = sys.getrecursionlimit()
+    report = mcheck.loads(text).verify(limits=mcheck.Limits(max_states=50_000), engine="table")
+    assert sys.getrecursionlimit() == depth
     assert report_document(report) and all(result_lines(result, 100) for result in report.results)
     return [result.status for result in report.results]
 

@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 
 import mcheck
-from mcheck.engines.budget import Budget
 from mcheck.engines.table.graphs import product
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
@@ -13,12 +12,14 @@ BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
 
 def verify(model, body, max_states, **options):
     spec = mcheck.loads(f"import excitable\nscenario s: {model} {{\n{body}\n}}")
-    (result,) = spec.verify(limits=mcheck.Limits(max_states=max_states), **options).results
+    (result,) = spec.verify(limits=mcheck.Limits(max_states=max_states), engine="table", **options).results
     return result
 
 
 def test_nothing_comes_out_backwards_from_twelve_one_way_lines():
-    report = mcheck.load(BENCHMARKS / "chains.q").verify("twelve", limits=mcheck.Limits(max_states=50_000))
+    report = mcheck.load(BENCHMARKS / "chains.q").verify(
+        "twelve", engine="table", limits=mcheck.Limits(max_states=50_000)
+    )
     assert report.status == "pass"
 
 
@@ -54,8 +55,8 @@ def test_a_long_look_back_at_a_free_input(claim, ticks):
     "body", ["drive a at 0..3000\nassert p: F[0..2999] a", "assert p: G count(a) < 3000"]
 )
 def test_a_long_count_with_a_choice_at_each_tick_seldom_stops_the_kernel(body, monkeypatch):
-    stops, clear = [], product._Reader.clear
-    monkeypatch.setattr(product._Reader, "clear", lambda *given: stops.append(clear(*given)))
+    stops, remove = [], product._MoveTable.remove_obstacle
+    monkeypatch.setattr(product._MoveTable, "remove_obstacle", lambda *given: stops.append(remove(*given)))
     assert len(verify("Cell", body, 1_000_000).trace.ticks) == 3000
     assert len(stops) < 300
 
@@ -66,9 +67,7 @@ def test_a_long_bound_multiplies_only_the_minimal_table(claim, ticks):
     assert (result.status, result.trace and len(result.trace.ticks)) == ("fail" if ticks else "pass", ticks)
 
 
-def test_an_early_answer_spares_a_wide_model_its_long_run(monkeypatch):
-    deepest = []
-    monkeypatch.setattr(Budget, "count", lambda self, states, depth: deepest.append(depth))
+def test_an_early_answer_spares_a_wide_model_its_long_run():
     result = verify("Line(20000)", "drive a at 0\ndrive c never\ncover p: F cell[10].b", None)
     assert result.status == "pass"
-    assert max(deepest) < 1000
+    assert result.statistics.visited["states"] < 1000

@@ -1,11 +1,10 @@
 """A claim that looks forward has the same runs as the one that looked back."""
 
-from unittest.mock import patch
-
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mcheck
+from mcheck.engines.tuning import Tuning, tuned
 
 looks = st.one_of(
     st.builds("Y[{}] {}".format, st.integers(2, 5), st.sampled_from(["a", "!c", "Y a"])),
@@ -36,10 +35,10 @@ def test_shifting_keeps_the_verdict_and_lengthens_no_trace(shape, look, length):
     spec = mcheck.loads(
         f"import excitable\nscenario s: Line({length}, 1) {{ assert p: G ({shape.format(look)}) }}"
     )
-    (remembered,) = spec.verify().results
-    with patch("mcheck.engines.table.checking.linear._is_worth_shifting", return_value=True) as asked:
-        (guessed,) = spec.verify().results
-    assert asked.called
+    (remembered,) = spec.verify(engine="table").results
+    with tuned(Tuning(first_product_nodes=1, few_automaton_states=-100)):
+        (guessed,) = spec.verify(engine="table").results
+    assert guessed.statistics.strategies["shifting into the future"]
     assert guessed.status == remembered.status
     # Where every part looks back, a guess sees the violation coming before its tick. Replay confirms that.
     assert guessed.status == "pass" or len(guessed.trace.ticks) <= len(remembered.trace.ticks)

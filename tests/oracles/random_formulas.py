@@ -84,6 +84,47 @@ class Writer:
             return apply("G", apply("|", self.past(2), self.past(2)))
         return apply("G", apply("->", self.past(1), body(self.random.randint(1, 2))))
 
+    def bounded(self):
+        """A linear or a branching formula that some number of ticks settles."""
+        is_branching = self.random.random() < 0.4
+
+        def body(depth):
+            if depth == 0:
+                return self.past(self.random.choice([0, 0, 1]))
+            inner = self._operator("! & | X F G U" + " R" * (not is_branching), lambda: body(depth - 1))
+            if not inner.operator.isalpha():
+                return inner
+            if inner.high is None:
+                inner = Formula(
+                    inner.operator, inner.operands, inner.low, inner.low + self.random.randint(0, 3)
+                )
+            return apply(self.random.choice("EA"), inner) if is_branching else inner
+
+        formula = body(self.random.randint(1, 3))
+        if is_branching and formula.operator not in "EA":
+            return apply(self.random.choice("EA"), Formula("G", (formula,), 0, self.random.randint(0, 3)))
+        return formula
+
+    def _span(self, operators, lows):
+        operator, low = self.random.choice(operators), self.random.choice(lows)
+        high = low if operator in "XY" else low + self.random.randint(0, 2)
+        return Formula(operator, (self.past(self.random.choice([0, 0, 0, 1])),), low, high)
+
+    def long_look_back(self):
+        """An invariant, or its opposite, with a look back that skips the last ticks."""
+        other = self.random.choice([self.past(0), self.past(1), self._span("YOH", [2, 3]), self._future(1)])
+        body = apply(self.random.choice(["->", "|", "&", "<->"]), other, self._span("YOH", [2, 3]))
+        return apply(self.random.choice("GGF"), body)
+
+    def bounded_invariant(self):
+        """An invariant over two or three bounded looks ahead."""
+        body = self._span("FGX", [0, 1, 2]) if self.random.random() < 0.8 else self._future(1)
+        for _ in range(self.random.choice([1, 1, 2])):
+            body = apply(
+                self.random.choice(["->", "->", "|", "&", "<->"]), self._span("FGG", [0, 0, 1]), body
+            )
+        return apply("G", body)
+
     def _quantified(self, depth):
         path = self._operator("X F G U", lambda: self._branching(depth - 1))
         return apply(self.random.choice("EA"), path)

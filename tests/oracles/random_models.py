@@ -65,6 +65,14 @@ def random_machine(random, name):
             return machine
 
 
+def random_steady_machine(random, name):
+    """It has no jitter, and its outputs follow from its state."""
+    while True:
+        machine = random_machine(random, name)
+        if all(one.low == one.high and not any(arm.emits for arm in one.arms) for one in machine.states):
+            return machine
+
+
 def random_network(random, name, models):
     """Its wires fan out, meet in ORs and feed back, but form no instant loop."""
     inputs, outputs = ("i", "j", "k")[: random.choice([1, 2, 2, 3])], ("o", "u")[: random.randint(1, 2)]
@@ -86,10 +94,10 @@ def random_network(random, name, models):
     return network
 
 
-def random_model(random, parts, most_states):
+def random_model(random, parts, most_states, make_machine=random_machine):
     """About `parts` machines, some alike and some in inner networks, that do more than sit still."""
     while True:
-        machines = [random_machine(random, f"M{index}") for index in range(parts)]
+        machines = [make_machine(random, f"M{index}") for index in range(parts)]
         models = [random.choice(machines) for _ in range(parts)]
         if parts > 2 and random.random() < 0.5:
             inner = random_network(random, "Inner", models[:2])
@@ -101,6 +109,18 @@ def random_model(random, parts, most_states):
         found = flatten(model).configurations(most_states)
         if found is not None and len(found) >= 3 * parts:
             return model
+
+
+def random_islands(random):
+    """Two machines, `p0` and `p1`, that no wire connects. They may share an input."""
+    parts = tuple((f"p{index}", random_machine(random, f"M{index}")) for index in range(2))
+    wires = [
+        (random.choice([own, "k"]), f"{part}.{event}")
+        for own, (part, machine) in zip("ij", parts, strict=True)
+        for event in machine.inputs
+    ]
+    inputs = tuple(sorted({source for source, _ in wires}))
+    return Network("Top", inputs, ("o", "u"), parts, (*wires, ("p0.x", "o"), ("p1.x", "u")), ())
 
 
 def random_driver(random, number=None):

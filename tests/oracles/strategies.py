@@ -10,9 +10,16 @@ from random import Random
 
 from hypothesis import strategies as st
 
+from tests.oracles.formulas import apply
 from tests.oracles.networks import Machine
 from tests.oracles.random_formulas import Writer
-from tests.oracles.random_models import random_driver, random_drivers, random_model
+from tests.oracles.random_models import (
+    random_driver,
+    random_drivers,
+    random_islands,
+    random_model,
+    random_steady_machine,
+)
 from tests.oracles.scenarios import Driven, Scenario
 from tests.oracles.values import Param, fixed
 from tests.oracles.verdicts import Judge, TooLargeError
@@ -98,7 +105,9 @@ def _formula(scenario, write, is_wanted):
 def random_case(random, parts, logic, assume):
     scenario = _scenario(random, parts, 100)
     writer = Writer(random, scenario)
-    if assume:
+    if assume and logic == "bounded_invariant":
+        scenario, logic = _with_assumptions(random, scenario, writer.bounded_invariant), "linear"
+    elif assume:
         any_form = logic != "branching" and random.random() < 0.5
         scenario = _with_assumptions(random, scenario, writer.linear if any_form else writer.fairness)
     write = getattr(writer, logic)
@@ -107,8 +116,49 @@ def random_case(random, parts, logic, assume):
 
 
 def cases(logic, assume=False, most_parts=5):
-    """Scenarios with four `linear`, `safety` or `branching` formulas, of which some hold and some fail."""
+    """Scenarios with four formulas, of which some hold and some fail. `logic` names a method of Writer."""
     return st.builds(random_case, randoms, st.integers(1, most_parts), st.just(logic), st.just(assume))
+
+
+def random_steady_case(random, parts):
+    """No choice is hidden and no output is instant, as the dense kernel requires."""
+    scenario = Scenario(random_model(random, parts, 100, random_steady_machine))
+    writer = Writer(random, scenario)
+    return Case(
+        scenario, (_formula(scenario, writer.linear, _holds), _formula(scenario, writer.branching, _fails))
+    )
+
+
+def steady_cases():
+    return st.builds(random_steady_case, randoms, st.integers(3, 5))
+
+
+def random_island_case(random):
+    """Each formula joins a claim about one machine to a claim about the other."""
+    while True:
+        model = random_islands(random)
+        scenario = Scenario(model, random_drivers(random, model, chance=0.2))
+        if not Driven(scenario).configurations(60):
+            continue
+        writers = [Writer(random, scenario) for _ in model.parts]
+        for writer, (part, _) in zip(writers, model.parts, strict=True):
+            writer.atoms = [name for name in writer.atoms if name.startswith(part)]
+        if all(writer.atoms for writer in writers):
+            break
+    if random.random() < 0.3:
+        scenario = _with_assumptions(random, scenario, Writer(random, scenario).fairness)
+
+    def write():
+        logic = random.choice(["past", "safety", "linear", "branching"])
+        if logic == "past":
+            return apply("G", apply("&", *(writer.past(2) for writer in writers)))
+        return apply(random.choice("&&|"), *(getattr(writer, logic)() for writer in writers))
+
+    return Case(scenario, tuple(_formula(scenario, write, is_wanted) for is_wanted in [_holds, _fails] * 2))
+
+
+def island_cases():
+    return st.builds(random_island_case, randoms)
 
 
 def _timed_by(model, number):

@@ -7,8 +7,16 @@ import sys
 import pytest
 
 import mcheck
+from mcheck.cli.main import run
 from mcheck.engines import memory
 
+MEASURED = """
+import sys
+from mcheck.cli.main import run
+code = run(sys.argv[1:])
+print(next(line for line in open("/proc/self/status") if line.startswith("VmHWM")), file=sys.stderr)
+sys.exit(code)
+"""
 ENDLESS_WORK = """
 import excitable
 scenario small: Line(4) { assert quick: G (b -> Y[4] a) }
@@ -25,7 +33,7 @@ scenario large: Line(200) { assert slow: AG EF at_rest }
 )
 @pytest.mark.parametrize("reduce", [True, False])
 def test_finished_results_are_kept(limits, limit, reduce):
-    quick, slow = mcheck.loads(ENDLESS_WORK).verify(limits=limits, reduce=reduce).results
+    quick, slow = mcheck.loads(ENDLESS_WORK).verify(limits=limits, reduce=reduce, engine="table").results
     assert (quick.status, slow.status, slow.limit) == ("pass", "unknown", limit)
     assert f"raise --{limit}" in slow.reason
 
@@ -96,13 +104,13 @@ def many_inputs(count, body):
 
 
 def test_too_many_choices_in_one_state_are_named():
-    (result,) = many_inputs(30, "assert p: AG EF latch[1].lit").verify(reduce=False).results
+    (result,) = many_inputs(30, "assert p: AG EF latch[1].lit").verify(reduce=False, engine="table").results
     assert (result.status, result.limit) == ("unknown", "choices")
     assert "30 inputs and choices matter in one state, past the limit of 24" in result.reason
 
 
 def test_reduction_drops_the_inputs_that_cannot_matter():
-    (result,) = many_inputs(64, "cover p: F (latch[64].lit & x[63])").verify().results
+    (result,) = many_inputs(64, "cover p: F (latch[64].lit & x[63])").verify(engine="table").results
     assert [tick.inputs for tick in result.trace.ticks] == [("x[64]",), ("x[63]",)]
 
 
@@ -112,12 +120,45 @@ def test_a_limit_on_addresses_ends_a_search_in_good_order(tmp_path):
     command = (
         f"ulimit -v 900000; exec '{sys.executable}' -c 'from mcheck.cli.main import main; main()' \"$@\""
     )
-    arguments = ["verify", "large.q", "--json", "--no-reduce"]
-    run = subprocess.run(
+    arguments = ["verify", "large.q", "--json", "--no-reduce", "--engine", "table"]
+    ended = subprocess.run(
         ["sh", "-c", command, "sh", *arguments], cwd=tmp_path, capture_output=True, text=True
     )
-    assert run.returncode == 3, run.stderr
-    assert [(one["status"], one.get("limit")) for one in json.loads(run.stdout)["results"]] == [
+    assert ended.returncode == 3, ended.stderr
+    assert [(one["status"], one.get("limit")) for one in json.loads(ended.stdout)["results"]] == [
         ("pass", None),
         ("unknown", "max-memory"),
     ]
+
+
+def run_measured(folder, *arguments):
+    """The exit code of a command, and the most bytes that it had."""
+    command = [sys.executable, "-c", MEASURED, *arguments]
+    ended = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    return ended.returncode, 1024 * int(ended.stderr.split()[-2])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the peak is read from /proc")
+@pytest.mark.parametrize(
+    ("model", "command", "megabytes"),
+    [
+        ("Line(150000)", ["verify", "s.q"], 200),
+        ("Line(60000)", ["verify", "s.q", "--engine", "table"], 170),
+        ("Cell", ["info", "s.q", "Line(150000)"], 200),
+    ],
+)
+def test_a_model_of_many_parts_keeps_to_the_memory_limit(tmp_path, model, command, megabytes):
+    (tmp_path / "s.q").write_text(f"import excitable\nscenario s: {model} {{ assert p: G (b -> O a) }}")
+    code, peak = run_measured(tmp_path, *command, "--max-memory", f"{megabytes}M")
+    assert code == 3
+    assert peak <= 1.1 * (megabytes << 20)
+
+
+@pytest.mark.parametrize("driver", ["at most 1000000 times spaced 1000000", "at 10_000_000_000"])
+@pytest.mark.parametrize("command", ["info s", "compare s s", "draw s -o s.dot", "export s -o s.npz"])
+def test_no_command_unfolds_a_huge_driver(tmp_path, monkeypatch, driver, command):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "s.q").write_text(f"import excitable\nscenario s: Cell {{ drive a {driver} }}")
+    name, *arguments = command.split()
+    assert run([name, "s.q", *arguments]) == 3
+    assert [file.name for file in tmp_path.iterdir()] == ["s.q"]

@@ -11,7 +11,7 @@ from mcheck.engines.table.checking.branching import Branching
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.linear import satisfiable, satisfying_run
 from mcheck.engines.table.checking.vacuity import confirmed_vacuities
-from mcheck.engines.table.reach import formula_refusal, instance_refusal
+from mcheck.engines.table.reach import formula_refusal, instance_refusal, refuse
 from mcheck.logic.formula import TRUE, Formula, Not, is_branching
 from mcheck.logic.stack import room_for_formulas
 from mcheck.model.points import Repeat
@@ -84,8 +84,7 @@ class TableSession:
 
     @room_for_formulas()
     def example(self, formula: Formula) -> Evidence | None:
-        if reason := self._refusals[0] or formula_refusal([formula]):
-            raise LimitReached("engine", reason)
+        refuse(self._refusals[0] or formula_refusal([formula]))
         exploration = self._exploration
         try:
             self._budget.begin_question()

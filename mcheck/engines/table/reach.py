@@ -10,47 +10,64 @@ from mcheck.engines.budget import LimitReached
 from mcheck.limits import TABLE_TICKS
 from mcheck.logic.formula import Count, Formula, Quantified, Temporal, subformulas
 from mcheck.model.circuit import Circuit
-from mcheck.model.drivers import NO_END, At, Driver, Every, Limited
+from mcheck.model.drivers import NO_END, At, Driver, Every, Limited, fewest_states
 from mcheck.model.machine import Machine
 from mcheck.model.network import Model
 from mcheck.model.scenario import Instance
 
+_FORMULAS_REMEMBERED = 64
+_largest_counts: dict[int, tuple[Formula, int]] = {}
+"""By identity. Each entry keeps its formula, so that no other can get the same identity."""
 _longest_durations = WeakKeyDictionary[Circuit, tuple[int, str]]()
 
 
 def instance_refusal(instance: Instance) -> str | None:
     """Why the instance is out of reach, whatever is asked of it."""
-    return model_refusal(instance.circuit, instance.drivers) or formula_refusal(instance.assumptions)
+    return (
+        circuit_refusal(instance.circuit)
+        or driver_refusal(instance.drivers)
+        or formula_refusal(instance.assumptions)
+    )
 
 
-def model_refusal(circuit: Circuit, drivers: Mapping[str, Driver]) -> str | None:
-    ticks, owner = _longest_duration(circuit)
-    if ticks > TABLE_TICKS:
-        return _past_the_limit(f"{owner} has a duration of", ticks)
-    for name, driver in drivers.items():
-        if (ticks := _largest_number(driver)) > TABLE_TICKS:
-            return _past_the_limit(f"the driver of `{name}` counts to", ticks)
-    return None
+def circuit_refusal(circuit: Circuit) -> str | None:
+    ticks, machine = _longest_duration(circuit)
+    return _past_the_limit(f"`{machine}` has a duration of", ticks)
+
+
+def driver_refusal(drivers: Mapping[str, Driver]) -> str | None:
+    largest, name = max(
+        ((_largest_number(driver), name) for name, driver in drivers.items()), default=(0, "")
+    )
+    return _past_the_limit(f"the driver of `{name}` counts to", largest)
 
 
 def formula_refusal(formulas: Iterable[Formula]) -> str | None:
-    largest = max(map(largest_count, formulas), default=0)
-    return _past_the_limit("a formula counts to", largest) if largest > TABLE_TICKS else None
+    return _past_the_limit("a formula counts to", max(map(largest_count, formulas), default=0))
 
 
-def require_within_reach(circuit: Circuit, drivers: Mapping[str, Driver]) -> None:
-    """Raises LimitReached if a table of the model is out of reach."""
-    if reason := model_refusal(circuit, drivers):
+def refuse(reason: str | None) -> None:
+    """Raises LimitReached if there is a reason."""
+    if reason:
         raise LimitReached("engine", reason)
 
 
-def longest_timer(circuit: Circuit, drivers: Iterable[Driver]) -> int:
-    """The largest number that a machine or a driver counts to. Its own table has that many states."""
-    return max([_longest_duration(circuit)[0], *map(_largest_number, drivers)])
+def largest_part_states(circuit: Circuit, drivers: Iterable[Driver]) -> int:
+    """Some machine or driver has at least this many states in its own table."""
+    return max([_longest_duration(circuit)[0], *map(fewest_states, drivers)])
 
 
 def largest_count(formula: Formula) -> int:
     """The largest bound, or constant of a `count`."""
+    # The points of a sweep mostly share the very same formulas, which are slow to hash and to walk.
+    if (known := _largest_counts.get(id(formula))) is None:
+        if len(_largest_counts) >= _FORMULAS_REMEMBERED:
+            _largest_counts.clear()
+        known = _largest_counts[id(formula)] = formula, _largest_count(formula)
+    return known[1]
+
+
+def _largest_count(formula: Formula) -> int:
     largest = 0
     for part in subformulas(formula):
         if isinstance(part, Temporal | Quantified):
@@ -61,7 +78,9 @@ def largest_count(formula: Formula) -> int:
     return largest
 
 
-def _past_the_limit(subject: str, number: int) -> str:
+def _past_the_limit(subject: str, number: int) -> str | None:
+    if number <= TABLE_TICKS:
+        return None
     return f"{subject} {number:,}, past the table engine's limit of {TABLE_TICKS:,}"
 
 
@@ -77,7 +96,7 @@ def _longest_duration(circuit: Circuit) -> tuple[int, str]:
             if isinstance(model, Machine):
                 # A `start` may lead to a state that is otherwise unreachable.
                 timed = (state.duration for state in model.declared or model.states if state.then is not None)
-                longest = max(longest, (max((high or low for low, high in timed), default=0), f"`{model}`"))
+                longest = max(longest, (max((high or low for low, high in timed), default=0), str(model)))
             else:
                 pending += [part.model for part in model.parts]
         _longest_durations[circuit] = longest

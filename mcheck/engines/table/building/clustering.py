@@ -25,7 +25,7 @@ from mcheck.engines.table.building.table import Table
 _OUTSIDE = -1
 
 
-class _Pattern(NamedTuple):
+class _PairShape(NamedTuple):
     """A pair with its nets numbered from 0: net k is read as 2k, and leaves the pair as 2k + 1."""
 
     components: tuple[Component, ...]
@@ -41,7 +41,7 @@ class _Composed(NamedTuple):
     emitted: list[int]
 
 
-_Request: TypeAlias = tuple[_Pattern, int, bool]
+_Request: TypeAlias = tuple[_PairShape, int, bool]
 _remembered: dict[_Request, _Composed | None] = {}
 """Shared between the properties of a scenario, and the geometries of a sweep."""
 
@@ -96,6 +96,7 @@ class _Merger:
 
     def run(self) -> Assembly:
         for position, component in enumerate(self._assembly.components):
+            self._budget.pause()
             self._add(component, position)
         for part in self._parts:
             self._propose(part)
@@ -171,7 +172,7 @@ class _Merger:
             choosers=self._parts[left].choosers + self._parts[right].choosers,
         )
 
-    def _pattern(self, left: int, right: int) -> tuple[_Pattern, list[Net]]:
+    def _pattern(self, left: int, right: int) -> tuple[_PairShape, list[Net]]:
         pair, both = (self._parts[left], self._parts[right]), {left, right}
         read = {net: None for one in pair for net in _read(one) if self._drivers[net]}
         leaving = {net: None for one in pair for net in _driven(one) if not self._readers[net] <= both}
@@ -194,10 +195,10 @@ class _Merger:
             for one in pair
         )
         inputs = tuple(numbers[net] for net in read if not self._drivers[net] <= both)
-        return _Pattern(components, inputs, tuple(numbers[net] for net in leaving)), list(numbers)
+        return _PairShape(components, inputs, tuple(numbers[net] for net in leaving)), list(numbers)
 
 
-def _compose(pattern: _Pattern, cap: int, reduce: bool, budget: Budget) -> _Composed | None:
+def _compose(pattern: _PairShape, cap: int, reduce: bool, budget: Budget) -> _Composed | None:
     assembly = Assembly(
         pattern.components,
         inputs={str(k): (2 * k,) for k in pattern.inputs},

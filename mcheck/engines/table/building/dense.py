@@ -15,6 +15,7 @@ from mcheck.engines.table.building.assembly import Assembly, Component, Net
 from mcheck.engines.table.building.packing import Packing
 from mcheck.engines.table.building.table import byte_count
 from mcheck.engines.table.graphs.arrays import Array
+from mcheck.engines.table.graphs.search import BreadthFirstSearch
 from mcheck.engines.tuning import Tuning
 from mcheck.kernels import dense as kernels
 from mcheck.kernels.composition import MAX_CHOICES
@@ -68,7 +69,7 @@ class DenseComposer:
         for (field, component), shift, bits in zip(placed, heard_shifts, heard_bits, strict=False):
             parts.append((field.shift, field.mask, states, shift, bits, (1 << bits) - 1, edges))
             states, edges = states + component.table.states, edges + (component.table.states << bits)
-        self.rules = kernels.Board(
+        self.rules = kernels.DenseRules(
             parts=np.array(parts, np.int64).ravel(),
             word_starts=np.searchsorted([field.word for field, _ in placed], range(packing.words + 1)),
             words=packing.words,
@@ -81,7 +82,7 @@ class DenseComposer:
             support_size=self.state_note_size - 1,
         )
 
-    def remove_obstacle(self, obstacle: int, detail: int) -> None:
+    def remove_obstacle(self, search: BreadthFirstSearch, detail: int) -> None:
         raise InternalError("the dense kernel met an obstacle, though it can have none")
 
     def _wires(self, nets: Iterable[Net]) -> int:

@@ -18,6 +18,8 @@ from mcheck.engines.table.graphs.arrays import Array
 from mcheck.engines.table.graphs.search import BreadthFirstSearch
 from mcheck.kernels import composition as kernels
 
+_BYTES_TO_ROUTE_A_PART = 550
+
 
 class Enumeration:
     """A search of an assembly's states, which can be looked at before it is complete."""
@@ -59,6 +61,7 @@ class _Composer:
 
     def __init__(self, assembly: Assembly, budget: Budget) -> None:
         self._budget = budget
+        budget.reserve(_BYTES_TO_ROUTE_A_PART * len(assembly.components))
         steps = assembly.instant_steps()
         order, steady_count = _steady_first(assembly, steps)
         components = [assembly.components[index] for index in order]
@@ -100,7 +103,7 @@ class _Composer:
             support_size=self.state_note_size - 1,
         )
 
-    def remove_obstacle(self, obstacle: int, detail: int) -> None:
+    def remove_obstacle(self, search: BreadthFirstSearch, detail: int) -> None:
         cause = f"{detail} inputs and choices matter in one state, past the limit of {kernels.MAX_CHOICES},"
         raise self._budget.reached("choices", cause)
 
@@ -156,7 +159,7 @@ class _Routes:
                 self.by_source[first + output] = []
 
 
-class _Layout(NamedTuple):
+class _TableArrays(NamedTuple):
     """One table in the kernel's terms, as if it were the only one."""
 
     supports: Array
@@ -165,10 +168,10 @@ class _Layout(NamedTuple):
     letters: list[list[int]]
 
 
-_layouts = WeakKeyDictionary[Table, _Layout]()
+_layouts = WeakKeyDictionary[Table, _TableArrays]()
 
 
-def _layout(table: Table) -> _Layout:
+def _layout(table: Table) -> _TableArrays:
     if table not in _layouts:
         numbers, labels = table.letters
         letters = [np.flatnonzero(row).tolist() for row in np.unpackbits(labels, axis=1, bitorder="little")]
@@ -176,7 +179,9 @@ def _layout(table: Table) -> _Layout:
         edge_letters = numbers + bool(letters[0])
         hidden = table.widths - np.bitwise_count(table.support_words.view(np.uint64))
         entries = table.graph.first[:-1] << kernels.EDGE_SHIFT | hidden
-        _layouts[table] = _Layout(table.support_words, entries, edge_letters, [one for one in letters if one])
+        _layouts[table] = _TableArrays(
+            table.support_words, entries, edge_letters, [one for one in letters if one]
+        )
     return _layouts[table]
 
 

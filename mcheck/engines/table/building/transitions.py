@@ -9,23 +9,33 @@ from typing import cast
 import numpy as np
 
 from mcheck.engines.budget import Budget
+from mcheck.engines.table.building.admission import admitted_assembly
 from mcheck.engines.table.building.assembly import Assembly
 from mcheck.engines.table.building.minimisation import minimise
 from mcheck.engines.table.building.stages import complete_table
 from mcheck.engines.table.building.table import Table
-from mcheck.engines.table.building.wiring import assemble
 from mcheck.engines.table.graphs.arrays import Array
+from mcheck.engines.table.reach import driver_refusal, refuse
 from mcheck.logic.boolean import BooleanFunction
 from mcheck.logic.formula import Event
 from mcheck.logic.labels import Label
 from mcheck.model.circuit import flatten
 from mcheck.model.explicit import Transition
 from mcheck.model.network import Model
+from mcheck.model.restriction import restricted
+from mcheck.model.scenario import Instance
+
+
+def free_model(instance: Instance, budget: Budget) -> Model:
+    """With its drivers as restriction systems, so that every input is free."""
+    refuse(driver_refusal(instance.drivers))
+    budget.begin("building")
+    return restricted(instance.circuit, instance.drivers, budget=budget)
 
 
 def free_assembly(model: Model, budget: Budget) -> Assembly:
     """With every input free and every output observed."""
-    return assemble(flatten(model), [{}], {name: Event(name) for name in model.outputs}, budget)
+    return admitted_assembly(flatten(model), [{}], {name: Event(name) for name in model.outputs}, budget)
 
 
 def minimal_table(model: Model, budget: Budget) -> Table:

@@ -32,14 +32,13 @@ def alternatives(claim: Formula, instance: Instance, budget: Budget) -> list[For
 
 def _disjuncts(formula: Formula, holds: bool) -> list[Formula]:
     """Those of the formula or, unless `holds`, of its negation."""
+    sometime = Operator.EVENTUALLY if holds else Operator.ALWAYS
     match formula:
         case Not(operand):
             return _disjuncts(operand, not holds)
         case Connective(symbol, operands) if symbol == ("|" if holds else "&"):
             return [way for operand in operands for way in _disjuncts(operand, holds)]
-        case Temporal(operator, (operand,), bound) if operator is (
-            Operator.EVENTUALLY if holds else Operator.ALWAYS
-        ):
+        case Temporal(operator, (operand,), bound) if operator is sometime:
             return [Temporal(Operator.EVENTUALLY, (way,), bound) for way in _disjuncts(operand, holds)]
         case Temporal(Operator.UNTIL, (Constant(True), goal), bound) if holds:
             return _disjuncts(Temporal(Operator.EVENTUALLY, (goal,), bound), holds)

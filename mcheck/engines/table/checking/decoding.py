@@ -11,11 +11,12 @@ from collections.abc import Hashable, Sequence
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.table.building.table import Setting
-from mcheck.engines.table.building.wiring import driver_component
+from mcheck.logic.formula import AtRest, Event
 from mcheck.model.circuit import Chooser
 from mcheck.model.scenario import Instance
-from mcheck.model.simulation import Simulation
+from mcheck.traces.influence import cone_of_influence
 from mcheck.traces.schedule import Schedule
+from mcheck.traces.stepping import Portion, Stepper
 
 
 def schedule_of(
@@ -38,9 +39,12 @@ def schedule_of(
     for setting in settings[:loop]:
         decoder.take(setting)
     if loop is not None:
-        # The same bits may mean other choosers in the next round, until the model's own state recurs.
+        # The same bits may mean other choosers in the next round, until all that affects them recurs.
+        leaves = instance.circuit.leaves
+        atoms = [Event(one) if isinstance(one, str) else AtRest(leaves[one].name) for one in choosers]
+        portion = cone_of_influence(instance.circuit, atoms)
         cycle, rounds = settings[loop:], dict[Hashable, int]()
-        while (loop := rounds.setdefault(decoder.state(), decoder.now)) == decoder.now:
+        while (loop := rounds.setdefault(decoder.state(portion), decoder.now)) == decoder.now:
             for setting in cycle:
                 decoder.take(setting)
     return Schedule(decoder.pulses, decoder.departures, decoder.now, loop)
@@ -60,44 +64,35 @@ def _shortest_lasso(settings: Sequence[Setting], loop: int) -> tuple[Sequence[Se
 
 
 class _Decoder:
-    """Steps the drivers and, if a leaf is a chooser, the circuit. It notes down what is chosen."""
+    """Steps the model and its drivers, and notes down what is chosen."""
 
     def __init__(self, instance: Instance, choosers: Sequence[Chooser], budget: Budget) -> None:
-        self.now = 0
         self.pulses: dict[str, list[int]] = {}
         self.departures: dict[int, list[int]] = {leaf: [] for leaf in choosers if isinstance(leaf, int)}
-        self._ranks, self._budget = {chooser: rank for rank, chooser in enumerate(choosers)}, budget
-        self._simulation = Simulation(instance.circuit) if self.departures else None
-        self._tables = {
-            name: driver_component(name, (driver,), (), budget).table
-            for name, driver in instance.drivers.items()
-            if self._simulation or name in self._ranks
-        }
-        self._states = {name: table.roots[0] for name, table in self._tables.items()}
+        self._ranks = {chooser: rank for rank, chooser in enumerate(choosers)}
+        self._stepper = Stepper(instance.circuit, instance.drivers, budget.pause)
 
-    def state(self) -> Hashable:
-        return self._simulation and self._simulation.snapshot(), *self._states.values()
+    @property
+    def now(self) -> int:
+        return self._stepper.simulation.now
+
+    def state(self, portion: Portion) -> Hashable:
+        return self._stepper.snapshot(portion)
 
     def take(self, setting: Setting) -> None:
         free, hidden = setting
-        leaves = self._simulation.undecided() if self._simulation else []
+        leaves = self._stepper.simulation.undecided()
         chosen = self._chosen(leaves, hidden) if hidden else []
-        inputs = list(free)
-        for name, table in self._tables.items():
-            edge = table.graph.first.data[self._states[name]] + (name in chosen)
-            self._states[name] = table.successors.data[edge]
-            if table.labels[edge, 0]:
-                inputs.append(name)
+        inputs = [*free, *(name for name in chosen if isinstance(name, str))]
         for name in inputs:
             self.pulses.setdefault(name, []).append(self.now)
-        for leaf in self.departures.keys() & chosen:
-            self.departures[leaf].append(self.now)
-        if self._simulation:
-            self._simulation.step(inputs, {one for one in leaves if one in chosen or one not in self._ranks})
-        self.now += 1
-        self._budget.pause()
+        for leaf in chosen:
+            if isinstance(leaf, int):
+                self.departures[leaf].append(self.now)
+        leaving = {leaf for leaf in leaves if leaf in chosen or leaf not in self._ranks}
+        self._stepper.step([*inputs, *self._stepper.due()], leaving)
 
     def _chosen(self, leaves: Sequence[int], hidden: int) -> list[Chooser]:
-        drivers = [name for name, table in self._tables.items() if table.widths[self._states[name]]]
+        drivers = [name for name, one in self._stepper.drivers.items() if one.may_fire and one.may_wait]
         undecided = sorted(self._ranks.keys() & [*leaves, *drivers], key=self._ranks.__getitem__)
         return [chooser for bit, chooser in enumerate(undecided) if hidden >> bit & 1]

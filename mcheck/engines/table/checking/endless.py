@@ -13,31 +13,29 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from mcheck.diagnostics import SpecError
-from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.budget import Budget
+from mcheck.engines.table.building.admission import admitted_assembly
 from mcheck.engines.table.building.assembly import Component
 from mcheck.engines.table.building.enumeration import Enumeration
 from mcheck.engines.table.building.machines import launcher_table
-from mcheck.engines.table.building.wiring import assemble, driver_component
+from mcheck.engines.table.building.wiring import driver_component
 from mcheck.engines.table.checking.ctl import Existential, Fairness, Labelling
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.observation import Observation
 from mcheck.engines.table.checking.runs import accepted_runs
 from mcheck.engines.table.graphs.arrays import Array, to_mask
 from mcheck.engines.table.graphs.graph import Graph
-from mcheck.engines.table.reach import formula_refusal, instance_refusal
+from mcheck.engines.table.reach import formula_refusal, instance_refusal, refuse
 from mcheck.logic.automata import RunAutomaton
 from mcheck.logic.formula import (
     TRUE,
     UNBOUNDED,
     Formula,
-    Interval,
     Not,
     Quantified,
     atoms_of,
@@ -45,53 +43,11 @@ from mcheck.logic.formula import (
     subformulas,
 )
 from mcheck.model.drivers import At
-from mcheck.model.points import Point, PointSet, Repeat, finite_ranges
+from mcheck.model.points import Repeat, finite_ranges
 from mcheck.model.scenario import Instance, Question, Scenario
 
 MAX_VALUES = 500_000
 """The most values of an endless parameter that are tried."""
-
-
-class FiniteScenario(NamedTuple):
-    """A scenario cut down to the parameter values that settle all others."""
-
-    scenario: Scenario
-    collect: Callable[[Iterable[Point]], PointSet]
-    """From members among those values to the whole set."""
-    stopped: dict[str, LimitReached]
-    """The questions for which no recurrence was found within the limits."""
-
-
-def cut_to_finite(scenario: Scenario, questions: Sequence[Question], budget: Budget) -> FiniteScenario:
-    if scenario.endless is None:
-        return FiniteScenario(scenario, PointSet.of, {})
-    name, driven = scenario.endless
-    if measure := next((one for one in questions if one.kind == "measure"), None):
-        message = f"`measure` needs a finite range, and `{name}` runs to `inf`"
-        raise SpecError.at(
-            measure.span, message, f"give `{name}` a last value, or measure in another scenario"
-        )
-    lowest, axis = scenario.params[name].low, list(scenario.params).index(name)
-    start, every, stopped = lowest, 1, dict[str, LimitReached]()
-    values = finite_ranges(scenario.params)
-    for point in itertools.product(*values):
-        points = ((*point[:axis], value, *point[axis + 1 :]) for value in itertools.count(lowest))
-        waiting = _Waiting(map(scenario.instance, points), driven, budget)
-        for question in (one for one in questions if one.name not in stopped):
-            try:
-                for tick, period in waiting.repeats(question):
-                    longer = max(start, lowest + tick - waiting.first_opening), math.lcm(every, period)
-                    if sum(longer) - lowest > MAX_VALUES:
-                        raise budget.reached("max-states", f"found no period within {MAX_VALUES:,} values")
-                    start, every = longer
-            except (LimitReached, MemoryError) as error:
-                stopped[question.name] = budget.stopped_by(error)
-        if len(stopped) == len(questions):
-            break
-    finite = replace(scenario, params={**scenario.params, name: Interval(lowest, start + every - 1)})
-    return FiniteScenario(
-        finite, lambda points: PointSet.periodic(points, start, every, lowest, axis), stopped
-    )
 
 
 def proved_repeat(scenario: Scenario, question: Question, budget: Budget) -> Repeat:
@@ -102,11 +58,8 @@ def proved_repeat(scenario: Scenario, question: Question, budget: Budget) -> Rep
     start, every = lowest, 1
     for point in itertools.product(*finite_ranges(scenario.params)):
         points = ((*point[:axis], value, *point[axis + 1 :]) for value in itertools.count(lowest))
-        first = scenario.instance((*point[:axis], lowest, *point[axis + 1 :]))
-        if reason := instance_refusal(first) or formula_refusal(first.formulas[question.name]):
-            raise LimitReached("engine", reason)
-        waiting = _Waiting(map(scenario.instance, points), driven, budget)
-        for tick, period in waiting.repeats(question):
+        waiting = _Waiting(map(scenario.instance, points), driven, question, budget)
+        for tick, period in waiting.repeats():
             start, every = max(start, lowest + tick - waiting.first_opening), math.lcm(every, period)
             if start + every - lowest > MAX_VALUES:
                 raise budget.reached("max-states", f"found no period within {MAX_VALUES:,} values")
@@ -119,9 +72,12 @@ class _Waiting:
     Its repeats are not in values of the parameter, but in the first tick of that pulse's window.
     """
 
-    def __init__(self, instances: Iterator[Instance], driven: str, budget: Budget) -> None:
+    def __init__(
+        self, instances: Iterator[Instance], driven: str, question: Question, budget: Budget
+    ) -> None:
         """`instances` are those for the endless parameter's values in turn."""
         first, second = next(instances), next(instances)
+        refuse(instance_refusal(first) or formula_refusal(first.formulas[question.name]))
         fixed = _windows(first, driven) & _windows(second, driven)
         # At some values the moving pulse falls on a fixed one, and cannot be seen.
         surplus = (_windows(one, driven) - fixed for one in itertools.chain([first, second], instances))
@@ -130,12 +86,13 @@ class _Waiting:
         self._fixed = At(tuple(sorted(fixed.elements())))
         self._quiet_from = max((last + 1 for _, last in self._fixed.windows), default=0)
         self._instance = first._replace(drivers={**first.drivers, driven: self._fixed})
-        self._driven, self._budget = driven, budget
-        asked = [*first.assumptions, *itertools.chain(*first.formulas.values())]
+        self._driven, self._question, self._budget = driven, question, budget
+        asked = [*first.assumptions, *first.formulas[question.name]]
         # Reduction would drop what only the missing pulse can bring out.
         self._exploration = Exploration([self._instance], asked, False, budget)
 
-    def repeats(self, question: Question) -> list[Repeat]:
+    def repeats(self) -> list[Repeat]:
+        question = self._question
         formula = self._instance.formulas[question.name][0]
         claims: list[Formula] = [TRUE] if self._instance.assumptions else []
         if is_branching(formula):
@@ -158,7 +115,11 @@ class _Waiting:
         return Repeat(max(repeat.start, runs.product.search.depth), repeat.every)
 
     def _recurring_sets(self, graph: Graph, root: int, shares: int) -> tuple[Repeat, Array]:
-        """Follows the first share of each row, by Brent's method. Also gives the nodes met once quiet."""
+        """When the set of nodes at a tick recurs, by Brent's (1980) method.
+
+        It follows only the first of the `shares` of each row. It also gives the nodes that it met after the
+        last of the fixed pulses.
+        """
         self._budget.begin("looking for a period")
         nodes = anchor = np.array([root])
         met, anchored_at, stride = np.zeros(graph.states, np.bool_), self._quiet_from, 1
@@ -169,7 +130,7 @@ class _Waiting:
                 met[nodes] = True
                 if tick in (self._quiet_from, anchored_at + stride):
                     anchor, anchored_at, stride = nodes, tick, 2 * stride
-            nodes = np.unique(graph.successors[_edges_from(graph, nodes, shares)[0]])
+            nodes = np.unique(graph.successors[graph.edges_from(nodes, shares)[0]])
             self._budget.pause()
             if tick > self._quiet_from + 4 * MAX_VALUES:
                 raise self._budget.reached("max-states", f"found no period within {MAX_VALUES:,} values")
@@ -195,10 +156,11 @@ class _Waiting:
         graph = labelling.graph
         sets = [to_mask(edges) for edges in (labelling.fair, *map(labelling.witnessed, claims))]
         _, waiting = self._recurring_sets(graph, labelling.roots[0], count)
-        edges, share_sizes = _edges_from(graph, waiting, count)
+        edges, sizes = graph.edges_from(waiting, count)
+        share_sizes = np.repeat(sizes, sizes)
         layers = []
         for to_go in range(1, count):
-            counting, _ = _edges_from(graph, graph.successors[edges + to_go * share_sizes], 1)
+            counting, _ = graph.edges_from(graph.successors[edges + to_go * share_sizes], 1)
             layers.append(b"".join(np.packbits(one[counting]).tobytes() for one in sets))
             budget.pause()
         return layers
@@ -208,7 +170,7 @@ class _Waiting:
         instance, budget = self._instance, self._budget
         atoms = {atom: place for place, atom in enumerate(atoms_of(formula, *instance.assumptions))}
         others = {name: driver for name, driver in instance.drivers.items() if name != self._driven}
-        assembly = assemble(
+        assembly = admitted_assembly(
             instance.circuit, [others], {str(place): atom for atom, place in atoms.items()}, budget
         )
         inputs = dict(assembly.inputs)
@@ -230,11 +192,3 @@ def _windows(instance: Instance, driven: str) -> Counter[tuple[int, int]]:
     driver = instance.drivers[driven]
     assert isinstance(driver, At)
     return Counter(driver.windows)
-
-
-def _edges_from(graph: Graph, nodes: Array, shares: int) -> tuple[Array, Array]:
-    """The edges in the first of equal shares of each node's row, and for each the size of its share."""
-    starts = graph.first[nodes]
-    sizes = (graph.first[nodes + 1] - starts) // shares
-    edges = np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
-    return edges, np.repeat(sizes, sizes)

@@ -16,13 +16,13 @@ from mcheck.diagnostics import InternalError, SpecError
 from mcheck.engines.budget import Budget
 from mcheck.engines.table.building.stages import StagedEnumeration
 from mcheck.engines.table.building.table import Table
-from mcheck.engines.table.building.transitions import free_assembly
+from mcheck.engines.table.building.transitions import free_assembly, free_model
 from mcheck.engines.table.graphs.arrays import no_bits, to_bits
 from mcheck.engines.table.graphs.paths import certain_path
 from mcheck.model.circuit import Circuit
 from mcheck.model.conformance import Constraint, differing_outputs
 from mcheck.model.network import Model, Network, Part, Wire
-from mcheck.model.restriction import fires, restricted
+from mcheck.model.restriction import fires
 from mcheck.model.routing import routing_of
 from mcheck.model.scenario import Instance
 from mcheck.traces.stepping import Stepper
@@ -54,7 +54,7 @@ def distinguishing_runs(left: Instance, right: Instance, budget: Budget) -> tupl
     for instance in (left, right):
         refuse_jitter(instance.circuit, "compare")
     _check_interfaces(left.circuit, right.circuit)
-    models = [restricted(one.circuit, one.drivers) for one in (left, right)]
+    models = [free_model(one, budget) for one in (left, right)]
     found = _first_edge(_side_by_side(*models), _unequal_halves, budget)
     if found is None:
         return None
@@ -68,9 +68,13 @@ def distinguishing_runs(left: Instance, right: Instance, budget: Budget) -> tupl
     return first, second
 
 
-def outputs_follow_state(model: Model, budget: Budget) -> Constraint:
+def outputs_follow_state(instance: Instance, budget: Budget) -> Constraint:
     """Constraint 4. It takes a search only if some path leads from an input to an output within a tick."""
-    found = _first_edge(model, _unlike_their_rows, budget) if routing_of(model).instant_inputs else None
+    has_path = routing_of(instance.circuit.model).instant_inputs or instance.circuit.starts
+    model = free_model(instance, budget) if has_path else None
+    found = (
+        _first_edge(model, _unlike_their_rows, budget) if model and routing_of(model).instant_inputs else None
+    )
     if found is None:
         return Constraint(4)
     *before, last = found.inputs

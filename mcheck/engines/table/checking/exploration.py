@@ -8,11 +8,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.table.building.admission import admitted_assembly
 from mcheck.engines.table.building.minimisation import minimise
 from mcheck.engines.table.building.stages import StagedEnumeration
-from mcheck.engines.table.building.wiring import assemble
 from mcheck.engines.table.checking.observation import Observation
-from mcheck.engines.table.reach import largest_count, longest_timer
+from mcheck.engines.table.reach import largest_count
 from mcheck.logic.formula import Atom, Formula, atoms_of
 from mcheck.logic.look_ahead import looking_back, ticks_to_settle
 from mcheck.model.scenario import Instance
@@ -134,13 +134,10 @@ class _TableSeries:
         self, instances: Sequence[Instance], atoms: Sequence[Atom], reduce: bool, budget: Budget
     ) -> None:
         self._atoms, self._budget = {atom: place for place, atom in enumerate(atoms)}, budget
-        budget.begin("building")
         circuit, drivers = instances[0].circuit, [one.drivers for one in instances]
-        if budget.allowance is not None:
-            budget.require_allowance(max(longest_timer(circuit, one.values()) for one in drivers))
         observed = {str(place): atom for atom, place in self._atoms.items()}
         self._enumeration: StagedEnumeration | None = StagedEnumeration(
-            assemble(circuit, drivers, observed, budget), reduce, budget
+            admitted_assembly(circuit, drivers, observed, budget), reduce, budget
         )
         self._latest: Observation | None = None
         """The table at the end of the last stage."""

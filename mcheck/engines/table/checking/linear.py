@@ -11,14 +11,14 @@ from typing import Protocol
 
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.table.checking.alternatives import alternatives
-from mcheck.engines.table.checking.evidence import Evidence
+from mcheck.engines.table.checking.evidence import FoundRun
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.observation import Letters, Observation
 from mcheck.engines.table.checking.runs import AcceptedRuns, Witness, accepted_runs, never_moves_on
 from mcheck.engines.table.checking.sampling import sampled_runs
 from mcheck.engines.table.reach import largest_count
 from mcheck.logic.automata import RunAutomaton
-from mcheck.logic.formula import Formula
+from mcheck.logic.formula import TRUE, Formula
 from mcheck.logic.shifting import looking_forward
 
 _STATES_PER_TICK_OF_A_BOUND = 4
@@ -34,19 +34,22 @@ def satisfiable(exploration: Exploration, members: Sequence[int], claim: Formula
     return goal.found
 
 
-def satisfying_run(exploration: Exploration, member: int, claim: Formula) -> Evidence | None:
+def satisfying_run(exploration: Exploration, member: int, claim: Formula) -> FoundRun | None:
     """A shortest prefix that settles the claim, or else a lasso."""
-    found: list[tuple[Observation, Witness]] = []
+    best = None
     try:
         for way in _ways(exploration, claim):
-            _ClaimSearch(exploration, [member], way, goal := _FirstWitness()).run()
+            goal = _FirstWitness()
+            _ClaimSearch(exploration, [member], way, goal).run()
             if goal.found:
-                found = [min([*found, goal.found], key=lambda pair: _rank(pair[1]))]
+                observation, witness = goal.found
+                if best is None or _rank(witness) < _rank(best.witness):
+                    best = FoundRun(observation, member, witness, claim)
     except LimitReached as reached:
         # The hope of a shorter run is not worth the verdict.
-        if not found or reached.limit == "allowance":
+        if best is None or reached.limit == "allowance":
             raise
-    return Evidence(found[0][0], member, found[0][1], claim) if found else None
+    return best
 
 
 def _ways(exploration: Exploration, claim: Formula) -> list[Formula]:
@@ -112,7 +115,8 @@ class _ClaimSearch:
         if not is_sufficient:
             most_nodes = min(budget.tuning.nodes_per_unfinished_state * table.states, budget.max_states)
         roots = [table.roots[member] for member in self._members]
-        for runs in accepted_runs(table.graph, roots, letters, automaton, budget, most_nodes):
+        first_nodes = budget.tuning.first_easy_nodes if self._claim == TRUE else None
+        for runs in accepted_runs(table.graph, roots, letters, automaton, budget, most_nodes, first_nodes):
             if self._shifted and self._has_exploded(runs, self._shifted[1]):
                 # Remembering is the cheaper way while pulses are few, so it is given up only now.
                 budget.strategies["shifting into the future"] += 1
@@ -127,7 +131,7 @@ class _ClaimSearch:
     def _has_exploded(self, runs: AcceptedRuns, ticks: int) -> bool:
         """Whether the automaton has far more states than it takes to count so many ticks."""
         few = self._budget.tuning.few_automaton_states + _STATES_PER_TICK_OF_A_BOUND * ticks
-        return not runs.is_complete and self._automaton.size > few
+        return not runs.is_complete and self._automaton.size > few and runs.product.automaton_states() > few
 
     def _is_worth_sampling(self, observation: Observation, runs: AcceptedRuns) -> bool:
         """A search breadth first may never close a cycle, though nearly any simple run would."""

@@ -15,19 +15,18 @@ from typing import NamedTuple
 import numpy as np
 from bitarray import bitarray
 
-from mcheck.engines import contract
-from mcheck.engines.contract import Amount, Answer
+from mcheck.engines.contract import Amount, Answer, Evidence
 from mcheck.engines.table.checking.admitted import AdmittedRuns
-from mcheck.engines.table.checking.evidence import Evidence
+from mcheck.engines.table.checking.evidence import FoundRun
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.runs import Witness
 from mcheck.engines.table.graphs.arrays import Array, to_bits
 from mcheck.engines.table.graphs.distances import ENDLESS, distances_to
 from mcheck.engines.table.graphs.fixpoints import reaching
 from mcheck.engines.table.graphs.means import CycleMeans, inner_edges
-from mcheck.engines.table.graphs.paths import Path, certain_path, fair_lasso, shortest_path
+from mcheck.engines.table.graphs.paths import EdgePath, certain_path, fair_lasso, shortest_path
 from mcheck.logic.formula import Formula
-from mcheck.traces.trace import Measured, Trace
+from mcheck.traces.trace import Measured
 
 
 class _Extreme(NamedTuple):
@@ -35,7 +34,7 @@ class _Extreme(NamedTuple):
 
     amounts: list[Amount | None]
     """For each member. It is None for a delay that never starts."""
-    path: Path | None
+    path: EdgePath | None
     """A run that reaches it, if one was asked for and there is one."""
 
 
@@ -49,11 +48,11 @@ def measure_answers(
     else:
         least, greatest = _delays(runs, with_evidence)
 
-    def evidence(path: Path | None, amount: Amount) -> contract.Evidence | None:
+    def evidence(path: EdgePath | None, amount: Amount) -> Evidence | None:
         if path is None:
             return None
         witness, measured = Witness.along(runs.graph, runs.roots[0], path), Measured(operands, amount)
-        return Evidence(runs.observation, members[0], witness, None, measured=measured).scheduled(exploration)
+        return FoundRun(runs.observation, members[0], witness, None, measured=measured).scheduled(exploration)
 
     def answer(low: Amount | None, high: Amount | None) -> Answer:
         if low is None or high is None:
@@ -65,42 +64,6 @@ def measure_answers(
         return Answer(least=low, greatest=high, least_evidence=lowest, evidence=highest)
 
     return list(map(answer, least.amounts, greatest.amounts))
-
-
-class Extremes(NamedTuple):
-    min: Amount
-    max: Amount
-    min_trace: Trace | None
-    max_trace: Trace | None
-
-
-def measure(
-    exploration: Exploration, members: Sequence[int], operands: tuple[Formula, ...], with_traces: bool
-) -> list[Extremes | None]:
-    """The rate of one operand, or the delay between two, for each member. Traces need a single member."""
-    runs = AdmittedRuns(exploration, members, operands)
-    if len(operands) == 1:
-        least, greatest = (_rate(runs, is_greatest, with_traces) for is_greatest in (False, True))
-    else:
-        least, greatest = _delays(runs, with_traces)
-
-    def trace(path: Path | None, amount: Amount) -> Trace | None:
-        if path is None:
-            return None
-        witness, measured = Witness.along(runs.graph, runs.roots[0], path), Measured(operands, amount)
-        evidence = Evidence(runs.observation, members[0], witness, claim=None, measured=measured)
-        return evidence.trace(exploration, None)
-
-    found: list[Extremes | None] = []
-    for low, high in zip(least.amounts, greatest.amounts, strict=True):
-        if low is None or high is None:
-            found.append(None)
-        elif low == high:
-            shown = trace(greatest.path or least.path, low)
-            found.append(Extremes(low, high, shown, shown))
-        else:
-            found.append(Extremes(low, high, trace(least.path, low), trace(greatest.path, high)))
-    return found
 
 
 def _rate(runs: AdmittedRuns, is_greatest: bool, with_path: bool) -> _Extreme:
@@ -142,7 +105,7 @@ def _delays(runs: AdmittedRuns, with_paths: bool) -> tuple[_Extreme, _Extreme]:
     return extreme(shortest, fewest), extreme(longest, most)
 
 
-def _wait(runs: AdmittedRuns, distances: Array, ticks: int) -> Path:
+def _wait(runs: AdmittedRuns, distances: Array, ticks: int) -> EdgePath:
     """To the nearest start of such a wait, and then down the distances to its end."""
     graph, budget = runs.graph, runs.budget
     starts, ends = (edges & runs.live for edges in runs.holding)
@@ -152,10 +115,10 @@ def _wait(runs: AdmittedRuns, distances: Array, ticks: int) -> Path:
     before = np.repeat(distances, np.diff(graph.first))
     last = ends & to_bits(before == 1)
     descending = runs.live & ~ends & to_bits(before - 1 == distances[graph.successors])
-    return Path(stem + certain_path(graph, int(graph.successors[stem[-1]]), last, budget, descending))
+    return EdgePath(stem + certain_path(graph, int(graph.successors[stem[-1]]), last, budget, descending))
 
 
-def _endless_wait(runs: AdmittedRuns, starts: bitarray, waiting: bitarray) -> Path | None:
+def _endless_wait(runs: AdmittedRuns, starts: bitarray, waiting: bitarray) -> EdgePath | None:
     """None if every admitted run ends each wait, though some take longer than any bound."""
     graph, budget = runs.graph, runs.budget
     components, fair = runs.fair_within(waiting)
@@ -166,4 +129,4 @@ def _endless_wait(runs: AdmittedRuns, starts: bitarray, waiting: bitarray) -> Pa
         return None
     start = int(graph.successors[stem[-1]])
     rest = fair_lasso(graph, start, components, fair, runs.required, budget, through=waiting, within=waiting)
-    return Path(stem + rest.edges, len(stem) + (rest.loop or 0))
+    return EdgePath(stem + rest.edges, len(stem) + (rest.loop or 0))

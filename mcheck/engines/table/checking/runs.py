@@ -2,6 +2,7 @@
 
 The product is searched in stages. Whatever is accepted in a part of it is accepted in the whole, so a
 witness ends the search early, while its absence means nothing until the product is complete.
+A lasso needs a component that has an edge of each acceptance set (Lichtenstein and Pnueli, 1985).
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from mcheck.engines.table.graphs.arrays import Array, no_bits
 from mcheck.engines.table.graphs.cycles import fair_states, strong_components
 from mcheck.engines.table.graphs.fixpoints import reaching
 from mcheck.engines.table.graphs.graph import Graph
-from mcheck.engines.table.graphs.paths import Path, fair_lasso, shortest_path
+from mcheck.engines.table.graphs.paths import EdgePath, fair_lasso, shortest_path
 from mcheck.engines.table.graphs.product import Product
 from mcheck.logic.automata import RunAutomaton
 
@@ -31,7 +32,7 @@ class Witness(NamedTuple):
     loop: int | None
 
     @classmethod
-    def along(cls, graph: Graph, root: int, path: Path) -> Witness:
+    def along(cls, graph: Graph, root: int, path: EdgePath) -> Witness:
         """The graph is a table's own, or a product, which notes the place of each edge in the table's row."""
         if graph.notes is not None:
             return cls(graph.notes[path.edges, 0].tolist(), path.loop)
@@ -89,7 +90,7 @@ class AcceptedRuns:
             if settled != self._finished:
                 path = shortest_path(graph, root, graph.entering(settled & self.live, budget), budget)
             if path and (is_whole or len(path) == len(nearest) <= (horizon or len(path))):
-                return Witness.along(graph, root, Path(path))
+                return Witness.along(graph, root, EdgePath(path))
         if (is_whole or not self.automaton.claim_is_cosafe) and self.fair.any():
             lasso = fair_lasso(graph, root, self.components, self.fair, self._unmarked, budget)
             return Witness.along(graph, root, lasso)

@@ -162,7 +162,7 @@ class _Trial:
                 automaton,
                 self._budget,
                 most_nodes,
-                self._budget.tuning.first_vacuity_nodes,
+                self._budget.tuning.first_easy_nodes,
             ):
                 found, searched = runs.accepting_roots(), runs.graph.states * graph.row_cost
                 if runs.is_complete or (any(found) if stops_at_one else all(found)):

@@ -50,6 +50,12 @@ class Graph:
     def edges_of(self, state: int) -> range:
         return range(self.first[state], self.first[state + 1])
 
+    def edges_from(self, states: Array, shares: int = 1) -> tuple[Array, Array]:
+        """The edges in the first of equal shares of each state's row, and the size of each state's share."""
+        starts = self.first[states]
+        sizes = (self.first[states + 1] - starts) // shares
+        return np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum()), sizes
+
     def all_edges(self) -> bitarray:
         return ~no_bits(self.edges)
 

@@ -15,7 +15,7 @@ from mcheck.engines.table.graphs.graph import Graph
 from mcheck.kernels import paths as kernels
 
 
-class Path(NamedTuple):
+class EdgePath(NamedTuple):
     """Edges, and the index from which they repeat for ever, if they do."""
 
     edges: list[int]
@@ -29,22 +29,22 @@ def shortest_path(
     if not goal.any():
         return None
     places, queue, parents, offsets, costs = np.zeros((5, graph.states), np.uint32)
-    sweep = kernels.Sweep(places, queue, parents, offsets, costs, np.zeros(6, np.int64))
-    sweep.places[start], sweep.queue[0] = 1, start
-    sweep.tally[kernels.TAIL], sweep.tally[kernels.GOAL] = 1, -1
+    search = kernels.PathSearch(places, queue, parents, offsets, costs, np.zeros(6, np.int64))
+    search.places[start], search.queue[0] = 1, start
+    search.tally[kernels.TAIL], search.tally[kernels.GOAL] = 1, -1
     notes, stride = (
         (graph.successors, 0) if graph.notes is None else (graph.notes.ravel(), graph.notes.shape[1])
     )
     allowed = graph.all_edges() if through is None else through
     kernels.find_path.finish(
-        budget.pause, graph.rows, notes, stride, bytes_of(allowed), bytes_of(goal), sweep
+        budget.pause, graph.rows, notes, stride, bytes_of(allowed), bytes_of(goal), search
     )
-    if sweep.tally[kernels.GOAL] < 0:
+    if search.tally[kernels.GOAL] < 0:
         return None
-    edges, place = [int(sweep.tally[kernels.GOAL])], sweep.tally[kernels.GOAL_FROM]
+    edges, place = [int(search.tally[kernels.GOAL])], search.tally[kernels.GOAL_FROM]
     while place:
-        parent = sweep.parents[place]
-        edges.append(int(graph.first[sweep.queue[parent]]) + int(sweep.offsets[place]))
+        parent = search.parents[place]
+        edges.append(int(graph.first[search.queue[parent]]) + int(search.offsets[place]))
         place = parent
     return edges[::-1]
 
@@ -68,7 +68,7 @@ def fair_lasso(
     budget: Budget,
     through: bitarray | None = None,
     within: bitarray | None = None,
-) -> Path:
+) -> EdgePath:
     """A path to the nearest `fair` state, then a cycle in its component through each required set.
 
     The path keeps to the edges of `through`, and the cycle to those of `within`.
@@ -87,4 +87,4 @@ def fair_lasso(
             state = int(graph.successors[cycle[-1]])
     if state != anchor or not cycle:
         cycle += certain_path(graph, state, entering(graph.state_set([anchor]), within), budget, inside)
-    return Path(stem + cycle, len(stem))
+    return EdgePath(stem + cycle, len(stem))

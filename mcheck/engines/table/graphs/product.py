@@ -24,6 +24,7 @@ States are numbered from 0, which is the first, with no gaps."""
 _LONGEST_GUESS = 4096
 _TRUSTED_GUESS = 8
 _RECENT_LETTERS = 4
+_EDGES_LOOKED_AHEAD = 1 << 15
 
 
 class Product:
@@ -32,8 +33,8 @@ class Product:
     def __init__(
         self, base: Graph, roots: Sequence[int], letters: Array, moves: Moves, budget: Budget
     ) -> None:
-        self._reader = _Reader(base, letters, moves, budget)
-        self.search = BreadthFirstSearch(self._reader, np.array(roots, np.int64)[:, None], budget)
+        self._moves = _MoveTable(base, letters, moves, budget)
+        self.search = BreadthFirstSearch(self._moves, np.array(roots, np.int64)[:, None], budget)
 
     def run(self, most_nodes: int) -> bool:
         """Goes on until the product is complete, which it returns, or a level would pass so many nodes."""
@@ -47,6 +48,10 @@ class Product:
     def _nodes(self) -> Array:
         return self.search.states().view("<i8")
 
+    def automaton_states(self) -> int:
+        """How many of them occur in the nodes. Unlike the automaton's size, it never depends on timing."""
+        return int(np.count_nonzero(np.bincount(self._nodes() >> kernels.STATE_BITS)))
+
     def nodes_where(self, holds_of_state: Sequence[bool]) -> bitarray:
         """The nodes by a property of the automaton's states."""
         return to_bits(np.array(holds_of_state, np.bool_)[self._nodes() >> kernels.STATE_BITS])
@@ -54,11 +59,11 @@ class Product:
     def marked(self, graph: Graph, mark: int) -> bitarray:
         """The edges of `graph()` whose move has a mark."""
         assert graph.notes is not None
-        has_mark = np.array([marks >> mark & 1 for marks in self._reader.mark_numbers], np.bool_)
+        has_mark = np.array([marks >> mark & 1 for marks in self._moves.mark_numbers], np.bool_)
         return to_bits(has_mark[graph.notes[:, 1]])
 
 
-class _Reader:
+class _MoveTable:
     """The moves that the search has asked for so far."""
 
     kernel = kernels.pair
@@ -69,56 +74,81 @@ class _Reader:
         self.cost = 8 * base.row_cost
         self.mark_numbers: dict[int, int] = {}
         self._moves_of, self._budget = moves, budget
+        self._base, self._letters = base, letters
         self._used, self._states = 1, 1
+        self._new_starts: dict[int, int] = {}
+        self._new_moves = array("q")
+        self._stops = self._stopped_at_depth = 0
         self._guess_ends: dict[int, int] = {}
         self._recent_letters = deque[int](maxlen=_RECENT_LETTERS)
         letter_count = int(letters.max(initial=0)) + 1
         starts, listed = np.zeros(letter_count, np.int64), np.zeros(64, np.int64)
-        self.rules = kernels.Pairing(base.first, base.successors, letters, letter_count, starts, listed)
+        self.rules = kernels.ProductRules(base.first, base.successors, letters, letter_count, starts, listed)
 
-    def remove_obstacle(self, obstacle: int, detail: int) -> None:
+    def remove_obstacle(self, search: BreadthFirstSearch, detail: int) -> None:
         """Adds the move that the kernel lacks, and some that it is likely to ask for next.
 
-        While an automaton counts a long bound, each tick needs a new move. So the moves for further ticks
-        with the same letter are added too, twice as many each time that all of them were used. Once that
-        guess has proved right, so are those for the other recent letters, as a pulse may come at any tick.
+        A move's *place* is its state times the number of letters, plus its letter.
         """
-        rules = self.rules
-        if rules.move_starts[detail]:
+        if self._is_known(detail):
             return
-        state, letter = divmod(detail, rules.letter_count)
-        starts, listed = dict[int, int](), array("q")
-        length = self._guess_ends.pop(detail, 1)
+        self._stops = self._stops + 1 if search.depth == self._stopped_at_depth else 1
+        self._stopped_at_depth = search.depth
+        self._add_with_guesses(detail)
+        if self._stops >= self._budget.tuning.stops_in_a_level:
+            self._add_for(search.waiting(_EDGES_LOOKED_AHEAD // self._base.row_cost + 1).view("<i8"))
+        self._publish()
+
+    def _add_with_guesses(self, place: int) -> None:
+        """While an automaton counts a long bound, each tick needs a new move.
+
+        So the moves for further ticks with the same letter are added too, twice as many each time that all
+        of them were used. Once that guess has proved right, so are those for the other recent letters, as a
+        pulse may come at any tick.
+        """
+        letter_count, length = self.rules.letter_count, self._guess_ends.pop(place, 1)
+        letter = place % letter_count
         if letter not in self._recent_letters:
             self._recent_letters.append(letter)
         others = [one for one in self._recent_letters if one != letter and length >= _TRUSTED_GUESS]
-        known = self._move_starts.data
-
-        def is_known(place: int) -> bool:
-            return place in starts or (place < len(known) and known[place] != 0)
-
-        def add(state: int, letter: int) -> Sequence[tuple[int, int]]:
-            moves = self._moves_of(state, letter)
-            starts[state * rules.letter_count + letter] = self._used + len(listed)
-            listed.append(len(moves))
-            for target, marks in moves:
-                listed.extend((target, self.mark_numbers.setdefault(marks, len(self.mark_numbers))))
-                self._states = max(self._states, target + 1)
-            return moves
-
         for _ in range(length):
-            moves = add(state, letter)
+            moves = self._add(place)
             for other in others:
-                if not is_known(state * rules.letter_count + other):
-                    add(state, other)
-            if len(moves) != 1:
-                break
-            state = moves[0][0]
-            wanted = state * rules.letter_count + letter
-            if is_known(wanted):
-                break
-        else:
-            self._guess_ends[wanted] = min(2 * length, _LONGEST_GUESS)
+                if not self._is_known(place - letter + other):
+                    self._add(place - letter + other)
+            if len(moves) != 1 or self._is_known(place := moves[0][0] * letter_count + letter):
+                return
+        self._guess_ends[place] = min(2 * length, _LONGEST_GUESS)
+
+    def _add_for(self, nodes: Array) -> None:
+        """Adds all the moves that these nodes will ask for."""
+        self._budget.strategies["moves in bulk"] += 1
+        edges, sizes = self._base.edges_from(nodes & kernels.STATE_MASK)
+        places = (
+            np.repeat(nodes >> kernels.STATE_BITS, sizes) * self.rules.letter_count + self._letters[edges]
+        )
+        for place in np.unique(places[self._move_starts[places] == 0]).tolist():
+            if place not in self._new_starts:
+                self._add(place)
+                self._budget.pause()
+
+    def _is_known(self, place: int) -> bool:
+        known = self._move_starts
+        return place in self._new_starts or (place < len(known) and known[place] != 0)
+
+    def _add(self, place: int) -> Sequence[tuple[int, int]]:
+        moves, listed = self._moves_of(*divmod(place, self.rules.letter_count)), self._new_moves
+        self._new_starts[place] = self._used + len(listed)
+        listed.append(len(moves))
+        for target, marks in moves:
+            listed.extend((target, self.mark_numbers.setdefault(marks, len(self.mark_numbers))))
+            self._states = max(self._states, target + 1)
+        return moves
+
+    def _publish(self) -> None:
+        """Writes the new moves to the arrays that the kernel reads."""
+        rules, starts, listed = self.rules, self._new_starts, self._new_moves
+        self._new_starts, self._new_moves = {}, array("q")
         move_starts = self._padded(self._move_starts, self._states * rules.letter_count)
         all_moves = self._padded(np.asarray(rules.moves), self._used + len(listed))
         all_moves[self._used : self._used + len(listed)] = listed

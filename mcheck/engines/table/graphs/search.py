@@ -43,7 +43,7 @@ class Expander(Protocol):
     @property
     def rules(self) -> tuple[Any, ...]: ...
 
-    def remove_obstacle(self, obstacle: int, detail: int) -> None:
+    def remove_obstacle(self, search: BreadthFirstSearch, detail: int) -> None:
         """Supplies what the kernel stopped for, such as an automaton's move, or else raises."""
 
 
@@ -100,6 +100,11 @@ class BreadthFirstSearch:
     def states(self) -> Array:
         """The bytes of the states that have been reached."""
         return self._states[: self.reached * self._expander.state_size]
+
+    def waiting(self, most: int) -> Array:
+        """The bytes of the next states to be expanded, as far as the end of their level."""
+        size = self._expander.state_size
+        return self._states[self._expanded * size : min(self.reached, self._expanded + most) * size]
 
     def state_notes(self) -> Array:
         size = self._expander.state_note_size
@@ -228,7 +233,7 @@ class BreadthFirstSearch:
         if obstacle == kernels.FULL and not expanded:
             self._room, self._outgrown_room = max(self._room, 4 * batch.room), batch.room
         elif obstacle not in (0, kernels.FULL):
-            expander.remove_obstacle(obstacle, detail)
+            expander.remove_obstacle(self, detail)
         elif 4 * self._room < self.edge_count and 2 * self._room * self._words <= _BATCH_WORDS:
             self._room *= 2
 

@@ -1,0 +1,30 @@
+"""The one way into the table engine's assemblies, which first sees that they are within reach."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from mcheck.engines.budget import Budget
+from mcheck.engines.table.building.assembly import Assembly
+from mcheck.engines.table.building.wiring import assemble
+from mcheck.engines.table.reach import circuit_refusal, driver_refusal, largest_part_states, refuse
+from mcheck.logic.formula import Atom
+from mcheck.model.circuit import Circuit
+from mcheck.model.drivers import Driver
+from mcheck.model.network import leaf_count
+
+_BYTES_TO_WIRE_A_PART = 500
+
+
+def admitted_assembly(
+    circuit: Circuit, drivers: Sequence[Mapping[str, Driver]], observed: Mapping[str, Atom], budget: Budget
+) -> Assembly:
+    """As `assemble`, but raises LimitReached before it builds what the engine or the budget cannot hold."""
+    budget.begin("building")
+    refuse(circuit_refusal(circuit))
+    for one in drivers:
+        refuse(driver_refusal(one))
+        if budget.allowance is not None:
+            budget.require_allowance(largest_part_states(circuit, one.values()))
+    budget.reserve(_BYTES_TO_WIRE_A_PART * leaf_count(circuit.model))
+    return assemble(circuit, drivers, observed, budget)
