@@ -16,7 +16,7 @@ from mcheck.check.scenarios import run_scenario
 from mcheck.check.sweep.sweeper import Sweeper, SweepOptions
 from mcheck.check.window_edges import has_few_edges, with_edges
 from mcheck.diagnostics import Diagnostic, SpecError
-from mcheck.engines import choice
+from mcheck.engines import choice, memory
 from mcheck.engines.budget import Budget, Limits, Progress
 from mcheck.logic.stack import room_for_formulas
 from mcheck.model.loading import Program, load_file, load_text
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 SECONDS_OF_FREE_READING = 1.0
 """However tight the limits, an ordinary spec is read, so that its questions can be reported as unknown."""
+_BYTES_OF_FREE_READING = 16 << 20
 _STEPS_BETWEEN_LOOKS = 256
 
 
@@ -182,10 +183,12 @@ class Spec:
 def _reading_pause(limits: Limits | None) -> Callable[[], None]:
     """To be called often while a text is read. It raises LimitReached once the free reading is over."""
     budget, free_until = Budget(limits), time.process_time() + SECONDS_OF_FREE_READING
-    steps = itertools.count()
+    steps, free_memory = itertools.count(), memory.in_use() + _BYTES_OF_FREE_READING
 
     def pause() -> None:
-        if next(steps) % _STEPS_BETWEEN_LOOKS == 0 and time.process_time() > free_until:
+        if next(steps) % _STEPS_BETWEEN_LOOKS == 0 and (
+            time.process_time() > free_until or (budget.limits.max_memory and memory.in_use() > free_memory)
+        ):
             budget.begin("reading the spec")
 
     return pause

@@ -68,6 +68,15 @@ def _settings(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> 
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for a program to read.")
+format_option = click.option(
+    "--format",
+    "least_format",
+    type=click.IntRange(1, 2),
+    metavar="[1|2]",
+    default=1,
+    help="The JSON format: 2 lists pulses and intervals, not every tick and point. "
+    "A run or set too long for 1 gets 2 anyway.",
+)
 set_option = click.option(
     "--set",
     "settings",

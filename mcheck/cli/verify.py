@@ -47,6 +47,7 @@ Examples:
 @click.option("--explain", is_flag=True, help="Show a run on either side of each edge of a window.")
 @options.show_option
 @options.json_option
+@options.format_option
 @options.traces_option
 @options.html_option
 @click.option("--junit", type=options.PATH, metavar="FILE", help="Write the results as JUnit XML.")
@@ -70,6 +71,7 @@ def verify(
     explain: bool,
     patterns: tuple[str, ...],
     as_json: bool,
+    least_format: int,
     traces: Path | None,
     html: Path | None,
     junit: Path | None,
@@ -131,8 +133,9 @@ def verify(
         if as_json:
             from mcheck.output.json_report import report_document
 
-            console.show_json(({"interrupted": True} if interrupted else {}) | report_document(report))
-        _save(report, remarks, traces, junit)
+            document = report_document(report, least_format)
+            console.show_json(({"interrupted": True} if interrupted else {}) | document)
+        _save(report, remarks, traces, least_format, junit)
         if not interrupted:
             regions.save(report)
         if html:
@@ -181,11 +184,13 @@ def _nothing_to_verify(files: Sequence[Path]) -> tuple[str, str]:
     return f"nothing to verify: {where} scenario with a property", "add one such as `assert name: G !x`"
 
 
-def _save(report: Report, remarks: Sequence[str], traces: Path | None, junit: Path | None) -> None:
+def _save(
+    report: Report, remarks: Sequence[str], traces: Path | None, least_format: int, junit: Path | None
+) -> None:
     if traces:
         from mcheck.output.trace_files import named_traces, save_traces
 
-        save_traces(named_traces(report), traces)
+        save_traces(named_traces(report), traces, least_format)
     if junit:
         from mcheck.output.files import whole_file
         from mcheck.output.junit import junit_text

@@ -250,14 +250,5 @@ def window_axis(params: Mapping[str, Interval]) -> int:
     return max(axes, key=lambda axis: len(values[axis]))
 
 
-def runs_of(values: Iterable[int]) -> list[Interval]:
-    """Sorted values, as stretches of consecutive ones."""
-    runs: list[Interval] = []
-    for value in values:
-        low = runs.pop().low if runs and runs[-1].high == value - 1 else value
-        runs.append(Interval(low, value))
-    return runs
-
-
 def _as_point(member: int | Point) -> Point:
     return (member,) if isinstance(member, int) else member

@@ -80,7 +80,6 @@ def test_a_huge_range_is_answered_by_stretches():
     assert (len(transit.extremes_at), transit.extremes_at[HUGE, 3].max) == (2 * HUGE, 2)
 
 
-@pytest.mark.skip(reason="the JSON and the page still list every point")
 def test_every_output_takes_a_huge_range(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "huge.q").write_text(HUGE_SWEEP)

@@ -1,3 +1,4 @@
+import json
 import os
 import re
 from pathlib import Path
@@ -212,3 +213,10 @@ def test_a_sweep_past_the_limit_is_refused_before_any_scenario_runs(mcheck):
     ended = mcheck("verify", "line.q", "--engine", "table", "--set", "gap=1..10000001")
     assert (ended.code, ended.out) == (2, "")
     assert "line.q:12:10: error: this sweep has more points than the limit of 10,000,000" in ended.err
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_the_format_is_that_of_the_json_and_of_saved_traces(mcheck, number):
+    ended = mcheck("verify", "line.q", "--json", "--format", str(number), "--traces", "saved")
+    saved = json.loads(Path("saved/pulse.early.json").read_text())
+    assert (ended.json["format"], saved["format"]) == (number, number)
