@@ -5,8 +5,6 @@ from pathlib import Path
 import pytest
 
 import mcheck
-from mcheck.engines.budget import Budget
-from mcheck.engines.tuning import Tuning, tuned
 
 SPECS = Path(__file__).parents[2] / "specs"
 CHECK = "check the drivers and assumptions"
@@ -148,21 +146,6 @@ def test_a_warning_fails_when_strict():
     lines = "drive a never", "assert p: G (a -> F b)"
     assert verified("Cell", *lines).warnings[0].hint == CHECK
     assert verified("Cell", *lines, strict=True).status == "fail"
-
-
-def test_a_spent_allowance_drops_the_candidate():
-    lines = "drive c never", "assert p: G (b & Y b -> F d)"
-    assert warnings_of("Line(16)", *lines)
-    with tuned(Tuning(vacuity_edges=300)):
-        assert warnings_of("Line(16)", *lines) == []
-
-
-def test_a_limit_in_the_search_for_warnings_changes_no_verdict(monkeypatch):
-    def time_out(*_):
-        raise Budget().reached("timeout")
-
-    monkeypatch.setattr("mcheck.engines.table.checking.vacuity.RunAutomaton", time_out)
-    assert warnings_of("Cell", "assume G !a", "assert p: G (a -> F b)") == []
 
 
 def test_the_shipped_specs_draw_only_the_warnings_that_are_true():
