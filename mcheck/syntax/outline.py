@@ -12,7 +12,7 @@ from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
 _PUNCTUATION = re.compile(r'\n[ \n]*|;[ ;]*|[{}()\[\]]|"[^"\n]*"?')
 _BLANKS = re.compile(r"[ \n]*")
 _GRID = re.compile(r"grid[ \n]*\{")
-_WHERE = re.compile(r'where *"')
+_GRID_CLAUSE = re.compile(r'where *"|(?:rows|columns) +[\w(]')
 _DEFINITION = re.compile(r"(?:machine|network|scenario) +\w")
 _KEYWORD = re.compile(r"\w*")
 _AFTER_OPERAND = r"""(?:^|[\w'"](?<!\bis) ++|[)\]}] *+)"""
@@ -99,7 +99,7 @@ class _Outliner:
             self.brackets
             or line.endswith(_DANGLING_SYMBOLS)
             or (words and re.search(words, line[-200:]))
-            or _WHERE.match(self.text, following)
+            or _GRID_CLAUSE.match(self.text, following)
         )
         return bool(dangles) and not _SURE_START.match(self.text, following)
 

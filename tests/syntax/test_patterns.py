@@ -58,7 +58,7 @@ def test_every_format_gives_the_same_cells(text, save):
 
 @pytest.mark.parametrize("text", FORMATS.values(), ids=FORMATS)
 def test_a_rectangle_keeps_the_numbers_of_the_whole(text, tmp_path):
-    network = load(tmp_path, text, f"columns 2..inf rows 1 {WHERE}").instance("N").circuit.model
+    network = load(tmp_path, text, f"\ncolumns 2..inf\nrows 1\n{WHERE}").instance("N").circuit.model
     assert [part.name for part in network.parts] == ["grid[1, 2]", "grid[1, 3]"]
     assert network.joins == (("grid[1, 2]", "e", "grid[1, 3]", "w"),)
 
@@ -161,6 +161,7 @@ STRIPES = "[M2]\n1 3 3 0 0\n" + "".join(f"{level + 1}{f' {level}' * 4}\n" for le
         ("#MCell\n#L C?", "2:5: `?` has no meaning in an MCell pattern"),
         ("[M2]\n2 0 0 0 1", "2:1: no earlier line defines square 1 with level 1"),
         ("[M2]\n1 0 0 0 3\n1 3 0 0 0", "3:1: the last square does not hold the others"),
+        ("#C A wire\n", "1:1: this file holds no pattern"),
         ("C\tC", "1:2: a tab has no fixed width in a drawing"),
     ],
     ids=lambda value: value if isinstance(value, str) and ": " in value else "",

@@ -19,6 +19,8 @@ def read_drawing(source: Source, request: Request) -> Pattern:
     skipped = "|".join([*comments, r"[^\S\n]*"])
     preamble = re.match(rf"(?:(?:{skipped})\n)*+", source.text)
     start = preamble.end() if preamble else 0
+    if not _RUN.search(source.text, start):
+        raise SpecError.at(Span(source, 0, 0), "this file holds no pattern", "it may be cut short")
     if tab := re.compile(r"\t(?<!\t\t)[\t ]*+\S").search(source.text, start):
         span = Span(source, tab.start(), tab.start() + 1)
         raise SpecError.at(span, "a tab has no fixed width in a drawing", "replace it with spaces")
