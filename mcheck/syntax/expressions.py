@@ -93,21 +93,25 @@ def _path(*segments: tree.Segment) -> tree.Path:
     return tree.Path(between(segments[0].span, segments[-1].span), segments)
 
 
-def _operator(is_prefix: bool, excerpt: Excerpt, start: int, end: int) -> tree.Operator:
+def _operator(is_prefix: bool, excerpt: Excerpt, start: int, end: int) -> tree.OperatorToken:
     written = excerpt[start:end]
-    return tree.Operator(excerpt.span(start, end), _SYMBOLS.get(written, written), is_prefix)
+    return tree.OperatorToken(excerpt.span(start, end), _SYMBOLS.get(written, written), is_prefix)
 
 
 def _operators(pattern: str, *, is_prefix: bool) -> Lexeme:
     return Lexeme(pattern, "an operator", partial(_operator, is_prefix))
 
 
-def _with_bound(operator: tree.Operator, *bound: tree.Expression | tree.Operator) -> tree.Operator:
+def _with_bound(
+    operator: tree.OperatorToken, *bound: tree.Expression | tree.OperatorToken
+) -> tree.OperatorToken:
     return operator._replace(bound=fold(*bound)) if bound else operator
 
 
 def _bounded(operators: Lexeme) -> pp.ParserElement:
-    dots = Lexeme("[,:]", "`..`", lambda excerpt, *place: tree.Operator(excerpt.span(*place), "..", False))
+    dots = Lexeme(
+        "[,:]", "`..`", lambda excerpt, *place: tree.OperatorToken(excerpt.span(*place), "..", False)
+    )
     return node(operators + pp.Opt(skip("[") - value + pp.Opt(dots - value) + skip("]")), _with_bound)
 
 

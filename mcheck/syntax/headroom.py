@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import gc
-import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from mcheck import limits
+from mcheck.recursion import more_frames
 
 _FRAMES_A_LEVEL = 150
 _NEVER = 2**30
@@ -21,14 +21,12 @@ def headroom() -> Iterator[None]:
 
     Reading makes millions of objects that stay, and going over them again and again would double its time.
     Yet it cannot do without the collector, as pyparsing leaves a cycle behind for each alternative that
-    fails. Both settings belong to the whole process, hence the lock.
+    fails. The collector belongs to the whole process, hence the lock.
     """
-    with _lock:
-        depth, thresholds = sys.getrecursionlimit(), gc.get_threshold()
-        sys.setrecursionlimit(depth + _FRAMES_A_LEVEL * limits.NESTING)
+    with _lock, more_frames(_FRAMES_A_LEVEL * limits.NESTING):
+        thresholds = gc.get_threshold()
         gc.set_threshold(thresholds[0], _NEVER, _NEVER)
         try:
             yield
         finally:
-            sys.setrecursionlimit(depth)
             gc.set_threshold(*thresholds)

@@ -35,30 +35,30 @@ _SURE_START = re.compile(
 
 
 @dataclass(slots=True)
-class Piece:
+class Chunk:
     """A statement, or the head of a block."""
 
     start: int
     end: int
     fault: Diagnostic | None = None
-    body: list[Piece] | None = None
+    body: list[Chunk] | None = None
 
 
 def outline(
     source: Source, skeleton: str, errors: list[Diagnostic], pause: Callable[[], None]
-) -> list[Piece]:
+) -> list[Chunk]:
     return _Outliner(source, skeleton, errors).run(pause)
 
 
 class _Outliner:
     def __init__(self, source: Source, skeleton: str, errors: list[Diagnostic]) -> None:
         self.source, self.text, self.errors = source, skeleton, errors
-        self.blocks: list[tuple[int, list[Piece]]] = [(0, [])]
+        self.blocks: list[tuple[int, list[Chunk]]] = [(0, [])]
         self.brackets: list[int] = []
         self.fault: Diagnostic | None = None
         self.start = self._after_blanks(0)
 
-    def run(self, pause: Callable[[], None]) -> list[Piece]:
+    def run(self, pause: Callable[[], None]) -> list[Chunk]:
         text, brackets, line_start = self.text, self.brackets, 0
         for found in _PUNCTUATION.finditer(text):
             pause()
@@ -115,17 +115,17 @@ class _Outliner:
             if self.blocks[1:] and _DEFINITION.match(self.text, self.start):
                 self._abandon_blocks()
             end = self.start + len(self.text[self.start : place].rstrip())
-            self.blocks[-1][1].append(Piece(self.start, end, self.fault))
+            self.blocks[-1][1].append(Chunk(self.start, end, self.fault))
         self.brackets.clear()
         self.fault = None
         self.start = self._after_blanks(place + 1)
 
     def _open_block(self, place: int) -> None:
         self._finish(place)
-        pieces = self.blocks[-1][1]
-        body: list[Piece] = []
-        if pieces and pieces[-1].body is None:
-            pieces[-1].body = body
+        chunks = self.blocks[-1][1]
+        body: list[Chunk] = []
+        if chunks and chunks[-1].body is None:
+            chunks[-1].body = body
         else:
             self.errors.append(Diagnostic("this `{` belongs to no statement", self._at(place)))
         self.blocks.append((place, body))

@@ -14,7 +14,7 @@ from mcheck.syntax import expressions, mistakes, slips, tree
 from mcheck.syntax.foreign.files import foreign_file
 from mcheck.syntax.foreign.hints import FORMULA_KEYWORDS, foreign_formula
 from mcheck.syntax.headroom import headroom
-from mcheck.syntax.outline import Piece, outline
+from mcheck.syntax.outline import Chunk, outline
 from mcheck.syntax.shapes import Shapes
 from mcheck.syntax.statements import KEYWORDS, form_of, whole
 from mcheck.syntax.text import skeleton_of
@@ -38,7 +38,7 @@ def _go_on() -> None:
 def parse_file(source: Source, pause: Callable[[], None] = _go_on) -> Parsed:
     """Raises SpecError only where the text as a whole is beyond reading."""
     with headroom():
-        reader = _Reader(source, pause)
+        reader = _FileParser(source, pause)
         try:
             statements = reader.block(outline(source, reader.skeleton, reader.errors, pause), "file")
         except SpecError as error:
@@ -94,9 +94,9 @@ def _parse_alone(source: Source, grammar: pp.ParserElement) -> Any:
     skeleton = skeleton_of(source.text).rstrip()
     with headroom():
         # The outline refuses deep nesting before the grammar can descend into it.
-        for piece in outline(source, skeleton.replace("\n", " "), [], _go_on):
-            if piece.fault:
-                raise SpecError([piece.fault])
+        for chunk in outline(source, skeleton.replace("\n", " "), [], _go_on):
+            if chunk.fault:
+                raise SpecError([chunk.fault])
         return _match(whole(grammar), Excerpt.of(Span(source, 0, len(skeleton)), skeleton, _go_on), "")[0]
 
 
@@ -112,7 +112,7 @@ def _match(grammar: pp.ParserElement, excerpt: Excerpt, keyword: str) -> list[An
         raise SpecError([mistakes.unexpected(excerpt, error.loc, expected, keyword)]) from None
 
 
-class _Reader:
+class _FileParser:
     def __init__(self, source: Source, pause: Callable[[], None]) -> None:
         self.source, self.pause = source, pause
         self.skeleton = skeleton_of(source.text)
@@ -120,22 +120,22 @@ class _Reader:
         self.delays: list[Diagnostic] = []
         self.shapes = Shapes()
 
-    def block(self, pieces: list[Piece], kind: str) -> tuple[tree.Statement, ...]:
+    def block(self, chunks: list[Chunk], kind: str) -> tuple[tree.Statement, ...]:
         statements = []
-        for piece in pieces:
+        for chunk in chunks:
             self.pause()
-            span = Span(self.source, piece.start, piece.end)
+            span = Span(self.source, chunk.start, chunk.end)
             excerpt = Excerpt.of(span, self.skeleton, self.pause)
             keyword = _keyword_of(excerpt, kind)
             body = None
-            if piece.body is not None and keyword in ("machine", "network", "scenario", "for"):
-                body = self.block(piece.body, kind if keyword == "for" else keyword)
+            if chunk.body is not None and keyword in ("machine", "network", "scenario", "for"):
+                body = self.block(chunk.body, kind if keyword == "for" else keyword)
             try:
-                if piece.fault:
-                    raise SpecError([piece.fault])
+                if chunk.fault:
+                    raise SpecError([chunk.fault])
                 if keyword is None:
                     raise SpecError([mistakes.misplaced(excerpt, kind)])
-                statements.append(self._statement(piece, span, excerpt, keyword, body))
+                statements.append(self._statement(chunk, span, excerpt, keyword, body))
                 if keyword in FORMULA_KEYWORDS:
                     self._look_for_delay(excerpt, span, keyword)
             except SpecError as error:
@@ -143,8 +143,8 @@ class _Reader:
                 self.errors.extend([foreign] if foreign else error.errors)
                 if len(self.errors) > limits.ERRORS:
                     raise SpecError(self.errors) from None
-                if piece.body and kind != "file":
-                    span = Span(self.source, piece.start, piece.body[-1].end)
+                if chunk.body and kind != "file":
+                    span = Span(self.source, chunk.start, chunk.body[-1].end)
                 statements.append(tree.Broken(span, keyword or ""))
         return tuple(statements)
 
@@ -160,7 +160,7 @@ class _Reader:
 
     def _statement(
         self,
-        piece: Piece,
+        chunk: Chunk,
         span: Span,
         excerpt: Excerpt,
         keyword: str,
@@ -168,12 +168,12 @@ class _Reader:
     ) -> tree.Statement:
         form = form_of(keyword)
         tokens = self.shapes.tokens(excerpt, keyword, lambda: _match(form.grammar, excerpt, keyword))
-        end = Span(self.source, piece.end, piece.end)
+        end = Span(self.source, chunk.end, chunk.end)
         if form.has_block:
             if body is None:
                 raise SpecError.at(end, f"this `{keyword}` has no block", "add `{ … }`")
             return form.build(span, *tokens, body)
-        if piece.body is not None:
+        if chunk.body is not None:
             hint = "its `on` lines follow it without braces" if keyword == "state" else "remove the braces"
             raise SpecError.at(end, "this statement takes no block", hint)
         return form.build(span, *tokens)

@@ -39,14 +39,16 @@ def decode_pattern(data: bytes, name: str) -> Source:
     if data.startswith(_ZIP_SIGNATURE):
         message = "this is a zip archive"
         raise SpecError.at(_start_of(name), message, "unpack it, and name the pattern that it holds")
-    return _decode(_gunzipped(data, name) if data.startswith(_GZIP_SIGNATURE) else data, name)[0]
+    if data.startswith(_GZIP_SIGNATURE) and len(data) <= limits.FILE_BYTES:
+        data = _gunzipped(data, name)
+    _check_size(len(data), name, "save the part that you need, or save it from Golly as a macrocell")
+    return _decode(data, name)[0]
 
 
 def _gunzipped(data: bytes, name: str) -> bytes:
     import gzip  # Few specs need it.
     import zlib
 
-    _check_size(len(data), name)
     try:
         with gzip.open(io.BytesIO(data)) as file:
             return file.read(limits.FILE_BYTES + 1)
@@ -126,10 +128,10 @@ def _with_plain_line_ends(text: str) -> str:
     return text
 
 
-def _check_size(size: int, name: str) -> None:
+def _check_size(size: int, name: str, hint: str | None = None) -> None:
     if size > limits.FILE_BYTES:
         raise SpecError.at(
             _start_of(name),
             f"the file is larger than the limit of {limits.FILE_BYTES // 10**6} MB",
-            "use `for` or `grid` for what repeats, or split it with `import`",
+            hint or "use `for` or `grid` for what repeats, or split it with `import`",
         )

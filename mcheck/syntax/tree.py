@@ -77,7 +77,7 @@ class Parenthesised(NamedTuple):
     inner: Expression
 
 
-class Operator(NamedTuple):
+class OperatorToken(NamedTuple):
     """An operator by its usual symbol, however it was spelled."""
 
     span: Span
@@ -88,7 +88,7 @@ class Operator(NamedTuple):
 
 class Prefixed(NamedTuple):
     span: Span
-    operator: Operator
+    operator: OperatorToken
     operand: Expression
 
 
@@ -96,7 +96,7 @@ class Chain(NamedTuple):
     """Operands with operators of one precedence between them. However long, it is not nesting."""
 
     span: Span
-    operators: tuple[Operator, ...]
+    operators: tuple[OperatorToken, ...]
     operands: tuple[Expression, ...]
 
 

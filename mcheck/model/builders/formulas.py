@@ -240,7 +240,7 @@ class Formulas:
         return self._temporal(operator, [self._resolve(one, scope) for one in operands], scope, call.span)
 
     def _temporal(
-        self, operator: tree.Operator, operands: list[Resolved], scope: Scope, span: Span
+        self, operator: tree.OperatorToken, operands: list[Resolved], scope: Scope, span: Span
     ) -> Resolved:
         kind = Operator(operator.symbol[-1])
         if kind.is_past:
@@ -252,9 +252,7 @@ class Formulas:
             )
             return whole._replace(branching=operator.span, unquantified=None)
         whole = self._joined(path, operands, span)
-        return whole._replace(
-            future=None if kind.is_past else operator.span, unquantified=span
-        )
+        return whole._replace(future=None if kind.is_past else operator.span, unquantified=span)
 
     def _connected(
         self, symbol: str, operands: list[Resolved], span: Span, is_over: bool = False
@@ -293,7 +291,7 @@ def find_let(name: str, span: Span, lets: Mapping[str, tree.Binding], scope: Sco
 def check_bounds(let: tree.Binding, scope: Scope) -> None:
     """A `let` means nothing until it is used, but a bound with no name in it is wrong anywhere."""
     for node in tree.nodes_in(let.value):
-        if isinstance(node, tree.Operator) and node.bound and not any(tree.mentions(node.bound)):
+        if isinstance(node, tree.OperatorToken) and node.bound and not any(tree.mentions(node.bound)):
             try:
                 _bound(node, scope)
             except SpecError as error:
@@ -309,7 +307,7 @@ def _count_in(expression: tree.Expression) -> tuple[tree.Call, tree.Expression |
     return (inner, divisor) if isinstance(inner, tree.Call) and inner.function == "count" else None
 
 
-def _bound(operator: tree.Operator, scope: Scope) -> Interval:
+def _bound(operator: tree.OperatorToken, scope: Scope) -> Interval:
     kind = Operator(operator.symbol[-1])
     if operator.bound is None:
         return kind.default_bound

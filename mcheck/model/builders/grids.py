@@ -16,9 +16,9 @@ from mcheck.model.builders.values import Scope, evaluate, name_of, show
 from mcheck.model.machine import Machine
 from mcheck.model.network import Join, Model, Part, leaf_count
 from mcheck.syntax import tree
-from mcheck.syntax.patterns.boards import Board
+from mcheck.syntax.patterns.boards import BoundedGrid
 from mcheck.syntax.patterns.formats import read_pattern, read_rows
-from mcheck.syntax.patterns.pattern import Pattern, Rectangle, Request, Run, too_many_cells
+from mcheck.syntax.patterns.pattern import CellPattern, CellRun, Rectangle, Request, too_many_cells
 from mcheck.wording import character_name, shortened
 
 _FACING = (("e", "w", 0, 1), ("se", "nw", 1, 1), ("s", "n", 1, 0), ("sw", "ne", 1, -1))
@@ -29,7 +29,7 @@ _PORTS = {
 }
 
 
-class Layout(NamedTuple):
+class GridLayout(NamedTuple):
     parts: list[Part]
     joins: list[Join]
     starts: dict[str, str]
@@ -41,7 +41,9 @@ class _Meaning(NamedTuple):
     start: str | None
 
 
-def lay_out(grid: tree.Grid, scope: Scope, build: Callable[[tree.ModelExpression, Scope], Model]) -> Layout:
+def lay_out(
+    grid: tree.Grid, scope: Scope, build: Callable[[tree.ModelExpression, Scope], Model]
+) -> GridLayout:
     problems = scope.module.problems
     failures = problems.failures
     pattern = _pattern(grid, scope)
@@ -53,7 +55,7 @@ def lay_out(grid: tree.Grid, scope: Scope, build: Callable[[tree.ModelExpression
         problems.warn(place.span, "this grid has no cells")
     _warn_of_other_rule(pattern.rule, meanings.values(), problems)
 
-    layout, counts = Layout([], [], {}, {}), Counter[str]()
+    layout, counts = GridLayout([], [], {}, {}), Counter[str]()
     for run in runs:
         counts[run.state] += run.length
     for _, row, first_column, length, state in runs:
@@ -71,7 +73,7 @@ def lay_out(grid: tree.Grid, scope: Scope, build: Callable[[tree.ModelExpression
     return layout
 
 
-def _pattern(grid: tree.Grid, scope: Scope) -> Pattern:
+def _pattern(grid: tree.Grid, scope: Scope) -> CellPattern:
     problems = scope.module.problems
     request = Request(
         frozenset("".join(clause.characters.text for clause in grid.clauses)),
@@ -97,7 +99,7 @@ def _extent(expression: tree.Expression | None, scope: Scope) -> tuple[int, floa
 
 
 def _meanings(
-    grid: tree.Grid, pattern: Pattern, scope: Scope, build: Callable[[tree.ModelExpression, Scope], Model]
+    grid: tree.Grid, pattern: CellPattern, scope: Scope, build: Callable[[tree.ModelExpression, Scope], Model]
 ) -> dict[str, _Meaning | None]:
     """What each character stands for. None is a character whose clause has an error."""
     problems = scope.module.problems
@@ -129,7 +131,9 @@ def _meanings(
     return meanings
 
 
-def _checked_runs(pattern: Pattern, meanings: dict[str, _Meaning | None], problems: Problems) -> list[Run]:
+def _checked_runs(
+    pattern: CellPattern, meanings: dict[str, _Meaning | None], problems: Problems
+) -> list[CellRun]:
     """Reports each state that has no meaning, and stops at the limit on parts before any is made."""
     runs, total = [], 0
     for run in pattern.runs:
@@ -166,7 +170,7 @@ def _warn_of_other_rule(
             )
 
 
-def _joins(parts: list[Part], board: Board | None, problems: Problems) -> Iterator[Join]:
+def _joins(parts: list[Part], board: BoundedGrid | None, problems: Problems) -> Iterator[Join]:
     places = {part.position: (part.name, part.model.port_named) for part in parts if part.position}
     for (row, column), (name, ports) in places.items():
         problems.pause()
@@ -180,7 +184,10 @@ def _joins(parts: list[Part], board: Board | None, problems: Problems) -> Iterat
 
 
 def _joins_across_edges(
-    row: int, column: int, places: Mapping[tuple[int, int], tuple[str, Mapping[str, object]]], board: Board
+    row: int,
+    column: int,
+    places: Mapping[tuple[int, int], tuple[str, Mapping[str, object]]],
+    board: BoundedGrid,
 ) -> Iterator[Join]:
     name, ports = places[row, column]
     for step, port in _PORTS.items():

@@ -25,7 +25,7 @@ _Written = TypeVar("_Written", bound=tree.Path | tree.ModelExpression)
 _Found = TypeVar("_Found")
 
 
-class _Link(NamedTuple):
+class _ChainItem(NamedTuple):
     """An item in a chain of joins: a port, or a part with the ports by which it is entered and left."""
 
     part: str
@@ -169,7 +169,7 @@ class NetworkBuilder:
         return found
 
     def _add_joins(self, statement: tree.Joins, scope: Scope) -> None:
-        def links(place: int, written: tree.Path | tree.ModelExpression) -> list[_Link]:
+        def links(place: int, written: tree.Path | tree.ModelExpression) -> list[_ChainItem]:
             return self._links(written, scope, is_end=place in (0, len(statement.links) - 1))
 
         chain = [link for found in self._resolve_all(statement.links, links, scope) for link in found]
@@ -179,7 +179,9 @@ class NetworkBuilder:
             self._occupy(after.part, after.entry, after.span)
             self.joins.append(Join(before.part, before.exit, after.part, after.entry))
 
-    def _links(self, written: tree.Path | tree.ModelExpression, scope: Scope, is_end: bool) -> list[_Link]:
+    def _links(
+        self, written: tree.Path | tree.ModelExpression, scope: Scope, is_end: bool
+    ) -> list[_ChainItem]:
         if isinstance(written, tree.Path):
             name = written.bare_name
             is_model = name and name not in self.part_spans and scope.module.find("model", name, written.span)
@@ -196,7 +198,7 @@ class NetworkBuilder:
         self.parts[unused] = Part(unused, model)
         return [_through(self.parts[unused], str(model), written.span, is_end)]
 
-    def _link(self, path: Sequence[Name], span: Span, is_end: bool) -> _Link:
+    def _link(self, path: Sequence[Name], span: Span, is_end: bool) -> _ChainItem:
         text = path[-1].text
         if len(path) == 1 and text not in self.interface.ports:
             if text in self.interface.inputs or text in self.interface.outputs:
@@ -219,7 +221,7 @@ class NetworkBuilder:
         if not is_end:
             message = f"`{_shown(part, text)}` is a port, and a port is joined at most once"
             raise SpecError.at(span, message, "only a part with two ports can stand within a chain")
-        return _Link(part, text, text, span)
+        return _ChainItem(part, text, text, span)
 
     @cached_property
     def _ports_joined_by_grid(self) -> set[Pin]:
@@ -311,10 +313,10 @@ class NetworkBuilder:
         return part
 
 
-def _through(part: Part, shown: str, span: Span, is_end: bool) -> _Link:
+def _through(part: Part, shown: str, span: Span, is_end: bool) -> _ChainItem:
     ports = [port.name for port in part.model.ports]
     if len(ports) == 2 or (len(ports) == 1 and is_end):
-        return _Link(part.name, ports[0], ports[-1], span)
+        return _ChainItem(part.name, ports[0], ports[-1], span)
     count = {0: "no ports", 1: "one port"}.get(len(ports), f"{len(ports)} ports")
     hint = f"give it a name, and join its {listing(ports, 'or')}" if ports else "wire its events with `->`"
     if ports and shown == part.name:

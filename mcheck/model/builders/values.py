@@ -256,7 +256,7 @@ def _finite(value: Value, span: Span) -> range:
     return range(value.low, value.high + 1)
 
 
-def _apply(sign: tree.Operator, left: int | float, right: int | float) -> int | float:
+def _apply(sign: tree.OperatorToken, left: int | float, right: int | float) -> int | float:
     symbol = sign.symbol
     if symbol in "/%" and right == 0:
         raise SpecError.at(sign.span, "this divides by zero")

@@ -9,7 +9,7 @@ from mcheck.diagnostics import Diagnostic, Source, Span
 from mcheck.syntax.foreign import notations
 from mcheck.syntax.foreign.notations import GROUPINGS, MTL, OWN_GROUPING, SVA, UPPAAL, Grouping
 from mcheck.syntax.foreign.scanning import Scan, Token, scan
-from mcheck.syntax.foreign.translation import NoTranslationError, Term, applied, can_group, translate
+from mcheck.syntax.foreign.translation import NoTranslationError, Translation, applied, can_group, translate
 from mcheck.wording import shortened
 
 FORMULA_KEYWORDS = ("assert", "cover", "find", "assume", "let")
@@ -140,7 +140,7 @@ def _as_in_systemverilog(tokens: Sequence[Token], keyword: str) -> list[Token]:
     return [token._replace(template="{p} W {q}") if token.span.text == "until" else token for token in tokens]
 
 
-def _from_every_tick(term: Term, keyword: str) -> Term:
+def _from_every_tick(term: Translation, keyword: str) -> Translation:
     letter = "F" if keyword == "cover" else "G"
     has_it = term.text.startswith(f"{letter} ") and not term.operator
     return term if has_it else applied(letter + " {p}", term)

@@ -18,28 +18,28 @@ class NoTranslationError(Exception):
     """No formula is sure to mean the same. The message is advice."""
 
 
-class Term(NamedTuple):
+class Translation(NamedTuple):
     text: str
     operator: str = ""
     """The template of its outermost infix operator. Empty if it needs no brackets anywhere."""
     is_instant: bool = True
     """Whether it looks at no later tick."""
-    steps: tuple[tuple[str, Term], ...] = ()
+    steps: tuple[tuple[str, Translation], ...] = ()
     """In a SystemVerilog sequence, each condition, after the delay since the one before."""
 
 
-_TRUE = Term("true")
+_TRUE = Translation("true")
 
 
-def translate(tokens: Sequence[Token], grouping: Grouping) -> Term:
+def translate(tokens: Sequence[Token], grouping: Grouping) -> Translation:
     return _Translator(tokens, grouping).whole()
 
 
-def applied(template: str, first: Term, second: Term = _TRUE, bound: str = "") -> Term:
+def applied(template: str, first: Translation, second: Translation = _TRUE, bound: str = "") -> Translation:
     """Brackets are left out only where no tool would need them."""
     operator = template if template.startswith(("{p} ", "{q} ")) else ""
 
-    def operand(term: Term, name: str) -> str:
+    def operand(term: Translation, name: str) -> str:
         is_chain = term.operator == template and template in (_AND, _OR)
         is_side = term.operator in (_AND, _OR) and re.search(rf"{name} ->| -> {name}", template)
         return f"({term.text})" if term.operator and not is_chain and not is_side else term.text
@@ -47,7 +47,9 @@ def applied(template: str, first: Term, second: Term = _TRUE, bound: str = "") -
     if template == "{p}":
         return first
     text = template.format(p=operand(first, "{p}"), q=operand(second, "{q}"), b=bound)
-    return Term(text, operator, first.is_instant and second.is_instant and not _LOOKS_AHEAD.search(template))
+    return Translation(
+        text, operator, first.is_instant and second.is_instant and not _LOOKS_AHEAD.search(template)
+    )
 
 
 class _Translator:
@@ -56,7 +58,7 @@ class _Translator:
         self.levels = {role: level for level, roles in enumerate(grouping) for role in roles.split()}
         self.in_path = False
 
-    def whole(self) -> Term:
+    def whole(self) -> Translation:
         if self.pending[-1].position == "head":
             return applied(self.pending.pop().template, self._climb(0))
         return self._climb(0)
@@ -68,7 +70,7 @@ class _Translator:
             return self.levels.get(token.role, _TIGHTEST)
         return self.levels[token.role] + 1
 
-    def _climb(self, least: int) -> Term:
+    def _climb(self, least: int) -> Translation:
         term, previous = self._operand(), None
         while self.pending and (token := self.pending[-1]).position == "infix":
             if (level := self._level(token)) < least:
@@ -80,17 +82,17 @@ class _Translator:
             term, previous = _infix(token, term, self._climb(level + (not groups_right))), token
         return term
 
-    def _operand(self) -> Term:
+    def _operand(self) -> Translation:
         token = self.pending.pop()
         if token.position == "atom":
-            return Term(token.template.format())
+            return Translation(token.template.format())
         if token.position == "open":
             return self._bracketed(token.template)
         if token.role == "delay":
             return _sequence(_TRUE, token.bound, self._climb(self._level(token) + 2))
         return applied(token.template, self._climb(self._level(token) + 1), bound=token.bound)
 
-    def _bracketed(self, opener: str) -> Term:
+    def _bracketed(self, opener: str) -> Translation:
         # In `E[a & b U c]`, as every tool but mcheck reads it, the `U` binds loosest.
         outer, self.in_path = self.in_path, opener in ("E(", "A(")
         inner = self._climb(0)
@@ -98,7 +100,7 @@ class _Translator:
         self.pending.pop()
         if opener == "(":
             return inner
-        return Term(f"{opener}{inner.text})", "", inner.is_instant)
+        return Translation(f"{opener}{inner.text})", "", inner.is_instant)
 
 
 def _groups_left(first: Token, second: Token) -> bool:
@@ -108,7 +110,7 @@ def _groups_left(first: Token, second: Token) -> bool:
     return first.template == second.template and (first.template in (_AND, _OR) or first.role == "delay")
 
 
-def _infix(token: Token, left: Term, right: Term) -> Term:
+def _infix(token: Token, left: Translation, right: Translation) -> Translation:
     if token.role == "delay":
         return _sequence(left, token.bound, right)
     if token.role != "then":
@@ -122,7 +124,7 @@ def _infix(token: Token, left: Term, right: Term) -> Term:
     return whole
 
 
-def _sequence(left: Term, delay: str, right: Term) -> Term:
+def _sequence(left: Translation, delay: str, right: Translation) -> Translation:
     (_, first), *rest = _steps(right)
     steps = (*_steps(left), (delay, first), *rest)
     *earlier, (delay, whole) = steps
@@ -132,7 +134,7 @@ def _sequence(left: Term, delay: str, right: Term) -> Term:
     return whole._replace(steps=steps)
 
 
-def _steps(term: Term) -> tuple[tuple[str, Term], ...]:
+def _steps(term: Translation) -> tuple[tuple[str, Translation], ...]:
     if not (term.steps or term.is_instant):
         raise NoTranslationError(
             f"mcheck cannot go on from the end of `{term.text}`; nest the rest within it"
@@ -140,7 +142,7 @@ def _steps(term: Term) -> tuple[tuple[str, Term], ...]:
     return term.steps or (("", term),)
 
 
-def _delayed(over_a_range: str, bound: str, term: Term) -> Term:
+def _delayed(over_a_range: str, bound: str, term: Translation) -> Translation:
     return applied((over_a_range if ".." in bound else "X") + "{b} {p}", term, bound=bound)
 
 

@@ -48,13 +48,13 @@ class Axis(NamedTuple):
         return self._replace(first=1 - self.size // 2 - coordinate)
 
 
-class Board(NamedTuple):
+class BoundedGrid(NamedTuple):
     rows: Axis
     columns: Axis
     wraps: bool
 
-    def with_pattern_at(self, x: int, y: int) -> Board:
-        return Board(self.rows.starting_at(y), self.columns.starting_at(x), self.wraps)
+    def with_pattern_at(self, x: int, y: int) -> BoundedGrid:
+        return BoundedGrid(self.rows.starting_at(y), self.columns.starting_at(x), self.wraps)
 
     def across_edge(self, row: int, column: int, down: int, right: int) -> tuple[int, int, int, int] | None:
         """Where a step that leaves the board arrives, and its direction there. None for any other step."""
@@ -70,7 +70,7 @@ class Board(NamedTuple):
         )
 
 
-def split_rule(span: Span | None) -> tuple[Word | None, Board | None]:
+def split_rule(span: Span | None) -> tuple[Word | None, BoundedGrid | None]:
     """The rule's name, and its board with the pattern in the top left corner."""
     if span is None:
         return None, None
@@ -80,7 +80,7 @@ def split_rule(span: Span | None) -> tuple[Word | None, Board | None]:
     return rule if rule.text else None, board
 
 
-def _board(suffix: str, span: Span) -> Board:
+def _board(suffix: str, span: Span) -> BoundedGrid:
     if topology := _NOT_HONOURED.get(suffix[0].upper()):
         raise SpecError.at(
             span,
@@ -91,7 +91,7 @@ def _board(suffix: str, span: Span) -> Board:
         kind, columns = found[1].upper(), _axis(*found.group(2, 3, 4))
         rows = _axis(*found.group(5, 6, 7)) if found[5] else Axis(columns.size)
         if _is_possible(kind, rows, columns):
-            return Board(rows, columns, wraps=kind != "P")
+            return BoundedGrid(rows, columns, wraps=kind != "P")
     hint = "Golly's are like `:P30,20`, `:T30,20`, `:T0,20`, `:T30+5,20` and `:K30*,20`"
     raise SpecError.at(span, "this does not describe a bounded grid", hint)
 

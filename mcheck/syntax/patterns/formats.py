@@ -6,18 +6,18 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from mcheck.diagnostics import Source, Span, SpecError
-from mcheck.syntax.patterns.boards import Board
+from mcheck.syntax.patterns.boards import BoundedGrid
 from mcheck.syntax.patterns.drawings import drawing_of, read_drawing
 from mcheck.syntax.patterns.macrocell import read_macrocell
 from mcheck.syntax.patterns.mcell import read_mcell
-from mcheck.syntax.patterns.pattern import EVERYWHERE, Pattern, Rectangle, Request, Run, within
+from mcheck.syntax.patterns.pattern import EVERYWHERE, CellPattern, CellRun, Rectangle, Request, within
 from mcheck.syntax.patterns.rle import read_rle
 from mcheck.syntax.tree import Word
 
 _SIGNATURE = re.compile(r"\s*+(?:#(?!MCell|Life 1).*\s++)*+(\[M2\]|#MCell|#Life 1\.0[56]|@RULE)")
 
 
-def read_pattern(source: Source, request: Request) -> Pattern:
+def read_pattern(source: Source, request: Request) -> CellPattern:
     signature = _SIGNATURE.match(source.text)
     if signature is None:
         pattern = read_rle(source, request) or read_drawing(source, request)
@@ -32,18 +32,18 @@ def read_pattern(source: Source, request: Request) -> Pattern:
     return _cut(pattern, request)
 
 
-def read_rows(rows: Sequence[Word], request: Request) -> Pattern:
+def read_rows(rows: Sequence[Word], request: Request) -> CellPattern:
     """The rows are quotations in a spec."""
     unquoted = (Span(span.source, span.start + 1, span.end - 1) for span, _ in rows)
     return _cut(drawing_of(unquoted, request), request)
 
 
-def _cut(pattern: Pattern, request: Request) -> Pattern:
+def _cut(pattern: CellPattern, request: Request) -> CellPattern:
     runs = pattern.runs if request.rectangle == EVERYWHERE else within(pattern.runs, request.rectangle)
     return pattern._replace(runs=_on_board(runs, pattern.board, request) if pattern.board else runs)
 
 
-def _on_board(runs: Iterable[Run], board: Board, request: Request) -> Iterator[Run]:
+def _on_board(runs: Iterable[CellRun], board: BoundedGrid, request: Request) -> Iterator[CellRun]:
     (top, bottom), (left, right) = (
         (axis.first, axis.first + axis.size - 1) if axis.size else (1, float("inf"))
         for axis in (board.rows, board.columns)

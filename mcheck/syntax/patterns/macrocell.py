@@ -12,7 +12,14 @@ from typing import NamedTuple
 from mcheck import limits
 from mcheck.diagnostics import Source, Span, SpecError
 from mcheck.syntax.patterns.boards import split_rule
-from mcheck.syntax.patterns.pattern import EVERYWHERE, STATE_NAMES, Pattern, Request, Run, too_many_cells
+from mcheck.syntax.patterns.pattern import (
+    EVERYWHERE,
+    STATE_NAMES,
+    CellPattern,
+    CellRun,
+    Request,
+    too_many_cells,
+)
 
 _LINE = re.compile(r"^[^\S\n]*+([^#\[\s\x1a](?:.*\S)?)", re.MULTILINE)
 _RULE = re.compile(r"^[^\S\n]*+#R[^\S\n]+(.*\S)", re.MULTILINE)
@@ -38,20 +45,20 @@ class _Square(NamedTuple):
     right: int
 
 
-def read_macrocell(source: Source, request: Request) -> Pattern:
+def read_macrocell(source: Source, request: Request) -> CellPattern:
     """The format has no corner of its own, so rows and columns count from the first live ones."""
     named = _RULE.search(source.text)
     rule, board = split_rule(Span(source, *named.span(1)) if named else None)
     squares = _squares(source, request)
     if not squares:
-        return Pattern((), rule, board)
+        return CellPattern((), rule, board)
     root = squares[-1]
     if any(square.level >= root.level for square in squares[:-1]) and "#FRAME" not in source.text:
         raise SpecError.at(root.span, "the last square does not hold the others", "the file may be cut short")
     # Golly puts the top left cell of the root's south-east quarter at x = 0, y = 1.
     half = 1 << (root.level - 1)
     board = board and board.with_pattern_at(root.left - half, root.top - half + 1)
-    return Pattern(_Cutter(squares, request).runs(), rule, board)
+    return CellPattern(_Cutter(squares, request).runs(), rule, board)
 
 
 def _squares(source: Source, request: Request) -> list[_Square]:
@@ -115,7 +122,7 @@ class _Cutter:
         self.squares, self.rectangle, self.pause = squares, request.rectangle, request.pause
         self._counts: dict[tuple[float, ...], int] = {}
 
-    def runs(self) -> Iterator[Run]:
+    def runs(self) -> Iterator[CellRun]:
         root = self.squares[-1]
         pending = [(1 - root.top, 1 - root.left, len(self.squares) - 1)]
         if self._count(*pending[0]) > limits.PARTS:
@@ -126,7 +133,9 @@ class _Cutter:
             top, left, number = pending.pop()
             if self._count(top, left, number):
                 square = self.squares[number]
-                runs += [Run(square.span, top + row, left + at, 1, state) for row, at, state in square.cells]
+                runs += [
+                    CellRun(square.span, top + row, left + at, 1, state) for row, at, state in square.cells
+                ]
                 pending += [(top + row, left + at, quarter) for row, at, quarter in square.quarters]
         return iter(sorted(runs, key=lambda run: (run.row, run.column)))
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 
 from mcheck.diagnostics import Source, Span, SpecError
-from mcheck.syntax.patterns.boards import Axis, Board, split_rule
-from mcheck.syntax.patterns.pattern import STATE_NAMES, Pattern, Request, Run, count_in
+from mcheck.syntax.patterns.boards import Axis, BoundedGrid, split_rule
+from mcheck.syntax.patterns.pattern import STATE_NAMES, CellPattern, CellRun, Request, count_in
 from mcheck.syntax.tree import Word
 from mcheck.wording import character_name
 
@@ -17,12 +17,14 @@ _RUN = re.compile(r"\s*+([0-9][0-9\s]*+)?+(?:([a-j]?[A-X])|(\.++)|(\$++)|(\S)|\Z
 _WIREWORLD_TABLE = re.compile(r"1,[01],[01],(0,){10}(2,){9}[02],(3,){9}[03],3,1,1(,3){6}(,[03])?(,0)*,?")
 
 
-def read_mcell(source: Source, request: Request) -> Pattern:
+def read_mcell(source: Source, request: Request) -> CellPattern:
     rules = list(_settings(source, "GOLLY")) or list(_settings(source, "RULE"))
     rule, board = split_rule(rules[0] if rules else None)
     if rule and _WIREWORLD_TABLE.fullmatch("".join(line.text for line in rules)):
         rule = Word(rule.span, "WireWorld")
-    return Pattern(_runs(source, request), rule, _board(source) or (board and board.with_pattern_at(0, 0)))
+    return CellPattern(
+        _runs(source, request), rule, _board(source) or (board and board.with_pattern_at(0, 0))
+    )
 
 
 def _settings(source: Source, keyword: str) -> Iterator[Span]:
@@ -31,7 +33,7 @@ def _settings(source: Source, keyword: str) -> Iterator[Span]:
         yield Span(source, *found.span(1))
 
 
-def _board(source: Source) -> Board | None:
+def _board(source: Source) -> BoundedGrid | None:
     """Golly centres the pattern, which moves no cell closer to another on a plane or a torus."""
     size, wrap = next(_settings(source, "BOARD"), None), next(_settings(source, "WRAP"), None)
     if size is None:
@@ -41,10 +43,10 @@ def _board(source: Source) -> Board | None:
         raise SpecError.at(size, "this is not the size of a board", "write it like `#BOARD 60x40`")
     if wrap and not wrap.text[0].isdigit():
         raise SpecError.at(wrap, "`#WRAP` takes 0 for a plane, or 1 for a torus")
-    return Board(Axis(int(found[2])), Axis(int(found[1])), wraps=bool(wrap and wrap.text[0] != "0"))
+    return BoundedGrid(Axis(int(found[2])), Axis(int(found[1])), wraps=bool(wrap and wrap.text[0] != "0"))
 
 
-def _runs(source: Source, request: Request) -> Iterator[Run]:
+def _runs(source: Source, request: Request) -> Iterator[CellRun]:
     row = column = 1
     for line in _settings(source, "L"):
         for found in _RUN.finditer(source.text, line.start, line.end):
@@ -54,7 +56,7 @@ def _runs(source: Source, request: Request) -> Iterator[Run]:
             count = count_in(digits, span)
             if state:
                 number = STATE_NAMES.index(state[-1]) + 24 * " abcdefghij".index(state[:-1])
-                yield Run(span, row, column, count, STATE_NAMES[number])
+                yield CellRun(span, row, column, count, STATE_NAMES[number])
                 column += count
             elif gaps:
                 column += count + len(gaps) - 1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
-from mcheck.syntax.patterns.boards import Board
+from mcheck.syntax.patterns.boards import BoundedGrid
 from mcheck.syntax.tree import Word
 
 _LETTERS = string.ascii_uppercase[:24]
@@ -16,7 +16,7 @@ STATE_NAMES = (".", *(prefix + letter for prefix in ("", *"pqrstuvwxy") for lett
 """Golly's name for each state number."""
 
 
-class Run(NamedTuple):
+class CellRun(NamedTuple):
     """`length` cells in one state, from `column` on. Rows and columns count from 1."""
 
     span: Span
@@ -47,24 +47,24 @@ class Request(NamedTuple):
     pause: Callable[[], None]
 
 
-class Pattern(NamedTuple):
-    runs: Iterable[Run]
+class CellPattern(NamedTuple):
+    runs: Iterable[CellRun]
     """The runs that are not empty, row by row. They are read on demand, so a huge pattern can be refused."""
     rule: Word | None = None
     """The name of the cellular automaton, if the file gives one."""
-    board: Board | None = None
+    board: BoundedGrid | None = None
     is_drawing: bool = False
     """Whether each cell is a character, and not a numbered state."""
 
 
-def within(runs: Iterable[Run], rectangle: Rectangle) -> Iterator[Run]:
+def within(runs: Iterable[CellRun], rectangle: Rectangle) -> Iterator[CellRun]:
     top, bottom, left, right = rectangle
     for run in runs:
         if run.row > bottom:
             return
         first, last = max(run.column, left), int(min(run.column + run.length - 1, right))
         if run.row >= top and first <= last:
-            yield Run(run.span, run.row, first, last - first + 1, run.state)
+            yield CellRun(run.span, run.row, first, last - first + 1, run.state)
 
 
 def count_in(digits: str | None, span: Span) -> int:

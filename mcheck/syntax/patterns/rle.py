@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 
 from mcheck.diagnostics import Source, Span
-from mcheck.syntax.patterns.boards import Board, split_rule
-from mcheck.syntax.patterns.pattern import Pattern, Request, Run, count_in
+from mcheck.syntax.patterns.boards import BoundedGrid, split_rule
+from mcheck.syntax.patterns.pattern import CellPattern, CellRun, Request, count_in
 from mcheck.syntax.text import skeleton_of
 from mcheck.wording import character_name
 
@@ -20,7 +20,7 @@ _RUN = re.compile(r"\s*+([0-9][0-9\s]*+)?+(?:([p-y]\s*+[A-X]|[A-Xo-y])|([.b]++)|
 _BARE_RUNS = re.compile(r"(?:[0-9\sA-Xbo.$]++|[p-y]\s*+[A-X])*+")
 
 
-def read_rle(source: Source, request: Request) -> Pattern | None:
+def read_rle(source: Source, request: Request) -> CellPattern | None:
     """None if the text is not RLE."""
     text = skeleton_of(source.text)
     bare = _BARE_RUNS.match(text)
@@ -43,7 +43,7 @@ def read_rle(source: Source, request: Request) -> Pattern | None:
         board = board.with_pattern_at(0, 0)
     elif board and _fits(width, height, board):
         board = board.with_pattern_at(-(width // 2), -(height // 2))
-    return Pattern(_runs(source, text, header.end() if header else 0, height, request), rule, board)
+    return CellPattern(_runs(source, text, header.end() if header else 0, height, request), rule, board)
 
 
 def _are_unended_runs(bare: re.Match[str], named: frozenset[str]) -> bool:
@@ -52,11 +52,11 @@ def _are_unended_runs(bare: re.Match[str], named: frozenset[str]) -> bool:
     return bare.end() == len(bare.string) and bool(re.search("[A-Xo]", bare[0]) and signs & set(bare[0]))
 
 
-def _fits(width: int, height: int, board: Board) -> bool:
+def _fits(width: int, height: int, board: BoundedGrid) -> bool:
     return width > 0 and height > 0 and board.columns.holds(width) and board.rows.holds(height)
 
 
-def _runs(source: Source, text: str, start: int, height: int, request: Request) -> Iterator[Run]:
+def _runs(source: Source, text: str, start: int, height: int, request: Request) -> Iterator[CellRun]:
     row = column = 1
     has_warned = False
     for found in _RUN.finditer(text, start):
@@ -66,7 +66,7 @@ def _runs(source: Source, text: str, start: int, height: int, request: Request) 
         count = count_in(digits, span)
         if state:
             # A prefix with no letter after it is state 1, as in some old collections.
-            yield Run(span, row, column, count, "o" if state.islower() else "".join(state.split()))
+            yield CellRun(span, row, column, count, "o" if state.islower() else "".join(state.split()))
             column += count
         elif gaps:
             column += count + len(gaps) - 1
