@@ -72,6 +72,7 @@ def offered(text):
         ("assert p: P>=1 [ F a ]", "PRISM", None),
         ("assert p: [] a U b", "SPIN", None),
         ("assert p: a |-> ##[1:$] b", "SystemVerilog", None),
+        (f"assert p: {'a M (' * 60}b{')' * 60}", "Spot", None),
         ("cover p: a |-> b", "SystemVerilog", None),
         ("assert p: disable iff (c) a |-> b", "SystemVerilog", None),
     ],
@@ -152,6 +153,10 @@ def test_no_mixture_crashes(words):
 @pytest.mark.parametrize("comment", ["## 2. The rest", "##note", "\n## 3 cases", "# a ##1 b", "### 1"])
 def test_an_ordinary_comment_is_no_delay(comment):
     assert warnings(scenario(f"assert p: G a {comment}")) == []
+
+
+def test_a_file_of_definitions_is_not_taken_for_another_tools():
+    assert offered("let served = req --> ack") == "G (req -> F ack)"
 
 
 def test_a_delay_that_hides_a_brace_is_shown_beside_the_error():

@@ -30,7 +30,9 @@ _KINDS = (
         _SPEC,
     ),
 )
-_OWN_DEFINITION = re.compile(r"(?m)^ *+(?:(?:machine|network) +\w[^\n;]*\{|scenario +\w+ *:)")
+_OWN_DEFINITION = re.compile(
+    r"(?m)^ *+(?:(?:machine|network) +\w[^\n;]*\{|scenario +\w+ *:|(?:let|model) +\w[^\n;=]*=[^\n;]*$)"
+)
 
 
 def foreign_file(source: Source, skeleton: str) -> Diagnostic | None:

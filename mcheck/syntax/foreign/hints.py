@@ -13,7 +13,6 @@ from mcheck.syntax.foreign.translation import NoTranslationError, Translation, a
 from mcheck.wording import shortened
 
 FORMULA_KEYWORDS = ("assert", "cover", "find", "assume", "let")
-_LONGEST_HINT = 2000
 
 
 def foreign_formula(
@@ -87,7 +86,7 @@ def _hint(found: Scan, tools: Sequence[str], keyword: str, parses: Callable[[str
     term, reason = translate(tokens, *readings.values()), ""
     if is_sva and keyword != "let" and not any(map(_is_own_temporal, tokens)):
         term, reason = _from_every_tick(term, keyword), ", since SystemVerilog starts it at every tick"
-    if len(term.text) > _LONGEST_HINT or not parses(term.text):
+    if not parses(term.text):
         raise NoTranslationError
     return f"write `{term.text}`{reason}" if keyword else f"write `assert NAME: {term.text}`{reason}"
 

@@ -12,6 +12,8 @@ from mcheck.syntax.foreign.scanning import Token
 _AND, _OR, _IMPLIES = "{p} & {q}", "{p} | {q}", "{p} -> {q}"
 _LOOKS_AHEAD = re.compile("[XFGURW]")
 _TIGHTEST = 100
+_LONGEST_TEXT = 2000
+"""Some templates repeat an operand, so nesting them doubles the text at each level."""
 
 
 class NoTranslationError(Exception):
@@ -47,6 +49,8 @@ def applied(template: str, first: Translation, second: Translation = _TRUE, boun
     if template == "{p}":
         return first
     text = template.format(p=operand(first, "{p}"), q=operand(second, "{q}"), b=bound)
+    if len(text) > _LONGEST_TEXT:
+        raise NoTranslationError
     return Translation(
         text, operator, first.is_instant and second.is_instant and not _LOOKS_AHEAD.search(template)
     )
