@@ -62,7 +62,7 @@ def draw(
         (spec,) = load_specs([file], settings, limits)
         options.check_outputs([output], spec.files)
         console.warnings(spec.warnings)
-        system = spec.system(model)
+        system = spec.system(model, limits=limits)
         status.begin("drawing")
         try:
             drawing = system.draw(unfolded=unfolded, network=network, limits=limits, progress=status)

@@ -23,6 +23,7 @@ from mcheck.output.drawing.links import End, links_of, terminal_label
 from mcheck.output.text.lines import width_of
 
 _CELL = 24
+_DIGITS_IN_A_CELL = 4
 _FILLS = (TINT, "#ffd8a8", "#b7e4c7", "#f8c4d4", "#d9ccf5", "#fff3b0", "#c9d1d9")
 
 
@@ -30,11 +31,10 @@ def grid_drawing(network: Network, circuit: Circuit) -> Drawing:
     """Cells are coloured by model and starting state. Whatever is not in the grid stands beside it."""
     starts = dict(network.starts) | dict(circuit.starts)
     letters = {name: letter for letter, name in network.aliases.items()}
-    cells = {
-        part.name: complex(part.position[1], -part.position[0]) * _CELL
-        for part in network.parts
-        if part.position
-    }
+    positions = {part.name: part.position for part in network.parts if part.position}
+    # A rectangle out of a large pattern keeps its numbers, which may be past the coordinates of Graphviz.
+    above, before = (min(numbers) - 1 for numbers in zip(*positions.values(), strict=True))
+    cells = {name: complex(column - before, above - row) * _CELL for name, (row, column) in positions.items()}
     kinds = {
         part.name: f"{part.model} in {starts[part.name]}" if part.name in starts else str(part.model)
         for part in network.parts
@@ -71,7 +71,7 @@ def grid_drawing(network: Network, circuit: Circuit) -> Drawing:
                 {"fillcolor": "white"} if end.part else {"shape": "plain", "style": "", "fontcolor": ACCENT}
             )
             lines.append(statement(node, label=text, pos=point(at), **look))
-    lines += _rulers(cells.values(), margin)
+    lines += _rulers(cells.values(), above, before, margin)
     key = [
         f'<td bgcolor="{fill}" width="14"></td><td align="left">{escaped(kind)}</td>'
         for kind, fill in fills.items()
@@ -81,17 +81,31 @@ def grid_drawing(network: Network, circuit: Circuit) -> Drawing:
     return drawing_of(lines, layout="nop2")
 
 
-def _rulers(cells: Collection[complex], margin: _Margin) -> Iterator[str]:
-    """Row and column numbers on all four sides, as `grid[row, column]` takes them."""
-    across, heights = sorted({at.real for at in cells}), sorted({at.imag for at in cells})
-    numbers = [(complex(x, y), x) for y in (heights[-1] + _CELL, heights[0] - _CELL) for x in across]
-    for is_left, x in ((True, across[0] - _CELL), (False, across[-1] + _CELL)):
+def _rulers(cells: Collection[complex], above: int, before: int, margin: _Margin) -> Iterator[str]:
+    """Row and column numbers on all four sides, as `grid[row, column]` takes them.
+
+    `above` rows and `before` columns of the pattern are not drawn.
+    """
+    columns = {x: before + round(x / _CELL) for x in sorted({at.real for at in cells})}
+    rows = {y: above - round(y / _CELL) for y in sorted({at.imag for at in cells})}
+    stride = 1 + len(str(max(columns.values()))) // _DIGITS_IN_A_CELL
+    numbers = [
+        (complex(x, y), column)
+        for y in (max(rows) + _CELL, min(rows) - _CELL)
+        for x, column in list(columns.items())[::stride]
+    ]
+    for is_left, x in ((True, min(columns) - _CELL), (False, max(columns) + _CELL)):
         # A number stands above the wire that runs through its place.
-        numbers += [(complex(x, y + 7 * ((is_left, y) in margin.taken)), -y) for y in heights]
-    for place, (at, distance) in enumerate(numbers):
-        text = str(round(distance / _CELL))
+        numbers += [(complex(x, y + 7 * ((is_left, y) in margin.taken)), row) for y, row in rows.items()]
+    for place, (at, number) in enumerate(numbers):
         yield statement(
-            f"r{place}", shape="plain", style="", label=text, fontsize=9, fontcolor=FAINT, pos=point(at)
+            f"r{place}",
+            shape="plain",
+            style="",
+            label=str(number),
+            fontsize=9,
+            fontcolor=FAINT,
+            pos=point(at),
         )
 
 
