@@ -70,7 +70,7 @@ def errors_document(errors: Iterable[Diagnostic]) -> Document:
 
 
 def traces_of(result: Result) -> Iterator[tuple[str, Trace]]:
-    """Each trace with what tells it from the others: `.min` or `.max` for a measure, or the side of an edge."""
+    """Each trace with a suffix for its name: `.min` or `.max` for a measure, or the side of an edge."""
     traces = {"": result.trace}
     if result.extremes:
         traces |= {".min": result.extremes.min_trace, ".max": result.extremes.max_trace}

@@ -50,6 +50,7 @@ def test_space_plays_after_a_click_on_any_control(show_in_each):
         ".contrast input",
         ".jumps button",
         ".scrubber",
+        "#theme",
         ".tick",
         ".tabs button",
     ):
@@ -60,6 +61,8 @@ def test_space_plays_after_a_click_on_any_control(show_in_each):
         browser.press(" ")
         assert browser.find(".play", player).text == "Play", control
         assert browser.run(SETTINGS, player) == before
+    browser.find(".speed").send_keys(" ")
+    assert browser.find(".play", player).text == "Pause"
     assert not browser.find(".contrast input").is_selected()
     browser.find(".contrast input").send_keys(Keys.ENTER)
     assert browser.find(".contrast input").is_selected()

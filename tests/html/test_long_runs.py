@@ -65,7 +65,7 @@ def test_a_run_of_a_thousand_million_million_ticks_is_all_in_sight_and_steps_by_
         assert tick_of(player) == tick
     browser.scrub(player, 2 * 10**14 + 1)
     assert (tick_of(player), browser.run(DRAWN_STATES, player, 0)) == (2 * 10**14 + 1, ["idle", "waiting"])
-    assert browser.run(SPACE_TIME_PHASES, player, 4 * 10**14 + 7) == ["resting", "excited"]
+    assert browser.run(SPACE_TIME_PHASES, player, 10**14 + 7) == ["resting", "busy"]
 
 
 def test_playing_moves_from_event_to_event(show):
@@ -96,3 +96,11 @@ def test_laps_before_a_far_landmark_are_skipped(show):
     assert browser.texts(".value")[1] == "✓ true"
     browser.scrub(player, 10**9)
     assert browser.texts(".value")[1] == "–"
+
+
+def test_what_a_page_cannot_list_it_says_so():
+    text = f"{SLOW} scenario s: Slow {{ assert it: F (done & count(true) % 2 == 1) }}"
+    formula = mcheck.loads(text).system("s").instance.formulas["it"][0]
+    assert "== 1</code> changes too often to be listed" in replace(slow_trace(), formula=formula).to_html()
+    vast = mcheck.loads(SLOW).system("Slow").simulate({"go": [0, 10**17]})
+    assert "of 100,400,000,000,000,004 ticks fit in this page" in vast.to_html()

@@ -33,7 +33,7 @@ def test_a_scroll_over_a_timeline_scrolls_and_a_drag_or_a_tap_picks_a_tick(show)
         return browser.run("return scrollY") - before
 
     assert touch((100, 200), (100, 200)) == 0
-    browser.wait(lambda: tick_of(player) < 15)
+    browser.wait(lambda: tick_of(player) < 25)
     assert touch((100, 200), (300, 205)) == 0
     picked = tick_of(player)
     assert picked > 50

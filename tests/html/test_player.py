@@ -8,7 +8,7 @@ from selenium.webdriver import ActionChains, Keys
 import mcheck
 from mcheck.check.results import Report, ScenarioReport
 from mcheck.diagnostics import Diagnostic, Source, Span
-from mcheck.logic.formula import UNBOUNDED, Event, Interval, Not, Temporal
+from mcheck.logic.formula import UNBOUNDED, Event, Interval, Not, Operator, Temporal
 from mcheck.model.circuit import flatten
 from mcheck.model.machine import Machine, State
 from mcheck.model.network import Network, Part, Wire
@@ -139,7 +139,7 @@ def test_hostile_names_stay_text(show):
     name = "</script><img src=x onerror=alert(1)><!--<script>$title${x}&amp;\"'"
     machine = Machine(name, (), (name,), (State(name, frozenset([name]), then=0),))
     network = Network(name, (), (name,), (Part(name, machine),), (Wire(name, name, "", name),))
-    formula = Temporal("G", (Not(Event(name)),), UNBOUNDED)
+    formula = Temporal(Operator.ALWAYS, (Not(Event(name)),), UNBOUNDED)
     trace = mcheck.Trace((mcheck.Tick((), (name,)),), 0, flatten(network), {name: 1}, formula)
     warning = Diagnostic(name, Span(Source(name, f"# {name}"), 0, 5), name)
     failed = mcheck.Result(

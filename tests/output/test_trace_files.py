@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -119,3 +120,12 @@ def test_a_bad_pulse_is_named(saved, inputs, message):
     saved.write_text(json.dumps(sound | {"pulses": {"inputs": inputs, "outputs": {}}}))
     with pytest.raises(SpecError, match=message):
         read_recording(saved)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_parts_that_need_not_repeat_are_named_in_every_output(tmp_path, version):
+    trace = replace(word_trace("p (q .)"), unclosed=("drive r",))
+    save_traces([("t", trace)], tmp_path, version)
+    assert read_recording(tmp_path / "t.json").unclosed == ("drive r",)
+    for text in ((tmp_path / "t.vcd").read_text(), *trace._repr_mimebundle_().values()):
+        assert "need not for" in " ".join(text.split())

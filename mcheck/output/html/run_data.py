@@ -36,7 +36,8 @@ class RunData:
     """The changes of a run's parts and rows. `length` and `loop` are those of as much as fits in a page."""
 
     def __init__(self, run: Run, patterns: Sequence[str]) -> None:
-        self._run, self.notes = run, list(filter(None, [loop_note(run.trace)]))
+        self._run, note = run, loop_note(run.trace)
+        self.notes = [f"{note[0].upper()}{note[1:]}."] if note else []
         self.length = min(run.length, LATEST_TICK)
         self._activity = Activity(run, self.length)
         if sum(len(track.ticks) for track in self._activity.tracks) > MOST_CHANGES:
@@ -75,7 +76,7 @@ class RunData:
         for formula, _ in self._outline:
             bounds = [truth[formula].surely, truth[formula].possibly]
             if sum(one.count_changes(span.start, span.stop) for one in bounds for span in spans) > 2 * most:
-                self.notes.append(f"{_text(formula)} changes too often to be listed.")
+                self.notes.append(f"`{_text(formula)}` changes too often to be listed.")
                 tracks.append(Track.constant(0, _NOT_LISTED))
                 continue
             pieces = [(_count_true(bounds, span), Track.constant(span.stop, _NOT_LISTED)) for span in spans]

@@ -13,7 +13,7 @@ from mcheck.model.network import Model, Network, Part, leaf_count
 _MOST_LABELS_INSIDE = 40
 
 
-class Link(NamedTuple):
+class LeafLink(NamedTuple):
     """An output of one leaf, by its place in the machine, that another leaf hears."""
 
     source: int
@@ -43,9 +43,11 @@ class Structure:
         }
 
     @cached_property
-    def links(self) -> list[Link]:
+    def links(self) -> list[LeafLink]:
         return [
-            Link(*self.emitters[signal], leaf) for signal, leaf in self._heard() if signal in self.emitters
+            LeafLink(*self.emitters[signal], leaf)
+            for signal, leaf in self._heard()
+            if signal in self.emitters
         ]
 
     @cached_property

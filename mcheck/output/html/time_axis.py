@@ -47,7 +47,7 @@ class Changes(NamedTuple):
         starts = np.maximum(starts, self.length)
         listed = self.loop + (starts - self.loop) % (self.length - self.loop)
         wait = np.append(lap, self.length)[np.searchsorted(lap, listed)] - listed
-        return starts + wait < ends
+        return np.asarray(starts + wait < ends)
 
 
 class TimeAxis:

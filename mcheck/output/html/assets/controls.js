@@ -5,12 +5,15 @@ class Controls {
     const { root, axis, runs } = player;
     root.prepend(fromTemplate("controls"));
     root.append(fromTemplate("keys"));
-    Object.assign(this, { player, field: root.querySelector(".tick"), scrubber: root.querySelector(".scrubber") });
+    this.player = player;
+    this.field = this.#find(".tick");
+    this.scrubber = this.#find(".scrubber");
     this.scrubber.max = axis.columns - 1;
     this.field.max = timescale.toField(player.lastTick);
     this.field.style.width = `${this.field.max.length + 7}ch`;
     this.#find(".unit").textContent = timescale.name;
     this.#find(".contrast").hidden = runs.length < 2;
+    this.#find(".folds").hidden = !axis.isFolded;
     for (const option of this.#find(".speed").options) {
       option.text = `${axis.isFolded ? `${option.value} steps` : timescale.duration(Number(option.value))}/s`;
     }

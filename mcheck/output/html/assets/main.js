@@ -51,6 +51,8 @@ const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const repaint = () => players.forEach((player) => player.layOut());
 prefersDark.addEventListener("change", repaint);
 const themeSwitch = Object.assign(document.getElementById("theme"), { hidden: false });
+// A click leaves the focus where it was, so that the keys still go to a player.
+themeSwitch.addEventListener("mousedown", (event) => event.preventDefault());
 themeSwitch.addEventListener("click", () => {
   const { dataset } = document.documentElement;
   const isDark = dataset.theme ? dataset.theme === "dark" : prefersDark.matches;

@@ -60,7 +60,8 @@ class NetworkView {
       if (phase === "excited") this.#drawPulses();
       this.looks.forEach((look, leaf) => look?.phase === phase && this.#drawPart(context, leaf, phase));
     }
-    for (const pin of this.pins) drawPin(context, pin, pin.row >= 0 && run.events.at(pin.row, shown), colours);
+    const fires = ({ row }) => row >= 0 && run.events.at(row, shown);
+    for (const pin of this.pins) drawPin(context, pin, fires(pin), colours);
   }
 
   #drawWiring(context) {

@@ -49,7 +49,8 @@ class Player {
   layOutTime() {
     const rows = Math.max(...this.runs.map((run) => run.rows.length));
     this.sides.forEach(({ timeline }, place) => {
-      timeline.layOut(this.colours, this.window, rows, this.controls.fades ? this.runs[1 - place] : undefined);
+      const other = this.controls.fades ? this.runs[1 - place] : undefined;
+      timeline.layOut(this.colours, this.window, rows, other);
     });
     this.#show();
   }
@@ -67,7 +68,8 @@ class Player {
   /** Goes to the nearest tick in that direction at which a row of a timing diagram rises. */
   stepToEvent(direction) {
     const { axis, column, tick } = this;
-    const spans = axis.spansIn(direction > 0 ? { from: column, to: axis.columns } : { from: 0, to: column + 1 });
+    const [from, to] = direction > 0 ? [column, axis.columns] : [0, column + 1];
+    const spans = axis.spansIn({ from, to });
     let best = direction > 0 ? this.lastTick : 0;
     for (const { events, rows } of this.runs) {
       for (const onset of rows.flatMap((_, track) => onsetsOf(events, track, spans))) {
@@ -94,7 +96,7 @@ class Player {
     else this.play();
   }
 
-  /** It takes a column at a time, so a fold passes as one tick does. A lone run with a loop plays for ever. */
+  /** A fold passes as quickly as one tick does. A lone run with a loop plays for ever. */
   play() {
     const { axis, runs } = this;
     const period = runs.length === 1 && runs[0].loop !== null ? runs[0].length - runs[0].loop : 0;

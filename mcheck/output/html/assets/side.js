@@ -18,7 +18,8 @@ class Side {
     find(".facts").before(fromTemplate("figures"));
     find(".facts").prepend(fromTemplate("facts"));
     find(".about-property").hidden = !run.subformulas.length;
-    Object.assign(this, { run, excited: find("p.excited"), watched: find(".watched"), ended: find(".ended") });
+    this.run = run;
+    [this.excited, this.watched, this.ended] = ["p.excited", ".watched", ".ended"].map(find);
     this.ended.textContent = `The trace ended at ${timescale.moment(run.length - 1)}`;
     this.network = new NetworkView(find(".network"), run, player);
     this.timeline = new TimelineView(find(".timeline"), run, player);
@@ -44,6 +45,7 @@ class Side {
       Object.assign(value, { textContent: text, className: `value ${style}` });
     });
     const excited = run.network.names.filter((_, leaf) => this.network.looks[leaf]?.phase === "excited");
-    this.excited.textContent = isOver ? "the trace has ended" : someOf(excited, MOST_EXCITED_LISTED) || "nothing";
+    const listed = someOf(excited, MOST_EXCITED_LISTED) || "nothing";
+    this.excited.textContent = isOver ? "the trace has ended" : listed;
   }
 }

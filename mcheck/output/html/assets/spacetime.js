@@ -7,7 +7,8 @@ function spaceTimeBitmap({ run, axis, window, spans, colours }, other, width, he
   const { order } = run.network;
   const ranks = run.looks.map((look) => PHASES.indexOf(look.phase));
   const pixels = new Uint8Array(width * height);
-  const pixelOf = (tick) => Math.floor(((axis.columnOf(tick) - window.from) * width) / (window.to - window.from));
+  const columns = window.to - window.from;
+  const pixelOf = (tick) => Math.floor(((axis.columnOf(tick) - window.from) * width) / columns);
   order.forEach((leaf, place) => {
     const row = Math.floor((place * height) / order.length) * width;
     const twin = other?.network.leafNamed.get(run.network.names[leaf]);

@@ -94,7 +94,7 @@ class TimelineView {
     }
   }
 
-  /** A fold is a dotted line down the diagrams. Skipped laps are a gap in them. */
+  /** A fold is marked above the diagrams, and down them if there is room. Skipped laps are a gap. */
   #drawFolds() {
     const { cell, colours, context } = this;
     const top = AXIS_HEIGHT + 2 * NOTE_HEIGHT;
@@ -102,8 +102,9 @@ class TimelineView {
       const x = Math.floor(this.#x(start, 0.5)) + 0.5;
       context.fillStyle = colours.paper;
       if (isSkip) context.fillRect(this.#x(start), top, cell, this.bottom - top);
-      if (isSkip || cell >= 2) this.#line(`M${x} ${top}V${this.bottom}`, colours.resting, 1, [1, 4]);
-      if (isSkip || cell >= 4) this.#write(isSkip ? "⋯" : "~", x, top - 4, colours.faint, "center");
+      const isRoomy = isSkip || cell >= 6;
+      if (isRoomy) this.#line(`M${x} ${top}V${this.bottom}`, colours.resting, 1, [1, 4]);
+      this.#write(isSkip ? "⋯" : isRoomy ? "~" : "·", x, top - 4, colours.faint, "center");
     }
   }
 
