@@ -62,9 +62,9 @@ def draw(
         (spec,) = load_specs([file], settings, limits)
         options.check_outputs([output], spec.files)
         console.warnings(spec.warnings)
-        system = spec.system(model, limits=limits)
-        status.begin("drawing")
         try:
+            system = spec.system(model, limits=limits)
+            status.begin("drawing")
             drawing = system.draw(unfolded=unfolded, network=network, limits=limits, progress=status)
         except LimitReached as stop:
             console.say(f"`{output}` was not written: {stop}")
