@@ -21,9 +21,8 @@ class Checkout:
         self._code, self._scratch = code, scratch
 
     def warm_up(self, workload: Workload) -> None:
-        """This run is not counted: it compiles whichever kernels the workload needs."""
-        if not workload.cold:
-            self.run(workload, "always")
+        """This run is not counted: it compiles the Python modules, and the kernels unless they are cold."""
+        self.run(workload, "never" if workload.cold else "always")
 
     def run(self, workload: Workload, jit: str = "auto") -> Run:
         scratch = self._scratch
@@ -33,6 +32,8 @@ class Checkout:
         arguments = [word.replace("SCRATCH", str(scratch)) for word in shlex.split(workload.command)]
         # The processes that mcheck starts must not find this checkout's code in their working folder.
         code = {"PYTHONPATH": str(self._code), "PYTHONSAFEPATH": "1"}
+        # An install has compiled modules, whether or not the checkout does.
+        code |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(scratch / "modules")}
         # A run's JSON may list every tick, which is not what `simulate` is timed for.
         arguments += [] if arguments[0] == "simulate" else ["--json"]
         finished = run([MCHECK, *arguments], env={"MCHECK_CACHE_DIR": cache, "MCHECK_JIT": jit, **code})

@@ -72,7 +72,7 @@ def test_every_road_into_the_table_refuses(model, road):
         road(spec.system(model))
 
 
-@pytest.mark.parametrize("claim", ["G (b -> Y[20] a)", "G !(b & Y[3] b & Y[6] b)", "AG EF at_rest"])
+@pytest.mark.parametrize("claim", ["G (b -> Y[4] O a)", "G !(b & Y[3] b & Y[6] b)", "AG EF at_rest"])
 def test_a_spent_allowance_loses_no_work_and_changes_no_answer(claim):
     whole, tried = Budget(), Budget()
     session, (question,) = opened("Line(20)", f"assert p: {claim}", whole)

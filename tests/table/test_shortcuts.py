@@ -5,6 +5,7 @@ import pytest
 import mcheck
 from mcheck.engines.budget import Budget
 from mcheck.engines.tuning import Tuning, tuned
+from tests.table.test_engine import TIMER
 
 MODELS = """
 import excitable
@@ -21,14 +22,6 @@ network Clocks {
   d = Clock(109)
   a.z -> z
 }
-machine Timer(n) {
-  input go
-  output done
-  state waiting
-    on go -> moving
-  state moving for n -> arrived
-  state arrived emit done -> waiting
-}
 machine Free {
   input a, b, out
   state only
@@ -37,7 +30,7 @@ machine Free {
 
 
 def verified(model, *lines):
-    spec = mcheck.loads(f"{MODELS}scenario s: {model} {{\n" + "\n".join(lines) + "\n}")
+    spec = mcheck.loads(f"{MODELS}{TIMER}scenario s: {model} {{\n" + "\n".join(lines) + "\n}")
     (result,) = spec.verify(engine="table", limits=mcheck.Limits(max_states=200_000)).results
     return result
 

@@ -132,6 +132,7 @@ class _Waiting:
                     anchor, anchored_at, stride = nodes, tick, 2 * stride
             nodes = np.unique(graph.successors[graph.edges_from(nodes, shares)[0]])
             self._budget.pause()
+            self._budget.require_allowance(tick)
             if tick > self._quiet_from + 4 * MAX_VALUES:
                 raise self._budget.reached("max-states", f"found no period within {MAX_VALUES:,} values")
         return Repeat(anchored_at, tick - anchored_at), np.flatnonzero(met)

@@ -94,6 +94,8 @@ def confirmed_vacuities(
 
 
 class _Trial:
+    """Judges the claims of one property's candidates in one table, within one allowance."""
+
     def __init__(
         self,
         exploration: Exploration,
@@ -154,15 +156,10 @@ class _Trial:
         graph, roots, searched = table.graph, [table.roots[member] for member in members], 0
         # Half is kept back, so that one hopeless search leaves something for the others.
         most_nodes = max(len(roots), self.allowance // (2 * graph.row_cost))
+        first_nodes = self._budget.tuning.first_easy_nodes
         try:
             for runs in accepted_runs(
-                graph,
-                roots,
-                letters,
-                automaton,
-                self._budget,
-                most_nodes,
-                self._budget.tuning.first_easy_nodes,
+                graph, roots, letters, automaton, self._budget, most_nodes, first_nodes
             ):
                 found, searched = runs.accepting_roots(), runs.graph.states * graph.row_cost
                 if runs.is_complete or (any(found) if stops_at_one else all(found)):
