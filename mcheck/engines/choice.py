@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Literal, TypeAlias, assert_never
 
-from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget
 from mcheck.engines.contract import Engine
 
@@ -19,6 +18,8 @@ def make_engine(name: EngineName, budget: Budget, reduce: bool) -> Engine:
 
             return TableEngine(budget, reduce)
         case "timed":
-            raise SpecError.at(None, "there is no timed engine yet", "use `auto` or `table`")
+            from mcheck.engines.timed.engine import TimedEngine
+
+            return TimedEngine(budget)
         case _:
             assert_never(name)

@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Formula, operands_of
+from mcheck.model.affine import Affine
 from mcheck.model.builders.definitions import Definitions
 from mcheck.model.builders.driving import driven_inputs, promises, read_driver
 from mcheck.model.builders.formulas import Formulas, find_let
@@ -103,9 +104,16 @@ class Instances:
             raise ValueError(
                 f"`{self.block.name.text}` takes {len(self.params)} parameters, not {len(point)}"
             )
-        params = dict(zip(self.params, map(int, point), strict=True))
+        builder = self
+        if any(isinstance(value, Affine) for value in point):
+            # An affine number equals its present value, so it must not meet what is remembered for that.
+            definitions = Definitions(self.problems, self.definitions.start_states)
+            builder = Instances(self.block, self.params, self.lets, self.module, definitions)
+        else:
+            point = tuple(map(int, point))
+        params = dict(zip(self.params, point, strict=True))
         with self.problems.gathering():
-            return Instance(*self.build(params), params)
+            return Instance(*builder.build(params), params)
 
     def locate(self, point: Point, question: str, places: Sequence[int]) -> Span | None:
         """Formulas do not keep their spans, so the question is read again."""

@@ -114,7 +114,7 @@ def evaluate(expression: tree.Expression, scope: Scope) -> Value:
         if low > high:
             mend = "did you mean `{}..{}`?".format(*map(show, (high, low)))
             raise SpecError.at(expression.span, f"the range {show(low)}..{show(high)} is reversed", mend)
-        return inf if low == inf else Interval(int(low), None if high == inf else int(high))
+        return inf if isinstance(low, float) else Interval(low, None if isinstance(high, float) else high)
     elif isinstance(expression, tree.Chain) and expression.operators[0].symbol in _ARITHMETIC:
         total = _number(expression.operands[0], scope)
         for sign_of, operand in zip(expression.operators, expression.operands[1:], strict=True):
@@ -138,7 +138,7 @@ def ticks(expression: tree.Expression, scope: Scope, role: str, least: int = 0) 
     value = evaluate(expression, scope)
     if isinstance(value, float):
         raise SpecError.at(expression.span, f"{role} cannot be `inf`")
-    low, high = interval = Interval(value, value) if isinstance(value, int) else value
+    low, high = interval = value if isinstance(value, Interval) else Interval(value, value)
     if low < least:
         rule = f"must be at least {least}" if least else "cannot be negative"
         raise SpecError.at(expression.span, f"{role} {rule}, but is {interval}")
@@ -249,7 +249,7 @@ def _ends(chain: tree.Chain, scope: Scope) -> tuple[int | float, int | float]:
 
 
 def _finite(value: Value, span: Span) -> range:
-    if isinstance(value, int):
+    if not isinstance(value, Interval | float):
         return range(value, value + 1)
     if isinstance(value, float) or value.high is None:
         raise SpecError.at(span, "this range must have an end, not `inf`")
@@ -260,9 +260,9 @@ def _apply(sign: tree.OperatorToken, left: int | float, right: int | float) -> i
     symbol = sign.symbol
     if symbol in "/%" and right == 0:
         raise SpecError.at(sign.span, "this divides by zero")
-    if isinstance(left, int) and isinstance(right, int):
+    if not isinstance(left, float) and not isinstance(right, float):
         result = _ARITHMETIC[symbol](left, right)
-        if abs(result) > limits.INTEGER:
+        if not -limits.INTEGER <= result <= limits.INTEGER:
             raise SpecError.at(sign.span, f"this result is past the limit of {limits.INTEGER:,}")
         return result
     stays_endless = {"+": True, "-": right < inf, "*": min(left, right) > 0, "/": 0 < right < inf}

@@ -1,0 +1,96 @@
+"""Drivers as processes. A free input is a `Limited` driver with no limits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from mcheck.engines.timed.processes.behaviour import Timing
+from mcheck.engines.timed.processes.items import (
+    NEXT_TICK,
+    NOW,
+    PULSE,
+    Moment,
+    Reaction,
+    Slot,
+    timer_slot,
+    timers_among,
+)
+from mcheck.logic.formula import Interval
+from mcheck.model.drivers import NO_END, At, Driver, Every
+
+_NEXT_BATCH = 0
+"""The timer for further windows. The window k that never closes has the timer k + 1."""
+
+
+class Input:
+    """Its state is the number of windows that it has posted, or of pulses that it has left."""
+
+    def __init__(
+        self,
+        number: int,
+        name: str,
+        signal: int,
+        driver: Driver,
+        pins: Sequence[Slot],
+        timing: Timing,
+        batch: int,
+    ) -> None:
+        self._number, self._name, self._signal, self._pins, self._batch = number, name, signal, pins, batch
+        self._windows: list[Interval] = []
+        self._first: list[Interval] = []
+        self.period: Interval | None = None
+        self._times: int | None = None
+        if isinstance(driver, At):
+            windows = [
+                timing(Interval(low, None if high == NO_END else high)) for low, high in driver.windows
+            ]
+            self._windows = sorted((one for one in windows if one.high is not None), key=lambda one: one.low)
+            self._first = [one for one in windows if one.high is None]
+        elif isinstance(driver, Every):
+            self._first, self.period = [timing(driver.first)], timing(driver.period)
+        elif driver.times != 0:
+            self._first, self.period = [Interval(0, None)], timing(Interval(driver.spacing, None))
+            self._times = driver.times
+        self.is_finite = not self._first and len(self._windows) <= batch
+        """Whether its first step is its only one."""
+        self.ranges = [*self._windows, *self._first, *filter(None, [self.period])]
+
+    def start(self) -> Reaction:
+        reaction = Reaction((0, self._times))
+        for index, (low, high) in enumerate(self._first, _NEXT_BATCH + 1):
+            reaction.post(timer_slot(self._number, index, high), reaction.later(NEXT_TICK, low, high))
+        self._post_windows(reaction, NEXT_TICK)
+        return reaction
+
+    def react(self, state: tuple[int, int | None], due: Sequence[Slot]) -> list[Reaction]:
+        (posted, times), timers, reaction = state, timers_among(due), Reaction(state)
+        if _NEXT_BATCH in timers:
+            self._post_windows(reaction, NOW.plus(-self._windows[posted].low))
+        if timers != [_NEXT_BATCH]:
+            self._fire(reaction, NOW)
+        if self.period:
+            reaction.state = posted, times and times - 1
+            if times != 1:
+                timer = timer_slot(self._number, _NEXT_BATCH + 1, self.period.high)
+                reaction.post(timer, reaction.later(NOW, *self.period))
+        return [reaction]
+
+    def lead_times(self, slot: Slot) -> dict[int, int]:
+        return {self._signal: 0}
+
+    def _post_windows(self, reaction: Reaction, tick_zero: Moment) -> None:
+        """A batch ends where the next window opens later than its own last one, so that time moves on."""
+        windows, (posted, times) = self._windows, reaction.state
+        stop = min(posted + self._batch, len(windows))
+        while stop < len(windows) and windows[stop].low == windows[stop - 1].low:
+            stop += 1
+        for window in windows[posted:stop]:
+            self._fire(reaction, reaction.later(tick_zero, *window))
+        if stop < len(windows):
+            opening = windows[stop].low
+            reaction.post(timer_slot(self._number, _NEXT_BATCH, opening), tick_zero.plus(opening))
+        reaction.state = stop, times
+
+    def _fire(self, reaction: Reaction, moment: Moment) -> None:
+        reaction.send(self._pins, PULSE, moment)
+        reaction.choices.append((self._name, moment))

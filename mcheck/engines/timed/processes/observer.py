@@ -1,0 +1,146 @@
+"""A claim about a run as one more process, which hears just the atoms that it names.
+
+It accepts a run by finishing, with nothing left to ask, or by lacking each mark again and again. Like a part,
+it sleeps while a tick with no pulse would leave it as it is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from mcheck.engines.timed.processes.items import (
+    NEXT_TICK,
+    NOW,
+    OPEN_TIMER,
+    TIMER,
+    WAKE,
+    Levels,
+    Reaction,
+    Slot,
+    hear,
+    held_pins,
+    slot_of,
+    timers_among,
+)
+from mcheck.engines.timed.processes.temporal import Debts, TimedMonitors, TimedTableau, Timers
+from mcheck.logic.formula import Atom, AtRest, Formula
+from mcheck.logic.monitors import Memory
+from mcheck.logic.propositions import evaluate
+
+
+class _Move(NamedTuple):
+    memory: Memory
+    debts: Debts
+    started: frozenset[int]
+    stopped: frozenset[int]
+
+
+class ObserverState(NamedTuple):
+    memory: Memory
+    debts: Debts
+    levels: Levels = ()
+    restarting: frozenset[int] = frozenset()
+    """The timers that each tick of the sleep starts afresh. They are no items meanwhile."""
+
+    @property
+    def is_finished(self) -> bool:
+        return not self.debts.running and not self.debts.lines
+
+
+class Observer:
+    """Pin k carries atom k. For `at_rest` it carries the negation, which is an OR over the parts."""
+
+    def __init__(self, number: int, claim: Formula, atoms: Sequence[Atom], pause: Callable[[], None]) -> None:
+        self._number, self._pins = number, {atom: pin for pin, atom in enumerate(atoms)}
+        self.timers = Timers()
+        self._monitors = TimedMonitors(self.timers)
+        self._tableau = TimedTableau(claim, self._monitors, self.timers, pause)
+        self.mark_count = self._tableau.next_mark
+        self.must_finish = self._tableau.is_cosafe
+        """Whether it accepts a run only by finishing, so that cycles do not matter."""
+        self._guess = slot_of(number, OPEN_TIMER)
+        self._moves = cache(self._work_out_moves)
+
+    def start(self) -> Reaction:
+        reaction = Reaction(ObserverState(self._monitors.start, Debts(self._tableau.start)))
+        reaction.post(slot_of(self._number, WAKE), NEXT_TICK)
+        return reaction
+
+    def react(self, state: ObserverState, due: Sequence[Slot]) -> list[Reaction]:
+        levels, pulses = hear(state.levels, due)
+        expired = frozenset(filter(None, timers_among(due))) | self._due_next_tick(state.restarting)
+        moves = self._moves(state.memory, state.debts, held_pins(levels) | pulses, expired)
+        if list(due) == [self._guess]:
+            moves = [
+                move
+                for move in moves
+                if move != _Move(state.memory, state.debts, state.restarting, frozenset())
+            ]
+        return [self._reaction(state, levels, expired, move, moves) for move in moves]
+
+    def lead_times(self, slot: Slot) -> dict[int, int]:
+        return {}
+
+    def _reaction(
+        self, before: ObserverState, levels: Levels, expired: frozenset[int], move: _Move, rivals: list[_Move]
+    ) -> Reaction:
+        ended = (move.started - self.timers.queued) | move.stopped
+        reaction = Reaction(cancelled={self._guess, *map(self._timer, ended)})
+        restarting = self._plan_sleep(reaction, move, held_pins(levels), rivals)
+        for timer in sorted(before.restarting - ended - expired):
+            reaction.post(self._timer(timer), NOW.plus(self.timers.durations[timer] - 1))
+        for timer in sorted(move.started - restarting):
+            reaction.post(self._timer(timer), NOW.plus(self.timers.durations[timer]))
+        reaction.state = ObserverState(move.memory, move.debts, levels, restarting)
+        return reaction
+
+    def _plan_sleep(self, reaction: Reaction, move: _Move, held: int, rivals: list[_Move]) -> frozenset[int]:
+        """Posts what must wake it, and gives the timers that restart at each tick until then.
+
+        A quiet tick may offer other moves than staying, as when `F G p` guesses that p now lasts. Where the
+        tick of such a guess makes no difference, it is offered once. Otherwise an open timer offers it.
+        """
+        stay, others = self._quiet_moves(move, held)
+        if stay is None:
+            reaction.post(slot_of(self._number, WAKE), NEXT_TICK)
+            return frozenset()
+        if not all(self._is_timeless(other, stay, held) for other in others):
+            reaction.post(self._guess, reaction.later(NOW, 1, None))
+        elif not all(other in rivals for other in others):
+            reaction.post(slot_of(self._number, WAKE), NEXT_TICK)
+            return frozenset()
+        return stay.started
+
+    def _quiet_moves(self, last: _Move, held: int) -> tuple[_Move | None, list[_Move]]:
+        """After a move, the one that can then be repeated for ever if there is one, and the others."""
+        moves = self._moves(last.memory, last.debts, held, self._due_next_tick(last.started))
+        stays = (one for one in moves if one[:2] == last[:2] and one.started <= last.started)
+        stay = next((one for one in stays if self._due_next_tick(last.started) <= one.started), None)
+        return stay, [one for one in moves if one is not stay]
+
+    def _is_timeless(self, guess: _Move, stay: _Move, held: int) -> bool:
+        afterwards, _ = self._quiet_moves(guess, held)
+        return afterwards is not None and afterwards.started == guess.started == stay.started
+
+    def _due_next_tick(self, started: frozenset[int]) -> frozenset[int]:
+        return frozenset(timer for timer in started if self.timers.durations[timer] == 1)
+
+    def _timer(self, timer: int) -> Slot:
+        return slot_of(self._number, TIMER, timer)
+
+    def _work_out_moves(
+        self, memory: Memory, debts: Debts, heard: int, expired: frozenset[int]
+    ) -> list[_Move]:
+        def truth(atom: Atom) -> int:
+            return heard >> self._pins[atom] & 1 ^ isinstance(atom, AtRest)
+
+        values = sum(evaluate(one, truth, 1) << place for place, one in self._monitors.propositions.items())
+        self.timers.begin_tick(sorted(expired))
+        values, memory = self._monitors.step(memory, values)
+        started, stopped = frozenset(self.timers.started), frozenset(self.timers.stopped)
+        return [
+            _Move(memory, left, started | also_started, stopped | also_stopped)
+            for left, also_started, also_stopped in self._tableau.settle(debts, values)
+        ]

@@ -1,0 +1,1 @@
+"""Verdicts, delays and windows, each as a few searches for a run."""

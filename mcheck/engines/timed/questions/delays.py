@@ -1,0 +1,155 @@
+"""The least and the greatest delay, as the bounds at which two claims stop having a run.
+
+Each run that is found is stretched or squeezed as far as its path allows, so few searches are needed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable
+
+from mcheck.engines.budget import Budget
+from mcheck.engines.contract import Amount, Answer, Evidence
+from mcheck.engines.timed.processes.items import OPEN_TIMER, TIMER, Moment, Slot, kind_of, slot_of
+from mcheck.engines.timed.questions.claims import FoundRun
+from mcheck.engines.timed.questions.generalising import values_with_run
+from mcheck.engines.timed.search.ledger import Ledger
+from mcheck.engines.timed.search.moves import React
+from mcheck.engines.timed.search.tracing import certain_solution
+from mcheck.logic.formula import UNBOUNDED, Connective, Formula, Interval, Not, Operator, Temporal
+from mcheck.model.affine import Parameter
+from mcheck.model.scenario import Instance
+from mcheck.traces.trace import Measured
+
+_ALL_DELAYS = range(1, 1 << 150)
+"""A path that allows the last of these has a wait with no deadline."""
+
+
+class Delays:
+    def __init__(
+        self,
+        instance: Instance,
+        operands: tuple[Formula, ...],
+        find: Callable[[Formula], FoundRun | None],
+        budget: Budget,
+    ) -> None:
+        self._instance, self._operands, self._find, self._budget = instance, operands, find, budget
+
+    def answer(self, with_evidence: bool) -> Answer:
+        if not self._find(self._after_start()):
+            return Answer()
+        least = self._least() if self._find(self._ends_within(None)) else math.inf
+        greatest = math.inf if self._find(self._lasts_through(None)) else self._greatest()
+        if not with_evidence:
+            return Answer(least=least, greatest=greatest)
+        longest = self._evidence(greatest)
+        shortest = longest if least == greatest else self._evidence(least)
+        return Answer(least=least, greatest=greatest, evidence=longest, least_evidence=shortest)
+
+    def _after_start(self, *following: Formula) -> Formula:
+        return Temporal(
+            Operator.EVENTUALLY,
+            (Connective("&", (self._operands[0], *following)) if following else self._operands[0],),
+            UNBOUNDED,
+        )
+
+    def _end_within(self, ticks: int | None) -> Formula:
+        return Temporal(Operator.EVENTUALLY, self._operands[1:], Interval(1, ticks))
+
+    def _ends_within(self, ticks: int | None) -> Formula:
+        return self._after_start(self._end_within(ticks))
+
+    def _lasts_through(self, ticks: int | None) -> Formula:
+        return self._after_start(Not(self._end_within(ticks)))
+
+    def _reach(self, claim_for: Callable[[int], Formula], ticks: int, run: FoundRun) -> range:
+        """The bounds for which the path of a run satisfies the claim too."""
+        parameter = Parameter(ticks, _ALL_DELAYS)
+        reach = values_with_run(
+            run, self._instance, claim_for(parameter.as_number()), parameter, self._budget
+        )
+        return reach or range(ticks, ticks + 1)
+
+    def _least(self) -> int:
+        impossible, ticks = 0, 16
+        while (run := self._find(self._ends_within(ticks))) is None:
+            impossible, ticks = ticks, 16 * ticks
+        possible, halves = self._reach(self._ends_within, ticks, run)[0], False
+        while possible > impossible + 1:
+            # Trying the next value mostly ends the search, and halving in between keeps it short if not.
+            ticks = (impossible + possible) // 2 if halves else possible - 1
+            if run := self._find(self._ends_within(ticks)):
+                possible = self._reach(self._ends_within, ticks, run)[0]
+            else:
+                impossible = ticks
+            halves = not halves
+        return possible
+
+    def _greatest(self) -> Amount:
+        """Where every wait ends. Under assumptions, some may yet be longer than any bound."""
+        possible, leaps = 0, False
+        impossible: int | None = None
+        while impossible is None or impossible > possible + 1:
+            ticks = (
+                possible + 1
+                if not leaps
+                else 2 * possible + 2
+                if impossible is None
+                else (possible + impossible) // 2
+            )
+            if run := self._find(self._lasts_through(ticks)):
+                possible = self._reach(self._lasts_through, ticks, run)[-1]
+                if possible == _ALL_DELAYS[-1] or (
+                    self._instance.assumptions and self._can_be_pumped(run, ticks)
+                ):
+                    return math.inf
+            else:
+                impossible = ticks
+            leaps = not leaps
+        return possible + 1
+
+    def _can_be_pumped(self, run: FoundRun, ticks: int) -> bool:
+        """Whether the run is twice in one state during its wait, and so could go round at will."""
+        durations = run.stepper.system.observer.timers.durations
+        timers = [timer for timer, duration in durations.items() if duration == ticks - 1]
+        if len(timers) != 1:
+            return False
+        wait = slot_of(len(run.stepper.system.processes) - 1, TIMER, timers[0])
+        times, _, scale = certain_solution(Ledger.of(run.stepper, run.path), self._budget)
+        ledger, seen = Ledger(run.stepper), dict[Hashable, tuple[int, dict[Slot, Moment]]]()
+
+        def time(moment: Moment) -> int:
+            return times[moment.instant] + scale * moment.offset
+
+        for move in run.path.prefix:
+            ledger.follow([move])
+            waiting = {
+                slot: moment for slot, moment in ledger.items if slot == wait or kind_of(slot) == OPEN_TIMER
+            }
+            if not isinstance(move, React) or wait not in waiting:
+                continue
+            now = time(ledger.now)
+            others = sorted(
+                (slot, time(moment) - now) for slot, moment in ledger.items if slot not in waiting
+            )
+            then, before = seen.get(
+                key := (tuple(ledger.states), *others, *sorted(waiting), waiting[wait]), (now, waiting)
+            )
+            if then < now and all(
+                moment == before[slot] or time(moment) - now == time(before[slot]) - then
+                for slot, moment in waiting.items()
+            ):
+                self._budget.strategies["pumped wait"] += 1
+                return True
+            seen[key] = now, waiting
+        return False
+
+    def _evidence(self, amount: Amount) -> Evidence | None:
+        if isinstance(amount, int):
+            end = Temporal(Operator.NEXT, self._operands[1:], Interval(amount, amount))
+            run = self._find(
+                self._after_start(end, *([Not(self._end_within(amount - 1))] if amount > 1 else []))
+            )
+        else:
+            run = self._find(self._lasts_through(None))
+        return run and Evidence(run.schedule(self._budget), None, measured=Measured(self._operands, amount))

@@ -1,0 +1,88 @@
+"""Splits a claim into alternatives that are searched apart, so that each orders only its own events."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TypeAlias
+
+from mcheck.engines.regions import by_region
+from mcheck.logic.formula import (
+    UNBOUNDED,
+    AtRest,
+    Connective,
+    Event,
+    Formula,
+    InState,
+    Interval,
+    Not,
+    Operator,
+    Temporal,
+    as_disjunction,
+    joined,
+)
+from mcheck.model.circuit import Circuit
+from mcheck.model.network import Network
+
+_Frame: TypeAlias = tuple[tuple[Operator, Interval], ...]
+"""The operators above an alternative, outermost first."""
+
+_EVENTUALLY: _Frame = ((Operator.EVENTUALLY, UNBOUNDED),)
+
+
+def split_claim(claim: Formula, circuit: Circuit) -> list[Formula]:
+    """A run satisfies the claim exactly if it satisfies one of these.
+
+    Bare atoms of one region stay together. The first of them settles the matter, so they need no order.
+    """
+    alternatives: list[Formula] = []
+    bare = defaultdict[_Frame, list[Formula]](list)
+    for frame, body in _alternatives(claim, True, circuit):
+        if isinstance(body, Event | InState):
+            bare[frame].append(body)
+        else:
+            alternatives.append(_framed(frame, body))
+    for frame, atoms in bare.items():
+        alternatives += [_framed(frame, joined("|", region)) for region in by_region(atoms, circuit)]
+    return alternatives
+
+
+def _alternatives(formula: Formula, holds: bool, circuit: Circuit) -> Iterator[tuple[_Frame, Formula]]:
+    """Those of the formula or, unless `holds`, of its negation. Both `F` and `G F` distribute over them."""
+    some, every = (Operator.EVENTUALLY, Operator.ALWAYS) if holds else (Operator.ALWAYS, Operator.EVENTUALLY)
+    match formula:
+        case Not(operand):
+            yield from _alternatives(operand, not holds, circuit)
+        case Connective("->") if holds:
+            yield from _alternatives(as_disjunction(formula), holds, circuit)
+        case Connective(symbol, operands) if symbol == ("|" if holds else "&"):
+            for operand in operands:
+                yield from _alternatives(operand, holds, circuit)
+        case Temporal(operator, (operand,), bound) if operator is some:
+            for frame, body in _alternatives(operand, holds, circuit):
+                yield ((Operator.EVENTUALLY, bound), *frame), body
+        case Temporal(outer, (Temporal(inner, (operand,), (0, None)),), (0, None)) if (outer, inner) == (
+            every,
+            some,
+        ):
+            for frame, body in _alternatives(operand, holds, circuit):
+                yield ((Operator.ALWAYS, UNBOUNDED), *_EVENTUALLY, *frame), body
+        case AtRest("") if not holds and (parts := _unconnected_parts(circuit)):
+            yield from (((), Not(part)) for part in parts)
+        case _:
+            yield (), formula if holds else Not(formula)
+
+
+def _unconnected_parts(circuit: Circuit) -> list[Formula]:
+    """That each of the model's own parts is at rest, if no wire runs between any two of them."""
+    if not isinstance(circuit.model, Network) or any(
+        one.source_part and one.target_part for one in circuit.model.wires
+    ):
+        return []
+    return [AtRest(part.name) for part in circuit.model.parts]
+
+
+def _framed(frame: _Frame, body: Formula) -> Formula:
+    for operator, bound in reversed(frame):
+        body = Temporal(operator, (body,), bound)
+    return body

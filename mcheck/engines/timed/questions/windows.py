@@ -1,0 +1,138 @@
+"""The values of a parameter at which some run satisfies a claim, found a stretch at a time.
+
+A run that is found at one value is a run for every value at which its path can be taken. That there is no run
+is proved for a whole range by giving the parameter that range as jitter. Where that is too coarse, because
+the parameter is used in step in several places, a search with affine bounds finds how far its own proof
+holds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from mcheck.diagnostics import SpecError
+from mcheck.engines.budget import Budget
+from mcheck.engines.contract import ParameterLine
+from mcheck.engines.timed.questions.claims import ClaimSearch, Effort, EffortSpentError, FoundRun
+from mcheck.engines.timed.questions.generalising import hull_timing, values_with_run, weakened
+from mcheck.engines.timed.search.finder import Purpose
+from mcheck.logic.formula import Formula
+from mcheck.model.affine import Parameter
+from mcheck.model.scenario import Instance
+
+_PROOF_STEPS_PER_STEP = 30
+"""A proof for a range gets this many times the steps that one for a single value took."""
+
+
+class AffineInstance(NamedTuple):
+    """An instance whose numbers of ticks are affine in the parameter, for all of `parameter.values`."""
+
+    instance: Instance
+    parameter: Parameter
+
+
+def affine_instance(line: ParameterLine, value: int, values: range) -> AffineInstance | None:
+    """None where the parameter changes more than numbers of ticks, or holds for this value alone."""
+    parameter = Parameter(value, values)
+    with suppress(SpecError, TypeError):
+        instance = line.instance(parameter.as_number())
+        if parameter.low < parameter.high:
+            return AffineInstance(instance, parameter)
+    return None
+
+
+def uniform_stretches(line: ParameterLine) -> Iterator[range]:
+    """The line, cut wherever anything changes but numbers of ticks."""
+    rest = line.values
+    while rest:
+        affine = affine_instance(line, rest[0], rest)
+        stretch = affine.parameter.values if affine else rest[:1]
+        yield stretch
+        rest = range(stretch.stop, rest.stop)
+
+
+class WindowSearch:
+    """For one claim, within a uniform stretch of a line."""
+
+    def __init__(
+        self, line: ParameterLine, claim_for: Callable[[Instance], Formula], budget: Budget, effort: Effort
+    ) -> None:
+        self._line, self._claim_for, self._budget, self._effort = line, claim_for, budget, effort
+        self._proof_steps: dict[int, int] = {}
+        """The values that are known to have no run, with the steps that it took to show that."""
+
+    def stretches(self, values: range) -> Iterator[tuple[range, bool]]:
+        """Ranges that tile the values, in no order, each with whether it has a run."""
+        undecided = [values]
+        while undecided:
+            values = undecided.pop()
+            settled, has_run = self._settle_some(values)
+            yield settled, has_run
+            undecided += filter(None, (range(settled.stop, values.stop), range(values.start, settled.start)))
+
+    def _settle_some(self, values: range) -> tuple[range, bool]:
+        for end in (values[0], values[-1]):
+            if run := self._run_at(end):
+                return self._around_run(run, end, values), True
+        if len(values) <= 2 or self._hull_has_no_run(values):
+            return values, False
+        middle = values[len(values) // 2]
+        if run := self._run_at(middle):
+            return self._around_run(run, middle, values), True
+        return self._around_proof(middle, values), False
+
+    def _run_at(self, value: int) -> FoundRun | None:
+        if value in self._proof_steps:
+            return None
+        instance, before = self._line.instance(value), self._effort.steps
+        search = ClaimSearch(instance, self._claim_for(instance), self._budget, Purpose.VERDICT)
+        self._budget.visited["parameter values"] += 1
+        if not search.has_run(self._effort):
+            self._proof_steps[value] = self._effort.steps - before
+        return search.run
+
+    def _around_run(self, run: FoundRun, value: int, values: range) -> range:
+        alone = range(value, value + 1)
+        if len(values) == 1 or (affine := affine_instance(self._line, value, values)) is None:
+            return alone
+        self._budget.begin("widening a run")
+        wider = values_with_run(
+            run, affine.instance, self._claim_for(affine.instance), affine.parameter, self._budget
+        )
+        if not wider or wider == alone or not wider.start - 1 <= value <= wider.stop:
+            return alone
+        self._budget.strategies["run holds for a range"] += 1
+        return range(min(value, wider.start), max(value + 1, wider.stop))
+
+    def _hull_has_no_run(self, values: range) -> bool:
+        affine = affine_instance(self._line, values[len(values) // 2], values)
+        if affine is None:
+            return False
+        claim = self._claim_for(affine.instance)
+        if affine.parameter.values != values:
+            return False
+        assumptions = tuple(weakened(one, values) for one in affine.instance.assumptions)
+        instance = affine.instance._replace(assumptions=assumptions)
+        search = ClaimSearch(
+            instance, weakened(claim, values), self._budget, Purpose.PROOF, hull_timing(values)
+        )
+        is_proved = self._proves(search, values[0]) and affine.parameter.values == values
+        self._budget.strategies["range as jitter"] += is_proved
+        return is_proved
+
+    def _around_proof(self, value: int, values: range) -> range:
+        if affine := affine_instance(self._line, value, values):
+            claim = self._claim_for(affine.instance)
+            search = ClaimSearch(affine.instance, claim, self._budget, Purpose.PROOF, is_symbolic=True)
+            if self._proves(search, value):
+                self._budget.strategies["affine bounds"] += 1
+                return affine.parameter.values
+        return range(value, value + 1)
+
+    def _proves(self, search: ClaimSearch, like_value: int) -> bool:
+        most = self._budget.tuning.first_zone_steps + _PROOF_STEPS_PER_STEP * self._proof_steps[like_value]
+        with suppress(EffortSpentError):
+            return not search.has_run(Effort(most, outer=self._effort))
+        return False

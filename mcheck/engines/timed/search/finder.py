@@ -1,0 +1,91 @@
+"""Whether the observer accepts some run, and a path that shows it."""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+
+from mcheck.diagnostics import InternalError
+from mcheck.engines.budget import Budget
+from mcheck.engines.timed.search.cycles import fair_components, find_lasso
+from mcheck.engines.timed.search.moves import SymbolicPath
+from mcheck.engines.timed.search.random_runs import RandomRuns
+from mcheck.engines.timed.search.reachability import ZoneSearch
+from mcheck.engines.timed.search.stepping import ZoneStepper
+from mcheck.engines.timed.search.tracing import moves_through
+
+
+class Purpose(Enum):
+    EVIDENCE = auto()
+    """A run will be shown, so the full search goes first, as its runs are the shorter."""
+    VERDICT = auto()
+    """Any run will do, so a random one is tried first."""
+    PROOF = auto()
+    """Only the absence of a run is of use, so none is traced."""
+
+
+class RunFinder:
+    """Takes turns between the full search, a look for cycles in what that has so far, and random runs.
+
+    If the complete search has accepting cycles and none that is tried can be run, an exact search decides.
+    """
+
+    def __init__(self, stepper: ZoneStepper, budget: Budget, purpose: Purpose) -> None:
+        self.stepper, self._budget, self._purpose = stepper, budget, purpose
+        self._search: ZoneSearch | None = None
+        self._random_runs = RandomRuns(stepper, budget)
+        self._is_exact = False
+        self._full_steps = self._steps_at_last_look = 0
+        self.has_run: bool | None = None
+        """None until it is known."""
+        self.path: SymbolicPath | None = None
+
+    def take_turn(self) -> int:
+        """Works for a while, and returns the number of steps that it took."""
+        before, tuning = self._full_steps + self._random_runs.steps, self._budget.tuning
+        self._budget.begin("searching zones")
+        if not before and self._purpose is Purpose.VERDICT:
+            self._accept(self._random_runs.try_one(tuning.first_zone_steps))
+        else:
+            self._search_further(tuning.first_zone_steps)
+        return self._full_steps + self._random_runs.steps - before
+
+    def _accept(self, path: SymbolicPath | None) -> None:
+        if path:
+            self.has_run, self.path = True, path
+
+    def _search_further(self, steps: int) -> None:
+        budget, stepper = self._budget, self.stepper
+        before = self._search.steps if self._search else 0
+        search = self._search = self._search or ZoneSearch(stepper, budget, self._is_exact)
+        search.run(before + steps)
+        self._full_steps += search.steps - before
+        if search.goal:
+            arc, state = search.goal
+            self.has_run = True
+            if self._purpose is not Purpose.PROOF:
+                budget.begin("tracing a run")
+                is_finished = stepper.observer_state(state.states).is_finished
+                self.path = SymbolicPath(moves_through(stepper, arc, budget), None if is_finished else [])
+        # Looks come at doubling intervals, so together they cost no more than the last.
+        elif search.is_complete or self._full_steps >= 2 * self._steps_at_last_look:
+            self._steps_at_last_look = self._full_steps
+            self._look_for_lasso(search)
+
+    def _look_for_lasso(self, search: ZoneSearch) -> None:
+        budget = self._budget
+        components = [] if self.stepper.system.observer.must_finish else fair_components(search, budget)
+        if search.is_complete and not components:
+            self.has_run = False
+            return
+        if self._purpose is Purpose.PROOF:
+            self.has_run = True if components and self._is_exact else None
+        else:
+            self._accept(find_lasso(search, components, budget))
+            if components and self._is_exact and not self.path:
+                raise InternalError("a cycle of exact zones has no run")
+            self._accept(
+                self.path or self._random_runs.find(self._full_steps // budget.tuning.random_run_share)
+            )
+        if self.has_run is None and search.is_complete:
+            budget.strategies["exact zones"] += 1
+            self._search, self._is_exact = None, True

@@ -1,0 +1,68 @@
+"""The least delay from each pending item to each process, through the wiring.
+
+A process may take a step as soon as nothing else can reach it by then. This is the lookahead of conservative
+parallel simulation (Chandy and Misra, 1979).
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Callable
+from typing import Generic, TypeVar, cast
+
+from mcheck.engines.timed.processes.items import DEAF_UNTIL, Slot, kind_of, owner_of
+from mcheck.engines.timed.processes.system import ProcessSystem
+
+NEVER = cast(int, math.inf)
+Value = TypeVar("Value")
+
+
+class Memo(dict[int, Value], Generic[Value]):
+    """Fills itself. A look-up in it is far quicker than the call of a cached function."""
+
+    def __init__(self, work_out: Callable[[int], Value]) -> None:
+        self._work_out = work_out
+
+    def __missing__(self, key: int) -> Value:
+        value = self[key] = self._work_out(key)
+        return value
+
+
+def lookahead(system: ProcessSystem, most_signals: int) -> Memo[Memo[int]]:
+    """By process and then by slot, the fewest ticks until the process can get anything because of the item.
+
+    That is 0 for the process's own items.
+    """
+    lead_times = Memo(lambda slot: system.processes[owner_of(slot)].lead_times(slot))
+
+    def towards(process: int) -> Memo[int]:
+        distances, beyond = _distances(system, process, most_signals)
+
+        def of_item(slot: Slot) -> int:
+            if kind_of(slot) == DEAF_UNTIL or system.ranks[owner_of(slot)] > system.ranks[process]:
+                return NEVER
+            if owner_of(slot) == process:
+                return 0
+            ways = ((ticks, distances.get(signal, beyond)) for signal, ticks in lead_times[slot].items())
+            return min((ticks + rest for ticks, rest in ways if rest is not NEVER), default=NEVER)
+
+        return Memo(of_item)
+
+    return Memo(towards)
+
+
+def _distances(system: ProcessSystem, process: int, most_signals: int) -> tuple[dict[int, int], int]:
+    """Dijkstra's search backwards from a process: the nearest signals, and a bound for all the others."""
+    queue = sorted((0, signal) for pin in system.sources[process] for signal in pin)
+    distances: dict[int, int] = {}
+    while queue:
+        ticks, signal = heapq.heappop(queue)
+        if len(distances) >= most_signals and ticks > 0:
+            return distances, ticks
+        if signal not in distances:
+            distances[signal] = ticks
+            for source, delay in system.causes(signal):
+                if source not in distances:
+                    heapq.heappush(queue, (ticks + delay, source))
+    return distances, NEVER

@@ -1,0 +1,51 @@
+"""The moves that a symbolic path is made of. Each names items by their places in the list of pending ones.
+
+A move removes items without reordering the rest, and adds new ones at the end.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple, TypeAlias
+
+
+class React(NamedTuple):
+    """These items of one process are due at the same tick, and nothing else reaches it by then."""
+
+    due: tuple[int, ...]
+    reaction: int
+
+
+class Lose(NamedTuple):
+    """A pulse comes while its part is deaf."""
+
+    pulse: int
+    deaf_until: int
+
+
+class Forget(NamedTuple):
+    """No pulse can come any more before a part listens again."""
+
+    deaf_until: int
+
+
+class Overlap(NamedTuple):
+    """Two spans of one pin overlap, so the later rise and the earlier fall make no difference."""
+
+    rise: int
+    fall: int
+    later_fall: int
+
+
+class Reorder(NamedTuple):
+    places: tuple[int, ...]
+
+
+Move: TypeAlias = React | Lose | Forget | Overlap | Reorder
+
+
+class SymbolicPath(NamedTuple):
+    """The moves from the start of an accepted run."""
+
+    prefix: list[Move]
+    cycle: list[Move] | None = None
+    """None if the observer has finished. It is empty if nothing need ever happen again."""
