@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
@@ -13,7 +13,7 @@ from mcheck.cli import options
 from mcheck.cli.console import Console, Exit
 from mcheck.cli.loading import load_specs
 from mcheck.cli.progress import StatusLine
-from mcheck.diagnostics import Diagnostic
+from mcheck.diagnostics import Diagnostic, Source
 
 if TYPE_CHECKING:
     from mcheck import Spec
@@ -24,17 +24,24 @@ Examples:
   mcheck simulate specs/counter.q two_pulses --set gap=34 --show F5
   mcheck simulate specs/counter.q Counter --trace traces/too_early.fires.json
 """
+_TICK = re.compile("-?[0-9](_?[0-9]){0,17}")
 
 
-def _pulses(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[int]]:
+class _Pulses(NamedTuple):
+    ticks: dict[str, list[int]]
+    texts: tuple[str, ...]
+    """The options as they were typed."""
+
+
+def _pulses(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> _Pulses:
     pulses: dict[str, list[int]] = {}
     for text in texts:
         name, equals, listed = map(str.strip, text.partition("="))
         ticks = listed.replace(",", " ").split()
-        if not name or not equals or not all(re.fullmatch("-?[0-9]{1,18}", tick) for tick in ticks):
+        if not name or not equals or not all(map(_TICK.fullmatch, ticks)):
             raise click.BadParameter(f"`{text}` is not an input and its ticks, as in c1=0,36")
         pulses.setdefault(name, []).extend(map(int, ticks))
-    return pulses
+    return _Pulses(pulses, texts)
 
 
 @click.command(epilog=_EPILOG)
@@ -42,7 +49,7 @@ def _pulses(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> di
 @click.argument("model")
 @click.option(
     "--pulse",
-    "pulses",
+    "given",
     metavar="INPUT=TICKS",
     multiple=True,
     callback=_pulses,
@@ -61,6 +68,7 @@ def _pulses(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> di
 @options.set_option
 @options.show_option
 @options.json_option
+@options.format_option
 @options.traces_option
 @options.html_option
 @click.pass_obj
@@ -68,12 +76,13 @@ def simulate(
     console: Console,
     file: Path,
     model: str,
-    pulses: Mapping[str, list[int]],
+    given: _Pulses,
     ticks: int | None,
     saved: Path | None,
     settings: Mapping[str, str],
     patterns: tuple[str, ...],
     as_json: bool,
+    least_format: int,
     traces: Path | None,
     html: Path | None,
 ) -> int:
@@ -83,6 +92,7 @@ def simulate(
     Drivers fire as late as they may, and jitter is as short as it may be. The exit code is 1 if the run
     differs from the saved one.
     """
+    pulses = given.ticks
     if pulses and saved:
         raise click.UsageError("--pulse and --trace do not go together, since a trace has its own pulses")
 
@@ -90,7 +100,9 @@ def simulate(
     from mcheck.output.text.run_view import comparison_lines, run_lines
     from mcheck.output.timescale import timescale_of
     from mcheck.output.trace_files import read_recording, save_traces, saved_document
+    from mcheck.syntax.slips import thousands_commas
 
+    console.warnings(one for text in given.texts for one in thousands_commas(Source("--pulse", text), text))
     with StatusLine(console, "reading") as status:
         recording = read_recording(saved) if saved else None
         spec = _spec(file, settings, recording.params if recording else {})
@@ -112,14 +124,14 @@ def simulate(
         status.begin("writing")
         if as_json:
             comparison = {"difference": difference and difference._asdict()} if recording else {}
-            console.show_json(comparison | saved_document(trace))
+            console.show_json(comparison | saved_document(trace, least_format))
         else:
             console.show(run_lines(trace, difference, console.width, patterns))
             console.show(
                 comparison_lines(difference, console.width, timescale_of(trace)) if recording else []
             )
         if traces:
-            save_traces([(system.name, trace)], traces)
+            save_traces([(system.name, trace)], traces, least_format)
         if html:
             from mcheck.output.html.page import trace_page
 

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeAlias
 
 from mcheck.logic.formula import Formula
-from mcheck.model.circuit import Chooser
 from mcheck.model.scenario import Instance
 from mcheck.traces.closing import LoopSearch
 from mcheck.traces.following import Script
@@ -16,7 +14,7 @@ from mcheck.traces.lassos import TickWord
 from mcheck.traces.recorder import Recorder
 from mcheck.traces.schedule import Schedule
 from mcheck.traces.stepping import Stepper
-from mcheck.traces.ticks import Tick, Ticks
+from mcheck.traces.ticks import Ticks
 from mcheck.traces.trace import Measured, Trace
 
 _WORK_TO_CLOSE_ALL = 20_000
@@ -77,67 +75,3 @@ def _followed(recorder: Recorder, script: Script, length: int) -> Recorder:
     while recorder.now < length:
         recorder.note(script.follow(recorder.stepper, length))
     return recorder
-
-
-Step: TypeAlias = tuple[tuple[str, ...], int]
-
-
-def build_trace(
-    instance: Instance,
-    steps: Sequence[Step],
-    loop: int | None,
-    choosers: Sequence[Chooser],
-    *,
-    formula: Formula | None = None,
-    subformula: Formula | None = None,
-    pause: Callable[[], None] = lambda: None,
-) -> Trace:
-    """The trace of steps that number their choices as the table engine does."""
-    stepper = Stepper(instance.circuit, instance.drivers, pause)
-    ranks = {chooser: rank for rank, chooser in enumerate(choosers)}
-    prefix, cycle = (steps, ()) if loop is None else _shortest_word(steps, loop)
-    ticks = [_take(stepper, step, ranks) for step in prefix]
-    seen: dict[object, int] = {}
-    while cycle and (loop := seen.setdefault(stepper.snapshot(), len(ticks))) == len(ticks):
-        ticks += [_take(stepper, step, ranks) for step in cycle]
-    pulses: dict[str, list[int]] = {}
-    departures: dict[str, list[int]] = {name: [] for name in stepper.names}
-    for now, tick in enumerate(ticks):
-        for name in tick.inputs:
-            pulses.setdefault(name, []).append(now)
-        for name in tick.choices:
-            departures[name].append(now)
-    schedule = Schedule(pulses, dict(enumerate(departures.values())), len(ticks), loop)
-    return trace_of(instance, schedule, formula=formula, subformula=subformula, pause=pause)
-
-
-def _take(stepper: Stepper, step: Step, ranks: dict[Chooser, int]) -> Tick:
-    free, hidden = step
-    inputs, leaves = list(free), stepper.simulation.undecided()
-    undecided: list[Chooser] = list(leaves)
-    for name, driver in stepper.drivers.items():
-        if driver.may_fire:
-            (undecided if driver.may_wait else inputs).append(name)
-    if not undecided:
-        return stepper.step(inputs, ())
-    leaving = {leaf for leaf in leaves if leaf not in ranks}
-    for bit, chooser in enumerate(sorted(ranks.keys() & undecided, key=ranks.__getitem__)):
-        if hidden >> bit & 1:
-            if isinstance(chooser, str):
-                inputs.append(chooser)
-            else:
-                leaving.add(chooser)
-    return stepper.step(inputs, leaving)
-
-
-def _shortest_word(steps: Sequence[Step], loop: int) -> tuple[Sequence[Step], Sequence[Step]]:
-    """The shortest prefix and period that spell the same endless word."""
-    cycle = steps[loop:]
-    period = next(
-        length
-        for length in range(1, len(cycle) + 1)
-        if len(cycle) % length == 0 and cycle[length:] == cycle[:-length]
-    )
-    while loop and steps[loop - 1] == steps[loop - 1 + period]:
-        loop -= 1
-    return steps[:loop], steps[loop : loop + period]

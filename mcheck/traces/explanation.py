@@ -24,6 +24,7 @@ from mcheck.logic.formula import (
     operands_of,
 )
 from mcheck.logic.printing import format_formula
+from mcheck.logic.stack import room_for_formulas
 from mcheck.traces.measuring import lap_counts, measured_timelines, start_of_wait
 from mcheck.traces.run import Run
 from mcheck.traces.timeline import Timeline
@@ -44,6 +45,7 @@ class Explanation(NamedTuple):
     """The tick at which the premise of a broken implication held."""
 
 
+@room_for_formulas()
 def explain(run: Run, holds: bool = False) -> Explanation | None:
     """None if the run settles no property. One run cannot show whether a branching one `holds`."""
     formula, subformula, last = run.trace.formula, run.trace.subformula, run.length - 1

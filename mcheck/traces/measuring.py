@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 
 from mcheck.diagnostics import InternalError
@@ -12,7 +11,7 @@ from mcheck.logic.formula import Connective, Formula, Interval
 from mcheck.traces.run import Run
 from mcheck.traces.temporal import until
 from mcheck.traces.timeline import ALWAYS, Timeline
-from mcheck.traces.trace import Measured, Trace
+from mcheck.traces.trace import Measured
 from mcheck.traces.truth import Truth
 
 
@@ -20,10 +19,6 @@ def shown_formula(measured: Measured) -> Formula:
     """The `formula` of a measure's trace, which only says which events are worth showing."""
     operands = measured.operands
     return Connective("|", operands) if operands[1:] else operands[0]
-
-
-def with_measure(trace: Trace, measured: Measured) -> Trace:
-    return replace(trace, formula=shown_formula(measured), measured=measured)
 
 
 def certify_measure(run: Run, pause: Callable[[], None] = lambda: None) -> None:

@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from mcheck.diagnostics import InternalError
-from mcheck.logic.formula import Formula
 from mcheck.model.drivers import Driver
-from mcheck.model.scenario import Instance
-from mcheck.traces.certification import check_claim
 from mcheck.traces.lassos import TickWord
 from mcheck.traces.recorder import Recorder
 from mcheck.traces.run import Run
@@ -46,12 +43,3 @@ def replay(
     if loop is not None and stepper.snapshot(closed) != at_loop:
         raise InternalError(f"a trace does not come back to the state that it had at tick {loop}")
     return recorder.run_of(trace)
-
-
-def certify(
-    trace: Trace, instance: Instance, claim: Formula | None, pause: Callable[[], None] = lambda: None
-) -> Run:
-    """Raise InternalError unless a trace made elsewhere is an admitted run that satisfies the claim."""
-    run = replay(trace, instance.drivers, pause)
-    check_claim(run, instance.assumptions, claim, pause)
-    return run

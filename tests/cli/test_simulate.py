@@ -96,6 +96,27 @@ def test_the_trace_being_replayed_is_not_overwritten(mcheck):
     assert mcheck("simulate", "line.q", "Cell", "--trace", str(other), "--traces", "saved").code == 0
 
 
+def test_a_comma_between_thousands_draws_a_warning(mcheck):
+    ended = mcheck("simulate", "line.q", "Cell", "--pulse", "a=10,000", "--json")
+    assert (fired(ended, "inputs", "a"), "write `10_000`" in ended.err) == ([0, 10], True)
+    ended = mcheck("simulate", "line.q", "Cell", "--pulse", "a=1_000", "--json")
+    assert (fired(ended, "inputs", "a"), ended.err) == ([1000], "")
+
+
+def test_a_very_long_run_is_saved_and_rerun(mcheck):
+    arguments = ("simulate", "line.q", f"Cell({10**14})")
+    saved = mcheck(*arguments, "--pulse", f"a=0,{10**15}", "--traces", "saved", "--html", "run.html")
+    assert (saved.code, "1,100,000,000,000,003 ticks" in saved.out) == (0, True)
+    (path,) = map(str, Path("saved").glob("*.json"))
+    assert mcheck(*arguments, "--trace", path).out.endswith("the run is the same as the saved one\n")
+    slower = mcheck("simulate", "line.q", f"Cell({10**15})", "--trace", path, "--json").json
+    assert slower["difference"] == {"tick": 10**15 + 1, "message": "b no longer occurs"}
+
+
+def test_the_sparse_format_can_be_asked_for(mcheck):
+    assert mcheck("simulate", "line.q", "pulse", "--json", "--format", "2").json["format"] == 2
+
+
 def test_a_run_may_end_before_its_last_pulse(mcheck):
     ended = mcheck("simulate", "line.q", "Cell", "--pulse", "a=1,3", "--ticks", "3", "--json")
     assert (ended.code, [tick["inputs"] for tick in ended.json["ticks"]]) == (0, [[], ["a"], []])
