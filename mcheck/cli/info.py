@@ -17,7 +17,7 @@ from mcheck.cli.progress import StatusLine
 
 if TYPE_CHECKING:
     from mcheck import LimitReached, Limits, System
-    from mcheck.output.json_report import Document
+    from mcheck.output.json_formats import Document
     from mcheck.output.text.lines import Style
 
 _EPILOG = """\b

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
 from typing import NamedTuple
 
 
@@ -22,8 +21,7 @@ class StageSize(NamedTuple):
     """The size at which the search has outgrown the stage. Only the limits end the last stage."""
 
 
-@dataclass(frozen=True)
-class Tuning:
+class Tuning(NamedTuple):
     # Stages
     first_stage_states: int = 10_000
     """The parts are searched as they are up to this size. A larger table is worth minimising."""
@@ -43,7 +41,10 @@ class Tuning:
     """The later stages, where clusters are minimised."""
     clustering_stages: tuple[StageSize, ...] = (
         StageSize(1 << 13, 1 << 17),
-        *(StageSize(0, 1 << bits) for bits in (21, 25, 29, 32)),
+        StageSize(0, 1 << 21),
+        StageSize(0, 1 << 25),
+        StageSize(0, 1 << 29),
+        StageSize(0, 1 << 32),
     )
     """The later stages without reduction. Larger clusters would no longer fit the processor's cache."""
     thin_depth: int = 300

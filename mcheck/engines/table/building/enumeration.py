@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from mcheck.engines.budget import Budget
-from mcheck.engines.table.building.assembly import Assembly, Component, Net, grouped
+from mcheck.engines.table.building.assembly import Assembly, Component, Net
 from mcheck.engines.table.building.dense import DenseComposer, fits_densely
 from mcheck.engines.table.building.packing import Packing
 from mcheck.engines.table.building.table import Table, byte_count
@@ -135,19 +136,24 @@ def _steady_first(assembly: Assembly, steps: list[tuple[int, int]]) -> tuple[lis
 
 
 class _Routes:
-    """Where each free input, instant step and steady output goes."""
+    """Where each free input, instant step and steady output goes.
+
+    A route is a bit of the kernel's scratch: 64 times the place of a word, plus a place within it.
+    """
 
     def __init__(self, assembly: Assembly, components: list[Component], steps: list[tuple[int, int]]) -> None:
         first_label = kernels.heard_at(len(components)) << 6
-        readers = grouped(
-            (net, kernels.heard_at(index) << 6 | place)
-            for index, component in enumerate(components)
-            for place, net in enumerate(component.reads)
-        )
+        readers = defaultdict[Net, list[int]](list)
+        for index, component in enumerate(components):
+            for route, net in enumerate(component.reads, kernels.heard_at(index) << 6):
+                if net is not None:
+                    readers[net].append(route)
         for place, net in enumerate(assembly.outputs.values()):
             readers[net].append(kernels.heard_at(len(components) + (place >> 3)) << 6 | place & 7)
 
-        def routes(nets: tuple[Net, ...]) -> list[int]:
+        def routes(nets: tuple[Net, ...]) -> Sequence[int]:
+            if not nets:
+                return ()
             return readers[nets[0]] if len(nets) == 1 else [route for net in nets for route in readers[net]]
 
         self.by_source = [routes(nets) for nets in assembly.inputs.values()]
@@ -161,7 +167,7 @@ class _Routes:
             self.first_outputs.append(first := len(self.by_source))
             self.by_source += map(routes, component.drives)
             for output, _ in component.instant:
-                self.by_source[first + output] = []
+                self.by_source[first + output] = ()
 
 
 class _TableArrays(NamedTuple):

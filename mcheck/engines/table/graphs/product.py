@@ -127,7 +127,7 @@ class _MoveTable:
         places = (
             np.repeat(nodes >> kernels.STATE_BITS, sizes) * self.rules.letter_count + self._letters[edges]
         )
-        for place in np.unique(places[self._move_starts[places] == 0]).tolist():
+        for place in dict.fromkeys(places[self._move_starts[places] == 0].tolist()):
             if place not in self._new_starts:
                 self._add(place)
                 self._budget.pause()
