@@ -4,6 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+WarningName: TypeAlias = Literal[
+    "clipped-window",
+    "commented-delay",
+    "dropped-cells",
+    "empty-grid",
+    "first-tick-only",
+    "late-pulse",
+    "narrow-always",
+    "no-run",
+    "other-rule",
+    "shadowed-event",
+    "skipped-text",
+    "thousands-comma",
+    "unended-pattern",
+    "unexplained-edges",
+    "unknown-override",
+    "unknown-warning",
+    "unmatched-show",
+    "unreachable-state",
+    "unstarted-delay",
+    "vacuous-part",
+    "vacuous-trigger",
+]
+"""Users' specs and programs refer to these, so none may change."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +80,8 @@ class Diagnostic:
     message: str
     span: Span | None = None
     hint: str | None = None
+    name: WarningName | None = None
+    """Of a warning: what a comment `# allow: NAME` calls it."""
 
     @property
     def text(self) -> str:

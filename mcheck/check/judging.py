@@ -17,6 +17,7 @@ from mcheck.logic.formula import is_branching
 from mcheck.model.point_map import Point, PointMap
 from mcheck.model.points import PointSet, Repeat, window_axis
 from mcheck.model.scenario import Question, Scenario
+from mcheck.syntax.allowances import is_allowed
 
 
 def deciding_points(question: Question, answers: AnswerMap) -> list[Point]:
@@ -56,17 +57,17 @@ def judge(
             result, status="fail", reason="the scenario has no run: nothing satisfies its assumptions"
         )
     if runless := where(lambda answer: not answer.has_run):
-        result = _warned(result, [no_run_warning(result, question, runless)])
+        result = _warned(result, question, [no_run_warning(result, question, runless)])
     is_refuted = question.kind == "assert" and answers.anywhere(partial(_is_decisive, question))
     if not is_refuted and not answers.anywhere(lambda answer: answer.stopped):
-        result = _warned(result, vacuity_warnings(scenario, question, answers))
+        result = _warned(result, question, vacuity_warnings(scenario, question, answers))
 
     points = deciding_points(question, answers)
     shown = [traced[point] for point in points if not traced[point].answer.stopped]
     is_shown = bool(points) and len(shown) == len(points)
     if question.kind == "find":
         result = replace(result, must=where(lambda one: one.must), may=where(lambda one: one.may))
-        result = _warned(result, clipped_window_warnings(scenario, question, answers))
+        result = _warned(result, question, clipped_window_warnings(scenario, question, answers))
     elif question.kind == "measure":
         result = _measured(result, question, answers)
         result = _with_extremes(result, answers, points, shown) if is_shown else result
@@ -121,7 +122,7 @@ def _measured(result: Result, question: Question, answers: AnswerMap) -> Result:
     if not extremes_at:
         return replace(result, reason="the delay never starts: its first operand holds on no run")
     if unstarted := answers.where(lambda answer: answer.has_run and answer.least is None):
-        return _warned(result, [no_start_warning(result, question, unstarted)])
+        return _warned(result, question, [no_start_warning(result, question, unstarted)])
     return result
 
 
@@ -152,8 +153,9 @@ def _unknown(result: Result, stopped: LimitReached) -> Result:
     return replace(result, status="unknown", limit=stopped.limit, reason=str(stopped))
 
 
-def _warned(result: Result, warnings: Iterable[Diagnostic]) -> Result:
-    return replace(result, warnings=(*result.warnings, *warnings))
+def _warned(result: Result, question: Question, warnings: Iterable[Diagnostic]) -> Result:
+    standing = (warning for warning in warnings if not is_allowed(warning, question.span))
+    return replace(result, warnings=(*result.warnings, *standing))
 
 
 def _is_decisive(question: Question, answer: Answer) -> bool:

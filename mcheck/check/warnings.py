@@ -23,12 +23,12 @@ _MOST_POINTS_TRIED = 8
 def no_run_warning(result: Result, question: Question, points: PointSet) -> Diagnostic:
     message = f"no run satisfies the assumptions for {_setting(result, points)}"
     hint = f"`{question.name}` says nothing there, so narrow the range or weaken an `assume`"
-    return Diagnostic(message, question.span, hint)
+    return Diagnostic(message, question.span, hint, "no-run")
 
 
 def no_start_warning(result: Result, question: Question, points: PointSet) -> Diagnostic:
     message = f"the delay of `{question.name}` never starts for {_setting(result, points)}"
-    return Diagnostic(message, question.span, "its first operand holds on no run there")
+    return Diagnostic(message, question.span, "its first operand holds on no run there", "unstarted-delay")
 
 
 def vacuity_warnings(scenario: Scenario, question: Question, answers: AnswerMap) -> Iterator[Diagnostic]:
@@ -59,20 +59,25 @@ def _vacuity_warning(
         hint = (
             f"the property is vacuous in that part, and holds even with {_quote(candidate.stand_in)} for it"
         )
-        return Diagnostic(message, span, hint)
+        return Diagnostic(message, span, hint, "vacuous-part")
     verb = "occurs" if isinstance(candidate.parts[0], Event) else "holds"
     if candidate.kind == "trigger":
         cause = f"the trigger {part} never {verb}"
     else:
         cause = "neither side of `<->` ever holds"
     message = f"{name} holds vacuously{where}: {cause}{rounds}"
-    return Diagnostic(message, span, "check the drivers and assumptions")
+    return Diagnostic(message, span, "check the drivers and assumptions", "vacuous-trigger")
 
 
 def clipped_window_warnings(
     scenario: Scenario, question: Question, answers: AnswerMap
 ) -> Iterator[Diagnostic]:
-    """For each parameter, the ends of its range at which the *must* set may well go on."""
+    """For each parameter, the ends of its range at which the *must* set may well go on.
+
+    An `expect` shows that the writer knows where the set ends.
+    """
+    if question.expected is not None:
+        return
     must = answers.where(lambda answer: answer.must)
     for axis, (name, searched) in enumerate(scenario.params.items()):
         ends = [
@@ -89,6 +94,7 @@ def clipped_window_warnings(
                 f"at {name} = {' and '.join(ends)}",
                 question.span,
                 f"it may go on beyond, so widen `{name} in {searched}`",
+                "clipped-window",
             )
 
 

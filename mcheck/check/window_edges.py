@@ -25,6 +25,7 @@ from mcheck.logic.formula import (
 )
 from mcheck.model.drivers import Limited
 from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.syntax.allowances import is_allowed
 from mcheck.traces.building import continued
 from mcheck.traces.parting import Parting, parting_of
 from mcheck.traces.trace import Trace
@@ -43,7 +44,8 @@ def with_edges(scenario: Scenario, result: Result, engine: Engine, budget: Budge
             edges.append(_explained(edge, scenario, question, engine, budget))
     except (LimitReached, MemoryError) as error:
         message = f"only {len(edges):,} of the {len(bare):,} edges of `{result.name}` are explained"
-        warnings += (Diagnostic(message, scenario.span, str(budget.stopped_by(error))),)
+        warning = Diagnostic(message, question.span, str(budget.stopped_by(error)), "unexplained-edges")
+        warnings += () if is_allowed(warning) else (warning,)
     budget.count_steps(0, None)
     return replace(result, edges=tuple(edges), warnings=warnings)
 

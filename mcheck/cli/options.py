@@ -158,7 +158,11 @@ def unmatched_patterns(patterns: Iterable[str], circuits: Iterable[Circuit]) -> 
 
     distinct = set(circuits)
     return [
-        Diagnostic(f"--show `{pattern}` matches no event or part", hint="`mcheck info` lists the parts")
+        Diagnostic(
+            f"--show `{pattern}` matches no event or part",
+            hint="`mcheck info` lists the parts",
+            name="unmatched-show",
+        )
         for pattern in patterns
         if distinct and not any(events_matching(circuit, pattern) for circuit in distinct)
     ]

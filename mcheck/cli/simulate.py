@@ -142,7 +142,10 @@ def simulate(
 
 def _within(pulses: Mapping[str, list[int]], ticks: int, console: Console) -> dict[str, list[int]]:
     console.warnings(
-        Diagnostic(f"the run ends at tick {ticks - 1}, before the pulse of `{name}` at tick {max(times)}")
+        Diagnostic(
+            f"the run ends at tick {ticks - 1}, before the pulse of `{name}` at tick {max(times)}",
+            name="late-pulse",
+        )
         for name, times in pulses.items()
         if max(times, default=0) >= ticks
     )

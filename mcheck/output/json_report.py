@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from mcheck.check.results import Amount, Edge, Extremes, Report, Result
@@ -41,7 +41,7 @@ def report_document(report: Report, least_format: int = DENSE) -> Document:
     version = max([least_format, *map(_format_needed, report.results)])
     return {
         "format": version,
-        "warnings": [str(warning) for warning in report.warnings],
+        **_warnings(report.warnings),
         "results": [
             {"file": scenario.file, **_result(result, version)}
             for scenario in report.scenarios
@@ -56,16 +56,23 @@ def result_document(result: Result, least_format: int = DENSE) -> Document:
 
 
 def errors_document(errors: Iterable[Diagnostic]) -> Document:
+    return {"errors": list(map(_diagnostic, errors))}
+
+
+def _warnings(warnings: Sequence[Diagnostic]) -> Document:
     return {
-        "errors": [
-            {
-                "file": error.span and error.span.source.name,
-                "line": error.span and error.span.line,
-                "column": error.span and error.span.column,
-                "message": error.text,
-            }
-            for error in errors
-        ]
+        "warnings": list(map(str, warnings)),
+        "named_warnings": [{"name": warning.name, **_diagnostic(warning)} for warning in warnings],
+    }
+
+
+def _diagnostic(diagnostic: Diagnostic) -> Document:
+    span = diagnostic.span
+    return {
+        "file": span and span.source.name,
+        "line": span and span.line,
+        "column": span and span.column,
+        "message": diagnostic.text,
     }
 
 
@@ -92,7 +99,7 @@ def _result(result: Result, version: int) -> Document:
         "name": result.name,
         "kind": result.kind,
         "status": result.status,
-        "warnings": [str(warning) for warning in result.warnings],
+        **_warnings(result.warnings),
         "property": result.question,
         "engine": result.engine,
         "visited": dict(sorted(result.statistics.visited.items())),

@@ -65,7 +65,9 @@ def _describe(case: Element, result: Result) -> None:
         detail = SubElement(case, tag, message=_message(result), type=result.limit or result.kind)
     detail.text = render(result_lines(result, _WIDTH))
     if result.warnings:
-        SubElement(case, "system-err").text = "".join(f"{printable(str(one))}\n" for one in result.warnings)
+        SubElement(case, "system-err").text = "".join(
+            f"{printable(str(one))} [{one.name}]\n" for one in result.warnings
+        )
 
 
 def _message(result: Result) -> str:

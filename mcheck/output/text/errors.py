@@ -18,6 +18,8 @@ def diagnostic_lines(diagnostic: Diagnostic, severity: Literal["error", "warning
     first, *others = diagnostic.text.split("\n")
     place = [Piece(f"{span}: ", "strong")] if span else []
     lines = [[*place, Piece(f"{severity}: ", style), Piece(first)], *([Piece(f"  {one}")] for one in others)]
+    if diagnostic.name and severity == "warning":
+        lines[0].append(Piece(f" [{diagnostic.name}]", "faint"))
     return lines + _excerpt(span, style, width) if span else lines
 
 
