@@ -58,9 +58,10 @@ class _Behaviours(dict[int, _Behaviour]):
 
 
 class Simulation:
-    """A circuit at the start of tick `now`."""
+    """A circuit at the start of tick `now`. If only some `leaves` are simulated, the others never act."""
 
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: Circuit, leaves: Sequence[int] | None = None) -> None:
+        simulated = range(len(circuit.leaves)) if leaves is None else leaves
         self.circuit = circuit
         self.now = 0
         self.states = array("I", (leaf.start for leaf in circuit.leaves))
@@ -69,7 +70,7 @@ class Simulation:
         """The leaves that the last step took to another state."""
         self.work = 0
         """The steps, the signals and the visits to parts so far, as a measure of the time spent."""
-        self._wire()
+        self._wire(simulated)
         self._emitting: dict[int, list[int]] = {}
         self._awake: set[int] = set()
         self._entered: dict[int, int] = {}
@@ -79,18 +80,18 @@ class Simulation:
         self._restarted: list[int] = []
         """The leaves whose count of ticks the last step began afresh, in the same state."""
         self._is_steady = False
-        for index, leaf in enumerate(circuit.leaves):
-            self._enter(index, leaf.start)
+        for leaf in simulated:
+            self._enter(leaf, self.states[leaf])
 
-    def _wire(self) -> None:
+    def _wire(self, simulated: Sequence[int]) -> None:
         leaves = self.circuit.leaves
         shared = {machine: _Behaviours(machine) for machine in {leaf.machine for leaf in leaves}}
         self._behaviours = [shared[leaf.machine] for leaf in leaves]
         self._first_signals = [leaf.first_signal for leaf in leaves]
         self._input_signals = {name: signal for signal, name in enumerate(self.circuit.inputs)}
         self._readers: dict[int, list[tuple[int, int]]] = {}
-        for index, leaf in enumerate(leaves):
-            for place, sources in enumerate(leaf.sources):
+        for index in simulated:
+            for place, sources in enumerate(leaves[index].sources):
                 for signal in sources:
                     self._readers.setdefault(signal, []).append((index, 1 << place))
         self._instant_ranks: dict[int, list[int]] = {}

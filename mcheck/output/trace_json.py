@@ -33,6 +33,8 @@ def trace_document(trace: Trace, version: int) -> Document:
         document["subformula"] = format_formula(trace.subformula)
     if trace.unclosed:
         document["unclosed"] = trace.unclosed
+    if trace.left_out:
+        document["left_out"] = trace.left_out
     if version == DENSE:
         return document | {"ticks": _every_tick(trace)}
     tick_length = timescale_of(trace).tick_length
@@ -55,9 +57,9 @@ def recording_of(document: Document) -> Recording:
         raise DamageError("`params` does not give an integer for each name")
     if oversized := [name for name, value in params.items() if abs(value) > limits.INTEGER]:
         raise DamageError(f"`params.{oversized[0]}` is past the limit of {limits.INTEGER:,}")
-    unclosed = _names(document.get("unclosed", []), "`unclosed`")
+    unclosed, left_out = (_names(document.get(key, []), f"`{key}`") for key in ("unclosed", "left_out"))
     inputs, outputs = interface.values()
-    return Recording(model, inputs, outputs, Ticks.of_counts(counts), loop, params, unclosed)
+    return Recording(model, inputs, outputs, Ticks.of_counts(counts), loop, params, unclosed, left_out)
 
 
 def _every_tick(trace: Trace) -> list[Document]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import count
 
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
@@ -13,14 +14,23 @@ from mcheck.traces.influence import cone_of_influence
 from mcheck.traces.lassos import TickWord
 from mcheck.traces.recorder import Recorder
 from mcheck.traces.schedule import Schedule
-from mcheck.traces.stepping import Stepper
+from mcheck.traces.stepping import WORK_BETWEEN_PAUSES, Stepper
 from mcheck.traces.ticks import Ticks
 from mcheck.traces.trace import Measured, Trace
 
 _WORK_TO_CLOSE_ALL = 20_000
-_WORK_TO_CLOSE_A_PART = 30
+"""What the whole model may take to close a loop, before unrelated parts are left unclosed."""
 _SHORT_LASSO = 300_000
-"""The whole model gets the work above to close a loop, and more while its ticks and work add up to less."""
+"""It may take more while its ticks and its work add up to less than this."""
+_LONG_RUN = 1_000_000
+_WORK_TO_SIMULATE_ALL = 200_000
+"""What the whole model may take for a long run, before unrelated parts are left out."""
+_WORK_FOR_EACH_PART = 30
+"""Added to both amounts of work, since a large model takes more even for a single wave."""
+
+
+class _TooBusyError(Exception):
+    """Ends the attempt to simulate the whole model."""
 
 
 def trace_of(
@@ -36,20 +46,53 @@ def trace_of(
 ) -> Trace:
     """The run that a schedule describes. With a loop, it is the shortest lasso of the same endless run.
 
-    If the whole model is slow to repeat, and some formulas are `observed`, the loop is closed only for what
-    can influence them. A loop that has not closed after `most_steps` steps is given up, and the trace ends
-    there. Raises InternalError if a driver forbids a pulse.
+    If some formulas are `observed`, what cannot influence them may be set aside: it is left unclosed if it is
+    slow to repeat, and left out if it keeps a very long run busy. A loop that has not closed after
+    `most_steps` steps is given up, and the trace ends there.
+
+    Raises InternalError if a driver forbids a pulse.
     """
     circuit = instance.circuit
-    stepper = Stepper(circuit, instance.drivers, pause)
-    script = Script.of(schedule, stepper.names)
     bare = Trace((), None, circuit, dict(instance.params), formula, subformula, measured)
+    is_long = observed and schedule.length > _LONG_RUN
+    if is_long and (unrelated := cone_of_influence(circuit, observed).others(circuit, instance.drivers)):
+        impatient = _giving_up_after(_WORK_TO_SIMULATE_ALL + _WORK_FOR_EACH_PART * len(circuit.leaves), pause)
+        try:
+            return _simulated(bare, instance, schedule, observed, impatient, most_steps)
+        except _TooBusyError:
+            bare, observed = replace(bare, left_out=unrelated), ()
+    return _simulated(bare, instance, schedule, observed, pause, most_steps)
+
+
+def _giving_up_after(work: int, pause: Callable[[], None]) -> Callable[[], None]:
+    pauses = count()
+
+    def impatient() -> None:
+        pause()
+        if next(pauses) * WORK_BETWEEN_PAUSES > work:
+            raise _TooBusyError
+
+    return impatient
+
+
+def _simulated(
+    bare: Trace,
+    instance: Instance,
+    schedule: Schedule,
+    observed: Sequence[Formula],
+    pause: Callable[[], None],
+    most_steps: int | None,
+) -> Trace:
+    """The trace `bare`, with its ticks and its loop."""
+    circuit = instance.circuit
+    stepper = Stepper(circuit, instance.drivers, pause, bare.left_out)
+    script = Script.of(schedule, stepper.names)
     if schedule.loop is None:
         recorder = _followed(Recorder(stepper), script, schedule.length)
         return recorder.attached_to(replace(bare, ticks=recorder.ticks()))
 
     search = LoopSearch(stepper, script)
-    patience = _WORK_TO_CLOSE_ALL + _WORK_TO_CLOSE_A_PART * len(circuit.leaves)
+    patience = _WORK_TO_CLOSE_ALL + _WORK_FOR_EACH_PART * len(circuit.leaves)
     while (lasso := search.proceed()) is None and search.steps != most_steps:
         if observed and search.work > max(patience, _SHORT_LASSO - search.ticks):
             cone, observed = cone_of_influence(circuit, observed), ()
@@ -64,7 +107,7 @@ def continued(trace: Trace, instance: Instance, length: int, pause: Callable[[],
     """A trace with no loop, made `length` ticks long with no more pulses than its drivers ask for."""
     if length <= trace.length:
         return trace
-    recorder = Recorder(Stepper(instance.circuit, instance.drivers, pause))
+    recorder = Recorder(Stepper(instance.circuit, instance.drivers, pause, trace.left_out))
     word = TickWord(Ticks.of(trace.ticks), None)
     _followed(recorder, Script(word, range(len(instance.circuit.leaves))), trace.length)
     _followed(recorder, Script(word, ()), length)

@@ -181,10 +181,10 @@ class _Counterparts:
 
     def _pair(self) -> None:
         first, second = self.logs
-        # The parts that only one of the circuits has are no news, nor are those that a loop leaves open.
-        unclosed = {*first.run.trace.unclosed, *second.run.trace.unclosed}
+        # The parts that only one of the circuits has are no news, nor are those that a trace sets aside.
+        aside = {name for log in self.logs for name in log.run.trace.unclosed + log.run.trace.left_out}
         shared = set(first.names).intersection(second.names)
-        shared -= {name for name, leaf in first.emitter.items() if leaf.name in unclosed}
+        shared -= {name for name, leaf in first.emitter.items() if leaf.name in aside}
         events = sorted(
             (tick, name not in log.inputs, side, name)
             for side, log in enumerate(self.logs)

@@ -21,7 +21,7 @@ def replay(
     length, loop = trace.length, trace.loop
     if loop is not None and not 0 <= loop < length:
         raise InternalError(f"a trace of {length} ticks loops back to tick {loop}")
-    stepper = Stepper(trace.circuit, drivers or {}, pause)
+    stepper = Stepper(trace.circuit, drivers or {}, pause, trace.left_out)
     recorder, word = Recorder(stepper), TickWord(Ticks.of(trace.ticks), loop)
     leaves = {name: leaf for leaf, name in enumerate(stepper.names)}
     closed, at_loop = Portion.without(trace.circuit, trace.unclosed), None

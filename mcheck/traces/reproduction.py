@@ -17,11 +17,15 @@ _FEWEST_FOR_A_CLOCK = 5
 def drive_lines(trace: Trace) -> list[str]:
     """One line for each input. What no driver can say, such as a part's jitter, is in a comment."""
     pulses: dict[str, list[int]] = {name: [] for name in trace.circuit.inputs}
-    stretches = trace.stretches
+    stretches, left_out = trace.stretches, set(trace.left_out)
     for start, stop, tick in stretches:
         for name in tick.inputs:
             append_shifted(pulses[name], (start, stop), 0)
-    lines = [f"drive {name} {_driver(bounds, trace.length, trace.loop)}" for name, bounds in pulses.items()]
+    lines = [
+        f"drive {name} {_driver(bounds, trace.length, trace.loop)}"
+        for name, bounds in pulses.items()
+        if f"drive {name}" not in left_out
+    ]
     if choosing := [stretch for stretch in stretches if stretch.tick.choices]:
         choices = (
             f"{part} at {now}"
@@ -35,11 +39,14 @@ def drive_lines(trace: Trace) -> list[str]:
 
 
 def loop_note(trace: Trace) -> str | None:
-    """What a reader must know about a loop that does not close for the whole model."""
-    if not trace.unclosed:
-        return None
-    names = _first_few((f"`{name}`" for name in trace.unclosed), len(trace.unclosed))
-    return f"the loop repeats only for the parts that bear on the property, and need not for {names}"
+    """What a reader must know about a run that is not one of the whole model, or whose loop is not."""
+    aside = trace.left_out or trace.unclosed
+    names = _first_few((f"`{name}`" for name in aside), len(aside))
+    if trace.left_out:
+        return f"this long run leaves out what cannot bear on the property: {names}"
+    if trace.unclosed:
+        return f"the loop repeats only for the parts that bear on the property, and need not for {names}"
+    return None
 
 
 def _first_few(items: Iterable[str], total: int) -> str:

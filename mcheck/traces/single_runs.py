@@ -36,6 +36,7 @@ class Recording(HasTicks):
     loop: int | None
     params: Mapping[str, int]
     unclosed: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
 
     def at(self, now: int) -> Tick | None:
         """None after the end of a recording that has no loop."""
@@ -87,7 +88,7 @@ def rerun(
     circuit = instance.circuit
     _check_interface(circuit, recording)
     length = recording.length if ticks is None else _checked_length(ticks)
-    stepper = Stepper(circuit, {}, _event_limit(length))
+    stepper = Stepper(circuit, {}, _event_limit(length), recording.left_out)
     recorder, word = Recorder(stepper), TickWord(Ticks.of(recording.ticks), recording.loop)
     leaves = {name: leaf for leaf, name in enumerate(stepper.names)}
     closing = Portion.without(circuit, recording.unclosed)
@@ -112,7 +113,9 @@ def rerun(
         message = f"the model is no longer back in the state that it had at tick {loop}"
         loop, difference = None, difference or Difference(length, message)
     unclosed = () if loop is None else recording.unclosed
-    trace = Trace(recorder.ticks(), loop, circuit, dict(instance.params), unclosed=unclosed)
+    trace = Trace(
+        recorder.ticks(), loop, circuit, dict(instance.params), unclosed=unclosed, left_out=recording.left_out
+    )
     return recorder.attached_to(trace), difference
 
 

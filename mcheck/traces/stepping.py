@@ -27,26 +27,38 @@ class Portion(NamedTuple):
     inputs: frozenset[str]
 
     @classmethod
-    def without(cls, circuit: Circuit, unclosed: Collection[str]) -> Portion | None:
+    def without(cls, circuit: Circuit, others: Collection[str]) -> Portion | None:
         """The inverse of `others`. None stands for the whole circuit."""
-        if not (left_out := set(unclosed)):
+        if not (left_out := set(others)):
             return None
         leaves = [leaf for leaf, name in enumerate(part_names(circuit)) if name not in left_out]
         return cls(leaves, frozenset(name for name in circuit.inputs if f"drive {name}" not in left_out))
 
     def others(self, circuit: Circuit, driven: Collection[str]) -> tuple[str, ...]:
-        """The names of the parts and drivers outside the portion, as in `Trace.unclosed`."""
+        """The names of the parts and drivers outside the portion, as a trace gives them."""
         inside = set(self.leaves)
         parts = [name for leaf, name in enumerate(part_names(circuit)) if leaf not in inside]
         return (*parts, *(f"drive {name}" for name in driven if name not in self.inputs))
 
 
 class Stepper:
-    """Calls `pause` every few thousand visits to parts, so that its caller can give up by raising."""
+    """Calls `pause` every few thousand visits to parts, so that its caller can give up by raising.
 
-    def __init__(self, circuit: Circuit, drivers: Mapping[str, Driver], pause: Callable[[], None]) -> None:
-        self.simulation = Simulation(circuit)
-        self.drivers = {name: timed(driver) for name, driver in drivers.items()}
+    The parts and drivers that are `left_out`, named as in a trace, do nothing.
+    """
+
+    def __init__(
+        self,
+        circuit: Circuit,
+        drivers: Mapping[str, Driver],
+        pause: Callable[[], None],
+        left_out: Collection[str] = (),
+    ) -> None:
+        portion = Portion.without(circuit, left_out)
+        self.simulation = Simulation(circuit, portion.leaves if portion else None)
+        self.drivers = {
+            name: timed(one) for name, one in drivers.items() if not portion or name in portion.inputs
+        }
         """What remains of each driver."""
         self.signals: set[int] = set()
         """The signals of the last tick."""

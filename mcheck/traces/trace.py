@@ -65,6 +65,8 @@ class Trace(HasTicks, Displayable):
 
     They cannot influence the property or the assumptions, and waiting for them to repeat took too long.
     """
+    left_out: tuple[str, ...] = field(default=(), repr=False)
+    """Such parts and drivers that were too busy to simulate for so long a run. They do nothing in it."""
 
     @cached_property
     def run(self) -> Run:

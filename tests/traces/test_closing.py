@@ -1,5 +1,6 @@
 """Loops that close only for the parts that bear on the property."""
 
+import json
 from dataclasses import replace
 
 import pytest
@@ -7,6 +8,8 @@ from hypothesis import given, settings
 
 from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import AtRest, Event, Not
+from mcheck.output.trace_files import saved_document
+from mcheck.output.trace_json import recording_of
 from mcheck.traces import building
 from mcheck.traces.building import trace_of
 from mcheck.traces.certification import certified_trace
@@ -63,6 +66,23 @@ def test_a_model_that_repeats_soon_is_closed_whole():
     assert (trace.length, loop_note(trace)) == (101 * 103, None)
 
 
+@pytest.mark.parametrize("loop", [None, 0])
+def test_busy_unrelated_parts_are_left_out_of_a_long_run(monkeypatch, loop):
+    monkeypatch.setattr(building, "_WORK_TO_SIMULATE_ALL", 5000)
+    instance = instance_of(CLOCKS.format(2, 3, 5).replace("101", str(10**15)))
+    trace = certified_trace(instance, Schedule({}, {}, 10**15, loop), op("F", Event("z")))
+    assert (trace.length, trace.loop, trace.left_out) == (10**15, loop, ("b", "c", "drive p"))
+    assert loop_note(trace).endswith("cannot bear on the property: `b`, `c`, `drive p`")
+    assert replay(trace, instance.drivers).signal_bounds == trace.run.signal_bounds
+    assert rerun(instance, recording_of(json.loads(json.dumps(saved_document(trace))))) == (trace, None)
+
+
+def test_quiet_unrelated_parts_stay_in_a_long_run():
+    instance = instance_of(CLOCKS.format(*[10**14] * 3).replace("101", str(10**15)))
+    trace = certified_trace(instance, Schedule({}, {}, 10**15, 0), op("F", Event("z")))
+    assert (loop_note(trace), trace.run.timeline(Event("b.z")).count(0, 10**15)) == (None, 10)
+
+
 @given(randoms)
 @settings(max_examples=150)
 def test_what_is_observed_is_the_same_as_on_the_whole_lasso(random):
@@ -78,6 +98,8 @@ def test_what_is_observed_is_the_same_as_on_the_whole_lasso(random):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(building, "_WORK_TO_CLOSE_ALL", -1000)
         patch.setattr(building, "_SHORT_LASSO", 0)
+        patch.setattr(building, "_WORK_TO_SIMULATE_ALL", -1000)
+        patch.setattr(building, "_LONG_RUN", random.choice([0, 1000]))
         trace = trace_of(instance, schedule, observed=[atom])
     values = whole.holds(atom).tolist()
     values += values[whole.loop :]

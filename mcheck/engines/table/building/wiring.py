@@ -101,7 +101,7 @@ def _instant_outputs(machine: Machine) -> tuple[tuple[int, tuple[int, ...]], ...
 def driver_component(
     name: str, drivers: tuple[Driver, ...], drives: tuple[Net, ...], budget: Budget
 ) -> Component:
-    # A sweep drives one geometry after another in the same ways.
+    # A sweep uses the same drivers for each of its circuits, so the last few tables are kept.
     table = next((table for last, table in tuple(_last_driver_tables) if last == drivers), None)
     if table is None:
         table = driver_table(drivers, budget)
