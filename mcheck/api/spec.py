@@ -130,7 +130,7 @@ class Spec:
             sweeper.require_within_limit(scenario, questions)
         with sweeper:
             for scenario, questions in chosen:
-                for report in run_scenario(scenario, questions, sweeper, strict, explain):
+                for report in map(_with_file, run_scenario(scenario, questions, sweeper, strict, explain)):
                     if on_result:
                         on_result(report)
                 reports.append(report)
@@ -204,6 +204,10 @@ def _warning_of_unknown(spec: Spec, overrides: Iterable[str]) -> Spec:
             spec._warnings += (warning,)
             warnings.warn(str(warning), stacklevel=3)
     return spec
+
+
+def _with_file(report: ScenarioReport) -> ScenarioReport:
+    return replace(report, results=tuple(replace(one, file=report.file) for one in report.results))
 
 
 def _known(engine: choice.EngineName) -> choice.EngineName:

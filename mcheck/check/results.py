@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, cast
 
 from mcheck.check.windows import Window, windows_of
 from mcheck.diagnostics import Diagnostic
-from mcheck.display import Displayable
+from mcheck.display import Outcome, exports
 from mcheck.engines.contract import Amount
 from mcheck.engines.statistics import Statistics
 from mcheck.logic.formula import Interval
@@ -17,6 +17,9 @@ from mcheck.model.points import Point, PointSet
 from mcheck.traces.parting import Parting
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = ["Amount", "Edge", "EdgeSide", "Extremes", "Report", "Result", "ScenarioReport", "Status"]
 
@@ -34,6 +37,8 @@ class Extremes:
 
 
 class EdgeSide(NamedTuple):
+    """The parameter values on one side of a window's edge, and a run at them."""
+
     params: Mapping[str, int]
     trace: Trace | None = None
     """None if the point has no run, or if no run shows its verdict on a branching property."""
@@ -52,8 +57,17 @@ class Edge(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Result(Displayable):
-    """The answer to one `assert`, `cover`, `find` or `measure`."""
+class Result(Outcome):
+    """The answer to one `assert`, `cover`, `find` or `measure`.
+
+    Its `status` is `pass`, `fail` or `unknown`. An `assert` or a `cover` has `holds` and often a `trace`, a
+    `find` has the sets `must` and `may`, and a `measure` has `extremes`.
+
+    >>> line = mcheck.loads("import excitable").system("Line(3)")
+    >>> result = line.verify("G !b", drive={"a": "at 5", "c": "never"})
+    >>> result.status, result.passed, result.trace.ticks_of("b")
+    ('fail', False, [8])
+    """
 
     scenario: str
     name: str
@@ -86,6 +100,8 @@ class Result(Displayable):
     """Whether the property has a path quantifier, so that it is true of all the runs together."""
     statistics: Statistics = field(default_factory=Statistics, repr=False, compare=False)
     """What it took to answer. Results that differ only in this are equal."""
+    file: str = field(default="", repr=False, compare=False)
+    """The name of the spec that asks the question."""
 
     @property
     def engine(self) -> str | None:
@@ -107,9 +123,34 @@ class Result(Displayable):
         """
         return list(windows_of(self.must if of == "must" else self.may, self.params))
 
+    def rows(self) -> list[dict[str, Any]]:
+        """A dict for each point of a `find` or a `measure`, fit for `pandas.DataFrame`.
+
+        It has the parameters, then `must` and `may`, or `min` and `max`. An answer is None where there is
+        none, and `unknown` is added if a limit was met anywhere. An endless parameter stops after its first
+        period, and `repeats_every` marks the rows that recur.
+
+        >>> line = mcheck.loads("import excitable").system("Line(3)")
+        >>> line.find("F[0..4] b", drive={"a": "at t", "c": "never"}, params={"t": (1, 2)}).rows()
+        [{'t': 1, 'must': True, 'may': True}, {'t': 2, 'must': False, 'may': False}]
+        """
+        return list(exports().rows_of(self))
+
+    def plot(self) -> Figure:
+        """The Matplotlib figure that `--plot` saves, for a `find` or a `measure` over parameters.
+
+        >>> line = mcheck.loads("import excitable").system("Line(3)")
+        >>> figure = line.find("F[0..4] b", drive={"a": "at t", "c": "never"}, params={"t": (0, 5)}).plot()
+        >>> figure.axes[0].get_xlabel()
+        't'
+        """
+        return cast("Figure", exports().figure_of(self))
+
 
 @dataclass(frozen=True)
 class ScenarioReport:
+    """The `results` of one scenario, with its `name`, its `file`, and its `model` and number of `parts`."""
+
     name: str
     file: str
     model: str
@@ -125,8 +166,15 @@ class ScenarioReport:
 
 
 @dataclass(frozen=True)
-class Report(Displayable):
-    """The results of a spec's scenarios, in the order of the file."""
+class Report(Outcome):
+    """The results of a spec's scenarios, in the order of the file.
+
+    It has a length, iterates over its results, and finds each by its name.
+
+    >>> report = mcheck.loads("import excitable\\nscenario s: Line(3) { cover arrives: F b }").verify()
+    >>> report.passed, len(report), "s.arrives" in report, [result.name for result in report]
+    (True, 1, True, ['arrives'])
+    """
 
     scenarios: tuple[ScenarioReport, ...]
     warnings: tuple[Diagnostic, ...] = ()
@@ -151,10 +199,26 @@ class Report(Displayable):
 
     def __getitem__(self, name: str) -> Result:
         """The result called `scenario.property`, or `property` where only one has that name."""
-        found = [one for one in self.results if name in (one.name, f"{one.scenario}.{one.name}")]
+        found = self._named(name)
         if len(found) != 1:
             raise KeyError(name)
         return found[0]
+
+    def __contains__(self, item: object) -> bool:
+        """Whether it has that result, or any of that name."""
+        return bool(self._named(item)) if isinstance(item, str) else item in self.results
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    def __reversed__(self) -> Iterator[Result]:
+        return reversed(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def _named(self, name: str) -> list[Result]:
+        return [one for one in self.results if name in (one.name, f"{one.scenario}.{one.name}")]
 
 
 def _always_true(noun: str, status: Status) -> bool:

@@ -28,7 +28,11 @@ def page_of(value: Shown) -> str:
 
 
 def mime_bundle(value: Shown) -> dict[str, str]:
-    return {"text/html": _FRAME.format(escape(page_of(value))), "text/plain": render(_lines(value)).rstrip()}
+    return {"text/html": _FRAME.format(escape(page_of(value))), "text/plain": plain_text(value)}
+
+
+def plain_text(value: Shown) -> str:
+    return render(_lines(value)).rstrip()
 
 
 def _lines(value: Shown) -> list[Line]:
