@@ -21,14 +21,14 @@ Snapshot: TypeAlias = tuple[bytes, frozenset[tuple[int, int]]]
 """Each leaf's state, and the ticks elapsed for each leaf that counts them."""
 
 
-class _Reaction(NamedTuple):
+class _ArmEffect(NamedTuple):
     """What the matching arms do. The target is None if there are none."""
 
     target: int | None
     outputs: frozenset[int]
 
 
-class _Behaviour(dict[int, _Reaction]):
+class _StateRules(dict[int, _ArmEffect]):
     """A state's reaction to each bit mask of its machine's inputs, worked out on first use."""
 
     def __init__(self, machine: Machine, state: State) -> None:
@@ -38,22 +38,22 @@ class _Behaviour(dict[int, _Reaction]):
         self.sleeps = state.then is not None and state.duration.low > 1
         self.restless = self[0].target is not None or (state.then is not None and not self.sleeps)
 
-    def __missing__(self, heard: int) -> _Reaction:
+    def __missing__(self, heard: int) -> _ArmEffect:
         events = {name for place, name in enumerate(self.machine.inputs) if heard >> place & 1}
         arms = [arm for arm in self.state.arms if arm.guard.holds(events)]
         outputs = frozenset(self.machine.outputs.index(name) for arm in arms for name in arm.emits)
-        reaction = self[heard] = _Reaction(arms[0].target if arms else None, outputs)
+        reaction = self[heard] = _ArmEffect(arms[0].target if arms else None, outputs)
         return reaction
 
 
-class _Behaviours(dict[int, _Behaviour]):
+class _MachineRules(dict[int, _StateRules]):
     """A machine's behaviour in each of its states, worked out on first use."""
 
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
 
-    def __missing__(self, state: int) -> _Behaviour:
-        behaviour = self[state] = _Behaviour(self.machine, self.machine.states[state])
+    def __missing__(self, state: int) -> _StateRules:
+        behaviour = self[state] = _StateRules(self.machine, self.machine.states[state])
         return behaviour
 
 
@@ -85,7 +85,7 @@ class Simulation:
 
     def _wire(self, simulated: Sequence[int]) -> None:
         leaves = self.circuit.leaves
-        shared = {machine: _Behaviours(machine) for machine in {leaf.machine for leaf in leaves}}
+        shared = {machine: _MachineRules(machine) for machine in {leaf.machine for leaf in leaves}}
         self._behaviours = [shared[leaf.machine] for leaf in leaves]
         self._first_signals = [leaf.first_signal for leaf in leaves]
         self._input_signals = {name: signal for signal, name in enumerate(self.circuit.inputs)}
@@ -224,13 +224,13 @@ class Simulation:
                         heappush(pending, later)
                 heard[reader] = heard.get(reader, 0) | bit
 
-    def _is_over(self, leaf: int, behaviour: _Behaviour, leaving: Collection[int]) -> bool:
+    def _is_over(self, leaf: int, behaviour: _StateRules, leaving: Collection[int]) -> bool:
         """Whether the tick that has just passed was the last of the leaf's visit to its state."""
         spent = self.now - self._entered[leaf]
         low, high = behaviour.state.duration
         return spent == high or (spent >= low and leaf in leaving)
 
-    def _leave(self, leaf: int, behaviour: _Behaviour) -> None:
+    def _leave(self, leaf: int, behaviour: _StateRules) -> None:
         self._awake.discard(leaf)
         if behaviour.outputs:
             del self._emitting[leaf]
