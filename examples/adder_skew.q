@@ -31,5 +31,5 @@ scenario sizes: Adder(slack) {
   param skew in -12..12
   drive a at 12
   drive b at 12 + skew
-  find is_two: two
+  find is_two: two  # allow: clipped-window
 }

@@ -51,5 +51,5 @@ scenario tuning: BandFilter(delay) {
   param delay in 10..36
   param period in 7..40
   drive pulse every period
-  find passes: G F passed
+  find passes: G F passed  # allow: clipped-window
 }

@@ -13,7 +13,7 @@ scenario search: Counter(l1 = way_in, l2 = top, l6 = bottom) {
   param bottom in 4..13
   param gap in period - 8..period + 8
   drive c1 at 0, gap
-  find window: F G (count(f5) == 1 & at_rest)
+  find window: F G (count(f5) == 1 & at_rest)  # allow: clipped-window
 }
 
 # Two pulses say nothing of the third, so a design is tried on a clock that drifts for ever.

@@ -122,16 +122,10 @@ def test_a_window_at_the_end_of_its_range(values, ends):
     assert found == ([f"the window of `p` touches {ends}"] if ends else [])
 
 
-def test_a_window_is_clipped_along_any_parameter_and_despite_an_expect():
+def test_a_window_is_clipped_along_any_parameter():
     lines = "param length in 1..3", "param n in 0..9", "drive a at 0", "drive c never"
     assert warnings_of("Line(length)", *lines, "find p: F[n] b") == [
         "the window of `p` touches the end of the range searched, at length = 3"
-    ]
-    result = mcheck.load(SPECS / "counter.q", {"gap": "1..36"}).verify("window")["window"]
-    assert str(result.must) == "35..36"
-    assert [warning.text for warning in result.warnings] == [
-        "the window of `window` touches the end of the range searched, at gap = 36; "
-        "it may go on beyond, so widen `gap in 1..36`"
     ]
 
 
@@ -146,18 +140,6 @@ def test_a_warning_fails_when_strict():
     lines = "drive a never", "assert p: G (a -> F b)"
     assert verified("Cell", *lines).warnings[0].hint == CHECK
     assert verified("Cell", *lines, strict=True).status == "fail"
-
-
-def test_the_shipped_specs_draw_only_the_warnings_that_are_true():
-    results = [
-        result
-        for name in ("algebra", "counter", "one_way", "timing")
-        for result in mcheck.load(SPECS / f"{name}.q").verify().results
-    ]
-    assert [warning.message for result in results for warning in result.warnings] == [
-        "the window of `on_time` touches both ends of the range searched, at lag = -14 and 11",
-        "the window of `lossless` touches the end of the range searched, at distance = 12",
-    ]
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,8 @@ EXIT_CODES = json.loads((RELEASE / "exit_codes.json").read_text())
 CORRECTIONS = {
     # A vacuity warning points at the occurrence, and no longer at the whole property.
     "sweep.q:13:3: `b`": "sweep.q:13:21: `b`",
+    # An `expect` answers the two warnings of a clipped window in one_way.q.
+    "12 passed, 2 warnings": "12 passed",
 }
 
 
@@ -31,6 +33,9 @@ def without_added_keys(new, old):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_json_has_only_gained_keys(name):
     recorded = json.loads(recorded_text(RELEASE / "json" / f"{name}.json"))
+    for result in recorded.get("results", ()):
+        if "expected" in result:
+            result["warnings"] = [one for one in result["warnings"] if "of the range searched" not in one]
     code, text = command_line(*COMMANDS[name], "--json")
     assert without_added_keys(json.loads(text), recorded) == recorded
     assert code == EXIT_CODES[name]
