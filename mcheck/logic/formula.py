@@ -176,6 +176,8 @@ class Connective:
     operands: tuple[Formula, ...]
     is_over_array: bool = field(default=False, compare=False, repr=False)
     """Whether it was written as `any` or `all`."""
+    shorthand: str | None = field(default=None, compare=False, repr=False)
+    """The text of the `any part is …` or the `sum(…)` that it spells out. To its writer it is one atom."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -222,6 +224,8 @@ def with_operands(formula: Formula, operands: tuple[Formula, ...]) -> Formula:
     match formula:
         case Not():
             return Not(operands[0])
+        case Connective(shorthand=str()) if operands != formula.operands:
+            return replace(formula, operands=operands, shorthand=None)
         case Connective() | Temporal():
             return replace(formula, operands=operands)
         case Quantified(quantifier, path):
@@ -270,6 +274,11 @@ def leaves_of(formula: Formula) -> Iterator[Formula]:
 def atoms_of(*formulas: Formula) -> tuple[Atom, ...]:
     """Each atom once, in order of appearance."""
     return tuple({part: None for whole in formulas for part in subformulas(whole) if isinstance(part, Atom)})
+
+
+def is_any_part(formula: Formula) -> bool:
+    """Whether it was written as `any part is …`. Its operands are then the `InState` of each machine."""
+    return isinstance(formula, Connective) and formula.is_over_array and formula.shorthand is not None
 
 
 def is_branching(formula: Formula) -> bool:

@@ -52,7 +52,10 @@ def _format(formula: Formula, least_strength: int) -> str:
         case Not(operand):
             inner = _format(operand, _PREFIX)
             # `!count(p) > 1` would read back the same, but a person might take it for `(!count(p)) > 1`.
-            text = f"!({inner})" if isinstance(operand, Count | InState) else f"!{inner}"
+            is_phrase = isinstance(operand, Count | InState) or getattr(operand, "shorthand", None)
+            text = f"!({inner})" if is_phrase else f"!{inner}"
+        case Connective(shorthand=str(shorthand)):
+            text = shorthand
         case Connective(operator, operands):
             strength = _strength(operator)
             text = f" {operator} ".join([_format(operand, strength + 1) for operand in operands])

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 from mcheck.diagnostics import SpecError
 from mcheck.model.machine import Machine
 from mcheck.model.network import Model, Network, leaf_count
+from mcheck.model.quantities import NOT_WIDENED, Quantity, Widening
 from mcheck.model.routing import InstantLoopError, Sources, in_dependency_order, routing_of
 
 Chooser: TypeAlias = int | str
@@ -41,8 +42,12 @@ class _Place(NamedTuple):
 class Circuit:
     """The circuit's inputs are signals 0, 1, …, and each leaf's outputs follow. Compares by identity."""
 
-    def __init__(self, model: Model, starts: Mapping[str, str], name: str) -> None:
+    def __init__(
+        self, model: Model, starts: Mapping[str, str], name: str, tick: Quantity | None = None
+    ) -> None:
         self.model = model
+        self.tick = tick
+        """The length of a tick, if the spec gives one."""
         self.name = name
         self.inputs = model.inputs
         self.outputs = model.outputs
@@ -56,6 +61,18 @@ class Circuit:
     def leaves(self) -> tuple[Leaf, ...]:
         """Depth first, so every part is a contiguous range."""
         return tuple(self._each_leaf())
+
+    @cached_property
+    def widening(self) -> Widening:
+        total, seen, pending = NOT_WIDENED, {self.model}, [self.model]
+        while pending:
+            if isinstance(model := pending.pop(), Machine):
+                total = total.plus(model.widening)
+            else:
+                fresh = {part.model for part in model.parts} - seen
+                seen |= fresh
+                pending += fresh
+        return total
 
     def list_leaves(self, pause: Callable[[], None]) -> None:
         """Works out `leaves` ahead of their use, with a pause for each that can end the work by raising."""
@@ -129,9 +146,14 @@ class Circuit:
         return place
 
 
-def flatten(model: Model, starts: Mapping[str, str] | None = None, name: str | None = None) -> Circuit:
+def flatten(
+    model: Model,
+    starts: Mapping[str, str] | None = None,
+    name: str | None = None,
+    tick: Quantity | None = None,
+) -> Circuit:
     """`starts` gives starting states by the paths of machines, and overrides the networks' own."""
-    return Circuit(model, dict(starts or {}), name or str(model))
+    return Circuit(model, dict(starts or {}), name or str(model), tick)
 
 
 def _leaves_of(

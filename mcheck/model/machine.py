@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from mcheck.logic.boolean import ALWAYS, BooleanFunction
 from mcheck.logic.formula import ONE_TICK, Interval
+from mcheck.model.quantities import NOT_WIDENED, Widening
 
 Value: TypeAlias = int | float | Interval
 """An integer, `math.inf`, or a range."""
@@ -98,6 +99,7 @@ class Machine(HasInterface):
     """For display: the name, with the arguments that differ from their defaults."""
     declared: tuple[State, ...] = field(default=(), repr=False)
     """Where unreachable states were dropped, all the states: `start` may yet lead to them."""
+    widening: Widening = field(default=NOT_WIDENED, repr=False)
 
     def __str__(self) -> str:
         return self.label or self.name

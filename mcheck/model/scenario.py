@@ -5,13 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import product
+from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from mcheck.diagnostics import Span
 from mcheck.logic.formula import Formula, Interval
+from mcheck.model.axes import Axis
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver
-from mcheck.model.points import Point, PointSet
+from mcheck.model.points import Point, PointSet, finite_ranges, size_of
+from mcheck.model.quantities import NOT_WIDENED, Quantity, Unit, Widening
+
+_MOST_POINTS_EXAMINED = 8
 
 
 class Question(NamedTuple):
@@ -26,6 +32,8 @@ class Question(NamedTuple):
     expected_points: PointSet | None = None
     expected_extremes: tuple[int | Fraction | float, int | Fraction | float] | None = None
     measure: Literal["delay", "rate"] | None = None
+    expected_unit: Unit | None = None
+    """The unit of a measure's `expect`. The `expected_extremes` are in ticks, or per tick, all the same."""
 
 
 class Instance(NamedTuple):
@@ -38,6 +46,13 @@ class Instance(NamedTuple):
     formulas: Mapping[str, tuple[Formula, ...]]
     """For each question its formula, or the two of a `delay`."""
     params: Mapping[str, int]
+    """The point. `axes` tells what its integers stand for."""
+    axes: Mapping[str, Axis] = MappingProxyType({})
+    driver_widening: Widening = NOT_WIDENED
+
+    @property
+    def widening(self) -> Widening:
+        return self.circuit.widening.plus(self.driver_widening)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +70,11 @@ class Scenario:
     build: Callable[[Point], Instance] = field(repr=False)
     locate: Callable[[Point, str, Sequence[int]], Span | None] = field(repr=False)
     """Where a subformula is written, given a point, a question's name and the places of the operands."""
+    axes: Mapping[str, Axis] = field(default_factory=dict, repr=False)
+    """For each parameter, what the integers of `params` stand for."""
+    tick: Quantity | None = None
+    may_widen: bool = field(default=False, repr=False)
+    """False if the program is in whole numbers throughout."""
 
     @property
     def first_point(self) -> Point:
@@ -66,3 +86,14 @@ class Scenario:
         A circuit or a formula that does not differ from the previous point's is the very same object.
         """
         return self.build(point)
+
+    def widening(self) -> tuple[Widening, bool]:
+        """The most at any point, and whether every point was examined. Of many points only a few are."""
+        if not self.may_widen:
+            return NOT_WIDENED, True
+        values = finite_ranges(self.params)
+        is_complete = size_of(values) <= _MOST_POINTS_EXAMINED
+        # The ends of a range tend to be round numbers, so their neighbours tell more.
+        few = [tuple(one[place % len(one)] for one in values) for place in (0, 1, -2, -1)]
+        found = [self.instance(point).widening for point in (product(*values) if is_complete else few)]
+        return Widening(max(one.times for one in found), max(one.most for one in found)), is_complete

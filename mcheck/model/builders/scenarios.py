@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Interval
+from mcheck.model.axes import INTEGERS
 from mcheck.model.builders import values
 from mcheck.model.builders.blocks import declare
 from mcheck.model.builders.definitions import Definitions
@@ -64,6 +65,7 @@ def build_scenario(
         model_params=instances.model_params,
         build=instances.at,
         locate=instances.locate,
+        axes=dict.fromkeys(params, INTEGERS),
     )
 
 
