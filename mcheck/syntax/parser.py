@@ -11,6 +11,7 @@ import pyparsing as pp
 from mcheck import limits
 from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
 from mcheck.syntax import expressions, mistakes, slips, tree
+from mcheck.syntax.allowances import unknown_allowances
 from mcheck.syntax.foreign.files import foreign_file
 from mcheck.syntax.foreign.hints import FORMULA_KEYWORDS, foreign_formula
 from mcheck.syntax.headroom import headroom
@@ -46,7 +47,7 @@ def parse_file(source: Source, pause: Callable[[], None] = _go_on) -> Parsed:
             raise SpecError([foreign] if foreign else error.errors) from None
     if reader.errors and (foreign := foreign_file(source, reader.skeleton)):
         raise SpecError([foreign])
-    warnings = (*reader.delays, *slips.thousands_commas(source, reader.skeleton))
+    warnings = (*reader.delays, *slips.thousands_commas(source, reader.skeleton), *unknown_allowances(source))
     return Parsed(statements, tuple(reader.errors), warnings)
 
 
@@ -82,6 +83,7 @@ def _delay_warning(statement: Span, skeleton: str, formula_start: int, keyword: 
         f"`{delay.text}` is the notation of SystemVerilog, but here `#` starts a comment",
         delay,
         foreign.hint if foreign else "for `##1` write `X[1]`, and for `##[1:2]` write `F[1..2]`",
+        "commented-delay",
     )
 
 

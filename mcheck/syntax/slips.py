@@ -27,6 +27,7 @@ def thousands_commas(source: Source, skeleton: str) -> Iterator[Diagnostic]:
             f"`{found[0]}` is read as {', '.join(items[:-1])} and {items[-1]}",
             Span(source, *found.span(found.lastindex or 0)),
             f"for one number write `{found[0].replace(',', '_')}`, or else put a space after the comma",
+            "thousands-comma",
         )
 
 

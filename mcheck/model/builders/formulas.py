@@ -135,7 +135,10 @@ class Formulas:
             if let and is_event:
                 message = f"`{first.name}` is both a `let` and an event, and here means the `let`"
                 self.problems.warn(
-                    path.span, message, f'rename the `let`, or write `"{first.name}"` for the event'
+                    "shadowed-event",
+                    path.span,
+                    message,
+                    f'rename the `let`, or write `"{first.name}"` for the event',
                 )
             if let:
                 return self._expand(let, path.span, scope)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
@@ -52,8 +53,8 @@ def lay_out(
     if problems.failures != failures:
         problems.doubt("grid", *meanings)
     elif not runs and (place := grid.rows_kept or grid.columns_kept or grid.file):
-        problems.warn(place.span, "this grid has no cells")
-    _warn_of_other_rule(pattern.rule, meanings.values(), problems)
+        problems.warn("empty-grid", place.span, "this grid has no cells")
+    _warn_of_other_rule(pattern.rule, meanings.values(), grid, problems)
 
     layout, counts = GridLayout([], [], {}, {}), Counter[str]()
     for run in runs:
@@ -78,7 +79,7 @@ def _pattern(grid: tree.Grid, scope: Scope) -> CellPattern:
     request = Request(
         frozenset("".join(clause.characters.text for clause in grid.clauses)),
         Rectangle(*_extent(grid.rows_kept, scope), *_extent(grid.columns_kept, scope)),
-        problems.warn,
+        partial(problems.warn, within=grid.file and grid.file.span),
         problems.pause,
     )
     if grid.file is None:
@@ -155,7 +156,7 @@ def _checked_runs(
 
 
 def _warn_of_other_rule(
-    rule: tree.Word | None, meanings: Iterable[_Meaning | None], problems: Problems
+    rule: tree.Word | None, meanings: Iterable[_Meaning | None], grid: tree.Grid, problems: Problems
 ) -> None:
     """Golly also serves as an editor for other media, so its rule matters only beside Wireworld's cells."""
     if rule is None or rule.text.casefold() == "wireworld":
@@ -163,10 +164,12 @@ def _warn_of_other_rule(
     for model in [meaning.model for meaning in meanings if meaning]:
         if isinstance(model, Machine) and {"head", "tail"} <= model.state_index.keys():
             problems.warn(
+                "other-rule",
                 rule.span,
                 f"this pattern is for the rule `{shortened(rule.text, 40)}`, "
                 f"but `{model}` follows Wireworld's",
                 "if it is a Wireworld pattern, name its rule `WireWorld`",
+                within=grid.file and grid.file.span,
             )
 
 

@@ -77,7 +77,7 @@ class _MachineBuilder:
             ):
                 warned.add(span)
                 message = f"state `{name}` cannot be reached, and is dropped (the paper's constraint 3)"
-                self.problems.warn(span, message)
+                self.problems.warn("unreachable-state", span, message)
         return machine
 
     def _draft(self, statement: tree.Statement, scope: Scope) -> None:

@@ -12,8 +12,9 @@ from contextlib import contextmanager
 from typing import NamedTuple, NoReturn
 
 from mcheck import limits
-from mcheck.diagnostics import Diagnostic, Span, SpecError
+from mcheck.diagnostics import Diagnostic, Span, SpecError, WarningName
 from mcheck.model.sources import is_library
+from mcheck.syntax.allowances import is_allowed
 from mcheck.syntax.headroom import headroom
 from mcheck.syntax.text import normal_name, skeleton_of
 from mcheck.wording import did_you_mean, listing
@@ -65,6 +66,7 @@ class Problems:
 
     def note_slips(self, warnings: Sequence[Diagnostic]) -> None:
         """Takes the warnings about text that was read otherwise than it looks."""
+        warnings = [warning for warning in warnings if not is_allowed(warning)]
         self._slips += warnings
         self.warnings.update({warning.span: warning for warning in warnings})
 
@@ -97,8 +99,13 @@ class Problems:
         self.error(span, message, hint)
         raise _AbortError
 
-    def warn(self, span: Span, message: str, hint: str | None = None) -> None:
-        self.warnings.setdefault(span, self._in_context(Diagnostic(message, span, hint)))
+    def warn(
+        self, name: WarningName, span: Span, message: str, hint: str | None = None, within: Span | None = None
+    ) -> None:
+        """A comment can allow the warning on its own line, or on a line of `within`."""
+        warning = self._in_context(Diagnostic(message, span, hint, name))
+        if span not in self.warnings and not is_allowed(warning, within):
+            self.warnings[span] = warning
 
     def spend(self, steps: int, span: Span) -> None:
         self.pause()
@@ -140,7 +147,7 @@ class Problems:
         if self.point:
             notes.append(f"where {self.point}")
         message = f"{diagnostic.message} ({', '.join(notes)})" if notes else diagnostic.message
-        return Diagnostic(message, span, hint)
+        return Diagnostic(message, span, hint, diagnostic.name)
 
 
 def _hint_for(name: str, known: list[str]) -> str | None:

@@ -87,6 +87,7 @@ def _warn_of_first_tick_only(expression: tree.Expression, formula: Formula, form
         return
     if atoms_of(formula) and not looks_ahead(formula):
         formulas.problems.warn(
+            "first-tick-only",
             expression.operators[0].span,
             "this `->` is checked at tick 0 only, as no operator looks ahead",
             f"write `G ({excerpt(expression.span)})` for every tick, or put it under `X[0]` for tick 0",
@@ -108,6 +109,7 @@ def _warn_of_narrow_always(expression: tree.Expression, formulas: Formulas) -> N
         return  # `G F a -> G F b` is the usual way to write fairness.
     always = first.operator.span.text
     formulas.problems.warn(
+        "narrow-always",
         expression.operators[0].span,
         f"`{always}` covers only `{excerpt(first.operand.span)}` here, and not the `->`",
         f"write `{always} (… -> …)`, or `({excerpt(premise.span)}) -> …` if that is what you mean",

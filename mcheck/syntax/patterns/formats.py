@@ -55,5 +55,5 @@ def _on_board(runs: Iterable[CellRun], board: BoundedGrid, request: Request) -> 
             has_warned = True
             size = " by ".join(f"{axis.size or 'inf'}" for axis in (board.columns, board.rows))
             message = f"cells lie outside the bounded grid of {size}, and are dropped as in Golly"
-            request.warn(run.span, message, "give the grid a larger size")
+            request.warn("dropped-cells", run.span, message, "give the grid a larger size")
         yield from kept

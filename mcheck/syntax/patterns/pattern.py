@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from mcheck import limits
-from mcheck.diagnostics import Span, SpecError
+from mcheck.diagnostics import Span, SpecError, WarningName
 from mcheck.syntax.patterns.boards import BoundedGrid
 from mcheck.syntax.tree import Word
 
@@ -43,7 +43,7 @@ class Request(NamedTuple):
     named: frozenset[str]
     """The characters that the grid's `where` clauses name."""
     rectangle: Rectangle
-    warn: Callable[[Span, str, str], None]
+    warn: Callable[[WarningName, Span, str, str], None]
     pause: Callable[[], None]
 
 

@@ -31,7 +31,7 @@ def read_rle(source: Source, request: Request) -> CellPattern | None:
         return None
     if header and (title := re.compile(r"\S[^\n]*").search(text, 0, header.start())):
         message = "this text comes before the pattern's header, and is skipped"
-        request.warn(Span(source, *title.span()), message, "start a comment with `#C`")
+        request.warn("skipped-text", Span(source, *title.span()), message, "start a comment with `#C`")
 
     size = _SIZE.match(header[0]) if header else None
     width, height = (int(size[1]), int(size[2])) if size else (0, 0)
@@ -77,6 +77,7 @@ def _runs(source: Source, text: str, start: int, height: int, request: Request) 
         elif other and not has_warned:
             has_warned = True
             request.warn(
+                "skipped-text",
                 span,
                 f"{character_name(other)} has no meaning in an RLE pattern, and is skipped",
                 "cells are `b`, `o`, `.` and `A` to `X`; `$` ends a row, and `!` the pattern",
@@ -84,4 +85,4 @@ def _runs(source: Source, text: str, start: int, height: int, request: Request) 
     if row < height:
         end = len(text.rstrip())
         message = f"the pattern ends without its `!`, in row {row:,} of {height:,}"
-        request.warn(Span(source, end, end), message, "the file may be cut short")
+        request.warn("unended-pattern", Span(source, end, end), message, "the file may be cut short")
