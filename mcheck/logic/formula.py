@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
+from enum import Enum
 from functools import cache
 from typing import Literal, NamedTuple, TypeAlias, assert_never
 
@@ -37,7 +37,7 @@ UNBOUNDED = Interval(0, None)
 ONE_TICK = Interval(1, 1)
 
 
-class Operator(StrEnum):
+class Operator(Enum):
     """A temporal operator, whose value is its letter in a spec.
 
     Code that treats operators differently asks one of these properties, or has a `match` that ends in
@@ -72,11 +72,6 @@ class Operator(StrEnum):
     def is_existential(self) -> bool:
         """Whether its last operand must hold at some tick of the bound."""
         return _traits(self).needs == "some tick"
-
-    @property
-    def is_universal(self) -> bool:
-        """Whether it can hold only if no tick of the bound breaks it."""
-        return _traits(self).needs == "every tick"
 
     @property
     def dual(self) -> Operator | None:
@@ -120,9 +115,6 @@ def _traits(temporal: Operator) -> _Traits:
         case Operator.SINCE:
             return _Traits("past", 2, "some tick")
     assert_never(temporal)
-
-
-PAST_OPERATORS = frozenset(one for one in Operator if one.is_past)
 
 
 @dataclass(frozen=True, slots=True)
@@ -245,6 +237,13 @@ def joined(connective: BooleanOperator, operands: Sequence[Formula]) -> Formula:
 def as_disjunction(implication: Connective) -> Connective:
     *premises, conclusion = implication.operands
     return Connective("|", (*map(Not, premises), conclusion))
+
+
+def by_duality(formula: Temporal) -> Not:
+    """The same formula in terms of the dual operator, as `H p` is `!O !p`."""
+    dual = formula.operator.dual
+    assert dual is not None
+    return Not(Temporal(dual, tuple(map(Not, formula.operands)), formula.bound))
 
 
 def as_release(weak_until: Temporal) -> Temporal:

@@ -20,6 +20,7 @@ from mcheck.logic.formula import (
     Not,
     Operator,
     Temporal,
+    by_duality,
     is_propositional,
     operands_of,
 )
@@ -48,7 +49,7 @@ class Monitors:
         if is_propositional(formula):
             self.propositions[len(self._places)] = formula
         elif isinstance(formula, Temporal) and formula.operator is Operator.HISTORICALLY:
-            return self.follow(Not(Temporal(Operator.ONCE, (Not(formula.operands[0]),), formula.bound)))
+            return self.follow(by_duality(formula))
         else:
             step, memory = self._monitor(formula)
             self._steps.append((len(self._places), step))

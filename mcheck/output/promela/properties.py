@@ -27,9 +27,7 @@ from mcheck.logic.formula import (
     operands_of,
 )
 from mcheck.output.promela.code import MOST_BITS, Code, all_of, any_of, choose, negated
-from mcheck.output.promela.rewriting import UnstatableError as UnstatableError
-from mcheck.output.promela.rewriting import as_linear as as_linear
-from mcheck.output.promela.rewriting import delayed, from_the_first, horizon
+from mcheck.output.promela.rewriting import UnstatableError, delayed, from_the_first, horizon
 
 LONGEST_DELAY = 4096
 MOST_PROPOSITIONS = 24

@@ -21,6 +21,7 @@ from mcheck.logic.formula import (
     Quantified,
     Temporal,
     as_release,
+    by_duality,
     is_branching,
     looks_ahead,
     operands_of,
@@ -75,8 +76,7 @@ def delayed(formula: Formula, delay: int) -> Formula:
         case Operator.UNTIL:
             return _delayed_until(formula, delay)
         case Operator.RELEASE:
-            until = Temporal(Operator.UNTIL, tuple(map(Not, formula.operands)), formula.bound)
-            return Not(delayed(until, delay))
+            return delayed(by_duality(formula), delay)
         case (
             Operator.WEAK_UNTIL | Operator.PREVIOUSLY | Operator.ONCE | Operator.HISTORICALLY | Operator.SINCE
         ):
