@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import mcheck
+from mcheck import limits
 
 SPECS = Path(__file__).parent.parent / "specs"
 LISTENER = """
@@ -136,11 +137,14 @@ def test_bounds_do_not_wrap(operator, power):
     formula = f"{operator}[{2**power}..{2**power + 1}] q"
     if operator == "F O":
         formula = f"F[0..3] {formula[2:]}"
-    try:
-        assert not holds(formula, q="at 1")
-    except mcheck.SpecError as refusal:
-        assert power > 20
-        assert refusal.errors[0].span is not None
+    scenario = ("drive p never", "drive q at 1", f"assert it: {formula}")
+    if 2**power > limits.TICKS:
+        with pytest.raises(mcheck.SpecError) as refusal:
+            result_of(LISTENER, "Listener", *scenario)
+        assert refusal.value.errors[0].span is not None
+    else:
+        result = result_of(LISTENER, "Listener", *scenario)
+        assert result.status == "fail" or (2**power > limits.TABLE_TICKS and result.limit == "engine")
 
 
 @pytest.mark.parametrize("states", WIDTHS)

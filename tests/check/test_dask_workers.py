@@ -87,15 +87,21 @@ def test_paused_workers_do_not_stall_a_sweep(dask, monkeypatch, caplog):
 
         class Pausing(WorkerPlugin):
             def transition(self, key, start, finish, **_):
-                dask_worker.status = Status.paused
+                # The status cannot be set within a transition, and by then the task would have started.
+                dask_worker.state.running = False
+                dask_worker.loop.add_callback(setattr, dask_worker, "status", Status.paused)
 
         dask_worker.memory_manager.memory_pause_fraction = False  # Otherwise it would resume at once.
         dask_worker.plugins["pausing"] = Pausing()
+
+    async def stop_stealing(dask_scheduler):
+        await dask_scheduler.extensions["stealing"].stop()  # It may or may not move a paused worker's tasks.
 
     dask.start_workers(2)
     monkeypatch.setattr(dask_workers, "PAUSED_SECONDS", 0)
     spec, limits = mcheck.loads(SWEEP), mcheck.Limits(timeout=60)
     with Client(dask.options.scheduler, set_as_default=False) as client:
+        client.run_on_scheduler(stop_stealing)
         first, second = client.nthreads()
         client.run(pause_at_the_next_task, workers=[first])
         assert as_json(spec.verify("lines", sweep=dask.options, limits=limits)) == as_json(
