@@ -17,6 +17,7 @@ from mcheck.logic.formula import (
     ONE_TICK,
     UNBOUNDED,
     Atom,
+    BooleanOperator,
     Connective,
     Constant,
     Count,
@@ -150,13 +151,17 @@ def _monotone(
     return Valuation(surely, apply(left.possibly, right.possibly))
 
 
-def _connect(symbol: str, operands: list[Valuation]) -> Valuation:
-    if symbol == "<->":
-        return reduce(lambda left, right: (left & right) | (~left & ~right), operands)
-    if symbol == "&":
-        return _all(operands)
-    negated = [*operands[:-1], ~operands[-1]] if symbol == "->" else [~operand for operand in operands]
-    return ~_all(negated)
+def _connect(connective: BooleanOperator, operands: list[Valuation]) -> Valuation:
+    match connective:
+        case "&":
+            return _all(operands)
+        case "|":
+            return ~_all([~operand for operand in operands])
+        case "->":
+            return ~_all([*operands[:-1], ~operands[-1]])
+        case "<->":
+            return reduce(lambda left, right: (left & right) | (~left & ~right), operands)
+    assert_never(connective)
 
 
 def _all(operands: list[Valuation]) -> Valuation:

@@ -19,7 +19,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid
-from mcheck.check.sweep.ledger import Ledger
+from mcheck.check.sweep.ledger import AnswerLedger
 from mcheck.check.sweep.records import read_record, record_text
 from mcheck.diagnostics import SpecError
 from mcheck.engines.statistics import Statistics
@@ -86,7 +86,7 @@ class Checkpoint:
     ) -> Iterator[tuple[int, dict[str, BatchAnswers]]]:
         """The work of an earlier run that swept by points is kept wherever it makes up a whole line."""
         by_points = ParameterGrid(grid.scenario)
-        ledgers = {name: Ledger(by_points) for name in questions}
+        ledgers = {name: AnswerLedger(by_points) for name in questions}
         for number, by_question in self._batches(by_points, questions):
             for name, batch in by_question.items():
                 ledgers[name].enter(number, batch)

@@ -11,7 +11,7 @@ from mcheck.engines.contract import Answer
 from mcheck.engines.statistics import Statistics
 
 
-class Ledger:
+class AnswerLedger:
     def __init__(self, grid: ParameterGrid) -> None:
         self._grid = grid
         self._stretches: dict[int, list[tuple[Answer, int]]] = {}

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Self
 from mcheck import limits
 from mcheck.check.answer_map import AnswerMap
 from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch
-from mcheck.check.sweep.ledger import Ledger, is_timed_out
+from mcheck.check.sweep.ledger import AnswerLedger, is_timed_out
 from mcheck.check.sweep.tasks import Finished, Task, WorkerLostError, Workers, check_reply
 from mcheck.diagnostics import SpecError
 from mcheck.engines import choice
@@ -107,7 +107,7 @@ class Sweeper:
             return
         # With a single batch, each answer can be given before the next is worked on.
         for batch in answer_batch(grid, 0, questions, self.engine, self.budget):
-            ledger = Ledger(grid)
+            ledger = AnswerLedger(grid)
             ledger.enter(0, batch)
             yield ledger.answers(), ledger.statistics
 
@@ -126,7 +126,7 @@ class Sweeper:
 class _Sweep:
     def __init__(self, sweeper: Sweeper, grid: ParameterGrid, questions: Sequence[Question]) -> None:
         self._sweeper, self._grid, self._questions, self._budget = sweeper, grid, questions, sweeper.budget
-        self._ledgers = {question.name: Ledger(grid) for question in questions}
+        self._ledgers = {question.name: AnswerLedger(grid) for question in questions}
         self._is_done = bytearray(grid.batches)
         # Progress counts what takes time, which is points or else lines.
         self._steps_done, self._steps = 0, grid.size if grid.along is None else grid.batches

@@ -13,7 +13,7 @@ _SUFFIX = re.compile(rf"([PTK]){_SIDE}(?:,{_SIDE})?", re.IGNORECASE)
 _NOT_HONOURED = {"C": "a cross-surface", "S": "a sphere"}
 
 
-class Axis(NamedTuple):
+class BoardAxis(NamedTuple):
     """The rows or the columns of a board."""
 
     size: int
@@ -43,14 +43,14 @@ class Axis(NamedTuple):
             offset += laps_across * self.shift
         return self.first + offset % self.size
 
-    def starting_at(self, coordinate: int) -> Axis:
+    def starting_at(self, coordinate: int) -> BoardAxis:
         """The axis for a pattern that starts at this coordinate. Golly's origin is the board's middle."""
         return self._replace(first=1 - self.size // 2 - coordinate)
 
 
 class BoundedGrid(NamedTuple):
-    rows: Axis
-    columns: Axis
+    rows: BoardAxis
+    columns: BoardAxis
     wraps: bool
 
     def with_pattern_at(self, x: int, y: int) -> BoundedGrid:
@@ -89,22 +89,22 @@ def _board(suffix: str, span: Span) -> BoundedGrid:
         )
     if found := _SUFFIX.fullmatch(suffix):
         kind, columns = found[1].upper(), _axis(*found.group(2, 3, 4))
-        rows = _axis(*found.group(5, 6, 7)) if found[5] else Axis(columns.size)
+        rows = _axis(*found.group(5, 6, 7)) if found[5] else BoardAxis(columns.size)
         if _is_possible(kind, rows, columns):
             return BoundedGrid(rows, columns, wraps=kind != "P")
     hint = "Golly's are like `:P30,20`, `:T30,20`, `:T0,20`, `:T30+5,20` and `:K30*,20`"
     raise SpecError.at(span, "this does not describe a bounded grid", hint)
 
 
-def _axis(digits: str, twist: str, moved: str | None) -> Axis:
+def _axis(digits: str, twist: str, moved: str | None) -> BoardAxis:
     size, shift = int(digits), int(moved or 0)
     if twist:
         # On a twisted edge Golly moves by one cell for any shift, and only if the size is even.
         shift = -int(size > 0 and size % 2 == 0 and shift % size != 0)
-    return Axis(size, 1, bool(twist), shift)
+    return BoardAxis(size, 1, bool(twist), shift)
 
 
-def _is_possible(kind: str, *axes: Axis) -> bool:
+def _is_possible(kind: str, *axes: BoardAxis) -> bool:
     special = [axis for axis in axes if axis.is_twisted or axis.shift]
     if not special:
         return kind != "K"

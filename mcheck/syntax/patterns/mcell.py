@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from mcheck.diagnostics import Source, Span, SpecError
-from mcheck.syntax.patterns.boards import Axis, BoundedGrid, split_rule
+from mcheck.syntax.patterns.boards import BoardAxis, BoundedGrid, split_rule
 from mcheck.syntax.patterns.pattern import STATE_NAMES, CellPattern, CellRun, Request, count_in
 from mcheck.syntax.tree import Word
 from mcheck.wording import character_name
@@ -43,7 +43,9 @@ def _board(source: Source) -> BoundedGrid | None:
         raise SpecError.at(size, "this is not the size of a board", "write it like `#BOARD 60x40`")
     if wrap and not wrap.text[0].isdigit():
         raise SpecError.at(wrap, "`#WRAP` takes 0 for a plane, or 1 for a torus")
-    return BoundedGrid(Axis(int(found[2])), Axis(int(found[1])), wraps=bool(wrap and wrap.text[0] != "0"))
+    return BoundedGrid(
+        BoardAxis(int(found[2])), BoardAxis(int(found[1])), wraps=bool(wrap and wrap.text[0] != "0")
+    )
 
 
 def _runs(source: Source, request: Request) -> Iterator[CellRun]:
