@@ -187,7 +187,7 @@ class Budget:
         }
         is_set = vars(self.limits).get(limit.replace("-", "_"))
         advice = f"raise --{limit}, or " if is_set else ""
-        extent = f", at {self._states:,} states and depth {self._depth:,}" if self._states else ""
+        extent = f", at {self._states:,} states and depth {self._depth:,}" if self._states > 1 else ""
         return LimitReached(
             limit,
             f"{cause or causes[limit]} while {self._phase}{extent}; "

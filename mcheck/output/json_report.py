@@ -19,8 +19,6 @@ from mcheck.output.trace_json import trace_document
 from mcheck.traces.explanation import explain
 from mcheck.traces.trace import Trace
 
-__all__ = ["Document", "errors_document", "json_text", "report_document", "result_document", "traces_of"]
-
 
 def json_text(document: Mapping[str, Any]) -> str:
     """ASCII text with the format number first, and a line for each result, error or tick."""

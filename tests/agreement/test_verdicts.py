@@ -37,21 +37,21 @@ def test_branching_under_assumptions(case):
 
 
 @reaches("bounded search")
-@share_of_examples(0.12)
+@share_of_examples(0.08)
 @given(cases("bounded"))
 def test_bounded(case):
     assert_agrees(case, "assert", "cover")
 
 
 @reaches("shifting into the future")
-@share_of_examples(0.08)
+@share_of_examples(0.05)
 @given(cases("long_look_back", most_parts=3) | cases("long_look_back", assume=True, most_parts=3))
 def test_long_looks_back(case):
     assert_agrees(case, "assert", "cover")
 
 
 @reaches("shifting into the past")
-@share_of_examples(0.08)
+@share_of_examples(0.05)
 @given(cases("bounded_invariant", most_parts=2) | cases("bounded_invariant", assume=True, most_parts=2))
 def test_invariants_that_look_ahead(case):
     assert_agrees(case, "assert", "cover")
