@@ -188,9 +188,9 @@ def _save(
     report: Report, remarks: Sequence[str], traces: Path | None, least_format: int, junit: Path | None
 ) -> None:
     if traces:
-        from mcheck.output.trace_files import named_traces, save_traces
+        from mcheck.output.trace_files import save_report_traces
 
-        save_traces(named_traces(report), traces, least_format)
+        save_report_traces(report, traces, least_format)
     if junit:
         from mcheck.output.files import whole_file
         from mcheck.output.junit import junit_text

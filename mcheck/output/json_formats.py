@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+if TYPE_CHECKING:
+    from mcheck.traces.trace import Trace
 
 Document: TypeAlias = dict[str, Any]
 
@@ -14,7 +17,16 @@ SPARSE = 2
 MOST_DENSE_ITEMS = 10_000_000
 """The longest simulation and the largest sweep of release 0.1.0, whose readers expect format 1."""
 
+MOST_DENSE_TIMED_TICKS = 1_000_000
+"""That release had no timed engine, and took no longer wait than this."""
+
 
 def format_for(items: int) -> int:
     """The earliest format that takes a run of so many ticks, or a set of so many points."""
     return DENSE if items <= MOST_DENSE_ITEMS else SPARSE
+
+
+def trace_format(trace: Trace, engine: str | None = None) -> int:
+    """The earliest format for a run, given the engines that answered its question."""
+    is_long = trace.length > MOST_DENSE_TIMED_TICKS and "timed" in (engine or "")
+    return SPARSE if is_long else format_for(trace.length)

@@ -12,7 +12,7 @@ from mcheck.check.windows import Window
 from mcheck.diagnostics import Diagnostic
 from mcheck.model.point_map import Box, PointMap
 from mcheck.model.points import MOST_LISTED, PointSet
-from mcheck.output.json_formats import DENSE, SPARSE, Document, format_for
+from mcheck.output.json_formats import DENSE, SPARSE, Document, format_for, trace_format
 from mcheck.output.text.window_view import parting_sentence
 from mcheck.output.timescale import PLAIN_TICKS
 from mcheck.output.trace_json import trace_document
@@ -87,8 +87,8 @@ def traces_of(result: Result) -> Iterator[tuple[str, Trace]]:
 
 def _format_needed(result: Result) -> int:
     sizes = [points.members.size for points in (result.must, result.may, result.unknown) if points]
-    lengths = [trace.length for _, trace in traces_of(result)]
-    return format_for(max([PointMap.of(result.extremes_at).size, *sizes, *lengths]))
+    of_sets = format_for(max([PointMap.of(result.extremes_at).size, *sizes]))
+    return max([of_sets, *(trace_format(trace, result.engine) for _, trace in traces_of(result))])
 
 
 def _result(result: Result, version: int) -> Document:

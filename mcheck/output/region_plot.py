@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -22,6 +23,7 @@ from mcheck.wording import listing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 SUFFIXES = (".png", ".svg", ".pdf")
 MOST_PANELS = 24
@@ -54,22 +56,34 @@ def check_plot(path: Path) -> None:
 
 def save_plot(report: Report, path: Path) -> None:
     check_plot(path)
-    from matplotlib import style
+    figure, kind = figure_of(report.results), path.suffix.lower()[1:]
+    with _own_style(), whole_file(path, binary=True) as file:
+        figure.savefig(file, format=kind, dpi=150, metadata=_NO_DATE.get(kind))
+
+
+def figure_of(results: Sequence[Result]) -> Figure:
     from matplotlib.figure import Figure
 
-    panels = [panel for result in report.results if has_region(result) for panel in _panels(result)]
-    shown, kind = panels[:MOST_PANELS], path.suffix.lower()[1:]
+    panels = [panel for result in results if has_region(result) for panel in _panels(result)]
+    shown = panels[:MOST_PANELS]
     heights = [height for height, _ in shown] or [_STRIP_HEIGHT]
-    with style.context(["default", _SETTINGS]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with _own_style():
         figure = Figure((_WIDTH, sum(heights) + 0.3), layout="constrained")
         column = figure.subplots(len(heights), squeeze=False, height_ratios=[one - 0.8 for one in heights])
         for axes, (_, draw) in zip(column[:, 0], shown, strict=False):
             draw(axes)
         if len(panels) > len(shown):
             figure.suptitle(f"The first {len(shown)} of {len(panels):,} panels; --only chooses others")
-        with whole_file(path, binary=True) as file:
-            figure.savefig(file, format=kind, dpi=150, metadata=_NO_DATE.get(kind))
+    return figure
+
+
+@contextmanager
+def _own_style() -> Iterator[None]:
+    from matplotlib import style
+
+    with style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
 
 
 def _panels(result: Result) -> list[_Panel]:

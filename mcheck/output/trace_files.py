@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from mcheck.check.results import Report
 from mcheck.diagnostics import Source, Span, SpecError
 from mcheck.output.files import file_stem, whole_file
-from mcheck.output.json_formats import DENSE, SPARSE, Document, format_for
+from mcheck.output.json_formats import DENSE, SPARSE, Document, trace_format
 from mcheck.output.json_report import json_text, traces_of
 from mcheck.output.trace_json import DamageError, recording_of, trace_document
 from mcheck.output.vcd import write_vcd
@@ -22,26 +22,33 @@ _KEYS_OF_TRACES = frozenset({"ticks", "pulses", "loop"})
 """Other JSON, such as a report, has none of them at its top."""
 
 
-def named_traces(report: Report) -> Iterator[tuple[str, Trace]]:
+def save_report_traces(report: Report, directory: Path, least_format: int = DENSE) -> None:
     """Each trace as `scenario.property`, with a suffix where a result has several."""
+    taken: set[str] = set()
     for result in report.results:
-        yield from ((f"{result.scenario}.{result.name}{suffix}", one) for suffix, one in traces_of(result))
+        for suffix, trace in traces_of(result):
+            name, version = f"{result.scenario}.{result.name}{suffix}", trace_format(trace, result.engine)
+            _save(name, trace, directory, taken, max(least_format, version))
 
 
 def save_traces(traces: Iterable[tuple[str, Trace]], directory: Path, least_format: int = DENSE) -> None:
     """A `.json` and a `.vcd` file for each, named after it."""
     taken: set[str] = set()
     for name, trace in traces:
-        stem = file_stem(name, taken)
-        with whole_file(directory / f"{stem}.json", follow_link=False) as file:
-            file.write(json_text({"name": name, **saved_document(trace, least_format)}))
-        with whole_file(directory / f"{stem}.vcd", follow_link=False) as file:
-            write_vcd(trace.run, file)
+        _save(name, trace, directory, taken, least_format)
+
+
+def _save(name: str, trace: Trace, directory: Path, taken: set[str], least_format: int) -> None:
+    stem = file_stem(name, taken)
+    with whole_file(directory / f"{stem}.json", follow_link=False) as file:
+        file.write(json_text({"name": name, **saved_document(trace, least_format)}))
+    with whole_file(directory / f"{stem}.vcd", follow_link=False) as file:
+        write_vcd(trace.run, file)
 
 
 def saved_document(trace: Trace, least_format: int = DENSE) -> Document:
     """The trace with its model's interface, so that it cannot be replayed on another by mistake."""
-    circuit, version = trace.circuit, max(least_format, format_for(trace.length))
+    circuit, version = trace.circuit, max(least_format, trace_format(trace))
     return {
         "format": version,
         "model": circuit.name,
