@@ -10,7 +10,7 @@ import numpy as np
 from mcheck.diagnostics import InternalError
 from mcheck.engines.table.checking.alternatives import alternatives
 from mcheck.engines.table.checking.ctl import Existential, Fairness, Labelling
-from mcheck.engines.table.checking.evidence import FoundRun
+from mcheck.engines.table.checking.evidence import TableRun
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.linear import satisfiable, satisfying_run
 from mcheck.engines.table.checking.observation import Letters
@@ -43,7 +43,7 @@ class Branching:
     def verdicts(self) -> list[bool]:
         return list(self._truth(self._formula).tolist())
 
-    def evidence(self) -> FoundRun | None:
+    def evidence(self) -> TableRun | None:
         """For the first member: a run for an outermost quantifier that the verdict rests on."""
         for part in _deciding(self._formula, lambda formula: bool(self._truth(formula)[0])):
             if self._truth(part)[0] == (part.quantifier == "E"):
@@ -93,7 +93,7 @@ class Branching:
             self._outermost[formula] = np.array(found) == (formula.quantifier == "E")
         return self._outermost[formula]
 
-    def _evidence_for(self, formula: Quantified) -> FoundRun:
+    def _evidence_for(self, formula: Quantified) -> TableRun:
         if formula in self._separate:
             return Branching(self._exploration, self._members, formula)._evidence_for(formula)
         claim, member = Existential.of(formula), self._members[0]
@@ -103,7 +103,7 @@ class Branching:
         elif witness := self._witness(claim):
             stated = None if is_branching(claim.path) else claim.path
             named = self._decided_at_end(claim, witness) or formula
-            return FoundRun(self._labelling.observation, member, witness, stated, named)
+            return TableRun(self._labelling.observation, member, witness, stated, named)
         raise InternalError("the backward search found a run that the forward search does not")
 
     def _witness(self, claim: Existential) -> Witness | None:

@@ -13,7 +13,7 @@ from mcheck.logic.formula import Formula
 from mcheck.traces.trace import Measured
 
 
-class FoundRun(NamedTuple):
+class TableRun(NamedTuple):
     """A run in a table's own terms, with what it is said to show."""
 
     observation: Observation

@@ -11,7 +11,7 @@ from typing import Protocol
 
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.table.checking.alternatives import alternatives
-from mcheck.engines.table.checking.evidence import FoundRun
+from mcheck.engines.table.checking.evidence import TableRun
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.observation import Letters, Observation
 from mcheck.engines.table.checking.runs import AcceptedRuns, Witness, accepted_runs, never_moves_on
@@ -28,23 +28,23 @@ def satisfiable(exploration: Exploration, members: Sequence[int], claim: Formula
     """For each member, whether a run satisfies the claim. The members must have the same assumptions."""
     goal = _AnyRunOfEach(len(members))
     for way in _ways(exploration, claim):
-        _ClaimSearch(exploration, members, way, goal).run()
+        _ProductSearch(exploration, members, way, goal).run()
         if all(goal.found):
             break
     return goal.found
 
 
-def satisfying_run(exploration: Exploration, member: int, claim: Formula) -> FoundRun | None:
+def satisfying_run(exploration: Exploration, member: int, claim: Formula) -> TableRun | None:
     """A shortest prefix that settles the claim, or else a lasso."""
     best = None
     try:
         for way in _ways(exploration, claim):
             goal = _FirstWitness()
-            _ClaimSearch(exploration, [member], way, goal).run()
+            _ProductSearch(exploration, [member], way, goal).run()
             if goal.found:
                 observation, witness = goal.found
                 if best is None or _rank(witness) < _rank(best.witness):
-                    best = FoundRun(observation, member, witness, claim)
+                    best = TableRun(observation, member, witness, claim)
     except LimitReached as reached:
         # The hope of a shorter run is not worth the verdict.
         if best is None or reached.limit == "allowance":
@@ -85,7 +85,7 @@ class _FirstWitness:
         return witness is not None
 
 
-class _ClaimSearch:
+class _ProductSearch:
     """Shows accepted runs to a goal until it is reached, or until it has seen them all."""
 
     def __init__(self, exploration: Exploration, members: Sequence[int], claim: Formula, goal: _Goal) -> None:
@@ -120,7 +120,7 @@ class _ClaimSearch:
             if self._shifted and self._has_exploded(runs, self._shifted[1]):
                 # Remembering is the cheaper way while pulses are few, so it is given up only now.
                 budget.strategies["shifting into the future"] += 1
-                _ClaimSearch(self._exploration, self._members, self._shifted[0], self._goal).run()
+                _ProductSearch(self._exploration, self._members, self._shifted[0], self._goal).run()
                 return True
             if self._goal.is_reached_in(observation, runs):
                 return True

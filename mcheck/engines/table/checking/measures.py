@@ -17,7 +17,7 @@ from bitarray import bitarray
 
 from mcheck.engines.contract import Amount, Answer, Evidence
 from mcheck.engines.table.checking.admitted import AdmittedRuns
-from mcheck.engines.table.checking.evidence import FoundRun
+from mcheck.engines.table.checking.evidence import TableRun
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.runs import Witness
 from mcheck.engines.table.graphs.arrays import Array, to_bits
@@ -52,7 +52,7 @@ def measure_answers(
         if path is None:
             return None
         witness, measured = Witness.along(runs.graph, runs.roots[0], path), Measured(operands, amount)
-        return FoundRun(runs.observation, members[0], witness, None, measured=measured).scheduled(exploration)
+        return TableRun(runs.observation, members[0], witness, None, measured=measured).scheduled(exploration)
 
     def answer(low: Amount | None, high: Amount | None) -> Answer:
         if low is None or high is None:
