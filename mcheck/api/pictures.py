@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import cast
 
 from mcheck.diagnostics import SpecError
-from mcheck.engines.budget import LimitReached, Limits
+from mcheck.engines.budget import LimitReached, Limits, checked_limits
 from mcheck.engines.table.building.transitions import TableRelation, choice_name
 from mcheck.model.explicit import Relation
 from mcheck.model.scenario import Instance
@@ -22,7 +22,7 @@ def transition_diagram(
     instance: Instance, enumerate_within: Callable[[Limits], Relation], folded: bool, limits: Limits | None
 ) -> Drawing:
     """A system that outgrows the search is refused as too large, unless the caller set that limit."""
-    circuit, limits = instance.circuit, limits or Limits()
+    circuit, limits = instance.circuit, checked_limits(limits)
     cap = limits.max_states or (_MOST_STATES_TO_FOLD if folded else MOST_NODES)
     try:
         relation = enumerate_within(replace(limits, max_states=cap))

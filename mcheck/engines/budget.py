@@ -8,8 +8,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from numbers import Number
 from typing import Literal, TypeAlias
 
+from mcheck.amounts import COUNT, DURATION, SIZE, AmountKind
+from mcheck.arguments import require, wrong_type
 from mcheck.diagnostics import SpecError
 from mcheck.engines import memory
 from mcheck.engines.statistics import Statistics
@@ -26,19 +29,56 @@ _SMALL_ALLOCATION = 1 << 22
 """Less than this is not worth a look at the memory. Without a limit, nor is four times as much."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Limits:
-    """The most states in one table, bytes in the process, seconds in all, and threads. None is no limit."""
+    """Bounds on a search. Each is a number, a text as the command line takes it, or None for no limit.
+
+    Args:
+        max_states: The most states in one search, such as `"50M"`.
+        max_memory: The most bytes in the process, such as `"2G"`.
+        timeout: The most seconds in all, such as `"30s"` or `"10m"`.
+        threads: The most threads.
+
+    >>> mcheck.Limits(max_memory="2G", timeout="10m")
+    Limits(max_states=None, max_memory=2147483648, timeout=600.0, threads=None)
+    """
 
     max_states: int | None = None
     max_memory: int | None = None
     timeout: float | None = None
     threads: int | None = None
 
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if value is not None and not value > 0:
-                raise SpecError.at(None, f"the limit `{name}` must be above 0, and is {value}")
+    def __init__(
+        self,
+        max_states: int | str | None = None,
+        max_memory: int | str | None = None,
+        timeout: float | str | None = None,
+        threads: int | str | None = None,
+    ) -> None:
+        vars(self).update(
+            max_states=_limit("max_states", max_states, COUNT),
+            max_memory=_limit("max_memory", max_memory, SIZE),
+            timeout=_limit("timeout", timeout, DURATION),
+            threads=_limit("threads", threads, COUNT),
+        )
+
+
+def _limit(name: str, value: float | str | None, kind: AmountKind) -> float | None:
+    what = f"the limit `{name}`"
+    if isinstance(value, str):
+        try:
+            return kind.read(value)
+        except ValueError as error:
+            raise SpecError.at(None, f"{what} is wrong: {error}") from None
+    require(what, value, Number | None, f"a number, or a text such as {kind.examples}")
+    if value is not None and not value > 0:
+        raise SpecError.at(None, f"{what} must be above 0, and is {value}")
+    return value
+
+
+def checked_limits(limits: Limits | None) -> Limits:
+    require("`limits`", limits, Limits | None, 'a Limits, such as `Limits(timeout="30s")`')
+    return limits or Limits()
 
 
 @dataclass(frozen=True)
@@ -70,7 +110,9 @@ class Budget:
     def __init__(
         self, limits: Limits | None = None, listener: Callable[[Progress], None] | None = None
     ) -> None:
-        self.limits = limits or Limits()
+        if listener and not callable(listener):
+            raise wrong_type("`progress`", "a function", listener)
+        self.limits = checked_limits(limits)
         self.max_states = min(self.limits.max_states or MAX_STATES, MAX_STATES)
         self.threads = self.limits.threads or _cores()
         self.tuning = current_tuning()
