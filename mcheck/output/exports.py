@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import io
 import os
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mcheck.arguments import path_of
+from mcheck.arguments import path_of, wrong_type
 from mcheck.check.results import Report, Result, ScenarioReport
 from mcheck.diagnostics import SpecError
 from mcheck.output.json_formats import DENSE, SPARSE
 from mcheck.output.region import has_region
 from mcheck.output.rows import rows_of
+from mcheck.traces.trace import Replayable, Trace
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["failure_text", "figure_of", "json_of", "rows_of", "write_csv"]
+__all__ = ["failure_text", "figure_of", "json_of", "load_trace", "rows_of", "save_trace", "write_csv"]
 
 
 def failure_text(outcome: Report | Result) -> str | None:
@@ -53,6 +55,40 @@ def figure_of(result: Result) -> Figure:
     # Jupyter knows how to show a figure only once pyplot is in use, and this one is made without it.
     vars(figure)["_repr_png_"] = partial(_png, figure)
     return figure
+
+
+def save_trace(trace: Trace, given: str | os.PathLike[str], least_format: int) -> None:
+    from mcheck.output.files import whole_file
+    from mcheck.output.json_report import json_text
+    from mcheck.output.trace_files import saved_document
+    from mcheck.output.vcd import write_vcd
+
+    path, version = path_of(given), _known_format(least_format)
+    if path.suffix.lower() not in (".json", ".vcd"):
+        raise SpecError.at(None, f"cannot save a trace as `{path}`", "end its name in `.json` or `.vcd`")
+    with whole_file(path) as file:
+        if path.suffix.lower() == ".vcd":
+            write_vcd(trace.run, file)
+        else:
+            file.write(json_text({"name": path.stem, **saved_document(trace, version)}))
+
+
+def load_trace(given: str | os.PathLike[str], system: Replayable) -> Trace:
+    from mcheck.output.trace_files import read_recording
+    from mcheck.output.vcd_reading import read_vcd
+    from mcheck.traces.single_runs import rerun
+
+    path = path_of(given)
+    if (instance := getattr(system, "instance", None)) is None:
+        raise wrong_type("`system`", "a System", system, "`Spec.system` gives one")
+    if path.suffix.lower() == ".vcd":
+        return read_vcd(path, instance)
+    recording = read_recording(path)
+    trace, difference = rerun(instance, recording)
+    if difference:
+        message = f"the trace `{path}` does not replay on `{instance.circuit.name}`"
+        raise SpecError.at(None, f"{message}: at tick {difference.tick}, {difference.message}")
+    return replace(trace, params=recording.params)
 
 
 def _png(figure: Figure) -> bytes:

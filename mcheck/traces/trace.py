@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from mcheck.display import Displayable
+from mcheck.display import Displayable, exports
 from mcheck.logic.formula import Formula
 from mcheck.model.circuit import Circuit
 from mcheck.traces.ticks import Stretch, Tick, Ticks
 
 if TYPE_CHECKING:
+    from mcheck.model.scenario import Instance
     from mcheck.traces.run import Run
 
 __all__ = ["HasTicks", "Measured", "Stretch", "Tick", "Ticks", "Trace"]
@@ -45,9 +47,21 @@ class HasTicks:
         return Ticks.of(self.ticks).stretches
 
 
+class Replayable(Protocol):
+    """A `System`, which lies above traces in the layers."""
+
+    @property
+    def instance(self) -> Instance: ...
+
+
 @dataclass(frozen=True)
 class Trace(HasTicks, Displayable):
-    """Every tick from 0. After the last one the run goes on at `loop`, or in any way if that is None."""
+    """A run: its `ticks` from 0. After the last it goes on at tick `loop`, or in any way if that is None.
+
+    >>> trace = mcheck.loads("import excitable").system("Line(3)").verify("G !b").trace
+    >>> trace.length, trace.loop, trace.ticks[0].inputs, trace.ticks_of("b")
+    (4, None, ('a',), [3])
+    """
 
     ticks: Sequence[Tick]
     loop: int | None
@@ -74,6 +88,44 @@ class Trace(HasTicks, Displayable):
         from mcheck.traces.replay import replay
 
         return replay(self)
+
+    def ticks_of(self, event: str) -> list[int]:
+        """The ticks at which an `event` occurs, in one lap of any loop. An inner event has a dotted name.
+
+        >>> trace = mcheck.loads("import excitable").system("OneWay").simulate({"a1": [0, 20]})
+        >>> trace.ticks_of("b2"), trace.ticks_of("L1.cell[2].b")
+        ([7, 27], [3, 23])
+        """
+        from mcheck.traces.occurrences import ticks_of
+
+        return ticks_of(self, event)
+
+    def save(self, path: str | os.PathLike[str], *, format: int = 1) -> None:
+        """Writes the file that `--traces` would. Its size follows the events, however long the waits.
+
+        Args:
+            path: A name that ends in `.json` or `.vcd`.
+            format: For JSON, 2 lists pulses and not every tick. A run too long for 1 gets 2 anyway.
+
+        >>> mcheck.loads("import excitable").system("OneWay").simulate({"a1": [0]}).save("run.vcd")
+        """
+        exports().save_trace(self, path, format)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str], system: Replayable) -> Trace:
+        """A saved trace, replayed. Raises SpecError if the file is damaged, or the run now differs.
+
+        Args:
+            path: A `.json` or `.vcd` file from `save` or `--traces`.
+            system: The `System` that it is a run of. Its drivers play no part.
+
+        >>> one_way = mcheck.loads("import excitable").system("OneWay")
+        >>> one_way.simulate({"a1": [10**15]}).save("late.json")
+        >>> mcheck.Trace.load("late.json", one_way).ticks_of("b2")
+        [1000000000000007]
+        """
+        trace: Trace = exports().load_trace(path, system)
+        return trace
 
     def __getstate__(self) -> dict[str, object]:
         """Leaves out the run, which is far larger than the trace and follows from it."""
