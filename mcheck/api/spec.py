@@ -9,11 +9,13 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING
 
+from mcheck.api.running import RunOptions, known_engine, run_scenarios
+from mcheck.api.settings import Setting, settings_as_text
+from mcheck.arguments import path_of, require, texts_of
 from mcheck.check.results import Report, Result, ScenarioReport
-from mcheck.check.scenarios import run_scenario
-from mcheck.check.sweep.sweeper import Sweeper, SweepOptions
+from mcheck.check.sweep.sweeper import SweepOptions
 from mcheck.check.window_edges import has_few_edges, with_edges
 from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.engines import choice, memory
@@ -35,39 +37,62 @@ _STEPS_BETWEEN_LOOKS = 256
 
 def load(
     path: str | os.PathLike[str],
-    overrides: Mapping[str, int | str] | None = None,
+    overrides: Mapping[str, Setting] | None = None,
     *,
     limits: Limits | None = None,
 ) -> Spec:
-    """Reads a `.q` file. `overrides` sets constants and parameters, as `--set` does.
+    """Reads a `.q` file. Raises SpecError, with every fault that it finds, for a faulty one.
 
-    An override that names neither draws a warning. Raises SpecError for a faulty spec, and LimitReached if a
-    file that is slow to read runs out of time or memory.
+    Args:
+        path: The file.
+        overrides: Values for its constants and parameters, as `--set` gives them. Each is a number, a
+            `range`, a pair `(low, high)` that includes both ends, or a text such as `"30..40"`. A name that
+            is neither a constant nor a parameter draws a warning.
+        limits: If a file that is slow to read runs out of this time or memory, LimitReached is raised.
+
+    >>> print(mcheck.load("specs/counter.q", {"gap": range(30, 40)}).verify("window")["window"].must)
+    35..37
     """
     return _warning_of_unknown(read_spec(path, overrides or {}, limits), overrides or {})
 
 
-def read_spec(
-    path: str | os.PathLike[str], overrides: Mapping[str, int | str], limits: Limits | None
-) -> Spec:
+def read_spec(path: str | os.PathLike[str], overrides: Mapping[str, Setting], limits: Limits | None) -> Spec:
     """As `load`, for overrides that are meant for several files, so that this one need not know them all."""
-    return Spec(load_file(Path(path), overrides, _reading_pause(limits)))
+    return Spec(load_file(path_of(path), settings_as_text("`overrides`", overrides), _reading_pause(limits)))
 
 
 def loads(
     text: str,
-    overrides: Mapping[str, int | str] | None = None,
+    overrides: Mapping[str, Setting] | None = None,
     *,
     name: str = "<string>",
     directory: str | os.PathLike[str] | None = None,
 ) -> Spec:
-    """Reads `.q` text. Errors call it `name`, and its imports are relative to `directory`."""
-    program = load_text(text, name, None if directory is None else Path(directory), overrides or {})
+    """Reads `.q` text.
+
+    Args:
+        text: The spec.
+        overrides: As for `load`.
+        name: What errors call the text.
+        directory: Where its imports are relative to. By default, the working directory.
+
+    >>> mcheck.loads("import excitable; const n = 3", {"n": 8}).system("Line(n)").parts
+    8
+    """
+    require("`text`", text, str, "the text of a spec", "`load` reads a file")
+    require("`name`", name, str, "a text")
+    folder = None if directory is None else path_of(directory, "`directory`")
+    program = load_text(text, name, folder, settings_as_text("`overrides`", overrides))
     return _warning_of_unknown(Spec(program), overrides or {})
 
 
 class Spec:
-    """A loaded file: its models and its scenarios."""
+    """A loaded file, with its models and its scenarios. It comes from `load` or `loads`.
+
+    >>> spec = mcheck.loads("import excitable; scenario free: OneWay { assert blocks: G !d1 }")
+    >>> spec.scenarios, spec.verify().passed, spec.system("OneWay").inputs
+    (('free',), True, ('a1', 'c2'))
+    """
 
     def __init__(self, program: Program) -> None:
         self._program = program
@@ -75,10 +100,12 @@ class Spec:
 
     @property
     def scenarios(self) -> tuple[str, ...]:
+        """The names of its scenarios, in the order of the file."""
         return tuple(scenario.name for scenario in self._program.scenarios)
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
+        """The warnings that reading it drew."""
         return self._warnings
 
     @property
@@ -90,6 +117,11 @@ class Spec:
     def files(self) -> tuple[Path, ...]:
         """Every file that was read: the spec, its imports and its patterns."""
         return tuple(map(Path, self._program.files))
+
+    @property
+    def questions(self) -> tuple[tuple[str, Question], ...]:
+        """Each property, after the name of its scenario. It is not part of the public interface."""
+        return tuple((one.name, question) for one in self._program.scenarios for question in one.questions)
 
     def selects(self, name: str) -> bool:
         """Whether a name is that of a scenario, of a property, or `scenario.property`."""
@@ -114,27 +146,28 @@ class Spec:
         progress: Callable[[Progress], None] | None = None,
         on_result: Callable[[ScenarioReport], None] | None = None,
     ) -> Report:
-        """Answers the questions that `only` selects, or all of them.
+        """Answers the spec's questions.
 
-        A question that meets a limit is unknown. `on_result` gets a scenario's report after each answer.
-        With `explain`, the result of a `find` has the `edges` of its windows. `engine` is `auto`, `table` or
-        `timed`, and a question that it cannot take is unknown.
+        Args:
+            only: A scenario, a property or `scenario.property`, or several. By default, all.
+            limits: Bounds on the searches. A question that meets one is unknown.
+            engine: `"auto"`, `"table"` or `"timed"`. A question that it cannot take is unknown.
+            reduce: Whether parts may be minimised first.
+            strict: Whether a result that draws a warning fails.
+            explain: Whether each `find` should have the runs at the `edges` of its windows.
+            sweep: Where the points of a sweep are worked on.
+            progress: Called now and then with a `Progress`.
+            on_result: Called after each answer, with its scenario's report so far.
+
+        >>> mcheck.load("specs/counter.q").verify("too_early", limits=mcheck.Limits(timeout="1m")).status
+        'pass'
         """
-        names = [only] if isinstance(only, str) else list(only)
+        names = list(texts_of("`only`", only))
         if unknown := [name for name in names if not self.selects(name)]:
             raise SpecError(Diagnostic(f"`{name}` names no scenario or property") for name in unknown)
-        budget, reports = Budget(limits, progress), []
-        sweeper = Sweeper(self._program.bundle, sweep or SweepOptions(), _known(engine), reduce, budget)
         chosen = [(one, questions) for one in self._program.scenarios if (questions := _chosen(one, names))]
-        for scenario, questions in chosen:
-            sweeper.require_within_limit(scenario, questions)
-        with sweeper:
-            for scenario, questions in chosen:
-                for report in map(_with_file, run_scenario(scenario, questions, sweeper, strict, explain)):
-                    if on_result:
-                        on_result(report)
-                reports.append(report)
-        return Report(tuple(reports), self.warnings)
+        options = RunOptions(limits, engine, progress, reduce, strict, explain, sweep, on_result)
+        return Report(run_scenarios(self._program, chosen, options), self.warnings)
 
     @room_for_formulas()
     def explain(
@@ -147,9 +180,20 @@ class Spec:
         reduce: bool = True,
         progress: Callable[[Progress], None] | None = None,
     ) -> Report:
-        """The report, with `edges` added to each `find` of this spec that has no more than so many."""
+        """The report, with the runs at the `edges` of each `find`'s windows.
+
+        Args:
+            report: One that this spec gave.
+            most_edges: A `find` with more edges than this is left as it is.
+            limits, engine, reduce, progress: As for `verify`.
+
+        >>> spec = mcheck.load("specs/counter.q")
+        >>> [edge.outside.params for edge in spec.explain(spec.verify("window"))["window"].edges]
+        [{'gap': 34}, {'gap': 38}]
+        """
+        require("`report`", report, Report, "a Report")
         budget = Budget(limits, progress)
-        searcher = choice.make_engine(_known(engine), budget, reduce)
+        searcher = choice.make_engine(known_engine(engine), budget, reduce)
         own = {(one.span.source.name, one.name): one for one in self._program.scenarios if one.params}
 
         def explained(result: Result, file: str) -> Result:
@@ -170,14 +214,22 @@ class Spec:
         return replace(report, scenarios=tuple(scenarios))
 
     def system(self, model: str, *, limits: Limits | None = None) -> System:
-        """A model expression such as `Line(40)`, or a scenario's model with its drivers.
+        """One of the spec's models, to ask about, to look at or to build upon.
 
-        Raises LimitReached if a model that is slow to write out runs out of time or memory.
+        Args:
+            model: A model expression such as `"Line(40)"`, or a scenario, for its model and drivers.
+            limits: Bounds on writing out a large model. Meeting one raises LimitReached.
+
+        >>> mcheck.loads("import excitable").system("Line(40)")
+        <System Line(40)  a,c:d,b>
         """
+        from mcheck.api.origin import Origin
         from mcheck.api.system import System  # Verifying has no use for the algebra.
 
+        require("`model`", model, str, 'a text such as "Line(40)"')
         asked = (scenario.questions for scenario in self._program.scenarios if scenario.name == model.strip())
-        return System(self._program.instance(model, _reading_pause(limits)), next(asked, ()))
+        instance = self._program.instance(model, _reading_pause(limits))
+        return System(instance, next(asked, ()), Origin(self._program, instance.circuit.tick))
 
 
 def _reading_pause(limits: Limits | None) -> Callable[[], None]:
@@ -200,20 +252,11 @@ def _warning_of_unknown(spec: Spec, overrides: Iterable[str]) -> Spec:
     for name in overrides:
         if normal_name(name) not in settable:
             hint = did_you_mean(name, settable) or (f"choose from {listing(settable)}" if settable else None)
-            warning = Diagnostic(f"the override `{name}` names no const or param, and is ignored", hint=hint)
+            message = f"the override `{name}` names no const or param, and is ignored"
+            warning = Diagnostic(message, hint=hint, name="unknown-override")
             spec._warnings += (warning,)
             warnings.warn(str(warning), stacklevel=3)
     return spec
-
-
-def _with_file(report: ScenarioReport) -> ScenarioReport:
-    return replace(report, results=tuple(replace(one, file=report.file) for one in report.results))
-
-
-def _known(engine: choice.EngineName) -> choice.EngineName:
-    if engine not in (names := get_args(choice.EngineName)):
-        raise SpecError.at(None, f"there is no engine `{engine}`", f"use {listing(names, 'or')}")
-    return engine
 
 
 def _chosen(scenario: Scenario, names: list[str]) -> list[Question]:

@@ -5,8 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from numbers import Integral
+from typing import TYPE_CHECKING, NamedTuple, SupportsIndex, TypeAlias
 
+from mcheck.api.netlist import Netlist, interface_of
+from mcheck.api.origin import Origin, common_origin
+from mcheck.api.questions import Askable
+from mcheck.arguments import by_name, require, texts_of
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget, LimitReached, Limits, Progress, budget_for
 from mcheck.engines.table.building.admission import admitted_assembly
@@ -54,16 +59,27 @@ class _Minimal(NamedTuple):
     original: Model
 
 
-class System:
-    """The tuple (S, i, L, Tran, E, I). It comes from `Spec.system`, `System.build` or the algebra.
+class System(Askable):
+    """A model as the tuple (S, i, L, Tran, E, I), with a `name`, `inputs` and `outputs`.
 
-    A system never changes. It is enumerated when its states or transitions are first asked for.
+    It comes from `Spec.system`, `System.build`, `System.network` or the algebra, and never changes. It is
+    enumerated only when its states or transitions are asked for. Where a method takes `limits`, it raises
+    LimitReached on meeting one; but `verify`, `find` and `measure` give a result that is unknown.
+
+    >>> cell = mcheck.loads("import excitable").system("Cell(inf)")
+    >>> len(cell.states), cell.verify("G (b -> X G !b)").passed
+    (4, True)
     """
 
     def __init__(
-        self, source: Instance | ExplicitSystem | _Minimal, questions: tuple[Question, ...] = ()
+        self,
+        source: Instance | ExplicitSystem | _Minimal,
+        questions: tuple[Question, ...] = (),
+        origin: Origin | None = None,
     ) -> None:
-        self._source, self.questions = source, questions
+        wanted = "made by `Spec.system`, `System.build` or `System.network`"
+        require("a system", source, Instance | ExplicitSystem | _Minimal, wanted)
+        self._source, self.questions, self._origin = source, questions, origin or Origin()
         self._free_model: Model | None = None
         interface = source.circuit if isinstance(source, Instance) else source
         self.name: str = interface.name
@@ -79,18 +95,69 @@ class System:
         initial: Hashable | None = None,
         name: str = "System",
     ) -> System:
-        """From triples of a source, a label or a number of ticks, and a target. The first source is initial.
+        """A system from its transitions. With one of the first three constraints broken it can only be read.
 
-        It may break any constraint, but with one of the first three broken it can only be looked at.
+        Args:
+            transitions: Triples of a source, a label or a number of ticks, and a target.
+            inputs, outputs: The names of its events.
+            initial: The initial state. By default, the first source.
+            name: What reports call it.
+
+        >>> arrows = [(0, "!a", 0), (0, "a", 1), (1, 5, 2), (2, "b", 0)]
+        >>> mcheck.System.build(arrows, inputs=["a"], outputs=["b"]).simulate({"a": [0]}).ticks_of("b")
+        [6]
         """
-        return System(explicit_system(name, _names(inputs), _names(outputs), transitions, initial))
+        require("`transitions`", transitions, Iterable, "a list of triples")
+        events = texts_of("`inputs`", inputs), texts_of("`outputs`", outputs)
+        return System(explicit_system(name, *events, transitions, initial))
+
+    @staticmethod
+    def network(
+        parts: Mapping[str, System],
+        *,
+        joins: Iterable[Sequence[str]] = (),
+        wires: Iterable[tuple[str, str]] = (),
+        inputs: Iterable[str] = (),
+        outputs: Iterable[str] = (),
+        ports: Mapping[str, tuple[str, str]] | None = None,
+        start: Mapping[str, str] | None = None,
+        name: str = "Network",
+    ) -> System:
+        """Systems connected as in a `network` block. Raises SpecError with every faulty connection.
+
+        Args:
+            parts: Each part by its name. One system may serve for many.
+            joins: Ports that are connected both ways, as `("A.right", "B.left")`. A part with two ports may
+                stand between them, as in `("F.stem", "L", "G.left")`.
+            wires: One-way connections from an event to an event, as `("go", "A.a")`.
+            inputs, outputs: The network's own events, besides those of its ports.
+            ports: The network's own ports, each with its input and its output.
+            start: The state in which a machine starts, by its dotted name.
+            name: What reports call it.
+
+        >>> line = mcheck.loads("import excitable").system("Line(3)")
+        >>> both = mcheck.System.network(
+        ...     {"A": line, "B": line}, inputs=["go"], outputs=["done"],
+        ...     joins=[("A.right", "B.left")], wires=[("go", "A.a"), ("B.b", "done")],
+        ... )
+        >>> both.verify("F[6] done", drive={"go": [0]}).passed
+        True
+        """
+        for part, system in (parts := by_name("`parts`", parts, '{"A": system}')).items():
+            require(f"the part `{part}`", system, System, "a System", "`Spec.system` makes one from a text")
+        origin = common_origin([system._origin for system in parts.values()])
+        interface = interface_of(name, inputs, outputs, by_name("`ports`", ports, '{"left": ("a", "d")}'))
+        netlist = Netlist(interface, {part: system._model for part, system in parts.items()})
+        return _system_of(netlist.network(joins, wires, by_name("`start`", start, '{"A": "spent"}')), origin)
 
     @property
     def events(self) -> tuple[str, ...]:
+        """The inputs, then the outputs."""
         return (*self.inputs, *self.outputs)
 
     @property
     def parts(self) -> int:
+        """The number of machines in it."""
         return leaf_count(self._source.circuit.model) if isinstance(self._source, Instance) else 1
 
     @property
@@ -100,28 +167,48 @@ class System:
 
     @property
     def initial(self) -> Hashable:
+        """The state in which it starts."""
         return self._source.states[0] if isinstance(self._source, ExplicitSystem) else 0
 
     def transitions(self, state: Hashable | None = None) -> tuple[Transition, ...]:
-        """Those from one state, or all of them."""
+        """The transitions from `state`, or all of them.
+
+        >>> cell = mcheck.loads("import excitable").system("Cell(inf)")
+        >>> print(cell.transitions(0)[1])
+        0 --a·¬c--> 1
+        """
         return tuple(
             one for source in (self.states if state is None else [state]) for one in self._row(source)
         )
 
     def step(self, state: Hashable, inputs: Iterable[str] = ()) -> tuple[Hashable, frozenset[str]]:
-        """The next state and this tick's outputs. Jitter waits for as long as it may."""
+        """The state after `state` on these `inputs`, and this tick's outputs. Jitter waits while it may.
+
+        >>> cell = mcheck.loads("import excitable").system("Cell(inf)")
+        >>> cell.step(1, ["c"])
+        (3, frozenset({'b'}))
+        """
         self._require_form()
-        given = self._known(_names(inputs), self.inputs, "input")
+        given = self._known(texts_of("`inputs`", inputs), self.inputs, "input")
         _, label, target = next(one for one in self._row(state) if one.label.matches(given))
         return target, label.outputs
 
     def constraints(
         self, *, limits: Limits | None = None, progress: Listener | None = None
     ) -> tuple[Constraint, ...]:
-        """Constraints 1 to 4. A spec cannot break the first three, and the algebra keeps them."""
+        """Constraints 1 to 4, within `limits`. A spec cannot break the first three, nor can the algebra.
+
+        >>> cell = mcheck.loads("import excitable").system("Cell(inf)")
+        >>> [constraint.holds for constraint in cell.constraints()]
+        [True, True, True, True]
+        """
         if isinstance(self._source, ExplicitSystem):
             return self._source.constraints
-        instance = _instance_of(self._source.original) if isinstance(self._source, _Minimal) else self._source
+        instance = (
+            _instance_of(self._source.original, self._origin)
+            if isinstance(self._source, _Minimal)
+            else self._source
+        )
         with budget_for(limits, progress) as budget:
             return *map(Constraint, (1, 2, 3)), equivalence.outputs_follow_state(instance, budget)
 
@@ -132,26 +219,43 @@ class System:
         for operand in (self, other):
             if (broken := operand._broken_form()) is not None:
                 raise SpecError.at(None, f"composability condition A fails: in `{operand.name}`, {broken}")
-        return _system_of(algebra.compose(self._model, other._model))
+        return _system_of(
+            algebra.compose(self._model, other._model), common_origin([self._origin, other._origin])
+        )
 
     def rename(self, names: Mapping[str, str] | None = None, /, **more: str) -> System:
-        """The paper's `P[m]`: all at once, so names can be swapped."""
-        mapping = {**(names or {}), **more}
+        """The paper's `P[m]`, from a dict of `names` or from keywords. All change at once, so they can swap.
+
+        >>> cell = mcheck.loads("import excitable").system("Cell(inf)")
+        >>> cell.rename({"a": "a'"}, c="a").inputs
+        ("a'", 'a')
+        """
+        mapping = {**by_name("`names`", names, '{"a": "b"}'), **more}
         check_names(list(dict.fromkeys(mapping.values())), "an event")
         model = algebra.rename(self._model, mapping)
         if isinstance(self._source, ExplicitSystem):
             return System(self._source.renamed(mapping))
-        return _system_of(model)
+        return _system_of(model, self._origin)
 
     def hide(self, *outputs: str) -> System:
-        """Without these outputs."""
+        """The system without these `outputs`.
+
+        >>> cell = mcheck.loads("import excitable").system("Cell(inf)")
+        >>> cell.hide("d").outputs
+        ('b',)
+        """
         self._known(outputs, self.outputs, "output")
         label = f"{self.name} hiding {', '.join(outputs)}"
-        return _system_of(restricted(flatten(self._model), {}, outputs, label))
+        return _system_of(restricted(flatten(self._model), {}, outputs, label), self._origin)
 
     def restrict(self, times: Mapping[str, int] | None = None, /, **more: int) -> System:
-        """With only the first so many pulses of each input let through. With none, the input is gone."""
-        counts = {**(times or {}), **more}
+        """With each input let through only so many `times`, from a dict or keywords. With 0 it is gone.
+
+        >>> cell = mcheck.loads("import excitable").system("Cell(inf)")
+        >>> cell.restrict(a=1, c=0).inputs
+        ('a',)
+        """
+        counts = {**by_name("`times`", times, '{"a": 1}'), **more}
         for name in self._known(tuple(counts), self.inputs, "input"):
             if type(counts[name]) is not int or not 0 <= counts[name] <= TABLE_TICKS:
                 raise SpecError.at(
@@ -159,15 +263,22 @@ class System:
                 )
         drivers = {name: Limited(count) for name, count in counts.items() if count}
         label = f"{self.name} with {', '.join(f'{name} ≤ {count}' for name, count in counts.items())}"
-        return _system_of(restricted(flatten(self._model), drivers, counts.keys() - drivers, label))
+        return _system_of(
+            restricted(flatten(self._model), drivers, counts.keys() - drivers, label), self._origin
+        )
 
     def minimise(self, *, limits: Limits | None = None, progress: Listener | None = None) -> System:
-        """With those states merged that no input sequence can tell apart by outputs. Refuses jitter."""
+        """With those states merged that no inputs tell apart by outputs. It takes `limits`, but no jitter.
+
+        >>> library = mcheck.loads("import excitable")
+        >>> len(library.system("Line(2, inf)").minimise().states)
+        6
+        """
         if isinstance(self._source, _Minimal):
             return self
         equivalence.refuse_jitter(self.instance.circuit, "minimise")
         relation = self._minimal_relation(limits, progress)
-        return System(_Minimal(self.name, self.inputs, self.outputs, relation, self._model))
+        return System(_Minimal(self.name, self.inputs, self.outputs, relation, self._model), (), self._origin)
 
     @property
     def drawn_states(self) -> int:
@@ -180,12 +291,25 @@ class System:
     def distinguish(
         self, other: System, *, limits: Limits | None = None, progress: Listener | None = None
     ) -> tuple[Trace, Trace] | None:
-        """The runs of both on a shortest input sequence that tells them apart, or None if there is none."""
+        """The runs of this and the `other` on a shortest input sequence that tells them apart, or None.
+
+        >>> library = mcheck.loads("import excitable")
+        >>> runs = library.system("Line(1)").distinguish(library.system("Line(2)"))
+        >>> [run.ticks_of("b") + run.ticks_of("d") for run in runs]
+        [[1], []]
+        """
+        require("`other`", other, System, "a System")
         with budget_for(limits, progress) as budget:
             return equivalence.distinguishing_runs(self.instance, other.instance, budget)
 
     def equivalent(self, other: System, *, limits: Limits | None = None) -> bool:
-        """Whether both have one interface, and give the same outputs for every input sequence."""
+        """Whether this and the `other` have one interface, and the same outputs for every input sequence.
+
+        >>> library = mcheck.loads("import excitable")
+        >>> library.system("Line(1)").equivalent(library.system("Cell"))
+        True
+        """
+        require("`other`", other, System, "a System")
         is_alike = set(self.inputs) == set(other.inputs) and set(self.outputs) == set(other.outputs)
         return is_alike and self.distinguish(other, limits=limits) is None
 
@@ -197,7 +321,15 @@ class System:
         limits: Limits | None = None,
         progress: Listener | None = None,
     ) -> Drawing:
-        """The minimal diagram in the paper's notation; or every state; or the parts and their wiring."""
+        """The minimal diagram in the paper's notation. It shows itself in Jupyter, and can `save` itself.
+
+        Args:
+            unfolded: Draw every state instead.
+            network: Draw the parts and their wiring instead.
+
+        >>> cell = mcheck.loads("import excitable").system("Cell(inf)")
+        >>> cell.draw().save("cell.dot")
+        """
         from mcheck.api.pictures import transition_diagram
         from mcheck.output.drawing.wiring import wiring
 
@@ -207,7 +339,12 @@ class System:
         return transition_diagram(self.instance, lambda within: find(within, progress), not unfolded, limits)
 
     def table(self, *, limits: Limits | None = None, progress: Listener | None = None) -> Table:
-        """Every reachable state and its edges. Raises LimitReached if there are too many."""
+        """Every reachable state and its edges, as arrays. Raises LimitReached past the `limits`.
+
+        >>> cell = mcheck.loads("import excitable").system("Cell(inf)")
+        >>> cell.table().states
+        4
+        """
         if isinstance(self._source, _Minimal):
             return self._source.relation.table
         observed = {name: Event(name) for name in self.outputs}
@@ -216,8 +353,19 @@ class System:
             return complete_table(assembly, False, budget)
 
     def simulate(self, pulses: Mapping[str, Iterable[int]] | None = None, ticks: int | None = None) -> Trace:
-        """One run, in which each input fires at the ticks given: for so many ticks, or until it repeats."""
-        return run_pulses(self.instance, pulses or {}, ticks)
+        """One run.
+
+        Args:
+            pulses: The ticks at which each input fires. Other inputs keep their drivers, or never fire.
+            ticks: The length of the run. By default it goes on until it repeats.
+
+        >>> cell = mcheck.loads("import excitable").system("Cell(inf)")
+        >>> cell.simulate({"a": [4]}, ticks=10).ticks_of("b")
+        [5]
+        """
+        require("`ticks`", ticks, Integral | None, "a whole number")
+        given = by_name("`pulses`", pulses, '{"a": [0, 7]}')
+        return run_pulses(self.instance, {name: _ticks_of(name, given[name]) for name in given}, ticks)
 
     def rerun(self, recording: Recording, ticks: int | None = None) -> tuple[Trace, Difference | None]:
         """The run with a saved trace's inputs and choices, and the first tick at which it now differs."""
@@ -247,8 +395,8 @@ class System:
         if isinstance(source, _Minimal):
             name, ports = source.original.name or "system", source.original.ports
             machine = machine_of(source.relation, name, self.inputs, self.outputs)
-            return _instance_of(replace(machine, ports=ports, label=self.name))
-        return _instance_of(machine_of(source, source.name, self.inputs, self.outputs))
+            return _instance_of(replace(machine, ports=ports, label=self.name), self._origin)
+        return _instance_of(machine_of(source, source.name, self.inputs, self.outputs), self._origin)
 
     @property
     def _model(self) -> Model:
@@ -298,13 +446,16 @@ class System:
         return names
 
 
-def _names(names: Iterable[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)
+def _ticks_of(name: str, pulses: Iterable[int]) -> list[int]:
+    require(f"the pulses of `{name}`", pulses, Iterable, "a list of ticks")
+    for tick in (ticks := list(pulses)):
+        require(f"a pulse of `{name}`", tick, SupportsIndex, "a whole number of ticks")
+    return ticks
 
 
-def _instance_of(model: Model) -> Instance:
-    return Instance(flatten(model), {}, (), {}, {})
+def _instance_of(model: Model, origin: Origin) -> Instance:
+    return Instance(flatten(model, tick=origin.tick), {}, (), {}, {}, {})
 
 
-def _system_of(model: Model) -> System:
-    return System(_instance_of(model))
+def _system_of(model: Model, origin: Origin) -> System:
+    return System(_instance_of(model, origin), (), origin)

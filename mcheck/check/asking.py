@@ -83,10 +83,10 @@ def answers_along(
 ) -> list[tuple[range, Answer]]:
     """The line's stretches. If the engine takes either end, it reports any refusal in its own answers."""
     values = line.values
-    reasons = [engine.refusal(line.instance(end), question) for end in (values[0], values[-1])]
-    if reasons[0] and reasons[1]:
-        return [(values, _refused(reasons[0]))]
     try:
+        reasons = [engine.refusal(line.instance(end), question) for end in (values[0], values[-1])]
+        if reasons[0] and reasons[1]:
+            return [(values, _refused(reasons[0]))]
         stretches = engine.answers_along(line, question)
     except (LimitReached, MemoryError) as error:
         return [(values, Answer(stopped=budget.stopped_by(error)))]

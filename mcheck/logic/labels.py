@@ -24,6 +24,13 @@ class Label:
     """A Boolean function of the inputs, and the outputs that occur. Equal functions make equal labels.
 
     `Label("a & !c : d, f")` and `Label("a·¬c:f,d")` are the same. An unusual name goes in double quotes.
+
+    Args:
+        text: The guard, and after a colon any outputs.
+        outputs: More outputs.
+
+    >>> mcheck.Label("a & !c : b").matches({"a"})
+    True
     """
 
     guard: BooleanFunction

@@ -1,4 +1,5 @@
 import itertools
+import time
 
 import psutil
 import pytest
@@ -119,3 +120,14 @@ def test_a_sweep_past_the_limit_is_refused():
 def test_bad_options_are_refused(options):
     with pytest.raises(mcheck.SpecError, match=next(iter(options))):
         mcheck.SweepOptions(**options)
+
+
+@pytest.mark.parametrize("engine", ["table", "timed"])
+def test_limits_hold_while_a_large_model_is_built_at_a_later_point(engine):
+    spec = mcheck.loads(
+        "import excitable\nscenario s: Line(1 + 150_000 * (k % 2)) { param k in 0..2; drive a at 0; find f: F b }"
+    )
+    began = time.process_time()
+    result = spec.verify(engine=engine, limits=mcheck.Limits(timeout=0.3))["f"]
+    assert (result.status, result.limit) == ("unknown", "timeout") and 1 in result.unknown
+    assert time.process_time() - began < 3, "the whole model was written out"

@@ -11,19 +11,22 @@ from __future__ import annotations
 import itertools
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from mcheck.check.asking import Inquiry, answers_along
-from mcheck.engines.budget import Budget
+from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Answer, Engine, ParameterLine
 from mcheck.engines.statistics import Statistics
+from mcheck.model.loading import Program
 from mcheck.model.point_map import Point, PointMap, Value
 from mcheck.model.points import finite_ranges, size_of
-from mcheck.model.scenario import Question, Scenario
+from mcheck.model.scenario import Instance, Question, Scenario
 
 BATCH_POINTS = 256
 _MOST_BATCH_POINTS = 1 << 16
 _BATCHES_ALONG_A_RANGE = 16
+_STEPS_BETWEEN_LOOKS = 2048
 
 
 class BatchAnswers(NamedTuple):
@@ -100,6 +103,22 @@ class ParameterGrid:
                 yield number, [(value, len(stretch)) for (stretch,), value in row.boxes()]
 
 
+def within_limits(scenario: Scenario, program: Program, budget: Budget) -> Scenario:
+    """The scenario, whose `instance` raises LimitReached if a limit is met while a large model is built."""
+
+    def build(point: Point) -> Instance:
+        steps = itertools.count(1)
+
+        def pause() -> None:
+            if next(steps) % _STEPS_BETWEEN_LOOKS == 0:
+                budget.begin("writing out the model")
+
+        with program.pausing(pause):
+            return scenario.instance(point)
+
+    return replace(scenario, build=build)
+
+
 def answer_batch(
     grid: ParameterGrid, number: int, questions: Sequence[Question], engine: Engine, budget: Budget
 ) -> Iterator[BatchAnswers]:
@@ -110,7 +129,12 @@ def answer_batch(
             yield BatchAnswers([(answer, len(values)) for values, answer in found], budget.take_statistics())
         return
     began = time.monotonic()
-    instances = [grid.scenario.instance(grid.point_at(place)) for place in grid.places(number)]
+    try:
+        instances = [grid.scenario.instance(grid.point_at(place)) for place in grid.places(number)]
+    except (LimitReached, MemoryError) as error:
+        unknown = [(Answer(stopped=budget.stopped_by(error)), len(grid.places(number)))]
+        yield from (BatchAnswers(unknown, budget.take_statistics()) for _ in questions)
+        return
     inquiry = Inquiry(engine, instances, questions, budget)
     # The budget would count this time under the last phase of the previous batch.
     budget.take_statistics()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -14,16 +14,18 @@ from typing import TYPE_CHECKING, Self
 
 from mcheck import limits
 from mcheck.check.answer_map import AnswerMap
-from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch
+from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch, within_limits
 from mcheck.check.sweep.ledger import AnswerLedger, is_timed_out
 from mcheck.check.sweep.tasks import Finished, Task, WorkerLostError, Workers, check_reply
 from mcheck.diagnostics import SpecError
 from mcheck.engines import choice
 from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.contract import Answer
 from mcheck.engines.statistics import Statistics
+from mcheck.model.loading import Program
+from mcheck.model.point_map import PointMap
 from mcheck.model.points import finite_ranges, size_of
 from mcheck.model.scenario import Question, Scenario
-from mcheck.model.sources import Bundle
 
 if TYPE_CHECKING:
     from mcheck.check.sweep.checkpoint import Checkpoint
@@ -56,9 +58,9 @@ class Sweeper:
     """Sweeps the scenarios of one spec. As a context, it holds the workers and the checkpoint."""
 
     def __init__(
-        self, bundle: Bundle, options: SweepOptions, engine: choice.EngineName, reduce: bool, budget: Budget
+        self, program: Program, options: SweepOptions, engine: choice.EngineName, reduce: bool, budget: Budget
     ) -> None:
-        self.bundle, self.options, self.budget = bundle, options, budget
+        self._program, self.bundle, self.options, self.budget = program, program.bundle, options, budget
         self.engine_name, self.reduce = engine, reduce
         budget.threads = min(budget.threads, options.jobs or budget.threads)
         self.engine = choice.make_engine(engine, budget, reduce)
@@ -84,10 +86,12 @@ class Sweeper:
     def require_within_limit(self, scenario: Scenario, questions: Sequence[Question]) -> None:
         """Raises at once the SpecError that the sweep would, so that no other scenario is run in vain."""
         if size_of(finite_ranges(scenario.params)) > limits.SWEEP_POINTS:
-            self._grid_of(scenario, questions)
+            with suppress(LimitReached):
+                self._grid_of(scenario, questions)
 
     def _grid_of(self, scenario: Scenario, questions: Sequence[Question]) -> ParameterGrid:
         """By lines if the engine wants them. Raises SpecError if the lines or the points are too many."""
+        scenario = within_limits(scenario, self._program, self.budget)
         grid = ParameterGrid(scenario, self.engine.line_parameter(scenario, questions))
         count, noun = (
             (grid.size, "points") if grid.along is None else (grid.batches, f"lines along `{grid.along}`")
@@ -101,7 +105,13 @@ class Sweeper:
         self, scenario: Scenario, questions: Sequence[Question]
     ) -> Iterator[tuple[AnswerMap, Statistics]]:
         """For each question in turn, its answer at every point and what that took."""
-        grid = self._grid_of(scenario, questions)
+        try:
+            grid = self._grid_of(scenario, questions)
+        except LimitReached as reached:
+            everywhere = [(finite_ranges(scenario.params), Answer(stopped=self.budget.stopped_by(reached)))]
+            unknown = AnswerMap(PointMap.of_boxes(len(scenario.params), everywhere))
+            yield from ((unknown, self.budget.take_statistics()) for _ in questions)
+            return
         if grid.batches > 1 or self.checkpoint or self.options.scheduler:
             yield from _Sweep(self, grid, questions).run()
             return
@@ -239,8 +249,9 @@ class _Sweep:
         """Goes through the unfinished batches in order, so that the error does not depend on the workers."""
         for number in itertools.takewhile(last_batch.__ge__, self._left()):
             if self._grid.along is None:
-                for place in self._grid.places(number):
-                    self._grid.scenario.instance(self._grid.point_at(place))
+                with suppress(LimitReached):
+                    for place in self._grid.places(number):
+                        self._grid.scenario.instance(self._grid.point_at(place))
             else:
                 # Only the engine knows which of a line's points it looks at.
                 self._answer_here(number)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple, Protocol, TypeAlias
 
-from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch
+from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch, within_limits
 from mcheck.diagnostics import InternalError
 from mcheck.engines import choice
 from mcheck.engines.budget import Budget, Limits, Progress
@@ -70,8 +70,11 @@ class Workers(Protocol):
 def work_on(task: Task, listener: Callable[[Progress], None] | None = None) -> Finished:
     budget, replies = Budget(task.limits, listener), {}
     with _one_at_a_time, room_for_formulas():
-        scenario = next(one for one in _loaded(task.bundle).scenarios if one.name == task.scenario)
-        grid = ParameterGrid(replace(scenario, params=task.params), task.along)
+        program = _loaded(task.bundle)
+        scenario = next(one for one in program.scenarios if one.name == task.scenario)
+        grid = ParameterGrid(
+            within_limits(replace(scenario, params=task.params), program, budget), task.along
+        )
         questions = [one for one in scenario.questions if one.name in task.questions]
         engine, began = choice.make_engine(task.engine, budget, task.reduce), time.monotonic()
         for number in task.batches:

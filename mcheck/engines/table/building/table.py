@@ -24,6 +24,10 @@ class Table:
 
     In an edge's place within its row, the low bits are those inputs in order, and the high bits are the
     hidden choices. States are numbered as a breadth-first search finds them.
+
+    >>> table = mcheck.loads("import excitable").system("Cell(inf)").table()
+    >>> table.states, table.step(table.step(0, ["a"])[0])[1]
+    (4, ('b',))
     """
 
     inputs: tuple[str, ...]
@@ -75,7 +79,7 @@ class Table:
         return tuple(name for place, name in enumerate(names) if offset >> place & 1), offset >> len(names)
 
     def step(self, state: int, inputs: Collection[str] = (), hidden: int = 0) -> tuple[int, tuple[str, ...]]:
-        """The next state and this tick's outputs."""
+        """The state after `state` on these `inputs` and `hidden` choices, and this tick's outputs."""
         if unknown := set(inputs).difference(self.inputs):
             raise ValueError(f"{min(unknown)!r} is not one of the inputs {self.inputs}")
         support = int.from_bytes(self.supports[state].tobytes(), "little")

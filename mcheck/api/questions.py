@@ -1,0 +1,118 @@
+"""The questions that any system can be asked, however it was built."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+
+from mcheck.api.asking import Drive, scenario_about, statements_of
+from mcheck.api.origin import Origin
+from mcheck.api.running import RunOptions, run_scenarios
+from mcheck.api.settings import Setting
+from mcheck.check.results import Result
+from mcheck.engines.budget import Limits, Progress
+from mcheck.engines.choice import EngineName
+from mcheck.logic.stack import room_for_formulas
+from mcheck.model.scenario import Instance
+
+
+class Askable(ABC):
+    _origin: Origin
+
+    @property
+    @abstractmethod
+    def instance(self) -> Instance: ...
+
+    def verify(
+        self,
+        formula: str,
+        *,
+        drive: Drive | None = None,
+        assume: str | Iterable[str] = (),
+        params: Mapping[str, Setting] | None = None,
+        engine: EngineName = "auto",
+        limits: Limits | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Result:
+        """Whether a property holds on every run, as `assert` asks. If not, the result has a `trace`.
+
+        Args:
+            formula: The property, linear or branching.
+            drive: For each input a driver, such as `"every 36"`, or a list of the ticks of its pulses. It may
+                also be a list of whole `drive` lines. Other inputs keep the system's drivers, or are free.
+            assume: A linear formula, or several. Only runs that satisfy them count.
+            params: The values of each name that the texts use: a number, a `range`, a pair or a text.
+            engine: `"auto"`, `"table"` or `"timed"`.
+            limits: Bounds on the search. A question that meets one is unknown.
+            progress: Called now and then with a `Progress`.
+
+        >>> one_way = mcheck.loads("import excitable").system("OneWay")
+        >>> one_way.verify("G !d1").passed
+        True
+        >>> one_way.verify("F b2", drive={"a1": [0]}, assume="G !c2").passed
+        True
+        >>> one_way.verify("F b2", drive={"a1": [0]}).holds
+        False
+        """
+        statements = statements_of("assert", formula, drive, assume, params)
+        return self._answer(statements, RunOptions(limits, engine, progress))
+
+    def find(
+        self,
+        formula: str,
+        params: Mapping[str, Setting],
+        *,
+        drive: Drive | None = None,
+        assume: str | Iterable[str] = (),
+        explain: bool = False,
+        engine: EngineName = "auto",
+        limits: Limits | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Result:
+        """The parameter values at which a property holds on every run (`must`) and on some run (`may`).
+
+        Args:
+            formula: The property. The result passes if `must` is not empty.
+            params: The values to search for each name: a `range`, a pair `(low, high)` or a text.
+            explain: Whether the result should have the runs at the `edges` of its windows.
+            drive, assume, engine, limits, progress: As for `verify`.
+
+        >>> one_way = mcheck.loads("import excitable").system("OneWay")
+        >>> print(one_way.find("F[8..inf] b2", {"lag": range(12)}, drive={"a1": [0], "c2": "at lag"}).must)
+        3..5
+        """
+        statements = statements_of("find", formula, drive, assume, params)
+        return self._answer(statements, RunOptions(limits, engine, progress, explain=explain))
+
+    def measure(
+        self,
+        quantity: str,
+        *,
+        drive: Drive | None = None,
+        assume: str | Iterable[str] = (),
+        params: Mapping[str, Setting] | None = None,
+        engine: EngineName = "auto",
+        limits: Limits | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Result:
+        """The least and the greatest value of a delay or a rate, as the result's `extremes`.
+
+        Args:
+            quantity: `"delay(p, q)"` or `"rate(p)"`.
+            drive, assume, params, engine, limits, progress: As for `verify`.
+
+        >>> one_way = mcheck.loads("import excitable").system("OneWay")
+        >>> one_way.measure("delay(a1, b2)", drive={"a1": "spaced 20", "c2": "never"}).extremes
+        Extremes(min=7, max=7)
+        """
+        statements = statements_of("measure", quantity, drive, assume, params)
+        return self._answer(statements, RunOptions(limits, engine, progress))
+
+    @room_for_formulas()
+    def _answer(self, statements: list[str], options: RunOptions) -> Result:
+        program = self._origin.program
+        scenario, warnings = scenario_about(self.instance, program, statements)
+        (report,) = run_scenarios(program, [(scenario, scenario.questions)], options)
+        (result,) = report.results
+        return replace(result, warnings=(*warnings, *result.warnings))

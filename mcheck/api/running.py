@@ -1,0 +1,59 @@
+"""Runs the chosen questions of some scenarios, within one budget."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple, get_args
+
+from mcheck.arguments import require, wrong_type
+from mcheck.check.results import ScenarioReport
+from mcheck.check.scenarios import run_scenario
+from mcheck.check.sweep.sweeper import Sweeper, SweepOptions
+from mcheck.diagnostics import SpecError
+from mcheck.engines.budget import Budget, Limits, Progress
+from mcheck.engines.choice import EngineName
+from mcheck.model.loading import Program
+from mcheck.model.scenario import Question, Scenario
+from mcheck.wording import listing
+
+
+class RunOptions(NamedTuple):
+    limits: Limits | None
+    engine: EngineName
+    progress: Callable[[Progress], None] | None
+    reduce: bool = True
+    strict: bool = False
+    explain: bool = False
+    sweep: SweepOptions | None = None
+    on_result: Callable[[ScenarioReport], None] | None = None
+
+
+def run_scenarios(
+    program: Program, chosen: Sequence[tuple[Scenario, Sequence[Question]]], options: RunOptions
+) -> tuple[ScenarioReport, ...]:
+    require("`sweep`", options.sweep, SweepOptions | None, "a SweepOptions")
+    if options.on_result and not callable(options.on_result):
+        raise wrong_type("`on_result`", "a function", options.on_result)
+    budget, engine, reports = Budget(options.limits, options.progress), known_engine(options.engine), []
+    sweeper = Sweeper(program, options.sweep or SweepOptions(), engine, options.reduce, budget)
+    for scenario, questions in chosen:
+        sweeper.require_within_limit(scenario, questions)
+    with sweeper:
+        for scenario, questions in chosen:
+            so_far = run_scenario(scenario, questions, sweeper, options.strict, options.explain)
+            for report in map(_with_file, so_far):
+                if options.on_result:
+                    options.on_result(report)
+            reports.append(report)
+    return tuple(reports)
+
+
+def known_engine(engine: EngineName) -> EngineName:
+    if engine not in (names := get_args(EngineName)):
+        raise SpecError.at(None, f"there is no engine `{engine}`", f"use {listing(names, 'or')}")
+    return engine
+
+
+def _with_file(report: ScenarioReport) -> ScenarioReport:
+    return replace(report, results=tuple(replace(one, file=report.file) for one in report.results))
