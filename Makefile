@@ -6,8 +6,13 @@ BIN := .venv/bin
 demo: .venv/.installed
 	$(BIN)/mcheck verify specs/counter.q
 
+# The tests verify these scenarios themselves, to compare their answers with simulations.
+VERIFIED_BY_TESTS := adder_skew.q::sizes band_filter.q::drifting band_filter.q::tuning \
+                     counter_design.q::search reentry.q::patches
+
 test: .venv/.installed-test
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --mcheck --mcheck-strict specs examples tests \
+		--ignore-glob='tests/*.q' $(VERIFIED_BY_TESTS:%=--deselect=examples/%)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

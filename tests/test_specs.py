@@ -1,4 +1,4 @@
-"""The shipped specs pass, and the paper's systems have the sizes that other tools found for them."""
+"""The paper's systems have the sizes that other tools found for them. `--mcheck` runs the specs."""
 
 from pathlib import Path
 
@@ -10,10 +10,8 @@ SPECS = Path(__file__).parent.parent / "specs"
 
 
 @pytest.mark.parametrize("path", sorted(SPECS.rglob("*.q")), ids=lambda path: path.stem)
-def test_spec_passes(path):
-    report = mcheck.load(path).verify()
-    assert report.results
-    assert [result for result in report.results if result.status != "pass"] == []
+def test_spec_gives_the_plugin_something_to_check(path):
+    assert mcheck.load(path).questions
 
 
 @pytest.mark.parametrize(

@@ -15,20 +15,23 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 @cache
-def report(example):
-    return mcheck.load(EXAMPLES / f"{example}.q").verify()
+def result_of(example, name):
+    """Verifies a property that `make test` leaves to this file."""
+    result = mcheck.load(EXAMPLES / f"{example}.q").verify(name, strict=True)[name]
+    result.check()
+    return result
+
+
+def must_of(example, name):
+    """The set after `expect`, to which `pytest --mcheck` holds mcheck, or else the one that mcheck finds."""
+    questions = mcheck.load(EXAMPLES / f"{example}.q").questions
+    (stated,) = [one.expected_points for scenario, one in questions if f"{scenario}.{one.name}" == name]
+    return result_of(example, name).must if stated is None else stated
 
 
 def answer(example, name):
     """The must set of a `find`: numbers for one parameter, and tuples for more."""
-    points = report(example)[name].must.points
-    return {point[0] if len(point) == 1 else point for point in points}
-
-
-@pytest.mark.parametrize("example", ["gate_spacing", "reentry", "band_filter", "adder_skew"])
-def test_example_passes(example):
-    assert report(example).status == "pass"
-    assert report(example).warnings == ()
+    return {point[0] if len(point) == 1 else point for point in must_of(example, name).points}
 
 
 GATE = cellular.places(
@@ -113,7 +116,7 @@ def ring_circles(pace, rescue=(), slow=10):
     ids=["start", "stop_from_r", "stop_from_p"],
 )
 def test_reentry_windows(name, first, holds):
-    values, must = range(first, 130), report("reentry")[name].must
+    values, must = range(first, 130), must_of("reentry", name)
     assert [value for value in values if value in must] == list(filter(holds, values))
 
 
@@ -178,7 +181,7 @@ def test_band_filter_with_drift():
             silent -= stuck
         return bool(silent)
 
-    periods, result = range(8, 41), report("band_filter")["drifting.passes"]
+    periods, result = range(8, 41), result_of("band_filter", "drifting.passes")
     assert answer("band_filter", "drifting.passes") == {one for one in periods if not is_ever_silent(one)}
     assert [one for one in periods if one in result.may] == [one for one in periods if any(detections(one))]
 
