@@ -1,0 +1,129 @@
+"""Reports and results in a script: they give what the command line does."""
+
+import json
+import pickle
+from fractions import Fraction
+
+import pandas as pd
+import pytest
+
+import mcheck
+from mcheck.cli import main
+
+TEXT = """import excitable
+scenario late: OneWay {
+  param lag in 0..11
+  drive a1 at 0; drive c2 at lag
+  find window: F[8..inf] b2
+  measure wait: delay(a1, b2)
+}
+scenario free: OneWay { assert blocks: G !d1; assert silent: G !b2 }
+scenario other: OneWay { assert blocks: G !d1 }
+"""
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    path = tmp_path_factory.mktemp("results") / "spec.q"
+    path.write_text(TEXT)
+    return path
+
+
+@pytest.fixture(scope="module")
+def report(path):
+    return mcheck.load(path).verify()
+
+
+@pytest.fixture(scope="module")
+def line():
+    return mcheck.loads("import excitable").system("Line(3)")
+
+
+def test_a_report_is_a_collection_of_results(report):
+    assert len(report) == 5 and tuple(report) == report.results == tuple(reversed(report))[::-1]
+    assert all(one in report for one in ("silent", "free.silent", "blocks", report["wait"]))
+    assert not any(one in report for one in ("late.silent", "late", 0, None))
+
+
+def test_a_report_is_true_whatever_its_length(report):
+    assert mcheck.loads("").verify()
+    with pytest.warns(UserWarning, match="test its `.passed`"):
+        assert report
+
+
+def test_check_raises_with_the_diagram(report):
+    report["window"].check()
+    for failing in (report, report["silent"]):
+        with pytest.raises(AssertionError, match=r"(?s)✗ silent.*b2 +·+█.*drive a1 at 0"):
+            failing.check()
+
+
+def test_unknown_does_not_pass_a_check(path):
+    report = mcheck.load(path).verify("other", limits=mcheck.Limits(max_states=2))
+    for unknown in (report, *report):
+        with pytest.raises(AssertionError, match="`unknown`"):
+            unknown.check()
+
+
+@pytest.mark.parametrize("format", [1, 2])
+def test_json_is_the_commands(path, report, capsys, format):
+    main.run(["verify", str(path), "--json", "--format", str(format)])
+    printed = capsys.readouterr().out
+    assert report.to_json(format=format) == printed
+    assert json.loads(report["silent"].to_json(format=format)) == json.loads(printed)["results"][3] | {
+        "format": format
+    }
+
+
+def test_csv_is_the_commands(path, report, tmp_path):
+    for outcome, only in ((report, []), (report["wait"], ["--only", "wait"])):
+        main.run(["verify", str(path), "--csv", str(tmp_path / "theirs.csv"), *only])
+        outcome.to_csv(tmp_path / "ours.csv")
+        assert (tmp_path / "ours.csv").read_text() == (tmp_path / "theirs.csv").read_text()
+
+
+def test_rows_make_a_data_frame(report):
+    frame = pd.DataFrame(report["window"].rows())
+    assert list(frame.columns) == ["lag", "must", "may"] and list(frame.lag) == list(range(12))
+    assert list(frame[frame.must].lag) == [3, 4, 5]
+
+
+def test_rows_tell_must_from_may(line):
+    rows = line.find("F[0..4] b", {"t": (0, 2)}, drive={"a": "at t..t + 1", "c": []}).rows()
+    assert [(row["must"], row["may"]) for row in rows] == [(True, True), (False, True), (False, False)]
+
+
+def test_rows_of_a_measure(line):
+    result = line.measure("rate(b)", params={"p": (8, 9)}, drive={"a": "every p", "c": []})
+    assert result.rows() == [{"p": p, "min": Fraction(1, p), "max": Fraction(1, p)} for p in (8, 9)]
+    assert line.measure("delay(a, b)", drive={"a": [0], "c": []}).rows() == [{"min": 3, "max": 3}]
+
+
+def test_rows_mark_what_recurs(line):
+    rows = line.find("F (count(b) == 2)", {"gap": (1, None)}, drive={"a": "at 0, gap", "c": []}).rows()
+    assert rows[-2:] == [
+        {"gap": 6, "must": False, "may": False, "repeats_every": None},
+        {"gap": 7, "must": True, "may": True, "repeats_every": 1},
+    ]
+
+
+def test_unknown_rows_are_not_true(line):
+    rows = line.find(
+        "G !b", {"must": (5, 6)}, drive={"a": "at must"}, limits=mcheck.Limits(max_states=2)
+    ).rows()
+    assert rows == [{"param must": value, "must": None, "may": None, "unknown": True} for value in (5, 6)]
+
+
+def test_a_plot_is_a_figure_that_can_be_kept(report):
+    figure = pickle.loads(pickle.dumps(report["window"].plot()))
+    assert figure.axes[0].get_xlabel() == "lag" and figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_what_has_no_region_says_so(report, path, tmp_path):
+    result = report["silent"]
+    for call in (result.rows, result.plot, lambda: result.to_csv(tmp_path / "none.csv")):
+        with pytest.raises(mcheck.SpecError, match="`find` or a `measure`"):
+            call()
+    with pytest.raises(mcheck.SpecError, match="names a spec"):
+        report.to_csv(path)
+    assert path.read_text() == TEXT and list(tmp_path.iterdir()) == []
