@@ -115,13 +115,13 @@ class Tuning(NamedTuple):
     """A part runs through at most this many states that hear nothing, in one step."""
     pulses_at_once: int = 8
     """A `drive … at` posts this many of its pulses in one step."""
-    unstored_steps: int = 32
-    """While a search has only one path to follow, it stores a zone after this many steps."""
+    unstored_steps: int = 500
+    """A zone is stored after this many steps, even if they have left no choice."""
     union_candidates: int = 64
     """A new zone is tried for a union with this many of the latest that have its states."""
     first_zone_steps: int = 2000
     """A search is first interrupted after this many steps, to look for cycles and try random runs."""
-    random_run_share: int = 8
+    random_run_share: int = 3
     """Random runs get one step for this many of the full search."""
     candidate_cycles: int = 8
     """So many accepting cycles among united zones are tried before a search starts again with exact ones."""

@@ -76,8 +76,6 @@ class Reaction:
     cancelled: set[Slot] = field(default_factory=set)
     delays: list[Delay] = field(default_factory=list)
     posts: list[tuple[Slot, Moment]] = field(default_factory=list)
-    spans: list[tuple[int, int]] = field(default_factory=list)
-    """The places in `posts` of a rise and of its own fall."""
     choices: list[tuple[Chooser, Moment]] = field(default_factory=list)
     """The pulses of inputs, and the ticks at which leaves with jitter leave their states."""
 

@@ -165,21 +165,13 @@ class Parts:
 
     def _run_through(self, reaction: Reaction, place: int, old: int | None, state: int) -> tuple[int, Moment]:
         """Enters a state, and goes on through those that nothing can disturb."""
-        member, moment, rises = self._members[place], NEXT_TICK, dict[int, int]()
-        behaviour, passed = member.behaviour, list[int]()
+        member, moment, passed = self._members[place], NEXT_TICK, list[int]()
+        behaviour = member.behaviour
         while True:
-            before, after = frozenset() if old is None else behaviour.emits[old], behaviour.emits[state]
-            for output in sorted(before | after):
-                pins, first = self._pins(place, output), len(reaction.posts)
-                if output not in behaviour.lasting:
-                    reaction.send(pins if output in after else (), PULSE, moment)
-                elif output not in before:
-                    rises[output] = first
-                    reaction.send(pins, RISE, moment)
-                elif output not in after:
-                    reaction.send(pins, FALL, moment)
-                    if output in rises:
-                        reaction.spans += [(rises[output] + at, first + at) for at in range(len(pins))]
+            before = frozenset() if old is None else behaviour.emits[old] & behaviour.lasting
+            for output in sorted(before ^ behaviour.emits[state]):
+                kind = FALL if output in before else RISE if output in behaviour.lasting else PULSE
+                reaction.send(self._pins(place, output), kind, moment)
             if not behaviour.is_passing(state) or state in passed or len(passed) == self._deaf_states:
                 return state, moment
             passed.append(state)

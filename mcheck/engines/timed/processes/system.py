@@ -161,9 +161,15 @@ class ProcessSystem:
         feeders = [[owners[signal] for pin in pins for signal in pin] for pins in self.sources]
         self.ranks = strong_components(feeders, self._budget)
         """No wire leads to a process of a lower rank."""
-        self.is_finite = [all(_settles(self.members[leaf]) for leaf in group) for group in groups]
-        """Whether a process takes only so many steps, whatever happens."""
-        self.is_finite += [*(one.is_finite for one in inputs), False]
+        self.can_oscillate = [any(_oscillates(self.members[leaf]) for leaf in group) for group in groups]
+        """Whether a process may go on taking steps with nothing coming in."""
+        self.can_oscillate += [*(not one.is_finite for one in inputs), True]
+        self.is_finite = [not oscillates for oscillates in self.can_oscillate]
+        """Whether a process is done after a bounded time, whatever happens."""
+        for number, group in enumerate(groups):
+            self.is_finite[number] &= not any(
+                _may_wait_for_ever(self.members[leaf].behaviour) for leaf in group
+            )
         for number in sorted(range(len(feeders)), key=self.ranks.__getitem__):
             if any(
                 self.ranks[one] == self.ranks[number] or not self.is_finite[one] for one in feeders[number]
@@ -171,13 +177,13 @@ class ProcessSystem:
                 self.is_finite[number] = False
 
 
-def _settles(member: Member) -> bool:
-    behaviour = member.behaviour
-    waits = any(
-        then is not None and high is None
-        for then, (_, high) in zip(behaviour.then, behaviour.durations, strict=True)
-    )
-    return not waits and not behaviour.foresight(member.level_pins).can_oscillate
+def _oscillates(member: Member) -> bool:
+    return member.behaviour.foresight(member.level_pins).can_oscillate
+
+
+def _may_wait_for_ever(behaviour: Behaviour) -> bool:
+    timed = zip(behaviour.then, behaviour.durations, strict=True)
+    return any(then is not None and high is None for then, (_, high) in timed)
 
 
 def _extent(ticks: Interval) -> int:

@@ -17,7 +17,8 @@ from mcheck.engines.timed.components import strong_components
 from mcheck.engines.timed.processes.items import OPEN_TIMER, Slot, kind_of
 from mcheck.engines.timed.search.ledger import Ledger
 from mcheck.engines.timed.search.moves import SymbolicPath
-from mcheck.engines.timed.search.reachability import ALL_MARKS, ZoneSearch
+from mcheck.engines.timed.search.reachability import ZoneSearch
+from mcheck.engines.timed.search.states import ALL_MARKS
 from mcheck.engines.timed.search.store import Arc, ZoneNode
 from mcheck.engines.timed.search.tracing import moves_to
 

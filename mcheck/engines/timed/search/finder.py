@@ -64,7 +64,7 @@ class RunFinder:
             self.has_run = True
             if self._purpose is not Purpose.PROOF:
                 budget.begin("tracing a run")
-                is_finished = stepper.observer_state(state.states).is_finished
+                is_finished = stepper.observer_state(state).is_finished
                 self.path = SymbolicPath(moves_through(stepper, arc, budget), None if is_finished else [])
         # Looks come at doubling intervals, so together they cost no more than the last.
         elif search.is_complete or self._full_steps >= 2 * self._steps_at_last_look:

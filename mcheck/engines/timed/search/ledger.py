@@ -11,9 +11,7 @@ from typing import assert_never
 
 from mcheck.engines.timed.processes.items import (
     DEAF_UNTIL,
-    FALL,
     OPEN_TIMER,
-    RISE,
     Moment,
     Slot,
     kind_of,
@@ -21,8 +19,9 @@ from mcheck.engines.timed.processes.items import (
 )
 from mcheck.engines.timed.search.constraints import Constraint, DifferenceSystem
 from mcheck.engines.timed.search.lookahead import NEVER
-from mcheck.engines.timed.search.moves import Forget, Lose, Move, Overlap, React, Reorder, SymbolicPath
-from mcheck.engines.timed.search.stepping import NumberedReaction, SymbolicState, ZoneStepper
+from mcheck.engines.timed.search.moves import Absorb, Forget, Lose, Move, React, Reorder, SymbolicPath
+from mcheck.engines.timed.search.states import SymbolicState
+from mcheck.engines.timed.search.stepping import NumberedReaction, ZoneStepper
 from mcheck.model.circuit import Chooser
 
 ORIGIN = Moment(0, 0)
@@ -77,13 +76,10 @@ class Ledger:
                 case Forget(deaf_until):
                     self._require_unreached(owner_of(self.items[deaf_until][0]), moments[deaf_until], 0)
                     del self.items[deaf_until]
-                case Overlap(rise, fall, later_fall):
-                    for slot, moment in self.items:
-                        if slot == self.items[fall][0] - FALL + RISE:
-                            self._require(moment, moments[rise], 0)
-                    self._require(moments[rise], moments[fall], 0)
-                    self._require(moments[fall], moments[later_fall], 0)
-                    self.items = [item for place, item in enumerate(self.items) if place not in (rise, fall)]
+                case Absorb(edge, later_falls):
+                    for fall in later_falls:
+                        self._require(moments[edge], moments[fall], 0)
+                    self.states[-1] = self._stepper.absorbed(self.states[-1], self.items.pop(edge)[0])
                 case Reorder(places):
                     self.items = [self.items[place] for place in places]
                 case _:

@@ -28,19 +28,18 @@ class Forget(NamedTuple):
     deaf_until: int
 
 
-class Overlap(NamedTuple):
-    """Two spans of one pin overlap, so the later rise and the earlier fall make no difference."""
+class Absorb(NamedTuple):
+    """A rise or a fall comes while the observer's pin is held high anyway, so it can be counted at once."""
 
-    rise: int
-    fall: int
-    later_fall: int
+    edge: int
+    later_falls: tuple[int, ...]
 
 
 class Reorder(NamedTuple):
     places: tuple[int, ...]
 
 
-Move: TypeAlias = React | Lose | Forget | Overlap | Reorder
+Move: TypeAlias = React | Lose | Forget | Absorb | Reorder
 
 
 class SymbolicPath(NamedTuple):

@@ -15,7 +15,7 @@ import numpy as np
 from mcheck.engines.budget import Budget
 from mcheck.engines.timed.processes.items import Slot
 from mcheck.engines.timed.search.moves import Move
-from mcheck.engines.timed.search.stepping import SymbolicState
+from mcheck.engines.timed.search.states import SymbolicState
 from mcheck.kernels.runtime import Kernel
 from mcheck.kernels.zones import find_inclusions, find_union
 
