@@ -8,7 +8,7 @@ from functools import partial
 
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import NO_RUN, Answer, Evidence, ParameterLine
-from mcheck.engines.timed.questions.claims import ClaimSearch, Effort, EffortSpentError, FoundRun
+from mcheck.engines.timed.questions.claims import RunQuery, Effort, EffortSpentError, SymbolicRun
 from mcheck.engines.timed.questions.delays import Delays
 from mcheck.engines.timed.questions.lines import Reasoning, united
 from mcheck.engines.timed.questions.vacuity import vacuity_effort, vacuous_parts, vacuous_throughout
@@ -129,7 +129,7 @@ class _Case:
 
     def __init__(self, instance: Instance, budget: Budget) -> None:
         self._instance, self._budget = instance, budget
-        self._searches: dict[Formula, ClaimSearch] = {}
+        self._searches: dict[Formula, RunQuery] = {}
         self._answers: dict[tuple[str, bool], Answer] = {}
 
     def answer(self, question: Question, effort: Effort, with_evidence: bool) -> Answer:
@@ -190,9 +190,9 @@ class _Case:
                 return Evidence(run.schedule(self._budget), claim, part)
         return None
 
-    def _find(self, effort: Effort, purpose: Purpose, claim: Formula) -> FoundRun | None:
+    def _find(self, effort: Effort, purpose: Purpose, claim: Formula) -> SymbolicRun | None:
         if claim not in self._searches:
-            self._searches[claim] = ClaimSearch(self._instance, claim, self._budget, purpose)
+            self._searches[claim] = RunQuery(self._instance, claim, self._budget, purpose)
         self._searches[claim].has_run(effort)
         return self._searches[claim].run
 

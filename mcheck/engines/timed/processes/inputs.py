@@ -22,7 +22,7 @@ _NEXT_BATCH = 0
 """The timer for further windows. The window k that never closes has the timer k + 1."""
 
 
-class Input:
+class InputProcess:
     """Its state is the number of windows that it has posted, or of pulses that it has left."""
 
     def __init__(

@@ -61,7 +61,7 @@ class _PartsState(NamedTuple):
     """The outputs that arms are holding high."""
 
 
-class Parts:
+class PartsProcess:
     def __init__(
         self,
         number: int,

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from mcheck.engines.budget import Budget
 from mcheck.engines.timed.components import strong_components
 from mcheck.engines.timed.processes.behaviour import Behaviour, StateTest, Timing
-from mcheck.engines.timed.processes.inputs import Input
+from mcheck.engines.timed.processes.inputs import InputProcess
 from mcheck.engines.timed.processes.items import PULSE, Process, Slot, owner_of, slot_of
 from mcheck.engines.timed.processes.observer import Observer
-from mcheck.engines.timed.processes.parts import Member, Parts
+from mcheck.engines.timed.processes.parts import Member, PartsProcess
 from mcheck.logic.formula import Atom, AtRest, Event, Formula, Interval, atoms_of
 from mcheck.model.affine import plain
 from mcheck.model.drivers import Limited
@@ -58,7 +58,7 @@ class ProcessSystem:
         for number, signal in enumerate(driven, len(groups)):
             name, readers = self._circuit.inputs[signal], self.readers[signal]
             driver = instance.drivers.get(name, Limited())
-            inputs.append(Input(number, name, signal, driver, readers, timing, budget.tuning.pulses_at_once))
+            inputs.append(InputProcess(number, name, signal, driver, readers, timing, budget.tuning.pulses_at_once))
         self.observer = Observer(len(self.sources) - 1, claim, atoms, budget.pause)
         self.processes: list[Process] = [*self._parts(groups), *inputs, self.observer]
         emitted = [[one for leaf in group for one in self.members[leaf].signals] for group in groups]
@@ -142,7 +142,7 @@ class ProcessSystem:
             groups[component].append(leaf)
         return list(groups.values())
 
-    def _parts(self, groups: list[list[int]]) -> Iterator[Parts]:
+    def _parts(self, groups: list[list[int]]) -> Iterator[PartsProcess]:
         homes = {
             leaf: (number, place) for number, group in enumerate(groups) for place, leaf in enumerate(group)
         }
@@ -154,9 +154,9 @@ class ProcessSystem:
                     orders[number].append((place, output))
         for number, (group, order) in enumerate(zip(groups, orders, strict=True)):
             members = [self.members[leaf] for leaf in group]
-            yield Parts(number, members, self.readers, order, self._budget.tuning.deaf_states)
+            yield PartsProcess(number, members, self.readers, order, self._budget.tuning.deaf_states)
 
-    def _rank(self, signals: list[list[int]], groups: list[list[int]], inputs: list[Input]) -> None:
+    def _rank(self, signals: list[list[int]], groups: list[list[int]], inputs: list[InputProcess]) -> None:
         owners = {signal: number for number, own in enumerate(signals) for signal in own}
         feeders = [[owners[signal] for pin in pins for signal in pin] for pins in self.sources]
         self.ranks = strong_components(feeders, self._budget)

@@ -41,7 +41,7 @@ class EffortSpentError(Exception):
     """A search was given up, which the one who limited its effort has to expect."""
 
 
-class FoundRun(NamedTuple):
+class SymbolicRun(NamedTuple):
     alternative: int
     """Which of the claim's alternatives it satisfies."""
     stepper: ZoneStepper
@@ -56,7 +56,7 @@ def admitted_alternatives(instance: Instance, claim: Formula) -> list[Formula]:
     return [joined("&", (one, *instance.assumptions)) for one in split_claim(claim, instance.circuit)]
 
 
-class ClaimSearch:
+class RunQuery:
     """Takes the alternatives of a claim in turns, so that a hard one cannot hide a run for another."""
 
     def __init__(
@@ -83,7 +83,7 @@ class ClaimSearch:
         self._stopped: LimitReached | None = None
         self._has_run = False
         self.steps = 0
-        self.run: FoundRun | None = None
+        self.run: SymbolicRun | None = None
         """None where the purpose is only a proof."""
 
     def has_run(self, effort: Effort) -> bool:
@@ -106,7 +106,7 @@ class ClaimSearch:
                 self._undecided[number] = finder
             elif finder.has_run:
                 self._has_run, self._undecided = True, {}
-                self.run = finder.path and FoundRun(number, finder.stepper, finder.path)
+                self.run = finder.path and SymbolicRun(number, finder.stepper, finder.path)
         if self._stopped and not self._has_run:
             raise self._stopped
         return self._has_run

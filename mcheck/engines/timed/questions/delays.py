@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable
 from mcheck.engines.budget import Budget
 from mcheck.engines.contract import Amount, Answer, Evidence
 from mcheck.engines.timed.processes.items import OPEN_TIMER, TIMER, Moment, Slot, kind_of, slot_of
-from mcheck.engines.timed.questions.claims import FoundRun
+from mcheck.engines.timed.questions.claims import SymbolicRun
 from mcheck.engines.timed.questions.generalising import values_with_run
 from mcheck.engines.timed.search.ledger import Ledger
 from mcheck.engines.timed.search.moves import React
@@ -30,7 +30,7 @@ class Delays:
         self,
         instance: Instance,
         operands: tuple[Formula, ...],
-        find: Callable[[Formula], FoundRun | None],
+        find: Callable[[Formula], SymbolicRun | None],
         budget: Budget,
     ) -> None:
         self._instance, self._operands, self._find, self._budget = instance, operands, find, budget
@@ -62,7 +62,7 @@ class Delays:
     def _lasts_through(self, ticks: int | None) -> Formula:
         return self._after_start(Not(self._end_within(ticks)))
 
-    def _reach(self, claim_for: Callable[[int], Formula], ticks: int, run: FoundRun) -> range:
+    def _reach(self, claim_for: Callable[[int], Formula], ticks: int, run: SymbolicRun) -> range:
         """The bounds for which the path of a run satisfies the claim too."""
         parameter = Parameter(ticks, _ALL_DELAYS)
         reach = values_with_run(
@@ -108,7 +108,7 @@ class Delays:
             leaps = not leaps
         return possible + 1
 
-    def _can_be_pumped(self, run: FoundRun, ticks: int) -> bool:
+    def _can_be_pumped(self, run: SymbolicRun, ticks: int) -> bool:
         """Whether the run is twice in one state during its wait, and so could go round at will."""
         durations = run.stepper.system.observer.timers.durations
         timers = [timer for timer, duration in durations.items() if duration == ticks - 1]

@@ -10,7 +10,7 @@ from typing import Any
 from mcheck.engines.budget import Budget
 from mcheck.engines.timed.processes.behaviour import Timing
 from mcheck.engines.timed.processes.system import ProcessSystem
-from mcheck.engines.timed.questions.claims import FoundRun, admitted_alternatives
+from mcheck.engines.timed.questions.claims import SymbolicRun, admitted_alternatives
 from mcheck.engines.timed.search.ledger import Ledger
 from mcheck.engines.timed.search.stepping import ZoneStepper
 from mcheck.logic.formula import (
@@ -34,7 +34,7 @@ _MOST_REMAINDERS = 4
 
 
 def values_with_run(
-    run: FoundRun, instance: Instance, claim: Formula, parameter: Parameter, budget: Budget
+    run: SymbolicRun, instance: Instance, claim: Formula, parameter: Parameter, budget: Budget
 ) -> range:
     """Values at which a run's path can be taken too. The instance and the claim are affine in them.
 

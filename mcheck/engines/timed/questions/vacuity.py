@@ -8,7 +8,7 @@ from functools import partial
 
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import ParameterLine
-from mcheck.engines.timed.questions.claims import ClaimSearch, Effort, EffortSpentError
+from mcheck.engines.timed.questions.claims import RunQuery, Effort, EffortSpentError
 from mcheck.engines.timed.questions.lines import Reasoning
 from mcheck.engines.timed.questions.verdicts import holds_on_every_run
 from mcheck.engines.timed.search.finder import Purpose
@@ -27,7 +27,7 @@ def vacuous_parts(instance: Instance, question: Question, budget: Budget, effort
     """The names of the candidates that are proved, for a property that holds."""
 
     def has_run(claim: Formula) -> bool:
-        return ClaimSearch(instance, claim, budget, Purpose.VERDICT).has_run(effort)
+        return RunQuery(instance, claim, budget, Purpose.VERDICT).has_run(effort)
 
     proved = []
     with suppress(EffortSpentError, LimitReached, MemoryError):

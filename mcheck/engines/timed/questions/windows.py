@@ -15,7 +15,7 @@ from typing import NamedTuple
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget
 from mcheck.engines.contract import ParameterLine
-from mcheck.engines.timed.questions.claims import ClaimSearch, Effort, EffortSpentError, FoundRun
+from mcheck.engines.timed.questions.claims import RunQuery, Effort, EffortSpentError, SymbolicRun
 from mcheck.engines.timed.questions.generalising import hull_timing, values_with_run, weakened
 from mcheck.engines.timed.search.finder import Purpose
 from mcheck.logic.formula import Formula
@@ -83,17 +83,17 @@ class WindowSearch:
             return self._around_run(run, middle, values), True
         return self._around_proof(middle, values), False
 
-    def _run_at(self, value: int) -> FoundRun | None:
+    def _run_at(self, value: int) -> SymbolicRun | None:
         if value in self._proof_steps:
             return None
         instance, before = self._line.instance(value), self._effort.steps
-        search = ClaimSearch(instance, self._claim_for(instance), self._budget, Purpose.VERDICT)
+        search = RunQuery(instance, self._claim_for(instance), self._budget, Purpose.VERDICT)
         self._budget.visited["parameter values"] += 1
         if not search.has_run(self._effort):
             self._proof_steps[value] = self._effort.steps - before
         return search.run
 
-    def _around_run(self, run: FoundRun, value: int, values: range) -> range:
+    def _around_run(self, run: SymbolicRun, value: int, values: range) -> range:
         alone = range(value, value + 1)
         if len(values) == 1 or (affine := affine_instance(self._line, value, values)) is None:
             return alone
@@ -115,7 +115,7 @@ class WindowSearch:
             return False
         assumptions = tuple(weakened(one, values) for one in affine.instance.assumptions)
         instance = affine.instance._replace(assumptions=assumptions)
-        search = ClaimSearch(
+        search = RunQuery(
             instance, weakened(claim, values), self._budget, Purpose.PROOF, hull_timing(values)
         )
         is_proved = self._proves(search, values[0]) and affine.parameter.values == values
@@ -125,13 +125,13 @@ class WindowSearch:
     def _around_proof(self, value: int, values: range) -> range:
         if affine := affine_instance(self._line, value, values):
             claim = self._claim_for(affine.instance)
-            search = ClaimSearch(affine.instance, claim, self._budget, Purpose.PROOF, is_symbolic=True)
+            search = RunQuery(affine.instance, claim, self._budget, Purpose.PROOF, is_symbolic=True)
             if self._proves(search, value):
                 self._budget.strategies["affine bounds"] += 1
                 return affine.parameter.values
         return range(value, value + 1)
 
-    def _proves(self, search: ClaimSearch, like_value: int) -> bool:
+    def _proves(self, search: RunQuery, like_value: int) -> bool:
         most = self._budget.tuning.first_zone_steps + _PROOF_STEPS_PER_STEP * self._proof_steps[like_value]
         with suppress(EffortSpentError):
             return not search.has_run(Effort(most, outer=self._effort))

@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 
-class Constraint(NamedTuple):
+class TimeConstraint(NamedTuple):
     """`later - earlier <= most + laps * period`."""
 
     later: int
@@ -38,7 +38,7 @@ class _Cut(NamedTuple):
 
 
 class DifferenceSystem:
-    def __init__(self, unknowns: int, constraints: Sequence[Constraint], pause: Callable[[], None]) -> None:
+    def __init__(self, unknowns: int, constraints: Sequence[TimeConstraint], pause: Callable[[], None]) -> None:
         self._unknowns, self._constraints, self._pause = unknowns, constraints, pause
         self._own_bounds = [one.most for one in constraints]
 

@@ -17,7 +17,7 @@ from mcheck.engines.timed.processes.items import (
     kind_of,
     owner_of,
 )
-from mcheck.engines.timed.search.constraints import Constraint, DifferenceSystem
+from mcheck.engines.timed.search.constraints import TimeConstraint, DifferenceSystem
 from mcheck.engines.timed.search.lookahead import NEVER
 from mcheck.engines.timed.search.moves import Absorb, Forget, Lose, Move, React, Reorder, SymbolicPath
 from mcheck.engines.timed.search.states import SymbolicState
@@ -34,7 +34,7 @@ class Ledger:
     def __init__(self, stepper: ZoneStepper, start: SymbolicState | None = None) -> None:
         """Begins with a run or, with an unknown for each item, anywhere in the zone of `start`."""
         self._stepper = stepper
-        self.constraints: list[Constraint] = []
+        self.constraints: list[TimeConstraint] = []
         self.choices: list[tuple[Chooser, Moment]] = []
         self.first_choice_of_cycle = 0
         self.now = ORIGIN
@@ -48,7 +48,7 @@ class Ledger:
         self.unknowns, self.states = len(start.slots), list(start.states)
         self.items = [(slot, Moment(place, 0)) for place, slot in enumerate(start.slots)]
         self.constraints = [
-            Constraint(later, earlier, most)
+            TimeConstraint(later, earlier, most)
             for later, row in enumerate(start.zone.tolist())
             for earlier, most in enumerate(row)
             if later != earlier and most < stepper.algebra.finite_below
@@ -149,4 +149,4 @@ class Ledger:
     def _require(self, later: Moment, earlier: Moment, most: int, laps: int = 0) -> None:
         most = most - later.offset + earlier.offset
         if later.instant != earlier.instant or laps or not isinstance(most, int) or most < 0:
-            self.constraints.append(Constraint(later.instant, earlier.instant, most, laps))
+            self.constraints.append(TimeConstraint(later.instant, earlier.instant, most, laps))

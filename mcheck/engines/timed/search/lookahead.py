@@ -18,7 +18,7 @@ NEVER = cast(int, math.inf)
 Value = TypeVar("Value")
 
 
-class Memo(dict[int, Value], Generic[Value]):
+class LazyTable(dict[int, Value], Generic[Value]):
     """Fills itself. A look-up in it is far quicker than the call of a cached function."""
 
     def __init__(self, work_out: Callable[[int], Value]) -> None:
@@ -29,14 +29,14 @@ class Memo(dict[int, Value], Generic[Value]):
         return value
 
 
-def lookahead(system: ProcessSystem, most_signals: int) -> Memo[Memo[int]]:
+def lookahead(system: ProcessSystem, most_signals: int) -> LazyTable[LazyTable[int]]:
     """By process and then by slot, the fewest ticks until the process can get anything because of the item.
 
     That is 0 for the process's own items.
     """
-    lead_times = Memo(lambda slot: system.processes[owner_of(slot)].lead_times(slot))
+    lead_times = LazyTable(lambda slot: system.processes[owner_of(slot)].lead_times(slot))
 
-    def towards(process: int) -> Memo[int]:
+    def towards(process: int) -> LazyTable[int]:
         distances, beyond = _distances(system, process, most_signals)
 
         def of_item(slot: Slot) -> int:
@@ -47,9 +47,9 @@ def lookahead(system: ProcessSystem, most_signals: int) -> Memo[Memo[int]]:
             ways = ((ticks, distances.get(signal, beyond)) for signal, ticks in lead_times[slot].items())
             return min((ticks + rest for ticks, rest in ways if rest is not NEVER), default=NEVER)
 
-        return Memo(of_item)
+        return LazyTable(of_item)
 
-    return Memo(towards)
+    return LazyTable(towards)
 
 
 def _distances(system: ProcessSystem, process: int, most_signals: int) -> tuple[dict[int, int], int]:

@@ -31,7 +31,7 @@ from mcheck.engines.timed.processes.items import (
     slot_of,
 )
 from mcheck.engines.timed.processes.system import ProcessSystem
-from mcheck.engines.timed.search.lookahead import NEVER, Memo
+from mcheck.engines.timed.search.lookahead import NEVER, LazyTable
 from mcheck.engines.timed.search.states import SymbolicState
 from mcheck.engines.timed.search.zones import Zone
 from mcheck.model.affine import plain
@@ -50,14 +50,14 @@ Choice: TypeAlias = Split | list[int]
 
 
 class Ordering:
-    def __init__(self, system: ProcessSystem, lookahead: Memo[Memo[int]], drift: int) -> None:
+    def __init__(self, system: ProcessSystem, lookahead: LazyTable[LazyTable[int]], drift: int) -> None:
         self._system, self._lookahead, self._drift = system, lookahead, drift
         self._pin_ranks, self._loop_pins = _rank_pins(system)
         self._endless_turn = len(system.processes)
         self._pacing_turn = self._endless_turn + len(self._pin_ranks) + 1
         self._open_turn, self._no_turn = self._pacing_turn + 1, self._pacing_turn + 2
-        self._turns = Memo(self._turn)
-        self._margins = Memo(self._margins_for)
+        self._turns = LazyTable(self._turn)
+        self._margins = LazyTable(self._margins_for)
 
     def turn_of(self, state: SymbolicState) -> int:
         """That of the item that goes first. Until a pacing item is taken, it mostly grows along a path."""
@@ -119,7 +119,7 @@ class Ordering:
             is_pacing, rank = self._system.can_oscillate[owner], min(ranks, default=len(self._pin_ranks))
         return self._pacing_turn if is_pacing else self._endless_turn + rank
 
-    def _margins_for(self, own: Slot) -> Memo[int]:
+    def _margins_for(self, own: Slot) -> LazyTable[int]:
         """By slot: an item must come less than this long after such an item of another process."""
         process, delays = owner_of(own), self._lookahead[owner_of(own)]
         # An open timer could otherwise go off at any distance ahead of the rest.
@@ -130,7 +130,7 @@ class Ordering:
                 return NEVER
             return delays[slot] if drift is None else min(delays[slot], drift)
 
-        return Memo(margin)
+        return LazyTable(margin)
 
 
 def lateness(zone: Zone) -> list[int]:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from mcheck.engines.timed.processes.items import DEAF_UNTIL, FALL, KIND_MASK, OWNER_SHIFT, PULSE, RISE, Slot
-from mcheck.engines.timed.search.lookahead import Memo
+from mcheck.engines.timed.search.lookahead import LazyTable
 from mcheck.engines.timed.search.moves import Absorb, Forget, Lose
 from mcheck.engines.timed.search.states import Stride, SymbolicState
 from mcheck.engines.timed.search.zones import selected
 
 
-def prune_deafness(stride: Stride, lookahead: Memo[Memo[int]]) -> bool:
+def prune_deafness(stride: Stride, lookahead: LazyTable[LazyTable[int]]) -> bool:
     """Drops the pulses that surely meet a deaf part, and the deafness that no pulse can meet.
 
     Returns whether it dropped a pulse.
