@@ -13,7 +13,11 @@ EngineName: TypeAlias = Literal["auto", "table", "timed"]
 def make_engine(name: EngineName, budget: Budget, reduce: bool) -> Engine:
     """With `reduce`, the engine may minimise parts of a model and drop others."""
     match name:
-        case "auto" | "table":
+        case "auto":
+            from mcheck.engines.automatic import AutomaticEngine
+
+            return AutomaticEngine(budget, reduce)
+        case "table":
             from mcheck.engines.table.engine import TableEngine
 
             return TableEngine(budget, reduce)

@@ -98,6 +98,18 @@ class Tuning(NamedTuple):
     vacuity_edges: int | None = None
     """The edges that the tests of one property may go through. None makes that depend on the table."""
 
+    # The automatic choice
+    long_duration: int = 20
+    """A state that lasts this long cuts time finely. The table grows with a power of such durations."""
+    long_wait: int = 5000
+    """So does a driver's time or a bound this large, with which the table grows only in proportion."""
+    first_table_turn: int = 100_000
+    """The table gets a first turn of so many states, unless it is sure to need more."""
+    states_a_zone_step: int = 1000
+    """The table goes through about this many states in the time of one step of the timed engine."""
+    long_shot_steps: int = 100_000
+    """Once the table has given up on a coarse model, the timed engine stops after about this many steps."""
+
     # Threads
     parallel_frontier: int = 8192
     """A narrower level of a search is not worth handing to threads."""

@@ -11,8 +11,7 @@ from mcheck.limits import TABLE_TICKS
 from mcheck.logic.formula import Count, Formula, Quantified, Temporal, subformulas
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import NO_END, At, Driver, Every, Limited, fewest_states
-from mcheck.model.machine import Machine
-from mcheck.model.network import Model
+from mcheck.model.network import distinct_machines
 from mcheck.model.scenario import Instance
 
 _FORMULAS_REMEMBERED = 64
@@ -31,14 +30,12 @@ def instance_refusal(instance: Instance) -> str | None:
 
 
 def circuit_refusal(circuit: Circuit) -> str | None:
-    ticks, machine = _longest_duration(circuit)
+    ticks, machine = longest_duration(circuit)
     return _past_the_limit(f"`{machine}` has a duration of", ticks)
 
 
 def driver_refusal(drivers: Mapping[str, Driver]) -> str | None:
-    largest, name = max(
-        ((_largest_number(driver), name) for name, driver in drivers.items()), default=(0, "")
-    )
+    largest, name = max(((largest_number(driver), name) for name, driver in drivers.items()), default=(0, ""))
     return _past_the_limit(f"the driver of `{name}` counts to", largest)
 
 
@@ -54,7 +51,7 @@ def refuse(reason: str | None) -> None:
 
 def largest_part_states(circuit: Circuit, drivers: Iterable[Driver]) -> int:
     """Some machine or driver has at least this many states in its own table."""
-    return max([_longest_duration(circuit)[0], *map(fewest_states, drivers)])
+    return max([longest_duration(circuit)[0], *map(fewest_states, drivers)])
 
 
 def largest_count(formula: Formula) -> int:
@@ -84,26 +81,23 @@ def _past_the_limit(subject: str, number: int) -> str | None:
     return f"{subject} {number:,}, past the table engine's limit of {TABLE_TICKS:,}"
 
 
-def _longest_duration(circuit: Circuit) -> tuple[int, str]:
-    """With the name of its machine. Each distinct model is looked at once, however many parts use it."""
+def longest_duration(circuit: Circuit) -> tuple[int, str]:
+    """With the name of its machine."""
     if circuit not in _longest_durations:
-        longest, seen, pending = (0, ""), set[int](), list[Model]([circuit.model])
-        while pending:
-            model = pending.pop()
-            if id(model) in seen:
-                continue
-            seen.add(id(model))
-            if isinstance(model, Machine):
+        _longest_durations[circuit] = max(
+            (
+                (state.duration.high or state.duration.low, str(machine))
+                for machine in distinct_machines(circuit.model)
                 # A `start` may lead to a state that is otherwise unreachable.
-                timed = (state.duration for state in model.declared or model.states if state.then is not None)
-                longest = max(longest, (max((high or low for low, high in timed), default=0), str(model)))
-            else:
-                pending += [part.model for part in model.parts]
-        _longest_durations[circuit] = longest
+                for state in machine.declared or machine.states
+                if state.then is not None
+            ),
+            default=(0, ""),
+        )
     return _longest_durations[circuit]
 
 
-def _largest_number(driver: Driver) -> int:
+def largest_number(driver: Driver) -> int:
     match driver:
         case At(windows):
             return max((first if last == NO_END else last for first, last in windows), default=0)

@@ -8,7 +8,7 @@ from functools import partial
 
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import NO_RUN, Answer, Evidence, ParameterLine
-from mcheck.engines.timed.questions.claims import RunQuery, Effort, EffortSpentError, SymbolicRun
+from mcheck.engines.timed.questions.claims import Effort, EffortSpentError, RunQuery, SymbolicRun
 from mcheck.engines.timed.questions.delays import Delays
 from mcheck.engines.timed.questions.lines import Reasoning, united
 from mcheck.engines.timed.questions.vacuity import vacuity_effort, vacuous_parts, vacuous_throughout

@@ -6,13 +6,10 @@ channel is small once the others are reduced away, while one for all has the pro
 
 from __future__ import annotations
 
-from bisect import bisect_right
-from collections.abc import Iterator
-
 from mcheck import limits
 from mcheck.engines.budget import Budget
-from mcheck.logic.formula import Connective, Constant, Event, Formula, Not, Operator, Temporal, atoms_of
-from mcheck.model.circuit import Circuit
+from mcheck.engines.regions import by_region
+from mcheck.logic.formula import Connective, Constant, Formula, Not, Operator, Temporal
 from mcheck.model.scenario import Instance
 
 _MOST_REGIONS = 2 * limits.INPUTS
@@ -23,7 +20,7 @@ def alternatives(claim: Formula, instance: Instance, budget: Budget) -> list[For
     if len(instance.circuit.inputs) - len(instance.drivers) <= budget.tuning.few_free_inputs:
         return [claim]
     ways = _disjuncts(claim, True)
-    regions = _by_region(ways, instance.circuit) if ways[1:] else []
+    regions = by_region(ways, instance.circuit) if ways[1:] else []
     if not 1 < len(regions) <= _MOST_REGIONS:
         return [claim]
     budget.strategies["region splitting"] += 1
@@ -43,43 +40,3 @@ def _disjuncts(formula: Formula, holds: bool) -> list[Formula]:
         case Temporal(Operator.UNTIL, (Constant(True), goal), bound) if holds:
             return _disjuncts(Temporal(Operator.EVENTUALLY, (goal,), bound), holds)
     return [formula if holds else Not(formula)]
-
-
-def _by_region(ways: list[Formula], circuit: Circuit) -> list[list[Formula]]:
-    """Formulas are in one region if some machine can influence both."""
-    leaders = list(range(len(ways)))
-
-    def leader(place: int) -> int:
-        while leaders[place] != place:
-            leaders[place] = leaders[leaders[place]]
-            place = leaders[place]
-        return place
-
-    claimed: dict[int, int] = {}
-    for place, way in enumerate(ways):
-        pending = list(_leaves_named(way, circuit))
-        while pending:
-            leaf = pending.pop()
-            if leaf in claimed:
-                leaders[leader(claimed[leaf])] = leader(place)
-                continue
-            claimed[leaf] = place
-            for signals in circuit.leaves[leaf].sources:
-                pending += _emitters(signals, circuit)
-    regions: dict[int, list[Formula]] = {}
-    for place, way in enumerate(ways):
-        regions.setdefault(leader(place), []).append(way)
-    return list(regions.values())
-
-
-def _leaves_named(formula: Formula, circuit: Circuit) -> Iterator[int]:
-    for atom in atoms_of(formula):
-        if isinstance(atom, Event):
-            yield from _emitters(circuit.signals(atom.name), circuit)
-        else:
-            yield from circuit.leaves_in(atom.part)
-
-
-def _emitters(signals: tuple[int, ...], circuit: Circuit) -> list[int]:
-    inner = [signal for signal in signals if signal >= len(circuit.inputs)]
-    return [bisect_right(circuit.leaves, signal, key=lambda leaf: leaf.first_signal) - 1 for signal in inner]

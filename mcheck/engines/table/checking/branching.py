@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -22,13 +22,12 @@ from mcheck.logic.formula import (
     Connective,
     Event,
     Formula,
-    Not,
     Operator,
     Quantified,
     Temporal,
     is_branching,
-    operands_of,
 )
+from mcheck.logic.linear_forms import deciding_quantifiers, outermost_quantifiers
 from mcheck.logic.propositions import evaluate
 
 
@@ -45,7 +44,7 @@ class Branching:
 
     def evidence(self) -> TableRun | None:
         """For the first member: a run for an outermost quantifier that the verdict rests on."""
-        for part in _deciding(self._formula, lambda formula: bool(self._truth(formula)[0])):
+        for part in deciding_quantifiers(self._formula, lambda formula: bool(self._truth(formula)[0])):
             if self._truth(part)[0] == (part.quantifier == "E"):
                 return self._evidence_for(part)
         return None
@@ -69,7 +68,7 @@ class Branching:
     @cached_property
     def _separate(self) -> set[Formula]:
         """The outermost quantifiers, if they lie in unconnected regions and so are better judged alone."""
-        parts = tuple(dict.fromkeys(_outermost_quantifiers(self._formula)))
+        parts = tuple(dict.fromkeys(outermost_quantifiers(self._formula)))
         exploration = self._exploration
         if not exploration.reduce or len(parts) < 2:
             return set()
@@ -147,30 +146,11 @@ class Branching:
             return bool(labelling.holding(formula)[edge])
 
         settling = [claim.right] if claim.is_until else [claim.left, claim.right]
-        return next((part for one in settling if holds(one) for part in _deciding(one, holds)), None)
+        return next(
+            (part for one in settling if holds(one) for part in deciding_quantifiers(one, holds)), None
+        )
 
 
 def is_plain_search(claim: Existential) -> bool:
     """Whether a search forwards answers it as cheaply, and can stop at the first run that it finds."""
     return claim.is_until and claim.bound == UNBOUNDED and not is_branching(claim.path)
-
-
-def _outermost_quantifiers(formula: Formula) -> Iterator[Quantified]:
-    if isinstance(formula, Quantified):
-        yield formula
-    else:
-        for operand in operands_of(formula):
-            yield from _outermost_quantifiers(operand)
-
-
-def _deciding(formula: Formula, holds: Callable[[Formula], bool]) -> Iterator[Quantified]:
-    """The quantified formulas, just below the Boolean operators, that give a formula its truth."""
-    if isinstance(formula, Quantified):
-        yield formula
-    elif isinstance(formula, Not | Connective):
-        operands = operands_of(formula)
-        for index, operand in enumerate(operands):
-            symbol = formula.operator if isinstance(formula, Connective) else "!"
-            is_premise = symbol == "->" and index < len(operands) - 1
-            if symbol in ("!", "<->") or (holds(operand) != is_premise) == holds(formula):
-                yield from _deciding(operand, holds)

@@ -58,7 +58,9 @@ class ProcessSystem:
         for number, signal in enumerate(driven, len(groups)):
             name, readers = self._circuit.inputs[signal], self.readers[signal]
             driver = instance.drivers.get(name, Limited())
-            inputs.append(InputProcess(number, name, signal, driver, readers, timing, budget.tuning.pulses_at_once))
+            inputs.append(
+                InputProcess(number, name, signal, driver, readers, timing, budget.tuning.pulses_at_once)
+            )
         self.observer = Observer(len(self.sources) - 1, claim, atoms, budget.pause)
         self.processes: list[Process] = [*self._parts(groups), *inputs, self.observer]
         emitted = [[one for leaf in group for one in self.members[leaf].signals] for group in groups]

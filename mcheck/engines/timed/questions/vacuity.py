@@ -8,7 +8,7 @@ from functools import partial
 
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import ParameterLine
-from mcheck.engines.timed.questions.claims import RunQuery, Effort, EffortSpentError
+from mcheck.engines.timed.questions.claims import Effort, EffortSpentError, RunQuery
 from mcheck.engines.timed.questions.lines import Reasoning
 from mcheck.engines.timed.questions.verdicts import holds_on_every_run
 from mcheck.engines.timed.search.finder import Purpose

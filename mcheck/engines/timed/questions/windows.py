@@ -15,7 +15,7 @@ from typing import NamedTuple
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget
 from mcheck.engines.contract import ParameterLine
-from mcheck.engines.timed.questions.claims import RunQuery, Effort, EffortSpentError, SymbolicRun
+from mcheck.engines.timed.questions.claims import Effort, EffortSpentError, RunQuery, SymbolicRun
 from mcheck.engines.timed.questions.generalising import hull_timing, values_with_run, weakened
 from mcheck.engines.timed.search.finder import Purpose
 from mcheck.logic.formula import Formula
@@ -115,9 +115,7 @@ class WindowSearch:
             return False
         assumptions = tuple(weakened(one, values) for one in affine.instance.assumptions)
         instance = affine.instance._replace(assumptions=assumptions)
-        search = RunQuery(
-            instance, weakened(claim, values), self._budget, Purpose.PROOF, hull_timing(values)
-        )
+        search = RunQuery(instance, weakened(claim, values), self._budget, Purpose.PROOF, hull_timing(values))
         is_proved = self._proves(search, values[0]) and affine.parameter.values == values
         self._budget.strategies["range as jitter"] += is_proved
         return is_proved

@@ -38,7 +38,9 @@ class _Cut(NamedTuple):
 
 
 class DifferenceSystem:
-    def __init__(self, unknowns: int, constraints: Sequence[TimeConstraint], pause: Callable[[], None]) -> None:
+    def __init__(
+        self, unknowns: int, constraints: Sequence[TimeConstraint], pause: Callable[[], None]
+    ) -> None:
         self._unknowns, self._constraints, self._pause = unknowns, constraints, pause
         self._own_bounds = [one.most for one in constraints]
 

@@ -17,7 +17,7 @@ from mcheck.engines.timed.processes.items import (
     kind_of,
     owner_of,
 )
-from mcheck.engines.timed.search.constraints import TimeConstraint, DifferenceSystem
+from mcheck.engines.timed.search.constraints import DifferenceSystem, TimeConstraint
 from mcheck.engines.timed.search.lookahead import NEVER
 from mcheck.engines.timed.search.moves import Absorb, Forget, Lose, Move, React, Reorder, SymbolicPath
 from mcheck.engines.timed.search.states import SymbolicState
