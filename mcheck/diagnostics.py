@@ -17,6 +17,7 @@ WarningName: TypeAlias = Literal[
     "no-run",
     "other-rule",
     "shadowed-event",
+    "signed-operand",
     "skipped-text",
     "thousands-comma",
     "unended-pattern",

@@ -17,6 +17,8 @@ INPUTS = 64
 """Inputs of a machine, and free inputs of a scenario."""
 INPUTS_IN_A_STATE = 16
 INTEGER = 10**18
+DIGITS = 100
+"""Of a decimal, and of the numerator and the denominator of a quantity in seconds and metres."""
 EXPANSION_STEPS = 2_000_000
 """Rounds of `for`, elements of arrays and uses of definitions that it takes to write out one model."""
 SWEEP_POINTS = 10_000_000

@@ -86,7 +86,7 @@ def scenario_about(instance: Instance, program: Program, statements: list[str]) 
 
 def _scenario_about(instance: Instance, program: Program, statements: list[str]) -> Asked:
     block, slips = _parsed(statements)
-    module, problems = program._root, program._root.problems
+    module, problems = program.root, program.root.problems
     named = [one for drive in block.body if isinstance(drive, tree.Drive) for one in drive.inputs]
     earlier, problems.warnings = problems.warnings, {}
     try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import assert_never
 
 from mcheck.logic.formula import (
@@ -32,6 +33,14 @@ _INDICES = re.compile(r"(?<=.)\[-?[0-9]+(?:, -?[0-9]+)*\]$")
 
 def format_formula(formula: Formula) -> str:
     return _format(formula, 0)
+
+
+def format_any_part(parts: Sequence[str], state: str) -> str:
+    """The whole model is the empty name."""
+    phrases = [
+        f"any part {f'of {_path(part)} ' if part else ''}is {_segment(state, False)}" for part in parts
+    ]
+    return f"({' | '.join(phrases)})" if phrases[1:] else phrases[0]
 
 
 def _format(formula: Formula, least_strength: int) -> str:

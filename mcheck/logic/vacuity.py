@@ -111,6 +111,8 @@ def _walk(formula: Formula, place: _Occurrence, enters_past: bool) -> Iterator[V
     operands, first = operands_of(formula), 0
     if not operands or isinstance(formula, Count) or constant_value(formula) is not None:
         return
+    if isinstance(formula, Connective) and formula.shorthand:
+        return
     if isinstance(formula, Quantified):
         place = place._replace(
             is_universal=place.is_universal and (formula.quantifier == "A") == place.is_positive

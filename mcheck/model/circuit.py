@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from graphlib import CycleError
 from typing import NamedTuple, TypeAlias
 
 from mcheck.diagnostics import SpecError
 from mcheck.model.machine import Machine
-from mcheck.model.network import Model, Network, leaf_count
+from mcheck.model.network import Model, Network, distinct_machines, leaf_count
 from mcheck.model.quantities import NOT_WIDENED, Quantity, Widening
 from mcheck.model.routing import InstantLoopError, Sources, in_dependency_order, routing_of
 
@@ -64,15 +64,8 @@ class Circuit:
 
     @cached_property
     def widening(self) -> Widening:
-        total, seen, pending = NOT_WIDENED, {self.model}, [self.model]
-        while pending:
-            if isinstance(model := pending.pop(), Machine):
-                total = total.plus(model.widening)
-            else:
-                fresh = {part.model for part in model.parts} - seen
-                seen |= fresh
-                pending += fresh
-        return total
+        widenings = (machine.widening for machine in distinct_machines(self.model))
+        return reduce(Widening.plus, widenings, NOT_WIDENED)
 
     def list_leaves(self, pause: Callable[[], None]) -> None:
         """Works out `leaves` ahead of their use, with a pause for each that can end the work by raising."""

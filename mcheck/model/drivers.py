@@ -31,6 +31,8 @@ class At:
 
     windows: tuple[tuple[int, int], ...] = ()
     """The first and last tick of each window, sorted. No windows at all is `never`."""
+    is_optional: bool = False
+    """Whether each pulse may come or not."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +41,8 @@ class Every:
 
     period: Interval
     first: Interval
+    is_optional: bool = False
+    """Whether each pulse may come or not. The next one counts from when this one might have come."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,13 +85,15 @@ class DriverState(NamedTuple):
     required: tuple[int, ...] = ()
     """The last tick of each open window that still asks for a pulse, sorted."""
     spare: tuple[int, ...] = ()
-    """The same for the open windows that allow a pulse, but have shared one and no longer ask for it."""
+    """The same for the open windows that allow a pulse, but are optional or have shared one."""
     delay: int = 0
     """The ticks until `upcoming` opens."""
     upcoming: _WindowChain | None = None
     renewal: tuple[int, _WindowChain] | None = None
     """For `every` and `spaced`, the delay and the window that each pulse sets up."""
     pulses_left: int | None = None
+    is_optional: bool = False
+    """Whether the windows open as spare ones."""
 
     @property
     def may_fire(self) -> bool:
@@ -113,26 +119,42 @@ class DriverState(NamedTuple):
             return self.waited(1)
         if self.renewal is None:
             spare = tuple(sorted(self.spare + self.required)[1:])
-            return DriverState((), spare, self.delay, self.upcoming).waited(1)
+            return DriverState((), spare, self.delay, self.upcoming, None, None, self.is_optional).waited(1)
         if self.pulses_left == 1:
             return SILENT
         left = None if self.pulses_left is None else self.pulses_left - 1
-        return DriverState((), (), *self.renewal, self.renewal, left).waited(1)
+        return DriverState((), (), *self.renewal, self.renewal, left, self.is_optional).waited(1)
 
     def waited(self, ticks: int) -> DriverState:
         """The state after some ticks without a pulse, which must be no more than `longest_wait`."""
-        required, spare, delay, upcoming, renewal, pulses_left = self
+        required, spare, delay, upcoming, renewal, pulses_left, is_optional = self
         if required:
             required = tuple([last if last == NO_END else last - ticks for last in required])
         if spare:
             spare = tuple([last if last == NO_END else last - ticks for last in spare if last >= ticks])
         if upcoming and not (delay := delay - ticks):
-            opened = list(required)
+            if is_optional and renewal:
+                return _after_optional_beat(upcoming.slack, renewal)
+            opened = list(spare if is_optional else required)
             while upcoming and not delay:
                 opened.append(upcoming.slack)
                 delay, upcoming = upcoming.gap, upcoming.rest
-            required = tuple(sorted(opened))
-        return DriverState(required, spare, delay, upcoming, renewal, pulses_left)
+            required, spare = ((), tuple(sorted(opened))) if is_optional else (tuple(sorted(opened)), spare)
+        return DriverState(
+            required, spare, delay, upcoming, renewal, pulses_left, is_optional and bool(upcoming or renewal)
+        )
+
+
+def _after_optional_beat(slack: int, renewal: tuple[int, _WindowChain]) -> DriverState:
+    """As a window of `maybe every` opens. A beat that is left out is not seen, so the next window is wider.
+
+    Once one window reaches the next, all the later ones do.
+    """
+    period, beat = renewal
+    if slack >= period - 1:
+        return DriverState((), (NO_END,), 0, None, renewal, None, True)
+    following = _chain(0, None if beat.slack == NO_END else slack + beat.slack)
+    return DriverState((), (slack,), period, following, renewal, None, True)
 
 
 SILENT = DriverState()
@@ -142,13 +164,14 @@ SILENT = DriverState()
 def timed(driver: Driver) -> DriverState:
     """The driver's state at tick 0."""
     match driver:
-        case At(windows):
+        case At(windows, is_optional):
             upcoming, opening = None, 0
             for first, last in reversed(windows):
                 upcoming, opening = _chain(first, last, opening - first if upcoming else 0, upcoming), first
-            state = DriverState(delay=opening, upcoming=upcoming)
-        case Every(period, start):
-            state = DriverState((), (), start.low, _chain(*start), (period.low, _chain(*period)))
+            state = DriverState(delay=opening, upcoming=upcoming, is_optional=is_optional)
+        case Every(period, start, is_optional):
+            renewal = (period.low, _chain(*period))
+            state = DriverState((), (), start.low, _chain(*start), renewal, None, is_optional)
         case Limited(times, spacing):
             endless = _chain(0, None)
             state = SILENT if times == 0 else DriverState((), (), 0, endless, (spacing, endless), times)
@@ -162,6 +185,8 @@ def fewest_states(driver: Driver) -> int:
     match driver:
         case At(windows):
             return 1 + max((first if last == NO_END else last for first, last in windows), default=0)
+        case Every(period, start, is_optional=True):
+            return max(period.low, 1 + start.low)
         case Every(period, start):
             return max(period.high or period.low, 1 + (start.high or start.low))
         case Limited(times, spacing):

@@ -26,6 +26,8 @@ TICK = Label(ALWAYS)
 
 
 class Transition(NamedTuple):
+    """An arrow between two states, with the events of its tick."""
+
     source: Hashable
     label: Label
     target: Hashable

@@ -4,27 +4,32 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import islice, product
 from types import MappingProxyType
 
-from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
+from mcheck.diagnostics import Diagnostic, Span, SpecError
 from mcheck.logic.formula import Formula
 from mcheck.model.builders.blocks import declare
 from mcheck.model.builders.definitions import Definitions
 from mcheck.model.builders.formulas import Formulas, check_bounds
-from mcheck.model.builders.modules import Module, Modules
+from mcheck.model.builders.modules import Modules
 from mcheck.model.builders.problems import Problems
 from mcheck.model.builders.scenarios import build_scenario
-from mcheck.model.builders.values import Scope, constant_value, evaluate
+from mcheck.model.builders.ticking import TickLines
+from mcheck.model.builders.values import Scope, constant_value
 from mcheck.model.circuit import Circuit
+from mcheck.model.points import finite_ranges
+from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Scenario
 from mcheck.model.sources import Bundle, Sources, is_library, read_source
 from mcheck.syntax import tree
-from mcheck.syntax.parser import parse_formula, parse_model, parse_value
+from mcheck.syntax.parser import parse_formula, parse_model, parse_setting
 from mcheck.syntax.text import normal_name, source_of
 from mcheck.wording import listing
 
 _NO_OVERRIDES: Mapping[str, str | int] = MappingProxyType({})
+_MOST_CIRCUITS_TRIED = 64
 
 
 def load_file(
@@ -59,6 +64,7 @@ class Program:
     warnings: tuple[Diagnostic, ...]
     settable: frozenset[str]
     """The constants and parameters that an override can set. Any other override is ignored."""
+    tick: Quantity | None
     bundle: Bundle
     files: tuple[str, ...]
     """The real path of each file that was read: the spec, its imports and its patterns."""
@@ -72,26 +78,29 @@ class Program:
         settings = {normal_name(name): str(value) for name, value in overrides.items()}
         with self.pausing(pause), self._problems.gathering():
             modules = Modules(sources, self._problems)
-            self._root = modules.root
-            self._definitions = Definitions(self._problems, modules.start_states)
-            self._blocks = [one for one in self._root.statements if isinstance(one, tree.ScenarioBlock)]
+            self.root = modules.root
+            self._blocks = [one for one in self.root.statements if isinstance(one, tree.ScenarioBlock)]
             statements = [statement for block in self._blocks for statement in block.body]
             params = [
                 one.name.text for one in statements if isinstance(one, tree.Binding) and one.kind == "param"
             ]
-            self.settable = frozenset([*self._root.names("const"), *params])
+            self.settable = frozenset([*self.root.names("const"), *params])
             values = self._read_overrides(settings)
+            modules.clock.work_out = TickLines([self.root, *self.root.imported]).length
             self._settle_constants(values)
+            self.tick = modules.clock.length
+            self._definitions = Definitions(self._problems, modules.start_states, self.tick)
             self.scenarios = self._build_scenarios(values)
             self._check_unused_definitions()
-        self.warnings = tuple(self._problems.warnings.values())
+        with self.pausing(pause):
+            self.warnings = self._warnings_over_all_instances()
         self.files = sources.paths
         self.bundle = sources.bundle({name: settings[name] for name in values})
 
     @property
     def model_names(self) -> list[str]:
         """The definitions that a model expression can use."""
-        return self._root.names("model")
+        return self.root.names("model")
 
     def instance(self, expression: str, pause: Callable[[], None] | None = None) -> Instance:
         """A model expression with every input free, or a scenario that has one point and no `assume`."""
@@ -120,52 +129,74 @@ class Program:
                 raise self._problems.unknown(
                     parsed.name.span, name, f"there is no model or scenario `{name}`", known
                 )
-            model = self._definitions.model(parsed, Scope(self._root, {}))
+            model = self._definitions.model(parsed, Scope(self.root, {}))
             return Instance(self._definitions.circuit(model, {}), {}, (), {}, {})
 
     def formula(self, text: str, circuit: Circuit) -> Formula:
         """A formula about the circuit, which may use the file's constants and `let`s."""
         parsed = parse_formula(source_of(text, "<formula>"))
         with self._problems.gathering():
-            return Formulas(circuit, {}, Scope(self._root, {})).resolve(parsed).formula
+            return Formulas(circuit, {}, Scope(self.root, {})).resolve(parsed).formula
 
-    def _read_overrides(self, settings: Mapping[str, str]) -> dict[str, tree.Expression]:
+    def _read_overrides(self, settings: Mapping[str, str]) -> dict[str, tree.Setting]:
         values = {}
         for name, text in settings.items():
             try:
                 if name in self.settable:
-                    values[name] = parse_value(source_of(text, f"--set {name}"))
+                    values[name] = parse_setting(source_of(text, f"--set {name}"))
             except SpecError as error:
                 self._problems.report(error)
         return values
 
-    def _settle_constants(self, overrides: Mapping[str, tree.Expression]) -> None:
-        bare = Scope(Module(Source("--set", ""), (), self._problems), {})
-        for name, value in overrides.items():
+    def _settle_constants(self, overrides: Mapping[str, tree.Setting]) -> None:
+        for name, (value, step, tolerance) in overrides.items():
             try:
-                if declared := self._root.find("const", name, value.span):
-                    declared.module.constants[name] = None
-                    declared.module.constants[name] = evaluate(value, bare)
+                if declared := self.root.find("const", name, value.span):
+                    declared.module.overrides[name] = value
+                    if clause := step or tolerance:
+                        raise SpecError.at(clause.span, f"`{name}` is a constant, and takes only a value")
             except SpecError as error:
                 self._problems.report(error)
+        try:
+            self.root.clock.length = self.root.clock.work_out()
+        except SpecError as error:
+            self._problems.report(error)
         # A module has fewer imports than any that imports it, so this order puts imported constants first.
-        for module in sorted([self._root, *self._root.imported], key=lambda module: len(module.imported)):
+        for module in sorted([self.root, *self.root.imported], key=lambda module: len(module.imported)):
             for _, constant in module.own["const"].values():
                 assert isinstance(constant, tree.Binding)
                 constant_value(module, constant, constant.span)
 
-    def _build_scenarios(self, overrides: Mapping[str, tree.Expression]) -> tuple[Scenario, ...]:
+    def _build_scenarios(self, overrides: Mapping[str, tree.Setting]) -> tuple[Scenario, ...]:
         scenarios, names = [], dict[str, Span]()
         for block in self._blocks:
             try:
-                scenarios.append(build_scenario(block, self._root, self._definitions, overrides))
+                scenarios.append(build_scenario(block, self.root, self._definitions, overrides))
                 declare(block.name.text, block.name.span, names)
             except SpecError as error:
                 self._problems.report(error)
         return tuple(scenarios)
 
+    def _warnings_over_all_instances(self) -> tuple[Diagnostic, ...]:
+        """A state that neither end of a sweep reaches may yet be reached in between."""
+        warnings = self._problems.standing_warnings()
+        for scenario in self.scenarios:
+            ranges = zip(scenario.params, finite_ranges(scenario.params), strict=True)
+            values = [
+                one[: _MOST_CIRCUITS_TRIED if name in scenario.model_params else 1] for name, one in ranges
+            ]
+            for point in islice(product(*values), 1, _MOST_CIRCUITS_TRIED):
+                if not any(one.name == "unreachable-state" for one in warnings):
+                    return warnings
+                with suppress(SpecError):
+                    scenario.instance(point)
+                # Only what was standing can stand, so that the warnings do not depend on how far this goes.
+                places = {one.span for one in warnings}
+                warnings = tuple(one for one in self._problems.standing_warnings() if one.span in places)
+        return warnings
+
     def _check_unused_definitions(self) -> None:
-        for module in [one for one in (self._root, *self._root.imported) if not is_library(one.source)]:
+        for module in [one for one in (self.root, *self.root.imported) if not is_library(one.source)]:
             for _, let in module.own["let"].values():
                 assert isinstance(let, tree.Binding)
                 check_bounds(let, Scope(module, {}))
@@ -186,7 +217,8 @@ def _only_instance(scenario: Scenario, block: tree.ScenarioBlock, use: tree.Use)
             message = f"scenario `{name}` has an `assume`, so it cannot stand for a model"
             raise SpecError.at(statement.span, message, "name its model, or a scenario without `assume`")
     if loose := [param for param, (low, high) in scenario.params.items() if low != high]:
-        settings = " ".join(f"--set {param}={scenario.params[param].low}" for param in loose)
+        firsts = {one: str(scenario.axes[one].value(scenario.params[one].low)) for one in loose}
+        settings = " ".join(f"--set {param}={first.replace(' ', '')}" for param, first in firsts.items())
         message = f"scenario `{name}` needs one value for {listing(loose)}"
         raise SpecError.at(block.name.span, message, f"add `{settings}`, for example")
     instance = scenario.instance(tuple(low for low, _ in scenario.params.values()))

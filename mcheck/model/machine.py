@@ -5,14 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeAlias
 
 from mcheck.logic.boolean import ALWAYS, BooleanFunction
 from mcheck.logic.formula import ONE_TICK, Interval
-from mcheck.model.quantities import NOT_WIDENED, Widening
-
-Value: TypeAlias = int | float | Interval
-"""An integer, `math.inf`, or a range."""
+from mcheck.model.quantities import NOT_WIDENED, Value, Widening
 
 
 @dataclass(frozen=True, slots=True)

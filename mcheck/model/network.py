@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from mcheck.model.machine import HasInterface, Machine, Port, Value
+from mcheck.model.machine import HasInterface, Machine, Port
+from mcheck.model.quantities import Value
 
 
 class Part(NamedTuple):

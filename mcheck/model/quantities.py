@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
+from mcheck.logic.formula import Interval
 from mcheck.model.affine import Affine
 
 
@@ -26,6 +27,8 @@ _DIMENSION_NAMES = {NUMBER: "a number", TIME: "a time", LENGTH: "a length", RATE
 
 
 class Unit(NamedTuple):
+    """Such as `ms`, `mm/s` or `%`. A decimal has one with no symbol."""
+
     symbol: str
     size: Fraction
     """In seconds and metres."""
@@ -74,7 +77,8 @@ def unit_named(symbol: str) -> Unit:
 def fitting_unit(amount: Fraction, dimension: Dimension) -> Unit:
     """The largest unit, in steps of a thousand, of which the amount is at least one."""
     units = _DECIMAL_UNITS.get(dimension) or [Unit(_base_symbol(dimension), Fraction(1), dimension)]
-    return next((unit for unit in reversed(units) if unit.size <= abs(amount or 1)), units[0])
+    size = abs(amount) or Fraction(1)
+    return next((unit for unit in reversed(units) if unit.size <= size), units[0])
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,6 +127,10 @@ class Quantity:
         return "a share" if self.is_share else str(self.dimension)
 
     @property
+    def may_count_ticks(self) -> bool:
+        return self.dimension == NUMBER and (self.is_scaled or not self.is_share)
+
+    @property
     def shown_unit(self) -> Unit:
         if self.dimension == NUMBER:
             return PERCENT if self.is_share else PLAIN
@@ -147,6 +155,22 @@ class Quantity:
 
     def __repr__(self) -> str:
         return f"<Quantity {self}>"
+
+
+class QuantityRange(NamedTuple):
+    """Both ends have one dimension. A `high` of None is `inf`."""
+
+    low: Quantity
+    high: Quantity | None
+
+    def __str__(self) -> str:
+        low, high = str(self.low), "inf" if self.high is None else str(self.high)
+        return low if low == high else f"{low}..{high}"
+
+
+Scalar: TypeAlias = int | float | Quantity
+"""The only float is `math.inf`."""
+Value: TypeAlias = Scalar | Interval | QuantityRange
 
 
 class Widening(NamedTuple):

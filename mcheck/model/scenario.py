@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import product
-from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from mcheck.diagnostics import Span
@@ -47,7 +46,7 @@ class Instance(NamedTuple):
     """For each question its formula, or the two of a `delay`."""
     params: Mapping[str, int]
     """The point. `axes` tells what its integers stand for."""
-    axes: Mapping[str, Axis] = MappingProxyType({})
+    axes: Mapping[str, Axis] = {}
     driver_widening: Widening = NOT_WIDENED
 
     @property

@@ -12,6 +12,7 @@ from functools import partial
 import pyparsing as pp
 
 from mcheck.syntax import tree
+from mcheck.syntax.numbers import amount
 from mcheck.syntax.precedence import fold
 from mcheck.syntax.text import normal_name
 from mcheck.syntax.tokens import (
@@ -54,7 +55,7 @@ _SYMBOLS = {
     "≠": "!=",
 }
 _MINUS = r"-(?![->])"
-_ARITHMETIC = rf"\.\.|[+*/%]|{_MINUS}"
+_ARITHMETIC = rf"\.\.|[+*/%±]|{_MINUS}"
 _BOOLEAN = rf"&&?|\|\|?|[=!<>]=|[<>≤≥≠]|(?:and|or|in){WORD_END}|{_ARITHMETIC}"
 # An operator's letter or word is a name where a dot or `is` follows it.
 _NOT_A_NAME = rf'{WORD_END}(?!\s*+(?:\[[^\[\]]*+\]\s*+)?(?:\.(?!\.)|is\s++["\w]))'
@@ -64,6 +65,8 @@ _TEMPORAL_PREFIX = (
     rf"(?:[EA]?[XFG]|[YOH]|(?:next|eventually|always|previously|once|historically){_OPERAND_FOLLOWS})"
     + _NOT_A_NAME
 )
+_ON_VALUES = "min|max|abs"
+_ANY_PART = rf"any\s++part{WORD_END}"
 _PLAIN_SEGMENT = rf"{NAME}(?:\[[0-9]++(?:, ?[0-9]++)*+\])?+"
 _SEGMENT_PARTS = re.compile(rf"({NAME})(\[[^\]]*\])?")
 _DIGITS = re.compile("[0-9]+")
@@ -159,7 +162,9 @@ value = pp.Forward()
 value.set_name("a value")
 _indices = pp.Opt(skip("[") - listed(value) + keep("]"))
 _lone = r"(?=\s*+(?:[,)\]]|$))"
-_value_atom = either("a value", number(), Lexeme(NAME, "a name", _plain_path), _parenthesised(value))
+_extreme = node(_function(_ON_VALUES) + value + pp.ZeroOrMore(skip(",") - value) + keep(")"), _call)
+_value_name = Lexeme(rf"(?!(?:{_ON_VALUES})\s*\(){NAME}", "a name", _plain_path)
+_value_atom = either("a value", _value_name, amount(), _parenthesised(value), _extreme)
 value <<= either(
     "a value",
     number(_lone),
@@ -177,8 +182,9 @@ guard <<= _flat(
         _parenthesised(guard),
         node(_function("sum") + _input + pp.ZeroOrMore(skip(",") - _input) + keep(")"), _call),
         _over(guard),
+        _extreme,
         _input,
-        number(),
+        amount(),
     ),
     _operators(_BOOLEAN, is_prefix=False),
 )
@@ -189,18 +195,28 @@ _event_or_state = node(
     path("a formula") + pp.Opt(skip("is") - segment("a state")),
     lambda part, state=None: tree.Is(between(part.span, state.span), part, state) if state else part,
 )
+_any_part = node(
+    Lexeme(_ANY_PART, "`any part`", Excerpt.word)
+    - pp.Opt(skip("of") - path("a part"), None)
+    + skip("is")
+    + segment("a state"),
+    lambda start, within, state: tree.AnyPart(between(start.span, state.span), within, state),
+)
 formula <<= _flat(
     _operators(_NEGATION, is_prefix=True) | _bounded(_operators(_TEMPORAL_PREFIX, is_prefix=True)),
     either(
         "a formula",
-        Lexeme(rf"{NAME}(?!\s*+(?:[\[.(]|is{WORD_END}))", "a name", _plain_path),
+        Lexeme(rf"(?!{_ANY_PART}){NAME}(?!\s*+(?:[\[.(]|is{WORD_END}))", "a name", _plain_path),
         _parenthesised(formula),
-        number(),
+        amount(),
         node(_function("count") + formula + pp.Opt(skip("after") - formula) + keep(")"), _call),
         node(_function("at_rest") + path("a part") + keep(")"), _call),
         node(_function("E|A") + formula + keep(")"), _call),
         node(_function("E|A", "[") + formula + keep("]"), _call),
         _over(formula),
+        node(_function("sum") + formula + pp.ZeroOrMore(skip(",") - formula) + keep(")"), _call),
+        _extreme,
+        _any_part,
         _event_or_state,
     ),
     _operators(rf"<->|->|[→↔]|implies{WORD_END}|{_BOOLEAN}", is_prefix=False)

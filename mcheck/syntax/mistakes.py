@@ -5,13 +5,37 @@ from __future__ import annotations
 import re
 
 from mcheck.diagnostics import Diagnostic
+from mcheck.syntax.numbers import LENGTHS, RATES, TIMES
 from mcheck.syntax.statements import END, KEYWORDS
 from mcheck.syntax.tokens import Excerpt
 from mcheck.wording import character_name, did_you_mean, listing
 
 _TOKEN = r"""[0-9]+\.[0-9]+|[\w']+|"[^"\n]*"|\[\]|<>|<->|-->|->|--|=>|[<>=!:]=|\.\.\.?|//|/\*|&&|\|\||\S"""
 _FORMULA_WORDS = ("expect", "repeat", "until", "since", "implies")
-_LATER_WORDS = {"state": ("for", "emit"), "on": ("emit",), "drive": ("from", "spaced"), "grid": ("in",)}
+_LATER_WORDS = {
+    "state": ("for", "emit"),
+    "on": ("emit",),
+    "drive": ("from", "spaced"),
+    "grid": ("in",),
+    "param": ("step", "tolerating"),
+}
+_UNIT_SLIPS = {
+    **{unit.casefold(): unit for unit in (*TIMES, *LENGTHS, *RATES) if unit.isascii()},
+    "sec": "s",
+    "second": "s",
+    "msec": "ms",
+    "usec": "us",
+    "nsec": "ns",
+    "psec": "ps",
+    "millisecond": "ms",
+    "minute": "min",
+    "hr": "h",
+    "hour": "h",
+    "micron": "um",
+    "hertz": "Hz",
+    "percent": "%",
+}
+_WORD_AFTER_NUMBER = re.compile(r"(?<![\w'.])[0-9][0-9_.]* *([^\W\d_]\w*)")
 _MENDS = {
     "//": "a comment starts with `#`",
     "/*": "a comment starts with `#`",
@@ -39,6 +63,7 @@ _FORMS = {
     "on": "write `on GUARD -> STATE`",
     "start": "write `start PART in STATE`",
     "grid": 'write `grid { "ROW" … } where "CHARACTERS" = MODEL`',
+    "if": "write `if n > 0 { … }`",
     "param": "write `param NAME in LO..HI`",
     **{kind: f"write `{kind} NAME: FORMULA`" for kind in ("assert", "cover", "find")},
 }
@@ -52,12 +77,41 @@ def unexpected(excerpt: Excerpt, place: int, expected: str, keyword: str) -> Dia
         span = excerpt.span(len(excerpt), len(excerpt))
         message = f"expected {expected}, but the statement ends here"
         return Diagnostic(message, span, _mend("", before, "", expected, keyword))
+    if unit := _unknown_unit(excerpt, found.start(), expected, keyword):
+        return unit
     span = excerpt.span(*found.span())
     shown = _shown(span.text)
     message = f"unexpected {shown}" if expected == END else f"expected {expected}, but found {shown}"
     return Diagnostic(
         message, span, _mend(found[0], before, excerpt[found.end() : found.end() + 4], expected, keyword)
     )
+
+
+def _unknown_unit(excerpt: Excerpt, place: int, expected: str, keyword: str) -> Diagnostic | None:
+    """The error for a word straight after a number, unless it is more likely something else."""
+    near = _WORD_AFTER_NUMBER.finditer(excerpt.replace("..", "  "), max(0, place - 40), place + 80)
+    found = next((one for one in near if place in (one.start(), one.start(1))), None)
+    if found is None or keyword in ("input", "output", "port") or found[1] in (*TIMES, *LENGTHS, *RATES):
+        return None
+    word, span = found[1], excerpt.span(*found.span(1))
+    hint = f"the units are {', '.join(one for one in (*TIMES, *LENGTHS, *RATES) if one.isascii())} and %"
+    if slip := _UNIT_SLIPS.get(word.casefold()) or _UNIT_SLIPS.get(word.casefold().removesuffix("s")):
+        hint = f"did you mean `{slip}`?" if len(word) > 2 or len(slip) == len(word) or word == "hr" else hint
+    elif word in ("tick", "ticks"):
+        hint = "a plain number counts ticks"
+    elif re.fullmatch("[eE][0-9]*", word):
+        return Diagnostic("a number takes no exponent", span, "write it out, or use a smaller or larger unit")
+    elif (
+        (place == found.start() and expected != "a value")
+        or any(word in keywords for keywords in KEYWORDS.values())
+        or did_you_mean(
+            word, [*_LATER_WORDS.get(keyword, _FORMULA_WORDS), *re.findall("`([a-z]+)`", expected)]
+        )
+    ):
+        return None
+    else:
+        hint += "; or an operator or a comma may be missing before it"
+    return Diagnostic(f"`{word}` is not a unit", span, hint)
 
 
 def misplaced(excerpt: Excerpt, block: str) -> Diagnostic:
@@ -71,7 +125,7 @@ def misplaced(excerpt: Excerpt, block: str) -> Diagnostic:
     if word in ("&", "|", "&&", "||", "->", "<->", "--", ",", "and", "or", "expect", "emit"):
         hint: str | None = "to go on over two lines, end the first in an operator or a comma"
     else:
-        hint = _MENDS.get(word) or did_you_mean(word, KEYWORDS[block])
+        hint = _MENDS.get(word) or did_you_mean(word, [one for one in KEYWORDS[block] if one != "if"])
     if block == "network" and word.isidentifier():
         hint = hint or f"a part is declared as `{word} = MODEL`; joins use `--`, and wires `->`"
     hint = hint or f"expected {listing(KEYWORDS[block], 'or')}"
@@ -91,8 +145,8 @@ def _mend(found: str, before: str, after: str, expected: str, keyword: str) -> s
         return _MENDS["//"]
     if found == "." and before.endswith(".."):
         return _MENDS["..."]
-    if re.fullmatch(r"[0-9]+\.[0-9]+", found):
-        return "values are whole numbers, and a rate is a fraction such as `1/72`"
+    if found == "." and (after[:1].isdigit() != before[-1:].isdigit()) and not before[-1:].isalpha():
+        return "a decimal has digits on both sides of its point, as in `0.5`"
     if found == "," and re.search(r"(?<![\w'])[0-9]{1,3}$", before) and re.match(r"[0-9]{3}\b", after):
         return "group digits with `_`, as in `10_000`"
     if re.match(r"[0-9]+[^\W\d]", found):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from mcheck import limits
 from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
+from mcheck.syntax.numbers import OPERAND_AFTER_WORD
 
 _PUNCTUATION = re.compile(r'\n[ \n]*|;[ ;]*|[{}()\[\]]|"[^"\n]*"?')
 _BLANKS = re.compile(r"[ \n]*")
@@ -17,7 +18,7 @@ _DEFINITION = re.compile(r"(?:machine|network|scenario) +\w")
 _KEYWORD = re.compile(r"\w*")
 _AFTER_OPERAND = r"""(?:^|[\w'"](?<!\bis) ++|[)\]}] *+)"""
 _FORMULA_END = _AFTER_OPERAND + r"(?:and|or|implies|until|since|[URWS]|is|in)(?: *\[[^\]]*\])?$"
-_DANGLING_SYMBOLS = (*",&|<>=+-*/%:→↔≤≥≠", "..")
+_DANGLING_SYMBOLS = (*",&|<>=+-*/%±:→↔≤≥≠", "..")
 # Which words are infix operators depends on the statement: `emit R` is complete, and `p R` is not.
 _DANGLING_WORDS = {
     **dict.fromkeys(["let", "assume", "assert", "cover", "find", "measure"], _FORMULA_END),
@@ -32,6 +33,8 @@ _SURE_START = re.compile(
     | for\ +[\w']+\ +in\b""",
     re.VERBOSE,
 )
+# After `3%` these start a statement too. After any other operator they may be names.
+_START_AFTER_SHARE = rf"(?:tick|if)(?![\w'])(?! *\n){OPERAND_AFTER_WORD}"
 
 
 @dataclass(slots=True)
@@ -101,6 +104,8 @@ class _Outliner:
             or (words and re.search(words, line[-200:]))
             or _GRID_CLAUSE.match(self.text, following)
         )
+        if line.endswith("%") and re.compile(_START_AFTER_SHARE).match(self.text, following):
+            return False
         return bool(dangles) and not _SURE_START.match(self.text, following)
 
     def _opens_grid(self, place: int) -> bool:

@@ -17,7 +17,7 @@ from mcheck.syntax.foreign.hints import FORMULA_KEYWORDS, foreign_formula
 from mcheck.syntax.headroom import headroom
 from mcheck.syntax.outline import Chunk, outline
 from mcheck.syntax.shapes import Shapes
-from mcheck.syntax.statements import KEYWORDS, form_of, whole
+from mcheck.syntax.statements import KEYWORDS, form_of, setting, whole
 from mcheck.syntax.text import skeleton_of
 from mcheck.syntax.tokens import NAME, Excerpt
 
@@ -51,9 +51,9 @@ def parse_file(source: Source, pause: Callable[[], None] = _go_on) -> Parsed:
     return Parsed(statements, tuple(reader.errors), warnings)
 
 
-def parse_value(source: Source) -> tree.Expression:
-    value: tree.Expression = _parse_alone(source, expressions.value)
-    return value
+def parse_setting(source: Source) -> tree.Setting:
+    found: tree.Setting = _parse_alone(source, setting())
+    return found
 
 
 def parse_formula(source: Source) -> tree.Expression:
@@ -123,21 +123,25 @@ class _FileParser:
         self.shapes = Shapes()
 
     def block(self, chunks: list[Chunk], kind: str) -> tuple[tree.Statement, ...]:
-        statements = []
+        statements: list[tree.Statement] = []
         for chunk in chunks:
             self.pause()
             span = Span(self.source, chunk.start, chunk.end)
             excerpt = Excerpt.of(span, self.skeleton, self.pause)
-            keyword = _keyword_of(excerpt, kind)
+            keyword = _keyword_of(excerpt, kind, chunk.body is not None)
             body = None
-            if chunk.body is not None and keyword in ("machine", "network", "scenario", "for"):
-                body = self.block(chunk.body, kind if keyword == "for" else keyword)
+            if chunk.body is not None and keyword in ("machine", "network", "scenario", "for", "if", "else"):
+                body = self.block(chunk.body, keyword if keyword in KEYWORDS else kind)
             try:
                 if chunk.fault:
                     raise SpecError([chunk.fault])
                 if keyword is None:
                     raise SpecError([mistakes.misplaced(excerpt, kind)])
-                statements.append(self._statement(chunk, span, excerpt, keyword, body))
+                statement = self._statement(chunk, span, excerpt, keyword, body)
+                if keyword == "else":
+                    _add_branch(statements, statement)
+                else:
+                    statements.append(statement)
                 if keyword in FORMULA_KEYWORDS:
                     self._look_for_delay(excerpt, span, keyword)
             except SpecError as error:
@@ -181,17 +185,28 @@ class _FileParser:
         return form.build(span, *tokens)
 
 
+def _add_branch(statements: list[tree.Statement], otherwise: tree.Statement) -> None:
+    assert isinstance(otherwise, tree.Conditional)
+    match statements[-1:]:
+        case [tree.Conditional(span, branches)] if branches[-1].condition:
+            statements[-1] = tree.Conditional(span, branches + otherwise.branches)
+        case [tree.Broken(keyword="if" | "else")]:
+            raise SpecError([])
+        case _:
+            raise SpecError.at(otherwise.span, "this `else` follows no `if`", "write `if … { … } else { … }`")
+
+
 def _formula_start(excerpt: Excerpt) -> int:
     head = _FORMULA_HEAD.match(excerpt)
     return excerpt.offset + (head.end() if head else 0)
 
 
-def _keyword_of(excerpt: Excerpt, block: str) -> str | None:
+def _keyword_of(excerpt: Excerpt, block: str, has_block: bool) -> str | None:
     """The empty keyword is a network's parts, joins and wires, which may start with any name at all."""
     found = _FIRST_WORD.match(excerpt)
     if found is None:
         return "" if block == "network" and excerpt.startswith('"') else None
-    if block == "network" and not found[2]:
+    if block == "network" and not found[2] and not (has_block and found[1] in ("if", "else")):
         return ""
     if found[1] in KEYWORDS[block]:
         return found[1]

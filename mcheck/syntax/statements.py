@@ -29,9 +29,9 @@ from mcheck.syntax.tokens import (
 
 END = "the end of the statement"
 KEYWORDS = {
-    "file": ("import", "const", "let", "machine", "network", "model", "scenario"),
-    "machine": ("input", "output", "port", "state", "on", "for"),
-    "network": ("input", "output", "port", "for", "start", "grid"),
+    "file": ("import", "const", "let", "machine", "network", "model", "scenario", "tick"),
+    "machine": ("input", "output", "port", "state", "on", "for", "if", "else"),
+    "network": ("input", "output", "port", "for", "if", "else", "start", "grid"),
     "scenario": ("param", "drive", "let", "assume", "assert", "cover", "find", "measure", "start"),
 }
 
@@ -65,10 +65,20 @@ def _form(keyword: str) -> Form:
             library = node(pp.And([name("a library")]), lambda word: (False, word))
             target = either("a library, or a file in quotes", file, library)
             return Form(target, lambda span, found: tree.Import(span, *found))
-        case "const" | "let" | "param":
-            sign = skip("in" if keyword == "param" else "=")
-            binding = name("a name") + sign + (formula if keyword == "let" else value)
+        case "const" | "let":
+            binding = name("a name") + skip("=") + (formula if keyword == "let" else value)
             return Form(binding, lambda span, *rest: tree.Binding(span, keyword, *rest))
+        case "param":
+            return Form(
+                name("a name") + skip("in") + setting(),
+                lambda span, word, found: tree.Binding(span, keyword, word, *found),
+            )
+        case "tick":
+            return Form(value, tree.TickLine)
+        case "if":
+            return Form(_condition(), _conditional, True)
+        case "else":
+            return Form(pp.Opt(skip("if") - _condition(), None), _conditional, True)
         case "machine" | "network":
             return Form(_signature(), lambda span, *rest: tree.Definition(span, keyword, *rest), True)
         case "model":
@@ -104,6 +114,24 @@ def _form(keyword: str) -> Form:
             grammar = asked + pp.Opt(skip("expect") - _expectation(), None)
             return Form(grammar, lambda span, *rest: tree.Ask(span, keyword, *rest))
     return Form(_connection_grammar(), _connection)
+
+
+def setting() -> pp.ParserElement:
+    def build(found: tree.Expression, *rest: object) -> tree.Setting:
+        clauses = _clauses(rest)
+        return tree.Setting(found, clauses.get("step"), clauses.get("tolerating"))
+
+    return node(value + pp.ZeroOrMore((keep("step") | keep("tolerating")) - value), build)
+
+
+def _condition() -> pp.ParserElement:
+    return ahead(r"\S").set_name("a condition") + guard
+
+
+def _conditional(
+    span: Span, condition: tree.Expression | None, body: tuple[tree.Statement, ...]
+) -> tree.Conditional:
+    return tree.Conditional(span, (tree.Branch(span, condition, body),))
 
 
 def _signature() -> pp.ParserElement:
@@ -163,12 +191,14 @@ def _driver() -> pp.ParserElement:
     at_most = Lexeme(r"at\s+most(?=\s+[\w(]|\()", "`at most`", Excerpt.word)
     times = Lexeme(f"times?{WORD_END}", "`times`", None)
     limit = either("`at most` or `spaced`", at_most - one + times, keep("spaced") - one)
+    nothing = node(ahead(""), lambda: ())
+    timed = (keep("at") - listed(value), keep("every") - one + pp.Opt(keep("from") - one))
     return either(
-        "`never`, `at`, `every`, `at most` or `spaced`",
-        keep("never") + node(ahead(""), lambda: ()),
+        "`never`, `at`, `every`, `maybe`, `at most` or `spaced`",
+        keep("never") + nothing,
         limit + pp.Opt(pp.Opt(skip(",") | skip("and")) + limit),
-        keep("at") - listed(value),
-        keep("every") - one + pp.Opt(keep("from") - one),
+        *timed,
+        keep("maybe") - nothing + either("`at` or `every`", *timed),
     )
 
 

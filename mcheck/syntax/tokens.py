@@ -91,7 +91,7 @@ def quotation(description: str) -> Lexeme:
     return Lexeme(QUOTATION, description, _quoted)
 
 
-def number(following: str = "") -> Lexeme:
+def number(following: str) -> Lexeme:
     return Lexeme(r"[0-9]++(?:_[0-9]++)*+(?![\w']|\.[0-9])" + following, "a number", number_at)
 
 

@@ -24,6 +24,14 @@ class Number(NamedTuple):
     value: int
 
 
+class Amount(NamedTuple):
+    """A decimal, or a number with a unit. A decimal's unit is empty."""
+
+    span: Span
+    digits: Word
+    unit: Word
+
+
 class Segment(NamedTuple):
     """A name with any indices, such as `cell[i + 1]` or `x[1..n]`."""
 
@@ -54,8 +62,16 @@ class Is(NamedTuple):
     state: Segment
 
 
+class AnyPart(NamedTuple):
+    """`any part is state`, or `any part of within is state`."""
+
+    span: Span
+    within: Path | None
+    state: Segment
+
+
 class Call(NamedTuple):
-    """`count`, `at_rest`, `sum`, `delay`, `rate`, or a quantifier `E` or `A` around an until."""
+    """A function such as `count` or `min`, or a quantifier `E` or `A` around an until."""
 
     span: Span
     function: str
@@ -98,9 +114,11 @@ class Chain(NamedTuple):
     span: Span
     operators: tuple[OperatorToken, ...]
     operands: tuple[Expression, ...]
+    is_doubtful: bool = False
+    """Whether it may hold a `90% - x` or an `x +- y`, which whole numbers and quantities read differently."""
 
 
-Expression: TypeAlias = Number | Path | Is | Call | Over | Parenthesised | Prefixed | Chain
+Expression: TypeAlias = Number | Amount | Path | Is | AnyPart | Call | Over | Parenthesised | Prefixed | Chain
 
 
 class Argument(NamedTuple):
@@ -149,6 +167,21 @@ class Binding(NamedTuple):
     kind: str
     name: Word
     value: Expression
+    step: Expression | None = None
+    tolerance: Expression | None = None
+
+
+class Setting(NamedTuple):
+    """What an override gives a constant or a parameter."""
+
+    value: Expression
+    step: Expression | None
+    tolerance: Expression | None
+
+
+class TickLine(NamedTuple):
+    span: Span
+    value: Expression
 
 
 class Definition(NamedTuple):
@@ -185,6 +218,21 @@ class Loop(NamedTuple):
     variable: Word
     values: Expression
     body: tuple[Statement, ...]
+
+
+class Branch(NamedTuple):
+    """An `if`, an `else if`, or with no condition an `else`."""
+
+    span: Span
+    condition: Expression | None
+    body: tuple[Statement, ...]
+
+
+class Conditional(NamedTuple):
+    """An `if` with each `else` that follows it."""
+
+    span: Span
+    branches: tuple[Branch, ...]
 
 
 class StateLine(NamedTuple):
@@ -241,7 +289,7 @@ class Grid(NamedTuple):
 
 
 class Drive(NamedTuple):
-    """`clauses` holds `never`, `at`, `every`, `from`, `at most` and `spaced`, each with its values."""
+    """`clauses` holds each keyword, such as `maybe`, `every` or `at most`, with its values."""
 
     span: Span
     inputs: tuple[Segment, ...]
@@ -285,6 +333,8 @@ Statement: TypeAlias = (
     | Events
     | Ports
     | Loop
+    | Conditional
+    | TickLine
     | StateLine
     | ArmLine
     | Parts
@@ -323,3 +373,6 @@ def statements_in(body: tuple[Statement, ...]) -> Iterator[Statement]:
         yield statement
         if isinstance(statement, Definition | ScenarioBlock | Loop):
             yield from statements_in(statement.body)
+        elif isinstance(statement, Conditional):
+            for branch in statement.branches:
+                yield from statements_in(branch.body)

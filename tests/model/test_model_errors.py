@@ -163,9 +163,8 @@ A_FILE = [
     ("const a = b\nconst b = a", "2:11: `a` is defined by itself: a -> b -> a"),
     ("const a = 1 / 0; const b = a", "1:13: this divides by zero"),
     (
-        "const a = (1..2) + 1",
-        "1:11: `(1..2)` is the range 1..2, and a range takes no arithmetic; give its two ends as "
-        "separate values",
+        "const a = (1..2) + (1..3)",
+        "1:18: `1..2 + 1..3` has no value; a range can only be shifted or scaled by a single value",
     ),
     ("const a = inf - inf", "1:15: `inf - inf` has no value"),
     ("let unused = F[4..2] a", "1:16: the range 4..2 is reversed; did you mean `2..4`?"),

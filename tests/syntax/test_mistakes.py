@@ -87,14 +87,13 @@ A_SCENARIO = [
     ("assert G a", "3:10: expected `:`, but found `a`; write `assert NAME: FORMULA`"),
     (
         "drive a evry 3",
-        "3:9: expected `never`, `at`, `every`, `at most` or `spaced`, but found `evry`; did you mean "
-        "`every`?",
+        "3:9: expected `never`, `at`, `every`, `maybe`, `at most` or `spaced`, but found `evry`; "
+        "did you mean `every`?",
     ),
     ("drive a at most 2", "3:18: expected `times`, but the statement ends here"),
     (
-        "drive a at 1.5",
-        "3:12: expected a value, but found `1.5`; values are whole numbers, and a rate is a fraction "
-        "such as `1/72`",
+        "drive a at .5",
+        "3:12: expected a value, but found `.`; a decimal has digits on both sides of its point, as in `0.5`",
     ),
     ("drive a spaced 1 spaced 2", "3:18: this statement already has its `spaced`"),
     ("measure m: F a", "3:12: expected `delay(p, q)` or `rate(p)`, but found `F`"),

@@ -40,7 +40,9 @@ SAVINGS = {
 def read(data, rectangle=EVERYWHERE, named="ABC"):
     """The cells and the warnings."""
     warned = []
-    request = Request(frozenset(named), rectangle, lambda _, text, __: warned.append(text), lambda: None)
+    request = Request(
+        frozenset(named), rectangle, lambda _name, _span, text, _hint: warned.append(text), lambda: None
+    )
     runs = read_pattern(decode_pattern(data.encode() if isinstance(data, str) else data, "p"), request).runs
     return {(run.row, run.column + k): run.state for run in runs for k in range(run.length)}, warned
 

@@ -1,4 +1,4 @@
-"""What the blocks of machines and networks have in common: `for`, and the interface."""
+"""What the blocks of machines and networks have in common: `for`, `if`, and the interface."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
+from mcheck.model.builders.conditions import holds
 from mcheck.model.builders.modules import defined_twice
 from mcheck.model.builders.problems import Problems
 from mcheck.model.builders.values import Scope, loop_values, names_of
@@ -17,7 +18,7 @@ Step: TypeAlias = tuple[tree.Statement, Scope]
 
 
 def unrolled(body: tuple[tree.Statement, ...], scope: Scope) -> list[Step]:
-    """The statements with every `for` written out. It is cheap, so limits are met before any real work."""
+    """The statements with every `for` and `if` written out, cheaply, so that limits are met early."""
     steps: list[Step] = []
     _unroll(body, scope, steps)
     return steps
@@ -26,6 +27,9 @@ def unrolled(body: tuple[tree.Statement, ...], scope: Scope) -> list[Step]:
 def _unroll(body: tuple[tree.Statement, ...], scope: Scope, steps: list[Step]) -> None:
     problems = scope.module.problems
     for statement in body:
+        if isinstance(statement, tree.Conditional):
+            _unroll_conditional(statement, scope, steps)
+            continue
         if not isinstance(statement, tree.Loop):
             steps.append((statement, scope))
             continue
@@ -39,6 +43,23 @@ def _unroll(body: tuple[tree.Statement, ...], scope: Scope, steps: list[Step]) -
         for value in values if statement.body else ():
             problems.pause()
             _unroll(statement.body, scope.with_value(statement.variable.text, value), steps)
+
+
+def chosen_body(conditional: tree.Conditional, scope: Scope) -> tuple[tree.Statement, ...]:
+    taken = (one.body for one in conditional.branches if not one.condition or holds(one.condition, scope))
+    return next(taken, ())
+
+
+def _unroll_conditional(conditional: tree.Conditional, scope: Scope, steps: list[Step]) -> None:
+    try:
+        bodies = [chosen_body(conditional, scope)]
+    except SpecError as error:
+        scope.module.problems.report(error)
+        # A nameless unknown makes the scope tentative: every branch is checked, and none takes effect.
+        bodies, scope = [branch.body for branch in conditional.branches], scope.with_value("", None)
+    for body in bodies:
+        scope.module.problems.spend(len(body), conditional.span)
+        _unroll(body, scope, steps)
 
 
 def carry_out(

@@ -14,10 +14,11 @@ from typing import NoReturn
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
+from mcheck.model.builders.blocks import chosen_body
 from mcheck.model.builders.modules import Module
 from mcheck.model.builders.problems import Problems
 from mcheck.model.builders.values import Scope, array_size, evaluate, loop_values
-from mcheck.model.machine import Value
+from mcheck.model.quantities import Value
 from mcheck.model.sources import is_library
 from mcheck.syntax import tree
 
@@ -85,6 +86,8 @@ class _Census:
                 for value in rounds:
                     inner = scope.with_value(statement.variable.text, value)
                     total = self._in_block(statement.body, inner, network, total)
+            elif isinstance(statement, tree.Conditional):
+                total = self._in_block(chosen_body(statement, scope), scope, network, total)
             for count, span in self._in_statement(statement, scope):
                 total += count
                 # A library's size is blamed on the statement that uses it.

@@ -12,16 +12,18 @@ from weakref import WeakValueDictionary
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.model.algebra import compose, rename
+from mcheck.model.builders.arithmetic import show
 from mcheck.model.builders.blocks import declare
 from mcheck.model.builders.census import refuse_too_many_parts
 from mcheck.model.builders.machines import build_machine
 from mcheck.model.builders.modules import Module
 from mcheck.model.builders.networks import NetworkBuilder
 from mcheck.model.builders.problems import Problems, Usage
-from mcheck.model.builders.values import Scope, evaluate, names_of, show
+from mcheck.model.builders.values import Scope, evaluate, names_of
 from mcheck.model.circuit import Circuit, flatten
-from mcheck.model.machine import Machine, Value
+from mcheck.model.machine import Machine
 from mcheck.model.network import Model, Network, leaf_count
+from mcheck.model.quantities import Quantity, Value
 from mcheck.model.sources import library_defining
 from mcheck.syntax import tree
 from mcheck.wording import did_you_mean, listing
@@ -34,8 +36,10 @@ _STEPS_A_MODEL = 10
 
 
 class Definitions:
-    def __init__(self, problems: Problems, start_states: Container[str]) -> None:
-        self.problems, self.start_states = problems, start_states
+    def __init__(
+        self, problems: Problems, start_states: Container[str], tick: Quantity | None = None
+    ) -> None:
+        self.problems, self.start_states, self.tick = problems, start_states, tick
         self.used: set[int] = set()
         """The identities of the definitions that have been built."""
         self._alive: WeakValueDictionary[Hashable, Model | Circuit] = WeakValueDictionary()
@@ -66,7 +70,7 @@ class Definitions:
 
     def circuit(self, model: Model, starts: Mapping[str, str]) -> Circuit:
         def build() -> Circuit:
-            circuit = flatten(model, starts)
+            circuit = flatten(model, starts, tick=self.tick)
             if leaf_count(model) > _PARTS_WITHOUT_A_PAUSE:
                 circuit.list_leaves(self.problems.pause)
             return circuit
@@ -239,7 +243,8 @@ def _label(module: Module, definition: tree.Definition, arguments: _Arguments) -
         value, usual = arguments[name], None
         with suppress(SpecError):
             usual = default and evaluate(default, Scope(module, arguments))
-        if value is not None and value != usual:
+        # Comparing the values would narrow the range for which an affine one holds.
+        if value is not None and (usual is None or show(value) != show(usual)):
             by_place = default is None and len(shown) == place and not any("=" in one for one in shown)
             shown.append(show(value) if by_place else f"{name} = {show(value)}")
     return f"{definition.name.text}({', '.join(shown)})" if shown else definition.name.text

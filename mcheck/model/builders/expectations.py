@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import product
-from math import inf, lcm, prod
+from math import ceil, floor, lcm, prod
 from typing import NamedTuple
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
-from mcheck.logic.formula import Interval
 from mcheck.model.builders import values
+from mcheck.model.builders.arithmetic import ends_of, show
+from mcheck.model.builders.measures import expected_extremes
+from mcheck.model.builders.parameters import Sweep, amount_on
+from mcheck.model.builders.times import one_time, whole_ticks
 from mcheck.model.builders.values import Scope
 from mcheck.model.point_map import Box, PointMap
 from mcheck.model.points import PointSet
+from mcheck.model.quantities import TIME, Quantity
 from mcheck.model.scenario import Question
 from mcheck.syntax import tree
 from mcheck.syntax.text import as_written
@@ -39,9 +43,7 @@ class _Progression(NamedTuple):
         return [range(max(first, start), min(first + width, stop)) for first in firsts]
 
 
-def read_expectation(
-    ask: tree.Ask, params: Mapping[str, Interval], overridden: Sequence[str], scope: Scope
-) -> Question:
+def read_expectation(ask: tree.Ask, sweeps: Mapping[str, Sweep], scope: Scope) -> Question:
     """The question with its expected answer. Along a parameter that was set, only its new range counts."""
     question = Question(ask.name.text, ask.kind, ask.span, as_written(ask.formula.span))
     if ask.kind == "measure" and isinstance(ask.formula, tree.Call):
@@ -54,65 +56,28 @@ def read_expectation(
             raise SpecError.at(expect.span, f"`{ask.kind}` can only `expect fail`", "`find` expects values")
         return question._replace(expect_fail=True)
     if ask.kind == "measure":
-        return question._replace(expected_extremes=_extremes(expect, question.measure == "rate", scope))
+        extremes, unit = expected_extremes(expect, question.measure == "rate", scope)
+        return question._replace(expected_extremes=extremes, expected_unit=unit)
     if expect.word == "fail":
         raise SpecError.at(expect.span, "`find` expects values, not `fail`", "the empty set is `expect none`")
-    points = _points(expect, params, overridden, scope)
-    return question._replace(
-        expected_points=points, expected=points.text if overridden else question.expected
-    )
+    points = _points(expect, sweeps, scope)
+    if any(sweep.is_overridden for sweep in sweeps.values()):
+        question = question._replace(expected=points.text)
+    return question._replace(expected_points=points)
 
 
-def _extremes(expect: tree.Expect, is_rate: bool, scope: Scope) -> tuple[Fraction | float, Fraction | float]:
-    if len(expect.rows) != 1 or len(expect.rows[0]) != 1 or expect.rows[0][0].repeat:
-        raise SpecError.at(
-            expect.span, "`measure` expects one value, or one range from the least to the greatest"
-        )
-    written = values.unwrapped(expect.rows[0][0].values)
-    if isinstance(written, tree.Chain) and [one.symbol for one in written.operators] == [".."] and is_rate:
-        low, high = (_fraction(end, scope) for end in written.operands)
-        if low > high:
-            raise SpecError.at(
-                written.span, f"the range {low}..{high} is reversed", f"did you mean `{high}..{low}`?"
-            )
-        return low, high
-    if is_rate:
-        return (_fraction(written, scope),) * 2
-    value = values.evaluate(written, scope)
-    if isinstance(value, Interval):
-        return value.low, inf if value.high is None else value.high
-    return value, value
-
-
-def _fraction(expression: tree.Expression, scope: Scope) -> Fraction:
-    """As a value, but `/` is exact."""
-    inner = values.unwrapped(expression)
-    if not isinstance(inner, tree.Chain) or any(one.symbol in ("..", "%") for one in inner.operators):
-        return Fraction(values.integer(inner, scope, "a term of a rate"))
-    total = _fraction(inner.operands[0], scope)
-    for operator, operand in zip(inner.operators, inner.operands[1:], strict=True):
-        term = _fraction(operand, scope)
-        if operator.symbol == "/" and not term:
-            raise SpecError.at(operator.span, "this divides by zero")
-        if operator.symbol in "+-":
-            total += term if operator.symbol == "+" else -term
-        else:
-            total *= term if operator.symbol == "*" else 1 / term
-        if max(abs(total.numerator), total.denominator) > limits.INTEGER:
-            raise SpecError.at(operator.span, f"this result is past the limit of {limits.INTEGER:,}")
-    return total
-
-
-def _points(
-    expect: tree.Expect, params: Mapping[str, Interval], overridden: Sequence[str], scope: Scope
-) -> PointSet:
+def _points(expect: tree.Expect, sweeps: Mapping[str, Sweep], scope: Scope) -> PointSet:
+    params = {name: sweep.points for name, sweep in sweeps.items()}
+    overridden = [name for name, sweep in sweeps.items() if sweep.is_overridden]
     rows = []
     for row in expect.rows:
         if len(row) != len(params):
             hint = f"write rows such as `({', '.join(params)})`" if len(params) > 1 else None
             message = f"this needs one value for each parameter: {listing(params)}"
             raise SpecError.at(row[0].values.span, message, hint)
-        rows.append([_progression(item, scope) for item in row])
+        items = [_progression(item, sweep, scope) for item, sweep in zip(row, sweeps.values(), strict=True)]
+        if all(one.low <= one.high for one in items):
+            rows.append(items)
 
     axis, start, every = None, 0, 1
     bounds: list[list[tuple[int, int]]] = [[] for _ in rows]
@@ -146,19 +111,41 @@ def _boxes(rows: list[list[_Progression]], bounds: list[list[tuple[int, int]]], 
         yield from product(*ranges)
 
 
-def _progression(item: tree.Item, scope: Scope) -> _Progression:
-    value = values.evaluate(item.values, scope)
-    if isinstance(value, float):
-        raise SpecError.at(
-            item.values.span, "a parameter is never `inf`", "for all values from 5 on, write `5..inf`"
-        )
-    low, high = (value, value) if isinstance(value, int) else value
-    if high is None:
+def _progression(item: tree.Item, sweep: Sweep, scope: Scope) -> _Progression:
+    """The steps within the item, which may be none."""
+    value, span, axis = values.evaluate(item.values, scope), item.values.span, sweep.axis
+    first, last = ends_of(value)
+    if isinstance(first, float):
+        raise SpecError.at(span, "a parameter is never `inf`", "for all values from 5 on, write `5..inf`")
+
+    def position(end: int | Quantity) -> int | Fraction:
+        if axis.is_identity and isinstance(end, int):
+            return end
+        found = (amount_on(axis, end, span, scope) - axis.origin) / axis.step
+        if found.denominator != 1 and not sweep.has_step and (not axis.unit or axis.unit.dimension == TIME):
+            whole_ticks(end, "an expected value", span, scope.module.clock)
+        return found
+
+    low = ceil(position(first))
+    if isinstance(last, float):
         return _Progression(low, low, 1)
-    if item.repeat is None:
-        return _Progression(low, high, None)
-    values.integer(item.repeat, scope, "a period")
-    return _Progression(low, high, values.ticks(item.repeat, scope, "a period", least=1).low)
+    high = floor(position(last))
+    if low > high and not isinstance(value, tuple) and not sweep.is_overridden:
+        hint = f"the nearest steps are {axis.value(high)} and {axis.value(low)}"
+        raise SpecError.at(span, f"the parameter never takes the value {value}", hint)
+    return _Progression(low, high, item.repeat and _period(item.repeat, sweep, scope))
+
+
+def _period(written: tree.Expression, sweep: Sweep, scope: Scope) -> int:
+    if sweep.axis.is_identity:
+        return one_time(written, scope, "a period", least=1)
+    value = values.evaluate(written, scope)
+    if not isinstance(value, tuple | float):
+        steps = amount_on(sweep.axis, value, written.span, scope) / sweep.axis.step
+        if steps >= 1 and steps.denominator == 1:
+            return steps.numerator
+    message = f"a period must be one or more whole steps of {sweep.axis.distance(1)}, but is {show(value)}"
+    raise SpecError.at(written.span, message)
 
 
 def _check_size(count: int, span: Span) -> None:

@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic import formula as logic
 from mcheck.logic.formula import Formula, Interval, Operator
+from mcheck.logic.printing import format_formula
+from mcheck.model.affine import Affine
 from mcheck.model.builders import values
-from mcheck.model.builders.paths import Name, find_event, find_part, find_state, path_of
+from mcheck.model.builders.arithmetic import show
+from mcheck.model.builders.conditions import accepted_sums, compare_values, comparisons, conditions
+from mcheck.model.builders.guards import is_sum
+from mcheck.model.builders.paths import Name, find_event, find_part, find_state, path_of, paths_of
+from mcheck.model.builders.shorthands import any_part, sum_test
+from mcheck.model.builders.times import one_time, ticks, whole_ticks
 from mcheck.model.builders.values import Scope
 from mcheck.model.circuit import Circuit
 from mcheck.syntax import tree
@@ -93,6 +101,9 @@ class Formulas:
                 return self._resolve(inner, scope)
             case tree.Is():
                 return Resolved(self._in_state(expression, scope), unquantified=span)
+            case tree.AnyPart():
+                formula = any_part(expression, self.circuit, scope)
+                return Resolved(formula, 1 + len(logic.operands_of(formula)), unquantified=span)
             case tree.Call(function="at_rest", arguments=(tree.Path() as path,)):
                 part, _ = find_part(self.model, path_of(path, scope), self.problems)
                 return Resolved(logic.AtRest(part), unquantified=span)
@@ -106,7 +117,7 @@ class Formulas:
                     return self._joined(logic.Not(inner_part.formula), [inner_part], span)
                 return self._temporal(operator, [inner_part], scope, span)
             case tree.Chain(operators=operators) if operators[0].symbol in RELATIONS:
-                links = values.comparisons(expression, lambda side: _count_in(side) is not None)
+                links = comparisons(expression, lambda side: _count_in(side) is not None or is_sum(side))
                 return self._connected("&", [self._comparison(*link, scope, span) for link in links], span)
             case tree.Chain(operators=operators) if operators[0].symbol in _CONNECTIVES:
                 operands = [self._resolve(operand, scope) for operand in expression.operands]
@@ -196,6 +207,8 @@ class Formulas:
     def _comparison(
         self, left: tree.Expression, relation: str, right: tree.Expression, scope: Scope, span: Span
     ) -> Resolved:
+        if isinstance(total := values.unwrapped(left), tree.Call) and total.function == "sum":
+            return self._sum(total, relation, right, scope, span)
         found = _count_in(left)
         if found is None:
             for node in tree.nodes_in(left, right):
@@ -207,17 +220,22 @@ class Formulas:
                 if self._is_event(name) and name not in scope.names():
                     hint = f"test it as `{name}` or `!{name}`, or count it with `count({name})`"
                     raise SpecError.at(mention.span, f"`{name}` is an event, not a number", hint)
-            return Resolved(logic.Constant(values.compare_values(left, relation, right, scope)))
+            return Resolved(logic.Constant(compare_values(left, relation, right, scope)))
         call, divisor = found
         if _count_in(right):
             raise SpecError.at(right.span, "a `count` can only be compared with a constant, not with another")
         operands = [self.require_past(self._resolve(one, scope), "count") for one in call.arguments]
-        modulus = divisor and values.integer(divisor, scope, "a modulus")
-        if divisor:
-            values.ticks(divisor, scope, "a modulus", least=1)
+        modulus = divisor and one_time(divisor, scope, "a modulus", least=1)
+        if isinstance(modulus, Affine):
+            raise TypeError("a modulus cannot be followed over a range")
         reset = operands[1].formula if operands[1:] else None
         tests = []
-        for test, limit in values.conditions(relation, right, scope):
+        for test, value in conditions(relation, right, scope):
+            limit = (
+                value
+                if isinstance(value, float)
+                else whole_ticks(value, "a count", right.span, scope.module.clock)
+            )
             if isinstance(limit, float) or limit < 0:
                 tests.append(Resolved(logic.Constant(logic.COMPARE[test](0, limit))))
             elif limit > limits.TICKS:
@@ -226,6 +244,26 @@ class Formulas:
                 count = logic.Count(operands[0].formula, reset, modulus, test, limit)
                 tests.append(self._joined(count, operands, span)._replace(unquantified=span))
         return self._connected("&", tests, span)
+
+    def _sum(
+        self, call: tree.Call, relation: str, limit: tree.Expression, scope: Scope, span: Span
+    ) -> Resolved:
+        terms = [term for argument in call.arguments for term in self._terms(argument, scope)]
+        negations = [self._joined(logic.Not(term.formula), [term], span) for term in terms]
+        accepts = accepted_sums(relation, limit, scope)
+        whole = sum_test(terms, negations, accepts, lambda symbol, ones: self._connected(symbol, ones, span))
+        if isinstance(whole.formula, logic.Connective) and terms[1:]:
+            listed = ", ".join([format_formula(term.formula) for term in terms])
+            shorthand = f"sum({listed}) {relation} {show(values.evaluate(limit, scope))}"
+            return whole._replace(formula=replace(whole.formula, shorthand=shorthand))
+        return whole
+
+    def _terms(self, argument: tree.Expression, scope: Scope) -> list[Resolved]:
+        """An argument of `sum`, which is many where it is an array of events."""
+        if not isinstance(argument, tree.Path) or not any(one.indices for one in argument.segments):
+            return [self._resolve(argument, scope)]
+        events = [find_event(self.model, path, self.problems) for path in paths_of(argument, scope)]
+        return [Resolved(logic.Event(event), unquantified=argument.span) for event in events]
 
     def _quantified_path(self, call: tree.Call, scope: Scope) -> Resolved:
         path = values.unwrapped(call.arguments[0])
@@ -316,7 +354,7 @@ def _bound(operator: tree.OperatorToken, scope: Scope) -> Interval:
         return kind.default_bound
     if kind is Operator.WEAK_UNTIL:
         raise SpecError.at(operator.bound.span, "`W` takes no bound", "use `U` or `R`")
-    bound = values.ticks(operator.bound, scope, "a bound")
+    bound = ticks(operator.bound, scope, "a bound")
     if kind.is_step and bound.low != bound.high:
         instead = operator.symbol[:-1] + (Operator.ONCE if kind.is_past else Operator.EVENTUALLY).value
         message = f"`{operator.span.text}` takes one number, not a range"

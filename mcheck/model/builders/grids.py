@@ -11,11 +11,14 @@ from typing import NamedTuple
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
+from mcheck.model.affine import Affine
+from mcheck.model.builders.arithmetic import ends_of, show
 from mcheck.model.builders.paths import Name, find_state
 from mcheck.model.builders.problems import Problems
-from mcheck.model.builders.values import Scope, evaluate, name_of, show
+from mcheck.model.builders.values import Scope, evaluate, name_of
 from mcheck.model.machine import Machine
 from mcheck.model.network import Join, Model, Part, leaf_count
+from mcheck.model.quantities import Quantity
 from mcheck.syntax import tree
 from mcheck.syntax.patterns.boards import BoundedGrid
 from mcheck.syntax.patterns.formats import read_pattern, read_rows
@@ -92,11 +95,14 @@ def _pattern(grid: tree.Grid, scope: Scope) -> CellPattern:
 def _extent(expression: tree.Expression | None, scope: Scope) -> tuple[int, float]:
     if expression is None:
         return 1, inf
-    value = evaluate(expression, scope)
-    first, last = (value, value) if isinstance(value, int | float) else value
+    first, last = ends_of(evaluate(expression, scope))
+    if isinstance(first, Quantity) or isinstance(last, Quantity):
+        raise SpecError.at(expression.span, "rows and columns count in whole numbers")
+    if isinstance(first, Affine) or isinstance(last, Affine):
+        raise TypeError("the size of a grid cannot be followed over a range")
     if not 1 <= first < inf:
         raise SpecError.at(expression.span, f"rows and columns count from 1, so there is no {show(first)}")
-    return int(first), inf if last is None else last
+    return int(first), last
 
 
 def _meanings(

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.boolean import ALWAYS, NEVER, BooleanFunction
-from mcheck.logic.formula import COMPARE
 from mcheck.model.builders import values
+from mcheck.model.builders.conditions import accepted_sums, compare_values, comparisons
 from mcheck.model.builders.values import Scope
 from mcheck.syntax import tree
 from mcheck.syntax.precedence import RELATIONS
@@ -38,26 +38,26 @@ class Guards:
                 functions = [self.function(operand, scope) for operand in operands]
                 return _combined(functions, operators[0].symbol == "&", guard.span)
             case tree.Chain(operators=operators) if operators[0].symbol in RELATIONS:
-                links = values.comparisons(guard, _is_sum)
+                links = comparisons(guard, is_sum)
                 return _combined([self._comparison(*link, scope) for link in links], True, guard.span)
             case tree.Over(function=kind, variable=variable, body=body):
                 rounds = values.loop_values(guard.values, scope)
                 scope.module.problems.spend(10 * len(rounds), guard.values.span)
                 functions = [self.function(body, scope.with_value(variable.text, value)) for value in rounds]
                 return _combined(functions, kind == "all", guard.span)
-        hint = "compare it with a constant, as in `sum(a, b) == 1`" if _is_sum(guard) else None
+        hint = "compare it with a constant, as in `sum(a, b) == 1`" if is_sum(guard) else None
         raise SpecError.at(guard.span, f"`{values.excerpt(guard.span)}` is a number, not a condition", hint)
 
     def _comparison(
         self, left: tree.Expression, relation: str, right: tree.Expression, scope: Scope
     ) -> BooleanFunction:
         total = values.unwrapped(left)
-        if not isinstance(total, tree.Call):
+        if not isinstance(total, tree.Call) or total.function != "sum":
             for mention in tree.mentions(left):
                 if mention.bare_name in self.inputs and mention.bare_name not in scope.names():
                     message = f"`{mention.bare_name}` is an input, not a number"
                     raise SpecError.at(mention.span, message, "count inputs with `sum(a, b, c)`")
-            return BooleanFunction.constant(values.compare_values(left, relation, right, scope))
+            return BooleanFunction.constant(compare_values(left, relation, right, scope))
         names = []
         for path in total.arguments:
             assert isinstance(path, tree.Path)
@@ -67,10 +67,7 @@ class Guards:
                 for name in values.names_of(path.segments[-1], scope)
             ]
         check_width(names, total.span)
-        tests = values.conditions(relation, right, scope)
-        return BooleanFunction.counting(
-            names, lambda count: all(COMPARE[test](count, limit) for test, limit in tests)
-        )
+        return BooleanFunction.counting(names, accepted_sums(relation, right, scope))
 
     def _input(self, name: str, span: Span, scope: Scope) -> str:
         if name in self.inputs:
@@ -90,8 +87,9 @@ def check_width(inputs: Iterable[str], span: Span) -> None:
         raise SpecError.at(span, message, "several wires into one input are ORed, which may save some")
 
 
-def _is_sum(expression: tree.Expression) -> bool:
-    return isinstance(values.unwrapped(expression), tree.Call)
+def is_sum(expression: tree.Expression) -> bool:
+    inner = values.unwrapped(expression)
+    return isinstance(inner, tree.Call) and inner.function == "sum"
 
 
 def _combined(functions: list[BooleanFunction], needs_all: bool, span: Span) -> BooleanFunction:

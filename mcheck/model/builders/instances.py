@@ -10,6 +10,7 @@ from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Formula, operands_of
 from mcheck.model.affine import Affine
+from mcheck.model.axes import Axis
 from mcheck.model.builders.definitions import Definitions
 from mcheck.model.builders.driving import driven_inputs, promises, read_driver
 from mcheck.model.builders.formulas import Formulas, find_let
@@ -20,6 +21,7 @@ from mcheck.model.builders.values import Scope
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver
 from mcheck.model.points import Point
+from mcheck.model.quantities import NOT_WIDENED, Quantity, Widening
 from mcheck.model.scenario import Instance
 from mcheck.syntax import tree
 from mcheck.wording import listing
@@ -64,12 +66,13 @@ class Instances:
     def __init__(
         self,
         block: tree.ScenarioBlock,
-        params: Sequence[str],
+        axes: Mapping[str, Axis],
         lets: Mapping[str, tree.Binding],
         module: Module,
         definitions: Definitions,
     ) -> None:
-        self.block, self.params, self.lets = block, params, lets
+        self.block, self.axes, self.params, self.lets = block, axes, list(axes), lets
+        self._has_plain_axes = all(axis.is_identity for axis in axes.values())
         self.module, self.definitions, self.problems = module, definitions, module.problems
         self.starts = [one for one in block.body if isinstance(one, tree.Start)]
         self.drives = [one for one in block.body if isinstance(one, tree.Drive)]
@@ -79,7 +82,9 @@ class Instances:
         self.model_params = self.params_in(*model)
         self._circuit = _Memo[Circuit](self.model_params)
         self._inputs = _Memo[list[list[str]]](self.params_in(*model, *(one.inputs for one in self.drives)))
-        self._drivers = [_Memo[Driver](self.params_in(one.clauses), _DRIVERS_KEPT) for one in self.drives]
+        self._drivers = [
+            _Memo[tuple[Driver, Widening]](self.params_in(one.clauses), _DRIVERS_KEPT) for one in self.drives
+        ]
         self.written_formulas = [one.formula for one in self.assumes] + [one.formula for one in self.asks]
         self._formulas = _Memo[tuple[tuple[Formula, ...], dict[str, tuple[Formula, ...]]]](
             self.params_in(*model, *self.written_formulas)
@@ -107,18 +112,27 @@ class Instances:
         builder = self
         if any(isinstance(value, Affine) for value in point):
             # An affine number equals its present value, so it must not meet what is remembered for that.
-            definitions = Definitions(self.problems, self.definitions.start_states)
-            builder = Instances(self.block, self.params, self.lets, self.module, definitions)
+            definitions = Definitions(self.problems, self.definitions.start_states, self.definitions.tick)
+            builder = Instances(self.block, self.axes, self.lets, self.module, definitions)
         else:
             point = tuple(map(int, point))
         params = dict(zip(self.params, point, strict=True))
         with self.problems.gathering():
-            return Instance(*builder.build(params), params)
+            circuit, drivers, assumptions, formulas, widening = builder.build(params)
+            return Instance(circuit, drivers, assumptions, formulas, params, self.axes, widening)
+
+    def scope_at(self, params: Mapping[str, int | None]) -> Scope:
+        if self._has_plain_axes:
+            return Scope(self.module, params)
+        values: dict[str, int | Quantity | None] = {
+            name: None if index is None else self.axes[name].value(index) for name, index in params.items()
+        }
+        return Scope(self.module, values)
 
     def locate(self, point: Point, question: str, places: Sequence[int]) -> Span | None:
         """Formulas do not keep their spans, so the question is read again."""
         instance, ask = self.at(point), next(one for one in self.asks if one.name.text == question)
-        reader = Formulas(instance.circuit, self.lets, Scope(self.module, instance.params))
+        reader = Formulas(instance.circuit, self.lets, self.scope_at(instance.params))
         with self.problems.gathering():
             formula = read_question(ask, reader)[0].formula
         for place in places:
@@ -127,12 +141,13 @@ class Instances:
 
     def build(
         self, params: Mapping[str, int | None]
-    ) -> tuple[Circuit, dict[str, Driver], tuple[Formula, ...], Mapping[str, tuple[Formula, ...]]]:
+    ) -> tuple[Circuit, dict[str, Driver], tuple[Formula, ...], Mapping[str, tuple[Formula, ...]], Widening]:
         """The fields of an Instance, which are sound only if no error was reported."""
-        scope, drivers = Scope(self.module, params), {}
+        scope, drivers, widening = self.scope_at(params), {}, NOT_WIDENED
         for place, (drive, memo) in enumerate(zip(self.drives, self._drivers, strict=True)):
             try:
-                drivers[place] = memo.get(scope, partial(read_driver, drive, scope))
+                drivers[place], own = memo.get(scope, partial(read_driver, drive, scope))
+                widening = widening.plus(own)
             except SpecError as error:
                 self.problems.report(error)
         circuit = self._circuit.get(scope, lambda: self._build_circuit(scope))
@@ -141,7 +156,7 @@ class Instances:
         by_input = {name: driver for place, driver in drivers.items() for name in inputs[place]}
         if promised := promises(by_input):
             assumptions += tuple(promised.values())
-        return circuit, by_input, assumptions, formulas
+        return circuit, by_input, assumptions, formulas, widening
 
     def _build_circuit(self, scope: Scope) -> Circuit:
         self.problems.steps = 0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container
-from math import inf
+from dataclasses import replace
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
@@ -11,9 +11,11 @@ from mcheck.logic.formula import ONE_TICK
 from mcheck.model.builders import values
 from mcheck.model.builders.blocks import Interface, Step, carry_out, declare, unrolled
 from mcheck.model.builders.guards import Guards, check_width
+from mcheck.model.builders.times import widened
 from mcheck.model.builders.values import Scope
 from mcheck.model.constraints import clash
 from mcheck.model.machine import Arm, Machine, State
+from mcheck.model.quantities import NOT_WIDENED, Widening
 from mcheck.syntax import tree
 
 
@@ -42,6 +44,7 @@ class _MachineBuilder:
         self.spans: dict[str, Span] = {}
         self.index: dict[str, int] = {}
         self.drafts: list[_Draft] = []
+        self.widenings: dict[str, Widening] = {}
 
     def build(self, start_states: Container[str]) -> Machine:
         inputs = self.interface.inputs
@@ -68,17 +71,15 @@ class _MachineBuilder:
         if self.problems.failures != self.failures_before:
             return machine
         machine = machine.reachable_part()
-        warned = set()
+        widening = NOT_WIDENED
         for name, span in self.spans.items():
-            if (
-                name not in machine.state_index
-                and name.partition("[")[0] not in start_states
-                and span not in warned
-            ):
-                warned.add(span)
-                message = f"state `{name}` cannot be reached, and is dropped (the paper's constraint 3)"
-                self.problems.warn("unreachable-state", span, message)
-        return machine
+            if name in machine.state_index or name.partition("[")[0] in start_states:
+                widening = widening.plus(self.widenings.get(name, NOT_WIDENED))
+                if self.definition.parameters:
+                    self.problems.reached_states.add((span, name))
+            else:
+                self.problems.warn_of_unreached(name, span)
+        return replace(machine, widening=widening) if widening.times else machine
 
     def _draft(self, statement: tree.Statement, scope: Scope) -> None:
         if isinstance(statement, tree.StateLine):
@@ -106,10 +107,14 @@ class _MachineBuilder:
             return State(draft.name)
         then, duration = line.target and self._target(line.target, scope), ONE_TICK
         try:
-            if line.duration and values.evaluate(line.duration, scope) == inf:
+            if line.duration and isinstance(time := values.evaluate(line.duration, scope), float):
                 then = None
             elif line.duration:
-                duration = values.ticks(line.duration, scope, "a state's duration", least=1)
+                duration, widening = widened(
+                    time, "a state's duration", 1, line.duration.span, scope.module.clock
+                )
+                if widening.times and then is not None:
+                    self.widenings[draft.name] = widening
         except SpecError as error:
             self.problems.report(error)
         return State(

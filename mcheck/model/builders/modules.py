@@ -6,8 +6,9 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from mcheck import limits
 from mcheck.diagnostics import Source, Span, SpecError
+from mcheck.model.builders.clock import Clock
 from mcheck.model.builders.problems import Problems
-from mcheck.model.machine import Value
+from mcheck.model.quantities import Value
 from mcheck.model.sources import Sources, is_library
 from mcheck.syntax import tree
 from mcheck.syntax.parser import parse_file
@@ -15,7 +16,7 @@ from mcheck.syntax.text import decode_pattern
 
 Kind: TypeAlias = Literal["model", "const", "let"]
 _DECLARE_NOTHING = frozenset(
-    ["on", "start", "drive", "assume", "assert", "cover", "find", "measure", "scenario"]
+    ["on", "start", "drive", "assume", "assert", "cover", "find", "measure", "scenario", "tick"]
 )
 
 
@@ -25,14 +26,18 @@ class Declared(NamedTuple):
 
 
 class Module:
-    def __init__(self, source: Source, statements: tuple[tree.Statement, ...], problems: Problems) -> None:
-        self.source, self.statements, self.problems = source, statements, problems
+    def __init__(
+        self, source: Source, statements: tuple[tree.Statement, ...], problems: Problems, clock: Clock
+    ) -> None:
+        self.source, self.statements, self.problems, self.clock = source, statements, problems, clock
         self.own: dict[Kind, dict[str, Declared]] = {"model": {}, "const": {}, "let": {}}
         self.imported: dict[Module, None] = {}
         """Every module that this one imports, directly or not, in order."""
         self.lacks_an_import = False
         self.constants: dict[str, Value | None] = {}
         """The values worked out so far. None is a constant with an error in it."""
+        self.overrides: dict[str, tree.Expression] = {}
+        """What stands in for the written values of constants."""
         self.constants_under_way: list[str] = []
         self.patterns: dict[str, Source] = {}
         """The files that the grids name."""
@@ -61,6 +66,7 @@ class Modules:
 
     def __init__(self, sources: Sources, problems: Problems) -> None:
         self.sources, self.problems = sources, problems
+        self.clock = Clock()
         self.start_states: set[str] = set()
         """The names of the states that some part is told to start in."""
         self._modules: dict[int, Module] = {}
@@ -71,7 +77,7 @@ class Modules:
         statements, errors, warnings = parse_file(source, self.problems.pause)
         self.problems.note_slips(warnings)
         self.problems.report(SpecError(errors))
-        module = Module(source, statements, self.problems)
+        module = Module(source, statements, self.problems, self.clock)
         self._under_way.append(source)
         for statement in tree.statements_in(statements):
             try:

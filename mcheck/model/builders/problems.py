@@ -27,6 +27,10 @@ class Usage(NamedTuple):
     span: Span
 
 
+class SharedFaultError(SpecError):
+    """One omission shows at many places, so only the first is reported."""
+
+
 class _AbortError(Exception):
     """Ends the reading of a spec, after an error that leaves no point in looking for others."""
 
@@ -47,6 +51,9 @@ class Problems:
         self._errors: dict[object, Diagnostic] = {}
         self._doubtful: set[str] = set()
         self._slips: list[Diagnostic] = []
+        self.reached_states: set[tuple[Span, str]] = set()
+        """Of machines that take arguments, each state that some instance reaches, with its line."""
+        self._unreached_states: dict[Span, dict[str, Diagnostic]] = {}
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
@@ -86,7 +93,7 @@ class Problems:
     def report(self, error: SpecError) -> None:
         self.failures += 1
         for diagnostic in map(self._in_context, error.errors):
-            key = diagnostic.span or diagnostic
+            key = SharedFaultError if isinstance(error, SharedFaultError) else diagnostic.span or diagnostic
             if key not in self._errors and len(self._errors) == limits.ERRORS:
                 self._errors[None] = Diagnostic(f"there are more errors than these {limits.ERRORS}")
                 raise _AbortError
@@ -106,6 +113,26 @@ class Problems:
         warning = self._in_context(Diagnostic(message, span, hint, name))
         if span not in self.warnings and not is_allowed(warning, within):
             self.warnings[span] = warning
+
+    def warn_of_unreached(self, state: str, span: Span) -> None:
+        message = f"state `{state}` cannot be reached, and is dropped (the paper's constraint 3)"
+        if span not in self._unreached_states:
+            self.warn("unreachable-state", span, message)
+        warning = self._in_context(Diagnostic(message, span, None, "unreachable-state"))
+        self._unreached_states.setdefault(span, {}).setdefault(state, warning)
+
+    def standing_warnings(self) -> tuple[Diagnostic, ...]:
+        """The warnings, without those about a state that another instance has reached since."""
+        standing: list[Diagnostic] = []
+        for warning in self.warnings.values():
+            if warning.name == "unreachable-state" and (span := warning.span):
+                states = self._unreached_states[span]
+                standing += [
+                    one for state, one in states.items() if (span, state) not in self.reached_states
+                ][:1]
+            else:
+                standing.append(warning)
+        return tuple(standing)
 
     def spend(self, steps: int, span: Span) -> None:
         self.pause()

@@ -14,6 +14,7 @@ from mcheck.model.builders.driving import moves_with
 from mcheck.model.builders.expectations import read_expectation
 from mcheck.model.builders.instances import Instances
 from mcheck.model.builders.modules import Module
+from mcheck.model.builders.parameters import Sweep, read_parameter
 from mcheck.model.builders.values import Scope
 from mcheck.model.scenario import Question, Scenario
 from mcheck.syntax import tree
@@ -25,13 +26,13 @@ def build_scenario(
     block: tree.ScenarioBlock,
     module: Module,
     definitions: Definitions,
-    overrides: Mapping[str, tree.Expression],
+    overrides: Mapping[str, tree.Setting],
 ) -> Scenario:
     """Reports errors to the module's problems. What it gives is sound only if there were none."""
     problems, constants = module.problems, Scope(module, {})
     declared: dict[str, Span] = {}
     bindings: dict[str, dict[str, tree.Binding]] = {"param": {}, "let": {}}
-    params: dict[str, Interval] = {}
+    sweeps: dict[str, Sweep] = {}
     for statement in block.body:
         if isinstance(statement, tree.Binding):
             name = statement.name.text
@@ -40,15 +41,17 @@ def build_scenario(
                 bindings[statement.kind][name] = statement
                 if statement.kind == "param":
                     _check_independent(statement, bindings["param"])
-                    params[name] = _range(overrides.get(name, statement.value), constants)
+                    sweeps[name] = read_parameter(statement, overrides.get(name), constants)
             except SpecError as error:
                 problems.report(error)
 
-    instances = Instances(block, list(bindings["param"]), bindings["let"], module, definitions)
+    params = {name: sweep.points for name, sweep in sweeps.items()}
+    axes = {name: sweeps[name].axis if name in sweeps else INTEGERS for name in bindings["param"]}
+    instances = Instances(block, axes, bindings["let"], module, definitions)
     is_sound = len(params) == len(bindings["param"]) and not any(
         isinstance(one, tree.Broken) for one in block.body
     )
-    questions = _questions(instances, params, [name for name in params if name in overrides], is_sound)
+    questions = _questions(instances, sweeps, is_sound)
     endless = None
     try:
         endless = _endless(instances, params, bindings["param"]) if is_sound else None
@@ -65,42 +68,33 @@ def build_scenario(
         model_params=instances.model_params,
         build=instances.at,
         locate=instances.locate,
-        axes=dict.fromkeys(params, INTEGERS),
+        axes=axes,
+        tick=module.clock.length,
+        may_widen=module.clock.may_widen or any(axis.unit for axis in axes.values()),
     )
 
 
 def _check_independent(param: tree.Binding, params: Mapping[str, tree.Binding]) -> None:
-    for mention in tree.mentions(param.value):
+    for mention in tree.mentions(param.value, param.step, param.tolerance):
         if mention.bare_name in params and mention.bare_name != param.name.text:
             message = f"the range of `{param.name.text}` cannot depend on the parameter `{mention.bare_name}`"
             raise SpecError.at(mention.span, message, "sweep over their difference instead")
 
 
-def _range(expression: tree.Expression, scope: Scope) -> Interval:
-    value = values.evaluate(expression, scope)
-    if isinstance(value, float):
-        raise SpecError.at(
-            expression.span, "a parameter cannot be `inf`", "for every value from 1 on, write `1..inf`"
-        )
-    return Interval(value, value) if isinstance(value, int) else value
-
-
-def _questions(
-    instances: Instances, params: Mapping[str, Interval], overridden: list[str], is_sound: bool
-) -> tuple[Question, ...]:
+def _questions(instances: Instances, sweeps: Mapping[str, Sweep], is_sound: bool) -> tuple[Question, ...]:
     questions, names = [], dict[str, Span]()
     for ask in instances.asks:
         try:
             declare(ask.name.text, ask.name.span, names)
             if ask.kind == "find" and not is_sound:
                 continue
-            if ask.kind == "find" and not params:
+            if ask.kind == "find" and not sweeps:
                 hint = "add one, as in `param gap in 1..50`, or use `assert`"
                 raise SpecError.at(ask.name.span, "`find` needs a parameter to search over", hint)
             for mention in tree.mentions(ask.expect):
                 if mention.bare_name in instances.params:
                     raise SpecError.at(mention.span, "an expected answer cannot depend on a parameter")
-            questions.append(read_expectation(ask, params, overridden, Scope(instances.module, {})))
+            questions.append(read_expectation(ask, sweeps, Scope(instances.module, {})))
         except SpecError as error:
             instances.problems.report(error)
     return tuple(questions)
@@ -124,7 +118,9 @@ def _endless(
     timed = [
         (drive, item) for drive in instances.drives for item in drive.clauses.get("at", ()) if uses(item)
     ]
-    allowed = uses(timed[0][1]) if timed and moves_with(timed[0][1], name) else []
+    first_point = instances.scope_at({param: low for param, (low, _) in params.items()})
+    is_timed = timed and "maybe" not in timed[0][0].clauses and moves_with(timed[0][1], name, first_point)
+    allowed = uses(timed[0][1]) if is_timed else []
     everywhere = uses(
         instances.block.model, *instances.starts, *instances.drives, *instances.written_formulas
     )
@@ -138,10 +134,9 @@ def _endless(
         raise SpecError.at(
             inputs[-1].span, f"`{name}` runs to `inf`, so it can time only one fixed input", rule
         )
-    first_point = Scope(instances.module, {param: low for param, (low, _) in params.items()})
     for item in timed[0][0].clauses["at"]:
         time = values.evaluate(item, first_point)
-        if isinstance(time, Interval) and time.high is None:
+        if isinstance(time, tuple) and time.high is None:
             raise SpecError.at(item.span, f"this pulse may come after the one that `{name}` times", rule)
     return name, values.name_of(inputs[0], first_point)
 

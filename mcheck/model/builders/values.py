@@ -1,28 +1,26 @@
-"""Works out values, indexed names and comparisons."""
+"""Works out values and indexed names."""
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 from math import inf, prod
 
 from mcheck import limits
-from mcheck.diagnostics import Span, SpecError
-from mcheck.logic.formula import COMPARE, Interval, Relation
+from mcheck.diagnostics import Source, Span, SpecError
+from mcheck.model.builders import arithmetic
+from mcheck.model.builders.arithmetic import amount_of, ends_of, show
 from mcheck.model.builders.modules import Module
-from mcheck.model.machine import Value
+from mcheck.model.quantities import Quantity, QuantityRange, Scalar, Value
 from mcheck.syntax import tree
+from mcheck.syntax.numbers import doubtful_places, items_of, read_for_quantities
+from mcheck.syntax.precedence import fold
 from mcheck.syntax.text import as_written
+from mcheck.syntax.tokens import between
 from mcheck.wording import shortened
-
-_ARITHMETIC: dict[str, Callable[[int, int], int]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.floordiv,
-    "%": operator.mod,
-}
 
 
 class Scope:
@@ -35,7 +33,7 @@ class Scope:
     ) -> None:
         self.module, self.values, self.outer = module, values, outer
         self.is_tentative: bool = outer is not None and (outer.is_tentative or None in values.values())
-        """Within a `for` whose range cannot be known."""
+        """Within a `for` whose range cannot be known, or an `if` whose condition cannot."""
 
     def require_certain(self) -> None:
         """A statement that may never be carried out has its names checked, but must not clash with others."""
@@ -65,9 +63,10 @@ class Scope:
             return constant_value(declared.module, declared.statement, span)
         if self.module.lacks_an_import:
             return None
-        raise self.module.problems.unknown(
-            span, name, f"there is no parameter or constant `{name}`", self.names()
-        )
+        message, hint = f"there is no parameter or constant `{name}`", None
+        if span.source.text[span.start - 2 : span.start] == "m/":
+            hint = "a speed is a length over one of fs, ps, ns, us, ms, s, min and h, as in `0.05 mm/s`"
+        raise self.module.problems.unknown(span, name, message, self.names(), hint)
 
 
 def constant_value(module: Module, constant: tree.Binding, asked_at: Span) -> Value | None:
@@ -81,12 +80,16 @@ def constant_value(module: Module, constant: tree.Binding, asked_at: Span) -> Va
             module.problems.abort(asked_at, message, "define each before its use")
         under_way.append(name)
         try:
+            home, written = module, constant.value
+            if name in module.overrides:
+                home = Module(Source("--set", ""), (), module.problems, module.clock)
+                written = module.overrides[name]
             # The constants that it mentions are evaluated first, so their stack depths do not add up.
-            for mention in tree.mentions(constant.value):
-                other = module.own["const"].get(mention.segments[0].name)
+            for mention in tree.mentions(written):
+                other = home.own["const"].get(mention.segments[0].name)
                 if other and isinstance(other.statement, tree.Binding):
                     constant_value(module, other.statement, mention.span)
-            module.constants[name] = evaluate(constant.value, Scope(module, {}))
+            module.constants[name] = evaluate(written, Scope(home, {}))
         except SpecError as error:
             module.problems.report(error)
             module.constants[name] = None
@@ -104,47 +107,62 @@ def evaluate(expression: tree.Expression, scope: Scope) -> Value:
             return scope.lookup(first.name, first.span)
     elif isinstance(expression, tree.Parenthesised):
         return evaluate(expression.inner, scope)
+    elif isinstance(expression, tree.Chain):
+        chain = as_read(expression, scope) if expression.is_doubtful else expression
+        if chain.operators[0].symbol in arithmetic.OPERATORS:
+            total, clock = evaluate(chain.operands[0], scope), scope.module.clock
+            for sign, operand in zip(chain.operators, chain.operands[1:], strict=True):
+                total = arithmetic.calculate(sign.symbol, total, evaluate(operand, scope), sign.span, clock)
+            return total
+        if chain.operators[0].symbol in ("..", "±"):
+            return _range(chain, scope)
     elif isinstance(expression, tree.Prefixed) and expression.operator.symbol == "-":
-        sign = 1
-        while isinstance(expression, tree.Prefixed) and expression.operator.symbol == "-":
-            sign, expression = -sign, expression.operand
-        return sign * integer(expression, scope, "what follows a minus sign")
-    elif isinstance(expression, tree.Chain) and expression.operators[0].symbol == "..":
-        low, high = _ends(expression, scope)
-        if low > high:
-            mend = "did you mean `{}..{}`?".format(*map(show, (high, low)))
-            raise SpecError.at(expression.span, f"the range {show(low)}..{show(high)} is reversed", mend)
-        return inf if isinstance(low, float) else Interval(low, None if isinstance(high, float) else high)
-    elif isinstance(expression, tree.Chain) and expression.operators[0].symbol in _ARITHMETIC:
-        total = _number(expression.operands[0], scope)
-        for sign_of, operand in zip(expression.operators, expression.operands[1:], strict=True):
-            total = _apply(sign_of, total, _number(operand, scope))
-        return total
+        return _signed(expression, scope)
+    elif isinstance(expression, tree.Amount):
+        if len(expression.digits.text) > limits.DIGITS:
+            raise SpecError.at(expression.span, f"this has more digits than the limit of {limits.DIGITS}")
+        return _quantity(expression.digits.text, expression.unit.text)
+    elif isinstance(expression, tree.Call) and expression.function in ("min", "max", "abs"):
+        return _function(expression, scope)
     hint = None
     if isinstance(expression, tree.Call) and expression.function in ("count", "sum"):
         hint = f"`{expression.function}` can only be compared with a constant"
     raise SpecError.at(expression.span, f"`{excerpt(expression.span)}` is not a value", hint)
 
 
+def as_read(chain: tree.Chain, scope: Scope) -> tree.Chain:
+    """`90% - x` and `x +- y` take the minus for a sign, unless the expression holds a quantity."""
+    items = list(items_of(chain))
+    places = doubtful_places(items)
+    if places and holds_quantity(chain, scope):
+        again = fold(*read_for_quantities(items))
+        assert isinstance(again, tree.Chain)
+        return again
+    for place in places:
+        before, sign, minus = (item.span for item in items[place - 1 : place + 2])
+        if sign.text == "+":
+            message = "between whole numbers, `+-` adds a negative number"
+            hint = "write `±` for a range, or `-` to subtract"
+        elif before.end == sign.start < sign.end < minus.start:
+            message = "between whole numbers, this `%` is a remainder"
+            hint = f"write `({before.text}%)` for a share, or `{before.text} % -…` for a remainder"
+        else:
+            continue
+        scope.module.problems.warn("signed-operand", between(sign, minus), message, hint)
+    return chain
+
+
+def holds_quantity(expression: tree.Expression, scope: Scope) -> bool:
+    return any(isinstance(node, tree.Amount) for node in tree.nodes_in(expression)) or any(
+        isinstance(evaluate(name, scope), Quantity | QuantityRange) for name in tree.mentions(expression)
+    )
+
+
 def integer(expression: tree.Expression, scope: Scope, role: str) -> int:
-    value = evaluate(expression, scope)
+    value = _whole_if_possible(evaluate(expression, scope))
     if not isinstance(value, int):
         raise SpecError.at(expression.span, f"{role} must be a whole number, not {show(value)}")
     return value
-
-
-def ticks(expression: tree.Expression, scope: Scope, role: str, least: int = 0) -> Interval:
-    """A number of ticks or a range of them, which may run to `inf` but not start there."""
-    value = evaluate(expression, scope)
-    if isinstance(value, float):
-        raise SpecError.at(expression.span, f"{role} cannot be `inf`")
-    low, high = interval = value if isinstance(value, Interval) else Interval(value, value)
-    if low < least:
-        rule = f"must be at least {least}" if least else "cannot be negative"
-        raise SpecError.at(expression.span, f"{role} {rule}, but is {interval}")
-    if (high or low) > limits.TICKS:
-        raise SpecError.at(expression.span, f"{role} is {interval}, past the limit of {limits.TICKS:,}")
-    return interval
 
 
 def loop_values(expression: tree.Expression, scope: Scope) -> range:
@@ -152,9 +170,9 @@ def loop_values(expression: tree.Expression, scope: Scope) -> range:
     inner = unwrapped(expression)
     if isinstance(inner, tree.Chain) and inner.operators[0].symbol == "..":
         low, high = _ends(inner, scope)
-        if inf not in (low, high):
-            return range(int(low), int(high) + 1)
-    return _finite(evaluate(expression, scope), expression.span)
+        if not isinstance(low, float):
+            return _between(low, high, expression.span)
+    return _between(*ends_of(evaluate(expression, scope)), expression.span)
 
 
 def names_of(segment: tree.Segment, scope: Scope) -> list[str]:
@@ -177,7 +195,9 @@ def array_size(segment: tree.Segment, scope: Scope) -> int:
 
 
 def _index_ranges(segment: tree.Segment, values: list[Value]) -> list[range]:
-    ranges = [_finite(value, index.span) for value, index in zip(values, segment.indices, strict=True)]
+    ranges = [
+        _between(*ends_of(value), index.span) for value, index in zip(values, segment.indices, strict=True)
+    ]
     if prod(map(len, ranges)) > limits.PARTS:
         raise SpecError.at(segment.span, f"this array has more elements than the limit of {limits.PARTS:,}")
     return ranges
@@ -189,44 +209,10 @@ def name_of(segment: tree.Segment, scope: Scope) -> str:
     return f"{segment.name}{[integer(index, scope, 'an index here') for index in segment.indices]}"
 
 
-def conditions(relation: str, limit: tree.Expression, scope: Scope) -> list[tuple[Relation, float]]:
-    """What `x <relation> limit` asks of x: one comparison, or two for `in` a range."""
-    value = evaluate(limit, scope)
-    if relation == "in" and isinstance(value, Interval):
-        return [(">=", value.low)] if value.high is None else [(">=", value.low), ("<=", value.high)]
-    if isinstance(value, Interval):
-        raise SpecError.at(limit.span, f"`{relation}` cannot compare with a range", "use `in`")
-    return [(next((known for known in COMPARE if known == relation), "=="), value)]
-
-
-def comparisons(
-    chain: tree.Chain, is_subject: Callable[[tree.Expression], bool]
-) -> list[tuple[tree.Expression, str, tree.Expression]]:
-    """Each link of a chain such as `1 <= x < 3`, turned so that its subject is on the left."""
-    mirrored = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
-    return [
-        (right, mirrored[sign.symbol], left)
-        if sign.symbol != "in" and is_subject(right) and not is_subject(left)
-        else (left, sign.symbol, right)
-        for left, sign, right in zip(chain.operands, chain.operators, chain.operands[1:], strict=False)
-    ]
-
-
-def compare_values(left: tree.Expression, relation: str, right: tree.Expression, scope: Scope) -> bool:
-    value = evaluate(left, scope)
-    if isinstance(value, Interval):
-        raise SpecError.at(left.span, f"the range {value} cannot be compared")
-    return all(COMPARE[test](value, limit) for test, limit in conditions(relation, right, scope))
-
-
 def unwrapped(expression: tree.Expression) -> tree.Expression:
     while isinstance(expression, tree.Parenthesised):
         expression = expression.inner
     return expression
-
-
-def show(value: Value) -> str:
-    return "inf" if value == inf else str(value)
 
 
 def excerpt(span: Span) -> str:
@@ -234,38 +220,77 @@ def excerpt(span: Span) -> str:
     return shortened(text, 60)
 
 
-def _number(expression: tree.Expression, scope: Scope) -> int | float:
+@lru_cache(maxsize=1024)
+def _quantity(digits: str, unit: str) -> Quantity:
+    return Quantity.of(Fraction(digits), unit)
+
+
+def _signed(expression: tree.Expression, scope: Scope) -> Value:
+    sign = 1
+    while isinstance(expression, tree.Prefixed) and expression.operator.symbol == "-":
+        sign, expression = -sign, expression.operand
     value = evaluate(expression, scope)
-    if isinstance(value, Interval):
-        message = f"`{excerpt(expression.span)}` is the range {value}, and a range takes no arithmetic"
+    if isinstance(ends_of(value)[1], float):
+        message = f"what follows a minus sign must be finite, not {show(value)}"
+        raise SpecError.at(expression.span, message)
+    if isinstance(value, Quantity):
+        return replace(value, amount=sign * value.amount)
+    return arithmetic.calculate("*", value, sign, expression.span, scope.module.clock)
+
+
+def _function(call: tree.Call, scope: Scope) -> Value:
+    result, *others = (evaluate(argument, scope) for argument in call.arguments)
+    if call.function != "abs":
+        for other in others:
+            result = arithmetic.extreme(call.function, result, other, call.span, scope.module.clock)
+        return result
+    if others or isinstance(result, tuple):
+        raise SpecError.at(call.span, "`abs` takes one value, which is not a range")
+    return replace(result, amount=abs(result.amount)) if isinstance(result, Quantity) else abs(result)
+
+
+def _range(chain: tree.Chain, scope: Scope) -> Value:
+    sign, clock = chain.operators[0], scope.module.clock
+    if sign.symbol == "±" and not chain.operators[1:]:
+        centre, tolerance = (evaluate(operand, scope) for operand in chain.operands)
+        return arithmetic.range_around(centre, tolerance, sign.span, clock)
+    low, high = arithmetic.comparable(*_ends(chain, scope), sign.span, clock)
+    if amount_of(low) > amount_of(high):
+        raise SpecError.at(
+            chain.span, f"the range {low}..{high} is reversed", f"did you mean `{high}..{low}`?"
+        )
+    return arithmetic.range_between(low, high, sign.span, clock)
+
+
+def _ends(chain: tree.Chain, scope: Scope) -> tuple[Scalar, Scalar]:
+    if chain.operators[1:]:
+        raise SpecError.at(chain.operators[1].span, "a range has only two ends")
+    return _end(chain.operands[0], scope), _end(chain.operands[1], scope)
+
+
+def _end(expression: tree.Expression, scope: Scope) -> Scalar:
+    value = evaluate(expression, scope)
+    if isinstance(value, tuple):
+        message = f"`{excerpt(expression.span)}` is the range {show(value)}, so it cannot be the end of one"
         raise SpecError.at(expression.span, message, "give its two ends as separate values")
     return value
 
 
-def _ends(chain: tree.Chain, scope: Scope) -> tuple[int | float, int | float]:
-    if chain.operators[1:]:
-        raise SpecError.at(chain.operators[1].span, "a range has only two ends")
-    return _number(chain.operands[0], scope), _number(chain.operands[1], scope)
-
-
-def _finite(value: Value, span: Span) -> range:
-    if not isinstance(value, Interval | float):
-        return range(value, value + 1)
-    if isinstance(value, float) or value.high is None:
+def _between(low: Value, high: Value, span: Span) -> range:
+    low, high = _whole_if_possible(low), _whole_if_possible(high)
+    if isinstance(low, int) and isinstance(high, int):
+        return range(low, high + 1)
+    if isinstance(high, float):
         raise SpecError.at(span, "this range must have an end, not `inf`")
-    return range(value.low, value.high + 1)
+    raise SpecError.at(
+        span, f"this must count in whole numbers, not {show(high if isinstance(low, int) else low)}"
+    )
 
 
-def _apply(sign: tree.OperatorToken, left: int | float, right: int | float) -> int | float:
-    symbol = sign.symbol
-    if symbol in "/%" and right == 0:
-        raise SpecError.at(sign.span, "this divides by zero")
-    if not isinstance(left, float) and not isinstance(right, float):
-        result = _ARITHMETIC[symbol](left, right)
-        if not -limits.INTEGER <= result <= limits.INTEGER:
-            raise SpecError.at(sign.span, f"this result is past the limit of {limits.INTEGER:,}")
-        return result
-    stays_endless = {"+": True, "-": right < inf, "*": min(left, right) > 0, "/": 0 < right < inf}
-    if not stays_endless.get(symbol):
-        raise SpecError.at(sign.span, f"`{show(left)} {symbol} {show(right)}` has no value")
-    return inf
+def _whole_if_possible(value: Value) -> Value:
+    """`12 mm / 3 mm` can count or index."""
+    if isinstance(value, Quantity) and value.may_count_ticks:
+        amount = value.amount
+        if isinstance(amount, Fraction) and amount.denominator == 1 and abs(amount) <= limits.INTEGER:
+            return amount.numerator
+    return value

@@ -19,7 +19,8 @@ from mcheck.logic.formula import Interval
 from mcheck.model.drivers import NO_END, At, Driver, Every
 
 _NEXT_BATCH = 0
-"""The timer for further windows. The window k that never closes has the timer k + 1."""
+"""The timer for further windows. The window k that never closes has the timer k + 1. The windows of
+`maybe at` have the timers after those, since a pulse is chosen only when its time has come."""
 
 
 class InputProcess:
@@ -40,6 +41,7 @@ class InputProcess:
         self._first: list[Interval] = []
         self.period: Interval | None = None
         self._times: int | None = None
+        self._is_optional = isinstance(driver, At | Every) and driver.is_optional
         if isinstance(driver, At):
             windows = [
                 timing(Interval(low, None if high == NO_END else high)) for low, high in driver.windows
@@ -51,7 +53,7 @@ class InputProcess:
         elif driver.times != 0:
             self._first, self.period = [Interval(0, None)], timing(Interval(driver.spacing, None))
             self._times = driver.times
-        self.is_finite = not self._first and len(self._windows) <= batch
+        self.is_finite = not (self._first or self._is_optional) and len(self._windows) <= batch
         """Whether its first step is its only one."""
         self.ranges = [*self._windows, *self._first, *filter(None, [self.period])]
 
@@ -63,17 +65,25 @@ class InputProcess:
         return reaction
 
     def react(self, state: tuple[int, int | None], due: Sequence[Slot]) -> list[Reaction]:
-        (posted, times), timers, reaction = state, timers_among(due), Reaction(state)
+        timers = timers_among(due)
+        if timers == [_NEXT_BATCH]:
+            return [self._step(state, timers, fires=False)]
+        return [
+            self._step(state, timers, fires) for fires in ((True, False) if self._is_optional else (True,))
+        ]
+
+    def _step(self, state: tuple[int, int | None], timers: list[int], fires: bool) -> Reaction:
+        (posted, times), reaction = state, Reaction(state)
         if _NEXT_BATCH in timers:
             self._post_windows(reaction, NOW.plus(-self._windows[posted].low))
-        if timers != [_NEXT_BATCH]:
+        if fires:
             self._fire(reaction, NOW)
         if self.period:
             reaction.state = posted, times and times - 1
             if times != 1:
                 timer = timer_slot(self._number, _NEXT_BATCH + 1, self.period.high)
                 reaction.post(timer, reaction.later(NOW, *self.period))
-        return [reaction]
+        return reaction
 
     def lead_times(self, slot: Slot) -> dict[int, int]:
         return {self._signal: 0}
@@ -84,8 +94,12 @@ class InputProcess:
         stop = min(posted + self._batch, len(windows))
         while stop < len(windows) and windows[stop].low == windows[stop - 1].low:
             stop += 1
-        for window in windows[posted:stop]:
-            self._fire(reaction, reaction.later(tick_zero, *window))
+        for index, window in enumerate(windows[posted:stop], _NEXT_BATCH + 1 + len(self._first) + posted):
+            moment = reaction.later(tick_zero, *window)
+            if self._is_optional:
+                reaction.post(timer_slot(self._number, index, window.high), moment)
+            else:
+                self._fire(reaction, moment)
         if stop < len(windows):
             opening = windows[stop].low
             reaction.post(timer_slot(self._number, _NEXT_BATCH, opening), tick_zero.plus(opening))

@@ -1,0 +1,38 @@
+"""The length of a tick, which all the files of a program share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from mcheck.diagnostics import Span
+from mcheck.model.builders.problems import SharedFaultError
+from mcheck.model.quantities import TIME, Quantity, fitting_unit, present
+
+
+class Clock:
+    def __init__(self) -> None:
+        self.work_out: Callable[[], Quantity | None] = lambda: None
+        """It is asked only when needed, since the tick may be a constant, and constants may count ticks."""
+        self.length: Quantity | None = None
+        self.may_widen = False
+        """Whether any duration so far was more than whole numbers."""
+
+    def seconds(self, time: Quantity, span: Span) -> Fraction:
+        """The length of a tick, for the sake of this time."""
+        self.length = self.length or self.work_out()
+        if self.length is None:
+            hint = f"add a line such as `tick {_suggested_tick(time)}`, outside any block"
+            raise SharedFaultError.at(
+                span, f"this needs the length of a tick, as {time} is {time.kind}", hint
+            )
+        return self.length.amount
+
+
+def _suggested_tick(quantity: Quantity) -> Quantity:
+    """A power of ten that is no coarser than the time's last digit, within reason."""
+    amount = abs(present(quantity.amount))
+    seconds = amount if quantity.dimension == TIME or not amount else 1 / amount
+    size = fitting_unit(seconds, TIME).size
+    fine_enough = (size / 10**places for places in range(3) if (seconds * 10**places / size).denominator == 1)
+    return Quantity(next(fine_enough, size / 1000), TIME)

@@ -1,0 +1,101 @@
+"""Values to whole ticks. A time between two ticks is widened or refused, and never rounded to one of them."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from mcheck import limits
+from mcheck.diagnostics import Span, SpecError
+from mcheck.logic.formula import Interval
+from mcheck.model.builders.arithmetic import ends_of, show
+from mcheck.model.builders.clock import Clock
+from mcheck.model.builders.values import Scope, evaluate
+from mcheck.model.quantities import NOT_WIDENED, RATE, TIME, Quantity, QuantityRange, Value, Widening, present
+from mcheck.syntax import tree
+
+
+def ticks(expression: tree.Expression, scope: Scope, role: str, least: int = 0) -> Interval:
+    """A whole number of ticks or a range of them, which may run to `inf` but not start there."""
+    value, span, clock = evaluate(expression, scope), expression.span, scope.module.clock
+    _in_ticks_within_limits(value, role, least, span, clock)
+    low, high = ends_of(value)
+    assert not isinstance(low, float)
+    return Interval(
+        whole_ticks(low, role, span, clock),
+        None if isinstance(high, float) else whole_ticks(high, role, span, clock),
+    )
+
+
+def one_time(expression: tree.Expression, scope: Scope, role: str, least: int = 0) -> int:
+    require_single(evaluate(expression, scope), role, expression.span)
+    return ticks(expression, scope, role, least).low
+
+
+def require_single(value: Value, role: str, span: Span) -> None:
+    if isinstance(value, tuple | float):
+        raise SpecError.at(span, f"{role} must be a whole number, not {show(value)}")
+
+
+def widened(value: Value, role: str, least: int, span: Span, clock: Clock) -> tuple[Interval, Widening]:
+    """The least range of whole ticks that holds the value."""
+    low, high = _in_ticks_within_limits(value, role, least, span, clock)
+    if not isinstance(value, Quantity | QuantityRange):
+        return Interval(low, high), NOT_WIDENED
+    clock.may_widen = True
+    most = max(present(low) % 1, 0 if high is None else -present(high) % 1)
+    interval = Interval(math.floor(low), None if high is None else math.ceil(high))
+    return interval, Widening(1, Fraction(most)) if most else NOT_WIDENED
+
+
+def whole_ticks(time: int | Quantity, role: str, span: Span, clock: Clock) -> int:
+    if not isinstance(time, Quantity):
+        return time
+    exact = in_ticks(time, role, span, clock)
+    whole: int = math.floor(exact)
+    if whole != exact:
+        hint = None
+        if time.dimension == TIME and clock.length:
+            hint = f"a tick is {clock.length}; `tick {_dividing_tick(present(exact), clock.length)}` would do"
+        raise SpecError.at(span, f"{role} must be a whole number of ticks, but is {time}", hint)
+    return whole
+
+
+def in_ticks(time: int | Quantity, role: str, span: Span, clock: Clock) -> Any:
+    """Exactly, so it may be a fraction."""
+    if not isinstance(time, Quantity):
+        return time
+    if time.dimension == TIME:
+        return time.amount / clock.seconds(time, span)
+    if time.may_count_ticks:
+        return time.amount
+    hint = "write a time such as `5 ms`, or a number of ticks"
+    if time.dimension == RATE:
+        hint = f"its period is `1 / ({time})`"
+    raise SpecError.at(span, f"{role} must be a time, but {time} is {time.kind}", hint)
+
+
+def _in_ticks_within_limits(value: Value, role: str, least: int, span: Span, clock: Clock) -> tuple[Any, Any]:
+    first, last = ends_of(value)
+    if isinstance(first, float):
+        raise SpecError.at(span, f"{role} cannot be `inf`")
+    low = in_ticks(first, role, span, clock)
+    high = None if isinstance(last, float) else in_ticks(last, role, span, clock)
+    is_time = isinstance(first, Quantity) and first.dimension == TIME
+    if low < least:
+        rule, hint = f"must be at least {least}" if least else "cannot be negative", None
+        if least and is_time:
+            rule += f" tick of {clock.length}"
+            if low > 0 and clock.length:
+                hint = f"a finer tick would do, such as `tick {_dividing_tick(present(low), clock.length)}`"
+        raise SpecError.at(span, f"{role} {rule}, but is {show(value)}", hint)
+    if (low if high is None else high) > limits.TICKS:
+        message = f"{role} is {show(value)}, past the limit of {limits.TICKS:,}"
+        raise SpecError.at(span, message + " ticks" * is_time, "choose a longer tick" if is_time else None)
+    return low, high
+
+
+def _dividing_tick(count: Fraction, tick: Quantity) -> Quantity:
+    """The longest that divides both the tick and so many ticks, so that all which was whole stays so."""
+    return Quantity(tick.amount / count.denominator, TIME, tick.unit)
