@@ -324,7 +324,7 @@ CONSTANTS = {
     "Inputs, for a timing": "traces.selection._MOST_IDLE_INPUTS",
     "Bands in the diagram": "output.text.run_view._MOST_BANDS_OF_A_SIMULATION",
     "Pulses in a `drive`": "traces.reproduction._MOST_PULSES",
-    "Rows of a measure": "output.text.terminal._MOST_ROWS",
+    "Rows of a measure": "output.text.values_view._MOST_ROWS",
     "Rows of a finite region": "output.text.region_view._MOST_ROWS",
     "Windows in one row": "output.text.region_view._MOST_ITEMS",
     "Windows whose centres": "output.text.window_view._MOST_WINDOWS",

@@ -5,18 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 
 from mcheck.check.answer_map import AnswerMap
 from mcheck.check.asking import TracedAnswer
+from mcheck.check.in_units import with_values
 from mcheck.check.results import Extremes, Result
+from mcheck.check.tolerating import tolerant_part
 from mcheck.check.warnings import clipped_window_warnings, no_run_warning, no_start_warning, vacuity_warnings
 from mcheck.diagnostics import Diagnostic, InternalError
 from mcheck.engines.budget import LimitReached
-from mcheck.engines.contract import Answer
+from mcheck.engines.contract import Amount, Answer
 from mcheck.logic.formula import is_branching
 from mcheck.model.point_map import Point, PointMap
 from mcheck.model.points import PointSet, Repeat, window_axis
 from mcheck.model.scenario import Question, Scenario
+from mcheck.model.value_sets import axes_of
 from mcheck.syntax.allowances import is_allowed
 
 
@@ -31,11 +35,13 @@ def deciding_points(question: Question, answers: AnswerMap) -> list[Point]:
     if question.kind != "measure":
         decisive = answers.where(partial(_is_decisive, question))
         return [next(iter(decisive))] if decisive else []
-    measured = [(tuple(one.start for one in box), ends) for box, ends in _extremes_at(answers).boxes()]
+    measured = [
+        (tuple(one.start for one in box), ends) for box, ends in answers.by_point.mapped(_ends).boxes()
+    ]
     if not measured or answers.anywhere(lambda answer: answer.stopped):
         return []
-    lowest, _ = min(measured, key=lambda pair: pair[1].min)
-    highest, _ = max(measured, key=lambda pair: pair[1].max)
+    lowest, _ = min(measured, key=lambda pair: pair[1][0])
+    highest, _ = max(measured, key=lambda pair: pair[1][1])
     return list(dict.fromkeys([lowest, highest]))
 
 
@@ -47,7 +53,16 @@ def judge(
     repeat: Repeat | None,
 ) -> Result:
     """`traced` has the deciding points. `repeat` says how the answers go on along an endless parameter."""
+    return with_values(_judged(scenario, question, answers, traced, repeat), scenario, question)
 
+
+def _judged(
+    scenario: Scenario,
+    question: Question,
+    answers: AnswerMap,
+    traced: Mapping[Point, TracedAnswer],
+    repeat: Repeat | None,
+) -> Result:
     def where(condition: Callable[[Answer], object]) -> PointSet:
         return _extended(answers.where(condition), scenario, repeat)
 
@@ -57,7 +72,7 @@ def judge(
             result, status="fail", reason="the scenario has no run: nothing satisfies its assumptions"
         )
     if runless := where(lambda answer: not answer.has_run):
-        result = _warned(result, question, [no_run_warning(result, question, runless)])
+        result = _warned(result, question, [no_run_warning(scenario, question, runless)])
     is_refuted = question.kind == "assert" and answers.anywhere(partial(_is_decisive, question))
     if not is_refuted and not answers.anywhere(lambda answer: answer.stopped):
         result = _warned(result, question, vacuity_warnings(scenario, question, answers))
@@ -66,10 +81,12 @@ def judge(
     shown = [traced[point] for point in points if not traced[point].answer.stopped]
     is_shown = bool(points) and len(shown) == len(points)
     if question.kind == "find":
-        result = replace(result, must=where(lambda one: one.must), may=where(lambda one: one.may))
-        result = _warned(result, question, clipped_window_warnings(scenario, question, answers))
+        nominal, may = where(lambda one: one.must), where(lambda one: one.may)
+        must = _tolerant(nominal, scenario)
+        result = replace(result, must=must, may=may, nominal=None if must is nominal else nominal)
+        result = _warned(result, question, clipped_window_warnings(scenario, question, must))
     elif question.kind == "measure":
-        result = _measured(result, question, answers)
+        result = _measured(result, scenario, question, answers)
         result = _with_extremes(result, answers, points, shown) if is_shown else result
     elif is_shown:
         if not _is_decisive(question, shown[0].answer):
@@ -80,6 +97,8 @@ def judge(
     untraced = PointMap.of({point: traced[point].answer for point in points})
     if stopped := answers.by_point.mapped(_limit).updated(untraced.mapped(_limit)):
         unknown = _extended(PointSet.where(stopped, bool), scenario, repeat) if scenario.params else None
+        if question.kind == "find" and any(axis.tolerance for axis in axes_of(scenario)):
+            unknown = _unsettled(answers, scenario, repeat)
         return replace(_unknown(result, next(iter(stopped.values()))), unknown=unknown)
     if question.kind in ("assert", "cover"):
         result = replace(result, holds=question.kind == "assert")
@@ -88,7 +107,7 @@ def judge(
 
 def unanswered(scenario: Scenario, question: Question, stopped: LimitReached) -> Result:
     """The result of a question that met a limit before any point was tried."""
-    return _unknown(_blank_result(scenario, question), stopped)
+    return with_values(_unknown(_blank_result(scenario, question), stopped), scenario, question)
 
 
 def _blank_result(scenario: Scenario, question: Question) -> Result:
@@ -114,7 +133,26 @@ def _extended(points: PointSet, scenario: Scenario, repeat: Repeat | None) -> Po
     return PointSet.periodic(points.members, *repeat, scenario.first_point[axis], axis)
 
 
-def _measured(result: Result, question: Question, answers: AnswerMap) -> Result:
+def _tolerant(points: PointSet, scenario: Scenario) -> PointSet:
+    return tolerant_part(points, [axis.tolerance for axis in axes_of(scenario)], scenario.first_point)
+
+
+def _unsettled(answers: AnswerMap, scenario: Scenario, repeat: Repeat | None) -> PointSet:
+    """With `tolerating`, the unknown points, and those that are in *must* if the unknown ones hold."""
+    must, hoped, unknown = (
+        _extended(answers.where(condition), scenario, repeat)
+        for condition in (attrgetter("must"), lambda one: one.must or one.stopped, _limit)
+    )
+    axis = window_axis(scenario.params)
+    if repeat:
+        repeat = repeat._replace(start=repeat.start + axes_of(scenario)[axis].tolerance)
+    stop = sum(repeat or ())
+    surely = _tolerant(must, scenario).unrolled(stop).mapped(lambda _: False)
+    open_points = _tolerant(hoped, scenario).unrolled(stop).updated(surely).updated(unknown.unrolled(stop))
+    return _extended(PointSet.where(open_points, bool), scenario, repeat)
+
+
+def _measured(result: Result, scenario: Scenario, question: Question, answers: AnswerMap) -> Result:
     extremes_at = _extremes_at(answers)
     result = replace(result, extremes_at=extremes_at if result.params else {})
     if answers.anywhere(lambda answer: answer.stopped):
@@ -122,7 +160,7 @@ def _measured(result: Result, question: Question, answers: AnswerMap) -> Result:
     if not extremes_at:
         return replace(result, reason="the delay never starts: its first operand holds on no run")
     if unstarted := answers.where(lambda answer: answer.has_run and answer.least is None):
-        return _warned(result, question, [no_start_warning(result, question, unstarted)])
+        return _warned(result, question, [no_start_warning(scenario, question, unstarted)])
     return result
 
 
@@ -140,9 +178,11 @@ def _with_extremes(
 
 
 def _extremes_at(answers: AnswerMap) -> PointMap[Extremes]:
-    return answers.by_point.mapped(
-        lambda one: None if one.least is None or one.greatest is None else Extremes(one.least, one.greatest)
-    )
+    return answers.by_point.mapped(_ends).mapped(lambda ends: Extremes(*ends))
+
+
+def _ends(answer: Answer) -> tuple[Amount, Amount] | None:
+    return None if answer.least is None or answer.greatest is None else (answer.least, answer.greatest)
 
 
 def _limit(answer: Answer) -> LimitReached | None:

@@ -5,15 +5,19 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, cast
 
-from mcheck.check.windows import Window, windows_of
+from mcheck.check.windows import MOST_WIDEST, ParameterSpace, Window, windows_of
 from mcheck.diagnostics import Diagnostic
 from mcheck.display import Outcome, exports
 from mcheck.engines.contract import Amount
 from mcheck.engines.statistics import Statistics
 from mcheck.logic.formula import Interval
-from mcheck.model.points import Point, PointSet
+from mcheck.model.axes import Axis
+from mcheck.model.points import PointSet
+from mcheck.model.quantities import Quantity
+from mcheck.model.value_sets import ParamValue, QuantityRange
 from mcheck.traces.parting import Parting
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
@@ -30,8 +34,9 @@ Status: TypeAlias = Literal["pass", "fail", "unknown"]
 class Extremes:
     """The infimum and supremum of a measure, with runs that reach them where there are any."""
 
-    min: Amount
-    max: Amount
+    min: Amount | Quantity
+    """It is a Quantity if the spec has a `tick`, unless it is `math.inf`."""
+    max: Amount | Quantity
     min_trace: Trace | None = field(default=None, repr=False)
     max_trace: Trace | None = field(default=None, repr=False)
 
@@ -39,7 +44,7 @@ class Extremes:
 class EdgeSide(NamedTuple):
     """The parameter values on one side of a window's edge, and a run at them."""
 
-    params: Mapping[str, int]
+    params: Mapping[str, ParamValue]
     trace: Trace | None = None
     """None if the point has no run, or if no run shows its verdict on a branching property."""
 
@@ -54,6 +59,16 @@ class Edge(NamedTuple):
     outside: EdgeSide
     parting: Parting | None = None
     """The first inner event at which the runs part ways. Its run 0 is the one inside."""
+    intended: tuple[Mapping[str, ParamValue], Mapping[str, ParamValue]] | None = None
+    """With `tolerating`, the points inside and outside. The sides are then what those may come out as."""
+
+
+class Rounding(NamedTuple):
+    """How many of a scenario's times were not whole ticks, and so were widened to ranges that hold them."""
+
+    times: int
+    most: Fraction | None
+    """The furthest that an end moved, in ticks. None where it is only known to be less than 1."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +91,7 @@ class Result(Outcome):
     question: str
     """The property as it is written in the spec."""
     warnings: tuple[Diagnostic, ...] = ()
-    params: Mapping[str, Interval] = field(default_factory=dict)
+    params: Mapping[str, Interval | QuantityRange] = field(default_factory=dict)
     """The range searched for each parameter."""
     holds: bool | None = None
     """For `assert` and `cover`, the truth of the property, whatever was expected."""
@@ -92,7 +107,7 @@ class Result(Outcome):
     unknown: PointSet | None = None
     """The parameter values at which a limit was met."""
     extremes: Extremes | None = None
-    extremes_at: Mapping[Point, Extremes] = field(default_factory=dict)
+    extremes_at: Mapping[Any, Extremes] = field(default_factory=dict)
     """For a measure with parameters, its extremes at each point. They are stored by stretches."""
     edges: tuple[Edge, ...] | None = field(default=None, repr=False)
     """For a `find` that was asked to explain itself, the edges of its windows."""
@@ -102,6 +117,13 @@ class Result(Outcome):
     """What it took to answer. Results that differ only in this are equal."""
     file: str = field(default="", repr=False, compare=False)
     """The name of the spec that asks the question."""
+    axes: Mapping[str, Axis] = field(default_factory=dict, repr=False, compare=False)
+    """The `unit`, `step` and `tolerance` of each parameter."""
+    tick: Quantity | None = field(default=None, repr=False)
+    """The length of a tick, if the spec gives one."""
+    widening: Rounding | None = field(default=None, repr=False)
+    nominal: PointSet | None = field(default=None, repr=False)
+    """With `tolerating`, what `must` would be if no parameter were ever off."""
 
     @property
     def engine(self) -> str | None:
@@ -121,7 +143,19 @@ class Result(Outcome):
 
         In a sweep of more than 10,000,000 points they lie along the longest parameter.
         """
-        return list(windows_of(self.must if of == "must" else self.may, self.params))
+        points = self.must if of == "must" else self.may
+        return list(windows_of(points, self.params, self.axes, is_tolerant=of == "must"))
+
+    def widest(self, most: int = MOST_WIDEST) -> list[Window]:
+        """The windows of `must` with the most margin, best first.
+
+        >>> line = mcheck.loads("import excitable").system("Line(3)")
+        >>> drive, params = {"a": "at t", "c": "never"}, {"n": (3, 6), "t": (0, 9)}
+        >>> best = line.find("F[0..n] b", drive=drive, params=params).widest()[0]
+        >>> best.setting, best.low, best.high
+        ({'n': 6}, 0, 3)
+        """
+        return space_of(self).widest(self.must, most)
 
     def rows(self) -> list[dict[str, Any]]:
         """A dict for each point of a `find` or a `measure`, fit for `pandas.DataFrame`.
@@ -219,6 +253,10 @@ class Report(Outcome):
 
     def _named(self, name: str) -> list[Result]:
         return [one for one in self.results if name in (one.name, f"{one.scenario}.{one.name}")]
+
+
+def space_of(result: Result) -> ParameterSpace:
+    return ParameterSpace.of(result.params, result.axes)
 
 
 def _always_true(noun: str, status: Status) -> bool:

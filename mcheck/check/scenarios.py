@@ -10,7 +10,7 @@ from mcheck.check.answer_map import AnswerMap
 from mcheck.check.asking import Inquiry, TracedAnswer
 from mcheck.check.endless import FiniteScenario, cut_to_finite
 from mcheck.check.judging import deciding_points, judge, unanswered
-from mcheck.check.results import Result, ScenarioReport
+from mcheck.check.results import Result, Rounding, ScenarioReport
 from mcheck.check.sweep.sweeper import Sweeper
 from mcheck.check.window_edges import with_edges
 from mcheck.engines.budget import Budget
@@ -35,6 +35,8 @@ def run_scenario(
     """The report so far, after each question."""
     engine, budget = sweeper.engine, sweeper.budget
     report = _empty_report(scenario, questions)
+    (times, most), is_complete = scenario.widening()
+    rounding = Rounding(times, most if is_complete else None) if times else None
     budget.take_statistics()  # The time until now belongs to none of these questions.
     finite = cut_to_finite(scenario, questions, engine, budget)
     findings = _findings(finite, [one for one in questions if one.name not in finite.stopped], sweeper)
@@ -49,7 +51,7 @@ def run_scenario(
         if explain and question.kind == "find":
             result = with_edges(scenario, result, engine, budget)
             statistics += budget.take_statistics()
-        result = replace(_strictly(result) if strict else result, statistics=statistics)
+        result = replace(_strictly(result) if strict else result, statistics=statistics, widening=rounding)
         report = replace(report, results=(*report.results, result))
         yield report
         budget.take_statistics()  # Nor does the time that the caller took to show the result.

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from itertools import islice
 
 from mcheck.check.answer_map import AnswerMap
-from mcheck.check.results import Result
+from mcheck.check.windows import is_no_spread
 from mcheck.diagnostics import Diagnostic, Span, SpecError
 from mcheck.logic.formula import Event, Formula
 from mcheck.logic.printing import format_formula
 from mcheck.logic.vacuity import VacuityCandidate, vacuity_candidates
 from mcheck.model.points import PointSet
 from mcheck.model.scenario import Question, Scenario
+from mcheck.model.value_sets import axes_of, range_of, valued
 from mcheck.wording import shortened
 
 _LONGEST_QUOTE = 60
@@ -20,14 +21,14 @@ _MOST_ITEMS = 12
 _MOST_POINTS_TRIED = 8
 
 
-def no_run_warning(result: Result, question: Question, points: PointSet) -> Diagnostic:
-    message = f"no run satisfies the assumptions for {_setting(result, points)}"
+def no_run_warning(scenario: Scenario, question: Question, points: PointSet) -> Diagnostic:
+    message = f"no run satisfies the assumptions for {_setting(scenario, points)}"
     hint = f"`{question.name}` says nothing there, so narrow the range or weaken an `assume`"
     return Diagnostic(message, question.span, hint, "no-run")
 
 
-def no_start_warning(result: Result, question: Question, points: PointSet) -> Diagnostic:
-    message = f"the delay of `{question.name}` never starts for {_setting(result, points)}"
+def no_start_warning(scenario: Scenario, question: Question, points: PointSet) -> Diagnostic:
+    message = f"the delay of `{question.name}` never starts for {_setting(scenario, points)}"
     return Diagnostic(message, question.span, "its first operand holds on no run there", "unstarted-delay")
 
 
@@ -69,23 +70,22 @@ def _vacuity_warning(
     return Diagnostic(message, span, "check the drivers and assumptions", "vacuous-trigger")
 
 
-def clipped_window_warnings(
-    scenario: Scenario, question: Question, answers: AnswerMap
-) -> Iterator[Diagnostic]:
+def clipped_window_warnings(scenario: Scenario, question: Question, must: PointSet) -> Iterator[Diagnostic]:
     """For each parameter, the ends of its range at which the *must* set may well go on.
 
     An `expect` shows that the writer knows where the set ends.
     """
     if question.expected is not None:
         return
-    must = answers.where(lambda answer: answer.must)
-    for axis, (name, searched) in enumerate(scenario.params.items()):
+    for place, (name, searched) in enumerate(scenario.params.items()):
+        axis = axes_of(scenario)[place]
         ends = [
-            str(end)
+            str(axis.value(end))
             for end, step in zip(searched, (-1, 1), strict=True)
             if end is not None
             and searched.low != searched.high
-            and _may_go_on(scenario, must, axis, end, step)
+            and not (step < 0 and is_no_spread(axis.value(end)))
+            and _may_go_on(scenario, must, place, end, step)
         ]
         if ends:
             touched = "both ends" if ends[1:] else "the end"
@@ -93,14 +93,15 @@ def clipped_window_warnings(
                 f"the window of `{question.name}` touches {touched} of the range searched, "
                 f"at {name} = {' and '.join(ends)}",
                 question.span,
-                f"it may go on beyond, so widen `{name} in {searched}`",
+                f"it may go on beyond, so widen `{name} in {range_of(axis, searched)}`",
                 "clipped-window",
             )
 
 
 def _may_go_on(scenario: Scenario, must: PointSet, axis: int, end: int, step: int) -> bool:
-    """Whether the scenario is valid a step beyond a member that lies at the end."""
-    for point in islice(must.members.within(axis, range(end, end + 1)), _MOST_POINTS_TRIED):
+    """Whether the scenario is valid a step beyond a member that lies as near the end as one can."""
+    nearest = end - step * axes_of(scenario)[axis].tolerance
+    for point in islice(must.members.within(axis, range(nearest, nearest + 1)), _MOST_POINTS_TRIED):
         try:
             scenario.instance((*point[:axis], end + step, *point[axis + 1 :]))
         except SpecError:
@@ -109,10 +110,10 @@ def _may_go_on(scenario: Scenario, must: PointSet, axis: int, end: int, step: in
     return False
 
 
-def _setting(result: Result, points: PointSet) -> str:
-    names, is_tuple = ", ".join(result.params), len(result.params) > 1
+def _setting(scenario: Scenario, points: PointSet) -> str:
+    names, is_tuple = ", ".join(scenario.params), len(scenario.params) > 1
     separator = "), " if is_tuple else ", "
-    items = points.text.split(separator)
+    items = valued(points, axes_of(scenario)).text.split(separator)
     shown = separator.join([*items[:_MOST_ITEMS], "…"] if items[_MOST_ITEMS:] else items)
     return f"({names}) = {shown}" if is_tuple else f"{names} = {shown}"
 

@@ -8,7 +8,9 @@ from itertools import islice
 from typing import Literal
 
 from mcheck.check.asking import replayed
-from mcheck.check.results import Edge, EdgeSide, Result
+from mcheck.check.results import Edge, EdgeSide, Result, space_of
+from mcheck.check.tolerating import box_around, first_outside
+from mcheck.check.windows import ParameterSpace
 from mcheck.diagnostics import Diagnostic
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Engine
@@ -24,7 +26,9 @@ from mcheck.logic.formula import (
     is_branching,
 )
 from mcheck.model.drivers import Limited
+from mcheck.model.points import Point, PointSet, window_axis
 from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.value_sets import ParamValue, axes_of, index_of, indexed, setting_of
 from mcheck.syntax.allowances import is_allowed
 from mcheck.traces.building import continued
 from mcheck.traces.parting import Parting, parting_of
@@ -56,22 +60,40 @@ def has_few_edges(result: Result, most: int) -> bool:
 
 def _bare_edges(result: Result) -> Iterator[Edge]:
     """Where the range searched ends, or the next point is unknown, there may be no edge at all."""
-    seen = set()
+    seen, space = set(), space_of(result)
+    unknown, place = indexed(result.unknown or PointSet(())), window_axis(space.ranges)
     kinds: tuple[Literal["must", "may"], ...] = ("must", "may")
     for kind in kinds:
         for window in result.windows(kind):
-            low, high = result.params[window.param]
-            for value, step in ((window.low, -1), (window.high, 1)):
-                if value is None or value + step < low or (high is not None and value + step > high):
-                    continue
-                inside, outside = (
-                    tuple(window.setting.get(name, at) for name in result.params)
-                    for at in (value, value + step)
+            box = space.box_of(window)
+            for end, step in ((0, -1), (-1, 1))[: 1 if window.high is None else 2]:
+                outside = intended = _moved(tuple(values[end] for values in box), place, step)
+                if kind == "must" and result.nominal is not None:
+                    outside = first_outside(result.nominal, box_around(intended, space.margins)) or intended
+                is_searched = all(
+                    low <= at and (high is None or at <= high)
+                    for at, (low, high) in zip(outside, space.ranges.values(), strict=True)
                 )
-                if (inside, outside) not in seen and not (result.unknown and outside in result.unknown):
-                    seen.add((inside, outside))
-                    sides = (EdgeSide(dict(zip(result.params, at, strict=True))) for at in (inside, outside))
-                    yield Edge(kind, window.param, "low" if step < 0 else "high", next(sides), next(sides))
+                if is_searched and (outside, step) not in seen and outside not in unknown:
+                    seen.add((outside, step))
+                    sides = map(EdgeSide, _either_side(outside, step, space))
+                    edge = Edge(kind, window.param, "low" if step < 0 else "high", next(sides), next(sides))
+                    yield edge._replace(
+                        intended=None if outside == intended else _either_side(intended, step, space)
+                    )
+
+
+def _either_side(
+    outside: Point, step: int, space: ParameterSpace
+) -> tuple[Mapping[str, ParamValue], Mapping[str, ParamValue]]:
+    """The settings just inside and just outside an edge."""
+    points = _moved(outside, window_axis(space.ranges), -step), outside
+    within, beyond = (setting_of(dict(zip(space.ranges, at, strict=True)), space.axes) for at in points)
+    return within, beyond
+
+
+def _moved(point: Point, place: int, step: int) -> Point:
+    return (*point[:place], point[place] + step, *point[place + 1 :])
 
 
 def _explained(edge: Edge, scenario: Scenario, question: Question, engine: Engine, budget: Budget) -> Edge:
@@ -84,7 +106,10 @@ def _explained(edge: Edge, scenario: Scenario, question: Question, engine: Engin
             wanted = Connective("&", (claim, *extras)) if extras else claim
         return replayed(engine.open([instance], [question]).example(wanted), instance, formula, budget)
 
-    within, beyond = (scenario.instance(tuple(side.params.values())) for side in (edge.inside, edge.outside))
+    within, beyond = (
+        scenario.instance(tuple(map(index_of, axes_of(scenario), side.params.values())))
+        for side in (edge.inside, edge.outside)
+    )
     outside, parting = run(beyond, False), None
     # The shortest run inside may have no pulses at all, which would say nothing about the edge.
     inside = run(within, True, *_as_many_pulses(outside, within.drivers)) or run(within, True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,6 +18,8 @@ from mcheck.diagnostics import Diagnostic, Source
 
 if TYPE_CHECKING:
     from mcheck import Spec
+    from mcheck.model.quantities import Quantity
+    from mcheck.traces.timescale import Timescale
 
 _EPILOG = """\b
 Examples:
@@ -25,23 +28,45 @@ Examples:
   mcheck simulate specs/counter.q Counter --trace traces/too_early.fires.json
 """
 _TICK = re.compile("-?[0-9](_?[0-9]){0,17}")
+_SPACE_BEFORE_A_UNIT = re.compile(r"(?<=[0-9])\s+(?=[^\W\d])")
 
 
 class _Pulses(NamedTuple):
-    ticks: dict[str, list[int]]
+    times: dict[str, list[int | Quantity]]
     texts: tuple[str, ...]
     """The options as they were typed."""
 
 
 def _pulses(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> _Pulses:
-    pulses: dict[str, list[int]] = {}
+    pulses: dict[str, list[int | Quantity]] = {}
     for text in texts:
         name, equals, listed = map(str.strip, text.partition("="))
-        ticks = listed.replace(",", " ").split()
-        if not name or not equals or not all(map(_TICK.fullmatch, ticks)):
-            raise click.BadParameter(f"`{text}` is not an input and its ticks, as in c1=0,36")
-        pulses.setdefault(name, []).extend(map(int, ticks))
+        times = list(map(_time, _SPACE_BEFORE_A_UNIT.sub("", listed).replace(",", " ").split()))
+        if not name or not equals or None in times:
+            raise click.BadParameter(f"`{text}` is not an input and its ticks, as in c1=0,36 or c1=0,35.5s")
+        pulses.setdefault(name, []).extend(time for time in times if time is not None)
     return _Pulses(pulses, texts)
+
+
+def _time(text: str) -> int | Quantity | None:
+    from mcheck.model.quantities import TIME, Quantity
+
+    if _TICK.fullmatch(text):
+        return int(text)
+    with suppress(ValueError):
+        if (time := Quantity.parse(text)).dimension == TIME:
+            return time
+    return None
+
+
+def _length(_: click.Context, param: click.Parameter, text: str | None) -> int | Quantity | None:
+    """`5m` is a count, as it is for a spec with no tick, and `5min` is a time."""
+    time = None if text is None else _time(text)
+    return (
+        time
+        if text is None or not isinstance(time, int | None)
+        else int(options.COUNT.convert(text, param, None))
+    )
 
 
 @click.command(epilog=_EPILOG)
@@ -53,10 +78,14 @@ def _pulses(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> _P
     metavar="INPUT=TICKS",
     multiple=True,
     callback=_pulses,
-    help="Fire an input at these ticks, as in c1=0,36. Repeatable.",
+    help="Fire an input at these ticks or times, as in c1=0,36 or c1=0,35.5s. Repeatable.",
 )
 @click.option(
-    "--ticks", type=options.COUNT, metavar="N", help="Run N ticks. By default, until the run repeats."
+    "--ticks",
+    "length",
+    callback=_length,
+    metavar="N",
+    help="Run N ticks, or for a time such as 2s. By default, until the run repeats.",
 )
 @click.option(
     "--trace",
@@ -77,7 +106,7 @@ def simulate(
     file: Path,
     model: str,
     given: _Pulses,
-    ticks: int | None,
+    length: int | Quantity | None,
     saved: Path | None,
     settings: Mapping[str, str],
     patterns: tuple[str, ...],
@@ -92,15 +121,14 @@ def simulate(
     Drivers fire as late as they may, and jitter is as short as it may be. The exit code is 1 if the run
     differs from the saved one.
     """
-    pulses = given.ticks
-    if pulses and saved:
+    if given.times and saved:
         raise click.UsageError("--pulse and --trace do not go together, since a trace has its own pulses")
 
     from mcheck.output.files import file_stem, prepare_directory, whole_file
     from mcheck.output.text.run_view import comparison_lines, run_lines
-    from mcheck.output.timescale import timescale_of
     from mcheck.output.trace_files import read_recording, save_traces, saved_document
     from mcheck.syntax.slips import thousands_commas
+    from mcheck.traces.timescale import ticks_in, timescale_for, timescale_of
 
     console.warnings(one for text in given.texts for one in thousands_commas(Source("--pulse", text), text))
     with StatusLine(console, "reading") as status:
@@ -115,8 +143,11 @@ def simulate(
             for suffix in (".json", ".vcd"):
                 options.check_is_no_input(traces / (file_stem(system.name, set()) + suffix), inputs)
         options.check_outputs([html], inputs)
+        tick = system.instance.circuit.tick
+        pulses = {name: [ticks_in(time, tick) for time in times] for name, times in given.times.items()}
+        ticks = None if length is None else ticks_in(length, tick)
         if ticks is not None:
-            pulses = _within(pulses, ticks, console)
+            pulses = _within(pulses, ticks, console, timescale_for(tick, ticks))
         status.begin("simulating")
         trace, difference = (
             system.rerun(recording, ticks) if recording else (system.simulate(pulses, ticks), None)
@@ -140,10 +171,13 @@ def simulate(
     return Exit.FAILED if difference else Exit.PASSED
 
 
-def _within(pulses: Mapping[str, list[int]], ticks: int, console: Console) -> dict[str, list[int]]:
+def _within(
+    pulses: Mapping[str, list[int]], ticks: int, console: Console, scale: Timescale
+) -> dict[str, list[int]]:
     console.warnings(
         Diagnostic(
-            f"the run ends at tick {ticks - 1}, before the pulse of `{name}` at tick {max(times)}",
+            f"the run ends at {scale.moment(ticks - 1)}, "
+            f"before the pulse of `{name}` at {scale.moment(max(times))}",
             name="late-pulse",
         )
         for name, times in pulses.items()
@@ -152,7 +186,7 @@ def _within(pulses: Mapping[str, list[int]], ticks: int, console: Console) -> di
     return {name: [time for time in times if time < ticks] for name, times in pulses.items()}
 
 
-def _spec(file: Path, settings: Mapping[str, str], saved: Mapping[str, int]) -> Spec:
+def _spec(file: Path, settings: Mapping[str, str], saved: Mapping[str, int | str]) -> Spec:
     """The parameters of a saved trace stand in for any that --set does not give."""
     (spec,) = load_specs([file], settings)
     if defaults := {name: str(value) for name, value in saved.items() if name in spec.settable}:

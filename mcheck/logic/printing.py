@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import assert_never
 
 from mcheck.logic.formula import (
@@ -31,8 +31,9 @@ _PLAIN_NAME = re.compile(r"[^\W\d]\w*'*")
 _INDICES = re.compile(r"(?<=.)\[-?[0-9]+(?:, -?[0-9]+)*\]$")
 
 
-def format_formula(formula: Formula) -> str:
-    return _format(formula, 0)
+def format_formula(formula: Formula, time: Callable[[int], str] = str) -> str:
+    """`time` writes the ticks of a bound."""
+    return _format(formula, 0, time)
 
 
 def format_any_part(parts: Sequence[str], state: str) -> str:
@@ -43,7 +44,7 @@ def format_any_part(parts: Sequence[str], state: str) -> str:
     return f"({' | '.join(phrases)})" if phrases[1:] else phrases[0]
 
 
-def _format(formula: Formula, least_strength: int) -> str:
+def _format(formula: Formula, least_strength: int, time: Callable[[int], str]) -> str:
     strength = _PREFIX
     match formula:
         case Constant(value):
@@ -55,11 +56,11 @@ def _format(formula: Formula, least_strength: int) -> str:
         case AtRest(part):
             text = f"at_rest({_path(part)})" if part else "at_rest"
         case Count(counted, reset, modulus, relation, value):
-            after = "" if reset is None else f" after {_format(reset, 0)}"
+            after = "" if reset is None else f" after {_format(reset, 0, time)}"
             remainder = "" if modulus is None else f" % {modulus}"
-            text = f"count({_format(counted, 0)}{after}){remainder} {relation} {value}"
+            text = f"count({_format(counted, 0, time)}{after}){remainder} {relation} {value}"
         case Not(operand):
-            inner = _format(operand, _PREFIX)
+            inner = _format(operand, _PREFIX, time)
             # `!count(p) > 1` would read back the same, but a person might take it for `(!count(p)) > 1`.
             is_phrase = isinstance(operand, Count | InState) or getattr(operand, "shorthand", None)
             text = f"!({inner})" if is_phrase else f"!{inner}"
@@ -67,17 +68,18 @@ def _format(formula: Formula, least_strength: int) -> str:
             text = shorthand
         case Connective(operator, operands):
             strength = _strength(operator)
-            text = f" {operator} ".join([_format(operand, strength + 1) for operand in operands])
+            text = f" {operator} ".join([_format(operand, strength + 1, time) for operand in operands])
         case Temporal(operands=(operand,)):
-            text = f"{_operator(formula)} {_format(operand, _PREFIX)}"
+            text = f"{_operator(formula, time)} {_format(operand, _PREFIX, time)}"
         case Temporal(operands=operands):
             strength = _UNTIL
-            text = f"{_format(operands[0], _PREFIX)} {_operator(formula)} {_format(operands[1], _UNTIL)}"
+            left, right = _format(operands[0], _PREFIX, time), _format(operands[1], _UNTIL, time)
+            text = f"{left} {_operator(formula, time)} {right}"
         case Quantified(quantifier, path) if path.operator.is_binary:
-            left, right = (_format(operand, _PREFIX) for operand in path.operands)
-            text = f"{quantifier}({left} {_operator(path)} {right})"
+            left, right = (_format(operand, _PREFIX, time) for operand in path.operands)
+            text = f"{quantifier}({left} {_operator(path, time)} {right})"
         case Quantified(quantifier, path):
-            text = quantifier + _format(path, 0)
+            text = quantifier + _format(path, 0, time)
         case _:
             assert_never(formula)
     return text if strength >= least_strength else f"({text})"
@@ -96,9 +98,15 @@ def _strength(connective: BooleanOperator) -> int:
     assert_never(connective)
 
 
-def _operator(formula: Temporal) -> str:
-    letter = formula.operator.value
-    return letter if formula.bound == formula.operator.default_bound else f"{letter}[{formula.bound}]"
+def _operator(formula: Temporal, time: Callable[[int], str]) -> str:
+    letter, (low, high) = formula.operator.value, formula.bound
+    if formula.bound == formula.operator.default_bound:
+        return letter
+    return (
+        f"{letter}[{time(low)}]"
+        if low == high
+        else f"{letter}[{time(low)}..{'inf' if high is None else time(high)}]"
+    )
 
 
 def _path(name: str) -> str:

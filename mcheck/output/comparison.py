@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from mcheck.output.json_formats import Document
 from mcheck.output.text.lines import Line, Piece, indented, wrapped
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
-from mcheck.output.timescale import timescale_of
 from mcheck.output.trace_files import saved_document
+from mcheck.traces.timescale import timescale_of
 from mcheck.traces.trace import Trace
 
 

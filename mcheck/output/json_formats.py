@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
+    from mcheck.model.quantities import Quantity
     from mcheck.traces.trace import Trace
 
 Document: TypeAlias = dict[str, Any]
@@ -26,7 +27,12 @@ def format_for(items: int) -> int:
     return DENSE if items <= MOST_DENSE_ITEMS else SPARSE
 
 
+def tick_length(tick: Quantity | None) -> str | None:
+    """The seconds in a tick, as an exact fraction."""
+    return str(tick.amount) if tick else None
+
+
 def trace_format(trace: Trace, engine: str | None = None) -> int:
     """The earliest format for a run, given the engines that answered its question."""
     is_long = trace.length > MOST_DENSE_TIMED_TICKS and "timed" in (engine or "")
-    return SPARSE if is_long else format_for(trace.length)
+    return SPARSE if is_long or trace.circuit.tick else format_for(trace.length)

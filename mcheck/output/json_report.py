@@ -7,14 +7,19 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from mcheck.check.results import Amount, Edge, Extremes, Report, Result
+from mcheck.check.in_units import indexed_extremes
+from mcheck.check.results import Amount, Edge, Extremes, Report, Result, space_of
 from mcheck.check.windows import Window
 from mcheck.diagnostics import Diagnostic
-from mcheck.model.point_map import Box, PointMap
+from mcheck.model.axes import INTEGERS, Axis
+from mcheck.model.point_map import Box, Point
 from mcheck.model.points import MOST_LISTED, PointSet
-from mcheck.output.json_formats import DENSE, SPARSE, Document, format_for, trace_format
+from mcheck.model.quantities import Quantity
+from mcheck.model.value_sets import ParamValue
+from mcheck.output.json_formats import DENSE, SPARSE, Document, format_for, tick_length, trace_format
+from mcheck.output.numbers import measure_unit, plain_number, unit_symbol
+from mcheck.output.region import tolerance_window, widest_of
 from mcheck.output.text.window_view import parting_sentence
-from mcheck.output.timescale import PLAIN_TICKS
 from mcheck.output.trace_json import trace_document
 from mcheck.traces.explanation import explain
 from mcheck.traces.trace import Trace
@@ -81,13 +86,15 @@ def traces_of(result: Result) -> Iterator[tuple[str, Trace]]:
         traces |= {".min": result.extremes.min_trace, ".max": result.extremes.max_trace}
     for edge in result.edges or ():
         for name, side in (("inside", edge.inside), ("outside", edge.outside)):
-            traces[f".{edge.of}.{name}.{'_'.join(map(str, side.params.values()))}"] = side.trace
+            traces[f".{edge.of}.{name}.{'_'.join(map(str, side.params.values())).replace(' ', '')}"] = (
+                side.trace
+            )
     return ((suffix, trace) for suffix, trace in traces.items() if trace is not None)
 
 
 def _format_needed(result: Result) -> int:
     sizes = [points.members.size for points in (result.must, result.may, result.unknown) if points]
-    of_sets = format_for(max([PointMap.of(result.extremes_at).size, *sizes]))
+    of_sets = SPARSE if result.tick else format_for(max([indexed_extremes(result).size, *sizes]))
     return max([of_sets, *(trace_format(trace, result.engine) for _, trace in traces_of(result))])
 
 
@@ -110,18 +117,34 @@ def _result(result: Result, version: int) -> Document:
     }
     document |= {key: value for key, value in optional.items() if value is not None}
     if version == SPARSE:
-        document["tick_length"] = PLAIN_TICKS.tick_length
+        document["tick_length"] = tick_length(result.tick)
     if result.params or result.kind == "find":
         document["params"] = list(result.params)
+    named = space_of(result).axes
+    axes = list(named.values())
+    if any(axis != INTEGERS for axis in axes):
+        document["axes"] = {name: _axis(axis) for name, axis in named.items()}
+    if result.widening:
+        times, most = result.widening
+        document["widening"] = {"durations": times, "most_ticks": most and str(most)}
     if result.kind == "find":
-        document |= {"must": _point_set(result.must, version), "may": _point_set(result.may, version)}
+        document |= {
+            "must": _point_set(result.must, axes, version),
+            "may": _point_set(result.may, axes, version),
+        }
         document["windows"] = {of: list(map(_window, result.windows(of))) for of in ("must", "may")}
+    if result.nominal is not None:
+        document["nominal"] = _point_set(result.nominal, axes, version)
+    if widest := widest_of(result):
+        document["widest"] = list(map(_window, widest))
+    if tolerance := tolerance_window(result):
+        document["tolerance"] = _number(tolerance.high)
     if result.edges is not None:
         document["edges"] = [_edge(edge, version) for edge in result.edges]
     if result.unknown:
-        document["unknown"] = _unknown(result.unknown, version)
+        document["unknown"] = _unknown(result.unknown, axes, version)
     if result.kind == "measure":
-        document |= _measure(result, version)
+        document |= _measure(result, axes, version)
     if result.kind in ("assert", "cover") or result.trace:
         document["trace"] = result.trace and _explained_trace(result.trace, bool(result.holds), version)
     return document
@@ -134,25 +157,50 @@ def _explained_trace(trace: Trace, holds: bool, version: int) -> Document:
     return document
 
 
-def _point_set(points: PointSet | None, version: int) -> Document | None:
+def _point_set(points: PointSet | None, axes: Sequence[Axis], version: int) -> Document | None:
     if points is None:
         return None
-    repeat = points.repeat and {"from": points.repeat.start, "every": points.repeat.every}
+    repeat = points.repeat and {
+        "from": _number(axes[points.axis].value(points.repeat.start)),
+        "every": _number(axes[points.axis].distance(points.repeat.every)),
+    }
     if version == DENSE:
-        return {"text": points.text, "points": tuple(points.members), "repeat": repeat}
-    boxes = [_intervals(box) for box, _ in points.members.boxes()]
+        return {"text": points.text, "points": _points(points.members, axes), "repeat": repeat}
+    boxes = [_intervals(box, axes) for box, _ in points.members.boxes()]
     return {"text": points.text, "boxes": boxes, "repeat": repeat, "count": points.members.size}
 
 
-def _intervals(box: Box) -> list[tuple[int, int]]:
-    return [(values[0], values[-1]) for values in box]
+def _points(points: Iterable[Point], axes: Sequence[Axis]) -> Sequence[Sequence[float]]:
+    if all(axis.is_identity for axis in axes):
+        return tuple(points)
+    return [[plain_number(value) for value in map(Axis.value, axes, point)] for point in points]
 
 
-def _unknown(points: PointSet, version: int) -> Document:
+def _intervals(box: Box, axes: Sequence[Axis]) -> list[tuple[float, float]]:
+    ends = _points([tuple(values[end] for values in box) for end in (0, -1)], axes)
+    return list(zip(*ends, strict=True))
+
+
+def _axis(axis: Axis) -> Document:
+    step, tolerating = axis.distance(1), axis.distance(axis.tolerance)
+    return {"unit": unit_symbol(step), "step": _number(step), "tolerating": _number(tolerating)}
+
+
+def _number(value: float | Quantity | None) -> float | None:
+    return None if value is None else plain_number(value)
+
+
+def _setting(values: Mapping[str, ParamValue]) -> Document:
+    return {name: plain_number(value) for name, value in values.items()}
+
+
+def _unknown(points: PointSet, axes: Sequence[Axis], version: int) -> Document:
     """A time-out can leave millions of points, and listing those would take far longer than it allowed."""
     count = points.members.size
     listed = (
-        _point_set(points, version) if version == SPARSE or count <= MOST_LISTED or points.repeat else None
+        _point_set(points, axes, version)
+        if version == SPARSE or count <= MOST_LISTED or points.repeat
+        else None
     )
     return (listed or {"text": points.text, "points": None, "repeat": None}) | {"count": count}
 
@@ -160,12 +208,12 @@ def _unknown(points: PointSet, version: int) -> Document:
 def _window(window: Window) -> Document:
     return {
         "param": window.param,
-        "setting": dict(window.setting),
-        "low": window.low,
-        "high": "inf" if window.high is None else window.high,
-        "centre": window.centre,
-        "margin": window.margin,
-        "every": window.every,
+        "setting": _setting(window.setting),
+        "low": _number(window.low),
+        "high": "inf" if window.high is None else _number(window.high),
+        "centre": _number(window.centre),
+        "margin": _number(window.margin),
+        "every": _number(window.every),
         "clipped": window.is_clipped,
     }
 
@@ -177,20 +225,27 @@ def _edge(edge: Edge, version: int) -> Document:
         run = ("inside", "outside")[parting.run]
         document["parting"] = parting._asdict() | {"run": run, "obstacle": obstacle}
     document["explanation"] = parting_sentence(edge)
+    if edge.intended:
+        document["intended"] = dict(zip(("inside", "outside"), map(_setting, edge.intended), strict=True))
     for name, side in (("inside", edge.inside), ("outside", edge.outside)):
         document[name] = {
-            "params": dict(side.params),
+            "params": _setting(side.params),
             "trace": side.trace and trace_document(side.trace, version),
         }
     return document
 
 
-def _measure(result: Result, version: int) -> Document:
-    document, measured = _extremes(result.extremes), PointMap.of(result.extremes_at)
+def _measure(result: Result, axes: Sequence[Axis], version: int) -> Document:
+    document, measured = _extremes(result.extremes), indexed_extremes(result)
+    if result.tick:
+        document["unit"] = measure_unit(result)
     if result.params and version == DENSE:
-        document["points"] = [{"point": point, **_extremes(one)} for point, one in measured.items()]
+        found = zip(_points(measured, axes), measured.values(), strict=True)
+        document["points"] = [{"point": point, **_extremes(one)} for point, one in found]
     elif result.params:
-        document["boxes"] = [{"box": _intervals(box), **_extremes(one)} for box, one in measured.boxes()]
+        document["boxes"] = [
+            {"box": _intervals(box, axes), **_extremes(one)} for box, one in measured.boxes()
+        ]
     if extremes := result.extremes:
         traces = {"min_trace": extremes.min_trace, "max_trace": extremes.max_trace}
         document |= {key: trace and _explained_trace(trace, True, version) for key, trace in traces.items()}
@@ -201,5 +256,7 @@ def _extremes(extremes: Extremes | None) -> Document:
     return {"min": extremes and _amount(extremes.min), "max": extremes and _amount(extremes.max)}
 
 
-def _amount(amount: Amount) -> int | str:
+def _amount(amount: Amount | Quantity) -> float | str:
+    if isinstance(amount, Quantity):
+        return plain_number(amount)
     return "inf" if amount == math.inf else int(amount) if amount == int(amount) else str(amount)

@@ -6,7 +6,9 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from mcheck.check.results import Result
+from mcheck.check.results import Edge, Result, space_of
+from mcheck.check.windows import Window, windows_of
+from mcheck.model.axes import Axis
 from mcheck.model.point_map import PointMap
 from mcheck.model.points import PointSet, Repeat, finite_ranges, size_of, window_axis
 
@@ -27,10 +29,39 @@ class Region(NamedTuple):
     """The parameter along which windows lie."""
     repeat: Repeat | None
     """How the cells go on along an endless parameter."""
+    axes: list[Axis]
+    """What the indices of `values` and `cells` stand for."""
 
 
 def has_region(result: Result) -> bool:
     return bool(result.params) and result.kind in ("find", "measure")
+
+
+def tolerance_window(result: Result) -> Window | None:
+    """For a `find` over a single share that holds from 0% on, its first window."""
+    if len(result.params) != 1 or not result.must:
+        return None
+    first = next(windows_of(result.must, result.params, result.axes, is_tolerant=True))
+    return first if first.is_tolerance else None
+
+
+def tolerance_edge(result: Result) -> Edge | None:
+    """Where a tolerance that has been explained ends, if it is the only edge of *must*."""
+    edges = [edge for edge in result.edges or () if edge.of == "must"]
+    return edges[0] if len(edges) == 1 and tolerance_window(result) else None
+
+
+def widest_of(result: Result) -> list[Window]:
+    """Nothing unless several parameters have more than one value."""
+    is_region = sum(low != high for low, high in result.params.values()) > 1
+    return result.widest() if is_region else []
+
+
+def tolerant_meanings(result: Result) -> dict[int, str]:
+    """What a legend must say otherwise where a parameter has `tolerating`."""
+    if result.nominal is None:
+        return {}
+    return {Cell.MUST: "holds even if off", Cell.MAY: "only if exact, or on some run"}
 
 
 def is_all_unknown(result: Result) -> bool:
@@ -45,13 +76,13 @@ def is_all_unknown(result: Result) -> bool:
 
 def region_of(result: Result, periods: int = 1) -> Region:
     """An endless parameter is cut off after so many periods."""
-    (values, repeat), axis = _values_shown(result, periods), window_axis(result.params)
+    (values, repeat), axis = _values_shown(result, periods), window_axis(space_of(result).ranges)
     background = Cell.UNKNOWN if is_all_unknown(result) else Cell.OUTSIDE
     cells = PointMap.of_boxes(len(values), [(values, background)])
     for cell, points in ((Cell.MAY, result.may), (Cell.MUST, result.must), (Cell.UNKNOWN, result.unknown)):
         if points:
             cells = cells.updated(_filled(points, values[axis].stop, cell))
-    return Region(list(result.params), values, cells, axis, repeat)
+    return Region(list(result.params), values, cells, axis, repeat, list(space_of(result).axes.values()))
 
 
 def _filled(points: PointSet, stop: int, cell: Cell) -> PointMap[Cell]:
@@ -59,7 +90,7 @@ def _filled(points: PointSet, stop: int, cell: Cell) -> PointMap[Cell]:
 
 
 def _values_shown(result: Result, periods: int) -> tuple[list[range], Repeat | None]:
-    values, axis = finite_ranges(result.params), window_axis(result.params)
+    values, axis = finite_ranges(space_of(result).ranges), window_axis(space_of(result).ranges)
     if all(high is not None for _, high in result.params.values()):
         return values, None
     sets = [one for one in (result.may, result.must, result.unknown) if one]

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import csv
+import operator
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from mcheck import limits
-from mcheck.check.results import Extremes, Report, Result
-from mcheck.model.point_map import PointMap, interval_of
+from mcheck.check.in_units import indexed_extremes
+from mcheck.check.results import Amount, Extremes, Report, Result, space_of
+from mcheck.model.axes import Axis
+from mcheck.model.quantities import Quantity
 from mcheck.output.files import whole_file
-from mcheck.output.region import Cell, has_region, region_of
-from mcheck.output.text.terminal import amount_text
+from mcheck.output.numbers import amount_text, axis_title, digits_of, measure_unit
+from mcheck.output.region import Cell, has_region, region_of, widest_of
 
 _LEADING = ("file", "scenario", "property")
 _ANSWERS = {"find": ("must", "may"), "measure": ("min", "max")}
-_REPEAT = "repeats_every"
+_REPEAT, _UNIT, _WIDEST = "repeats_every", "unit", "widest"
+_DIGITS_OF_A_FLOAT = 15
 _TRUTHS: dict[int, tuple[str, str]] = {
     Cell.MUST: ("true", "true"),
     Cell.MAY: ("false", "true"),
@@ -26,14 +30,15 @@ _TRUTHS: dict[int, tuple[str, str]] = {
 
 
 def save_csv(report: Report, path: Path) -> None:
-    """There is a column for each parameter's name, which is empty for the scenarios that lack it."""
+    """There is a column for each parameter's name and unit, which is empty for the scenarios that lack it."""
     swept = [(one.file, result) for one in report.scenarios for result in one.results if has_region(result)]
     results = [result for _, result in swept]
-    params = list(dict.fromkeys(name for result in results for name in result.params))
+    params = list(dict.fromkeys(title for result in results for title in _titles(result)))
     answers = [
         name for kind in _ANSWERS if any(one.kind == kind for one in results) for name in _ANSWERS[kind]
     ]
     answers += [_REPEAT] * any(high is None for one in results for _, high in one.params.values())
+    answers += [_UNIT] * any(map(measure_unit, results)) + [_WIDEST] * any(map(widest_of, results))
     headings = [f"param {name}" if name in (*_LEADING, *answers) else name for name in params]
     with whole_file(path) as file:
         writer = csv.writer(file, lineterminator="\n")
@@ -46,30 +51,52 @@ def save_csv(report: Report, path: Path) -> None:
             )
 
 
+def _titles(result: Result) -> list[str]:
+    return [axis_title(name, axis) for name, axis in space_of(result).axes.items()]
+
+
 def _rows(result: Result) -> Iterator[tuple[dict[str, object], dict[str, object]]]:
     """A sweep too large to go through point by point gets a row for each box of points with one answer."""
-    region = region_of(result)
+    region, titles = region_of(result), _titles(result)
     answers = region.cells.mapped(partial(_cell_answer, result))
-    answers = answers.updated(PointMap.of(result.extremes_at).mapped(_measure_answer))
+    answers = answers.updated(indexed_extremes(result).mapped(partial(_measure_answer, measure_unit(result))))
+    end = region.values[region.axis].stop
     if region.repeat:
-        recurring = range(region.repeat.start, region.values[region.axis].stop)
-        every = {_REPEAT: region.repeat.every}
-        answers = answers.updated(answers.within(region.axis, recurring).mapped(lambda found: found | every))
+        every = {_REPEAT: _digits(region.axes[region.axis].distance(region.repeat.every))}
+        recurring = answers.within(region.axis, range(region.repeat.start, end))
+        answers = answers.updated(recurring.mapped(lambda found: found | every))
+    for rank, window in enumerate(widest_of(result), 1):
+        inside = answers
+        for axis, values in enumerate(space_of(result).box_of(window)):
+            is_endless = axis == region.axis and window.high is None
+            inside = inside.within(axis, range(values.start, end) if is_endless else values)
+        answers = answers.updated(inside.mapped(partial(operator.or_, {_WIDEST: rank})))
     if answers.size <= limits.SWEEP_POINTS:
-        return ((dict(zip(region.names, point, strict=True)), found) for point, found in answers.items())
+        for point, found in answers.items():
+            yield dict(zip(titles, map(_digits, map(Axis.value, region.axes, point)), strict=True)), found
+    else:
+        for box, found in answers.boxes():
+            yield dict(zip(titles, map(_range_digits, region.axes, box), strict=True)), found
+
+
+def _range_digits(axis: Axis, indices: range) -> str:
+    return "..".join(dict.fromkeys(_digits(axis.value(index)) for index in (indices[0], indices[-1])))
+
+
+def _digits(amount: Amount | Quantity) -> str:
     return (
-        (dict(zip(region.names, map(interval_of, box), strict=True)), found) for box, found in answers.boxes()
+        digits_of(amount.number, _DIGITS_OF_A_FLOAT) if isinstance(amount, Quantity) else amount_text(amount)
     )
+
+
+def _measure_answer(unit: str | None, extremes: Extremes) -> dict[str, object]:
+    return {"min": _digits(extremes.min), "max": _digits(extremes.max), _UNIT: unit}
 
 
 def _cell_answer(result: Result, cell: Cell) -> dict[str, object]:
     if result.kind == "find" or cell == Cell.UNKNOWN:
         return dict(zip(_ANSWERS[result.kind], _TRUTHS[cell], strict=True))
     return {}
-
-
-def _measure_answer(extremes: Extremes) -> dict[str, object]:
-    return {"min": amount_text(extremes.min), "max": amount_text(extremes.max)}
 
 
 def _as_text(text: str) -> str:

@@ -13,22 +13,26 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from mcheck.check.in_units import indexed_extremes
 from mcheck.check.results import Report, Result
 from mcheck.diagnostics import SpecError
-from mcheck.model.point_map import PointMap
+from mcheck.model.axes import INTEGERS, Axis
 from mcheck.output.files import whole_file
-from mcheck.output.region import Cell, Region, has_region, region_of
+from mcheck.output.numbers import axis_title, measure_unit, number_of
+from mcheck.output.region import Cell, Region, has_region, region_of, tolerant_meanings
 from mcheck.output.text.lines import printable
 from mcheck.wording import listing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis as Ruler
     from matplotlib.figure import Figure
 
 SUFFIXES = (".png", ".svg", ".pdf")
 MOST_PANELS = 24
 _MOST_CELLS = 600
 """Along one axis. More would be less than a pixel each."""
+_MOST_NUMBERED_VALUES = 15
 _WIDTH, _STRIP_HEIGHT, _PANEL_HEIGHT = 8.0, 1.3, 3.0
 # In rising order of what a pixel that stands for several points shows. They differ in grey too.
 _LOOKS = {
@@ -116,31 +120,52 @@ def _draw_find(result: Result, region: Region, down: int | None, axes: Axes) -> 
         origin="lower",
         aspect="auto",
         interpolation="nearest",
-        extent=(across[0] - 0.5, across[-1] + 0.5, rows[0] - 0.5, rows[-1] + 0.5),
+        extent=(
+            *_extent(across, region.axes[region.axis]),
+            *_extent(rows, INTEGERS if down is None else region.axes[down]),
+        ),
     )
     keys = [
-        Patch(fc=colour, ec="grey", label=words) for one, (colour, words) in _LOOKS.items() if one in cells
+        Patch(fc=colour, ec="grey", label=tolerant_meanings(result).get(one, words))
+        for one, (colour, words) in _LOOKS.items()
+        if one in cells
     ]
     axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
     _label(axes, result, region, kept, "for some")
     if down is None:
         axes.set_yticks([])
     else:
-        axes.set_ylabel(printable(region.names[down]))
-        axes.locator_params("y", integer=True, min_n_ticks=1)
+        axes.set_ylabel(printable(axis_title(region.names[down], region.axes[down])))
+        _number(axes.yaxis, rows, region.axes[down])
+
+
+def _extent(indices: range, axis: Axis) -> tuple[float, float]:
+    half = (axis.number(1) - axis.number(0)) / 2
+    return float(axis.number(indices[0]) - half), float(axis.number(indices[-1]) + half)
+
+
+def _number(ruler: Ruler, indices: range, axis: Axis) -> None:
+    """Numbers stand only at values that were searched, where those are few enough to be told apart."""
+    from matplotlib.ticker import MaxNLocator
+
+    if axis.is_identity:
+        ruler.set_major_locator(MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10], integer=True, min_n_ticks=1))
+    elif len(indices) <= _MOST_NUMBERED_VALUES:
+        ruler.set_ticks([float(axis.number(index)) for index in indices])
 
 
 def _draw_measure(result: Result, region: Region, axes: Axes) -> None:
     searched = region.values[region.axis]
     least, greatest = np.full((2, min(len(searched), _MOST_CELLS)), math.nan)
     is_unknown = np.zeros(len(least), np.bool_)
-    for box, extremes in PointMap.of(result.extremes_at).boxes():
+    for box, extremes in indexed_extremes(result).boxes():
         blocks = _blocks(box[region.axis], searched)
-        least[blocks] = np.fmin(least[blocks], float(extremes.min))
-        greatest[blocks] = np.fmax(greatest[blocks], float(extremes.max))
+        least[blocks] = np.fmin(least[blocks], float(number_of(extremes.min)))
+        greatest[blocks] = np.fmax(greatest[blocks], float(number_of(extremes.max)))
     for box, cell in region.cells.boxes():
         is_unknown[_blocks(box[region.axis], searched)] |= cell == Cell.UNKNOWN
-    values = np.array([searched[block * len(searched) // len(least)] for block in range(len(least))])
+    indices = (searched[block * len(searched) // len(least)] for block in range(len(least)))
+    values = np.array([float(region.axes[region.axis].number(index)) for index in indices])
     must, may, unknown = (_LOOKS[cell][0] for cell in (Cell.MUST, Cell.MAY, Cell.UNKNOWN))
     axes.plot(values, greatest, "o-", color=may, markersize=7, label="greatest")
     axes.plot(values, least, ".-", color=must, label="least")
@@ -153,22 +178,24 @@ def _draw_measure(result: Result, region: Region, axes: Axes) -> None:
             axes.plot(places, [0.97] * len(places), mark, color=colour, label=words, transform=at_top)
     axes.margins(y=0.15)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
-    axes.set_ylabel(printable(" ".join(result.question.split())[:40]))
+    unit = measure_unit(result)
+    axes.set_ylabel(printable(" ".join(result.question.split())[:40]) + (f" ({unit})" if unit else ""))
     _label(axes, result, region, [region.axis], "over all")
 
 
 def _label(axes: Axes, result: Result, region: Region, kept: list[int], quantifier: str) -> None:
-    rest = [
-        pair for axis, pair in enumerate(zip(region.names, region.values, strict=True)) if axis not in kept
-    ]
-    notes = [f"{name} = {values[0]}" for name, values in rest if len(values) == 1]
-    if folded := [name for name, values in rest if len(values) > 1]:
+    rest = [pair for axis, pair in enumerate(result.params.items()) if axis not in kept]
+    notes = [f"{name} = {low}" for name, (low, high) in rest if low == high]
+    if folded := [name for name, (low, high) in rest if low != high]:
         notes.append(f"{quantifier} {', '.join(folded)}")
     title = ", ".join([f"{result.scenario}.{result.name}", *notes])
+    if result.must and len(windows := result.must.intervals()) == 1 == len(result.params):
+        title += f": {region.names[0]} = {windows[0]}" if result.tick else ""
     axes.set_title(printable(title[:90]), loc="left", fontsize="medium")
-    repeat = region.repeat and f" (repeats every {region.repeat.every} from {region.repeat.start})"
-    axes.set_xlabel(printable(region.names[region.axis]) + (repeat or ""))
-    axes.locator_params("x", integer=True, min_n_ticks=1)
+    axis, repeat = region.axes[region.axis], region.repeat
+    note = f" (repeats every {axis.distance(repeat.every)} from {axis.value(repeat.start)})" if repeat else ""
+    axes.set_xlabel(printable(axis_title(region.names[region.axis], axis)) + note)
+    _number(axes.xaxis, region.values[region.axis], axis)
 
 
 def _blocks(values: range, searched: range) -> slice:

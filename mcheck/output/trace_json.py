@@ -5,17 +5,20 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import TypeAlias
 
 from mcheck import limits
 from mcheck.logic.printing import format_formula
-from mcheck.output.json_formats import DENSE, SPARSE, Document
-from mcheck.output.timescale import timescale_of
+from mcheck.output.json_formats import DENSE, SPARSE, Document, tick_length
 from mcheck.traces.reproduction import drive_lines
 from mcheck.traces.single_runs import Recording
 from mcheck.traces.stepping import part_names
+from mcheck.traces.timescale import timescale_of
 from mcheck.traces.trace import Tick, Ticks, Trace
+
+_QUANTITY = re.compile(r"-?[0-9]+(\.[0-9]+|(\.[0-9]+)?(%| [^\W\d]+(/[^\W\d]+)?))( / [0-9]+)?")
 
 _Counts: TypeAlias = Iterator[tuple[Tick, int]]
 """Ticks from 0, each with how many in a row are like it."""
@@ -28,17 +31,21 @@ class DamageError(Exception):
 
 
 def trace_document(trace: Trace, version: int) -> Document:
-    document: Document = {"params": dict(trace.params), "loop": trace.loop, "drive": drive_lines(trace)}
+    params = {name: value if isinstance(value, int) else str(value) for name, value in trace.params.items()}
+    document: Document = {"params": params, "loop": trace.loop, "drive": drive_lines(trace)}
     if trace.subformula is not None:
-        document["subformula"] = format_formula(trace.subformula)
+        document["subformula"] = format_formula(trace.subformula, timescale_of(trace).written)
     if trace.unclosed:
         document["unclosed"] = trace.unclosed
     if trace.left_out:
         document["left_out"] = trace.left_out
     if version == DENSE:
         return document | {"ticks": _every_tick(trace)}
-    tick_length = timescale_of(trace).tick_length
-    return document | {"length": trace.length, "tick_length": tick_length, "pulses": _pulses(trace)}
+    return document | {
+        "length": trace.length,
+        "tick_length": tick_length(trace.circuit.tick),
+        "pulses": _pulses(trace),
+    }
 
 
 def recording_of(document: Document) -> Recording:
@@ -53,13 +60,37 @@ def recording_of(document: Document) -> Recording:
     loop, params, length = document.get("loop"), document.get("params", {}), sum(count for _, count in counts)
     if loop is not None and (type(loop) is not int or not 0 <= loop < length):
         raise DamageError(f"`loop` is not one of its {length:,} ticks")
-    if not isinstance(params, dict) or any(type(value) is not int for value in params.values()):
-        raise DamageError("`params` does not give an integer for each name")
-    if oversized := [name for name, value in params.items() if abs(value) > limits.INTEGER]:
+    if not isinstance(params, dict) or not all(map(_is_value, params.values())):
+        raise DamageError("`params` does not give an integer or a quantity for each name")
+    if oversized := [
+        name for name, value in params.items() if type(value) is int and abs(value) > limits.INTEGER
+    ]:
         raise DamageError(f"`params.{oversized[0]}` is past the limit of {limits.INTEGER:,}")
     unclosed, left_out = (_names(document.get(key, []), f"`{key}`") for key in ("unclosed", "left_out"))
     inputs, outputs = interface.values()
-    return Recording(model, inputs, outputs, Ticks.of_counts(counts), loop, params, unclosed, left_out)
+    return Recording(
+        model,
+        inputs,
+        outputs,
+        Ticks.of_counts(counts),
+        loop,
+        params,
+        unclosed,
+        left_out,
+        _tick_length(document),
+    )
+
+
+def _is_value(value: object) -> bool:
+    return type(value) is int or (isinstance(value, str) and _QUANTITY.fullmatch(value) is not None)
+
+
+def _tick_length(document: Document) -> Fraction | None:
+    if (text := document.get("tick_length")) is None:
+        return None
+    if not (isinstance(text, str) and re.fullmatch("[1-9][0-9]{0,99}(/[1-9][0-9]{0,99})?", text)):
+        raise DamageError('`tick_length` is neither null nor a fraction of a second, such as "1/1000"')
+    return Fraction(text)
 
 
 def _every_tick(trace: Trace) -> list[Document]:
@@ -107,11 +138,6 @@ def _sparse_counts(document: Document, interface: _Interface) -> _Counts:
     length, pulses = _field(document, "length"), _field(document, "pulses")
     if type(length) is not int or length < 0:
         raise DamageError("`length` is not a number of ticks")
-    tick_length = document.get("tick_length")
-    if tick_length is not None and not (
-        isinstance(tick_length, str) and re.fullmatch("[1-9][0-9]*(/[1-9][0-9]*)?", tick_length)
-    ):
-        raise DamageError('`tick_length` is neither null nor a fraction of a second, such as "1/1000"')
     if not isinstance(pulses, dict):
         raise DamageError("`pulses` is not an object")
     # A name is switched on at the start of each of its spans, and off at the end.

@@ -1,9 +1,10 @@
-"""A run as a Value Change Dump, for GTKWave or Surfer. One unit of time is one tick."""
+"""A run as a Value Change Dump, for GTKWave or Surfer."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from heapq import merge
 from operator import itemgetter
 from typing import IO, Any, TypeAlias
@@ -12,22 +13,28 @@ from vcd.writer import Variable, VCDWriter
 
 from mcheck.logic.formula import Event
 from mcheck.model.machine import Machine
-from mcheck.output.timescale import timescale_of
+from mcheck.model.quantities import Quantity
 from mcheck.traces.reproduction import loop_note
 from mcheck.traces.run import Run
 from mcheck.traces.selection import parts_of
+from mcheck.traces.timescale import timescale_of
 
 _Changes: TypeAlias = Iterator[tuple[int, Variable[Any], int | str]]
+_UNITS = [f"{size} {unit}" for unit in ("s", "ms", "us", "ns", "ps", "fs") for size in (100, 10, 1)]
+_FINENESS = 1000
 
 
 def write_vcd(run: Run, file: IO[str]) -> None:
     """A scope for the model, and in it one for each part, with its events and a machine's state."""
     circuit, loop, scale = run.circuit, run.loop, timescale_of(run.trace)
-    comment = "" if loop is None else f"After tick {run.length - 1} the run goes on at tick {loop}."
+    unit, units_in_a_tick = _timescale(circuit.tick)
+    last = scale.moment(run.length - 1)
+    comment = "" if loop is None else f"After {last} the run goes on at {scale.moment(loop)}."
+    comment = comment.replace("µ", "u").replace("μ", "u")
     if note := loop_note(run.trace):
         comment += f" Note: {note.replace('$', '_')}."
     # Without a date, the same run always gives the same file.
-    writer = VCDWriter(file, timescale=scale.vcd_unit, date="", comment=comment, version="mcheck")
+    writer = VCDWriter(file, timescale=unit, date="", comment=comment, version="mcheck")
     top = _identifier(circuit.model.name or "model")
     changes: list[_Changes] = []
     wires: dict[tuple[int, ...], Variable[Any]] = {}
@@ -49,9 +56,23 @@ def write_vcd(run: Run, file: IO[str]) -> None:
             looping = writer.register_var(scope, _unlike("in_loop", events), "wire", 1, init=0)
             changes.append(iter([(loop, looping, 1)]))
     for tick, variable, value in merge(*changes, key=itemgetter(0)):
-        writer.change(variable, tick, value)
+        writer.change(variable, round(tick * units_in_a_tick), value)
     # A viewer draws a value up to the next timestamp, so the last tick needs one after it.
-    writer.close(run.length)
+    writer.close(round(run.length * units_in_a_tick))
+
+
+def _timescale(tick: Quantity | None) -> tuple[str, Fraction | int]:
+    """The format's largest unit that divides a tick, if any does, and how many of it make a tick.
+
+    A tick that has no length, or is shorter than every unit, is written as a nanosecond.
+    """
+    if tick is None or tick.amount < Quantity.parse(_UNITS[-1]).amount:
+        return "1 ns", 1
+    counts = {unit: tick.amount / Quantity.parse(unit).amount for unit in _UNITS}
+    unit = next((unit for unit, count in counts.items() if count.denominator == 1), None)
+    # A finer unit than it takes to tell ticks apart could overflow a viewer's timestamps.
+    unit = unit or next((unit for unit, count in counts.items() if count >= _FINENESS), _UNITS[-1])
+    return unit, counts[unit] if counts[unit].denominator > 1 else counts[unit].numerator
 
 
 def _pulses(wire: Variable[Any], bounds: Sequence[int], length: int) -> _Changes:

@@ -8,6 +8,7 @@ from itertools import count
 
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
+from mcheck.model.value_sets import setting_of
 from mcheck.traces.closing import LoopSearch
 from mcheck.traces.following import Script
 from mcheck.traces.influence import cone_of_influence
@@ -53,7 +54,7 @@ def trace_of(
     Raises InternalError if a driver forbids a pulse.
     """
     circuit = instance.circuit
-    bare = Trace((), None, circuit, dict(instance.params), formula, subformula, measured)
+    bare = Trace((), None, circuit, setting_of(instance.params, instance.axes), formula, subformula, measured)
     is_long = observed and schedule.length > _LONG_RUN
     if is_long and (unrelated := cone_of_influence(circuit, observed).others(circuit, instance.drivers)):
         impatient = _giving_up_after(_WORK_TO_SIMULATE_ALL + _WORK_FOR_EACH_PART * len(circuit.leaves), pause)

@@ -6,7 +6,8 @@ al., "Explaining counterexamples using causality" (2009), but along one path onl
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mcheck.logic.formula import (
@@ -21,20 +22,24 @@ from mcheck.logic.formula import (
     Operator,
     Quantified,
     Temporal,
+    is_any_part,
     operands_of,
 )
 from mcheck.logic.printing import format_formula
 from mcheck.logic.stack import room_for_formulas
+from mcheck.traces.entering import entry_of
 from mcheck.traces.measuring import lap_counts, measured_timelines, start_of_wait
+from mcheck.traces.phrases import delay_phrase, entry_clause, how_often, quoted
 from mcheck.traces.run import Run
 from mcheck.traces.timeline import Timeline
+from mcheck.traces.timescale import PLAIN_TICKS, Timescale, timescale_of
 from mcheck.traces.trace import Measured
 from mcheck.traces.truth import Truth
-from mcheck.wording import count_of, shortened
+from mcheck.wording import count_of
 
-_LONGEST_QUOTE = 70
 _MOST_CLAUSES = 3
 _MOST_CANDIDATES = 8
+_MOMENT = re.compile(" at (?:tick )?[0-9]")
 
 
 class Explanation(NamedTuple):
@@ -61,18 +66,19 @@ def explain(run: Run, holds: bool = False) -> Explanation | None:
 
 def _measured(run: Run, measured: Measured) -> Explanation:
     (first, *others), (starts, ends) = measured.operands, measured_timelines(run)
+    scale = timescale_of(run.trace)
     if not others:
         count, period = lap_counts(run, starts)
-        does = "occurs" if isinstance(first, Event) else "holds"
-        share = {0: "no tick", period: "every tick"}.get(count, f"{count:,} of every {period:,} ticks")
-        return Explanation(f"in the long run, {_quote(first)} {does} at {share}")
+        return Explanation(
+            f"in the long run, {quoted(first, scale)} {how_often(first, count, period, scale)}"
+        )
     start = start_of_wait(starts, ends, measured.amount)
     assert start is not None
-    opening, awaited = f"{_quote(first)} at tick {start} is", _quote(others[0])
+    opening, awaited = f"{quoted(first, scale)} at {scale.moment(start)} is", quoted(others[0], scale)
     if (end := ends.first(start + 1)) is None:
         return Explanation(f"{opening} never followed by {awaited}", None, start)
     return Explanation(
-        f"{opening} next followed by {awaited} {count_of(end - start, 'tick')} later", end, start
+        f"{opening} next followed by {awaited} {scale.duration(end - start)} later", end, start
     )
 
 
@@ -83,16 +89,16 @@ def _from_start(run: Run, formula: Formula) -> Explanation | None:
 
 def _branching(run: Run, formula: Formula, subformula: Formula, holds: bool) -> Explanation:
     """The run is the path of an outermost quantifier, or leads to the tick where an inner one decides."""
-    uses = set(_uses(formula, subformula, holds, is_inner=False))
+    uses, scale = set(_uses(formula, subformula, holds, is_inner=False)), timescale_of(run.trace)
     if isinstance(subformula, Quantified) and any(not is_inner for _, is_inner in uses):
         if found := _from_start(run, subformula.path):
             return found
         if run.loop is not None or not any(is_inner for _, is_inner in uses):
             shown = "holds" if subformula.quantifier == "E" else "does not hold"
-            return Explanation(f"{_quote(subformula)} {shown}, as this run shows")
+            return Explanation(f"{quoted(subformula, scale)} {shown}, as this run shows")
     values = {value for value, is_inner in uses if is_inner}
     verb = "decides it" if len(values) != 1 else "holds" if values.pop() else "does not hold"
-    return Explanation(f"{_quote(subformula)} {verb} at tick {run.length - 1}")
+    return Explanation(f"{quoted(subformula, scale)} {verb} at {scale.moment(run.length - 1)}")
 
 
 def _uses(formula: Formula, part: Formula, value: bool, is_inner: bool) -> Iterator[tuple[bool, bool]]:
@@ -112,12 +118,18 @@ class _Explainer:
     """Each method is given a formula that surely has `value` at `tick`."""
 
     def __init__(self, truth: Truth) -> None:
-        self._truth = truth
+        self._truth, self._scale = truth, timescale_of(truth.run.trace)
 
     def why(self, formula: Formula, tick: int, value: bool) -> Explanation:
         match formula:
             case Not(operand):
                 return self.why(operand, tick, not value)
+            case Connective(operands=operands) if value and is_any_part(formula):
+                return self._first_to_enter(operands, tick)
+            case InState() if value and self._scale is not PLAIN_TICKS:
+                return self._first_to_enter([formula], tick)
+            case Connective(shorthand=str()):
+                pass
             case Connective("->", operands) if not value:
                 return self._broken_promise(operands[:-1], operands[-1], tick)
             case Connective("->", (*premises, conclusion)):
@@ -126,16 +138,16 @@ class _Explainer:
                 sides = [
                     self.why(one, tick, bool(self._truth[one][tick])) for one in operands[:_MOST_CLAUSES]
                 ]
-                return _joined(sides, "and" if value else "but")
+                return _joined(sides, "and" if value else "but", self._scale)
             case Connective(symbol, operands) if (symbol == "|") == value:
                 return self._one_of([(one, value) for one in operands], tick)
             case Connective(_, operands) if len(operands) <= _MOST_CLAUSES:
-                return _joined([self.why(one, tick, value) for one in operands], "and")
+                return _joined([self.why(one, tick, value) for one in operands], "and", self._scale)
             case Temporal(operands=(_,)):
                 return self._over_window(formula, tick, value)
             case Temporal(Operator.UNTIL | Operator.RELEASE | Operator.WEAK_UNTIL):
                 return self._until(formula, tick, value)
-        return Explanation(f"{self._fact(formula, tick, value)} at tick {tick}", tick)
+        return Explanation(f"{self._fact(formula, tick, value)} at {self._scale.moment(tick)}", tick)
 
     def _where(self, formula: Formula, value: bool) -> Timeline:
         return self._truth[formula].surely if value else ~self._truth[formula].possibly
@@ -150,9 +162,25 @@ class _Explainer:
             case AtRest(part):
                 return f"{part or 'the model'} {was} at rest"
             case Count() if (number := self._count(formula, tick)) is not None:
-                after = f" after {format_formula(formula.reset)}" if formula.reset else ""
-                return f"count({format_formula(formula.counted)}{after}) was {number}"
-        return f"{_quote(formula)} {'held' if value else 'did not hold'}"
+                after = (
+                    f" after {format_formula(formula.reset, self._scale.written)}" if formula.reset else ""
+                )
+                return f"count({format_formula(formula.counted, self._scale.written)}{after}) was {number}"
+        return f"{quoted(formula, self._scale)} {'held' if value else 'did not hold'}"
+
+    def _first_to_enter(self, options: Sequence[Formula], tick: int) -> Explanation:
+        """Of the parts that are in their states at the tick, the one that entered first, and how it did."""
+        run, scale = self._truth.run, self._scale
+        found = [one for one in options if isinstance(one, InState) and self._truth[one][tick]]
+        # A later lap repeats the first one, but a move into the loop's first tick need not.
+        leaves = {one: run.circuit.leaves_in(one.part).start for one in found if tick < run.length}
+        entries = {one: entry for one, leaf in leaves.items() if (entry := entry_of(run, leaf, tick))}
+        first = min(entries, key=lambda one: entries[one].tick, default=found[0])
+        others = f" (as {'was' if len(found) == 2 else 'were'} {count_of(len(found) - 1, 'other part')})"
+        sentence = f"{self._fact(first, tick, True)} at {scale.moment(tick)}{others if found[1:] else ''}"
+        return Explanation(
+            f"{sentence}: {entry_clause(entries[first], scale)}" if entries else sentence, tick
+        )
 
     def _count(self, count: Count, tick: int) -> int | None:
         run = self._truth.run
@@ -177,22 +205,24 @@ class _Explainer:
                 (awaited,),
                 bound,
             ) if bound.high != 0:
-                past = symbol.is_past
+                past, scale = symbol.is_past, self._scale
                 sentence = (
-                    f"{events or _quote(premise)} at tick {tick} was "
+                    f"{events or quoted(premise, scale)} at {self._scale.moment(tick)} was "
                     f"{'never' if bound.high is None and not past else 'not'} "
-                    f"{'preceded' if past else 'followed'} by {_quote(awaited)}{_delay(bound, past)}"
+                    f"{'preceded' if past else 'followed'} by {quoted(awaited, scale)}"
+                    + delay_phrase(bound, past, scale)
                 )
             case _:
-                cause = f"{events} occurred" if events else f"{_quote(premise)} held"
-                sentence = f"{cause} at tick {tick}, but {outcome.sentence}"
+                cause = f"{events} occurred" if events else f"{quoted(premise, self._scale)} held"
+                sentence = f"{cause} at {self._scale.moment(tick)}, but {outcome.sentence}"
         return Explanation(sentence, None if outcome.tick is None else max(outcome.tick, tick), tick)
 
     def _over_window(self, formula: Temporal, tick: int, value: bool) -> Explanation:
         (operand,), (low, high) = formula.operands, formula.bound
         past = formula.operator.is_past
         if past and low > tick:
-            return Explanation(f"at tick {tick} it was too early to look back {count_of(low, 'tick')}", tick)
+            when, back = self._scale.moment(tick), self._scale.duration(low)
+            return Explanation(f"at {when} it was too early to look back {back}", tick)
         if past:
             window = Interval(0 if high is None else max(tick - high, 0), tick - low)
         else:
@@ -213,10 +243,11 @@ class _Explainer:
     def _throughout(self, formula: Formula, window: Interval, value: bool) -> Explanation:
         while isinstance(formula, Not):
             formula, value = formula.operand, not value
-        name, is_event = _quote(formula), isinstance(formula, Event)
+        name, is_event = quoted(formula, self._scale), isinstance(formula, Event)
         if window.high is not None:
             verb = ("did not occur", "occurred") if is_event else ("did not hold", "held")
-            ticks = f"{'every' if value else 'any'} tick from {window.low} to {window.high}"
+            first, last = map(self._scale.written, (window.low, window.high))
+            ticks = f"{'every' if value else 'any'} tick from {first} to {last}"
             return Explanation(f"{name} {verb[value]} at {ticks}", window.high)
         match formula:
             case Temporal(Operator.EVENTUALLY | Operator.ALWAYS as symbol, (operand,), (_, None)) if (
@@ -228,7 +259,7 @@ class _Explainer:
                 again = "so on for ever" if self._truth.run.loop is None else "again in every lap"
                 return Explanation(f"{self._at_first(operand, settled, value).sentence}, and {again}")
         does = "occurs" if is_event else "holds"
-        onwards = f" from tick {window.low} on" if window.low else ""
+        onwards = f" from {self._scale.moment(window.low)} on" if window.low else ""
         return Explanation(
             f"{name} {does} at every tick{onwards}" if value else f"{name} never {does}{onwards}"
         )
@@ -247,18 +278,20 @@ class _Explainer:
         if broken is None or (high is not None and broken >= tick + high):
             return self._throughout(goal, Interval(tick + low, None if high is None else tick + high), False)
         found = self.why(holding, broken, False)
-        return found._replace(sentence=f"{found.sentence}, while still waiting for {_quote(goal)}")
+        return found._replace(
+            sentence=f"{found.sentence}, while still waiting for {quoted(goal, self._scale)}"
+        )
 
 
 def _negation(formula: Formula) -> Formula:
     return formula.operand if isinstance(formula, Not) else Not(formula)
 
 
-def _joined(clauses: list[Explanation], conjunction: str) -> Explanation:
+def _joined(clauses: list[Explanation], conjunction: str, scale: Timescale) -> Explanation:
     ticks = [clause.tick for clause in clauses if clause.tick is not None]
     *earlier, last = dict.fromkeys(clause.sentence for clause in clauses)
-    when = f" at tick {clauses[0].tick}"
-    if earlier and all(one.endswith(when) and one.count(" at tick ") == 1 for one in (*earlier, last)):
+    when = f" at {scale.moment(clauses[0].tick or 0)}"
+    if earlier and all(one.endswith(when) and len(_MOMENT.findall(one)) == 1 for one in (*earlier, last)):
         listed = ", ".join(one.removesuffix(when) for one in earlier)
         sentence = f"{when.lstrip()}, {listed} {conjunction} {last.removesuffix(when)}"
     else:
@@ -274,19 +307,3 @@ def _events_required(premise: Formula) -> list[str]:
             names = dict.fromkeys(name for one in operands for name in _events_required(one))
             return list(names)[:_MOST_CLAUSES]
     return []
-
-
-def _delay(bound: Interval, past: bool) -> str:
-    low, high = bound
-    direction = "earlier" if past else "later"
-    if high is None:
-        return f" {low:,} or more ticks {direction}" if low else ""
-    if low == 0:
-        return f" within {count_of(high, 'tick')}"
-    return f" {'exactly' if low == high else f'{low:,} to'} {count_of(high, 'tick')} {direction}"
-
-
-def _quote(formula: Formula) -> str:
-    if isinstance(formula, Event):
-        return formula.name
-    return f"`{shortened(format_formula(formula), _LONGEST_QUOTE)}`"

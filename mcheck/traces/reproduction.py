@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from itertools import chain, islice, pairwise
 
 from mcheck.traces.spans import Bounds, append_shifted, clipped, size_of, spans_of
+from mcheck.traces.timescale import Timescale, timescale_of
 from mcheck.traces.trace import Trace
-from mcheck.wording import count_of
 
 _MOST_PULSES = 100
 _MOST_NAMES = 4
@@ -17,18 +17,19 @@ _FEWEST_FOR_A_CLOCK = 5
 def drive_lines(trace: Trace) -> list[str]:
     """One line for each input. What no driver can say, such as a part's jitter, is in a comment."""
     pulses: dict[str, list[int]] = {name: [] for name in trace.circuit.inputs}
+    scale = timescale_of(trace)
     stretches, left_out = trace.stretches, set(trace.left_out)
     for start, stop, tick in stretches:
         for name in tick.inputs:
             append_shifted(pulses[name], (start, stop), 0)
     lines = [
-        f"drive {name} {_driver(bounds, trace.length, trace.loop)}"
+        f"drive {name} {_driver(bounds, trace.length, trace.loop, scale)}"
         for name, bounds in pulses.items()
         if f"drive {name}" not in left_out
     ]
     if choosing := [stretch for stretch in stretches if stretch.tick.choices]:
         choices = (
-            f"{part} at {now}"
+            f"{part} at {scale.written(now)}"
             for start, stop, tick in choosing
             for now in range(start, stop)
             for part in tick.choices
@@ -54,7 +55,7 @@ def _first_few(items: Iterable[str], total: int) -> str:
     return ", ".join(islice(items, _MOST_NAMES)) + more
 
 
-def _driver(pulses: Bounds, length: int, loop: int | None) -> str:
+def _driver(pulses: Bounds, length: int, loop: int | None, scale: Timescale) -> str:
     if not pulses:
         return "never"
     recurring = [] if loop is None else clipped(pulses, loop, length)
@@ -67,9 +68,9 @@ def _driver(pulses: Bounds, length: int, loop: int | None) -> str:
     if len(gaps) == 1:
         (gap,) = gaps
         if recurring or (loop is None and total >= _FEWEST_FOR_A_CLOCK and pulses[-1] + gap > length):
-            return f"every {gap}" + (f" from {pulses[0]}" if pulses[0] else "")
+            return f"every {scale.written(gap)}" + (f" from {scale.written(pulses[0])}" if pulses[0] else "")
     notes = [f"and {total - _MOST_PULSES:,} more"] if total > _MOST_PULSES else []
     if recurring:
-        notes.append(f"those from {recurring[0]} on recur every {count_of(period, 'tick')}")
+        notes.append(f"those from {scale.written(recurring[0])} on recur every {scale.duration(period)}")
     listed = islice(chain.from_iterable(range(*span) for span in spans_of(pulses)), _MOST_PULSES)
-    return f"at {', '.join(map(str, listed))}" + (f"  # {'; '.join(notes)}" if notes else "")
+    return f"at {', '.join(map(scale.written, listed))}" + (f"  # {'; '.join(notes)}" if notes else "")

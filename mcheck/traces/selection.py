@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mcheck.logic.formula import Atom, Event, atoms_of
+from mcheck.logic.formula import Atom, Event, Formula, atoms_of, is_any_part, subformulas
 from mcheck.logic.printing import format_formula
 from mcheck.model.circuit import Circuit
 from mcheck.model.network import Model, Network
@@ -53,13 +53,20 @@ def events_matching(circuit: Circuit, pattern: str) -> list[str]:
     return [pattern]
 
 
+def _named_atoms(run: Run, formulas: Sequence[Formula]) -> dict[Atom, None]:
+    """An `any part is …` names only the parts that are ever in that state."""
+    groups = [part for whole in formulas for part in subformulas(whole) if is_any_part(part)]
+    idle = {atom for atom in atoms_of(*groups) if not run.bounds(atom)}
+    return {atom: None for atom in atoms_of(*formulas) if atom not in idle}
+
+
 def shown_rows(run: Run, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
     """The inputs, the outputs that occur, the property's atoms and what the patterns match.
 
     A long list of any of the first three is cut short, so the number of rows left out comes with them.
     """
     circuit, trace = run.circuit, run.trace
-    named = dict.fromkeys(atoms_of(*filter(None, (trace.subformula, trace.formula))))
+    named = _named_atoms(run, [*filter(None, (trace.subformula, trace.formula))])
     inputs = [Event(name) for name in circuit.inputs]
     outputs = [Event(name) for name in circuit.outputs]
 

@@ -5,17 +5,21 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
 
 from mcheck.diagnostics import SpecError
 from mcheck.model.circuit import Circuit
+from mcheck.model.quantities import TIME, Quantity
 from mcheck.model.scenario import Instance
+from mcheck.model.value_sets import setting_of
 from mcheck.traces.building import trace_of
 from mcheck.traces.lassos import TickWord
 from mcheck.traces.recorder import Recorder
 from mcheck.traces.schedule import Schedule
 from mcheck.traces.stepping import WORK_BETWEEN_PAUSES, Portion, Stepper
+from mcheck.traces.timescale import timescale_for
 from mcheck.traces.trace import HasTicks, Tick, Ticks, Trace
 from mcheck.wording import did_you_mean, listing
 
@@ -34,9 +38,12 @@ class Recording(HasTicks):
     outputs: tuple[str, ...]
     ticks: Sequence[Tick] = field(repr=False)
     loop: int | None
-    params: Mapping[str, int]
+    params: Mapping[str, int | str]
+    """A quantity is kept as its text."""
     unclosed: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
+    tick_length: Fraction | None = None
+    """In seconds."""
 
     def at(self, now: int) -> Tick | None:
         """None after the end of a recording that has no loop."""
@@ -87,6 +94,7 @@ def rerun(
     """
     circuit = instance.circuit
     _check_interface(circuit, recording)
+    _check_tick_length(circuit, recording)
     length = recording.length if ticks is None else _checked_length(ticks)
     stepper = Stepper(circuit, {}, _event_limit(length), recording.left_out)
     recorder, word = Recorder(stepper), TickWord(Ticks.of(recording.ticks), recording.loop)
@@ -110,11 +118,17 @@ def rerun(
                 difference = Difference(now, message)
     loop = recording.loop if ticks is None else None
     if loop is not None and stepper.snapshot(closing) != at_loop:
-        message = f"the model is no longer back in the state that it had at tick {loop}"
+        moment = timescale_for(circuit.tick, length).moment(loop)
+        message = f"the model is no longer back in the state that it had at {moment}"
         loop, difference = None, difference or Difference(length, message)
     unclosed = () if loop is None else recording.unclosed
     trace = Trace(
-        recorder.ticks(), loop, circuit, dict(instance.params), unclosed=unclosed, left_out=recording.left_out
+        recorder.ticks(),
+        loop,
+        circuit,
+        setting_of(instance.params, instance.axes),
+        unclosed=unclosed,
+        left_out=recording.left_out,
     )
     return recorder.attached_to(trace), difference
 
@@ -172,6 +186,13 @@ def _check_interface(circuit: Circuit, recording: Recording) -> None:
                 f"and those of `{circuit.name}` are {_listed(own)}",
                 f"it was saved from `{recording.model}`",
             )
+
+
+def _check_tick_length(circuit: Circuit, recording: Recording) -> None:
+    if circuit.tick and recording.tick_length not in (None, circuit.tick.amount):
+        saved = Quantity(recording.tick_length or Fraction(0), TIME)
+        message = f"the trace was saved with a tick of {saved}, and that of this spec is {circuit.tick}"
+        raise SpecError.at(None, message, "give the spec the same tick, or paste the trace's `drive` lines")
 
 
 def _listed(names: Sequence[str]) -> str:

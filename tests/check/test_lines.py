@@ -75,7 +75,7 @@ def test_a_huge_range_is_answered_by_stretches():
         ("gap", {"recovery": 2}, 4, HUGE),
         ("gap", {"recovery": 3}, 5, HUGE),
     ]
-    assert f"touches the end of the range searched, at gap = {HUGE}" in both.warnings[0].message
+    assert all(window.is_clipped for window in both.windows())
     assert report["second"].trace.params == {"gap": 4, "recovery": 2}
     assert (len(transit.extremes_at), transit.extremes_at[HUGE, 3].max) == (2 * HUGE, 2)
 

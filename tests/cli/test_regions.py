@@ -74,11 +74,13 @@ def test_points_that_meet_a_limit_are_unknown_everywhere(verify):
 def test_csv_has_a_row_for_each_point(verify):
     assert verify("--csv", "out.csv").code == 0
     lines = Path("out.csv").read_text().splitlines()
-    assert lines[0] == "file,scenario,property,param must,gap,length,recovery,must,may,min,max,repeats_every"
+    assert lines[0] == (
+        "file,scenario,property,param must,gap,length,recovery,must,may,min,max,repeats_every,widest"
+    )
     assert len(lines) == 1 + 24 + 48 + 48 + 7
-    assert "'=regions.q,two,both,2,3,,,false,true,,," in lines
-    assert "'=regions.q,three,transit,,8,3,2,,,3,3," in lines
-    assert lines[-1] == "'=regions.q,endless,both,,7,,,true,true,,,1"
+    assert "'=regions.q,two,both,2,3,,,false,true,,,," in lines
+    assert "'=regions.q,three,transit,,8,3,2,,,3,3,," in lines
+    assert lines[-1] == "'=regions.q,endless,both,,7,,,true,true,,,1,"
 
 
 def test_a_plot_has_a_panel_for_each_view(verify):

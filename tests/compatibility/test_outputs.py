@@ -1,6 +1,7 @@
 """Today's code prints what 0.1.0 printed for the specs that it shipped."""
 
 import json
+import re
 
 import pytest
 
@@ -13,6 +14,8 @@ CORRECTIONS = {
     # An `expect` answers the two warnings of a clipped window in one_way.q.
     "12 passed, 2 warnings": "12 passed",
 }
+WIDEST_WINDOWS = re.compile(r"^( +)widest: .*\n(\1 {8}\S.*\n)*", re.MULTILINE)
+"""These lines have been added to a region over several parameters."""
 
 
 def recorded_text(path):
@@ -45,4 +48,5 @@ def test_json_has_only_gained_keys(name):
 def test_terminal_text_is_the_same(name, monkeypatch):
     monkeypatch.setenv("COLUMNS", "100")
     recorded = recorded_text(RELEASE / "terminal" / f"{name}.txt")
-    assert command_line(*COMMANDS[name]) == (EXIT_CODES[name], recorded)
+    code, text = command_line(*COMMANDS[name])
+    assert (code, WIDEST_WINDOWS.sub("", text)) == (EXIT_CODES[name], recorded)

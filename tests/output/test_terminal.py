@@ -61,7 +61,7 @@ def test_a_region_has_a_row_for_each_setting_of_the_other_parameters():
 def test_points_that_met_a_limit_are_not_passed_over():
     result = replace(FIND, status="unknown", must=gaps(), may=gaps(), unknown=gaps(9), reason="met the limit")
     assert shown(result) == [
-        "  ? window          no value of gap   (searched 1..50)",
+        "  ? window          no known value of gap   (searched 1..50)",
         "                    unknown: gap = 9",
         "                    met the limit",
     ]

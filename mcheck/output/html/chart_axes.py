@@ -9,7 +9,9 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from mcheck.model.axes import INTEGERS, Axis
 from mcheck.output.html.markup import Content, joined, tag
+from mcheck.output.numbers import axis_title, digits_of, round_indices
 from mcheck.output.text.lines import tail, width_of
 
 CHARACTER = 8
@@ -26,6 +28,16 @@ class ChartAxis(NamedTuple):
     values: range
     start: float
     cell: float
+    scale: Axis = INTEGERS
+    """What the `values` stand for."""
+
+    def label(self, value: int) -> str:
+        number = self.scale.number(value)
+        return number_text(number.numerator) if number.denominator == 1 else digits_of(number)
+
+    @property
+    def title(self) -> str:
+        return axis_title(self.name, self.scale)
 
     def at(self, value: int, share: float = 0) -> float:
         """Where a value's cell begins, or a share of the way across it."""
@@ -43,8 +55,8 @@ class ChartAxis(NamedTuple):
     def round_values(self, room_for: Callable[[str], float]) -> range:
         """The values to number, given the room along the axis that a number takes."""
         for step in (factor * 10**power for power in count() for factor in (1, 2, 5)):
-            values = range(-(-self.values.start // step) * step, self.values.stop, step)
-            if all(step * self.cell >= room_for(number_text(value)) for value in values):
+            values = round_indices(self.scale, self.values, step)
+            if all(step * self.cell >= room_for(self.label(value)) for value in values):
                 break
         return values or self.values[:1]
 
@@ -67,18 +79,20 @@ def at_each_width(draw: Callable[[int], tuple[Content, float]], description: str
     return joined(charts)
 
 
-def horizontal(name: str, values: range, beside: Iterable[str], width: int) -> ChartAxis:
+def horizontal(name: str, scale: Axis, values: range, beside: Iterable[str], width: int) -> ChartAxis:
     """`beside` are the labels of the other axis, for which it leaves room."""
     left = max(map(len, beside), default=0) * CHARACTER + 12
-    return ChartAxis(name, values, left, min((width - left - _RIGHT_MARGIN) / len(values), _WIDEST_CELL))
+    return ChartAxis(
+        name, values, left, min((width - left - _RIGHT_MARGIN) / len(values), _WIDEST_CELL), scale
+    )
 
 
 def foot(across: ChartAxis, bottom: float, width: int) -> tuple[Content, float]:
     """The numbers under a chart with the parameter's name under them, and the height of the whole."""
     values = across.round_values(lambda text: (len(text) + 1) * CHARACTER)
-    labels = ((number_text(value), across.at(value, 0.5)) for value in values)
+    labels = ((across.label(value), across.at(value, 0.5)) for value in values)
     numbers = centred_labels("text", labels, bottom + 16, width)
-    name = [(fitted(across.name, width), (across.start + across.end) / 2)]
+    name = [(fitted(across.title, width), (across.start + across.end) / 2)]
     return [numbers, centred_labels("text.name", name, bottom + 33, width)], bottom + 39
 
 

@@ -5,13 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from markupsafe import Markup
 
-from mcheck.check.results import Amount, Extremes, Result
-from mcheck.logic.formula import Interval
-from mcheck.model.point_map import PointMap, interval_of
+from mcheck.check.in_units import indexed_extremes
+from mcheck.check.results import Amount, Extremes, Result, space_of
+from mcheck.model.axes import Axis
+from mcheck.model.point_map import PointMap
 from mcheck.model.points import PointSet, finite_ranges, window_axis
+from mcheck.model.quantities import Quantity
+from mcheck.model.value_sets import range_of
 from mcheck.output.html.chart_axes import (
     ChartAxis,
     at_each_width,
@@ -19,10 +23,11 @@ from mcheck.output.html.chart_axes import (
     fitted,
     foot,
     horizontal,
-    number_text,
 )
 from mcheck.output.html.markup import Content, tag
-from mcheck.output.text.terminal import amount_text
+from mcheck.output.numbers import amount_text, number_of
+from mcheck.output.region import Cell, tolerant_meanings
+from mcheck.wording import setting_text
 
 _PERIODS_SHOWN = 3
 _MOST_PERIODS_APART = 1000
@@ -32,10 +37,17 @@ _KINDS = ("may", "must", "unknown")
 """In the order in which they are painted over each other."""
 
 
+class _Parameter(NamedTuple):
+    name: str
+    scale: Axis
+    values: range
+    is_endless: bool = False
+
+
 def chart_of(result: Result) -> Markup | None:
     if result.must is not None and result.params:
         return _window_chart(result)
-    if len(result.params) == 1 and PointMap.of(result.extremes_at).size > 1:
+    if len(result.params) == 1 and indexed_extremes(result).size > 1:
         return _measure_chart(result)
     return None
 
@@ -43,8 +55,8 @@ def chart_of(result: Result) -> Markup | None:
 def _window_chart(result: Result) -> Markup:
     found = (result.may if result.may != result.must else None, result.must, result.unknown)
     sets = {kind: points for kind, points in zip(_KINDS, found, strict=True) if points}
-    axis = window_axis(result.params)
-    names, ranges = list(result.params), finite_ranges(result.params)
+    space = space_of(result)
+    axis, names, ranges = window_axis(space.ranges), list(space.ranges), finite_ranges(space.ranges)
     along, searched = names.pop(axis), ranges.pop(axis)
     is_endless = result.params[along].high is None
     values = _some_periods(searched.start, list(sets.values()), axis) if is_endless else searched
@@ -55,28 +67,31 @@ def _window_chart(result: Result) -> Markup:
 
     # There is one map for each setting of the parameters beyond two.
     maps = list(kinds.with_last(axis).sections(max(len(names) - 1, 0))) or [((), kinds)]
-    figures = []
+    figures, across = [], _Parameter(along, space.axes[along], values, is_endless)
     for setting, cells in maps[:_MOST_MAPS]:
         if names:
-            draw = partial(_map, cells, along, values, is_endless, names[-1], ranges[-1])
+            draw = partial(_map, cells, across, _Parameter(names[-1], space.axes[names[-1]], ranges[-1]))
         else:
             labelled = sets.get("must") or sets.get("may")
-            draw = partial(_number_line, cells, along, values, is_endless, labelled)
-        caption = ", ".join(map("{} = {}".format, names, map(interval_of, setting)))
+            draw = partial(_number_line, cells, across, labelled)
+        fixed = zip(names, setting, strict=False)
+        caption = setting_text({name: range_of(space.axes[name], indices) for name, indices in fixed})
         description = f"The values of {along} for which the property holds"
         figures.append((tag("p.faint", caption) if caption else None, at_each_width(draw, description)))
-    keys = [*_legend(sets, along, result.is_branching)]
+    keys = [*_legend(sets, across, result)]
     keys += [tag("span", f"{len(maps) - _MOST_MAPS:,} more maps are not shown")] * (len(maps) > _MOST_MAPS)
     return tag("figure.chart", figures, tag("figcaption.legend", keys))
 
 
-def _legend(sets: Mapping[str, PointSet], along: str, is_branching: bool) -> Iterator[Markup]:
+def _legend(sets: Mapping[str, PointSet], along: _Parameter, result: Result) -> Iterator[Markup]:
     # A branching property is true or false of the model, and not of single runs.
-    meanings = _MEANINGS | {"must": "the property holds"} if is_branching else _MEANINGS
+    meanings = _MEANINGS | {"must": "the property holds"} if result.is_branching else _MEANINGS
+    meanings = meanings | {Cell(cell).name.lower(): text for cell, text in tolerant_meanings(result).items()}
     yield from (tag("span", tag(f"i.swatch.{kind}"), text) for kind, text in meanings.items() if kind in sets)
     for start, every in sorted({points.repeat for points in sets.values() if points.repeat}):
-        goes_on = "nothing changes" if every == 1 else f"the pattern repeats every {every:,} values"
-        yield tag("span", f"from {along} = {start} on, {goes_on}")
+        period = f"{every:,} values" if along.scale.is_identity else along.scale.distance(every)
+        goes_on = "nothing changes" if every == 1 else f"the pattern repeats every {period}"
+        yield tag("span", f"from {along.name} = {along.scale.value(start)} on, {goes_on}")
 
 
 def _some_periods(lowest: int, sets: Sequence[PointSet], axis: int) -> range:
@@ -100,34 +115,34 @@ def _unrolled(points: PointSet, stop: int) -> PointMap[bool]:
 
 
 def _number_line(
-    cells: PointMap[str], name: str, values: range, is_endless: bool, labelled: PointSet | None, width: int
+    cells: PointMap[str], along: _Parameter, labelled: PointSet | None, width: int
 ) -> tuple[Content, float]:
-    across, down = horizontal(name, values, (), width), ChartAxis("", range(1), 20, 20)
+    name, scale, values, is_endless = along
+    across, down = horizontal(name, scale, values, (), width), ChartAxis("", range(1), 20, 20)
     windows = [box[0] for box, _ in _unrolled(labelled, values.stop).boxes()] if labelled else []
-    texts = [str(interval_of(window)) for window in windows]
+    texts = [str(range_of(scale, window)) for window in windows]
     if labelled and is_endless and windows[-1].stop == values.stop:
         # The last window is cut off by the chart, so it has a label only if it never closes.
-        low, high = labelled.intervals()[-1]
-        texts[-1:] = [str(Interval(low, None))] if high is None else []
+        last = labelled.intervals()[-1]
+        texts[-1:] = [str(last)] if last.high is None else []
     labels = zip(texts, (sum(across.extent(window)) / 2 for window in windows), strict=False)
     numbers, height = foot(across, down.end, width)
     shapes = _cells([(down.values, cells)], across, down, is_endless)
     return [shapes, centred_labels("text.name", labels, down.start - 6, width), numbers], height
 
 
-def _map(
-    cells: PointMap[str], name: str, values: range, is_endless: bool, other: str, rows: range, width: int
-) -> tuple[Content, float]:
-    down = ChartAxis(other, rows, 22, min(18, 360 / len(rows)))
+def _map(cells: PointMap[str], along: _Parameter, other: _Parameter, width: int) -> tuple[Content, float]:
+    name, scale, values, is_endless = along
+    down = ChartAxis(other.name, other.values, 22, min(18, 360 / len(other.values)), other.scale)
     numbered = down.round_values(lambda _: 14)
-    across = horizontal(name, values, map(number_text, numbered), width)
+    across = horizontal(name, scale, values, map(down.label, numbered), width)
     shapes = [
         _cells([(box[0], row) for box, row in cells.sections(1)], across, down, is_endless),
-        tag("text.name", fitted(other, width), x=0, y=down.start - 8),
+        tag("text.name", fitted(down.title, width), x=0, y=down.start - 8),
     ]
     for value in numbered:
         y = _upwards(down, down.at(value, 0.5)) + 4
-        shapes.append(tag("text", number_text(value), x=across.start - 8, y=y, text_anchor="end"))
+        shapes.append(tag("text", down.label(value), x=across.start - 8, y=y, text_anchor="end"))
     numbers, height = foot(across, down.end, width)
     return [shapes, numbers], height
 
@@ -171,22 +186,28 @@ def _stretches(row: PointMap[str], kind: str, across: ChartAxis) -> list[tuple[f
 
 
 def _measure_chart(result: Result) -> Markup | None:
-    found = [(values, extremes) for (values,), extremes in PointMap.of(result.extremes_at).boxes()]
+    found = [(values, extremes) for (values,), extremes in indexed_extremes(result).boxes()]
     if all(extremes.min == math.inf for _, extremes in found):
         return None
-    (name,) = result.params
-    return tag("figure.chart", at_each_width(partial(_bars, found, name), f"The measure for each {name}"))
+    ((name, scale),) = space_of(result).axes.items()
+    return tag(
+        "figure.chart", at_each_width(partial(_bars, found, name, scale), f"The measure for each {name}")
+    )
 
 
-def _bars(found: Sequence[tuple[range, Extremes]], name: str, width: int) -> tuple[Content, float]:
+def _bars(
+    found: Sequence[tuple[range, Extremes]], name: str, scale: Axis, width: int
+) -> tuple[Content, float]:
     """A bar from the least to the greatest amount at each value. `inf` lies above the frame."""
     finite = [amount for _, one in found for amount in (one.min, one.max) if amount != math.inf]
-    least, greatest, top, bottom = min(finite), max(finite), 26, 146
-    amounts = sorted({least, greatest, max(one.max for _, one in found)})
-    across = horizontal(name, range(found[0][0].start, found[-1][0].stop), map(amount_text, amounts), width)
+    least, greatest, top, bottom = min(finite, key=number_of), max(finite, key=number_of), 26, 146
+    amounts = sorted({least, greatest, max((one.max for _, one in found), key=number_of)}, key=number_of)
+    across = horizontal(
+        name, scale, range(found[0][0].start, found[-1][0].stop), map(amount_text, amounts), width
+    )
 
-    def height_of(amount: Amount) -> float:
-        share = float((amount - least) / (greatest - least or 1))
+    def height_of(amount: Amount | Quantity) -> float:
+        share = float((number_of(amount) - number_of(least)) / (number_of(greatest) - number_of(least) or 1))
         return 10 if amount == math.inf else bottom - 8 - share * (bottom - top - 16)
 
     inset = 0.15 * across.cell

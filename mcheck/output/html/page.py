@@ -9,12 +9,12 @@ from string import Template
 from mcheck.check.results import Report, Result
 from mcheck.output.html.markup import Content, joined, styled, tag
 from mcheck.output.html.players import Players
-from mcheck.output.html.verdicts import result_article, scenario_section, warning_blocks
+from mcheck.output.html.verdicts import result_article, scenario_section, warning_blocks, widening_note
 from mcheck.output.html.views import Landmark, Side, View, views_of
 from mcheck.output.text.run_view import comparison_lines, size_text
 from mcheck.output.text.terminal import summary_line
-from mcheck.output.timescale import timescale_of
 from mcheck.traces.single_runs import Difference
+from mcheck.traces.timescale import timescale_of
 from mcheck.traces.trace import Trace
 from mcheck.wording import setting_text
 
@@ -56,7 +56,8 @@ def report_page(report: Report, remarks: Sequence[str] = (), patterns: Sequence[
 
 def result_page(result: Result) -> str:
     players = Players(())
-    return _page(result.scenario, None, result_article(result, players, is_open=True), players)
+    content = [widening_note(result), result_article(result, players, is_open=True)]
+    return _page(result.scenario, None, content, players)
 
 
 def trace_page(trace: Trace, difference: Difference | None = None, patterns: Sequence[str] = ()) -> str:

@@ -21,6 +21,7 @@ from mcheck.output.text.lines import Piece, Style
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
 from mcheck.traces.explanation import Explanation, explain
 from mcheck.traces.reproduction import drive_lines
+from mcheck.traces.timescale import TimeInUnits, Timescale, timescale_of
 
 _LONGEST_SECOND_LAP = 100
 _DIAGRAM_WIDTH = 96
@@ -56,6 +57,7 @@ class Players:
     def _player(self, sides: Sequence[_Showing]) -> Markup | None:
         if not (shown := max(side.ticks_to_show for side in sides)):
             return None
+        scale = timescale_of(*(side.trace for side in sides))
         landmarks = [mark.tick for side in sides for mark in side.landmarks if mark.tick < shown]
         axis = TimeAxis([side.data.changes for side in sides], landmarks, shown)
         truths = [side.data.truth(axis.spans()) for side in sides]
@@ -66,7 +68,7 @@ class Players:
         ]
         return tag(
             "div.player",
-            data_block({"axis": axis.document(), "sides": documents}),
+            data_block({"axis": axis.document(), "sides": documents, "time": _time_document(scale)}),
             tag("div.sides.pair" if sides[1:] else "div.sides", [side.section() for side in sides]),
             tabindex=0,
         )
@@ -123,6 +125,12 @@ class _Showing:
                 data_title=title,
             ),
         )
+
+
+def _time_document(scale: Timescale) -> Document | None:
+    if not isinstance(scale, TimeInUnits):
+        return None
+    return {"unit": scale.name, "tick": float(scale.seconds / scale.unit.size), "places": scale.places}
 
 
 def _landmarks(explanation: Explanation | None, holds: bool | None) -> list[Landmark]:

@@ -7,18 +7,18 @@ from itertools import islice
 
 import numpy as np
 
-from mcheck.logic.formula import Formula, is_branching, operands_of
+from mcheck.logic.formula import Connective, Formula, is_branching, operands_of
 from mcheck.logic.printing import format_formula
 from mcheck.output.html.activity import Activity
 from mcheck.output.html.packing import LATEST_TICK, Track, packed_tracks
 from mcheck.output.html.time_axis import Changes
 from mcheck.output.json_formats import Document
 from mcheck.output.text.lines import head
-from mcheck.output.timescale import timescale_of
 from mcheck.traces.reproduction import loop_note
 from mcheck.traces.run import Run
 from mcheck.traces.selection import shown_rows
 from mcheck.traces.timeline import Timeline
+from mcheck.traces.timescale import Timescale, timescale_of
 from mcheck.traces.truth import Truth
 from mcheck.wording import count_of
 
@@ -37,6 +37,7 @@ class RunData:
 
     def __init__(self, run: Run, patterns: Sequence[str]) -> None:
         self._run, note = run, loop_note(run.trace)
+        self._scale = timescale_of(run.trace)
         self.notes = [f"{note[0].upper()}{note[1:]}."] if note else []
         self.length = min(run.length, LATEST_TICK)
         self._activity = Activity(run, self.length)
@@ -45,10 +46,8 @@ class RunData:
             self.length = max(int(np.partition(changes, MOST_CHANGES)[MOST_CHANGES]), 1)
         self.loop = run.loop if self.length == run.length else None
         if self.length < run.length:
-            whole = timescale_of(run.trace).duration(run.length)
-            self.notes.append(
-                f"Only the first {self.length:,} of {whole} fit in this page; --traces saves all."
-            )
+            first, whole = self._scale.label(self.length), self._scale.duration(run.length)
+            self.notes.append(f"Only the first {first} of {whole} fit in this page; --traces saves all.")
 
         rows, left_out = shown_rows(run, patterns)
         if left_out := left_out + len(rows[_MOST_ROWS:]):
@@ -76,7 +75,7 @@ class RunData:
         for formula, _ in self._outline:
             bounds = [truth[formula].surely, truth[formula].possibly]
             if sum(one.count_changes(span.start, span.stop) for one in bounds for span in spans) > 2 * most:
-                self.notes.append(f"`{_text(formula)}` changes too often to be listed.")
+                self.notes.append(f"`{_text(formula, self._scale)}` changes too often to be listed.")
                 tracks.append(Track.constant(0, _NOT_LISTED))
                 continue
             pieces = [(_count_true(bounds, span), Track.constant(span.stop, _NOT_LISTED)) for span in spans]
@@ -91,7 +90,7 @@ class RunData:
             "parts": packed_tracks(self._parts),
             "rows": [(row.label, row.is_input, row.is_named) for row in self._rows],
             "events": packed_tracks(self._events),
-            "subformulas": [(_text(part), depth) for part, depth in self._outline],
+            "subformulas": [(_text(part, self._scale), depth) for part, depth in self._outline],
             "truth": packed_tracks(truth),
         }
 
@@ -107,12 +106,12 @@ class RunData:
 
 def _outline(formula: Formula, depth: int) -> Iterator[tuple[Formula, int]]:
     yield formula, depth
-    for operand in operands_of(formula):
+    for operand in () if isinstance(formula, Connective) and formula.shorthand else operands_of(formula):
         yield from _outline(operand, depth + 1)
 
 
-def _text(formula: Formula) -> str:
-    text = format_formula(formula)
+def _text(formula: Formula, scale: Timescale) -> str:
+    text = format_formula(formula, scale.written)
     return text if len(text) <= _LONGEST_SUBFORMULA else head(text, _LONGEST_SUBFORMULA) + "…"
 
 

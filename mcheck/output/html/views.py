@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mcheck.check.results import Amount, Edge, Extremes, Result
+from mcheck.model.quantities import Quantity
+from mcheck.output.numbers import amount_text, number_of
+from mcheck.output.region import tolerance_edge
 from mcheck.output.text.lines import Style
-from mcheck.output.text.terminal import amount_text
-from mcheck.output.text.window_view import edge_title, parting_sentence
-from mcheck.output.timescale import timescale_of
+from mcheck.output.text.window_view import edge_timescale, edge_title, parting_sentence
 from mcheck.traces.parting import Obstacle
 from mcheck.traces.trace import Trace
 from mcheck.wording import setting_text
@@ -45,8 +46,10 @@ class View(NamedTuple):
 
 
 def views_of(result: Result) -> Iterator[View]:
-    for edge in (result.edges or ())[:MOST_EDGES]:
-        yield _edge_view(edge, result)
+    if (breaking := tolerance_edge(result)) and (beyond := breaking.outside.trace):
+        yield View("run", (Side(beyond, False, f"{setting_text(beyond.params)}: just beyond", "fail"),))
+    else:
+        yield from (_edge_view(edge, result) for edge in (result.edges or ())[:MOST_EDGES])
     if result.trace:
         yield View("run", (Side(result.trace, bool(result.holds), setting_text(result.trace.params)),))
     for name, amount, trace in ends_of(result.extremes):
@@ -54,7 +57,7 @@ def views_of(result: Result) -> Iterator[View]:
             yield View(f"{name}: {amount_text(amount)}", (Side(trace, True, setting_text(trace.params)),))
 
 
-def ends_of(extremes: Extremes | None) -> list[tuple[str, Amount, Trace | None]]:
+def ends_of(extremes: Extremes | None) -> list[tuple[str, Amount | Quantity, Trace | None]]:
     """The least and the greatest amount with their runs, or one nameless end if they are equal."""
     if extremes is None:
         return []
@@ -71,10 +74,11 @@ def _edge_view(edge: Edge, result: Result) -> View:
             title = f"{setting_text(side.trace.params)}: {'outside' if run else 'inside'} the {window}"
             sides.append(Side(side.trace, not run, title, "fail" if run else "pass", _parting(edge, run)))
     # As on the number line, the lesser value is on the left.
-    values = sorted(side.params[edge.param] for side in (edge.inside, edge.outside))
-    others = "".join(f"{name} = {at}, " for name, at in edge.inside.params.items() if name != edge.param)
+    settings = edge.intended or (edge.inside.params, edge.outside.params)
+    values = sorted((setting[edge.param] for setting in settings), key=number_of)
+    others = "".join(f"{name} = {at}, " for name, at in settings[0].items() if name != edge.param)
     tab = f"{others}{edge.param} = {values[0]} | {values[1]}"
-    sides.sort(key=lambda side: side.trace.params[edge.param])
+    sides.sort(key=lambda side: number_of(side.trace.params[edge.param]))
     return View(tab, tuple(sides), _headline(edge, result), edge_title(edge))
 
 
@@ -82,8 +86,8 @@ def _headline(edge: Edge, result: Result) -> str:
     """Where the runs part ways, in terms of what is on the drawing, or why there are not two runs."""
     sides, parting = (edge.inside, edge.outside), edge.parting
     settings = [setting_text({edge.param: side.params[edge.param]}) for side in sides]
-    if parting and (obstacle := parting.obstacle) and (trace := sides[parting.run].trace):
-        scale = timescale_of(trace)
+    if parting and (obstacle := parting.obstacle):
+        scale = edge_timescale(edge)
         return (
             f"with {settings[parting.run]}, `{parting.event}` occurs at {scale.moment(parting.tick)}; with "
             f"{settings[1 - parting.run]} it does not: {_cause(obstacle)} at {scale.moment(obstacle.tick)}"

@@ -8,9 +8,12 @@ from itertools import islice
 from mcheck.check.results import Result
 from mcheck.check.windows import Window
 from mcheck.logic.formula import Interval
-from mcheck.model.point_map import PointMap, interval_of
+from mcheck.model.axes import Axis
+from mcheck.model.point_map import PointMap
 from mcheck.model.points import PointSet
-from mcheck.output.region import Cell, Region, region_of
+from mcheck.model.value_sets import QuantityRange, range_of
+from mcheck.output.numbers import axis_title, digits_of, round_indices
+from mcheck.output.region import Cell, Region, region_of, tolerant_meanings
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, width_of
 from mcheck.output.text.window_view import margin_text
 
@@ -30,15 +33,17 @@ def grouped_rows(result: Result) -> list[Line]:
     """A line for each box of settings that have the same windows. All the ranges must be finite."""
     region = region_of(result)
     names = list(region.names)
-    along, marked = names.pop(region.axis), _marked(region).with_last(region.axis)
+    axes, marked = list(region.axes), _marked(region).with_last(region.axis)
+    along, scale = names.pop(region.axis), axes.pop(region.axis)
     has_may = any(cell == Cell.MAY for _, cell in marked.boxes())
     sections = marked.sections(len(names))
     lines: list[Line] = []
     for box, row in islice(sections, _MOST_ROWS):
         setting = "".join(
-            f"{name} = {interval_of(values)}, " for name, values in zip(names, box, strict=True)
+            f"{name} = {range_of(axis, values)}, "
+            for name, axis, values in zip(names, axes, box, strict=True)
         )
-        lines.append([Piece(setting), *_row(along, row, has_may)])
+        lines.append([Piece(setting), *_row(along, scale, row, has_may)])
     if next(sections, None):
         lines.append([Piece("… and more; --csv has all", "faint")])
     return lines or [[Piece(f"no value of {', '.join(region.names)}", "strong")]]
@@ -50,17 +55,19 @@ def region_map(result: Result, width: int) -> list[Line]:
     rows = list(islice(region.cells.with_last(region.axis).sections(1), _MOST_ROWS + 1))
     if len(rows) > _MOST_ROWS or not _marked(region):
         return []
-    labels = [region.names[1 - region.axis], *(str(interval_of(values)) for (values,), _ in rows)]
+    across, down = region.axes[region.axis], region.axes[1 - region.axis]
+    labels = [region.names[1 - region.axis], *(str(range_of(down, values)) for (values,), _ in rows)]
     margin = max(map(width_of, labels))
     if (shown := _columns(region, width - margin - 3)) is None:
         return []
     lead = [Piece(" " * (margin - width_of(label)) + label + "  ", "faint") for label in labels]
     more = [Piece("…", "faint")] if region.repeat else []
     present = {cell for _, cell in region.cells.boxes()}
-    legend = "   ".join(f"{mark} {words}" for cell, (mark, _, words) in _LOOKS.items() if cell in present)
+    meanings = {cell: words for cell, (_, _, words) in _LOOKS.items()} | tolerant_meanings(result)
+    legend = "   ".join(f"{_LOOKS[cell][0]} {words}" for cell, words in meanings.items() if cell in present)
     return [
-        [Piece(" " * (margin + 2) + region.names[region.axis], "faint")],
-        [lead[0], Piece(_axis(shown), "faint")],
+        [Piece(" " * (margin + 2) + axis_title(region.names[region.axis], across), "faint")],
+        [lead[0], Piece(_axis(shown, across), "faint")],
         *([label, *_marks(row, shown), *more] for label, (_, row) in zip(lead[1:], rows, strict=True)),
         [Piece(" " * (margin + 2) + legend, "faint")],
     ]
@@ -70,7 +77,7 @@ def _marked(region: Region) -> PointMap[Cell]:
     return region.cells.mapped(lambda cell: None if cell == Cell.OUTSIDE else cell)
 
 
-def _row(name: str, row: PointMap[Cell], has_may: bool) -> Line:
+def _row(name: str, axis: Axis, row: PointMap[Cell], has_may: bool) -> Line:
     sets: list[tuple[str, Container[Cell], Style]] = [
         ("must: " if has_may else "", [Cell.MUST], "strong"),
         ("may: ", [Cell.MUST, Cell.MAY] if has_may else [], "plain"),
@@ -78,7 +85,7 @@ def _row(name: str, row: PointMap[Cell], has_may: bool) -> Line:
     ]
     line: Line = []
     for lead, cells, style in sets:
-        if runs := PointSet.where(row, cells.__contains__).intervals():
+        if runs := [range_of(axis, one) for one in PointSet.where(row, cells.__contains__).intervals()]:
             text = ", ".join([*map(str, runs[:_MOST_ITEMS]), *"…" * (len(runs) > _MOST_ITEMS)])
             line += [Piece(f"{'; ' if line else ''}{lead}{name} = "), Piece(text, style)]
             if style != "unknown" and len(runs) <= _MOST_ITEMS:
@@ -86,7 +93,7 @@ def _row(name: str, row: PointMap[Cell], has_may: bool) -> Line:
     return line
 
 
-def _margin(name: str, run: Interval) -> str:
+def _margin(name: str, run: Interval | QuantityRange) -> str:
     return margin_text(Window(name, {}, *run)).replace(" ", NO_BREAK)
 
 
@@ -100,12 +107,12 @@ def _columns(region: Region, room: int) -> range | None:
     return range(start, min(stop, start + room)) if stop - start <= room or region.repeat else None
 
 
-def _axis(values: range) -> str:
+def _axis(values: range, axis: Axis) -> str:
     """Each number starts at its column."""
-    text = ""
+    text, numbered = "", round_indices(axis, values, _AXIS_STEP)
     for place, value in enumerate(values):
-        if place == 0 or (value % _AXIS_STEP == 0 and place > len(text)):
-            text = text.ljust(place) + str(value)
+        if place == 0 or (value in numbered and place > len(text)):
+            text = text.ljust(place) + digits_of(axis.number(value))
     return text
 
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, indented, width_of, wrapped
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
-from mcheck.output.timescale import PLAIN_TICKS, Timescale, timescale_of
 from mcheck.traces.explanation import explain
 from mcheck.traces.reproduction import drive_lines
 from mcheck.traces.single_runs import Difference
+from mcheck.traces.timescale import PLAIN_TICKS, Timescale, timescale_of
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of, setting_text
 

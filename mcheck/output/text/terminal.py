@@ -4,33 +4,47 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from itertools import groupby
+from collections.abc import Sequence
 
 from mcheck.check.results import Amount, Extremes, Result, ScenarioReport
 from mcheck.engines.statistics import Statistics
-from mcheck.logic.formula import Interval
-from mcheck.model.point_map import PointMap, interval_of
-from mcheck.model.points import PointSet, written_rows
+from mcheck.model.quantities import TIME, Quantity
+from mcheck.output.numbers import amount_text, digits_of
 from mcheck.output.region import is_all_unknown
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, indented, padded, width_of, wrapped
-from mcheck.output.text.region_view import grouped_rows, region_map
+from mcheck.output.text.region_view import region_map
 from mcheck.output.text.run_view import trace_lines
 from mcheck.output.text.statistics_view import statistics_lines
-from mcheck.output.text.window_view import edge_lines, margin_line
+from mcheck.output.text.values_view import extremes_text, measure_rows, unknown_lines, window_lines
+from mcheck.output.text.window_view import edge_lines
 from mcheck.wording import count_of
 
 SYMBOLS = {"pass": "✓", "fail": "✗", "unknown": "?"}
 _NAME_WIDTH = 16
 _NAME_GAP = 2
 _TRACE_INDENT = 6
-_MOST_ROWS = 40
 
 
 def heading_lines(scenario: ScenarioReport, width: int) -> list[Line]:
     column = _name_width(width, scenario.asked)
     name = Piece(padded(scenario.name + " " * _NAME_GAP, column + 4), "strong")
-    return wrapped([name], [Piece(scenario.about, "faint")], width)
+    lines = wrapped([name], [Piece(scenario.about, "faint")], width)
+    if note := scenario.results and widening_sentence(scenario.results[0]):
+        lines += wrapped([Piece(" " * (column + 4))], [Piece(note, "faint")], width)
+    return lines
+
+
+def widening_sentence(result: Result) -> str | None:
+    if result.widening is None:
+        return None
+    (times, most), tick = result.widening, result.tick
+    counted = f"{count_of(times, 'duration')} {'was' if times == 1 else 'were'} widened to whole ticks"
+    if most is None:
+        how = f"at least {counted}, by less than {tick or 'a tick'}"
+    else:
+        amount = amount_text(Quantity(most * tick.amount, TIME)) if tick else f"{digits_of(most)} of a tick"
+        how = f"{counted}, by at most {amount}"
+    return f"{how}; a finer tick may pass where this one fails"
 
 
 def result_lines(
@@ -74,19 +88,15 @@ def answer_lines(result: Result) -> list[Line]:
     question = Piece(" ".join(result.question.split()))
     has_windows = result.must is not None and not is_all_unknown(result)
     if result.must is not None and has_windows:
-        lines = _window_lines(result, result.must)
+        lines = window_lines(result, result.must)
     elif result.extremes is not None:
-        lines = [[question, Piece(" = "), Piece(_extremes(result.extremes), "strong")]]
+        lines = [[question, Piece(" = "), Piece(extremes_text(result.extremes), "strong")]]
     elif verdict := _verdict(result):
         style: Style = "faint" if result.status == "pass" else result.status
         lines = [[question, Piece("   " + verdict.replace(" ", NO_BREAK), style)]]
     else:
         lines = [[question]]
-    lines += _measure_rows(result)
-    if result.unknown and _is_grouped(result):
-        lines += [] if has_windows else grouped_rows(result)
-    elif result.unknown:
-        lines += _set_lines("unknown: ", result.unknown, result.params, "unknown")
+    lines += measure_rows(result) + unknown_lines(result, has_windows)
     is_unexpected = result.status == "fail" and result.expected and not result.reason
     if is_unexpected and (result.must is not None or result.extremes):
         lines.append([Piece(f"expected {result.expected}", "fail")])
@@ -110,15 +120,11 @@ def total_statistics_lines(results: Sequence[Result], width: int) -> list[Line]:
     return statistics_lines(total, [Piece(padded("in all", _name_width(width, ()) + 4), "strong")], width)
 
 
-def amount_text(amount: Amount) -> str:
-    return "inf" if amount == math.inf else str(amount)
-
-
-def unreached_sentence(amount: Amount) -> str:
+def unreached_sentence(amount: Amount | Quantity) -> str:
     """Why no run is shown for one end of a measure."""
     if amount == math.inf:
         return "every wait ends, but there is no bound on how long one takes"
-    return f"runs come ever closer to {amount}, but the assumptions admit no loop with that rate"
+    return f"runs come ever closer to {amount_text(amount)}, but the assumptions admit no loop with that rate"
 
 
 def _name_width(width: int, names: Sequence[str]) -> int:
@@ -142,48 +148,6 @@ def _verdict(result: Result) -> str | None:
     return None if result.holds and result.kind == "assert" else found
 
 
-def _is_grouped(result: Result) -> bool:
-    return len(result.params) > 1 and all(high is not None for _, high in result.params.values())
-
-
-def _window_lines(result: Result, must: PointSet) -> list[Line]:
-    params = result.params
-    is_single = len(params) == 1
-    if _is_grouped(result):
-        lines = grouped_rows(result)
-    elif result.may is None or result.may == must:
-        lines = _set_lines("", must, params, "strong") + margin_line(result.windows() if is_single else ())
-    else:
-        lines = [
-            *_set_lines("must: ", must, params, "strong"),
-            *margin_line(result.windows() if is_single else (), len("must: ")),
-            *_set_lines("may:  ", result.may, params, "plain"),
-            *margin_line(result.windows("may") if is_single else (), len("may:  ")),
-        ]
-    ranges = [f"{name} in {values}" if len(params) > 1 else str(values) for name, values in params.items()]
-    searched = f"(searched {', '.join(one.replace(' ', NO_BREAK) for one in ranges)})"
-    if len(params) > 1:
-        lines.append([Piece(searched, "faint")])
-    elif params:
-        lines[0].append(Piece("   " + searched.replace(" ", NO_BREAK), "faint"))
-    return lines
-
-
-def _set_lines(lead: str, points: PointSet, params: Mapping[str, Interval], style: Style) -> list[Line]:
-    """One line for each setting of all the parameters but one, whose values are written as ranges."""
-    names = list(params)
-    if not names or not points:
-        text = ("holds" if points else "does not hold") if not names else f"no value of {', '.join(names)}"
-        return [[Piece(lead), Piece(text, style)]]
-    along = names.pop(points.axis if points.repeat else -1)
-    lines = []
-    for others, items in points.written_rows():
-        setting = "".join(f"{name} = {value}, " for name, value in zip(names, others, strict=True))
-        lines.append([Piece(f"{lead}{setting}{along} = "), Piece(", ".join(items), style)])
-        lead = NO_BREAK * len(lead)
-    return _at_most_some(lines)
-
-
 def _extreme_runs(extremes: Extremes, width: int, patterns: Sequence[str]) -> list[Line]:
     ends = [("least: ", extremes.min, extremes.min_trace), ("greatest: ", extremes.max, extremes.max_trace)]
     if extremes.min == extremes.max:
@@ -195,27 +159,3 @@ def _extreme_runs(extremes: Extremes, width: int, patterns: Sequence[str]) -> li
         else:
             lines += [*trace_lines(trace, True, width, patterns, lead), []]
     return lines
-
-
-def _measure_rows(result: Result) -> list[Line]:
-    if not result.params:
-        return []
-    *names, along = result.params
-    lines = []
-    for others, row in written_rows(PointMap.of(result.extremes_at).mapped(_extremes)):
-        setting = "".join(f"{name} = {value}, " for name, value in zip(names, others, strict=True))
-        for text, alike in groupby(row.boxes(), key=lambda pair: pair[1]):
-            values = ", ".join(str(interval_of(values)) for (values,), _ in alike)
-            lines.append([Piece(f"{setting}{along} = {values}: ", "faint"), Piece(text)])
-    return _at_most_some(lines)
-
-
-def _at_most_some(lines: list[Line]) -> list[Line]:
-    if len(lines) <= _MOST_ROWS + 1:
-        return lines
-    return [*lines[:_MOST_ROWS], [Piece(f"… and {len(lines) - _MOST_ROWS:,} more; --json has all", "faint")]]
-
-
-def _extremes(extremes: Extremes) -> str:
-    least, greatest = amount_text(extremes.min), amount_text(extremes.max)
-    return least if least == greatest else f"{least}..{greatest}"

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from mcheck.output.text.folding import Column, bands_of
 from mcheck.output.text.lines import Line, Piece, Style, padded, tail, width_of, wrapped
-from mcheck.output.timescale import Timescale, timescale_of
 from mcheck.traces.reproduction import loop_note
 from mcheck.traces.run import Run
 from mcheck.traces.selection import Row, shown_rows
+from mcheck.traces.timescale import PLAIN_TICKS, Timescale, timescale_of
 from mcheck.wording import count_of
 
 _NARROWEST_BAND = 16
@@ -43,7 +43,7 @@ def timing_diagram(
     landmarks = [mark.tick for mark in marks] + ([] if loop is None else [loop])
     margin = min(max([len(scale.name), *(width_of(row.label) for row in rows)]), max(width // 3, 4)) + 2
     # The number of the last column's tick runs on past it.
-    overhang = len(scale.label(length - 1)) - 1
+    overhang = scale.widest_label(length - 1) - 1
     room = max(width - margin, _NARROWEST_BAND, overhang + _NARROWEST_BAND // 2)
     bands = []
     for span in spans:
@@ -69,6 +69,8 @@ def timing_diagram(
         lines += [[Piece(" " * margin), *note] for note in _packed(notes)]
 
     legend = ["~ folds ticks with no change"] if any(one.is_fold for band in bands for one in band) else []
+    if tick := run.circuit.tick:
+        legend = [", and ".join([f"a column is a tick of {tick}", *legend])]
     legend += [f"{count_of(rows_left_out, 'more row')} not shown"] if rows_left_out else []
     lines += [[Piece(" " * margin + note, "faint")] for note in legend]
     if note := loop_note(run.trace):
@@ -110,8 +112,12 @@ def _axis(
         if row.timeline[tick] and not (tick and row.timeline[tick - 1])
     ]
     is_folded = len(places) < len(band)
-    is_stacked = is_folded and len(scale.label(band[-1].end - 1)) > _LONGEST_SHORT_NUMBER
-    rounds = [] if is_stacked else [tick for tick in places if tick % _AXIS_STEP == 0]
+    is_stacked = is_folded and scale.widest_label(band[-1].end - 1) > _LONGEST_SHORT_NUMBER
+    rounds = (
+        []
+        if is_stacked or (is_folded and scale is not PLAIN_TICKS)
+        else [tick for tick in places if tick % _AXIS_STEP == 0]
+    )
     needed = sum(len(scale.label(tick)) + 2 for tick in set(onsets))
     crowded = not is_folded and needed > max(len(band), room // 2) // 2
     lines = [[" "] * room for _ in range(_LINES_OF_LONG_NUMBERS if is_stacked else 1)]

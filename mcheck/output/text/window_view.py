@@ -6,13 +6,18 @@ from collections.abc import Sequence
 
 from mcheck.check.results import Edge, Result
 from mcheck.check.windows import Window
+from mcheck.model.value_sets import QuantityRange
+from mcheck.output.region import tolerance_edge, widest_of
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, indented, wrapped
+from mcheck.output.text.run_view import trace_lines
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
+from mcheck.traces.timescale import Timescale, timescale_of
 from mcheck.wording import listing, setting_text
 
 _MOST_WINDOWS = 6
 _MOST_DIAGRAMS = 8
 _MOST_EDGES = 40
+_WIDEST = "widest: "
 
 
 def margin_line(windows: Sequence[Window], indent: int = 0) -> list[Line]:
@@ -27,17 +32,39 @@ def margin_line(windows: Sequence[Window], indent: int = 0) -> list[Line]:
 
 
 def margin_text(window: Window) -> str:
-    return f"{window.centre} ± {window.margin}"
+    return f"up to ±{window.high}" if window.is_tolerance else f"{window.centre} ± {window.margin}"
+
+
+def widest_lines(result: Result) -> list[Line]:
+    """The settings with the most margin, for a region that has settings to choose among."""
+    if not (windows := widest_of(result)):
+        return []
+    lines: list[Line] = []
+    for window in windows:
+        lead = NO_BREAK * len(_WIDEST) if lines else _WIDEST
+        values = QuantityRange(window.low, window.high)
+        notes = [] if window.high is None else [margin_text(window)]
+        notes += ["and perhaps more"] if window.is_clipped and window.high is not None else []
+        remark = f" ({', '.join(notes)})".replace(" ", NO_BREAK) if notes else ""
+        setting = f"{lead}{setting_text(window.setting)}, {window.param} = "
+        lines.append([Piece(setting), Piece(str(values), "strong"), Piece(remark, "faint")])
+    return lines
 
 
 def edge_title(edge: Edge) -> str:
     """Such as "low edge of must: gap = 35 is inside, 34 is outside"."""
-    inside, outside = edge.inside.params, edge.outside.params
+    inside, outside = edge.intended or (edge.inside.params, edge.outside.params)
     others = {name: value for name, value in inside.items() if name != edge.param}
     return (
         f"{edge.end} edge of {edge.of}{f' at {setting_text(others)}' if others else ''}: "
         f"{edge.param} = {inside[edge.param]} is inside, {outside[edge.param]} is outside"
+        + (f", since it may come out as {setting_text(edge.outside.params)}" if edge.intended else "")
     )
+
+
+def edge_timescale(edge: Edge) -> Timescale:
+    """For an edge that has a run."""
+    return timescale_of(*(side.trace for side in (edge.inside, edge.outside) if side.trace))
 
 
 def parting_sentence(edge: Edge) -> str:
@@ -51,18 +78,21 @@ def parting_sentence(edge: Edge) -> str:
         ]
         return f"there is no run to show for {' or '.join(lacking)}"
     having, other = sides[parting.run], sides[1 - parting.run]
-    occurs = f"with {having}, `{parting.event}` occurs at tick {parting.tick}"
+    moment = edge_timescale(edge).moment
+    occurs = f"with {having}, `{parting.event}` occurs at {moment(parting.tick)}"
     if parting.counterpart is not None:
-        return f"the runs differ only in timing: {occurs}, and with {other} at tick {parting.counterpart}"
+        return f"the runs differ only in timing: {occurs}, and with {other} at {moment(parting.counterpart)}"
     if (obstacle := parting.obstacle) is None:
         return f"{occurs}; with {other} it has no counterpart"
     return (
         f"{occurs}; with {other} it does not, and `{obstacle.part}` reads {listing(obstacle.inputs)} "
-        f"at tick {obstacle.tick} in state `{obstacle.state}`"
+        f"at {moment(obstacle.tick)} in state `{obstacle.state}`"
     )
 
 
 def edge_lines(result: Result, width: int, patterns: Sequence[str] = ()) -> list[Line]:
+    if (breaking := tolerance_edge(result)) and breaking.outside.trace:
+        return trace_lines(breaking.outside.trace, False, width, patterns, "just beyond, ")
     edges = result.edges or ()
     lines: list[Line] = [] if edges else [[Piece("no window has an edge within the range searched", "faint")]]
     for place, edge in enumerate(edges[:_MOST_EDGES]):

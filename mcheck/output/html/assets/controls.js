@@ -2,7 +2,7 @@
 
 class Controls {
   constructor(player) {
-    const { root, axis, runs } = player;
+    const { root, axis, runs, timescale } = player;
     root.prepend(fromTemplate("controls"));
     root.append(fromTemplate("keys"));
     this.player = player;
@@ -10,8 +10,9 @@ class Controls {
     this.scrubber = this.#find(".scrubber");
     this.scrubber.max = axis.columns - 1;
     this.field.max = timescale.toField(player.lastTick);
-    this.field.style.width = `${this.field.max.length + 7}ch`;
-    this.#find(".unit").textContent = timescale.name;
+    this.field.step = timescale.fieldStep;
+    this.field.style.width = `${timescale.widestLabel(player.lastTick) + 7}ch`;
+    this.#find(".unit").textContent = timescale === PLAIN_TICKS ? "tick" : `time (${timescale.name})`;
     this.#find(".contrast").hidden = runs.length < 2;
     this.#find(".folds").hidden = !axis.isFolded;
     for (const option of this.#find(".speed").options) {
@@ -32,6 +33,7 @@ class Controls {
   }
 
   show(tick) {
+    const { timescale } = this.player;
     this.field.value = timescale.toField(tick);
     this.scrubber.value = this.player.axis.columnOf(tick);
     this.scrubber.ariaValueText = timescale.moment(tick);
@@ -59,7 +61,7 @@ class Controls {
       }
     }
     for (const { tick, name, style } of [...jumps.values()].sort((one, other) => one.tick - other.tick)) {
-      const button = element("button", style, `${name}: ${timescale.label(tick)}`);
+      const button = element("button", style, `${name}: ${player.timescale.brief(tick)}`);
       this.#find(".jumps").appendChild(button).addEventListener("click", () => player.scrub(tick));
     }
   }
@@ -83,7 +85,7 @@ class Controls {
 
   #takeField() {
     const { player, field } = this;
-    player.scrub(field.value ? timescale.fromField(field.value) : player.tick);
+    player.scrub(field.value ? player.timescale.fromField(field.value) : player.tick);
   }
 
   /** Space plays wherever the focus is, so it is Enter that works a button or the check box. */

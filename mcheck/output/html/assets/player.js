@@ -7,12 +7,14 @@ const MOST_CELLS_IN_SIGHT = 50_000_000;
 
 class Player {
   static async build(root) {
-    const { axis, sides } = JSON.parse(root.querySelector("script").textContent);
-    return new Player(root, await readAxis(axis), await Promise.all(sides.map(readRun)));
+    const { axis, sides, time } = JSON.parse(root.querySelector("script").textContent);
+    const timescale = time ? timeInUnits(time) : PLAIN_TICKS;
+    const runs = (await Promise.all(sides.map(readRun))).map((run) => Object.assign(run, { timescale }));
+    return new Player(root, await readAxis(axis), runs, timescale);
   }
 
-  constructor(root, axis, runs) {
-    Object.assign(this, { root, axis, runs, camera: { zoom: 1, x: 0, y: 0 }, isPlaying: false });
+  constructor(root, axis, runs, timescale) {
+    Object.assign(this, { root, axis, runs, timescale, camera: { zoom: 1, x: 0, y: 0 }, isPlaying: false });
     this.lastTick = axis.ticks - 1;
     this.sides = runs.map((run, place) => new Side(root.querySelectorAll(".side")[place], run, this));
     this.controls = new Controls(this);

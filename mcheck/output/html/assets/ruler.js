@@ -5,7 +5,7 @@ const NUMBER_GAP = 14;
 
 /** Ticks to number in a timeline's window, those that say most first. The caller drops what does not fit. */
 function ticksToNumber({ run, axis, window, spans, cell }) {
-  const room = 8 * timescale.label(axis.tickAt(window.to)).length + 18;
+  const room = 8 * run.timescale.widestLabel(axis.tickAt(window.to)) + 18;
   let step = 1;
   for (let turn = 0; step * cell < room; turn++) step *= [2, 2.5, 2][turn % 3];
   const folds = axis.foldsIn(window);

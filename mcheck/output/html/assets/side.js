@@ -20,7 +20,7 @@ class Side {
     find(".about-property").hidden = !run.subformulas.length;
     this.run = run;
     [this.excited, this.watched, this.ended] = ["p.excited", ".watched", ".ended"].map(find);
-    this.ended.textContent = `The trace ended at ${timescale.moment(run.length - 1)}`;
+    this.ended.textContent = `The trace ended at ${run.timescale.moment(run.length - 1)}`;
     this.network = new NetworkView(find(".network"), run, player);
     this.timeline = new TimelineView(find(".timeline"), run, player);
     this.values = run.subformulas.map(([text, depth]) => {

@@ -81,10 +81,10 @@ class TimelineView {
 
   #drawAxis() {
     const { colours, context } = this;
-    this.#write(timescale.name, this.left - 12, AXIS_HEIGHT / 2, colours.faint, "right");
+    this.#write(this.run.timescale.name, this.left - 12, AXIS_HEIGHT / 2, colours.faint, "right");
     const written = [];
     for (const tick of ticksToNumber(this)) {
-      const [x, text] = [Math.floor(this.#x(tick, 0.5)) + 0.5, timescale.label(tick)];
+      const [x, text] = [Math.floor(this.#x(tick, 0.5)) + 0.5, this.run.timescale.label(tick)];
       const half = context.measureText(text).width / 2;
       const middle = clamp(x, this.left - 8 + half, this.width - half);
       if (written.some((one) => Math.abs(one.middle - middle) < one.half + half + NUMBER_GAP)) continue;
@@ -190,7 +190,7 @@ class TimelineView {
     this.#line(`M${start} ${y + 5}v-5H${end}v5`, colours.faint, 1.5);
     this.#line(`M${end} ${y}H${this.right}`, colours.faint, 1.5, [1, 4]);
     if (this.#x(run.loop) >= this.left) this.#line(`M${start} ${y}V${this.bottom}`, colours.faint, 1, [2, 4]);
-    const text = period === 1 ? "stays so for ever" : `repeats every ${timescale.duration(period)}`;
+    const text = period === 1 ? "stays so for ever" : `repeats every ${this.run.timescale.duration(period)}`;
     this.#note(`↺ ${text}`, start, end, y, colours.faint);
   }
 
@@ -234,7 +234,7 @@ class TimelineView {
     if (x < this.left || x > this.right) return null;
     const column = this.#columnAt(x);
     const [tick, [fold]] = [this.axis.tickAt(column), this.axis.foldsIn({ from: column, to: column + 1 })];
-    const when = (fold ? `${timescale.duration(fold.end - tick)} from ` : "") + timescale.moment(tick);
+    const when = (fold ? `${this.run.timescale.duration(fold.end - tick)} from ` : "") + this.run.timescale.moment(tick);
     if (fold?.isSkip) return `${when} are not shown`;
     return leaf === undefined ? when : `${when}: ${describePart(this.run, leaf, tick)}`;
   }

@@ -2,14 +2,36 @@
 
 const LEAST_GROUPED_TICK = 1_000_000;
 
-const timescale = {
+const PLAIN_TICKS = {
   name: "tick",
-  /** On an axis or a button. */
+  /** On an axis. */
   label: (tick) => (tick < LEAST_GROUPED_TICK ? String(tick) : tick.toLocaleString("en")),
   /** In a sentence. */
-  moment: (tick) => `tick ${timescale.label(tick)}`,
+  moment: (tick) => `tick ${PLAIN_TICKS.label(tick)}`,
+  /** On a button. */
+  brief: (tick) => PLAIN_TICKS.label(tick),
   duration: (ticks) => `${ticks.toLocaleString("en")} tick${ticks === 1 ? "" : "s"}`,
   /** To and from the field in which a tick is typed. */
   toField: (tick) => String(tick),
   fromField: (text) => Number(text),
+  fieldStep: 1,
+  widestLabel: (last) => PLAIN_TICKS.label(last).length,
 };
+
+/** The same for a spec with a `tick`, which is so many of the `unit`. */
+function timeInUnits({ unit, tick: size, places }) {
+  const fixed = (tick) => (tick * size).toFixed(Math.min(places, 100));
+  const label = (tick) => (places ? fixed(tick).replace(/\.?0+$/, "") : fixed(tick));
+  const moment = (tick) => `${label(tick)} ${unit}`;
+  return {
+    name: unit,
+    label,
+    moment,
+    brief: moment,
+    duration: moment,
+    toField: label,
+    fromField: (text) => Math.round(Number(text) / size),
+    fieldStep: size,
+    widestLabel: (last) => fixed(last).length,
+  };
+}

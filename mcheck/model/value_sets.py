@@ -1,0 +1,184 @@
+"""Ranges, sets and maps of points, read in the values that a spec speaks of and not in their indices."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+from mcheck.logic.formula import Interval
+from mcheck.model.axes import INTEGERS, Axis
+from mcheck.model.point_map import Point, PointMap, Value
+from mcheck.model.points import MOST_LISTED, PointSet, PointsView, written_rows
+from mcheck.model.quantities import Quantity
+from mcheck.model.scenario import Scenario
+
+ParamValue: TypeAlias = int | Quantity
+
+
+class QuantityRange(NamedTuple):
+    """The values from `low` to `high`, both included. A `high` of None is `inf`."""
+
+    low: ParamValue
+    high: ParamValue | None
+
+    def __str__(self) -> str:
+        return str(self.low) if self.low == self.high else f"{self.low}..{self.high or 'inf'}"
+
+
+def range_of(axis: Axis, indices: Interval | range) -> Interval | QuantityRange:
+    first, last = (indices[0], indices[-1]) if isinstance(indices, range) else indices
+    low, high = axis.value(first), None if last is None else axis.value(last)
+    if isinstance(low, Quantity) or isinstance(high, Quantity):
+        return QuantityRange(low, high)
+    return Interval(low, high)
+
+
+def setting_of(indices: Mapping[str, int], axes: Mapping[str, Axis]) -> dict[str, ParamValue]:
+    return {name: axes.get(name, INTEGERS).value(index) for name, index in indices.items()}
+
+
+def axes_of(scenario: Scenario) -> list[Axis]:
+    """In the order of a point."""
+    return [scenario.axes.get(name, INTEGERS) for name in scenario.params]
+
+
+def index_of(axis: Axis, value: ParamValue | Fraction | float | str) -> int:
+    """A bare number is one of the axis's unit. Raises ValueError for a value that is not on the axis."""
+    if isinstance(value, int) and axis.is_identity:
+        return value
+    if isinstance(value, str):
+        value = Quantity.parse(value)
+    position = Fraction(axis.position(Fraction(str(value)) if isinstance(value, float) else value))
+    if position.denominator != 1:
+        raise ValueError(f"{value} lies between two steps")
+    return position.numerator
+
+
+def indexed(points: PointSet) -> PointSet:
+    return PointSet(points.members, points.repeat, points.axis)
+
+
+def valued(points: PointSet, axes: Sequence[Axis]) -> PointSet:
+    return points if all(axis.is_identity for axis in axes) else ValueSet(points, axes)
+
+
+class ValueSet(PointSet):
+    """A PointSet that is read in values. Only its `members` and its `repeat` count steps."""
+
+    _axes: tuple[Axis, ...]
+
+    def __init__(self, points: PointSet, axes: Sequence[Axis]) -> None:
+        super().__init__(points.members, points.repeat, points.axis)
+        vars(self).update(_axes=tuple(axes))
+
+    @cached_property
+    def points(self) -> Sequence[Any]:
+        view = _ValuesView(self.members, self._axes)
+        return tuple(view) if self.members.size <= MOST_LISTED else view
+
+    def intervals(self, axis: int = -1) -> list[Any]:
+        return [range_of(self._axes[axis], one) for one in super().intervals(axis)]
+
+    def rows(self) -> list[tuple[Any, list[str]]]:
+        return [(_values(self._other_axes, setting), items) for setting, items in super().rows()]
+
+    def written_rows(self) -> list[tuple[list[str], list[str]]]:
+        return [(setting, self._items(row)) for setting, row in valued_rows(self._along, self._other_axes)]
+
+    @property
+    def _other_axes(self) -> list[Axis]:
+        return [axis for place, axis in enumerate(self._axes) if place != self._item_axis]
+
+    def _items(self, row: PointMap[bool]) -> list[str]:
+        return [_in_values(item, self._axes[self._item_axis]) for item in super()._items(row)]
+
+    def __contains__(self, member: Any) -> bool:
+        return _indices(self._axes, member) in indexed(self)
+
+    def __iter__(self) -> Iterator[Any]:
+        return (_values(self._axes, point) for point in super().__iter__())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PointSet):
+            return NotImplemented
+        if isinstance(other, ValueSet) and other._axes == self._axes:
+            return super().__eq__(other)
+        return self.members.size == other.members.size and self.text == other.text
+
+    def __hash__(self) -> int:
+        return hash(self.members.size)
+
+    def __repr__(self) -> str:
+        return f"<PointSet {self.text}>"
+
+
+class _ValuesView(PointsView):
+    def __init__(self, members: PointMap[bool], axes: Sequence[Axis]) -> None:
+        super().__init__(members)
+        self._axes = axes
+
+    def __iter__(self) -> Iterator[Any]:
+        return (_values(self._axes, point) for point in self.members)
+
+    def __contains__(self, point: object) -> bool:
+        return _indices(self._axes, point) in self.members
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return tuple(_values(self._axes, point) for point in super().__getitem__(place))
+        return _values(self._axes, super().__getitem__(place))
+
+
+class ValueMap(Mapping[tuple[ParamValue, ...], Value]):
+    def __init__(self, by_index: PointMap[Value], axes: Sequence[Axis]) -> None:
+        self.by_index, self._axes = by_index, axes
+
+    def __getitem__(self, point: tuple[ParamValue, ...]) -> Value:
+        if (indices := _indices(self._axes, point)) not in self.by_index:
+            raise KeyError(point)
+        return self.by_index[indices]
+
+    def __iter__(self) -> Iterator[tuple[ParamValue, ...]]:
+        return (_values(self._axes, point) for point in self.by_index)
+
+    def __len__(self) -> int:
+        return self.by_index.size
+
+    def __bool__(self) -> bool:
+        return bool(self.by_index)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, ValueMap) and other._axes == self._axes:
+            return self.by_index == other.by_index
+        return super().__eq__(other)
+
+    def __repr__(self) -> str:
+        return f"<values at {self.by_index.size:,} points>"
+
+
+def valued_rows(values: PointMap[Value], axes: Sequence[Axis]) -> list[tuple[list[str], PointMap[Value]]]:
+    """As `written_rows`, given the axes of the leading parameters."""
+    return [(list(map(_in_values, setting, axes)), row) for setting, row in written_rows(values)]
+
+
+def _in_values(item: str, axis: Axis) -> str:
+    """Rewrites an item such as `3..5 repeat 8`."""
+    values, repeat, every = item.partition(" repeat ")
+    written = re.sub("-?[0-9]+", lambda index: str(axis.value(int(index[0]))), values)
+    return f"{written}{repeat}{axis.distance(int(every))}" if repeat else written
+
+
+def _values(axes: Sequence[Axis], point: Point) -> tuple[ParamValue, ...]:
+    return tuple(map(Axis.value, axes, point))
+
+
+def _indices(axes: Sequence[Axis], member: Any) -> Point:
+    """Values that are not on the axes give the empty point, which no set has."""
+    values = member if isinstance(member, tuple) else (member,)
+    try:
+        return tuple(index_of(axis, value) for axis, value in zip(axes, values, strict=True))
+    except ValueError:
+        return ()

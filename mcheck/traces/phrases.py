@@ -1,0 +1,63 @@
+"""The parts of a trace's sentence that speak of time, in ticks or in units."""
+
+from __future__ import annotations
+
+from mcheck.logic.formula import Event, Formula, Interval
+from mcheck.logic.printing import format_formula
+from mcheck.traces.entering import Entry
+from mcheck.traces.timescale import PLAIN_TICKS, Timescale
+from mcheck.wording import shortened
+
+_LONGEST_QUOTE = 70
+
+
+def quoted(formula: Formula, scale: Timescale) -> str:
+    if isinstance(formula, Event):
+        return formula.name
+    return f"`{shortened(format_formula(formula, scale.written), _LONGEST_QUOTE)}`"
+
+
+def how_often(formula: Formula, count: int, period: int, scale: Timescale) -> str:
+    does = "occurs" if isinstance(formula, Event) else "holds"
+    if count in (0, period):
+        return f"{does} at {'every' if count else 'no'} tick"
+    if scale is PLAIN_TICKS:
+        return f"{does} at {count:,} of every {period:,} ticks"
+    if isinstance(formula, Event):
+        return f"occurs {'once' if count == 1 else f'{count:,} times'} in every {scale.duration(period)}"
+    return f"holds for {scale.duration(count)} of every {scale.duration(period)}"
+
+
+def delay_phrase(bound: Interval, past: bool, scale: Timescale) -> str:
+    low, high = bound
+    direction = "earlier" if past else "later"
+    if high is None:
+        least = f"{low:,} or more ticks" if scale is PLAIN_TICKS else f"{scale.duration(low)} or more"
+        return f" {least} {direction}" if low else ""
+    if low == 0:
+        return f" within {scale.duration(high)}"
+    least = f"{low:,}" if scale is PLAIN_TICKS else scale.label(low)
+    return f" {'exactly' if low == high else f'{least} to'} {scale.duration(high)} {direction}"
+
+
+def entry_clause(entry: Entry, scale: Timescale) -> str:
+    """Why a part moved. Where an input cut a wait short, it says by how much."""
+    state, (low, high) = entry.left.name, entry.left.duration
+    if not entry.is_by_arm:
+        return f"it had been in state {state} for {scale.duration(entry.elapsed + 1)}, and its time was up"
+    read = (
+        f"it read {' and '.join(entry.inputs) or 'no input'} at {scale.moment(entry.tick)} in state {state}"
+    )
+    if entry.left.then is None or high == 1:
+        return read
+    if low == high:
+        lasts, early = scale.duration(low), scale.duration(low - entry.elapsed)
+    elif high is None:
+        lasts, early = f"{scale.duration(low)} or more", ""
+    else:
+        lasts, early = (
+            f"{scale.label(low)} to {scale.duration(high)}",
+            f"up to {scale.duration(high - entry.elapsed)}",
+        )
+    waited = f"after {scale.duration(entry.elapsed)} of the {lasts} that this was to last"
+    return f"{read}, {waited}, which is {early} too soon" if early else f"{read}, {waited}"
