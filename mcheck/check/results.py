@@ -61,6 +61,13 @@ class Edge(NamedTuple):
     """The first inner event at which the runs part ways. Its run 0 is the one inside."""
     intended: tuple[Mapping[str, ParamValue], Mapping[str, ParamValue]] | None = None
     """With `tolerating`, the points inside and outside. The sides are then what those may come out as."""
+    telling: Literal["inside", "outside"] | None = None
+    """The only side that has a run, where the runs of one point differ so that a pair would tell nothing."""
+
+    @property
+    def told(self) -> Trace | None:
+        """The run of the `telling` side."""
+        return (self.inside if self.telling == "inside" else self.outside).trace if self.telling else None
 
 
 class Rounding(NamedTuple):

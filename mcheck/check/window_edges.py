@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Literal
+from typing import Literal, cast
 
 from mcheck.check.asking import replayed
 from mcheck.check.results import Edge, EdgeSide, Result, space_of
 from mcheck.check.tolerating import box_around, first_outside
-from mcheck.check.windows import ParameterSpace
+from mcheck.check.windows import ParameterSpace, Window
 from mcheck.diagnostics import Diagnostic
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Engine
@@ -78,9 +78,23 @@ def _bare_edges(result: Result) -> Iterator[Edge]:
                     seen.add((outside, step))
                     sides = map(EdgeSide, _either_side(outside, step, space))
                     edge = Edge(kind, window.param, "low" if step < 0 else "high", next(sides), next(sides))
-                    yield edge._replace(
-                        intended=None if outside == intended else _either_side(intended, step, space)
-                    )
+                    if outside != intended:
+                        edge = edge._replace(intended=_either_side(intended, step, space))
+                    yield edge._replace(telling=_telling_side(edge, window, result))
+
+
+def _telling_side(edge: Edge, window: Window, result: Result) -> Literal["inside", "outside"] | None:
+    """Two runs that chose their jitter apart would part ways at the first choice, which is not the reason.
+
+    A spec in plain ticks gets both runs all the same, since programs may rely on that.
+    """
+    if result.tick is None and not any(axis.unit for axis in result.axes.values()):
+        return None
+    inside, outside = (tuple(side.params.values()) for side in (edge.inside, edge.outside))
+    must = result.must if result.nominal is None else result.nominal
+    if edge.of == "may":
+        return None if must and inside in cast(Container[object], must) else "inside"
+    return "outside" if window.is_tolerance or outside in cast(Container[object], result.may) else None
 
 
 def _either_side(
@@ -110,7 +124,11 @@ def _explained(edge: Edge, scenario: Scenario, question: Question, engine: Engin
         scenario.instance(tuple(map(index_of, axes_of(scenario), side.params.values())))
         for side in (edge.inside, edge.outside)
     )
+    if edge.telling == "inside":
+        return edge._replace(inside=edge.inside._replace(trace=run(within, True)))
     outside, parting = run(beyond, False), None
+    if edge.telling == "outside":
+        return edge._replace(outside=edge.outside._replace(trace=outside))
     # The shortest run inside may have no pulses at all, which would say nothing about the edge.
     inside = run(within, True, *_as_many_pulses(outside, within.drivers)) or run(within, True)
     if inside and outside:

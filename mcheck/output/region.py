@@ -6,7 +6,7 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from mcheck.check.results import Edge, Result, space_of
+from mcheck.check.results import Result, space_of
 from mcheck.check.windows import Window, windows_of
 from mcheck.model.axes import Axis
 from mcheck.model.point_map import PointMap
@@ -45,12 +45,6 @@ def tolerance_window(result: Result) -> Window | None:
     return first if first.is_tolerance else None
 
 
-def tolerance_edge(result: Result) -> Edge | None:
-    """Where a tolerance that has been explained ends, if it is the only edge of *must*."""
-    edges = [edge for edge in result.edges or () if edge.of == "must"]
-    return edges[0] if len(edges) == 1 and tolerance_window(result) else None
-
-
 def widest_of(result: Result) -> list[Window]:
     """Nothing unless several parameters have more than one value."""
     is_region = sum(low != high for low, high in result.params.values()) > 1
@@ -61,7 +55,13 @@ def tolerant_meanings(result: Result) -> dict[int, str]:
     """What a legend must say otherwise where a parameter has `tolerating`."""
     if result.nominal is None:
         return {}
-    return {Cell.MUST: "holds even if off", Cell.MAY: "only if exact, or on some run"}
+    only = "only if exact" if result.nominal == result.may else "only if exact, or on some run"
+    return {Cell.MUST: "holds within the tolerance", Cell.MAY: only}
+
+
+def may_label(result: Result) -> str:
+    """What heads the *may* set, which `tolerating` leaves as it is."""
+    return "if exact:" if result.nominal is not None and result.nominal == result.may else "may:"
 
 
 def is_all_unknown(result: Result) -> bool:

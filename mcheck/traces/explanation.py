@@ -176,8 +176,9 @@ class _Explainer:
         leaves = {one: run.circuit.leaves_in(one.part).start for one in found if tick < run.length}
         entries = {one: entry for one, leaf in leaves.items() if (entry := entry_of(run, leaf, tick))}
         first = min(entries, key=lambda one: entries[one].tick, default=found[0])
+        part = f"`{first.part}`" if first.part else "the machine"
         others = f" (as {'was' if len(found) == 2 else 'were'} {count_of(len(found) - 1, 'other part')})"
-        sentence = f"{self._fact(first, tick, True)} at {scale.moment(tick)}{others if found[1:] else ''}"
+        sentence = f"{part} was in state `{first.state}` at {scale.moment(tick)}{others if found[1:] else ''}"
         return Explanation(
             f"{sentence}: {entry_clause(entries[first], scale)}" if entries else sentence, tick
         )

@@ -6,7 +6,7 @@ from mcheck.logic.formula import Event, Formula, Interval
 from mcheck.logic.printing import format_formula
 from mcheck.traces.entering import Entry
 from mcheck.traces.timescale import PLAIN_TICKS, Timescale
-from mcheck.wording import shortened
+from mcheck.wording import listing, shortened
 
 _LONGEST_QUOTE = 70
 
@@ -42,12 +42,10 @@ def delay_phrase(bound: Interval, past: bool, scale: Timescale) -> str:
 
 def entry_clause(entry: Entry, scale: Timescale) -> str:
     """Why a part moved. Where an input cut a wait short, it says by how much."""
-    state, (low, high) = entry.left.name, entry.left.duration
+    state, (low, high) = f"`{entry.left.name}`", entry.left.duration
     if not entry.is_by_arm:
         return f"it had been in state {state} for {scale.duration(entry.elapsed + 1)}, and its time was up"
-    read = (
-        f"it read {' and '.join(entry.inputs) or 'no input'} at {scale.moment(entry.tick)} in state {state}"
-    )
+    read = f"it read {listing(entry.inputs) or 'no input'} at {scale.moment(entry.tick)} in state {state}"
     if entry.left.then is None or high == 1:
         return read
     if low == high:

@@ -12,7 +12,6 @@ from mcheck.output.html.charts import chart_of
 from mcheck.output.html.markup import joined, styled, tag
 from mcheck.output.html.players import Players
 from mcheck.output.html.views import MOST_EDGES, ends_of, views_of
-from mcheck.output.region import tolerance_edge
 from mcheck.output.text.errors import diagnostic_lines
 from mcheck.output.text.terminal import SYMBOLS, answer_lines, unreached_sentence, widening_sentence
 from mcheck.wording import count_of
@@ -87,11 +86,10 @@ def _runs(result: Result, players: Players, is_open: bool) -> Markup | None:
         unexplained = result.edges is None and result.may and result.params
         return tag("p.faint", "--explain adds a run on either side of each edge.") if unexplained else None
     summary = "The run" if len(views) == 1 else "The runs"
-    if tolerance_edge(result):
-        summary = "Why: the run that breaks it just beyond"
-    elif edges := len(result.edges or ()):
+    if edges := len(result.edges or ()):
         some = f"the first {MOST_EDGES} of " if edges > MOST_EDGES else ""
-        summary = f"Why: a run on either side of {some}{count_of(edges, 'edge')}"
+        side = "at" if any(edge.telling for edge in result.edges or ()) else "on either side of"
+        summary = f"Why: a run {side} {some}{count_of(edges, 'edge')}"
     tabs = [tag("button", view.tab, type="button", role="tab", title=view.hint or None) for view in views]
     return tag(
         "details.runs",

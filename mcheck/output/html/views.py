@@ -8,7 +8,6 @@ from typing import NamedTuple
 from mcheck.check.results import Amount, Edge, Extremes, Result
 from mcheck.model.quantities import Quantity
 from mcheck.output.numbers import amount_text, number_of
-from mcheck.output.region import tolerance_edge
 from mcheck.output.text.lines import Style
 from mcheck.output.text.window_view import edge_timescale, edge_title, parting_sentence
 from mcheck.traces.parting import Obstacle
@@ -46,10 +45,8 @@ class View(NamedTuple):
 
 
 def views_of(result: Result) -> Iterator[View]:
-    if (breaking := tolerance_edge(result)) and (beyond := breaking.outside.trace):
-        yield View("run", (Side(beyond, False, f"{setting_text(beyond.params)}: just beyond", "fail"),))
-    else:
-        yield from (_edge_view(edge, result) for edge in (result.edges or ())[:MOST_EDGES])
+    for edge in (result.edges or ())[:MOST_EDGES]:
+        yield _edge_view(edge, result)
     if result.trace:
         yield View("run", (Side(result.trace, bool(result.holds), setting_text(result.trace.params)),))
     for name, amount, trace in ends_of(result.extremes):
@@ -79,7 +76,7 @@ def _edge_view(edge: Edge, result: Result) -> View:
     others = "".join(f"{name} = {at}, " for name, at in settings[0].items() if name != edge.param)
     tab = f"{others}{edge.param} = {values[0]} | {values[1]}"
     sides.sort(key=lambda side: number_of(side.trace.params[edge.param]))
-    return View(tab, tuple(sides), _headline(edge, result), edge_title(edge))
+    return View(tab, tuple(sides), "" if edge.told else _headline(edge, result), edge_title(edge))
 
 
 def _headline(edge: Edge, result: Result) -> str:

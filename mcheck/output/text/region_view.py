@@ -13,7 +13,7 @@ from mcheck.model.point_map import PointMap
 from mcheck.model.points import PointSet
 from mcheck.model.value_sets import QuantityRange, range_of
 from mcheck.output.numbers import axis_title, digits_of, round_indices
-from mcheck.output.region import Cell, Region, region_of, tolerant_meanings
+from mcheck.output.region import Cell, Region, may_label, region_of, tolerant_meanings
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, width_of
 from mcheck.output.text.window_view import margin_text
 
@@ -35,7 +35,7 @@ def grouped_rows(result: Result) -> list[Line]:
     names = list(region.names)
     axes, marked = list(region.axes), _marked(region).with_last(region.axis)
     along, scale = names.pop(region.axis), axes.pop(region.axis)
-    has_may = any(cell == Cell.MAY for _, cell in marked.boxes())
+    may = may_label(result) if any(cell == Cell.MAY for _, cell in marked.boxes()) else None
     sections = marked.sections(len(names))
     lines: list[Line] = []
     for box, row in islice(sections, _MOST_ROWS):
@@ -43,7 +43,7 @@ def grouped_rows(result: Result) -> list[Line]:
             f"{name} = {range_of(axis, values)}, "
             for name, axis, values in zip(names, axes, box, strict=True)
         )
-        lines.append([Piece(setting), *_row(along, scale, row, has_may)])
+        lines.append([Piece(setting), *_row(along, scale, row, may)])
     if next(sections, None):
         lines.append([Piece("… and more; --csv has all", "faint")])
     return lines or [[Piece(f"no value of {', '.join(region.names)}", "strong")]]
@@ -77,10 +77,10 @@ def _marked(region: Region) -> PointMap[Cell]:
     return region.cells.mapped(lambda cell: None if cell == Cell.OUTSIDE else cell)
 
 
-def _row(name: str, axis: Axis, row: PointMap[Cell], has_may: bool) -> Line:
+def _row(name: str, axis: Axis, row: PointMap[Cell], may: str | None) -> Line:
     sets: list[tuple[str, Container[Cell], Style]] = [
-        ("must: " if has_may else "", [Cell.MUST], "strong"),
-        ("may: ", [Cell.MUST, Cell.MAY] if has_may else [], "plain"),
+        ("must: " if may else "", [Cell.MUST], "strong"),
+        (f"{may} ", [Cell.MUST, Cell.MAY] if may else [], "plain"),
         ("unknown: ", [Cell.UNKNOWN], "unknown"),
     ]
     line: Line = []

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from mcheck.check.results import Amount, Extremes, Result, ScenarioReport
 from mcheck.engines.statistics import Statistics
-from mcheck.model.quantities import TIME, Quantity
+from mcheck.model.quantities import Quantity
 from mcheck.output.numbers import amount_text, digits_of
 from mcheck.output.region import is_all_unknown
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, indented, padded, width_of, wrapped
@@ -42,7 +42,11 @@ def widening_sentence(result: Result) -> str | None:
     if most is None:
         how = f"at least {counted}, by less than {tick or 'a tick'}"
     else:
-        amount = amount_text(Quantity(most * tick.amount, TIME)) if tick else f"{digits_of(most)} of a tick"
+        amount = (
+            amount_text(Quantity.of(most * tick.number, tick.shown_unit))
+            if tick
+            else f"{digits_of(most)} of a tick"
+        )
         how = f"{counted}, by at most {amount}"
     return f"{how}; a finer tick may pass where this one fails"
 

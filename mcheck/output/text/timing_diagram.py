@@ -70,7 +70,7 @@ def timing_diagram(
 
     legend = ["~ folds ticks with no change"] if any(one.is_fold for band in bands for one in band) else []
     if tick := run.circuit.tick:
-        legend = [", and ".join([f"a column is a tick of {tick}", *legend])]
+        legend = [", and ".join([f"each column is {tick}", *legend])]
     legend += [f"{count_of(rows_left_out, 'more row')} not shown"] if rows_left_out else []
     lines += [[Piece(" " * margin + note, "faint")] for note in legend]
     if note := loop_note(run.trace):

@@ -10,7 +10,7 @@ from mcheck.check.results import Extremes, Result, space_of
 from mcheck.model.points import PointSet
 from mcheck.model.value_sets import range_of, valued_rows
 from mcheck.output.numbers import amount_text
-from mcheck.output.region import tolerance_window
+from mcheck.output.region import may_label, tolerance_window
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style
 from mcheck.output.text.region_view import grouped_rows
 from mcheck.output.text.window_view import margin_line, widest_lines
@@ -36,11 +36,12 @@ def window_lines(result: Result, must: PointSet) -> list[Line]:
             result.windows() if is_single else ()
         )
     else:
+        indent = max(len("must:"), len(may_label(result))) + 1
         lines = [
-            *_set_lines("must: ", must, params, "strong", is_open),
-            *margin_line(result.windows() if is_single else (), len("must: ")),
-            *_set_lines("may:  ", result.may, params, "plain"),
-            *margin_line(result.windows("may") if is_single else (), len("may:  ")),
+            *_set_lines("must:".ljust(indent), must, params, "strong", is_open),
+            *margin_line(result.windows() if is_single else (), indent),
+            *_set_lines(may_label(result).ljust(indent), result.may, params, "plain"),
+            *margin_line(result.windows("may") if is_single else (), indent),
         ]
     ranges = [f"{name} in " * (len(params) > 1) + _searched(result, name) for name in params]
     searched = f"(searched {', '.join(one.replace(' ', NO_BREAK) for one in ranges)})"

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from mcheck.check.results import Edge, Result
 from mcheck.check.windows import Window
 from mcheck.model.value_sets import QuantityRange
-from mcheck.output.region import tolerance_edge, widest_of
+from mcheck.output.region import widest_of
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, indented, wrapped
 from mcheck.output.text.run_view import trace_lines
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
+from mcheck.traces.explanation import explain
 from mcheck.traces.timescale import Timescale, timescale_of
 from mcheck.wording import listing, setting_text
 
@@ -68,7 +69,9 @@ def edge_timescale(edge: Edge) -> Timescale:
 
 
 def parting_sentence(edge: Edge) -> str:
-    """Where the two runs part ways, or why they cannot be compared."""
+    """Where the two runs part ways, why they cannot be compared, or what the only run shows."""
+    if edge.told and (explanation := explain(edge.told.run, edge.telling == "inside")):
+        return f"with {setting_text(edge.told.params)}, {explanation.sentence}"
     sides = [f"{edge.param} = {side.params[edge.param]}" for side in (edge.inside, edge.outside)]
     if (parting := edge.parting) is None:
         if edge.inside.trace and edge.outside.trace:
@@ -91,13 +94,14 @@ def parting_sentence(edge: Edge) -> str:
 
 
 def edge_lines(result: Result, width: int, patterns: Sequence[str] = ()) -> list[Line]:
-    if (breaking := tolerance_edge(result)) and breaking.outside.trace:
-        return trace_lines(breaking.outside.trace, False, width, patterns, "just beyond, ")
     edges = result.edges or ()
     lines: list[Line] = [] if edges else [[Piece("no window has an edge within the range searched", "faint")]]
     for place, edge in enumerate(edges[:_MOST_EDGES]):
         lines += [[]] if lines else []
         lines += wrapped([], [Piece(edge_title(edge), "strong")], width)
+        if edge.told and place < _MOST_DIAGRAMS:
+            lines += [[], *indented(trace_lines(edge.told, edge.telling == "inside", width - 2, patterns), 2)]
+            continue
         lines += wrapped([], [Piece(parting_sentence(edge))], width)
         if place < _MOST_DIAGRAMS:
             lines += indented(_diagrams(edge, width - 2, patterns), 2)
