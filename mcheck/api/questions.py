@@ -2,28 +2,20 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from mcheck.api.asking import Drive, scenario_about, statements_of
-from mcheck.api.origin import Origin
+from mcheck.api.core import SystemCore
 from mcheck.api.running import RunOptions, run_scenarios
 from mcheck.api.settings import Setting
 from mcheck.check.results import Result
 from mcheck.engines.budget import Limits, Progress
 from mcheck.engines.choice import EngineName
 from mcheck.logic.stack import room_for_formulas
-from mcheck.model.scenario import Instance
 
 
-class Askable(ABC):
-    _origin: Origin
-
-    @property
-    @abstractmethod
-    def instance(self) -> Instance: ...
-
+class Askable(SystemCore):
     def verify(
         self,
         formula: str,
