@@ -296,6 +296,7 @@ CONSTANTS = {
     "Inputs that matter": "limits.INPUTS_IN_A_STATE",
     "Points in a sweep": "limits.SWEEP_POINTS",
     "The size of any integer": "limits.INTEGER",
+    "Digits of a decimal": "limits.DIGITS",
     "Errors reported": "limits.ERRORS",
     "Events in a Python": "logic.labels._MOST_VARIABLES",
     "States in one search": "engines.budget.MAX_STATES",

@@ -11,8 +11,9 @@ from types import MappingProxyType
 from mcheck.diagnostics import Diagnostic, Span, SpecError
 from mcheck.logic.formula import Formula
 from mcheck.model.builders.blocks import declare
+from mcheck.model.builders.bounds import check_bounds
 from mcheck.model.builders.definitions import Definitions
-from mcheck.model.builders.formulas import Formulas, check_bounds
+from mcheck.model.builders.formulas import Formulas
 from mcheck.model.builders.modules import Modules
 from mcheck.model.builders.problems import Problems
 from mcheck.model.builders.scenarios import build_scenario
@@ -186,7 +187,7 @@ class Program:
                 one[: _MOST_CIRCUITS_TRIED if name in scenario.model_params else 1] for name, one in ranges
             ]
             for point in islice(product(*values), 1, _MOST_CIRCUITS_TRIED):
-                if not any(one.name == "unreachable-state" for one in warnings):
+                if not any(one.span in self._problems.varying_states for one in warnings):
                     return warnings
                 with suppress(SpecError):
                     scenario.instance(point)

@@ -95,8 +95,11 @@ def _unknown_unit(excerpt: Excerpt, place: int, expected: str, keyword: str) -> 
         return None
     word, span = found[1], excerpt.span(*found.span(1))
     hint = f"the units are {', '.join(one for one in (*TIMES, *LENGTHS, *RATES) if one.isascii())} and %"
-    if slip := _UNIT_SLIPS.get(word.casefold()) or _UNIT_SLIPS.get(word.casefold().removesuffix("s")):
-        hint = f"did you mean `{slip}`?" if len(word) > 2 or len(slip) == len(word) or word == "hr" else hint
+    folded = word.casefold()
+    if word in ("mHz", "Ms", "Mm"):
+        pass  # These are no slips of case, but a thousand million times more or less.
+    elif slip := _UNIT_SLIPS.get(folded) or _UNIT_SLIPS.get(folded.removesuffix("s")):
+        hint = f"did you mean `{slip}`?"
     elif word in ("tick", "ticks"):
         hint = "a plain number counts ticks"
     elif re.fullmatch("[eE][0-9]*", word):

@@ -53,6 +53,26 @@ class Every:
 
 
 @dataclass(frozen=True)
+class Maybe:
+    """Another driver, any of whose pulses may be lost. It keeps all that the other may be keeping."""
+
+    inner: At | Every
+
+    def __str__(self):
+        return f"maybe {self.inner}"
+
+    def start(self):
+        return frozenset([self.inner.start()])
+
+    def moves(self, kept):
+        moves = [move for one in kept for move in self.inner.moves(one).items()]
+        found = {False: frozenset(rest for _, rest in moves)}
+        if passed := frozenset(rest for fires, rest in moves if fires):
+            found[True] = passed
+        return found
+
+
+@dataclass(frozen=True)
 class Limited:
     """It keeps the number of pulses so far, and the distance to the last one. Unlimited, it is free."""
 

@@ -10,6 +10,7 @@ from random import Random
 
 from hypothesis import strategies as st
 
+from tests.oracles.drivers import At, Every, Maybe
 from tests.oracles.formulas import apply
 from tests.oracles.networks import Machine
 from tests.oracles.random_formulas import Writer
@@ -118,6 +119,24 @@ def random_case(random, parts, logic, assume):
 def cases(logic, assume=False, most_parts=5):
     """Scenarios with four formulas, of which some hold and some fail. `logic` names a method of Writer."""
     return st.builds(random_case, randoms, st.integers(1, most_parts), st.just(logic), st.just(assume))
+
+
+def random_optional_case(random, parts, logic):
+    """Each driver that can lose its pulses does, and there is at least one."""
+    while True:
+        scenario = _scenario(random, parts, 60)
+        drivers = tuple(
+            (name, Maybe(one) if isinstance(one, At | Every) and one != At(()) else one)
+            for name, one in scenario.drivers
+        )
+        optional = replace(scenario, drivers=drivers)
+        if optional != scenario and Driven(optional).configurations(150):
+            write = getattr(Writer(random, optional), logic)
+            return Case(optional, tuple(_formula(optional, write, one) for one in (_holds, _fails) * 2))
+
+
+def optional_cases(logic):
+    return st.builds(random_optional_case, randoms, st.integers(1, 3), st.just(logic))
 
 
 def random_steady_case(random, parts):

@@ -7,11 +7,13 @@ from pygments import token
 from pygments.lexers import get_lexer_by_name, guess_lexer_for_filename
 
 from mcheck.output.highlighting.lexer import GRAMMAR, TOKENS, McheckLexer
+from mcheck.syntax.numbers import LENGTHS, RATES, TIMES
 from mcheck.syntax.statements import KEYWORDS
 
+UNITS = (*TIMES, *LENGTHS, *RATES)
 ROOT = Path(__file__).parents[2]
 SPECS = sorted(
-    path for folder in ("specs", "examples", "mcheck/library") for path in (ROOT / folder).glob("*.q")
+    path for folder in ("specs", "examples", "mcheck/library") for path in (ROOT / folder).rglob("*.q")
 )
 
 
@@ -48,12 +50,22 @@ def test_both_read_all_of_a_spec_and_agree(path):
         ("F, G = Fork; start -> F.c; F[1..2] = Cell; x.at -- S", ""),
         ("for k in 0..9 { state S for inf emit X -> F }", "for in state for inf emit"),
         ("drive X at most 2 times; drive été never", "drive at most times drive never"),
+        ("tick 1 ms; param step in 0%..5% step 1% tolerating 1%", "tick param in step tolerating"),
+        ("if n > 0 { tick -> if.a } else if m > 0 { } else { }", "if else if else"),
+        ("drive X maybe every 2 ms", "drive maybe every"),
         ('grid { "A#." } where "A" = Wire in head', "grid where in"),
     ],
 )
 def test_words_are_reserved_only_where_the_language_reserves_them(text, reserved):
     found = [word for kind, word in lexed(text) if kind in token.Keyword or kind is token.Operator.Word]
-    assert found == reserved.split()
+    assert " ".join(found) == reserved
+
+
+def test_a_number_takes_in_its_unit():
+    text = f"x = M(2.5, 1..2, 0.05 mm/s ± 3%, 10 % 3, 5 ms/speed, {', '.join(f'1 {one}' for one in UNITS)})"
+    numbers = [word for kind, word in lexed(text) if kind in token.Number]
+    assert numbers == ["2.5", "1", "2", "0.05 mm/s", "3%", "10", "3", "5 ms", *(f"1 {one}" for one in UNITS)]
+    assert [(TOKENS[scope], word) for scope, word in scoped(text)] == lexed(text)
 
 
 def test_every_statement_of_the_parser_has_its_keyword():

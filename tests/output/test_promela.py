@@ -10,7 +10,7 @@ from hypothesis import given
 import mcheck
 from mcheck.output.promela import program as promela
 from tests.agreement.evidence import share_of_examples
-from tests.oracles.strategies import cases
+from tests.oracles.strategies import cases, optional_cases
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +62,31 @@ def test_spin_finds_the_same_states(spin, case):
     with patch("mcheck.output.promela.parts.LARGEST_TABLE", 0):
         without_tables = exported(system)
     assert spin(exported(system)) == spin(without_tables) == (system.table().states, False)
+
+
+@share_of_examples(0.02)
+@given(case=optional_cases("linear"))
+def test_spin_finds_the_same_states_with_optional_pulses(spin, case):
+    system = mcheck.loads(case.text("assert")).system("s")
+    assert spin(exported(system)) == (system.table().states, False)
+
+
+UNITS = """
+import excitable
+tick 1 ms
+scenario s: Line(3) {
+  drive a maybe every 8.5 ms from 1 ms
+  drive c never
+  assert apart: G sum(cell[1..3].b) <= 1
+  assert calm: G !(any part is spent)
+  assert on_time: G (a -> F[3 ms] b)
+}
+"""
+
+
+@pytest.mark.parametrize(("number", "expected"), [(1, True), (2, False), (3, True)])
+def test_units_and_shorthands(spin, number, expected):
+    assert holds(spin, exported(mcheck.loads(UNITS).system("s")), number) == expected
 
 
 def test_spin_finds_the_same_verdicts(spin):

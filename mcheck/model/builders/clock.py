@@ -33,6 +33,7 @@ def _suggested_tick(quantity: Quantity) -> Quantity:
     """A power of ten that is no coarser than the time's last digit, within reason."""
     amount = abs(present(quantity.amount))
     seconds = amount if quantity.dimension == TIME or not amount else 1 / amount
-    size = fitting_unit(seconds, TIME).size
+    unit = fitting_unit(seconds, TIME)
+    size = unit.size
     fine_enough = (size / 10**places for places in range(3) if (seconds * 10**places / size).denominator == 1)
-    return Quantity(next(fine_enough, size / 1000), TIME)
+    return Quantity(next(fine_enough, size / 1000), TIME, unit)

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Literal, NamedTuple
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic import formula as logic
-from mcheck.logic.formula import Formula, Interval, Operator
+from mcheck.logic.formula import Formula, Operator
 from mcheck.logic.printing import format_formula
 from mcheck.model.affine import Affine
 from mcheck.model.builders import values
 from mcheck.model.builders.arithmetic import show
+from mcheck.model.builders.bounds import bound_of
 from mcheck.model.builders.conditions import accepted_sums, compare_values, comparisons, conditions
 from mcheck.model.builders.guards import is_sum
 from mcheck.model.builders.paths import Name, find_event, find_part, find_state, path_of, paths_of
+from mcheck.model.builders.resolved import CONNECTIVES, Joiner, Resolved
 from mcheck.model.builders.shorthands import any_part, sum_test
-from mcheck.model.builders.times import one_time, ticks, whole_ticks
+from mcheck.model.builders.times import one_time, whole_ticks
 from mcheck.model.builders.values import Scope
 from mcheck.model.circuit import Circuit
 from mcheck.syntax import tree
@@ -26,29 +27,14 @@ from mcheck.syntax.foreign.hints import foreign_name
 from mcheck.syntax.precedence import RELATIONS
 
 _RESERVED = frozenset("AEURWS")
-_CONNECTIVES: tuple[Literal["&", "|", "->", "<->"], ...] = ("&", "|", "->", "<->")
 
 
-class Resolved(NamedTuple):
-    """A formula, with its measurements and the places that the rules on formulas point at."""
-
-    formula: Formula
-    size: int = 1
-    height: int = 1
-    future: Span | None = None
-    """The first linear future operator."""
-    branching: Span | None = None
-    """The first path quantifier."""
-    unquantified: Span | None = None
-    """The first operand of the outermost Boolean operators that stands under no quantifier."""
-
-
-class Formulas:
+class Formulas(Joiner):
     """Reports errors to the scope's problems, and goes on with `true` in place of the faulty part."""
 
     def __init__(self, circuit: Circuit, lets: Mapping[str, tree.Binding], scope: Scope) -> None:
         self.circuit, self.model, self.lets, self.scope = circuit, circuit.model, lets, scope
-        self.problems = scope.module.problems
+        super().__init__(scope.module.problems)
         self._expanded: dict[tuple[str, Scope], Resolved] = {}
         self._under_way: list[str] = []
         self._written: dict[int, tuple[Formula, Span]] = {}
@@ -119,7 +105,7 @@ class Formulas:
             case tree.Chain(operators=operators) if operators[0].symbol in RELATIONS:
                 links = comparisons(expression, lambda side: _count_in(side) is not None or is_sum(side))
                 return self._connected("&", [self._comparison(*link, scope, span) for link in links], span)
-            case tree.Chain(operators=operators) if operators[0].symbol in _CONNECTIVES:
+            case tree.Chain(operators=operators) if operators[0].symbol in CONNECTIVES:
                 operands = [self._resolve(operand, scope) for operand in expression.operands]
                 return self._connected(operators[0].symbol, operands, span)
             case tree.Chain(operators=operators) if operators[0].symbol.isalpha():
@@ -212,8 +198,9 @@ class Formulas:
         found = _count_in(left)
         if found is None:
             for node in tree.nodes_in(left, right):
-                if isinstance(node, tree.Call) and node.function == "count":
-                    message = "a `count` can only be compared with a constant, directly or after `% n`"
+                if isinstance(node, tree.Call) and node.function in ("count", "sum"):
+                    message = f"a `{node.function}` can only be compared with a constant, directly"
+                    message += " or after `% n`" if node.function == "count" else ""
                     raise SpecError.at(node.span, message, "move any other arithmetic to the constant's side")
             for mention in tree.mentions(left, right):
                 name = mention.segments[0].name
@@ -286,7 +273,7 @@ class Formulas:
         kind = Operator(operator.symbol[-1])
         if kind.is_past:
             operands = [self.require_past(operand, operator.span.text) for operand in operands]
-        path = logic.Temporal(kind, tuple([one.formula for one in operands]), _bound(operator, scope))
+        path = logic.Temporal(kind, tuple([one.formula for one in operands]), bound_of(operator, scope))
         if operator.symbol[1:]:
             whole = self._joined(
                 logic.Quantified("E" if operator.symbol[0] == "E" else "A", path), operands, span
@@ -294,32 +281,6 @@ class Formulas:
             return whole._replace(branching=operator.span, unquantified=None)
         whole = self._joined(path, operands, span)
         return whole._replace(future=None if kind.is_past else operator.span, unquantified=span)
-
-    def _connected(
-        self, symbol: str, operands: list[Resolved], span: Span, is_over: bool = False
-    ) -> Resolved:
-        if len(operands) < 2:
-            return operands[0] if operands else Resolved(logic.Constant(symbol == "&"))
-        connective = next(known for known in _CONNECTIVES if known == symbol)
-        return self._joined(
-            logic.Connective(connective, tuple([one.formula for one in operands]), is_over), operands, span
-        )
-
-    def _joined(self, formula: Formula, operands: Sequence[Resolved], span: Span) -> Resolved:
-        size, height, future, branching, unquantified = 1, 0, None, None, None
-        for operand in operands:
-            size, height = size + operand.size, max(height, operand.height)
-            future, branching = future or operand.future, branching or operand.branching
-            unquantified = unquantified or operand.unquantified
-        self._check_limits(size, height, span)
-        return Resolved(formula, size, height + 1, future, branching, unquantified)
-
-    def _check_limits(self, size: int, depth: int, span: Span) -> None:
-        if depth > limits.FORMULA_DEPTH:
-            self.problems.abort(span, f"operators are nested deeper than the limit of {limits.FORMULA_DEPTH}")
-        if size > limits.FORMULA_SIZE:
-            message = f"written out, this formula is larger than the limit of {limits.FORMULA_SIZE:,} terms"
-            self.problems.abort(span, message)
 
 
 def find_let(name: str, span: Span, lets: Mapping[str, tree.Binding], scope: Scope) -> tree.Binding | None:
@@ -329,16 +290,6 @@ def find_let(name: str, span: Span, lets: Mapping[str, tree.Binding], scope: Sco
     return declared.statement if declared and isinstance(declared.statement, tree.Binding) else None
 
 
-def check_bounds(let: tree.Binding, scope: Scope) -> None:
-    """A `let` means nothing until it is used, but a bound with no name in it is wrong anywhere."""
-    for node in tree.nodes_in(let.value):
-        if isinstance(node, tree.OperatorToken) and node.bound and not any(tree.mentions(node.bound)):
-            try:
-                _bound(node, scope)
-            except SpecError as error:
-                scope.module.problems.report(error)
-
-
 def _count_in(expression: tree.Expression) -> tuple[tree.Call, tree.Expression | None] | None:
     """The call and the modulus of `count(…)` or `count(…) % m`."""
     inner, divisor = values.unwrapped(expression), None
@@ -346,17 +297,3 @@ def _count_in(expression: tree.Expression) -> tuple[tree.Call, tree.Expression |
         divisor = inner.operands[1]
         inner = values.unwrapped(inner.operands[0])
     return (inner, divisor) if isinstance(inner, tree.Call) and inner.function == "count" else None
-
-
-def _bound(operator: tree.OperatorToken, scope: Scope) -> Interval:
-    kind = Operator(operator.symbol[-1])
-    if operator.bound is None:
-        return kind.default_bound
-    if kind is Operator.WEAK_UNTIL:
-        raise SpecError.at(operator.bound.span, "`W` takes no bound", "use `U` or `R`")
-    bound = ticks(operator.bound, scope, "a bound")
-    if kind.is_step and bound.low != bound.high:
-        instead = operator.symbol[:-1] + (Operator.ONCE if kind.is_past else Operator.EVENTUALLY).value
-        message = f"`{operator.span.text}` takes one number, not a range"
-        raise SpecError.at(operator.bound.span, message, f"did you mean `{instead}[{bound}]`?")
-    return bound

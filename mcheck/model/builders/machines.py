@@ -79,6 +79,8 @@ class _MachineBuilder:
                     self.problems.reached_states.add((span, name))
             else:
                 self.problems.warn_of_unreached(name, span)
+                if self.definition.parameters:
+                    self.problems.varying_states.add(span)
         return replace(machine, widening=widening) if widening.times else machine
 
     def _draft(self, statement: tree.Statement, scope: Scope) -> None:

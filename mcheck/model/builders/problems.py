@@ -53,6 +53,8 @@ class Problems:
         self._slips: list[Diagnostic] = []
         self.reached_states: set[tuple[Span, str]] = set()
         """Of machines that take arguments, each state that some instance reaches, with its line."""
+        self.varying_states: set[Span] = set()
+        """The lines of unreached states that other arguments might reach."""
         self._unreached_states: dict[Span, dict[str, Diagnostic]] = {}
 
     @contextmanager

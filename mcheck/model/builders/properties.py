@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from itertools import permutations
 
 from mcheck.logic.formula import UNBOUNDED, Formula, Operator, Temporal, atoms_of, looks_ahead
-from mcheck.model.builders.formulas import Formulas, Resolved
+from mcheck.model.builders.formulas import Formulas
+from mcheck.model.builders.resolved import Resolved
 from mcheck.model.builders.values import excerpt, unwrapped
 from mcheck.syntax import tree
 

@@ -24,7 +24,7 @@ TOKENS = {
     "keyword.operator.word": token.Operator.Word,
     "support.function": token.Name.Builtin,
     "constant.language": token.Keyword.Constant,
-    "constant.numeric": token.Number.Integer,
+    "constant.numeric": token.Number,
     "variable.other": token.Name,
     "punctuation": token.Punctuation,
 }
