@@ -269,4 +269,4 @@ def _ticks_of(name: str, pulses: Iterable[int]) -> list[int]:
 
 
 def instance_of(model: Model, origin: Origin) -> Instance:
-    return Instance(flatten(model, tick=origin.tick), {}, (), {}, {}, {})
+    return Instance(flatten(model, tick=origin.tick), {}, (), {}, {})
