@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from mcheck.api.spec import Spec, load, loads
     from mcheck.api.system import System
-    from mcheck.check.results import Edge, EdgeSide, Extremes, Report, Result, ScenarioReport
+    from mcheck.check.results import Edge, EdgeSide, Extremes, Report, Result, Rounding, ScenarioReport
     from mcheck.check.sweep.sweeper import SweepOptions
     from mcheck.check.windows import Window
     from mcheck.diagnostics import Diagnostic, InternalError, Source, Span, SpecError
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from mcheck.engines.table.building.table import Table
     from mcheck.logic.formula import Interval
     from mcheck.logic.labels import Label
+    from mcheck.model.axes import Axis
     from mcheck.model.conformance import Constraint
     from mcheck.model.explicit import Transition
     from mcheck.model.points import PointSet, Repeat
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     __version__: str
 
 __all__ = [
+    "Axis",
     "Constraint",
     "Diagnostic",
     "Dimension",
@@ -56,6 +58,7 @@ __all__ = [
     "Repeat",
     "Report",
     "Result",
+    "Rounding",
     "ScenarioReport",
     "Source",
     "Span",
@@ -79,7 +82,15 @@ __all__ = [
 _HOMES = {
     "mcheck.api.spec": ("Spec", "load", "loads"),
     "mcheck.api.system": ("System",),
-    "mcheck.check.results": ("Edge", "EdgeSide", "Extremes", "Report", "Result", "ScenarioReport"),
+    "mcheck.check.results": (
+        "Edge",
+        "EdgeSide",
+        "Extremes",
+        "Report",
+        "Result",
+        "ScenarioReport",
+        "Rounding",
+    ),
     "mcheck.check.sweep.sweeper": ("SweepOptions",),
     "mcheck.check.windows": ("Window",),
     "mcheck.diagnostics": ("Diagnostic", "InternalError", "Source", "Span", "SpecError"),
@@ -92,6 +103,7 @@ _HOMES = {
     "mcheck.model.explicit": ("Transition",),
     "mcheck.model.points": ("PointSet", "Repeat"),
     "mcheck.model.quantities": ("Dimension", "Quantity", "Unit"),
+    "mcheck.model.axes": ("Axis",),
     "mcheck.output.drawing.dot": ("Drawing",),
     "mcheck.traces.parting": ("Obstacle", "Parting"),
     "mcheck.traces.trace": ("Stretch", "Tick", "Trace"),

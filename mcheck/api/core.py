@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from numbers import Integral
 from typing import TYPE_CHECKING, NamedTuple, SupportsIndex, TypeAlias
 
 from mcheck.api.origin import Origin
-from mcheck.arguments import by_name, require, texts_of
+from mcheck.arguments import by_name, require, texts_of, wrong_type
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget, LimitReached, Limits, Progress, budget_for
 from mcheck.engines.table.building.admission import admitted_assembly
@@ -27,8 +27,10 @@ from mcheck.model.explicit import (
     machine_of,
 )
 from mcheck.model.network import Model, leaf_count
+from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Question
 from mcheck.traces.single_runs import Difference, Recording, rerun, run_pulses
+from mcheck.traces.timescale import ticks_in
 from mcheck.traces.trace import Trace
 from mcheck.wording import did_you_mean, listing
 
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
     from mcheck.output.drawing.dot import Drawing
 
 Listener: TypeAlias = Callable[[Progress], None]
+Time: TypeAlias = int | Quantity | str
 _JUPYTER_LIMITS = Limits(max_states=50_000, timeout=20)
 """Showing a value should not start a long search."""
 
@@ -167,8 +170,10 @@ class SystemCore:
             assembly = admitted_assembly(self.instance.circuit, [self.instance.drivers], observed, budget)
             return complete_table(assembly, False, budget)
 
-    def simulate(self, pulses: Mapping[str, Iterable[int]] | None = None, ticks: int | None = None) -> Trace:
-        """One run.
+    def simulate(
+        self, pulses: Mapping[str, Iterable[Time]] | None = None, ticks: Time | None = None
+    ) -> Trace:
+        """One run. A time is a number of ticks or, if the spec has a `tick`, a text such as `"5 ms"`.
 
         Args:
             pulses: The ticks at which each input fires. Other inputs keep their drivers, or never fire.
@@ -178,9 +183,10 @@ class SystemCore:
         >>> cell.simulate({"a": [4]}, ticks=10).ticks_of("b")
         [5]
         """
-        require("`ticks`", ticks, Integral | None, "a whole number")
+        tick = self.instance.circuit.tick
+        length = None if ticks is None else _in_ticks("`ticks`", ticks, tick)
         given = by_name("`pulses`", pulses, '{"a": [0, 7]}')
-        return run_pulses(self.instance, {name: _ticks_of(name, given[name]) for name in given}, ticks)
+        return run_pulses(self.instance, {name: _ticks_of(name, given[name], tick) for name in given}, length)
 
     def rerun(self, recording: Recording, ticks: int | None = None) -> tuple[Trace, Difference | None]:
         """The run with a saved trace's inputs and choices, and the first tick at which it now differs."""
@@ -261,11 +267,22 @@ class SystemCore:
         return names
 
 
-def _ticks_of(name: str, pulses: Iterable[int]) -> list[int]:
-    require(f"the pulses of `{name}`", pulses, Iterable, "a list of ticks")
-    for tick in (ticks := list(pulses)):
-        require(f"a pulse of `{name}`", tick, SupportsIndex, "a whole number of ticks")
-    return ticks
+def _ticks_of(name: str, pulses: Iterable[Time], tick: Quantity | None) -> list[int]:
+    if isinstance(pulses, str) or not isinstance(pulses, Iterable):
+        raise wrong_type(f"the pulses of `{name}`", "a list of ticks or times", pulses)
+    return [_in_ticks(f"a pulse of `{name}`", time, tick) for time in pulses]
+
+
+def _in_ticks(what: str, time: Time, tick: Quantity | None) -> int:
+    if isinstance(time, str):
+        try:
+            time = Quantity.parse(time)
+        except ValueError as error:
+            raise SpecError.at(None, f"{what} is wrong: {error}") from None
+    if isinstance(time, Quantity):
+        return ticks_in(time, tick)
+    require(what, time, SupportsIndex, 'a whole number of ticks, or a time such as "5 ms"')
+    return operator.index(time)
 
 
 def instance_of(model: Model, origin: Origin) -> Instance:

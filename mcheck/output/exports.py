@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from mcheck.arguments import path_of, wrong_type
 from mcheck.check.results import Report, Result, ScenarioReport
 from mcheck.diagnostics import SpecError
+from mcheck.model.quantities import Quantity
 from mcheck.output.json_formats import DENSE, SPARSE
 from mcheck.output.region import has_region
 from mcheck.output.rows import rows_of
@@ -88,7 +89,19 @@ def load_trace(given: str | os.PathLike[str], system: Replayable) -> Trace:
     if difference:
         message = f"the trace `{path}` does not replay on `{instance.circuit.name}`"
         raise SpecError.at(None, f"{message}: at tick {difference.tick}, {difference.message}")
-    return replace(trace, params=recording.params)
+    return replace(trace, params={name: _saved_value(one, path) for name, one in recording.params.items()})
+
+
+def _saved_value(value: int | str, path: Path) -> int | Quantity:
+    """A quantity is saved as its exact text, which may be a fraction such as `1 s / 3`."""
+    if isinstance(value, int):
+        return value
+    above, _, below = value.partition(" / ")
+    try:
+        quantity = Quantity.parse(above)
+        return replace(quantity, amount=quantity.amount / int(below or 1))
+    except (ValueError, ZeroDivisionError):
+        raise SpecError.at(None, f"the trace `{path}` is damaged: `{value}` is not a quantity") from None
 
 
 def _png(figure: Figure) -> bytes:

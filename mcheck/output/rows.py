@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from mcheck import limits
+from mcheck.check.in_units import indexed_extremes
 from mcheck.check.results import Extremes, Result
 from mcheck.diagnostics import SpecError
-from mcheck.model.point_map import PointMap
 from mcheck.output.region import Cell, region_of
 
 _Row = dict[str, object]
@@ -22,7 +22,7 @@ def rows_of(result: Result) -> Iterator[_Row]:
     if not result.params:
         yield _measured(result.extremes) | ({"unknown": True} if result.status == "unknown" else {})
         return
-    region, measured = region_of(result), PointMap.of(result.extremes_at)
+    region, measured = region_of(result), indexed_extremes(result)
     if region.cells.size > limits.SWEEP_POINTS:
         message = f"`{result.name}` has {region.cells.size:,} points, which are too many for a row each"
         raise SpecError.at(None, message, "`to_csv` writes a row for each box of points with one answer")
@@ -32,9 +32,11 @@ def rows_of(result: Result) -> Iterator[_Row]:
         if has_unknown:
             answer["unknown"] = cell == Cell.UNKNOWN
         if repeat := region.repeat:
-            answer[_REPEAT] = repeat.every if point[region.axis] >= repeat.start else None
+            recurs = point[region.axis] >= repeat.start
+            answer[_REPEAT] = region.axes[region.axis].distance(repeat.every) if recurs else None
         names = [f"param {name}" if name in answer else name for name in region.names]
-        yield {**dict(zip(names, point, strict=True)), **answer}
+        values = (axis.value(index) for axis, index in zip(region.axes, point, strict=True))
+        yield {**dict(zip(names, values, strict=True)), **answer}
 
 
 def _found(cell: Cell) -> _Row:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 from mcheck.display import Displayable, exports
 from mcheck.logic.formula import Formula
 from mcheck.model.circuit import Circuit
+from mcheck.model.quantities import Quantity
 from mcheck.traces.ticks import Stretch, Tick, Ticks
 
 if TYPE_CHECKING:
@@ -66,7 +67,7 @@ class Trace(HasTicks, Displayable):
     ticks: Sequence[Tick]
     loop: int | None
     circuit: Circuit = field(compare=False, repr=False)
-    params: Mapping[str, int] = field(default_factory=dict)
+    params: Mapping[str, int | Quantity] = field(default_factory=dict)
     formula: Formula | None = field(default=None, compare=False, repr=False)
     """The property that the run bears on."""
     subformula: Formula | None = None

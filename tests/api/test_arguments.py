@@ -83,7 +83,7 @@ def test_a_faulty_limit_is_named(name, value):
         (lambda: CELL.equivalent("Cell"), "`other` must be a System"),
         (lambda: CELL.simulate({"a": 3}), "the pulses of `a` must be a list"),
         (lambda: CELL.simulate({"a": [1.5]}), "a pulse of `a` must be a whole number"),
-        (lambda: CELL.simulate({}, "9"), "`ticks` must be"),
+        (lambda: CELL.simulate({}, 9.5), "`ticks` must be"),
         (lambda: CELL.simulate().ticks_of(0), "`event` must be"),
         (lambda: Trace.load("run.json", SPEC), "`system` must be a System"),
     ],

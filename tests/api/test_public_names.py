@@ -45,7 +45,8 @@ def members(name):
 def definitions():
     """The package's classes, and what each of its aliases stands for."""
     classes, aliases = set(), {}
-    for path in (ROOT / "mcheck").rglob("*.py"):
+    # The syntax tree is never given out, and its `Path` and `Amount` are not those of the annotations.
+    for path in set((ROOT / "mcheck").rglob("*.py")) - {ROOT / "mcheck/syntax/tree.py"}:
         for node in ast.parse(path.read_bytes()).body:
             if isinstance(node, ast.ClassDef):
                 classes.add(node.name)
@@ -59,7 +60,7 @@ def classes_in(hint):
     words = re.findall(r"\w+", str(hint))
     for word in words:
         words += [one for one in re.findall(r"\w+", aliases.get(word, "")) if one not in words]
-    return classes.intersection(words) - {"Path"}  # That is pathlib's, and not the syntax tree's.
+    return classes.intersection(words)
 
 
 def omissions(exported):
