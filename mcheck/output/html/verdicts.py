@@ -88,8 +88,11 @@ def _runs(result: Result, players: Players, is_open: bool) -> Markup | None:
     summary = "The run" if len(views) == 1 else "The runs"
     if edges := len(result.edges or ()):
         some = f"the first {MOST_EDGES} of " if edges > MOST_EDGES else ""
-        side = "at" if any(edge.telling for edge in result.edges or ()) else "on either side of"
-        summary = f"Why: a run {side} {some}{count_of(edges, 'edge')}"
+        summary = f"Why: a run on either side of {some}{count_of(edges, 'edge')}"
+        if any(edge.telling for edge in result.edges or ()):
+            summary = (
+                f"Why: a run at each of {some}{edges:,} edges" if edges > 1 else "Why: a run at the edge"
+            )
     tabs = [tag("button", view.tab, type="button", role="tab", title=view.hint or None) for view in views]
     return tag(
         "details.runs",
