@@ -328,6 +328,7 @@ CONSTANTS = {
     "Rows of a measure": "output.text.values_view._MOST_ROWS",
     "Rows of a finite region": "output.text.region_view._MOST_ROWS",
     "Windows in one row": "output.text.region_view._MOST_ITEMS",
+    "Widest windows": "check.windows.MOST_WIDEST",
     "Windows whose centres": "output.text.window_view._MOST_WINDOWS",
     "Edges that `--explain` describes": "output.text.window_view._MOST_EDGES",
     "Edges that `--explain` draws": "output.text.window_view._MOST_DIAGRAMS",

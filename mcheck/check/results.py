@@ -17,7 +17,7 @@ from mcheck.logic.formula import Interval
 from mcheck.model.axes import Axis
 from mcheck.model.points import PointSet
 from mcheck.model.quantities import Quantity
-from mcheck.model.value_sets import ParamValue, QuantityRange
+from mcheck.model.value_sets import ParamValue, ValueRange
 from mcheck.traces.parting import Parting
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
@@ -98,7 +98,7 @@ class Result(Outcome):
     question: str
     """The property as it is written in the spec."""
     warnings: tuple[Diagnostic, ...] = ()
-    params: Mapping[str, Interval | QuantityRange] = field(default_factory=dict)
+    params: Mapping[str, Interval | ValueRange] = field(default_factory=dict)
     """The range searched for each parameter."""
     holds: bool | None = None
     """For `assert` and `cover`, the truth of the property, whatever was expected."""

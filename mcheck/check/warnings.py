@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 
 from mcheck.check.answer_map import AnswerMap
@@ -12,8 +13,10 @@ from mcheck.logic.formula import Event, Formula
 from mcheck.logic.printing import format_formula
 from mcheck.logic.vacuity import VacuityCandidate, vacuity_candidates
 from mcheck.model.points import PointSet
+from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Question, Scenario
 from mcheck.model.value_sets import axes_of, range_of, valued
+from mcheck.traces.timescale import timescale_for
 from mcheck.wording import shortened
 
 _LONGEST_QUOTE = 60
@@ -46,20 +49,25 @@ def vacuity_warnings(scenario: Scenario, question: Question, answers: AnswerMap)
         if not candidate.scope.startswith(tuple(scopes)) and not is_ever_needed(candidate.name):
             scopes.append(candidate.scope)
             part = scenario.locate(point, question.name, candidate.paths[0]) if candidate.paths else None
-            yield _vacuity_warning(candidate, question, part or question.span, answers.by_point.size > 1)
+            quote = partial(_quote, scenario.tick)
+            yield _vacuity_warning(
+                candidate, question, part or question.span, answers.by_point.size > 1, quote
+            )
 
 
 def _vacuity_warning(
-    candidate: VacuityCandidate, question: Question, span: Span, has_many_points: bool
+    candidate: VacuityCandidate,
+    question: Question,
+    span: Span,
+    has_many_points: bool,
+    quote: Callable[[Formula], str],
 ) -> Diagnostic:
-    name, part = f"`{question.name}`", _quote(candidate.parts[0])
+    name, part = f"`{question.name}`", quote(candidate.parts[0])
     where = ", for every parameter value at which it holds" if has_many_points else ""
     rounds = " in any round" if candidate.parts[1:] else ""
     if candidate.kind == "part":
         message = f"{part} does not matter to {name}{rounds}{where}"
-        hint = (
-            f"the property is vacuous in that part, and holds even with {_quote(candidate.stand_in)} for it"
-        )
+        hint = f"the property is vacuous in that part, and holds even with {quote(candidate.stand_in)} for it"
         return Diagnostic(message, span, hint, "vacuous-part")
     verb = "occurs" if isinstance(candidate.parts[0], Event) else "holds"
     if candidate.kind == "trigger":
@@ -118,5 +126,6 @@ def _setting(scenario: Scenario, points: PointSet) -> str:
     return f"({names}) = {shown}" if is_tuple else f"{names} = {shown}"
 
 
-def _quote(formula: Formula) -> str:
-    return f"`{shortened(format_formula(formula), _LONGEST_QUOTE)}`"
+def _quote(tick: Quantity | None, formula: Formula) -> str:
+    text = format_formula(formula, lambda ticks: timescale_for(tick, ticks).written(ticks))
+    return f"`{shortened(text, _LONGEST_QUOTE)}`"

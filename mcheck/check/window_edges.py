@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Literal, cast
 
 from mcheck.check.asking import replayed
-from mcheck.check.results import Edge, EdgeSide, Result, space_of
-from mcheck.check.tolerating import box_around, first_outside
-from mcheck.check.windows import ParameterSpace, Window
+from mcheck.check.edge_points import bare_edges
+from mcheck.check.results import Edge, Result
 from mcheck.diagnostics import Diagnostic
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Engine
@@ -26,9 +24,8 @@ from mcheck.logic.formula import (
     is_branching,
 )
 from mcheck.model.drivers import Limited
-from mcheck.model.points import Point, PointSet, window_axis
 from mcheck.model.scenario import Instance, Question, Scenario
-from mcheck.model.value_sets import ParamValue, axes_of, index_of, indexed, setting_of
+from mcheck.model.value_sets import axes_of, index_of
 from mcheck.syntax.allowances import is_allowed
 from mcheck.traces.building import continued
 from mcheck.traces.parting import Parting, parting_of
@@ -39,7 +36,7 @@ _SPARE_TICKS = 16
 
 def with_edges(scenario: Scenario, result: Result, engine: Engine, budget: Budget) -> Result:
     """The edges of *must*, then those of *may* that lie elsewhere. A limit cuts them short."""
-    bare, warnings = list(_bare_edges(result)), result.warnings
+    bare, warnings = list(bare_edges(result)), result.warnings
     question = next(one for one in scenario.questions if one.name == result.name)
     edges: list[Edge] = []
     try:
@@ -55,59 +52,7 @@ def with_edges(scenario: Scenario, result: Result, engine: Engine, budget: Budge
 
 
 def has_few_edges(result: Result, most: int) -> bool:
-    return next(islice(_bare_edges(result), most, None), None) is None
-
-
-def _bare_edges(result: Result) -> Iterator[Edge]:
-    """Where the range searched ends, or the next point is unknown, there may be no edge at all."""
-    seen, space = set(), space_of(result)
-    unknown, place = indexed(result.unknown or PointSet(())), window_axis(space.ranges)
-    kinds: tuple[Literal["must", "may"], ...] = ("must", "may")
-    for kind in kinds:
-        for window in result.windows(kind):
-            box = space.box_of(window)
-            for end, step in ((0, -1), (-1, 1))[: 1 if window.high is None else 2]:
-                outside = intended = _moved(tuple(values[end] for values in box), place, step)
-                if kind == "must" and result.nominal is not None:
-                    outside = first_outside(result.nominal, box_around(intended, space.margins)) or intended
-                is_searched = all(
-                    low <= at and (high is None or at <= high)
-                    for at, (low, high) in zip(outside, space.ranges.values(), strict=True)
-                )
-                if is_searched and (outside, step) not in seen and outside not in unknown:
-                    seen.add((outside, step))
-                    sides = map(EdgeSide, _either_side(outside, step, space))
-                    edge = Edge(kind, window.param, "low" if step < 0 else "high", next(sides), next(sides))
-                    if outside != intended:
-                        edge = edge._replace(intended=_either_side(intended, step, space))
-                    yield edge._replace(telling=_telling_side(edge, window, result))
-
-
-def _telling_side(edge: Edge, window: Window, result: Result) -> Literal["inside", "outside"] | None:
-    """Two runs that chose their jitter apart would part ways at the first choice, which is not the reason.
-
-    A spec in plain ticks gets both runs all the same, since programs may rely on that.
-    """
-    if result.tick is None and not any(axis.unit for axis in result.axes.values()):
-        return None
-    inside, outside = (tuple(side.params.values()) for side in (edge.inside, edge.outside))
-    must = result.must if result.nominal is None else result.nominal
-    if edge.of == "may":
-        return None if must and inside in cast(Container[object], must) else "inside"
-    return "outside" if window.is_tolerance or outside in cast(Container[object], result.may) else None
-
-
-def _either_side(
-    outside: Point, step: int, space: ParameterSpace
-) -> tuple[Mapping[str, ParamValue], Mapping[str, ParamValue]]:
-    """The settings just inside and just outside an edge."""
-    points = _moved(outside, window_axis(space.ranges), -step), outside
-    within, beyond = (setting_of(dict(zip(space.ranges, at, strict=True)), space.axes) for at in points)
-    return within, beyond
-
-
-def _moved(point: Point, place: int, step: int) -> Point:
-    return (*point[:place], point[place] + step, *point[place + 1 :])
+    return next(islice(bare_edges(result), most, None), None) is None
 
 
 def _explained(edge: Edge, scenario: Scenario, question: Question, engine: Engine, budget: Budget) -> Edge:

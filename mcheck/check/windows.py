@@ -14,7 +14,7 @@ from mcheck.model.periods import Repeat, joined, shifted, split
 from mcheck.model.point_map import Box, Point, PointMap, interval_of
 from mcheck.model.points import PointSet, window_axis
 from mcheck.model.quantities import Quantity
-from mcheck.model.value_sets import ParamValue, QuantityRange, index_of, range_of, setting_of
+from mcheck.model.value_sets import ParamValue, ValueRange, index_of, range_of, setting_of
 
 MOST_WIDEST = 5
 """How many of its widest windows a region names."""
@@ -55,7 +55,7 @@ class ParameterSpace(NamedTuple):
     axes: Mapping[str, Axis]
 
     @staticmethod
-    def of(params: Mapping[str, Interval | QuantityRange], axes: Mapping[str, Axis]) -> ParameterSpace:
+    def of(params: Mapping[str, Interval | ValueRange], axes: Mapping[str, Axis]) -> ParameterSpace:
         """From ranges of values."""
         axes, ranges = {name: axes.get(name, INTEGERS) for name in params}, {}
         for (name, (low, high)), axis in zip(params.items(), axes.values(), strict=True):
@@ -112,7 +112,7 @@ class ParameterSpace(NamedTuple):
 
 def windows_of(
     points: PointSet | None,
-    params: Mapping[str, Interval | QuantityRange],
+    params: Mapping[str, Interval | ValueRange],
     axes: Mapping[str, Axis] | None = None,
     is_tolerant: bool = False,
 ) -> Iterator[Window]:

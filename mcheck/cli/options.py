@@ -26,7 +26,7 @@ PATH = click.Path(path_type=Path, readable=False)
 """Checked where it is used, which can say more."""
 
 
-class Quantity(click.ParamType[float]):
+class NumberWithUnit(click.ParamType[float]):
     """A number above zero, with one of some units."""
 
     def __init__(self, name: str, units: Mapping[str, float], examples: str, whole: bool = True) -> None:
@@ -43,13 +43,13 @@ class Quantity(click.ParamType[float]):
         return amount
 
 
-COUNT = Quantity("count", {unit: 1000**power for unit, power in _POWERS.items()}, "5000, 200k or 1.5M")
-SIZE = Quantity(
+COUNT = NumberWithUnit("count", {unit: 1000**power for unit, power in _POWERS.items()}, "5000, 200k or 1.5M")
+SIZE = NumberWithUnit(
     "size",
     {unit + end: 1024**power for unit, power in _POWERS.items() for end in ("", "b", "ib")},
     "500M or 4G",
 )
-DURATION = Quantity(
+DURATION = NumberWithUnit(
     "duration",
     {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400},
     "90, 90s, 10m or 2h",

@@ -18,21 +18,23 @@ from mcheck.model.scenario import Scenario
 ParamValue: TypeAlias = int | Quantity
 
 
-class QuantityRange(NamedTuple):
+class ValueRange(NamedTuple):
     """The values from `low` to `high`, both included. A `high` of None is `inf`."""
 
     low: ParamValue
     high: ParamValue | None
 
     def __str__(self) -> str:
-        return str(self.low) if self.low == self.high else f"{self.low}..{self.high or 'inf'}"
+        if self.low == self.high:
+            return str(self.low)
+        return f"{self.low}..{'inf' if self.high is None else self.high}"
 
 
-def range_of(axis: Axis, indices: Interval | range) -> Interval | QuantityRange:
+def range_of(axis: Axis, indices: Interval | range) -> Interval | ValueRange:
     first, last = (indices[0], indices[-1]) if isinstance(indices, range) else indices
     low, high = axis.value(first), None if last is None else axis.value(last)
     if isinstance(low, Quantity) or isinstance(high, Quantity):
-        return QuantityRange(low, high)
+        return ValueRange(low, high)
     return Interval(low, high)
 
 

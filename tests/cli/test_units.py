@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from mcheck import loads
+from mcheck import Limits, loads
 from mcheck.model.quantities import Quantity
 
 PARTS = """
@@ -78,8 +78,8 @@ def test_a_window_is_in_the_unit_of_its_parameter(verify):
 
 def test_a_sentence_says_which_part_and_by_how_much(verify):
     assert (
-        "with gap = 0.007 s, `slow` was in state `overrun` at 7.5 ms: it read `a` at 7 ms in state `carrying`, "
-        "after 6.5 ms of the 9.5 ms that this was to last, which is 3 ms too soon"
+        "with gap = 0.007 s, `slow` was in state `overrun` at 7.5 ms: it read `a` at 7 ms in state "
+        "`carrying`, after 6.5 ms of the 9.5 ms that this was to last, which is 3 ms too soon"
     ) in (text := verify("always", "--set", "gap=7ms").out)
     assert "slow is overrun" in text and "quick is overrun" not in text
     assert "drive a at 0 ms, 7 ms" in text and "each column is 0.5 ms" in text
@@ -101,6 +101,14 @@ def test_a_share_from_zero_is_a_tolerance(verify):
     assert "works up to at least ±10%" in verify("survives", "--set", "spread=0%..10% step 5%").out
 
 
+def test_each_design_gets_its_tolerance(mcheck):
+    params = "param time in 4 ms..10 ms step 6 ms; param spread in 0%..50% step 10%"
+    scenario = f"scenario s: Wait(time ± spread) {{ {params}; drive a every 12 ms; find f: safe }}"
+    Path("designs.q").write_text(f"tick 0.1 ms\n{PARTS}{scenario}", encoding="utf-8")
+    text = mcheck("verify", "designs.q").out
+    assert "time = 4 ms, works up to at least ±50%" in text and "time = 10 ms, works up to ±20%" in text
+
+
 def test_a_region_tolerates_and_names_its_widest_windows(verify):
     text = verify("region", "--explain", "--csv", "out.csv").out
     assert re.findall(r"(time = \d+ ms), gap = (\d+) ms\.\.12 ms \(.*perhaps more", text) == [
@@ -111,6 +119,20 @@ def test_a_region_tolerates_and_names_its_widest_windows(verify):
     with open("out.csv") as file:
         best = [(row["time (ms)"], row["gap (ms)"]) for row in csv.DictReader(file) if row["widest"] == "1"]
     assert best == [("6", str(gap)) for gap in range(8, 13)]
+
+
+def test_an_endless_window_tolerates_too():
+    scenario = "param gap in 1 ms..inf tolerating 1 ms; drive a at 0, gap; find f: safe expect 5 ms..inf"
+    result = loads(f"tick 0.5 ms\n{PARTS}scenario s: Wait(4 ms) {{ {scenario} }}").verify(explain=True)["f"]
+    assert (result.status, str(result.must), str(result.nominal)) == ("pass", "5 ms..inf", "4 ms..inf")
+    assert "1 h" in result.must and str(result.edges[0].outside.params["gap"]) == "3.5 ms"
+
+
+def test_a_point_beside_an_unknown_one_is_unknown():
+    scenario = "param n in 1..9 tolerating 1; drive a at 0; find f: F q"
+    spec = loads(f"{PARTS}scenario s: Wait(2 + 900 * (n / 7)) {{ {scenario} }}")
+    result = spec.verify(engine="table", limits=Limits(max_states=100))["f"]
+    assert (str(result.nominal), str(result.must), str(result.unknown)) == ("1..6", "2..5", "6..9")
 
 
 def test_json_has_values_and_never_indices(verify):

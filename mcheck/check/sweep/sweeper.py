@@ -113,7 +113,7 @@ class Sweeper:
             yield from ((unknown, self.budget.take_statistics()) for _ in questions)
             return
         if grid.batches > 1 or self.checkpoint or self.options.scheduler:
-            yield from _Sweep(self, grid, questions).run()
+            yield from _SweepUnderWay(self, grid, questions).run()
             return
         # With a single batch, each answer can be given before the next is worked on.
         for batch in answer_batch(grid, 0, questions, self.engine, self.budget):
@@ -133,7 +133,7 @@ class Sweeper:
         return None
 
 
-class _Sweep:
+class _SweepUnderWay:
     def __init__(self, sweeper: Sweeper, grid: ParameterGrid, questions: Sequence[Question]) -> None:
         self._sweeper, self._grid, self._questions, self._budget = sweeper, grid, questions, sweeper.budget
         self._ledgers = {question.name: AnswerLedger(grid) for question in questions}

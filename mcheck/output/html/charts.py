@@ -37,7 +37,7 @@ _KINDS = ("may", "must", "unknown")
 """In the order in which they are painted over each other."""
 
 
-class _Parameter(NamedTuple):
+class _Charted(NamedTuple):
     name: str
     scale: Axis
     values: range
@@ -67,10 +67,10 @@ def _window_chart(result: Result) -> Markup:
 
     # There is one map for each setting of the parameters beyond two.
     maps = list(kinds.with_last(axis).sections(max(len(names) - 1, 0))) or [((), kinds)]
-    figures, across = [], _Parameter(along, space.axes[along], values, is_endless)
+    figures, across = [], _Charted(along, space.axes[along], values, is_endless)
     for setting, cells in maps[:_MOST_MAPS]:
         if names:
-            draw = partial(_map, cells, across, _Parameter(names[-1], space.axes[names[-1]], ranges[-1]))
+            draw = partial(_map, cells, across, _Charted(names[-1], space.axes[names[-1]], ranges[-1]))
         else:
             labelled = sets.get("must") or sets.get("may")
             draw = partial(_number_line, cells, across, labelled)
@@ -83,7 +83,7 @@ def _window_chart(result: Result) -> Markup:
     return tag("figure.chart", figures, tag("figcaption.legend", keys))
 
 
-def _legend(sets: Mapping[str, PointSet], along: _Parameter, result: Result) -> Iterator[Markup]:
+def _legend(sets: Mapping[str, PointSet], along: _Charted, result: Result) -> Iterator[Markup]:
     # A branching property is true or false of the model, and not of single runs.
     meanings = _MEANINGS | {"must": "the property holds"} if result.is_branching else _MEANINGS
     meanings = meanings | {Cell(cell).name.lower(): text for cell, text in tolerant_meanings(result).items()}
@@ -115,7 +115,7 @@ def _unrolled(points: PointSet, stop: int) -> PointMap[bool]:
 
 
 def _number_line(
-    cells: PointMap[str], along: _Parameter, labelled: PointSet | None, width: int
+    cells: PointMap[str], along: _Charted, labelled: PointSet | None, width: int
 ) -> tuple[Content, float]:
     name, scale, values, is_endless = along
     across, down = horizontal(name, scale, values, (), width), ChartAxis("", range(1), 20, 20)
@@ -131,7 +131,7 @@ def _number_line(
     return [shapes, centred_labels("text.name", labels, down.start - 6, width), numbers], height
 
 
-def _map(cells: PointMap[str], along: _Parameter, other: _Parameter, width: int) -> tuple[Content, float]:
+def _map(cells: PointMap[str], along: _Charted, other: _Charted, width: int) -> tuple[Content, float]:
     name, scale, values, is_endless = along
     down = ChartAxis(other.name, other.values, 22, min(18, 360 / len(other.values)), other.scale)
     numbered = down.round_values(lambda _: 14)

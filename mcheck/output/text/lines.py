@@ -67,6 +67,11 @@ def tail(text: str, width: int) -> str:
     return text if width_of(text) <= width else "…" + head(text[::-1], width - 1)[::-1]
 
 
+def with_units_attached(text: str) -> str:
+    """So that no line ends between a time's number and its unit."""
+    return re.sub(r"(?<=[0-9]) (?=(?:[fpnuµμm]?s|min|h)\b)", NO_BREAK, text)
+
+
 def wrapped(lead: Line, body: Line, width: int) -> list[Line]:
     """The body after the lead, broken at spaces and indented under its own start."""
     indent = sum(width_of(piece.text) for piece in lead)

@@ -6,16 +6,16 @@ from collections.abc import Container, Iterator
 from itertools import islice
 
 from mcheck.check.results import Result
-from mcheck.check.windows import Window
+from mcheck.check.windows import Window, is_no_spread
 from mcheck.logic.formula import Interval
 from mcheck.model.axes import Axis
 from mcheck.model.point_map import PointMap
 from mcheck.model.points import PointSet
-from mcheck.model.value_sets import QuantityRange, range_of
+from mcheck.model.value_sets import ValueRange, range_of
 from mcheck.output.numbers import axis_title, digits_of, round_indices
 from mcheck.output.region import Cell, Region, may_label, region_of, tolerant_meanings
-from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, width_of
-from mcheck.output.text.window_view import margin_text
+from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, width_of, with_units_attached
+from mcheck.output.text.window_view import margin_text, tolerance_text
 
 _MOST_ROWS = 40
 _MOST_ITEMS = 12
@@ -43,7 +43,8 @@ def grouped_rows(result: Result) -> list[Line]:
             f"{name} = {range_of(axis, values)}, "
             for name, axis, values in zip(names, axes, box, strict=True)
         )
-        lines.append([Piece(setting), *_row(along, scale, row, may)])
+        answer = _tolerance(scale, row, region.values[region.axis]) or _row(along, scale, row, may)
+        lines.append([Piece(with_units_attached(setting)), *answer])
     if next(sections, None):
         lines.append([Piece("… and more; --csv has all", "faint")])
     return lines or [[Piece(f"no value of {', '.join(region.names)}", "strong")]]
@@ -77,6 +78,15 @@ def _marked(region: Region) -> PointMap[Cell]:
     return region.cells.mapped(lambda cell: None if cell == Cell.OUTSIDE else cell)
 
 
+def _tolerance(axis: Axis, row: PointMap[Cell], searched: range) -> Line:
+    """Nothing unless all that holds is one stretch of shares from 0%, and no point is unknown."""
+    must = PointSet.where(row, lambda cell: cell == Cell.MUST).intervals()
+    is_known = all(cell != Cell.UNKNOWN for _, cell in row.boxes())
+    if len(must) != 1 or not is_known or not is_no_spread(axis.value(must[0].low)):
+        return []
+    return [Piece(tolerance_text(range_of(axis, must[0]).high, must[0].high == searched[-1]), "strong")]
+
+
 def _row(name: str, axis: Axis, row: PointMap[Cell], may: str | None) -> Line:
     sets: list[tuple[str, Container[Cell], Style]] = [
         ("must: " if may else "", [Cell.MUST], "strong"),
@@ -87,13 +97,13 @@ def _row(name: str, axis: Axis, row: PointMap[Cell], may: str | None) -> Line:
     for lead, cells, style in sets:
         if runs := [range_of(axis, one) for one in PointSet.where(row, cells.__contains__).intervals()]:
             text = ", ".join([*map(str, runs[:_MOST_ITEMS]), *"…" * (len(runs) > _MOST_ITEMS)])
-            line += [Piece(f"{'; ' if line else ''}{lead}{name} = "), Piece(text, style)]
+            line += [Piece(f"{'; ' if line else ''}{lead}{name} = "), Piece(with_units_attached(text), style)]
             if style != "unknown" and len(runs) <= _MOST_ITEMS:
                 line.append(Piece(f" ({', '.join(_margin(name, run) for run in runs)})", "faint"))
     return line
 
 
-def _margin(name: str, run: Interval | QuantityRange) -> str:
+def _margin(name: str, run: Interval | ValueRange) -> str:
     return margin_text(Window(name, {}, *run)).replace(" ", NO_BREAK)
 
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
-from mcheck.output.text.lines import NO_BREAK, Line, Piece, indented, width_of, wrapped
+from mcheck.output.text.lines import NO_BREAK, Line, Piece, indented, width_of, with_units_attached, wrapped
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
 from mcheck.traces.explanation import explain
 from mcheck.traces.reproduction import drive_lines
@@ -15,7 +14,6 @@ from mcheck.traces.trace import Trace
 from mcheck.wording import count_of, setting_text
 
 _MOST_BANDS_OF_A_SIMULATION = 40
-_SPACE_BEFORE_A_UNIT = re.compile(r"(?<=[0-9]) (?=(?:[fpnuµμm]?s|min|h)\b)")
 
 
 def trace_lines(
@@ -29,7 +27,7 @@ def trace_lines(
     marks = []
     if explanation:
         sentence = f"with {setting}, {explanation.sentence}" if setting else explanation.sentence
-        lines += [*wrapped([], [Piece(_with_units_attached(lead + sentence), "strong")], width), []]
+        lines += [*wrapped([], [Piece(with_units_attached(lead + sentence), "strong")], width), []]
         if explanation.trigger not in (None, explanation.tick):
             marks.append(Mark(explanation.trigger or 0, "triggered", "unknown"))
         if explanation.tick is not None:
@@ -65,10 +63,6 @@ def comparison_lines(difference: Difference | None, width: int, scale: Timescale
     return [[], *wrapped([Piece("✗ ", "fail")], [Piece(sentence)], width)]
 
 
-def _with_units_attached(text: str) -> str:
-    return _SPACE_BEFORE_A_UNIT.sub(NO_BREAK, text)
-
-
 def _drive_lines(text: str, width: int) -> list[Line]:
     """Broken only after commas, where a statement goes on, so that the lines can be pasted into a spec."""
     code, _, comment = text.partition("#")
@@ -77,6 +71,6 @@ def _drive_lines(text: str, width: int) -> list[Line]:
     lines[1:] = indented(lines[1:], 2)
     if len(lines) == 1 and comment and width_of(text) <= width:
         return [[*lines[0], Piece(f"  #{comment}", "faint")]]
-    prose = _with_units_attached(comment.strip()).replace(" at ", f"{NO_BREAK}at{NO_BREAK}")
+    prose = with_units_attached(comment.strip()).replace(" at ", f"{NO_BREAK}at{NO_BREAK}")
     remarks = wrapped([], [Piece(prose, "faint")], width - 2) if comment else []
     return lines + [[Piece("# ", "faint"), *remark] for remark in remarks]

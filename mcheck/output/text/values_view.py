@@ -11,9 +11,9 @@ from mcheck.model.points import PointSet
 from mcheck.model.value_sets import range_of, valued_rows
 from mcheck.output.numbers import amount_text
 from mcheck.output.region import may_label, tolerance_window
-from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style
+from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, with_units_attached
 from mcheck.output.text.region_view import grouped_rows
-from mcheck.output.text.window_view import margin_line, widest_lines
+from mcheck.output.text.window_view import margin_line, tolerance_text, widest_lines
 
 _MOST_ROWS = 40
 
@@ -28,8 +28,7 @@ def window_lines(result: Result, must: PointSet) -> list[Line]:
     if _is_grouped(result):
         lines = grouped_rows(result)
     elif tolerance := tolerance_window(result):
-        least = "at least " if tolerance.is_clipped or is_open else ""
-        lines = [[Piece(f"works up to {least}±{tolerance.high}", "strong")]]
+        lines = [[Piece(tolerance_text(tolerance.high, tolerance.is_clipped or is_open), "strong")]]
         lines += _set_lines("", must, params, "plain")
     elif result.may is None or result.may == must:
         lines = _set_lines("", must, params, "strong", is_open) + margin_line(
@@ -82,7 +81,9 @@ def _set_lines(
     lines = []
     for others, items in points.written_rows():
         setting = "".join(f"{name} = {value}, " for name, value in zip(names, others, strict=True))
-        lines.append([Piece(f"{lead}{setting}{along} = "), Piece(", ".join(items), style)])
+        lines.append(
+            [Piece(f"{lead}{setting}{along} = "), Piece(with_units_attached(", ".join(items)), style)]
+        )
         lead = NO_BREAK * len(lead)
     return _at_most_some(lines)
 

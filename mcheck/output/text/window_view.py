@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from mcheck.check.results import Edge, Result
 from mcheck.check.windows import Window
-from mcheck.model.value_sets import QuantityRange
+from mcheck.model.value_sets import ValueRange
 from mcheck.output.region import widest_of
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, indented, wrapped
 from mcheck.output.text.run_view import trace_lines
@@ -36,6 +36,10 @@ def margin_text(window: Window) -> str:
     return f"up to ±{window.high}" if window.is_tolerance else f"{window.centre} ± {window.margin}"
 
 
+def tolerance_text(share: object, may_be_more: bool) -> str:
+    return f"works up to {'at least ' if may_be_more else ''}±{share}"
+
+
 def widest_lines(result: Result) -> list[Line]:
     """The settings with the most margin, for a region that has settings to choose among."""
     if not (windows := widest_of(result)):
@@ -43,8 +47,8 @@ def widest_lines(result: Result) -> list[Line]:
     lines: list[Line] = []
     for window in windows:
         lead = NO_BREAK * len(_WIDEST) if lines else _WIDEST
-        values = QuantityRange(window.low, window.high)
-        notes = [] if window.high is None else [margin_text(window)]
+        values = ValueRange(window.low, window.high)
+        notes = [] if window.high is None or window.is_tolerance else [margin_text(window)]
         notes += ["and perhaps more"] if window.is_clipped and window.high is not None else []
         remark = f" ({', '.join(notes)})".replace(" ", NO_BREAK) if notes else ""
         setting = f"{lead}{setting_text(window.setting)}, {window.param} = "
