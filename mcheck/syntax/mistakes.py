@@ -148,7 +148,7 @@ def _mend(found: str, before: str, after: str, expected: str, keyword: str) -> s
         return _MENDS["//"]
     if found == "." and before.endswith(".."):
         return _MENDS["..."]
-    if found == "." and (after[:1].isdigit() != before[-1:].isdigit()) and not before[-1:].isalpha():
+    if found == "." and (after[:1].isdigit() != before[-1:].isdigit()) and expected != "a name":
         return "a decimal has digits on both sides of its point, as in `0.5`"
     if found == "," and re.search(r"(?<![\w'])[0-9]{1,3}$", before) and re.match(r"[0-9]{3}\b", after):
         return "group digits with `_`, as in `10_000`"

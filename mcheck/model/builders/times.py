@@ -40,6 +40,8 @@ def require_single(value: Value, role: str, span: Span) -> None:
 
 def widened(value: Value, role: str, least: int, span: Span, clock: Clock) -> tuple[Interval, Widening]:
     """The least range of whole ticks that holds the value."""
+    if isinstance(value, int) and least <= value <= limits.TICKS:
+        return Interval(value, value), NOT_WIDENED  # A sweep comes here for each point.
     low, high = _in_ticks_within_limits(value, role, least, span, clock)
     if not isinstance(value, Quantity | QuantityRange):
         return Interval(low, high), NOT_WIDENED
