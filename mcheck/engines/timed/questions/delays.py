@@ -17,6 +17,7 @@ from mcheck.engines.timed.search.ledger import Ledger
 from mcheck.engines.timed.search.moves import React
 from mcheck.engines.timed.search.tracing import certain_solution
 from mcheck.logic.formula import UNBOUNDED, Connective, Formula, Interval, Not, Operator, Temporal
+from mcheck.logic.propositions import constant_value
 from mcheck.model.affine import Parameter
 from mcheck.model.scenario import Instance
 from mcheck.traces.trace import Measured
@@ -152,4 +153,12 @@ class Delays:
             )
         else:
             run = self._find(self._lasts_through(None))
-        return run and Evidence(run.schedule(self._budget), None, measured=Measured(self._operands, amount))
+        if run is None:
+            return None
+        # A constant operand settles the claim at the start of the wait, but the trace has to show all of it.
+        schedule = run.schedule(self._budget)
+        if schedule.loop is None and not isinstance(amount, int):
+            schedule = schedule._replace(length=schedule.length + 1, loop=schedule.length)
+        elif schedule.loop is None and constant_value(self._operands[1]):
+            schedule = schedule._replace(length=schedule.length + int(amount))
+        return Evidence(schedule, None, measured=Measured(self._operands, amount))
