@@ -132,9 +132,11 @@ class Tuning(NamedTuple):
     union_candidates: int = 64
     """A new zone is tried for a union with this many of the latest that have its states."""
     first_zone_steps: int = 2000
-    """A search is first interrupted after this many steps, to look for cycles and try random runs."""
-    random_run_share: int = 3
-    """Random runs get one step for this many of the full search."""
+    """A search is first interrupted after this many steps, and as many in each later turn."""
+    early_random_steps: int = 10_000
+    """Random runs get as many steps as the full search, until they have had about this many."""
+    random_run_share: int = 10
+    """From then on, they get one step for this many of the full search."""
     candidate_cycles: int = 8
     """So many accepting cycles among united zones are tried before a search starts again with exact ones."""
 

@@ -12,7 +12,7 @@ from mcheck.engines.tuning import Tuning, tuned
 from tests.timed.circuits import random_spec
 
 MOST_TABLE_STATES = 30_000
-MOST_ZONES = 3_000
+MOST_ZONES = 10_000
 
 
 def random_tuning(random):
@@ -27,7 +27,7 @@ def random_tuning(random):
         unstored_steps=random.choice([1, 4, 32]),
         union_candidates=random.choice([0, 2, 64]),
         first_zone_steps=random.choice([5, 30, 2000]),
-        random_run_share=random.choice([1, 8]),
+        early_random_steps=random.choice([0, 10_000]),
         candidate_cycles=random.choice([1, 8]),
     )
 

@@ -27,11 +27,12 @@ class ProcessSystem:
     """Has only the inputs and leaves from which a wire leads to an atom. The observer is the last process."""
 
     def __init__(self, instance: Instance, claim: Formula, budget: Budget, timing: Timing = as_given) -> None:
-        self._circuit, self._budget = instance.circuit, budget
+        self.circuit, self._budget = instance.circuit, budget
+        self.has_own_timing = timing is as_given
         self._tests: dict[int, dict[StateTest, int]] = defaultdict(dict)
         self._emitters = {
             signal: index
-            for index, leaf in enumerate(self._circuit.leaves)
+            for index, leaf in enumerate(self.circuit.leaves)
             for signal in range(leaf.first_signal, leaf.first_signal + len(leaf.machine.outputs))
         }
         atoms = atoms_of(claim)
@@ -43,11 +44,11 @@ class ProcessSystem:
         self.readers: dict[int, list[Slot]] = defaultdict(list)
         """The pins that hear each signal."""
         self.sources = [
-            [pin for leaf in group for pin in self._circuit.leaves[leaf].sources] for group in groups
+            [pin for leaf in group for pin in self.circuit.leaves[leaf].sources] for group in groups
         ]
         """For each process, the signals of each pin."""
         heard = {signal for pins in (*self.sources, observed) for signals in pins for signal in signals}
-        driven = [signal for signal in range(len(self._circuit.inputs)) if signal in heard]
+        driven = [signal for signal in range(len(self.circuit.inputs)) if signal in heard]
         self.sources += [*([] for _ in driven), observed]
         for number, pins in enumerate(self.sources):
             for pin, signals in enumerate(pins):
@@ -56,7 +57,7 @@ class ProcessSystem:
 
         inputs = []
         for number, signal in enumerate(driven, len(groups)):
-            name, readers = self._circuit.inputs[signal], self.readers[signal]
+            name, readers = self.circuit.inputs[signal], self.readers[signal]
             driver = instance.drivers.get(name, Limited())
             inputs.append(
                 InputProcess(number, name, signal, driver, readers, timing, budget.tuning.pulses_at_once)
@@ -77,7 +78,7 @@ class ProcessSystem:
         """The signals that can change this one through its machine, each with the fewest ticks that takes."""
         if signal in self._emitters:
             member = self.members[self._emitters[signal]]
-            output, pins = member.signals.index(signal), self._circuit.leaves[member.leaf].sources
+            output, pins = member.signals.index(signal), self.circuit.leaves[member.leaf].sources
             for sources, lead_times in zip(
                 pins, member.behaviour.foresight(member.level_pins).of_pins, strict=True
             ):
@@ -86,18 +87,16 @@ class ProcessSystem:
 
     def _signals_of(self, atom: Atom) -> tuple[int, ...]:
         if isinstance(atom, Event):
-            return self._circuit.signals(atom.name)
+            return self.circuit.signals(atom.name)
         signals = []
-        for leaf in self._circuit.leaves_in(atom.part):
-            states = self._circuit.leaves[leaf].machine.state_index
+        for leaf in self.circuit.leaves_in(atom.part):
+            states = self.circuit.leaves[leaf].machine.state_index
             test = (
                 StateTest(0, negated=True)
                 if isinstance(atom, AtRest)
                 else StateTest(states.get(atom.state, -1))
             )
-            signals.append(
-                self._tests[leaf].setdefault(test, len(self._circuit.inputs) + len(self._emitters))
-            )
+            signals.append(self._tests[leaf].setdefault(test, len(self.circuit.inputs) + len(self._emitters)))
             self._emitters[signals[-1]] = leaf
         return tuple(signals)
 
@@ -109,7 +108,7 @@ class ProcessSystem:
             if (index := self._emitters.get(signal)) is None or index in members:
                 continue
             self._budget.pause()
-            leaf, tests = self._circuit.leaves[index], self._tests[index]
+            leaf, tests = self.circuit.leaves[index], self._tests[index]
             if (kind := (leaf.machine, tuple(tests))) not in behaviours:
                 behaviours[kind] = Behaviour(*kind, timing)
             signals = [
@@ -133,8 +132,8 @@ class ProcessSystem:
 
     def _groups(self) -> list[list[int]]:
         """Leaves that can each reach the other within a tick must take their steps together."""
-        leaves, places = self._circuit.leaves, {leaf: place for place, leaf in enumerate(self.members)}
-        instant = {leaves[leaf].first_signal + output: leaf for leaf, output in self._circuit.instant_order}
+        leaves, places = self.circuit.leaves, {leaf: place for place, leaf in enumerate(self.members)}
+        instant = {leaves[leaf].first_signal + output: leaf for leaf, output in self.circuit.instant_order}
         feeders = [
             [places[instant[signal]] for pin in leaves[leaf].sources for signal in pin if signal in instant]
             for leaf in places
@@ -149,7 +148,7 @@ class ProcessSystem:
             leaf: (number, place) for number, group in enumerate(groups) for place, leaf in enumerate(group)
         }
         orders: list[list[tuple[int, int]]] = [[] for _ in groups]
-        for leaf, output in self._circuit.instant_order:
+        for leaf, output in self.circuit.instant_order:
             if leaf in homes:
                 number, place = homes[leaf]
                 if number in map(owner_of, self.readers.get(self.members[leaf].signals[output], ())):

@@ -44,9 +44,15 @@ class RunFinder:
         before, tuning = self._full_steps + self._random_runs.steps, self._budget.tuning
         self._budget.begin("searching zones")
         if not before and self._purpose is Purpose.VERDICT:
-            self._accept(self._random_runs.try_one(tuning.first_zone_steps))
+            self._accept(self._random_runs.find(tuning.first_zone_steps, is_one_walk=True))
         else:
             self._search_further(tuning.first_zone_steps)
+            if self.has_run is None and self._purpose is not Purpose.PROOF:
+                # Their share dwindles, since by then the claim is ever likelier to have no run.
+                share = min(
+                    self._full_steps, tuning.early_random_steps + self._full_steps // tuning.random_run_share
+                )
+                self._accept(self._random_runs.find(share))
         return self._full_steps + self._random_runs.steps - before
 
     def _accept(self, path: SymbolicPath | None) -> None:
@@ -83,9 +89,6 @@ class RunFinder:
             self._accept(find_lasso(search, components, budget))
             if components and self._is_exact and not self.path:
                 raise InternalError("a cycle of exact zones has no run")
-            self._accept(
-                self.path or self._random_runs.find(self._full_steps // budget.tuning.random_run_share)
-            )
         if self.has_run is None and search.is_complete:
             budget.strategies["exact zones"] += 1
             self._search, self._is_exact = None, True

@@ -9,13 +9,20 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Callable
-from typing import Generic, TypeVar, cast
+from typing import Generic, TypeAlias, TypeVar, cast
+from weakref import WeakKeyDictionary
 
 from mcheck.engines.timed.processes.items import DEAF_UNTIL, Slot, kind_of, owner_of
 from mcheck.engines.timed.processes.system import ProcessSystem
+from mcheck.model.circuit import Circuit
 
 NEVER = cast(int, math.inf)
 Value = TypeVar("Value")
+_Distances: TypeAlias = tuple[dict[int, int], int]
+"""The least delays from the nearest signals, and a bound for all the others."""
+
+_known_distances = WeakKeyDictionary[Circuit, dict[tuple[frozenset[int], int], _Distances]]()
+"""A window takes many searches of one circuit."""
 
 
 class LazyTable(dict[int, Value], Generic[Value]):
@@ -36,8 +43,16 @@ def lookahead(system: ProcessSystem, most_signals: int) -> LazyTable[LazyTable[i
     """
     lead_times = LazyTable(lambda slot: system.processes[owner_of(slot)].lead_times(slot))
 
+    causes = LazyTable(lambda signal: list(system.causes(signal)))
+    shared = _known_distances.setdefault(system.circuit, {}) if system.has_own_timing else {}
+
     def towards(process: int) -> LazyTable[int]:
-        distances, beyond = _distances(system, process, most_signals)
+        heard = frozenset(signal for pin in system.sources[process] for signal in pin)
+        # The signals that tell the observer of states are numbered anew for each claim.
+        known = shared if max(heard, default=0) < system.circuit.signal_count else {}
+        if (heard, most_signals) not in known:
+            known[heard, most_signals] = _distances(heard, causes, most_signals)
+        distances, beyond = known[heard, most_signals]
 
         def of_item(slot: Slot) -> int:
             if kind_of(slot) == DEAF_UNTIL or system.ranks[owner_of(slot)] > system.ranks[process]:
@@ -52,9 +67,11 @@ def lookahead(system: ProcessSystem, most_signals: int) -> LazyTable[LazyTable[i
     return LazyTable(towards)
 
 
-def _distances(system: ProcessSystem, process: int, most_signals: int) -> tuple[dict[int, int], int]:
-    """Dijkstra's search backwards from a process: the nearest signals, and a bound for all the others."""
-    queue = sorted((0, signal) for pin in system.sources[process] for signal in pin)
+def _distances(
+    heard: frozenset[int], causes: LazyTable[list[tuple[int, int]]], most_signals: int
+) -> _Distances:
+    """Dijkstra's search backwards from the signals that a process hears."""
+    queue = sorted((0, signal) for signal in heard)
     distances: dict[int, int] = {}
     while queue:
         ticks, signal = heapq.heappop(queue)
@@ -62,7 +79,7 @@ def _distances(system: ProcessSystem, process: int, most_signals: int) -> tuple[
             return distances, ticks
         if signal not in distances:
             distances[signal] = ticks
-            for source, delay in system.causes(signal):
+            for source, delay in causes[signal]:
                 if source not in distances:
                     heapq.heappush(queue, (ticks + delay, source))
     return distances, NEVER

@@ -2,114 +2,141 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from itertools import cycle
 from random import Random
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.timed.processes.items import OPEN_TIMER, kind_of
 from mcheck.engines.timed.search.ledger import Ledger
-from mcheck.engines.timed.search.moves import React, SymbolicPath
+from mcheck.engines.timed.search.moves import Move, React, SymbolicPath
 from mcheck.engines.timed.search.states import ALL_MARKS, Stride
 from mcheck.engines.timed.search.stepping import ZoneStepper
 
 _WEIGHT_OF_A_TIE = 0.2
 """A run without ties is likelier to hold for a wide range of a parameter."""
 _WEIGHTS_OF_A_LOSS = (0.02, 1, 0.02, 50)
-"""Each run has a bias of its own, since a pulse may have to be lost, or get through, many times in a row."""
-_DEAD_ENDS_A_RUN = 4
+"""Each walk has a bias of its own, since a pulse may have to get through, or be lost, many times in a row."""
+_DEAD_ENDS_A_WALK = 4
 _CHANCE_TO_BACK_UP_FURTHER = 0.5
 _LAPS_LOOKED_BACK = 3
 
 
 class RandomRuns:
-    """Follows one path, and backs up a random distance from a dead end. The seed is fixed."""
+    """One walk after another. The seed is fixed, so the same question always gets the same run."""
 
     def __init__(self, stepper: ZoneStepper, budget: Budget) -> None:
-        self._stepper, self._budget, self._random = stepper, budget, Random(0)
-        self._path: list[Stride] = []
-        self._untried: list[list[Stride]] = []
-        """For each stride of the path, the other branches that it could have begun with."""
-        self._visits: dict[Hashable, list[int]] = {}
-        """The places on the path at which each combination of states and slots is reached."""
-        self._biases, self._weight_of_a_loss = cycle(_WEIGHTS_OF_A_LOSS), 1.0
-        self._habits: dict[Hashable, int] = {}
-        self._dead_ends, self._is_exhausted = 0, False
+        random = Random(0)
+        self._walks = (_Walk(stepper, budget, random, weight) for weight in cycle(_WEIGHTS_OF_A_LOSS))
+        self._budget, self._walk = budget, next(self._walks)
         self.steps = 0
 
-    def find(self, most_steps: int) -> SymbolicPath | None:
-        """Tries further runs until it has taken so many steps in all."""
-        while self.steps < most_steps and not self._is_exhausted:
-            if path := self.try_one(most_steps):
-                return path
-        return None
-
-    def try_one(self, most_steps: int) -> SymbolicPath | None:
-        self._path, self._untried, self._visits, self._dead_ends = [], [[]], {}, 0
-        self._weight_of_a_loss, self._habits = next(self._biases), {}
-        stride: Stride | None = self._stepper.first_stride()
-        while stride and self.steps < most_steps:
+    def find(self, most_steps: int, is_one_walk: bool = False) -> SymbolicPath | None:
+        """Goes on where it left off, until it has taken so many steps in all."""
+        while self.steps < most_steps and not self._walk.is_only_path:
+            walk, before = self._walk, self._walk.steps
+            # No walk may take much more than all the earlier ones, or a single one could go on for ever.
+            if walk.is_over or walk.steps > 3 * self._budget.tuning.first_zone_steps + (
+                self.steps - walk.steps
+            ):
+                if is_one_walk:
+                    break
+                self._walk = next(self._walks)
+                continue
             self._budget.pause()
-            self.steps += stride.steps
-            self._budget.visited["zones"] += stride.steps
-            self._path.append(stride)
-            earlier = self._visits.setdefault(stride.target[:2], [])
-            if path := self._accepted(earlier[-_LAPS_LOOKED_BACK:]):
+            path = walk.advance()
+            self.steps += walk.steps - before
+            self._budget.visited["zones"] += walk.steps - before
+            if path:
                 self._budget.strategies["random run"] += 1
                 return path
-            is_known = any(
-                (stride.target.zone <= self._path[place].target.zone).all()
-                for place in earlier[-_LAPS_LOOKED_BACK:]
-            )
-            earlier.append(len(self._path) - 1)
-            self._untried.append([] if is_known else list(self._stepper.branches(stride.target)))
-            stride = self._next_stride()
         return None
 
-    def _next_stride(self) -> Stride | None:
+
+class _Walk:
+    """Follows one path, and backs up a random distance from each of a few dead ends."""
+
+    def __init__(self, stepper: ZoneStepper, budget: Budget, random: Random, weight_of_a_loss: float) -> None:
+        self._stepper, self._budget, self._random, self._weight_of_a_loss = (
+            stepper,
+            budget,
+            random,
+            weight_of_a_loss,
+        )
+        self._path: list[Stride] = []
+        self._untried: list[list[Stride]] = []
+        """For the end of each stride of the path, the branches that have not been taken."""
+        self._visits: dict[Hashable, list[int]] = {}
+        """The places on the path at which each combination of states and slots is reached."""
+        self._habits: dict[Hashable, int] = {}
+        self._dead_ends = self.steps = 0
+        self.is_over = self.is_only_path = False
+
+    def advance(self) -> SymbolicPath | None:
+        """Takes one more stride, and gives an accepted path if it now has one."""
+        stride = (
+            self._stepper.finished(self._next_branch(), is_alone=True)
+            if self._path
+            else self._stepper.first_stride()
+        )
+        self.steps += stride.steps
+        visits = self._visits.setdefault(stride.target[:2], [])
+        loops = visits[-_LAPS_LOOKED_BACK:]
+        visits.append(len(self._path))
+        self._path.append(stride)
+        if stride.is_accepted:
+            return SymbolicPath(
+                _moves_of(self._path), None if self._stepper.observer_state(stride.target).is_finished else []
+            )
+        if lasso := next(self._lassos(loops), None):
+            return lasso
+        is_known = any((stride.target.zone <= self._path[place].target.zone).all() for place in loops)
+        self._untried.append([] if is_known else list(self._stepper.branches(stride.target)))
         if not self._untried[-1]:
-            places = [place for place, branches in enumerate(self._untried) if branches]
-            self._dead_ends, self._is_exhausted = self._dead_ends + 1, not places and not self._dead_ends
-            if not places or self._dead_ends > _DEAD_ENDS_A_RUN:
-                return None
-            while places[1:] and self._random.random() < _CHANCE_TO_BACK_UP_FURTHER:
-                places.pop()
-            del self._untried[places[-1] + 1 :]
-            while len(self._path) > places[-1]:
-                self._visits[self._path.pop().target[:2]].pop()
+            self._back_up()
+        return None
+
+    def _back_up(self) -> None:
+        places = [place for place, branches in enumerate(self._untried) if branches]
+        self.is_only_path = not places and not self._dead_ends
+        self._dead_ends += 1
+        self.is_over = not places or self._dead_ends > _DEAD_ENDS_A_WALK
+        while places[1:] and self._random.random() < _CHANCE_TO_BACK_UP_FURTHER:
+            places.pop()
+        while places and len(self._path) > places[-1] + 1:
+            self._untried.pop()
+            self._visits[self._path.pop().target[:2]].pop()
+
+    def _next_branch(self) -> Stride:
+        """It decides alike whenever the same choice comes up, so that it soon repeats itself and closes a lasso."""
         branches, slots = self._untried[-1], self._path[-1].target.slots
         first_moves = [branch.moves[0] if branch.moves else None for branch in branches]
-        situation = tuple(
+        options = tuple(
             (move.reaction, *(slots[item] for item in move.due)) if isinstance(move, React) else ()
             for move in first_moves
         )
-        # Deciding alike each time makes a run repeat itself, so that it soon closes a lasso.
-        if situation not in self._habits:
+        if options not in self._habits:
             weights = [
-                _WEIGHT_OF_A_TIE if option[2:] else 1 if option else self._weight_of_a_loss
-                for option in situation
+                _WEIGHT_OF_A_TIE if one[2:] else 1 if one else self._weight_of_a_loss for one in options
             ]
-            (self._habits[situation],) = self._random.choices(range(len(branches)), weights)
-        return self._stepper.finished(branches.pop(self._habits[situation]), is_alone=True)
+            (self._habits[options],) = self._random.choices(range(len(options)), weights)
+        return branches.pop(self._habits[options])
 
-    def _accepted(self, loops: list[int]) -> SymbolicPath | None:
-        """The path if it is accepted, or a lasso that goes back to one of these earlier places."""
-        stepper, last = self._stepper, self._path[-1]
-        if last.is_accepted:
-            moves = [move for stride in self._path for move in stride.moves]
-            return SymbolicPath(moves, None if stepper.observer_state(last.target).is_finished else [])
-        for loop in () if stepper.system.observer.must_finish else reversed(loops):
+    def _lassos(self, loops: list[int]) -> Iterator[SymbolicPath]:
+        """Those that go back to one of these places, and that can be run."""
+        for loop in () if self._stepper.system.observer.must_finish else reversed(loops):
             prefix, lap, marks = self._path[: loop + 1], self._path[loop + 1 :], ALL_MARKS
             for stride in lap:
                 marks &= stride.marks
-            unended = set(last.target.slots).difference(*(stride.ended for stride in lap))
+            unended = set(lap[-1].target.slots).difference(*(stride.ended for stride in lap))
             if marks or any(kind_of(slot) != OPEN_TIMER for slot in unended):
                 continue
-            ledger = Ledger(stepper, prefix[-1].target)
-            ledger.repeat(moves := [move for stride in lap for move in stride.moves])
+            ledger = Ledger(self._stepper, prefix[-1].target)
+            ledger.repeat(_moves_of(lap))
             self.steps += sum(stride.steps for stride in lap)
             if solution := ledger.system(self._budget.pause).solution():
-                return SymbolicPath(
-                    [move for stride in prefix for move in stride.moves], moves * solution.scale
-                )
-        return None
+                yield SymbolicPath(_moves_of(prefix), _moves_of(lap) * solution.scale)
+
+
+def _moves_of(strides: list[Stride]) -> list[Move]:
+    return [move for stride in strides for move in stride.moves]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.timed.processes.items import (
@@ -29,12 +30,17 @@ from mcheck.engines.timed.search.zones import Placement, ZoneAlgebra, selected
 _STEPS_BETWEEN_PRUNINGS = 8
 
 
-class NumberedReaction(NamedTuple):
-    reaction: Reaction
-    state: int
-    slots: tuple[Slot, ...]
-    placement: Placement
-    observed_falls: list[Slot]
+class NumberedReaction:
+    def __init__(self, reaction: Reaction, state: int, observer: int, algebra: ZoneAlgebra) -> None:
+        self.reaction, self.state, self._algebra = reaction, state, algebra
+        self.slots = tuple(slot for slot, _ in reaction.posts)
+        self.observed_falls = sorted(
+            {slot for slot in self.slots if kind_of(slot) == FALL and owner_of(slot) == observer}
+        )
+
+    @cached_property
+    def placement(self) -> Placement:
+        return self._algebra.placement(self.reaction)
 
 
 class ZoneStepper:
@@ -43,12 +49,17 @@ class ZoneStepper:
         self.system, self._budget = system, budget
         self.algebra = ZoneAlgebra(system.total_ticks, is_symbolic)
         self.lookahead = lookahead(system, budget.tuning.lookahead_signals)
-        self.ordering = Ordering(system, self.lookahead, budget.tuning.drift or 2 * system.longest_duration)
         self._states: list[Any] = []
         self._numbers: dict[Any, int] = {}
         self._reactions: dict[tuple[int, ...], list[NumberedReaction]] = {}
         self._absorptions: dict[tuple[int, Slot], int] = {}
         self.starts = [self._numbered(process.start()) for process in system.processes]
+
+    @cached_property
+    def ordering(self) -> Ordering:
+        return Ordering(
+            self.system, self.lookahead, self._budget.tuning.drift or 2 * self.system.longest_duration
+        )
 
     def first_stride(self) -> Stride:
         zone, slots = self.algebra.single_item(), list[Slot]()
@@ -128,11 +139,8 @@ class ZoneStepper:
         return number
 
     def _numbered(self, reaction: Reaction) -> NumberedReaction:
-        slots, observer = tuple(slot for slot, _ in reaction.posts), len(self.system.processes) - 1
-        falls = sorted({slot for slot in slots if kind_of(slot) == FALL and owner_of(slot) == observer})
-        return NumberedReaction(
-            reaction, self._number(reaction.state), slots, self.algebra.placement(reaction), falls
-        )
+        observer = len(self.system.processes) - 1
+        return NumberedReaction(reaction, self._number(reaction.state), observer, self.algebra)
 
     def _reactions_to(self, state: SymbolicState, due: list[int]) -> list[NumberedReaction]:
         slots = [state.slots[place] for place in due]
