@@ -114,6 +114,8 @@ class Instances:
             # An affine number equals its present value, so it must not meet what is remembered for that.
             definitions = Definitions(self.problems, self.definitions.start_states, self.definitions.tick)
             builder = Instances(self.block, self.axes, self.lets, self.module, definitions)
+            if not any(isinstance(point[self.params.index(name)], Affine) for name in self.model_params):
+                builder.definitions, builder._circuit = self.definitions, self._circuit
         else:
             point = tuple(map(int, point))
         params = dict(zip(self.params, point, strict=True))

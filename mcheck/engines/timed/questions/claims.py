@@ -11,7 +11,8 @@ from mcheck.engines.timed.processes.behaviour import Timing
 from mcheck.engines.timed.processes.system import ProcessSystem, as_given
 from mcheck.engines.timed.questions.splitting import split_claim
 from mcheck.engines.timed.search.finder import Purpose, RunFinder
-from mcheck.engines.timed.search.moves import SymbolicPath
+from mcheck.engines.timed.search.ledger import Ledger
+from mcheck.engines.timed.search.moves import Decision, SymbolicPath
 from mcheck.engines.timed.search.stepping import ZoneStepper
 from mcheck.engines.timed.search.tracing import schedule_of
 from mcheck.logic.formula import Formula, joined
@@ -47,6 +48,9 @@ class SymbolicRun(NamedTuple):
     stepper: ZoneStepper
     path: SymbolicPath
 
+    def decisions(self) -> set[Decision]:
+        return Ledger.of(self.stepper, self.path).decisions
+
     def schedule(self, budget: Budget) -> Schedule:
         budget.begin("tracing a run")
         return schedule_of(self.stepper, self.path, budget)
@@ -67,7 +71,9 @@ class RunQuery:
         purpose: Purpose,
         timing: Timing = as_given,
         is_symbolic: bool = False,
+        example: SymbolicRun | None = None,
     ) -> None:
+        """An `example` is a run for the same claim in a similar instance, which is tried first."""
         alternatives = admitted_alternatives(instance, claim)
         if alternatives[1:]:
             budget.strategies["claim splitting"] += 1
@@ -75,11 +81,14 @@ class RunQuery:
         def finder(number: int) -> RunFinder:
             budget.begin("building processes")
             system = ProcessSystem(instance, alternatives[number], budget, timing)
-            return RunFinder(ZoneStepper(system, budget, is_symbolic), budget, purpose)
+            decisions = example.decisions() if example and example.alternative == number else ()
+            return RunFinder(ZoneStepper(system, budget, is_symbolic), budget, purpose, decisions)
 
         self._new_finder: Callable[[int], RunFinder] = finder
         self._budget = budget
-        self._undecided: dict[int, RunFinder | None] = dict.fromkeys(range(len(alternatives)))
+        self._undecided: dict[int, RunFinder | None] = dict.fromkeys(
+            [*([example.alternative] if example else []), *range(len(alternatives))]
+        )
         self._stopped: LimitReached | None = None
         self._has_run = False
         self.steps = 0

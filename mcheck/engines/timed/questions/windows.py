@@ -60,6 +60,7 @@ class WindowSearch:
         self, line: ParameterLine, claim_for: Callable[[Instance], Formula], budget: Budget, effort: Effort
     ) -> None:
         self._line, self._claim_for, self._budget, self._effort = line, claim_for, budget, effort
+        self._last_run: SymbolicRun | None = None
         self._proof_steps: dict[int, int] = {}
         """The values that are known to have no run, with the steps that it took to show that."""
 
@@ -87,10 +88,13 @@ class WindowSearch:
         if value in self._proof_steps:
             return None
         instance, before = self._line.instance(value), self._effort.steps
-        search = RunQuery(instance, self._claim_for(instance), self._budget, Purpose.VERDICT)
+        search = RunQuery(
+            instance, self._claim_for(instance), self._budget, Purpose.VERDICT, example=self._last_run
+        )
         self._budget.visited["parameter values"] += 1
         if not search.has_run(self._effort):
             self._proof_steps[value] = self._effort.steps - before
+        self._last_run = search.run or self._last_run
         return search.run
 
     def _around_run(self, run: SymbolicRun, value: int, values: range) -> range:

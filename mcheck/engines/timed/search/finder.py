@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from enum import Enum, auto
 
 from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget
 from mcheck.engines.timed.search.cycles import fair_components, find_lasso
-from mcheck.engines.timed.search.moves import SymbolicPath
+from mcheck.engines.timed.search.moves import Decision, SymbolicPath
 from mcheck.engines.timed.search.random_runs import RandomRuns
 from mcheck.engines.timed.search.reachability import ZoneSearch
 from mcheck.engines.timed.search.stepping import ZoneStepper
@@ -29,10 +30,12 @@ class RunFinder:
     If the complete search has accepting cycles and none that is tried can be run, an exact search decides.
     """
 
-    def __init__(self, stepper: ZoneStepper, budget: Budget, purpose: Purpose) -> None:
+    def __init__(
+        self, stepper: ZoneStepper, budget: Budget, purpose: Purpose, example: Container[Decision] = ()
+    ) -> None:
         self.stepper, self._budget, self._purpose = stepper, budget, purpose
         self._search: ZoneSearch | None = None
-        self._random_runs = RandomRuns(stepper, budget)
+        self._random_runs = RandomRuns(stepper, budget, example)
         self._is_exact = False
         self._full_steps = self._steps_at_last_look = 0
         self.has_run: bool | None = None

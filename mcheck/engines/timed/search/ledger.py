@@ -19,7 +19,17 @@ from mcheck.engines.timed.processes.items import (
 )
 from mcheck.engines.timed.search.constraints import DifferenceSystem, TimeConstraint
 from mcheck.engines.timed.search.lookahead import NEVER
-from mcheck.engines.timed.search.moves import Absorb, Forget, Lose, Move, React, Reorder, SymbolicPath
+from mcheck.engines.timed.search.moves import (
+    LOST,
+    Absorb,
+    Decision,
+    Forget,
+    Lose,
+    Move,
+    React,
+    Reorder,
+    SymbolicPath,
+)
 from mcheck.engines.timed.search.states import SymbolicState
 from mcheck.engines.timed.search.stepping import NumberedReaction, ZoneStepper
 from mcheck.model.circuit import Chooser
@@ -37,6 +47,7 @@ class Ledger:
         self.constraints: list[TimeConstraint] = []
         self.choices: list[tuple[Chooser, Moment]] = []
         self.first_choice_of_cycle = 0
+        self.decisions: set[Decision] = set()
         self.now = ORIGIN
         """The tick of the latest step."""
         self.items: list[tuple[Slot, Moment]] = []
@@ -72,7 +83,7 @@ class Ledger:
                     self._react(due, reaction)
                 case Lose(pulse, deaf_until):
                     self._require(moments[pulse], moments[deaf_until], -1)
-                    del self.items[pulse]
+                    self.decisions.add((LOST, self.items.pop(pulse)[0]))
                 case Forget(deaf_until):
                     self._require_unreached(owner_of(self.items[deaf_until][0]), moments[deaf_until], 0)
                     del self.items[deaf_until]
@@ -121,6 +132,7 @@ class Ledger:
                 self._require(moment, self.now, 0)
         reaction = self._stepper.reactions(self.states[owner], slots)[index]
         self.states[owner] = reaction.state
+        self.decisions.add((index, *slots))
         self.items = [item for item in self.items if item[0] not in reaction.reaction.cancelled]
         self._post(reaction)
 

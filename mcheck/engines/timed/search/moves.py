@@ -41,6 +41,10 @@ class Reorder(NamedTuple):
 
 Move: TypeAlias = React | Lose | Forget | Absorb | Reorder
 
+Decision: TypeAlias = tuple[int, ...]
+"""The number of a reaction, or else LOST, and then the slots of its items. It means the same on any path."""
+LOST = -1
+
 
 class SymbolicPath(NamedTuple):
     """The moves from the start of an accepted run."""

@@ -45,8 +45,14 @@ class Split(NamedTuple):
     most: int
 
 
-Choice: TypeAlias = Split | list[int]
-"""A split, or the items of a step. There are none where a pulse is surely lost, which takes no step."""
+class Loss(NamedTuple):
+    """A pulse that surely comes while its part is deaf."""
+
+    pulse: int
+
+
+Choice: TypeAlias = Split | Loss | list[int]
+"""The list has the items of a step."""
 
 
 class Ordering:
@@ -79,15 +85,15 @@ class Ordering:
                 map(ge, zone[item].tolist(), map(self._margins[slots[item]].__getitem__, slots))
             ):
                 due = _earliest_items(state, item)
-                if due and not isinstance(due, Split) and all(turns[other] <= last for other in due):
+                if isinstance(due, list) and all(turns[other] <= last for other in due):
                     yield due
 
-    def choose(self, state: SymbolicState) -> Choice | None:
-        """None if nothing is pending."""
+    def choose(self, state: SymbolicState) -> Choice:
+        """There are no items if nothing is pending."""
         _, slots, zone = state
         places, turns = range(len(slots)), list(map(self._turns.__getitem__, slots))
         if min(turns, default=self._no_turn) == self._no_turn:
-            return None
+            return []
         ranking = list(zip(turns, lateness(zone), slots, places, strict=True))
         # If the first item has to wait, one of those that it waits for may be free to go.
         waiting, split = [min(ranking)[-1]], None
@@ -157,7 +163,7 @@ def _earliest_items(state: SymbolicState, item: int) -> Choice:
     if len(events) < len(own):
         deaf_until = slots.index(deaf)
         if zone[item, deaf_until] < 0:
-            return []
+            return Loss(item)
         if zone[deaf_until, item] > 0:
             return Split(deaf_until, item, 0)
     for other in events:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Container, Hashable, Iterator
+from functools import partial
 from itertools import cycle
 from random import Random
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.timed.processes.items import OPEN_TIMER, kind_of
 from mcheck.engines.timed.search.ledger import Ledger
-from mcheck.engines.timed.search.moves import Move, React, SymbolicPath
+from mcheck.engines.timed.search.moves import LOST, Decision, Move, SymbolicPath
 from mcheck.engines.timed.search.states import ALL_MARKS, Stride
 from mcheck.engines.timed.search.stepping import ZoneStepper
 
@@ -25,9 +26,13 @@ _LAPS_LOOKED_BACK = 3
 class RandomRuns:
     """One walk after another. The seed is fixed, so the same question always gets the same run."""
 
-    def __init__(self, stepper: ZoneStepper, budget: Budget) -> None:
+    def __init__(self, stepper: ZoneStepper, budget: Budget, example: Container[Decision] = ()) -> None:
+        """Every other walk follows the decisions of an `example`, such as a run for a nearby value."""
         random = Random(0)
-        self._walks = (_Walk(stepper, budget, random, weight) for weight in cycle(_WEIGHTS_OF_A_LOSS))
+        weights = [partial(_biased, weight) for weight in _WEIGHTS_OF_A_LOSS]
+        if example:
+            weights = [one for biased in weights for one in (partial(_imitating, example), biased)]
+        self._walks = (_Walk(stepper, budget, random, weight) for weight in cycle(weights))
         self._budget, self._walk = budget, next(self._walks)
         self.steps = 0
 
@@ -56,13 +61,10 @@ class RandomRuns:
 class _Walk:
     """Follows one path, and backs up a random distance from each of a few dead ends."""
 
-    def __init__(self, stepper: ZoneStepper, budget: Budget, random: Random, weight_of_a_loss: float) -> None:
-        self._stepper, self._budget, self._random, self._weight_of_a_loss = (
-            stepper,
-            budget,
-            random,
-            weight_of_a_loss,
-        )
+    def __init__(
+        self, stepper: ZoneStepper, budget: Budget, random: Random, weight: Callable[[Decision], float]
+    ) -> None:
+        self._stepper, self._budget, self._random, self._weight = stepper, budget, random, weight
         self._path: list[Stride] = []
         self._untried: list[list[Stride]] = []
         """For the end of each stride of the path, the branches that have not been taken."""
@@ -108,18 +110,13 @@ class _Walk:
             self._visits[self._path.pop().target[:2]].pop()
 
     def _next_branch(self) -> Stride:
-        """It decides alike whenever the same choice comes up, so that it soon repeats itself and closes a lasso."""
-        branches, slots = self._untried[-1], self._path[-1].target.slots
-        first_moves = [branch.moves[0] if branch.moves else None for branch in branches]
-        options = tuple(
-            (move.reaction, *(slots[item] for item in move.due)) if isinstance(move, React) else ()
-            for move in first_moves
-        )
+        """It decides alike whenever the same choice comes up, so that it soon closes a lasso."""
+        branches = self._untried[-1]
+        options = tuple(branch.decision for branch in branches)
         if options not in self._habits:
-            weights = [
-                _WEIGHT_OF_A_TIE if one[2:] else 1 if one else self._weight_of_a_loss for one in options
-            ]
-            (self._habits[options],) = self._random.choices(range(len(options)), weights)
+            (self._habits[options],) = self._random.choices(
+                range(len(options)), list(map(self._weight, options))
+            )
         return branches.pop(self._habits[options])
 
     def _lassos(self, loops: list[int]) -> Iterator[SymbolicPath]:
@@ -136,6 +133,15 @@ class _Walk:
             self.steps += sum(stride.steps for stride in lap)
             if solution := ledger.system(self._budget.pause).solution():
                 yield SymbolicPath(_moves_of(prefix), _moves_of(lap) * solution.scale)
+
+
+def _biased(weight_of_a_loss: float, decision: Decision) -> float:
+    return weight_of_a_loss if decision[0] == LOST else _WEIGHT_OF_A_TIE if decision[2:] else 1
+
+
+def _imitating(example: Container[Decision], decision: Decision) -> float:
+    """A pin that loses a pulse in the example may well take another there, so the loss says more."""
+    return _biased(50, decision) if decision in example else _biased(1, decision) / 1000
 
 
 def _moves_of(strides: list[Stride]) -> list[Move]:

@@ -21,8 +21,8 @@ from mcheck.engines.timed.processes.items import (
 from mcheck.engines.timed.processes.observer import ObserverState
 from mcheck.engines.timed.processes.system import ProcessSystem
 from mcheck.engines.timed.search.lookahead import lookahead
-from mcheck.engines.timed.search.moves import React, Reorder
-from mcheck.engines.timed.search.ordering import Ordering, Split, lateness
+from mcheck.engines.timed.search.moves import LOST, React, Reorder
+from mcheck.engines.timed.search.ordering import Loss, Ordering, Split, lateness
 from mcheck.engines.timed.search.pruning import absorb_edges, prune_deafness
 from mcheck.engines.timed.search.states import Stride, SymbolicState
 from mcheck.engines.timed.search.zones import Placement, ZoneAlgebra, selected
@@ -80,13 +80,14 @@ class ZoneStepper:
                 later, earlier, most = choice
                 zones.append(self.algebra.constrained(part.zone, earlier, later, -most - 1))
                 zones.append(self.algebra.constrained(part.zone, later, earlier, most))
+            elif isinstance(choice, Loss):
+                yield Stride(part, (LOST, state.slots[choice.pulse]))
             elif choice:
+                due = [state.slots[item] for item in choice]
                 for index, reaction in enumerate(self._reactions_to(part, choice)):
-                    stride = Stride(part, any(self.ordering.is_pacing(state.slots[item]) for item in choice))
+                    stride = Stride(part, (index, *due), any(map(self.ordering.is_pacing, due)))
                     self._react(stride, choice, index, reaction)
                     yield stride
-            elif choice is not None:
-                yield Stride(part)
 
     def finished(self, stride: Stride, is_alone: bool) -> Stride:
         """Takes the steps that leave no choice, and sorts the items so that the target can be compared.
