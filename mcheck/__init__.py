@@ -74,7 +74,6 @@ __all__ = [
     "Transition",
     "Unit",
     "Window",
-    "__version__",
     "load",
     "loads",
 ]
@@ -120,4 +119,4 @@ def __getattr__(name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

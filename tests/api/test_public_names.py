@@ -15,7 +15,7 @@ import pytest
 import mcheck
 
 ROOT = Path(__file__).parents[2]
-PUBLIC = {name: getattr(mcheck, name) for name in mcheck.__all__ if name != "__version__"}
+PUBLIC = {name: getattr(mcheck, name) for name in mcheck.__all__}
 # These are what a user calls. The other names are values that are only read.
 CALLED = ["load", "loads", "Spec", "System", "Report", "Result", "Trace", "Limits"]
 
