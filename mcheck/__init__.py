@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from mcheck.model.explicit import Transition
     from mcheck.model.points import PointSet, Repeat
     from mcheck.model.quantities import Dimension, Quantity, Unit
+    from mcheck.model.value_sets import ValueRange
     from mcheck.output.drawing.dot import Drawing
     from mcheck.traces.parting import Obstacle, Parting
     from mcheck.traces.trace import Stretch, Tick, Trace
@@ -73,6 +74,7 @@ __all__ = [
     "Trace",
     "Transition",
     "Unit",
+    "ValueRange",
     "Window",
     "load",
     "loads",
@@ -103,6 +105,7 @@ _HOMES = {
     "mcheck.model.points": ("PointSet", "Repeat"),
     "mcheck.model.quantities": ("Dimension", "Quantity", "Unit"),
     "mcheck.model.axes": ("Axis",),
+    "mcheck.model.value_sets": ("ValueRange",),
     "mcheck.output.drawing.dot": ("Drawing",),
     "mcheck.traces.parting": ("Obstacle", "Parting"),
     "mcheck.traces.trace": ("Stretch", "Tick", "Trace"),
