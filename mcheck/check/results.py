@@ -129,6 +129,7 @@ class Result(Outcome):
     tick: Quantity | None = field(default=None, repr=False)
     """The length of a tick, if the spec gives one."""
     widening: Rounding | None = field(default=None, repr=False)
+    """None if all the scenario's times are whole ticks."""
     nominal: PointSet | None = field(default=None, repr=False)
     """With `tolerating`, what `must` would be if no parameter were ever off."""
 
@@ -148,13 +149,18 @@ class Result(Outcome):
     def windows(self, of: Literal["must", "may"] = "must") -> list[Window]:
         """The stretches of a `find`'s set along the endless parameter, or else along the last one.
 
-        In a sweep of more than 10,000,000 points they lie along the longest parameter.
+        `of` names the set. In a sweep of more than 10,000,000 points they lie along the longest parameter.
+
+        >>> line = mcheck.loads("import excitable").system("Line(3)")
+        >>> found = line.find("F[0..7] b", drive={"a": "at t", "c": "never"}, params={"t": (0, 9)})
+        >>> [(window.low, window.high, window.centre) for window in found.windows()]
+        [(0, 4, 2)]
         """
         points = self.must if of == "must" else self.may
         return list(windows_of(points, self.params, self.axes, is_tolerant=of == "must"))
 
     def widest(self, most: int = MOST_WIDEST) -> list[Window]:
-        """The windows of `must` with the most margin, best first.
+        """The windows of `must` with the largest margins, best first, and no more than `most` of them.
 
         >>> line = mcheck.loads("import excitable").system("Line(3)")
         >>> drive, params = {"a": "at t", "c": "never"}, {"n": (3, 6), "t": (0, 9)}
@@ -223,10 +229,12 @@ class Report(Outcome):
 
     @property
     def results(self) -> tuple[Result, ...]:
+        """Those of all its scenarios."""
         return tuple(result for scenario in self.scenarios for result in scenario.results)
 
     @property
     def status(self) -> Status:
+        """`fail` if any result failed, or else `unknown` if any is unknown, or else `pass`."""
         found = {result.status for result in self.results}
         return "fail" if "fail" in found else "unknown" if "unknown" in found else "pass"
 

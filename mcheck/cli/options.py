@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
 
+from mcheck import amounts
 from mcheck.diagnostics import Diagnostic, SpecError
 
 if TYPE_CHECKING:
@@ -18,43 +18,22 @@ if TYPE_CHECKING:
 
 Command: TypeAlias = Callable[..., int]
 
-_QUANTITY = re.compile(r"((?:[0-9]{1,30}(?:\.[0-9]*)?|\.[0-9]+)(?:e[0-9]{1,2})?) *([a-z]*)")
-_THOUSANDS = re.compile(r"_|,(?=[0-9]{3}\b)")
-_POWERS = {"": 0, "k": 1, "m": 2, "g": 3, "t": 4}
-
 PATH = click.Path(path_type=Path, readable=False)
 """Checked where it is used, which can say more."""
 
 
-class NumberWithUnit(click.ParamType[float]):
-    """A number above zero, with one of some units."""
-
-    def __init__(self, name: str, units: Mapping[str, float], examples: str, whole: bool = True) -> None:
-        self.name, self._units, self._examples, self._whole = name, units, examples, whole
+class AmountOption(click.ParamType[float]):
+    def __init__(self, kind: amounts.AmountKind) -> None:
+        self.name, self._kind = kind.name, kind
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
-        found = _QUANTITY.fullmatch(_THOUSANDS.sub("", str(value).strip().lower()))
-        if not found or found[2] not in self._units:
-            self.fail(f"`{value}` is not a {self.name}; write it like {self._examples}", param, ctx)
-        amount = float(found[1]) * self._units[found[2]]
-        amount = round(amount) if self._whole else amount
-        if not amount:
-            self.fail("it must be more than 0", param, ctx)
-        return amount
+        try:
+            return self._kind.read(str(value))
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
 
 
-COUNT = NumberWithUnit("count", {unit: 1000**power for unit, power in _POWERS.items()}, "5000, 200k or 1.5M")
-SIZE = NumberWithUnit(
-    "size",
-    {unit + end: 1024**power for unit, power in _POWERS.items() for end in ("", "b", "ib")},
-    "500M or 4G",
-)
-DURATION = NumberWithUnit(
-    "duration",
-    {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400},
-    "90, 90s, 10m or 2h",
-    whole=False,
-)
+COUNT, SIZE, DURATION = map(AmountOption, (amounts.COUNT, amounts.SIZE, amounts.DURATION))
 
 
 def _settings(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:

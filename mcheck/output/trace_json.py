@@ -18,7 +18,7 @@ from mcheck.traces.stepping import part_names
 from mcheck.traces.timescale import timescale_of
 from mcheck.traces.trace import Tick, Ticks, Trace
 
-_QUANTITY = re.compile(r"-?[0-9]+(\.[0-9]+|(\.[0-9]+)?(%| [^\W\d]+(/[^\W\d]+)?))( / [0-9]+)?")
+_QUANTITY = re.compile(r"-?[0-9]+(\.[0-9]+)?(%| [^\W\d][\w/·^-]*)?( / [0-9]+)?")
 
 _Counts: TypeAlias = Iterator[tuple[Tick, int]]
 """Ticks from 0, each with how many in a row are like it."""

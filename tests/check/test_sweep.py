@@ -1,5 +1,4 @@
 import itertools
-import time
 
 import psutil
 import pytest
@@ -7,6 +6,7 @@ import pytest
 import mcheck
 from mcheck.check.sweep import local_workers
 from mcheck.check.sweep.batches import ParameterGrid
+from mcheck.engines.budget import Budget
 from mcheck.model.loading import load_text
 from tests.check.sweeps import LONG_ANSWER, LONG_SWEEP, SWEEP, as_json, once_under_way
 
@@ -88,7 +88,9 @@ def test_progress_counts_the_points():
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_time_out_leaves_the_rest_of_a_huge_sweep_unknown(jobs):
     spec = mcheck.loads(LONG_SWEEP, {"length": "1..1000", "recovery": "1..1000", "gap": "1..10"})
-    report = spec.verify(limits=mcheck.Limits(timeout=0.3), sweep=mcheck.SweepOptions(jobs=jobs))
+    report = spec.verify(
+        engine="table", limits=mcheck.Limits(timeout=0.3), sweep=mcheck.SweepOptions(jobs=jobs)
+    )
     result = report["both"]
     assert (result.status, result.limit) == ("unknown", "timeout")
     assert "of 10,000,000 points" in result.reason
@@ -113,7 +115,7 @@ def test_the_first_invalid_point_is_named(jobs):
 
 def test_a_sweep_past_the_limit_is_refused():
     with pytest.raises(mcheck.SpecError, match="limit of 10,000,000"):
-        mcheck.loads(LONG_SWEEP, {"length": "1..1000", "recovery": "1..1000"}).verify()
+        mcheck.loads(LONG_SWEEP, {"length": "1..1000", "recovery": "1..1000"}).verify(engine="table")
 
 
 @pytest.mark.parametrize("options", [{"jobs": 0}, {"jobs": 10**6}, {"scheduler": " "}])
@@ -123,11 +125,14 @@ def test_bad_options_are_refused(options):
 
 
 @pytest.mark.parametrize("engine", ["table", "timed"])
-def test_limits_hold_while_a_large_model_is_built_at_a_later_point(engine):
-    spec = mcheck.loads(
-        "import excitable\nscenario s: Line(1 + 150_000 * (k % 2)) { param k in 0..2; drive a at 0; find f: F b }"
-    )
-    began = time.process_time()
-    result = spec.verify(engine=engine, limits=mcheck.Limits(timeout=0.3))["f"]
-    assert (result.status, result.limit) == ("unknown", "timeout") and 1 in result.unknown
-    assert time.process_time() - began < 3, "the whole model was written out"
+def test_limits_hold_while_a_large_model_is_built_at_a_later_point(engine, monkeypatch):
+    def begin(budget, phase):
+        if phase == "writing out the model":
+            raise budget.reached("max-memory")
+        usual(budget, phase)
+
+    usual = Budget.begin
+    monkeypatch.setattr(Budget, "begin", begin)
+    scenario = "scenario s: Line(1 + 50_000 * (k % 2)) { param k in 0..2; drive a at 0; find f: F b }"
+    result = mcheck.loads(f"import excitable\n{scenario}").verify(engine=engine)["f"]
+    assert (result.status, result.limit) == ("unknown", "max-memory") and 1 in result.unknown

@@ -192,6 +192,14 @@ def test_a_saved_trace_replays_and_its_waveform_has_real_times(verify, mcheck):
     assert "saved with a tick of 500 us" in mcheck("simulate", "units.q", "lateness", "--trace", saved).err
 
 
+@pytest.mark.parametrize("values", ["2.0..3.0 step 0.5", "2 mm/s..3 mm/s step 1 mm/s", "10%..20% step 5%"])
+def test_any_kind_of_parameter_is_saved_and_replayed(mcheck, values):
+    scenario = f"scenario s: Wait(3) {{ param p in {values}; drive a at 0; cover c: F q }}"
+    Path("any.q").write_text(PARTS + scenario)
+    assert mcheck("verify", "any.q", "--traces", "saved").code == 0
+    assert mcheck("simulate", "any.q", "s", "--trace", "saved/s.c.json").code == 0
+
+
 @pytest.mark.parametrize(("tick", "unit"), [("0.5 ms", "100 us"), ("1 fs", "1 fs"), ("1 s / 3000", "100 ns")])
 def test_a_waveform_has_real_times(mcheck, tick, unit):
     Path("wait.q").write_text(f"tick {tick}\n{PARTS}")
