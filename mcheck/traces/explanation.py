@@ -29,7 +29,7 @@ from mcheck.logic.printing import format_formula
 from mcheck.logic.stack import room_for_formulas
 from mcheck.traces.entering import entry_of
 from mcheck.traces.measuring import lap_counts, measured_timelines, start_of_wait
-from mcheck.traces.phrases import delay_phrase, entry_clause, how_often, quoted
+from mcheck.traces.phrases import delay_phrase, entry_clause, events_required, how_often, quoted
 from mcheck.traces.run import Run
 from mcheck.traces.timeline import Timeline
 from mcheck.traces.timescale import PLAIN_TICKS, Timescale, timescale_of
@@ -198,7 +198,7 @@ class _Explainer:
 
     def _broken_promise(self, premises: tuple[Formula, ...], conclusion: Formula, tick: int) -> Explanation:
         premise = premises[0] if len(premises) == 1 else Connective("&", premises)
-        events = " and ".join(_events_required(premise))
+        events = " and ".join(events_required(premise))
         outcome = self.why(conclusion, tick, False)
         match conclusion:
             case Temporal(
@@ -298,13 +298,3 @@ def _joined(clauses: list[Explanation], conjunction: str, scale: Timescale) -> E
     else:
         sentence = f", {conjunction} ".join([*earlier, last])
     return Explanation(sentence, max(ticks) if len(ticks) == len(clauses) else None)
-
-
-def _events_required(premise: Formula) -> list[str]:
-    match premise:
-        case Event(name):
-            return [name]
-        case Connective("&", operands):
-            names = dict.fromkeys(name for one in operands for name in _events_required(one))
-            return list(names)[:_MOST_CLAUSES]
-    return []

@@ -1,14 +1,15 @@
-"""The parts of a trace's sentence that speak of time, in ticks or in units."""
+"""The phrases of which a trace's sentence is made, with their times in ticks or in units."""
 
 from __future__ import annotations
 
-from mcheck.logic.formula import Event, Formula, Interval
+from mcheck.logic.formula import Connective, Event, Formula, Interval
 from mcheck.logic.printing import format_formula
 from mcheck.traces.entering import Entry
 from mcheck.traces.timescale import PLAIN_TICKS, Timescale
 from mcheck.wording import listing, shortened
 
 _LONGEST_QUOTE = 70
+_MOST_EVENTS = 3
 
 
 def quoted(formula: Formula, scale: Timescale) -> str:
@@ -59,3 +60,13 @@ def entry_clause(entry: Entry, scale: Timescale) -> str:
         )
     waited = f"after {scale.duration(entry.elapsed)} of the {lasts} that this was to last"
     return f"{read}, {waited}, which is {early} too soon" if early else f"{read}, {waited}"
+
+
+def events_required(premise: Formula) -> list[str]:
+    match premise:
+        case Event(name):
+            return [name]
+        case Connective("&", operands):
+            names = dict.fromkeys(name for one in operands for name in events_required(one))
+            return list(names)[:_MOST_EVENTS]
+    return []
