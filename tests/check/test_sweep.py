@@ -124,6 +124,12 @@ def test_bad_options_are_refused(options):
         mcheck.SweepOptions(**options)
 
 
+@pytest.mark.parametrize("name", ["scheduler", "checkpoint"])
+def test_an_option_of_the_wrong_type_is_named(name):
+    with pytest.raises(TypeError, match=name):
+        mcheck.SweepOptions(**{name: 3})
+
+
 @pytest.mark.parametrize("engine", ["table", "timed"])
 def test_limits_hold_while_a_large_model_is_built_at_a_later_point(engine, monkeypatch):
     def begin(budget, phase):

@@ -13,6 +13,7 @@ from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Self
 
 from mcheck import limits
+from mcheck.arguments import require
 from mcheck.check.answer_map import AnswerMap
 from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch, within_limits
 from mcheck.check.sweep.ledger import AnswerLedger, is_timed_out
@@ -39,15 +40,23 @@ _SECONDS_BETWEEN_LOOKS = 0.05
 
 @dataclass(frozen=True)
 class SweepOptions:
-    """Where the points of a sweep are worked on, and where those that are done are kept."""
+    """Where the points of a sweep are worked on, and where those that are done are kept.
+
+    >>> spec = mcheck.loads("import excitable\\nscenario s: Line(n) { param n in 1..3; cover arrives: F b }")
+    >>> spec.verify(sweep=mcheck.SweepOptions(jobs=1)).status
+    'pass'
+    """
 
     jobs: int | None = None
     """The number of local processes, which also bounds the threads. By default one process does it all."""
     scheduler: str | None = None
     """The address of a Dask scheduler, whose workers take the place of local processes."""
     checkpoint: str | os.PathLike[str] | None = None
+    """A file that keeps each batch when it is done, and from which a later sweep goes on."""
 
     def __post_init__(self) -> None:
+        require("`scheduler`", self.scheduler, str | None, "an address such as tcp://127.0.0.1:8786")
+        require("`checkpoint`", self.checkpoint, str | os.PathLike | None, "a text or a path")
         if self.jobs is not None and self.jobs not in range(1, MAX_JOBS + 1):
             raise SpecError.at(None, f"`jobs` must be from 1 to {MAX_JOBS:,}, and is {self.jobs}")
         if self.scheduler is not None and not self.scheduler.strip():
