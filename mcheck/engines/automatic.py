@@ -119,10 +119,14 @@ class AutomaticEngine:
         tuning = self.budget.tuning
         if scale.table_states <= tuning.first_table_turn:
             yield "table", tuning.first_table_turn
-        steps = max(tuning.first_zone_steps, scale.table_states // tuning.states_a_zone_step)
+        # The longer the durations, the less likely the table is to win, and the less time it gets.
+        states_a_step = max(
+            1, tuning.states_a_zone_step // (1 + scale.longest_duration // tuning.fair_duration)
+        )
+        steps = max(tuning.first_zone_steps * tuning.states_a_zone_step, scale.table_states) // states_a_step
         while True:
             yield "timed", steps
-            yield "table", steps * tuning.states_a_zone_step
+            yield "table", steps * states_a_step
             steps *= 4
 
 

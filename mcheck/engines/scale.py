@@ -22,6 +22,7 @@ class TimeScale(NamedTuple):
     is_fine: bool
     """Whether something takes so many ticks that counting through them may be most of the table's work."""
     has_jitter: bool
+    longest_duration: int
     table_states: int
     """A low guess at the table's size: the longest count, times the two widest choices of a time."""
 
@@ -50,7 +51,7 @@ def time_scale(instance: Instance, question: Question, tuning: Tuning) -> TimeSc
                 widths.append(duration)
     is_fine = duration >= tuning.long_duration or longest >= tuning.long_wait
     return TimeScale(
-        is_fine, bool(_jitters[circuit]), max(longest, 1) * math.prod(sorted([1, 1, *widths])[-2:])
+        is_fine, bool(_jitters[circuit]), duration, max(longest, 1) * math.prod(sorted([1, 1, *widths])[-2:])
     )
 
 
