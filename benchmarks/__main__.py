@@ -11,14 +11,20 @@ from typing import NamedTuple
 
 import click
 
-from benchmarks import minimising, sweep, vacuity
+from benchmarks import minimising, sweep, timed, vacuity
 from benchmarks.checkouts import Checkout, compare_checkouts
 from benchmarks.processes import CHECKOUT, BenchmarkError, Run
 from benchmarks.spin import Verifier
 from benchmarks.workloads import WORKLOADS, Workload
 
-STUDIES = {"minimising": minimising.study, "sweep": sweep.study, "vacuity": vacuity.study}
-"""Workloads whose peer is mcheck itself. Each prints a table of its own."""
+STUDIES = {
+    "minimising": minimising.study,
+    "sweep": sweep.study,
+    "vacuity": vacuity.study,
+    "timed": timed.study,
+    "tchecker": timed.against_tchecker,
+}
+"""Workloads whose peer is not SPIN. Each prints a table of its own."""
 HEADINGS = (
     "Workload",
     "States",

@@ -119,10 +119,11 @@ class AutomaticEngine:
         tuning = self.budget.tuning
         if scale.table_states <= tuning.first_table_turn:
             yield "table", tuning.first_table_turn
-        # The longer the durations, the less likely the table is to win, and the less time it gets.
-        states_a_step = max(
-            1, tuning.states_a_zone_step // (1 + scale.longest_duration // tuning.fair_duration)
+        # Long durations make the table less likely to win, and many parts make each of its states dearer.
+        handicap = (1 + scale.longest_duration // tuning.fair_duration) * (
+            1 + scale.parts // tuning.fair_parts
         )
+        states_a_step = max(1, tuning.states_a_zone_step // handicap)
         steps = max(tuning.first_zone_steps * tuning.states_a_zone_step, scale.table_states) // states_a_step
         while True:
             yield "timed", steps

@@ -23,6 +23,7 @@ class TimeScale(NamedTuple):
     """Whether something takes so many ticks that counting through them may be most of the table's work."""
     has_jitter: bool
     longest_duration: int
+    parts: int
     table_states: int
     """A low guess at the table's size: the longest count, times the two widest choices of a time."""
 
@@ -50,9 +51,8 @@ def time_scale(instance: Instance, question: Question, tuning: Tuning) -> TimeSc
             case _:
                 widths.append(duration)
     is_fine = duration >= tuning.long_duration or longest >= tuning.long_wait
-    return TimeScale(
-        is_fine, bool(_jitters[circuit]), duration, max(longest, 1) * math.prod(sorted([1, 1, *widths])[-2:])
-    )
+    states = max(longest, 1) * math.prod(sorted([1, 1, *widths])[-2:])
+    return TimeScale(is_fine, bool(_jitters[circuit]), duration, leaf_count(circuit.model), states)
 
 
 def _width(ticks: Interval, if_endless: int) -> int:

@@ -108,7 +108,9 @@ class Tuning(NamedTuple):
     states_a_zone_step: int = 1000
     """The table goes through about this many states in the time of one step of the timed engine."""
     fair_duration: int = 100
-    """The engines get equal time up to durations this long. Beyond, the table's share shrinks in proportion."""
+    """The engines get equal time up to durations this long. Beyond, the table's share shrinks."""
+    fair_parts: int = 100
+    """Likewise for the number of parts."""
     long_shot_steps: int = 100_000
     """Once the table has given up on a coarse model, the timed engine stops after about this many steps."""
 

@@ -1,0 +1,96 @@
+"""Times the timed engine's work as multiples of a yardstick, and one sorter against TChecker."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import tempfile
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import click
+
+import mcheck
+from benchmarks.checkouts import Checkout
+from benchmarks.processes import CHECKOUT, BenchmarkError, Run, run
+from benchmarks.sorters import spec_text, tchecker_text
+from benchmarks.workloads import Workload
+
+YARDSTICK = Workload("yardstick", "info specs/counter.q Counter")
+_SORTER = CHECKOUT / "specs" / "sorter.q"
+_WINDOW = "verify benchmarks/counters.q --only window.window"
+_ADDER = "verify tests/units/adder.q"
+
+
+def _sorter(size: int, limits: str = "") -> Workload:
+    return Workload(
+        f"sorter-{size}", f"verify SCRATCH/spec.q {limits}", spec=partial(spec_text, size, _SORTER.as_posix())
+    )
+
+
+TIMED_WORKLOADS = (
+    Workload("fine-counter", "verify specs/fine_counter.q"),
+    Workload("sorter", "verify specs/sorter.q"),
+    Workload("pacemaker", "verify specs/pacemaker.q"),
+    Workload("window-1000", _WINDOW),
+    Workload("window-100000", f"{_WINDOW} --set unit=100000", against="window-1000"),
+    Workload("adder-24", f"{_ADDER} --only tolerance --set spread=24%"),
+    Workload("units-counter", "verify tests/units/counter.q"),
+    Workload("units-adder", _ADDER),
+    Workload("counters-4", "verify benchmarks/counters.q --only side_by_side"),
+    _sorter(16, "--timeout 2m"),
+)
+
+
+def study(repeats: int) -> None:
+    click.echo("| Workload | Seconds | Yardsticks | MB | Growth |\n|---|--:|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as scratch:
+        checkout, seconds = Checkout(CHECKOUT, Path(scratch)), {}
+        checkout.warm_up(YARDSTICK)
+        checkout.warm_up(_sorter(8))
+        for workload in TIMED_WORKLOADS:
+            try:
+                rounds = [(checkout.run(workload), checkout.run(YARDSTICK)) for _ in range(repeats)]
+            except BenchmarkError as error:
+                click.echo(f"| {workload.name} | no answer | | | |")
+                click.echo(error, err=True)
+                continue
+            own, yardstick = map(_seconds, zip(*rounds, strict=True))
+            seconds[workload.name] = own
+            peak = max(one.peak_bytes for one, _ in rounds) / 1e6
+            growth = (
+                f"{own / seconds[workload.against]:.2f}× {workload.against}"
+                if workload.against in seconds
+                else ""
+            )
+            click.echo(f"| {workload.name} | {own:.2f} | {own / yardstick:.1f} | {peak:.0f} | {growth} |")
+
+
+def against_tchecker(repeats: int) -> None:
+    """Of TChecker's algorithms, `concur19` is the quickest here."""
+    if (tchecker := shutil.which("tck-reach")) is None:
+        click.echo("TChecker's `tck-reach` is not on the path, so the sorter of 4 has no peer")
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        checkout, workload, model = Checkout(CHECKOUT, Path(scratch)), _sorter(4), Path(scratch, "sorter.tck")
+        model.write_text(tchecker_text(4), encoding="utf-8")
+        checkout.warm_up(workload)
+        command = [tchecker, "-a", "concur19", "-l", "bad", str(model)]
+        ours, theirs = zip(*((checkout.run(workload), run(command)) for _ in range(repeats)), strict=True)
+    if not all("REACHABLE false" in one.output for one in theirs):
+        raise click.ClickException("TChecker has another verdict on the sorter")
+    spec = mcheck.loads(spec_text(4, _SORTER.as_posix()))
+    searches = [sum(spec.verify(engine="timed")["sorts"].statistics.seconds.values()) for _ in range(repeats)]
+    their_searches = [float(re.findall(r"RUNNING_TIME_SECONDS (\S+)", one.output)[0]) for one in theirs]
+    rows = {
+        "Whole process": (_seconds(ours), _seconds(theirs)),
+        "Search alone": (median(searches), median(their_searches)),
+    }
+    click.echo("| Sorter of 4 | mcheck s | TChecker s | Ratio |\n|---|--:|--:|--:|")
+    for name, (own, peer) in rows.items():
+        click.echo(f"| {name} | {own:.3f} | {peer:.2f} | {peer / own:.1f}× |")
+
+
+def _seconds(runs: tuple[Run, ...]) -> float:
+    return median(one.seconds for one in runs)
