@@ -12,7 +12,7 @@ from mcheck.engines.tuning import Tuning
 from mcheck.logic.formula import Interval
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import NO_END, At, Every
-from mcheck.model.network import Model, distinct_machines
+from mcheck.model.network import Model, distinct_machines, leaf_count
 from mcheck.model.scenario import Instance, Question
 
 _jitters = WeakKeyDictionary[Circuit, list[int]]()

@@ -25,6 +25,7 @@ from mcheck.logic.formula import (
     is_any_part,
     operands_of,
 )
+from mcheck.logic.linear_forms import linear_claim
 from mcheck.logic.printing import format_formula
 from mcheck.logic.stack import room_for_formulas
 from mcheck.traces.entering import entry_of
@@ -94,6 +95,8 @@ def _branching(run: Run, formula: Formula, subformula: Formula, holds: bool) -> 
         if found := _from_start(run, subformula.path):
             return found
         if run.loop is not None or not any(is_inner for _, is_inner in uses):
+            if (claim := linear_claim(subformula)) and (found := _from_start(run, claim)):
+                return found
             shown = "holds" if subformula.quantifier == "E" else "does not hold"
             return Explanation(f"{quoted(subformula, scale)} {shown}, as this run shows")
     values = {value for value, is_inner in uses if is_inner}

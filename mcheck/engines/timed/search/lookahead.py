@@ -46,19 +46,23 @@ def lookahead(system: ProcessSystem, most_signals: int) -> LazyTable[LazyTable[i
     causes = LazyTable(lambda signal: list(system.causes(signal)))
     shared = _known_distances.setdefault(system.circuit, {}) if system.has_own_timing else {}
 
-    def towards(process: int) -> LazyTable[int]:
+    def distances_to(process: int) -> _Distances:
         heard = frozenset(signal for pin in system.sources[process] for signal in pin)
         # The signals that tell the observer of states are numbered anew for each claim.
         known = shared if max(heard, default=0) < system.circuit.signal_count else {}
         if (heard, most_signals) not in known:
             known[heard, most_signals] = _distances(heard, causes, most_signals)
-        distances, beyond = known[heard, most_signals]
+        return known[heard, most_signals]
 
+    nearby = LazyTable(distances_to)
+
+    def towards(process: int) -> LazyTable[int]:
         def of_item(slot: Slot) -> int:
             if kind_of(slot) == DEAF_UNTIL or system.ranks[owner_of(slot)] > system.ranks[process]:
                 return NEVER
             if owner_of(slot) == process:
                 return 0
+            distances, beyond = nearby[process]
             ways = ((ticks, distances.get(signal, beyond)) for signal, ticks in lead_times[slot].items())
             return min((ticks + rest for ticks, rest in ways if rest is not NEVER), default=NEVER)
 

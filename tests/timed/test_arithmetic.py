@@ -1,0 +1,120 @@
+"""Zones, difference constraints and affine numbers, each against the set of points that it stands for."""
+
+import math
+import operator
+from fractions import Fraction
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mcheck.engines.timed.search.constraints import DifferenceSystem, TimeConstraint
+from mcheck.engines.timed.search.zones import ZoneAlgebra
+from mcheck.kernels.zones import find_inclusions, find_union
+from mcheck.model.affine import Affine, Parameter, plain
+
+SPAN = 3
+ALGEBRA = ZoneAlgebra(0, is_symbolic=False)
+places = st.integers(0, 2)
+cuts = st.lists(st.tuples(st.sampled_from(list(permutations(range(3), 2))), st.integers(-2, 2)), max_size=4)
+
+
+def points_of(zone):
+    candidates = ((0, *rest) for rest in product(range(-SPAN, SPAN + 1), repeat=2))
+    return {
+        one for one in candidates if all(one[i] - one[j] <= zone[i, j] for i, j in permutations(range(3), 2))
+    }
+
+
+def zone_of(bounds):
+    zone = SPAN - SPAN * np.eye(3, dtype=np.int64)
+    for (later, earlier), most in bounds:
+        if wanted := {one for one in points_of(zone) if one[later] - one[earlier] <= most}:
+            zone = ALGEBRA.constrained(zone, later, earlier, most)
+            assert points_of(zone) == wanted
+    return zone
+
+
+@pytest.mark.parametrize("jit", ["never", "always"])
+def test_inclusion_and_union_are_those_of_the_points(jit, monkeypatch):
+    monkeypatch.setenv("MCHECK_JIT", jit)
+    outcomes = set()
+
+    @given(cuts, cuts, cuts)
+    def check(shared, first, second):
+        stored, zone = zone_of(shared + first), zone_of(shared + second)
+        old, new, inside = points_of(stored), points_of(zone), np.zeros(1, np.uint8)
+        assert (find_inclusions(stored.ravel(), 1, zone.ravel(), 3, inside) == 0) == (new <= old)
+        assert new <= old or inside[0] == (old <= new)
+        unites = points_of(np.maximum(stored, zone)) == old | new
+        assert (find_union(stored.ravel(), 0, 1, zone.ravel(), 3, np.zeros(18, np.int64)) == 0) == unites
+        outcomes.add((unites, new <= old or old <= new))
+
+    check()
+    assert len(outcomes) == 3
+
+
+constraints = st.lists(
+    st.tuples(places, places, st.integers(-6, 6), st.sampled_from([0, 0, 1, -1]), st.integers(-2, 2)),
+    max_size=6,
+)
+
+
+def is_solvable(rows, value):
+    """By Floyd and Warshall's closure, at each period that a cycle of three constraints can single out."""
+    for period in {Fraction(top, bottom) for bottom in (1, 2, 3) for top in range(bottom, 60)}:
+        most = {(i, j): 0 if i == j else math.inf for i, j in product(range(3), repeat=2)}
+        for later, earlier, bound, laps, slope in rows:
+            most[later, earlier] = min(most[later, earlier], bound + laps * period + slope * value)
+        for k, i, j in product(range(3), repeat=3):
+            most[i, j] = min(most[i, j], most[i, k] + most[k, j])
+        if all(most[i, i] >= 0 for i in range(3)):
+            return True
+    return False
+
+
+@given(constraints)
+def test_a_system_is_solved_wherever_it_can_be(rows):
+    system = DifferenceSystem(3, [TimeConstraint(*row[:4]) for row in rows], lambda: None)
+    values = range(-3, 4)
+    found = system.solvable_values([row[2] for row in rows], [row[4] for row in rows], 1, values)
+    assert list(found) == [value for value in values if is_solvable(rows, value)]
+    assert (system.solution() is not None) == (0 in found)
+    if solution := system.solution():
+        times, period, scale = solution
+        assert all(times[i] - times[j] <= most * scale + laps * period for i, j, most, laps, _ in rows)
+
+
+SYMBOLS = [operator.add, operator.sub, operator.mul, operator.floordiv, operator.mod, min, max]
+SYMBOLS += [operator.lt, operator.le, operator.eq, operator.ge]
+terms = st.recursive(
+    st.just("p") | st.integers(-9, 30),
+    lambda inner: st.tuples(st.sampled_from(SYMBOLS), inner, inner),
+    max_leaves=6,
+)
+
+
+def worked_out(term, number):
+    if not isinstance(term, tuple):
+        return number if term == "p" else term
+    symbol, left, right = term[0], worked_out(term[1], number), worked_out(term[2], number)
+    return left if symbol in (operator.floordiv, operator.mod) and right == 0 else symbol(left, right) + 0
+
+
+@given(terms, st.integers(0, 40))
+def test_an_affine_result_holds_for_all_the_values_that_are_left(term, value):
+    parameter = Parameter(value, range(41))
+    result = worked_out(term, parameter.as_number())
+    assert plain(result) == worked_out(term, value)
+    for other in parameter.values:
+        low, high = result.bounds(range(other, other + 1)) if isinstance(result, Affine) else (result, result)
+        assert low <= worked_out(term, other) <= high
+
+
+def test_a_comparison_keeps_all_the_values_on_its_side():
+    parameter = Parameter(10, range(100))
+    number = parameter.as_number()
+    assert 3 * number - 4 >= 5 and number // 2 - number // 2 == 0 and 2 * number < 51
+    assert parameter.values == range(3, 26)
