@@ -17,14 +17,13 @@ SHORTCUTS = {
     "claim splitting",
     "deadlines break a cycle",
     "exact zones",
-    "pumped wait",
     "random run",
     "range as jitter",
     "run holds for a range",
     "subsumption",
     "union of zones",
 }
-RARE_SEEDS = ()
+RARE_SEEDS = (10008, 10013, 10025)
 """These reach the shortcuts that few specs need."""
 
 

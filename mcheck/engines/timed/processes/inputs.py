@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import assert_never
 
 from mcheck.engines.timed.processes.behaviour import Timing
 from mcheck.engines.timed.processes.items import (
@@ -16,7 +17,7 @@ from mcheck.engines.timed.processes.items import (
     timers_among,
 )
 from mcheck.logic.formula import Interval
-from mcheck.model.drivers import NO_END, At, Driver, Every
+from mcheck.model.drivers import NO_END, At, Driver, Every, Limited
 
 _NEXT_BATCH = 0
 """The timer for further windows. The window k that never closes has the timer k + 1. The windows of
@@ -42,17 +43,22 @@ class InputProcess:
         self.period: Interval | None = None
         self._times: int | None = None
         self._is_optional = isinstance(driver, At | Every) and driver.is_optional
-        if isinstance(driver, At):
-            windows = [
-                timing(Interval(low, None if high == NO_END else high)) for low, high in driver.windows
-            ]
-            self._windows = sorted((one for one in windows if one.high is not None), key=lambda one: one.low)
-            self._first = [one for one in windows if one.high is None]
-        elif isinstance(driver, Every):
-            self._first, self.period = [timing(driver.first)], timing(driver.period)
-        elif driver.times != 0:
-            self._first, self.period = [Interval(0, None)], timing(Interval(driver.spacing, None))
-            self._times = driver.times
+        match driver:
+            case At():
+                windows = [
+                    timing(Interval(low, None if high == NO_END else high)) for low, high in driver.windows
+                ]
+                self._windows = sorted(
+                    (one for one in windows if one.high is not None), key=lambda one: one.low
+                )
+                self._first = [one for one in windows if one.high is None]
+            case Every():
+                self._first, self.period = [timing(driver.first)], timing(driver.period)
+            case Limited(times, spacing):
+                self._first = [Interval(0, None)] if times != 0 else []
+                self.period, self._times = timing(Interval(spacing, None)), times
+            case _:
+                assert_never(driver)
         self.is_finite = not (self._first or self._is_optional) and len(self._windows) <= batch
         """Whether its first step is its only one."""
         self.ranges = [*self._windows, *self._first, *filter(None, [self.period])]
