@@ -18,6 +18,10 @@ QUESTIONS = {
     "wireworld": "Clock(3) { drive back never; assert works: G (y -> F[8] y) & F y }",
     "tissue": "Ring(8) { drive stimulus at 0; assert works: X fired & F G at_rest }",
     "domino": "DominoOr { drive a at 0; drive back never; assert works: X y }",
+    "pulse": "Delay(3) { drive a at 0; assert works: F[3] q }",
+    "medium": "Channel(0.1 mm) { drive a at 0; drive c never; assert works: F[2 s] b }",
+    "heart": "Node { drive stimulus at 0; assert works: F[800 ms] beat }",
+    "sfq": "Jtl(delay = 2 s) { drive a at 0; assert works: F[2 s] q }",
 }
 
 
@@ -67,9 +71,9 @@ def test_installed_command_imports_each_library(package, source, program, tmp_pa
     shutil.rmtree(source)
 
     for library, question in QUESTIONS.items():
-        (tmp_path / f"{library}.q").write_text(f"import {library}\nscenario {library}: {question}\n")
+        (tmp_path / f"{library}.q").write_text(f"import {library}\ntick 0.1 s\nscenario s: {question}\n")
     specs = [f"{library}.q" for library in QUESTIONS]
     results = json.loads(run(home / "bin" / "mcheck", "verify", "--json", *specs, folder=tmp_path))["results"]
-    assert {one["scenario"]: one["status"] for one in results} == dict.fromkeys(QUESTIONS, "pass")
+    assert [one["status"] for one in results] == ["pass"] * len(QUESTIONS)
     location = run(python, "-c", "import mcheck; print(mcheck.__file__)", folder=tmp_path)
     assert Path(location.strip()).is_relative_to(packages)

@@ -1,0 +1,102 @@
+# What the parts of the library `heart` promise. They are models, and not for clinical use.
+
+import heart
+
+tick 1 ms
+
+scenario node: Node(cycle = 9 ms, refractory = 4 ms) {
+  let overdue = count(true after beat) == 9 & Y O beat | count(true) == 6 & !Y O beat
+  assert beats: G (beat <-> overdue | stimulus & !O[1..3 ms] beat)
+}
+
+scenario sinus_rhythm: Node(1 / (75 bpm), spread = 5%) {
+  drive stimulus never
+  measure cycle: delay(beat, beat) expect 760 ms..840 ms
+}
+
+scenario premature_beat: Node {
+  param coupling in 100 ms..300 ms
+  drive stimulus at 0, coupling
+  find captures: F[coupling] beat expect 200 ms..300 ms
+}
+
+scenario forward: Path(100 ms, 60 ms, forward_refractory = 300 ms, backward_refractory = 200 ms) {
+  param gap in 100 ms..400 ms
+  drive a at 0, gap
+  drive c never
+  find conducts: G (b <-> Y[100 ms] a) expect 300 ms..400 ms
+}
+
+scenario backward: Path(100 ms, 60 ms, forward_refractory = 300 ms, backward_refractory = 200 ms) {
+  param gap in 100 ms..400 ms
+  drive a never
+  drive c at 0, gap
+  find conducts: G (d <-> Y[60 ms] c) expect 200 ms..400 ms
+}
+
+# The first wave leaves the lower end at 100 ms, which is then refractory until 300 ms.
+scenario opposed: Path(100 ms, 60 ms, forward_refractory = 300 ms, backward_refractory = 200 ms) {
+  param lag in 0 ms..400 ms
+  drive a at 0
+  drive c at lag
+  find annihilate: G !(b | d) expect 0 ms..99 ms
+  find both_cross: F b & F d expect 300 ms..400 ms
+}
+
+# Here it leaves the upper end at 60 ms, which is then refractory until 360 ms.
+scenario opposed_from_below: Path(100 ms, 60 ms, forward_refractory = 300 ms, backward_refractory = 200 ms) {
+  param lag in 0 ms..400 ms
+  drive c at 0
+  drive a at lag
+  find annihilate: G !(b | d) expect 0 ms..59 ms
+  find both_cross: F b & F d expect 360 ms..400 ms
+}
+
+scenario loose_path: Path(spread = 10%) {
+  drive a at 0
+  drive c never
+  measure conduction: delay(a, b) expect 135 ms..165 ms
+}
+
+let ventricular = vs | vp
+
+# Both inputs are free, so these hold for any heart.
+scenario any_heart: Pacemaker {
+  assert never_too_slow: G F[1..1000 ms] ventricular
+  assert never_too_fast: G (vp -> !O[1..499 ms] ventricular)
+  assert ignores_the_t_wave: G (vs -> !O[1..199 ms] ventricular)
+  assert paces_a_silent_atrium_only: G (ap -> !O[1..600 ms] atrium)
+}
+
+scenario no_heart: Pacemaker {
+  drive atrium, ventricle never
+  measure pace: rate(vp) expect 60 bpm
+  measure av_delay: delay(ap, vp) expect 150 ms
+}
+
+scenario loose_pacemaker: Pacemaker(spread = 2%) {
+  drive atrium, ventricle never
+  measure interval: delay(vp, vp) expect 980 ms..1020 ms
+}
+
+# With complete block, it follows the atrium between its two rates.
+scenario tracking: Pacemaker {
+  param cycle in 450 ms..1050 ms step 50 ms
+  drive atrium every cycle from 500 ms
+  drive ventricle never
+  find follows: G (vp <-> Y[150 ms] atrium) & G !ap expect 500 ms..950 ms
+}
+
+scenario healthy_heart: Pacemaker {
+  param conduction in 100 ms..200 ms step 10 ms
+  drive atrium every 800 ms from 500 ms
+  drive ventricle every 800 ms from 500 ms + conduction
+  find stands_by: G !(ap | vp) expect 100 ms..140 ms
+}
+
+scenario early_atrium: Pacemaker {
+  param lag in 200 ms..300 ms
+  drive ventricle at 300 ms
+  drive atrium at 300 ms + lag
+  find tracked: F[800 ms] vp expect 250 ms..300 ms
+}
