@@ -7,7 +7,7 @@ for each change of its input, however long the input stays as it is.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -152,6 +152,8 @@ class TimedTableau(Tableau):
     ) -> None:
         self._timers = timers
         self._timer_of: dict[tuple[int, Interval], int] = {}
+        self._delays: dict[int, tuple[int, int]] = {}
+        """For each term of the form `X[n] p`, its n and its p."""
         super().__init__(formula, monitors, 0, pause)
 
     def settle(self, debts: Debts, values: int) -> Iterator[tuple[Debts, frozenset[int], frozenset[int]]]:
@@ -187,15 +189,36 @@ class TimedTableau(Tableau):
         if right == hopeless or high == 0:
             return right
         if low == 0:
+            if left == neutral and right in self._delays:
+                # `F X p` is `X F p`, which guesses once and not at every tick. Likewise for `G`.
+                ticks, operand = self._delays[right]
+                return self._delayed(ticks, self._timed(is_until, left, operand, bound))
             if high is None or right == neutral:
                 return super()._timed(is_until, left, right, bound)
             return self._with_timer(self._pair(is_until, left, right), _OPENED, bound)
         window = self._timed(is_until, left, right, Interval(0, None if high is None else high - low))
-        if window != neutral:
-            window = self._with_timer(self._pair(True, TRUE_TERM, window), _DELAYED, Interval(low, low))
-        return self._junction(
-            is_until, [self._timed(not is_until, hopeless, left, Interval(0, low - 1)), window]
+        meanwhile = self._timed(not is_until, hopeless, left, Interval(0, low - 1))
+        return self._junction(is_until, [meanwhile, self._delayed(low, window)])
+
+    def _junction(self, is_and: bool, operands: Iterable[int]) -> int:
+        """Alternatives that are all put off share the shortest delay, so the choice is put off too."""
+        operands = sorted(set(operands))
+        delays = [self._delays[one] for one in operands if one in self._delays]
+        if not is_and and delays[1:]:
+            least = min(ticks for ticks, _ in delays)
+            later = self._junction(False, [self._delayed(ticks - least, one) for ticks, one in delays])
+            operands = [self._delayed(least, later), *(one for one in operands if one not in self._delays)]
+        return super()._junction(is_and, operands)
+
+    def _delayed(self, ticks: int, operand: int) -> int:
+        if ticks == 0 or operand in (TRUE_TERM, FALSE_TERM):
+            return operand
+        more, operand = self._delays.get(operand, (0, operand))
+        term = self._with_timer(
+            self._pair(True, TRUE_TERM, operand), _DELAYED, Interval(ticks + more, ticks + more)
         )
+        self._delays[term] = ticks + more, operand
+        return term
 
     def _with_timer(self, pair: int, phase: int, bound: Interval) -> int:
         if (pair, bound) not in self._timer_of:

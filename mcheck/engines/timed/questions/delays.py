@@ -39,7 +39,8 @@ class Delays:
     def answer(self, with_evidence: bool) -> Answer:
         if not self._find(self._after_start()):
             return Answer()
-        least = self._least() if self._find(self._ends_within(None)) else math.inf
+        ending = self._find(self._ends_within(None))
+        least = self._least(ending.stepper.system.total_ticks + 2) if ending else math.inf
         greatest = math.inf if self._find(self._lasts_through(None)) else self._greatest()
         if not with_evidence:
             return Answer(least=least, greatest=greatest)
@@ -71,8 +72,9 @@ class Delays:
         )
         return reach or range(ticks, ticks + 1)
 
-    def _least(self) -> int:
-        impossible, ticks = 0, 16
+    def _least(self, ticks: int) -> int:
+        """Where some wait ends. `ticks` is a first guess at a bound within which one does."""
+        impossible = 0
         while (run := self._find(self._ends_within(ticks))) is None:
             impossible, ticks = ticks, 16 * ticks
         possible, halves = self._reach(self._ends_within, ticks, run)[0], False
