@@ -14,6 +14,11 @@ scenario sinus_rhythm: Node(1 / (75 bpm), spread = 5%) {
   measure cycle: delay(beat, beat) expect 760 ms..840 ms
 }
 
+scenario no_rhythm: Node(inf) {
+  drive stimulus spaced 200 ms
+  assert only_follows: G (beat <-> stimulus)
+}
+
 scenario premature_beat: Node {
   param coupling in 100 ms..300 ms
   drive stimulus at 0, coupling

@@ -6,7 +6,8 @@
 import pulse
 
 # Tissue that beats at once on a `stimulus`, or by itself `cycle` after its last beat. It ignores a stimulus
-# that comes less than `refractory` after a beat. It starts as if it had just recovered. `cycle` may be a range.
+# that comes less than `refractory` after a beat. It starts as if it had just recovered.
+# `cycle` may be a range, or `inf` for tissue that never beats by itself.
 machine Node(cycle = 800 ms, refractory = 200 ms, spread = 0%) {
   input stimulus
   output beat

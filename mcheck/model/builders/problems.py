@@ -117,6 +117,8 @@ class Problems:
             self.warnings[span] = warning
 
     def warn_of_unreached(self, state: str, span: Span) -> None:
+        if is_library(span.source):
+            return  # The arguments may well mean to switch a state off, as `Node(inf)` does.
         message = f"state `{state}` cannot be reached, and is dropped (the paper's constraint 3)"
         if span not in self._unreached_states:
             self.warn("unreachable-state", span, message)
