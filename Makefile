@@ -8,7 +8,10 @@ demo: .venv/.installed
 
 # The tests verify these scenarios themselves, to compare their answers with simulations.
 VERIFIED_BY_TESTS := adder_skew.q::sizes band_filter.q::drifting band_filter.q::tuning \
-                     counter_design.q::search reentry.q::patches
+                     counter_design.q::search reentry.q::patches accessory_pathway.q::pathways \
+                     endless_loop.q::patients sfq_adder.q::arrivals
+# The same goes for these, which a command of the manual verifies.
+VERIFIED_BY_TESTS += chemical_counter.q::tolerance sfq_adder.q::adds sfq_adder.q::fastest sfq_adder.q::tolerance
 
 test: .venv/.installed-test
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --mcheck --mcheck-strict specs examples tests \
@@ -53,6 +56,10 @@ pictures: .venv/.installed-test
 	$(BIN)/mcheck verify examples/reentry.q --only stop_from_r --plot examples/pictures/ending.png
 	$(BIN)/mcheck verify examples/band_filter.q --only tuning --plot examples/pictures/band_filter.png
 	$(BIN)/mcheck verify examples/adder_skew.q --only sizes --plot examples/pictures/adder_skew.png
+	$(BIN)/mcheck verify examples/chemical_counter.q --only geometry --plot examples/pictures/chemical_counter.png
+	$(BIN)/mcheck verify examples/accessory_pathway.q --only pathways --plot examples/pictures/accessory_pathway.png
+	$(BIN)/mcheck verify examples/endless_loop.q --only patients --plot examples/pictures/endless_loop.png
+	$(BIN)/mcheck verify examples/sfq_adder.q --only arrivals --plot examples/pictures/sfq_adder.png
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
