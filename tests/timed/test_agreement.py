@@ -18,6 +18,7 @@ SHORTCUTS = {
     "deadlines break a cycle",
     "exact zones",
     "random run",
+    "random run from the frontier",
     "range as jitter",
     "run holds for a range",
     "subsumption",

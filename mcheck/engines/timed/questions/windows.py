@@ -121,7 +121,8 @@ class WindowSearch:
         instance = affine.instance._replace(assumptions=assumptions)
         search = RunQuery(instance, weakened(claim, values), self._budget, Purpose.PROOF, hull_timing(values))
         is_proved = self._proves(search, values[0]) and affine.parameter.values == values
-        self._budget.strategies["range as jitter"] += is_proved
+        if is_proved:
+            self._budget.strategies["range as jitter"] += 1
         return is_proved
 
     def _around_proof(self, value: int, values: range) -> range:

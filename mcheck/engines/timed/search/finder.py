@@ -12,7 +12,7 @@ from mcheck.engines.timed.search.moves import Decision, SymbolicPath
 from mcheck.engines.timed.search.random_runs import RandomRuns
 from mcheck.engines.timed.search.reachability import ZoneSearch
 from mcheck.engines.timed.search.stepping import ZoneStepper
-from mcheck.engines.timed.search.tracing import moves_through
+from mcheck.engines.timed.search.tracing import accepted_path
 
 
 class Purpose(Enum):
@@ -55,7 +55,8 @@ class RunFinder:
                 share = min(
                     self._full_steps, tuning.early_random_steps + self._full_steps // tuning.random_run_share
                 )
-                self._accept(self._random_runs.find(share))
+                frontier = self._search.frontier() if self._search else ()
+                self._accept(self._random_runs.find(share, frontier))
         return self._full_steps + self._random_runs.steps - before
 
     def _accept(self, path: SymbolicPath | None) -> None:
@@ -69,12 +70,9 @@ class RunFinder:
         search.run(before + steps)
         self._full_steps += search.steps - before
         if search.goal:
-            arc, state = search.goal
             self.has_run = True
             if self._purpose is not Purpose.PROOF:
-                budget.begin("tracing a run")
-                is_finished = stepper.observer_state(state).is_finished
-                self.path = SymbolicPath(moves_through(stepper, arc, budget), None if is_finished else [])
+                self.path = accepted_path(stepper, *search.goal, budget)
         # Looks come at doubling intervals, so together they cost no more than the last.
         elif search.is_complete or self._full_steps >= 2 * self._steps_at_last_look:
             self._steps_at_last_look = self._full_steps

@@ -54,9 +54,11 @@ def absorb_edges(stride: Stride, fall: Slot, absorbed: Callable[[int, Slot], int
     kept = list(range(len(slots)))
     for edges in (rises, falls):
         for edge in list(edges):
+            if len(falls) <= len(rises) or (rises and edges is falls):
+                break
             row = zone[edge].tolist()
             later = [other for other in falls if other != edge and row[other] <= 0]
-            if len(later) > len(rises) and (edges is rises or not rises):
+            if len(later) > len(rises):
                 stride.moves.append(Absorb(kept.index(edge), tuple(map(kept.index, later[: len(rises) + 1]))))
                 observer = absorbed(observer, slots[edge])
                 edges.remove(edge)

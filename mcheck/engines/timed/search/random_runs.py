@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Hashable, Iterator
+from collections.abc import Callable, Container, Hashable, Iterator, Sequence
 from functools import partial
 from itertools import cycle
 from random import Random
@@ -13,11 +13,14 @@ from mcheck.engines.timed.search.ledger import Ledger
 from mcheck.engines.timed.search.moves import LOST, Decision, Move, SymbolicPath
 from mcheck.engines.timed.search.states import ALL_MARKS, Stride
 from mcheck.engines.timed.search.stepping import ZoneStepper
+from mcheck.engines.timed.search.store import Arc, ZoneNode
+from mcheck.engines.timed.search.tracing import accepted_path
 
 _WEIGHT_OF_A_TIE = 0.2
 """A run without ties is likelier to hold for a wide range of a parameter."""
 _WEIGHTS_OF_A_LOSS = (0.02, 1, 0.02, 50)
 """Each walk has a bias of its own, since a pulse may have to get through, or be lost, many times in a row."""
+_SHARE_FROM_THE_FRONTIER = 0.75
 _DEAD_ENDS_A_WALK = 4
 _CHANCE_TO_BACK_UP_FURTHER = 0.5
 _LAPS_LOOKED_BACK = 3
@@ -28,16 +31,22 @@ class RandomRuns:
 
     def __init__(self, stepper: ZoneStepper, budget: Budget, example: Container[Decision] = ()) -> None:
         """Every other walk follows the decisions of an `example`, such as a run for a nearby value."""
-        random = Random(0)
+        self._stepper, self._budget, self._random = stepper, budget, Random(0)
         weights = [partial(_biased, weight) for weight in _WEIGHTS_OF_A_LOSS]
         if example:
             weights = [one for biased in weights for one in (partial(_imitating, example), biased)]
-        self._walks = (_Walk(stepper, budget, random, weight) for weight in cycle(weights))
-        self._budget, self._walk = budget, next(self._walks)
+        self._weights = cycle(weights)
+        self._walk = self._next_walk(())
         self.steps = 0
 
-    def find(self, most_steps: int, is_one_walk: bool = False) -> SymbolicPath | None:
-        """Goes on where it left off, until it has taken so many steps in all."""
+    def find(
+        self, most_steps: int, frontier: Sequence[ZoneNode] = (), is_one_walk: bool = False
+    ) -> SymbolicPath | None:
+        """Goes on where it left off, until it has taken so many steps in all.
+
+        Some walks set out from the `frontier` of the full search. That has the rare outcomes of early races,
+        which a walk from the start has mostly ruled out by the time it comes to them.
+        """
         while self.steps < most_steps and not self._walk.is_only_path:
             walk, before = self._walk, self._walk.steps
             # No walk may take much more than all the earlier ones, or a single one could go on for ever.
@@ -46,25 +55,37 @@ class RandomRuns:
             ):
                 if is_one_walk:
                     break
-                self._walk = next(self._walks)
+                self._walk = self._next_walk(frontier)
                 continue
             self._budget.pause()
             path = walk.advance()
             self.steps += walk.steps - before
             self._budget.visited["zones"] += walk.steps - before
             if path:
-                self._budget.strategies["random run"] += 1
+                self._budget.strategies["random run from the frontier" if walk.start else "random run"] += 1
                 return path
         return None
+
+    def _next_walk(self, frontier: Sequence[ZoneNode]) -> _Walk:
+        random = self._random
+        start = random.choice(frontier) if frontier and random.random() < _SHARE_FROM_THE_FRONTIER else None
+        return _Walk(self._stepper, self._budget, random, next(self._weights), start)
 
 
 class _Walk:
     """Follows one path, and backs up a random distance from each of a few dead ends."""
 
     def __init__(
-        self, stepper: ZoneStepper, budget: Budget, random: Random, weight: Callable[[Decision], float]
+        self,
+        stepper: ZoneStepper,
+        budget: Budget,
+        random: Random,
+        weight: Callable[[Decision], float],
+        start: ZoneNode | None,
     ) -> None:
+        """From a `start`, it looks for no lasso, as not every point of a united zone may lead into one."""
         self._stepper, self._budget, self._random, self._weight = stepper, budget, random, weight
+        self.start = start
         self._path: list[Stride] = []
         self._untried: list[list[Stride]] = []
         """For the end of each stride of the path, the branches that have not been taken."""
@@ -76,21 +97,19 @@ class _Walk:
 
     def advance(self) -> SymbolicPath | None:
         """Takes one more stride, and gives an accepted path if it now has one."""
-        stride = (
-            self._stepper.finished(self._next_branch(), is_alone=True)
-            if self._path
-            else self._stepper.first_stride()
-        )
-        self.steps += stride.steps
+        if self._path:
+            stride = self._stepper.finished(self._next_branch(), is_alone=True)
+        else:
+            stride = Stride(self.start.state) if self.start else self._stepper.first_stride()
+        self.steps += max(1, stride.steps)
         visits = self._visits.setdefault(stride.target[:2], [])
         loops = visits[-_LAPS_LOOKED_BACK:]
         visits.append(len(self._path))
         self._path.append(stride)
         if stride.is_accepted:
-            return SymbolicPath(
-                _moves_of(self._path), None if self._stepper.observer_state(stride.target).is_finished else []
-            )
-        if lasso := next(self._lassos(loops), None):
+            arc = Arc(self.start, tuple(_moves_of(self._path)), stride.marks, ())
+            return accepted_path(self._stepper, arc, stride.target, self._budget)
+        if not self.start and (lasso := next(self._lassos(loops), None)):
             return lasso
         is_known = any((stride.target.zone <= self._path[place].target.zone).all() for place in loops)
         self._untried.append([] if is_known else list(self._stepper.branches(stride.target)))
@@ -100,7 +119,7 @@ class _Walk:
 
     def _back_up(self) -> None:
         places = [place for place, branches in enumerate(self._untried) if branches]
-        self.is_only_path = not places and not self._dead_ends
+        self.is_only_path = not (places or self._dead_ends or self.start)
         self._dead_ends += 1
         self.is_over = not places or self._dead_ends > _DEAD_ENDS_A_WALK
         while places[1:] and self._random.random() < _CHANCE_TO_BACK_UP_FURTHER:

@@ -31,6 +31,9 @@ class ZoneSearch:
     def is_complete(self) -> bool:
         return not self._queue
 
+    def frontier(self) -> list[ZoneNode]:
+        return [node for *_, node in self._queue if not node.cover]
+
     def run(self, most_steps: int) -> None:
         """Goes on until it is complete, has a goal, or has taken so many steps in all."""
         budget, queue = self._budget, self._queue

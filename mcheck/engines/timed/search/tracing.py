@@ -13,10 +13,18 @@ from mcheck.engines.timed.processes.items import Moment
 from mcheck.engines.timed.search.constraints import Solution
 from mcheck.engines.timed.search.ledger import ORIGIN, Ledger
 from mcheck.engines.timed.search.moves import Move, SymbolicPath
+from mcheck.engines.timed.search.states import SymbolicState
 from mcheck.engines.timed.search.stepping import ZoneStepper
 from mcheck.engines.timed.search.store import Arc, ZoneNode
 from mcheck.model.circuit import Chooser
 from mcheck.traces.schedule import Schedule
+
+
+def accepted_path(stepper: ZoneStepper, arc: Arc, target: SymbolicState, budget: Budget) -> SymbolicPath:
+    """The path that ends with an arc to a state that is accepted as it stands."""
+    budget.begin("tracing a run")
+    is_finished = stepper.observer_state(target).is_finished
+    return SymbolicPath(moves_through(stepper, arc, budget), None if is_finished else [])
 
 
 def moves_through(stepper: ZoneStepper, arc: Arc, budget: Budget) -> list[Move]:
