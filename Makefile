@@ -11,7 +11,8 @@ VERIFIED_BY_TESTS := adder_skew.q::sizes band_filter.q::drifting band_filter.q::
                      counter_design.q::search reentry.q::patches accessory_pathway.q::pathways \
                      endless_loop.q::patients sfq_adder.q::arrivals
 # The same goes for these, which a command of the manual verifies.
-VERIFIED_BY_TESTS += chemical_counter.q::tolerance sfq_adder.q::adds sfq_adder.q::fastest sfq_adder.q::tolerance
+VERIFIED_BY_TESTS += chemical_counter.q::two_waves chemical_counter.q::tolerance endless_loop.q::setting \
+                     sfq_adder.q::adds sfq_adder.q::fastest sfq_adder.q::tolerance
 
 test: .venv/.installed-test
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --mcheck --mcheck-strict specs examples tests \

@@ -63,6 +63,29 @@ scenario loose_path: Path(spread = 10%) {
   measure conduction: delay(a, b) expect 135 ms..165 ms
 }
 
+# A path that recovers sooner than it conducts takes a wave just as the last one leaves.
+scenario back_to_back: Path(100 ms, forward_refractory = 50 ms) {
+  drive a at 0, 100 ms
+  drive c at 500 ms, 600 ms
+  assert conducts: G ((b <-> Y[100 ms] a) & (d <-> Y[100 ms] c))
+}
+
+# A wave that leaves by an end which is still refractory makes it start again.
+scenario refreshed: Path(100 ms, forward_refractory = 50 ms, backward_refractory = 300 ms) {
+  param lag in 350 ms..700 ms
+  drive a at 0, 200 ms
+  drive c at lag
+  find conducts: F d expect 600 ms..700 ms
+}
+
+scenario loose_recovery: Path(100 ms, forward_refractory = 300 ms, backward_refractory = 200 ms, spread = 10%) {
+  param gap in 150 ms..400 ms
+  drive a at 0, gap
+  drive c at 1000 ms, 1000 ms + gap
+  find forward: F count(b) == 2 expect 330 ms..400 ms
+  find backward: F count(d) == 2 expect 220 ms..400 ms
+}
+
 let ventricular = vs | vp
 
 # Both inputs are free, so these hold for any heart.
@@ -104,4 +127,32 @@ scenario early_atrium: Pacemaker {
   drive ventricle at 300 ms
   drive atrium at 300 ms + lag
   find tracked: F[800 ms] vp expect 250 ms..300 ms
+}
+
+# The second ventricular beat comes while the atrium is still ignored, and starts that time again.
+scenario two_beats: Pacemaker(spread = 2%) {
+  param lag in 200 ms..300 ms
+  drive ventricle at 0, 220 ms
+  drive atrium at 220 ms + lag
+  find tracked: F[0..800 ms] vp expect 255 ms..300 ms
+}
+
+scenario held_back: Pacemaker(spread = 2%) {
+  drive ventricle at 0
+  drive atrium at 300 ms
+  measure interval: delay(vs, vp) expect 490 ms..510 ms
+}
+
+scenario early_ventricle: Pacemaker(spread = 2%) {
+  param lag in 150 ms..250 ms
+  drive ventricle at 0, lag
+  drive atrium never
+  find sensed: F[lag] vs expect 204 ms..250 ms
+}
+
+# The ventricle beats by itself while the upper rate holds a pace back.
+scenario forestalled: Pacemaker {
+  drive ventricle at 0, 450 ms
+  drive atrium at 260 ms
+  assert cancels: G[0..1400 ms] !vp
 }

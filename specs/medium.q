@@ -21,6 +21,17 @@ scenario fork: Fork(speed = quick, refractory = 0.3 s) {
   assert recovers: G (at_rest <-> !O[1..0.4 s] hit)
 }
 
+# With a spread, a part is deaf for 7 s ± 10% whichever way it is entered.
+scenario loose_segment: Segment(10%) {
+  measure deaf_after_leftward: delay(at_rest & c & !a, at_rest) expect 6.3 s..7.7 s
+  measure deaf_after_collision: delay(at_rest & c & a, at_rest) expect 6.3 s..7.7 s
+}
+
+scenario loose_stem: Fork(10%) {
+  measure splitting: delay(at_rest & c & !(a | e), f) expect 0.9 s..1.1 s
+  measure deaf_after_collision: delay(at_rest & c & a, at_rest) expect 6.3 s..7.7 s
+}
+
 scenario loose_fork: Fork(10%) {
   param gap in 5 s..9 s
   drive a at 0
@@ -66,7 +77,7 @@ scenario forward: OneWay(10%) {
   assert no_echo: G !d1
 }
 
-# The short way round takes 3 crossings to reach the fork, and the long way 5. They can tie from ±25%.
+# The short way round takes 3 crossings to reach the fork, and the long way 5. Past ±25% the long way can win.
 scenario backward: OneWay(spread) {
   param spread in 0%..40% step 10%
   drive a1 never

@@ -48,6 +48,14 @@ scenario merger_times: Merger {
   find apart: in_time expect 8.2 ps..10 ps
 }
 
+# Each round starts just as the last one's output comes.
+scenario c_element_flat_out: CElement {
+  param lag in -1 ps..1 ps step 1 ps
+  drive a every 8 ps + abs(lag) from max(0, -lag)
+  drive b every 8 ps + abs(lag) from max(0, lag)
+  assert keeps_up: in_time & G (a -> F[8 ps..9 ps] q)
+}
+
 scenario c_element: CElement {
   param lag in -3 ps..3 ps step 1 ps
   drive a every 20 ps from 3 ps
@@ -75,6 +83,13 @@ scenario inverted_c_again: InvertedC {
   drive a at 0, 1 ps, 10 ps + gap
   drive b at 10 ps
   find resets: in_time & F G count(q) == 2 expect 5 ps..12 ps
+}
+
+scenario inverted_c_resetting: InvertedC(delay = 2 ps) {
+  param gap in 1 ps..12 ps
+  drive a at 0, gap
+  drive b at 0
+  find resets: in_time expect 5 ps..12 ps
 }
 
 let got_a = Y (!clk S a)
@@ -140,4 +155,53 @@ scenario xor_times: Xor {
   drive b never
   drive clk at 10 ps, 30 ps
   find safe: in_time & F q & G (q -> Y[6.5 ps] clk) expect -9 ps..-3.7 ps, 4.1 ps..9 ps
+}
+
+# One input pulses, and then both do at once, so the answer would depend on which is taken first.
+network Tied {
+  input a, b
+
+  later = CElement
+  earlier = InvertedC
+  differ = Xor
+  a -> later.a, earlier.a, differ.a
+  b -> later.b, earlier.b, differ.b
+}
+
+scenario tied: Tied {
+  param lag in -1 ps..1 ps step 2 ps
+  drive a at 20 ps + min(0, lag), 20 ps
+  drive b at 20 ps - max(0, lag), 20 ps
+  assert refused: F (later is violated & earlier.logic is violated & differ.logic is violated)
+}
+
+# Every cell with a delay of 10 ps ± 10%, all set off at once by `go`.
+network Loose {
+  input data, go
+
+  split = Splitter(10%, 10 ps)
+  merge = Merger(10%, 10 ps)
+  later = CElement(10%, 10 ps)
+  earlier = InvertedC(10%, 10 ps)
+  store = Dro(10%, 10 ps)
+  invert = Not(10%, 10 ps)
+  either = Or(10%, 10 ps)
+  both = And(10%, 10 ps)
+  differ = Xor(10%, 10 ps)
+  data -> later.a, store.a, either.a, both.a, both.b, differ.a
+  go -> split.a, merge.a, later.b, earlier.a, store.clk, invert.clk, either.clk, both.clk, differ.clk
+}
+
+scenario loose: Loose {
+  drive data at 0
+  drive go at 10 ps
+  measure split: delay(go, split.left) expect 9 ps..11 ps
+  measure merge: delay(go, merge.q) expect 9 ps..11 ps
+  measure later: delay(go, later.q) expect 9 ps..11 ps
+  measure earlier: delay(go, earlier.q) expect 9 ps..11 ps
+  measure store: delay(go, store.q) expect 9 ps..11 ps
+  measure invert: delay(go, invert.q) expect 9 ps..11 ps
+  measure either: delay(go, either.q) expect 9 ps..11 ps
+  measure both: delay(go, both.q) expect 9 ps..11 ps
+  measure differ: delay(go, differ.q) expect 9 ps..11 ps
 }
