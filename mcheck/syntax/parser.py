@@ -12,8 +12,6 @@ from mcheck import limits
 from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
 from mcheck.syntax import expressions, mistakes, slips, tree
 from mcheck.syntax.allowances import unknown_allowances
-from mcheck.syntax.foreign.files import foreign_file
-from mcheck.syntax.foreign.hints import FORMULA_KEYWORDS, foreign_formula
 from mcheck.syntax.headroom import headroom
 from mcheck.syntax.outline import Chunk, outline
 from mcheck.syntax.shapes import Shapes
@@ -24,6 +22,8 @@ from mcheck.syntax.tokens import NAME, Excerpt
 _FIRST_WORD = re.compile(rf'({NAME})(\s*+["{{\w]|\Z)?')
 _FORMULA_HEAD = re.compile(rf"(?:assert|cover|find|let)\s+{NAME}\s*[:=]|assume\b(?!\s+property\s*\()")
 _CONNECTIVE = re.compile(r"[&|]+|->|\b(?:and|or)\b")
+
+_FORMULA_KEYWORDS = ("assert", "cover", "find", "assume", "let")
 
 
 class Parsed(NamedTuple):
@@ -43,9 +43,9 @@ def parse_file(source: Source, pause: Callable[[], None] = _go_on) -> Parsed:
         try:
             statements = reader.block(outline(source, reader.skeleton, reader.errors, pause), "file")
         except SpecError as error:
-            foreign = foreign_file(source, reader.skeleton)
+            foreign = _foreign_file(source, reader.skeleton)
             raise SpecError([foreign] if foreign else error.errors) from None
-    if reader.errors and (foreign := foreign_file(source, reader.skeleton)):
+    if reader.errors and (foreign := _foreign_file(source, reader.skeleton)):
         raise SpecError([foreign])
     warnings = (*reader.delays, *slips.thousands_commas(source, reader.skeleton), *unknown_allowances(source))
     return Parsed(statements, tuple(reader.errors), warnings)
@@ -61,7 +61,7 @@ def parse_formula(source: Source) -> tree.Expression:
         formula: tree.Expression = _parse_alone(source, expressions.formula)
     except SpecError as error:
         with headroom():
-            foreign = foreign_formula(source, 0, "let", _is_formula)
+            foreign = _foreign_formula(source, 0, "let")
         raise SpecError([foreign] if foreign else error.errors) from None
     return formula
 
@@ -74,11 +74,23 @@ def _is_formula(text: str) -> bool:
     return True
 
 
+def _foreign_file(source: Source, skeleton: str) -> Diagnostic | None:
+    from mcheck.syntax.foreign.files import foreign_file  # Only a mistake needs it.
+
+    return foreign_file(source, skeleton)
+
+
+def _foreign_formula(source: Source, start: int, keyword: str) -> Diagnostic | None:
+    from mcheck.syntax.foreign.hints import foreign_formula
+
+    return foreign_formula(source, start, keyword, _is_formula)
+
+
 def _delay_warning(statement: Span, skeleton: str, formula_start: int, keyword: str) -> Diagnostic | None:
     delay = slips.commented_delay(statement, skeleton)
     if delay is None:
         return None
-    foreign = foreign_formula(statement.source, formula_start, keyword, _is_formula)
+    foreign = _foreign_formula(statement.source, formula_start, keyword)
     return Diagnostic(
         f"`{delay.text}` is the notation of SystemVerilog, but here `#` starts a comment",
         delay,
@@ -142,7 +154,7 @@ class _FileParser:
                     _add_branch(statements, statement)
                 else:
                     statements.append(statement)
-                if keyword in FORMULA_KEYWORDS:
+                if keyword in _FORMULA_KEYWORDS:
                     self._look_for_delay(excerpt, span, keyword)
             except SpecError as error:
                 foreign = self._foreign(excerpt, keyword) if kind == "scenario" or keyword == "let" else None
@@ -160,9 +172,9 @@ class _FileParser:
 
     def _foreign(self, excerpt: Excerpt, keyword: str | None) -> Diagnostic | None:
         """A statement with no keyword of ours may be another tool's whole property."""
-        if keyword and keyword not in FORMULA_KEYWORDS:
+        if keyword and keyword not in _FORMULA_KEYWORDS:
             return None
-        return foreign_formula(self.source, _formula_start(excerpt), keyword or "", _is_formula)
+        return _foreign_formula(self.source, _formula_start(excerpt), keyword or "")
 
     def _statement(
         self,

@@ -23,7 +23,6 @@ from mcheck.model.builders.times import one_time, whole_ticks
 from mcheck.model.builders.values import Scope
 from mcheck.model.circuit import Circuit
 from mcheck.syntax import tree
-from mcheck.syntax.foreign.hints import foreign_name
 from mcheck.syntax.precedence import RELATIONS
 
 _RESERVED = frozenset("AEURWS")
@@ -144,7 +143,7 @@ class Formulas(Joiner):
                 raise SpecError.at(path.span, message, f"compare it, as in `{first.name} == 1`")
             if not is_event and scope.module.lacks_an_import:
                 raise SpecError([])
-            if not is_event and not path.is_quoted and (hint := foreign_name(first.name, self._is_event)):
+            if not is_event and not path.is_quoted and (hint := self._foreign_hint(first.name)):
                 raise self.problems.unknown(
                     path.span, first.name, f"there is no event `{first.name}`", (), hint
                 )
@@ -156,6 +155,11 @@ class Formulas(Joiner):
 
     def _is_event(self, name: str) -> bool:
         return name in self.model.input_index or name in self.model.output_index
+
+    def _foreign_hint(self, name: str) -> str | None:
+        from mcheck.syntax.foreign.hints import foreign_name  # Only a mistake needs it.
+
+        return foreign_name(name, self._is_event)
 
     def _expand(self, let: tree.Binding, span: Span, scope: Scope) -> Resolved:
         name = let.name.text

@@ -13,7 +13,6 @@ from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.model.builders.blocks import Interface, carry_out, declare, unrolled
 from mcheck.model.builders.census import refuse_size
-from mcheck.model.builders.grids import lay_out
 from mcheck.model.builders.paths import Name, paths_of, read_starts
 from mcheck.model.builders.values import Scope, names_of
 from mcheck.model.network import Join, Model, Network, Part, Wire, leaf_count
@@ -125,6 +124,8 @@ class NetworkBuilder:
 
     def _declare_grid(self, grid: tree.Grid, scope: Scope) -> None:
         span = Span(grid.span.source, grid.span.start, grid.span.start + len("grid"))
+        from mcheck.model.builders.grids import lay_out  # Its readers of patterns slow every start.
+
         scope.require_certain()
         if self.grid_span:
             raise SpecError.at(span, "a network has only one grid", "give this one a network of its own")

@@ -12,8 +12,6 @@ from mcheck.syntax.foreign.scanning import Scan, Token, scan
 from mcheck.syntax.foreign.translation import NoTranslationError, Translation, applied, can_group, translate
 from mcheck.wording import shortened
 
-FORMULA_KEYWORDS = ("assert", "cover", "find", "assume", "let")
-
 
 def foreign_formula(
     source: Source, start: int, keyword: str, parses: Callable[[str], bool]
