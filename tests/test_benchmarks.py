@@ -1,12 +1,14 @@
 """The benchmark command works, and gives no figure for work that was not done. No time is judged here."""
 
 import shlex
+from itertools import product
 
 import pytest
 from click.testing import CliRunner
 
 import mcheck
 from benchmarks import __main__ as command
+from benchmarks import sorters, timed
 from benchmarks.processes import CHECKOUT
 from benchmarks.workloads import WORKLOADS, Workload, enumeration
 
@@ -47,6 +49,24 @@ def test_no_figures_from_a_search_that_was_cut_short(benchmark):
     assert ended.exit_code == 1
     assert "SPIN did not do the same work" in ended.stderr
     assert "shallow" not in ended.stdout
+
+
+def test_the_timed_study_has_a_row_for_each_workload(monkeypatch):
+    small = Workload("small", "verify specs/one_way.q")
+    monkeypatch.setattr(timed, "YARDSTICK", small)
+    monkeypatch.setattr(timed, "TIMED_WORKLOADS", (small, Workload("lost", "verify nowhere.q")))
+    monkeypatch.setattr(timed.Checkout, "warm_up", lambda *_: None)
+    rows = CliRunner().invoke(command.main, ["--repeats", "1", "timed"]).stdout.strip().splitlines()[2:]
+    assert float(rows[0].split("|")[3]) > 0
+    assert rows[1].startswith("| lost | no answer |")
+
+
+@pytest.mark.parametrize("size", [2, 4, 8])
+def test_the_comparators_sort_all_zeros_and_ones(size):
+    for wires in map(list, product((0, 1), repeat=size)):
+        for low, high in sorters.comparators(size):
+            wires[low], wires[high] = sorted((wires[low], wires[high]))
+        assert wires == sorted(wires)
 
 
 def test_another_checkout_as_the_peer(tmp_path):

@@ -300,7 +300,7 @@ CONSTANTS = {
     "Errors reported": "limits.ERRORS",
     "Events in a Python": "logic.labels._MOST_VARIABLES",
     "States in one search": "engines.budget.MAX_STATES",
-    "Free inputs and jitter": "kernels.composition.MAX_CHOICES",
+    "The table engine's free inputs and jitter": "kernels.composition.MAX_CHOICES",
     "Values of an endless": "engines.table.checking.endless.MAX_VALUES",
     "Processes for": "check.sweep.sweeper.MAX_JOBS",
     "Seconds that it may then be silent": "check.sweep.dask_workers.SILENT_SECONDS",

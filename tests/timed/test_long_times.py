@@ -148,6 +148,21 @@ def test_a_wait_that_fairness_ends_has_no_longest_value():
     assert result.statistics.strategies["pumped wait"]
 
 
+@pytest.mark.parametrize(("end", "delay"), [("true", 1), ("false", math.inf)])
+def test_a_delay_to_a_constant_has_a_trace_of_the_whole_wait(end, delay):
+    text = f"scenario s: Delay(100) {{ drive a at 7; measure wait: delay(a, {end}) }}"
+    result = verified(text, engine="timed")["wait"]
+    assert (result.extremes.min, result.extremes.max) == (delay, delay)
+    trace = result.extremes.max_trace
+    assert trace.length > 8 or trace.loop is not None
+
+
+@pytest.mark.parametrize("now_and_then", ["X !q", "!q & X !q", "X (!q & X !q)", "!q & X[2] !q"])
+def test_a_promise_that_is_kept_between_events_counts(now_and_then):
+    text = f"scenario s: Delay(5 * u) {{ drive a every 9 * u; cover recurs: G F ({now_and_then}) }}"
+    assert verified(text, 10**6, engine="timed")["recurs"].passed
+
+
 def test_a_trigger_that_never_occurs_draws_a_warning():
     report = verified(
         """scenario s: Race(u, 2 * u) { drive a at 0; assert once: G (tie -> F left) }

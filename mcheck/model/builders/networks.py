@@ -123,9 +123,9 @@ class NetworkBuilder:
             self.problems.report(SpecError([]))
 
     def _declare_grid(self, grid: tree.Grid, scope: Scope) -> None:
-        span = Span(grid.span.source, grid.span.start, grid.span.start + len("grid"))
-        from mcheck.model.builders.grids import lay_out  # Its readers of patterns slow every start.
+        from mcheck.model.builders.grids import lay_out  # The readers of patterns are slow to import.
 
+        span = Span(grid.span.source, grid.span.start, grid.span.start + len("grid"))
         scope.require_certain()
         if self.grid_span:
             raise SpecError.at(span, "a network has only one grid", "give this one a network of its own")

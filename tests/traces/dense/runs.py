@@ -11,7 +11,10 @@ from tests.traces.dense.simulation import Simulation
 
 
 def dense_driver(driver):
-    return getattr(drivers, type(driver).__name__)(*(getattr(driver, name) for name in driver.__slots__))
+    """There is none for `maybe`, which tests/units holds against the subsets of a schedule."""
+    assert not getattr(driver, "is_optional", False)
+    kind = getattr(drivers, type(driver).__name__)
+    return kind(**{name: getattr(driver, name) for name in driver.__slots__ if name != "is_optional"})
 
 
 @dataclass

@@ -88,7 +88,9 @@ class Observer:
     ) -> Reaction:
         ended = (move.started - self.timers.queued) | move.stopped
         reaction = Reaction(cancelled={self._guess, *map(self._timer, ended)})
-        restarting = self._plan_sleep(reaction, move, held_pins(levels), rivals)
+        # A rival can stand for this move followed by that rival, unless this move is the one to lack a mark.
+        shortcuts = [one for one in rivals if not before.debts.marks & one.debts.marks & ~move.debts.marks]
+        restarting = self._plan_sleep(reaction, move, held_pins(levels), shortcuts)
         for timer in sorted(before.restarting - ended - expired):
             reaction.post(self._timer(timer), NOW.plus(self.timers.durations[timer] - 1))
         for timer in sorted(move.started - restarting):
@@ -96,11 +98,12 @@ class Observer:
         reaction.state = ObserverState(move.memory, move.debts, levels, restarting)
         return reaction
 
-    def _plan_sleep(self, reaction: Reaction, move: _Move, held: int, rivals: list[_Move]) -> frozenset[int]:
+    def _plan_sleep(self, reaction: Reaction, move: _Move, held: int, offered: list[_Move]) -> frozenset[int]:
         """Posts what must wake it, and gives the timers that restart at each tick until then.
 
         A quiet tick may offer other moves than staying, as when `F G p` guesses that p now lasts. Where the
-        tick of such a guess makes no difference, it is offered once. Otherwise an open timer offers it.
+        tick of such a guess makes no difference, it is offered once, unless it is among those just `offered`.
+        Otherwise an open timer offers it.
         """
         stay, others = self._quiet_moves(move, held)
         if stay is None:
@@ -108,7 +111,7 @@ class Observer:
             return frozenset()
         if not all(self._is_timeless(other, stay, held) for other in others):
             reaction.post(self._guess, reaction.later(NOW, 1, None))
-        elif not all(other in rivals for other in others):
+        elif not all(other in offered for other in others):
             reaction.post(slot_of(self._number, WAKE), NEXT_TICK)
             return frozenset()
         return stay.started
