@@ -129,6 +129,19 @@ class _NamedAtoms(Writer):
     def _number(self, most):
         return super()._number(most * self.random.choice([1, 1, 3]))
 
+    def nested(self):
+        """Something about the next few ticks that has to hold always, at last, or again and again."""
+
+        def body(depth):
+            if depth == 0 or self.random.random() < 0.1:
+                return self.past(self.random.choice([0, 0, 0, 1]))
+            return self._operator("! & & | | -> X X X F G U R W", lambda: body(depth - 1))
+
+        formula = body(self.random.choice([2, 2, 3]))
+        for operator in reversed(self.random.choice(["G", "F", "GF", "GF", "FG", "FG"])):
+            formula = apply(operator, formula)
+        return formula
+
     def pattern(self):
         """One of the shapes that most real properties have."""
         p, q = (atom(self.random.choice(self.atoms)) for _ in range(2))
@@ -188,3 +201,16 @@ def random_spec(random, with_parameter=False):
     return Scenario(model, drivers, assumptions).text(
         [*questions, "measure wait: delay({}, {})".format(*operands)]
     )
+
+
+def random_formula_spec(random):
+    """One small part under nested formulas. Its events are far apart, so the observer sleeps between them."""
+    model = random_network(random, "Top", [_pulse_machine(random, "M0", False)])
+    period = random.randint(5, 14)
+    drivers = tuple(
+        (name, random.choice([Every(period, period + random.choice([0, 0, 3]), 2), _driver(random, False)]))
+        for name in model.inputs
+    )
+    writer = _NamedAtoms(random, model, [])
+    questions = [f"{random.choice(['assert', 'cover'])} q{at}: {writer.nested()}" for at in range(8)]
+    return Scenario(model, drivers).text(questions)

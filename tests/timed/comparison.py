@@ -9,10 +9,12 @@ from random import Random
 
 import mcheck
 from mcheck.engines.tuning import Tuning, tuned
-from tests.timed.circuits import random_spec
+from tests.timed.circuits import random_formula_spec, random_spec
 
 MOST_TABLE_STATES = 30_000
 MOST_ZONES = 10_000
+MOST_SECONDS = 5
+"""Zones with hundreds of items would take hours to reach the other limit."""
 
 
 def random_tuning(random):
@@ -37,22 +39,27 @@ def _essence(result):
     return result.status, result.holds, result.must, result.may, extremes
 
 
-def compare(seed, tally):
+def random_circuit_spec(random):
+    return random_spec(random, with_parameter=random.random() < 0.3)
+
+
+WRITERS = (random_circuit_spec, random_formula_spec)
+
+
+def compare(seed, tally, write=random_circuit_spec):
     """Adds the numbers of questions, of unknown ones and of each strategy to the tally."""
     random = Random(seed)
-    text = random_spec(random, with_parameter=random.random() < 0.3)
+    text = write(random)
     spec = mcheck.loads(text)
     expected = spec.verify(limits=mcheck.Limits(max_states=MOST_TABLE_STATES, threads=1), engine="table")
-    names = [result.name for result in expected.results if result.status != "unknown"]
-    if not names:
-        return
-    with tuned(tuning := random_tuning(random)):
-        found = spec.verify(names, limits=mcheck.Limits(max_states=MOST_ZONES), engine="timed")
-    for result in found.results:
+    tuning, limits = random_tuning(random), mcheck.Limits(max_states=MOST_ZONES, timeout=MOST_SECONDS)
+    for other in (one for one in expected if one.status != "unknown"):
+        with tuned(tuning):
+            result = spec.verify(other.name, limits=limits, engine="timed")[other.name]
         tally.update(result.statistics.strategies.keys() | {"questions", result.status})
         if result.status == "unknown":
             continue
-        other, about = expected[result.name], f"seed {seed}, `{result.name}`, {tuning}\n{text}"
+        about = f"seed {seed}, `{result.name}`, {tuning}\n{text}"
         assert _essence(result) == _essence(other), f"{_essence(result)} is not {_essence(other)}: {about}"
         assert (
             (result.trace is None) == (other.trace is None)
@@ -64,12 +71,14 @@ def compare(seed, tally):
 
 
 def _is_large(result):
-    return result.statistics.visited.get("states", 0) > 300
+    visited = result.statistics.visited
+    return visited.get("states", 0) > 300 or visited.get("product nodes", 0) > 5000
 
 
 if __name__ == "__main__":
     first, count = map(int, sys.argv[1:])
     totals = Counter()
     for number in range(first, first + count):
-        compare(number, totals)
+        for writer in WRITERS:
+            compare(number, totals, writer)
     print(dict(totals.most_common()))

@@ -9,7 +9,7 @@ import mcheck
 from mcheck.engines.tuning import tuned
 from tests.agreement.evidence import assert_shows, share_of_examples
 from tests.oracles.strategies import cases, judge, randoms
-from tests.timed.comparison import compare, random_tuning
+from tests.timed.comparison import WRITERS, compare, random_tuning
 
 SHORTCUTS = {
     "absorbed edge",
@@ -31,10 +31,11 @@ RARE_SEEDS = (10008, 10013, 10025)
 def test_verdicts_windows_and_delays_equal_the_tables():
     tally = Counter()
 
-    @share_of_examples(0.6)
+    @share_of_examples(0.4)
     @given(st.integers(0, 2**48))
     def agree(seed):
-        compare(seed, tally)
+        for writer in WRITERS:
+            compare(seed, tally, writer)
 
     agree()
     for seed in RARE_SEEDS:
