@@ -37,6 +37,14 @@ class _Move(NamedTuple):
     stopped: frozenset[int]
 
 
+def _can_skip(move: _Move, before: Debts, rival: _Move) -> bool:
+    """Whether taking the rival at once is as good as taking it some ticks after the move.
+
+    It is not if only the move lacks some mark, or starts some timer.
+    """
+    return move.started <= rival.started and not before.marks & rival.debts.marks & ~move.debts.marks
+
+
 class ObserverState(NamedTuple):
     memory: Memory
     debts: Debts
@@ -88,8 +96,7 @@ class Observer:
     ) -> Reaction:
         ended = (move.started - self.timers.queued) | move.stopped
         reaction = Reaction(cancelled={self._guess, *map(self._timer, ended)})
-        # A rival can stand for this move followed by that rival, unless this move is the one to lack a mark.
-        shortcuts = [one for one in rivals if not before.debts.marks & one.debts.marks & ~move.debts.marks]
+        shortcuts = [one for one in rivals if _can_skip(move, before.debts, one)]
         restarting = self._plan_sleep(reaction, move, held_pins(levels), shortcuts)
         for timer in sorted(before.restarting - ended - expired):
             reaction.post(self._timer(timer), NOW.plus(self.timers.durations[timer] - 1))
