@@ -24,7 +24,7 @@ SHORTCUTS = {
     "subsumption",
     "union of zones",
 }
-RARE_SEEDS = (10008, 10013, 10025)
+RARE_SEEDS = (60017, 60034, 60069, 60198)
 """These reach the shortcuts that few specs need."""
 
 
