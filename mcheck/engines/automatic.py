@@ -119,10 +119,9 @@ class AutomaticEngine:
         tuning = self.budget.tuning
         if scale.table_states <= tuning.first_table_turn:
             yield "table", tuning.first_table_turn
-        # Long durations make the table less likely to win, and many parts make each of its states dearer.
-        handicap = (1 + scale.longest_duration // tuning.fair_duration) * (
-            1 + scale.parts // tuning.fair_parts
-        )
+        # Long durations make the table less likely to win, and so do windows beyond the two in its guess.
+        handicap = (1 + scale.longest_duration // tuning.fair_duration) * 2 ** max(0, scale.wide_windows - 2)
+        handicap *= 1 + scale.parts // tuning.fair_parts  # Many parts make each of its states dearer.
         states_a_step = max(1, tuning.states_a_zone_step // handicap)
         steps = max(tuning.first_zone_steps * tuning.states_a_zone_step, scale.table_states) // states_a_step
         while True:

@@ -24,6 +24,8 @@ class TimeScale(NamedTuple):
     has_jitter: bool
     longest_duration: int
     parts: int
+    wide_windows: int
+    """How many inputs have a pulse that may come at any of many ticks."""
     table_states: int
     """A low guess at the table's size: the longest count, times the two widest choices of a time."""
 
@@ -50,9 +52,16 @@ def time_scale(instance: Instance, question: Question, tuning: Tuning) -> TimeSc
                 widths += [_width(period, duration), _width(first, duration)]
             case _:
                 widths.append(duration)
+    wide_windows = sum(
+        any(last - first >= tuning.long_duration for first, last in driver.windows[:2])
+        for driver in drivers.values()
+        if isinstance(driver, At)
+    )
     is_fine = duration >= tuning.long_duration or longest >= tuning.long_wait
     states = max(longest, 1) * math.prod(sorted([1, 1, *widths])[-2:])
-    return TimeScale(is_fine, bool(_jitters[circuit]), duration, leaf_count(circuit.model), states)
+    return TimeScale(
+        is_fine, bool(_jitters[circuit]), duration, leaf_count(circuit.model), wide_windows, states
+    )
 
 
 def _width(ticks: Interval, if_endless: int) -> int:

@@ -141,6 +141,8 @@ class Tuning(NamedTuple):
     """Random runs get as many steps as the full search, until they have had about this many."""
     random_run_share: int = 10
     """From then on, they get one step for this many of the full search."""
+    crowded_zone_bytes: int = 1 << 27
+    """Beyond this, the searches for a claim's alternatives stop taking equal turns."""
     candidate_cycles: int = 8
     """So many accepting cycles among united zones are tried before a search starts again with exact ones."""
 

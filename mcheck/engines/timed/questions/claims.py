@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,6 +19,9 @@ from mcheck.engines.timed.search.tracing import schedule_of
 from mcheck.logic.formula import Formula, joined
 from mcheck.model.scenario import Instance
 from mcheck.traces.schedule import Schedule
+
+_FAIR_TURN = 16
+"""One turn in so many goes to the alternative that has waited longest, however large another is."""
 
 
 @dataclass
@@ -91,7 +95,7 @@ class RunQuery:
         )
         self._stopped: LimitReached | None = None
         self._has_run = False
-        self.steps = 0
+        self._turns = self.steps = 0
         self.run: SymbolicRun | None = None
         """None where the purpose is only a proof."""
 
@@ -100,7 +104,7 @@ class RunQuery:
         while self._undecided and not self._has_run:
             if effort.is_spent:
                 raise EffortSpentError
-            number = next(iter(self._undecided))
+            number = self._next_alternative()
             finder = self._undecided.pop(number) or self._new_finder(number)
             try:
                 steps = finder.take_turn()
@@ -116,6 +120,18 @@ class RunQuery:
             elif finder.has_run:
                 self._has_run, self._undecided = True, {}
                 self.run = finder.path and SymbolicRun(number, finder.stepper, finder.path)
+            elif finder.stored_bytes > self._budget.tuning.crowded_zone_bytes:
+                # United nodes refer to one another, so only a collection frees them for the next search.
+                del finder
+                gc.collect()
         if self._stopped and not self._has_run:
             raise self._stopped
         return self._has_run
+
+    def _next_alternative(self) -> int:
+        """Once they hold much memory, the largest search gets most turns, so that they finish one by one."""
+        sizes = {number: one.stored_bytes if one else 0 for number, one in self._undecided.items()}
+        self._turns += 1
+        if sum(sizes.values()) > self._budget.tuning.crowded_zone_bytes and self._turns % _FAIR_TURN:
+            return max(sizes, key=sizes.__getitem__)
+        return next(iter(sizes))

@@ -42,6 +42,10 @@ class RunFinder:
         """None until it is known."""
         self.path: SymbolicPath | None = None
 
+    @property
+    def stored_bytes(self) -> int:
+        return self._search.store.bytes if self._search else 0
+
     def take_turn(self) -> int:
         """Works for a while, and returns the number of steps that it took."""
         before, tuning = self._full_steps + self._random_runs.steps, self._budget.tuning

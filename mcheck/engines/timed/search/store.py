@@ -76,7 +76,7 @@ class ZoneStore:
         """An exact store tells all zones apart, so that each cycle through its nodes can be run."""
         self._budget, self._is_exact = budget, is_exact
         self._shelves: dict[Hashable, _Shelf] = {}
-        self.count = 0
+        self.count = self.bytes = 0
 
     def nodes(self) -> list[ZoneNode]:
         return [node for shelf in self._shelves.values() for node in shelf.nodes]
@@ -95,6 +95,7 @@ class ZoneStore:
             self._budget.strategies["subsumption"] += 1
             return cover, False
         self.count += 1
+        self.bytes += state.zone.nbytes
         return node, True
 
     def _shelve(self, node: ZoneNode, shelf: _Shelf) -> ZoneNode | None:
