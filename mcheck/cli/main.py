@@ -112,7 +112,7 @@ def main() -> NoReturn:
     # A small spec's time goes mostly on starting and stopping. Nothing here needs NumPy's pool of threads
     # for linear algebra, and the modules are no garbage worth searching, on the way in or out.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)
+    gc.set_threshold(250_000, 4)
     code = run(sys.argv[1:])
     gc.freeze()
     sys.exit(code)
