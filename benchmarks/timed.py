@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import shutil
 import tempfile
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -19,7 +20,7 @@ from benchmarks.workloads import Workload
 
 YARDSTICK = Workload("yardstick", "info specs/counter.q Counter")
 _SORTER = CHECKOUT / "specs" / "sorter.q"
-_WINDOW = "verify benchmarks/counters.q --only window.window"
+_WINDOW = "verify benchmarks/counters.q --only window.window --format 2"
 _ADDER = "verify tests/units/adder.q"
 
 
@@ -44,27 +45,30 @@ TIMED_WORKLOADS = (
 
 
 def study(repeats: int) -> None:
-    click.echo("| Workload | Seconds | Yardsticks | MB | Growth |\n|---|--:|--:|--:|--:|")
+    """The yardstick is its quickest run, since a virtual machine can double it by taking back idle memory."""
+    runs: dict[str, list[Run]] = {}
+    yardsticks: list[float] = []
     with tempfile.TemporaryDirectory() as scratch:
-        checkout, seconds = Checkout(CHECKOUT, Path(scratch)), {}
+        checkout = Checkout(CHECKOUT, Path(scratch))
         checkout.warm_up(YARDSTICK)
         checkout.warm_up(_sorter(8))
         for workload in TIMED_WORKLOADS:
             try:
-                rounds = [(checkout.run(workload), checkout.run(YARDSTICK)) for _ in range(repeats)]
+                runs[workload.name] = [checkout.run(workload) for _ in range(repeats)]
             except BenchmarkError as error:
-                click.echo(f"| {workload.name} | no answer | | | |")
                 click.echo(error, err=True)
-                continue
-            own, yardstick = map(_seconds, zip(*rounds, strict=True))
-            seconds[workload.name] = own
-            peak = max(one.peak_bytes for one, _ in rounds) / 1e6
-            growth = (
-                f"{own / seconds[workload.against]:.2f}× {workload.against}"
-                if workload.against in seconds
-                else ""
-            )
-            click.echo(f"| {workload.name} | {own:.2f} | {own / yardstick:.1f} | {peak:.0f} | {growth} |")
+            yardsticks += [checkout.run(YARDSTICK).seconds for _ in range(2)]
+    click.echo("| Workload | Seconds | Yardsticks | MB | Growth |\n|---|--:|--:|--:|--:|")
+    for workload in TIMED_WORKLOADS:
+        if not (own := runs.get(workload.name)):
+            click.echo(f"| {workload.name} | no answer | | | |")
+            continue
+        seconds, peak = _seconds(own), max(one.peak_bytes for one in own) / 1e6
+        earlier = runs.get(workload.against or "")
+        growth = f"{seconds / _seconds(earlier):.2f}× {workload.against}" if earlier else ""
+        click.echo(
+            f"| {workload.name} | {seconds:.2f} | {seconds / min(yardsticks):.1f} | {peak:.0f} | {growth} |"
+        )
 
 
 def against_tchecker(repeats: int) -> None:
@@ -92,5 +96,5 @@ def against_tchecker(repeats: int) -> None:
         click.echo(f"| {name} | {own:.3f} | {peer:.2f} | {peer / own:.1f}× |")
 
 
-def _seconds(runs: tuple[Run, ...]) -> float:
+def _seconds(runs: Sequence[Run]) -> float:
     return median(one.seconds for one in runs)
