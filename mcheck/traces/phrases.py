@@ -43,23 +43,44 @@ def delay_phrase(bound: Interval, past: bool, scale: Timescale) -> str:
 
 def entry_clause(entry: Entry, scale: Timescale) -> str:
     """Why a part moved. Where an input cut a wait short, it says by how much."""
-    state, (low, high) = f"`{entry.left.name}`", entry.left.duration
+    state, duration = f"`{entry.left.name}`", entry.left.duration
     if not entry.is_by_arm:
         return f"it had been in state {state} for {scale.duration(entry.elapsed + 1)}, and its time was up"
     read = f"it read {listing(entry.inputs) or 'no input'} at {scale.moment(entry.tick)} in state {state}"
-    if entry.left.then is None or high == 1:
+    if entry.tie:
+        early, wait = entry.tie.early, _from_the_pulse(entry.tie.wait)
+        others = [name for name in entry.inputs if name != early]
+        begins = f"{listing(others)} {'begin' if others[1:] else 'begins'} a wait of {_length(wait, scale)}"
+        return f"{read}, where {begins}" + _too_soon(f"so `{early}` is", wait, 0, scale)
+    if entry.left.then is None or duration.high == 1:
         return read
-    if low == high:
-        lasts, early = scale.duration(low), scale.duration(low - entry.elapsed)
-    elif high is None:
-        lasts, early = f"{scale.duration(low)} or more", ""
-    else:
-        lasts, early = (
-            f"{scale.label(low)} to {scale.duration(high)}",
-            f"up to {scale.duration(high - entry.elapsed)}",
+    if entry.begun_by:
+        wait, waited = _from_the_pulse(duration), entry.elapsed + 1
+        when = (
+            f"{scale.duration(waited)} after {listing(entry.begun_by)} began a wait of {_length(wait, scale)}"
         )
-    waited = f"after {scale.duration(entry.elapsed)} of the {lasts} that this was to last"
-    return f"{read}, {waited}, which is {early} too soon" if early else f"{read}, {waited}"
+    else:
+        wait, waited = duration, entry.elapsed
+        when = f"after {scale.duration(waited)} of the {_length(wait, scale)} that this was to last"
+    return f"{read}, {when}" + _too_soon("which is", wait, waited, scale)
+
+
+def _from_the_pulse(duration: Interval) -> Interval:
+    """A state starts a tick after the pulse that causes it, and people count from the pulse."""
+    return Interval(duration.low + 1, None if duration.high is None else duration.high + 1)
+
+
+def _length(wait: Interval, scale: Timescale) -> str:
+    if wait.high is None:
+        return f"{scale.duration(wait.low)} or more"
+    return ("" if wait.low == wait.high else f"{scale.label(wait.low)} to ") + scale.duration(wait.high)
+
+
+def _too_soon(subject: str, wait: Interval, waited: int, scale: Timescale) -> str:
+    if wait.high is None:
+        return ""
+    at_most = "" if wait.low == wait.high else "up to "
+    return f", {subject} {at_most}{scale.duration(wait.high - waited)} too soon"
 
 
 def events_required(premise: Formula) -> list[str]:

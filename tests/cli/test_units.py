@@ -79,7 +79,7 @@ def test_a_window_is_in_the_unit_of_its_parameter(verify):
 def test_a_sentence_says_which_part_and_by_how_much(verify):
     assert (
         "with gap = 0.007 s, `slow` was in state `overrun` at 7.5 ms: it read `a` at 7 ms in state "
-        "`carrying`, after 6.5 ms of the 9.5 ms that this was to last, which is 3 ms too soon"
+        "`carrying`, 7 ms after `a` began a wait of 10 ms, which is 3 ms too soon"
     ) in (text := verify("always", "--set", "gap=7ms").out)
     assert "slow is overrun" in text and "quick is overrun" not in text
     assert "drive a at 0 ms, 7 ms" in text and "each column is 0.5 ms" in text

@@ -55,6 +55,9 @@ def test_operands_must_miss_the_setup_and_hold_times_of_the_first_xor():
         ("Not", {"clk": "10 ps, 19 ps"}, "cell.transit.slot[1]", "0.6 ps"),
         ("Merger", {"a": "10 ps", "b": "15 ps"}, "cell", "3.2 ps"),
         ("CElement", {"a": "10 ps, 19 ps", "b": "12 ps"}, "cell", "1 ps"),
+        ("Dro", {"a": "10 ps", "clk": "10 ps"}, "cell.check.setup", "2.3 ps"),
+        ("Dro", {"a": "9 ps, 10 ps", "clk": "10 ps"}, "cell.check.setup", "2.3 ps"),
+        ("Merger", {"a": "10 ps", "b": "10 ps"}, "cell", "8.2 ps"),
         ("InvertedC", {"a": "0 ps, 14 ps", "b": "10 ps"}, "cell.logic", "1 ps"),
     ],
 )
@@ -68,4 +71,4 @@ def test_a_violation_says_which_check_and_by_how_much(cell, pulses, part, shortf
     )
     assert main.run(["verify", str(spec)]) == 1
     text = " ".join(capsys.readouterr().out.split())
-    assert f"`{part}` was in state `violated`" in text and f"which is {shortfall} too soon" in text
+    assert f"`{part}` was in state `violated`" in text and f" is {shortfall} too soon" in text

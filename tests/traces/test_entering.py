@@ -30,3 +30,5 @@ def test_a_wait_counts_from_the_pulse_that_last_restarted_it(earlier, later, oth
     entry, gap = entry_of(run, 0, 21), clashes[0] - max(tick for tick in earlier if tick < clashes[0])
     assert (entry.tick, entry.left.name, entry.elapsed + 1) == (clashes[0], "too_soon", gap)
     assert entry.inputs == (("earlier", "later") if clashes[0] in earlier else ("later",))
+    assert entry.begun_by[0] == "earlier"
+    assert entry.tie == (("later", (SETUP - 1, SETUP - 1)) if clashes[0] in earlier else None)
