@@ -130,6 +130,7 @@ class Spec:
     def has_region(self, only: Iterable[str] = ()) -> bool:
         """Whether the names, or else the whole spec, include a `find` or a `measure` over parameters."""
         names, swept = list(only), [scenario for scenario in self._program.scenarios if scenario.params]
+        _require_sound(scenario for scenario in self._program.scenarios if _chosen(scenario, names))
         return any(one.kind in ("find", "measure") for scenario in swept for one in _chosen(scenario, names))
 
     @room_for_formulas()
@@ -166,6 +167,7 @@ class Spec:
         if unknown := [name for name in names if not self.selects(name)]:
             raise SpecError(Diagnostic(f"`{name}` names no scenario or property") for name in unknown)
         chosen = [(one, questions) for one in self._program.scenarios if (questions := _chosen(one, names))]
+        _require_sound(scenario for scenario, _ in chosen)
         options = RunOptions(limits, engine, progress, reduce, strict, explain, sweep, on_result)
         return Report(run_scenarios(self._program, chosen, options), self.warnings)
 
@@ -257,6 +259,11 @@ def _warning_of_unknown(spec: Spec, overrides: Iterable[str]) -> Spec:
             spec._warnings += (warning,)
             warnings.warn(str(warning), stacklevel=3)
     return spec
+
+
+def _require_sound(scenarios: Iterable[Scenario]) -> None:
+    if errors := dict.fromkeys(error for scenario in scenarios for error in scenario.errors):
+        raise SpecError(errors)
 
 
 def _chosen(scenario: Scenario, names: list[str]) -> list[Question]:

@@ -16,7 +16,7 @@ from mcheck.model.builders.definitions import Definitions
 from mcheck.model.builders.formulas import Formulas
 from mcheck.model.builders.modules import Modules
 from mcheck.model.builders.problems import Problems
-from mcheck.model.builders.scenarios import build_scenario
+from mcheck.model.builders.scenarios import build_scenario, refused_scenario
 from mcheck.model.builders.ticking import TickLines
 from mcheck.model.builders.values import Scope, constant_value
 from mcheck.model.circuit import Circuit
@@ -172,10 +172,16 @@ class Program:
         scenarios, names = [], dict[str, Span]()
         for block in self._blocks:
             try:
-                scenarios.append(build_scenario(block, self.root, self._definitions, overrides))
+                with self._problems.setting_aside_off_tick() as off_tick:
+                    scenario = build_scenario(block, self.root, self._definitions, overrides)
+                scenarios.append(refused_scenario(block, off_tick) if off_tick else scenario)
                 declare(block.name.text, block.name.span, names)
             except SpecError as error:
                 self._problems.report(error)
+        # A tick that is set for one scenario need not fit the others.
+        if set(self.root.names("const")).isdisjoint(overrides) or all(one.errors for one in scenarios):
+            for refused in (one for one in scenarios if one.errors):
+                self._problems.report(SpecError(refused.errors))
         return tuple(scenarios)
 
     def _warnings_over_all_instances(self) -> tuple[Diagnostic, ...]:

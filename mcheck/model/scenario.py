@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import product
 from typing import Literal, NamedTuple
 
-from mcheck.diagnostics import Span
+from mcheck.diagnostics import Diagnostic, Span
 from mcheck.logic.formula import Formula, Interval
 from mcheck.model.axes import Axis
 from mcheck.model.circuit import Circuit
@@ -74,6 +74,8 @@ class Scenario:
     tick: Quantity | None = None
     may_widen: bool = field(default=False, repr=False)
     """False if the program is in whole numbers throughout."""
+    errors: tuple[Diagnostic, ...] = field(default=(), repr=False)
+    """Where an override has made the tick too coarse for it. It then has no instance."""
 
     @property
     def first_point(self) -> Point:

@@ -63,6 +63,27 @@ def test_the_adder_has_its_tolerance(spread, resolution, works):
     assert bool(spec.verify(["tolerance"]).results[0].must) == works
 
 
+def test_a_tick_that_is_set_need_fit_only_the_chosen_scenarios():
+    spec = mcheck.load(HERE / "adder.q", {"resolution": "1ps", "spread": "0%..30% step 10%"})
+    (result,) = spec.verify("tolerance", sweep=mcheck.SweepOptions(jobs=2))
+    assert result.status != "unknown" and "30%" not in str(result.must)
+    for use in (spec.verify, lambda: spec.verify("works"), lambda: spec.system("fastest"), spec.has_region):
+        with pytest.raises(mcheck.SpecError, match=r"adder.q:115:19: .* but is 15.2 ps"):
+            use()
+
+
+@pytest.mark.parametrize(
+    ("second", "overrides"),
+    [("G q", {}), ("F[0..2.5 ms] q", {"step": "1 ms"}), ("G unknown", {"step": "1 ms"})],
+)
+def test_a_time_between_ticks_is_otherwise_refused_on_loading(second, overrides):
+    text = f"""import pulse; const step = 1 ms; tick step
+    scenario one: Delay(5) {{ assert p: F[0..1.5 ms] q }}
+    scenario two: Delay(5) {{ assert p: {second} }}"""
+    with pytest.raises(mcheck.SpecError, match=r"1.5 ms|`unknown`"):
+        mcheck.loads(text, overrides)
+
+
 @pytest.mark.parametrize(
     ("written", "driver", "widening"),
     [

@@ -31,6 +31,10 @@ class SharedFaultError(SpecError):
     """One omission shows at many places, so only the first is reported."""
 
 
+class OffTickError(SpecError):
+    """A time that must be a whole number of ticks is not."""
+
+
 class _AbortError(Exception):
     """Ends the reading of a spec, after an error that leaves no point in looking for others."""
 
@@ -49,6 +53,7 @@ class Problems:
         self.pause: Callable[[], None] = lambda: None
         """Called all through long work, which it can end by raising."""
         self._errors: dict[object, Diagnostic] = {}
+        self._off_tick: set[object] = set()
         self._doubtful: set[str] = set()
         self._slips: list[Diagnostic] = []
         self.reached_states: set[tuple[Span, str]] = set()
@@ -72,6 +77,17 @@ class Problems:
                 pass
             if self._errors:
                 raise SpecError(_in_reading_order([*self._errors.values(), *self._slips_beside_errors()]))
+
+    @contextmanager
+    def setting_aside_off_tick(self) -> Iterator[list[Diagnostic]]:
+        """If the block's only errors are times between ticks, they end in the list, and refuse nothing."""
+        errors, doubtful, spoiled = dict(self._errors), set(self._doubtful), dict(self.spoiled)
+        self._off_tick, aside = set(), list[Diagnostic]()
+        yield aside
+        fresh = {key: error for key, error in self._errors.items() if key not in errors}
+        if fresh and fresh.keys() <= self._off_tick:
+            aside += _in_reading_order(list(fresh.values()))
+            self._errors, self._doubtful, self.spoiled = errors, doubtful, spoiled
 
     def note_slips(self, warnings: Sequence[Diagnostic]) -> None:
         """Takes the warnings about text that was read otherwise than it looks."""
@@ -100,6 +116,8 @@ class Problems:
                 self._errors[None] = Diagnostic(f"there are more errors than these {limits.ERRORS}")
                 raise _AbortError
             self._errors.setdefault(key, diagnostic)
+            if isinstance(error, OffTickError):
+                self._off_tick.add(key)
 
     def error(self, span: Span | None, message: str, hint: str | None = None) -> None:
         self.report(SpecError.at(span, message, hint))

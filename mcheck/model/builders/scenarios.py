@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NoReturn
 
-from mcheck.diagnostics import Span, SpecError
+from mcheck.diagnostics import Diagnostic, Span, SpecError
 from mcheck.logic.formula import Interval
 from mcheck.model.axes import INTEGERS
 from mcheck.model.builders import values
@@ -71,6 +72,27 @@ def build_scenario(
         axes=axes,
         tick=module.clock.length,
         may_widen=module.clock.may_widen or any(axis.unit for axis in axes.values()),
+    )
+
+
+def refused_scenario(block: tree.ScenarioBlock, errors: Sequence[Diagnostic]) -> Scenario:
+    """Has the block's names, so that they can be chosen, and raises the errors at any other use."""
+
+    def refuse(*_: object) -> NoReturn:
+        raise SpecError(errors)
+
+    asks = [one for one in block.body if isinstance(one, tree.Ask)]
+    return Scenario(
+        name=block.name.text,
+        span=block.span,
+        name_span=block.name.span,
+        params={},
+        questions=tuple(Question(ask.name.text, ask.kind, ask.span, ask.formula.span.text) for ask in asks),
+        endless=None,
+        model_params=(),
+        build=refuse,
+        locate=refuse,
+        errors=tuple(errors),
     )
 
 

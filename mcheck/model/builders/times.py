@@ -11,6 +11,7 @@ from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Interval
 from mcheck.model.builders.arithmetic import ends_of, show
 from mcheck.model.builders.clock import Clock
+from mcheck.model.builders.problems import OffTickError
 from mcheck.model.builders.values import Scope, evaluate
 from mcheck.model.quantities import NOT_WIDENED, RATE, TIME, Quantity, QuantityRange, Value, Widening, present
 from mcheck.syntax import tree
@@ -60,7 +61,7 @@ def whole_ticks(time: int | Quantity, role: str, span: Span, clock: Clock) -> in
         hint = None
         if time.dimension == TIME and clock.length:
             hint = f"a tick is {clock.length}; `tick {_dividing_tick(present(exact), clock.length)}` would do"
-        raise SpecError.at(span, f"{role} must be a whole number of ticks, but is {time}", hint)
+        raise OffTickError.at(span, f"{role} must be a whole number of ticks, but is {time}", hint)
     return whole
 
 
