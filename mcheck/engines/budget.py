@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Number
 from typing import Literal, TypeAlias
 
@@ -17,6 +18,7 @@ from mcheck.diagnostics import SpecError
 from mcheck.engines import memory
 from mcheck.engines.statistics import Statistics
 from mcheck.engines.tuning import current_tuning
+from mcheck.kernels.runtime import Kernel
 
 MAX_STATES = 4_200_000_000
 """State numbers are 32 bits wide, and a batch may overshoot a limit before it is noticed."""
@@ -150,6 +152,7 @@ class Budget:
         """Names what is being done, in words that follow "while"."""
         self._charge_phase()
         self._phase = phase
+        Kernel.has_room = partial(_has_room, self.limits.max_memory) if self.limits.max_memory else None
         self.pause()
 
     def take_statistics(self) -> Statistics:
@@ -245,6 +248,10 @@ def budget_for(limits: Limits | None, listener: Callable[[Progress], None] | Non
         yield budget
     except MemoryError:
         raise budget.reached("max-memory") from None
+
+
+def _has_room(max_memory: int, size: int) -> bool:
+    return memory.in_use() + size <= max_memory
 
 
 def _cores() -> int:

@@ -17,7 +17,7 @@ import time
 from array import array
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from mcheck.kernels import cache
 from mcheck.kernels.faults import cause_of_fault, warn_once
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
     from mcheck.kernels.compiler import Compiled
 
+BYTES_OF_THE_LINKER = 50 << 20
 _SECONDS_BEFORE_LOADING = 0.01
 _SECONDS_BEFORE_COMPILING = 0.03
 _SECONDS_BEFORE_FIRST_COMPILING = 0.75
@@ -63,6 +64,8 @@ class Kernel:
     """A function that is compiled once that pays. It must be the attribute `name` of its `module`."""
 
     _seconds_of_all = 0.0
+    has_room: ClassVar[Callable[[int], bool] | None] = None
+    """Whether a memory limit leaves so many bytes. Where the linker does not fit, all stay interpreted."""
 
     def __init__(
         self, function: Callable[..., int], module: str | None = None, name: str | None = None
@@ -134,6 +137,8 @@ class Kernel:
         is_large_job = _has_loaded() or Kernel._seconds_of_all >= _SECONDS_BEFORE_FIRST_COMPILING
         pays = is_large_job and self._interpreted_seconds >= _SECONDS_BEFORE_COMPILING
         if not (must_wait or pays or self._is_cached[kinds]):
+            return None
+        if not (must_wait or _has_loaded()) and Kernel.has_room and not Kernel.has_room(BYTES_OF_THE_LINKER):
             return None
         from mcheck.kernels import native
 

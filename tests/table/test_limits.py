@@ -145,6 +145,7 @@ def run_measured(folder, *arguments):
         ("Line(150000)", ["verify", "s.q"], 200),
         ("Line(60000)", ["verify", "s.q", "--engine", "table"], 170),
         ("Cell", ["info", "s.q", "Line(150000)"], 200),
+        ("Cell", ["info", "s.q", "Line(60)"], 60),
     ],
 )
 def test_a_model_of_many_parts_keeps_to_the_memory_limit(tmp_path, model, command, megabytes):

@@ -18,9 +18,9 @@ from mcheck.engines.table.building.table import Table, byte_count
 from mcheck.engines.table.graphs.arrays import Array
 from mcheck.engines.table.graphs.search import BreadthFirstSearch
 from mcheck.kernels import composition as kernels
+from mcheck.kernels.runtime import BYTES_OF_THE_LINKER
 
 _BYTES_TO_ROUTE_A_PART = 550
-_BYTES_OF_THE_LINKER = 50 << 20
 _MOST_PARTS_INTERPRETED = 2000
 """With more, the first few states already load the compiled kernel, and with it LLVM's linker."""
 
@@ -67,7 +67,7 @@ class _Composer:
         self._budget = budget
         part_count = len(assembly.components)
         loads_linker = part_count > _MOST_PARTS_INTERPRETED and not self.kernel.is_compiled
-        budget.reserve(_BYTES_TO_ROUTE_A_PART * part_count + _BYTES_OF_THE_LINKER * loads_linker)
+        budget.reserve(_BYTES_TO_ROUTE_A_PART * part_count + BYTES_OF_THE_LINKER * loads_linker)
         steps = assembly.instant_steps()
         order, steady_count = _steady_first(assembly, steps)
         components = [assembly.components[index] for index in order]
