@@ -16,7 +16,6 @@ from mcheck.api.settings import Setting, settings_as_text
 from mcheck.arguments import path_of, require, texts_of
 from mcheck.check.results import Report, Result, ScenarioReport
 from mcheck.check.sweep.sweeper import SweepOptions
-from mcheck.check.window_edges import has_few_edges, with_edges
 from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.engines import choice, memory
 from mcheck.engines.budget import Budget, Limits, Progress
@@ -193,6 +192,8 @@ class Spec:
         >>> [edge.outside.params for edge in spec.explain(spec.verify("window"))["window"].edges]
         [{'gap': 34}, {'gap': 38}]
         """
+        from mcheck.check.window_edges import has_few_edges, with_edges
+
         require("`report`", report, Report, "a Report")
         budget = Budget(limits, progress)
         searcher = choice.make_engine(known_engine(engine), budget, reduce)
@@ -237,11 +238,12 @@ class Spec:
 def _reading_pause(limits: Limits | None) -> Callable[[], None]:
     """To be called often while a text is read. It raises LimitReached once the free reading is over."""
     budget, free_until = Budget(limits), time.process_time() + SECONDS_OF_FREE_READING
-    steps, free_memory = itertools.count(), memory.in_use() + _BYTES_OF_FREE_READING
+    steps = itertools.count()
+    free_memory = budget.limits.max_memory and memory.in_use() + _BYTES_OF_FREE_READING
 
     def pause() -> None:
         if next(steps) % _STEPS_BETWEEN_LOOKS == 0 and (
-            time.process_time() > free_until or (budget.limits.max_memory and memory.in_use() > free_memory)
+            time.process_time() > free_until or (free_memory and memory.in_use() > free_memory)
         ):
             budget.begin("reading the spec")
 

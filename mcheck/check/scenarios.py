@@ -12,7 +12,6 @@ from mcheck.check.endless import FiniteScenario, cut_to_finite
 from mcheck.check.judging import deciding_points, judge, unanswered
 from mcheck.check.results import Result, Rounding, ScenarioReport
 from mcheck.check.sweep.sweeper import Sweeper
-from mcheck.check.window_edges import with_edges
 from mcheck.engines.budget import Budget
 from mcheck.engines.contract import Engine
 from mcheck.engines.statistics import Statistics
@@ -49,6 +48,8 @@ def run_scenario(
             result = judge(scenario, question, found.answers, found.traced, finite.repeat)
             statistics += found.statistics
         if explain and question.kind == "find":
+            from mcheck.check.window_edges import with_edges
+
             result = with_edges(scenario, result, engine, budget)
             statistics += budget.take_statistics()
         result = replace(_strictly(result) if strict else result, statistics=statistics, widening=rounding)

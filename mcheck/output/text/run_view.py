@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, indented, width_of, with_units_attached, wrapped
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
 from mcheck.traces.explanation import explain
 from mcheck.traces.reproduction import drive_lines
-from mcheck.traces.single_runs import Difference
 from mcheck.traces.timescale import PLAIN_TICKS, Timescale, timescale_of
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of, setting_text
+
+if TYPE_CHECKING:
+    from mcheck.traces.single_runs import Difference
 
 _MOST_BANDS_OF_A_SIMULATION = 40
 

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.table.building.assembly import Assembly
-from mcheck.engines.table.building.clustering import cluster
 from mcheck.engines.table.building.enumeration import Enumeration
 from mcheck.engines.table.building.table import Table
 from mcheck.model.circuit import Chooser
@@ -103,6 +102,8 @@ class StagedEnumeration:
             raise self._limit_met or budget.reached("max-states")
         cluster_states, search_states = self._later[0]
         if cluster_states:
+            from mcheck.engines.table.building.clustering import cluster
+
             budget.begin("reducing" if self._reduce else "clustering")
             clustered = cluster(assembly, min(cluster_states, budget.max_states), self._reduce, budget)
             if clustered is not assembly:

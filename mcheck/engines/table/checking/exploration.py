@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.table.building.admission import admitted_assembly
-from mcheck.engines.table.building.minimisation import minimise
 from mcheck.engines.table.building.stages import StagedEnumeration
 from mcheck.engines.table.checking.observation import Observation
 from mcheck.engines.table.reach import largest_count
@@ -167,6 +166,8 @@ class _TableSeries:
                 budget.strategies["bounded search"] += 1
         elif demand.is_minimal and not self._is_minimal and table.states > budget.tuning.first_stage_states:
             budget.begin("reducing")
+            from mcheck.engines.table.building.minimisation import minimise
+
             observation = self._latest = observation._replace(table=minimise(table, budget))
             budget.strategies["table minimisation"] += 1
             self._is_minimal = True
