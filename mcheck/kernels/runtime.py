@@ -33,7 +33,7 @@ _SECONDS_BEFORE_COMPILING = 0.03
 _SECONDS_BEFORE_FIRST_COMPILING = 0.75
 """For all kernels together, so that a paper-sized spec never needs the compiler."""
 _MOST_SECONDS_OF_WAITING = 120.0
-_INTERPRETED_QUOTA = 20_000
+INTERPRETED_QUOTA = 20_000
 _COMPILED_QUOTA = 8_000_000
 _lock = threading.Lock()
 _interpreter_lock = threading.Lock()
@@ -85,7 +85,7 @@ class Kernel:
     @property
     def quota(self) -> int:
         """The number of simple steps that take some hundredths of a second."""
-        return _COMPILED_QUOTA if self.is_compiled else _INTERPRETED_QUOTA
+        return _COMPILED_QUOTA if self.is_compiled else INTERPRETED_QUOTA
 
     def __call__(self, *arguments: Any) -> int:
         if self._has_failed:

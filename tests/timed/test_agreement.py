@@ -17,6 +17,7 @@ SHORTCUTS = {
     "claim splitting",
     "deadlines break a cycle",
     "exact zones",
+    "joined spans",
     "random run",
     "random run from the frontier",
     "range as jitter",

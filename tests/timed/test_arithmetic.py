@@ -1,5 +1,6 @@
 """Zones, difference constraints and affine numbers, each against the set of points that it stands for."""
 
+import itertools
 import math
 import operator
 from fractions import Fraction
@@ -11,7 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mcheck.engines.timed.search.constraints import DifferenceSystem, TimeConstraint
+from mcheck.engines.timed.search.store import look_back
 from mcheck.engines.timed.search.zones import ZoneAlgebra
+from mcheck.kernels.runtime import Kernel
 from mcheck.kernels.zones import find_inclusions, find_union
 from mcheck.model.affine import Affine, Parameter, plain
 
@@ -19,6 +22,7 @@ SPAN = 3
 ALGEBRA = ZoneAlgebra(0, is_symbolic=False)
 places = st.integers(0, 2)
 cuts = st.lists(st.tuples(st.sampled_from(list(permutations(range(3), 2))), st.integers(-2, 2)), max_size=4)
+FAR_AWAY = np.subtract.outer([0, 100, 200], [0, 100, 200])
 
 
 def points_of(zone):
@@ -37,23 +41,31 @@ def zone_of(bounds):
     return zone
 
 
+@pytest.mark.parametrize("quota", [0, 10_000])
 @pytest.mark.parametrize("jit", ["never", "always"])
-def test_inclusion_and_union_are_those_of_the_points(jit, monkeypatch):
+def test_inclusion_and_union_are_those_of_the_points(jit, quota, monkeypatch):
     monkeypatch.setenv("MCHECK_JIT", jit)
-    outcomes = set()
+    monkeypatch.setattr(Kernel, "quota", quota)
+    outcomes, pauses = set(), itertools.count()
+
+    def finds(kernel, stored, zone, last):
+        """Behind the stored zone lies one that is far from all others."""
+        rows = np.concatenate([stored.ravel(), FAR_AWAY.ravel()])
+        return look_back(kernel, pauses.__next__, 2, rows, zone.ravel(), 3, last) == 0
 
     @given(cuts, cuts, cuts)
     def check(shared, first, second):
         stored, zone = zone_of(shared + first), zone_of(shared + second)
-        old, new, inside = points_of(stored), points_of(zone), np.zeros(1, np.uint8)
-        assert (find_inclusions(stored.ravel(), 1, zone.ravel(), 3, inside) == 0) == (new <= old)
+        old, new, inside = points_of(stored), points_of(zone), np.zeros(2, np.uint8)
+        assert finds(find_inclusions, stored, zone, inside) == (new <= old)
         assert new <= old or inside[0] == (old <= new)
         unites = points_of(np.maximum(stored, zone)) == old | new
-        assert (find_union(stored.ravel(), 0, 1, zone.ravel(), 3, np.zeros(18, np.int64)) == 0) == unites
+        assert finds(find_union, stored, zone, 0) == unites
         outcomes.add((unites, new <= old or old <= new))
 
     check()
     assert len(outcomes) == 3
+    assert (next(pauses) > 0) == (quota == 0)
 
 
 constraints = st.lists(

@@ -244,3 +244,22 @@ def test_workers_a_checkpoint_and_every_output(tmp_path, monkeypatch, capsys):
     written = [Path("page.html"), *Path("runs").iterdir()]
     assert {path.suffix for path in written} == {".html", ".json", ".vcd"}
     assert all(path.stat().st_size < 500_000 for path in written)
+
+
+CHAIN = """
+import pulse
+network Chain(n) {
+  input a
+  output q
+  stage[1..n] = Delay(100_000 ± 2%)
+  a -> stage[1].a
+  for i in 2..n { stage[i - 1].q -> stage[i].a }
+  stage[n].q -> q
+}
+"""
+
+
+def test_waves_through_a_long_chain_come_to_rest_in_few_zones():
+    text = "scenario s: Chain(100) { drive a at 0, 600_000; assert both: F G (count(q) == 2 & at_rest) }"
+    (result,) = mcheck.loads(CHAIN + text).verify(limits=mcheck.Limits(max_states=100), engine="timed")
+    assert result.status == "pass"

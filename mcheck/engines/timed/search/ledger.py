@@ -24,6 +24,7 @@ from mcheck.engines.timed.search.moves import (
     Absorb,
     Decision,
     Forget,
+    Join,
     Lose,
     Move,
     React,
@@ -91,6 +92,10 @@ class Ledger:
                     for fall in later_falls:
                         self._require(moments[edge], moments[fall], 0)
                     self.states[-1] = self._stepper.absorbed(self.states[-1], self.items.pop(edge)[0])
+                case Join(rise, fall, orders):
+                    for first, second in orders:
+                        self._require(moments[first], moments[second], 0)
+                    self.items = [item for place, item in enumerate(self.items) if place not in (rise, fall)]
                 case Reorder(places):
                     self.items = [self.items[place] for place in places]
                 case _:

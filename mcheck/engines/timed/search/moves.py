@@ -35,11 +35,20 @@ class Absorb(NamedTuple):
     later_falls: tuple[int, ...]
 
 
+class Join(NamedTuple):
+    """A rise and a fall of the observer's pin that together change nothing, since these orders hold."""
+
+    rise: int
+    fall: int
+    orders: tuple[tuple[int, int], ...]
+    """In each pair of items, the first comes no later than the second."""
+
+
 class Reorder(NamedTuple):
     places: tuple[int, ...]
 
 
-Move: TypeAlias = React | Lose | Forget | Absorb | Reorder
+Move: TypeAlias = React | Lose | Forget | Absorb | Join | Reorder
 
 Decision: TypeAlias = tuple[int, ...]
 """The number of a reaction, or else LOST, and then the slots of its items. It means the same on any path."""

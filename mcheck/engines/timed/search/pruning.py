@@ -6,9 +6,12 @@ from collections.abc import Callable
 
 from mcheck.engines.timed.processes.items import DEAF_UNTIL, FALL, KIND_MASK, OWNER_SHIFT, PULSE, RISE, Slot
 from mcheck.engines.timed.search.lookahead import LazyTable
-from mcheck.engines.timed.search.moves import Absorb, Forget, Lose
+from mcheck.engines.timed.search.moves import Absorb, Forget, Join, Lose
 from mcheck.engines.timed.search.states import Stride, SymbolicState
 from mcheck.engines.timed.search.zones import selected
+
+_RISES_TRIED = 2
+"""The older ones have been tried before, and trying all would cost the cube of their number."""
 
 
 def prune_deafness(stride: Stride, lookahead: LazyTable[LazyTable[int]]) -> bool:
@@ -65,6 +68,37 @@ def absorb_edges(stride: Stride, fall: Slot, absorbed: Callable[[int, Slot], int
                 kept.remove(edge)
     _keep(stride, kept, (*parts, observer))
     return len(slots) - len(kept)
+
+
+def join_spans(stride: Stride, pin: Slot) -> bool:
+    """Drops a recent rise of a pin of the observer with a fall that it surely meets or comes before.
+
+    So spans that follow one another become one, even while the observer waits for its turn. Between the two
+    edges another span holds the pin, if more falls come after them than rises may. Returns whether it did.
+    """
+    states, slots, zone = stride.target
+    falls = [place for place, slot in enumerate(slots) if slot == pin | FALL]
+    rises = [place for place, slot in enumerate(slots) if slot == pin | RISE]
+    for rise in rises[: -_RISES_TRIED - 1 : -1]:
+        after = [fall for fall in falls if zone[rise, fall] <= 0]
+        if not after:
+            continue
+        fall = after[0]
+        for other in after[1:]:
+            fall = other if zone[other, fall] <= 0 else fall
+        if zone[fall, rise] <= 0:
+            orders = [(fall, rise)]
+        else:
+            orders = [(other, rise) for other in rises if other != rise and zone[other, rise] <= 0]
+            needed = len(rises) - len(orders)
+            later = [(fall, other) for other in after if other != fall and zone[fall, other] <= 0]
+            if len(later) < needed:
+                continue
+            orders += later[:needed]
+        stride.moves.append(Join(rise, fall, ((rise, fall), *orders)))
+        _keep(stride, [place for place in range(len(slots)) if place not in (rise, fall)], states)
+        return True
+    return False
 
 
 def _keep(stride: Stride, kept: list[int], states: tuple[int, ...]) -> None:

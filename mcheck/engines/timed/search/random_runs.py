@@ -24,6 +24,7 @@ _SHARE_FROM_THE_FRONTIER = 0.75
 _DEAD_ENDS_A_WALK = 4
 _CHANCE_TO_BACK_UP_FURTHER = 0.5
 _LAPS_LOOKED_BACK = 3
+_FREE_BRANCHES = 8
 
 
 class RandomRuns:
@@ -113,6 +114,8 @@ class _Walk:
             return lasso
         is_known = any((stride.target.zone <= self._path[place].target.zone).all() for place in loops)
         self._untried.append([] if is_known else list(self._stepper.branches(stride.target)))
+        # Where many events race, listing the branches is most of the work.
+        self.steps += max(0, len(self._untried[-1]) - stride.steps - _FREE_BRANCHES)
         if not self._untried[-1]:
             self._back_up()
         return None

@@ -12,6 +12,7 @@ from mcheck.engines.timed.processes.items import (
     FALL,
     OPEN_TIMER,
     OWNER_SHIFT,
+    RISE,
     Reaction,
     Slot,
     hear,
@@ -23,7 +24,7 @@ from mcheck.engines.timed.processes.system import ProcessSystem
 from mcheck.engines.timed.search.lookahead import lookahead
 from mcheck.engines.timed.search.moves import LOST, React, Reorder
 from mcheck.engines.timed.search.ordering import Loss, Ordering, Split, lateness
-from mcheck.engines.timed.search.pruning import absorb_edges, prune_deafness
+from mcheck.engines.timed.search.pruning import absorb_edges, join_spans, prune_deafness
 from mcheck.engines.timed.search.states import Stride, SymbolicState
 from mcheck.engines.timed.search.zones import Placement, ZoneAlgebra, selected
 
@@ -34,9 +35,9 @@ class NumberedReaction:
     def __init__(self, reaction: Reaction, state: int, observer: int, algebra: ZoneAlgebra) -> None:
         self.reaction, self.state, self._algebra = reaction, state, algebra
         self.slots = tuple(slot for slot, _ in reaction.posts)
-        self.observed_falls = sorted(
-            {slot for slot in self.slots if kind_of(slot) == FALL and owner_of(slot) == observer}
-        )
+        edges = (slot for slot in self.slots if kind_of(slot) in (RISE, FALL) and owner_of(slot) == observer)
+        self.observed_pins = sorted({slot - kind_of(slot) for slot in edges})
+        """Those of the observer that it sends a rise or a fall."""
 
     @cached_property
     def placement(self) -> Placement:
@@ -74,6 +75,7 @@ class ZoneStepper:
         """First steps that together lead on from every point of the zone. Each has yet to be `finished`."""
         zones = [state.zone]
         while zones:
+            self._budget.pause()
             part = SymbolicState(state.states, state.slots, zones.pop())
             choice = self.ordering.choose(part)
             if isinstance(choice, Split):
@@ -165,9 +167,15 @@ class ZoneStepper:
         )
         stride.moves.append(React(tuple(due), index))
         stride.ended.update(cancelled.intersection(slots), [slots[place] for place in due])
-        for fall in numbered.observed_falls:
-            if stride.target.slots.count(fall) > 1 and (count := absorb_edges(stride, fall, self.absorbed)):
-                self._budget.strategies["absorbed edge"] += count
+        for pin in numbered.observed_pins:
+            self._thin_out(stride, pin, pin | FALL in numbered.slots)
+
+    def _thin_out(self, stride: Stride, pin: Slot, has_new_fall: bool) -> None:
+        has_several = has_new_fall and stride.target.slots.count(pin | FALL) > 1
+        if has_several and (count := absorb_edges(stride, pin | FALL, self.absorbed)):
+            self._budget.strategies["absorbed edge"] += count
+        while pin | RISE in stride.target.slots and join_spans(stride, pin):
+            self._budget.strategies["joined spans"] += 1
 
     def _sort(self, stride: Stride) -> None:
         states, slots, zone = stride.target

@@ -6,7 +6,7 @@ every point of a stored zone can really be reached.
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -16,8 +16,8 @@ from mcheck.engines.budget import Budget
 from mcheck.engines.timed.processes.items import Slot
 from mcheck.engines.timed.search.moves import Move
 from mcheck.engines.timed.search.states import SymbolicState
-from mcheck.kernels.runtime import Kernel
-from mcheck.kernels.zones import find_inclusions, find_union
+from mcheck.kernels.runtime import INTERPRETED_QUOTA, Kernel
+from mcheck.kernels.zones import ENTRY, FIRST_TIGHTER, PLACE, UNFINISHED, find_inclusions, find_union
 
 
 class Arc(NamedTuple):
@@ -100,17 +100,20 @@ class ZoneStore:
 
     def _shelve(self, node: ZoneNode, shelf: _Shelf) -> ZoneNode | None:
         """Lets the node take the place of all that it can, unless it lies in another, which is returned."""
-        size = len(node.state.slots)
+        size, pause = len(node.state.slots), self._budget.pause
         while shelf.nodes:
             zone, count, stored = node.state.zone.reshape(-1), len(shelf.nodes), shelf.rows.reshape(-1)
             inside = np.empty(count, np.uint8)
-            if (place := _run(find_inclusions, stored, count, zone, size, inside)) >= 0:
+            if (place := look_back(find_inclusions, pause, count, stored, zone, size, inside)) >= 0:
                 return shelf.nodes[place]
             for place in inside.nonzero()[0][::-1].tolist():
                 shelf.take(place).cover = node
-            count, scratch = len(shelf.nodes), np.empty(2 * len(zone), np.int64)
+            count = len(shelf.nodes)
             start = max(0, count - self._budget.tuning.union_candidates)
-            if start == count or (place := _run(find_union, stored, start, count, zone, size, scratch)) < 0:
+            if (
+                start == count
+                or (place := look_back(find_union, pause, count, stored, zone, size, start)) < 0
+            ):
                 break
             self._budget.strategies["union of zones"] += 1
             other = shelf.take(place)
@@ -120,6 +123,17 @@ class ZoneStore:
         return None
 
 
-def _run(kernel: Kernel, stored: Any, *arguments: Any) -> int:
-    """Zones of Python's own numbers can only be interpreted."""
-    return (kernel.function if stored.dtype == object else kernel)(stored, *arguments)
+def look_back(
+    kernel: Kernel, pause: Callable[[], None], count: int, stored: Any, zone: Any, *more: Any
+) -> int:
+    """Runs a kernel from the last stored zone on, in slices, as two large zones can take minutes."""
+    cursor = np.empty(FIRST_TIGHTER + 2 * len(zone), np.int64)
+    cursor[PLACE], cursor[ENTRY] = count - 1, 0
+    while True:
+        if stored.dtype == object:  # Python's own numbers can only be interpreted.
+            place = kernel.function(stored, zone, *more, cursor.data, INTERPRETED_QUOTA)
+        else:
+            place = kernel(stored, zone, *more, cursor, kernel.quota)
+        if place != UNFINISHED:
+            return place
+        pause()
