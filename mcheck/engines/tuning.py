@@ -143,6 +143,8 @@ class Tuning(NamedTuple):
     """From then on, they get one step for this many of the full search."""
     crowded_zone_bytes: int = 1 << 27
     """Beyond this, the searches for a claim's alternatives stop taking equal turns."""
+    slivers_before_halving: int = 8
+    """A range of a parameter is halved once this many searches in a row have each settled little of it."""
     candidate_cycles: int = 8
     """So many accepting cycles among united zones are tried before a search starts again with exact ones."""
 

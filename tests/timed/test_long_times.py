@@ -1,5 +1,6 @@
 """What the timed engine is for: answers whose cost does not depend on the lengths of the delays."""
 
+import itertools
 import json
 import math
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 
 import mcheck
 from mcheck.cli.main import run
+from mcheck.engines.timed.search.finder import RunFinder
 from mcheck.engines.tuning import Tuning, tuned
 
 PARTS = """
@@ -263,3 +265,41 @@ def test_waves_through_a_long_chain_come_to_rest_in_few_zones():
     text = "scenario s: Chain(100) { drive a at 0, 600_000; assert both: F G (count(q) == 2 & at_rest) }"
     (result,) = mcheck.loads(CHAIN + text).verify(limits=mcheck.Limits(max_states=100), engine="timed")
     assert result.status == "pass"
+
+
+def test_a_run_that_needs_every_stage_to_keep_up_is_found():
+    text = """scenario s: Chain(20) {
+      param period in 90_000..300_000
+      drive a every period
+      find keeps_up: G !(any part is violated)
+    }"""
+    (result,) = mcheck.loads(CHAIN + text).verify(limits=mcheck.Limits(max_states=2000), engine="timed")
+    # A pulse may gain 4% of a stage on the one before it in each of 19 stages, and the last takes 102%.
+    assert (str(result.must), str(result.may)) == (f"{102_000 + 19 * 4000}..300000", "98000..300000")
+
+
+def test_a_limit_leaves_unknown_only_the_values_that_are_not_yet_settled(monkeypatch):
+    text = """scenario s: Chain(3) {
+      param period in 90_000..130_000 step 1000
+      drive a every period
+      find keeps_up: G !(any part is violated)
+    }"""
+    spec, take_turn = mcheck.loads(CHAIN + text), RunFinder.take_turn
+    (whole,) = spec.verify(engine="timed")
+
+    def stopped_after(count):
+        turns = itertools.count()
+
+        def stopping(finder):
+            if next(turns) == count:
+                raise mcheck.LimitReached("timeout", "met the time limit")
+            return take_turn(finder)
+
+        monkeypatch.setattr(RunFinder, "take_turn", stopping)
+        return spec.verify(engine="timed").results[0]
+
+    results = [stopped_after(count) for count in range(12)]
+    for result in results:
+        unknown = set(result.unknown or ())
+        assert (set(result.must), set(result.may)) == (set(whole.must) - unknown, set(whole.may) - unknown)
+    assert any(result.must and result.unknown for result in results)

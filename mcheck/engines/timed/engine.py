@@ -60,7 +60,9 @@ class TimedEngine:
         try:
             with _limits_reported(budget):
                 for values in uniform_stretches(line):
+                    earlier = len(found)
                     found += self._answers_within(line, values, question, effort)
+                    found[earlier:] = united(found[earlier:])
         except LimitReached as stopped:
             return united(
                 [*found, *((values, Answer(stopped=stopped)) for values in _gaps(found, line.values))]

@@ -40,6 +40,8 @@ class ProcessSystem:
         self.members = self._members_behind([signal for signals in observed for signal in signals], timing)
         """By the index of the leaf."""
         groups = self._groups()
+        self.part_count = len(groups)
+        """The processes of the machines come first."""
 
         self.readers: dict[int, list[Slot]] = defaultdict(list)
         """The pins that hear each signal."""
@@ -68,6 +70,7 @@ class ProcessSystem:
         self._rank([*emitted, *([signal] for signal in driven), []], groups, inputs)
 
         durations = [ticks for member in self.members.values() for ticks in member.behaviour.durations]
+        self.has_jitter = any(high is not None and plain(low) != plain(high) for low, high in durations)
         self.longest_duration = max(
             map(_extent, [*durations, *(one.period for one in inputs if one.period)]), default=1
         )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Generic, TypeVar
 
@@ -39,14 +38,25 @@ class Reasoning(Generic[Conclusion]):
         self._line, self._reason, self._budget, self._effort = line, reason, budget, effort
 
     def conclusions(self, values: range, known: Sequence[bool] = ()) -> Iterator[tuple[range, Conclusion]]:
-        """Ranges that tile a uniform stretch, in no order."""
-        with suppress(_OpenClaimError):
-            conclusion = self._replay(known, self._line.instance(values[0]))
-            yield values, conclusion
+        """Ranges that tile a uniform stretch. Each comes once it is settled, so that no limit loses it."""
+        if concluded := self._concluded(values, known):
+            yield concluded
             return
         search = WindowSearch(self._line, partial(self._next_claim, known), self._budget, self._effort)
-        for stretch, has_run in united(list(search.stretches(values))):
+        still_open = []
+        for stretch, has_run in search.stretches(values):
+            if concluded := self._concluded(stretch, (*known, has_run)):
+                yield concluded
+            else:
+                still_open.append((stretch, has_run))
+        for stretch, has_run in united(still_open):
             yield from self.conclusions(stretch, (*known, has_run))
+
+    def _concluded(self, values: range, known: Sequence[bool]) -> tuple[range, Conclusion] | None:
+        try:
+            return values, self._replay(known, self._line.instance(values[0]))
+        except _OpenClaimError:
+            return None
 
     def _next_claim(self, known: Sequence[bool], instance: Instance) -> Formula:
         try:

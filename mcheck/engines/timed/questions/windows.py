@@ -24,6 +24,7 @@ from mcheck.model.scenario import Instance
 
 _PROOF_STEPS_PER_STEP = 30
 """A proof for a range gets this many times the steps that one for a single value took."""
+_SLIVERS_A_RANGE = 8
 
 
 class AffineInstance(NamedTuple):
@@ -66,12 +67,19 @@ class WindowSearch:
 
     def stretches(self, values: range) -> Iterator[tuple[range, bool]]:
         """Ranges that tile the values, in no order, each with whether it has a run."""
-        undecided = [values]
+        undecided, slivers = [values], 0
         while undecided:
             values = undecided.pop()
             settled, has_run = self._settle_some(values)
             yield settled, has_run
-            undecided += filter(None, (range(settled.stop, values.stop), range(values.start, settled.start)))
+            rest = [range(settled.stop, values.stop), range(values.start, settled.start)]
+            slivers = slivers + 1 if _SLIVERS_A_RANGE * len(settled) < len(values) else 0
+            if slivers == self._budget.tuning.slivers_before_halving:
+                # Ever longer runs may creep up to an edge. If a limit ends that, the rest is settled by then.
+                self._budget.strategies["halved range"] += 1
+                slivers = 0
+                rest = [half for one in rest for half in (one[: len(one) // 2], one[len(one) // 2 :])]
+            undecided = sorted([*undecided, *filter(None, rest)], key=len)
 
     def _settle_some(self, values: range) -> tuple[range, bool]:
         for end in (values[0], values[-1]):

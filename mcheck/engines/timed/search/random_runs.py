@@ -15,11 +15,14 @@ from mcheck.engines.timed.search.states import ALL_MARKS, Stride
 from mcheck.engines.timed.search.stepping import ZoneStepper
 from mcheck.engines.timed.search.store import Arc, ZoneNode
 from mcheck.engines.timed.search.tracing import accepted_path
+from mcheck.engines.timed.search.zones import Pace
 
 _WEIGHT_OF_A_TIE = 0.2
 """A run without ties is likelier to hold for a wide range of a parameter."""
 _WEIGHTS_OF_A_LOSS = (0.02, 1, 0.02, 50)
 """Each walk has a bias of its own, since a pulse may have to get through, or be lost, many times in a row."""
+_PACES = (Pace.ANY, Pace.QUICKEST, Pace.SLOWEST, *[Pace.ANY] * 12)
+"""A circuit that can go wrong at each of many parts is likeliest to go right if all keep one pace."""
 _SHARE_FROM_THE_FRONTIER = 0.75
 _DEAD_ENDS_A_WALK = 4
 _CHANCE_TO_BACK_UP_FURTHER = 0.5
@@ -37,6 +40,7 @@ class RandomRuns:
         if example:
             weights = [one for biased in weights for one in (partial(_imitating, example), biased)]
         self._weights = cycle(weights)
+        self._paces = cycle(_PACES if stepper.system.has_jitter else [Pace.ANY])
         self._walk = self._next_walk(())
         self.steps = 0
 
@@ -63,14 +67,16 @@ class RandomRuns:
             self.steps += walk.steps - before
             self._budget.visited["zones"] += walk.steps - before
             if path:
-                self._budget.strategies["random run from the frontier" if walk.start else "random run"] += 1
+                self._budget.strategies[walk.strategy] += 1
                 return path
         return None
 
     def _next_walk(self, frontier: Sequence[ZoneNode]) -> _Walk:
         random = self._random
+        if (pace := next(self._paces)) is not Pace.ANY:
+            return _Walk(self._stepper, self._budget, random, partial(_biased, 1), None, pace)
         start = random.choice(frontier) if frontier and random.random() < _SHARE_FROM_THE_FRONTIER else None
-        return _Walk(self._stepper, self._budget, random, next(self._weights), start)
+        return _Walk(self._stepper, self._budget, random, next(self._weights), start, pace)
 
 
 class _Walk:
@@ -83,10 +89,11 @@ class _Walk:
         random: Random,
         weight: Callable[[Decision], float],
         start: ZoneNode | None,
+        pace: Pace,
     ) -> None:
         """From a `start`, it looks for no lasso, as not every point of a united zone may lead into one."""
         self._stepper, self._budget, self._random, self._weight = stepper, budget, random, weight
-        self.start = start
+        self.start, self._pace = start, pace
         self._path: list[Stride] = []
         self._untried: list[list[Stride]] = []
         """For the end of each stride of the path, the branches that have not been taken."""
@@ -96,12 +103,20 @@ class _Walk:
         self._dead_ends = self.steps = 0
         self.is_over = self.is_only_path = False
 
+    @property
+    def strategy(self) -> str:
+        if self._pace is not Pace.ANY:
+            return "run at a steady pace"
+        return "random run from the frontier" if self.start else "random run"
+
     def advance(self) -> SymbolicPath | None:
         """Takes one more stride, and gives an accepted path if it now has one."""
         if self._path:
             stride = self._stepper.finished(self._next_branch(), is_alone=True)
+        elif self.start:
+            stride = Stride(self.start.state, self._pace)
         else:
-            stride = Stride(self.start.state) if self.start else self._stepper.first_stride()
+            stride = self._stepper.first_stride(self._pace)
         self.steps += max(1, stride.steps)
         visits = self._visits.setdefault(stride.target[:2], [])
         loops = visits[-_LAPS_LOOKED_BACK:]
@@ -113,7 +128,7 @@ class _Walk:
         if not self.start and (lasso := next(self._lassos(loops), None)):
             return lasso
         is_known = any((stride.target.zone <= self._path[place].target.zone).all() for place in loops)
-        self._untried.append([] if is_known else list(self._stepper.branches(stride.target)))
+        self._untried.append([] if is_known else list(self._stepper.branches(stride.target, self._pace)))
         # Where many events race, listing the branches is most of the work.
         self.steps += max(0, len(self._untried[-1]) - stride.steps - _FREE_BRANCHES)
         if not self._untried[-1]:
@@ -122,7 +137,7 @@ class _Walk:
 
     def _back_up(self) -> None:
         places = [place for place, branches in enumerate(self._untried) if branches]
-        self.is_only_path = not (places or self._dead_ends or self.start)
+        self.is_only_path = self._pace is Pace.ANY and not (places or self._dead_ends or self.start)
         self._dead_ends += 1
         self.is_over = not places or self._dead_ends > _DEAD_ENDS_A_WALK
         while places[1:] and self._random.random() < _CHANCE_TO_BACK_UP_FURTHER:

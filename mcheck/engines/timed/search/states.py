@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mcheck.engines.timed.processes.items import Slot
 from mcheck.engines.timed.search.moves import Decision, Move
-from mcheck.engines.timed.search.zones import Zone
+from mcheck.engines.timed.search.zones import Pace, Zone
 
 ALL_MARKS = -1
 
@@ -21,10 +21,12 @@ class SymbolicState(NamedTuple):
 class Stride:
     """A step that may branch, and the steps after it that cannot. It is filled in as they are taken."""
 
-    __slots__ = ("decision", "ended", "is_accepted", "is_pacing", "marks", "moves", "steps", "target")
+    __slots__ = ("decision", "ended", "is_accepted", "is_pacing", "marks", "moves", "pace", "steps", "target")
 
-    def __init__(self, target: SymbolicState, decision: Decision = (), is_pacing: bool = False) -> None:
-        self.target, self.decision, self.is_pacing = target, decision, is_pacing
+    def __init__(
+        self, target: SymbolicState, pace: Pace, decision: Decision = (), is_pacing: bool = False
+    ) -> None:
+        self.target, self.pace, self.decision, self.is_pacing = target, pace, decision, is_pacing
         self.moves: list[Move] = []
         self.ended: set[Slot] = set()
         """The slots of the items that it took or cancelled."""

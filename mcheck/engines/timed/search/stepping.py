@@ -26,7 +26,7 @@ from mcheck.engines.timed.search.moves import LOST, React, Reorder
 from mcheck.engines.timed.search.ordering import Loss, Ordering, Split, lateness
 from mcheck.engines.timed.search.pruning import absorb_edges, join_spans, prune_deafness
 from mcheck.engines.timed.search.states import Stride, SymbolicState
-from mcheck.engines.timed.search.zones import Placement, ZoneAlgebra, selected
+from mcheck.engines.timed.search.zones import Pace, Placement, ZoneAlgebra, selected
 
 _STEPS_BETWEEN_PRUNINGS = 8
 
@@ -38,10 +38,12 @@ class NumberedReaction:
         edges = (slot for slot in self.slots if kind_of(slot) in (RISE, FALL) and owner_of(slot) == observer)
         self.observed_pins = sorted({slot - kind_of(slot) for slot in edges})
         """Those of the observer that it sends a rise or a fall."""
+        self._placements: dict[Pace, Placement] = {}
 
-    @cached_property
-    def placement(self) -> Placement:
-        return self._algebra.placement(self.reaction)
+    def placement(self, pace: Pace) -> Placement:
+        if (placement := self._placements.get(pace)) is None:
+            placement = self._placements[pace] = self._algebra.placement(self.reaction, pace)
+        return placement
 
 
 class ZoneStepper:
@@ -62,16 +64,17 @@ class ZoneStepper:
             self.system, self.lookahead, self._budget.tuning.drift or 2 * self.system.longest_duration
         )
 
-    def first_stride(self) -> Stride:
+    def first_stride(self, pace: Pace = Pace.ANY) -> Stride:
         zone, slots = self.algebra.single_item(), list[Slot]()
-        for start in self.starts:
+        for owner, start in enumerate(self.starts):
             if start.slots:
-                zone = self.algebra.advanced(zone, list(range(len(zone))), 0, start.placement)
+                placement = self._placement(start, owner, pace)
+                zone = self.algebra.advanced(zone, list(range(len(zone))), 0, placement)
                 slots += start.slots
-        states = tuple(start.state for start in self.starts)
-        return self.finished(Stride(SymbolicState(states, tuple(slots), zone[1:, 1:].copy())), is_alone=True)
+        state = SymbolicState(tuple(start.state for start in self.starts), tuple(slots), zone[1:, 1:].copy())
+        return self.finished(Stride(state, pace), is_alone=True)
 
-    def branches(self, state: SymbolicState) -> Iterator[Stride]:
+    def branches(self, state: SymbolicState, pace: Pace = Pace.ANY) -> Iterator[Stride]:
         """First steps that together lead on from every point of the zone. Each has yet to be `finished`."""
         zones = [state.zone]
         while zones:
@@ -83,11 +86,11 @@ class ZoneStepper:
                 zones.append(self.algebra.constrained(part.zone, earlier, later, -most - 1))
                 zones.append(self.algebra.constrained(part.zone, later, earlier, most))
             elif isinstance(choice, Loss):
-                yield Stride(part, (LOST, state.slots[choice.pulse]))
+                yield Stride(part, pace, (LOST, state.slots[choice.pulse]))
             elif choice:
                 due = [state.slots[item] for item in choice]
                 for index, reaction in enumerate(self._reactions_to(part, choice)):
-                    stride = Stride(part, (index, *due), any(map(self.ordering.is_pacing, due)))
+                    stride = Stride(part, pace, (index, *due), any(map(self.ordering.is_pacing, due)))
                     self._react(stride, choice, index, reaction)
                     yield stride
 
@@ -145,6 +148,10 @@ class ZoneStepper:
         observer = len(self.system.processes) - 1
         return NumberedReaction(reaction, self._number(reaction.state), observer, self.algebra)
 
+    def _placement(self, numbered: NumberedReaction, owner: int, pace: Pace) -> Placement:
+        """The pace binds only the parts, since a run mostly needs particular times of the inputs."""
+        return numbered.placement(pace if owner < self.system.part_count else Pace.ANY)
+
     def _reactions_to(self, state: SymbolicState, due: list[int]) -> list[NumberedReaction]:
         slots = [state.slots[place] for place in due]
         return self.reactions(state.states[slots[0] >> OWNER_SHIFT], slots)
@@ -163,7 +170,7 @@ class ZoneStepper:
         stride.target = SymbolicState(
             (*states[:owner], numbered.state, *states[owner + 1 :]),
             (*[slots[place] for place in kept], *numbered.slots),
-            self.algebra.advanced(zone, kept, due[0], numbered.placement),
+            self.algebra.advanced(zone, kept, due[0], self._placement(numbered, owner, stride.pace)),
         )
         stride.moves.append(React(tuple(due), index))
         stride.ended.update(cancelled.intersection(slots), [slots[place] for place in due])

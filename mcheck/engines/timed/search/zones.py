@@ -8,6 +8,7 @@ each bound is the tightest that the others imply.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from enum import Enum, auto
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -18,6 +19,14 @@ from mcheck.engines.timed.processes.items import Reaction
 Zone: TypeAlias = NDArray[Any]
 
 _MOST_TICKS_IN_A_WORD = 1 << 55
+
+
+class Pace(Enum):
+    """How long the parts take where they have jitter. At a steady pace, zones hold only some of the runs."""
+
+    ANY = auto()
+    QUICKEST = auto()
+    SLOWEST = auto()
 
 
 class Placement(NamedTuple):
@@ -46,9 +55,11 @@ class ZoneAlgebra:
         tightened: Zone = np.minimum(zone, through)
         return tightened
 
-    def placement(self, reaction: Reaction) -> Placement:
+    def placement(self, reaction: Reaction, pace: Pace) -> Placement:
         bounds = [[0]]
         for instant, low, high in reaction.delays:
+            if pace is not Pace.ANY and high is not None:
+                low = high = low if pace is Pace.QUICKEST else high
             after = [self.infinity if high is None else bound + high for bound in bounds[instant]]
             for row in bounds:
                 row.append(row[instant] - low)
