@@ -214,3 +214,36 @@ def random_formula_spec(random):
     writer = _NamedAtoms(random, model, [])
     questions = [f"{random.choice(['assert', 'cover'])} q{at}: {writer.nested()}" for at in range(8)]
     return Scenario(model, drivers).text(questions)
+
+
+def random_wave_spec(random):
+    """Waves along a row of parts, with questions on when it is at rest. The parts' spans meet and overlap."""
+    machines, lines = [], []
+    for index in range(random.randint(2, 4)):
+        crossing, recovery = ("{}..{}".format(*_short_range(random)) for _ in range(2))
+        arm = random.choice(["", "; on a -> carrying", "; on a -> idle"])
+        after = random.choice(["idle", f"spent; state spent for {recovery} -> idle{arm}"])
+        machines.append(
+            f"machine M{index} {{ input a; output q; state idle; on a -> carrying\n"
+            f"state carrying for {crossing} -> firing{arm}; state firing emit q -> {after} }}"
+        )
+        source = f"p{random.choice([index - 1, random.randrange(index)])}.q" if index else "a"
+        lines.append(f"p{index} = M{index}; {source} -> p{index}.a")
+    times = ", ".join("{}..{}".format(*_short_range(random, 12)) for _ in range(random.randint(1, 3)))
+    driver = random.choice([f"at {times}", f"at {times}", f"every {random.randint(6, 20)}"])
+    return "\n".join(
+        [
+            *machines,
+            f"network Row {{ input a; {'; '.join(lines)} }}",
+            f"scenario s: Row {{ drive a {driver}",
+            "measure busy: delay(!at_rest & Y at_rest, at_rest)",
+            "measure quiet: delay(at_rest & Y !at_rest, !at_rest)",
+            f"cover spells: F count(at_rest & Y !at_rest) == {random.randint(1, 3)}",
+            f"assert late: X[{random.randint(3, 25)}] at_rest }}",
+        ]
+    )
+
+
+def _short_range(random, most=5):
+    low = random.randint(1, most)
+    return low, low + random.choice([0, 0, 1, 3])

@@ -1,14 +1,17 @@
 """What the timed engine is for: answers whose cost does not depend on the lengths of the delays."""
 
+import gc
 import itertools
 import json
 import math
+import weakref
 from pathlib import Path
 
 import pytest
 
 import mcheck
 from mcheck.cli.main import run
+from mcheck.engines.timed.processes import circuitry
 from mcheck.engines.timed.search.finder import RunFinder
 from mcheck.engines.tuning import Tuning, tuned
 
@@ -303,3 +306,13 @@ def test_a_limit_leaves_unknown_only_the_values_that_are_not_yet_settled(monkeyp
         unknown = set(result.unknown or ())
         assert (set(result.must), set(result.may)) == (set(whole.must) - unknown, set(whole.may) - unknown)
     assert any(result.must and result.unknown for result in results)
+
+
+def test_what_searches_share_is_freed_with_their_spec():
+    spec = mcheck.loads(CHAIN + "scenario s: Chain(2) { drive a at 0; assert arrives: F q }")
+    assert spec.verify(engine="timed").passed
+    circuit = weakref.ref(spec.system("s").instance.circuit)
+    assert circuit() in circuitry._known
+    del spec
+    gc.collect()
+    assert circuit() is None

@@ -28,16 +28,9 @@ class InputProcess:
     """Its state is the number of windows that it has posted, or of pulses that it has left."""
 
     def __init__(
-        self,
-        number: int,
-        name: str,
-        signal: int,
-        driver: Driver,
-        pins: Sequence[Slot],
-        timing: Timing,
-        batch: int,
+        self, number: int, name: str, driver: Driver, pins: Sequence[Slot], timing: Timing, batch: int
     ) -> None:
-        self._number, self._name, self._signal, self._pins, self._batch = number, name, signal, pins, batch
+        self._number, self._name, self._pins, self._batch = number, name, pins, batch
         self._windows: list[Interval] = []
         self._first: list[Interval] = []
         self.period: Interval | None = None
@@ -90,9 +83,6 @@ class InputProcess:
                 timer = timer_slot(self._number, _NEXT_BATCH + 1, self.period.high)
                 reaction.post(timer, reaction.later(NOW, *self.period))
         return reaction
-
-    def lead_times(self, slot: Slot) -> dict[int, int]:
-        return {self._signal: 0}
 
     def _post_windows(self, reaction: Reaction, tick_zero: Moment) -> None:
         """A batch ends where the next window opens later than its own last one, so that time moves on."""

@@ -100,9 +100,6 @@ class Process(Protocol):
     def react(self, state: Any, due: Sequence[Slot]) -> list[Reaction]:
         """The ways to go on from a state, at a tick at which just these of its items are due."""
 
-    def lead_times(self, slot: Slot) -> dict[int, int]:
-        """For each signal that an item can change without help from others, the fewest ticks that takes."""
-
 
 Levels: TypeAlias = tuple[tuple[int, int], ...]
 """The pins that are held high, each with the number of signals that hold it."""

@@ -88,9 +88,6 @@ class Observer:
             ]
         return [self._reaction(state, levels, expired, move, moves) for move in moves]
 
-    def lead_times(self, slot: Slot) -> dict[int, int]:
-        return {}
-
     def _reaction(
         self, before: ObserverState, levels: Levels, expired: frozenset[int], move: _Move, rivals: list[_Move]
     ) -> Reaction:

@@ -8,6 +8,7 @@ starts its state's count afresh at every tick, so that count needs no timer unti
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import accumulate, product
 from typing import NamedTuple, TypeAlias
 
@@ -78,15 +79,25 @@ class PartsProcess:
         # A level that changes while the part is deaf still counts afterwards, so it cannot be dropped.
         is_plain = len(members) == 1 and not instant_order and not members[0].level_pins
         self._deaf_states = deaf_states if is_plain else 0
+        self._reactions: dict[tuple[_PartsState, tuple[Slot, ...]], list[Reaction]] = {}
 
     def start(self) -> Reaction:
+        return self._start
+
+    def react(self, state: _PartsState, due: Sequence[Slot]) -> list[Reaction]:
+        if (found := self._reactions.get(key := (state, tuple(due)))) is None:
+            found = self._reactions[key] = self._work_out_reactions(state, due)
+        return found
+
+    @cached_property
+    def _start(self) -> Reaction:
         reaction = Reaction()
         states, entered = self._enter(
             reaction, [None] * len(self._members), [one.start for one in self._members]
         )
         return self._rest(reaction, _PartsState(states), entered)
 
-    def react(self, state: _PartsState, due: Sequence[Slot]) -> list[Reaction]:
+    def _work_out_reactions(self, state: _PartsState, due: Sequence[Slot]) -> list[Reaction]:
         levels, pulses = hear(state.levels, due)
         targets, emitted = self._match(state.states, held_pins(levels) | pulses)
         timed_out = {timer % len(self._members) for timer in timers_among(due)}

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.timed.processes.behaviour import Timing
-from mcheck.engines.timed.processes.system import ProcessSystem, as_given
+from mcheck.engines.timed.processes.circuitry import as_given
+from mcheck.engines.timed.processes.system import ProcessSystem
 from mcheck.engines.timed.questions.splitting import split_claim
 from mcheck.engines.timed.search.finder import Purpose, RunFinder
-from mcheck.engines.timed.search.ledger import Ledger
-from mcheck.engines.timed.search.moves import Decision, SymbolicPath
+from mcheck.engines.timed.search.moves import SymbolicPath
 from mcheck.engines.timed.search.stepping import ZoneStepper
 from mcheck.engines.timed.search.tracing import schedule_of
 from mcheck.logic.formula import Formula, joined
@@ -52,9 +52,6 @@ class SymbolicRun(NamedTuple):
     stepper: ZoneStepper
     path: SymbolicPath
 
-    def decisions(self) -> set[Decision]:
-        return Ledger.of(self.stepper, self.path).decisions
-
     def schedule(self, budget: Budget) -> Schedule:
         budget.begin("tracing a run")
         return schedule_of(self.stepper, self.path, budget)
@@ -85,7 +82,7 @@ class RunQuery:
         def finder(number: int) -> RunFinder:
             budget.begin("building processes")
             system = ProcessSystem(instance, alternatives[number], budget, timing)
-            decisions = example.decisions() if example and example.alternative == number else ()
+            decisions = example.path.decisions() if example and example.alternative == number else ()
             return RunFinder(ZoneStepper(system, budget, is_symbolic), budget, purpose, decisions)
 
         self._new_finder: Callable[[int], RunFinder] = finder

@@ -17,14 +17,12 @@ from mcheck.engines.timed.processes.items import (
     kind_of,
     owner_of,
 )
+from mcheck.engines.timed.processes.lookahead import NEVER
 from mcheck.engines.timed.search.constraints import DifferenceSystem, TimeConstraint
-from mcheck.engines.timed.search.lookahead import NEVER
 from mcheck.engines.timed.search.moves import (
-    LOST,
     Absorb,
-    Decision,
     Forget,
-    Join,
+    JoinSpans,
     Lose,
     Move,
     React,
@@ -48,7 +46,6 @@ class Ledger:
         self.constraints: list[TimeConstraint] = []
         self.choices: list[tuple[Chooser, Moment]] = []
         self.first_choice_of_cycle = 0
-        self.decisions: set[Decision] = set()
         self.now = ORIGIN
         """The tick of the latest step."""
         self.items: list[tuple[Slot, Moment]] = []
@@ -80,11 +77,11 @@ class Ledger:
         for move in moves:
             moments = [moment for _, moment in self.items]
             match move:
-                case React(due, reaction):
-                    self._react(due, reaction)
+                case React(due, decision):
+                    self._react(due, decision[0])
                 case Lose(pulse, deaf_until):
                     self._require(moments[pulse], moments[deaf_until], -1)
-                    self.decisions.add((LOST, self.items.pop(pulse)[0]))
+                    del self.items[pulse]
                 case Forget(deaf_until):
                     self._require_unreached(owner_of(self.items[deaf_until][0]), moments[deaf_until], 0)
                     del self.items[deaf_until]
@@ -92,7 +89,7 @@ class Ledger:
                     for fall in later_falls:
                         self._require(moments[edge], moments[fall], 0)
                     self.states[-1] = self._stepper.absorbed(self.states[-1], self.items.pop(edge)[0])
-                case Join(rise, fall, orders):
+                case JoinSpans(rise, fall, orders):
                     for first, second in orders:
                         self._require(moments[first], moments[second], 0)
                     self.items = [item for place, item in enumerate(self.items) if place not in (rise, fall)]
@@ -137,7 +134,6 @@ class Ledger:
                 self._require(moment, self.now, 0)
         reaction = self._stepper.reactions(self.states[owner], slots)[index]
         self.states[owner] = reaction.state
-        self.decisions.add((index, *slots))
         self.items = [item for item in self.items if item[0] not in reaction.reaction.cancelled]
         self._post(reaction)
 

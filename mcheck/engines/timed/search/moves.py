@@ -7,12 +7,18 @@ from __future__ import annotations
 
 from typing import NamedTuple, TypeAlias
 
+from mcheck.engines.timed.processes.items import Slot
+
+Decision: TypeAlias = tuple[int, ...]
+"""The number of a reaction, or else LOST, and then the slots of its items. It means the same on any path."""
+LOST = -1
+
 
 class React(NamedTuple):
     """These items of one process are due at the same tick, and nothing else reaches it by then."""
 
     due: tuple[int, ...]
-    reaction: int
+    decision: Decision
 
 
 class Lose(NamedTuple):
@@ -20,6 +26,7 @@ class Lose(NamedTuple):
 
     pulse: int
     deaf_until: int
+    slot: Slot
 
 
 class Forget(NamedTuple):
@@ -35,7 +42,7 @@ class Absorb(NamedTuple):
     later_falls: tuple[int, ...]
 
 
-class Join(NamedTuple):
+class JoinSpans(NamedTuple):
     """A rise and a fall of the observer's pin that together change nothing, since these orders hold."""
 
     rise: int
@@ -48,11 +55,7 @@ class Reorder(NamedTuple):
     places: tuple[int, ...]
 
 
-Move: TypeAlias = React | Lose | Forget | Absorb | Join | Reorder
-
-Decision: TypeAlias = tuple[int, ...]
-"""The number of a reaction, or else LOST, and then the slots of its items. It means the same on any path."""
-LOST = -1
+Move: TypeAlias = React | Lose | Forget | Absorb | JoinSpans | Reorder
 
 
 class SymbolicPath(NamedTuple):
@@ -61,3 +64,7 @@ class SymbolicPath(NamedTuple):
     prefix: list[Move]
     cycle: list[Move] | None = None
     """None if the observer has finished. It is empty if nothing need ever happen again."""
+
+    def decisions(self) -> set[Decision]:
+        moves = (move for move in (*self.prefix, *(self.cycle or ())) if isinstance(move, React | Lose))
+        return {move.decision if isinstance(move, React) else (LOST, move.slot) for move in moves}

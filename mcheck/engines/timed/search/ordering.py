@@ -30,8 +30,8 @@ from mcheck.engines.timed.processes.items import (
     owner_of,
     slot_of,
 )
+from mcheck.engines.timed.processes.lookahead import NEVER, LazyTable
 from mcheck.engines.timed.processes.system import ProcessSystem
-from mcheck.engines.timed.search.lookahead import NEVER, LazyTable
 from mcheck.engines.timed.search.states import SymbolicState
 from mcheck.engines.timed.search.zones import Zone
 from mcheck.model.affine import plain
@@ -56,8 +56,8 @@ Choice: TypeAlias = Split | Loss | list[int]
 
 
 class Ordering:
-    def __init__(self, system: ProcessSystem, lookahead: LazyTable[LazyTable[int]], drift: int) -> None:
-        self._system, self._lookahead, self._drift = system, lookahead, drift
+    def __init__(self, system: ProcessSystem, drift: int) -> None:
+        self._system, self._lookahead, self._drift = system, system.circuitry.lookahead, drift
         self._pin_ranks, self._loop_pins = _rank_pins(system)
         self._endless_turn = len(system.processes)
         self._pacing_turn = self._endless_turn + len(self._pin_ranks) + 1
@@ -115,7 +115,7 @@ class Ordering:
         if kind in (OPEN_TIMER, DEAF_UNTIL):
             return self._open_turn if kind == OPEN_TIMER else self._no_turn
         if self._system.is_finite[owner]:
-            return self._system.ranks[owner]
+            return self._system.circuitry.ranks[owner]
         if kind in (PULSE, RISE, FALL):
             is_pacing, rank = slot - kind in self._loop_pins, self._pin_ranks[slot - kind]
         else:
@@ -173,8 +173,8 @@ def _earliest_items(state: SymbolicState, item: int) -> Choice:
 
 
 def _affected(system: ProcessSystem, slot: Slot) -> Iterator[Slot]:
-    signals = system.processes[owner_of(slot)].lead_times(slot)
-    return (pin for signal in signals for pin in system.readers.get(signal, ()))
+    signals = system.circuitry.lead_times(slot)
+    return (pin for signal in signals for pin in system.circuitry.readers.get(signal, ()))
 
 
 def _rank_pins(system: ProcessSystem) -> tuple[dict[Slot, int], set[Slot]]:
@@ -182,7 +182,7 @@ def _rank_pins(system: ProcessSystem) -> tuple[dict[Slot, int], set[Slot]]:
 
     They are the reverse postorder of a depth-first search, and the ends of its back edges.
     """
-    roots = (pin for signal in sorted(system.readers) for pin in system.readers[signal])
+    roots = (pin for signal in sorted(system.circuitry.readers) for pin in system.circuitry.readers[signal])
     stack: list[tuple[Slot, Iterator[Slot]]] = [
         (-1, (pin for pin in roots if not system.is_finite[owner_of(pin)]))
     ]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from mcheck.engines.timed.processes.items import DEAF_UNTIL, FALL, KIND_MASK, OWNER_SHIFT, PULSE, RISE, Slot
-from mcheck.engines.timed.search.lookahead import LazyTable
-from mcheck.engines.timed.search.moves import Absorb, Forget, Join, Lose
+from mcheck.engines.timed.processes.lookahead import LazyTable
+from mcheck.engines.timed.search.moves import Absorb, Forget, JoinSpans, Lose
 from mcheck.engines.timed.search.states import Stride, SymbolicState
 from mcheck.engines.timed.search.zones import selected
 
@@ -27,7 +27,7 @@ def prune_deafness(stride: Stride, lookahead: LazyTable[LazyTable[int]]) -> bool
     for place, slot in enumerate(slots):
         deaf_until = deaf.get(slot >> OWNER_SHIFT)
         if deaf_until is not None and slot & KIND_MASK == PULSE and zone[place, deaf_until] < 0:
-            stride.moves.append(Lose(kept.index(place), kept.index(deaf_until)))
+            stride.moves.append(Lose(kept.index(place), kept.index(deaf_until), slot))
             kept.remove(place)
         elif place != deaf_until:
             events.append(place)
@@ -95,7 +95,7 @@ def join_spans(stride: Stride, pin: Slot) -> bool:
             if len(later) < needed:
                 continue
             orders += later[:needed]
-        stride.moves.append(Join(rise, fall, ((rise, fall), *orders)))
+        stride.moves.append(JoinSpans(rise, fall, ((rise, fall), *orders)))
         _keep(stride, [place for place in range(len(slots)) if place not in (rise, fall)], states)
         return True
     return False

@@ -21,8 +21,7 @@ from mcheck.engines.timed.processes.items import (
 )
 from mcheck.engines.timed.processes.observer import ObserverState
 from mcheck.engines.timed.processes.system import ProcessSystem
-from mcheck.engines.timed.search.lookahead import lookahead
-from mcheck.engines.timed.search.moves import LOST, React, Reorder
+from mcheck.engines.timed.search.moves import LOST, Decision, React, Reorder
 from mcheck.engines.timed.search.ordering import Loss, Ordering, Split, lateness
 from mcheck.engines.timed.search.pruning import absorb_edges, join_spans, prune_deafness
 from mcheck.engines.timed.search.states import Stride, SymbolicState
@@ -32,8 +31,10 @@ _STEPS_BETWEEN_PRUNINGS = 8
 
 
 class NumberedReaction:
-    def __init__(self, reaction: Reaction, state: int, observer: int, algebra: ZoneAlgebra) -> None:
-        self.reaction, self.state, self._algebra = reaction, state, algebra
+    def __init__(
+        self, reaction: Reaction, state: int, decision: Decision, observer: int, algebra: ZoneAlgebra
+    ) -> None:
+        self.reaction, self.state, self.decision, self._algebra = reaction, state, decision, algebra
         self.slots = tuple(slot for slot, _ in reaction.posts)
         edges = (slot for slot in self.slots if kind_of(slot) in (RISE, FALL) and owner_of(slot) == observer)
         self.observed_pins = sorted({slot - kind_of(slot) for slot in edges})
@@ -51,18 +52,17 @@ class ZoneStepper:
         """With `is_symbolic`, the system's numbers of ticks may be affine forms."""
         self.system, self._budget = system, budget
         self.algebra = ZoneAlgebra(system.total_ticks, is_symbolic)
-        self.lookahead = lookahead(system, budget.tuning.lookahead_signals)
+        self.lookahead = system.circuitry.lookahead
+        self._part_count = len(system.circuitry.parts)
         self._states: list[Any] = []
         self._numbers: dict[Any, int] = {}
         self._reactions: dict[tuple[int, ...], list[NumberedReaction]] = {}
         self._absorptions: dict[tuple[int, Slot], int] = {}
-        self.starts = [self._numbered(process.start()) for process in system.processes]
+        self.starts = [self._numbered(process.start(), ()) for process in system.processes]
 
     @cached_property
     def ordering(self) -> Ordering:
-        return Ordering(
-            self.system, self.lookahead, self._budget.tuning.drift or 2 * self.system.longest_duration
-        )
+        return Ordering(self.system, self._budget.tuning.drift or 2 * self.system.longest_duration)
 
     def first_stride(self, pace: Pace = Pace.ANY) -> Stride:
         zone, slots = self.algebra.single_item(), list[Slot]()
@@ -88,10 +88,10 @@ class ZoneStepper:
             elif isinstance(choice, Loss):
                 yield Stride(part, pace, (LOST, state.slots[choice.pulse]))
             elif choice:
-                due = [state.slots[item] for item in choice]
-                for index, reaction in enumerate(self._reactions_to(part, choice)):
-                    stride = Stride(part, pace, (index, *due), any(map(self.ordering.is_pacing, due)))
-                    self._react(stride, choice, index, reaction)
+                is_pacing = any(self.ordering.is_pacing(state.slots[item]) for item in choice)
+                for reaction in self._reactions_to(part, choice):
+                    stride = Stride(part, pace, reaction.decision, is_pacing)
+                    self._react(stride, choice, reaction)
                     yield stride
 
     def finished(self, stride: Stride, is_alone: bool) -> Stride:
@@ -121,8 +121,8 @@ class ZoneStepper:
 
     def reactions(self, state: int, due: Sequence[Slot]) -> list[NumberedReaction]:
         if (key := (state, *due)) not in self._reactions:
-            process = self.system.processes[owner_of(due[0])]
-            self._reactions[key] = list(map(self._numbered, process.react(self._states[state], due)))
+            found = self.system.processes[owner_of(due[0])].react(self._states[state], due)
+            self._reactions[key] = [self._numbered(one, (index, *due)) for index, one in enumerate(found)]
         return self._reactions[key]
 
     def observer_state(self, state: SymbolicState) -> ObserverState:
@@ -144,13 +144,13 @@ class ZoneStepper:
             self._states.append(state)
         return number
 
-    def _numbered(self, reaction: Reaction) -> NumberedReaction:
+    def _numbered(self, reaction: Reaction, decision: Decision) -> NumberedReaction:
         observer = len(self.system.processes) - 1
-        return NumberedReaction(reaction, self._number(reaction.state), observer, self.algebra)
+        return NumberedReaction(reaction, self._number(reaction.state), decision, observer, self.algebra)
 
     def _placement(self, numbered: NumberedReaction, owner: int, pace: Pace) -> Placement:
         """The pace binds only the parts, since a run mostly needs particular times of the inputs."""
-        return numbered.placement(pace if owner < self.system.part_count else Pace.ANY)
+        return numbered.placement(pace if owner < self._part_count else Pace.ANY)
 
     def _reactions_to(self, state: SymbolicState, due: list[int]) -> list[NumberedReaction]:
         slots = [state.slots[place] for place in due]
@@ -159,11 +159,11 @@ class ZoneStepper:
     def _step_freely(self, stride: Stride, is_alone: bool) -> bool:
         for due in self.ordering.free_items(stride.target, is_alone):
             if len(reactions := self._reactions_to(stride.target, due)) == 1:
-                self._react(stride, due, 0, reactions[0])
+                self._react(stride, due, reactions[0])
                 return True
         return False
 
-    def _react(self, stride: Stride, due: list[int], index: int, numbered: NumberedReaction) -> None:
+    def _react(self, stride: Stride, due: list[int], numbered: NumberedReaction) -> None:
         states, slots, zone = stride.target
         owner, cancelled = slots[due[0]] >> OWNER_SHIFT, numbered.reaction.cancelled
         kept = [place for place, slot in enumerate(slots) if slot not in cancelled and place not in due]
@@ -172,7 +172,7 @@ class ZoneStepper:
             (*[slots[place] for place in kept], *numbered.slots),
             self.algebra.advanced(zone, kept, due[0], self._placement(numbered, owner, stride.pace)),
         )
-        stride.moves.append(React(tuple(due), index))
+        stride.moves.append(React(tuple(due), numbered.decision))
         stride.ended.update(cancelled.intersection(slots), [slots[place] for place in due])
         for pin in numbered.observed_pins:
             self._thin_out(stride, pin, pin | FALL in numbered.slots)

@@ -98,6 +98,8 @@ def schedule_of(stepper: ZoneStepper, path: SymbolicPath, budget: Budget) -> Sch
         chosen[who].update(range(at, length, period))
     pulses = {who: sorted(ticks) for who, ticks in chosen.items() if isinstance(who, str)}
     jittered = (
-        leaf for leaf, member in stepper.system.members.items() if member.behaviour.machine.has_jitter
+        leaf
+        for leaf, member in stepper.system.circuitry.members.items()
+        if member.behaviour.machine.has_jitter
     )
     return Schedule(pulses, {leaf: sorted(chosen[leaf]) for leaf in jittered}, length, loop)

@@ -45,6 +45,7 @@ class ZoneAlgebra:
         self._dtype = np.int64 if self.fits_words else object
         self.infinity = 1 << (61 if self.fits_words else 200)
         self.finite_below = self.infinity >> 1
+        self._has_endless_delay = False
 
     def single_item(self) -> Zone:
         return np.zeros((1, 1), self._dtype)
@@ -60,6 +61,7 @@ class ZoneAlgebra:
         for instant, low, high in reaction.delays:
             if pace is not Pace.ANY and high is not None:
                 low = high = low if pace is Pace.QUICKEST else high
+            self._has_endless_delay |= high is None
             after = [self.infinity if high is None else bound + high for bound in bounds[instant]]
             for row in bounds:
                 row.append(row[instant] - low)
@@ -85,7 +87,8 @@ class ZoneAlgebra:
         return self._saturated(zone)
 
     def _saturated(self, zone: Zone) -> Zone:
-        zone[zone >= self.finite_below] = self.infinity
+        if self._has_endless_delay:
+            zone[zone >= self.finite_below] = self.infinity
         return zone
 
 

@@ -9,20 +9,19 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Callable
-from typing import Generic, TypeAlias, TypeVar, cast
-from weakref import WeakKeyDictionary
+from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar, cast
 
 from mcheck.engines.timed.processes.items import DEAF_UNTIL, Slot, kind_of, owner_of
-from mcheck.engines.timed.processes.system import ProcessSystem
-from mcheck.model.circuit import Circuit
+
+if TYPE_CHECKING:
+    from mcheck.engines.timed.processes.circuitry import Circuitry
 
 NEVER = cast(int, math.inf)
 Value = TypeVar("Value")
 _Distances: TypeAlias = tuple[dict[int, int], int]
 """The least delays from the nearest signals, and a bound for all the others."""
-
-_known_distances = WeakKeyDictionary[Circuit, dict[tuple[frozenset[int], int], _Distances]]()
-"""A window takes many searches of one circuit."""
+KnownDistances: TypeAlias = dict[tuple[frozenset[int], int], _Distances]
+"""Those of one circuit, which hold whatever is observed of it."""
 
 
 class LazyTable(dict[int, Value], Generic[Value]):
@@ -36,20 +35,18 @@ class LazyTable(dict[int, Value], Generic[Value]):
         return value
 
 
-def lookahead(system: ProcessSystem, most_signals: int) -> LazyTable[LazyTable[int]]:
+def lookahead(circuitry: Circuitry, shared: KnownDistances, most_signals: int) -> LazyTable[LazyTable[int]]:
     """By process and then by slot, the fewest ticks until the process can get anything because of the item.
 
     That is 0 for the process's own items.
     """
-    lead_times = LazyTable(lambda slot: system.processes[owner_of(slot)].lead_times(slot))
-
-    causes = LazyTable(lambda signal: list(system.causes(signal)))
-    shared = _known_distances.setdefault(system.circuit, {}) if system.has_own_timing else {}
+    lead_times = LazyTable(circuitry.lead_times)
+    causes = LazyTable(lambda signal: list(circuitry.causes(signal)))
 
     def distances_to(process: int) -> _Distances:
-        heard = frozenset(signal for pin in system.sources[process] for signal in pin)
+        heard = frozenset(signal for pin in circuitry.sources[process] for signal in pin)
         # The signals that tell the observer of states are numbered anew for each claim.
-        known = shared if max(heard, default=0) < system.circuit.signal_count else {}
+        known = shared if max(heard, default=0) < circuitry.signal_count else {}
         if (heard, most_signals) not in known:
             known[heard, most_signals] = _distances(heard, causes, most_signals)
         return known[heard, most_signals]
@@ -58,7 +55,7 @@ def lookahead(system: ProcessSystem, most_signals: int) -> LazyTable[LazyTable[i
 
     def towards(process: int) -> LazyTable[int]:
         def of_item(slot: Slot) -> int:
-            if kind_of(slot) == DEAF_UNTIL or system.ranks[owner_of(slot)] > system.ranks[process]:
+            if kind_of(slot) == DEAF_UNTIL or circuitry.ranks[owner_of(slot)] > circuitry.ranks[process]:
                 return NEVER
             if owner_of(slot) == process:
                 return 0
