@@ -19,7 +19,7 @@ from mcheck.kernels.zones import find_inclusions, find_union
 from mcheck.model.affine import Affine, Parameter, plain
 
 SPAN = 3
-ALGEBRA = ZoneAlgebra(0, is_symbolic=False)
+ALGEBRA = ZoneAlgebra(0, is_symbolic=False, make_room=lambda size: None)
 places = st.integers(0, 2)
 cuts = st.lists(st.tuples(st.sampled_from(list(permutations(range(3), 2))), st.integers(-2, 2)), max_size=4)
 FAR_AWAY = np.subtract.outer([0, 100, 200], [0, 100, 200])

@@ -12,7 +12,7 @@ and the zones are finitely many.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from operator import ge
 from typing import NamedTuple, TypeAlias
 
@@ -33,7 +33,7 @@ from mcheck.engines.timed.processes.items import (
 from mcheck.engines.timed.processes.lookahead import NEVER, LazyTable
 from mcheck.engines.timed.processes.system import ProcessSystem
 from mcheck.engines.timed.search.states import SymbolicState
-from mcheck.engines.timed.search.zones import Zone
+from mcheck.engines.timed.search.zones import MANY_ITEMS, Zone
 from mcheck.model.affine import plain
 
 
@@ -56,7 +56,8 @@ Choice: TypeAlias = Split | Loss | list[int]
 
 
 class Ordering:
-    def __init__(self, system: ProcessSystem, drift: int) -> None:
+    def __init__(self, system: ProcessSystem, drift: int, pause: Callable[[], None]) -> None:
+        self._pause = pause
         self._system, self._lookahead, self._drift = system, system.circuitry.lookahead, drift
         self._pin_ranks, self._loop_pins = _rank_pins(system)
         self._endless_turn = len(system.processes)
@@ -81,6 +82,8 @@ class Ordering:
             return
         last = first if first < self._endless_turn else self._pacing_turn - 1
         for item in range(len(slots) - 1, -1, -1):
+            if item > MANY_ITEMS:
+                self._pause()
             if turns[item] <= last and not any(
                 map(ge, zone[item].tolist(), map(self._margins[slots[item]].__getitem__, slots))
             ):
@@ -97,7 +100,10 @@ class Ordering:
         ranking = list(zip(turns, lateness(zone), slots, places, strict=True))
         # If the first item has to wait, one of those that it waits for may be free to go.
         waiting, split = [min(ranking)[-1]], None
+        listed = set(waiting)
         for item in waiting:
+            if len(slots) > MANY_ITEMS:
+                self._pause()
             row, margins = zone[item].tolist(), list(map(self._margins[slots[item]].__getitem__, slots))
             rivals = sorted(
                 (place for place in places if row[place] >= margins[place]), key=ranking.__getitem__
@@ -106,7 +112,8 @@ class Ordering:
                 return _earliest_items(state, item)
             if split is None and all(-zone[rival, item] < margins[rival] for rival in rivals):
                 split = Split(item, rivals[0], margins[rivals[0]] - 1)
-            waiting += [rival for rival in rivals if rival not in waiting]
+            waiting += [rival for rival in rivals if rival not in listed]
+            listed.update(rivals)
         assert split is not None, "the earliest item of any point of a zone is free to go"
         return split
 

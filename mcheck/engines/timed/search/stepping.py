@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from mcheck.engines.budget import Budget
@@ -51,7 +51,7 @@ class ZoneStepper:
     def __init__(self, system: ProcessSystem, budget: Budget, is_symbolic: bool = False) -> None:
         """With `is_symbolic`, the system's numbers of ticks may be affine forms."""
         self.system, self._budget = system, budget
-        self.algebra = ZoneAlgebra(system.total_ticks, is_symbolic)
+        self.algebra = ZoneAlgebra(system.total_ticks, is_symbolic, partial(_make_room, budget))
         self.lookahead = system.circuitry.lookahead
         self._part_count = len(system.circuitry.parts)
         self._states: list[Any] = []
@@ -62,7 +62,8 @@ class ZoneStepper:
 
     @cached_property
     def ordering(self) -> Ordering:
-        return Ordering(self.system, self._budget.tuning.drift or 2 * self.system.longest_duration)
+        drift = self._budget.tuning.drift or 2 * self.system.longest_duration
+        return Ordering(self.system, drift, self._budget.pause)
 
     def first_stride(self, pace: Pace = Pace.ANY) -> Stride:
         zone, slots = self.algebra.single_item(), list[Slot]()
@@ -190,3 +191,8 @@ class ZoneStepper:
         order = sorted(range(len(slots)), key=keys.__getitem__)
         stride.target = SymbolicState(states, tuple(sorted(slots)), selected(zone, order))
         stride.moves.append(Reorder(tuple(order)))
+
+
+def _make_room(budget: Budget, size: int) -> None:
+    budget.pause()
+    budget.reserve(size)

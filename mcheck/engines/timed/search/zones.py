@@ -7,7 +7,7 @@ each bound is the tightest that the others imply.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple, TypeAlias
 
@@ -19,6 +19,8 @@ from mcheck.engines.timed.processes.items import Reaction
 Zone: TypeAlias = NDArray[Any]
 
 _MOST_TICKS_IN_A_WORD = 1 << 55
+MANY_ITEMS = 64
+"""With more, a single step takes long enough for the limits to be checked within it."""
 
 
 class Pace(Enum):
@@ -40,7 +42,9 @@ class Placement(NamedTuple):
 class ZoneAlgebra:
     """Bounds are machine words where no sum of them can overflow, and otherwise Python's own numbers."""
 
-    def __init__(self, total_ticks: int, is_symbolic: bool) -> None:
+    def __init__(self, total_ticks: int, is_symbolic: bool, make_room: Callable[[int], None]) -> None:
+        """`make_room` is called with the bytes of each large zone before it is made, and may raise."""
+        self._make_room = make_room
         self.fits_words = not is_symbolic and total_ticks < _MOST_TICKS_IN_A_WORD
         self._dtype = np.int64 if self.fits_words else object
         self.infinity = 1 << (61 if self.fits_words else 200)
@@ -52,6 +56,7 @@ class ZoneAlgebra:
 
     def constrained(self, zone: Zone, later: int, earlier: int, most: int) -> Zone:
         """The part of a zone in which one item is at most so much later than another. There must be one."""
+        self._prepare_for(len(zone))
         through = self._saturated((zone[:, later] + most)[:, None] + zone[earlier])
         tightened: Zone = np.minimum(zone, through)
         return tightened
@@ -70,21 +75,28 @@ class ZoneAlgebra:
         count = len(moments)
         latest = [bounds[instant][0] + offset for instant, offset in moments]
         earliest = [offset - bounds[0][instant] for instant, offset in moments]
-        among = [bounds[one][other] + offset - less for one, offset in moments for other, less in moments]
+        self._prepare_for(count)
+        offsets = np.array([offset for _, offset in moments], self._dtype)
+        among = selected(np.array(bounds, self._dtype), [instant for instant, _ in moments])
         return Placement(
             np.array(latest, self._dtype).reshape(count, 1),
             np.array(earliest, self._dtype),
-            np.array(among, self._dtype).reshape(count, count),
+            among + offsets[:, None] - offsets,
         )
 
     def advanced(self, zone: Zone, kept: list[int], now: int, placement: Placement) -> Zone:
         """The kept items, followed by the posts of a reaction at the time of the item `now`."""
         old = len(kept)
+        self._prepare_for(old + len(placement.earliest))
         zone = selected(zone, kept + [now] * len(placement.earliest))
         zone[old:, :old] += placement.latest
         zone[:old, old:] -= placement.earliest
         zone[old:, old:] = placement.among
         return self._saturated(zone)
+
+    def _prepare_for(self, items: int) -> None:
+        if items > MANY_ITEMS:
+            self._make_room(2 * 8 * items * items)  # Each operation has a temporary matrix too.
 
     def _saturated(self, zone: Zone) -> Zone:
         if self._has_endless_delay:
