@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from dataclasses import replace
 from typing import cast
 
 from mcheck.diagnostics import SpecError
-from mcheck.engines.budget import LimitReached, Limits, checked_limits
+from mcheck.engines.budget import LimitReached, Limits, checked_limits, with_max_states
 from mcheck.engines.table.building.transitions import TableRelation, choice_name
 from mcheck.model.explicit import Relation
 from mcheck.model.scenario import Instance
@@ -25,7 +24,7 @@ def transition_diagram(
     circuit, limits = instance.circuit, checked_limits(limits)
     cap = limits.max_states or (_MOST_STATES_TO_FOLD if folded else MOST_NODES)
     try:
-        relation = enumerate_within(replace(limits, max_states=cap))
+        relation = enumerate_within(with_max_states(limits, cap))
     except LimitReached as stop:
         if limits.max_states or stop.limit != "max-states":
             raise

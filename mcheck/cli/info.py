@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -88,18 +87,18 @@ class _Facts:
     """Each fact is a search of its own, so one that meets a limit leaves the others known."""
 
     def __init__(self, system: System, limits: Limits, status: StatusLine, console: Console | None) -> None:
+        from mcheck.engines.budget import Budget
+
         self._system, self._limits, self._status, self._console = system, limits, status, console
-        self._began = time.monotonic()
+        self._budget = Budget(limits)
         self.document: Document = {}
 
     def add(self, label: str, keys: list[str], find: Callable[[Limits], None]) -> None:
         from mcheck import LimitReached
 
         limits = self._limits
-        if limits.timeout and self.document:
-            limits = replace(
-                limits, timeout=max(round(self._began + limits.timeout - time.monotonic(), 1), 0.1)
-            )
+        if self.document and (left := self._budget.seconds_left) is not None:
+            limits = replace(limits, timeout=max(round(left, 1), 0.1))
         try:
             find(limits)
         except LimitReached as stop:

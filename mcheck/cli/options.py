@@ -96,9 +96,9 @@ def limit_options(command: Command) -> Command:
     def limited(
         *args: Any, max_states: int | None, max_memory: int | None, timeout: float | None, **rest: Any
     ) -> int:
-        from mcheck import Limits
+        from mcheck.engines.budget import Limits, for_a_command
 
-        return command(*args, limits=Limits(max_states, max_memory, timeout), **rest)
+        return command(*args, limits=for_a_command(Limits(max_states, max_memory, timeout)), **rest)
 
     return limited
 

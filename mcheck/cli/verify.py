@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,7 +22,6 @@ if TYPE_CHECKING:
     from mcheck.engines.choice import EngineName
 
 _EXIT_CODES = {"pass": Exit.PASSED, "fail": Exit.FAILED, "unknown": Exit.UNKNOWN}
-_LEAST_TIMEOUT = 0.001
 
 _EPILOG = """\b
 Examples:
@@ -90,7 +87,7 @@ def verify(
     from mcheck.cli.reporting import Reporter
     from mcheck.output.files import prepare_directory
 
-    began, interrupted = time.monotonic(), False
+    interrupted = False
     reporter = Reporter(
         console, patterns, shows_results=not as_json, names_files=len(files) > 1, shows_statistics=stats
     )
@@ -103,13 +100,13 @@ def verify(
         options.check_outputs([junit, html, *regions], inputs)
         check_sweep(sweep, regions, selected, [junit, html], inputs)
         try:
-            for place, (spec, names) in enumerate(selected):
+            for spec, names in selected:
                 reporter.begin(spec.warnings)
                 status.begin("checking")
                 reporter.finish(
                     spec.verify(
                         names,
-                        limits=_remaining(limits, began) if place else limits,
+                        limits=limits,
                         engine=engine,
                         reduce=not no_reduce,
                         strict=strict,
@@ -143,9 +140,8 @@ def verify(
             try:
                 # Only the page gets these edges, so that asking for it changes no other output.
                 for spec, _ in () if interrupted else selected:
-                    left = _remaining(limits, began)
                     explained = spec.explain(
-                        explained, limits=left, engine=engine, reduce=not no_reduce, progress=status
+                        explained, limits=limits, engine=engine, reduce=not no_reduce, progress=status
                     )
             except KeyboardInterrupt:
                 interrupted = True
@@ -170,13 +166,6 @@ def _select(specs: Sequence[Spec], only: Sequence[str]) -> list[tuple[Spec, tupl
         )
     selected = [(spec, tuple(filter(spec.selects, only))) for spec in specs]
     return [(spec, names) for spec, names in selected if names or not only]
-
-
-def _remaining(limits: Limits, began: float) -> Limits:
-    """The time-out is for all the files together."""
-    if limits.timeout is None:
-        return limits
-    return replace(limits, timeout=max(round(limits.timeout - (time.monotonic() - began), 1), _LEAST_TIMEOUT))
 
 
 def _nothing_to_verify(files: Sequence[Path]) -> tuple[str, str]:

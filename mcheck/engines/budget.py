@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import os
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Number
@@ -27,6 +29,8 @@ Limit: TypeAlias = Literal["max-states", "max-memory", "timeout", "choices", "en
 _SECONDS_BETWEEN_LOOKS = 0.1
 _SECONDS_BETWEEN_LOOKS_UNDER_A_LIMIT = 0.02
 """Python fills a few megabytes in this time, which is what a memory limit can be overrun by."""
+_SECONDS_TO_GET_READY = 0.4
+"""A command's time counts from so long after its start, so that a short limit is not spent on imports."""
 _SMALL_ALLOCATION = 1 << 22
 """Less than this is not worth a look at the memory. Without a limit, nor is four times as much."""
 
@@ -49,6 +53,8 @@ class Limits:
     max_memory: int | None = None
     timeout: float | None = None
     threads: int | None = None
+    _clock_start = math.inf
+    """Where the time is for several searches together, when it starts to count. `replace` forgets it."""
 
     def __init__(
         self,
@@ -81,6 +87,21 @@ def _limit(name: str, value: float | str | None, kind: AmountKind) -> float | No
 def checked_limits(limits: Limits | None) -> Limits:
     require("`limits`", limits, Limits | None, 'a Limits, such as `Limits(timeout="30s")`')
     return limits or Limits()
+
+
+def for_a_command(limits: Limits) -> Limits:
+    """The same limits, with one time for the reading and all the searches that follow."""
+    return _amended(limits, _clock_start=time.monotonic() + _SECONDS_TO_GET_READY)
+
+
+def with_max_states(limits: Limits, max_states: int) -> Limits:
+    return _amended(limits, max_states=max_states)
+
+
+def _amended(limits: Limits, **changes: float) -> Limits:
+    amended = copy(limits)
+    vars(amended).update(changes)
+    return amended
 
 
 @dataclass(frozen=True)
@@ -119,11 +140,11 @@ class Budget:
         self.threads = self.limits.threads or _cores()
         self.tuning = current_tuning()
         self._listener = listener
-        self._started = time.monotonic()
-        self._next_look = self._started + (0 if self.limits.max_memory else _SECONDS_BETWEEN_LOOKS)
+        self._phase_began = time.monotonic()
+        self._started = min(self._phase_began, self.limits._clock_start)
+        self._next_look = self._phase_began + (0 if self.limits.max_memory else _SECONDS_BETWEEN_LOOKS)
         self._phase, self._states, self._depth = "starting", 0, 0
         self._steps = Progress("")
-        self._phase_began = self._started
         self._seconds: dict[str, float] = {}
         self.engines: set[str] = set()
         """The engines whose answers were used since statistics were last taken."""

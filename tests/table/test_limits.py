@@ -3,10 +3,12 @@
 import json
 import subprocess
 import sys
+import time
 
 import pytest
 
 import mcheck
+from mcheck.api import spec
 from mcheck.cli.main import run
 from mcheck.engines import memory
 
@@ -163,3 +165,29 @@ def test_no_command_unfolds_a_huge_driver(tmp_path, monkeypatch, driver, command
     name, *arguments = command.split()
     assert run([name, "s.q", *arguments]) == 3
     assert [file.name for file in tmp_path.iterdir()] == ["s.q"]
+
+
+def test_the_time_limit_of_a_command_counts_its_reading(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "s.q").write_text("import excitable\nscenario s: Cell { assert p: G (b -> O a) }")
+    clock, load_file = time.monotonic, spec.load_file
+
+    def slow_load(*arguments):
+        program = load_file(*arguments)
+        monkeypatch.setattr(time, "monotonic", lambda: clock() + 100)
+        return program
+
+    monkeypatch.setattr(spec, "load_file", slow_load)
+    assert run(["verify", "s.q", "--timeout", "90"]) == 3
+    assert "the time limit of 90 s had been used up" in " ".join(capsys.readouterr().out.split())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the peak is read from /proc")
+def test_a_zone_too_large_for_the_memory_limit_is_never_made(tmp_path):
+    (tmp_path / "s.q").write_text(
+        "import pulse\nnetwork Fan { input a; output q; d[1..4000] = Delay(900..1100)\n"
+        "for i in 1..4000 { a -> d[i].a; d[i].q -> q } }\nscenario s: Fan { drive a at 0; assert p: F q }"
+    )
+    code, peak = run_measured(tmp_path, "verify", "s.q", "--engine", "timed", "--max-memory", "150M")
+    assert code == 3
+    assert peak <= 1.1 * (150 << 20)
