@@ -244,6 +244,35 @@ def random_wave_spec(random):
     )
 
 
+def random_fan_spec(random):
+    """Several delays, most of them alike, that race to one output and to one part."""
+    times = [_short_range(random, 4) for _ in range(2)]
+    times[0] = times[0][0], times[0][0] + random.randint(1, 3)
+    chosen = [random.choice([times[0], *times]) for _ in range(random.randint(3, 4))]
+    lines = [
+        f"d{at} = Wait({low}..{high}); a -> d{at}.a; d{at}.q -> q, sink.a"
+        for at, (low, high) in enumerate(chosen)
+    ]
+    gap = random.randint(3, 9)
+    driver = random.choice(["at 0", "at 0..2", f"at 0, {gap}", f"every {gap + 4}"])
+    low, high = _short_range(random, 7)
+    return "\n".join(
+        [
+            "machine Wait(time) { input a; output q; state idle; on a -> waiting",
+            "state waiting for time -> firing; state firing emit q -> idle }",
+            f"network Fan {{ input a; output q, r; sink = Wait({random.randint(1, 2)}); sink.q -> r",
+            *lines,
+            f"}} scenario s: Fan {{ drive a {driver}",
+            f"cover apart: F count(q after a) == {random.randint(2, 4)}",
+            f"cover taken: F count(r after a) == {random.randint(1, 3)}",
+            "cover ties: G (d0.q <-> d1.q)",
+            f"assert prompt: G (a -> F[{low}..{high}] {random.choice('qr')})",
+            f"cover gaps: G (q -> {random.choice(['!X q', 'X q | Y q', 'G[1..2] !q', 'G[1..5] !q'])})",
+            f"measure wait: delay({random.choice('aq')}, {random.choice('qr')}) }}",
+        ]
+    )
+
+
 def _short_range(random, most=5):
     low = random.randint(1, most)
     return low, low + random.choice([0, 0, 1, 3])

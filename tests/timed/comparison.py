@@ -9,7 +9,7 @@ from random import Random
 
 import mcheck
 from mcheck.engines.tuning import Tuning, tuned
-from tests.timed.circuits import random_formula_spec, random_spec, random_wave_spec
+from tests.timed.circuits import random_fan_spec, random_formula_spec, random_spec, random_wave_spec
 
 MOST_TABLE_STATES = 30_000
 MOST_ZONES = 10_000
@@ -45,7 +45,7 @@ def random_circuit_spec(random):
     return random_spec(random, with_parameter=random.random() < 0.3)
 
 
-WRITERS = (random_circuit_spec, random_formula_spec, random_wave_spec)
+WRITERS = (random_circuit_spec, random_formula_spec, random_wave_spec, random_fan_spec)
 
 
 def compare(seed, tally, write=random_circuit_spec):

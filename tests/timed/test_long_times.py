@@ -316,3 +316,17 @@ def test_what_searches_share_is_freed_with_their_spec():
     del spec
     gc.collect()
     assert circuit() is None
+
+
+@pytest.mark.parametrize("claim", ["F q", "G count(q) <= 20", "G (a -> F[1..120_001] at_rest)"])
+def test_twenty_racing_pulses_are_not_put_in_every_order(claim):
+    text = f"""import pulse
+    network Fan {{
+      input a
+      output q
+      branch[1..20] = Delay(100_000 ± 20%)
+      for i in 1..20 {{ a -> branch[i].a; branch[i].q -> q }}
+    }}
+    scenario s: Fan {{ drive a at 0; assert p: {claim} }}"""
+    (result,) = mcheck.loads(text).verify(limits=mcheck.Limits(max_states=1000), engine="timed")
+    assert result.status == "pass"

@@ -14,7 +14,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from operator import ge
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -22,37 +21,18 @@ from mcheck.engines.timed.processes.items import (
     DEAF_UNTIL,
     FALL,
     OPEN_TIMER,
-    OWNER_SHIFT,
     PULSE,
     RISE,
     Slot,
     kind_of,
     owner_of,
-    slot_of,
 )
 from mcheck.engines.timed.processes.lookahead import NEVER, LazyTable
 from mcheck.engines.timed.processes.system import ProcessSystem
+from mcheck.engines.timed.search.races import Choice, Split, earliest_items
 from mcheck.engines.timed.search.states import SymbolicState
 from mcheck.engines.timed.search.zones import MANY_ITEMS, Zone
 from mcheck.model.affine import plain
-
-
-class Split(NamedTuple):
-    """Whether one item is at most so much later than another has to be decided first."""
-
-    later: int
-    earlier: int
-    most: int
-
-
-class Loss(NamedTuple):
-    """A pulse that surely comes while its part is deaf."""
-
-    pulse: int
-
-
-Choice: TypeAlias = Split | Loss | list[int]
-"""The list has the items of a step."""
 
 
 class Ordering:
@@ -87,7 +67,7 @@ class Ordering:
             if turns[item] <= last and not any(
                 map(ge, zone[item].tolist(), map(self._margins[slots[item]].__getitem__, slots))
             ):
-                due = _earliest_items(state, item)
+                due = earliest_items(state, item)
                 if isinstance(due, list) and all(turns[other] <= last for other in due):
                     yield due
 
@@ -109,7 +89,7 @@ class Ordering:
                 (place for place in places if row[place] >= margins[place]), key=ranking.__getitem__
             )
             if not rivals:
-                return _earliest_items(state, item)
+                return earliest_items(state, item)
             if split is None and all(-zone[rival, item] < margins[rival] for rival in rivals):
                 split = Split(item, rivals[0], margins[rivals[0]] - 1)
             waiting += [rival for rival in rivals if rival not in listed]
@@ -150,33 +130,6 @@ def lateness(zone: Zone) -> list[int]:
     """For each item, how far it can be behind the earliest. This only guides choices."""
     latest: list[int] = (np.frompyfunc(plain, 1, 1)(zone) if zone.dtype == object else zone).max(1).tolist()
     return latest
-
-
-def _earliest_items(state: SymbolicState, item: int) -> Choice:
-    """Those of a process that nothing else can reach by the time of this item of its own."""
-    _, slots, zone = state
-    owner = slots[item] >> OWNER_SHIFT
-    own = [place for place, slot in enumerate(slots) if slot >> OWNER_SHIFT == owner]
-    if len(own) == 1:
-        return own
-    deaf = slot_of(owner, DEAF_UNTIL)
-    events = [place for place in own if slots[place] != deaf]
-    for other in events:
-        if zone[other, item] < 0:
-            item = other
-    for other in events:
-        if zone[item, other] > 0:
-            return Split(item, other, 0)
-    if len(events) < len(own):
-        deaf_until = slots.index(deaf)
-        if zone[item, deaf_until] < 0:
-            return Loss(item)
-        if zone[deaf_until, item] > 0:
-            return Split(deaf_until, item, 0)
-    for other in events:
-        if zone[item, other] == 0 and zone[other, item] > 0:
-            return Split(other, item, 0)
-    return sorted((other for other in events if zone[other, item] == 0), key=slots.__getitem__)
 
 
 def _affected(system: ProcessSystem, slot: Slot) -> Iterator[Slot]:

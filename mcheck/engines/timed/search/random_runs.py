@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Hashable, Iterator, Sequence
 from functools import partial
-from itertools import cycle
+from itertools import cycle, islice
 from random import Random
 
 from mcheck.engines.budget import Budget
@@ -27,7 +27,7 @@ _SHARE_FROM_THE_FRONTIER = 0.75
 _DEAD_ENDS_A_WALK = 4
 _CHANCE_TO_BACK_UP_FURTHER = 0.5
 _LAPS_LOOKED_BACK = 3
-_FREE_BRANCHES = 8
+_FREE_BRANCHES, _MOST_BRANCHES = 8, 256
 
 
 class RandomRuns:
@@ -128,7 +128,8 @@ class _Walk:
         if not self.start and (lasso := next(self._lassos(loops), None)):
             return lasso
         is_known = any((stride.target.zone <= self._path[place].target.zone).all() for place in loops)
-        self._untried.append([] if is_known else list(self._stepper.branches(stride.target, self._pace)))
+        branches = () if is_known else self._stepper.branches(stride.target, self._pace)
+        self._untried.append(list(islice(branches, _MOST_BRANCHES)))
         # Where many events race, listing the branches is most of the work.
         self.steps += max(0, len(self._untried[-1]) - stride.steps - _FREE_BRANCHES)
         if not self._untried[-1]:

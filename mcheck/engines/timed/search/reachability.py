@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from itertools import count
+from itertools import chain, count, islice
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.timed.search.states import Stride, SymbolicState
@@ -44,11 +44,14 @@ class ZoneSearch:
             budget.count(self.store.count, depth)
             if self.store.count > budget.max_states:
                 raise budget.reached("max-states")
-            branches = list(self.stepper.branches(node.state))
-            is_alone = len(branches) == 1 and not queue
-            for stride in branches:
-                budget.pause()
+            # A race may have so many branches that the goal is met long before all are listed.
+            branches = self.stepper.branches(node.state)
+            first_two = list(islice(branches, 2))
+            is_alone = len(first_two) == 1 and not queue
+            for stride in chain(first_two, branches):
                 self._add(node, self.stepper.finished(stride, is_alone), laps + stride.is_pacing, depth)
+                if self.goal:
+                    return
 
     def _add(self, source: ZoneNode | None, stride: Stride, laps: int, depth: int) -> None:
         self.steps += stride.steps

@@ -22,8 +22,9 @@ from mcheck.engines.timed.processes.items import (
 from mcheck.engines.timed.processes.observer import ObserverState
 from mcheck.engines.timed.processes.system import ProcessSystem
 from mcheck.engines.timed.search.moves import LOST, Decision, React, Reorder
-from mcheck.engines.timed.search.ordering import Loss, Ordering, Split, lateness
+from mcheck.engines.timed.search.ordering import Ordering, lateness
 from mcheck.engines.timed.search.pruning import absorb_edges, join_spans, prune_deafness
+from mcheck.engines.timed.search.races import Echo, Loss, Race, Split, Twins, pieces
 from mcheck.engines.timed.search.states import Stride, SymbolicState
 from mcheck.engines.timed.search.zones import Pace, Placement, ZoneAlgebra, selected
 
@@ -82,10 +83,15 @@ class ZoneStepper:
             self._budget.pause()
             part = SymbolicState(state.states, state.slots, zones.pop())
             choice = self.ordering.choose(part)
-            if isinstance(choice, Split):
-                later, earlier, most = choice
-                zones.append(self.algebra.constrained(part.zone, earlier, later, -most - 1))
-                zones.append(self.algebra.constrained(part.zone, later, earlier, most))
+            if isinstance(choice, Echo):
+                if self._reactions_to(part, [choice.pulse]):
+                    zones += pieces(part.zone, choice.split, self.algebra)
+                else:
+                    self._budget.strategies["dead end for any tie"] += 1
+            elif isinstance(choice, Split | Race | Twins):
+                if not isinstance(choice, Split):
+                    self._budget.strategies["race of many" if isinstance(choice, Race) else "twin items"] += 1
+                zones += pieces(part.zone, choice, self.algebra)
             elif isinstance(choice, Loss):
                 yield Stride(part, pace, (LOST, state.slots[choice.pulse]))
             elif choice:
