@@ -15,6 +15,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from mcheck.model.circuit import Leaf
+from mcheck.model.machine import Machine
 from mcheck.traces.run import Run
 from mcheck.traces.spans import Bounds, clipped, spans_of
 from mcheck.traces.timeline import Timeline
@@ -157,8 +158,10 @@ class _Counterparts:
         self._pause = pause
         # Jitter and other dimensions add shifts of their own, on top of the greatest so far.
         first, second = (log.run.circuit for log in logs)
-        drifts = first.model is not second.model or any(leaf.machine.has_jitter for leaf in first.leaves)
-        self._leeway = max(abs(len(first.leaves) - len(second.leaves)), drifts)
+        jitter = max(map(_slack, {leaf.machine for leaf in (*first.leaves, *second.leaves)}), default=0)
+        self._leeway = max(
+            abs(len(first.leaves) - len(second.leaves)), first.model is not second.model, jitter
+        )
         self._shift = 0
         self._pair()
 
@@ -208,6 +211,12 @@ class _Counterparts:
         for (side, name), ticks in waiting.items():
             known = self.logs[1 - side].length - self._shift - self._leeway
             self.lone[side].update((tick, name) for tick in ticks if tick < known)
+
+
+def _slack(machine: Machine) -> int:
+    """How far its jitter can move one of its events. A wait with no end counts as a tick."""
+    waits = (state.duration for state in machine.states if state.then is not None)
+    return max((1 if high is None else high - low for low, high in waits), default=0)
 
 
 def _outputs(leaf: Leaf) -> list[str]:

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -99,3 +100,16 @@ def test_the_windows_of_an_endless_set_are_its_stretches(members, start, every):
             assert window.high is None or high + 1 not in points
             covered += range(window.low + shift, high + 1)
     assert sorted(one for one in covered if one < 50) == [one for one in range(50) if one in points]
+
+
+def test_runs_with_wide_jitter_part_ways_at_the_collision_and_not_at_their_first_choice():
+    spec = mcheck.load(SPECS / "fine_counter.q", {"gap": (34_480, 34_481)})
+    (edge,) = spec.verify("one_percent", explain=True).results[0].edges
+    assert (edge.parting.event, edge.parting.obstacle.inputs) == ("O1.F2.f", ("a", "c"))
+
+
+def test_runs_with_jitter_that_differ_only_in_timing_say_what_goes_wrong():
+    spec = mcheck.load(SPECS / "sorter.q", {"gap": (299, 300)})
+    (result,) = spec.verify("least_gap", explain=True)
+    text = " ".join(render(result_lines(result, 100)).split())
+    assert re.search(r"differ only in timing: with gap = 299, y\[\d\] at tick \d+ was not preceded by", text)

@@ -88,6 +88,11 @@ def parting_sentence(edge: Edge) -> str:
     moment = edge_timescale(edge).moment
     occurs = f"with {having}, `{parting.event}` occurs at {moment(parting.tick)}"
     if parting.counterpart is not None:
+        # Under jitter the first shift is mere chance, so what goes wrong outside says more.
+        outside = edge.outside.trace
+        has_jitter = outside and any(leaf.machine.has_jitter for leaf in outside.circuit.leaves)
+        if outside and has_jitter and (explanation := explain(outside.run)):
+            return f"the runs differ only in timing: with {sides[1]}, {explanation.sentence}"
         return f"the runs differ only in timing: {occurs}, and with {other} at {moment(parting.counterpart)}"
     if (obstacle := parting.obstacle) is None:
         return f"{occurs}; with {other} it has no counterpart"
