@@ -65,7 +65,6 @@ class RandomRuns:
             self._budget.pause()
             path = walk.advance()
             self.steps += walk.steps - before
-            self._budget.visited["zones"] += walk.steps - before
             if path:
                 self._budget.strategies[walk.strategy] += 1
                 return path
@@ -117,7 +116,8 @@ class _Walk:
             stride = Stride(self.start.state, self._pace)
         else:
             stride = self._stepper.first_stride(self._pace)
-        self.steps += max(1, stride.steps)
+        self.steps += stride.work
+        self._budget.visited["zones"] += stride.steps
         visits = self._visits.setdefault(stride.target[:2], [])
         loops = visits[-_LAPS_LOOKED_BACK:]
         visits.append(len(self._path))
@@ -168,7 +168,7 @@ class _Walk:
                 continue
             ledger = Ledger(self._stepper, prefix[-1].target)
             ledger.repeat(_moves_of(lap))
-            self.steps += sum(stride.steps for stride in lap)
+            self.steps += sum(stride.work for stride in lap)
             if solution := ledger.system(self._budget.pause).solution():
                 yield SymbolicPath(_moves_of(prefix), _moves_of(lap) * solution.scale)
 

@@ -54,7 +54,7 @@ class ZoneSearch:
                     return
 
     def _add(self, source: ZoneNode | None, stride: Stride, laps: int, depth: int) -> None:
-        self.steps += stride.steps
+        self.steps += stride.work
         self._budget.visited["zones"] += stride.steps
         arc = Arc(source, tuple(stride.moves), stride.marks, tuple(stride.ended))
         if stride.is_accepted:

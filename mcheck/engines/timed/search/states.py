@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mcheck.engines.timed.processes.items import Slot
 from mcheck.engines.timed.search.moves import Decision, Move
-from mcheck.engines.timed.search.zones import Pace, Zone
+from mcheck.engines.timed.search.zones import MANY_ITEMS, Pace, Zone
 
 ALL_MARKS = -1
 
@@ -35,3 +35,8 @@ class Stride:
         self.steps = 0
         self.is_accepted = False
         """Whether the observer has finished, or has no mark while nothing need ever happen again."""
+
+    @property
+    def work(self) -> int:
+        """A step in a large zone counts as many, since an allowance stands for time and memory."""
+        return max(1, self.steps) * (1 + self.target.zone.size // MANY_ITEMS**2)
