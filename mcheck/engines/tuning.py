@@ -145,6 +145,8 @@ class Tuning(NamedTuple):
     """Beyond this, the searches for a claim's alternatives stop taking equal turns."""
     slivers_before_halving: int = 8
     """A range of a parameter is halved once this many searches in a row have each settled little of it."""
+    sliver_steps: int = 500
+    """A search with fewer steps does not count towards that, as halving may double the cost of a proof."""
     candidate_cycles: int = 8
     """So many accepting cycles among united zones are tried before a search starts again with exact ones."""
 

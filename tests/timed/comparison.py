@@ -31,6 +31,7 @@ def random_tuning(random):
         first_zone_steps=random.choice([5, 30, 2000]),
         early_random_steps=random.choice([0, 10_000]),
         slivers_before_halving=random.choice([1, 8]),
+        sliver_steps=0,
         candidate_cycles=random.choice([1, 8]),
         crowded_zone_bytes=random.choice([20_000, 1 << 27]),
     )

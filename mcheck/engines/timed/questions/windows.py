@@ -67,14 +67,15 @@ class WindowSearch:
 
     def stretches(self, values: range) -> Iterator[tuple[range, bool]]:
         """Ranges that tile the values, in no order, each with whether it has a run."""
-        undecided, slivers = [values], 0
+        undecided, slivers, tuning = [values], 0, self._budget.tuning
         while undecided:
-            values = undecided.pop()
+            values, before = undecided.pop(), self._effort.steps
             settled, has_run = self._settle_some(values)
             yield settled, has_run
             rest = [range(settled.stop, values.stop), range(values.start, settled.start)]
-            slivers = slivers + 1 if _SLIVERS_A_RANGE * len(settled) < len(values) else 0
-            if slivers == self._budget.tuning.slivers_before_halving:
+            is_dear = self._effort.steps - before >= tuning.sliver_steps
+            slivers = slivers + 1 if is_dear and _SLIVERS_A_RANGE * len(settled) < len(values) else 0
+            if slivers == tuning.slivers_before_halving:
                 # Ever longer runs may creep up to an edge. If a limit ends that, the rest is settled by then.
                 self._budget.strategies["halved range"] += 1
                 slivers = 0
