@@ -33,6 +33,7 @@ _SECONDS_BEFORE_COMPILING = 0.03
 _SECONDS_BEFORE_FIRST_COMPILING = 0.75
 """For all kernels together, so that a paper-sized spec never needs the compiler."""
 _MOST_SECONDS_OF_WAITING = 120.0
+_SECONDS_BETWEEN_POLLS = 0.05
 INTERPRETED_QUOTA = 20_000
 _COMPILED_QUOTA = 8_000_000
 _lock = threading.Lock()
@@ -107,6 +108,20 @@ class Kernel:
         """Runs a kernel that takes a quota last, keeps its own place, and returns whether it is done."""
         while not self(*arguments, self.quota):
             pause()
+
+    def await_code(self, pause: Callable[[], None], *arguments: Any) -> None:
+        """Before a call that is too long to interpret. It returns at once where there can be no code."""
+        if _mode() == "never":
+            return
+        self._interpreted_seconds += _SECONDS_BEFORE_COMPILING
+        Kernel._seconds_of_all += _SECONDS_BEFORE_FIRST_COMPILING
+        kinds, deadline = list[Any](), time.monotonic() + _MOST_SECONDS_OF_WAITING
+        _flatten(arguments, array("q"), kinds)
+        while not (self._has_failed or self._obtain(tuple(kinds), arguments, must_wait=False)):
+            if tuple(kinds) not in self._compiling or time.monotonic() > deadline:
+                return
+            pause()
+            time.sleep(_SECONDS_BETWEEN_POLLS)
 
     def _interpret(self, arguments: tuple[Any, ...]) -> int:
         started = time.thread_time()

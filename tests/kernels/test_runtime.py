@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import numpy as np
 import psutil
@@ -157,3 +157,13 @@ print(native.processor(), apply_primitives.is_compiled, states)
         command, capture_output=True, text=True, env=environment, cwd=Path(__file__).parents[2]
     )
     assert (run.stdout, run.stderr) == ("('generic', '') True 201\n", "")
+
+
+def test_waiting_for_code_can_be_stopped_and_taken_up_again(fresh_double, monkeypatch):
+    monkeypatch.setenv("MCHECK_JIT", "auto")
+    kernel = fresh_double()
+    with pytest.raises(TimeoutError):
+        kernel.await_code(Mock(side_effect=TimeoutError), 1)
+    assert not kernel.is_compiled
+    kernel.await_code(lambda: None, 1)
+    assert kernel.is_compiled and kernel(4) == 8

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import time
+from unittest.mock import Mock
 
 import pytest
 
@@ -11,6 +12,8 @@ import mcheck
 from mcheck.api import spec
 from mcheck.cli.main import run
 from mcheck.engines import memory
+from mcheck.kernels.runtime import Kernel
+from mcheck.output.promela.program import promela_text
 
 MEASURED = """
 import sys
@@ -191,3 +194,16 @@ def test_a_zone_too_large_for_the_memory_limit_is_never_made(tmp_path):
     code, peak = run_measured(tmp_path, "verify", "s.q", "--engine", "timed", "--max-memory", "150M")
     assert code == 3
     assert peak <= 1.1 * (150 << 20)
+
+
+def test_a_state_with_very_many_edges_is_not_interpreted(monkeypatch):
+    monkeypatch.setattr(Kernel, "await_code", Mock(side_effect=mcheck.LimitReached("timeout", "waited")))
+    text = "machine M { input x[1..18]; state s }; scenario s: M { assert p: G F any(i in 1..18: x[i]) }"
+    (result,) = mcheck.loads(text).verify(engine="table")
+    assert (result.status, result.reason) == ("unknown", "waited")
+
+
+def test_a_promela_export_can_be_stopped_at_each_part():
+    budget = Mock()
+    promela_text(mcheck.loads("import excitable").system("Line(50)").instance, (), budget)
+    assert budget.pause.call_count >= 50

@@ -135,9 +135,12 @@ class TickCode:
         self.jitters: list[FreeBit] = []
         self._read: set[int] = set()
         self._tables: dict[Machine, str] = {}
-        self._parts = [_PartField(index, leaf, self._signal) for index, leaf in enumerate(circuit.leaves)]
-        for part in self._parts:
-            self._move(part)
+        self._pause = budget.pause if budget else lambda: None
+        self._parts: list[_PartField] = []
+        for index, leaf in enumerate(circuit.leaves):
+            self._pause()
+            self._parts.append(_PartField(index, leaf, self._signal))
+            self._move(self._parts[-1])
         self.inputs = [
             driven_input(self.moves, signal, name, drivers.get(name), budget)
             for signal, name in enumerate(circuit.inputs)
@@ -163,6 +166,7 @@ class TickCode:
         instant_set = set(instant)
         needed = []
         for index, output in reversed([*(pair for pair in outputs if pair not in instant_set), *instant]):
+            self._pause()
             part = self._parts[index]
             if (signal := part.leaf.first_signal + output) in self._read:
                 name = f"{part.leaf.name}.{part.leaf.machine.outputs[output]}".lstrip(".")

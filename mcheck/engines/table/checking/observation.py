@@ -29,10 +29,14 @@ class Letters(NamedTuple):
         for column, truth in enumerate(truths.values()):
             packed[:, column >> 3] |= truth.view(np.uint8) << (column & 7)
         numbers, rows = distinct_rows(packed)
-        holding = np.unpackbits(rows, axis=1, count=len(truths), bitorder="little").tolist()
-        return cls(
-            numbers, [sum(bit << place for bit, place in zip(row, truths, strict=True)) for row in holding]
-        )
+        # A byte at a time, since many free inputs make millions of letters.
+        places, values = list(truths), np.zeros(len(rows), object)
+        for column in range(rows.shape[1]):
+            masks = [0]
+            for place in places[8 * column : 8 * column + 8]:
+                masks += [mask | 1 << place for mask in masks]
+            values |= np.array(masks, object)[rows[:, column]]
+        return cls(numbers, values.tolist())
 
 
 class Observation(NamedTuple):

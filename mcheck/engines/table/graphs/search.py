@@ -23,6 +23,8 @@ from mcheck.kernels.store import CLOSED, DEPTH, EDGES, LEVEL_END, MADE, STATES, 
 _BATCH_WORDS = 1 << 17
 _NO_CAP = 1 << 62
 _FIRST_ROOM = 1 << 9
+_MOST_EDGES_INTERPRETED = 1 << 15
+"""A state is expanded in one call, within which no limit is checked."""
 _FIRST_SLOT_BITS = 11
 _LAST_QUADRUPLING = 23
 
@@ -232,6 +234,8 @@ class BreadthFirstSearch:
         budget.pause()
         if obstacle == kernels.FULL and not expanded:
             self._room, self._outgrown_room = max(self._room, 4 * batch.room), batch.room
+            if batch.room >= _MOST_EDGES_INTERPRETED:
+                expander.kernel.await_code(budget.pause, expander.rules, self._store(), batch, 0, 0, 0)
         elif obstacle not in (0, kernels.FULL):
             expander.remove_obstacle(self, detail)
         elif 4 * self._room < self.edge_count and 2 * self._room * self._words <= _BATCH_WORDS:
