@@ -18,13 +18,12 @@ from mcheck.model.axes import Axis
 from mcheck.model.points import PointSet
 from mcheck.model.quantities import Quantity
 from mcheck.model.value_sets import ParamValue, ValueRange
+from mcheck.traces.parting import Parting
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from mcheck.traces.parting import Parting
 
 __all__ = ["Amount", "Edge", "EdgeSide", "Extremes", "Report", "Result", "ScenarioReport", "Status"]
 

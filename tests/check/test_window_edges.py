@@ -1,5 +1,6 @@
 import re
 from pathlib import Path
+from typing import get_type_hints
 
 import pytest
 from hypothesis import given
@@ -113,3 +114,7 @@ def test_runs_with_jitter_that_differ_only_in_timing_say_what_goes_wrong():
     (result,) = spec.verify("least_gap", explain=True)
     text = " ".join(render(result_lines(result, 100)).split())
     assert re.search(r"differ only in timing: with gap = 299, y\[\d\] at tick \d+ was not preceded by", text)
+
+
+def test_the_types_of_an_edge_can_be_looked_up():
+    assert get_type_hints(mcheck.Edge)["parting"] == Parting | None
