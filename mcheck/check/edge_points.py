@@ -55,7 +55,7 @@ def _is_searched(point: Point, space: ParameterSpace) -> bool:
 
 
 def _telling_side(edge: Edge, window: Window, result: Result) -> Literal["inside", "outside"] | None:
-    """Two runs that chose their jitter apart would part ways at the first choice, which is not the reason.
+    """Two runs that chose their jitter apart also differ by chance, which may hide the reason.
 
     A spec in plain ticks gets both runs all the same, since programs may rely on that.
     """

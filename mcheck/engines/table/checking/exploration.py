@@ -165,9 +165,9 @@ class _TableSeries:
             if demand.is_met_by(observation):
                 budget.strategies["bounded search"] += 1
         elif demand.is_minimal and not self._is_minimal and table.states > budget.tuning.first_stage_states:
-            budget.begin("reducing")
             from mcheck.engines.table.building.minimisation import minimise
 
+            budget.begin("reducing")
             observation = self._latest = observation._replace(table=minimise(table, budget))
             budget.strategies["table minimisation"] += 1
             self._is_minimal = True
