@@ -8,18 +8,18 @@ from typing import Literal, TypeAlias
 
 WarningName: TypeAlias = Literal[
     "clipped-window",
-    "commented-delay",
+    "cover-implication",
     "dropped-cells",
     "empty-grid",
     "first-tick-only",
+    "idle-input",
     "late-pulse",
     "narrow-always",
     "no-run",
     "other-rule",
+    "same-tick-delay",
     "shadowed-event",
-    "signed-operand",
     "skipped-text",
-    "thousands-comma",
     "unended-pattern",
     "unexplained-edges",
     "unknown-override",
@@ -30,7 +30,7 @@ WarningName: TypeAlias = Literal[
     "vacuous-part",
     "vacuous-trigger",
 ]
-"""Users' specs and programs refer to these, so none may change."""
+"""What a comment `# allow: NAME` can lift. Users' specs and programs refer to these, so none may change."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +82,7 @@ class Diagnostic:
     span: Span | None = None
     hint: str | None = None
     name: WarningName | None = None
-    """Of a warning: what a comment `# allow: NAME` calls it."""
+    """Of a warning, or of an error that someone may really mean: what `# allow: NAME` calls it."""
 
     @property
     def text(self) -> str:

@@ -85,13 +85,13 @@ def scenario_about(instance: Instance, program: Program, statements: list[str]) 
 
 
 def _scenario_about(instance: Instance, program: Program, statements: list[str]) -> Asked:
-    block, slips = _parsed(statements)
+    block, warnings = _parsed(statements)
     module, problems = program.root, program.root.problems
     named = [one for drive in block.body if isinstance(drive, tree.Drive) for one in drive.inputs]
     earlier, problems.warnings = problems.warnings, {}
     try:
         with problems.gathering():
-            problems.note_slips(slips)
+            problems.add_warnings(warnings)
             kept = _drivers_kept(instance, named, Scope(module, {}))
             if kept:
                 # The builder counts the free inputs, so these are `never` until `build` restores them.
@@ -104,7 +104,8 @@ def _scenario_about(instance: Instance, program: Program, statements: list[str])
 
     def build(point: Point) -> Instance:
         built = scenario.build(point)
-        return built._replace(drivers={**built.drivers, **kept})
+        written = {**built.driver_times, **{name: instance.driver_times[name] for name in kept}}
+        return built._replace(drivers={**built.drivers, **kept}, driver_times=written)
 
     return Asked(replace(scenario, build=build) if kept else scenario, warnings)
 
@@ -117,14 +118,14 @@ def _drivers_kept(instance: Instance, named: list[tree.Segment], scope: Scope) -
 def _parsed(statements: list[str]) -> tuple[tree.ScenarioBlock, tuple[Diagnostic, ...]]:
     lines = [_on_one_line(statement) for statement in statements]
     source = source_of("\n".join(["scenario system: System {", *lines, "}\n"]), _SOURCE_NAME)
-    (block, *others), errors, slips = parse_file(source)
+    (block, *others), errors, warnings = parse_file(source)
     if errors:
-        raise SpecError([*errors, *slips])
+        raise SpecError(errors)
     assert isinstance(block, tree.ScenarioBlock)
     places = [statement.span.line for statement in block.body]
     if others or places != list(range(2, len(lines) + 2)):
         raise _not_one_each([*block.body, *others])
-    return block, slips
+    return block, warnings
 
 
 def _not_one_each(found: list[tree.Statement]) -> SpecError:

@@ -10,6 +10,7 @@ from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Answer, Engine, Evidence, ParameterLine, Session
 from mcheck.logic.formula import Formula
+from mcheck.model.refining import refined
 from mcheck.model.scenario import Instance, Question
 from mcheck.traces.certification import certified_trace
 from mcheck.traces.trace import Trace
@@ -50,6 +51,7 @@ class Inquiry:
     def traced_answer(self, question: Question) -> TracedAnswer:
         """For an inquiry about a single instance."""
         (instance,), (answer,) = self._instances, self.answers(question, question.kind != "find")
+        instance = refined(instance, answer.divisor) if answer.divisor > 1 else instance
         formula = None if question.kind == "measure" else instance.formulas[question.name][0]
         try:
             trace = least_trace = replayed(answer.evidence, instance, formula, self._budget)

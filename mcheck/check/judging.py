@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from operator import attrgetter
 
 from mcheck.check.answer_map import AnswerMap
@@ -12,15 +11,21 @@ from mcheck.check.asking import TracedAnswer
 from mcheck.check.in_units import with_values
 from mcheck.check.results import Extremes, Result
 from mcheck.check.tolerating import tolerant_part
-from mcheck.check.warnings import clipped_window_warnings, no_run_warning, no_start_warning, vacuity_warnings
-from mcheck.diagnostics import Diagnostic, InternalError
+from mcheck.check.warnings import (
+    clipped_window_warnings,
+    no_run_error,
+    no_run_warning,
+    no_start_warning,
+    vacuity_warnings,
+)
+from mcheck.diagnostics import Diagnostic, InternalError, SpecError
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import Amount, Answer
 from mcheck.logic.formula import is_branching
 from mcheck.model.point_map import Point, PointMap
 from mcheck.model.points import PointSet, Repeat, window_axis
 from mcheck.model.scenario import Question, Scenario
-from mcheck.model.value_sets import axes_of
+from mcheck.model.value_sets import axes_of, indexed
 from mcheck.syntax.allowances import is_allowed
 
 
@@ -33,7 +38,7 @@ def deciding_points(question: Question, answers: AnswerMap) -> list[Point]:
     if question.kind == "find":
         return []
     if question.kind != "measure":
-        decisive = answers.where(partial(_is_decisive, question))
+        decisive = answers.where(lambda one: one.is_decisive(question))
         return [next(iter(decisive))] if decisive else []
     measured = [
         (tuple(one.start for one in box), ends) for box, ends in answers.by_point.mapped(_ends).boxes()
@@ -51,9 +56,19 @@ def judge(
     answers: AnswerMap,
     traced: Mapping[Point, TracedAnswer],
     repeat: Repeat | None,
+    between: Result | None,
 ) -> Result:
-    """`traced` has the deciding points. `repeat` says how the answers go on along an endless parameter."""
-    return with_values(_judged(scenario, question, answers, traced, repeat), scenario, question)
+    """`traced` has the deciding points. `repeat` says how the answers go on along an endless parameter.
+
+    `between` is the result for the scenario's `unstepped` one.
+    """
+    result = _judged(scenario, question, answers, traced, repeat, between)
+    divisors = answers.by_point.mapped(lambda answer: answer.divisor if answer.divisor > 1 else None)
+    if result.status == "fail" and divisors and scenario.tick:
+        finer = replace(scenario.tick, amount=scenario.tick.amount / next(iter(divisors.values())))
+        reason = f"found with `tick {finer}`, as a tick of {scenario.tick} is too coarse to show it"
+        result = replace(result, reason=result.reason or reason)
+    return with_values(result, scenario, question)
 
 
 def _judged(
@@ -62,6 +77,7 @@ def _judged(
     answers: AnswerMap,
     traced: Mapping[Point, TracedAnswer],
     repeat: Repeat | None,
+    between: Result | None,
 ) -> Result:
     def where(condition: Callable[[Answer], object]) -> PointSet:
         return _extended(answers.where(condition), scenario, repeat)
@@ -73,7 +89,7 @@ def _judged(
         )
     if runless := where(lambda answer: not answer.has_run):
         result = _warned(result, question, [no_run_warning(scenario, question, runless)])
-    is_refuted = question.kind == "assert" and answers.anywhere(partial(_is_decisive, question))
+    is_refuted = question.kind == "assert" and answers.anywhere(lambda one: one.is_decisive(question))
     if not is_refuted and not answers.anywhere(lambda answer: answer.stopped):
         result = _warned(result, question, vacuity_warnings(scenario, question, answers))
 
@@ -82,14 +98,18 @@ def _judged(
     is_shown = bool(points) and len(shown) == len(points)
     if question.kind == "find":
         nominal, may = where(lambda one: one.must), where(lambda one: one.may)
-        must = _tolerant(nominal, scenario)
+        must = _tolerant(nominal, scenario) if between is None else _on_steps(between.must, scenario)
         result = replace(result, must=must, may=may, nominal=None if must is nominal else nominal)
         result = _warned(result, question, clipped_window_warnings(scenario, question, must))
     elif question.kind == "measure":
         result = _measured(result, scenario, question, answers)
         result = _with_extremes(result, answers, points, shown) if is_shown else result
     elif is_shown:
-        if not _is_decisive(question, shown[0].answer):
+        if not shown[0].answer.is_decisive(question):
+            if shown[0].answer.divisor > 1 or answers.by_point[points[0]].divisor > 1:
+                return _unknown(
+                    result, LimitReached("tick", "the verdict depends on the tick; write a finer one")
+                )
             raise InternalError(f"the point {points[0]} has another verdict alone than in its batch")
         return _compared(replace(result, holds=question.kind == "cover", trace=shown[0].trace), question)
 
@@ -100,6 +120,13 @@ def _judged(
         if question.kind == "find" and any(axis.tolerance for axis in axes_of(scenario)):
             unknown = _unsettled(answers, scenario, repeat)
         return replace(_unknown(result, next(iter(stopped.values()))), unknown=unknown)
+    if between is not None and between.status == "unknown":
+        unknown = _on_steps(between.unknown, scenario)
+        return replace(result, status="unknown", limit=between.limit, reason=between.reason, unknown=unknown)
+    if question.kind == "assert" and runless and not question.expect_fail:
+        if not is_allowed(error := no_run_error(scenario, question, runless), *scenario.assumption_spans):
+            raise SpecError([error])
+        result = replace(result, warnings=tuple(one for one in result.warnings if one.name != "no-run"))
     if question.kind in ("assert", "cover"):
         result = replace(result, holds=question.kind == "assert")
     return _compared(result, question)
@@ -135,6 +162,21 @@ def _extended(points: PointSet, scenario: Scenario, repeat: Repeat | None) -> Po
 
 def _tolerant(points: PointSet, scenario: Scenario) -> PointSet:
     return tolerant_part(points, [axis.tolerance for axis in axes_of(scenario)], scenario.first_point)
+
+
+def _on_steps(points: PointSet | None, scenario: Scenario) -> PointSet:
+    """The points of the `unstepped` scenario that this one has too."""
+    assert scenario.unstepped
+    strides = [
+        int(own.step / full.step)
+        for own, full in zip(axes_of(scenario), axes_of(scenario.unstepped), strict=True)
+    ]
+    points = indexed(points or PointSet(()))
+    boxes = (
+        ([range(-(-one.start // by), -(-one.stop // by)) for one, by in zip(box, strides, strict=True)], True)
+        for box, _ in points.members.boxes()
+    )
+    return _extended(PointSet(PointMap.of_boxes(len(strides), boxes)), scenario, points.repeat)
 
 
 def _unsettled(answers: AnswerMap, scenario: Scenario, repeat: Repeat | None) -> PointSet:
@@ -196,11 +238,6 @@ def _unknown(result: Result, stopped: LimitReached) -> Result:
 def _warned(result: Result, question: Question, warnings: Iterable[Diagnostic]) -> Result:
     standing = (warning for warning in warnings if not is_allowed(warning, question.span))
     return replace(result, warnings=(*result.warnings, *standing))
-
-
-def _is_decisive(question: Question, answer: Answer) -> bool:
-    """Whether this one point settles an `assert` or a `cover`."""
-    return answer.has_run and (answer.may is True if question.kind == "cover" else answer.must is False)
 
 
 def _compared(result: Result, question: Question) -> Result:

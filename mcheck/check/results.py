@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -107,7 +106,7 @@ class Result(Outcome):
     reason: str | None = None
     """Why it failed or is unknown, where the other fields do not say: no run, or how far a search got."""
     limit: str | None = None
-    """The limit that was met: `max-states`, `max-memory`, `timeout`, `choices` or `engine`."""
+    """The limit that was met: `max-states`, `max-memory`, `timeout`, `choices`, `engine` or `tick`."""
     trace: Trace | None = field(default=None, repr=False)
     must: PointSet | None = None
     may: PointSet | None = None
@@ -144,7 +143,7 @@ class Result(Outcome):
         return self.status == "pass"
 
     def __bool__(self) -> bool:
-        return _always_true("result", self.status)
+        return self.passed
 
     def windows(self, of: Literal["must", "may"] = "must") -> list[Window]:
         """The stretches of a `find`'s set along the endless parameter, or else along the last one.
@@ -234,8 +233,11 @@ class Report(Outcome):
 
     @property
     def status(self) -> Status:
-        """`fail` if any result failed, or else `unknown` if any is unknown, or else `pass`."""
-        found = {result.status for result in self.results}
+        """`fail` if any result failed, or else `unknown` if any is unknown, or else `pass`.
+
+        With no results it is `unknown`, since nothing was shown.
+        """
+        found = {result.status for result in self.results} or {"unknown"}
         return "fail" if "fail" in found else "unknown" if "unknown" in found else "pass"
 
     @property
@@ -244,7 +246,7 @@ class Report(Outcome):
         return self.status == "pass"
 
     def __bool__(self) -> bool:
-        return _always_true("report", self.status)
+        return self.passed
 
     def __getitem__(self, name: str) -> Result:
         """The result called `scenario.property`, or `property` where only one has that name."""
@@ -272,11 +274,3 @@ class Report(Outcome):
 
 def space_of(result: Result) -> ParameterSpace:
     return ParameterSpace.of(result.params, result.axes)
-
-
-def _always_true(noun: str, status: Status) -> bool:
-    """Programs may rely on the truth of any object, but `assert spec.verify()` is nearly always a mistake."""
-    if status != "pass":
-        message = f"a {noun} is always true, though the status of this one is `{status}`; test its `.passed`"
-        warnings.warn(message, stacklevel=3)
-    return True

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from mcheck.check.answer_map import AnswerMap
 from mcheck.check.asking import Inquiry, TracedAnswer
 from mcheck.check.endless import FiniteScenario, cut_to_finite
+from mcheck.check.follow_ups import followed_up
 from mcheck.check.judging import deciding_points, judge, unanswered
 from mcheck.check.results import Result, Rounding, ScenarioReport
 from mcheck.check.sweep.sweeper import Sweeper
@@ -34,7 +35,7 @@ def run_scenario(
     """The report so far, after each question."""
     engine, budget = sweeper.engine, sweeper.budget
     report = _empty_report(scenario, questions)
-    (times, most), is_complete = scenario.widening()
+    (times, most, _), is_complete = scenario.widening()
     rounding = Rounding(times, most if is_complete else None) if times else None
     budget.take_statistics()  # The time until now belongs to none of these questions.
     finite = cut_to_finite(scenario, questions, engine, budget)
@@ -45,8 +46,11 @@ def run_scenario(
             result = unanswered(scenario, question, finite.stopped[question.name])
         else:
             found = next(findings)
-            result = judge(scenario, question, found.answers, found.traced, finite.repeat)
-            statistics += found.statistics
+            between = _between_steps(scenario, question, sweeper)
+            result = judge(scenario, question, found.answers, found.traced, finite.repeat, between)
+            statistics += between.statistics if between is not None else Statistics()
+            result = followed_up(result, finite.scenario, question, sweeper.search_here)
+            statistics += found.statistics + budget.take_statistics()
         if explain and question.kind == "find":
             from mcheck.check.window_edges import with_edges
 
@@ -56,6 +60,13 @@ def run_scenario(
         report = replace(report, results=(*report.results, result))
         yield report
         budget.take_statistics()  # Nor does the time that the caller took to show the result.
+
+
+def _between_steps(scenario: Scenario, question: Question, sweeper: Sweeper) -> Result | None:
+    if question.kind != "find" or scenario.unstepped is None:
+        return None
+    (report,) = run_scenario(scenario.unstepped, [question], sweeper, strict=False, explain=False)
+    return report.results[0]
 
 
 def _empty_report(scenario: Scenario, questions: Sequence[Question]) -> ScenarioReport:
@@ -95,6 +106,6 @@ def _swept(scenario: Scenario, questions: Sequence[Question], sweeper: Sweeper) 
 
 
 def _strictly(result: Result) -> Result:
-    if result.status == "pass" and result.warnings:
+    if result.passed and result.warnings:
         return replace(result, status="fail", reason="it draws a warning, and warnings fail when strict")
     return result

@@ -7,7 +7,6 @@ from functools import partial
 from itertools import islice
 
 from mcheck.check.answer_map import AnswerMap
-from mcheck.check.windows import is_no_spread
 from mcheck.diagnostics import Diagnostic, Span, SpecError
 from mcheck.logic.formula import Event, Formula
 from mcheck.logic.printing import format_formula
@@ -16,6 +15,7 @@ from mcheck.model.points import PointSet
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Question, Scenario
 from mcheck.model.value_sets import axes_of, range_of, valued
+from mcheck.syntax.allowances import slip
 from mcheck.traces.timescale import timescale_for
 from mcheck.wording import shortened
 
@@ -28,6 +28,13 @@ def no_run_warning(scenario: Scenario, question: Question, points: PointSet) -> 
     message = f"no run satisfies the assumptions for {_setting(scenario, points)}"
     hint = f"`{question.name}` says nothing there, so narrow the range or weaken an `assume`"
     return Diagnostic(message, question.span, hint, "no-run")
+
+
+def no_run_error(scenario: Scenario, question: Question, points: PointSet) -> Diagnostic:
+    message = (
+        f"no run satisfies the assumptions for {_setting(scenario, points)}, so nothing is checked there"
+    )
+    return slip("no-run", question.span, message, "narrow the range, or weaken an `assume`")
 
 
 def no_start_warning(scenario: Scenario, question: Question, points: PointSet) -> Diagnostic:
@@ -92,7 +99,7 @@ def clipped_window_warnings(scenario: Scenario, question: Question, must: PointS
             for end, step in zip(searched, (-1, 1), strict=True)
             if end is not None
             and searched.low != searched.high
-            and not (step < 0 and is_no_spread(axis.value(end)))
+            and not (step < 0 and axis.is_no_spread(end))
             and _may_go_on(scenario, must, place, end, step)
         ]
         if ends:

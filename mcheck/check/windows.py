@@ -32,6 +32,8 @@ class Window(NamedTuple):
     """The period with which it recurs for ever, if it does."""
     is_clipped: bool = False
     """Whether it touches an end of the range searched, so that it may be wider than it seems."""
+    is_tolerance: bool = False
+    """Whether it is a window of spreads from 0%, and so says how much something may vary either way."""
 
     @property
     def centre(self) -> float | Quantity | None:
@@ -41,11 +43,6 @@ class Window(NamedTuple):
     def margin(self) -> float | Quantity | None:
         """How far the parameter may stray from the centre, either way."""
         return None if self.high is None else _half(self.high, self.low, -1)
-
-    @property
-    def is_tolerance(self) -> bool:
-        """Whether it is a window of shares from 0%, and so says how much something may vary either way."""
-        return is_no_spread(self.low)
 
 
 class ParameterSpace(NamedTuple):
@@ -93,12 +90,13 @@ class ParameterSpace(NamedTuple):
         axis, (first, last) = self.axes[along], self.ranges[along]
         margin = axis.tolerance if is_tolerant else 0
         # No spread is less than none, so a tolerance is not cut short at 0%.
-        starts_at_end = stretch.low == first + margin and not is_no_spread(axis.value(stretch.low))
+        is_tolerance = axis.is_no_spread(stretch.low)
+        starts_at_end = stretch.low == first + margin and not is_tolerance
         is_clipped = starts_at_end or (last is not None and stretch.high == last - margin)
         indices = dict(zip((name for name in self.ranges if name != along), others, strict=False))
         period = None if every is None else axis.distance(every)
         low, high = range_of(axis, stretch)
-        return Window(along, setting_of(indices, self.axes), low, high, period, is_clipped)
+        return Window(along, setting_of(indices, self.axes), low, high, period, is_clipped, is_tolerance)
 
     def box_of(self, window: Window) -> Box:
         """The indices of a window's points. Of one that never closes, just the first."""
@@ -122,10 +120,6 @@ def windows_of(
         for others, row in points.members.with_last(window_axis(space.ranges)).rows():
             for stretch, every in _stretches(row, points.repeat):
                 yield space.window(others, stretch, every, is_tolerant)
-
-
-def is_no_spread(value: ParamValue) -> bool:
-    return isinstance(value, Quantity) and value.is_share and value.amount == 0
 
 
 def _first_points(box: Box, most: int) -> Iterator[Point]:

@@ -25,7 +25,7 @@ from mcheck.kernels.runtime import Kernel
 MAX_STATES = 4_200_000_000
 """State numbers are 32 bits wide, and a batch may overshoot a limit before it is noticed."""
 
-Limit: TypeAlias = Literal["max-states", "max-memory", "timeout", "choices", "engine", "allowance"]
+Limit: TypeAlias = Literal["max-states", "max-memory", "timeout", "choices", "engine", "tick", "allowance"]
 _SECONDS_BETWEEN_LOOKS = 0.1
 _SECONDS_BETWEEN_LOOKS_UNDER_A_LIMIT = 0.02
 """Python fills a few megabytes in this time, which is what a memory limit can be overrun by."""

@@ -44,6 +44,12 @@ class Answer(NamedTuple):
     evidence: Evidence | None = None
     """A counterexample, the run that a `cover` asks for, or one that reaches a measure's greatest value."""
     least_evidence: Evidence | None = None
+    divisor: int = 1
+    """Above 1, this is the answer with each tick cut into so many, where it differs from that at the tick."""
+
+    def is_decisive(self, question: Question) -> bool:
+        """Whether it has the run that settles an `assert` or a `cover`, or keeps a point out of *must*."""
+        return self.has_run and (self.may is True if question.kind == "cover" else self.must is False)
 
     def holds(self, question: Question) -> bool:
         return bool(self.may if question.kind == "cover" else self.must)

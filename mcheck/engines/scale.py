@@ -26,6 +26,8 @@ class TimeScale(NamedTuple):
     parts: int
     wide_windows: int
     """How many inputs have a pulse that may come at any of many ticks."""
+    longest_count: int
+    """The longest duration, driver's time or bound."""
     table_states: int
     """A low guess at the table's size: the longest count, times the two widest choices of a time."""
 
@@ -60,7 +62,7 @@ def time_scale(instance: Instance, question: Question, tuning: Tuning) -> TimeSc
     is_fine = duration >= tuning.long_duration or longest >= tuning.long_wait
     states = max(longest, 1) * math.prod(sorted([1, 1, *widths])[-2:])
     return TimeScale(
-        is_fine, bool(_jitters[circuit]), duration, leaf_count(circuit.model), wide_windows, states
+        is_fine, bool(_jitters[circuit]), duration, leaf_count(circuit.model), wide_windows, longest, states
     )
 
 

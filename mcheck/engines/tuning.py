@@ -114,6 +114,12 @@ class Tuning(NamedTuple):
     long_shot_steps: int = 100_000
     """Once the table has given up on a coarse model, the timed engine stops after about this many steps."""
 
+    # Finer ticks
+    finer_tick_steps: int = 100_000
+    """A pass that may rest on widened times gets so many steps at a finer tick, beside four times its own."""
+    precaution_steps: int = 2000
+    """Any other gets only so many, for all the points of a batch. Each part counts as a step."""
+
     # Threads
     parallel_frontier: int = 8192
     """A narrower level of a search is not worth handing to threads."""

@@ -115,6 +115,20 @@ machine Tracker(av_delay) {
     on sensed & !allowed -> idle
 }
 
+# Paces when that is `due`. If a beat is `sensed` at that very tick, either may come first. A pace cannot wait to
+# hear the beat, which may be its own effect, so it is settled beforehand whether a beat will forestall the pace.
+machine Pulser {
+  input due, sensed
+  output pace
+
+  state yielding for 1..inf -> firm
+    on due & !sensed -> mistaken
+  state firm
+    on due -> yielding emit pace
+  state mistaken
+  exclude mistaken
+}
+
 # A dual-chamber (DDD) pacemaker. It hears `atrium` and `ventricle`, and paces them by `ap` and `vp`; `vs` is a
 # ventricular beat that it has sensed. `pvarp` and `vrp` are the times after a ventricular beat for which it
 # ignores the atrium and the ventricle.
@@ -128,13 +142,17 @@ network Pacemaker(lower_rate = 60 bpm, upper_rate = 120 bpm, av_delay = 150 ms, 
   escape = Timer(1 / lower_rate - av_delay ± spread)
   limit = RateLimit(1 / upper_rate ± spread)
   tracker = Tracker(av_delay ± spread)
+  atrial_pulser, ventricular_pulser = Pulser
   start escape in running
 
   atrium -> atrial.heard
   ventricle -> ventricular.heard
-  atrial.sensed -> tracker.atrial, escape.cancel
-  escape.expired -> tracker.atrial, ap
+  atrial.sensed -> tracker.atrial, escape.cancel, atrial_pulser.sensed
+  escape.expired -> tracker.atrial, atrial_pulser.due
+  atrial_pulser.pace -> ap
   ventricular.sensed -> escape.set, limit.ventricular, atrial.ventricular, tracker.sensed, vs
-  tracker.pace -> escape.set, limit.ventricular, atrial.ventricular, ventricular.paced, vp
+  ventricular.sensed -> atrial_pulser.sensed, ventricular_pulser.sensed
+  tracker.pace -> ventricular_pulser.due
+  ventricular_pulser.pace -> escape.set, limit.ventricular, atrial.ventricular, ventricular.paced, vp
   limit.allowed -> tracker.allowed
 }

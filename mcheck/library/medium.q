@@ -6,8 +6,9 @@
 # also be ranges, which gives each a tolerance of its own. `width` is that of a channel: the size of a fork, and
 # of the segments into which a channel is cut. A crossing must take at least 2 ticks.
 
-# A stretch of channel that holds one wave, and is deaf from when that enters until it has recovered.
-machine Segment(spread = 0%, speed = 0.05 mm/s, refractory = 6 s, length = 50 um) {
+# A stretch of channel that holds one wave, and is deaf from when that enters until it has recovered. But on a
+# side that is `open`, a wave that comes in against its own annihilates it.
+machine Segment(spread = 0%, speed = 0.05 mm/s, refractory = 6 s, length = 50 um, open_left = 0, open_right = 0) {
   port left(a, d)
   port right(c, b)
 
@@ -16,7 +17,9 @@ machine Segment(spread = 0%, speed = 0.05 mm/s, refractory = 6 s, length = 50 um
     on !a & c -> leftward
     on a & c -> colliding
   state rightward for (length / speed ± spread) - 1 -> at_right
+    on c & open_right == 1 -> spent
   state leftward for (length / speed ± spread) - 1 -> at_left
+    on a & open_left == 1 -> spent
   state colliding for length / speed ± spread -> spent
   state at_right emit b -> spent
   state at_left emit d -> spent
@@ -47,7 +50,15 @@ network Channel(length, spread = 0%, speed = 0.05 mm/s, refractory = 6 s, width 
   port left(a, d)
   port right(c, b)
 
-  segment[1..segments] = Segment(spread, speed, refractory, length / segments)
+  # Of two waves that meet, each dies in the segment that the other has left. That needs no open side, except at
+  # the two ends, or where a segment may recover before the next is crossed.
+  for i in 1..segments {
+    if refractory ± spread >= length / segments / speed ± spread {
+      segment[i] = Segment(spread, speed, refractory, length / segments, max(2 - i, 0), max(i + 1 - segments, 0))
+    } else {
+      segment[i] = Segment(spread, speed, refractory, length / segments, 1, 1)
+    }
+  }
   left -- segment[1..segments] -- right
 }
 

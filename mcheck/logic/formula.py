@@ -179,6 +179,8 @@ class Temporal:
     operator: Operator
     operands: tuple[Formula, ...]
     bound: Interval
+    counted: tuple[int, int] | None = field(default=None, compare=False, repr=False)
+    """Of a bound that has a unit, the ticks that plain numbers add to each end, as in `[1..time - 1]`."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -135,7 +135,14 @@ class Affine:
         return other // _fixed(self)
 
     def __mod__(self, other: Any) -> Any:
-        return self - self // other * other
+        divisor = _fixed(other)
+        if not self.factors and divisor > 0 and len(self.parameter.values) * self.slope**2 <= divisor**2:
+            # The laps are fewer than the values in each, so following one lap exactly settles more at once.
+            rest = Affine(self.parameter, _plainest(self.value % divisor), self.slope, {})
+            self.parameter.keep_above_zero(rest.value, rest.slope, may_touch=True)
+            self.parameter.keep_above_zero(divisor - rest.value, -rest.slope, may_touch=False)
+            return rest
+        return self - self // divisor * divisor
 
     def __rmod__(self, other: Any) -> Any:
         return other % _fixed(self)

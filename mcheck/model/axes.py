@@ -22,6 +22,8 @@ class Axis:
     """The unit that the range is written in. A decimal has `PLAIN`, and an integer has none."""
     tolerance: int = 0
     """What follows `tolerating`, in steps."""
+    is_spread: bool = False
+    """Whether it is a share by which the model lets something vary either way, as after `±`."""
 
     @property
     def is_identity(self) -> bool:
@@ -31,6 +33,9 @@ class Axis:
     def value(self, index: int) -> int | Quantity:
         """Its text is exact, and `--set` takes it."""
         return self._in_unit(self.origin + index * self.step)
+
+    def is_no_spread(self, index: int) -> bool:
+        return self.is_spread and self.origin + index * self.step == 0
 
     def distance(self, steps: int) -> int | Quantity:
         """How far apart two values are that differ by so many steps."""

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, lru_cache
 from graphlib import CycleError
+from itertools import chain
+from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
 from mcheck.diagnostics import SpecError
+from mcheck.model.fan_in import checked_inputs, telling_pulses_apart
 from mcheck.model.machine import Machine
 from mcheck.model.network import Model, Network, distinct_machines, leaf_count
-from mcheck.model.quantities import NOT_WIDENED, Quantity, Widening
-from mcheck.model.routing import InstantLoopError, Sources, in_dependency_order, routing_of
+from mcheck.model.quantities import Quantity, Widening
+from mcheck.model.routing import InstantLoopError, Sources, in_dependency_order, routing_of, united
 
 Chooser: TypeAlias = int | str
 """Whose hidden choice it is: a leaf with jitter by its index, or a driver by its input's name."""
@@ -64,8 +68,7 @@ class Circuit:
 
     @cached_property
     def widening(self) -> Widening:
-        widenings = (machine.widening for machine in distinct_machines(self.model))
-        return reduce(Widening.plus, widenings, NOT_WIDENED)
+        return Widening.of(machine.widening for machine in distinct_machines(self.model))
 
     def list_leaves(self, pause: Callable[[], None]) -> None:
         """Works out `leaves` ahead of their use, with a pause for each that can end the work by raising."""
@@ -97,6 +100,26 @@ class Circuit:
                 return tuple(sorted(found.union(~source for source in sources if source < 0)))
             sources = {outer for source in sources if source < 0 for outer in place.sources[~source]}
             place = place.outer
+
+    def emitters(self, event_name: str) -> list[tuple[Leaf, str]]:
+        """Each machine that gives the event, with the output by which it does."""
+        inner = [signal for signal in self.signals(event_name) if signal >= len(self.inputs)]
+        leaves = [
+            self.leaves[bisect_right(self.leaves, one, key=attrgetter("first_signal")) - 1] for one in inner
+        ]
+        return [
+            (leaf, leaf.machine.outputs[one - leaf.first_signal])
+            for leaf, one in zip(leaves, inner, strict=True)
+        ]
+
+    def checked_pin(self, input_name: str) -> str | None:
+        """A pin that this input feeds, and at which two pulses at once are a violation."""
+        signal = self.model.input_index[input_name]
+        for name, machine, _, sources, _ in self.leaves:
+            for pin in checked_inputs(machine):
+                if signal in sources[machine.input_index[pin]]:
+                    return f"{name}.{pin}" if name else pin
+        return None
 
     def leaves_in(self, part_name: str) -> range:
         """The empty name is the whole. Raises KeyError if there is no such part."""
@@ -158,7 +181,7 @@ def _leaves_of(
 ) -> Iterator[Leaf]:
     def signals(sources: Sources) -> Sources:
         found = [inputs[~source] if source < 0 else (first_signal + source,) for source in sources]
-        return found[0] if len(found) == 1 else tuple(sorted(set().union(*found)))
+        return found[0] if len(found) == 1 else united(chain(*found))
 
     for path, state in network.starts:
         starts.setdefault(prefix + path, state)
@@ -180,10 +203,11 @@ def _leaves_of(
 
 
 def _leaf(name: str, machine: Machine, start: str | None, sources: tuple[Sources, ...], first: int) -> Leaf:
-    if start is None:
-        return Leaf(name, machine, 0, sources, first)
-    machine = machine_starting_in(machine, start)
-    return Leaf(name, machine, machine.state_index[start], sources, first)
+    if start is not None:
+        machine = machine_starting_in(machine, start)
+    if any(len(pin) > 1 for pin in sources):
+        machine, sources = telling_pulses_apart(machine, sources)
+    return Leaf(name, machine, 0 if start is None else machine.state_index[start], sources, first)
 
 
 @lru_cache(maxsize=256)

@@ -10,10 +10,11 @@ from __future__ import annotations
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol, TypeAlias, assert_never
+from typing import Literal, NamedTuple, Protocol, TypeAlias, assert_never
 from weakref import WeakValueDictionary
 
 from mcheck.logic.formula import Interval
+from mcheck.model.quantities import ExactTime, Widening
 
 NO_END = 1 << 62
 """The last tick of a window that never closes. That its pulse comes at all has to be assumed."""
@@ -54,6 +55,37 @@ class Limited:
 
 
 Driver: TypeAlias = At | Every | Limited
+
+
+class WrittenDriver(NamedTuple):
+    """A driver with its times as they are written, which need not be whole ticks."""
+
+    kind: Literal["at", "every", "spaced"]
+    times: tuple[ExactTime | Interval, ...]
+    """Each pulse; or the period and the first pulse; or the spacing."""
+    is_optional: bool = False
+    most_pulses: int | None = None
+
+    @property
+    def widening(self) -> Widening:
+        return Widening.of(time.widening for time in self.times if isinstance(time, ExactTime))
+
+    def refined(self, divisor: int) -> WrittenDriver:
+        """With each tick cut into so many."""
+        times = (time if isinstance(time, ExactTime) else ExactTime(*time) for time in self.times)
+        return self._replace(times=tuple(time.refined(divisor) for time in times))
+
+    def in_ticks(self) -> Driver:
+        """Each time becomes the least range of whole ticks that holds it."""
+        times = [time.in_ticks() if isinstance(time, ExactTime) else time for time in self.times]
+        if self.kind == "every":
+            return Every(times[0], times[1], self.is_optional)
+        if self.kind == "spaced":
+            return Limited(self.most_pulses, times[0].low if times else 1)
+        windows = sorted((low, NO_END if high is None else high) for low, high in times)
+        # A tick that is named twice is one pulse, but a range that is named twice may be two.
+        pairs = zip(windows, [None, *windows], strict=False)
+        return At(tuple(one for one, before in pairs if one != before or one[0] != one[1]), self.is_optional)
 
 
 @dataclass(frozen=True, slots=True, eq=False, weakref_slot=True)

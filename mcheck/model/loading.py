@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from itertools import islice, product
 from types import MappingProxyType
 
 from mcheck.diagnostics import Diagnostic, Span, SpecError
@@ -13,14 +12,14 @@ from mcheck.logic.formula import Formula
 from mcheck.model.builders.blocks import declare
 from mcheck.model.builders.bounds import check_bounds
 from mcheck.model.builders.definitions import Definitions
+from mcheck.model.builders.driving import promises
 from mcheck.model.builders.formulas import Formulas
 from mcheck.model.builders.modules import Modules
 from mcheck.model.builders.problems import Problems
-from mcheck.model.builders.scenarios import build_scenario, refused_scenario
+from mcheck.model.builders.scenarios import build_scenario, further_circuits, refused_scenario
 from mcheck.model.builders.ticking import TickLines
 from mcheck.model.builders.values import Scope, constant_value
 from mcheck.model.circuit import Circuit
-from mcheck.model.points import finite_ranges
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Scenario
 from mcheck.model.sources import Bundle, Sources, is_library, read_source
@@ -30,7 +29,6 @@ from mcheck.syntax.text import normal_name, source_of
 from mcheck.wording import listing
 
 _NO_OVERRIDES: Mapping[str, str | int] = MappingProxyType({})
-_MOST_CIRCUITS_TRIED = 64
 
 
 def load_file(
@@ -188,11 +186,7 @@ class Program:
         """A state that neither end of a sweep reaches may yet be reached in between."""
         warnings = self._problems.standing_warnings()
         for scenario in self.scenarios:
-            ranges = zip(scenario.params, finite_ranges(scenario.params), strict=True)
-            values = [
-                one[: _MOST_CIRCUITS_TRIED if name in scenario.model_params else 1] for name, one in ranges
-            ]
-            for point in islice(product(*values), 1, _MOST_CIRCUITS_TRIED):
+            for point in further_circuits(scenario.params, scenario.model_params):
                 if not any(one.span in self._problems.varying_states for one in warnings):
                     return warnings
                 with suppress(SpecError):
@@ -229,7 +223,7 @@ def _only_instance(scenario: Scenario, block: tree.ScenarioBlock, use: tree.Use)
         message = f"scenario `{name}` needs one value for {listing(loose)}"
         raise SpecError.at(block.name.span, message, f"add `{settings}`, for example")
     instance = scenario.instance(tuple(low for low, _ in scenario.params.values()))
-    if instance.assumptions:
+    if promises(instance.drivers):
         message = f"scenario `{name}` assumes that a pulse `at lo..inf` comes, so it cannot stand for a model"
         raise SpecError.at(block.name.span, message, "give the range an end")
-    return instance
+    return instance._replace(assumptions=())

@@ -8,7 +8,10 @@ from functools import cached_property
 
 from mcheck.logic.boolean import ALWAYS, BooleanFunction
 from mcheck.logic.formula import ONE_TICK, Interval
-from mcheck.model.quantities import NOT_WIDENED, Value, Widening
+from mcheck.model.quantities import ExactTime, Value, Widening
+
+VIOLATED = "violated"
+"""The name of the state to which a part goes when one of its timing checks is broken."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +44,10 @@ class State:
     arms: tuple[Arm, ...] = ()
     then: int | None = None
     duration: Interval = ONE_TICK
+    exact: ExactTime | None = None
+    """The duration before it became whole ticks, unless it is plain whole numbers."""
+    is_excluded: bool = False
+    """Whether the machine assumes that it never gets here, so that no run which does counts."""
 
     @property
     def successors(self) -> set[int]:
@@ -53,6 +60,11 @@ class State:
         if self.then is not None and unmatched.table:
             found.add(self.then)
         return found
+
+    def refined(self, divisor: int) -> State:
+        """With each tick cut into so many."""
+        exact = self.exact and self.exact.refined(divisor)
+        return replace(self, duration=exact.in_ticks(), exact=exact) if exact else self
 
     def is_undecided(self, elapsed: int) -> bool:
         """Whether jitter chooses between leaving and staying, after `elapsed` earlier ticks of this visit."""
@@ -95,7 +107,6 @@ class Machine(HasInterface):
     """For display: the name, with the arguments that differ from their defaults."""
     declared: tuple[State, ...] = field(default=(), repr=False)
     """Where unreachable states were dropped, all the states: `start` may yet lead to them."""
-    widening: Widening = field(default=NOT_WIDENED, repr=False)
 
     def __str__(self) -> str:
         return self.label or self.name
@@ -135,6 +146,15 @@ class Machine(HasInterface):
                 for output in arm.emits:
                     found[output] = found.get(output, frozenset()).union(arm.guard.variables)
         return found
+
+    def instant_causes(self, output: str) -> set[str]:
+        """The inputs whose pulses can give the output within the tick, rather than only prevent it."""
+        guards = [arm.guard for state in self.states for arm in state.arms if output in arm.emits]
+        return {name for guard in guards for cube in guard.cubes() for name, value in cube if value}
+
+    @cached_property
+    def widening(self) -> Widening:
+        return Widening.of(state.exact.widening for state in self.states if state.exact)
 
     @cached_property
     def has_jitter(self) -> bool:

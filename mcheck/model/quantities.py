@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from mcheck.logic.formula import Interval
-from mcheck.model.affine import Affine
+from mcheck.model.affine import Affine, Rational
 
 
 class Dimension(NamedTuple):
@@ -180,12 +182,38 @@ class Widening(NamedTuple):
     """A machine's durations count once for each set of arguments, however many parts it makes."""
     most: Fraction = Fraction(0)
     """The furthest that an end moved, in ticks. It is less than 1."""
+    divisor: int = 1
+    """Into how many a tick must be cut for all the times to be whole."""
 
-    def plus(self, other: Widening) -> Widening:
-        return Widening(self.times + other.times, max(self.most, other.most)) if other.times else self
+    @staticmethod
+    def of(widenings: Iterable[Widening]) -> Widening:
+        times, most, divisors = zip(Widening(), *widenings, strict=True)
+        return Widening(sum(times), max(most), math.lcm(*divisors))
 
 
-NOT_WIDENED = Widening()
+class ExactTime(NamedTuple):
+    """A time with a unit, or a range of them, in ticks that need not be whole."""
+
+    low: Rational
+    high: Rational | None
+    counted: tuple[Rational, Rational] = (0, 0)
+    """What a plain number adds to each end, as in `time - 1`. It stays so many ticks at any tick."""
+
+    @property
+    def widening(self) -> Widening:
+        low, high = present(self.low), present(self.high or 0)
+        most = max(low % 1, -high % 1)
+        return Widening(1, most, math.lcm(low.denominator, high.denominator)) if most else Widening()
+
+    def in_ticks(self) -> Interval:
+        """The least range of whole ticks that holds it."""
+        return Interval(math.floor(self.low), None if self.high is None else math.ceil(self.high))
+
+    def refined(self, divisor: int) -> ExactTime:
+        """With each tick cut into so many."""
+        low, high, (early, late) = self
+        high = None if high is None else (high - late) * divisor + late
+        return ExactTime((low - early) * divisor + early, high, self.counted)
 
 
 def decimal_text(number: Fraction) -> str | None:

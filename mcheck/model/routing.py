@@ -16,6 +16,7 @@ from mcheck.model.machine import Machine
 from mcheck.model.network import Model, Network, leaf_count
 
 Sources: TypeAlias = tuple[int, ...]
+"""Sorted. A source that comes by several ways is there twice, since it then gives two pulses at once."""
 Pin: TypeAlias = tuple[str, str]
 """A part and one of its events."""
 Node = TypeVar("Node")
@@ -42,6 +43,7 @@ class Routing(NamedTuple):
 
 
 _known: WeakKeyDictionary[Model, Routing] = WeakKeyDictionary()
+_heard: WeakKeyDictionary[Model, frozenset[str]] = WeakKeyDictionary()
 
 
 def routing_of(model: Model, pause: Callable[[], None] = lambda: None) -> Routing:
@@ -52,6 +54,20 @@ def routing_of(model: Model, pause: Callable[[], None] = lambda: None) -> Routin
             _route_machine(model) if isinstance(model, Machine) else _route(model, pause)
         )
     return routing
+
+
+def heard_inputs(model: Model) -> frozenset[str]:
+    """The inputs from which wires lead to a machine, or to an output."""
+    if model not in _heard:
+        heard = set(model.inputs)
+        if isinstance(model, Network):
+            parts = {part.name: part.model for part in model.parts}
+            wires = (wire for wire in model.each_wire() if not wire.source_part)
+            heard = {
+                source for _, source, part, target in wires if not part or target in heard_inputs(parts[part])
+            }
+        _heard[model] = frozenset(heard)
+    return _heard[model]
 
 
 def in_dependency_order(causes: Mapping[Node, Iterable[Node]]) -> list[Node]:
@@ -83,18 +99,18 @@ def _route(network: Network, pause: Callable[[], None]) -> Routing:
         instant = _follow_instant_paths(network, inner, given)
 
     taken: dict[str, dict[str, Sources]] = {name: {} for name in given}
-    merged: dict[Pin, set[int]] = {}
+    merged: dict[Pin, list[int]] = {}
     for source_part, source, target_part, target in network.each_wire():
         pause()
         sources, fed = given[source_part][source], taken[target_part]
         if target not in fed:
             fed[target] = sources
         elif (target_part, target) in merged:
-            merged[target_part, target].update(sources)
+            merged[target_part, target] += sources
         else:
-            merged[target_part, target] = {*fed[target], *sources}
-    for (target_part, target), union in merged.items():
-        taken[target_part][target] = tuple(sorted(union))
+            merged[target_part, target] = [*fed[target], *sources]
+    for (target_part, target), several in merged.items():
+        taken[target_part][target] = united(several)
 
     part_inputs = []
     for name, model, _ in network.parts:
@@ -103,6 +119,11 @@ def _route(network: Network, pause: Callable[[], None]) -> Routing:
         part_inputs.append([fed.get(event, ()) for event in model.inputs])
     outputs = tuple([taken[""].get(event, ()) for event in network.outputs])
     return Routing(first_signals[-1], outputs, instant, part_inputs, first_signals, first_leaves)
+
+
+def united(sources: Iterable[int]) -> Sources:
+    ordered = sorted(sources)
+    return tuple([one for place, one in enumerate(ordered) if place < 2 or one != ordered[place - 2]])
 
 
 def _shifted(sources: Sources, first: int) -> Sources:
@@ -141,12 +162,12 @@ def _follow_instant_paths(
         if name and event in given[name]:
             place = network.part_index[name]
             model = network.parts[place].model
-            carried = {
+            carried = [
                 signal
                 for source in inner[place].outputs[model.output_index[event]]
                 if source < 0
                 for feeder, output in causes[name, model.inputs[~source]]
                 for signal in given[feeder][output]
-            }
-            given[name][event] = tuple(sorted(carried.union(given[name][event])))
+            ]
+            given[name][event] = united([*carried, *given[name][event]])
     return {event: origins["", event] for event in network.outputs if origins["", event]}

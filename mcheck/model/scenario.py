@@ -9,12 +9,13 @@ from itertools import product
 from typing import Literal, NamedTuple
 
 from mcheck.diagnostics import Diagnostic, Span
-from mcheck.logic.formula import Formula, Interval
+from mcheck.logic.formula import UNBOUNDED, Formula, InState, Interval, Not, Operator, Temporal, joined
 from mcheck.model.axes import Axis
 from mcheck.model.circuit import Circuit
-from mcheck.model.drivers import Driver
+from mcheck.model.drivers import Driver, WrittenDriver
+from mcheck.model.network import distinct_machines
 from mcheck.model.points import Point, PointSet, finite_ranges, size_of
-from mcheck.model.quantities import NOT_WIDENED, Quantity, Unit, Widening
+from mcheck.model.quantities import Quantity, Unit, Widening
 
 _MOST_POINTS_EXAMINED = 8
 
@@ -47,11 +48,27 @@ class Instance(NamedTuple):
     params: Mapping[str, int]
     """The point. `axes` tells what its integers stand for."""
     axes: Mapping[str, Axis] = {}
-    driver_widening: Widening = NOT_WIDENED
+    driver_times: Mapping[str, WrittenDriver] = {}
+    """The drivers before their times became whole ticks."""
 
     @property
     def widening(self) -> Widening:
-        return self.circuit.widening.plus(self.driver_widening)
+        """A `drive` counts once, however many inputs it names."""
+        drives = {id(one): one for one in self.driver_times.values()}.values()
+        return Widening.of([self.circuit.widening, *(one.widening for one in drives)])
+
+
+def exclusions(circuit: Circuit) -> list[Formula]:
+    """The assumption that no machine is ever in a state that it excludes, if any has such a state."""
+    if not any(state.is_excluded for machine in distinct_machines(circuit.model) for state in machine.states):
+        return []
+    states = [
+        InState(leaf.name, one.name)
+        for leaf in circuit.leaves
+        for one in leaf.machine.states
+        if one.is_excluded
+    ]
+    return [Temporal(Operator.ALWAYS, (Not(joined("|", states)),), UNBOUNDED)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +91,9 @@ class Scenario:
     tick: Quantity | None = None
     may_widen: bool = field(default=False, repr=False)
     """False if the program is in whole numbers throughout."""
+    assumption_spans: tuple[Span, ...] = field(default=(), repr=False)
+    unstepped: Scenario | None = field(default=None, repr=False)
+    """Where a tolerance reaches over values between two steps, the scenario that has those values too."""
     errors: tuple[Diagnostic, ...] = field(default=(), repr=False)
     """Where an override has made the tick too coarse for it. It then has no instance."""
 
@@ -91,10 +111,10 @@ class Scenario:
     def widening(self) -> tuple[Widening, bool]:
         """The most at any point, and whether every point was examined. Of many points only a few are."""
         if not self.may_widen:
-            return NOT_WIDENED, True
+            return Widening(), True
         values = finite_ranges(self.params)
         is_complete = size_of(values) <= _MOST_POINTS_EXAMINED
         # The ends of a range tend to be round numbers, so their neighbours tell more.
         few = [tuple(one[place % len(one)] for one in values) for place in (0, 1, -2, -1)]
         found = [self.instance(point).widening for point in (product(*values) if is_complete else few)]
-        return Widening(max(one.times for one in found), max(one.most for one in found)), is_complete
+        return Widening.of(found)._replace(times=max(one.times for one in found)), is_complete

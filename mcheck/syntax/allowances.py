@@ -1,11 +1,11 @@
-"""Comments such as `# allow: vacuous-part`, which accept the warnings of that name on their line."""
+"""Comments such as `# allow: vacuous-part`, which lift a warning or a named error on their line."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from bisect import bisect_left
 from functools import lru_cache
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from mcheck.diagnostics import Diagnostic, Source, Span, WarningName
 from mcheck.wording import did_you_mean
@@ -17,19 +17,30 @@ _ALLOWANCE = re.compile(rf"#[ \t]*allow:[ \t]*+((?:{_NAME})(?:[ \t]*,[ \t]*(?:{_
 _MOST_WARNINGS = 100
 
 
-def is_allowed(warning: Diagnostic, statement: Span | None = None) -> bool:
-    """Whether it is named on its own line, or on a line of the statement that it is about."""
-    return any(
-        name.text == warning.name and span.line <= line <= span.line + span.text.count("\n")
-        for span in (warning.span, statement)
-        if span
-        for line, name in _allowances(span.source)
-    )
+class _Allowance(NamedTuple):
+    name: Span
+    line_start: int
+    line_end: int
+
+
+def slip(name: WarningName, span: Span, message: str, hint: str) -> Diagnostic:
+    """The error for text that is nearly always a mistake, but that someone may really mean."""
+    return Diagnostic(message, span, f"{hint}; if it is meant, add `# allow: {name}`", name)
+
+
+def is_allowed(diagnostic: Diagnostic, *statements: Span | None) -> bool:
+    """Whether it is named on its own line, or on a line of a statement that it is about."""
+    for span in filter(None, (diagnostic.span, *statements)):
+        allowances = _allowances(span.source).get(diagnostic.name or "", [])
+        first = bisect_left(allowances, span.start, key=lambda one: one.line_end)
+        if first < len(allowances) and allowances[first].line_start <= span.end:
+            return True
+    return False
 
 
 def unknown_allowances(source: Source) -> list[Diagnostic]:
     names = get_args(WarningName)
-    unknown = [name for _, name in _allowances(source) if name.text not in names]
+    unknown = [one.name for name, ones in _allowances(source).items() if name not in names for one in ones]
     return [
         Diagnostic(
             f"there is no warning called `{name.text}`",
@@ -37,20 +48,17 @@ def unknown_allowances(source: Source) -> list[Diagnostic]:
             did_you_mean(name.text, names) or "a warning's name is in brackets at the end of its message",
             "unknown-warning",
         )
-        for name in unknown[:_MOST_WARNINGS]
+        for name in sorted(unknown, key=lambda name: name.start)[:_MOST_WARNINGS]
     ]
 
 
 @lru_cache(maxsize=8)
-def _allowances(source: Source) -> list[tuple[int, Span]]:
-    """Each name that a comment allows, with the number of its line."""
-    return list(_scanned(source)) if "allow" in source.text else []
-
-
-def _scanned(source: Source) -> Iterator[tuple[int, Span]]:
-    text, line, counted = source.text, 1, 0
-    for found in _QUOTE_OR_COMMENT.finditer(text):
-        if found[1] and (allowance := _ALLOWANCE.search(text, *found.span())):
-            line, counted = line + text.count("\n", counted, found.start()), found.start()
-            for name in re.compile(r"[\w-]+").finditer(text, *allowance.span(1)):
-                yield line, Span(source, *name.span())
+def _allowances(source: Source) -> dict[str, list[_Allowance]]:
+    """For each name, the comments that allow it, in the order of the file."""
+    text, found = source.text, dict[str, list[_Allowance]]()
+    for comment in _QUOTE_OR_COMMENT.finditer(text) if "allow" in text else ():
+        if comment[1] and (names := _ALLOWANCE.search(text, *comment.span())):
+            line = text.rfind("\n", 0, comment.start()) + 1, comment.end()
+            for name in re.compile(r"[\w-]+").finditer(text, *names.span(1)):
+                found.setdefault(name[0], []).append(_Allowance(Span(source, *name.span()), *line))
+    return found

@@ -12,7 +12,7 @@ from functools import partial
 import pyparsing as pp
 
 from mcheck.syntax import tree
-from mcheck.syntax.numbers import amount
+from mcheck.syntax.numbers import UNIT, amount
 from mcheck.syntax.precedence import fold
 from mcheck.syntax.text import normal_name
 from mcheck.syntax.tokens import (
@@ -50,12 +50,14 @@ _SYMBOLS = {
     "once": "O",
     "historically": "H",
     "since": "S",
+    "+-": "±",
+    "+/-": "±",
     "≤": "<=",
     "≥": ">=",
     "≠": "!=",
 }
 _MINUS = r"-(?![->])"
-_ARITHMETIC = rf"\.\.|[+*/%±]|{_MINUS}"
+_ARITHMETIC = rf"\.\.|\+/?{_MINUS}|[+*/%±]|{_MINUS}"
 _BOOLEAN = rf"&&?|\|\|?|[=!<>]=|[<>≤≥≠]|(?:and|or|in){WORD_END}|{_ARITHMETIC}"
 # An operator's letter or word is a name where a dot or `is` follows it.
 _NOT_A_NAME = rf'{WORD_END}(?!\s*+(?:\[[^\[\]]*+\]\s*+)?(?:\.(?!\.)|is\s++["\w]))'
@@ -164,7 +166,11 @@ _indices = pp.Opt(skip("[") - listed(value) + keep("]"))
 _lone = r"(?=\s*+(?:[,)\]]|$))"
 _extreme = node(_function(_ON_VALUES) + value + pp.ZeroOrMore(skip(",") - value) + keep(")"), _call)
 _value_name = Lexeme(rf"(?!(?:{_ON_VALUES})\s*\(){NAME}", "a name", _plain_path)
-_value_atom = either("a value", _value_name, amount(), _parenthesised(value), _extreme)
+_bracketed_value = node(
+    _parenthesised(value) + pp.Opt(Lexeme(UNIT, "a unit", Excerpt.word)),
+    lambda inner, unit=None: tree.WithUnit(between(inner.span, unit.span), inner, unit) if unit else inner,
+)
+_value_atom = either("a value", _value_name, amount(), _bracketed_value, _extreme)
 value <<= either(
     "a value",
     number(_lone),

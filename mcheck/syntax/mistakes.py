@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from mcheck.diagnostics import Diagnostic
-from mcheck.syntax.numbers import LENGTHS, RATES, TIMES
+from mcheck.syntax.numbers import LENGTHS, RATES, TIMES, UNIT
 from mcheck.syntax.statements import END, KEYWORDS
 from mcheck.syntax.tokens import Excerpt
 from mcheck.wording import character_name, did_you_mean, listing
@@ -100,10 +100,8 @@ def _unknown_unit(excerpt: Excerpt, place: int, expected: str, keyword: str) -> 
         pass  # These are no slips of case, but a thousand million times more or less.
     elif slip := _UNIT_SLIPS.get(folded) or _UNIT_SLIPS.get(folded.removesuffix("s")):
         hint = f"did you mean `{slip}`?"
-    elif word in ("tick", "ticks"):
-        hint = "a plain number counts ticks"
     elif re.fullmatch("[eE][0-9]*", word):
-        return Diagnostic("a number takes no exponent", span, "write it out, or use a smaller or larger unit")
+        return Diagnostic("an exponent has one or two digits", span, "write it like `1e-12 s`")
     elif (
         (place == found.start() and expected != "a value")
         or any(word in keywords for keywords in KEYWORDS.values())
@@ -152,6 +150,10 @@ def _mend(found: str, before: str, after: str, expected: str, keyword: str) -> s
         return "a decimal has digits on both sides of its point, as in `0.5`"
     if found == "," and re.search(r"(?<![\w'])[0-9]{1,3}$", before) and re.match(r"[0-9]{3}\b", after):
         return "group digits with `_`, as in `10_000`"
+    if found == "," and before[-1:].isdigit() and after[:1].isdigit():
+        return "a decimal is written with a point, as in `7.5`"
+    if found[:1].isdigit() and re.search(rf"[0-9] *{UNIT}$", before) and re.match(rf" *{UNIT}", after):
+        return "add the two, as in `1 min + 30 s`, or put a comma between them"
     if re.match(r"[0-9]+[^\W\d]", found):
         return "a name cannot start with a digit"
     if found == "=" and keyword in ("assert", "cover", "find", "assume", "on") and expected != "`:`":

@@ -32,6 +32,10 @@ class Parsed(NamedTuple):
     warnings: tuple[Diagnostic, ...]
 
 
+class _CommentedDelayError(SpecError):
+    """It already has the hint for the other notation."""
+
+
 def _go_on() -> None:
     """The pause for reading that has no limits."""
 
@@ -47,8 +51,7 @@ def parse_file(source: Source, pause: Callable[[], None] = _go_on) -> Parsed:
             raise SpecError([foreign] if foreign else error.errors) from None
     if reader.errors and (foreign := _foreign_file(source, reader.skeleton)):
         raise SpecError([foreign])
-    warnings = (*reader.delays, *slips.thousands_commas(source, reader.skeleton), *unknown_allowances(source))
-    return Parsed(statements, tuple(reader.errors), warnings)
+    return Parsed(statements, tuple(reader.errors), tuple(unknown_allowances(source)))
 
 
 def parse_setting(source: Source) -> tree.Setting:
@@ -86,17 +89,14 @@ def _foreign_formula(source: Source, start: int, keyword: str) -> Diagnostic | N
     return foreign_formula(source, start, keyword, _is_formula)
 
 
-def _delay_warning(statement: Span, skeleton: str, formula_start: int, keyword: str) -> Diagnostic | None:
-    delay = slips.commented_delay(statement, skeleton)
-    if delay is None:
-        return None
-    foreign = _foreign_formula(statement.source, formula_start, keyword)
-    return Diagnostic(
-        f"`{delay.text}` is the notation of SystemVerilog, but here `#` starts a comment",
-        delay,
-        foreign.hint if foreign else "for `##1` write `X[1]`, and for `##[1:2]` write `F[1..2]`",
-        "commented-delay",
-    )
+def _refuse_delay(statement: Span, skeleton: str, formula_start: int, keyword: str) -> None:
+    if delay := slips.commented_delay(statement, skeleton):
+        foreign = _foreign_formula(statement.source, formula_start, keyword)
+        raise _CommentedDelayError.at(
+            delay,
+            f"`{delay.text}` is the notation of SystemVerilog, but here `#` starts a comment",
+            foreign.hint if foreign else "for `##1` write `X[1]`, and for `##[1:2]` write `F[1..2]`",
+        )
 
 
 def parse_model(source: Source) -> tree.ModelExpression:
@@ -111,6 +111,8 @@ def _parse_alone(source: Source, grammar: pp.ParserElement) -> Any:
         for chunk in outline(source, skeleton.replace("\n", " "), [], _go_on):
             if chunk.fault:
                 raise SpecError([chunk.fault])
+        if commas := slips.commas_in_numbers(source, skeleton):
+            raise SpecError(commas)
         return _match(whole(grammar), Excerpt.of(Span(source, 0, len(skeleton)), skeleton, _go_on), "")[0]
 
 
@@ -131,7 +133,9 @@ class _FileParser:
         self.source, self.pause = source, pause
         self.skeleton = skeleton_of(source.text)
         self.errors: list[Diagnostic] = []
-        self.delays: list[Diagnostic] = []
+        self.commas = {
+            one.span.start: one for one in slips.commas_in_numbers(source, self.skeleton) if one.span
+        }
         self.shapes = Shapes()
 
     def block(self, chunks: list[Chunk], kind: str) -> tuple[tree.Statement, ...]:
@@ -149,15 +153,20 @@ class _FileParser:
                     raise SpecError([chunk.fault])
                 if keyword is None:
                     raise SpecError([mistakes.misplaced(excerpt, kind)])
+                if commas := [one for place, one in self.commas.items() if chunk.start <= place < chunk.end]:
+                    raise SpecError(commas)
                 statement = self._statement(chunk, span, excerpt, keyword, body)
+                if keyword in _FORMULA_KEYWORDS:
+                    _refuse_delay(span, self.skeleton, _formula_start(excerpt), keyword)
                 if keyword == "else":
                     _add_branch(statements, statement)
                 else:
                     statements.append(statement)
-                if keyword in _FORMULA_KEYWORDS:
-                    self._look_for_delay(excerpt, span, keyword)
             except SpecError as error:
-                foreign = self._foreign(excerpt, keyword) if kind == "scenario" or keyword == "let" else None
+                may_be_foreign = (kind == "scenario" or keyword == "let") and not isinstance(
+                    error, _CommentedDelayError
+                )
+                foreign = self._foreign(excerpt, keyword) if may_be_foreign else None
                 self.errors.extend([foreign] if foreign else error.errors)
                 if len(self.errors) > limits.ERRORS:
                     raise SpecError(self.errors) from None
@@ -165,10 +174,6 @@ class _FileParser:
                     span = Span(self.source, chunk.start, chunk.body[-1].end)
                 statements.append(tree.Broken(span, keyword or ""))
         return tuple(statements)
-
-    def _look_for_delay(self, excerpt: Excerpt, span: Span, keyword: str) -> None:
-        if warning := _delay_warning(span, self.skeleton, _formula_start(excerpt), keyword):
-            self.delays.append(warning)
 
     def _foreign(self, excerpt: Excerpt, keyword: str | None) -> Diagnostic | None:
         """A statement with no keyword of ours may be another tool's whole property."""

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from mcheck import limits
 from mcheck.diagnostics import SpecError
-from mcheck.syntax.numbers import doubtful_places
 from mcheck.syntax.tokens import between
 from mcheck.syntax.tree import Chain, Expression, OperatorToken, Prefixed
 
@@ -29,12 +28,10 @@ def fold(*items: Expression | OperatorToken) -> Expression:
     """The items are operands, each after its prefix operators, with an infix operator between each two."""
     if len(items) == 1 and not isinstance(items[0], OperatorToken):
         return items[0]
-    return _climb(list(reversed(items)), 0, 0, len(items) > 3 and bool(doubtful_places(items)))
+    return _climb(list(reversed(items)), 0, 0)
 
 
-def _climb(
-    pending: list[Expression | OperatorToken], least: int, depth: int, is_doubtful: bool
-) -> Expression:
+def _climb(pending: list[Expression | OperatorToken], least: int, depth: int) -> Expression:
     first = pending.pop()
     if depth > limits.FORMULA_DEPTH:
         raise SpecError.at(
@@ -43,7 +40,7 @@ def _climb(
     if isinstance(first, OperatorToken):
         # A logical prefix takes in a comparison, as in `G count(p) < 2`; a minus sign takes in nothing.
         reach = len(_LOOSEST_FIRST) if first.symbol == "-" else _STRENGTH["=="]
-        operand = _climb(pending, reach, depth + 1, is_doubtful)
+        operand = _climb(pending, reach, depth + 1)
         first = Prefixed(between(first.span, operand.span), first, operand)
     while (strength := _next_strength(pending)) >= least:
         operators, operands = [], [first]
@@ -51,8 +48,8 @@ def _climb(
             operator = pending.pop()
             assert isinstance(operator, OperatorToken)
             operators.append(operator)
-            operands.append(_climb(pending, strength + 1, depth + 1, is_doubtful))
-        first = Chain(between(first.span, operands[-1].span), tuple(operators), tuple(operands), is_doubtful)
+            operands.append(_climb(pending, strength + 1, depth + 1))
+        first = Chain(between(first.span, operands[-1].span), tuple(operators), tuple(operands))
     return first
 
 

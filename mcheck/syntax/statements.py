@@ -30,7 +30,7 @@ from mcheck.syntax.tokens import (
 END = "the end of the statement"
 KEYWORDS = {
     "file": ("import", "const", "let", "machine", "network", "model", "scenario", "tick"),
-    "machine": ("input", "output", "port", "state", "on", "for", "if", "else"),
+    "machine": ("input", "output", "port", "state", "on", "exclude", "for", "if", "else"),
     "network": ("input", "output", "port", "for", "if", "else", "start", "grid"),
     "scenario": ("param", "drive", "let", "assume", "assert", "cover", "find", "measure", "start"),
 }
@@ -101,6 +101,8 @@ def _form(keyword: str) -> Form:
             return Form(segment("a name") + pp.ZeroOrMore(_step() | keep("for") - value), _state)
         case "on":
             return Form(guard + _step().set_name("`->`") + pp.Opt(_step()), _arm)
+        case "exclude":
+            return Form(segment("a state"), tree.Exclusion)
         case "start":
             return Form(listed(path("a part")) + skip("in") + segment("a state"), tree.Start)
         case "grid":

@@ -93,6 +93,14 @@ class Parenthesised(NamedTuple):
     inner: Expression
 
 
+class WithUnit(NamedTuple):
+    """Plain numbers in parentheses, with one unit for them all: `(20 ± 1) ps`."""
+
+    span: Span
+    inner: Expression
+    unit: Word
+
+
 class OperatorToken(NamedTuple):
     """An operator by its usual symbol, however it was spelled."""
 
@@ -114,11 +122,11 @@ class Chain(NamedTuple):
     span: Span
     operators: tuple[OperatorToken, ...]
     operands: tuple[Expression, ...]
-    is_doubtful: bool = False
-    """Whether it may hold a `90% - x` or an `x +- y`, which whole numbers and quantities read differently."""
 
 
-Expression: TypeAlias = Number | Amount | Path | Is | AnyPart | Call | Over | Parenthesised | Prefixed | Chain
+Expression: TypeAlias = (
+    Number | Amount | Path | Is | AnyPart | Call | Over | Parenthesised | WithUnit | Prefixed | Chain
+)
 
 
 class Argument(NamedTuple):
@@ -250,6 +258,13 @@ class ArmLine(NamedTuple):
     target: Segment
 
 
+class Exclusion(NamedTuple):
+    """`exclude STATE`, in a machine."""
+
+    span: Span
+    state: Segment
+
+
 class Parts(NamedTuple):
     span: Span
     names: tuple[Segment, ...]
@@ -337,6 +352,7 @@ Statement: TypeAlias = (
     | TickLine
     | StateLine
     | ArmLine
+    | Exclusion
     | Parts
     | Joins
     | Wires

@@ -130,6 +130,14 @@ class Sweeper:
             ledger.enter(0, batch)
             yield ledger.answers(), ledger.statistics
 
+    def search_here(self, scenario: Scenario, question: Question) -> AnswerMap:
+        """For a scenario that is not in the spec, so that neither workers nor the checkpoint know it."""
+        grid = self._grid_of(scenario, [question])
+        ledger = AnswerLedger(grid)
+        for number in range(grid.batches):
+            ledger.enter(number, *answer_batch(grid, number, [question], self.engine, self.budget))
+        return ledger.answers()
+
     def _open_workers(self) -> Workers | None:
         if self.options.scheduler:
             from mcheck.check.sweep.dask_workers import ClusterWorkers

@@ -71,7 +71,8 @@ def work_on(task: Task, listener: Callable[[Progress], None] | None = None) -> F
     budget, replies = Budget(task.limits, listener), {}
     with _one_at_a_time, room_for_formulas():
         program = _loaded(task.bundle)
-        scenario = next(one for one in program.scenarios if one.name == task.scenario)
+        scenarios = (one for written in program.scenarios for one in (written, written.unstepped) if one)
+        scenario = next(one for one in scenarios if one.name == task.scenario)
         grid = ParameterGrid(
             within_limits(replace(scenario, params=task.params), program, budget), task.along
         )

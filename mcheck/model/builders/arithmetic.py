@@ -16,8 +16,9 @@ from typing import Any
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Interval
-from mcheck.model.affine import plain
+from mcheck.model.affine import Affine, plain
 from mcheck.model.builders.clock import Clock
+from mcheck.model.builders.problems import BadValueError
 from mcheck.model.quantities import (
     NUMBER,
     TIME,
@@ -39,7 +40,14 @@ _ON_WHOLE_NUMBERS: dict[str, Callable[[Any, Any], Any]] = {
 OPERATORS = frozenset(_ON_WHOLE_NUMBERS)
 
 
+class RoundedDown(int):
+    """A quotient that lost its fraction, or a whole number that was worked out from one."""
+
+
 def calculate(symbol: str, left: Value, right: Value, span: Span, clock: Clock) -> Value:
+    if symbol in "*/":
+        _refuse_rounded_factor(left, right, span)
+        _refuse_rounded_factor(right, left, span)
     if isinstance(left, tuple) or isinstance(right, tuple):
         return _on_range(symbol, left, right, span, clock)
     return _on_scalars(symbol, left, right, span, clock)
@@ -61,7 +69,8 @@ def range_around(centre: Value, tolerance: Value, span: Span, clock: Clock) -> V
     if isinstance(tolerance, tuple | float):
         raise SpecError.at(span, f"a tolerance is one finite value, not {show(tolerance)}")
     if amount_of(tolerance) < 0:
-        raise SpecError.at(span, f"a tolerance cannot be negative, but is {show(tolerance)}")
+        raise BadValueError.of(span, "a tolerance cannot be negative", show(tolerance))
+    _refuse_rounded_factor(tolerance, centre, span)
 
     def moved(end: Scalar, symbol: str) -> Scalar:
         if isinstance(end, float):
@@ -115,7 +124,7 @@ def _beside(one: Quantity, other: Quantity, span: Span, clock: Clock) -> Quantit
         return one
     if other.dimension == TIME and one.may_count_ticks:
         is_nothing = isinstance(one.amount, Fraction) and not one.amount
-        return replace(other, amount=one.amount if is_nothing else one.amount * clock.seconds(other, span))
+        return replace(other, amount=one.amount if is_nothing else one.amount * clock.counted(other, span))
     return replace(other, amount=one.amount) if not one.is_share and one.amount == 0 else one
 
 
@@ -140,6 +149,34 @@ def show(value: Value) -> str:
     return str(value)
 
 
+def is_time(value: Value) -> bool:
+    low, _ = ends_of(value)
+    return isinstance(low, Quantity) and low.dimension == TIME
+
+
+def is_bare(value: Value) -> bool:
+    """Whether it is a number or a range with no unit, other than 0."""
+    return any(
+        isinstance(end, RoundedDown) or (as_quantity(end).may_count_ticks and amount_of(end) != 0)
+        for end in ends_of(value)
+        if not isinstance(end, float)
+    )
+
+
+def _refuse_rounded_factor(factor: Value, scaled: Value, span: Span) -> None:
+    if not isinstance(scaled, Quantity | QuantityRange):
+        return
+    for end in ends_of(factor):
+        if isinstance(end, Affine) and end.factors:
+            raise TypeError("whether a quotient is rounded down cannot be followed over a range")
+        if isinstance(end, RoundedDown):
+            raise SpecError.at(
+                span,
+                f"a `/` between whole numbers was rounded down, so {show(scaled)} meets {end} here",
+                "write `3.0 / 2` for an exact quotient, or `(n - n % 2) / 2` to round down on purpose",
+            )
+
+
 def _on_scalars(symbol: str, left: Scalar, right: Scalar, span: Span, clock: Clock) -> Scalar:
     if symbol in "/%" and amount_of(right) == 0:
         raise SpecError.at(span, "this divides by zero")
@@ -150,6 +187,9 @@ def _on_scalars(symbol: str, left: Scalar, right: Scalar, span: Span, clock: Clo
     result: int = _ON_WHOLE_NUMBERS[symbol](left, right)
     if not -limits.INTEGER <= result <= limits.INTEGER:
         raise SpecError.at(span, f"this result is past the limit of {limits.INTEGER:,}")
+    is_rounded = isinstance(left, RoundedDown) or isinstance(right, RoundedDown)
+    if isinstance(result, int) and (is_rounded or (symbol == "/" and result * right != left)):
+        return RoundedDown(result)
     return result
 
 

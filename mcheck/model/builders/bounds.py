@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from mcheck.diagnostics import SpecError
 from mcheck.logic.formula import Interval, Operator
-from mcheck.model.builders.times import ticks
-from mcheck.model.builders.values import Scope
+from mcheck.model.builders.arithmetic import is_time
+from mcheck.model.builders.times import counted_ticks, ticks
+from mcheck.model.builders.values import Scope, evaluate
 from mcheck.syntax import tree
 
 
@@ -19,15 +20,31 @@ def check_bounds(let: tree.Binding, scope: Scope) -> None:
                 scope.module.problems.report(error)
 
 
-def bound_of(operator: tree.OperatorToken, scope: Scope) -> Interval:
-    kind = Operator(operator.symbol[-1])
-    if operator.bound is None:
-        return kind.default_bound
+def bound_of(operator: tree.OperatorToken, scope: Scope) -> tuple[Interval, tuple[int, int] | None]:
+    """The fields `bound` and `counted` of a Temporal."""
+    kind, written = Operator(operator.symbol[-1]), operator.bound
+    if written is None:
+        return kind.default_bound, None
     if kind is Operator.WEAK_UNTIL:
-        raise SpecError.at(operator.bound.span, "`W` takes no bound", "use `U` or `R`")
-    bound = ticks(operator.bound, scope, "a bound")
+        raise SpecError.at(written.span, "`W` takes no bound", "use `U` or `R`")
+    written = _starting_a_tick_later(written, scope)
+    bound = ticks(written, scope, "a bound")
     if kind.is_step and bound.low != bound.high:
         instead = operator.symbol[:-1] + (Operator.ONCE if kind.is_past else Operator.EVENTUALLY).value
         message = f"`{operator.span.text}` takes one number, not a range"
-        raise SpecError.at(operator.bound.span, message, f"did you mean `{instead}[{bound}]`?")
+        raise SpecError.at(written.span, message, f"did you mean `{instead}[{bound}]`?")
+    if not is_time(value := evaluate(written, scope)):
+        return bound, None
+    early, late = counted_ticks(written, value, scope)
+    return bound, (int(early), int(late))
+
+
+def _starting_a_tick_later(bound: tree.Expression, scope: Scope) -> tree.Expression:
+    """`[1..5 ms]` is the usual way to leave out the present, so its 1 needs no `tick` after it."""
+    match bound:
+        case tree.Chain(span, (dots,), (tree.Number(one, 1), last)) if dots.symbol == "..":
+            if is_time(evaluate(last, scope)):
+                return tree.Chain(
+                    span, (dots,), (tree.Amount(one, tree.Word(one, "1"), tree.Word(one, "tick")), last)
+                )
     return bound

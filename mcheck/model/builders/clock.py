@@ -17,16 +17,29 @@ class Clock:
         self.length: Quantity | None = None
         self.may_widen = False
         """Whether any duration so far was more than whole numbers."""
+        self.times_counted = 0
+        """Goes up whenever a plain number beside a time is taken for ticks."""
+        self.counted_share = Fraction(1)
+        """How much of a tick each of those stands for. A trial with less tells how many an expression has."""
+
+    @property
+    def tick(self) -> Quantity | None:
+        self.length = self.length or self.work_out()
+        return self.length
+
+    def counted(self, time: Quantity, span: Span) -> Fraction:
+        """The seconds for each unit of a plain number beside this time, as in `time - 1`."""
+        self.times_counted += 1
+        return self.seconds(time, span) * self.counted_share
 
     def seconds(self, time: Quantity, span: Span) -> Fraction:
         """The length of a tick, for the sake of this time."""
-        self.length = self.length or self.work_out()
-        if self.length is None:
+        if self.tick is None:
             hint = f"add a line such as `tick {_suggested_tick(time)}`, outside any block"
             raise SharedFaultError.at(
                 span, f"this needs the length of a tick, as {time} is {time.kind}", hint
             )
-        return self.length.amount
+        return self.tick.amount
 
 
 def _suggested_tick(quantity: Quantity) -> Quantity:

@@ -12,6 +12,7 @@ from mcheck.model.quantities import Scalar
 from mcheck.syntax import tree
 from mcheck.syntax.precedence import RELATIONS
 
+_ORDERS: dict[str, Relation] = {"<": "<", "<=": "<=", ">": ">", ">=": ">="}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 
 
@@ -48,12 +49,16 @@ def comparisons(
 
 
 def compare_values(left: tree.Expression, relation: str, right: tree.Expression, scope: Scope) -> bool:
-    value = evaluate(left, scope)
-    if isinstance(value, tuple):
-        raise SpecError.at(left.span, f"the range {show(value)} cannot be compared")
+    """One range is less or more than another only if each of its values is."""
+    value, tests = evaluate(left, scope), list[tuple[Relation, Scalar]]()
+    if relation in _ORDERS:
+        tests = [(_ORDERS[relation], end) for end in ends_of(evaluate(right, scope))]
+    elif isinstance(value, tuple):
+        raise SpecError.at(left.span, f"the range {show(value)} cannot be compared by `{relation}`")
     return all(
-        COMPARE[test](*map(amount_of, comparable(value, limit, right.span, scope.module.clock)))
-        for test, limit in conditions(relation, right, scope)
+        COMPARE[test](*map(amount_of, comparable(end, limit, right.span, scope.module.clock)))
+        for test, limit in tests or conditions(relation, right, scope)
+        for end in ends_of(value)
     )
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Container, Hashable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Container, Hashable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from typing import TypeVar, cast
 from weakref import WeakValueDictionary
@@ -12,19 +12,20 @@ from weakref import WeakValueDictionary
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.model.algebra import compose, rename
-from mcheck.model.builders.arithmetic import show
+from mcheck.model.builders.arithmetic import ends_of, is_bare, show
+from mcheck.model.builders.blame import Usage, given_arguments
 from mcheck.model.builders.blocks import declare
 from mcheck.model.builders.census import refuse_too_many_parts
 from mcheck.model.builders.machines import build_machine
 from mcheck.model.builders.modules import Module
 from mcheck.model.builders.networks import NetworkBuilder
-from mcheck.model.builders.problems import Problems, Usage
-from mcheck.model.builders.values import Scope, evaluate, names_of
+from mcheck.model.builders.problems import Problems
+from mcheck.model.builders.values import Scope, bare_number, evaluate, names_of
 from mcheck.model.circuit import Circuit, flatten
 from mcheck.model.machine import Machine
 from mcheck.model.network import Model, Network, leaf_count
 from mcheck.model.quantities import Quantity, Value
-from mcheck.model.sources import library_defining
+from mcheck.model.sources import is_library, library_defining
 from mcheck.syntax import tree
 from mcheck.wording import did_you_mean, listing
 
@@ -80,9 +81,8 @@ class Definitions:
     def check(self, module: Module, definition: tree.Definition) -> None:
         """Finds the errors of an unused definition, as far as they do not depend on missing arguments."""
         try:
-            self._instantiate(
-                module, definition, self._complete(module, definition, {}), definition.name.span
-            )
+            use = tree.Use(definition.name.span, definition.name)
+            self._instantiate(module, definition, self._complete(module, definition, {}), use)
         except SpecError as error:
             self.problems.report(error)
 
@@ -139,8 +139,20 @@ class Definitions:
             raise self.problems.unknown(name.span, name.text, f"there is no model `{name.text}`", known, hint)
         module, definition = declared
         assert isinstance(definition, tree.Definition)
-        arguments = self._complete(module, definition, _given(use, definition, scope))
-        return self._instantiate(module, definition, arguments, use.span)
+        given = _given(use, definition, scope)
+        with self._using(Usage("", use, definition)) if is_library(module.source) else nullcontext():
+            arguments = self._complete(module, definition, given)
+        if given and module.clock.length and not is_library(use.span.source):
+            _refuse_bare_arguments(use, definition, Scope(module, arguments))
+        return self._instantiate(module, definition, arguments, use)
+
+    @contextmanager
+    def _using(self, usage: Usage) -> Iterator[None]:
+        self.problems.usages.append(usage)
+        try:
+            yield
+        finally:
+            self.problems.usages.pop()
 
     def _complete(self, module: Module, definition: tree.Definition, given: _Arguments) -> _Arguments:
         """Adds the defaults, each of which may use the parameters before it."""
@@ -151,9 +163,10 @@ class Definitions:
         return arguments
 
     def _instantiate(
-        self, module: Module, definition: tree.Definition, arguments: _Arguments, span: Span
+        self, module: Module, definition: tree.Definition, arguments: _Arguments, use: tree.Use
     ) -> Model:
-        key = (id(definition), *arguments.values())
+        # A quotient that was rounded down equals a whole number, but is refused where that is not.
+        key, span = (id(definition), *arguments.values(), *map(type, arguments.values())), use.span
 
         def build() -> Model:
             label = _label(module, definition, arguments)
@@ -165,7 +178,7 @@ class Definitions:
             self.problems.spend(_STEPS_A_MODEL, span)
             self.used.add(id(definition))
             self._under_way.add(key)
-            self.problems.usages.append(Usage(label, span))
+            self.problems.usages.append(Usage(label, use, definition))
             try:
                 if len(self._under_way) == 1:
                     refuse_too_many_parts(module, definition, arguments)
@@ -237,12 +250,27 @@ def _given(use: tree.Use, definition: tree.Definition, scope: Scope) -> _Argumen
     return given
 
 
+def _refuse_bare_arguments(use: tree.Use, definition: tree.Definition, arguments: Scope) -> None:
+    """A number with no unit, given for a default that has one, would be taken for ticks."""
+    given = given_arguments(use, definition)
+    for (_, name), default in definition.parameters:
+        if name in given and (value := arguments.values[name]) is not None:
+            usual = _usual(default, arguments)
+            example = None if usual is None else ends_of(usual)[0]
+            if isinstance(example, Quantity) and not example.may_count_ticks and is_bare(value):
+                raise bare_number(given[name].span, example, f"the default of `{name}` is {example.kind}")
+
+
+def _usual(default: tree.Expression | None, arguments: Scope) -> Value | None:
+    with suppress(SpecError):
+        return default and evaluate(default, arguments)
+    return None
+
+
 def _label(module: Module, definition: tree.Definition, arguments: _Arguments) -> str:
     shown: list[str] = []
     for place, ((_, name), default) in enumerate(definition.parameters):
-        value, usual = arguments[name], None
-        with suppress(SpecError):
-            usual = default and evaluate(default, Scope(module, arguments))
+        value, usual = arguments[name], _usual(default, Scope(module, arguments))
         # Comparing the values would narrow the range for which an affine one holds.
         if value is not None and (usual is None or show(value) != show(usual)):
             by_place = default is None and len(shown) == place and not any("=" in one for one in shown)

@@ -17,42 +17,32 @@ from mcheck.logic.formula import (
     Temporal,
 )
 from mcheck.model.builders import values
-from mcheck.model.builders.times import one_time, require_single, widened
+from mcheck.model.builders.times import exact_time, one_time, require_single
 from mcheck.model.builders.values import Scope
-from mcheck.model.drivers import NO_END, At, Driver, Every, Limited
+from mcheck.model.drivers import NO_END, At, Driver, WrittenDriver
 from mcheck.model.network import Model
-from mcheck.model.quantities import NOT_WIDENED, Quantity, QuantityRange, Widening
 from mcheck.syntax import tree
 
+_ROLES = {"at": "a time", "every": "a period", "from": "a time", "spaced": "a spacing"}
 
-def read_driver(drive: tree.Drive, scope: Scope) -> tuple[Driver, Widening]:
-    clauses, is_optional, widening = drive.clauses, "maybe" in drive.clauses, NOT_WIDENED
 
-    def ticks(written: tree.Expression, role: str, least: int = 0, or_more: bool = False) -> Interval:
-        nonlocal widening
-        time, clock = values.evaluate(written, scope), scope.module.clock
-        if or_more:
-            require_single(time, role, written.span)
-            time = QuantityRange(time, None) if isinstance(time, Quantity) else time
-        interval, own = widened(time, role, least, written.span, clock)
-        widening = widening.plus(own)
-        return interval
-
-    driver: Driver
-    if "never" in clauses:
-        driver = At()
-    elif "at" in clauses:
-        driver = At(_windows([ticks(item, "a time") for item in clauses["at"]]), is_optional)
-    elif "every" in clauses:
-        period = ticks(clauses["every"][0], "a period", least=1)
-        first = ticks(clauses["from"][0], "a time") if "from" in clauses else Interval(0, 0)
-        driver = Every(period, first, is_optional)
-    else:
-        spacing = ticks(clauses["spaced"][0], "a spacing", 1, or_more=True).low if "spaced" in clauses else 1
-        driver = Limited(
-            _most_pulses(clauses["at most"][0], scope) if "at most" in clauses else None, spacing
-        )
-    return driver, widening
+def read_driver(drive: tree.Drive, scope: Scope) -> WrittenDriver:
+    clauses, is_optional = drive.clauses, "maybe" in drive.clauses
+    written = [(role, one) for clause, role in _ROLES.items() for one in clauses.get(clause, ())]
+    times = []
+    for (role, one), time in zip(
+        written, values.evaluate_together([one for _, one in written], scope), strict=True
+    ):
+        if role == _ROLES["spaced"]:
+            require_single(time, role, one.span)
+        exact = exact_time(one, time, scope, role, least=int(role != "a time"))
+        times.append(exact._replace(high=None) if role == _ROLES["spaced"] else exact)
+    if "every" in clauses:
+        return WrittenDriver("every", (*times, Interval(0, 0))[:2], is_optional)
+    if "at" in clauses or "never" in clauses:
+        return WrittenDriver("at", tuple(times), is_optional)
+    most = _most_pulses(clauses["at most"][0], scope) if "at most" in clauses else None
+    return WrittenDriver("spaced", tuple(times), most_pulses=most)
 
 
 def promises(drivers: Mapping[str, Driver]) -> dict[str, Formula]:
@@ -86,8 +76,6 @@ def driven_inputs(drive: tree.Drive, model: Model, scope: Scope) -> list[tuple[s
 def moves_with(item: tree.Expression, parameter: str, scope: Scope) -> bool:
     """Whether the item is the parameter plus a constant, or a range between two such."""
     inner = values.unwrapped(item)
-    if isinstance(inner, tree.Chain) and inner.is_doubtful:
-        inner = values.as_read(inner, scope)
     if isinstance(inner, tree.Chain) and [one.symbol for one in inner.operators] == ["±"]:
         centre, tolerance = inner.operands
         is_share = getattr(values.evaluate(tolerance, scope), "is_share", False)
@@ -103,8 +91,6 @@ def moves_with(item: tree.Expression, parameter: str, scope: Scope) -> bool:
 def _slope(expression: tree.Expression, parameter: str, scope: Scope) -> int | None:
     """How often a sum holds the parameter, or None if the parameter is in anything but a sum."""
     inner = values.unwrapped(expression)
-    if isinstance(inner, tree.Chain) and inner.is_doubtful:
-        inner = values.as_read(inner, scope)
     if isinstance(inner, tree.Chain) and inner.operators[0].symbol in "+-":
         total = 0
         for sign, operand in zip(
@@ -117,16 +103,6 @@ def _slope(expression: tree.Expression, parameter: str, scope: Scope) -> int | N
     if all(mention.bare_name != parameter for mention in tree.mentions(inner)):
         return 0
     return 1 if isinstance(inner, tree.Path) else None
-
-
-def _windows(times: list[Interval]) -> tuple[tuple[int, int], ...]:
-    """Sorted. A tick that is named twice is one pulse, but a range that is named twice may be two."""
-    windows, seen = [], set()
-    for time in times:
-        if time not in seen or time.low != time.high:
-            windows.append((time.low, NO_END if time.high is None else time.high))
-        seen.add(time)
-    return tuple(sorted(windows))
 
 
 def _most_pulses(written: tree.Expression, scope: Scope) -> int | None:

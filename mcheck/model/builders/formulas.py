@@ -23,6 +23,7 @@ from mcheck.model.builders.times import one_time, whole_ticks
 from mcheck.model.builders.values import Scope
 from mcheck.model.circuit import Circuit
 from mcheck.syntax import tree
+from mcheck.syntax.allowances import is_allowed, slip
 from mcheck.syntax.precedence import RELATIONS
 
 _RESERVED = frozenset("AEURWS")
@@ -36,12 +37,14 @@ class Formulas(Joiner):
         super().__init__(scope.module.problems)
         self._expanded: dict[tuple[str, Scope], Resolved] = {}
         self._under_way: list[str] = []
+        self._statements: list[Span] = []
+        """The statement that is being read, and the `let`s under way. A comment on any can lift an error."""
         self._written: dict[int, tuple[Formula, Span]] = {}
         """By identity. Each formula is kept, so that no other can take its identity."""
         self._depth = self._work = 0
 
-    def resolve(self, expression: tree.Expression) -> Resolved:
-        self._work = 0
+    def resolve(self, expression: tree.Expression, statement: Span | None = None) -> Resolved:
+        self._work, self._statements = 0, [statement or expression.span]
         return self._resolve(expression, self.scope)
 
     def span_of(self, formula: Formula) -> Span | None:
@@ -88,6 +91,7 @@ class Formulas(Joiner):
                 return Resolved(self._in_state(expression, scope), unquantified=span)
             case tree.AnyPart():
                 formula = any_part(expression, self.circuit, scope)
+                self._note_state(expression.state, is_dropped=formula == logic.FALSE)
                 return Resolved(formula, 1 + len(logic.operands_of(formula)), unquantified=span)
             case tree.Call(function="at_rest", arguments=(tree.Path() as path,)):
                 part, _ = find_part(self.model, path_of(path, scope), self.problems)
@@ -129,13 +133,12 @@ class Formulas(Joiner):
             is_event = self._is_event(first.name)
             let = None if is_event and path.is_quoted else find_let(first.name, path.span, self.lets, scope)
             if let and is_event:
-                message = f"`{first.name}` is both a `let` and an event, and here means the `let`"
-                self.problems.warn(
-                    "shadowed-event",
-                    path.span,
-                    message,
-                    f'rename the `let`, or write `"{first.name}"` for the event',
+                message = (
+                    f"`{first.name}` is both an event and a `let`, on line {let.span.line}, which hides it"
                 )
+                mend = f'rename the `let`, or write `"{first.name}"` for the event'
+                error = slip("shadowed-event", path.span, message, mend)
+                self.problems.refuse_unless_allowed(error, let.span, *self._statements)
             if let:
                 return self._expand(let, path.span, scope)
             if not is_event and first.name in scope.names():
@@ -168,7 +171,9 @@ class Formulas(Joiner):
             raise SpecError.at(span, f"`{name}` is defined by itself: {cycle}")
         if (name, scope) not in self._expanded:
             self._under_way.append(name)
+            self._statements.append(let.span)
             self._expanded[name, scope] = self._resolve(let.value, scope)
+            self._statements.pop()
             self._under_way.pop()
         return self._expanded[name, scope]
 
@@ -179,7 +184,17 @@ class Formulas(Joiner):
         if state.text not in machine.state_index:
             # The state was dropped as unreachable, but a `start` may have brought it back.
             machine = self.circuit.leaves[self.circuit.leaves_in(part).start].machine
+        self._note_state(test.state, is_dropped=state.text not in machine.state_index)
         return logic.InState(part, state.text) if state.text in machine.state_index else logic.FALSE
+
+    def _note_state(self, state: tree.Segment, is_dropped: bool) -> None:
+        error = None
+        if is_dropped:
+            message = f"nothing leads to the state `{state.span.text}`, so this can never hold"
+            error = slip(
+                "unreachable-state", state.span, message, f"add a `-> {state.span.text}` that leads to it"
+            )
+        self.problems.suspect(state.span, None if error and is_allowed(error, *self._statements) else error)
 
     def _over(self, over: tree.Over, scope: Scope) -> Resolved:
         rounds, failures = values.loop_values(over.values, scope), self.problems.failures
@@ -277,7 +292,7 @@ class Formulas(Joiner):
         kind = Operator(operator.symbol[-1])
         if kind.is_past:
             operands = [self.require_past(operand, operator.span.text) for operand in operands]
-        path = logic.Temporal(kind, tuple([one.formula for one in operands]), bound_of(operator, scope))
+        path = logic.Temporal(kind, tuple([one.formula for one in operands]), *bound_of(operator, scope))
         if operator.symbol[1:]:
             whole = self._joined(
                 logic.Quantified("E" if operator.symbol[0] == "E" else "A", path), operands, span

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import chain
 from typing import Generic, TypeVar
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
-from mcheck.logic.formula import Formula, operands_of
+from mcheck.logic.formula import Event, Formula, atoms_of, operands_of
 from mcheck.model.affine import Affine
 from mcheck.model.axes import Axis
 from mcheck.model.builders.definitions import Definitions
@@ -19,11 +20,14 @@ from mcheck.model.builders.paths import read_starts
 from mcheck.model.builders.properties import check_beside_branching, read_assumption, read_question
 from mcheck.model.builders.values import Scope
 from mcheck.model.circuit import Circuit
-from mcheck.model.drivers import Driver
+from mcheck.model.drivers import At, Driver, WrittenDriver
+from mcheck.model.network import Network
 from mcheck.model.points import Point
-from mcheck.model.quantities import NOT_WIDENED, Quantity, Widening
-from mcheck.model.scenario import Instance
+from mcheck.model.quantities import Quantity
+from mcheck.model.routing import heard_inputs
+from mcheck.model.scenario import Instance, exclusions
 from mcheck.syntax import tree
+from mcheck.syntax.allowances import is_allowed, slip
 from mcheck.wording import listing
 
 _Result = TypeVar("_Result")
@@ -83,7 +87,8 @@ class Instances:
         self._circuit = _Memo[Circuit](self.model_params)
         self._inputs = _Memo[list[list[str]]](self.params_in(*model, *(one.inputs for one in self.drives)))
         self._drivers = [
-            _Memo[tuple[Driver, Widening]](self.params_in(one.clauses), _DRIVERS_KEPT) for one in self.drives
+            _Memo[tuple[Driver, WrittenDriver]](self.params_in(one.clauses), _DRIVERS_KEPT)
+            for one in self.drives
         ]
         self.written_formulas = [one.formula for one in self.assumes] + [one.formula for one in self.asks]
         self._formulas = _Memo[tuple[tuple[Formula, ...], dict[str, tuple[Formula, ...]]]](
@@ -120,8 +125,7 @@ class Instances:
             point = tuple(map(int, point))
         params = dict(zip(self.params, point, strict=True))
         with self.problems.gathering():
-            circuit, drivers, assumptions, formulas, widening = builder.build(params)
-            return Instance(circuit, drivers, assumptions, formulas, params, self.axes, widening)
+            return builder.build(params)._replace(params=params)
 
     def scope_at(self, params: Mapping[str, int | None]) -> Scope:
         if self._has_plain_axes:
@@ -141,24 +145,33 @@ class Instances:
             formula = operands_of(formula)[place]
         return reader.span_of(formula)
 
-    def build(
-        self, params: Mapping[str, int | None]
-    ) -> tuple[Circuit, dict[str, Driver], tuple[Formula, ...], Mapping[str, tuple[Formula, ...]], Widening]:
-        """The fields of an Instance, which are sound only if no error was reported."""
-        scope, drivers, widening = self.scope_at(params), {}, NOT_WIDENED
+    def build(self, params: Mapping[str, int | None]) -> Instance:
+        """It lacks its `params`, and is sound only if no error was reported."""
+        scope, read = self.scope_at(params), {}
         for place, (drive, memo) in enumerate(zip(self.drives, self._drivers, strict=True)):
             try:
-                drivers[place], own = memo.get(scope, partial(read_driver, drive, scope))
-                widening = widening.plus(own)
+                read[place] = memo.get(scope, partial(_in_ticks_and_as_written, drive, scope))
             except SpecError as error:
                 self.problems.report(error)
         circuit = self._circuit.get(scope, lambda: self._build_circuit(scope))
         inputs = self._inputs.get(scope, lambda: self._find_inputs(circuit, scope))
         assumptions, formulas = self._formulas.get(scope, lambda: self._read_formulas(circuit, scope))
-        by_input = {name: driver for place, driver in drivers.items() for name in inputs[place]}
-        if promised := promises(by_input):
+        drivers = {name: driver for place, (driver, _) in read.items() for name in inputs[place]}
+        written = {name: one for place, (_, one) in read.items() for name in inputs[place]}
+        for place, (driver, one) in read.items():
+            if isinstance(driver, At) and len(driver.windows) < len(one.times):
+                self._refuse_merged_pulses(self.drives[place], inputs[place], circuit)
+        if promised := promises(drivers):
             assumptions += tuple(promised.values())
-        return circuit, by_input, assumptions, formulas, widening
+        return Instance(circuit, drivers, assumptions, formulas, {}, self.axes, written)
+
+    def _refuse_merged_pulses(self, drive: tree.Drive, inputs: Sequence[str], circuit: Circuit) -> None:
+        for name in inputs:
+            if check := circuit.checked_pin(name):
+                message = (
+                    f"two pulses of `{name}` come at one tick, and would reach the check `{check}` as one"
+                )
+                self.problems.error(drive.span, message, "give each pulse a tick of its own")
 
     def _build_circuit(self, scope: Scope) -> Circuit:
         self.problems.steps = 0
@@ -207,4 +220,31 @@ class Instances:
             branching = branching or (ask.name.text if resolved[0].branching else None)
         if branching:
             check_beside_branching(sound, branching, reader)
-        return tuple(assumptions), formulas
+        self._suspect_idle_inputs(circuit, scope, [*assumptions, *chain(*formulas.values())])
+        return (*assumptions, *exclusions(circuit)), formulas
+
+    def _suspect_idle_inputs(self, circuit: Circuit, scope: Scope, formulas: Sequence[Formula]) -> None:
+        if not isinstance(circuit.model, Network):
+            return
+        idle = set(circuit.inputs) - heard_inputs(circuit.model)
+        for atom in atoms_of(*formulas) if idle else ():
+            if isinstance(atom, Event):
+                idle -= {
+                    circuit.inputs[one] for one in circuit.signals(atom.name) if one < len(circuit.inputs)
+                }
+        for drive, names in zip(
+            self.drives, self._inputs.get(scope, lambda: self._find_inputs(circuit, scope)), strict=True
+        ):
+            for name in () if "never" in drive.clauses else names:
+                error = None
+                if name in idle:
+                    message = f"`{name}` is driven, but no wire of `{circuit.model.name}` takes it to a part"
+                    error = slip(
+                        "idle-input", drive.span, message, f"add a wire such as `{name} -> PART.{name}`"
+                    )
+                self.problems.suspect((drive.span, name), None if error and is_allowed(error) else error)
+
+
+def _in_ticks_and_as_written(drive: tree.Drive, scope: Scope) -> tuple[Driver, WrittenDriver]:
+    written = read_driver(drive, scope)
+    return written.in_ticks(), written

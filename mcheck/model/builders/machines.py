@@ -7,15 +7,15 @@ from dataclasses import replace
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
-from mcheck.logic.formula import ONE_TICK
+from mcheck.logic.formula import ONE_TICK, Interval
 from mcheck.model.builders import values
 from mcheck.model.builders.blocks import Interface, Step, carry_out, declare, unrolled
 from mcheck.model.builders.guards import Guards, check_width
-from mcheck.model.builders.times import widened
+from mcheck.model.builders.times import exact_time
 from mcheck.model.builders.values import Scope
 from mcheck.model.constraints import clash
 from mcheck.model.machine import Arm, Machine, State
-from mcheck.model.quantities import NOT_WIDENED, Widening
+from mcheck.model.quantities import ExactTime
 from mcheck.syntax import tree
 
 
@@ -44,7 +44,7 @@ class _MachineBuilder:
         self.spans: dict[str, Span] = {}
         self.index: dict[str, int] = {}
         self.drafts: list[_Draft] = []
-        self.widenings: dict[str, Widening] = {}
+        self.excluded: set[str] = set()
 
     def build(self, start_states: Container[str]) -> Machine:
         inputs = self.interface.inputs
@@ -58,6 +58,7 @@ class _MachineBuilder:
             message = f"`{self.name}` has more states than the limit of {limits.PARTS:,}"
             self.problems.abort(lines[limits.PARTS].span, message, "`for n` holds a state for n ticks")
         carry_out(self.steps, self._draft, self.problems)
+        carry_out(self.steps, self._exclude, self.problems)
         states = [(draft, self._state(draft)) for draft in self.drafts]
         if not self.drafts and self.problems.failures == self.failures_before:
             self.problems.error(self.definition.name.span, f"`{self.name}` has no state", "add `state idle`")
@@ -71,17 +72,15 @@ class _MachineBuilder:
         if self.problems.failures != self.failures_before:
             return machine
         machine = machine.reachable_part()
-        widening = NOT_WIDENED
         for name, span in self.spans.items():
             if name in machine.state_index or name.partition("[")[0] in start_states:
-                widening = widening.plus(self.widenings.get(name, NOT_WIDENED))
                 if self.definition.parameters:
                     self.problems.reached_states.add((span, name))
             else:
                 self.problems.warn_of_unreached(name, span)
                 if self.definition.parameters:
                     self.problems.varying_states.add(span)
-        return replace(machine, widening=widening) if widening.times else machine
+        return machine
 
     def _draft(self, statement: tree.Statement, scope: Scope) -> None:
         if isinstance(statement, tree.StateLine):
@@ -102,26 +101,39 @@ class _MachineBuilder:
                 )
             self.drafts[-1].arms.append((statement, scope))
 
+    def _exclude(self, statement: tree.Statement, scope: Scope) -> None:
+        if isinstance(statement, tree.Exclusion) and self._target(statement.state, scope) is not None:
+            self.excluded.add(values.name_of(statement.state, scope))
+
     def _state(self, draft: _Draft) -> State:
         line, scope = draft.line, draft.scope
         arms = self._arms(draft)
         if line is None:
             return State(draft.name)
-        then, duration = line.target and self._target(line.target, scope), ONE_TICK
+        then, time = line.target and self._target(line.target, scope), None
         try:
-            if line.duration and isinstance(time := values.evaluate(line.duration, scope), float):
-                then = None
-            elif line.duration:
-                duration, widening = widened(
-                    time, "a state's duration", 1, line.duration.span, scope.module.clock
-                )
-                if widening.times and then is not None:
-                    self.widenings[draft.name] = widening
+            time = self._duration(line, scope)
         except SpecError as error:
             self.problems.report(error)
-        return State(
-            draft.name, self._emits(line.emits, scope), arms, then, ONE_TICK if then is None else duration
+        state = State(
+            draft.name, self._emits(line.emits, scope), arms, is_excluded=draft.name in self.excluded
         )
+        if time is None or then is None:
+            return state
+        if isinstance(time, ExactTime):
+            return replace(state, then=then, duration=time.in_ticks(), exact=time)
+        return replace(state, then=then, duration=time)
+
+    def _duration(self, line: tree.StateLine, scope: Scope) -> ExactTime | Interval | None:
+        """None for a state that never times out."""
+        if line.duration is None:
+            return ONE_TICK
+        if isinstance(time := values.evaluate(line.duration, scope), float):
+            return None
+        if line.target is None:
+            message = "this state has a duration, but nowhere to go after it"
+            raise SpecError.at(line.duration.span, message, "add `-> STATE`, or leave out the `for`")
+        return exact_time(line.duration, time, scope, "a state's duration", least=1)
 
     def _arms(self, draft: _Draft) -> tuple[Arm, ...]:
         arms, spans = [], []

@@ -54,8 +54,6 @@ def _rates(written: tree.Expression, scope: Scope) -> list[Quantity]:
 def _exactly(expression: tree.Expression, scope: Scope) -> Value:
     """As a value, but `/` never rounds down."""
     inner = values.unwrapped(expression)
-    if isinstance(inner, tree.Chain) and inner.is_doubtful:
-        inner = values.as_read(inner, scope)
     if not isinstance(inner, tree.Chain) or any(one.symbol in ("..", "%") for one in inner.operators):
         return values.evaluate(inner, scope)
     if inner.operators[0].symbol == "±":

@@ -75,7 +75,7 @@ class Modules:
 
     def _load(self, source: Source) -> Module:
         statements, errors, warnings = parse_file(source, self.problems.pause)
-        self.problems.note_slips(warnings)
+        self.problems.add_warnings(warnings)
         self.problems.report(SpecError(errors))
         module = Module(source, statements, self.problems, self.clock)
         self._under_way.append(source)

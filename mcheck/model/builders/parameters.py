@@ -11,9 +11,10 @@ from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Interval
 from mcheck.model.axes import INTEGERS, Axis
-from mcheck.model.builders.arithmetic import alike, as_quantity, ends_of, show
+from mcheck.model.builders.arithmetic import alike, as_quantity, ends_of, is_bare, show
+from mcheck.model.builders.clock import Clock
 from mcheck.model.builders.times import whole_ticks
-from mcheck.model.builders.values import Scope, evaluate
+from mcheck.model.builders.values import Scope, bare_number, evaluate
 from mcheck.model.quantities import TIME, Quantity
 from mcheck.syntax import tree
 
@@ -49,6 +50,10 @@ def read_parameter(param: tree.Binding, override: tree.Setting | None, scope: Sc
     # A single value that was set has no use for the declared step, which may not suit a tick that was set.
     if step and not (override and first == last and not override.step and not tolerance):
         axis = _with_step(axis, first, last, step, scope)
+        if last is not None and (steps := (last - axis.origin) / axis.step) % 1:
+            below, above = axis.value(int(steps)), axis.value(int(steps) + 1)
+            message = f"steps of {axis.distance(1)} from {axis.value(0)} miss the end of this range, {high}"
+            raise SpecError.at(written.span, message, f"end it at {below} or {above}, or take another `step`")
     elif axis.unit and axis.unit.dimension != TIME:
         if first != last:
             example = axis.unit.label("1" if axis.unit.symbol else "0.1")
@@ -64,13 +69,26 @@ def read_parameter(param: tree.Binding, override: tree.Setting | None, scope: Sc
     return Sweep(Interval(lowest, highest), axis, step is not None, override is not None)
 
 
+def without_step(sweep: Sweep, clock: Clock) -> Sweep:
+    """With every whole number or tick between the steps, if a tolerance reaches over those."""
+    axis, (low, high) = sweep.axis, sweep.points
+    if not axis.tolerance or high is None or (axis.unit and axis.unit.dimension != TIME):
+        return sweep
+    finest = clock.length.amount if axis.unit and clock.length else 1
+    between = int(axis.step / finest)
+    full = replace(axis, step=finest, tolerance=axis.tolerance * between)
+    return sweep._replace(points=Interval(low * between, high * between), axis=full)
+
+
 def amount_on(axis: Axis, value: int | Quantity, span: Span, scope: Scope) -> Fraction:
     """A value of the parameter, in the terms of the axis's origin and step."""
     given, clock = as_quantity(value), scope.module.clock
     if axis.unit is None and given.dimension == TIME:
         return given.amount / clock.seconds(given, span)
     wanted = as_quantity(axis.distance(1))
-    if given.may_count_ticks and (wanted.dimension == TIME or not given.amount):
+    if wanted.dimension == TIME and is_bare(given):
+        raise bare_number(span, wanted, "the parameter is a time")
+    if given.may_count_ticks and not given.amount:
         return alike(given, wanted, span, clock)[0].amount
     if (given.dimension, given.is_share) != (wanted.dimension, wanted.is_share):
         hint = None

@@ -7,24 +7,19 @@ more is said.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, NoReturn
+from dataclasses import replace
+from typing import NoReturn
 
 from mcheck import limits
 from mcheck.diagnostics import Diagnostic, Span, SpecError, WarningName
+from mcheck.model.builders.blame import Usage, blamed_on_arguments
 from mcheck.model.sources import is_library
 from mcheck.syntax.allowances import is_allowed
 from mcheck.syntax.headroom import headroom
 from mcheck.syntax.text import normal_name, skeleton_of
 from mcheck.wording import did_you_mean, listing
-
-
-class Usage(NamedTuple):
-    """A definition that is being built, and the place that asked for it."""
-
-    label: str
-    span: Span
 
 
 class SharedFaultError(SpecError):
@@ -33,6 +28,18 @@ class SharedFaultError(SpecError):
 
 class OffTickError(SpecError):
     """A time that must be a whole number of ticks is not."""
+
+
+class BadValueError(SpecError):
+    """A value breaks a rule. Inside a library the value is a derived one, so only the rule is told."""
+
+    rule: str
+
+    @classmethod
+    def of(cls, span: Span, rule: str, value: str | None, hint: str | None = None) -> BadValueError:
+        error = cls([Diagnostic(f"{rule}, but is {value}" if value else rule, span, hint)])
+        error.rule = rule
+        return error
 
 
 class _AbortError(Exception):
@@ -52,10 +59,10 @@ class Problems:
         """Results that met an error, so that they are not built again before the errors are raised."""
         self.pause: Callable[[], None] = lambda: None
         """Called all through long work, which it can end by raising."""
+        self.suspicions: dict[Hashable, Diagnostic | None] = {}
         self._errors: dict[object, Diagnostic] = {}
         self._off_tick: set[object] = set()
         self._doubtful: set[str] = set()
-        self._slips: list[Diagnostic] = []
         self.reached_states: set[tuple[Span, str]] = set()
         """Of machines that take arguments, each state that some instance reaches, with its line."""
         self.varying_states: set[Span] = set()
@@ -76,7 +83,7 @@ class Problems:
             except _AbortError:
                 pass
             if self._errors:
-                raise SpecError(_in_reading_order([*self._errors.values(), *self._slips_beside_errors()]))
+                raise SpecError(_in_reading_order(list(self._errors.values())))
 
     @contextmanager
     def setting_aside_off_tick(self) -> Iterator[list[Diagnostic]]:
@@ -89,28 +96,13 @@ class Problems:
             aside += _in_reading_order(list(fresh.values()))
             self._errors, self._doubtful, self.spoiled = errors, doubtful, spoiled
 
-    def note_slips(self, warnings: Sequence[Diagnostic]) -> None:
-        """Takes the warnings about text that was read otherwise than it looks."""
-        warnings = [warning for warning in warnings if not is_allowed(warning)]
-        self._slips += warnings
-        self.warnings.update({warning.span: warning for warning in warnings})
-
-    def _slips_beside_errors(self) -> list[Diagnostic]:
-        """A refused spec shows no warnings, but a slip on the line of an error is its likely cause."""
-        if not self._slips:
-            return []
-        lines = {(span.source.name, span.line) for span in self._errors if isinstance(span, Span)}
-        return [
-            slip
-            for slip in self._slips
-            if slip.span
-            and slip.span not in self._errors
-            and (slip.span.source.name, slip.span.line) in lines
-        ]
+    def add_warnings(self, warnings: Iterable[Diagnostic]) -> None:
+        self.warnings.update({warning.span: warning for warning in warnings if not is_allowed(warning)})
 
     def report(self, error: SpecError) -> None:
         self.failures += 1
-        for diagnostic in map(self._in_context, error.errors):
+        rule = error.rule if isinstance(error, BadValueError) else None
+        for diagnostic in [self._in_context(one, rule) for one in error.errors]:
             key = SharedFaultError if isinstance(error, SharedFaultError) else diagnostic.span or diagnostic
             if key not in self._errors and len(self._errors) == limits.ERRORS:
                 self._errors[None] = Diagnostic(f"there are more errors than these {limits.ERRORS}")
@@ -133,6 +125,15 @@ class Problems:
         warning = self._in_context(Diagnostic(message, span, hint, name))
         if span not in self.warnings and not is_allowed(warning, within):
             self.warnings[span] = warning
+
+    def refuse_unless_allowed(self, error: Diagnostic, *statements: Span) -> None:
+        if not is_allowed(error, *statements):
+            self.report(SpecError([error]))
+
+    def suspect(self, key: Hashable, error: Diagnostic | None) -> None:
+        """Notes an error that stands only if every circuit of a sweep has it. None is one without it."""
+        if error is None or key not in self.suspicions:
+            self.suspicions[key] = error
 
     def warn_of_unreached(self, state: str, span: Span) -> None:
         if is_library(span.source):
@@ -184,19 +185,17 @@ class Problems:
             return SpecError([])
         return SpecError.at(span, message, hint or _hint_for(name, list(known)))
 
-    def _in_context(self, diagnostic: Diagnostic) -> Diagnostic:
-        span, hint, notes = diagnostic.span, diagnostic.hint, []
+    def _in_context(self, diagnostic: Diagnostic, rule: str | None = None) -> Diagnostic:
+        span, notes = diagnostic.span, []
         if span and is_library(span.source) and self.usages:
-            # The fault lies with the arguments, and the library is not the user's to mend.
-            label, span = next(usage for usage in reversed(self.usages) if not is_library(usage.span.source))
-            notes.append(f"in `{label}`")
-            hint = "check the arguments"
+            diagnostic = blamed_on_arguments(span, rule or diagnostic.message, diagnostic.hint, self.usages)
         elif self.usages and "(" in self.usages[-1].label:
             notes.append(f"in `{self.usages[-1].label}`")
         if self.point:
             notes.append(f"where {self.point}")
-        message = f"{diagnostic.message} ({', '.join(notes)})" if notes else diagnostic.message
-        return Diagnostic(message, span, hint, diagnostic.name)
+        return (
+            replace(diagnostic, message=f"{diagnostic.message} ({', '.join(notes)})") if notes else diagnostic
+        )
 
 
 def _hint_for(name: str, known: list[str]) -> str | None:

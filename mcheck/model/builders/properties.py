@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import permutations
 
-from mcheck.logic.formula import UNBOUNDED, Formula, Operator, Temporal, atoms_of, looks_ahead
+from mcheck.logic.formula import UNBOUNDED, Formula, Operator, Temporal, looks_ahead
+from mcheck.model.builders.formula_slips import refuse_slips
 from mcheck.model.builders.formulas import Formulas
 from mcheck.model.builders.resolved import Resolved
-from mcheck.model.builders.values import excerpt, unwrapped
+from mcheck.model.builders.values import excerpt
 from mcheck.syntax import tree
 
 
@@ -16,9 +17,11 @@ def read_question(ask: tree.Ask, formulas: Formulas) -> tuple[Resolved, ...]:
     if ask.kind == "measure":
         assert isinstance(ask.formula, tree.Call)
         measure = ask.formula.function
-        return tuple(formulas.require_past(formulas.resolve(one), measure) for one in ask.formula.arguments)
+        return tuple(
+            formulas.require_past(formulas.resolve(one, ask.span), measure) for one in ask.formula.arguments
+        )
     failures = formulas.problems.failures
-    whole = formulas.resolve(ask.formula)
+    whole = formulas.resolve(ask.formula, ask.span)
     if whole.branching and whole.future:
         letter = whole.future.text
         formulas.problems.error(
@@ -35,20 +38,18 @@ def read_question(ask: tree.Ask, formulas: Formulas) -> tuple[Resolved, ...]:
             f"to say it of every tick, write `AG ({excerpt(ask.formula.span)})`",
         )
     if formulas.problems.failures == failures:
-        _warn_of_narrow_always(ask.formula, formulas)
-        _warn_of_first_tick_only(ask.formula, whole.formula, formulas)
+        refuse_slips(ask, whole.formula, formulas)
     return (whole,)
 
 
 def read_assumption(assume: tree.Assume, formulas: Formulas) -> Formula:
     failures = formulas.problems.failures
-    whole = formulas.resolve(assume.formula)
+    whole = formulas.resolve(assume.formula, assume.span)
     if whole.branching:
         message = f"an assumption must be linear, but `{whole.branching.text}` is branching"
         formulas.problems.error(whole.branching, message, "leave out the `A` or `E`")
     if formulas.problems.failures == failures:
-        _warn_of_narrow_always(assume.formula, formulas)
-        _warn_of_first_tick_only(assume.formula, whole.formula, formulas)
+        refuse_slips(assume, whole.formula, formulas)
     return whole.formula
 
 
@@ -76,48 +77,4 @@ def _is_simple_fairness(formula: Formula) -> bool:
 def _operand_of_endless(operator: Operator, formula: Formula) -> Formula | None:
     if isinstance(formula, Temporal) and formula.operator is operator and formula.bound == UNBOUNDED:
         return formula.operands[0]
-    return None
-
-
-def _warn_of_first_tick_only(expression: tree.Expression, formula: Formula, formulas: Formulas) -> None:
-    """A whole property `p -> q` is nearly always meant to hold at every tick."""
-    expression = unwrapped(expression)
-    while let := formulas.let_named(expression):
-        expression = unwrapped(let.value)
-    if not (isinstance(expression, tree.Chain) and expression.operators[0].symbol == "->"):
-        return
-    if atoms_of(formula) and not looks_ahead(formula):
-        formulas.problems.warn(
-            "first-tick-only",
-            expression.operators[0].span,
-            "this `->` is checked at tick 0 only, as no operator looks ahead",
-            f"write `G ({excerpt(expression.span)})` for every tick, or put it under `X[0]` for tick 0",
-        )
-
-
-def _warn_of_narrow_always(expression: tree.Expression, formulas: Formulas) -> None:
-    """`G a -> b` is nearly always meant as `G (a -> b)`."""
-    while let := formulas.let_named(expression):
-        expression = let.value
-    if not (isinstance(expression, tree.Chain) and expression.operators[0].symbol == "->"):
-        return
-    premise = first = expression.operands[0]
-    if isinstance(premise, tree.Chain) and not any(map(_leading_operator, premise.operands[1:])):
-        first = premise.operands[0]
-    if not (isinstance(first, tree.Prefixed) and first.operator.symbol in ("G", "AG")):
-        return
-    if _leading_operator(first.operand) == "F" and _leading_operator(expression.operands[1]):
-        return  # `G F a -> G F b` is the usual way to write fairness.
-    always = first.operator.span.text
-    formulas.problems.warn(
-        "narrow-always",
-        expression.operators[0].span,
-        f"`{always}` covers only `{excerpt(first.operand.span)}` here, and not the `->`",
-        f"write `{always} (… -> …)`, or `({excerpt(premise.span)}) -> …` if that is what you mean",
-    )
-
-
-def _leading_operator(expression: tree.Expression) -> str | None:
-    if isinstance(expression, tree.Prefixed) and expression.operator.symbol[-1] in "FG":
-        return expression.operator.symbol
     return None

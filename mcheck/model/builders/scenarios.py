@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice, product
 from typing import NoReturn
 
 from mcheck.diagnostics import Diagnostic, Span, SpecError
 from mcheck.logic.formula import Interval
-from mcheck.model.axes import INTEGERS
+from mcheck.model.axes import INTEGERS, Axis
 from mcheck.model.builders import values
 from mcheck.model.builders.blocks import declare
 from mcheck.model.builders.definitions import Definitions
@@ -15,11 +17,16 @@ from mcheck.model.builders.driving import moves_with
 from mcheck.model.builders.expectations import read_expectation
 from mcheck.model.builders.instances import Instances
 from mcheck.model.builders.modules import Module
-from mcheck.model.builders.parameters import Sweep, read_parameter
+from mcheck.model.builders.parameter_uses import ParameterUses
+from mcheck.model.builders.parameters import Sweep, read_parameter, without_step
+from mcheck.model.builders.problems import Problems
 from mcheck.model.builders.values import Scope
+from mcheck.model.points import Point, finite_ranges
+from mcheck.model.quantities import PERCENT
 from mcheck.model.scenario import Question, Scenario
 from mcheck.syntax import tree
 
+_MOST_CIRCUITS_TRIED = 64
 _ENDLESS_RULE = "use it only as the time of the last pulse, as in `drive x at 0, {0}` or `{0} - 1..{0} + 1`"
 
 
@@ -31,6 +38,7 @@ def build_scenario(
 ) -> Scenario:
     """Reports errors to the module's problems. What it gives is sound only if there were none."""
     problems, constants = module.problems, Scope(module, {})
+    failures = problems.failures
     declared: dict[str, Span] = {}
     bindings: dict[str, dict[str, tree.Binding]] = {"param": {}, "let": {}}
     sweeps: dict[str, Sweep] = {}
@@ -46,6 +54,10 @@ def build_scenario(
             except SpecError as error:
                 problems.report(error)
 
+    uses = ParameterUses(block, bindings["let"], module)
+    for name, sweep in sweeps.items():
+        if sweep.axis.unit == PERCENT and uses.is_spread(name):
+            sweeps[name] = sweep._replace(axis=replace(sweep.axis, is_spread=True))
     params = {name: sweep.points for name, sweep in sweeps.items()}
     axes = {name: sweeps[name].axis if name in sweeps else INTEGERS for name in bindings["param"]}
     instances = Instances(block, axes, bindings["let"], module, definitions)
@@ -58,8 +70,13 @@ def build_scenario(
         endless = _endless(instances, params, bindings["param"]) if is_sound else None
     except SpecError as error:
         problems.report(error)
+    problems.suspicions = {}
     _try_extreme_points(instances, params)
-    return Scenario(
+    if is_sound and problems.failures == failures:
+        _refuse_idle_parameters(uses, bindings["param"], problems)
+        _refuse_ignored_tolerances(instances.asks, axes, bindings["param"], problems)
+        _settle_suspicions(instances, params)
+    scenario = Scenario(
         name=block.name.text,
         span=block.span,
         name_span=block.name.span,
@@ -71,8 +88,21 @@ def build_scenario(
         locate=instances.locate,
         axes=axes,
         tick=module.clock.length,
+        assumption_spans=tuple(one.span for one in instances.assumes),
         may_widen=module.clock.may_widen or any(axis.unit for axis in axes.values()),
     )
+    full = {name: without_step(sweep, module.clock) for name, sweep in sweeps.items()}
+    if full == sweeps:
+        return scenario
+    params, axes = (
+        {name: one.points for name, one in full.items()},
+        {name: one.axis for name, one in full.items()},
+    )
+    build = Instances(block, axes, bindings["let"], module, definitions).at
+    unstepped = replace(
+        scenario, name=f"{scenario.name} between its steps", params=params, axes=axes, build=build
+    )
+    return replace(scenario, unstepped=unstepped)
 
 
 def refused_scenario(block: tree.ScenarioBlock, errors: Sequence[Diagnostic]) -> Scenario:
@@ -101,6 +131,57 @@ def _check_independent(param: tree.Binding, params: Mapping[str, tree.Binding]) 
         if mention.bare_name in params and mention.bare_name != param.name.text:
             message = f"the range of `{param.name.text}` cannot depend on the parameter `{mention.bare_name}`"
             raise SpecError.at(mention.span, message, "sweep over their difference instead")
+
+
+def _refuse_idle_parameters(
+    uses: ParameterUses, params: Mapping[str, tree.Binding], problems: Problems
+) -> None:
+    for name, param in params.items():
+        if place := uses.hidden.get(name):
+            message = (
+                f"at {place}, `{name}` is the constant of that name, which this parameter does not change"
+            )
+            problems.error(
+                param.name.span, message, f"pass `{name}` there as an argument, or rename one of the two"
+            )
+        elif not uses.roles[name]:
+            message = f"nothing uses the parameter `{name}`, so all its values have the same answer"
+            problems.error(
+                param.name.span, message, f"pass it on to a part, as in `Model({name})`, or remove it"
+            )
+
+
+def _refuse_ignored_tolerances(
+    asks: Sequence[tree.Ask], axes: Mapping[str, Axis], params: Mapping[str, tree.Binding], problems: Problems
+) -> None:
+    ignoring = ("assert",) if any(ask.kind == "find" for ask in asks) else ("assert", "measure")
+    ask = next((one for one in asks if one.kind in ignoring), None)
+    for name, axis in axes.items():
+        if ask and axis.tolerance:
+            message = (
+                f"`tolerating` bears only on a `find`, so the {ask.kind} `{ask.name.text}` would ignore it"
+            )
+            hint = f"widen the range of `{name}` by {axis.distance(axis.tolerance)} each way instead"
+            problems.error(
+                params[name].span, message, f"{hint}, or move `{ask.name.text}` to a scenario of its own"
+            )
+
+
+def _settle_suspicions(instances: Instances, params: Mapping[str, Interval]) -> None:
+    """What both ends of a sweep lack may yet be there in between."""
+    problems = instances.problems
+    for point in further_circuits(params, instances.model_params):
+        if any(problems.suspicions.values()):
+            instances.build(dict(zip(params, point, strict=True)))
+    if standing := [error for error in problems.suspicions.values() if error]:
+        problems.report(SpecError(standing))
+
+
+def further_circuits(params: Mapping[str, Interval], model_params: Container[str]) -> Iterator[Point]:
+    """The first points after the lowest at which the model may differ."""
+    ranges = zip(params, finite_ranges(params), strict=True)
+    values = [one[: _MOST_CIRCUITS_TRIED if name in model_params else 1] for name, one in ranges]
+    return islice(product(*values), 1, _MOST_CIRCUITS_TRIED)
 
 
 def _questions(instances: Instances, sweeps: Mapping[str, Sweep], is_sound: bool) -> tuple[Question, ...]:

@@ -3,17 +3,27 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Interval
-from mcheck.model.builders.arithmetic import ends_of, show
+from mcheck.model.builders.arithmetic import ends_of, is_time, show
 from mcheck.model.builders.clock import Clock
-from mcheck.model.builders.problems import OffTickError
+from mcheck.model.builders.problems import BadValueError, OffTickError
 from mcheck.model.builders.values import Scope, evaluate
-from mcheck.model.quantities import NOT_WIDENED, RATE, TIME, Quantity, QuantityRange, Value, Widening, present
+from mcheck.model.quantities import (
+    RATE,
+    TIME,
+    ExactTime,
+    Quantity,
+    QuantityRange,
+    Scalar,
+    Value,
+    present,
+)
 from mcheck.syntax import tree
 
 
@@ -39,17 +49,35 @@ def require_single(value: Value, role: str, span: Span) -> None:
         raise SpecError.at(span, f"{role} must be a whole number, not {show(value)}")
 
 
-def widened(value: Value, role: str, least: int, span: Span, clock: Clock) -> tuple[Interval, Widening]:
-    """The least range of whole ticks that holds the value."""
+def exact_time(
+    written: tree.Expression, value: Value, scope: Scope, role: str, least: int = 0
+) -> ExactTime | Interval:
+    """The value of the expression in ticks. It is an Interval if it is plain whole numbers."""
     if isinstance(value, int) and least <= value <= limits.TICKS:
-        return Interval(value, value), NOT_WIDENED  # A sweep comes here for each point.
-    low, high = _in_ticks_within_limits(value, role, least, span, clock)
+        return Interval(value, value)  # A sweep comes here for each point.
+    low, high = _in_ticks_within_limits(value, role, least, written.span, scope.module.clock)
     if not isinstance(value, Quantity | QuantityRange):
-        return Interval(low, high), NOT_WIDENED
-    clock.may_widen = True
-    most = max(present(low) % 1, 0 if high is None else -present(high) % 1)
-    interval = Interval(math.floor(low), None if high is None else math.ceil(high))
-    return interval, Widening(1, Fraction(most)) if most else NOT_WIDENED
+        return Interval(low, high)
+    scope.module.clock.may_widen = True
+    return ExactTime(low, high, counted_ticks(written, value, scope))
+
+
+def counted_ticks(written: tree.Expression, value: Value, scope: Scope) -> tuple[Fraction, Fraction]:
+    """How many ticks plain numbers add to each end of a time. A trial in which they count half tells."""
+    clock, counted = scope.module.clock, [Fraction(0), Fraction(0)]
+    if clock.times_counted and is_time(value) and not isinstance(written, tree.Amount):
+        clock.counted_share = Fraction(1, 2)
+        try:
+            with suppress(SpecError):
+                for place, ends in enumerate(
+                    zip(ends_of(value), ends_of(evaluate(written, scope)), strict=True)
+                ):
+                    if not isinstance(ends[0], float):
+                        whole, half = (present(in_ticks(end, "", written.span, clock)) for end in ends)
+                        counted[place] = 2 * (whole - half)
+        finally:
+            clock.counted_share = Fraction(1)
+    return counted[0], counted[1]
 
 
 def whole_ticks(time: int | Quantity, role: str, span: Span, clock: Clock) -> int:
@@ -65,7 +93,7 @@ def whole_ticks(time: int | Quantity, role: str, span: Span, clock: Clock) -> in
     return whole
 
 
-def in_ticks(time: int | Quantity, role: str, span: Span, clock: Clock) -> Any:
+def in_ticks(time: Scalar, role: str, span: Span, clock: Clock) -> Any:
     """Exactly, so it may be a fraction."""
     if not isinstance(time, Quantity):
         return time
@@ -85,17 +113,16 @@ def _in_ticks_within_limits(value: Value, role: str, least: int, span: Span, clo
         raise SpecError.at(span, f"{role} cannot be `inf`")
     low = in_ticks(first, role, span, clock)
     high = None if isinstance(last, float) else in_ticks(last, role, span, clock)
-    is_time = isinstance(first, Quantity) and first.dimension == TIME
     if low < least:
         rule, hint = f"must be at least {least}" if least else "cannot be negative", None
-        if least and is_time:
+        if least and is_time(first):
             rule += f" tick of {clock.length}"
             if low > 0 and clock.length:
                 hint = f"a finer tick would do, such as `tick {_dividing_tick(present(low), clock.length)}`"
-        raise SpecError.at(span, f"{role} {rule}, but is {show(value)}", hint)
+        raise BadValueError.of(span, f"{role} {rule}", show(value), hint)
     if (low if high is None else high) > limits.TICKS:
-        message = f"{role} is {show(value)}, past the limit of {limits.TICKS:,}"
-        raise SpecError.at(span, message + " ticks" * is_time, "choose a longer tick" if is_time else None)
+        rule = f"{role} is past the limit of {limits.TICKS:,}{' ticks' * is_time(first)}"
+        raise BadValueError.of(span, rule, None, "choose a longer tick" if is_time(first) else None)
     return low, high
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -12,15 +13,15 @@ from math import inf, prod
 from mcheck import limits
 from mcheck.diagnostics import Source, Span, SpecError
 from mcheck.model.builders import arithmetic
-from mcheck.model.builders.arithmetic import amount_of, ends_of, show
+from mcheck.model.builders.arithmetic import amount_of, ends_of, is_bare, is_time, show
 from mcheck.model.builders.modules import Module
-from mcheck.model.quantities import Quantity, QuantityRange, Scalar, Value
+from mcheck.model.quantities import TIME, Quantity, Scalar, Value
 from mcheck.syntax import tree
-from mcheck.syntax.numbers import doubtful_places, items_of, read_for_quantities
-from mcheck.syntax.precedence import fold
+from mcheck.syntax.numbers import TICKS, TIMES
 from mcheck.syntax.text import as_written
-from mcheck.syntax.tokens import between
-from mcheck.wording import shortened
+from mcheck.wording import listing, shortened
+
+_TIMES = [unit for unit in TIMES if unit.isascii()]
 
 
 class Scope:
@@ -64,8 +65,10 @@ class Scope:
         if self.module.lacks_an_import:
             return None
         message, hint = f"there is no parameter or constant `{name}`", None
-        if span.source.text[span.start - 2 : span.start] == "m/":
-            hint = "a speed is a length over one of fs, ps, ns, us, ms, s, min and h, as in `0.05 mm/s`"
+        if re.search(r"m */ *$", span.source.text[max(span.start - 10, 0) : span.start]):
+            hint = f"a speed is a length over {listing(_TIMES, 'or')}, with no spaces, as in `0.05 mm/s`"
+        elif name in _TIMES:
+            hint = f"a unit follows a number, as in `1 {name}` or `(n + 1) {name}`"
         raise self.module.problems.unknown(span, name, message, self.names(), hint)
 
 
@@ -89,13 +92,24 @@ def constant_value(module: Module, constant: tree.Binding, asked_at: Span) -> Va
                 other = home.own["const"].get(mention.segments[0].name)
                 if other and isinstance(other.statement, tree.Binding):
                     constant_value(module, other.statement, mention.span)
-            module.constants[name] = evaluate(written, Scope(home, {}))
+            module.constants[name] = value = evaluate(written, Scope(home, {}))
+            if home is not module and is_bare(value):
+                _refuse_bare_override(constant, written, module)
         except SpecError as error:
             module.problems.report(error)
             module.constants[name] = None
         finally:
             under_way.pop()
     return module.constants[name]
+
+
+def _refuse_bare_override(constant: tree.Binding, override: tree.Expression, module: Module) -> None:
+    try:
+        usual, _ = ends_of(evaluate(constant.value, Scope(module, {})))
+    except SpecError:
+        return  # The override may be there to replace a value that is at fault.
+    if isinstance(usual, Quantity) and not usual.may_count_ticks:
+        raise bare_number(override.span, usual, f"`{constant.name.text}` is {usual.kind}")
 
 
 def evaluate(expression: tree.Expression, scope: Scope) -> Value:
@@ -108,20 +122,23 @@ def evaluate(expression: tree.Expression, scope: Scope) -> Value:
     elif isinstance(expression, tree.Parenthesised):
         return evaluate(expression.inner, scope)
     elif isinstance(expression, tree.Chain):
-        chain = as_read(expression, scope) if expression.is_doubtful else expression
-        if chain.operators[0].symbol in arithmetic.OPERATORS:
-            total, clock = evaluate(chain.operands[0], scope), scope.module.clock
-            for sign, operand in zip(chain.operators, chain.operands[1:], strict=True):
+        if expression.operators[0].symbol in arithmetic.OPERATORS:
+            total, clock = evaluate(expression.operands[0], scope), scope.module.clock
+            for sign, operand in zip(expression.operators, expression.operands[1:], strict=True):
                 total = arithmetic.calculate(sign.symbol, total, evaluate(operand, scope), sign.span, clock)
             return total
-        if chain.operators[0].symbol in ("..", "±"):
-            return _range(chain, scope)
+        if expression.operators[0].symbol in ("..", "±"):
+            return _range(expression, scope)
     elif isinstance(expression, tree.Prefixed) and expression.operator.symbol == "-":
         return _signed(expression, scope)
     elif isinstance(expression, tree.Amount):
         if len(expression.digits.text) > limits.DIGITS:
             raise SpecError.at(expression.span, f"this has more digits than the limit of {limits.DIGITS}")
+        if expression.unit.text in TICKS:
+            return _in_ticks(_quantity(expression.digits.text, ""), expression.span, scope)
         return _quantity(expression.digits.text, expression.unit.text)
+    elif isinstance(expression, tree.WithUnit):
+        return _with_unit(expression, scope)
     elif isinstance(expression, tree.Call) and expression.function in ("min", "max", "abs"):
         return _function(expression, scope)
     hint = None
@@ -130,32 +147,25 @@ def evaluate(expression: tree.Expression, scope: Scope) -> Value:
     raise SpecError.at(expression.span, f"`{excerpt(expression.span)}` is not a value", hint)
 
 
-def as_read(chain: tree.Chain, scope: Scope) -> tree.Chain:
-    """`90% - x` and `x +- y` take the minus for a sign, unless the expression holds a quantity."""
-    items = list(items_of(chain))
-    places = doubtful_places(items)
-    if places and holds_quantity(chain, scope):
-        again = fold(*read_for_quantities(items))
-        assert isinstance(again, tree.Chain)
-        return again
-    for place in places:
-        before, sign, minus = (item.span for item in items[place - 1 : place + 2])
-        if sign.text == "+":
-            message = "between whole numbers, `+-` adds a negative number"
-            hint = "write `±` for a range, or `-` to subtract"
-        elif before.end == sign.start < sign.end < minus.start:
-            message = "between whole numbers, this `%` is a remainder"
-            hint = f"write `({before.text}%)` for a share, or `{before.text} % -…` for a remainder"
-        else:
-            continue
-        scope.module.problems.warn("signed-operand", between(sign, minus), message, hint)
-    return chain
+def evaluate_together(expressions: Sequence[tree.Expression], scope: Scope) -> list[Value]:
+    """The items of a list, or the ends of a range. A bare number among times has likely lost its unit."""
+    values = [evaluate(one, scope) for one in expressions]
+    items = list(zip(expressions, values, strict=True))
+    if times := [value for one, value in items if is_time(value) and not _counts_ticks(one)]:
+        for one, value in items:
+            if is_bare(value):
+                raise bare_number(one.span, ends_of(times[0])[0], f"stands beside the time {show(times[0])}")
+    return values
 
 
-def holds_quantity(expression: tree.Expression, scope: Scope) -> bool:
-    return any(isinstance(node, tree.Amount) for node in tree.nodes_in(expression)) or any(
-        isinstance(evaluate(name, scope), Quantity | QuantityRange) for name in tree.mentions(expression)
-    )
+def bare_number(span: Span, example: Scalar, place: str) -> SpecError:
+    """The error for a number with no unit, where `place` shows that one like the example's is meant."""
+    assert isinstance(example, Quantity)
+    text, unit = excerpt(span), example.shown_unit
+    number = text if re.fullmatch(r"[0-9_.]+", text) and ".." not in text else f"({text})"
+    hint = f"write `{text} * 1%`" if example.is_share and number != text else f"write `{unit.label(number)}`"
+    hint += f", or `{number} {'tick' if text == '1' else 'ticks'}`" if example.dimension == TIME else ""
+    return SpecError.at(span, f"`{text}` has no unit, but {place}", hint)
 
 
 def integer(expression: tree.Expression, scope: Scope, role: str) -> int:
@@ -225,6 +235,30 @@ def _quantity(digits: str, unit: str) -> Quantity:
     return Quantity.of(Fraction(digits), unit)
 
 
+def _counts_ticks(expression: tree.Expression) -> bool:
+    return isinstance(expression, tree.Amount | tree.WithUnit) and expression.unit.text in TICKS
+
+
+def _in_ticks(count: Value, span: Span, scope: Scope) -> Value:
+    """Where the program gives the length of a tick, a count of them is a time."""
+    clock = scope.module.clock
+    if (tick := clock.tick) is None:
+        return count if isinstance(count, tuple) else _whole_if_possible(count)
+    if count == Quantity.of(1):
+        return replace(tick, amount=clock.counted(tick, span))
+    return arithmetic.calculate("*", count, tick, span, clock)
+
+
+def _with_unit(expression: tree.WithUnit, scope: Scope) -> Value:
+    span, inner, (_, unit) = expression
+    value = evaluate(inner, scope)
+    if isinstance(low := ends_of(value)[0], Quantity) and not low.may_count_ticks:
+        raise SpecError.at(span, f"{show(value)} has a unit already", f"leave out the `{unit}`")
+    if unit in TICKS:
+        return _in_ticks(value, span, scope)
+    return arithmetic.calculate("*", value, _quantity("1", unit), span, scope.module.clock)
+
+
 def _signed(expression: tree.Expression, scope: Scope) -> Value:
     sign = 1
     while isinstance(expression, tree.Prefixed) and expression.operator.symbol == "-":
@@ -239,7 +273,7 @@ def _signed(expression: tree.Expression, scope: Scope) -> Value:
 
 
 def _function(call: tree.Call, scope: Scope) -> Value:
-    result, *others = (evaluate(argument, scope) for argument in call.arguments)
+    result, *others = evaluate_together(call.arguments, scope)
     if call.function != "abs":
         for other in others:
             result = arithmetic.extreme(call.function, result, other, call.span, scope.module.clock)
@@ -252,7 +286,7 @@ def _function(call: tree.Call, scope: Scope) -> Value:
 def _range(chain: tree.Chain, scope: Scope) -> Value:
     sign, clock = chain.operators[0], scope.module.clock
     if sign.symbol == "±" and not chain.operators[1:]:
-        centre, tolerance = (evaluate(operand, scope) for operand in chain.operands)
+        centre, tolerance = evaluate_together(_sharing_a_unit(*chain.operands), scope)
         return arithmetic.range_around(centre, tolerance, sign.span, clock)
     low, high = arithmetic.comparable(*_ends(chain, scope), sign.span, clock)
     if amount_of(low) > amount_of(high):
@@ -262,18 +296,32 @@ def _range(chain: tree.Chain, scope: Scope) -> Value:
     return arithmetic.range_between(low, high, sign.span, clock)
 
 
+def _sharing_a_unit(*operands: tree.Expression) -> Sequence[tree.Expression]:
+    """In `20 ± 1 ps` and `20 ps ± 1`, the unit belongs to both numbers."""
+    literals = [one.operand if isinstance(one, tree.Prefixed) else one for one in operands]
+    units = [one.unit for one in literals if isinstance(one, tree.Amount) and one.unit.text]
+    if len(units) != 1 or units[0].text == "%" or not all(map(_is_literal, literals)):
+        return operands
+    return [
+        one if getattr(literal, "unit", None) is units[0] else tree.WithUnit(one.span, one, units[0])
+        for one, literal in zip(operands, literals, strict=True)
+    ]
+
+
+def _is_literal(expression: tree.Expression) -> bool:
+    return isinstance(expression, tree.Number | tree.Amount)
+
+
 def _ends(chain: tree.Chain, scope: Scope) -> tuple[Scalar, Scalar]:
     if chain.operators[1:]:
         raise SpecError.at(chain.operators[1].span, "a range has only two ends")
-    return _end(chain.operands[0], scope), _end(chain.operands[1], scope)
-
-
-def _end(expression: tree.Expression, scope: Scope) -> Scalar:
-    value = evaluate(expression, scope)
-    if isinstance(value, tuple):
-        message = f"`{excerpt(expression.span)}` is the range {show(value)}, so it cannot be the end of one"
-        raise SpecError.at(expression.span, message, "give its two ends as separate values")
-    return value
+    ends = []
+    for written, value in zip(chain.operands, evaluate_together(chain.operands, scope), strict=True):
+        if isinstance(value, tuple):
+            message = f"`{excerpt(written.span)}` is the range {show(value)}, so it cannot be the end of one"
+            raise SpecError.at(written.span, message, "give its two ends as separate values")
+        ends.append(value)
+    return ends[0], ends[1]
 
 
 def _between(low: Value, high: Value, span: Span) -> range:

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator
 from itertools import islice
 
 from mcheck.check.results import Result
-from mcheck.check.windows import Window, is_no_spread
+from mcheck.check.windows import Window
 from mcheck.logic.formula import Interval
 from mcheck.model.axes import Axis
 from mcheck.model.point_map import PointMap
@@ -82,7 +82,7 @@ def _tolerance(axis: Axis, row: PointMap[Cell], searched: range) -> Line:
     """Nothing unless all that holds is one stretch of shares from 0%, and no point is unknown."""
     must = PointSet.where(row, lambda cell: cell == Cell.MUST).intervals()
     is_known = all(cell != Cell.UNKNOWN for _, cell in row.boxes())
-    if len(must) != 1 or not is_known or not is_no_spread(axis.value(must[0].low)):
+    if len(must) != 1 or not is_known or not axis.is_no_spread(must[0].low):
         return []
     return [Piece(tolerance_text(range_of(axis, must[0]).high, must[0].high == searched[-1]), "strong")]
 

@@ -10,8 +10,8 @@ from mcheck.logic.boolean import BooleanFunction
 from mcheck.logic.formula import Interval
 from mcheck.model.machine import Arm, Machine
 
-Timing: TypeAlias = Callable[[Interval], Interval]
-"""From a range of ticks as a spec gives it to the range that is searched."""
+Timing: TypeAlias = Callable[[Interval, int], Interval]
+"""From a range of ticks as a spec gives it, and the least that such a time can be, to the range searched."""
 LeadTimes: TypeAlias = dict[int, int]
 """For each output that can change, the fewest ticks until it does."""
 
@@ -43,7 +43,7 @@ class Behaviour:
         self.then = [
             None if state.then == index else state.then for index, state in enumerate(machine.states)
         ]
-        self.durations = [timing(state.duration) for state in machine.states]
+        self.durations = [timing(state.duration, 1) for state in machine.states]
         self.lasting = frozenset().union(
             *(emits for state, emits in enumerate(self.emits) if not self._is_momentary(state))
         )

@@ -35,7 +35,7 @@ class _Known(NamedTuple):
 _known = WeakKeyDictionary[Circuit, _Known]()
 
 
-def as_given(ticks: Interval) -> Interval:
+def as_given(ticks: Interval, least: int) -> Interval:
     return ticks
 
 

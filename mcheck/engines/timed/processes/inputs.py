@@ -39,17 +39,17 @@ class InputProcess:
         match driver:
             case At():
                 windows = [
-                    timing(Interval(low, None if high == NO_END else high)) for low, high in driver.windows
+                    timing(Interval(low, None if high == NO_END else high), 0) for low, high in driver.windows
                 ]
                 self._windows = sorted(
                     (one for one in windows if one.high is not None), key=lambda one: one.low
                 )
                 self._first = [one for one in windows if one.high is None]
             case Every():
-                self._first, self.period = [timing(driver.first)], timing(driver.period)
+                self._first, self.period = [timing(driver.first, 0)], timing(driver.period, 1)
             case Limited(times, spacing):
                 self._first = [Interval(0, None)] if times != 0 else []
-                self.period, self._times = timing(Interval(spacing, None)), times
+                self.period, self._times = timing(Interval(spacing, None), 1), times
             case _:
                 assert_never(driver)
         self.is_finite = not (self._first or self._is_optional) and len(self._windows) <= batch

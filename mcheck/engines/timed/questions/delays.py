@@ -7,16 +7,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable
+from functools import cached_property
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.contract import Amount, Answer, Evidence
 from mcheck.engines.timed.processes.items import OPEN_TIMER, TIMER, Moment, Slot, kind_of, slot_of
+from mcheck.engines.timed.processes.observer import Observer
 from mcheck.engines.timed.questions.claims import SymbolicRun
 from mcheck.engines.timed.questions.generalising import values_with_run
 from mcheck.engines.timed.search.ledger import Ledger
 from mcheck.engines.timed.search.moves import React
 from mcheck.engines.timed.search.tracing import certain_solution
-from mcheck.logic.formula import UNBOUNDED, Connective, Formula, Interval, Not, Operator, Temporal
+from mcheck.logic.formula import UNBOUNDED, Connective, Formula, Interval, Not, Operator, Temporal, atoms_of
 from mcheck.logic.propositions import constant_value
 from mcheck.model.affine import Parameter
 from mcheck.model.scenario import Instance
@@ -111,11 +113,18 @@ class Delays:
             leaps = not leaps
         return possible + 1
 
+    @cached_property
+    def _other_durations(self) -> set[int]:
+        """Of the timers that the assumptions and the operands need. A wait as long may share one of those."""
+        parts = [*self._instance.assumptions, *self._operands]
+        observers = (Observer(0, one, atoms_of(one), self._budget.pause) for one in parts)
+        return {duration for one in observers for duration in one.timers.durations.values()}
+
     def _can_be_pumped(self, run: SymbolicRun, ticks: int) -> bool:
         """Whether the run is twice in one state during its wait, and so could go round at will."""
         durations = run.stepper.system.observer.timers.durations
         timers = [timer for timer, duration in durations.items() if duration == ticks - 1]
-        if len(timers) != 1:
+        if len(timers) != 1 or ticks - 1 in self._other_durations:
             return False
         wait = slot_of(len(run.stepper.system.processes) - 1, TIMER, timers[0])
         times, _, scale = certain_solution(Ledger.of(run.stepper, run.path), self._budget)

@@ -65,10 +65,10 @@ def values_with_run(
 def hull_timing(values: range) -> Timing:
     """Widens each range of ticks so that it holds those of all the values. That only adds runs."""
 
-    def widened(ticks: Interval) -> Interval:
-        return Interval(
-            _bounds(ticks.low, values)[0], None if ticks.high is None else _bounds(ticks.high, values)[1]
-        )
+    def widened(ticks: Interval, least: int) -> Interval:
+        # Allowing for what rounding takes off can lead below any value that the time has.
+        low = max(_bounds(ticks.low, values)[0], least)
+        return Interval(low, None if ticks.high is None else _bounds(ticks.high, values)[1])
 
     return widened
 
@@ -101,12 +101,12 @@ def _with_weakened_bound(formula: Temporal, values: range, holds: bool) -> Formu
         wide = Temporal(
             some,
             formula.operands if holds else (Not(formula.operands[0]),),
-            hull_timing(values)(formula.bound),
+            hull_timing(values)(formula.bound, 0),
         )
         has_begun = Temporal(operator, (Constant(True),), Interval(wide.bound.high or 0, wide.bound.high))
         return wide if holds else Connective("&", (Not(wide), has_begun))
     if operator.is_existential == holds:
-        return replace(formula, bound=hull_timing(values)(formula.bound))
+        return replace(formula, bound=hull_timing(values)(formula.bound, 0))
     low, high = formula.bound
     shared = Interval(_bounds(low, values)[1], None if high is None else _bounds(high, values)[0])
     return (

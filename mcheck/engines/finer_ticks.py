@@ -1,0 +1,259 @@
+"""Lets an answer pass only if it does not rest on the length of the tick.
+
+Widening a time adds runs, so a run that is found may be no real one. Nor need a real run be among them: a
+bound can tell 5.2 ms from both 5 ms and 6 ms, and events within one tick lose their order. So an answer that
+would pass is sought again at a tenth of the tick, and at a tick that makes every time whole. Zones make that
+about as cheap as the first search.
+
+Where widened times are likely to matter, the answer is unknown unless the second search ends. Otherwise that
+search is a precaution, with a small allowance, against several races within one tick.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from mcheck import limits
+from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.contract import Answer, Engine, Evidence, ParameterLine, Session
+from mcheck.engines.scale import time_scale
+from mcheck.logic.formula import Formula
+from mcheck.model.drivers import At, Every
+from mcheck.model.network import leaf_count
+from mcheck.model.points import Repeat
+from mcheck.model.quantities import Widening
+from mcheck.model.refining import bounded_operators, has_finer_ticks, refined
+from mcheck.model.scenario import Instance, Question, Scenario
+
+_Stretches = list[tuple[range, Answer]]
+_TENTH = 10
+
+
+class _Doubt(NamedTuple):
+    divisors: tuple[int, ...]
+    """Into how many to cut the tick, for each further search. A model that counts ticks has none."""
+    is_serious: bool
+
+
+class ConfirmingEngine:
+    """Gives the answers of one engine, once one of the `confirmers` has borne out those that would pass."""
+
+    def __init__(self, engine: Engine, confirmers: Callable[[], Sequence[Engine]], budget: Budget) -> None:
+        self._engine, self._make_confirmers, self.budget = engine, confirmers, budget
+
+    def refusal(self, instance: Instance, question: Question) -> str | None:
+        return self._engine.refusal(instance, question)
+
+    def open(self, instances: Sequence[Instance], questions: Sequence[Question]) -> Session:
+        session = self._engine.open(instances, questions)
+        return _ConfirmingSession(self, session, instances) if instances[0].circuit.tick else session
+
+    def line_parameter(self, scenario: Scenario, questions: Sequence[Question]) -> str | None:
+        return self._engine.line_parameter(scenario, questions)
+
+    def repeat(self, scenario: Scenario, question: Question) -> Repeat:
+        return self._engine.repeat(scenario, question)
+
+    def answers_along(self, line: ParameterLine, question: Question) -> _Stretches:
+        check = _Check(self, question, with_evidence=False)
+        stretches = self._engine.answers_along(line, question)
+        return [
+            one
+            for values, answer in stretches
+            for one in check.confirmed(line._replace(values=values), answer)
+        ]
+
+    @cached_property
+    def confirmers(self) -> Sequence[Engine]:
+        return self._make_confirmers()
+
+
+class _ConfirmingSession:
+    def __init__(self, engine: ConfirmingEngine, session: Session, instances: Sequence[Instance]) -> None:
+        self._engine, self._session, self._instances = engine, session, instances
+
+    def answers(self, question: Question, with_evidence: bool) -> list[Answer]:
+        check = _Check(self._engine, question, with_evidence)
+        answers = enumerate(self._session.answers(question, with_evidence))
+        lines = ((ParameterLine(range(at, at + 1), self._instances.__getitem__), one) for at, one in answers)
+        return [check.confirmed(line, answer)[0][1] for line, answer in lines]
+
+    def example(self, formula: Formula) -> Evidence | None:
+        return self._session.example(formula)
+
+
+class _Check:
+    """The further searches for one question, in one batch or along one line."""
+
+    def __init__(self, engine: ConfirmingEngine, question: Question, with_evidence: bool) -> None:
+        self._engine, self._budget, self._with_evidence = engine, engine.budget, with_evidence
+        self._question = question
+        self._needs_a_run = (question.kind == "cover") != question.expect_fail
+        self._precaution_steps = self._budget.tuning.precaution_steps
+
+    def confirmed(self, line: ParameterLine, answer: Answer) -> _Stretches:
+        """The stretches of a line, all of whose values have this answer at the declared tick."""
+        stretches, values = [(line.values, answer)], line.values
+        if self._question.kind == "measure" or not self._would_pass(answer):
+            return stretches
+        doubt = self._doubt([line.instance(value) for value in dict.fromkeys([*values[:2], values[-1]])])
+        if doubt is None:
+            return stretches
+        if not doubt.divisors:
+            return self._without_finer_ticks(line, answer)
+        for divisor in doubt.divisors:
+            stretches = [
+                piece
+                for some, one in stretches
+                for piece in (
+                    self._at(divisor, line._replace(values=some), one, doubt)
+                    if one is answer
+                    else [(some, one)]
+                )
+            ]
+        return stretches
+
+    def _would_pass(self, answer: Answer) -> bool:
+        if answer.stopped or (self._question.kind == "find" and not answer.has_run):
+            return False
+        return answer.is_decisive(self._question) == self._needs_a_run
+
+    def _doubt(self, samples: Sequence[Instance]) -> _Doubt | None:
+        instance, tuning = samples[-1], self._budget.tuning
+        if instance.circuit.tick is None:
+            return None
+        widening = Widening.of(one.widening for one in samples)
+        if not widening.times and self._precaution_steps < leaf_count(instance.circuit.model):
+            return None
+        own = instance.formulas[self._question.name]
+        bounded = bounded_operators([*instance.assumptions, *own])
+        if not has_finer_ticks(instance.circuit, [*instance.assumptions, *own]):
+            # One bound against one widened time is safe, since the time is tried at both its ticks.
+            in_units = [one for one in bounded if one.counted]
+            is_assumed = any(one.counted for one in bounded_operators(instance.assumptions))
+            is_open = in_units[1:] or is_assumed or (in_units and self._needs_a_run)
+            return _Doubt((), True) if widening.times and is_open else None
+        scales = [time_scale(one, self._question, tuning) for one in samples]
+        room = limits.TICKS // max(1, *(scale.longest_count for scale in scales))
+        if room < _TENTH:
+            return None
+        if not widening.times:
+            counts_ticks = any(one.counted is None or any(one.counted) for one in bounded)
+            has_choices = any(scale.has_jitter for scale in scales) or not all(
+                map(_has_fixed_pulses, samples)
+            )
+            return _Doubt((_TENTH,), False) if not counts_ticks and (bounded or has_choices) else None
+        if not (bounded or self._needs_a_run or any(map(_may_merge_pulses, samples))):
+            return _Doubt((_TENTH,), False)
+        exact = math.lcm(widening.divisor, _TENTH)
+        finest = exact if exact <= room else _TENTH ** int(math.log10(room))
+        return _Doubt(tuple(dict.fromkeys([finest, _TENTH])), True)
+
+    def _at(self, divisor: int, line: ParameterLine, answer: Answer, doubt: _Doubt) -> _Stretches:
+        def finer(value: int) -> Instance:
+            instance = line.instance(value)
+            own = {self._question.name: instance.formulas[self._question.name]}
+            return refined(instance._replace(formulas=own), divisor)
+
+        kind: Literal["assert", "cover"] = "cover" if self._question.kind == "cover" else "assert"
+        stretches = []
+        for values, found in self._search(line._replace(instance=finer), kind, doubt.is_serious):
+            merged = self._merged(answer, found, partial(finer, values[0]), divisor, doubt.is_serious)
+            stretches.append((values, merged))
+        return stretches
+
+    def _merged(
+        self, answer: Answer, found: Answer, finer: Callable[[], Instance], divisor: int, is_serious: bool
+    ) -> Answer:
+        if found.stopped:
+            if found.stopped.limit == "timeout":
+                return found
+            if not is_serious:
+                return answer
+            cause = "it may rest on times that were widened, and the search at a finer tick grew too large"
+            return _unknown(cause, f"write `tick {finer().circuit.tick}`, and it takes one search")
+        if self._would_pass(found) and (found.has_run or not answer.has_run):
+            return answer
+        if self._question.kind == "find":
+            return answer._replace(must=False, vacuous=())
+        if finer().widening.times:
+            cause = f"the verdict differs at a tick of {finer().circuit.tick}, where times are still widened"
+            return _unknown(cause, "write a finer `tick`")
+        return found._replace(divisor=divisor)
+
+    def _without_finer_ticks(self, line: ParameterLine, answer: Answer) -> _Stretches:
+        """A run that is needed is surely a real one if every run would do."""
+        cause = "it may rest on times that were widened, and a model that counts ticks has no finer tick"
+        unknown = _unknown(cause, "make each time a whole number of ticks, or a range between two")
+        if not self._needs_a_run:
+            return [(line.values, unknown)]
+        kind: Literal["assert", "cover"] = "assert" if self._question.kind == "cover" else "cover"
+        opposite = self._question._replace(kind=kind)
+        return [
+            (
+                values,
+                answer
+                if found.has_run and not found.stopped and not found.is_decisive(opposite)
+                else unknown,
+            )
+            for values, found in self._search(line, kind, is_serious=True)
+        ]
+
+    def _search(self, line: ParameterLine, kind: Literal["assert", "cover"], is_serious: bool) -> _Stretches:
+        """By the first confirmer that ends within its allowance."""
+        budget, tuning, first = self._budget, self._budget.tuning, self._spent()
+        steps = tuning.finer_tick_steps + 4 * first if is_serious else self._precaution_steps
+        stretches = [(line.values, Answer(stopped=LimitReached("allowance", "no steps are left")))]
+        if steps <= 0:
+            return stretches
+        # What is expected to fail is not searched for vacuous parts.
+        question, engines = self._question._replace(kind=kind, expect_fail=True), set(budget.engines)
+        instance = line.instance(line.values[0])
+        budget.strategies["finer tick"] += 1
+        for engine, work_a_step in zip(
+            self._engine.confirmers, (1, tuning.states_a_zone_step // 10), strict=True
+        ):
+            if engine.refusal(instance, question):
+                continue
+            with budget.allowing(steps * work_a_step):
+                if line.values[1:]:
+                    stretches = engine.answers_along(line, question)
+                else:
+                    (answer,) = engine.open([instance], [question]).answers(question, self._with_evidence)
+                    stretches = [(line.values, answer)]
+            if not is_serious or not any(one.stopped for _, one in stretches):
+                break
+        budget.engines.intersection_update(engines)
+        self._precaution_steps -= self._spent() - first + leaf_count(instance.circuit.model)
+        return stretches
+
+    def _spent(self) -> int:
+        visited = self._budget.visited
+        return visited["zones"] + visited["states"] // self._budget.tuning.states_a_zone_step
+
+
+def _has_fixed_pulses(instance: Instance) -> bool:
+    def is_fixed(driver: object) -> bool:
+        ranges = (
+            driver.windows
+            if isinstance(driver, At)
+            else (driver.period, driver.first)
+            if isinstance(driver, Every)
+            else None
+        )
+        return ranges is not None and all(low == high for low, high in ranges)
+
+    return all(is_fixed(instance.drivers.get(name)) for name in instance.circuit.inputs)
+
+
+def _may_merge_pulses(instance: Instance) -> bool:
+    lists = (driver.windows for driver in instance.drivers.values() if isinstance(driver, At))
+    return any(first <= last for windows in lists for (_, last), (first, _) in pairwise(windows))
+
+
+def _unknown(cause: str, advice: str) -> Answer:
+    return Answer(stopped=LimitReached("tick", f"{cause}; {advice}"))
