@@ -80,6 +80,7 @@ def random_rle(random, shape):
 
 SHAPES = (
     "P{w},{h} T{w},{h} t{w},0 T0,{h} T{w}{s},{h} T{w},{h}{s} K{w}*,{h} K{w},{h}* K{w}*{s},{h} K{w},{h}*{s}"
+    " K{w},{h} K7 T7, T,{h} T P"
 )
 
 

@@ -149,6 +149,7 @@ WHERE = 'where "A" = ACell, "B" = BCell in t'
 
 @given(st.lists(st.text("AB. ", max_size=4), max_size=4))
 def test_a_grid_joins_exactly_the_facing_ports_of_neighbours(rows):
+    rows = [*rows, "A."]  # A grid with no cells, or with spaces between all its columns, is refused.
     drawing = "\n".join(f'"{row}"' for row in rows)
     flat = circuit(f"{CELLS}network G {{ grid {{\n{drawing}\n}} {WHERE} }}", "G")
     cells = {(r, c): kind for r, row in enumerate(rows, 1) for c, kind in enumerate(row, 1) if kind in PORTS}

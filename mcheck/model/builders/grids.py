@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
 from math import inf
 from typing import NamedTuple
 
@@ -41,7 +40,8 @@ class GridLayout(NamedTuple):
 
 
 class _Meaning(NamedTuple):
-    model: Model
+    model: Model | None
+    """None is an empty place."""
     start: str | None
 
 
@@ -50,20 +50,24 @@ def lay_out(
 ) -> GridLayout:
     problems = scope.module.problems
     failures = problems.failures
-    pattern = _pattern(grid, scope)
-    meanings = _meanings(grid, pattern, scope, build)
-    runs = _checked_runs(pattern, meanings, problems)
+    try:
+        pattern = _pattern(grid, scope)
+        meanings = _meanings(grid, pattern, scope, build)
+        runs = _checked_runs(pattern, meanings, problems)
+        if not runs and problems.failures == failures:
+            raise _no_cells(grid)
+    except SpecError:
+        problems.doubt(*(clause.state.name for clause in grid.clauses if clause.state))
+        raise
     if problems.failures != failures:
         problems.doubt("grid", *meanings)
-    elif not runs and (place := grid.rows_kept or grid.columns_kept or grid.file):
-        problems.warn("empty-grid", place.span, "this grid has no cells")
     _warn_of_other_rule(pattern.rule, meanings.values(), grid, problems)
 
     layout, counts = GridLayout([], [], {}, {}), Counter[str]()
     for run in runs:
         counts[run.state] += run.length
     for _, row, first_column, length, state in runs:
-        if (meaning := meanings[state]) is None:
+        if (meaning := meanings[state]) is None or meaning.model is None:
             continue
         for column in range(first_column, first_column + length):
             problems.pause()
@@ -78,18 +82,34 @@ def lay_out(
 
 
 def _pattern(grid: tree.Grid, scope: Scope) -> CellPattern:
-    problems = scope.module.problems
     request = Request(
         frozenset("".join(clause.characters.text for clause in grid.clauses)),
+        frozenset(
+            "".join(clause.characters.text for clause in grid.clauses if _is_empty(clause.model, scope))
+        ),
         Rectangle(*_extent(grid.rows_kept, scope), *_extent(grid.columns_kept, scope)),
-        partial(problems.warn, within=grid.file and grid.file.span),
-        problems.pause,
+        scope.module.problems.pause,
     )
     if grid.file is None:
         return read_rows(grid.rows, request)
     if grid.file.text not in scope.module.patterns:
         raise SpecError([])  # The file could not be read, which has been reported.
     return read_pattern(scope.module.patterns[grid.file.text], request)
+
+
+def _is_empty(model: tree.ModelExpression, scope: Scope) -> bool:
+    """`empty` is no keyword, so a model of that name comes first."""
+    if not isinstance(model, tree.Use) or model.name.text != "empty" or model.arguments:
+        return False
+    return scope.module.find("model", "empty", model.name.span) is None
+
+
+def _no_cells(grid: tree.Grid) -> SpecError:
+    if kept := grid.rows_kept or grid.columns_kept:
+        return SpecError.at(kept.span, "this grid has no cells", "keep `rows` and `columns` that hold some")
+    if grid.file:
+        return SpecError.at(grid.file.span, "this grid has no cells", "the file may be cut short")
+    return SpecError.at(grid.span, "this grid has no cells", "draw a character that the `where` names")
 
 
 def _extent(expression: tree.Expression | None, scope: Scope) -> tuple[int, float]:
@@ -114,9 +134,11 @@ def _meanings(
     for characters, expression, state in grid.clauses:
         meaning = None
         try:
-            model = build(expression, scope)
+            model = None if _is_empty(expression, scope) else build(expression, scope)
             start = state and Name(name_of(state, scope), state.span)
-            if start:
+            if start and model is None:
+                raise SpecError.at(start.span, "an empty place has no state", f"remove `in {start.text}`")
+            if start and model is not None:
                 find_state("", model, expression.span, start, problems)
             meaning = _Meaning(model, start.text if start else None)
         except SpecError as error:
@@ -124,9 +146,10 @@ def _meanings(
         for found in re.finditer("." if pattern.is_drawing else "[p-y][A-X]|.", characters.text):
             first = characters.span.start + 1
             span = Span(characters.span.source, first + found.start(), first + found.end())
-            if found[0].isspace():
+            is_part = meaning is None or meaning.model is not None
+            if is_part and found[0].isspace():
                 problems.error(span, "a space is an empty place, and cannot stand for a part")
-            elif found[0] == "." and not pattern.is_drawing:
+            elif is_part and found[0] == "." and not pattern.is_drawing:
                 problems.error(span, "`.` is an empty place in Golly's formats, and cannot stand for a part")
             elif meanings.setdefault(found[0], meaning) is not meaning:
                 problems.error(span, f"an earlier `where` clause already names `{found[0]}`")
@@ -147,14 +170,16 @@ def _checked_runs(
         if run.state not in meanings:
             meanings[run.state] = None
             shown = f"`{run.state}`" if run.state[1:] else character_name(run.state)
+            blank = '`"0" = empty`' if run.state == "0" else f"use `{' ' if '.' in meanings else '.'}`"
             problems.error(
                 run.span,
                 f"no `where` names {shown}, at row {run.row}, column {run.column} of the grid",
-                f'add `"{run.state}" = MODEL` to the `where`, or use `{" " if "." in meanings else "."}` '
-                "for an empty place",
+                f'add `"{run.state}" = MODEL` to the `where`, or {blank} for an empty place',
             )
         meaning = meanings[run.state]
-        total += run.length * max(1, leaf_count(meaning.model) if meaning else 1)
+        if meaning and meaning.model is None:
+            continue
+        total += run.length * max(1, leaf_count(meaning.model) if meaning and meaning.model else 1)
         if total > limits.PARTS:
             raise too_many_cells(run.span)
         runs.append(run)

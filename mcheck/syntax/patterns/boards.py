@@ -8,8 +8,8 @@ from typing import NamedTuple
 from mcheck.diagnostics import Span, SpecError
 from mcheck.syntax.tree import Word
 
-_SIDE = r"([0-9]{1,10})(\*?)([+-][0-9]{1,10})?"
-_SUFFIX = re.compile(rf"([PTK]){_SIDE}(?:,{_SIDE})?", re.IGNORECASE)
+_SIDE = r"([0-9]{0,10})(\*?)([+-][0-9]{0,10})?"
+_SUFFIX = re.compile(rf"([PTK]){_SIDE}(?:,(?!$){_SIDE})?,?", re.IGNORECASE)
 _NOT_HONOURED = {"C": "a cross-surface", "S": "a sphere"}
 
 
@@ -80,7 +80,9 @@ def split_rule(span: Span | None) -> tuple[Word | None, BoundedGrid | None]:
     return rule if rule.text else None, board
 
 
-def _board(suffix: str, span: Span) -> BoundedGrid:
+def _board(suffix: str, span: Span) -> BoundedGrid | None:
+    if suffix.upper().removesuffix(",") in ("P", "T", "K", "C", "S"):
+        return None  # With no size, Golly takes any shape for the endless plane.
     if topology := _NOT_HONOURED.get(suffix[0].upper()):
         raise SpecError.at(
             span,
@@ -89,7 +91,9 @@ def _board(suffix: str, span: Span) -> BoundedGrid:
         )
     if found := _SUFFIX.fullmatch(suffix):
         kind, columns = found[1].upper(), _axis(*found.group(2, 3, 4))
-        rows = _axis(*found.group(5, 6, 7)) if found[5] else BoardAxis(columns.size)
+        rows = _axis(*found.group(5, 6, 7)) if found[5] is not None else BoardAxis(columns.size)
+        if kind == "K" and not (rows.is_twisted or columns.is_twisted or rows.shift):
+            rows = rows._replace(is_twisted=True)
         if _is_possible(kind, rows, columns):
             return BoundedGrid(rows, columns, wraps=kind != "P")
     hint = "Golly's are like `:P30,20`, `:T30,20`, `:T0,20`, `:T30+5,20` and `:K30*,20`"
@@ -97,10 +101,11 @@ def _board(suffix: str, span: Span) -> BoundedGrid:
 
 
 def _axis(digits: str, twist: str, moved: str | None) -> BoardAxis:
-    size, shift = int(digits), int(moved or 0)
+    size, shift = int(digits or 0), int(moved) if moved and moved[1:] else 0
+    shift = shift % size if size else shift
     if twist:
         # On a twisted edge Golly moves by one cell for any shift, and only if the size is even.
-        shift = -int(size > 0 and size % 2 == 0 and shift % size != 0)
+        shift = -int(size > 0 and size % 2 == 0 and shift != 0)
     return BoardAxis(size, 1, bool(twist), shift)
 
 

@@ -10,7 +10,7 @@ from mcheck.syntax.patterns.boards import BoundedGrid
 from mcheck.syntax.patterns.drawings import drawing_of, read_drawing
 from mcheck.syntax.patterns.macrocell import read_macrocell
 from mcheck.syntax.patterns.mcell import read_mcell
-from mcheck.syntax.patterns.pattern import EVERYWHERE, CellPattern, CellRun, Rectangle, Request, within
+from mcheck.syntax.patterns.pattern import EVERYWHERE, CellPattern, CellRun, Request, within
 from mcheck.syntax.patterns.rle import read_rle
 from mcheck.syntax.tree import Word
 
@@ -34,26 +34,25 @@ def read_pattern(source: Source, request: Request) -> CellPattern:
 
 def read_rows(rows: Sequence[Word], request: Request) -> CellPattern:
     """The rows are quotations in a spec."""
-    unquoted = (Span(span.source, span.start + 1, span.end - 1) for span, _ in rows)
+    unquoted = [Span(span.source, span.start + 1, span.end - 1) for span, _ in rows]
     return _cut(drawing_of(unquoted, request), request)
 
 
 def _cut(pattern: CellPattern, request: Request) -> CellPattern:
     runs = pattern.runs if request.rectangle == EVERYWHERE else within(pattern.runs, request.rectangle)
-    return pattern._replace(runs=_on_board(runs, pattern.board, request) if pattern.board else runs)
+    return pattern._replace(runs=_on_board(runs, pattern.board) if pattern.board else runs)
 
 
-def _on_board(runs: Iterable[CellRun], board: BoundedGrid, request: Request) -> Iterator[CellRun]:
-    (top, bottom), (left, right) = (
-        (axis.first, axis.first + axis.size - 1) if axis.size else (1, float("inf"))
-        for axis in (board.rows, board.columns)
-    )
-    bounds, has_warned = Rectangle(top, bottom, left, right), False
+def _on_board(runs: Iterable[CellRun], board: BoundedGrid) -> Iterator[CellRun]:
+    rows, columns = board.rows, board.columns
     for run in runs:
-        kept = list(within([run], bounds))
-        if kept != [run] and not has_warned:
-            has_warned = True
-            size = " by ".join(f"{axis.size or 'inf'}" for axis in (board.columns, board.rows))
-            message = f"cells lie outside the bounded grid of {size}, and are dropped as in Golly"
-            request.warn("dropped-cells", run.span, message, "give the grid a larger size")
-        yield from kept
+        if not (
+            rows.holds(run.row) and columns.holds(run.column) and columns.holds(run.column + run.length - 1)
+        ):
+            size = " by ".join(f"{axis.size or 'inf'}" for axis in (columns, rows))
+            raise SpecError.at(
+                run.span,
+                f"cells of row {run.row:,} lie outside the bounded grid of {size}",
+                "give the grid a larger size, or leave those cells out with `rows` and `columns`",
+            )
+        yield run

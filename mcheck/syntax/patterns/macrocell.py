@@ -53,7 +53,12 @@ def read_macrocell(source: Source, request: Request) -> CellPattern:
     if not squares:
         return CellPattern((), rule, board)
     root = squares[-1]
-    if any(square.level >= root.level for square in squares[:-1]) and "#FRAME" not in source.text:
+    held = {number for square in squares for _, _, number in square.quarters}
+    loose = (square for number, square in enumerate(squares[:-1]) if number not in held)
+    if (
+        any(square.population or square.level >= root.level for square in loose)
+        and "#FRAME" not in source.text
+    ):
         raise SpecError.at(root.span, "the last square does not hold the others", "the file may be cut short")
     # Golly puts the top left cell of the root's south-east quarter at x = 0, y = 1.
     half = 1 << (root.level - 1)

@@ -7,17 +7,30 @@ from collections.abc import Iterator
 
 from mcheck.diagnostics import Source, Span, SpecError
 from mcheck.syntax.patterns.boards import BoardAxis, BoundedGrid, split_rule
-from mcheck.syntax.patterns.pattern import STATE_NAMES, CellPattern, CellRun, Request, count_in
+from mcheck.syntax.patterns.pattern import (
+    STATE_NAMES,
+    CellPattern,
+    CellRun,
+    Request,
+    count_in,
+    looks_like_runs,
+)
 from mcheck.syntax.tree import Word
 from mcheck.wording import character_name
 
 _BLANK = r"[^\S\n]"
 _RUN = re.compile(r"\s*+([0-9][0-9\s]*+)?+(?:([a-j]?[A-X])|(\.++)|(\$++)|(\S)|\Z)")
+_UNMARKED = re.compile(rf"^{_BLANK}*+(?:#l|#L(?=\S)|(?!#))(.*\S)", re.MULTILINE)
 # MCell has no name for Wireworld. Its table gives three settings, and then each state's successors.
 _WIREWORLD_TABLE = re.compile(r"1,[01],[01],(0,){10}(2,){9}[02],(3,){9}[03],3,1,1(,3){6}(,[03])?(,0)*,?")
 
 
 def read_mcell(source: Source, request: Request) -> CellPattern:
+    for line in _UNMARKED.finditer(source.text):
+        request.pause()
+        if looks_like_runs(line[1], request):
+            message = "these cells are on a line that MCell passes over"
+            raise SpecError.at(Span(source, *line.span()), message, "start the line with `#L` and a space")
     rules = list(_settings(source, "GOLLY")) or list(_settings(source, "RULE"))
     rule, board = split_rule(rules[0] if rules else None)
     if rule and _WIREWORLD_TABLE.fullmatch("".join(line.text for line in rules)):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from mcheck import limits
-from mcheck.diagnostics import Span, SpecError, WarningName
+from mcheck.diagnostics import Span, SpecError
 from mcheck.syntax.patterns.boards import BoundedGrid
 from mcheck.syntax.tree import Word
 
@@ -42,8 +42,9 @@ EVERYWHERE = Rectangle(1, float("inf"), 1, float("inf"))
 class Request(NamedTuple):
     named: frozenset[str]
     """The characters that the grid's `where` clauses name."""
+    empty: frozenset[str]
+    """Those of them that stand for an empty place."""
     rectangle: Rectangle
-    warn: Callable[[WarningName, Span, str, str], None]
     pause: Callable[[], None]
 
 
@@ -75,6 +76,12 @@ def count_in(digits: str | None, span: Span) -> int:
     if len(digits) > 18:
         raise SpecError.at(span, "a run's count has at most 18 digits")
     return int(digits) or 1
+
+
+def looks_like_runs(text: str, request: Request) -> bool:
+    """Whether text that a reader would pass over is runs of the grid's own cells, and so no remark."""
+    letters = set(text) - set("0123456789.b$! \t\n")
+    return bool(letters) and letters <= request.named | {"o", "A"}
 
 
 def too_many_cells(span: Span) -> SpecError:
