@@ -66,12 +66,12 @@ def parse_formula(source: Source) -> tree.Expression:
     return formula
 
 
-def _is_formula(text: str) -> bool:
+def _formula_or_none(text: str) -> tree.Expression | None:
     try:
-        _parse_alone(Source("", text), expressions.formula)
+        formula: tree.Expression = _parse_alone(Source("", text), expressions.formula)
     except SpecError:
-        return False
-    return True
+        return None
+    return formula
 
 
 def _foreign_file(source: Source, skeleton: str) -> Diagnostic | None:
@@ -83,7 +83,7 @@ def _foreign_file(source: Source, skeleton: str) -> Diagnostic | None:
 def _foreign_formula(source: Source, start: int, keyword: str) -> Diagnostic | None:
     from mcheck.syntax.foreign.hints import foreign_formula
 
-    return foreign_formula(source, start, keyword, _is_formula)
+    return foreign_formula(source, start, keyword, _formula_or_none)
 
 
 def _delay_warning(statement: Span, skeleton: str, formula_start: int, keyword: str) -> Diagnostic | None:
