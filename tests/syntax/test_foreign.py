@@ -30,7 +30,7 @@ def remarks(text):
 def offered(text):
     """The formula that the one error or warning says to write, if any."""
     (remark,) = remarks(text)
-    found = re.search(r"(?:^|; |: )write `(?:assert NAME: )?([^`]+)`", remark.hint)
+    found = re.search(r"(?:^|; |: )write `(?:(?:assert|cover) \w+: |assume )?([^`]+)`", remark.hint)
     return found and found[1]
 
 
@@ -63,6 +63,17 @@ def offered(text):
         ("param n in 1..2; cover p: a ##n b", "SystemVerilog", "F (a & X[n] b)"),
         ("assert property (@(posedge clk) a |-> s_eventually b);", "SystemVerilog", "G (a -> F b)"),
         ("assert p: F(0,4] a | G[2,inf) b", "metric temporal logic", "F[1..4] a | G[2..inf] b"),
+        ("cover p: a ##[*] b", "SystemVerilog", "F (a & F[0..inf] b)"),
+        ("cover p: a ##[+] b", "SystemVerilog", "F (a & F[1..inf] b)"),
+        ("assert p: a |-> F b", "SystemVerilog", "G (a -> F b)"),
+        ("assert p: A[] a == b", "UPPAAL", "AG (a <-> b)"),
+        ("assert p: E<> a != 0 && b == false", "UPPAAL", "EF (a & !b)"),
+        ("param n in 1..2; assert p: A[] n == 1 || a", "UPPAAL", "AG (n == 1 | a)"),
+        ("assert p: [] a => b", "Spot", "(G a) -> b"),
+        ("assert p: a xor b", "NuSMV", "X[0] !(a <-> b)"),
+        ("assert p: a -> <> b", "SPIN", "X[0] (a -> F b)"),
+        ("assert p: [] (a && b -> c)", "SPIN", "G (a & b -> c)"),
+        ("ltl { [] (a -> b && c) }", "SPIN", "G (a -> b & c)"),
         # No formula is sure to mean the same as these.
         ("assert p: A[] not a && b", "UPPAAL", None),
         ("assert p: A[] a && E<> b", "UPPAAL", None),
@@ -70,6 +81,12 @@ def offered(text):
         ("assert p: F<=3 a -> b", "PRISM", None),
         ("assert p: F<0 a", "PRISM", None),
         ("assert p: P>=1 [ F a ]", "PRISM", None),
+        ("assert p: [] (a -> b && c)", "SPIN", None),
+        ("assert p: <> (a || b && c)", "SPIN", None),
+        ("cover p: <> (a -> b)", "SPIN", None),
+        ("seen: cover property (a |-> b);", "SystemVerilog", None),
+        ("assert p: A[] a + b <= 1", "UPPAAL", None),
+        ("assume A[] a", "UPPAAL", None),
         ("assert p: [] a U b", "SPIN", None),
         ("assert p: a |-> ##[1:$] b", "SystemVerilog", None),
         (f"assert p: {'a M (' * 60}b{')' * 60}", "Spot", None),
@@ -82,6 +99,52 @@ def test_the_notation_is_named(statement, tool, hint):
     assert offered(scenario(statement)) == hint
     if hint:
         assert load_text(scenario(f"param n in 1..2; assert p: {hint}")).scenarios
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours"),
+    [
+        ("seen: cover property (@(posedge c) a ##1 b);", "cover seen: F (a & X[1] b)"),
+        ("cover sequence (@(posedge c) a && b);", "cover NAME: F (a & b)"),
+        ("calm: assume property (a |=> !a);", "assume G (a -> X !a)"),
+        ("restrict property (!c);", "assume G !c"),
+        ("safe : assert property (a |-> b);", "assert safe: G (a -> b)"),
+        ("LTLSPEC NAME live := G F a", "assert live: G F a"),
+        ("ltl live { [] <> a }", "assert live: G F a"),
+    ],
+)
+def test_a_whole_statement_keeps_its_kind_and_its_name(theirs, ours):
+    assert f"write `{ours}`" in remarks(scenario(theirs))[0].hint
+    assert load_text(scenario(ours)).warnings == ()
+
+
+def random_mixture(random, depth):
+    if not depth:
+        return random.choice(ATOMS)
+    first, second = (random_mixture(random, random.randrange(depth)) for _ in range(2))
+    shape = random.choice(["{0} {1}", "{0} ({1} {2} {3})", "{1} {2} {3}", "({1}) {2} {3}"])
+    return shape.format(random.choice(PREFIXES.split()), first, random.choice(INFIXES.split()), second)
+
+
+ROUNDS = 100
+ATOMS = [*"abcabc", "a == b", "c != 1", "a > 0", "count(a) < 2", "TRUE", "1", "$rose(a)", "$past(b, 2)"]
+PREFIXES = (
+    "A[] E<> [] <> EBF[1..2] Z X[!] GF s_eventually nexttime ##1 ##[*] ##[+] ~ ! G AF Y F<=3 X<2 F(0,2]"
+)
+INFIXES = "--> imply |-> |=> ##2 ##[+] iff s_until until => <=> V T M xor -> && || & U W<=2 S"
+
+
+def test_every_hint_is_accepted():
+    random, accepted = Random(2), 0
+    for _ in range(ROUNDS):
+        head = random.choice(["assert p:", "assert p:", "cover p:", "assume"])
+        written = f"{head} {random_mixture(random, random.randint(1, 2))}"
+        for remark in remarks(scenario(written)):
+            if "is the notation of" in remark.message:
+                for hint in re.findall(r"(?:^write|: write|, or) `([^`]+)`", remark.hint):
+                    assert remarks(scenario(f"{head} {hint}")) == (), written
+                    accepted += 1
+    assert accepted > ROUNDS // 4
 
 
 @pytest.mark.parametrize(

@@ -4,18 +4,28 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import lru_cache
 
 from mcheck.diagnostics import Diagnostic, Source, Span
+from mcheck.syntax import tree
 from mcheck.syntax.foreign import notations
+from mcheck.syntax.foreign.fitness import IsNumber, check_fit, speaks_of_first_tick
 from mcheck.syntax.foreign.notations import GROUPINGS, MTL, OWN_GROUPING, SVA, UPPAAL, Grouping
 from mcheck.syntax.foreign.scanning import Scan, Token, scan
 from mcheck.syntax.foreign.translation import NoTranslationError, Translation, applied, can_group, translate
+from mcheck.syntax.text import skeleton_of
 from mcheck.wording import shortened
 
+Parse = Callable[[str], tree.Expression | None]
+_NUMBER_NAME = re.compile(r"\b(?:const|param)\s+(\w+)|\b(?:for\s|(?:any|all)\s*\()\s*(\w+)\s+in\b")
+_EQUATION = re.compile(r"([\w.'\[\]]+) *([=!])= *([\w.'\[\]]+)")
+_TRUTHS = {"1": True, "true": True, "TRUE": True, "0": False, "false": False, "FALSE": False}
+_HEAD_NAME = re.compile(r"(?:ltl\s+|.*\bNAME\s+|(?=\w+\s*:))([^\W\d]\w*)", re.DOTALL)
+_HEAD_KEYWORD = re.compile(r"(assume|restrict|cover)\s+\w+$")
 
-def foreign_formula(
-    source: Source, start: int, keyword: str, parses: Callable[[str], bool]
-) -> Diagnostic | None:
+
+def foreign_formula(source: Source, start: int, keyword: str, parse: Parse) -> Diagnostic | None:
     """The diagnostic for the formula at `start`, if it has anything that only other tools write."""
     found = scan(source, start)
     if unmatched := _unmatched(source, found):
@@ -25,10 +35,16 @@ def foreign_formula(
         return None
     first = foreign[0]
     tools = [tool for tool in first.notations if all(tool in token.notations for token in foreign)]
+    keyword, opening = _statement_of(found.tokens[0], keyword)
+
+    def is_number(name: str) -> bool:
+        return name in _number_names(source)
+
     try:
-        hint = _hint(found, tools, keyword, parses)
+        hint = _hint(found, tools, keyword, opening, parse, is_number)
     except NoTranslationError as error:
-        hint = _spelling_of(foreign) + (f", but {error}" if str(error) else "")
+        spelling = _spelling_of(foreign, parse) or (opening and f"start with `{opening.strip()}`")
+        hint = ", but ".join(filter(None, [spelling, str(error)])) or "mcheck has no formula for it"
     if first.notations == (MTL,):
         hint = f"mcheck's bounds are inclusive: {hint}"
     return _diagnostic(first.span, tools or first.notations, hint)
@@ -65,8 +81,41 @@ def _unmatched(source: Source, found: Scan) -> Diagnostic | None:
     return None
 
 
-def _hint(found: Scan, tools: Sequence[str], keyword: str, parses: Callable[[str], bool]) -> str:
-    tokens = found.tokens
+def _statement_of(first: Token, keyword: str) -> tuple[str, str]:
+    """The statement's keyword in mcheck, and what the hint must put before its formula."""
+    head = first.span.text if first.position == "head" else ""
+    if keyword and not head.startswith(keyword):
+        return keyword, ""
+    kind, name = _HEAD_KEYWORD.search(head), _HEAD_NAME.match(head)
+    if kind and kind[1] != "cover":
+        return "assume", "assume "
+    keyword = "cover" if kind else "assert"
+    return keyword, f"{keyword} {name[1] if name else 'NAME'}: "
+
+
+@lru_cache(maxsize=1)
+def _number_names(source: Source) -> frozenset[str]:
+    """The constants, parameters and loop variables that the file declares."""
+    return frozenset({"inf", *map("".join, _NUMBER_NAME.findall(skeleton_of(source.text)))})
+
+
+def _without_equation(token: Token, is_number: IsNumber) -> Token:
+    """Other tools compare Booleans with `==`, and mcheck only numbers."""
+    found = _EQUATION.fullmatch(token.template) if token.position == "atom" else None
+    if not found:
+        return token
+    events = [side for side in (found[1], found[3]) if side not in _TRUTHS]
+    if not events or any(event[0].isdigit() or is_number(event) for event in events):
+        return token
+    is_positive = (found[2] == "=") == _TRUTHS.get(found[1], _TRUTHS.get(found[3], True))
+    text = f"({events[0]} <-> {events[1]})" if events[1:] else events[0]
+    return token._replace(template=text if is_positive else f"!{text}")
+
+
+def _hint(
+    found: Scan, tools: Sequence[str], keyword: str, opening: str, parse: Parse, is_number: IsNumber
+) -> str:
+    tokens = [_without_equation(token, is_number) for token in found.tokens]
     if any(_is_empty(token.bound) for token in tokens):
         return "a bound must hold at least one tick, as `F[0..0]` does"
     if not found.is_whole:
@@ -81,12 +130,28 @@ def _hint(found: Scan, tools: Sequence[str], keyword: str, parses: Callable[[str
     readings = {translate(tokens, grouping).text: grouping for grouping in _groupings(tools, tokens)}
     if len(readings) != 1:
         raise NoTranslationError("tools group this formula differently, so add brackets")
-    term, reason = translate(tokens, *readings.values()), ""
-    if is_sva and keyword != "let" and not any(map(_is_own_temporal, tokens)):
-        term, reason = _from_every_tick(term, keyword), ", since SystemVerilog starts it at every tick"
-    if not parses(term.text):
-        raise NoTranslationError
-    return f"write `{term.text}`{reason}" if keyword else f"write `assert NAME: {term.text}`{reason}"
+    term = translate(tokens, *readings.values())
+
+    def parsed(term: Translation) -> tree.Expression:
+        if (formula := parse(term.text)) is None:
+            raise NoTranslationError
+        return formula
+
+    def offer(term: Translation) -> str:
+        check_fit(parsed(term), keyword, is_number)
+        return f"`{opening}{term.text}`"
+
+    if keyword == "let":
+        return f"write {offer(term)}"
+    is_first_tick = speaks_of_first_tick(parsed(term), is_number)
+    if is_sva and (is_first_tick or not any(map(_is_own_temporal, tokens))):
+        return f"write {offer(_from_every_tick(term, keyword))}, since SystemVerilog starts it at every tick"
+    written = offer(term)
+    if not is_first_tick:
+        return f"write {written}"
+    at_first, at_others = offer(applied("X[0] {p}", term)), offer(_from_every_tick(term, keyword))
+    which = "any" if keyword == "cover" else "every"
+    return f"write {at_first} for tick 0 alone, or {at_others} for {which} tick"
 
 
 def _groupings(tools: Sequence[str], tokens: Sequence[Token]) -> list[Grouping]:
@@ -100,6 +165,8 @@ def _groupings(tools: Sequence[str], tokens: Sequence[Token]) -> list[Grouping]:
         or (notations.PRISM in tools and has_arrow)
         or sum(token.role == "query" for token in tokens) > 1
     )
+    if any(token.notations == (notations.SPIN,) for token in tokens):
+        fitting = [grouping for grouping in fitting if grouping != notations.SPIN_COMMAND_LINE]
     if not is_mixed:
         return fitting
     # A quantifier of UPPAAL takes all that follows it, where mcheck's takes one operand.
@@ -143,14 +210,17 @@ def _from_every_tick(term: Translation, keyword: str) -> Translation:
     return term if has_it else applied(letter + " {p}", term)
 
 
-def _spelling_of(foreign: Sequence[Token]) -> str:
+def _spelling_of(foreign: Sequence[Token], parse: Parse) -> str:
     """What each operator is on its own, for a formula that cannot be translated whole."""
     pairs = {}
     for token in foreign[:4]:
         written = " ".join(token.span.text.split())
-        if token.position != "head":
-            shape = {"prefix": f"{written} p", "infix": f"p {written} q"}.get(token.position, written)
-            template = token.template.replace("X{b}", "F{b}") if ".." in token.bound else token.template
-            pairs[shape] = template.format(p="p", q="q", b=token.bound)
-    spellings = ", and ".join(f"`{theirs}` is `{ours}`" for theirs, ours in pairs.items())
-    return spellings or "write `assert NAME: FORMULA`"
+        template = token.template.replace("X{b}", "F{b}") if ".." in token.bound else token.template
+        ours = template.format(p="p", q="q", b=token.bound)
+        if token.position != "head" and (formula := parse(ours)):
+            with suppress(NoTranslationError):
+                check_fit(formula, "let", lambda _: True)
+                pairs[{"prefix": f"{written} p", "infix": f"p {written} q"}.get(token.position, written)] = (
+                    ours
+                )
+    return ", and ".join(f"`{theirs}` is `{ours}`" for theirs, ours in pairs.items())

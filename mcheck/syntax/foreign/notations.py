@@ -34,13 +34,15 @@ def _word(words: str) -> str:
 
 
 _SIGNAL = r"\s*\(\s*([\w.'\[\]]+)\s*"
+_LABEL = r"(?:\w+\s*:\s*)?"
 _LETTERS = "[EA]?[XFG]|[YOH]"
 
 SPELLINGS = (
     Spelling("head", _word("LTLSPEC|CTLSPEC|SPEC") + r"(?:\s+NAME\s+\w+\s*:=)?", "", "{p}", (NUSMV,)),
     Spelling("head", _word("INVARSPEC") + r"(?:\s+NAME\s+\w+\s*:=)?", "", "G {p}", (NUSMV,)),
     Spelling("head", r"ltl\b\s*\w*\s*\{", "", "{p}", (SPIN,)),
-    Spelling("head", r"(?:\w+\s*:\s*)?(?:assert|assume|cover)\s+property(?=\s*\()", "", "{p}", (SVA,)),
+    Spelling("head", _LABEL + r"(?:assert|assume|restrict)\s+property(?=\s*\()", "", "{p}", (SVA,)),
+    Spelling("head", _LABEL + r"cover\s+(?:property|sequence)(?=\s*\()", "", "{p}", (SVA,)),
     Spelling("prefix", r"@\s*\([^()]*\)", "loosest", "{p}", (SVA,)),
     Spelling("prefix", r"([AE])\s*\[\s*\]", "query", "{0}G {p}", (UPPAAL,)),
     Spelling("prefix", r"([AE])\s*<>", "query", "{0}F {p}", (UPPAAL,)),
@@ -140,13 +142,16 @@ NO_DEADLOCK = (
     "every run in mcheck is endless; to ask that the model never stays at rest, write `G F !at_rest`"
 )
 
-# From the loosest level to the tightest. Different operators on one level are not put in any order, and
-# a prefix that is not listed binds tightest. A tool has two groupings where its versions differ.
+# From the loosest level to the tightest. Different operators on one level are not put in any order, unless
+# it says `left-to-right`. A prefix that is not listed binds tightest.
+# A tool has two groupings where its versions differ.
 Grouping: TypeAlias = tuple[str, ...]
 OWN_GROUPING: Grouping = (
     *("loosest leads", "<-> iff", "-> implies imply then"),
     *("| || or xor ^", "& && and", "until delay"),
 )
+SPIN_COMMAND_LINE: Grouping = ("left-to-right -> <-> || &&", "until")
+"""That of `spin -f`, which has no `ltl {…}` and few operators in words."""
 GROUPINGS: dict[str, tuple[Grouping, ...]] = {
     UPPAAL: (
         ("query leads", "imply or", "and", "not", "||", "&&", "|", "&"),
@@ -158,6 +163,7 @@ GROUPINGS: dict[str, tuple[Grouping, ...]] = {
     SPIN: (
         ("-> implies <->", "||", "&&", "temporal always", "until"),
         ("-> implies <->", "||", "&&", "until"),
+        SPIN_COMMAND_LINE,
     ),
     SVA: (
         (

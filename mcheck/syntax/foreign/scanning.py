@@ -31,6 +31,7 @@ _END = re.compile(r"[\n;}]|expect\b|\Z")
 _AMOUNT = rf"((?:\w++|{_BRACKETED})(?: *+[-+*/] *+(?:\w++|{_BRACKETED}))*+)"
 _END_POINT = r"\s*+((?:[\w$∞+*/ -]|\.(?!\.))*+)"
 _INTERVAL = re.compile(rf"\s*+([\[(]){_END_POINT}(?:(,|:|\.\.){_END_POINT})?([\])])")
+_ANY_DELAY = re.compile(r"\s*+\[\s*+([*+])\s*+\]")
 _RELATIVE = re.compile(rf"\s*+(<=|>=|[<>=≤≥])\s*+{_AMOUNT}")
 _BARE_RANGE = re.compile(rf"\s++{_AMOUNT}\s*+\.\.\s*+{_AMOUNT}")
 _BARE_AMOUNT = re.compile(rf"\s*+{_AMOUNT}")
@@ -113,7 +114,9 @@ def _spelled(source: Source, place: int, position: Position) -> Token | None:
 def _with_bound(token: Token, spelling: Spelling) -> Token:
     source, place = token.span.source, token.span.end
     notations: tuple[str, ...] = ()
-    if (found := _INTERVAL.match(source.text, place)) and (found[3] or (found[1] == "[" and found[2])):
+    if spelling.role == "delay" and (found := _ANY_DELAY.match(source.text, place)):
+        bound = "0..inf" if found[1] == "*" else "1..inf"
+    elif (found := _INTERVAL.match(source.text, place)) and (found[3] or (found[1] == "[" and found[2])):
         opener, low, separator, high, closer = (one and one.strip() for one in found.groups())
         bound = _plus(low or "0", opener == "(")
         if separator:

@@ -44,6 +44,15 @@ def applied(template: str, first: Translation, second: Translation = _TRUE, boun
     def operand(term: Translation, name: str) -> str:
         is_chain = term.operator == template and template in (_AND, _OR)
         is_side = term.operator in (_AND, _OR) and re.search(rf"{name} ->| -> {name}", template)
+        # mcheck takes `G a -> b` for a slip. `G F a -> G F b` is the usual way to write fairness.
+        is_fair = (
+            term.text.startswith("G F ")
+            and re.match(r"[FG][ \[]", second.text)
+            and not second.operator
+            and not term.operator
+        )
+        if f"{name} ->" in template and re.match(r"A?G[ \[]", term.text) and not is_fair:
+            return f"({term.text})"
         return f"({term.text})" if term.operator and not is_chain and not is_side else term.text
 
     if template == "{p}":
@@ -79,7 +88,8 @@ class _Translator:
         while self.pending and (token := self.pending[-1]).position == "infix":
             if (level := self._level(token)) < least:
                 break
-            if previous and self._level(previous) == level and not _groups_left(previous, token):
+            is_tied = previous and self._level(previous) == level and not _groups_left(previous, token)
+            if is_tied and self.levels.get("left-to-right") != level - 1:
                 raise NoTranslationError(f"bracket the operands of `{token.span.text}`")
             self.pending.pop()
             groups_right = token.role == "then"

@@ -1,0 +1,109 @@
+"""Holds a translation to the rules on formulas that can be told without a model.
+
+Another tool may allow what mcheck does not, and a hint must not lead to a second error.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from mcheck.syntax import tree
+from mcheck.syntax.foreign.translation import NoTranslationError
+from mcheck.syntax.precedence import RELATIONS
+
+IsNumber = Callable[[str], bool]
+
+
+class _Traits(NamedTuple):
+    linear: bool = False
+    branching: bool = False
+    unquantified: bool = False
+    """Whether it speaks of a run outside any quantifier."""
+
+
+def check_fit(formula: tree.Expression, keyword: str, is_number: IsNumber) -> None:
+    """Raises NoTranslationError if the formula would be refused after this keyword."""
+    traits = _traits(formula, is_number)
+    if traits.branching and traits.linear:
+        raise NoTranslationError("linear and branching operators do not mix in one property")
+    if traits.branching and keyword == "assume":
+        raise NoTranslationError("an assumption must be linear")
+    if traits.branching and traits.unquantified and keyword != "let":
+        raise NoTranslationError("all of a branching property must stand under a quantifier, such as `AG`")
+    operators = (node for node in tree.nodes_in(formula) if isinstance(node, tree.OperatorToken))
+    if keyword == "cover" and any(operator.symbol == "->" for operator in operators):
+        raise NoTranslationError("an implication is met where its trigger is absent, so cover both with `&`")
+
+
+def speaks_of_first_tick(formula: tree.Expression, is_number: IsNumber) -> bool:
+    """Whether the formula, or the trigger of its outermost `->`, looks at tick 0 and no further."""
+    formula = _unwrapped(formula)
+    if isinstance(formula, tree.Chain) and formula.operators[0].symbol == "->":
+        subjects = [formula, formula.operands[0]]
+    else:
+        subjects = [formula]
+    return any(_traits(subject, is_number) == _Traits(unquantified=True) for subject in subjects)
+
+
+def _unwrapped(formula: tree.Expression) -> tree.Expression:
+    return _unwrapped(formula.inner) if isinstance(formula, tree.Parenthesised) else formula
+
+
+def _traits(formula: tree.Expression, is_number: IsNumber) -> _Traits:
+    def joined(operands: Iterable[tree.Expression]) -> _Traits:
+        return _Traits(*map(any, zip(*[_traits(one, is_number) for one in operands], strict=True)))
+
+    match formula:
+        case tree.Parenthesised(inner=inner) | tree.Over(body=inner):
+            return _traits(inner, is_number)
+        case tree.Path():
+            return _Traits(unquantified=formula.bare_name not in ("true", "false"))
+        case tree.Is() | tree.AnyPart() | tree.Call(function="at_rest"):
+            return _Traits(unquantified=True)
+        case tree.Call(function="E" | "A", arguments=(path,)):
+            match _unwrapped(path):
+                case tree.Chain(operators=(operator,), operands=operands) if operator.symbol == "U":
+                    return _under(operator._replace(symbol="EU"), joined(operands))
+                case tree.Prefixed(operator=operator, operand=inner) if operator.symbol in ("X", "F", "G"):
+                    return _under(operator._replace(symbol=f"E{operator.symbol}"), joined([inner]))
+            raise NoTranslationError("a quantifier takes one `X`, `F`, `G` or `U`")
+        case tree.Prefixed(operator=operator, operand=inner) if operator.symbol != "-":
+            return _under(operator, joined([inner]))
+        case tree.Chain(operators=(operator, *_)) if operator.symbol in RELATIONS:
+            return _Traits(unquantified=_counts(formula, is_number))
+        case tree.Chain(operators=(operator, *_)) if operator.symbol in ("&", "|", "->", "<->", *"URWS"):
+            return _under(operator, joined(formula.operands))
+    raise NoTranslationError("a number is not a formula")
+
+
+def _under(operator: tree.OperatorToken, operands: _Traits) -> _Traits:
+    letter, bound = operator.symbol[-1], operator.bound
+    is_range = isinstance(bound, tree.Chain) and bound.operators[0].symbol == ".."
+    if (letter == "W" and bound) or (letter in "XY" and is_range):
+        raise NoTranslationError(f"`{letter}` takes {'no bound' if letter == 'W' else 'one number'}")
+    if not letter.isalpha():
+        return operands
+    if letter in "YOHS":
+        if operands.linear or operands.branching:
+            raise NoTranslationError("an operator about the past cannot take one that looks ahead")
+        return _Traits(unquantified=True)
+    if operator.symbol[1:]:
+        return _Traits(operands.linear, branching=True)
+    return _Traits(True, operands.branching, unquantified=True)
+
+
+def _counts(side: tree.Expression, is_number: IsNumber) -> bool:
+    """Whether a comparison, or a side of it, has a `count` or a `sum`. All else in it must be a number."""
+    match side:
+        case tree.Call(function="count" | "sum"):
+            return True
+        case tree.Parenthesised(inner=inner):
+            return _counts(inner, is_number)
+        case tree.Chain(operands=operands) | tree.Call(arguments=operands):
+            return sum(_counts(one, is_number) for one in operands) > 0
+        case tree.Number() | tree.Amount():
+            return False
+        case tree.Path(bare_name=str(name)) if is_number(name):
+            return False
+    raise NoTranslationError("an event is not a number, so compare events with `<->` or `sum(…)`")
