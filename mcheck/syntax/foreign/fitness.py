@@ -15,7 +15,7 @@ from mcheck.syntax.precedence import RELATIONS
 IsNumber = Callable[[str], bool]
 
 
-class _Traits(NamedTuple):
+class _Reach(NamedTuple):
     linear: bool = False
     branching: bool = False
     unquantified: bool = False
@@ -24,12 +24,12 @@ class _Traits(NamedTuple):
 
 def check_fit(formula: tree.Expression, keyword: str, is_number: IsNumber) -> None:
     """Raises NoTranslationError if the formula would be refused after this keyword."""
-    traits = _traits(formula, is_number)
-    if traits.branching and traits.linear:
+    reach = _reach(formula, is_number)
+    if reach.branching and reach.linear:
         raise NoTranslationError("linear and branching operators do not mix in one property")
-    if traits.branching and keyword == "assume":
+    if reach.branching and keyword == "assume":
         raise NoTranslationError("an assumption must be linear")
-    if traits.branching and traits.unquantified and keyword != "let":
+    if reach.branching and reach.unquantified and keyword != "let":
         raise NoTranslationError("all of a branching property must stand under a quantifier, such as `AG`")
     operators = (node for node in tree.nodes_in(formula) if isinstance(node, tree.OperatorToken))
     if keyword == "cover" and any(operator.symbol == "->" for operator in operators):
@@ -43,24 +43,24 @@ def speaks_of_first_tick(formula: tree.Expression, is_number: IsNumber) -> bool:
         subjects = [formula, formula.operands[0]]
     else:
         subjects = [formula]
-    return any(_traits(subject, is_number) == _Traits(unquantified=True) for subject in subjects)
+    return any(_reach(subject, is_number) == _Reach(unquantified=True) for subject in subjects)
 
 
 def _unwrapped(formula: tree.Expression) -> tree.Expression:
     return _unwrapped(formula.inner) if isinstance(formula, tree.Parenthesised) else formula
 
 
-def _traits(formula: tree.Expression, is_number: IsNumber) -> _Traits:
-    def joined(operands: Iterable[tree.Expression]) -> _Traits:
-        return _Traits(*map(any, zip(*[_traits(one, is_number) for one in operands], strict=True)))
+def _reach(formula: tree.Expression, is_number: IsNumber) -> _Reach:
+    def joined(operands: Iterable[tree.Expression]) -> _Reach:
+        return _Reach(*map(any, zip(*[_reach(one, is_number) for one in operands], strict=True)))
 
     match formula:
         case tree.Parenthesised(inner=inner) | tree.Over(body=inner):
-            return _traits(inner, is_number)
+            return _reach(inner, is_number)
         case tree.Path():
-            return _Traits(unquantified=formula.bare_name not in ("true", "false"))
+            return _Reach(unquantified=formula.bare_name not in ("true", "false"))
         case tree.Is() | tree.AnyPart() | tree.Call(function="at_rest"):
-            return _Traits(unquantified=True)
+            return _Reach(unquantified=True)
         case tree.Call(function="E" | "A", arguments=(path,)):
             match _unwrapped(path):
                 case tree.Chain(operators=(operator,), operands=operands) if operator.symbol == "U":
@@ -71,13 +71,13 @@ def _traits(formula: tree.Expression, is_number: IsNumber) -> _Traits:
         case tree.Prefixed(operator=operator, operand=inner) if operator.symbol != "-":
             return _under(operator, joined([inner]))
         case tree.Chain(operators=(operator, *_)) if operator.symbol in RELATIONS:
-            return _Traits(unquantified=_counts(formula, is_number))
+            return _Reach(unquantified=_counts(formula, is_number))
         case tree.Chain(operators=(operator, *_)) if operator.symbol in ("&", "|", "->", "<->", *"URWS"):
             return _under(operator, joined(formula.operands))
     raise NoTranslationError("a number is not a formula")
 
 
-def _under(operator: tree.OperatorToken, operands: _Traits) -> _Traits:
+def _under(operator: tree.OperatorToken, operands: _Reach) -> _Reach:
     letter, bound = operator.symbol[-1], operator.bound
     is_range = isinstance(bound, tree.Chain) and bound.operators[0].symbol == ".."
     if (letter == "W" and bound) or (letter in "XY" and is_range):
@@ -87,10 +87,10 @@ def _under(operator: tree.OperatorToken, operands: _Traits) -> _Traits:
     if letter in "YOHS":
         if operands.linear or operands.branching:
             raise NoTranslationError("an operator about the past cannot take one that looks ahead")
-        return _Traits(unquantified=True)
+        return _Reach(unquantified=True)
     if operator.symbol[1:]:
-        return _Traits(operands.linear, branching=True)
-    return _Traits(True, operands.branching, unquantified=True)
+        return _Reach(operands.linear, branching=True)
+    return _Reach(True, operands.branching, unquantified=True)
 
 
 def _counts(side: tree.Expression, is_number: IsNumber) -> bool:
