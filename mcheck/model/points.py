@@ -12,6 +12,7 @@ from typing import Any
 
 from mcheck import limits
 from mcheck.logic.formula import Interval
+from mcheck.model.membership import PointReader
 from mcheck.model.periods import Repeat, items_of, shortest_repeat
 from mcheck.model.point_map import Point, PointMap, Value, interval_of
 
@@ -24,8 +25,8 @@ MOST_LISTED = 100_000
 class PointSet:
     """A set of parameter values, which costs what its stretches cost and not what its points do.
 
-    A point is a tuple with a value for each parameter. The set answers `in`, iterates over its points, and
-    has a length unless it is endless.
+    A point is a tuple with a value for each parameter. The set iterates over its points, and has a length
+    unless it is endless. `in` also takes a lone value or a dict, and raises for what cannot be a point.
 
     >>> window = PointSet.of([(35,), (36,), (37,), (50,)])
     >>> window.text, 36 in window, len(window), window.intervals()[0]
@@ -37,12 +38,19 @@ class PointSet:
     repeat: Repeat | None
     axis: int
     """Of an endless set, the place of the endless parameter in a point."""
+    _reader: PointReader
 
-    def __init__(self, points: Iterable[Point], repeat: Repeat | None = None, axis: int = 0) -> None:
+    def __init__(
+        self,
+        points: Iterable[Point],
+        repeat: Repeat | None = None,
+        axis: int = 0,
+        reader: PointReader | None = None,
+    ) -> None:
         if isinstance(points, PointsView):
             points = points.members
         members = points if isinstance(points, PointMap) else PointMap.of(dict.fromkeys(points, True))
-        vars(self).update(members=members, repeat=repeat, axis=axis)
+        vars(self).update(members=members, repeat=repeat, axis=axis, _reader=reader or PointReader())
 
     @staticmethod
     def of(points: Iterable[Point]) -> PointSet:
@@ -75,7 +83,11 @@ class PointSet:
 
         Past `MOST_LISTED` points it is a lazy view, which compares equal to the tuple that it stands for.
         """
-        return tuple(self.members) if self.members.size <= MOST_LISTED else PointsView(self.members)
+        return (
+            tuple(self.members)
+            if self.members.size <= MOST_LISTED
+            else PointsView(self.members, self._reader)
+        )
 
     def intervals(self, axis: int = -1) -> list[Interval]:
         """The stretches of values that one parameter takes in `points`, by default the last parameter.
@@ -140,9 +152,10 @@ class PointSet:
     def __bool__(self) -> bool:
         return bool(self.members)
 
-    def __contains__(self, member: int | Point) -> bool:
-        point = _as_point(member)
-        if self.repeat and len(point) > self.axis and point[self.axis] >= self.repeat.start:
+    def __contains__(self, member: object) -> bool:
+        if (point := self._reader.point(member, self.members.dimensions if self else None)) is None:
+            return False
+        if self.repeat and point[self.axis] >= self.repeat.start:
             start, every = self.repeat
             point = self._moved(point, start + (point[self.axis] - start) % every)
         return point in self.members
@@ -186,8 +199,8 @@ class PointSet:
 class PointsView(Sequence[Point]):
     """The sorted points of a large set."""
 
-    def __init__(self, members: PointMap[bool]) -> None:
-        self.members = members
+    def __init__(self, members: PointMap[bool], reader: PointReader | None = None) -> None:
+        self.members, self._reader = members, reader or PointReader()
 
     def __len__(self) -> int:
         return self.members.size
@@ -199,7 +212,7 @@ class PointsView(Sequence[Point]):
         return iter(self.members)
 
     def __contains__(self, point: object) -> bool:
-        return point in self.members
+        return self._reader.point(point, self.members.dimensions) in self.members
 
     def __getitem__(self, place: Any) -> Any:
         places = range(self.members.size)[place]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from mcheck.logic.formula import Interval
 from mcheck.model.axes import INTEGERS, Axis
+from mcheck.model.membership import PointReader
 from mcheck.model.point_map import Point, PointMap, Value
 from mcheck.model.points import MOST_LISTED, PointSet, PointsView, written_rows
 from mcheck.model.quantities import Quantity
@@ -47,13 +48,11 @@ def axes_of(scenario: Scenario) -> list[Axis]:
     return [scenario.axes.get(name, INTEGERS) for name in scenario.params]
 
 
-def index_of(axis: Axis, value: ParamValue | Fraction | float | str) -> int:
+def index_of(axis: Axis, value: ParamValue) -> int:
     """A bare number is one of the axis's unit. Raises ValueError for a value that is not on the axis."""
     if isinstance(value, int) and axis.is_identity:
         return value
-    if isinstance(value, str):
-        value = Quantity.parse(value)
-    position = Fraction(axis.position(Fraction(str(value)) if isinstance(value, float) else value))
+    position = Fraction(axis.position(value))
     if position.denominator != 1:
         raise ValueError(f"{value} lies between two steps")
     return position.numerator
@@ -63,22 +62,21 @@ def indexed(points: PointSet) -> PointSet:
     return PointSet(points.members, points.repeat, points.axis)
 
 
-def valued(points: PointSet, axes: Sequence[Axis]) -> PointSet:
-    return points if all(axis.is_identity for axis in axes) else ValueSet(points, axes)
+def valued(points: PointSet, axes: Sequence[Axis], names: Iterable[str] = ()) -> PointSet:
+    kind = PointSet if all(axis.is_identity for axis in axes) else ValueSet
+    return kind(points.members, points.repeat, points.axis, PointReader(tuple(names), tuple(axes)))
 
 
 class ValueSet(PointSet):
     """A PointSet that is read in values. Only its `members` and its `repeat` count steps."""
 
-    _axes: tuple[Axis, ...]
-
-    def __init__(self, points: PointSet, axes: Sequence[Axis]) -> None:
-        super().__init__(points.members, points.repeat, points.axis)
-        vars(self).update(_axes=tuple(axes))
+    @property
+    def _axes(self) -> tuple[Axis, ...]:
+        return self._reader.axes
 
     @cached_property
     def points(self) -> Sequence[Any]:
-        view = _ValuesView(self.members, self._axes)
+        view = _ValuesView(self.members, self._reader)
         return tuple(view) if self.members.size <= MOST_LISTED else view
 
     def intervals(self, axis: int = -1) -> list[Any]:
@@ -96,9 +94,6 @@ class ValueSet(PointSet):
 
     def _items(self, row: PointMap[bool]) -> list[str]:
         return [_in_values(item, self._axes[self._item_axis]) for item in super()._items(row)]
-
-    def __contains__(self, member: Any) -> bool:
-        return _indices(self._axes, member) in indexed(self)
 
     def __iter__(self) -> Iterator[Any]:
         return (_values(self._axes, point) for point in super().__iter__())
@@ -118,28 +113,23 @@ class ValueSet(PointSet):
 
 
 class _ValuesView(PointsView):
-    def __init__(self, members: PointMap[bool], axes: Sequence[Axis]) -> None:
-        super().__init__(members)
-        self._axes = axes
-
     def __iter__(self) -> Iterator[Any]:
-        return (_values(self._axes, point) for point in self.members)
-
-    def __contains__(self, point: object) -> bool:
-        return _indices(self._axes, point) in self.members
+        return (_values(self._reader.axes, point) for point in self.members)
 
     def __getitem__(self, place: Any) -> Any:
         if isinstance(place, slice):
-            return tuple(_values(self._axes, point) for point in super().__getitem__(place))
-        return _values(self._axes, super().__getitem__(place))
+            return tuple(_values(self._reader.axes, point) for point in super().__getitem__(place))
+        return _values(self._reader.axes, super().__getitem__(place))
 
 
 class ValueMap(Mapping[tuple[ParamValue, ...], Value]):
-    def __init__(self, by_index: PointMap[Value], axes: Sequence[Axis]) -> None:
-        self.by_index, self._axes = by_index, axes
+    def __init__(self, by_index: PointMap[Value], axes: Sequence[Axis], names: Iterable[str] = ()) -> None:
+        self.by_index, self._axes = by_index, tuple(axes)
+        self._reader = PointReader(tuple(names), self._axes)
 
-    def __getitem__(self, point: tuple[ParamValue, ...]) -> Value:
-        if (indices := _indices(self._axes, point)) not in self.by_index:
+    def __getitem__(self, point: object) -> Value:
+        indices = self._reader.point(point, len(self._axes))
+        if indices is None or indices not in self.by_index:
             raise KeyError(point)
         return self.by_index[indices]
 
@@ -158,7 +148,8 @@ class ValueMap(Mapping[tuple[ParamValue, ...], Value]):
         return super().__eq__(other)
 
     def __repr__(self) -> str:
-        return f"<values at {self.by_index.size:,} points>"
+        is_plain = all(axis.is_identity for axis in self._axes)
+        return repr(self.by_index) if is_plain else f"<values at {self.by_index.size:,} points>"
 
 
 def valued_rows(values: PointMap[Value], axes: Sequence[Axis]) -> list[tuple[list[str], PointMap[Value]]]:
@@ -175,12 +166,3 @@ def _in_values(item: str, axis: Axis) -> str:
 
 def _values(axes: Sequence[Axis], point: Point) -> tuple[ParamValue, ...]:
     return tuple(map(Axis.value, axes, point))
-
-
-def _indices(axes: Sequence[Axis], member: Any) -> Point:
-    """Values that are not on the axes give the empty point, which no set has."""
-    values = member if isinstance(member, tuple) else (member,)
-    try:
-        return tuple(index_of(axis, value) for axis, value in zip(axes, values, strict=True))
-    except ValueError:
-        return ()

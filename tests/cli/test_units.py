@@ -153,7 +153,9 @@ def test_python_has_values_and_never_indices():
     report = loads(SPEC).verify(["survives", "late"])
     must, late = report["survives"].must, report["late"]
     assert "17.5%" in must and 17.5 in must and Quantity.parse("20%") in must
-    assert 1 not in must and "22.5%" not in must and "5 ms" not in must
+    assert 1 not in must and "22.5%" not in must
+    with pytest.raises(TypeError, match="must be a number, or a quantity such as"):
+        _ = "5 ms" in must
     assert (len(must), str(must.points[1][0]), str(must.intervals()[0])) == (9, "2.5%", "0%..20%")
     assert str(late.params["time"]) == "4 ms..8 ms" and late.extremes_at["6 ms"].max == Quantity.parse("6ms")
     assert late.extremes.max_trace.params == {"time": Quantity.parse("8ms")}
