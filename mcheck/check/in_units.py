@@ -19,7 +19,7 @@ from mcheck.traces.timescale import in_units
 def with_values(result: Result, scenario: Scenario, question: Question) -> Result:
     axes = axes_of(scenario)
     must, may, unknown, nominal = (
-        None if points is None else valued(points, axes)
+        None if points is None else valued(points, axes, scenario.params)
         for points in (result.must, result.may, result.unknown, result.nominal)
     )
     if (expected := question.expected_points) is not None and result.expected == expected.text:
@@ -27,8 +27,8 @@ def with_values(result: Result, scenario: Scenario, question: Question) -> Resul
         result = replace(result, expected=valued(expected, axes).text)
     if scenario.tick and question.kind == "measure":
         result = _measured_in_units(result, question, scenario.tick)
-    if result.extremes_at and not all(axis.is_identity for axis in axes):
-        result = replace(result, extremes_at=ValueMap(indexed_extremes(result), axes))
+    if question.kind == "measure" and axes:
+        result = replace(result, extremes_at=ValueMap(indexed_extremes(result), axes, scenario.params))
     params = dict(zip(scenario.params, map(range_of, axes, scenario.params.values()), strict=True))
     result = replace(result, params=params, axes=scenario.axes, tick=scenario.tick)
     return replace(result, must=must, may=may, unknown=unknown, nominal=nominal)
