@@ -18,6 +18,8 @@ from mcheck.model.scenario import Question
 from mcheck.output.notebook import plain_text
 from mcheck.output.text.errors import diagnostic_lines
 from mcheck.output.text.lines import render
+from mcheck.pytest_plugin import SpecWarning
+from mcheck.wording import listing
 
 _WIDTH = 100
 _LIMITS = pytest.StashKey[Limits]()
@@ -32,9 +34,39 @@ class SpecCollection:
             config.stash[_LIMITS] = Limits(**given)
         except SpecError as error:
             raise pytest.UsageError(str(error)) from None
+        self._has_property = False
 
     def pytest_collect_file(self, file_path: Path, parent: pytest.Collector) -> SpecFile | None:
-        return SpecFile.from_parent(parent, path=file_path) if file_path.suffix == ".q" else None
+        return SpecFile.from_parent(parent, path=file_path) if file_path.suffix.lower() == ".q" else None
+
+    def pytest_itemcollected(self, item: pytest.Item) -> None:
+        self._has_property |= isinstance(item, PropertyTest)
+
+    @pytest.hookimpl(trylast=True)
+    def pytest_collection_modifyitems(self, session: pytest.Session, items: list[pytest.Item]) -> None:
+        """It comes last, so that `-k` and `-m` cannot hide the failure."""
+        if not self._has_property and not _asks_for_other_tests(session.config):
+            items.append(NothingToVerify.from_parent(session, name="mcheck", nodeid="mcheck"))
+
+
+def _asks_for_other_tests(config: pytest.Config) -> bool:
+    """Whether the run is of the last failures, or of some Python files in a project that sets `addopts`."""
+    if config.getoption("lf", False):
+        return True
+    is_typed = any(str(one).startswith("--mcheck") for one in config.invocation_params.args)
+    return not is_typed and all(one.partition("::")[0].endswith(".py") for one in config.args)
+
+
+class NothingToVerify(pytest.Item):
+    """A test, and not an exception, so that it also shows under xdist and in JUnit XML."""
+
+    def runtest(self) -> None:
+        where = listing(self.config.args, "or")
+        message = f"nothing to verify: no `.q` file in {where} has a scenario with a property"
+        pytest.fail(f"{message}; name the specs, as in `pytest --mcheck specs`", pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, self.name
 
 
 class SpecFile(pytest.File):
@@ -47,7 +79,8 @@ class SpecFile(pytest.File):
             raise self.CollectError(str(stop)) from None
         if spec.warnings and self.config.getoption("mcheck_strict"):
             raise self.CollectError(_described(spec.warnings, "warning"))
-        _warn(spec.warnings)
+        if refused := _warn(spec.warnings):
+            raise self.CollectError(_described(refused, "warning"))
         for name, asked in groupby(spec.questions, key=lambda pair: pair[0]):
             yield ScenarioTests.from_parent(self, name=name, spec=spec, asked=[one for _, one in asked])
 
@@ -76,7 +109,8 @@ class PropertyTest(pytest.Item):
         if not result.passed:
             verdict = "is unknown" if result.status == "unknown" else "failed"
             pytest.fail(f"{self._span}: {self._full_name} {verdict}\n\n{plain_text(result)}", pytrace=False)
-        _warn(result.warnings)
+        if refused := _warn(result.warnings):
+            pytest.fail(_described(refused, "warning"), pytrace=False)
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
         """A fault in the middle of a parameter's range shows only when the sweep gets there."""
@@ -97,7 +131,13 @@ def _described(diagnostics: Iterable[Diagnostic], severity: Literal["error", "wa
     return render([line for one in diagnostics for line in diagnostic_lines(one, severity, _WIDTH)]).rstrip()
 
 
-def _warn(diagnostics: Iterable[Diagnostic]) -> None:
+def _warn(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Gives those that a filter such as `-W error` turns into errors."""
+    refused = []
     for one in diagnostics:
         file, line = (one.span.source.name, one.span.line) if one.span else ("mcheck", 1)
-        warnings.warn_explicit(one.text, UserWarning, file, line)
+        try:
+            warnings.warn_explicit(f"{one.text} [{one.name}]", SpecWarning, file, line)
+        except SpecWarning:
+            refused.append(one)
+    return refused

@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import subprocess
 import sys
 import tomllib
@@ -56,16 +57,40 @@ def test_a_test_for_each_property(run, tmp_path):
         "one_way.q::idle::vacuous": "PASSED",
     }
     assert re.search(r"(?s)one_way.q:4:\d+: free.silent failed.*b2 +·+█.*drive a1 at 0", done.stdout)
-    assert "one_way.q:9: UserWarning" in done.stdout and "Traceback" not in done.stdout
+    assert re.search(r"one_way.q:9: SpecWarning: .* \[vacuous-trigger\]", done.stdout)
+    assert "Traceback" not in done.stdout
 
 
 def test_unknown_never_passes(run):
-    done, outcomes = run("--mcheck", "--mcheck-max-states=2", "-k", "free")
+    done, outcomes = run("--mcheck-max-states=2", "-k", "free")
     assert list(outcomes.values()) == ["FAILED"] * 3 and "free.known is unknown" in done.stdout
 
 
 def test_a_warning_fails_when_strict(run):
-    assert run("--mcheck", "--mcheck-strict", "one_way.q::idle")[1] == {"one_way.q::idle::vacuous": "FAILED"}
+    assert run("--mcheck-strict", "one_way.q::idle")[1] == {"one_way.q::idle::vacuous": "FAILED"}
+
+
+def test_a_warning_that_a_filter_makes_an_error_is_a_few_lines(run, tmp_path):
+    (tmp_path / "lost.q").write_text("machine M { input a; state idle\n state lost }\n")
+    only_ours = "error::mcheck.pytest_plugin.SpecWarning"
+    done, outcomes = run("--mcheck", "-W", only_ours, "--continue-on-collection-errors", "-k", "idle")
+    assert outcomes == {"lost.q": "ERROR", "one_way.q::idle::vacuous": "FAILED"}
+    assert "[unreachable-state]" in done.stdout and len(done.stdout.splitlines()) < 35
+
+
+def test_nothing_to_verify_is_no_pass(run, tmp_path):
+    (tmp_path / "one_way.q").write_text("import excitable\nscenario s: OneWay {}\n")
+    (tmp_path / "test_other.py").write_text("def test_other(): pass\n")
+    (tmp_path / "pytest.ini").write_text("[pytest]\naddopts = --mcheck-strict\n")
+    done, _ = run()
+    assert done.returncode == 1 and "nothing to verify" in done.stdout
+    assert run("test_other.py")[0].returncode == 0
+
+
+def test_an_old_pytest_can_load_the_plug_in(monkeypatch):
+    for name in ("Parser", "Config"):
+        monkeypatch.delattr(pytest, name)
+    assert "pytest_addoption" in runpy.run_path(str(ROOT / "mcheck/pytest_plugin/__init__.py"))
 
 
 def test_a_faulty_spec_is_a_located_error(run, tmp_path):
