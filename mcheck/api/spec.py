@@ -5,8 +5,7 @@ from __future__ import annotations
 import itertools
 import os
 import time
-import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -46,13 +45,13 @@ def load(
         path: The file.
         overrides: Values for its constants and parameters, as `--set` gives them. Each is a number, a
             `range`, a pair `(low, high)` that includes both ends, or a text such as `"30..40"`. A name that
-            is neither a constant nor a parameter draws a warning.
+            is neither a constant nor a parameter is an error.
         limits: If a file that is slow to read runs out of this time or memory, LimitReached is raised.
 
     >>> print(mcheck.load("specs/counter.q", {"gap": range(30, 40)}).verify("window")["window"].must)
     35..37
     """
-    return _warning_of_unknown(read_spec(path, overrides or {}, limits), overrides or {})
+    return _knowing_all(read_spec(path, overrides or {}, limits), overrides or {})
 
 
 def read_spec(path: str | os.PathLike[str], overrides: Mapping[str, Setting], limits: Limits | None) -> Spec:
@@ -82,7 +81,7 @@ def loads(
     require("`name`", name, str, "a text")
     folder = None if directory is None else path_of(directory, "`directory`")
     program = load_text(text, name, folder, settings_as_text("`overrides`", overrides))
-    return _warning_of_unknown(Spec(program), overrides or {})
+    return _knowing_all(Spec(program), overrides or {})
 
 
 class Spec:
@@ -95,7 +94,6 @@ class Spec:
 
     def __init__(self, program: Program) -> None:
         self._program = program
-        self._warnings = tuple(program.warnings)
 
     @property
     def scenarios(self) -> tuple[str, ...]:
@@ -105,7 +103,7 @@ class Spec:
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
         """The warnings that reading it drew."""
-        return self._warnings
+        return tuple(self._program.warnings)
 
     @property
     def settable(self) -> frozenset[str]:
@@ -125,6 +123,13 @@ class Spec:
     def selects(self, name: str) -> bool:
         """Whether a name is that of a scenario, of a property, or `scenario.property`."""
         return name in self.scenarios or any(_chosen(one, [name]) for one in self._program.scenarios)
+
+    def properties(self, only: Iterable[str] = ()) -> list[str]:
+        """Each `scenario.property` that the names select, or all. It is not part of the public interface."""
+        names = list(only)
+        return [
+            f"{one.name}.{asked.name}" for one in self._program.scenarios for asked in _chosen(one, names)
+        ]
 
     def has_region(self, only: Iterable[str] = ()) -> bool:
         """Whether the names, or else the whole spec, include a `find` or a `measure` over parameters."""
@@ -146,7 +151,7 @@ class Spec:
         progress: Callable[[Progress], None] | None = None,
         on_result: Callable[[ScenarioReport], None] | None = None,
     ) -> Report:
-        """Answers the spec's questions.
+        """Answers the spec's questions. Raises SpecError if there are none.
 
         Args:
             only: A scenario, a property or `scenario.property`, or several. By default, all.
@@ -166,6 +171,8 @@ class Spec:
         if unknown := [name for name in names if not self.selects(name)]:
             raise SpecError(Diagnostic(f"`{name}` names no scenario or property") for name in unknown)
         chosen = [(one, questions) for one in self._program.scenarios if (questions := _chosen(one, names))]
+        if not chosen:
+            raise nothing_to_verify([self._program.name], names)
         _require_sound(scenario for scenario, _ in chosen)
         options = RunOptions(limits, engine, progress, reduce, strict, explain, sweep, on_result)
         return Report(run_scenarios(self._program, chosen, options), self.warnings)
@@ -250,17 +257,29 @@ def _reading_pause(limits: Limits | None) -> Callable[[], None]:
     return pause
 
 
-def _warning_of_unknown(spec: Spec, overrides: Iterable[str]) -> Spec:
-    """The spec, with a warning for each override that it has no use for. Python is given them too."""
-    settable = sorted(spec.settable)
-    for name in overrides:
-        if normal_name(name) not in settable:
-            hint = did_you_mean(name, settable) or (f"choose from {listing(settable)}" if settable else None)
-            message = f"the override `{name}` names no const or param, and is ignored"
-            warning = Diagnostic(message, hint=hint, name="unknown-override")
-            spec._warnings += (warning,)
-            warnings.warn(str(warning), stacklevel=3)
+def _knowing_all(spec: Spec, overrides: Iterable[str]) -> Spec:
+    if errors := unknown_settings("the override", overrides, spec.settable):
+        raise SpecError(errors)
     return spec
+
+
+def unknown_settings(what: str, names: Iterable[str], settable: Iterable[str]) -> list[Diagnostic]:
+    known = sorted(settable)
+    choices = f"choose from {listing(known)}" if known else None
+    return [
+        Diagnostic(f"{what} `{name}` names no const or param", hint=did_you_mean(name, known) or choices)
+        for name in names
+        if normal_name(name) not in known
+    ]
+
+
+def nothing_to_verify(files: Sequence[object], only: Sequence[str]) -> SpecError:
+    if only:
+        cause = f"there is no property in {listing(only, 'or')}"
+    else:
+        cause = f"`{files[0]}` has no" if len(files) == 1 else "none of the files has a"
+        cause += " scenario with a property"
+    return SpecError.at(None, f"nothing to verify: {cause}", "add one such as `assert name: G !x`")
 
 
 def _require_sound(scenarios: Iterable[Scenario]) -> None:

@@ -10,7 +10,6 @@ import click
 
 from mcheck.cli.console import Console, Exit
 from mcheck.diagnostics import Diagnostic, SpecError
-from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:
     from mcheck import LimitReached, Limits, Spec
@@ -21,7 +20,7 @@ def load_specs(
 ) -> list[Spec]:
     """Each setting must mean something in one of the files at least."""
     from mcheck import LimitReached
-    from mcheck.api.spec import read_spec
+    from mcheck.api.spec import read_spec, unknown_settings
 
     specs: list[Spec] = []
     errors: list[Diagnostic] = []
@@ -33,15 +32,7 @@ def load_specs(
         except SpecError as error:
             errors += error.errors
     if not errors:
-        settable = sorted({name for spec in specs for name in spec.settable})
-        choices = f"choose from {listing(settable)}" if settable else None
-        errors = [
-            Diagnostic(
-                f"--set `{name}` names no const or param", hint=did_you_mean(name, settable) or choices
-            )
-            for name in settings
-            if name not in settable
-        ]
+        errors = unknown_settings("--set", settings, {name for spec in specs for name in spec.settable})
     if errors:
         # Files that import the same one find the same errors in it.
         raise SpecError(dict.fromkeys(errors))

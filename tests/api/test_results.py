@@ -45,12 +45,6 @@ def test_a_report_is_a_collection_of_results(report):
     assert not any(one in report for one in ("late.silent", "late", 0, None))
 
 
-def test_a_report_is_true_whatever_its_length(report):
-    assert mcheck.loads("").verify()
-    with pytest.warns(UserWarning, match="test its `.passed`"):
-        assert report
-
-
 def test_check_raises_with_the_diagram(report):
     report["window"].check()
     for failing in (report, report["silent"]):
