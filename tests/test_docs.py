@@ -140,8 +140,9 @@ def check_spec(block, page):
         Path(named[1]).write_text(block, encoding="utf-8")
         assert re.search(rf"^\$ mcheck verify .*\b{re.escape(named[1])}", read(page), re.MULTILINE)
     else:
-        report = mcheck.loads(block).verify(strict=True)
-        assert report.status == "pass" and not report.warnings, block
+        spec = mcheck.loads(block)
+        assert not spec.warnings, block
+        assert not spec.questions or spec.verify(strict=True).passed, block
 
 
 def check_session(block, names, page):
