@@ -64,6 +64,8 @@ class Console:
 
     def __init__(self, wants_json: bool = False) -> None:
         self.wants_json = wants_json
+        self.renewed: set[str] = set()
+        """The options, such as `junit`, whose files the command has written."""
         self._out, self._err = _Stream(sys.stdout), _Stream(sys.stderr)
         self._lock = threading.RLock()
         self._has_status = False

@@ -49,12 +49,16 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name not in _COMMANDS:
             ctx.fail(f"there is no command `{cmd_name}`; {_command_hint(cmd_name)}")
-        command: click.Command = getattr(import_module(f"mcheck.cli.{cmd_name}"), cmd_name)
-        return command
+        return _command(cmd_name)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl(list(_COMMANDS.items()))
+
+
+def _command(name: str) -> click.Command:
+    command: click.Command = getattr(import_module(f"mcheck.cli.{name}"), name)
+    return command
 
 
 def _command_hint(name: str) -> str:
@@ -72,6 +76,29 @@ def _mcheck() -> None:
 def run(arguments: Sequence[str]) -> int:
     """Run a command line, and give its exit code. A command returns its own, or raises SpecError."""
     console = Console(wants_json="--json" in arguments)
+    code = _exit_code(arguments, console)
+    if code not in (Exit.PASSED, Exit.FAILED) and arguments and arguments[0] in ("verify", "simulate"):
+        _clear_up(arguments, console, code)
+    return code
+
+
+def _clear_up(arguments: Sequence[str], console: Console, code: int) -> None:
+    from mcheck.cli.leftovers import remove_leftovers
+
+    # The command line may be what is at fault, so it is read again, as far as it makes sense.
+    name, *rest = arguments
+    given = (
+        _command(name).make_context(name, rest, resilient_parsing=True, ignore_unknown_options=True).params
+    )
+    # Even this run's JUnit file would hide an error that came after it.
+    void = {"junit"} if code in (Exit.BAD_INPUT, Exit.FAULT) else set()
+    try:
+        remove_leftovers(given, console.renewed - void)
+    except SpecError as error:
+        console.errors(error.errors)
+
+
+def _exit_code(arguments: Sequence[str], console: Console) -> int:
     try:
         return _dispatch(arguments, console)
     except (KeyboardInterrupt, click.Abort):

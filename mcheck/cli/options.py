@@ -109,14 +109,16 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Collection[Path]) -> N
 
     for path in filter(None, outputs):
         check_file(path)
-        if path.suffix == ".q":
-            raise _overwriting(path)
         check_is_no_input(path, inputs)
 
 
+def is_among(path: Path, files: Iterable[Path]) -> bool:
+    return os.path.isfile(path) and any(path.samefile(one) for one in files if one.is_file())
+
+
 def check_is_no_input(path: Path, inputs: Iterable[Path]) -> None:
-    if os.path.isfile(path) and any(path.samefile(one) for one in inputs if one.is_file()):
-        raise _overwriting(path)
+    if is_among(path, inputs):
+        raise SpecError.at(None, f"will not write `{path}`: it names a spec or another input")
 
 
 def check_trace_directory(directory: Path, inputs: Iterable[Path]) -> None:
@@ -125,10 +127,6 @@ def check_trace_directory(directory: Path, inputs: Iterable[Path]) -> None:
         if path.suffix.lower() in (".json", ".vcd") and path.resolve().parent == directory.resolve():
             message = f"will not save traces in `{directory}`: they could replace the input `{path.name}`"
             raise SpecError.at(None, message, "name another directory")
-
-
-def _overwriting(path: Path) -> SpecError:
-    return SpecError.at(None, f"will not write `{path}`: it names a spec or another input")
 
 
 def unmatched_patterns(patterns: Iterable[str], circuits: Iterable[Circuit]) -> list[Diagnostic]:

@@ -137,12 +137,12 @@ def simulate(
         console.warnings(spec.warnings)
         system = spec.system(model)
         console.warnings(options.unmatched_patterns(patterns, [system.instance.circuit]))
-        inputs = [file, *spec.files, *([saved] if saved else [])]
+        inputs, stem = [file, *spec.files], file_stem(system.name, set())
         if traces:
             prepare_directory(traces)
             for suffix in (".json", ".vcd"):
-                options.check_is_no_input(traces / (file_stem(system.name, set()) + suffix), inputs)
-        options.check_outputs([html], inputs)
+                options.check_is_no_input(traces / (stem + suffix), inputs)
+        options.check_outputs([html], [*inputs, *([saved] if saved else [])])
         tick = system.instance.circuit.tick
         pulses = {name: [ticks_in(time, tick) for time in times] for name, times in given.times.items()}
         ticks = None if length is None else ticks_in(length, tick)
@@ -162,12 +162,18 @@ def simulate(
                 comparison_lines(difference, console.width, timescale_of(trace)) if recording else []
             )
         if traces:
-            save_traces([(system.name, trace)], traces, least_format)
+            # Another run must not replace the one that it is held against, or the next replay would pass.
+            is_another = difference is not None or ticks is not None
+            spares = is_another and saved and options.is_among(traces / f"{stem}.json", [saved])
+            (used,) = save_traces([(system.name, trace)], traces, least_format, [stem] if spares else [])
+            if spares:
+                console.say(f"`{saved}` is kept, and this run is saved as `{traces / used}.json`")
         if html:
             from mcheck.output.html.page import trace_page
 
             with whole_file(html) as page:
                 page.write(trace_page(trace, difference, patterns))
+            console.renewed.add("html")
     return Exit.FAILED if difference else Exit.PASSED
 
 

@@ -22,15 +22,17 @@ class RegionFiles(NamedTuple):
     csv: Path | None
     plot: Path | None
 
-    def save(self, report: Report) -> None:
+    def save(self, report: Report, renewed: set[str]) -> None:
         if self.csv:
             from mcheck.output.region_csv import save_csv
 
             save_csv(report, self.csv)
+            renewed.add("csv")
         if self.plot:
             from mcheck.output.region_plot import save_plot
 
             save_plot(report, self.plot)
+            renewed.add("plot")
 
 
 def sweep_options(command: Command) -> Command:
@@ -79,7 +81,11 @@ def check_sweep(
     if sweep.checkpoint and len(selected) > 1:
         raise SpecError.at(None, "a checkpoint belongs to one spec", "verify the files one at a time")
     if sweep.checkpoint:
-        check_is_no_input(Path(sweep.checkpoint), inputs)
+        from mcheck.output.files import check_is_no_spec, head_of
+
+        check_is_no_input(checkpoint := Path(sweep.checkpoint), inputs)
+        if not head_of(checkpoint):  # Any other content is refused when the checkpoint is read.
+            check_is_no_spec(checkpoint)
     paths = [os.path.realpath(path) for path in (sweep.checkpoint, *regions, *other_outputs) if path]
     if twice := next((path for path in paths if paths.count(path) > 1 and path != os.devnull), None):
         raise SpecError.at(None, f"two options would write the same file, `{twice}`")

@@ -84,6 +84,7 @@ def verify(
     A property that does not hold comes with a run that shows it. A search that meets a limit is unknown, and
     never passes.
     """
+    from mcheck.api.spec import nothing_to_verify
     from mcheck.cli.reporting import Reporter
     from mcheck.output.files import prepare_directory
 
@@ -94,6 +95,10 @@ def verify(
     with StatusLine(console, "reading") as status:
         specs = load_specs(files, settings, limits)
         selected, inputs = _select(specs, only), [file for spec in specs for file in spec.files]
+        properties = [name for spec, names in selected for name in spec.properties(names)]
+        if not properties:
+            console.warnings(warning for spec in specs for warning in spec.warnings)
+            raise nothing_to_verify(files, only)
         if traces:
             prepare_directory(traces)
             options.check_trace_directory(traces, inputs)
@@ -102,6 +107,8 @@ def verify(
         try:
             for spec, names in selected:
                 reporter.begin(spec.warnings)
+                if not spec.properties(names):
+                    continue
                 status.begin("checking")
                 reporter.finish(
                     spec.verify(
@@ -120,8 +127,6 @@ def verify(
             interrupted = True
 
         report = reporter.report
-        if not report.results and not interrupted:
-            raise SpecError.at(None, *_nothing_to_verify(files))
         status.begin("writing")
         fails_strictly = strict and bool(report.warnings)
         remarks = ["interrupted"] if interrupted else []
@@ -132,9 +137,14 @@ def verify(
 
             document = report_document(report, least_format)
             console.show_json(({"interrupted": True} if interrupted else {}) | document)
-        _save(report, remarks, traces, least_format, junit)
+        if traces:
+            _save_traces(report, properties, traces, least_format)
+            console.renewed.add("traces")
+        if junit:
+            _save_junit(report, remarks, junit)
+            console.renewed.add("junit")
         if not interrupted:
-            regions.save(report)
+            regions.save(report, console.renewed)
         if html:
             explained = report
             try:
@@ -147,6 +157,7 @@ def verify(
                 interrupted = True
             status.begin("writing")
             _save_page(explained, remarks, patterns, html)
+            console.renewed.add("html")
     if interrupted:
         return Exit.INTERRUPTED
     return Exit.FAILED if fails_strictly else _EXIT_CODES[report.status]
@@ -168,24 +179,19 @@ def _select(specs: Sequence[Spec], only: Sequence[str]) -> list[tuple[Spec, tupl
     return [(spec, names) for spec, names in selected if names or not only]
 
 
-def _nothing_to_verify(files: Sequence[Path]) -> tuple[str, str]:
-    where = f"`{files[0]}` has no" if len(files) == 1 else "none of the files has a"
-    return f"nothing to verify: {where} scenario with a property", "add one such as `assert name: G !x`"
+def _save_traces(report: Report, properties: Sequence[str], directory: Path, least_format: int) -> None:
+    from mcheck.output.stale_files import remove_traces
+    from mcheck.output.trace_files import save_report_traces
+
+    remove_traces(directory, properties, kept=save_report_traces(report, directory, least_format))
 
 
-def _save(
-    report: Report, remarks: Sequence[str], traces: Path | None, least_format: int, junit: Path | None
-) -> None:
-    if traces:
-        from mcheck.output.trace_files import save_report_traces
+def _save_junit(report: Report, remarks: Sequence[str], path: Path) -> None:
+    from mcheck.output.files import whole_file
+    from mcheck.output.junit import junit_text
 
-        save_report_traces(report, traces, least_format)
-    if junit:
-        from mcheck.output.files import whole_file
-        from mcheck.output.junit import junit_text
-
-        with whole_file(junit) as file:
-            file.write(junit_text(report, remarks))
+    with whole_file(path) as file:
+        file.write(junit_text(report, remarks))
 
 
 def _save_page(report: Report, remarks: Sequence[str], patterns: Sequence[str], path: Path) -> None:

@@ -45,7 +45,7 @@ def json_of(outcome: Report | Result, least_format: int) -> str:
 def write_csv(outcome: Report | Result, path: str | os.PathLike[str]) -> None:
     from mcheck.output.region_csv import save_csv
 
-    save_csv(_with_regions(outcome, "save"), _output_path(path))
+    save_csv(_with_regions(outcome, "save"), path_of(path))
 
 
 def figure_of(result: Result) -> Figure:
@@ -124,9 +124,3 @@ def _known_format(version: int) -> int:
     if version not in (DENSE, SPARSE):
         raise SpecError.at(None, f"there is no format {version!r}", f"use {DENSE} or {SPARSE}")
     return int(version)
-
-
-def _output_path(given: str | os.PathLike[str]) -> Path:
-    if (path := path_of(given)).suffix == ".q":
-        raise SpecError.at(None, f"will not write `{path}`: it names a spec")
-    return path

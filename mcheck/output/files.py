@@ -16,6 +16,8 @@ from mcheck.wording import cause_of
 
 _LONGEST_STEM = 120
 """In bytes. Most file systems allow 255 for a name."""
+_LOOKED_AT = 1 << 16
+_START_OF_A_SPEC = re.compile(r"(?:\s|#.*)*+(?:import|const|let|machine|network|model|scenario|tick)[ \t]+\S")
 
 
 def check_file(path: Path) -> None:
@@ -23,12 +25,29 @@ def check_file(path: Path) -> None:
     with _reported(path):
         if path.is_dir():
             raise SpecError.at(None, f"cannot write `{path}`: it is a directory")
+        check_is_no_spec(path)
         if not path.parent.exists():
             raise SpecError.at(None, f"cannot write `{path}`: there is no directory `{path.parent}`")
         if path.exists() and not os.access(path, os.W_OK):
             raise SpecError.at(None, f"cannot write `{path}`: permission denied")
         if not _is_stream(path):
             _probe(Path(os.path.realpath(path)).parent)
+
+
+def check_is_no_spec(path: Path) -> None:
+    """A spec is told by its name in any case, by the name that a link leads to, or by its first words."""
+    is_named = any(one.suffix.lower() == ".q" for one in (path, Path(os.path.realpath(path))))
+    if is_named or _START_OF_A_SPEC.match(head_of(path).decode("utf-8-sig", "replace")):
+        raise SpecError.at(None, f"will not write `{path}`: it names a spec", "give the output another name")
+
+
+def head_of(path: Path) -> bytes:
+    """The start of a file. It is empty for a pipe, a device, and a file that is absent or unreadable."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(_LOOKED_AT)
+    return b""
 
 
 def prepare_directory(path: Path) -> None:
@@ -57,6 +76,8 @@ def whole_file(path: Path, *, binary: bool = False, follow_link: bool = True) ->
             with opened(path, "w") as stream:
                 yield stream
             return
+        if follow_link:
+            check_is_no_spec(path)
         target = Path(os.path.realpath(path)) if follow_link else path
         draft = _draft_in(target.parent)
         try:

@@ -20,6 +20,7 @@ from mcheck.model.axes import INTEGERS, Axis
 from mcheck.output.files import whole_file
 from mcheck.output.numbers import axis_title, measure_unit, number_of
 from mcheck.output.region import Cell, Region, has_region, region_of, tolerant_meanings
+from mcheck.output.stale_files import PLOT_MARK
 from mcheck.output.text.lines import printable
 from mcheck.wording import listing
 
@@ -43,7 +44,11 @@ _LOOKS = {
 }
 # A user's names are never mathematics, and the same results give the same file.
 _SETTINGS = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "svg.hashsalt": "mcheck"}
-_NO_DATE: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_METADATA: dict[str, dict[str, Any]] = {
+    "png": {"Software": PLOT_MARK},
+    "svg": {"Creator": PLOT_MARK, "Date": None},
+    "pdf": {"Creator": PLOT_MARK, "CreationDate": None},
+}
 
 _Panel: TypeAlias = tuple[float, Callable[["Axes"], None]]
 """A height in inches, and what draws it."""
@@ -62,7 +67,7 @@ def save_plot(report: Report, path: Path) -> None:
     check_plot(path)
     figure, kind = figure_of(report.results), path.suffix.lower()[1:]
     with _own_style(), whole_file(path, binary=True) as file:
-        figure.savefig(file, format=kind, dpi=150, metadata=_NO_DATE.get(kind))
+        figure.savefig(file, format=kind, dpi=150, metadata=_METADATA[kind])
 
 
 def figure_of(results: Sequence[Result]) -> Figure:

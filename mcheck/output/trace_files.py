@@ -22,28 +22,34 @@ _KEYS_OF_TRACES = frozenset({"ticks", "pulses", "loop"})
 """Other JSON, such as a report, has none of them at its top."""
 
 
-def save_report_traces(report: Report, directory: Path, least_format: int = DENSE) -> None:
-    """Each trace as `scenario.property`, with a suffix where a result has several."""
-    taken: set[str] = set()
+def save_report_traces(report: Report, directory: Path, least_format: int = DENSE) -> set[str]:
+    """Each trace as `scenario.property`, with a suffix where a result has several. Gives the files' stems."""
+    taken, stems = set[str](), set[str]()
     for result in report.results:
         for suffix, trace in traces_of(result):
             name, version = f"{result.scenario}.{result.name}{suffix}", trace_format(trace, result.engine)
-            _save(name, trace, directory, taken, max(least_format, version))
+            stems.add(_save(name, trace, directory, taken, max(least_format, version)))
+    return stems
 
 
-def save_traces(traces: Iterable[tuple[str, Trace]], directory: Path, least_format: int = DENSE) -> None:
-    """A `.json` and a `.vcd` file for each, named after it."""
-    taken: set[str] = set()
-    for name, trace in traces:
-        _save(name, trace, directory, taken, least_format)
+def save_traces(
+    traces: Iterable[tuple[str, Trace]],
+    directory: Path,
+    least_format: int = DENSE,
+    spared: Iterable[str] = (),
+) -> list[str]:
+    """A `.json` and a `.vcd` file for each, named after it. Gives their stems, none of which is `spared`."""
+    taken = {stem.casefold() for stem in spared}
+    return [_save(name, trace, directory, taken, least_format) for name, trace in traces]
 
 
-def _save(name: str, trace: Trace, directory: Path, taken: set[str], least_format: int) -> None:
+def _save(name: str, trace: Trace, directory: Path, taken: set[str], least_format: int) -> str:
     stem = file_stem(name, taken)
     with whole_file(directory / f"{stem}.json", follow_link=False) as file:
         file.write(json_text({"name": name, **saved_document(trace, least_format)}))
     with whole_file(directory / f"{stem}.vcd", follow_link=False) as file:
         write_vcd(trace.run, file)
+    return stem
 
 
 def saved_document(trace: Trace, least_format: int = DENSE) -> Document:

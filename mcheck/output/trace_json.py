@@ -39,6 +39,8 @@ def trace_document(trace: Trace, version: int) -> Document:
         document["unclosed"] = trace.unclosed
     if trace.left_out:
         document["left_out"] = trace.left_out
+    if violations := trace.violations:
+        document["violations"] = [{"part": part, "tick": tick} for part, tick in violations.items()]
     if version == DENSE:
         return document | {"ticks": _every_tick(trace)}
     return document | {

@@ -101,6 +101,22 @@ class Trace(HasTicks, Displayable):
 
         return ticks_of(self, event)
 
+    @property
+    def violations(self) -> dict[str, int]:
+        """Each part that ends the run in the state `violated`, with the tick from which it is there.
+
+        The earliest comes first. A lone machine is `self`.
+
+        >>> mcheck.loads("import pulse").system("Spacing(5)").simulate({"a": [0, 3]}).violations
+        {'self': 4}
+        """
+        found = []
+        for place, leaf in enumerate(self.circuit.leaves):
+            if (violated := leaf.machine.state_index.get("violated")) is not None:
+                since, state = self.run.state_changes(place)[-1]
+                found += [(leaf.name or "self", since)] if state == violated else []
+        return dict(sorted(found, key=lambda pair: pair[1]))
+
     def save(self, path: str | os.PathLike[str], *, format: int = 1) -> None:
         """Writes the file that `--traces` would. Its size follows the events, however long the waits.
 

@@ -85,15 +85,29 @@ def test_bad_usage(mcheck, arguments, message):
     assert message in err
 
 
-def test_the_trace_being_replayed_is_not_overwritten(mcheck):
-    mcheck("simulate", "line.q", "Cell", "--pulse", "a=1", "--traces", "saved")
+def test_a_replay_is_saved_beside_its_trace_and_replaces_it_only_with_the_same_run(mcheck):
+    mcheck("simulate", "line.q", "Cell", "--pulse", "a=1,7", "--traces", "saved")
     saved = Path("saved/Cell.json")
-    before = saved.read_bytes()
-    code, _, err = mcheck("simulate", "line.q", "Cell", "--trace", str(saved), "--traces", "saved/../saved")
-    assert (code, saved.read_bytes()) == (2, before)
-    assert "will not write" in err
-    other = saved.rename("saved/other.json")
-    assert mcheck("simulate", "line.q", "Cell", "--trace", str(other), "--traces", "saved").code == 0
+    before, options = saved.read_bytes(), ["--trace", str(saved), "--traces", "saved/../saved"]
+    assert (mcheck("simulate", "line.q", "Cell", *options).code, saved.read_bytes()) == (0, before)
+    Path("changed.q").write_text("machine Cell { input a, c; output d, b; state deaf }")
+    code, _, err = mcheck("simulate", "changed.q", "Cell", *options)
+    assert (code, saved.read_bytes()) == (1, before)
+    assert "Cell-2.json" in err and Path("saved/Cell-2.json").exists()
+
+
+LATE = "import sfq\ntick 0.1 ps\nscenario late: Dro { drive a at %s ps; drive clk at 20 ps }"
+
+
+def test_a_broken_timing_check_is_named(mcheck):
+    Path("late.q").write_text(LATE % 19)
+    shown = mcheck("simulate", "late.q", "late", "--traces", ".", "--html", "run.html").out
+    assert "`check.setup` is in state `violated` from 20.1 ps on" in shown
+    assert "is in state `violated` from" in Path("run.html").read_text(encoding="utf-8")
+    replayed = mcheck("simulate", "late.q", "late", "--trace", "Dro.json", "--json")
+    assert (replayed.code, replayed.json["violations"]) == (0, [{"part": "check.setup", "tick": 201}])
+    Path("late.q").write_text(LATE % 9)
+    assert "violat" not in mcheck("simulate", "late.q", "late").out
 
 
 def test_a_comma_between_thousands_draws_a_warning(mcheck):

@@ -106,6 +106,8 @@ def test_nothing_to_verify(mcheck):
     code, _, err = mcheck("verify", "empty.q")
     assert code == 2
     assert "nothing to verify" in err
+    assert mcheck("verify", "empty.q", "line.q", "--only", "arrives").code == 0
+    assert mcheck("verify", "empty.q", "line.q").code == 0
 
 
 def test_strict_fails_on_a_warning_about_the_spec(mcheck):

@@ -11,7 +11,7 @@ from mcheck.output.html.markup import Content, joined, styled, tag
 from mcheck.output.html.players import Players
 from mcheck.output.html.verdicts import result_article, scenario_section, warning_blocks, widening_note
 from mcheck.output.html.views import Landmark, Side, View, views_of
-from mcheck.output.text.run_view import comparison_lines, size_text
+from mcheck.output.text.run_view import comparison_lines, size_text, violation_lines
 from mcheck.output.text.terminal import summary_line
 from mcheck.traces.single_runs import Difference
 from mcheck.traces.timescale import timescale_of
@@ -66,7 +66,8 @@ def trace_page(trace: Trace, difference: Difference | None = None, patterns: Seq
     landmarks = (Landmark(difference.tick, "differs", "fail"),) if difference else ()
     side = Side(trace, None, setting_text(trace.params), landmarks=landmarks)
     comparison = comparison_lines(difference, 10**6, timescale_of(trace)) if difference else []
-    content = [*(tag("p", styled(line)) for line in comparison if line), players.player(View("run", (side,)))]
+    remarks = [*violation_lines(trace, 10**6), *comparison]
+    content = [*(tag("p", styled(line)) for line in remarks if line), players.player(View("run", (side,)))]
     return _page(trace.circuit.name, size_text(trace), content, players)
 
 

@@ -52,7 +52,17 @@ def run_lines(
         *wrapped([], [Piece(trace.circuit.name, "strong"), Piece(f"   {size_text(trace)}", "faint")], width),
         [],
         *indented(diagram, 2),
+        *violation_lines(trace, width),
     ]
+
+
+def violation_lines(trace: Trace, width: int) -> list[Line]:
+    """A broken timing check emits nothing, so a diagram of the outputs would not show it."""
+    scale, lines = timescale_of(trace), list[Line]()
+    for part, tick in trace.violations.items():
+        sentence = f"`{part}` is in state `violated` from {scale.moment(tick)} on"
+        lines += wrapped([Piece("✗ ", "fail")], [Piece(with_units_attached(sentence))], width)
+    return [[], *lines] if lines else []
 
 
 def size_text(trace: Trace) -> str:
