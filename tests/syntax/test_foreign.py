@@ -70,6 +70,7 @@ def offered(text):
         ("assert p: E<> a != 0 && b == false", "UPPAAL", "EF (a & !b)"),
         ("param n in 1..2; assert p: A[] n == 1 || a", "UPPAAL", "AG (n == 1 | a)"),
         ("assert p: [] a => b", "Spot", "(G a) -> b"),
+        ("assert p: [] a && b", "SPIN", "(G a) & b"),
         ("assert p: a xor b", "NuSMV", "X[0] !(a <-> b)"),
         ("assert p: a -> <> b", "SPIN", "X[0] (a -> F b)"),
         ("assert p: [] (a && b -> c)", "SPIN", "G (a & b -> c)"),
@@ -98,7 +99,7 @@ def test_the_notation_is_named(statement, tool, hint):
     assert tool in remarks(scenario(statement))[0].text
     assert offered(scenario(statement)) == hint
     if hint:
-        assert load_text(scenario(f"param n in 1..2; assert p: {hint}")).scenarios
+        assert load_text(scenario(f"assert p: {hint}") + "const n = 2").scenarios
 
 
 @pytest.mark.parametrize(

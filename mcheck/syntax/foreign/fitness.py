@@ -5,7 +5,7 @@ Another tool may allow what mcheck does not, and a hint must not lead to a secon
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from mcheck.syntax import tree
@@ -37,13 +37,16 @@ def check_fit(formula: tree.Expression, keyword: str, is_number: IsNumber) -> No
 
 
 def speaks_of_first_tick(formula: tree.Expression, is_number: IsNumber) -> bool:
-    """Whether the formula, or the trigger of its outermost `->`, looks at tick 0 and no further."""
-    formula = _unwrapped(formula)
-    if isinstance(formula, tree.Chain) and formula.operators[0].symbol == "->":
-        subjects = [formula, formula.operands[0]]
-    else:
-        subjects = [formula]
-    return any(_reach(subject, is_number) == _Reach(unquantified=True) for subject in subjects)
+    """Whether the formula, or the trigger of an outermost `->`, looks at tick 0 and no further."""
+    return any(_reach(one, is_number) == _Reach(unquantified=True) for one in (formula, *_triggers(formula)))
+
+
+def _triggers(formula: tree.Expression) -> Iterator[tree.Expression]:
+    match _unwrapped(formula):
+        case tree.Chain(operators=(operator, *_), operands=(*triggers, last)) if operator.symbol == "->":
+            yield from (*triggers, *_triggers(last))
+        case tree.Chain(operators=(operator, *_), operands=operands) if operator.symbol == "&":
+            yield from (trigger for operand in operands for trigger in _triggers(operand))
 
 
 def _unwrapped(formula: tree.Expression) -> tree.Expression:

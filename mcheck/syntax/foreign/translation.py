@@ -11,6 +11,8 @@ from mcheck.syntax.foreign.scanning import Token
 
 _AND, _OR, _IMPLIES = "{p} & {q}", "{p} | {q}", "{p} -> {q}"
 _LOOKS_AHEAD = re.compile("[XFGURW]")
+_ALWAYS = re.compile(r"\bA?G[ \[]")
+_SIGN_AFTER_FIRST = re.compile(r"\{p\} (->|<->|&|\|)")
 _TIGHTEST = 100
 _LONGEST_TEXT = 2000
 """Some templates repeat an operand, so nesting them doubles the text at each level."""
@@ -42,17 +44,15 @@ def applied(template: str, first: Translation, second: Translation = _TRUE, boun
     operator = template if template.startswith(("{p} ", "{q} ")) else ""
 
     def operand(term: Translation, name: str) -> str:
-        is_chain = term.operator == template and template in (_AND, _OR)
-        is_side = term.operator in (_AND, _OR) and re.search(rf"{name} ->| -> {name}", template)
-        # mcheck takes `G a -> b` for a slip. `G F a -> G F b` is the usual way to write fairness.
-        is_fair = (
-            term.text.startswith("G F ")
-            and re.match(r"[FG][ \[]", second.text)
-            and not second.operator
-            and not term.operator
-        )
-        if f"{name} ->" in template and re.match(r"A?G[ \[]", term.text) and not is_fair:
+        if (
+            name == "{p}"
+            and (sign := _SIGN_AFTER_FIRST.search(template))
+            and _seems_wider(first, sign[1], second)
+        ):
             return f"({term.text})"
+        has_always = _ALWAYS.search(f"{first.text} {second.text}")
+        is_chain = term.operator == template and template in (_AND, _OR) and not has_always
+        is_side = term.operator in (_AND, _OR) and re.search(rf"{name} ->| -> {name}", template)
         return f"({term.text})" if term.operator and not is_chain and not is_side else term.text
 
     if template == "{p}":
@@ -63,6 +63,16 @@ def applied(template: str, first: Translation, second: Translation = _TRUE, boun
     return Translation(
         text, operator, first.is_instant and second.is_instant and not _LOOKS_AHEAD.search(template)
     )
+
+
+def _seems_wider(left: Translation, sign: str, right: Translation) -> bool:
+    """Whether mcheck would take a leading `G` for one that was meant to cover both sides."""
+    if not _ALWAYS.match(left.text):
+        return False
+    if sign != "->":
+        return right.is_instant
+    is_fairness = left.text.startswith("G F ") and re.match(r"[FG][ \[]", right.text)
+    return bool(left.operator or right.operator) or not is_fairness
 
 
 class _Translator:
