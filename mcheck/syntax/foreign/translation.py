@@ -11,6 +11,8 @@ from mcheck.syntax.foreign.scanning import Token
 
 _AND, _OR, _IMPLIES = "{p} & {q}", "{p} | {q}", "{p} -> {q}"
 _LOOKS_AHEAD = re.compile("[XFGURW]")
+_ALWAYS = re.compile(r"\bA?G[ \[]")
+_SIGN_AFTER_FIRST = re.compile(r"\{p\} (->|<->|&|\|)")
 _TIGHTEST = 100
 _LONGEST_TEXT = 2000
 """Some templates repeat an operand, so nesting them doubles the text at each level."""
@@ -42,7 +44,14 @@ def applied(template: str, first: Translation, second: Translation = _TRUE, boun
     operator = template if template.startswith(("{p} ", "{q} ")) else ""
 
     def operand(term: Translation, name: str) -> str:
-        is_chain = term.operator == template and template in (_AND, _OR)
+        if (
+            name == "{p}"
+            and (sign := _SIGN_AFTER_FIRST.search(template))
+            and _seems_wider(first, sign[1], second)
+        ):
+            return f"({term.text})"
+        has_always = _ALWAYS.search(f"{first.text} {second.text}")
+        is_chain = term.operator == template and template in (_AND, _OR) and not has_always
         is_side = term.operator in (_AND, _OR) and re.search(rf"{name} ->| -> {name}", template)
         return f"({term.text})" if term.operator and not is_chain and not is_side else term.text
 
@@ -54,6 +63,16 @@ def applied(template: str, first: Translation, second: Translation = _TRUE, boun
     return Translation(
         text, operator, first.is_instant and second.is_instant and not _LOOKS_AHEAD.search(template)
     )
+
+
+def _seems_wider(left: Translation, sign: str, right: Translation) -> bool:
+    """Whether mcheck would take a leading `G` for one that was meant to cover both sides."""
+    if not _ALWAYS.match(left.text):
+        return False
+    if sign != "->":
+        return right.is_instant
+    is_fairness = left.text.startswith("G F ") and re.match(r"[FG][ \[]", right.text)
+    return bool(left.operator or right.operator) or not is_fairness
 
 
 class _Translator:
@@ -79,7 +98,8 @@ class _Translator:
         while self.pending and (token := self.pending[-1]).position == "infix":
             if (level := self._level(token)) < least:
                 break
-            if previous and self._level(previous) == level and not _groups_left(previous, token):
+            is_tied = previous and self._level(previous) == level and not _groups_left(previous, token)
+            if is_tied and self.levels.get("left-to-right") != level - 1:
                 raise NoTranslationError(f"bracket the operands of `{token.span.text}`")
             self.pending.pop()
             groups_right = token.role == "then"
