@@ -24,7 +24,7 @@ scenario dominoes: Crossover(inf) {
   assert b_crosses: (G !a) -> G (b & count(b) == 1 <-> F[10] b') & G !a'
   assert nothing_returns: G !stray
   # This is why only one signal may come.
-  assert both_are_lost: a & b -> G !(a' | b')
+  assert both_are_lost: X[0] (a & b -> G !(a' | b'))
 }
 
 # In a medium that recovers, it can be used again and again, by either side, 20 ticks apart.

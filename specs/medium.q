@@ -66,7 +66,7 @@ scenario head_on: Channel(0.2 mm) {
   param lag in 0 s..12 s
   drive a at 0
   drive c at lag
-  find annihilate: G !(b | d) expect 0 s..3 s
+  find annihilate: G !(b | d) expect 0 s..3.9 s
   find both_cross: F b & F d expect 10 s..12 s
 }
 

@@ -37,7 +37,7 @@ scenario timer: Timer(time) {
 }
 
 scenario oscillator: Oscillator(1 / (50 Hz) ± 10%) {
-  assert starts_at_once: q
+  assert starts_at_once: X[0] q
   measure period: delay(q, q) expect 18 ms..22 ms
 }
 

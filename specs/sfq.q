@@ -8,7 +8,7 @@ tick 0.1 ps
 let broken = any part is violated
 let in_time = G !broken
 
-scenario line: Jtl(delay = 6, capacity = 2) {
+scenario line: Jtl(delay = 6 ticks, capacity = 2) {
   assert delays: G (!broken -> (q <-> Y[6] a))
 }
 
@@ -36,7 +36,7 @@ scenario fanout: Fanout(5) {
   assert deep: all(i in 4..5: G (q[i] <-> Y[12.9 ps] a))
 }
 
-scenario merger: Merger(delay = 4) {
+scenario merger: Merger(delay = 4 ticks) {
   assert merges: G (!broken -> (q <-> Y[4] (a | b)))
   assert one_at_a_time: G (X broken <-> O (a & b | (a | b) & O[1..3] (a | b)))
 }
@@ -95,25 +95,25 @@ scenario inverted_c_resetting: InvertedC(delay = 2 ps) {
 let got_a = Y (!clk S a)
 let got_b = Y (!clk S b)
 
-scenario dro: Dro(delay = 4, setup = 2) {
+scenario dro: Dro(delay = 4 ticks, setup = 2 ticks) {
   assert stores: G (!broken -> (q <-> Y[4] (clk & got_a)))
 }
 
-scenario not_gate: Not(delay = 4, setup = 2, hold = 3) {
+scenario not_gate: Not(delay = 4 ticks, setup = 2 ticks, hold = 3 ticks) {
   assert inverts: G (!broken -> (q <-> Y[4] (clk & !got_a)))
 }
 
-scenario or_gate: Or(delay = 4, setup = 2) {
+scenario or_gate: Or(delay = 4 ticks, setup = 2 ticks) {
   assert either: G (!broken -> (q <-> Y[4] (clk & (got_a | got_b))))
 }
 
-scenario and_gate: And(delay = 4, setup = 2, hold = 3, capacity = 2) {
+scenario and_gate: And(delay = 4 ticks, setup = 2 ticks, hold = 3 ticks, capacity = 2) {
   let data = a | b
   assert both: G (!broken -> (q <-> Y[4] (clk & got_a & got_b)))
   assert checks: G (X broken <-> O (clk & O[0..1] data | data & O[0..2] clk | clk & O[1..2] clk))
 }
 
-scenario xor_gate: Xor(delay = 4, setup = 2, hold = 3) {
+scenario xor_gate: Xor(delay = 4 ticks, setup = 2 ticks, hold = 3 ticks) {
   assume G !(a & got_a | b & got_b)
   assert just_one: G (!broken -> (q <-> Y[4] (clk & !(got_a <-> got_b))))
 }

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import click
 
@@ -14,7 +14,7 @@ from mcheck.cli import options
 from mcheck.cli.console import Console, Exit
 from mcheck.cli.loading import load_specs
 from mcheck.cli.progress import StatusLine
-from mcheck.diagnostics import Diagnostic, Source
+from mcheck.diagnostics import Diagnostic, Source, SpecError
 
 if TYPE_CHECKING:
     from mcheck import Spec
@@ -31,21 +31,23 @@ _TICK = re.compile("-?[0-9](_?[0-9]){0,17}")
 _SPACE_BEFORE_A_UNIT = re.compile(r"(?<=[0-9])\s+(?=[^\W\d])")
 
 
-class _Pulses(NamedTuple):
-    times: dict[str, list[int | Quantity]]
-    texts: tuple[str, ...]
-    """The options as they were typed."""
+def _pulses(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[int | Quantity]]:
+    from mcheck.syntax.slips import commas_in_numbers
 
-
-def _pulses(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> _Pulses:
     pulses: dict[str, list[int | Quantity]] = {}
     for text in texts:
+        if commas := commas_in_numbers(Source("--pulse", text), text):
+            raise SpecError(commas)
         name, equals, listed = map(str.strip, text.partition("="))
         times = list(map(_time, _SPACE_BEFORE_A_UNIT.sub("", listed).replace(",", " ").split()))
         if not name or not equals or None in times:
             raise click.BadParameter(f"`{text}` is not an input and its ticks, as in c1=0,36 or c1=0,35.5s")
+        if any(isinstance(time, int) and time for time in times) and not all(
+            isinstance(one, int) for one in times
+        ):
+            raise click.BadParameter(f"`{text}` has times both with and without a unit; give each its unit")
         pulses.setdefault(name, []).extend(time for time in times if time is not None)
-    return _Pulses(pulses, texts)
+    return pulses
 
 
 def _time(text: str) -> int | Quantity | None:
@@ -105,7 +107,7 @@ def simulate(
     console: Console,
     file: Path,
     model: str,
-    given: _Pulses,
+    given: Mapping[str, list[int | Quantity]],
     length: int | Quantity | None,
     saved: Path | None,
     settings: Mapping[str, str],
@@ -121,16 +123,14 @@ def simulate(
     Drivers fire as late as they may, and jitter is as short as it may be. The exit code is 1 if the run
     differs from the saved one.
     """
-    if given.times and saved:
+    if given and saved:
         raise click.UsageError("--pulse and --trace do not go together, since a trace has its own pulses")
 
     from mcheck.output.files import file_stem, prepare_directory, whole_file
     from mcheck.output.text.run_view import comparison_lines, run_lines
     from mcheck.output.trace_files import read_recording, save_traces, saved_document
-    from mcheck.syntax.slips import thousands_commas
     from mcheck.traces.timescale import ticks_in, timescale_for, timescale_of
 
-    console.warnings(one for text in given.texts for one in thousands_commas(Source("--pulse", text), text))
     with StatusLine(console, "reading") as status:
         recording = read_recording(saved) if saved else None
         spec = _spec(file, settings, recording.params if recording else {})
@@ -144,7 +144,7 @@ def simulate(
                 options.check_is_no_input(traces / (stem + suffix), inputs)
         options.check_outputs([html], [*inputs, *([saved] if saved else [])])
         tick = system.instance.circuit.tick
-        pulses = {name: [ticks_in(time, tick) for time in times] for name, times in given.times.items()}
+        pulses = {name: [ticks_in(time, tick) for time in times] for name, times in given.items()}
         ticks = None if length is None else ticks_in(length, tick)
         if ticks is not None:
             pulses = _within(pulses, ticks, console, timescale_for(tick, ticks))

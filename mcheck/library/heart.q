@@ -90,43 +90,71 @@ machine VentricularSense(refractory) {
   state deaf for refractory - 1 -> listening
 }
 
+# The next three machines are each two ticks early, which a `Pulser` then takes.
+
 # `allowed` lasts from `interval` after a ventricular beat until the next one.
 machine RateLimit(interval) {
   input ventricular
   output allowed
 
-  state too_soon for interval - 1 -> late_enough
+  state too_soon for interval - 3 -> late_enough
     on ventricular -> too_soon
   state late_enough emit allowed
     on ventricular -> too_soon
 }
 
-# Paces `av_delay` after an atrial beat, or as soon after that as is allowed, unless the ventricle beats first.
+# A pace is `due` at `av_delay` after an atrial beat, or as soon as is allowed, unless the ventricle beats first.
 machine Tracker(av_delay) {
-  input atrial, sensed, allowed
-  output pace
+  input atrial, ventricular, allowed
+  output due
 
   state idle
-    on atrial & !sensed -> waiting
-  state waiting for av_delay - 1 -> due
-    on sensed -> idle
-  state due
-    on allowed -> idle emit pace
-    on sensed & !allowed -> idle
+    on atrial & !ventricular -> waiting
+  state waiting for av_delay - 3 -> held
+    on ventricular -> idle
+  state held
+    on allowed -> idle emit due
+    on ventricular & !allowed -> idle
 }
 
-# Paces when that is `due`. If a beat is `sensed` at that very tick, either may come first. A pace cannot wait to
-# hear the beat, which may be its own effect, so it is settled beforehand whether a beat will forestall the pace.
-machine Pulser {
-  input due, sensed
-  output pace
+# A pace is `due` at `interval` after a ventricular beat, unless the atrium beats first.
+machine Escape(interval) {
+  input atrial, ventricular
+  output due
 
-  state yielding for 1..inf -> firm
-    on due & !sensed -> mistaken
-  state firm
-    on due -> yielding emit pace
-  state mistaken
-  exclude mistaken
+  state idle
+    on ventricular -> running
+  state running for interval - 3 -> expiring
+    on ventricular -> running
+    on atrial & !ventricular -> idle
+  state expiring emit due -> idle
+    on ventricular -> running
+}
+
+# Paces two ticks after `due`, unless a `beat` comes first. With a beat at the very tick of the pace, either may
+# win. The pace cannot wait to hear that beat, which may be its own effect. So it may hesitate for a tick.
+machine Pulser {
+  input due, beat
+  output poised, pace
+
+  state idle
+    on due & !beat -> ready
+  state ready for 1 tick..2 ticks emit poised -> pacing
+    on beat -> idle
+  state pacing emit pace -> idle
+}
+
+# Rules out the runs in which a `Pulser` hesitates and no beat comes.
+machine Punctuality {
+  input poised, beat
+
+  state idle
+    on poised & !beat -> on_time
+  state on_time
+    on poised & !beat -> late
+    on !poised | beat -> idle
+  state late
+  exclude late
 }
 
 # A dual-chamber (DDD) pacemaker. It hears `atrium` and `ventricle`, and paces them by `ap` and `vp`; `vs` is a
@@ -139,20 +167,25 @@ network Pacemaker(lower_rate = 60 bpm, upper_rate = 120 bpm, av_delay = 150 ms, 
 
   atrial = AtrialSense(pvarp ± spread)
   ventricular = VentricularSense(vrp ± spread)
-  escape = Timer(1 / lower_rate - av_delay ± spread)
+  escape = Escape(1 / lower_rate - av_delay ± spread)
   limit = RateLimit(1 / upper_rate ± spread)
   tracker = Tracker(av_delay ± spread)
   atrial_pulser, ventricular_pulser = Pulser
+  atrial_timing, ventricular_timing = Punctuality
   start escape in running
 
   atrium -> atrial.heard
+  atrial.sensed -> tracker.atrial, escape.atrial, atrial_pulser.beat, atrial_timing.beat
+  escape.due -> atrial_pulser.due
+  atrial_pulser.poised -> atrial_timing.poised
+  atrial_pulser.pace -> tracker.atrial, ap
+
   ventricle -> ventricular.heard
-  atrial.sensed -> tracker.atrial, escape.cancel, atrial_pulser.sensed
-  escape.expired -> tracker.atrial, atrial_pulser.due
-  atrial_pulser.pace -> ap
-  ventricular.sensed -> escape.set, limit.ventricular, atrial.ventricular, tracker.sensed, vs
-  ventricular.sensed -> atrial_pulser.sensed, ventricular_pulser.sensed
-  tracker.pace -> ventricular_pulser.due
-  ventricular_pulser.pace -> escape.set, limit.ventricular, atrial.ventricular, ventricular.paced, vp
+  ventricular.sensed -> ventricular_pulser.beat, ventricular_timing.beat, vs
   limit.allowed -> tracker.allowed
+  tracker.due -> ventricular_pulser.due
+  ventricular_pulser.poised -> ventricular_timing.poised
+  ventricular_pulser.pace -> ventricular.paced, vp
+  ventricular.sensed, ventricular_pulser.pace -> escape.ventricular, limit.ventricular, tracker.ventricular,
+    atrial.ventricular, atrial_pulser.beat, atrial_timing.beat
 }

@@ -163,17 +163,46 @@ machine OnePulse {
   state violated
 }
 
-# The checks of a clocked cell, whose data inputs are all wired to `data`. A `hold` of 0 is no check.
-network Timing(setup, hold) {
+# `data` must not come at the very tick of `clk`, since the answer would depend on their order.
+machine Apart {
   input data, clk
 
-  setup = Setup(setup)
-  clock_spacing = Spacing(max(setup, hold))
-  data -> setup.data
-  clk -> setup.clk, clock_spacing.a
-  if hold > 0 {
+  state apart
+    on data & clk -> violated
+  state violated
+}
+
+# The checks of a clocked cell: no data may come later than `setup` before `clk`, and sooner than `hold` after it.
+# The logic takes the data and the clock from here. A negative `hold` means that the cell's data is slower than
+# its clock, so that data just before the clock belongs to the next beat. A negative `setup` is the opposite.
+network Timing(setup, hold, inputs = 1, capacity = 1) {
+  input data[1..inputs], clk
+  output taken[1..inputs], clock
+
+  if hold < 0 {
+    data_lag[1..inputs] = Pipe(1 - hold, capacity)
+    data[1..inputs] -> data_lag[1..inputs].a
+    data_lag[1..inputs].q -> taken[1..inputs], setup.data
+    clk -> clock, setup.clk
+    if setup + hold > 2 ticks { setup = Setup(setup + hold - 1) } else { setup = Apart }
+  } else if setup < 0 {
+    clock_lag = Pipe(1 - setup, capacity)
+    clk -> clock_lag.a
+    clock_lag.q -> clock, hold.clk
+    data[1..inputs] -> taken[1..inputs], hold.data
+    if setup + hold > 2 ticks { hold = Hold(setup + hold - 1) } else { hold = Apart }
+  } else {
+    if setup > 1 tick { setup = Setup(setup) } else { setup = Apart }
+    data[1..inputs] -> taken[1..inputs], setup.data
+    clk -> clock, setup.clk
+  }
+  if max(setup, hold) > 1 tick {
+    clock_spacing = Spacing(max(setup, hold))
+    clk -> clock_spacing.a
+  }
+  if setup >= 0 & hold > 1 tick {
     hold = Hold(hold)
-    data -> hold.data
+    data[1..inputs] -> hold.data
     clk -> hold.clk
   }
 }
@@ -184,10 +213,13 @@ network Dro(spread = 0%, delay = 5.1 ps, setup = 2.3 ps, hold = 0 ps, capacity =
   output q
 
   logic = AnyPulse
-  check = Timing(setup, hold)
-  transit = Pipe(delay ± spread, capacity)
-  a -> logic.data, check.data
-  clk -> logic.clk, check.clk
+  check = Timing(setup, hold, 1, capacity)
+  if setup < 0 { transit = Pipe((delay ± spread) + setup - 1, capacity) }
+  else { transit = Pipe(delay ± spread, capacity) }
+  a -> check.data[1]
+  clk -> check.clk
+  check.taken[1] -> logic.data
+  check.clock -> logic.clk
   logic.some -> transit.a
   transit.q -> q
 }
@@ -198,10 +230,13 @@ network Not(spread = 0%, delay = 9.6 ps, setup = 1.2 ps, hold = 5 ps, capacity =
   output q
 
   logic = AnyPulse
-  check = Timing(setup, hold)
-  transit = Pipe(delay ± spread, capacity)
-  a -> logic.data, check.data
-  clk -> logic.clk, check.clk
+  check = Timing(setup, hold, 1, capacity)
+  if setup < 0 { transit = Pipe((delay ± spread) + setup - 1, capacity) }
+  else { transit = Pipe(delay ± spread, capacity) }
+  a -> check.data[1]
+  clk -> check.clk
+  check.taken[1] -> logic.data
+  check.clock -> logic.clk
   logic.none -> transit.a
   transit.q -> q
 }
@@ -212,11 +247,15 @@ network Or(spread = 0%, delay = 8 ps, setup = 5.8 ps, hold = 0 ps, capacity = 1)
   output q
 
   logic = AnyPulse
-  check = Timing(setup, hold)
-  transit = Pipe(delay ± spread, capacity)
-  a -> logic.data, check.data
-  b -> logic.data, check.data
-  clk -> logic.clk, check.clk
+  check = Timing(setup, hold, 2, capacity)
+  if setup < 0 { transit = Pipe((delay ± spread) + setup - 1, capacity) }
+  else { transit = Pipe(delay ± spread, capacity) }
+  a -> check.data[1]
+  b -> check.data[2]
+  clk -> check.clk
+  check.taken[1] -> logic.data
+  check.taken[2] -> logic.data
+  check.clock -> logic.clk
   logic.some -> transit.a
   transit.q -> q
 }
@@ -227,11 +266,15 @@ network And(spread = 0%, delay = 9.2 ps, setup = 2.8 ps, hold = 3 ps, capacity =
   output q
 
   logic = BothPulses
-  check = Timing(setup, hold)
-  transit = Pipe(delay ± spread, capacity)
-  a -> logic.a, check.data
-  b -> logic.b, check.data
-  clk -> logic.clk, check.clk
+  check = Timing(setup, hold, 2, capacity)
+  if setup < 0 { transit = Pipe((delay ± spread) + setup - 1, capacity) }
+  else { transit = Pipe(delay ± spread, capacity) }
+  a -> check.data[1]
+  b -> check.data[2]
+  clk -> check.clk
+  check.taken[1] -> logic.a
+  check.taken[2] -> logic.b
+  check.clock -> logic.clk
   logic.both -> transit.a
   transit.q -> q
 }
@@ -243,11 +286,15 @@ network Xor(spread = 0%, delay = 6.5 ps, setup = 3.7 ps, hold = 4.1 ps, capacity
   output q
 
   logic = OnePulse
-  check = Timing(setup, hold)
-  transit = Pipe(delay ± spread, capacity)
-  a -> logic.a, check.data
-  b -> logic.b, check.data
-  clk -> logic.clk, check.clk
+  check = Timing(setup, hold, 2, capacity)
+  if setup < 0 { transit = Pipe((delay ± spread) + setup - 1, capacity) }
+  else { transit = Pipe(delay ± spread, capacity) }
+  a -> check.data[1]
+  b -> check.data[2]
+  clk -> check.clk
+  check.taken[1] -> logic.a
+  check.taken[2] -> logic.b
+  check.clock -> logic.clk
   logic.one -> transit.a
   transit.q -> q
 }

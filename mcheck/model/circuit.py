@@ -11,7 +11,7 @@ from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
 from mcheck.diagnostics import SpecError
-from mcheck.model.fan_in import checked_inputs, telling_pulses_apart
+from mcheck.model.fan_in import telling_pulses_apart
 from mcheck.model.machine import Machine
 from mcheck.model.network import Model, Network, distinct_machines, leaf_count
 from mcheck.model.quantities import Quantity, Widening
@@ -111,15 +111,6 @@ class Circuit:
             (leaf, leaf.machine.outputs[one - leaf.first_signal])
             for leaf, one in zip(leaves, inner, strict=True)
         ]
-
-    def checked_pin(self, input_name: str) -> str | None:
-        """A pin that this input feeds, and at which two pulses at once are a violation."""
-        signal = self.model.input_index[input_name]
-        for name, machine, _, sources, _ in self.leaves:
-            for pin in checked_inputs(machine):
-                if signal in sources[machine.input_index[pin]]:
-                    return f"{name}.{pin}" if name else pin
-        return None
 
     def leaves_in(self, part_name: str) -> range:
         """The empty name is the whole. Raises KeyError if there is no such part."""

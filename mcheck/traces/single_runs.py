@@ -15,6 +15,7 @@ from mcheck.model.quantities import TIME, Quantity
 from mcheck.model.scenario import Instance
 from mcheck.model.value_sets import setting_of
 from mcheck.traces.building import trace_of
+from mcheck.traces.drift import refuse_drift
 from mcheck.traces.lassos import TickWord
 from mcheck.traces.recorder import Recorder
 from mcheck.traces.schedule import Schedule
@@ -63,7 +64,7 @@ def run_pulses(instance: Instance, pulses: Mapping[str, Iterable[int]], ticks: i
     """The run with these pulses, for so many ticks or else until it repeats.
 
     Pulses take the place of an input's driver. Other drivers fire as late as they may, and jitter is as short
-    as it may be.
+    as it may be. Raises SpecError if rounding to ticks puts a pulse more than a tick off.
     """
     times: dict[str, list[int]] = {}
     for name, given in pulses.items():
@@ -71,18 +72,24 @@ def run_pulses(instance: Instance, pulses: Mapping[str, Iterable[int]], ticks: i
         times[name] = sorted(map(operator.index, given))
         for time in times[name]:
             _check_tick(time, ticks, name)
-    if ticks is None:
-        loop = max((own[-1] + 1 for own in times.values() if own), default=0)
-        schedule = Schedule(times, {}, loop + 1, loop)
-    else:
-        schedule = Schedule(times, {}, _checked_length(ticks))
-    drivers = {name: driver for name, driver in instance.drivers.items() if name not in pulses}
-    return trace_of(
-        instance._replace(drivers=drivers),
-        schedule,
-        pause=_event_limit(schedule.length),
-        most_steps=_STEPS_TO_FIND_A_LOOP,
+    instance = instance._replace(
+        drivers={name: one for name, one in instance.drivers.items() if name not in times}
     )
+
+    def run(instance: Instance, length: int | None, divisor: int) -> Trace:
+        given = {name: [time * divisor for time in own] for name, own in times.items()}
+        if length is None:
+            loop = max((own[-1] + 1 for own in given.values() if own), default=0)
+            schedule = Schedule(given, {}, loop + 1, loop)
+        else:
+            schedule = Schedule(given, {}, length)
+        return trace_of(
+            instance, schedule, pause=_event_limit(schedule.length), most_steps=_STEPS_TO_FIND_A_LOOP
+        )
+
+    trace = run(instance, None if ticks is None else _checked_length(ticks), 1)
+    refuse_drift(trace, instance, run)
+    return trace
 
 
 def rerun(

@@ -109,7 +109,7 @@ def test_a_foreign_file_is_left_alone(path, content, complaint):
 
 
 def test_a_file_of_format_1_is_resumed_and_becomes_one_of_format_2(path, worked):
-    release = Path(__file__).parents[1] / "compatibility" / "release"
+    release = Path(__file__).parents[1] / "stored" / "format1"
     heading, *records = (release / "sweep.checkpoint").read_bytes().splitlines(keepends=True)
     assert b'"idle":' in records[0] and b'"greatest":"inf"' in records[0]
     path.write_bytes(b"".join([heading, records[0], *records[2:]]))

@@ -11,6 +11,12 @@ from tests.oracles.values import fixed
 
 flatten = lru_cache(maxsize=16)(Flat)
 
+AS_MEANT = (
+    "# allow: first-tick-only, narrow-always, cover-implication, no-run, unreachable-state, idle-input, "
+    "same-tick-delay"
+)
+"""A random spec means just what it says."""
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -26,7 +32,7 @@ class Scenario:
         lines = [f"param {name} in {low}..{high}" for name, low, high in self.params]
         lines += [f"drive {name} {driver}" for name, driver in self.drivers]
         lines += [f"assume {assumption}" for assumption in self.assumptions]
-        body = "".join(f"  {line}\n" for line in [*lines, *questions])
+        body = "".join(f"  {line}  {AS_MEANT}\n" for line in [*lines, *questions])
         return f"{definitions_text(self.model)}scenario s: {call_text(self.model)} {{\n{body}}}\n"
 
     def points(self):

@@ -20,7 +20,7 @@ from mcheck.model.builders.paths import read_starts
 from mcheck.model.builders.properties import check_beside_branching, read_assumption, read_question
 from mcheck.model.builders.values import Scope
 from mcheck.model.circuit import Circuit
-from mcheck.model.drivers import At, Driver, WrittenDriver
+from mcheck.model.drivers import Driver, WrittenDriver
 from mcheck.model.network import Network
 from mcheck.model.points import Point
 from mcheck.model.quantities import Quantity
@@ -158,20 +158,9 @@ class Instances:
         assumptions, formulas = self._formulas.get(scope, lambda: self._read_formulas(circuit, scope))
         drivers = {name: driver for place, (driver, _) in read.items() for name in inputs[place]}
         written = {name: one for place, (_, one) in read.items() for name in inputs[place]}
-        for place, (driver, one) in read.items():
-            if isinstance(driver, At) and len(driver.windows) < len(one.times):
-                self._refuse_merged_pulses(self.drives[place], inputs[place], circuit)
         if promised := promises(drivers):
             assumptions += tuple(promised.values())
         return Instance(circuit, drivers, assumptions, formulas, {}, self.axes, written)
-
-    def _refuse_merged_pulses(self, drive: tree.Drive, inputs: Sequence[str], circuit: Circuit) -> None:
-        for name in inputs:
-            if check := circuit.checked_pin(name):
-                message = (
-                    f"two pulses of `{name}` come at one tick, and would reach the check `{check}` as one"
-                )
-                self.problems.error(drive.span, message, "give each pulse a tick of its own")
 
     def _build_circuit(self, scope: Scope) -> Circuit:
         self.problems.steps = 0
