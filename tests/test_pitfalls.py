@@ -128,7 +128,7 @@ def test_past_operators_at_tick_0():
 
 
 def test_negation_does_not_swallow_an_infix_operator():
-    assert holds("!p S q", p="at 0", q="at 0")
+    assert holds("X[0] (!p S q)", p="at 0", q="at 0")
 
 
 @pytest.mark.parametrize("operator", ["F", "AF", "EF", "F O"])

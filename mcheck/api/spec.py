@@ -175,7 +175,7 @@ class Spec:
             raise nothing_to_verify([self._program.name], names)
         _require_sound(scenario for scenario, _ in chosen)
         options = RunOptions(limits, engine, progress, reduce, strict, explain, sweep, on_result)
-        return Report(run_scenarios(self._program, chosen, options), self.warnings)
+        return Report(run_scenarios(self._program, chosen, options), self.warnings, strict)
 
     @room_for_formulas()
     def explain(

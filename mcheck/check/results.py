@@ -225,6 +225,8 @@ class Report(Outcome):
     scenarios: tuple[ScenarioReport, ...]
     warnings: tuple[Diagnostic, ...] = ()
     """Warnings about the spec as a whole."""
+    is_strict: bool = field(default=False, repr=False)
+    """Whether those make it fail."""
 
     @property
     def results(self) -> tuple[Result, ...]:
@@ -238,7 +240,13 @@ class Report(Outcome):
         With no results it is `unknown`, since nothing was shown.
         """
         found = {result.status for result in self.results} or {"unknown"}
-        return "fail" if "fail" in found else "unknown" if "unknown" in found else "pass"
+        return (
+            "fail"
+            if "fail" in found or (self.is_strict and self.warnings)
+            else "unknown"
+            if "unknown" in found
+            else "pass"
+        )
 
     @property
     def passed(self) -> bool:

@@ -17,7 +17,7 @@ _ALLOWANCE = re.compile(rf"#[ \t]*allow:[ \t]*+((?:{_NAME})(?:[ \t]*,[ \t]*(?:{_
 _MOST_WARNINGS = 100
 
 
-class _Allowance(NamedTuple):
+class _Comment(NamedTuple):
     name: Span
     line_start: int
     line_end: int
@@ -53,12 +53,12 @@ def unknown_allowances(source: Source) -> list[Diagnostic]:
 
 
 @lru_cache(maxsize=8)
-def _allowances(source: Source) -> dict[str, list[_Allowance]]:
+def _allowances(source: Source) -> dict[str, list[_Comment]]:
     """For each name, the comments that allow it, in the order of the file."""
-    text, found = source.text, dict[str, list[_Allowance]]()
+    text, found = source.text, dict[str, list[_Comment]]()
     for comment in _QUOTE_OR_COMMENT.finditer(text) if "allow" in text else ():
         if comment[1] and (names := _ALLOWANCE.search(text, *comment.span())):
             line = text.rfind("\n", 0, comment.start()) + 1, comment.end()
             for name in re.compile(r"[\w-]+").finditer(text, *names.span(1)):
-                found.setdefault(name[0], []).append(_Allowance(Span(source, *name.span()), *line))
+                found.setdefault(name[0], []).append(_Comment(Span(source, *name.span()), *line))
     return found

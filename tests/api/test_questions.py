@@ -78,7 +78,7 @@ def test_assumptions_and_parameters():
 
 def test_the_specs_names_serve_and_the_spec_is_left_as_it_was():
     assert ONE_WAY.restrict(c2=0).verify("quiet & F[wait] b2", drive={"a1": [0]}).passed
-    assert "covers only" in ONE_WAY.verify("G a1 -> F b2").warnings[0].message
+    assert ONE_WAY.verify("G !d1  # allow: nothing-known").warnings[0].name == "unknown-warning"
     assert ONE_WAY.verify("G !d1").warnings == ()
 
 

@@ -29,7 +29,12 @@ def nested(step, depth):
 
 @pytest.mark.parametrize("step", ["H {}", "O {}", "b S {}", "count({}) > 0", "b -> {}", "true <-> {}"])
 def test_the_deepest_formulas_about_the_past(step):
-    questions = "assert p: G deep", "cover q: F deep", "assert r: AG deep", "measure m: rate(deep) expect 1"
+    questions = (
+        "assert p: G deep",
+        "cover q: F deep # allow: cover-implication",
+        "assert r: AG deep",
+        "measure m: rate(deep) expect 1",
+    )
     assert statuses(nested(step, DEEPEST), *questions) == ["pass"] * 4
 
 

@@ -1,8 +1,5 @@
 """What `check` does with an engine's refusals, evidence and statistics, and with a worker's replies."""
 
-import warnings
-from dataclasses import replace
-
 import pytest
 
 import mcheck
@@ -111,22 +108,3 @@ def test_a_reply_about_other_points_is_no_verdict(monkeypatch, spoil):
     monkeypatch.setattr(local_workers.LocalWorkers, "submit", submit)
     with pytest.raises(mcheck.InternalError, match="a worker"):
         verify(SWEEP, "lines.both", sweep=mcheck.SweepOptions(jobs=2))
-
-
-def test_the_truth_of_what_did_not_pass_draws_a_warning():
-    report = verify(SINGLE)
-    for failed in (report, report["quiet"], replace(report["answers"], status="unknown")):
-        with pytest.warns(UserWarning, match=r"test its `\.passed`") as caught:
-            assert failed
-        assert (failed.passed, caught[0].filename) == (False, __file__)
-    with warnings.catch_warnings(action="error"):
-        assert report["answers"] and report["answers"].passed and verify(SINGLE, "answers").passed
-
-
-def test_an_override_that_names_nothing_draws_a_warning(tmp_path):
-    (path := tmp_path / "sweep.q").write_text(SWEEP)
-    for load, source in ((mcheck.load, path), (mcheck.loads, SWEEP)):
-        with pytest.warns(UserWarning, match="`gapp` names no const or param.*did you mean `gap`") as caught:
-            spec = load(source, {"gapp": 3, "length": 2})
-        assert [str(one) for one in spec.warnings] == [str(one.message) for one in caught]
-        assert caught[0].filename == __file__

@@ -31,7 +31,7 @@ def warnings_of(model, *lines):
         "assert p: !F !(a -> F b)",
         "assert p: F G (a -> X b)",
         "assert p: G !b & G (a -> Y c)",
-        "cover p: G (a -> F b)",
+        "cover p: G (a -> F b)  # allow: cover-implication",
         "cover p: EG (a -> EX b)",
         "param n in 3; find p: G (a -> F[n] b)",
     ],
@@ -55,7 +55,7 @@ def test_a_trigger_that_never_occurs(silence, question):
         ("G (b -> d U Y a)", "`d` does not matter to `p`"),
         ("!d W b", "`b` does not matter to `p`"),
         ("AG (b -> A(d U AX self is spent))", "`d` does not matter to `p`"),
-        ("b -> X d", "`X d` does not matter to `p`"),
+        ("b -> X d  # allow: first-tick-only", "`X d` does not matter to `p`"),
     ],
 )
 def test_a_part_that_does_not_matter(formula, message):

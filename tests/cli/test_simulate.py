@@ -110,9 +110,9 @@ def test_a_broken_timing_check_is_named(mcheck):
     assert "violat" not in mcheck("simulate", "late.q", "late").out
 
 
-def test_a_comma_between_thousands_draws_a_warning(mcheck):
+def test_a_comma_between_thousands_is_an_error(mcheck):
     ended = mcheck("simulate", "line.q", "Cell", "--pulse", "a=10,000", "--json")
-    assert (fired(ended, "inputs", "a"), "write `10_000`" in ended.err) == ([0, 10], True)
+    assert (ended.code, "write `10_000`" in ended.err) == (2, True)
     ended = mcheck("simulate", "line.q", "Cell", "--pulse", "a=1_000", "--json")
     assert (fired(ended, "inputs", "a"), ended.err) == ([1000], "")
 

@@ -196,7 +196,7 @@ def test_a_saved_trace_replays_and_its_waveform_has_real_times(verify, mcheck):
 
 @pytest.mark.parametrize("values", ["2.0..3.0 step 0.5", "2 mm/s..3 mm/s step 1 mm/s", "10%..20% step 5%"])
 def test_any_kind_of_parameter_is_saved_and_replayed(mcheck, values):
-    scenario = f"scenario s: Wait(3) {{ param p in {values}; drive a at 0; cover c: F q }}"
+    scenario = f"scenario s: Wait(3) {{ param p in {values}; drive a at 0; cover c: F (q & p > 0) }}"
     Path("any.q").write_text(PARTS + scenario)
     assert mcheck("verify", "any.q", "--traces", "saved").code == 0
     assert mcheck("simulate", "any.q", "s", "--trace", "saved/s.c.json").code == 0

@@ -4,6 +4,7 @@ import pytest
 
 from mcheck.diagnostics import SpecError
 from mcheck.model.loading import load_text
+from tests.oracles.scenarios import AS_MEANT
 
 
 def scenario(body, model="Cell"):
@@ -42,4 +43,4 @@ def first_instance(text, **options):
 
 
 def formula(text, model="Cell", preamble=""):
-    return first_instance(scenario(f"{preamble}\nassert p: {text}", model)).formulas["p"][0]
+    return first_instance(scenario(f"{preamble}\nassert p: {text} {AS_MEANT}", model)).formulas["p"][0]

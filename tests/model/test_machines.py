@@ -39,15 +39,14 @@ def test_a_state_that_cannot_be_reached_is_dropped_with_a_warning():
     assert warnings(machine(body)) == [
         "6:7: state `lost` cannot be reached, and is dropped (the paper's constraint 3)"
     ]
-    assert first_instance(machine(body) + "scenario s: M { assert p: self is lost }").formulas["p"] == (
-        FALSE,
-    )
+    asked = "scenario s: M { assert p: F self is lost }  # allow: unreachable-state"
+    assert first_instance(machine(body) + asked).formulas["p"][0].operands == (FALSE,)
 
 
 def test_a_start_keeps_a_state_that_nothing_else_leads_to():
     text = (
         machine("state s\nstate primed -> s")
-        + "scenario s: M { start self in primed; cover p: self is primed }"
+        + "scenario s: M { start self in primed; cover p: F self is primed }"
     )
     instance = first_instance(text)
     (leaf,) = instance.circuit.leaves

@@ -8,15 +8,17 @@ INSTANT = "machine I { input x; output y; state s; on x -> s emit y }\n"
 
 A_MODEL_EXPRESSION = [
     ("Line", "3:13: `Line` needs a value for `length`; write `Line(length = …)`"),
-    ("Line(0)", "3:13: the range 1..0 is reversed (in `Line(0)`); check the arguments"),
+    (
+        "Line(0)",
+        "3:18: `Line` cannot take `length = 0`: a range in it would be reversed; check the arguments",
+    ),
     ("Line(3, recovry = 2)", "3:21: `Line` has no parameter `recovry`; did you mean `recovery`?"),
     ("Line(3, length = 2)", "3:21: `length` is given twice"),
     ("Cell(1, 2)", "3:21: `Cell` is given too many arguments; it takes `recovery`"),
     ("Cel", "3:13: there is no model `Cel`; did you mean `Cell`?"),
     (
         "Cell(0)",
-        "3:13: a state's duration must be at least 1, but is 0 (in `Cell(recovery = 0)`); check the "
-        "arguments",
+        "3:18: `Cell` cannot take `recovery = 0`: a state's duration must be at least 1; check the arguments",
     ),
     (
         "Cell || Cell",

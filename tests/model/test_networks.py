@@ -168,7 +168,7 @@ def test_an_rle_file_gives_the_grid_that_it_draws(tmp_path):
     (tmp_path / "p.rle").write_text("x = 3, y = 3\n2A$.AB2$!")
     drawn, read = (
         first_instance(
-            f"{CELLS}network G {{ grid {drawing} {WHERE} }}\nscenario s: G {{ cover p: B is t }}",
+            f"{CELLS}network G {{ grid {drawing} {WHERE} }}\nscenario s: G {{ cover p: F B is t }}",
             directory=tmp_path,
         )
         for drawing in ('{ "AA" ".AB" }', '"p.rle"')

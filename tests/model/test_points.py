@@ -11,7 +11,11 @@ LOWEST = -3
 
 
 def expected(text, params=f"param g in {LOWEST}..inf", **options):
-    spec = scenario(f"{params}\ndrive a at g + 9\nfind f: F b expect {text}")
+    spec = scenario(
+        f"{params}\ndrive a at g + 9\nfind f: F b expect {text}".replace(
+            "F b", "F[h] b" if "h" in params else "F b"
+        )
+    )
     return load_text(spec, **options).scenarios[0].questions[0].expected_points
 
 

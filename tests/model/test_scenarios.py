@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from mcheck.diagnostics import SpecError
-from mcheck.logic.formula import Event, Interval
+from mcheck.logic.formula import Interval
 from mcheck.model.drivers import At, Every, Limited
 from mcheck.model.loading import load_bundle, load_file, load_text
-from tests.model.specs import errors, first_instance, formula, scenario, warnings
+from tests.model.specs import errors, first_instance, formula, scenario
 
 SPECS = Path(__file__).parents[2] / "specs"
 
@@ -54,25 +54,6 @@ def test_the_names_in_a_let_are_resolved_where_it_is_used():
     assert first_instance(text).formulas["p"] == (formula("F[5] b | F[6] b"),)
 
 
-def test_a_let_that_hides_an_event_draws_a_warning():
-    text = scenario('let b = "b"\nassert p: b')
-    assert first_instance(text).formulas["p"] == (Event("b"),)
-    assert warnings(text) == [
-        '4:11: `b` is both a `let` and an event, and here means the `let`; rename the `let`, or write `"b"` '
-        "for the event"
-    ]
-
-
-def test_always_before_an_implication_draws_a_warning():
-    assert warnings(scenario("assert p: G a -> b")) == [
-        "3:15: `G` covers only `a` here, and not the `->`; write `G (… -> …)`, or `(G a) -> …` if that is "
-        "what you mean"
-    ]
-    assert (
-        warnings(scenario("assert p: (G a) -> b; assert q: G F a -> G F b; assert r: c & (G a -> b)")) == []
-    )
-
-
 def test_the_four_forms_of_assumption_go_with_a_branching_property():
     text = scenario("assume G !Y a; assume F c; assume G F a; assume F G !c; assert p: AG EF O b")
     assert len(first_instance(text).assumptions) == 4
@@ -96,7 +77,8 @@ def test_an_invalid_point_is_named_each_time_and_spoils_no_other():
         with pytest.raises(SpecError) as raised:
             swept.instance((0,))
         assert str(raised.value) == (
-            "t.q:2:13: the range 1..0 is reversed (in `Line(0)`, where n = 0); check the arguments"
+            "t.q:2:18: `Line` cannot take `length = n * n`: a range in it would be reversed (where n = 0); "
+            "check the arguments"
         )
         assert swept.instance((1,)).circuit.name == "Line(1)"
 

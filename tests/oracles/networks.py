@@ -123,7 +123,11 @@ def _state_lines(index, state):
     def emit(events):
         return f" emit {', '.join(events)}" if events else ""
 
-    duration = "" if state.low == state.high == 1 else f" for {range_text(state.low, state.high)}"
+    duration = (
+        ""
+        if state.then is None or state.low == state.high == 1
+        else f" for {range_text(state.low, state.high)}"
+    )
     then = "" if state.then is None else f" -> s{state.then}"
     yield f"  state s{index}{duration}{emit(state.emits)}{then}"
     for arm in state.arms:

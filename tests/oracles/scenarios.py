@@ -1,5 +1,6 @@
 """Scenarios as descriptions, and as systems that offer a set of ticks in each configuration."""
 
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
@@ -32,8 +33,16 @@ class Scenario:
         lines = [f"param {name} in {low}..{high}" for name, low, high in self.params]
         lines += [f"drive {name} {driver}" for name, driver in self.drivers]
         lines += [f"assume {assumption}" for assumption in self.assumptions]
+        # A parameter that nothing uses is an error, and this use has no effect.
+        lines += [
+            f"assume G {name} == {name}" for name, _, _ in self.params if not self._uses(name, questions)
+        ]
         body = "".join(f"  {line}  {AS_MEANT}\n" for line in [*lines, *questions])
         return f"{definitions_text(self.model)}scenario s: {call_text(self.model)} {{\n{body}}}\n"
+
+    def _uses(self, name, questions):
+        is_asked = any(re.search(rf"\b{name}\b", question) for question in questions)
+        return is_asked or f"'{name}'" in repr((self.model, self.drivers, self.assumptions))
 
     def points(self):
         """Each setting of the parameters, as a dict."""

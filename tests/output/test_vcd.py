@@ -72,7 +72,7 @@ JITTERY = """machine Δ { input go; output done
   state over emit done -> ρ
 }
 network Пара { input Δt, x[1..2]; output y[1..2]; Z, A = Δ
-  Δt -> Z.go; Z.done -> A.go; A.done -> y[1]; x[2] -> y[2] }
+  Δt -> Z.go; Z.done -> A.go; A.done -> y[1]; x[1..2] -> y[2] }
 """
 
 

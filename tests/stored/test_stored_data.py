@@ -36,9 +36,9 @@ def test_a_saved_trace_reruns(path, tmp_path):
 
 @pytest.mark.parametrize("path", sorted(HERE.glob("*/traces/*/*.vcd")), ids=lambda path: path.name)
 def test_a_saved_waveform_has_the_run_of_its_trace(path):
-    assert list(mcheck.Trace.load(path).stretches) == list(
-        mcheck.Trace.load(path.with_suffix(".json")).stretches
-    )
+    system = mcheck.load(path.parents[2] / "sweep.q").system(path.name.partition(".")[0])
+    waveform, trace = (mcheck.Trace.load(one, system) for one in (path, path.with_suffix(".json")))
+    assert [waveform.ticks_of(one) for one in "aq"] == [trace.ticks_of(one) for one in "aq"] != [[], []]
 
 
 @pytest.mark.parametrize("folder", ["format1", "format2"])

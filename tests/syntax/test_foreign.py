@@ -237,9 +237,9 @@ def test_a_delay_that_hides_a_brace_is_shown_beside_the_error():
         ("param k in 0..9; find p: F[k] a expect 2,000", "3:41", "2_000"),
     ],
 )
-def test_a_thousands_comma_draws_a_warning(statement, place, spelling):
-    (warning,) = warnings(scenario(statement))
-    assert warning.startswith(place) and f"write `{spelling}`" in warning
+def test_a_thousands_comma_is_an_error(statement, place, spelling):
+    (error,) = errors(scenario(statement))
+    assert error.startswith(place) and f"write `{spelling}`" in error
 
 
 @pytest.mark.parametrize(
@@ -252,17 +252,3 @@ def test_other_commas_draw_none(statement):
 @pytest.mark.parametrize("statement", ["drive a every 10,000", "assert p: F[0..10,000] a"])
 def test_an_error_names_the_thousands_comma_that_caused_it(statement):
     assert "`10_000`" in errors(scenario(statement))[-1]
-
-
-@pytest.mark.parametrize(
-    ("statement", "is_warned"),
-    [
-        ("assert p: a -> b", True),
-        ("let q = (b -> Y a); assume q", True),
-        ("assert p: a -> X b", False),
-        ("assert p: X[0] (a -> b)", False),
-        ("param n in 1..2; assert p: n > 1 -> n > 0", False),
-    ],
-)
-def test_an_implication_for_tick_0_alone(statement, is_warned):
-    assert ["checked at tick 0 only" in one for one in warnings(scenario(statement))] == [True] * is_warned

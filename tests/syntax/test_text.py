@@ -74,7 +74,7 @@ def test_a_line_that_ends_in_an_operator_goes_on(operator):
 
 def test_a_line_that_ends_in_a_name_like_an_operator_does_not():
     text = "machine M { input R\noutput S\nstate U\non R -> W emit S\nstate W\n}\n"
-    questions = "scenario s: M { assert p: self is U\ncover q: true }"
+    questions = "scenario s: M { assert p: G self is U\ncover q: true }"
     assert list(first_instance(text + questions).formulas) == ["p", "q"]
 
 

@@ -59,7 +59,7 @@ def test_a_bounded_property_searches_its_own_depth(claim, ticks, status):
 
 
 def test_under_an_assumption_a_prefix_settles_nothing():
-    assert verified("Timer(30)", "assume G !done", "cover p: go").status == "fail"
+    assert verified("Timer(30)", "assume G !done", "cover p: X[0] go").status == "fail"
 
 
 def test_a_bounded_property_keeps_its_warnings():
@@ -72,7 +72,7 @@ def test_a_bounded_property_keeps_its_warnings():
 
 @pytest.mark.parametrize("look", ["Y[60] go", "(Y[61] go & !Y[60] go)"])
 def test_a_fair_run_with_a_long_look_back_is_found(look):
-    result = verified("Timer(60)", "param k in 0..0", "assume G F go", f"find p: G (done -> {look})")
+    result = verified("Timer(60)", "param k in 0..0", "assume G F go", f"find p: G[k..inf] (done -> {look})")
     assert (result.must.points, result.may.points, result.unknown) == ((), ((0,),), None)
     assert result.statistics.strategies["sampling"]
 

@@ -14,7 +14,7 @@ network Pair { input go; output a, b
   A, B = Late
   A.x -> a
   B.x -> b }
-scenario s: Pair { drive go at 0..2 }
+scenario s: Pair { drive go at 0..2 }  # allow: idle-input
 """
 
 

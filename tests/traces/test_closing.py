@@ -30,7 +30,7 @@ network N {{ input p; output z
   b = K({0})
   c = K({1})
   a.z -> z }}
-scenario s: N {{ drive p every {2}
+scenario s: N {{ drive p every {2}  # allow: idle-input
   assert stops: F G !z }}
 """
 

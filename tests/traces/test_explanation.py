@@ -29,7 +29,7 @@ from tests.traces.test_truth import ALL, random_formula, randoms
         (". . .", "F[1..2] q", "q did not occur at any tick from 1 to 2", 2),
         ("p p .", "p U q", "p did not occur at tick 2, while still waiting for q", 2),
         ("(p)", "p W q", "p occurs at every tick", None),
-        ("p", "p <-> q", "at tick 0, p occurred but q did not occur", 0),
+        ("p", "X[0] (p <-> q)", "at tick 0, p occurred but q did not occur", 0),
         (".", "Y true", "at tick 0 it was too early to look back 1 tick", 0),
         (". p", "F (p & at_rest)", "at tick 1, p occurred and the model was at rest", 1),
     ],

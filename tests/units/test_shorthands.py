@@ -9,6 +9,7 @@ import mcheck
 from mcheck.logic.formula import COMPARE, FALSE, Connective, Constant, Event, InState, Not, is_any_part
 from mcheck.logic.printing import format_formula
 from tests.model.specs import circuit, errors, first_instance, formula, warnings
+from tests.oracles.scenarios import AS_MEANT
 
 KINDS = """
 machine M(kind) { input a
@@ -23,7 +24,7 @@ network Top { input a, x[1..6]; p[1..2] = Pair; even = M(0); a -> p[2].a }
 
 
 def about_top(text):
-    return first_instance(f"{KINDS}scenario s: Top {{ assert p: {text} }}").formulas["p"][0]
+    return first_instance(f"{KINDS}scenario s: Top {{ assert p: {text} }} {AS_MEANT}").formulas["p"][0]
 
 
 @pytest.mark.parametrize(

@@ -89,30 +89,30 @@ def test_a_time_between_ticks_is_otherwise_refused_on_loading(second, overrides)
     [
         ("at 2 ms, 2.25 ms", At(((2, 2), (2, 3))), (1, "3/4")),
         ("maybe at 10 ms ± 1%", At(((9, 11),), True), (1, "9/10")),
-        ("every 1 / (300 Hz) from 0.5", Every(Interval(3, 4), Interval(0, 1)), (2, "2/3")),
+        ("every 1 / (300 Hz) from 0.5 ms", Every(Interval(3, 4), Interval(0, 1)), (2, "2/3")),
         ("spaced 2.25 ms", Limited(None, 2), (1, "1/4")),
         ("every 0.002 s", Every(Interval(2, 2), Interval(0, 0)), (0, "0")),
     ],
 )
 def test_a_driver_is_widened_and_counted(written, driver, widening):
     instance = scenario("Delay(5)", f"drive a {written}").instance()
-    assert (instance.drivers["a"], instance.widening) == (driver, (widening[0], Fraction(widening[1])))
+    assert (instance.drivers["a"], instance.widening[:2]) == (driver, (widening[0], Fraction(widening[1])))
 
 
 def test_the_widening_of_a_sweep_is_the_most_at_any_point():
     found = scenario("Delay(10 ms ± p)", "param p in 0%..10% step 2.5%; drive a at 0.5 ms")
-    assert found.instance((0,)).widening == Widening(1, Fraction(1, 2))
-    assert found.widening() == (Widening(2, Fraction(3, 4)), True)
+    assert found.instance((0,)).widening == Widening(1, Fraction(1, 2), 2)
+    assert found.widening() == (Widening(2, Fraction(3, 4), 4), True)
 
 
 @pytest.mark.parametrize(
     ("declared", "override", "values", "expected"),
     [
         ("1 ms..0.003 s", None, "1 ms, 2 ms, 3 ms", "2 ms, 3 ms"),
-        ("0..5 ms step 2", None, "0 ms, 2 ms, 4 ms", "2 ms"),
-        ("1..8 step 3", None, "1, 4, 7", ""),
+        ("0..4 ms step 2 ticks", None, "0 ms, 2 ms, 4 ms", "2 ms"),
+        ("1..7 step 3", None, "1, 4, 7", ""),
         ("1.5..3 step 0.75", None, "1.5, 2.25, 3", "2.25, 3"),
-        ("1 ms..9 ms step 2 ms", "2..5", "2 ms, 4 ms", "2 ms"),
+        ("1 ms..9 ms step 2 ms", "(2..4) ticks", "2 ms, 4 ms", "2 ms"),
         ("1 ms..9 ms", "1ms..3ms step 2ms", "1 ms, 3 ms", "3 ms"),
         ("1 ms..9 ms step 0.5 ms", "3ms", "3 ms", "3 ms"),
         ("1..9", "3ms", "3 ms", "3 ms"),
@@ -120,7 +120,7 @@ def test_the_widening_of_a_sweep_is_the_most_at_any_point():
 )
 def test_the_values_of_a_parameter(declared, override, values, expected):
     overrides = {"p": override} if override else {}
-    found = scenario("Delay(5)", f"param p in {declared}; find f: q expect 2..3", **overrides)
+    found = scenario("Delay(5)", f"param p in {declared}; find f: F (q & p > 0) expect 2..3", **overrides)
     axis, (low, high) = pickle.loads(pickle.dumps(found.axes["p"])), found.params["p"]
     assert ", ".join(str(axis.value(index)) for index in range(low, high + 1)) == values
     assert ", ".join(str(axis.value(index)) for (index,) in found.questions[0].expected_points) == expected
@@ -177,7 +177,7 @@ def _numbers(instance):
     ],
 )
 def test_followed_numbers_hold_the_true_ones(time):
-    found = scenario(f"Delay({time})", f"param p in 0%..20% step 0.7%; drive a at {time}")
+    found = scenario(f"Delay({time})", f"param p in 0%..19.6% step 0.7%; drive a at {time}")
     truths = [_numbers(found.instance((index,))) for index in range(29)]
     for present in range(0, 29, 4):
         parameter = Parameter(present, range(29))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from mcheck.model.loading import load_text
 from mcheck.model.quantities import UNITS, Quantity, unit_named
 from mcheck.syntax.numbers import LENGTHS, RATES, TIMES
-from tests.model.specs import errors, first_instance, warnings
+from tests.model.specs import errors, first_instance
 
 WAIT = "machine W(t) { input a; output q; state idle; on a -> b; state b for t -> c; state c emit q -> idle }"
 
@@ -39,7 +39,13 @@ def value(text, preamble="tick 1 ms"):
         ("10 ms ± 2 * 5%", "9 ms..11 ms"),
         ("10 ms ± 0.5", "9.5 ms..10.5 ms"),
         ("10 ms + 2 ms +- 2000 us - 1 ms", "11 ms..13 ms"),
-        ("10 ms +- 7 / 2", "7 ms..13 ms"),
+        ("10 ms +- 3 ticks", "7 ms..13 ms"),
+        ("123 ms +/- 3 ms", "120 ms..126 ms"),
+        ("20 ± 1 ms", "19 ms..21 ms"),
+        ("20 ms ± 0.5", "19.5 ms..20.5 ms"),
+        ("(20 ± 5%) ms", "19 ms..21 ms"),
+        ("10 +- 3", "7..13"),
+        ("1e-3 s + 2.5E+1 ms", "0.026 s"),
         ("-10 ± 10%", "-11..-9"),
         ("10 ± 2", "8..12"),
         ("(8 ms..12 ms) ± 50%", "4 ms..18 ms"),
@@ -52,7 +58,7 @@ def value(text, preamble="tick 1 ms"):
         ("(1 ms..inf) + 1", "2 ms..inf"),
         ("12 mm / (1 mm/s ± 50%)", "8 s..24 s"),
         ("max(1 ms ± 50%, 1)", "1 ms..1.5 ms"),
-        ("min(3, inf, 2 ms)", "2 ms"),
+        ("min(3 ticks, inf, 2 ms)", "2 ms"),
         ("abs(1 mm - 2 mm)", "1 mm"),
         ("inf ± 3%", "inf"),
     ],
@@ -81,10 +87,6 @@ def test_the_grammar_has_just_the_known_units():
         ("10% 3", 1),
         ("10 %\n3", 1),
         ("10% (3)", 1),
-        ("10% -3", -2),
-        ("10% - 3", -2),
-        ("10 +- 3", 7),
-        ("10 +- step * 2 + 1", 5),
         ("10% step", 1),
         ("10% step - 1", 0),
         ("10 %\ntick", 2),
@@ -121,7 +123,7 @@ def test_a_new_word_is_still_a_name_everywhere(word):
       param n in 1..7 % @
       drive a,
         @ every 10% @ from @
-      assert p: @ & @ is @ & 7 % @ == 1 and 7 == 7 % @ U @
+      assert p: @ & @ is @ & 7 % @ == n and 7 == 7 % @ U @ & a
     }"""
 
     def built(name):
@@ -132,19 +134,11 @@ def test_a_new_word_is_still_a_name_everywhere(word):
     assert built(word) == built("plain")
 
 
-def test_a_minus_that_may_not_have_been_meant_as_a_sign_draws_a_warning():
-    assert warnings("const a = 10 +- 3\nconst b = 90% - 1\nconst c = 10 % -3 + -1") == [
-        "1:14: between whole numbers, `+-` adds a negative number; write `±` for a range, or `-` to subtract",
-        "2:13: between whole numbers, this `%` is a remainder; write `(90%)` for a share, or `90 % -…` for a "
-        "remainder",
-    ]
-
-
 def test_a_share_may_end_a_line():
     text = """const a = 3%
     tick 1 ms
     machine M { output R
-      state x for 9 ± 3%
+      state x -> x for 9 ± 3%
       if 1 > 0 { state y for 9 ± 3% emit R -> x }
     }"""
     assert str(load_text(text).tick) == "1 ms"
@@ -159,7 +153,7 @@ def test_a_share_may_end_a_line():
         ("const x = 1..2.5furlongs", "1:17", "`furlongs` is not a unit; the units are fs, ps"),
         ("const x = 5 mHz", "1:13", "`mHz` is not a unit; the units are"),
         ("const x = 3 mm/sec", "1:16", "a speed is a length over"),
-        ("const x = 1e-3", "1:12", "no exponent"),
+        ("const x = 1e-300", "1:12", "one or two digits"),
         ("const x = 5 ± -1", "1:13", "a tolerance cannot be negative"),
         ("const x = 1 / (0..2)", "1:13", "holds zero"),
         ("const x = 0." + "1" * 200, "1:11", "more digits than the limit"),
@@ -193,8 +187,8 @@ def test_error(text, place, words):
         ("param p in 1..9 step 2 tolerating 1", "write `tolerating 2`"),
         ("param p in 1..9 tolerating -1", "cannot be negative"),
         ("param p in 1..inf step 2", "give the range an end"),
-        ("param p in 1..9 step 2; find f: q expect 2", "the nearest steps are 1 and 3"),
-        ("param p in 1 ms..9 ms; find f: q expect 2 ms..2.5 ms", "`tick 0.5 ms` would do"),
+        ("param p in 1..9 step 2; find f: F (q & p > 0) expect 2", "the nearest steps are 1 and 3"),
+        ("param p in 1 ms..9 ms; find f: F (q & p > 0) expect 2 ms..2.5 ms", "`tick 0.5 ms` would do"),
         ("param p in 1 ms..inf; drive a at 0, p ± 1%", "runs to `inf`, so it cannot be used here"),
         ("param p in 1..inf; drive a maybe at 0, p", "runs to `inf`, so it cannot be used here"),
         ("assert f: F[0..1 s / 3] q", "`tick 1 ms / 3` would do"),

@@ -21,6 +21,7 @@ from mcheck.model.builders.clock import Clock
 from mcheck.model.builders.problems import BadValueError
 from mcheck.model.quantities import (
     NUMBER,
+    PLAIN,
     TIME,
     Dimension,
     Quantity,
@@ -157,7 +158,7 @@ def is_time(value: Value) -> bool:
 def is_bare(value: Value) -> bool:
     """Whether it is a number or a range with no unit, other than 0."""
     return any(
-        isinstance(end, RoundedDown) or (as_quantity(end).may_count_ticks and amount_of(end) != 0)
+        isinstance(end, RoundedDown) or (as_quantity(end).shown_unit == PLAIN and amount_of(end) != 0)
         for end in ends_of(value)
         if not isinstance(end, float)
     )

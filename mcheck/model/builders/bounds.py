@@ -6,7 +6,7 @@ from mcheck.diagnostics import SpecError
 from mcheck.logic.formula import Interval, Operator
 from mcheck.model.builders.arithmetic import is_time
 from mcheck.model.builders.times import counted_ticks, ticks
-from mcheck.model.builders.values import Scope, evaluate
+from mcheck.model.builders.values import Scope, evaluate, one_as_a_tick
 from mcheck.syntax import tree
 
 
@@ -27,7 +27,9 @@ def bound_of(operator: tree.OperatorToken, scope: Scope) -> tuple[Interval, tupl
         return kind.default_bound, None
     if kind is Operator.WEAK_UNTIL:
         raise SpecError.at(written.span, "`W` takes no bound", "use `U` or `R`")
-    written = _starting_a_tick_later(written, scope)
+    if isinstance(written, tree.Chain) and written.operators[0].symbol == "..":
+        first, *others = written.operands
+        written = written._replace(operands=(one_as_a_tick(first, others, scope), *others))
     bound = ticks(written, scope, "a bound")
     if kind.is_step and bound.low != bound.high:
         instead = operator.symbol[:-1] + (Operator.ONCE if kind.is_past else Operator.EVENTUALLY).value
@@ -37,14 +39,3 @@ def bound_of(operator: tree.OperatorToken, scope: Scope) -> tuple[Interval, tupl
         return bound, None
     early, late = counted_ticks(written, value, scope)
     return bound, (int(early), int(late))
-
-
-def _starting_a_tick_later(bound: tree.Expression, scope: Scope) -> tree.Expression:
-    """`[1..5 ms]` is the usual way to leave out the present, so its 1 needs no `tick` after it."""
-    match bound:
-        case tree.Chain(span, (dots,), (tree.Number(one, 1), last)) if dots.symbol == "..":
-            if is_time(evaluate(last, scope)):
-                return tree.Chain(
-                    span, (dots,), (tree.Amount(one, tree.Word(one, "1"), tree.Word(one, "tick")), last)
-                )
-    return bound

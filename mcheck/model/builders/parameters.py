@@ -11,7 +11,7 @@ from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Interval
 from mcheck.model.axes import INTEGERS, Axis
-from mcheck.model.builders.arithmetic import alike, as_quantity, ends_of, is_bare, show
+from mcheck.model.builders.arithmetic import alike, as_quantity, ends_of, is_bare, is_time, show
 from mcheck.model.builders.clock import Clock
 from mcheck.model.builders.times import whole_ticks
 from mcheck.model.builders.values import Scope, bare_number, evaluate
@@ -41,6 +41,9 @@ def read_parameter(param: tree.Binding, override: tree.Setting | None, scope: Sc
         with suppress(SpecError):
             examples.insert(0, _example_of(param.value, scope))
     axis = _bare_axis(examples, written.span, scope)
+    for one in filter(None, (written, step, tolerance)):
+        if is_time(axis.distance(1)) and is_bare(evaluate(one, scope)):
+            raise bare_number(one.span, axis.distance(1), "the parameter is a time")
     first = amount_on(axis, low, written.span, scope)
     last = None if isinstance(high, float) else amount_on(axis, high, written.span, scope)
     for end in (first, last):
@@ -86,9 +89,7 @@ def amount_on(axis: Axis, value: int | Quantity, span: Span, scope: Scope) -> Fr
     if axis.unit is None and given.dimension == TIME:
         return given.amount / clock.seconds(given, span)
     wanted = as_quantity(axis.distance(1))
-    if wanted.dimension == TIME and is_bare(given):
-        raise bare_number(span, wanted, "the parameter is a time")
-    if given.may_count_ticks and not given.amount:
+    if given.may_count_ticks and (wanted.dimension == TIME or not given.amount):
         return alike(given, wanted, span, clock)[0].amount
     if (given.dimension, given.is_share) != (wanted.dimension, wanted.is_share):
         hint = None

@@ -33,13 +33,13 @@ class OffTickError(SpecError):
 class BadValueError(SpecError):
     """A value breaks a rule. Inside a library the value is a derived one, so only the rule is told."""
 
-    rule: str
+    def __init__(self, error: Diagnostic, rule: str, advice: str | None = None) -> None:
+        super().__init__([error])
+        self.rule, self.advice = rule, advice
 
     @classmethod
-    def of(cls, span: Span, rule: str, value: str | None, hint: str | None = None) -> BadValueError:
-        error = cls([Diagnostic(f"{rule}, but is {value}" if value else rule, span, hint)])
-        error.rule = rule
-        return error
+    def of(cls, span: Span, rule: str, value: str, hint: str | None = None) -> BadValueError:
+        return cls(Diagnostic(f"{rule}, but is {value}", span, hint), rule, hint)
 
 
 class _AbortError(Exception):
@@ -83,7 +83,9 @@ class Problems:
             except _AbortError:
                 pass
             if self._errors:
-                raise SpecError(_in_reading_order(list(self._errors.values())))
+                # What looks like a slip may only follow from another error, as from a broken line.
+                errors = [error for error in self._errors.values() if not error.name]
+                raise SpecError(_in_reading_order(errors or list(self._errors.values())))
 
     @contextmanager
     def setting_aside_off_tick(self) -> Iterator[list[Diagnostic]]:
@@ -101,8 +103,7 @@ class Problems:
 
     def report(self, error: SpecError) -> None:
         self.failures += 1
-        rule = error.rule if isinstance(error, BadValueError) else None
-        for diagnostic in [self._in_context(one, rule) for one in error.errors]:
+        for diagnostic in [self._in_context(one, error) for one in error.errors]:
             key = SharedFaultError if isinstance(error, SharedFaultError) else diagnostic.span or diagnostic
             if key not in self._errors and len(self._errors) == limits.ERRORS:
                 self._errors[None] = Diagnostic(f"there are more errors than these {limits.ERRORS}")
@@ -185,10 +186,13 @@ class Problems:
             return SpecError([])
         return SpecError.at(span, message, hint or _hint_for(name, list(known)))
 
-    def _in_context(self, diagnostic: Diagnostic, rule: str | None = None) -> Diagnostic:
+    def _in_context(self, diagnostic: Diagnostic, error: SpecError | None = None) -> Diagnostic:
         span, notes = diagnostic.span, []
         if span and is_library(span.source) and self.usages:
-            diagnostic = blamed_on_arguments(span, rule or diagnostic.message, diagnostic.hint, self.usages)
+            told = (
+                (error.rule, error.advice) if isinstance(error, BadValueError) else (diagnostic.message, None)
+            )
+            diagnostic = blamed_on_arguments(span, *told, self.usages)
         elif self.usages and "(" in self.usages[-1].label:
             notes.append(f"in `{self.usages[-1].label}`")
         if self.point:

@@ -73,7 +73,8 @@ def build_scenario(
     problems.suspicions = {}
     _try_extreme_points(instances, params)
     if is_sound and problems.failures == failures:
-        _refuse_idle_parameters(uses, bindings["param"], problems)
+        if any(ask.kind != "measure" or ask.expect for ask in instances.asks):
+            _refuse_idle_parameters(uses, bindings["param"], problems)
         _refuse_ignored_tolerances(instances.asks, axes, bindings["param"], problems)
         _settle_suspicions(instances, params)
     scenario = Scenario(

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from mcheck import limits
-from mcheck.diagnostics import Span, SpecError
+from mcheck.diagnostics import Diagnostic, Span, SpecError
 from mcheck.logic.formula import Interval
 from mcheck.model.builders.arithmetic import ends_of, is_time, show
 from mcheck.model.builders.clock import Clock
@@ -117,12 +117,16 @@ def _in_ticks_within_limits(value: Value, role: str, least: int, span: Span, clo
         rule, hint = f"must be at least {least}" if least else "cannot be negative", None
         if least and is_time(first):
             rule += f" tick of {clock.length}"
+            hint = "give a longer time, or a finer `tick`"
             if low > 0 and clock.length:
                 hint = f"a finer tick would do, such as `tick {_dividing_tick(present(low), clock.length)}`"
         raise BadValueError.of(span, f"{role} {rule}", show(value), hint)
     if (low if high is None else high) > limits.TICKS:
-        rule = f"{role} is past the limit of {limits.TICKS:,}{' ticks' * is_time(first)}"
-        raise BadValueError.of(span, rule, None, "choose a longer tick" if is_time(first) else None)
+        past = f"past the limit of {limits.TICKS:,}{' ticks' * is_time(first)}"
+        hint = "choose a longer tick" if is_time(first) else None
+        raise BadValueError(
+            Diagnostic(f"{role} is {show(value)}, {past}", span, hint), f"{role} is {past}", hint
+        )
     return low, high
 
 

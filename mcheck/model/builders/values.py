@@ -11,10 +11,11 @@ from itertools import product
 from math import inf, prod
 
 from mcheck import limits
-from mcheck.diagnostics import Source, Span, SpecError
+from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
 from mcheck.model.builders import arithmetic
 from mcheck.model.builders.arithmetic import amount_of, ends_of, is_bare, is_time, show
 from mcheck.model.builders.modules import Module
+from mcheck.model.builders.problems import BadValueError
 from mcheck.model.quantities import TIME, Quantity, Scalar, Value
 from mcheck.syntax import tree
 from mcheck.syntax.numbers import TICKS, TIMES
@@ -158,6 +159,17 @@ def evaluate_together(expressions: Sequence[tree.Expression], scope: Scope) -> l
     return values
 
 
+def one_as_a_tick(item: tree.Expression, beside: Sequence[tree.Expression], scope: Scope) -> tree.Expression:
+    """In `[1..5 ms]` and `max(time, 1)`, the 1 is the least time that there is, and needs no unit."""
+    if (
+        isinstance(item, tree.Number)
+        and item.value == 1
+        and any(is_time(evaluate(one, scope)) for one in beside)
+    ):
+        return tree.Amount(item.span, tree.Word(item.span, "1"), tree.Word(item.span, "tick"))
+    return item
+
+
 def bare_number(span: Span, example: Scalar, place: str) -> SpecError:
     """The error for a number with no unit, where `place` shows that one like the example's is meant."""
     assert isinstance(example, Quantity)
@@ -273,7 +285,9 @@ def _signed(expression: tree.Expression, scope: Scope) -> Value:
 
 
 def _function(call: tree.Call, scope: Scope) -> Value:
-    result, *others = evaluate_together(call.arguments, scope)
+    result, *others = evaluate_together(
+        [one_as_a_tick(one, call.arguments, scope) for one in call.arguments], scope
+    )
     if call.function != "abs":
         for other in others:
             result = arithmetic.extreme(call.function, result, other, call.span, scope.module.clock)
@@ -290,9 +304,10 @@ def _range(chain: tree.Chain, scope: Scope) -> Value:
         return arithmetic.range_around(centre, tolerance, sign.span, clock)
     low, high = arithmetic.comparable(*_ends(chain, scope), sign.span, clock)
     if amount_of(low) > amount_of(high):
-        raise SpecError.at(
-            chain.span, f"the range {low}..{high} is reversed", f"did you mean `{high}..{low}`?"
+        error = Diagnostic(
+            f"the range {low}..{high} is reversed", chain.span, f"did you mean `{high}..{low}`?"
         )
+        raise BadValueError(error, "a range in it would be reversed")
     return arithmetic.range_between(low, high, sign.span, clock)
 
 
