@@ -51,7 +51,7 @@ def test_a_start_keeps_a_state_that_nothing_else_leads_to():
     instance = first_instance(text)
     (leaf,) = instance.circuit.leaves
     assert leaf.machine.states[leaf.start].name == "primed"
-    assert instance.formulas["p"] == (InState("", "primed"),)
+    assert instance.formulas["p"][0].operands == (InState("", "primed"),)
     assert warnings(text) == []
 
 

@@ -174,7 +174,7 @@ def test_an_rle_file_gives_the_grid_that_it_draws(tmp_path):
         for drawing in ('{ "AA" ".AB" }', '"p.rle"')
     )
     assert read.circuit.model.joins == drawn.circuit.model.joins
-    assert read.formulas["p"][0].part == "grid[2, 3]"
+    assert read.formulas["p"][0].operands[0].part == "grid[2, 3]"
 
 
 def test_only_a_free_port_of_a_grid_can_be_joined():

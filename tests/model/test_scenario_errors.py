@@ -56,7 +56,7 @@ def test_error_in_a_formula(text, message):
 
 A_STATEMENT = [
     (
-        "assume a\nassert p: AG a",
+        "assume X a\nassert p: AG a",
         "3:8: beside the branching property `p`, an assumption must be `G p`, `F p`, `G F p` or `F G "
         "p`, with p about the past and present; split or rewrite it, or move `p` to a scenario of its"
         " own",
