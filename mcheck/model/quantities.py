@@ -192,12 +192,13 @@ class Widening(NamedTuple):
 
 
 class ExactTime(NamedTuple):
-    """A time with a unit, or a range of them, in ticks that need not be whole."""
+    """A time or a range of them, in ticks that need not be whole."""
 
     low: Rational
     high: Rational | None
     counted: tuple[Rational, Rational] = (0, 0)
     """What a plain number adds to each end, as in `time - 1`. It stays so many ticks at any tick."""
+    has_unit: bool = True
 
     @property
     def widening(self) -> Widening:
@@ -211,9 +212,9 @@ class ExactTime(NamedTuple):
 
     def refined(self, divisor: int) -> ExactTime:
         """With each tick cut into so many."""
-        low, high, (early, late) = self
+        low, high, (early, late), _ = self
         high = None if high is None else (high - late) * divisor + late
-        return ExactTime((low - early) * divisor + early, high, self.counted)
+        return self._replace(low=(low - early) * divisor + early, high=high)
 
 
 def decimal_text(number: Fraction) -> str | None:

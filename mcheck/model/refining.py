@@ -70,7 +70,7 @@ def bounded_operators(formulas: Iterable[Formula]) -> list[Temporal]:
 
 def _counts_ticks(machine: Machine) -> bool:
     timed = [state for state in machine.declared or machine.states if state.then is not None]
-    plain = [state for state in timed if state.exact is None]
+    plain = [state for state in timed if not (state.exact and state.exact.has_unit)]
     # A wait with no end and no least length takes no number of ticks.
     lengths = {state.duration for state in plain if state.duration != Interval(1, None)}
     return bool(lengths) and (len(plain) == len(timed) or lengths != {ONE_TICK})

@@ -59,7 +59,7 @@ def exact_time(
     if not isinstance(value, Quantity | QuantityRange):
         return Interval(low, high)
     scope.module.clock.may_widen = True
-    return ExactTime(low, high, counted_ticks(written, value, scope))
+    return ExactTime(low, high, counted_ticks(written, value, scope), is_time(value))
 
 
 def counted_ticks(written: tree.Expression, value: Value, scope: Scope) -> tuple[Fraction, Fraction]:
