@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from mcheck.model.quantities import Dimension, Quantity, Unit
     from mcheck.model.value_sets import ValueRange
     from mcheck.output.drawing.dot import Drawing
-    from mcheck.traces.parting import Obstacle, Parting
+    from mcheck.traces.explaining.parting import Obstacle, Parting
     from mcheck.traces.trace import Stretch, Tick, Trace
 
     __version__: str
@@ -107,7 +107,7 @@ _HOMES = {
     "mcheck.model.axes": ("Axis",),
     "mcheck.model.value_sets": ("ValueRange",),
     "mcheck.output.drawing.dot": ("Drawing",),
-    "mcheck.traces.parting": ("Obstacle", "Parting"),
+    "mcheck.traces.explaining.parting": ("Obstacle", "Parting"),
     "mcheck.traces.trace": ("Stretch", "Tick", "Trace"),
 }
 

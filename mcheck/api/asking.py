@@ -74,8 +74,8 @@ def scenario_about(instance: Instance, program: Program, statements: list[str]) 
     try:
         return _scenario_about(instance, program, statements)
     except SpecError as error:
+        from mcheck.output.lines import render
         from mcheck.output.text.errors import diagnostic_lines
-        from mcheck.output.text.lines import render
 
         # The place of an error is in a text that the caller has never seen, so its line is shown too.
         for one in error.errors:

@@ -29,7 +29,7 @@ from mcheck.model.explicit import (
 from mcheck.model.network import Model, leaf_count
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Question
-from mcheck.traces.single_runs import Difference, Recording, rerun, run_pulses
+from mcheck.traces.building.from_pulses import Difference, Recording, rerun, run_pulses
 from mcheck.traces.timescale import ticks_in
 from mcheck.traces.trace import Trace
 from mcheck.wording import did_you_mean, listing

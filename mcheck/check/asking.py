@@ -12,7 +12,7 @@ from mcheck.engines.contract import Answer, Engine, Evidence, ParameterLine, Ses
 from mcheck.logic.formula import Formula
 from mcheck.model.refining import refined
 from mcheck.model.scenario import Instance, Question
-from mcheck.traces.certification import certified_trace
+from mcheck.traces.certifying.evidence import certified_trace
 from mcheck.traces.trace import Trace
 
 

@@ -17,7 +17,7 @@ from mcheck.model.axes import Axis
 from mcheck.model.points import PointSet
 from mcheck.model.quantities import Quantity
 from mcheck.model.value_sets import ParamValue, ValueRange
-from mcheck.traces.parting import Parting
+from mcheck.traces.explaining.parting import Parting
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
 

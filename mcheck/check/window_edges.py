@@ -1,14 +1,16 @@
-"""Explains the edges of a `find`'s windows, by a run on either side of each."""
+"""Finds the edges of a `find`'s windows, and explains each by a run on either side of it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
+from typing import Literal, cast
 
 from mcheck.check.asking import replayed
-from mcheck.check.edge_points import bare_edges
-from mcheck.check.results import Edge, Result
+from mcheck.check.results import Edge, EdgeSide, Result, space_of
+from mcheck.check.tolerating import box_around, first_outside
+from mcheck.check.windows import ParameterSpace, Window
 from mcheck.diagnostics import Diagnostic
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Engine
@@ -24,11 +26,12 @@ from mcheck.logic.formula import (
     is_branching,
 )
 from mcheck.model.drivers import Limited
+from mcheck.model.points import Point, PointSet, window_axis
 from mcheck.model.scenario import Instance, Question, Scenario
-from mcheck.model.value_sets import axes_of, index_of
+from mcheck.model.value_sets import ParamValue, axes_of, index_of, indexed, setting_of
 from mcheck.syntax.allowances import is_allowed
-from mcheck.traces.building import continued
-from mcheck.traces.parting import Parting, parting_of
+from mcheck.traces.building.from_schedule import continued
+from mcheck.traces.explaining.parting import Parting, parting_of
 from mcheck.traces.trace import Trace
 
 _SPARE_TICKS = 16
@@ -115,3 +118,73 @@ def _as_many_pulses(trace: Trace | None, drivers: Mapping[str, object]) -> Itera
         pulses = sum(stop - start for start, stop, tick in trace.stretches if name in tick.inputs)
         if pulses and isinstance(drivers.get(name, Limited()), Limited):
             yield Temporal(Operator.EVENTUALLY, (Count(Event(name), None, None, ">=", pulses),), UNBOUNDED)
+
+
+def bare_edges(result: Result) -> Iterator[Edge]:
+    """Those of *must*, then those of *may* that lie elsewhere.
+
+    Where the range searched ends, or the next point is unknown, there may be no edge at all.
+    """
+    space, unknown, seen = space_of(result), indexed(result.unknown or PointSet(())), set()
+    for kind, window, intended, step in _ends(result, space):
+        outside = intended
+        if kind == "must" and result.nominal is not None:
+            outside = first_outside(result.nominal, box_around(intended, space.margins)) or intended
+        if (
+            not _is_searched(outside, space)
+            or outside in unknown
+            or (kind == "may" and (outside, step) in seen)
+        ):
+            continue
+        seen.add((outside, step))
+        within, beyond = map(EdgeSide, _either_side(outside, step, space))
+        edge = Edge(kind, window.param, "low" if step < 0 else "high", within, beyond)
+        if outside != intended:
+            edge = edge._replace(intended=_either_side(intended, step, space))
+        yield edge._replace(telling=_telling_side(edge, window, result))
+
+
+def _ends(
+    result: Result, space: ParameterSpace
+) -> Iterator[tuple[Literal["must", "may"], Window, Point, int]]:
+    """Each window with the point just past one of its ends, and the step that leads there."""
+    kinds: tuple[Literal["must", "may"], ...] = ("must", "may")
+    for kind in kinds:
+        for window in result.windows(kind):
+            box = space.box_of(window)
+            yield kind, window, _moved(tuple(values[0] for values in box), -1, space), -1
+            if window.high is not None:
+                yield kind, window, _moved(tuple(values[-1] for values in box), 1, space), 1
+
+
+def _is_searched(point: Point, space: ParameterSpace) -> bool:
+    ranges = zip(point, space.ranges.values(), strict=True)
+    return all(low <= at and (high is None or at <= high) for at, (low, high) in ranges)
+
+
+def _telling_side(edge: Edge, window: Window, result: Result) -> Literal["inside", "outside"] | None:
+    """Two runs that chose their jitter apart also differ by chance, which may hide the reason.
+
+    A spec in plain ticks gets both runs all the same, since programs may rely on that.
+    """
+    if result.tick is None and not any(axis.unit for axis in result.axes.values()):
+        return None
+    inside, outside = (tuple(side.params.values()) for side in (edge.inside, edge.outside))
+    must = result.must if result.nominal is None else result.nominal
+    if edge.of == "may":
+        return None if must and inside in cast(Container[object], must) else "inside"
+    return "outside" if window.is_tolerance or outside in cast(Container[object], result.may) else None
+
+
+def _either_side(
+    outside: Point, step: int, space: ParameterSpace
+) -> tuple[Mapping[str, ParamValue], Mapping[str, ParamValue]]:
+    """The settings just inside and just outside an edge."""
+    points = _moved(outside, -step, space), outside
+    within, beyond = (setting_of(dict(zip(space.ranges, at, strict=True)), space.axes) for at in points)
+    return within, beyond
+
+
+def _moved(point: Point, step: int, space: ParameterSpace) -> Point:
+    place = window_axis(space.ranges)
+    return (*point[:place], point[place] + step, *point[place + 1 :])

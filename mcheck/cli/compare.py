@@ -45,7 +45,7 @@ def compare(
     """
     from mcheck import LimitReached
     from mcheck.output.comparison import comparison_document, verdict_lines
-    from mcheck.output.text.lines import Piece, wrapped
+    from mcheck.output.lines import Piece, wrapped
 
     with StatusLine(console, "reading") as status:
         (spec,) = load_specs([file], settings, limits)

@@ -12,8 +12,8 @@ from enum import IntEnum
 from typing import Any, Literal, TextIO
 
 from mcheck.diagnostics import Diagnostic
+from mcheck.output.lines import Line, Piece, head, render
 from mcheck.output.text.errors import diagnostic_lines
-from mcheck.output.text.lines import Line, Piece, head, render
 
 _WIDTH_OF_A_FILE = 100
 _TO_ASCII = str.maketrans("✓✗█·▲└┘─│↺…�", "+x#.^''-|@~?") | {ord("±"): "+-", ord("▒"): "o"}
@@ -89,7 +89,7 @@ class Console:
         self._write_results(render(lines, self._out.colour))
 
     def show_json(self, document: Mapping[str, Any]) -> None:
-        from mcheck.output.json_report import json_text
+        from mcheck.output.json.report import json_text
 
         self._has_written_json = True
         self._write_results(json_text(document))
@@ -105,7 +105,7 @@ class Console:
         errors = list(errors)
         self._diagnose(errors, "error")
         if self.wants_json and not self._has_written_json:
-            from mcheck.output.json_report import errors_document
+            from mcheck.output.json.report import errors_document
 
             self.show_json(errors_document(errors))
 

@@ -16,8 +16,8 @@ from mcheck.cli.progress import StatusLine
 
 if TYPE_CHECKING:
     from mcheck import LimitReached, Limits, System
-    from mcheck.output.json_formats import Document
-    from mcheck.output.text.lines import Style
+    from mcheck.output.json.document import Document
+    from mcheck.output.lines import Style
 
 _EPILOG = """\b
 Examples:

@@ -10,7 +10,7 @@ from typing import Any
 
 from mcheck.diagnostics import SpecError
 from mcheck.model.sources import read_source
-from mcheck.output.stale_files import remove_report, remove_traces
+from mcheck.output.files import remove_report, remove_traces
 from mcheck.syntax.text import normal_name, skeleton_of
 
 _NAMED = re.compile(r"\b(scenario|assert|cover|find|measure)\s+([\w']+)\s*:")

@@ -131,7 +131,7 @@ def check_trace_directory(directory: Path, inputs: Iterable[Path]) -> None:
 
 def unmatched_patterns(patterns: Iterable[str], circuits: Iterable[Circuit]) -> list[Diagnostic]:
     """A warning for each --show that finds nothing in any of the circuits, if there are some."""
-    from mcheck.traces.selection import events_matching
+    from mcheck.traces.explaining.diagram_rows import events_matching
 
     distinct = set(circuits)
     return [

@@ -8,8 +8,8 @@ from mcheck.check.results import Report, ScenarioReport
 from mcheck.cli.console import Console
 from mcheck.cli.options import unmatched_patterns
 from mcheck.diagnostics import Diagnostic
-from mcheck.output.text.lines import Line, Piece
-from mcheck.output.text.terminal import heading_lines, result_lines, summary_line, total_statistics_lines
+from mcheck.output.lines import Line, Piece
+from mcheck.output.text.results import heading_lines, result_lines, summary_line, total_statistics_lines
 
 
 class Reporter:

@@ -127,7 +127,7 @@ def simulate(
         raise click.UsageError("--pulse and --trace do not go together, since a trace has its own pulses")
 
     from mcheck.output.files import file_stem, prepare_directory, whole_file
-    from mcheck.output.text.run_view import comparison_lines, run_lines
+    from mcheck.output.text.runs import comparison_lines, run_lines
     from mcheck.output.trace_files import read_recording, save_traces, saved_document
     from mcheck.traces.timescale import ticks_in, timescale_for, timescale_of
 

@@ -24,12 +24,12 @@ class RegionFiles(NamedTuple):
 
     def save(self, report: Report, renewed: set[str]) -> None:
         if self.csv:
-            from mcheck.output.region_csv import save_csv
+            from mcheck.output.regions.rows import save_csv
 
             save_csv(report, self.csv)
             renewed.add("csv")
         if self.plot:
-            from mcheck.output.region_plot import save_plot
+            from mcheck.output.regions.plot import save_plot
 
             save_plot(report, self.plot)
             renewed.add("plot")
@@ -93,6 +93,6 @@ def check_sweep(
         option = "--csv" if regions.csv else "--plot"
         raise SpecError.at(None, f"{option} has nothing to save: no `find` or `measure` has a `param`")
     if regions.plot:
-        from mcheck.output.region_plot import check_plot
+        from mcheck.output.regions.plot import check_plot
 
         check_plot(regions.plot)

@@ -133,7 +133,7 @@ def verify(
         remarks += ["warnings fail when strict"] if fails_strictly else []
         reporter.close(remarks)
         if as_json:
-            from mcheck.output.json_report import report_document
+            from mcheck.output.json.report import report_document
 
             document = report_document(report, least_format)
             console.show_json(({"interrupted": True} if interrupted else {}) | document)
@@ -180,7 +180,7 @@ def _select(specs: Sequence[Spec], only: Sequence[str]) -> list[tuple[Spec, tupl
 
 
 def _save_traces(report: Report, properties: Sequence[str], directory: Path, least_format: int) -> None:
-    from mcheck.output.stale_files import remove_traces
+    from mcheck.output.files import remove_traces
     from mcheck.output.trace_files import save_report_traces
 
     remove_traces(directory, properties, kept=save_report_traces(report, directory, least_format))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mcheck.output.json_formats import Document
-from mcheck.output.text.lines import Line, Piece, indented, wrapped
+from mcheck.output.json.document import Document
+from mcheck.output.lines import Line, Piece, indented, wrapped
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
 from mcheck.output.trace_files import saved_document
 from mcheck.traces.timescale import timescale_of

@@ -13,9 +13,9 @@ from mcheck.arguments import path_of, wrong_type
 from mcheck.check.results import Report, Result, ScenarioReport
 from mcheck.diagnostics import SpecError
 from mcheck.model.quantities import Quantity
-from mcheck.output.json_formats import DENSE, SPARSE
-from mcheck.output.region import has_region
-from mcheck.output.rows import rows_of
+from mcheck.output.json.document import DENSE, SPARSE
+from mcheck.output.regions.cells import has_region
+from mcheck.output.regions.rows import rows_of
 from mcheck.traces.trace import Replayable, Trace
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def failure_text(outcome: Report | Result) -> str | None:
 
 
 def json_of(outcome: Report | Result, least_format: int) -> str:
-    from mcheck.output.json_report import json_text, report_document, result_document
+    from mcheck.output.json.report import json_text, report_document, result_document
 
     version = _known_format(least_format)
     if isinstance(outcome, Report):
@@ -43,13 +43,13 @@ def json_of(outcome: Report | Result, least_format: int) -> str:
 
 
 def write_csv(outcome: Report | Result, path: str | os.PathLike[str]) -> None:
-    from mcheck.output.region_csv import save_csv
+    from mcheck.output.regions.rows import save_csv
 
     save_csv(_with_regions(outcome, "save"), path_of(path))
 
 
 def figure_of(result: Result) -> Figure:
-    from mcheck.output import region_plot
+    from mcheck.output.regions import plot as region_plot
 
     region_plot.check_plot(Path("plot.png"))
     figure = region_plot.figure_of(_with_regions(result, "plot").results)
@@ -60,9 +60,9 @@ def figure_of(result: Result) -> Figure:
 
 def save_trace(trace: Trace, given: str | os.PathLike[str], least_format: int) -> None:
     from mcheck.output.files import whole_file
-    from mcheck.output.json_report import json_text
+    from mcheck.output.json.report import json_text
     from mcheck.output.trace_files import saved_document
-    from mcheck.output.vcd import write_vcd
+    from mcheck.output.waveforms.writing import write_vcd
 
     path, version = path_of(given), _known_format(least_format)
     if path.suffix.lower() not in (".json", ".vcd"):
@@ -76,8 +76,8 @@ def save_trace(trace: Trace, given: str | os.PathLike[str], least_format: int) -
 
 def load_trace(given: str | os.PathLike[str], system: Replayable) -> Trace:
     from mcheck.output.trace_files import read_recording
-    from mcheck.output.vcd_reading import read_vcd
-    from mcheck.traces.single_runs import rerun
+    from mcheck.output.waveforms.reading import read_vcd
+    from mcheck.traces.building.from_pulses import rerun
 
     path = path_of(given)
     if (instance := getattr(system, "instance", None)) is None:

@@ -1,4 +1,7 @@
-"""Write files whole or not at all, and find out beforehand whether they can be written."""
+"""Writes files whole or not at all, and removes an earlier run's, so that they are not taken for this one's.
+
+An earlier run's file is told by its content, so one that mcheck did not write is never removed.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,7 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
@@ -137,3 +140,48 @@ def _reported(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise SpecError.at(None, f"cannot write `{path}`: {cause_of(error)}") from error
+
+
+PLOT_MARK = "mcheck --plot"
+"""What a plot's metadata names as its maker."""
+_REPORT = re.compile(
+    rb'<\?xml [^>]*>\s*<testsuites [^>]*name="mcheck"'
+    rb"|<!DOCTYPE html>[^\0]{0,999}<title>[^<]* \xc2\xb7 mcheck</title>"
+    rb"|file,scenario,property[,\n]"
+)
+_TRACE = {
+    ".json": re.compile(rb'\{"format": [0-9]+, "name": "[^\n]*?", "model": "'),
+    ".vcd": re.compile(rb"(?:\$(?:comment|timescale) [^$]*\$end\s+)*\$version mcheck \$end"),
+}
+_AFTER_THE_PROPERTY = re.compile(r"(?:\.min|\.max|\.(?:must|may)\.(?:in|out)side\..*)?(?:-[0-9]{1,3})?$")
+
+
+def remove_report(path: Path) -> None:
+    """JUnit XML, a page, a CSV file or a plot."""
+    if _REPORT.match(head := head_of(path)) or (head and _is_plot(path)):
+        _remove(Path(os.path.realpath(path)))
+
+
+def remove_traces(directory: Path, properties: Iterable[str], kept: Collection[str] = ()) -> None:
+    """Those of each `scenario.property`, but for the files whose stems are `kept`."""
+    stems = {file_stem(name, set()) for name in properties}
+    for suffix, signature in _TRACE.items():
+        for path in list(directory.glob(f"*{suffix}")):
+            is_theirs = path.stem in stems or _AFTER_THE_PROPERTY.sub("", path.stem, count=1) in stems
+            if is_theirs and path.stem not in kept and signature.match(head_of(path)):
+                _remove(path)
+
+
+def _is_plot(path: Path) -> bool:
+    """Each of the three formats has the mark in a field of its own. A PDF's is near its end."""
+    fields = [f"Software\0{PLOT_MARK}", f"<dc:title>{PLOT_MARK}<", f"/Creator ({PLOT_MARK})"]
+    content = path.read_bytes() if path.suffix.lower() in (".png", ".svg", ".pdf") else b""
+    return any(field.encode() in content for field in fields)
+
+
+def _remove(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        message = f"cannot remove `{path}`, which is out of date: {cause_of(error)}"
+        raise SpecError.at(None, message) from error

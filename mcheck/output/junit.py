@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from mcheck.check.results import Report, Result, ScenarioReport
-from mcheck.output.text.lines import printable, render
-from mcheck.output.text.terminal import answer_lines, result_lines
-from mcheck.traces.explanation import explain
-from mcheck.traces.replay import replay
+from mcheck.output.lines import printable, render
+from mcheck.output.text.results import answer_lines, result_lines
+from mcheck.traces.explaining.sentence import explain
+from mcheck.traces.replay.rerun import replay
 
 _WIDTH = 100
 

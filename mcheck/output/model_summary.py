@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from mcheck.model.network import Network
 from mcheck.model.scenario import Instance
-from mcheck.output.json_formats import Document
-from mcheck.output.text.lines import Line, Piece, Style, padded, wrapped
+from mcheck.output.json.document import Document
+from mcheck.output.lines import Line, Piece, Style, padded, wrapped
 
 _LABEL_WIDTH = 10
 _MOST_NAMES = 64

@@ -8,10 +8,10 @@ from markupsafe import escape
 
 from mcheck.check.results import Report, Result
 from mcheck.output.html.page import report_page, result_page, trace_page
+from mcheck.output.lines import Line, render
 from mcheck.output.text.errors import diagnostic_lines
-from mcheck.output.text.lines import Line, render
-from mcheck.output.text.run_view import run_lines
-from mcheck.output.text.terminal import heading_lines, result_lines, summary_line
+from mcheck.output.text.results import heading_lines, result_lines, summary_line
+from mcheck.output.text.runs import run_lines
 from mcheck.traces.trace import Trace
 
 Shown: TypeAlias = Report | Result | Trace

@@ -10,11 +10,11 @@ from typing import Any
 from mcheck.check.results import Report
 from mcheck.diagnostics import Source, Span, SpecError
 from mcheck.output.files import file_stem, whole_file
-from mcheck.output.json_formats import DENSE, SPARSE, Document, trace_format
-from mcheck.output.json_report import json_text, traces_of
-from mcheck.output.trace_json import DamageError, recording_of, trace_document
-from mcheck.output.vcd import write_vcd
-from mcheck.traces.single_runs import Recording
+from mcheck.output.json.document import DENSE, SPARSE, Document, trace_format
+from mcheck.output.json.report import json_text, traces_of
+from mcheck.output.json.trace import DamageError, recording_of, trace_document
+from mcheck.output.waveforms.writing import write_vcd
+from mcheck.traces.building.from_pulses import Recording
 from mcheck.traces.trace import Trace
 from mcheck.wording import cause_of
 

@@ -15,9 +15,9 @@ from mcheck.api.spec import Spec, load
 from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.engines.budget import LimitReached, Limits
 from mcheck.model.scenario import Question
+from mcheck.output.lines import render
 from mcheck.output.notebook import plain_text
 from mcheck.output.text.errors import diagnostic_lines
-from mcheck.output.text.lines import render
 from mcheck.pytest_plugin import SpecWarning
 from mcheck.wording import listing
 

@@ -8,9 +8,9 @@ from mcheck.arguments import require
 from mcheck.diagnostics import SpecError
 from mcheck.logic.formula import Event
 from mcheck.model.circuit import Circuit
-from mcheck.traces.selection import parts_of
-from mcheck.traces.single_runs import MOST_EVENTS
-from mcheck.traces.spans import size_of, spans_of
+from mcheck.traces.building.from_pulses import MOST_EVENTS
+from mcheck.traces.explaining.diagram_rows import parts_of
+from mcheck.traces.timelines.spans import size_of, spans_of
 from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ from mcheck.traces.ticks import Stretch, Tick, Ticks
 
 if TYPE_CHECKING:
     from mcheck.model.scenario import Instance
-    from mcheck.traces.run import Run
+    from mcheck.traces.replay.run import Run
 
 __all__ = ["HasTicks", "Measured", "Stretch", "Tick", "Ticks", "Trace"]
 
@@ -86,7 +86,7 @@ class Trace(HasTicks, Displayable):
     @cached_property
     def run(self) -> Run:
         """What happens inside the model. The trace is replayed for it at most once."""
-        from mcheck.traces.replay import replay
+        from mcheck.traces.replay.rerun import replay
 
         return replay(self)
 

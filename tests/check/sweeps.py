@@ -1,7 +1,7 @@
 """A sweep with every kind of question, and the means to watch and disturb it."""
 
 import mcheck
-from mcheck.output.json_report import json_text, report_document
+from mcheck.output.json.report import json_text, report_document
 
 SWEEP = """\
 import excitable

@@ -6,8 +6,8 @@ import pytest
 
 import mcheck
 from mcheck import limits
-from mcheck.output.json_report import report_document
-from mcheck.output.text.terminal import result_lines
+from mcheck.output.json.report import report_document
+from mcheck.output.text.results import result_lines
 
 DEEPEST = limits.FORMULA_DEPTH - 3
 

@@ -9,10 +9,10 @@ import pytest
 
 import mcheck
 from mcheck.diagnostics import InternalError
-from mcheck.output.json_report import json_text, report_document
-from mcheck.output.text.terminal import result_lines
-from mcheck.traces.measuring import certify_measure
-from mcheck.traces.replay import replay
+from mcheck.output.json.report import json_text, report_document
+from mcheck.output.text.results import result_lines
+from mcheck.traces.certifying.evidence import certify_measure
+from mcheck.traces.replay.rerun import replay
 
 
 def report_on(model, *lines, **options):

@@ -5,8 +5,8 @@ import pytest
 import mcheck
 from mcheck.check.sweep import local_workers, sweeper, tasks
 from mcheck.engines.table.engine import TableEngine, TableSession
-from mcheck.output.text.lines import render
-from mcheck.output.text.terminal import result_lines
+from mcheck.output.lines import render
+from mcheck.output.text.results import result_lines
 from tests.check.sweeps import SWEEP
 
 NARROW = {"length": "1..3", "recovery": "2..3"}

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 import mcheck
 from mcheck.check.windows import windows_of
 from mcheck.logic.formula import Interval
-from mcheck.output.json_report import result_document
-from mcheck.output.text.lines import render
-from mcheck.output.text.terminal import result_lines
-from mcheck.traces.parting import Obstacle, Parting
-from mcheck.traces.replay import replay
-from mcheck.traces.truth import Truth
+from mcheck.output.json.report import result_document
+from mcheck.output.lines import render
+from mcheck.output.text.results import result_lines
+from mcheck.traces.certifying.truth import Truth
+from mcheck.traces.explaining.parting import Obstacle, Parting
+from mcheck.traces.replay.rerun import replay
 
 SPECS = Path(__file__).parents[2] / "specs"
 

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from mcheck.output import region_plot
+from mcheck.output.regions import plot as region_plot
 
 REGIONS = """\
 import excitable

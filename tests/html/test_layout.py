@@ -6,8 +6,8 @@ import pytest
 
 import mcheck
 from mcheck.output.html import layout as layouts
-from mcheck.output.html.activity import phase_of
-from mcheck.output.html.ordering import wave_order
+from mcheck.output.html.layout import wave_order
+from mcheck.output.html.run_data import phase_of
 from mcheck.output.html.structure import Structure
 
 SPEC = """

@@ -1,6 +1,6 @@
 from mcheck.diagnostics import Diagnostic, Source, Span
+from mcheck.output.lines import render
 from mcheck.output.text.errors import diagnostic_lines
-from mcheck.output.text.lines import render
 
 
 def shown(text, culprit, width=80):

@@ -5,7 +5,7 @@ import mcheck
 from mcheck.check.results import Extremes, Report, ScenarioReport
 from mcheck.logic.formula import Interval
 from mcheck.model.point_map import PointMap
-from mcheck.output.json_report import json_text, report_document
+from mcheck.output.json.report import json_text, report_document
 from tests.output.long_runs import slow_trace
 
 SPEC = """

@@ -1,4 +1,4 @@
-from mcheck.output.text.lines import NO_BREAK, Piece, render, tail, width_of, wrapped
+from mcheck.output.lines import NO_BREAK, Piece, render, tail, width_of, wrapped
 
 
 def test_widths_are_those_of_a_terminal():

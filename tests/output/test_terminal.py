@@ -10,9 +10,9 @@ import pytest
 from mcheck.check.results import Extremes, Result
 from mcheck.logic.formula import Interval
 from mcheck.model.points import PointSet
-from mcheck.output.json_report import result_document
-from mcheck.output.text.lines import render, width_of
-from mcheck.output.text.terminal import result_lines
+from mcheck.output.json.report import result_document
+from mcheck.output.lines import render, width_of
+from mcheck.output.text.results import result_lines
 from tests.traces.examples import word_trace
 
 FIND = Result("s", "window", "find", "pass", "F x", params={"gap": Interval(1, 50)})

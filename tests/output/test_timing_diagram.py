@@ -4,10 +4,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mcheck.output.text.folding import bands_of
-from mcheck.output.text.lines import render, width_of
-from mcheck.output.text.run_view import trace_lines
-from mcheck.output.text.timing_diagram import Mark, timing_diagram
+from mcheck.output.lines import render, width_of
+from mcheck.output.text.runs import trace_lines
+from mcheck.output.text.timing_diagram import Mark, bands_of, timing_diagram
 from tests.output.long_runs import slow_trace
 from tests.traces.examples import word_trace
 

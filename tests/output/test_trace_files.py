@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 
 from mcheck.diagnostics import SpecError
-from mcheck.output.json_report import json_text
+from mcheck.output.json.report import json_text
+from mcheck.output.json.trace import recording_of
 from mcheck.output.trace_files import read_recording, save_traces, saved_document
-from mcheck.output.trace_json import recording_of
-from mcheck.traces.single_runs import run_pulses
+from mcheck.traces.building.from_pulses import run_pulses
 from tests.oracles.networks import call_text, definitions_text
 from tests.oracles.strategies import models, randoms
 from tests.output.long_runs import slow_trace

@@ -9,8 +9,8 @@ from vcdvcd import VCDVCD
 
 import mcheck
 from mcheck.logic.formula import Event
-from mcheck.output.vcd import write_vcd
-from mcheck.traces.single_runs import run_pulses
+from mcheck.output.waveforms.writing import write_vcd
+from mcheck.traces.building.from_pulses import run_pulses
 from tests.oracles.networks import call_text, definitions_text
 from tests.oracles.strategies import models, randoms
 from tests.output.long_runs import slow_trace

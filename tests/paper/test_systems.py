@@ -4,7 +4,7 @@ import networkx
 import pytest
 
 import mcheck
-from mcheck.output.drawing.shapes import length_of, stem_of
+from mcheck.output.drawing.links import length_of, stem_of
 from tests.paper.bridge import SPECS, model, spec
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from mcheck import loads
-from mcheck.traces.building import trace_of
+from mcheck.traces.building.from_schedule import trace_of
 from mcheck.traces.schedule import Schedule
 
 WIRES = "machine Wires { input p, q, r\n state only }\n"

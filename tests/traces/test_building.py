@@ -1,7 +1,7 @@
 import pytest
 
 from mcheck.diagnostics import InternalError
-from mcheck.traces.building import trace_of
+from mcheck.traces.building.from_schedule import trace_of
 from mcheck.traces.schedule import Schedule
 from tests.traces.examples import UNPROMPTED, WIRES, instance_of, word_trace
 

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 
 from mcheck import loads
-from mcheck.traces.explanation import explain
-from mcheck.traces.replay import replay
-from mcheck.traces.truth import Truth
+from mcheck.traces.certifying.truth import Truth
+from mcheck.traces.explaining.sentence import explain
+from mcheck.traces.replay.rerun import replay
 from tests.traces.examples import WIRES, word_trace
 from tests.traces.test_truth import ALL, random_formula, randoms
 

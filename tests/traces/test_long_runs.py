@@ -8,16 +8,16 @@ import pytest
 
 from mcheck.diagnostics import InternalError, SpecError
 from mcheck.logic.formula import Event, Not
-from mcheck.traces import single_runs
-from mcheck.traces.building import continued, trace_of
-from mcheck.traces.certification import certified_trace
-from mcheck.traces.explanation import explain
-from mcheck.traces.parting import parting_of
-from mcheck.traces.replay import replay
-from mcheck.traces.reproduction import drive_lines
+from mcheck.traces.building import from_pulses
+from mcheck.traces.building.from_pulses import Recording, rerun, run_pulses
+from mcheck.traces.building.from_schedule import continued, trace_of
+from mcheck.traces.certifying.evidence import certified_trace
+from mcheck.traces.explaining.diagram_rows import shown_rows
+from mcheck.traces.explaining.drive_lines import drive_lines
+from mcheck.traces.explaining.parting import parting_of
+from mcheck.traces.explaining.sentence import explain
+from mcheck.traces.replay.rerun import replay
 from mcheck.traces.schedule import Schedule
-from mcheck.traces.selection import shown_rows
-from mcheck.traces.single_runs import Recording, rerun, run_pulses
 from mcheck.traces.trace import Measured
 from tests.traces.examples import WIRES, instance_of
 
@@ -139,7 +139,7 @@ def test_drivers_with_long_waits_and_endless_bursts():
 
 
 def test_a_long_run_is_refused_only_if_it_is_busy(monkeypatch):
-    monkeypatch.setattr(single_runs, "MOST_EVENTS", 10_000)
+    monkeypatch.setattr(from_pulses, "MOST_EVENTS", 10_000)
     instance = instance_of(WIRES + "scenario s: Wires { drive p every 2 }")
     assert run_pulses(instance, {}, 10_000).length == 10_000
     assert run_pulses(instance, {"p": [10**15]}).loop == 10**15 + 1

@@ -4,9 +4,9 @@ import pytest
 
 from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import AtRest, Event, InState, Not
-from mcheck.traces.building import trace_of
-from mcheck.traces.certification import check_claim
-from mcheck.traces.replay import replay
+from mcheck.traces.building.from_schedule import trace_of
+from mcheck.traces.certifying.evidence import check_claim
+from mcheck.traces.replay.rerun import replay
 from mcheck.traces.trace import Tick
 from tests.traces.examples import UNPROMPTED, instance_of, word_trace
 

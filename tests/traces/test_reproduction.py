@@ -1,7 +1,7 @@
 import pytest
 
-from mcheck.traces.building import trace_of
-from mcheck.traces.reproduction import drive_lines
+from mcheck.traces.building.from_schedule import trace_of
+from mcheck.traces.explaining.drive_lines import drive_lines
 from mcheck.traces.schedule import Schedule
 from tests.traces.examples import WIRES, instance_of, word_trace
 

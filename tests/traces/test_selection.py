@@ -1,8 +1,8 @@
 import pytest
 
-from mcheck.traces.replay import replay
-from mcheck.traces.selection import events_matching, shown_rows
-from mcheck.traces.single_runs import run_pulses
+from mcheck.traces.building.from_pulses import run_pulses
+from mcheck.traces.explaining.diagram_rows import events_matching, shown_rows
+from mcheck.traces.replay.rerun import replay
 from tests.traces.examples import instance_of
 
 

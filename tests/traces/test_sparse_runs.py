@@ -14,11 +14,11 @@ from mcheck.model.drivers import FORBIDDEN, NO_END, At, Every, Limited, fewest_s
 from mcheck.model.machine import Arm, Machine, State
 from mcheck.model.network import Network, Part, Wire
 from mcheck.model.scenario import Instance
-from mcheck.traces import closing
-from mcheck.traces.building import continued, trace_of
-from mcheck.traces.replay import replay
+from mcheck.traces.building.from_pulses import Recording, rerun
+from mcheck.traces.building.from_schedule import continued, trace_of
+from mcheck.traces.replay import lasso_search
+from mcheck.traces.replay.rerun import replay
 from mcheck.traces.schedule import Schedule
-from mcheck.traces.single_runs import Recording, rerun
 from tests.oracles.strategies import randoms
 from tests.traces.dense.runs import ForbiddenPulseError, dense_driver, dense_run
 
@@ -97,7 +97,7 @@ def test_a_schedule_gives_the_dense_run(random):
         assert trace_of(instance, schedule, most_steps=50).length > 0
         return
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(closing, "_WORK_BETWEEN_CHECKPOINTS", random.choice([1, 20, 500]))
+        patch.setattr(lasso_search, "_WORK_BETWEEN_CHECKPOINTS", random.choice([1, 20, 500]))
         trace = trace_of(instance, schedule)
     assert (trace.ticks, trace.loop) == (tuple(expected.ticks), expected.loop)
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 
 from mcheck.logic.formula import TRUE, Connective, Count, Interval, Not, Temporal, operands_of, subformulas
 from mcheck.logic.formula import with_operands as rebuilt
-from mcheck.traces import counting, timeline
-from mcheck.traces.truth import Truth
+from mcheck.traces.certifying.truth import Truth
+from mcheck.traces.timelines import operators, timeline
 from tests.traces.dense import counting as dense_counting
 from tests.traces.dense.truth import Truth as DenseTruth
 from tests.traces.test_truth import ALL, P, Q, Word, op, random_formula, randoms
@@ -53,7 +53,7 @@ def test_every_subformula_agrees_with_dense_truth(random):
         # The dense truth is exact on later laps only if it cuts none out.
         patch.setattr(dense_counting, "_NEAR", 10**7)
         patch.setattr(timeline, "_BOUNDS_WORTH_A_TILE", random.choice([0, 16]))
-        patch.setattr(counting, "_LAPS_WORTH_A_TILE", random.choice([1, 16]))
+        patch.setattr(operators, "_LAPS_WORTH_A_TILE", random.choice([1, 16]))
         sparse, dense = Truth(word, formula), DenseTruth(word, formula)
     for part in subformulas(formula):
         for side in ("surely", "possibly"):

@@ -22,8 +22,8 @@ from mcheck.logic.formula import (
     Temporal,
     subformulas,
 )
-from mcheck.traces.spans import united
-from mcheck.traces.truth import Truth
+from mcheck.traces.certifying.truth import Truth
+from mcheck.traces.timelines.spans import united
 
 P, Q = Event("p"), Event("q")
 COMPARE = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from mcheck.diagnostics import SpecError
 from mcheck.output.files import whole_file
-from mcheck.output.text.lines import printable
+from mcheck.output.lines import printable
 
 FONT = "Helvetica"
 INK, FAINT, ACCENT, TINT = "#1f2328", "#6e7781", "#0b5cad", "#ddebfa"

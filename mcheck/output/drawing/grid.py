@@ -20,7 +20,7 @@ from mcheck.output.drawing.dot import (
     table_of,
 )
 from mcheck.output.drawing.links import End, links_of, terminal_label
-from mcheck.output.text.lines import width_of
+from mcheck.output.lines import width_of
 
 _CELL = 24
 _DIGITS_IN_A_CELL = 4

@@ -11,8 +11,8 @@ from markupsafe import Markup
 
 from mcheck.model.axes import INTEGERS, Axis
 from mcheck.output.html.markup import Content, joined, tag
+from mcheck.output.lines import tail, width_of
 from mcheck.output.numbers import axis_title, digits_of, round_indices
-from mcheck.output.text.lines import tail, width_of
 
 CHARACTER = 8
 """The width of a digit or a bold letter, with a little to spare."""

@@ -26,7 +26,7 @@ from mcheck.output.html.chart_axes import (
 )
 from mcheck.output.html.markup import Content, tag
 from mcheck.output.numbers import amount_text, number_of
-from mcheck.output.region import Cell, tolerant_meanings
+from mcheck.output.regions.cells import Cell, tolerant_meanings
 from mcheck.wording import setting_text
 
 _PERIODS_SHOWN = 3

@@ -11,8 +11,89 @@ from math import ceil, sqrt
 
 import numpy as np
 
-from mcheck.output.drawing.stress import Graph, Points, placed, with_least_corner
+from mcheck.output.drawing.placement import Graph, Points, placed, with_least_corner
+from mcheck.output.html.packing import packed
 from mcheck.output.html.structure import Structure
+from mcheck.output.json.document import Document
+from mcheck.traces.replay.stepper import part_names
+
+_STEPS_IN_A_UNIT = 100
+
+
+def network_document(structure: Structure) -> Document:
+    circuit, order = structure.circuit, wave_order(structure)
+    points = layout(structure, order)
+    grid_of = np.zeros(structure.size, dtype=np.int64)
+    for number, grid in enumerate(structure.grids, 1):
+        grid_of[list(grid)] = number
+    links = np.array(structure.links, dtype=np.int64).reshape(-1, 3)
+    return {
+        "names": part_names(circuit),
+        "unit": _STEPS_IN_A_UNIT,
+        "xs": packed(np.round(points.real * _STEPS_IN_A_UNIT)),
+        "ys": packed(np.round(points.imag * _STEPS_IN_A_UNIT)),
+        "grids": packed(grid_of),
+        "order": packed(order),
+        "links": packed(np.diff(links, axis=0, prepend=0)),
+        "groups": [(name, leaves.start, leaves.stop) for name, leaves in structure.groups],
+        "pins": [
+            (name, name in circuit.model.input_index, leaf)
+            for name, leaves in structure.pins.items()
+            for leaf in leaves
+        ],
+    }
+
+
+_NEIGHBOURS_IN_A_SHEET = 3.5
+_LOOK_AHEAD = 50
+
+
+def wave_order(structure: Structure) -> list[int]:
+    """Strings of cells are followed to their ends. A sheet is taken by distance, as its wavefronts go."""
+    neighbours = structure.neighbours
+    is_sheet = sum(map(len, neighbours)) > _NEIGHBOURS_IN_A_SHEET * structure.size
+    groups = {leaf: group.leaves for group in structure.groups for leaf in group.leaves}
+    ends = [leaf for leaf, others in enumerate(neighbours) if len(others) == 1]
+    order: dict[int, None] = {}
+    for start in [*structure.entries, *ends, *range(structure.size)]:
+        if start in order:
+            continue
+        if is_sheet:
+            _spread(start, neighbours, order)
+        else:
+            _follow(start, neighbours, groups, order)
+    return list(order)
+
+
+def _spread(start: int, neighbours: Sequence[list[int]], order: dict[int, None]) -> None:
+    front = {start: None}
+    while front:
+        order.update(front)
+        front = {other: None for leaf in front for other in neighbours[leaf] if other not in order}
+
+
+def _follow(
+    start: int, neighbours: Sequence[list[int]], groups: dict[int, range], order: dict[int, None]
+) -> None:
+    """Depth first. At a fork it finishes the part that it is in, and then takes the longest string."""
+    pending = [start]
+    while pending:
+        if (leaf := pending.pop()) in order:
+            continue
+        order[leaf] = None
+        ahead = [other for other in neighbours[leaf] if other not in order]
+        if len(ahead) > 1:
+            own = groups.get(leaf, ())
+            ahead.sort(key=lambda other: (other in own, _string_length(leaf, other, neighbours), -other))
+        pending += ahead
+
+
+def _string_length(behind: int, leaf: int, neighbours: Sequence[list[int]]) -> int:
+    length = 0
+    while len(neighbours[leaf]) == 2 and length < _LOOK_AHEAD:
+        behind, leaf, length = leaf, sum(neighbours[leaf]) - behind, length + 1
+    return length
+
 
 MOST_BODIES = 5_000
 """With more parts than this outside grids, they are drawn in rows."""

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from markupsafe import Markup, escape
 
-from mcheck.output.text.lines import Line, printable
+from mcheck.output.lines import Line, printable
 
 Content: TypeAlias = "str | Iterable[Content] | None"
 

@@ -9,18 +9,18 @@ from markupsafe import Markup
 
 from mcheck.model.circuit import Circuit
 from mcheck.model.network import Model
+from mcheck.output.html.layout import network_document
 from mcheck.output.html.markup import data_block, joined, preformatted, prose, tag
-from mcheck.output.html.network_data import network_document
 from mcheck.output.html.packing import LATEST_TICK
 from mcheck.output.html.run_data import RunData
 from mcheck.output.html.structure import Structure
 from mcheck.output.html.time_axis import TimeAxis
 from mcheck.output.html.views import Landmark, Side, View
-from mcheck.output.json_formats import Document
-from mcheck.output.text.lines import Piece, Style
+from mcheck.output.json.document import Document
+from mcheck.output.lines import Piece, Style
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
-from mcheck.traces.explanation import Explanation, explain
-from mcheck.traces.reproduction import drive_lines
+from mcheck.traces.explaining.drive_lines import drive_lines
+from mcheck.traces.explaining.sentence import Explanation, explain
 from mcheck.traces.timescale import TimeInUnits, Timescale, timescale_of
 
 _LONGEST_SECOND_LAP = 100

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcheck.output.html.packing import Numbers, packed, packed_ticks
-from mcheck.output.json_formats import Document
+from mcheck.output.json.document import Document
 
 _LONGEST_UNFOLDED_RUN = 400
 _SHORTEST_FOLD = 16

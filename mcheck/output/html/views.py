@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from mcheck.check.results import Amount, Edge, Extremes, Result
 from mcheck.model.quantities import Quantity
+from mcheck.output.lines import Style
 from mcheck.output.numbers import amount_text, number_of
-from mcheck.output.text.lines import Style
-from mcheck.output.text.window_view import edge_timescale, edge_title, parting_sentence
-from mcheck.traces.parting import Obstacle
+from mcheck.output.text.edges import edge_timescale, edge_title, parting_sentence
+from mcheck.traces.explaining.parting import Obstacle
 from mcheck.traces.trace import Trace
 from mcheck.wording import setting_text
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from mcheck.diagnostics import Diagnostic, Span
-from mcheck.output.text.lines import Line, Piece, Style, head, tail, width_of
+from mcheck.output.lines import Line, Piece, Style, head, tail, width_of
 
 _TAB = "    "
 _NARROWEST_EXCERPT = 24

@@ -25,7 +25,7 @@ from mcheck.model.network import Model, Network, Part, Wire
 from mcheck.model.restriction import fires
 from mcheck.model.routing import routing_of
 from mcheck.model.scenario import Instance
-from mcheck.traces.stepping import Stepper
+from mcheck.traces.replay.stepper import Stepper
 from mcheck.traces.trace import Trace
 from mcheck.wording import listing
 

@@ -1,0 +1,1 @@
+"""Runs as Value Change Dumps."""

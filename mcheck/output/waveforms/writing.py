@@ -1,0 +1,124 @@
+"""A run as a Value Change Dump, for GTKWave or Surfer."""
+
+from __future__ import annotations
+
+import re
+import string
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from heapq import merge
+from operator import itemgetter
+from typing import IO, Any, TypeAlias
+from urllib.parse import quote
+
+from vcd.writer import Variable, VCDWriter
+
+from mcheck.logic.formula import Event
+from mcheck.model.machine import Machine
+from mcheck.model.quantities import Quantity
+from mcheck.traces.explaining.diagram_rows import parts_of
+from mcheck.traces.explaining.drive_lines import loop_note
+from mcheck.traces.replay.run import Run
+from mcheck.traces.timescale import timescale_of
+
+_Changes: TypeAlias = Iterator[tuple[int, Variable[Any], int | str]]
+_UNITS = [f"{size} {unit}" for unit in ("s", "ms", "us", "ns", "ps", "fs") for size in (100, 10, 1)]
+_FINENESS = 1000
+_INDEXED = re.compile(r"[^\[\]]+(?:\[[-0-9,]+\])+")
+_ROUND_BRACKETS = str.maketrans("[]", "()")
+
+
+def write_vcd(run: Run, file: IO[str]) -> None:
+    """A scope for the model, and in it one for each part, with its events and a machine's state."""
+    circuit, loop, scale = run.circuit, run.loop, timescale_of(run.trace)
+    unit, units_in_a_tick = timescale(circuit.tick)
+    last = scale.moment(run.length - 1)
+    comment = "" if loop is None else f"After {last} the run goes on at {scale.moment(loop)}."
+    comment = comment.replace("µ", "u").replace("μ", "u")
+    if note := loop_note(run.trace):
+        comment += f" Note: {_in_ascii(note.replace('$', '_'))}."
+    # Without a date, the same run always gives the same file.
+    writer = VCDWriter(file, timescale=unit, date="", comment=comment, version="mcheck")
+    top = scope_name(circuit.model.name or "model")
+    changes: list[_Changes] = []
+    wires: dict[tuple[int, ...], Variable[Any]] = {}
+    taken: dict[tuple[str, ...], set[str]] = defaultdict(set)
+    for path, model in [("", circuit.model), *parts_of(circuit.model)]:
+        scope = (top, *scopes_of(path))
+        for event in (*model.inputs, *model.outputs):
+            label = _unlike(variable_name(event), taken[scope])
+            name = f"{path}.{event}" if path else event
+            signals = circuit.signals(name)
+            if path and signals in wires:
+                writer.register_alias(scope, label, wires[signals])
+            else:
+                wires[signals] = writer.register_var(scope, label, "wire", 1, init=0)
+                changes.append(_pulses(wires[signals], run.bounds(Event(name)), run.length))
+        if isinstance(model, Machine):
+            state = writer.register_var(scope, _unlike("state", taken[scope]), "string")
+            changes.append(_states(state, run, circuit.leaves_in(path).start))
+        if not path and loop is not None:
+            looping = writer.register_var(scope, _unlike("in_loop", taken[scope]), "wire", 1, init=0)
+            changes.append(iter([(loop, looping, 1)]))
+    for tick, variable, value in merge(*changes, key=itemgetter(0)):
+        writer.change(variable, round(tick * units_in_a_tick), value)
+    # A viewer draws a value up to the next timestamp, so the last tick needs one after it.
+    writer.close(round(run.length * units_in_a_tick))
+
+
+def timescale(tick: Quantity | None) -> tuple[str, Fraction | int]:
+    """The format's largest unit that divides a tick, if any does, and how many of it make a tick.
+
+    A tick that has no length, or is shorter than every unit, is written as a nanosecond.
+    """
+    if tick is None or tick.amount < Quantity.parse(_UNITS[-1]).amount:
+        return "1 ns", 1
+    counts = {unit: tick.amount / Quantity.parse(unit).amount for unit in _UNITS}
+    unit = next((unit for unit, count in counts.items() if count.denominator == 1), None)
+    # A finer unit than it takes to tell ticks apart could overflow a viewer's timestamps.
+    unit = unit or next((unit for unit, count in counts.items() if count >= _FINENESS), _UNITS[-1])
+    return unit, counts[unit] if counts[unit].denominator > 1 else counts[unit].numerator
+
+
+def _pulses(wire: Variable[Any], bounds: Sequence[int], length: int) -> _Changes:
+    return ((tick, wire, 1 - place % 2) for place, tick in enumerate(bounds) if tick < length)
+
+
+def _states(variable: Variable[Any], run: Run, leaf: int) -> _Changes:
+    states = run.circuit.leaves[leaf].machine.states
+    for tick, state in run.state_changes(leaf):
+        yield tick, variable, identifier(states[state].name)
+
+
+def scopes_of(path: str) -> tuple[str, ...]:
+    """The scopes from below the top one down to a part's."""
+    return tuple(map(scope_name, path.split("."))) if path else ()
+
+
+def scope_name(name: str) -> str:
+    """Readers take an index here, but no other square bracket."""
+    plain = identifier(name)
+    return plain if _INDEXED.fullmatch(plain) else variable_name(name)
+
+
+def variable_name(name: str) -> str:
+    """Readers would take `x[1]` and `x[2]` for the bits of one vector."""
+    return identifier(name).translate(_ROUND_BRACKETS)
+
+
+def identifier(name: str) -> str:
+    """A space would end the name, `$` would start a keyword, and a backslash an escaped name."""
+    return _in_ascii(re.sub(r"[\s$\\]", "_", name.replace(", ", ","))) or "_"
+
+
+def _in_ascii(text: str) -> str:
+    """The format allows nothing else."""
+    return quote(text, safe=string.punctuation + " ", errors="backslashreplace")
+
+
+def _unlike(name: str, taken: set[str]) -> str:
+    while name in taken:
+        name += "_"
+    taken.add(name)
+    return name

@@ -1,0 +1,260 @@
+"""One run of a model, from given pulses or from a recording of an earlier run."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import count, zip_longest
+from typing import NamedTuple
+
+from mcheck import limits
+from mcheck.diagnostics import SpecError
+from mcheck.model.circuit import Circuit
+from mcheck.model.network import distinct_machines
+from mcheck.model.quantities import TIME, ExactTime, Quantity
+from mcheck.model.refining import has_finer_ticks, refined
+from mcheck.model.scenario import Instance
+from mcheck.model.value_sets import setting_of
+from mcheck.traces.building.from_schedule import trace_of
+from mcheck.traces.replay.recorder import Recorder
+from mcheck.traces.replay.stepper import WORK_BETWEEN_PAUSES, Portion, Stepper
+from mcheck.traces.schedule import Schedule
+from mcheck.traces.ticks import TickWord
+from mcheck.traces.timescale import timescale_for
+from mcheck.traces.trace import HasTicks, Tick, Ticks, Trace
+from mcheck.wording import did_you_mean, listing
+
+MOST_TICKS = 10**18
+MOST_EVENTS = 10_000_000
+"""The most steps, signals and visits to parts in a run. Runs of up to this many ticks have no limit."""
+_STEPS_TO_FIND_A_LOOP = 100_000
+
+
+@dataclass(frozen=True)
+class Recording(HasTicks):
+    """A trace without its model, as it is saved."""
+
+    model: str
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    ticks: Sequence[Tick] = field(repr=False)
+    loop: int | None
+    params: Mapping[str, int | str]
+    """A quantity is kept as its text."""
+    unclosed: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
+    tick_length: Fraction | None = None
+    """In seconds."""
+
+    def at(self, now: int) -> Tick | None:
+        """None after the end of a recording that has no loop."""
+        if self.loop is None and now >= self.length:
+            return None
+        return TickWord(Ticks.of(self.ticks), self.loop).at(now)[0]
+
+
+class Difference(NamedTuple):
+    """The first tick at which a run departs from its recording, and how."""
+
+    tick: int
+    message: str
+
+
+def run_pulses(instance: Instance, pulses: Mapping[str, Iterable[int]], ticks: int | None = None) -> Trace:
+    """The run with these pulses, for so many ticks or else until it repeats.
+
+    Pulses take the place of an input's driver. Other drivers fire as late as they may, and jitter is as short
+    as it may be. Raises SpecError if rounding to ticks puts a pulse more than a tick off.
+    """
+    times: dict[str, list[int]] = {}
+    for name, given in pulses.items():
+        _check_input(instance.circuit, name)
+        times[name] = sorted(map(operator.index, given))
+        for time in times[name]:
+            _check_tick(time, ticks, name)
+    instance = instance._replace(
+        drivers={name: one for name, one in instance.drivers.items() if name not in times}
+    )
+
+    def run(instance: Instance, length: int | None, divisor: int) -> Trace:
+        given = {name: [time * divisor for time in own] for name, own in times.items()}
+        if length is None:
+            loop = max((own[-1] + 1 for own in given.values() if own), default=0)
+            schedule = Schedule(given, {}, loop + 1, loop)
+        else:
+            schedule = Schedule(given, {}, length)
+        return trace_of(
+            instance, schedule, pause=_event_limit(schedule.length), most_steps=_STEPS_TO_FIND_A_LOOP
+        )
+
+    trace = run(instance, None if ticks is None else _checked_length(ticks), 1)
+    refuse_drift(trace, instance, run)
+    return trace
+
+
+def rerun(
+    instance: Instance, recording: Recording, ticks: int | None = None
+) -> tuple[Trace, Difference | None]:
+    """The run with a recording's inputs and choices, and where it first differs. Drivers play no part.
+
+    Past the recording's end it takes the loop, or else has no inputs.
+    """
+    circuit = instance.circuit
+    _check_interface(circuit, recording)
+    _check_tick_length(circuit, recording)
+    length = recording.length if ticks is None else _checked_length(ticks)
+    stepper = Stepper(circuit, {}, _event_limit(length), recording.left_out)
+    recorder, word = Recorder(stepper), TickWord(Ticks.of(recording.ticks), recording.loop)
+    leaves = {name: leaf for leaf, name in enumerate(stepper.names)}
+    closing = Portion.without(circuit, recording.unclosed)
+    difference = at_loop = None
+    while (now := recorder.now) < length:
+        if now == recording.loop:
+            at_loop = stepper.snapshot(closing)
+        undecided = set(stepper.simulation.undecided())
+        if recording.loop is None and now >= recording.length:
+            recorder.note(stepper.advance((), undecided, length))
+            continue
+        saved, until = word.at(now)
+        leaving = undecided.intersection(map(leaves.get, saved.choices))
+        recorder.note(tick := stepper.advance(saved.inputs, leaving, min(until or length, length)))
+        # Parts that the loop leaves open go their own way on later laps.
+        if difference is None and (closing is None or now < recording.length):
+            closed = [name for name in saved.choices if leaves.get(name) not in undecided]
+            if message := _departure(saved.outputs, tick.outputs, closed):
+                difference = Difference(now, message)
+    loop = recording.loop if ticks is None else None
+    if loop is not None and stepper.snapshot(closing) != at_loop:
+        moment = timescale_for(circuit.tick, length).moment(loop)
+        message = f"the model is no longer back in the state that it had at {moment}"
+        loop, difference = None, difference or Difference(length, message)
+    unclosed = () if loop is None else recording.unclosed
+    trace = Trace(
+        recorder.ticks(),
+        loop,
+        circuit,
+        setting_of(instance.params, instance.axes),
+        unclosed=unclosed,
+        left_out=recording.left_out,
+    )
+    return recorder.attached_to(trace), difference
+
+
+def _event_limit(length: int) -> Callable[[], None]:
+    """A stepper's `pause` that ends a long run once too much has happened in it."""
+    pauses = count()
+
+    def pause() -> None:
+        if length > MOST_EVENTS and next(pauses) * WORK_BETWEEN_PAUSES > MOST_EVENTS:
+            message = f"a run of {length:,} ticks is too busy to simulate: it has over {MOST_EVENTS:,} events"
+            raise SpecError.at(None, message, f"simulate at most {MOST_EVENTS:,} ticks")
+
+    return pause
+
+
+def _departure(saved: Sequence[str], outputs: Sequence[str], closed: list[str]) -> str:
+    if saved == outputs and not closed:
+        return ""
+    return "; ".join(
+        [f"{name} no longer occurs" for name in saved if name not in outputs]
+        + [f"{name} now occurs" for name in outputs if name not in saved]
+        + [f"{name} can no longer choose to leave its state" for name in closed]
+    )
+
+
+def _check_input(circuit: Circuit, name: str) -> None:
+    if name not in circuit.inputs:
+        hint = did_you_mean(name, circuit.inputs) or f"its inputs are {_listed(circuit.inputs)}"
+        raise SpecError.at(None, f"`{circuit.name}` has no input `{name}`", hint)
+
+
+def _check_tick(time: int, ticks: int | None, name: str) -> None:
+    end = MOST_TICKS if ticks is None else ticks
+    if not 0 <= time < end:
+        hint = f"{'a run can have' if ticks is None else 'the run has'} the ticks 0..{end - 1}"
+        raise SpecError.at(None, f"`{name}` cannot have a pulse at tick {time}", hint)
+
+
+def _checked_length(ticks: int) -> int:
+    if not 1 <= ticks <= MOST_TICKS:
+        raise SpecError.at(None, f"a run has from 1 to {MOST_TICKS:,} ticks, not {ticks:,}")
+    return ticks
+
+
+def _check_interface(circuit: Circuit, recording: Recording) -> None:
+    for kind, saved, own in (
+        ("inputs", recording.inputs, circuit.inputs),
+        ("outputs", recording.outputs, circuit.outputs),
+    ):
+        if set(saved) != set(own):
+            raise SpecError.at(
+                None,
+                f"the trace is for another interface: its {kind} are {_listed(saved)}, "
+                f"and those of `{circuit.name}` are {_listed(own)}",
+                f"it was saved from `{recording.model}`",
+            )
+
+
+def _check_tick_length(circuit: Circuit, recording: Recording) -> None:
+    if circuit.tick and recording.tick_length not in (None, circuit.tick.amount):
+        saved = Quantity(recording.tick_length or Fraction(0), TIME)
+        message = f"the trace was saved with a tick of {saved}, and that of this spec is {circuit.tick}"
+        raise SpecError.at(None, message, "give the spec the same tick, or paste the trace's `drive` lines")
+
+
+def _listed(names: Sequence[str]) -> str:
+    return listing(names) or "none"
+
+
+_MOST_LAPS = 1024
+
+
+def refuse_drift(trace: Trace, instance: Instance, run: Callable[[Instance, int, int], Trace]) -> None:
+    """`run` simulates an instance for so many ticks, given into how many it cuts each tick of the spec."""
+    if not any(time.high is not None and math.ceil(time.low) > time.high for time in _exact_times(instance)):
+        return
+    divisor = min(instance.widening.divisor, max(1, limits.TICKS // trace.length))
+    exact = refined(instance, divisor)
+    for length in _lengths(trace, divisor) if has_finer_ticks(instance.circuit, ()) else ():
+        rounded, true = _rises(run(instance, length, 1)), _rises(run(exact, length * divisor, divisor))
+        for event in {**rounded, **true}:
+            pairs = zip_longest(
+                [tick * divisor for tick in rounded[event]], true[event], fillvalue=length * divisor
+            )
+            if any(abs(one - other) > divisor for one, other in pairs):
+                message = (
+                    f"at a tick of {instance.circuit.tick}, rounding puts `{event}` more than a tick off"
+                )
+                raise SpecError.at(None, message, f"write `tick {exact.circuit.tick}`, which fits every time")
+
+
+def _exact_times(instance: Instance) -> Iterator[ExactTime]:
+    for machine in distinct_machines(instance.circuit.model):
+        yield from (state.exact for state in machine.states if state.exact)
+    for name in instance.drivers:
+        yield from (time for time in instance.driver_times[name].times if isinstance(time, ExactTime))
+
+
+def _lengths(trace: Trace, divisor: int) -> Iterator[int]:
+    """A loop that drifts at all is a tick off after as many laps as the divisor."""
+    laps = 0
+    while True:
+        yield trace.length + laps * (trace.length - (trace.loop or 0))
+        if trace.loop is None or laps > min(divisor, _MOST_LAPS):
+            return
+        laps = 4 * laps + 2
+
+
+def _rises(trace: Trace) -> defaultdict[str, list[int]]:
+    """For each input and output, the ticks at which it begins."""
+    rises, before = defaultdict[str, list[int]](list), set[str]()
+    for start, _, tick in trace.stretches:
+        now = {*tick.inputs, *tick.outputs}
+        for event in sorted(now - before):
+            rises[event].append(start)
+        before = now
+    return rises

@@ -1,0 +1,119 @@
+"""Turn a schedule into a trace of the full model, by simulating it once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import count
+
+from mcheck.logic.formula import Formula
+from mcheck.model.scenario import Instance
+from mcheck.model.value_sets import setting_of
+from mcheck.traces.replay.lasso_search import LoopSearch
+from mcheck.traces.replay.recorder import Recorder
+from mcheck.traces.replay.script import Script
+from mcheck.traces.replay.stepper import WORK_BETWEEN_PAUSES, Stepper, cone_of_influence
+from mcheck.traces.schedule import Schedule
+from mcheck.traces.ticks import Ticks, TickWord
+from mcheck.traces.trace import Measured, Trace
+
+_WORK_TO_CLOSE_ALL = 20_000
+"""What the whole model may take to close a loop, before unrelated parts are left unclosed."""
+_SHORT_LASSO = 300_000
+"""It may take more while its ticks and its work add up to less than this."""
+_LONG_RUN = 1_000_000
+_WORK_TO_SIMULATE_ALL = 200_000
+"""What the whole model may take for a long run, before unrelated parts are left out."""
+_WORK_FOR_EACH_PART = 30
+"""Added to both amounts of work, since a large model takes more even for a single wave."""
+
+
+class _TooBusyError(Exception):
+    """Ends the attempt to simulate the whole model."""
+
+
+def trace_of(
+    instance: Instance,
+    schedule: Schedule,
+    *,
+    formula: Formula | None = None,
+    subformula: Formula | None = None,
+    measured: Measured | None = None,
+    observed: Sequence[Formula] = (),
+    pause: Callable[[], None] = lambda: None,
+    most_steps: int | None = None,
+) -> Trace:
+    """The run that a schedule describes. With a loop, it is the shortest lasso of the same endless run.
+
+    If some formulas are `observed`, what cannot influence them may be set aside: it is left unclosed if it is
+    slow to repeat, and left out if it keeps a very long run busy. A loop that has not closed after
+    `most_steps` steps is given up, and the trace ends there.
+
+    Raises InternalError if a driver forbids a pulse.
+    """
+    circuit = instance.circuit
+    bare = Trace((), None, circuit, setting_of(instance.params, instance.axes), formula, subformula, measured)
+    is_long = observed and schedule.length > _LONG_RUN
+    if is_long and (unrelated := cone_of_influence(circuit, observed).others(circuit, instance.drivers)):
+        impatient = _giving_up_after(_WORK_TO_SIMULATE_ALL + _WORK_FOR_EACH_PART * len(circuit.leaves), pause)
+        try:
+            return _simulated(bare, instance, schedule, observed, impatient, most_steps)
+        except _TooBusyError:
+            bare, observed = replace(bare, left_out=unrelated), ()
+    return _simulated(bare, instance, schedule, observed, pause, most_steps)
+
+
+def _giving_up_after(work: int, pause: Callable[[], None]) -> Callable[[], None]:
+    pauses = count()
+
+    def impatient() -> None:
+        pause()
+        if next(pauses) * WORK_BETWEEN_PAUSES > work:
+            raise _TooBusyError
+
+    return impatient
+
+
+def _simulated(
+    bare: Trace,
+    instance: Instance,
+    schedule: Schedule,
+    observed: Sequence[Formula],
+    pause: Callable[[], None],
+    most_steps: int | None,
+) -> Trace:
+    """The trace `bare`, with its ticks and its loop."""
+    circuit = instance.circuit
+    stepper = Stepper(circuit, instance.drivers, pause, bare.left_out)
+    script = Script.of(schedule, stepper.names)
+    if schedule.loop is None:
+        recorder = _followed(Recorder(stepper), script, schedule.length)
+        return recorder.attached_to(replace(bare, ticks=recorder.ticks()))
+
+    search = LoopSearch(stepper, script)
+    patience = _WORK_TO_CLOSE_ALL + _WORK_FOR_EACH_PART * len(circuit.leaves)
+    while (lasso := search.proceed()) is None and search.steps != most_steps:
+        if observed and search.work > max(patience, _SHORT_LASSO - search.ticks):
+            cone, observed = cone_of_influence(circuit, observed), ()
+            if unclosed := cone.others(circuit, instance.drivers):
+                bare = replace(bare, unclosed=unclosed)
+                search = LoopSearch(Stepper(circuit, instance.drivers, pause), script, cone)
+    loop, length = lasso or (None, None)
+    return search.recorder.attached_to(replace(bare, ticks=search.recorder.ticks()[:length], loop=loop))
+
+
+def continued(trace: Trace, instance: Instance, length: int, pause: Callable[[], None]) -> Trace:
+    """A trace with no loop, made `length` ticks long with no more pulses than its drivers ask for."""
+    if length <= trace.length:
+        return trace
+    recorder = Recorder(Stepper(instance.circuit, instance.drivers, pause, trace.left_out))
+    word = TickWord(Ticks.of(trace.ticks), None)
+    _followed(recorder, Script(word, range(len(instance.circuit.leaves))), trace.length)
+    _followed(recorder, Script(word, ()), length)
+    return recorder.attached_to(replace(trace, ticks=recorder.ticks()))
+
+
+def _followed(recorder: Recorder, script: Script, length: int) -> Recorder:
+    while recorder.now < length:
+        recorder.note(script.follow(recorder.stepper, length))
+    return recorder

@@ -1,0 +1,1 @@
+"""Checks that a trace bears out what an engine said of it."""

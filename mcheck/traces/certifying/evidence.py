@@ -1,0 +1,113 @@
+"""From an engine's evidence to a trace that has been shown to bear out what the engine said."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from mcheck.diagnostics import InternalError
+from mcheck.logic.formula import Connective, Formula, Interval
+from mcheck.model.scenario import Instance
+from mcheck.traces.building.from_schedule import trace_of
+from mcheck.traces.certifying.truth import Truth
+from mcheck.traces.replay.run import Run
+from mcheck.traces.schedule import Schedule
+from mcheck.traces.timelines.operators import until
+from mcheck.traces.timelines.timeline import ALWAYS, Timeline
+from mcheck.traces.trace import Measured, Trace
+
+
+def certified_trace(
+    instance: Instance,
+    schedule: Schedule,
+    claim: Formula | None,
+    *,
+    formula: Formula | None = None,
+    subformula: Formula | None = None,
+    measured: Measured | None = None,
+    pause: Callable[[], None] = lambda: None,
+) -> Trace:
+    """The trace of a schedule, from one simulation of the full model. `formula` is the property to show.
+
+    Raises InternalError unless the drivers allow the run, it keeps to the assumptions, it satisfies the claim
+    and it has the measured value. Raises MemoryError if a formula's truth on it is too intricate to hold.
+    """
+    if measured:
+        formula = shown_formula(measured)
+    observed = [*filter(None, (claim, formula, subformula)), *instance.assumptions]
+    trace = trace_of(
+        instance,
+        schedule,
+        formula=formula,
+        subformula=subformula,
+        measured=measured,
+        observed=observed,
+        pause=pause,
+    )
+    check_claim(trace.run, instance.assumptions, claim, pause)
+    if measured:
+        certify_measure(trace.run, pause)
+    return trace
+
+
+def check_claim(
+    run: Run, assumptions: Sequence[Formula], claim: Formula | None, pause: Callable[[], None]
+) -> None:
+    """A finite run must satisfy the claim however it goes on, and must not have broken an assumption."""
+    if claim is not None and not Truth(run, claim, pause).sure_verdict():
+        raise InternalError("the replay of a trace does not bear out the verdict that it was found for")
+    for assumption in assumptions:
+        if Truth(run, assumption, pause).sure_verdict() is False:
+            raise InternalError("the replay of a trace breaks an assumption of its scenario")
+
+
+def shown_formula(measured: Measured) -> Formula:
+    """The `formula` of a measure's trace, which only says which events are worth showing."""
+    operands = measured.operands
+    return Connective("|", operands) if operands[1:] else operands[0]
+
+
+def certify_measure(run: Run, pause: Callable[[], None] = lambda: None) -> None:
+    """Raises InternalError unless the run has the value that its trace is said to have."""
+    trace = run.trace
+    assert trace.measured is not None
+    operands, amount = trace.measured
+    timelines = measured_timelines(run, pause)
+    if len(operands) == 1:
+        is_right = trace.loop is not None and Fraction(*lap_counts(run, timelines[0])) == amount
+    else:
+        is_right = start_of_wait(*timelines, amount) is not None and (
+            amount < math.inf or trace.loop is not None
+        )
+    if not is_right:
+        raise InternalError(f"the replay of a trace does not have the measured value {amount}")
+
+
+def measured_timelines(run: Run, pause: Callable[[], None] = lambda: None) -> tuple[Timeline, Timeline]:
+    """The truth of the first and of the last operand. Both are false after the end of a finite run."""
+    trace = run.trace
+    assert trace.formula is not None and trace.measured is not None
+    truth, operands = Truth(run, trace.formula, pause), trace.measured.operands
+    first, last = truth[operands[0]].surely, truth[operands[-1]].surely
+    truth.require_complete()
+    if run.loop is None:
+        within = ~ALWAYS.shifted(run.length)
+        return first & within, last & within
+    return first, last
+
+
+def lap_counts(run: Run, timeline: Timeline) -> tuple[int, int]:
+    """The true ticks in a period that the timeline shares with a lasso, and all of its ticks."""
+    period = math.lcm(timeline.period, run.length - (run.loop or 0))
+    return timeline.count(timeline.loop, timeline.loop + period), period
+
+
+def start_of_wait(starts: Timeline, ends: Timeline, ticks: int | Fraction | float) -> int | None:
+    """The first tick of `starts` from which the next later tick of `ends` is so far off."""
+    if ticks == math.inf:
+        return (starts & ~until(ALWAYS, ends, Interval(1, None))).first()
+    if ticks < 1 or ticks != (wait := int(ticks)):
+        return None
+    in_time = starts & ends.shifted(-wait)
+    return (in_time & ~until(ALWAYS, ends, Interval(1, wait - 1)) if wait > 1 else in_time).first()

@@ -1,0 +1,303 @@
+"""One sentence on why a trace bears out or breaks its property.
+
+The sentence comes from walking down the formula to an operand and a tick that decide it, much as in Beer et
+al., "Explaining counterexamples using causality" (2009), but along one path only.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from mcheck.logic.formula import (
+    AtRest,
+    Connective,
+    Count,
+    Event,
+    Formula,
+    InState,
+    Interval,
+    Not,
+    Operator,
+    Quantified,
+    Temporal,
+    is_any_part,
+    operands_of,
+)
+from mcheck.logic.linear_forms import linear_claim
+from mcheck.logic.printing import format_formula
+from mcheck.logic.stack import room_for_formulas
+from mcheck.traces.certifying.evidence import lap_counts, measured_timelines, start_of_wait
+from mcheck.traces.certifying.truth import Truth
+from mcheck.traces.explaining.phrases import delay_phrase, entry_clause, events_required, how_often, quoted
+from mcheck.traces.explaining.state_entry import entry_of
+from mcheck.traces.replay.run import Run
+from mcheck.traces.timelines.timeline import Timeline
+from mcheck.traces.timescale import PLAIN_TICKS, Timescale, timescale_of
+from mcheck.traces.trace import Measured
+from mcheck.wording import count_of
+
+_MOST_CLAUSES = 3
+_MOST_CANDIDATES = 8
+_MOMENT = re.compile(" at (?:tick )?[0-9]")
+
+
+class Explanation(NamedTuple):
+    sentence: str
+    tick: int | None = None
+    """The tick that settles the matter, or None where it takes the endless run. It may be on a later lap."""
+    trigger: int | None = None
+    """The tick at which the premise of a broken implication held."""
+
+
+@room_for_formulas()
+def explain(run: Run, holds: bool = False) -> Explanation | None:
+    """None if the run settles no property. One run cannot show whether a branching one `holds`."""
+    formula, subformula, last = run.trace.formula, run.trace.subformula, run.length - 1
+    if formula is None:
+        return None
+    if run.trace.measured:
+        return _measured(run, run.trace.measured)
+    found = _from_start(run, formula) if subformula is None else _branching(run, formula, subformula, holds)
+    if found and run.loop is None and (found.tick is None or found.tick > last):
+        return found._replace(tick=last if last >= 0 else None)
+    return found
+
+
+def _measured(run: Run, measured: Measured) -> Explanation:
+    (first, *others), (starts, ends) = measured.operands, measured_timelines(run)
+    scale = timescale_of(run.trace)
+    if not others:
+        count, period = lap_counts(run, starts)
+        return Explanation(
+            f"in the long run, {quoted(first, scale)} {how_often(first, count, period, scale)}"
+        )
+    start = start_of_wait(starts, ends, measured.amount)
+    assert start is not None
+    opening, awaited = f"{quoted(first, scale)} at {scale.moment(start)} is", quoted(others[0], scale)
+    if (end := ends.first(start + 1)) is None:
+        return Explanation(f"{opening} never followed by {awaited}", None, start)
+    return Explanation(
+        f"{opening} next followed by {awaited} {scale.duration(end - start)} later", end, start
+    )
+
+
+def _from_start(run: Run, formula: Formula) -> Explanation | None:
+    truth = Truth(run, formula)
+    return None if truth.verdict is None else _Explainer(truth).why(formula, 0, truth.verdict)
+
+
+def _branching(run: Run, formula: Formula, subformula: Formula, holds: bool) -> Explanation:
+    """The run is the path of an outermost quantifier, or leads to the tick where an inner one decides."""
+    uses, scale = set(_uses(formula, subformula, holds, is_inner=False)), timescale_of(run.trace)
+    if isinstance(subformula, Quantified) and any(not is_inner for _, is_inner in uses):
+        if found := _from_start(run, subformula.path):
+            return found
+        if run.loop is not None or not any(is_inner for _, is_inner in uses):
+            if (claim := linear_claim(subformula)) and (found := _from_start(run, claim)):
+                return found
+            shown = "holds" if subformula.quantifier == "E" else "does not hold"
+            return Explanation(f"{quoted(subformula, scale)} {shown}, as this run shows")
+    values = {value for value, is_inner in uses if is_inner}
+    verb = "decides it" if len(values) != 1 else "holds" if values.pop() else "does not hold"
+    return Explanation(f"{quoted(subformula, scale)} {verb} at {scale.moment(run.length - 1)}")
+
+
+def _uses(formula: Formula, part: Formula, value: bool, is_inner: bool) -> Iterator[tuple[bool, bool]]:
+    """For each use of a part: the truth that helps the formula to `value`, and whether it is an inner one."""
+    if formula == part:
+        yield value, is_inner
+        return
+    symbol = formula.operator if isinstance(formula, Connective) else None
+    operands = operands_of(formula)
+    for place, operand in enumerate(operands, 1):
+        flips = isinstance(formula, Not) or (symbol == "->" and place < len(operands))
+        for helpful in (False, True) if symbol == "<->" else (value != flips,):
+            yield from _uses(operand, part, helpful, is_inner or isinstance(formula, Quantified))
+
+
+class _Explainer:
+    """Each method is given a formula that surely has `value` at `tick`."""
+
+    def __init__(self, truth: Truth) -> None:
+        self._truth, self._scale = truth, timescale_of(truth.run.trace)
+
+    def why(self, formula: Formula, tick: int, value: bool) -> Explanation:
+        match formula:
+            case Not(operand):
+                return self.why(operand, tick, not value)
+            case Connective(operands=operands) if value and is_any_part(formula):
+                return self._first_to_enter(operands, tick)
+            case InState() if value and self._scale is not PLAIN_TICKS:
+                return self._first_to_enter([formula], tick)
+            case Connective(shorthand=str()):
+                pass
+            case Connective("->", operands) if not value:
+                return self._broken_promise(operands[:-1], operands[-1], tick)
+            case Connective("->", (*premises, conclusion)):
+                return self._one_of([*((one, False) for one in premises), (conclusion, True)], tick)
+            case Connective("<->", operands):
+                sides = [
+                    self.why(one, tick, bool(self._truth[one][tick])) for one in operands[:_MOST_CLAUSES]
+                ]
+                return _joined(sides, "and" if value else "but", self._scale)
+            case Connective(symbol, operands) if (symbol == "|") == value:
+                return self._one_of([(one, value) for one in operands], tick)
+            case Connective(_, operands) if len(operands) <= _MOST_CLAUSES:
+                return _joined([self.why(one, tick, value) for one in operands], "and", self._scale)
+            case Temporal(operands=(_,)):
+                return self._over_window(formula, tick, value)
+            case Temporal(Operator.UNTIL | Operator.RELEASE | Operator.WEAK_UNTIL):
+                return self._until(formula, tick, value)
+        return Explanation(f"{self._fact(formula, tick, value)} at {self._scale.moment(tick)}", tick)
+
+    def _where(self, formula: Formula, value: bool) -> Timeline:
+        return self._truth[formula].surely if value else ~self._truth[formula].possibly
+
+    def _fact(self, formula: Formula, tick: int, value: bool) -> str:
+        was = "was" if value else "was not"
+        match formula:
+            case Event(name):
+                return f"{name} {'occurred' if value else 'did not occur'}"
+            case InState(part, state):
+                return f"{part or 'the machine'} {was} in state {state}"
+            case AtRest(part):
+                return f"{part or 'the model'} {was} at rest"
+            case Count() if (number := self._count(formula, tick)) is not None:
+                after = (
+                    f" after {format_formula(formula.reset, self._scale.written)}" if formula.reset else ""
+                )
+                return f"count({format_formula(formula.counted, self._scale.written)}{after}) was {number}"
+        return f"{quoted(formula, self._scale)} {'held' if value else 'did not hold'}"
+
+    def _first_to_enter(self, options: Sequence[Formula], tick: int) -> Explanation:
+        """Of the parts that are in their states at the tick, the one that entered first, and how it did."""
+        run, scale = self._truth.run, self._scale
+        found = [one for one in options if isinstance(one, InState) and self._truth[one][tick]]
+        # A later lap repeats the first one, but a move into the loop's first tick need not.
+        leaves = {one: run.circuit.leaves_in(one.part).start for one in found if tick < run.length}
+        entries = {one: entry for one, leaf in leaves.items() if (entry := entry_of(run, leaf, tick))}
+        first = min(entries, key=lambda one: entries[one].tick, default=found[0])
+        part = f"`{first.part}`" if first.part else "the machine"
+        others = f" (as {'was' if len(found) == 2 else 'were'} {count_of(len(found) - 1, 'other part')})"
+        sentence = f"{part} was in state `{first.state}` at {scale.moment(tick)}{others if found[1:] else ''}"
+        return Explanation(
+            f"{sentence}: {entry_clause(entries[first], scale)}" if entries else sentence, tick
+        )
+
+    def _count(self, count: Count, tick: int) -> int | None:
+        run = self._truth.run
+        if tick >= run.length and run.loop is None:
+            return None
+        last_reset = self._where(count.reset, True).last(tick) if count.reset else None
+        return self._where(count.counted, True).count(0 if last_reset is None else last_reset + 1, tick + 1)
+
+    def _one_of(self, options: list[tuple[Formula, bool]], tick: int) -> Explanation:
+        """Of the operands that would each be enough, the one that is settled first."""
+        enough = [(one, value) for one, value in options if self._truth[one][tick] is value]
+        found = [self.why(one, tick, value) for one, value in enough[:_MOST_CANDIDATES]]
+        return min(found, key=lambda one: (one.tick is None, one.tick))
+
+    def _broken_promise(self, premises: tuple[Formula, ...], conclusion: Formula, tick: int) -> Explanation:
+        premise = premises[0] if len(premises) == 1 else Connective("&", premises)
+        events = " and ".join(events_required(premise))
+        outcome = self.why(conclusion, tick, False)
+        match conclusion:
+            case Temporal(
+                Operator.EVENTUALLY | Operator.NEXT | Operator.ONCE | Operator.PREVIOUSLY as symbol,
+                (awaited,),
+                bound,
+            ) if bound.high != 0:
+                past, scale = symbol.is_past, self._scale
+                sentence = (
+                    f"{events or quoted(premise, scale)} at {self._scale.moment(tick)} was "
+                    f"{'never' if bound.high is None and not past else 'not'} "
+                    f"{'preceded' if past else 'followed'} by {quoted(awaited, scale)}"
+                    + delay_phrase(bound, past, scale)
+                )
+            case _:
+                cause = f"{events} occurred" if events else f"{quoted(premise, self._scale)} held"
+                sentence = f"{cause} at {self._scale.moment(tick)}, but {outcome.sentence}"
+        return Explanation(sentence, None if outcome.tick is None else max(outcome.tick, tick), tick)
+
+    def _over_window(self, formula: Temporal, tick: int, value: bool) -> Explanation:
+        (operand,), (low, high) = formula.operands, formula.bound
+        past = formula.operator.is_past
+        if past and low > tick:
+            when, back = self._scale.moment(tick), self._scale.duration(low)
+            return Explanation(f"at {when} it was too early to look back {back}", tick)
+        if past:
+            window = Interval(0 if high is None else max(tick - high, 0), tick - low)
+        else:
+            window = Interval(tick + low, None if high is None else tick + high)
+        if window.low == window.high:
+            found = self.why(operand, window.low, value)
+        elif formula.operator.is_existential == value:
+            found = self._at_first(operand, window.low, value)
+        else:
+            found = self._throughout(operand, window, value)
+        return found._replace(tick=tick) if past else found
+
+    def _at_first(self, formula: Formula, start: int, value: bool) -> Explanation:
+        tick = self._where(formula, value).first(start)
+        assert tick is not None
+        return self.why(formula, tick, value)
+
+    def _throughout(self, formula: Formula, window: Interval, value: bool) -> Explanation:
+        while isinstance(formula, Not):
+            formula, value = formula.operand, not value
+        name, is_event = quoted(formula, self._scale), isinstance(formula, Event)
+        if window.high is not None:
+            verb = ("did not occur", "occurred") if is_event else ("did not hold", "held")
+            first, last = map(self._scale.written, (window.low, window.high))
+            ticks = f"{'every' if value else 'any'} tick from {first} to {last}"
+            return Explanation(f"{name} {verb[value]} at {ticks}", window.high)
+        match formula:
+            case Temporal(Operator.EVENTUALLY | Operator.ALWAYS as symbol, (operand,), (_, None)) if (
+                symbol is Operator.EVENTUALLY
+            ) == value:
+                settled = max(
+                    window.low, self._truth.run.loop or 0, self._where(operand, value).earliest_loop()
+                )
+                again = "so on for ever" if self._truth.run.loop is None else "again in every lap"
+                return Explanation(f"{self._at_first(operand, settled, value).sentence}, and {again}")
+        does = "occurs" if is_event else "holds"
+        onwards = f" from {self._scale.moment(window.low)} on" if window.low else ""
+        return Explanation(
+            f"{name} {does} at every tick{onwards}" if value else f"{name} never {does}{onwards}"
+        )
+
+    def _until(self, formula: Temporal, tick: int, value: bool) -> Explanation:
+        (holding, goal), (low, high) = formula.operands, formula.bound
+        if formula.operator is Operator.RELEASE:
+            holding, goal, value = _negation(holding), _negation(goal), not value
+        if value:
+            reached = self._where(goal, True).first(tick + low)
+            doubted = (~self._where(holding, True)).first(tick)
+            if reached is None or (doubted is not None and doubted < reached):
+                return self._throughout(holding, Interval(tick, None), True)
+            return self.why(goal, reached, True)
+        broken = self._where(holding, False).first(tick)
+        if broken is None or (high is not None and broken >= tick + high):
+            return self._throughout(goal, Interval(tick + low, None if high is None else tick + high), False)
+        found = self.why(holding, broken, False)
+        return found._replace(
+            sentence=f"{found.sentence}, while still waiting for {quoted(goal, self._scale)}"
+        )
+
+
+def _negation(formula: Formula) -> Formula:
+    return formula.operand if isinstance(formula, Not) else Not(formula)
+
+
+def _joined(clauses: list[Explanation], conjunction: str, scale: Timescale) -> Explanation:
+    ticks = [clause.tick for clause in clauses if clause.tick is not None]
+    *earlier, last = dict.fromkeys(clause.sentence for clause in clauses)
+    when = f" at {scale.moment(clauses[0].tick or 0)}"
+    if earlier and all(one.endswith(when) and len(_MOMENT.findall(one)) == 1 for one in (*earlier, last)):
+        listed = ", ".join(one.removesuffix(when) for one in earlier)
+        sentence = f"{when.lstrip()}, {listed} {conjunction} {last.removesuffix(when)}"
+    else:
+        sentence = f", {conjunction} ".join([*earlier, last])
+    return Explanation(sentence, max(ticks) if len(ticks) == len(clauses) else None)

@@ -1,0 +1,101 @@
+"""How a part came to be in a state: what it read, where it was, and for how long it had been there."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Collection
+from typing import NamedTuple
+
+from mcheck.logic.formula import Interval
+from mcheck.model.machine import Machine, State
+from mcheck.traces.replay.run import Run
+from mcheck.traces.timelines.spans import Bounds
+
+
+class Tie(NamedTuple):
+    """Without the input `early`, the others would have begun a wait in which it makes the same move."""
+
+    early: str
+    wait: Interval
+
+
+class Entry(NamedTuple):
+    """The move that a machine made at `tick`, which puts it in its new state from the next tick on."""
+
+    tick: int
+    left: State
+    inputs: tuple[str, ...]
+    """What it read at that tick, of the inputs that its guards there name."""
+    is_by_arm: bool
+    """False if the time of the state was up."""
+    elapsed: int
+    """The ticks of that visit before this one."""
+    begun_by: tuple[str, ...]
+    """The inputs that caused that visit, on the tick before it."""
+    tie: Tie | None
+
+
+def entry_of(run: Run, leaf: int, tick: int) -> Entry | None:
+    """The move into the state that a leaf has at a tick of the first lap, or None if it started there."""
+    changes, machine = run.state_changes(leaf), run.circuit.leaves[leaf].machine
+    place = bisect_right(changes, tick, key=lambda change: change[0]) - 1
+    if place == 0:
+        return None
+    (since, index), moved = changes[place - 1], changes[place][0] - 1
+    reader = _Reader(run, leaf, index)
+
+    # An arm back to the same state starts a new visit, though the run shows no change of state.
+    began = moved
+    while began > since and not reader.takes_arm(began - 1):
+        began = max(since, reader.last_change(began - 1))
+    before = reader if began > since or place == 1 else _Reader(run, leaf, changes[place - 2][1])
+    begun_by = before.read_at(began - 1) if began and before.takes_arm(began - 1) else ()
+    inputs = reader.read_at(moved)
+    tie = _tie(machine, reader.state, inputs)
+    return Entry(moved, reader.state, inputs, reader.takes_arm(moved), moved - began, begun_by, tie)
+
+
+class _Reader:
+    """The inputs that the guards of one state name, over a run."""
+
+    def __init__(self, run: Run, leaf: int, state: int) -> None:
+        part = run.circuit.leaves[leaf]
+        self.state = part.machine.states[state]
+        named = {name for arm in self.state.arms for name in arm.guard.variables}
+        self._feeds = [
+            (name, run.signal_bounds.get(signal, ()))
+            for name, signals in zip(part.machine.inputs, part.sources, strict=True)
+            if name in named
+            for signal in signals
+        ]
+
+    def read_at(self, tick: int) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for name, bounds in self._feeds if bisect_right(bounds, tick) % 2))
+
+    def takes_arm(self, tick: int) -> bool:
+        return _target(self.state, self.read_at(tick)) is not None
+
+    def last_change(self, tick: int) -> int:
+        return max((_last_change(bounds, tick) for _, bounds in self._feeds), default=0)
+
+
+def _last_change(bounds: Bounds, tick: int) -> int:
+    place = bisect_right(bounds, tick)
+    return bounds[place - 1] if place else 0
+
+
+def _target(state: State, inputs: Collection[str]) -> int | None:
+    return next((arm.target for arm in state.arms if arm.guard.holds(inputs)), None)
+
+
+def _tie(machine: Machine, left: State, inputs: tuple[str, ...]) -> Tie | None:
+    entered = _target(left, inputs)
+    if entered is None or len(inputs) < 2:
+        return None
+    for early in reversed(inputs):
+        target = _target(left, [name for name in inputs if name != early])
+        if target is not None and target != entered:
+            waiting = machine.states[target]
+            if waiting.then is not None and _target(waiting, [early]) == entered:
+                return Tie(early, waiting.duration)
+    return None

@@ -1,0 +1,171 @@
+"""A model and its drivers, stepped together, and the portions of it that can be stepped alone."""
+
+from __future__ import annotations
+
+import copy
+from bisect import bisect_right
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from mcheck.diagnostics import InternalError
+from mcheck.logic.formula import Event, Formula, atoms_of
+from mcheck.model.circuit import Circuit
+from mcheck.model.drivers import SILENT, Driver, timed
+from mcheck.model.simulation import Simulation
+from mcheck.traces.ticks import QUIET, Tick
+
+WORK_BETWEEN_PAUSES = 4096
+
+
+def part_names(circuit: Circuit) -> list[str]:
+    """What a trace calls each leaf."""
+    return [leaf.name or "self" for leaf in circuit.leaves]
+
+
+class Portion(NamedTuple):
+    """Some of a circuit's leaves and inputs."""
+
+    leaves: Sequence[int]
+    inputs: frozenset[str]
+
+    @classmethod
+    def without(cls, circuit: Circuit, others: Collection[str]) -> Portion | None:
+        """The inverse of `others`. None stands for the whole circuit."""
+        if not (left_out := set(others)):
+            return None
+        leaves = [leaf for leaf, name in enumerate(part_names(circuit)) if name not in left_out]
+        return cls(leaves, frozenset(name for name in circuit.inputs if f"drive {name}" not in left_out))
+
+    def others(self, circuit: Circuit, driven: Collection[str]) -> tuple[str, ...]:
+        """The names of the parts and drivers outside the portion, as a trace gives them."""
+        inside = set(self.leaves)
+        parts = [name for leaf, name in enumerate(part_names(circuit)) if leaf not in inside]
+        return (*parts, *(f"drive {name}" for name in driven if name not in self.inputs))
+
+
+class Stepper:
+    """Calls `pause` every few thousand visits to parts, so that its caller can give up by raising.
+
+    The parts and drivers that are `left_out`, named as in a trace, do nothing.
+    """
+
+    def __init__(
+        self,
+        circuit: Circuit,
+        drivers: Mapping[str, Driver],
+        pause: Callable[[], None],
+        left_out: Collection[str] = (),
+    ) -> None:
+        portion = Portion.without(circuit, left_out)
+        self.simulation = Simulation(circuit, portion.leaves if portion else None)
+        self.drivers = {
+            name: timed(one) for name, one in drivers.items() if not portion or name in portion.inputs
+        }
+        """What remains of each driver."""
+        self.signals: set[int] = set()
+        """The signals of the last tick."""
+        self.names = part_names(circuit)
+        self._pause, self._next_pause = pause, 0
+        self._live = [name for name, driver in self.drivers.items() if driver != SILENT]
+        self._are_drivers_steady = False
+        self._input_places = {name: place for place, name in enumerate(circuit.inputs)}
+        self._output_places: dict[int, list[int]] = {}
+        for place, name in enumerate(circuit.outputs):
+            for signal in circuit.signals(name):
+                self._output_places.setdefault(signal, []).append(place)
+        # A long trace has few different ticks, so they are shared.
+        self._ticks: dict[Tick, Tick] = {}
+
+    def due(self) -> list[str]:
+        """The inputs whose drivers insist on a pulse at this tick."""
+        return [name for name in self._live if not self.drivers[name].may_wait]
+
+    def step(self, inputs: Collection[str], leaving: Collection[int]) -> Tick:
+        """Pass one tick. Raises InternalError unless the model and its drivers allow these inputs."""
+        simulation = self.simulation
+        if simulation.work >= self._next_pause:
+            self._next_pause = simulation.work + WORK_BETWEEN_PAUSES
+            self._pause()
+        if inputs or self._live:
+            self._step_drivers(inputs)
+        self.signals = simulation.step(inputs, leaving)
+        shown = self.signals & self._output_places.keys()
+        if not (shown or inputs or leaving):
+            return QUIET
+        places = sorted({place for signal in shown for place in self._output_places[signal]})
+        tick = Tick(
+            tuple(sorted(inputs, key=self._input_places.__getitem__)),
+            tuple([simulation.circuit.outputs[place] for place in places]),
+            tuple([self.names[leaf] for leaf in sorted(leaving)]),
+        )
+        return self._ticks.setdefault(tick, tick)
+
+    def advance(self, inputs: Collection[str], leaving: Collection[int], until: int | None) -> Tick:
+        """Pass one tick, and then those before `until` that are sure to be just like it."""
+        tick, simulation = self.step(inputs, leaving), self.simulation
+        if simulation.moved or simulation.now == until or (self._live and not self._are_drivers_steady):
+            return tick
+        waiting = [name for name in self._live if name not in inputs]
+        waits = [wait for name in waiting if (wait := self.drivers[name].longest_wait) is not None]
+        if until is not None:
+            waits.append(until - simulation.now)
+        if ticks := simulation.repeat(min(waits, default=None)):
+            self.drivers.update({name: self.drivers[name].waited(ticks) for name in waiting})
+        return tick
+
+    def snapshot(self, portion: Portion | None = None) -> Hashable:
+        """The full state of the model and its drivers, or of a portion of them."""
+        if portion is None:
+            return self.simulation.snapshot(), *self.drivers.values()
+        drivers = [driver for name, driver in self.drivers.items() if name in portion.inputs]
+        return self.simulation.snapshot(portion.leaves), *drivers
+
+    def copy(self) -> Stepper:
+        twin = copy.copy(self)
+        twin.simulation, twin.drivers = self.simulation.copy(), self.drivers.copy()
+        return twin
+
+    def _step_drivers(self, inputs: Collection[str]) -> None:
+        for name in inputs:
+            if name not in self._input_places:
+                raise InternalError(f"a trace fires `{name}`, which is not an input of its model")
+            if name in self.drivers and not self.drivers[name].may_fire:
+                raise self._not_allowed("fires", name)
+        self._are_drivers_steady = True
+        for name in self._live:
+            driver, fired = self.drivers[name], name in inputs
+            if not (fired or driver.may_wait):
+                raise self._not_allowed("leaves out", name)
+            self.drivers[name] = driver.after(fired)
+            if fired and self.drivers[name] != driver:
+                self._are_drivers_steady = False
+
+    def _not_allowed(self, verb: str, name: str) -> InternalError:
+        return InternalError(
+            f"at tick {self.simulation.now} a trace {verb} `{name}`, which its driver does not allow"
+        )
+
+
+def cone_of_influence(circuit: Circuit, formulas: Iterable[Formula]) -> Portion:
+    first_signals = [leaf.first_signal for leaf in circuit.leaves]
+    leaves: set[int] = set()
+    inputs: set[str] = set()
+    signals: list[int] = []
+
+    def include(leaf: int) -> None:
+        if leaf not in leaves:
+            leaves.add(leaf)
+            signals.extend(signal for sources in circuit.leaves[leaf].sources for signal in sources)
+
+    for atom in atoms_of(*formulas):
+        if isinstance(atom, Event):
+            signals += circuit.signals(atom.name)
+        else:
+            for leaf in circuit.leaves_in(atom.part):
+                include(leaf)
+    while signals:
+        if (signal := signals.pop()) < len(circuit.inputs):
+            inputs.add(circuit.inputs[signal])
+        else:
+            include(bisect_right(first_signals, signal) - 1)
+    return Portion(sorted(leaves), frozenset(inputs))

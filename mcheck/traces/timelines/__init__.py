@@ -1,0 +1,1 @@
+"""Endless sequences of truth values, and the temporal operators on them."""
