@@ -6,7 +6,7 @@ import time
 from unittest.mock import patch
 
 from mcheck.model.loading import load_text
-from mcheck.syntax import shapes
+from mcheck.syntax import parse_cache
 
 CELLS = 10_000
 
@@ -22,7 +22,7 @@ def main() -> None:
     joins = [f"c{k - 1}.right -- c{k}.left" for k in range(1, CELLS)]
     text = "\n".join(["import excitable", "network Chain {", *parts, *joins, "}"])
     copying = seconds_to_load(text)
-    with patch.object(shapes, "_LONGEST", 0):
+    with patch.object(parse_cache, "_LONGEST", 0):
         parsing = seconds_to_load(text)
     print(
         f"{2 * CELLS:,} statements: {copying:.2f} s, and {parsing / copying:.1f} times that if each is parsed"

@@ -25,12 +25,12 @@ if TYPE_CHECKING:
     from mcheck.engines.table.building.table import Table
     from mcheck.logic.formula import Interval
     from mcheck.logic.labels import Label
-    from mcheck.model.axes import Axis
-    from mcheck.model.conformance import Constraint
-    from mcheck.model.explicit import Transition
-    from mcheck.model.points import PointSet, Repeat
+    from mcheck.model.algebra.constraints import Constraint
+    from mcheck.model.algebra.explicit import Transition
     from mcheck.model.quantities import Dimension, Quantity, Unit
-    from mcheck.model.value_sets import ValueRange
+    from mcheck.model.space.axes import Axis
+    from mcheck.model.space.points import PointSet, Repeat
+    from mcheck.model.space.value_sets import ValueRange
     from mcheck.output.drawing.dot import Drawing
     from mcheck.traces.parting import Obstacle, Parting
     from mcheck.traces.trace import Stretch, Tick, Trace
@@ -100,12 +100,12 @@ _HOMES = {
     "mcheck.engines.table.building.table": ("Table",),
     "mcheck.logic.formula": ("Interval",),
     "mcheck.logic.labels": ("Label",),
-    "mcheck.model.conformance": ("Constraint",),
-    "mcheck.model.explicit": ("Transition",),
-    "mcheck.model.points": ("PointSet", "Repeat"),
+    "mcheck.model.algebra.constraints": ("Constraint",),
+    "mcheck.model.algebra.explicit": ("Transition",),
+    "mcheck.model.space.points": ("PointSet", "Repeat"),
     "mcheck.model.quantities": ("Dimension", "Quantity", "Unit"),
-    "mcheck.model.axes": ("Axis",),
-    "mcheck.model.value_sets": ("ValueRange",),
+    "mcheck.model.space.axes": ("Axis",),
+    "mcheck.model.space.value_sets": ("ValueRange",),
     "mcheck.output.drawing.dot": ("Drawing",),
     "mcheck.traces.parting": ("Obstacle", "Parting"),
     "mcheck.traces.trace": ("Stretch", "Tick", "Trace"),

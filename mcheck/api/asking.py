@@ -10,16 +10,16 @@ from typing import NamedTuple, TypeAlias
 from mcheck.api.settings import Setting, setting_as_text, settings_as_text
 from mcheck.arguments import by_name, require, texts_of
 from mcheck.diagnostics import Diagnostic, SpecError
-from mcheck.model.builders.definitions import Definitions
+from mcheck.model.builders.models.definitions import Definitions
 from mcheck.model.builders.problems import Problems
-from mcheck.model.builders.scenarios import build_scenario
-from mcheck.model.builders.values import Scope, names_of
+from mcheck.model.builders.scenarios.scenario_blocks import build_scenario
+from mcheck.model.builders.values.evaluation import Scope, names_of
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver
 from mcheck.model.loading import Program
 from mcheck.model.network import Model
-from mcheck.model.points import Point
 from mcheck.model.scenario import Instance, Scenario
+from mcheck.model.space.points import Point
 from mcheck.syntax import tree
 from mcheck.syntax.parser import parse_file
 from mcheck.syntax.text import source_of

@@ -18,14 +18,14 @@ from mcheck.engines.table.building.table import Table
 from mcheck.engines.table.building.transitions import TableRelation, free_assembly, free_model, minimal_table
 from mcheck.engines.table.checking import equivalence
 from mcheck.logic.formula import Event
-from mcheck.model.circuit import flatten
-from mcheck.model.conformance import Constraint
-from mcheck.model.explicit import (
+from mcheck.model.algebra.constraints import Constraint
+from mcheck.model.algebra.explicit import (
     ExplicitSystem,
     Relation,
     Transition,
     machine_of,
 )
+from mcheck.model.circuit import flatten
 from mcheck.model.network import Model, leaf_count
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Question

@@ -9,7 +9,7 @@ from typing import TypeVar
 from mcheck import limits
 from mcheck.arguments import require, texts_of, wrong_type
 from mcheck.diagnostics import Diagnostic, SpecError
-from mcheck.model.explicit import check_names
+from mcheck.model.algebra.explicit import check_names
 from mcheck.model.machine import Machine, Port
 from mcheck.model.network import Join, Model, Network, Part, Wire
 from mcheck.model.routing import InstantLoopError, Pin, routing_of

@@ -8,7 +8,7 @@ from typing import cast
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import LimitReached, Limits, checked_limits, with_max_states
 from mcheck.engines.table.building.transitions import TableRelation, choice_name
-from mcheck.model.explicit import Relation
+from mcheck.model.algebra.explicit import Relation
 from mcheck.model.scenario import Instance
 from mcheck.output.drawing.diagram import ADVICE, MOST_NODES, diagram, nodes_of
 from mcheck.output.drawing.dot import Drawing

@@ -13,17 +13,17 @@ from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Limits, budget_for
 from mcheck.engines.table.checking import equivalence
 from mcheck.limits import TABLE_TICKS
-from mcheck.model import algebra
-from mcheck.model.circuit import flatten
-from mcheck.model.drivers import Limited
-from mcheck.model.explicit import (
+from mcheck.model.algebra import composition
+from mcheck.model.algebra.explicit import (
     Arrow,
     ExplicitSystem,
     check_names,
     explicit_system,
 )
+from mcheck.model.algebra.restriction import restricted
+from mcheck.model.circuit import flatten
+from mcheck.model.drivers import Limited
 from mcheck.model.network import Model
-from mcheck.model.restriction import restricted
 from mcheck.traces.trace import Trace
 
 
@@ -111,7 +111,7 @@ class System(Askable):
             if (broken := operand._broken_form()) is not None:
                 raise SpecError.at(None, f"composability condition A fails: in `{operand.name}`, {broken}")
         return _system_of(
-            algebra.compose(self._model, other._model), common_origin([self._origin, other._origin])
+            composition.compose(self._model, other._model), common_origin([self._origin, other._origin])
         )
 
     def rename(self, names: Mapping[str, str] | None = None, /, **more: str) -> System:
@@ -123,7 +123,7 @@ class System(Askable):
         """
         mapping = {**by_name("`names`", names, '{"a": "b"}'), **more}
         check_names(list(dict.fromkeys(mapping.values())), "an event")
-        model = algebra.rename(self._model, mapping)
+        model = composition.rename(self._model, mapping)
         if isinstance(self._source, ExplicitSystem):
             return System(self._source.renamed(mapping))
         return _system_of(model, self._origin)

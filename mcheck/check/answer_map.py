@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from mcheck.engines.contract import Answer
-from mcheck.model.point_map import PointMap
-from mcheck.model.points import PointSet
+from mcheck.model.space.point_map import PointMap
+from mcheck.model.space.points import PointSet
 
 
 class AnswerMap:

@@ -10,8 +10,8 @@ from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Answer, Engine, Evidence, ParameterLine, Session
 from mcheck.logic.formula import Formula
-from mcheck.model.refining import refined
 from mcheck.model.scenario import Instance, Question
+from mcheck.passes.finer_tick import refined
 from mcheck.traces.certification import certified_trace
 from mcheck.traces.trace import Trace
 

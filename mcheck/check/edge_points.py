@@ -8,8 +8,8 @@ from typing import Literal, cast
 from mcheck.check.results import Edge, EdgeSide, Result, space_of
 from mcheck.check.tolerating import box_around, first_outside
 from mcheck.check.windows import ParameterSpace, Window
-from mcheck.model.points import Point, PointSet, window_axis
-from mcheck.model.value_sets import ParamValue, indexed, setting_of
+from mcheck.model.space.points import Point, PointSet, window_axis
+from mcheck.model.space.value_sets import ParamValue, indexed, setting_of
 
 
 def bare_edges(result: Result) -> Iterator[Edge]:

@@ -12,8 +12,8 @@ from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Engine
 from mcheck.engines.statistics import Statistics
 from mcheck.logic.formula import Interval
-from mcheck.model.points import Repeat
 from mcheck.model.scenario import Question, Scenario
+from mcheck.model.space.points import Repeat
 
 _LONGEST_COMMON_PERIOD = 500_000
 """The questions share one sweep, so periods that are short alone can multiply to a hopeless one."""

@@ -26,8 +26,8 @@ from mcheck.logic.formula import (
     with_operands,
 )
 from mcheck.model.circuit import Circuit
-from mcheck.model.points import Point
 from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.space.points import Point
 from mcheck.syntax.allowances import is_allowed, slip
 
 Search = Callable[[Scenario, Question], AnswerMap]

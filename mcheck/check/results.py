@@ -13,10 +13,10 @@ from mcheck.display import Outcome, exports
 from mcheck.engines.contract import Amount
 from mcheck.engines.statistics import Statistics
 from mcheck.logic.formula import Interval
-from mcheck.model.axes import Axis
-from mcheck.model.points import PointSet
 from mcheck.model.quantities import Quantity
-from mcheck.model.value_sets import ParamValue, ValueRange
+from mcheck.model.space.axes import Axis
+from mcheck.model.space.points import PointSet
+from mcheck.model.space.value_sets import ParamValue, ValueRange
 from mcheck.traces.parting import Parting
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of

@@ -17,8 +17,8 @@ from mcheck.engines.budget import Budget
 from mcheck.engines.contract import Engine
 from mcheck.engines.statistics import Statistics
 from mcheck.model.network import leaf_count
-from mcheck.model.point_map import Point, PointMap
 from mcheck.model.scenario import Question, Scenario
+from mcheck.model.space.point_map import Point, PointMap
 
 
 class _Findings(NamedTuple):

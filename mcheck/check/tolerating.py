@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mcheck.model.point_map import Box, Point, PointMap
-from mcheck.model.points import PointSet
+from mcheck.model.space.point_map import Box, Point, PointMap
+from mcheck.model.space.points import PointSet
 
 
 def tolerant_part(points: PointSet, margins: Sequence[int], first_point: Point) -> PointSet:

@@ -25,7 +25,7 @@ from mcheck.logic.formula import (
 )
 from mcheck.model.drivers import Limited
 from mcheck.model.scenario import Instance, Question, Scenario
-from mcheck.model.value_sets import axes_of, index_of
+from mcheck.model.space.value_sets import axes_of, index_of
 from mcheck.syntax.allowances import is_allowed
 from mcheck.traces.building import continued
 from mcheck.traces.parting import Parting, parting_of

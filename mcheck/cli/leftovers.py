@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from mcheck.diagnostics import SpecError
-from mcheck.model.sources import read_source
+from mcheck.model.builders.sources import read_source
 from mcheck.output.stale_files import remove_report, remove_traces
 from mcheck.syntax.text import normal_name, skeleton_of
 

@@ -32,7 +32,7 @@ _SPACE_BEFORE_A_UNIT = re.compile(r"(?<=[0-9])\s+(?=[^\W\d])")
 
 
 def _pulses(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[int | Quantity]]:
-    from mcheck.syntax.slips import commas_in_numbers
+    from mcheck.syntax.mistakes import commas_in_numbers
 
     pulses: dict[str, list[int | Quantity]] = {}
     for text in texts:

@@ -18,8 +18,8 @@ from mcheck.engines.contract import Answer, Engine, Evidence, ParameterLine, Ses
 from mcheck.engines.scale import TimeScale, time_scale
 from mcheck.engines.table.engine import TableEngine
 from mcheck.logic.formula import Formula
-from mcheck.model.points import Repeat, finite_ranges
 from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.space.points import Repeat, finite_ranges
 
 _Contender: TypeAlias = Literal["table", "timed"]
 _Found = TypeVar("_Found")

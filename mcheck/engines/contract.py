@@ -8,9 +8,9 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 from mcheck.engines.budget import LimitReached
 from mcheck.logic.formula import Formula
-from mcheck.model.points import Repeat
 from mcheck.model.scenario import Instance, Question, Scenario
-from mcheck.traces.schedule import Schedule
+from mcheck.model.schedule import Schedule
+from mcheck.model.space.points import Repeat
 from mcheck.traces.trace import Measured
 
 Amount: TypeAlias = int | Fraction | float

@@ -24,10 +24,10 @@ from mcheck.engines.scale import time_scale
 from mcheck.logic.formula import Formula
 from mcheck.model.drivers import At, Every
 from mcheck.model.network import leaf_count
-from mcheck.model.points import Repeat
 from mcheck.model.quantities import Widening
-from mcheck.model.refining import bounded_operators, has_finer_ticks, refined
 from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.space.points import Repeat
+from mcheck.passes.finer_tick import bounded_operators, has_finer_ticks, refined
 
 _Stretches = list[tuple[range, Answer]]
 _TENTH = 10

@@ -9,20 +9,19 @@ from types import MappingProxyType
 
 from mcheck.diagnostics import Diagnostic, Span, SpecError
 from mcheck.logic.formula import Formula
-from mcheck.model.builders.blocks import declare
-from mcheck.model.builders.bounds import check_bounds
-from mcheck.model.builders.definitions import Definitions
-from mcheck.model.builders.driving import promises
-from mcheck.model.builders.formulas import Formulas
+from mcheck.model.builders.formulas.resolving import Formulas
+from mcheck.model.builders.models.blocks import declare
+from mcheck.model.builders.models.definitions import Definitions
 from mcheck.model.builders.modules import Modules
 from mcheck.model.builders.problems import Problems
-from mcheck.model.builders.scenarios import build_scenario, further_circuits, refused_scenario
-from mcheck.model.builders.ticking import TickLines
-from mcheck.model.builders.values import Scope, constant_value
+from mcheck.model.builders.scenarios.drives import promises
+from mcheck.model.builders.scenarios.scenario_blocks import build_scenario, further_circuits, refused_scenario
+from mcheck.model.builders.sources import Bundle, Sources, is_library, read_source
+from mcheck.model.builders.values.evaluation import Scope, constant_value
+from mcheck.model.builders.values.times import TickLines, check_bounds
 from mcheck.model.circuit import Circuit
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Scenario
-from mcheck.model.sources import Bundle, Sources, is_library, read_source
 from mcheck.syntax import tree
 from mcheck.syntax.parser import parse_formula, parse_model, parse_setting
 from mcheck.syntax.text import normal_name, source_of

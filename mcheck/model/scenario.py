@@ -10,12 +10,12 @@ from typing import Literal, NamedTuple
 
 from mcheck.diagnostics import Diagnostic, Span
 from mcheck.logic.formula import UNBOUNDED, Formula, InState, Interval, Not, Operator, Temporal, joined
-from mcheck.model.axes import Axis
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver, WrittenDriver
 from mcheck.model.network import distinct_machines
-from mcheck.model.points import Point, PointSet, finite_ranges, size_of
 from mcheck.model.quantities import Quantity, Unit, Widening
+from mcheck.model.space.axes import Axis
+from mcheck.model.space.points import Point, PointSet, finite_ranges, size_of
 
 _MOST_POINTS_EXAMINED = 8
 

@@ -11,11 +11,11 @@ from mcheck.check.in_units import indexed_extremes
 from mcheck.check.results import Amount, Edge, Extremes, Report, Result, space_of
 from mcheck.check.windows import Window
 from mcheck.diagnostics import Diagnostic
-from mcheck.model.axes import INTEGERS, Axis
-from mcheck.model.point_map import Box, Point
-from mcheck.model.points import MOST_LISTED, PointSet
 from mcheck.model.quantities import Quantity
-from mcheck.model.value_sets import ParamValue
+from mcheck.model.space.axes import INTEGERS, Axis
+from mcheck.model.space.point_map import Box, Point
+from mcheck.model.space.points import MOST_LISTED, PointSet
+from mcheck.model.space.value_sets import ParamValue
 from mcheck.output.json_formats import DENSE, SPARSE, Document, format_for, tick_length, trace_format
 from mcheck.output.numbers import measure_unit, plain_number, unit_symbol
 from mcheck.output.region import tolerance_window, widest_of

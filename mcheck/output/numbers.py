@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from mcheck.check.in_units import indexed_extremes
 from mcheck.check.results import Amount, Result
-from mcheck.model.axes import Axis
 from mcheck.model.quantities import Quantity, decimal_text
+from mcheck.model.space.axes import Axis
 
 
 def number_of(value: Amount | Quantity) -> Amount:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from mcheck.check.results import Result, space_of
 from mcheck.check.windows import Window, windows_of
-from mcheck.model.axes import Axis
-from mcheck.model.point_map import PointMap
-from mcheck.model.points import PointSet, Repeat, finite_ranges, size_of, window_axis
+from mcheck.model.space.axes import Axis
+from mcheck.model.space.point_map import PointMap
+from mcheck.model.space.points import PointSet, Repeat, finite_ranges, size_of, window_axis
 
 
 class Cell(IntEnum):

@@ -11,8 +11,8 @@ from pathlib import Path
 from mcheck import limits
 from mcheck.check.in_units import indexed_extremes
 from mcheck.check.results import Amount, Extremes, Report, Result, space_of
-from mcheck.model.axes import Axis
 from mcheck.model.quantities import Quantity
+from mcheck.model.space.axes import Axis
 from mcheck.output.files import whole_file
 from mcheck.output.numbers import amount_text, axis_title, digits_of, measure_unit
 from mcheck.output.region import Cell, has_region, region_of, widest_of

@@ -16,7 +16,7 @@ import numpy as np
 from mcheck.check.in_units import indexed_extremes
 from mcheck.check.results import Report, Result
 from mcheck.diagnostics import SpecError
-from mcheck.model.axes import INTEGERS, Axis
+from mcheck.model.space.axes import INTEGERS, Axis
 from mcheck.output.files import whole_file
 from mcheck.output.numbers import axis_title, measure_unit, number_of
 from mcheck.output.region import Cell, Region, has_region, region_of, tolerant_meanings

@@ -7,20 +7,23 @@ so the time is linear. Where a shortcut comes first, it reads the commonest case
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import partial
 
 import pyparsing as pp
 
+from mcheck import limits
+from mcheck.diagnostics import SpecError
 from mcheck.syntax import tree
-from mcheck.syntax.numbers import UNIT, amount
-from mcheck.syntax.precedence import fold
 from mcheck.syntax.text import normal_name
 from mcheck.syntax.tokens import (
     NAME,
+    UNIT,
     WORD_END,
     Excerpt,
     Lexeme,
     ahead,
+    amount,
     between,
     either,
     keep,
@@ -32,6 +35,7 @@ from mcheck.syntax.tokens import (
     quotation,
     skip,
 )
+from mcheck.syntax.tree import Chain, Expression, OperatorToken, Prefixed
 
 _SYMBOLS = {
     "not": "!",
@@ -72,6 +76,53 @@ _ANY_PART = rf"any\s++part{WORD_END}"
 _PLAIN_SEGMENT = rf"{NAME}(?:\[[0-9]++(?:, ?[0-9]++)*+\])?+"
 _SEGMENT_PARTS = re.compile(rf"({NAME})(\[[^\]]*\])?")
 _DIGITS = re.compile("[0-9]+")
+
+RELATIONS = ("==", "!=", "<", "<=", ">", ">=", "in")
+_LOOSEST_FIRST = (
+    ("<->",),
+    ("->",),
+    ("|",),
+    ("&",),
+    ("U", "R", "W", "S"),
+    RELATIONS,
+    ("..", "±"),
+    ("+", "-"),
+    ("*", "/", "%"),
+)
+_STRENGTH = {symbol: strength for strength, symbols in enumerate(_LOOSEST_FIRST) for symbol in symbols}
+
+
+def fold(*items: Expression | OperatorToken) -> Expression:
+    """The items are operands, each after its prefix operators, with an infix operator between each two."""
+    if len(items) == 1 and not isinstance(items[0], OperatorToken):
+        return items[0]
+    return _climb(list(reversed(items)), 0, 0)
+
+
+def _climb(pending: list[Expression | OperatorToken], least: int, depth: int) -> Expression:
+    first = pending.pop()
+    if depth > limits.FORMULA_DEPTH:
+        raise SpecError.at(
+            first.span, f"operators are nested deeper than the limit of {limits.FORMULA_DEPTH}"
+        )
+    if isinstance(first, OperatorToken):
+        # A logical prefix takes in a comparison, as in `G count(p) < 2`; a minus sign takes in nothing.
+        reach = len(_LOOSEST_FIRST) if first.symbol == "-" else _STRENGTH["=="]
+        operand = _climb(pending, reach, depth + 1)
+        first = Prefixed(between(first.span, operand.span), first, operand)
+    while (strength := _next_strength(pending)) >= least:
+        operators, operands = [], [first]
+        while _next_strength(pending) == strength:
+            operator = pending.pop()
+            assert isinstance(operator, OperatorToken)
+            operators.append(operator)
+            operands.append(_climb(pending, strength + 1, depth + 1))
+        first = Chain(between(first.span, operands[-1].span), tuple(operators), tuple(operands))
+    return first
+
+
+def _next_strength(pending: Sequence[Expression | OperatorToken]) -> int:
+    return _STRENGTH[pending[-1].symbol] if pending and isinstance(pending[-1], OperatorToken) else -1
 
 
 def _plain_path(excerpt: Excerpt, start: int, end: int) -> tree.Path:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from mcheck import limits
 from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
-from mcheck.syntax.numbers import OPERAND_AFTER_WORD
+from mcheck.syntax.tokens import OPERAND_AFTER_WORD
 
 _PUNCTUATION = re.compile(r'\n[ \n]*|;[ ;]*|[{}()\[\]]|"[^"\n]*"?')
 _BLANKS = re.compile(r"[ \n]*")

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import gc
 import re
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import pyparsing as pp
 
 from mcheck import limits
 from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
-from mcheck.syntax import expressions, mistakes, slips, tree
+from mcheck.recursion import more_frames
+from mcheck.syntax import expressions, mistakes, tree
 from mcheck.syntax.allowances import unknown_allowances
-from mcheck.syntax.headroom import headroom
 from mcheck.syntax.outline import Chunk, outline
-from mcheck.syntax.shapes import Shapes
+from mcheck.syntax.parse_cache import ParseCache
 from mcheck.syntax.statements import KEYWORDS, form_of, setting, whole
 from mcheck.syntax.text import skeleton_of
 from mcheck.syntax.tokens import NAME, Excerpt
@@ -24,6 +27,9 @@ _FORMULA_HEAD = re.compile(rf"(?:assert|cover|find|let)\s+{NAME}\s*[:=]|assume\b
 _CONNECTIVE = re.compile(r"[&|]+|->|\b(?:and|or)\b")
 
 _FORMULA_KEYWORDS = ("assert", "cover", "find", "assume", "let")
+
+_FRAMES_A_LEVEL = 150
+_NEVER = 2**30
 
 
 class Parsed(NamedTuple):
@@ -42,7 +48,7 @@ def _go_on() -> None:
 
 def parse_file(source: Source, pause: Callable[[], None] = _go_on) -> Parsed:
     """Raises SpecError only where the text as a whole is beyond reading."""
-    with headroom():
+    with room_to_read():
         reader = _FileParser(source, pause)
         try:
             statements = reader.block(outline(source, reader.skeleton, reader.errors, pause), "file")
@@ -63,7 +69,7 @@ def parse_formula(source: Source) -> tree.Expression:
     try:
         formula: tree.Expression = _parse_alone(source, expressions.formula)
     except SpecError as error:
-        with headroom():
+        with room_to_read():
             foreign = _foreign_formula(source, 0, "let")
         raise SpecError([foreign] if foreign else error.errors) from None
     return formula
@@ -90,7 +96,7 @@ def _foreign_formula(source: Source, start: int, keyword: str) -> Diagnostic | N
 
 
 def _refuse_delay(statement: Span, skeleton: str, formula_start: int, keyword: str) -> None:
-    if delay := slips.commented_delay(statement, skeleton):
+    if delay := mistakes.commented_delay(statement, skeleton):
         foreign = _foreign_formula(statement.source, formula_start, keyword)
         raise _CommentedDelayError.at(
             delay,
@@ -106,12 +112,12 @@ def parse_model(source: Source) -> tree.ModelExpression:
 
 def _parse_alone(source: Source, grammar: pp.ParserElement) -> Any:
     skeleton = skeleton_of(source.text).rstrip()
-    with headroom():
+    with room_to_read():
         # The outline refuses deep nesting before the grammar can descend into it.
         for chunk in outline(source, skeleton.replace("\n", " "), [], _go_on):
             if chunk.fault:
                 raise SpecError([chunk.fault])
-        if commas := slips.commas_in_numbers(source, skeleton):
+        if commas := mistakes.commas_in_numbers(source, skeleton):
             raise SpecError(commas)
         return _match(whole(grammar), Excerpt.of(Span(source, 0, len(skeleton)), skeleton, _go_on), "")[0]
 
@@ -134,9 +140,9 @@ class _FileParser:
         self.skeleton = skeleton_of(source.text)
         self.errors: list[Diagnostic] = []
         self.commas = {
-            one.span.start: one for one in slips.commas_in_numbers(source, self.skeleton) if one.span
+            one.span.start: one for one in mistakes.commas_in_numbers(source, self.skeleton) if one.span
         }
-        self.shapes = Shapes()
+        self.cache = ParseCache()
 
     def block(self, chunks: list[Chunk], kind: str) -> tuple[tree.Statement, ...]:
         statements: list[tree.Statement] = []
@@ -190,7 +196,7 @@ class _FileParser:
         body: tuple[tree.Statement, ...] | None,
     ) -> tree.Statement:
         form = form_of(keyword)
-        tokens = self.shapes.tokens(excerpt, keyword, lambda: _match(form.grammar, excerpt, keyword))
+        tokens = self.cache.tokens(excerpt, keyword, lambda: _match(form.grammar, excerpt, keyword))
         end = Span(self.source, chunk.end, chunk.end)
         if form.has_block:
             if body is None:
@@ -229,3 +235,23 @@ def _keyword_of(excerpt: Excerpt, block: str, has_block: bool) -> str | None:
         return found[1]
     is_slip = block != "network" or any(found[1] in keywords for keywords in KEYWORDS.values())
     return None if is_slip or not re.search("=|--|->", excerpt) else ""
+
+
+_lock = threading.RLock()
+
+
+@contextmanager
+def room_to_read() -> Iterator[None]:
+    """Makes room on the stack for nesting up to the limit, and has the collector look only at new objects.
+
+    Reading makes millions of objects that stay, and going over them again and again would double its time.
+    Yet it cannot do without the collector, as pyparsing leaves a cycle behind for each alternative that
+    fails. The collector belongs to the whole process, hence the lock.
+    """
+    with _lock, more_frames(_FRAMES_A_LEVEL * limits.NESTING):
+        thresholds = gc.get_threshold()
+        gc.set_threshold(thresholds[0], _NEVER, _NEVER)
+        try:
+            yield
+        finally:
+            gc.set_threshold(*thresholds)

@@ -8,13 +8,13 @@ from itertools import count
 
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
-from mcheck.model.value_sets import setting_of
+from mcheck.model.schedule import Schedule
+from mcheck.model.space.value_sets import setting_of
 from mcheck.traces.closing import LoopSearch
 from mcheck.traces.following import Script
 from mcheck.traces.influence import cone_of_influence
 from mcheck.traces.lassos import TickWord
 from mcheck.traces.recorder import Recorder
-from mcheck.traces.schedule import Schedule
 from mcheck.traces.stepping import WORK_BETWEEN_PAUSES, Stepper
 from mcheck.traces.ticks import Ticks
 from mcheck.traces.trace import Measured, Trace

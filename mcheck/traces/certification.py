@@ -7,10 +7,10 @@ from collections.abc import Callable, Sequence
 from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
+from mcheck.model.schedule import Schedule
 from mcheck.traces.building import trace_of
 from mcheck.traces.measuring import certify_measure, shown_formula
 from mcheck.traces.run import Run
-from mcheck.traces.schedule import Schedule
 from mcheck.traces.trace import Measured, Trace
 from mcheck.traces.truth import Truth
 

@@ -11,8 +11,8 @@ from mcheck import limits
 from mcheck.diagnostics import SpecError
 from mcheck.model.network import distinct_machines
 from mcheck.model.quantities import ExactTime
-from mcheck.model.refining import has_finer_ticks, refined
 from mcheck.model.scenario import Instance
+from mcheck.passes.finer_tick import has_finer_ticks, refined
 from mcheck.traces.trace import Trace
 
 _MOST_LAPS = 1024

@@ -7,8 +7,8 @@ from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from mcheck.diagnostics import InternalError
+from mcheck.model.schedule import Schedule
 from mcheck.traces.lassos import TickWord
-from mcheck.traces.schedule import Schedule
 from mcheck.traces.stepping import Stepper
 from mcheck.traces.ticks import QUIET, Tick, Ticks
 

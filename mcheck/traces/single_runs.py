@@ -13,12 +13,12 @@ from mcheck.diagnostics import SpecError
 from mcheck.model.circuit import Circuit
 from mcheck.model.quantities import TIME, Quantity
 from mcheck.model.scenario import Instance
-from mcheck.model.value_sets import setting_of
+from mcheck.model.schedule import Schedule
+from mcheck.model.space.value_sets import setting_of
 from mcheck.traces.building import trace_of
 from mcheck.traces.drift import refuse_drift
 from mcheck.traces.lassos import TickWord
 from mcheck.traces.recorder import Recorder
-from mcheck.traces.schedule import Schedule
 from mcheck.traces.stepping import WORK_BETWEEN_PAUSES, Portion, Stepper
 from mcheck.traces.timescale import timescale_for
 from mcheck.traces.trace import HasTicks, Tick, Ticks, Trace

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from mcheck.check.tolerating import box_around, first_outside, tolerant_part
 from mcheck.check.windows import ParameterSpace
 from mcheck.logic.formula import Interval
-from mcheck.model.points import PointSet
+from mcheck.model.space.points import PointSet
 
 VALUES = range(-1, 6)
 

@@ -7,7 +7,7 @@ import pytest
 from mcheck import PointSet, Result
 from mcheck.check.results import Extremes
 from mcheck.logic.formula import Interval
-from mcheck.model.point_map import PointMap
+from mcheck.model.space.point_map import PointMap
 from mcheck.output.html.charts import chart_of
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from mcheck import limits
 from mcheck.diagnostics import SpecError
-from mcheck.model.builders import census
+from mcheck.model.builders.models import census
 from mcheck.model.loading import load_file, load_text
 from tests.model.specs import errors, first_instance, formula, network, scenario
 

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from mcheck.diagnostics import SpecError
 from mcheck.logic.boolean import BooleanFunction
-from mcheck.model.algebra import compose, rename
+from mcheck.model.algebra.composition import compose, rename
 from mcheck.model.machine import Arm, Machine, Port, State
 from tests.model.specs import circuit, errors, first_instance, network
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from mcheck.check.windows import windows_of
 from mcheck.logic.formula import Interval
-from mcheck.model import points as points_module
-from mcheck.model.point_map import PointMap
-from mcheck.model.points import PointSet, PointsView
+from mcheck.model.space import points as points_module
+from mcheck.model.space.point_map import PointMap
+from mcheck.model.space.points import PointSet, PointsView
 from tests.model import naive_points
 
 SIDE = range(-1, 4)

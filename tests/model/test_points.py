@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from mcheck.diagnostics import SpecError
 from mcheck.model.loading import load_text
-from mcheck.model.points import PointSet, Repeat
+from mcheck.model.space.points import PointSet, Repeat
 from tests.model.specs import scenario
 
 LOWEST = -3

@@ -7,8 +7,8 @@ from pygments import token
 from pygments.lexers import get_lexer_by_name, guess_lexer_for_filename
 
 from mcheck.output.highlighting.lexer import GRAMMAR, TOKENS, McheckLexer
-from mcheck.syntax.numbers import LENGTHS, RATES, TIMES
 from mcheck.syntax.statements import KEYWORDS
+from mcheck.syntax.tokens import LENGTHS, RATES, TIMES
 
 UNITS = (*TIMES, *LENGTHS, *RATES)
 ROOT = Path(__file__).parents[2]

@@ -4,7 +4,7 @@ from dataclasses import replace
 import mcheck
 from mcheck.check.results import Extremes, Report, ScenarioReport
 from mcheck.logic.formula import Interval
-from mcheck.model.point_map import PointMap
+from mcheck.model.space.point_map import PointMap
 from mcheck.output.json_report import json_text, report_document
 from tests.output.long_runs import slow_trace
 

@@ -9,7 +9,7 @@ import pytest
 
 from mcheck.check.results import Extremes, Result
 from mcheck.logic.formula import Interval
-from mcheck.model.points import PointSet
+from mcheck.model.space.points import PointSet
 from mcheck.output.json_report import result_document
 from mcheck.output.text.lines import render, width_of
 from mcheck.output.text.terminal import result_lines

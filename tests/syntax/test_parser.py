@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from mcheck.diagnostics import Source, SpecError
 from mcheck.model.loading import load_text
-from mcheck.syntax import shapes
+from mcheck.syntax import parse_cache
 from mcheck.syntax.parser import parse_file
 from tests.model.specs import formula
 
@@ -67,7 +67,7 @@ def test_a_copied_tree_is_the_tree_that_parsing_gives(monkeypatch):
     text = EVERY_FEATURE + (SPECS / "counter.q").read_text()
     source = Source("t.q", text + text.translate(str.maketrans("0123456789", "7890123456")))
     copied = parse_file(source)
-    monkeypatch.setattr(shapes, "_LONGEST", 0)
+    monkeypatch.setattr(parse_cache, "_LONGEST", 0)
     assert repr(copied) == repr(parse_file(source))
 
 

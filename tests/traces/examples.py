@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from mcheck import loads
+from mcheck.model.schedule import Schedule
 from mcheck.traces.building import trace_of
-from mcheck.traces.schedule import Schedule
 
 WIRES = "machine Wires { input p, q, r\n state only }\n"
 UNPROMPTED = Schedule({}, {}, 1, 0)

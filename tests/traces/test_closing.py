@@ -8,6 +8,7 @@ from hypothesis import given, settings
 
 from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import AtRest, Event, Not
+from mcheck.model.schedule import Schedule
 from mcheck.output.trace_files import saved_document
 from mcheck.output.trace_json import recording_of
 from mcheck.traces import building
@@ -15,7 +16,6 @@ from mcheck.traces.building import trace_of
 from mcheck.traces.certification import certified_trace
 from mcheck.traces.replay import replay
 from mcheck.traces.reproduction import loop_note
-from mcheck.traces.schedule import Schedule
 from mcheck.traces.single_runs import Recording, rerun
 from tests.oracles.strategies import randoms
 from tests.traces.dense.runs import ForbiddenPulseError, dense_run

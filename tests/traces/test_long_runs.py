@@ -8,6 +8,7 @@ import pytest
 
 from mcheck.diagnostics import InternalError, SpecError
 from mcheck.logic.formula import Event, Not
+from mcheck.model.schedule import Schedule
 from mcheck.traces import single_runs
 from mcheck.traces.building import continued, trace_of
 from mcheck.traces.certification import certified_trace
@@ -15,7 +16,6 @@ from mcheck.traces.explanation import explain
 from mcheck.traces.parting import parting_of
 from mcheck.traces.replay import replay
 from mcheck.traces.reproduction import drive_lines
-from mcheck.traces.schedule import Schedule
 from mcheck.traces.selection import shown_rows
 from mcheck.traces.single_runs import Recording, rerun, run_pulses
 from mcheck.traces.trace import Measured

@@ -1,8 +1,8 @@
 import pytest
 
+from mcheck.model.schedule import Schedule
 from mcheck.traces.building import trace_of
 from mcheck.traces.reproduction import drive_lines
-from mcheck.traces.schedule import Schedule
 from tests.traces.examples import WIRES, instance_of, word_trace
 
 

@@ -14,10 +14,10 @@ from mcheck.model.drivers import FORBIDDEN, NO_END, At, Every, Limited, fewest_s
 from mcheck.model.machine import Arm, Machine, State
 from mcheck.model.network import Network, Part, Wire
 from mcheck.model.scenario import Instance
+from mcheck.model.schedule import Schedule
 from mcheck.traces import closing
 from mcheck.traces.building import continued, trace_of
 from mcheck.traces.replay import replay
-from mcheck.traces.schedule import Schedule
 from mcheck.traces.single_runs import Recording, rerun
 from tests.oracles.strategies import randoms
 from tests.traces.dense.runs import ForbiddenPulseError, dense_driver, dense_run

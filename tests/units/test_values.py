@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from mcheck.model.loading import load_text
 from mcheck.model.quantities import UNITS, Quantity, unit_named
-from mcheck.syntax.numbers import LENGTHS, RATES, TIMES
+from mcheck.syntax.tokens import LENGTHS, RATES, TIMES
 from tests.model.specs import errors, first_instance
 
 WAIT = "machine W(t) { input a; output q; state idle; on a -> b; state b for t -> c; state c emit q -> idle }"

@@ -19,9 +19,9 @@ from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Answer, Engine, ParameterLine
 from mcheck.engines.statistics import Statistics
 from mcheck.model.loading import Program
-from mcheck.model.point_map import Point, PointMap, Value
-from mcheck.model.points import finite_ranges, size_of
 from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.space.point_map import Point, PointMap, Value
+from mcheck.model.space.points import finite_ranges, size_of
 
 BATCH_POINTS = 256
 _MOST_BATCH_POINTS = 1 << 16

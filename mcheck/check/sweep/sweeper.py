@@ -24,9 +24,9 @@ from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Answer
 from mcheck.engines.statistics import Statistics
 from mcheck.model.loading import Program
-from mcheck.model.point_map import PointMap
-from mcheck.model.points import finite_ranges, size_of
 from mcheck.model.scenario import Question, Scenario
+from mcheck.model.space.point_map import PointMap
+from mcheck.model.space.points import finite_ranges, size_of
 
 if TYPE_CHECKING:
     from mcheck.check.sweep.checkpoint import Checkpoint

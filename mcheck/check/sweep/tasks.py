@@ -15,9 +15,9 @@ from mcheck.engines import choice
 from mcheck.engines.budget import Budget, Limits, Progress
 from mcheck.logic.formula import Interval
 from mcheck.logic.stack import room_for_formulas
+from mcheck.model.builders.sources import Bundle
 from mcheck.model.loading import load_bundle
-from mcheck.model.point_map import Point
-from mcheck.model.sources import Bundle
+from mcheck.model.space.point_map import Point
 
 _loaded = lru_cache(maxsize=2)(load_bundle)
 # A loaded spec keeps state while it builds an instance, and a Dask worker may have several threads.

@@ -14,8 +14,8 @@ from mcheck.engines.table.checking.vacuity import confirmed_vacuities
 from mcheck.engines.table.reach import formula_refusal, instance_refusal, refuse
 from mcheck.logic.formula import TRUE, Formula, Not, is_branching
 from mcheck.logic.stack import room_for_formulas
-from mcheck.model.points import Repeat
 from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.space.points import Repeat
 
 NAME = "table"
 

@@ -19,8 +19,8 @@ from mcheck.engines.timed.search.finder import Purpose
 from mcheck.logic.formula import TRUE, Formula, Not, is_branching
 from mcheck.logic.linear_forms import deciding_quantifiers, linear_claim
 from mcheck.logic.stack import room_for_formulas
-from mcheck.model.points import Repeat, finite_ranges
 from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.space.points import Repeat, finite_ranges
 
 NAME = "timed"
 

@@ -7,18 +7,18 @@ more is said.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from mcheck import limits
 from mcheck.diagnostics import Diagnostic, Span, SpecError, WarningName
-from mcheck.model.builders.blame import Usage, blamed_on_arguments
-from mcheck.model.sources import is_library
+from mcheck.model.builders.sources import is_library
+from mcheck.syntax import tree
 from mcheck.syntax.allowances import is_allowed
-from mcheck.syntax.headroom import headroom
-from mcheck.syntax.text import normal_name, skeleton_of
+from mcheck.syntax.parser import room_to_read
+from mcheck.syntax.text import as_written, normal_name, skeleton_of
 from mcheck.wording import did_you_mean, listing
 
 
@@ -72,7 +72,7 @@ class Problems:
     @contextmanager
     def gathering(self) -> Iterator[None]:
         """Raises one SpecError at the end, if there was any."""
-        with headroom():
+        with room_to_read():
             self._errors, self._doubtful, self.usages, self.point, self.steps = {}, set(), [], "", 0
             self.spoiled = {}
             try:
@@ -224,3 +224,50 @@ def _in_reading_order(errors: list[Diagnostic]) -> list[Diagnostic]:
             (files.index(error.span.source.name), error.span.start) if error.span else (len(files),)
         ),
     )
+
+
+class Usage(NamedTuple):
+    """A definition that is being built, and the place that asked for it."""
+
+    label: str
+    use: tree.Use
+    definition: tree.Definition
+
+
+def given_arguments(use: tree.Use, definition: tree.Definition) -> dict[str, tree.Expression]:
+    by_place = (name.text for name, _ in definition.parameters)
+    return {name.text if name else next(by_place, ""): value for name, value in use.arguments}
+
+
+def blamed_on_arguments(span: Span, rule: str, hint: str | None, usages: Sequence[Usage]) -> Diagnostic:
+    """The error for a rule that is broken in a library. The `usages` lead there, outermost first."""
+    names = _names_around(span, [usage.definition for usage in usages[-1:]])
+    for _, use, definition in reversed(usages):
+        given, at_fault = given_arguments(use, definition), {}
+        for (_, name), default in reversed(definition.parameters):
+            if name in names and (value := given.get(name, default)):
+                at_fault[name] = value
+                names |= set() if name in given else _names_in(value)
+        typed = {name: value for name, value in reversed(at_fault.items()) if name in given}
+        if not is_library(use.span.source):
+            break
+        names = _names_in(*typed.values())
+    shown = listing(f"{name} = {as_written(value.span)}" for name, value in (typed or at_fault).items())
+    what = shown if typed else f"its default {shown}" if shown else "these arguments"
+    place = next(iter(typed.values())).span if len(typed) == 1 else use.span
+    return Diagnostic(f"`{use.name.text}` cannot take {what}: {rule}", place, hint or "check the arguments")
+
+
+def _names_around(span: Span, definitions: Sequence[tree.Definition]) -> set[str]:
+    """Those of the smallest expression that holds the place, and has a name in it."""
+    holders = [
+        node
+        for node in tree.nodes_in(*definitions)
+        if isinstance(node, tree.Expression) and node.span.start <= span.start and span.end <= node.span.end
+    ]
+    holders.sort(key=lambda node: node.span.end - node.span.start)
+    return next(filter(None, map(_names_in, holders)), set())
+
+
+def _names_in(*expressions: tree.Expression) -> set[str]:
+    return {path.segments[0].name for path in tree.mentions(*expressions)}

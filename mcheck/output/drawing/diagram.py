@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 from mcheck.diagnostics import SpecError
-from mcheck.model.explicit import Relation, Transition
+from mcheck.model.algebra.explicit import Relation, Transition
 from mcheck.output.drawing.dot import ACCENT, FAINT, TINT, Drawing, drawing_of, escaped, statement, table_of
 
 MOST_NODES = 300

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from mcheck.model.axes import INTEGERS, Axis
+from mcheck.model.space.axes import INTEGERS, Axis
 from mcheck.output.html.markup import Content, joined, tag
 from mcheck.output.numbers import axis_title, digits_of, round_indices
 from mcheck.output.text.lines import tail, width_of

@@ -11,11 +11,11 @@ from markupsafe import Markup
 
 from mcheck.check.in_units import indexed_extremes
 from mcheck.check.results import Amount, Extremes, Result, space_of
-from mcheck.model.axes import Axis
-from mcheck.model.point_map import PointMap
-from mcheck.model.points import PointSet, finite_ranges, window_axis
 from mcheck.model.quantities import Quantity
-from mcheck.model.value_sets import range_of
+from mcheck.model.space.axes import Axis
+from mcheck.model.space.point_map import PointMap
+from mcheck.model.space.points import PointSet, finite_ranges, window_axis
+from mcheck.model.space.value_sets import range_of
 from mcheck.output.html.chart_axes import (
     ChartAxis,
     at_each_width,

@@ -7,8 +7,8 @@ from itertools import groupby
 
 from mcheck.check.in_units import indexed_extremes
 from mcheck.check.results import Extremes, Result, space_of
-from mcheck.model.points import PointSet
-from mcheck.model.value_sets import range_of, valued_rows
+from mcheck.model.space.points import PointSet
+from mcheck.model.space.value_sets import range_of, valued_rows
 from mcheck.output.numbers import amount_text
 from mcheck.output.region import may_label, tolerance_window
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, with_units_attached

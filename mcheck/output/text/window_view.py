@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from mcheck.check.results import Edge, Result
 from mcheck.check.windows import Window
-from mcheck.model.value_sets import ValueRange
+from mcheck.model.space.value_sets import ValueRange
 from mcheck.output.region import widest_of
 from mcheck.output.text.lines import NO_BREAK, Line, Piece, Style, indented, wrapped
 from mcheck.output.text.run_view import trace_lines

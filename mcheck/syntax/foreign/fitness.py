@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from mcheck.syntax import tree
+from mcheck.syntax.expressions import RELATIONS
 from mcheck.syntax.foreign.translation import NoTranslationError
-from mcheck.syntax.precedence import RELATIONS
 
 IsNumber = Callable[[str], bool]
 

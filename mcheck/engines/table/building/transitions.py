@@ -19,10 +19,10 @@ from mcheck.engines.table.reach import driver_refusal, refuse
 from mcheck.logic.boolean import BooleanFunction
 from mcheck.logic.formula import Event
 from mcheck.logic.labels import Label
+from mcheck.model.algebra.explicit import Transition
+from mcheck.model.algebra.restriction import restricted
 from mcheck.model.circuit import flatten
-from mcheck.model.explicit import Transition
 from mcheck.model.network import Model
-from mcheck.model.restriction import restricted
 from mcheck.model.scenario import Instance
 
 

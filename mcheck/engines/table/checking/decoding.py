@@ -14,8 +14,8 @@ from mcheck.engines.table.building.table import Setting
 from mcheck.logic.formula import AtRest, Event
 from mcheck.model.circuit import Chooser
 from mcheck.model.scenario import Instance
+from mcheck.model.schedule import Schedule
 from mcheck.traces.influence import cone_of_influence
-from mcheck.traces.schedule import Schedule
 from mcheck.traces.stepping import Portion, Stepper
 
 

@@ -43,8 +43,8 @@ from mcheck.logic.formula import (
     subformulas,
 )
 from mcheck.model.drivers import At
-from mcheck.model.points import Repeat, finite_ranges
 from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.space.points import Repeat, finite_ranges
 
 MAX_VALUES = 500_000
 """The most values of an endless parameter that are tried."""

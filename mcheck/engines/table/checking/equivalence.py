@@ -19,10 +19,10 @@ from mcheck.engines.table.building.table import Table
 from mcheck.engines.table.building.transitions import free_assembly, free_model
 from mcheck.engines.table.graphs.arrays import no_bits, to_bits
 from mcheck.engines.table.graphs.paths import certain_path
+from mcheck.model.algebra.constraints import Constraint, differing_outputs
+from mcheck.model.algebra.restriction import fires
 from mcheck.model.circuit import Circuit
-from mcheck.model.conformance import Constraint, differing_outputs
 from mcheck.model.network import Model, Network, Part, Wire
-from mcheck.model.restriction import fires
 from mcheck.model.routing import routing_of
 from mcheck.model.scenario import Instance
 from mcheck.traces.stepping import Stepper

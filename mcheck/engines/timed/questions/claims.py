@@ -18,7 +18,7 @@ from mcheck.engines.timed.search.stepping import ZoneStepper
 from mcheck.engines.timed.search.tracing import schedule_of
 from mcheck.logic.formula import Formula, joined
 from mcheck.model.scenario import Instance
-from mcheck.traces.schedule import Schedule
+from mcheck.model.schedule import Schedule
 
 _FAIR_TURN = 16
 """One turn in so many goes to the alternative that has waited longest, however large another is."""

@@ -17,7 +17,7 @@ from mcheck.engines.timed.search.states import SymbolicState
 from mcheck.engines.timed.search.stepping import ZoneStepper
 from mcheck.engines.timed.search.store import Arc, ZoneNode
 from mcheck.model.circuit import Chooser
-from mcheck.traces.schedule import Schedule
+from mcheck.model.schedule import Schedule
 
 
 def accepted_path(stepper: ZoneStepper, arc: Arc, target: SymbolicState, budget: Budget) -> SymbolicPath:

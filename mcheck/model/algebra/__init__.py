@@ -1,0 +1,1 @@
+"""The transition systems of Stevens (2012): their constraints, composition and restriction."""

@@ -1,0 +1,1 @@
+"""Step 3: formulas as written, to formulas about a circuit."""

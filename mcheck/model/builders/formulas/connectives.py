@@ -1,0 +1,121 @@
+"""Joins formulas within the limits on their size, and spells out `sum(…)` and `any part`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import groupby
+from typing import Literal, NamedTuple, TypeVar
+
+from mcheck import limits
+from mcheck.diagnostics import Span
+from mcheck.logic import formula as logic
+from mcheck.logic.formula import FALSE, Connective, Formula, InState
+from mcheck.logic.printing import format_any_part
+from mcheck.model.builders.models.paths import find_part, paths_of
+from mcheck.model.builders.problems import Problems
+from mcheck.model.builders.values.evaluation import Scope, name_of
+from mcheck.model.circuit import Circuit
+from mcheck.syntax import tree
+
+CONNECTIVES: tuple[Literal["&", "|", "->", "<->"], ...] = ("&", "|", "->", "<->")
+
+_Term = TypeVar("_Term")
+
+
+class Resolved(NamedTuple):
+    """A formula, with its measurements and the places that the rules on formulas point at."""
+
+    formula: Formula
+    size: int = 1
+    height: int = 1
+    future: Span | None = None
+    """The first linear future operator."""
+    branching: Span | None = None
+    """The first path quantifier."""
+    unquantified: Span | None = None
+    """The first operand of the outermost Boolean operators that stands under no quantifier."""
+
+
+class Joiner:
+    def __init__(self, problems: Problems) -> None:
+        self.problems = problems
+
+    def _connected(
+        self, symbol: str, operands: list[Resolved], span: Span, is_over: bool = False
+    ) -> Resolved:
+        if len(operands) < 2:
+            return operands[0] if operands else Resolved(logic.Constant(symbol == "&"))
+        connective = next(known for known in CONNECTIVES if known == symbol)
+        return self._joined(
+            logic.Connective(connective, tuple([one.formula for one in operands]), is_over), operands, span
+        )
+
+    def _joined(self, formula: Formula, operands: Sequence[Resolved], span: Span) -> Resolved:
+        size, height, future, branching, unquantified = 1, 0, None, None, None
+        for operand in operands:
+            size, height = size + operand.size, max(height, operand.height)
+            future, branching = future or operand.future, branching or operand.branching
+            unquantified = unquantified or operand.unquantified
+        self._check_limits(size, height, span)
+        return Resolved(formula, size, height + 1, future, branching, unquantified)
+
+    def _check_limits(self, size: int, depth: int, span: Span) -> None:
+        if depth > limits.FORMULA_DEPTH:
+            self.problems.abort(span, f"operators are nested deeper than the limit of {limits.FORMULA_DEPTH}")
+        if size > limits.FORMULA_SIZE:
+            message = f"written out, this formula is larger than the limit of {limits.FORMULA_SIZE:,} terms"
+            self.problems.abort(span, message)
+
+
+def any_part(test: tree.AnyPart, circuit: Circuit, scope: Scope) -> Formula:
+    problems, state = scope.module.problems, name_of(test.state, scope)
+    paths = paths_of(test.within, scope) if test.within else [[]]
+    # A quotation may hold a whole path.
+    paths = [[one._replace(text=text) for one in path for text in one.text.split(".")] for path in paths]
+    parts = [find_part(circuit.model, path, problems)[0] for path in paths]
+    leaves = [circuit.leaves[index] for part in parts for index in circuit.leaves_in(part)]
+    members = [InState(leaf.name, state) for leaf in leaves if state in leaf.machine.state_index]
+    if members[1:]:
+        return Connective("|", tuple(members), True, format_any_part(parts, state))
+    if members:
+        return members[0]
+    machines = dict.fromkeys(leaf.machine for leaf in leaves)
+    known = {one.name: None for machine in machines for one in machine.declared or machine.states}
+    if state in known:
+        return FALSE  # It was dropped as unreachable.
+    whole = test.within.span.text if test.within else circuit.model
+    raise problems.unknown(test.state.span, state, f"no part of `{whole}` has a state `{state}`", known)
+
+
+def sum_test(
+    terms: Sequence[_Term],
+    negations: Sequence[_Term],
+    accepts: Callable[[int], bool],
+    connect: Callable[[str, list[_Term]], _Term],
+) -> _Term:
+    """That the number of true terms is an accepted one. `connect` makes a chain of `&` or of `|`."""
+    count, alternatives = len(terms), []
+    for is_accepted, run in groupby(range(count + 1), accepts):
+        if is_accepted:
+            totals = list(run)
+            needed = ((terms, totals[0]), (negations, count - totals[-1]))
+            alternatives.append(connect("&", [_at_least(*one, connect) for one in needed if one[1]]))
+    return connect("|", alternatives)
+
+
+def _at_least(terms: Sequence[_Term], least: int, connect: Callable[[str, list[_Term]], _Term]) -> _Term:
+    """By halves, which keeps `sum(x[1..n]) >= 2` near n log n terms, where listing the pairs takes n²."""
+
+    @cache
+    def among(start: int, stop: int, needed: int) -> _Term:
+        if needed in (1, stop - start):
+            return connect("|" if needed == 1 else "&", list(terms[start:stop]))
+        middle = (start + stop) // 2
+        ways = []
+        for first in range(max(0, needed - (stop - middle)), min(needed, middle - start) + 1):
+            halves = ((start, middle, first), (middle, stop, needed - first))
+            ways.append(connect("&", [among(*half) for half in halves if half[2]]))
+        return connect("|", ways)
+
+    return among(0, len(terms), least)

@@ -1,0 +1,1 @@
+"""Step 2: definitions to machines and networks."""

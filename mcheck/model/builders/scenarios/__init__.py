@@ -1,0 +1,1 @@
+"""Step 4: `scenario` blocks to their parameters, drivers and questions."""

@@ -1,0 +1,116 @@
+"""`drive` statements to drivers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from mcheck.diagnostics import SpecError
+from mcheck.logic.formula import (
+    TRUE,
+    UNBOUNDED,
+    Connective,
+    Count,
+    Event,
+    Formula,
+    Interval,
+    Operator,
+    Temporal,
+)
+from mcheck.model.builders.values.evaluation import (
+    Scope,
+    evaluate,
+    evaluate_together,
+    integer,
+    names_of,
+    unwrapped,
+)
+from mcheck.model.builders.values.times import exact_time, one_time, require_single
+from mcheck.model.drivers import NO_END, At, Driver, WrittenDriver
+from mcheck.model.network import Model
+from mcheck.syntax import tree
+
+_ROLES = {"at": "a time", "every": "a period", "from": "a time", "spaced": "a spacing"}
+
+
+def read_driver(drive: tree.Drive, scope: Scope) -> WrittenDriver:
+    clauses, is_optional = drive.clauses, "maybe" in drive.clauses
+    written = [(role, one) for clause, role in _ROLES.items() for one in clauses.get(clause, ())]
+    times = []
+    for (role, one), time in zip(written, evaluate_together([one for _, one in written], scope), strict=True):
+        if role == _ROLES["spaced"]:
+            require_single(time, role, one.span)
+        exact = exact_time(one, time, scope, role, least=int(role != "a time"))
+        times.append(exact._replace(high=None) if role == _ROLES["spaced"] else exact)
+    if "every" in clauses:
+        return WrittenDriver("every", (*times, Interval(0, 0))[:2], is_optional)
+    if "at" in clauses or "never" in clauses:
+        return WrittenDriver("at", tuple(times), is_optional)
+    most = _most_pulses(clauses["at most"][0], scope) if "at most" in clauses else None
+    return WrittenDriver("spaced", tuple(times), most_pulses=most)
+
+
+def promises(drivers: Mapping[str, Driver]) -> dict[str, Formula]:
+    """For each input that is driven `at lo..inf`, the assumption that its pulse does come."""
+    found: dict[str, Formula] = {}
+    for name, driver in drivers.items():
+        if not isinstance(driver, At) or driver.is_optional:
+            continue
+        if opens := [first for first, last in driver.windows if last == NO_END]:
+            # Counting the ticks, where a bound would do, keeps it in a form that branching properties allow.
+            in_time = Connective("&", (Event(name), Count(TRUE, None, None, ">", max(opens))))
+            found[name] = Temporal(Operator.EVENTUALLY, (in_time,), UNBOUNDED)
+    return found
+
+
+def driven_inputs(drive: tree.Drive, model: Model, scope: Scope) -> list[tuple[str, tree.Segment]]:
+    found = [(name, segment) for segment in drive.inputs for name in names_of(segment, scope)]
+    for name, segment in found:
+        if name in model.output_index:
+            raise SpecError.at(
+                segment.span, f"`{name}` is an output of `{model}`, and only an input is driven"
+            )
+        if name not in model.input_index:
+            port = model.port_named.get(name)
+            hint = f"it is a port, whose input is `{port.input}`" if port else None
+            message = f"`{model}` has no input `{name}`"
+            raise scope.module.problems.unknown(segment.span, name, message, model.inputs, hint)
+    return found
+
+
+def moves_with(item: tree.Expression, parameter: str, scope: Scope) -> bool:
+    """Whether the item is the parameter plus a constant, or a range between two such."""
+    inner = unwrapped(item)
+    if isinstance(inner, tree.Chain) and [one.symbol for one in inner.operators] == ["±"]:
+        centre, tolerance = inner.operands
+        is_share = getattr(evaluate(tolerance, scope), "is_share", False)
+        return (_slope(centre, parameter, scope), _slope(tolerance, parameter, scope)) == (
+            1,
+            0,
+        ) and not is_share
+    if isinstance(inner, tree.Chain) and inner.operators[0].symbol == "..":
+        return all(_slope(end, parameter, scope) == 1 for end in inner.operands)
+    return _slope(inner, parameter, scope) == 1
+
+
+def _slope(expression: tree.Expression, parameter: str, scope: Scope) -> int | None:
+    """How often a sum holds the parameter, or None if the parameter is in anything but a sum."""
+    inner = unwrapped(expression)
+    if isinstance(inner, tree.Chain) and inner.operators[0].symbol in "+-":
+        total = 0
+        for sign, operand in zip(
+            ["+", *(one.symbol for one in inner.operators)], inner.operands, strict=True
+        ):
+            if (slope := _slope(operand, parameter, scope)) is None:
+                return None
+            total += slope if sign == "+" else -slope
+        return total
+    if all(mention.bare_name != parameter for mention in tree.mentions(inner)):
+        return 0
+    return 1 if isinstance(inner, tree.Path) else None
+
+
+def _most_pulses(written: tree.Expression, scope: Scope) -> int | None:
+    if isinstance(evaluate(written, scope), float):
+        return None
+    integer(written, scope, "a number of pulses")
+    return one_time(written, scope, "a number of pulses")

@@ -1,0 +1,112 @@
+"""Follows a scenario's parameters through the arguments of its models, to see what each is used for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Literal, TypeAlias
+
+from mcheck.diagnostics import Span
+from mcheck.model.builders.modules import Module
+from mcheck.model.builders.problems import given_arguments
+from mcheck.model.builders.sources import is_library
+from mcheck.syntax import tree
+
+Role: TypeAlias = Literal["spread", "condition", "value"]
+"""A spread makes a range reach either way: it stands after `±`, or in both ends of a `..`."""
+_Names: TypeAlias = Mapping[str, frozenset[str]]
+"""For each name in scope, the scenario's parameters that its value is worked out from."""
+
+
+class ParameterUses:
+    def __init__(self, block: tree.ScenarioBlock, lets: Mapping[str, tree.Binding], module: Module) -> None:
+        params = [
+            one.name.text for one in block.body if isinstance(one, tree.Binding) and one.kind == "param"
+        ]
+        self.roles: dict[str, set[Role]] = {name: set() for name in params}
+        self.hidden: dict[str, Span] = {}
+        """For a parameter, a place where its name stands for a constant instead."""
+        self._lets, self._root, self._seen = lets, module, set[object]()
+        used = [one.formula if isinstance(one, tree.Ask) else one for one in block.body]
+        self._own = {name: frozenset([name]) for name in params}
+        for node in (block.model, *used) if params else ():
+            if not isinstance(node, tree.Binding):
+                self._follow(node, self._own, module, "value")
+
+    def is_spread(self, param: str) -> bool:
+        return self.roles[param] - {"condition"} == {"spread"}
+
+    def _follow(self, root: object, names: _Names, module: Module, role: Role) -> None:
+        for param, own in self._flow(root, names, module, role):
+            self.roles[param].add(own)
+
+    def _flow(self, root: object, names: _Names, module: Module, role: Role) -> Iterator[tuple[str, Role]]:
+        """Each parameter that a node's value comes from. Meanwhile it notes what models do with theirs."""
+        pending: list[tuple[object, Role]] = [(root, role)]
+        while pending:
+            node, role = pending.pop()
+            if isinstance(node, tree.Use):
+                self._enter(node, names, module)
+            elif isinstance(node, tree.Path) and len(node.segments) == 1 and not node.segments[0].indices:
+                yield from ((param, role) for param in names.get(node.segments[0].name, ()))
+                if node.segments[0].name not in names:
+                    self._look_up(node.segments[0], names, module)
+            elif isinstance(node, tree.Loop | tree.Over):
+                pending.append((node.values, role))
+                yield from self._flow(node.body, {**names, node.variable.text: frozenset()}, module, role)
+            elif isinstance(node, tree.Branch):
+                pending += [(node.condition, "condition"), (node.body, role)]
+            elif isinstance(node, tree.Chain) and node.operators[0].symbol == "±":
+                pending += [(node.operands[0], role), (node.operands[1:], "spread")]
+            elif isinstance(node, tree.Chain) and node.operators[0].symbol == "..":
+                low, high = (set(self._flow(end, names, module, role)) for end in node.operands[:2])
+                is_either_way = _signs(node.operands[0]) != _signs(node.operands[1])
+                yield from (
+                    (one[0], "spread") if is_either_way and one in low & high else one for one in low | high
+                )
+            elif isinstance(node, tuple | dict):
+                pending += [(one, role) for one in (node.values() if isinstance(node, dict) else node)]
+
+    def _enter(self, use: tree.Use, names: _Names, module: Module) -> None:
+        home, definition = module.find("model", use.name.text, use.name.span) or (module, None)
+        if not isinstance(definition, tree.Definition):
+            return
+        given, inner = given_arguments(use, definition), dict[str, frozenset[str]]()
+        for (_, name), default in definition.parameters:
+            if name in given:
+                flow = list(self._flow(given[name], names, module, "value"))
+            else:
+                flow = list(self._flow(default, inner, home, "value"))
+            inner[name] = frozenset(param for param, role in flow if role != "spread")
+            for param, role in flow:
+                self.roles[param].update({role} & {"spread"})
+        is_of_interest = any(inner.values()) or not is_library(home.source)
+        if is_of_interest and self._is_new((id(definition), *inner.values())):
+            self._follow((definition.body, definition.model), inner, home, "value")
+
+    def _look_up(self, name: tree.Segment, names: _Names, module: Module) -> None:
+        """The names in a `let` mean what they do where it is used, and those in a constant do not."""
+        if is_library(module.source):
+            return
+        if declared := module.find("const", name.name, name.span):
+            if name.name in self.roles:
+                self.hidden.setdefault(name.name, name.span)
+            if self._is_new(id(declared.statement)):
+                self._follow(declared.statement, {}, declared.module, "value")
+        elif model := module.find("model", name.name, name.span):
+            self._enter(tree.Use(name.span, model.statement.name), names, module)
+        if module is self._root and names.keys() >= self._own.keys():
+            let = self._lets.get(name.name) or module.find("let", name.name, name.span)
+            if let and self._is_new((name.name, *names.items())):
+                self._follow(let if isinstance(let, tree.Binding) else let.statement, names, module, "value")
+
+    def _is_new(self, key: object) -> bool:
+        is_new = key not in self._seen
+        self._seen.add(key)
+        return is_new
+
+
+def _signs(expression: tree.Expression) -> set[str]:
+    return {node.symbol for node in tree.nodes_in(expression) if isinstance(node, tree.OperatorToken)} & {
+        "+",
+        "-",
+    }

@@ -1,0 +1,1 @@
+"""Step 1: expressions to numbers, quantities, ranges and ticks."""

@@ -1,0 +1,1 @@
+"""The space of a scenario's parameters: its axes, and sets and maps of its points."""

@@ -1,0 +1,267 @@
+"""Sets of parameter values, which may go on for ever along one parameter."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import FrozenInstanceError
+from functools import cached_property
+from typing import Any
+
+from mcheck import limits
+from mcheck.logic.formula import Interval
+from mcheck.model.space.membership import PointReader
+from mcheck.model.space.periods import Repeat, items_of, shortest_repeat
+from mcheck.model.space.point_map import Point, PointMap, Value, interval_of
+
+__all__ = ["MOST_LISTED", "Point", "PointSet", "Repeat"]
+
+MOST_LISTED = 100_000
+"""A larger set makes its points only as they are read, and has boxes in its text."""
+
+
+class PointSet:
+    """A set of parameter values, which costs what its stretches cost and not what its points do.
+
+    A point is a tuple with a value for each parameter. The set iterates over its points, and has a length
+    unless it is endless. `in` also takes a lone value or a dict, and raises for what cannot be a point.
+
+    >>> window = PointSet.of([(35,), (36,), (37,), (50,)])
+    >>> window.text, 36 in window, len(window), window.intervals()[0]
+    ('35..37, 50', True, 4, Interval(low=35, high=37))
+    """
+
+    members: PointMap[bool]
+    """The points. Of an endless set, those below `repeat.start + repeat.every`."""
+    repeat: Repeat | None
+    axis: int
+    """Of an endless set, the place of the endless parameter in a point."""
+    _reader: PointReader
+
+    def __init__(
+        self,
+        points: Iterable[Point],
+        repeat: Repeat | None = None,
+        axis: int = 0,
+        reader: PointReader | None = None,
+    ) -> None:
+        if isinstance(points, PointsView):
+            points = points.members
+        members = points if isinstance(points, PointMap) else PointMap.of(dict.fromkeys(points, True))
+        vars(self).update(members=members, repeat=repeat, axis=axis, _reader=reader or PointReader())
+
+    @staticmethod
+    def of(points: Iterable[Point]) -> PointSet:
+        return PointSet(points)
+
+    @staticmethod
+    def where(values: PointMap[Value], condition: Callable[[Value], object]) -> PointSet:
+        """The points whose value meets the condition."""
+        return PointSet(values.mapped(lambda value: True if condition(value) else None))
+
+    @staticmethod
+    def periodic(
+        members: Iterable[int | Point], start: int, every: int, lowest: int, axis: int = 0
+    ) -> PointSet:
+        """The set with these members below `start + every`, in which those from `start` on recur.
+
+        It takes the least period, then the least start that is not below `lowest`, the parameter's first
+        value, so that equal sets compare equal. With several parameters the members are points, and `axis`
+        is the endless one's place.
+        """
+        points = members if isinstance(members, PointMap) else PointSet(map(_as_point, members)).members
+        repeat = shortest_repeat(points, axis, Repeat(start, every), lowest)
+        if repeat is None:
+            return PointSet(points)
+        return PointSet(points.within(axis, range(-2 * limits.INTEGER, sum(repeat))), repeat, axis)
+
+    @cached_property
+    def points(self) -> Sequence[Point]:
+        """Sorted. Of an endless set, the members below `repeat.start + repeat.every`.
+
+        Past `MOST_LISTED` points it is a lazy view, which compares equal to the tuple that it stands for.
+        """
+        return (
+            tuple(self.members)
+            if self.members.size <= MOST_LISTED
+            else PointsView(self.members, self._reader)
+        )
+
+    def intervals(self, axis: int = -1) -> list[Interval]:
+        """The stretches of values that one parameter takes in `points`, by default the last parameter.
+
+        A stretch that never ends has a `high` of None.
+        """
+        if not self.members or not self.members.dimensions:
+            return []
+        axis = range(self.members.dimensions)[axis]
+        found = [interval_of(values) for (values,), _ in self.members.transposed([axis]).boxes()]
+        repeat, (low, high) = self.repeat, found[-1]
+        if repeat and axis == self.axis and low <= repeat.start and high == sum(repeat) - 1:
+            found[-1] = Interval(low, None)
+        return found
+
+    def unrolled(self, stop: int) -> PointMap[bool]:
+        """The `members`, and for an endless set its further periods, up to a value of that parameter."""
+        if not self.repeat:
+            return self.members
+        (start, every), axis, boxes = self.repeat, self.axis, []
+        for box, _ in self.members.within(axis, range(start, start + every)).boxes():
+            low, width = box[axis].start, len(box[axis])
+            laps = (range(at, min(at + width, stop)) for at in range(low, stop, every))
+            for values in [range(low, stop)] if width == every else laps:
+                boxes.append(((*box[:axis], values, *box[axis + 1 :]), True))
+        return self.members.updated(PointMap.of_boxes(self.members.dimensions, boxes))
+
+    def rows(self) -> list[tuple[Point, list[str]]]:
+        """For each setting of the other parameters, the items along the endless one, or else the last."""
+        return [(setting, self._items(row)) for setting, row in self._along.rows()]
+
+    def written_rows(self) -> list[tuple[list[str], list[str]]]:
+        """As `rows`, with the settings as text. In a large set, those with the same items share a row."""
+        return [(setting, self._items(row)) for setting, row in written_rows(self._along)]
+
+    @property
+    def text(self) -> str:
+        """As `expect` takes it: `3..5, 9`, `none`, `35..37 repeat 32`, or `(11, 34..36), (12, 35..37)`.
+
+        A large set has ranges for every parameter, as in `(9..16, 23..50)`.
+        """
+        if not self.members or not self.members.dimensions:
+            return "()" if self.members else "none"
+        axis = self._item_axis
+        return ", ".join(
+            f"({', '.join([*others[:axis], item, *others[axis:]])})" if others else item
+            for others, items in self.written_rows()
+            for item in items
+        )
+
+    @property
+    def _item_axis(self) -> int:
+        return self.axis if self.repeat else self.members.dimensions - 1
+
+    @property
+    def _along(self) -> PointMap[bool]:
+        return self.members.with_last(self._item_axis) if self.members.dimensions else self.members
+
+    def _items(self, row: PointMap[bool]) -> list[str]:
+        return items_of([values for (values,), _ in row.boxes()], self.repeat)
+
+    def __bool__(self) -> bool:
+        return bool(self.members)
+
+    def __contains__(self, member: object) -> bool:
+        if (point := self._reader.point(member, self.members.dimensions if self else None)) is None:
+            return False
+        if self.repeat and point[self.axis] >= self.repeat.start:
+            start, every = self.repeat
+            point = self._moved(point, start + (point[self.axis] - start) % every)
+        return point in self.members
+
+    def __iter__(self) -> Iterator[Point]:
+        """The `points`, and then those of an endless set period by period, for ever."""
+        yield from self.members
+        if self.repeat:
+            start, every = self.repeat
+            cycle = self.members.within(self.axis, range(start, start + every))
+            for shift in itertools.count(every, every) if cycle else ():
+                yield from (self._moved(point, point[self.axis] + shift) for point in cycle)
+
+    def __len__(self) -> int:
+        if self.repeat:
+            # `list` would ignore a TypeError, and go on to fill the memory.
+            raise OverflowError("an endless set has no length")
+        return self.members.size
+
+    def _moved(self, point: Point, value: int) -> Point:
+        return (*point[: self.axis], value, *point[self.axis + 1 :])
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PointSet):
+            return NotImplemented
+        return (self.members, self.repeat, self.axis) == (other.members, other.repeat, other.axis)
+
+    def __hash__(self) -> int:
+        return hash((self.members, self.repeat, self.axis))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return f"PointSet(points={self.points!r}, repeat={self.repeat!r}, axis={self.axis})"
+
+
+class PointsView(Sequence[Point]):
+    """The sorted points of a large set."""
+
+    def __init__(self, members: PointMap[bool], reader: PointReader | None = None) -> None:
+        self.members, self._reader = members, reader or PointReader()
+
+    def __len__(self) -> int:
+        return self.members.size
+
+    def __bool__(self) -> bool:
+        return bool(self.members)
+
+    def __iter__(self) -> Iterator[Point]:
+        return iter(self.members)
+
+    def __contains__(self, point: object) -> bool:
+        return self._reader.point(point, self.members.dimensions) in self.members
+
+    def __getitem__(self, place: Any) -> Any:
+        places = range(self.members.size)[place]
+        if isinstance(places, range):
+            return tuple(map(self.members.point_at, places))
+        return self.members.point_at(places)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, PointsView):
+            return self.members == other.members
+        if isinstance(other, tuple):
+            return self.members.size == len(other) and all(map(operator.eq, self, other))
+        return NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.members)
+
+    def __repr__(self) -> str:
+        return f"<{self.members.size:,} points>"
+
+
+def written_rows(values: PointMap[Value]) -> list[tuple[list[str], PointMap[Value]]]:
+    """Each setting of the leading parameters as text, with its row. A large map has ranges as settings."""
+    if values.size <= MOST_LISTED:
+        return [(list(map(str, setting)), row) for setting, row in values.rows()]
+    sections = values.sections(values.dimensions - 1)
+    return [([str(interval_of(one)) for one in box], row) for box, row in sections]
+
+
+def finite_ranges(params: Mapping[str, Interval]) -> list[range]:
+    """The values of each parameter. An endless one has just its first."""
+    return [range(low, (low if high is None else high) + 1) for low, high in params.values()]
+
+
+def size_of(box: Iterable[range]) -> int:
+    return math.prod(map(len, box))
+
+
+def window_axis(params: Mapping[str, Interval]) -> int:
+    """The parameter along which windows lie: the endless one, or else the last.
+
+    In a sweep too large to go through point by point it is the longest, which keeps the windows few.
+    """
+    endless = [axis for axis, (_, high) in enumerate(params.values()) if high is None]
+    values, axes = finite_ranges(params), range(len(params))[::-1]
+    if endless or size_of(values) <= limits.SWEEP_POINTS:
+        return endless[0] if endless else len(params) - 1
+    return max(axes, key=lambda axis: len(values[axis]))
+
+
+def _as_point(member: int | Point) -> Point:
+    return (member,) if isinstance(member, int) else member

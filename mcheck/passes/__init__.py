@@ -1,0 +1,1 @@
+"""Rewritings of an instance, made before an engine searches it."""
