@@ -73,8 +73,8 @@ def random_range_spec(random):
     )
     network = (
         f"network N(n) {{ input a; output q; x = {first}; y = {second}; a -> x.a; x.q -> y.a; y.q -> q\n"
-    # With a part that counts ticks, the engines' own answers are compared, and none at a finer tick.
-    network += "  counting = Wait(2) }\n"
+        # With a part that counts ticks, the engines' own answers are compared, and none at a finer tick.
+        "  counting = Wait(2) }\n"
     )
     bound = random.choice(
         [f"(n % {random.randint(2, 9)} + 1)", f"(n / {random.randint(2, 5)} + 1)", "(n + 1)"]
