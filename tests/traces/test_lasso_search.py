@@ -8,6 +8,7 @@ from hypothesis import given, settings
 
 from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import AtRest, Event, Not
+from mcheck.model.schedule import Schedule
 from mcheck.output.json.trace import recording_of
 from mcheck.output.trace_files import saved_document
 from mcheck.traces.building import from_schedule
@@ -16,7 +17,6 @@ from mcheck.traces.building.from_schedule import trace_of
 from mcheck.traces.certifying.evidence import certified_trace
 from mcheck.traces.explaining.drive_lines import loop_note
 from mcheck.traces.replay.rerun import replay
-from mcheck.traces.schedule import Schedule
 from tests.oracles.strategies import randoms
 from tests.traces.dense.runs import ForbiddenPulseError, dense_run
 from tests.traces.examples import instance_of

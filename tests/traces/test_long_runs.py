@@ -8,6 +8,7 @@ import pytest
 
 from mcheck.diagnostics import InternalError, SpecError
 from mcheck.logic.formula import Event, Not
+from mcheck.model.schedule import Schedule
 from mcheck.traces.building import from_pulses
 from mcheck.traces.building.from_pulses import Recording, rerun, run_pulses
 from mcheck.traces.building.from_schedule import continued, trace_of
@@ -17,7 +18,6 @@ from mcheck.traces.explaining.drive_lines import drive_lines
 from mcheck.traces.explaining.parting import parting_of
 from mcheck.traces.explaining.sentence import explain
 from mcheck.traces.replay.rerun import replay
-from mcheck.traces.schedule import Schedule
 from mcheck.traces.trace import Measured
 from tests.traces.examples import WIRES, instance_of
 

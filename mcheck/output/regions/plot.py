@@ -16,7 +16,7 @@ import numpy as np
 from mcheck.check.in_units import indexed_extremes
 from mcheck.check.results import Report, Result
 from mcheck.diagnostics import SpecError
-from mcheck.model.axes import INTEGERS, Axis
+from mcheck.model.space.axes import INTEGERS, Axis
 from mcheck.output.files import PLOT_MARK, whole_file
 from mcheck.output.lines import printable
 from mcheck.output.numbers import axis_title, measure_unit, number_of

@@ -16,13 +16,13 @@ from mcheck.diagnostics import SpecError
 from mcheck.model.circuit import Circuit
 from mcheck.model.network import distinct_machines
 from mcheck.model.quantities import TIME, ExactTime, Quantity
-from mcheck.model.refining import has_finer_ticks, refined
 from mcheck.model.scenario import Instance
-from mcheck.model.value_sets import setting_of
+from mcheck.model.schedule import Schedule
+from mcheck.model.space.value_sets import setting_of
+from mcheck.passes.finer_tick import has_finer_ticks, refined
 from mcheck.traces.building.from_schedule import trace_of
 from mcheck.traces.replay.recorder import Recorder
 from mcheck.traces.replay.stepper import WORK_BETWEEN_PAUSES, Portion, Stepper
-from mcheck.traces.schedule import Schedule
 from mcheck.traces.ticks import TickWord
 from mcheck.traces.timescale import timescale_for
 from mcheck.traces.trace import HasTicks, Tick, Ticks, Trace

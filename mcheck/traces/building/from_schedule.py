@@ -8,12 +8,12 @@ from itertools import count
 
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
-from mcheck.model.value_sets import setting_of
+from mcheck.model.schedule import Schedule
+from mcheck.model.space.value_sets import setting_of
 from mcheck.traces.replay.lasso_search import LoopSearch
 from mcheck.traces.replay.recorder import Recorder
 from mcheck.traces.replay.script import Script
 from mcheck.traces.replay.stepper import WORK_BETWEEN_PAUSES, Stepper, cone_of_influence
-from mcheck.traces.schedule import Schedule
 from mcheck.traces.ticks import Ticks, TickWord
 from mcheck.traces.trace import Measured, Trace
 

@@ -9,10 +9,10 @@ from fractions import Fraction
 from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import Connective, Formula, Interval
 from mcheck.model.scenario import Instance
+from mcheck.model.schedule import Schedule
 from mcheck.traces.building.from_schedule import trace_of
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.replay.run import Run
-from mcheck.traces.schedule import Schedule
 from mcheck.traces.timelines.operators import until
 from mcheck.traces.timelines.timeline import ALWAYS, Timeline
 from mcheck.traces.trace import Measured, Trace
