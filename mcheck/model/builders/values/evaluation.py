@@ -14,6 +14,7 @@ from mcheck import limits
 from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
 from mcheck.model.builders.modules import Module
 from mcheck.model.builders.problems import BadValueError
+from mcheck.model.builders.values import arithmetic
 from mcheck.model.builders.values.arithmetic import amount_of, ends_of, is_bare, is_time, show
 from mcheck.model.quantities import TIME, Quantity, Scalar, Value
 from mcheck.syntax import tree
