@@ -13,7 +13,7 @@ from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Limits, budget_for
 from mcheck.engines.table.checking import equivalence
 from mcheck.limits import TABLE_TICKS
-from mcheck.model.algebra.composition import composition
+from mcheck.model.algebra import composition
 from mcheck.model.algebra.explicit import (
     Arrow,
     ExplicitSystem,
