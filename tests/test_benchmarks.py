@@ -7,8 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 import mcheck
-from benchmarks import __main__ as command
-from benchmarks import sorters, timed
+from benchmarks import __main__ as command, sorters, timed
 from benchmarks.processes import CHECKOUT
 from benchmarks.workloads import WORKLOADS, Workload, enumeration
 

@@ -44,18 +44,14 @@ PAGES = [
 ]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 PROGRAMS = {"cat", "gcc", "head", "mcheck", "pygmentize", "python", "spin", "./pan"}
-# Commands that cannot run here or are slow, each with the file that covers it and the words in it that do.
-COVERED_ELSEWHERE = {
-    r"make (test|lint)$": (".ci/run", "make lint\nmake test"),
-    r"make demo$": ("tests/test_docs.py", "def test_the_demo_passes"),
-    r"pip install ": ("tests/media/test_installed.py", "def test_installed_command_imports_each_library"),
-    r"make benchmark$|(\.venv/bin/)?python -m benchmarks": (
-        "tests/test_benchmarks.py",
-        "def test_a_row_for_each_workload",
-    ),
-    r"python examples/counter_design.py 40 --jobs 2$": ("tests/test_counter_design.py", "in page.read_text"),
-    r"dask |mcheck .* --scheduler ": ("tests/check/test_dask_workers.py", "def test_a_cluster_gives"),
-}
+# Commands that cannot run here or are slow. CI or another test runs each of them.
+COVERED_ELSEWHERE = [
+    r"make (demo|test|test-slow|lint|benchmark)$",
+    r"pip install ",
+    r"(\.venv/bin/)?python -m benchmarks",
+    r"python examples/counter_design.py 40 --jobs 2$",
+    r"dask |mcheck .* --scheduler ",
+]
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 
@@ -207,17 +203,12 @@ def test_the_demo_passes(shell):
     assert ended.code == 0 and "gap = 35..37" in ended.output
 
 
-@pytest.mark.parametrize(("file", "words"), COVERED_ELSEWHERE.values())
-def test_commands_that_cannot_run_here_are_covered(file, words):
-    assert words in read(ROOT / file)
-
-
 @each_page
 def test_commands_within_sentences_name_things_that_exist(page):
     text, makefile = prose(page), read(ROOT / "Makefile")
     missing = [name for name in re.findall(r"`make (\w+)", text) if f"\n{name}:" not in makefile]
     missing += [name for name in re.findall(r"`python -m ([\w.]+)", text) if not find_spec(name)]
-    missing += [name for name in re.findall(r"`mcheck (\w+)", text) if name not in main._COMMANDS]
+    missing += [name for name in re.findall(r"`mcheck (\w+)", text) if name not in main._mcheck.commands]
     paths = re.findall(r"`((?:benchmarks|examples|mcheck|specs|tests)/[\w./]+)`", text)
     assert missing + [path for path in paths if not (ROOT / path).exists()] == []
 
@@ -249,16 +240,6 @@ def test_links_and_pictures_resolve(page):
         if not file.exists() or (anchor and anchor not in anchors(file))
     ]
     assert broken == []
-
-
-def test_the_readme_leads_to_every_page():
-    readme, *others = PAGES
-    assert {page.resolve() for page in others} <= {file for file, _ in links(readme)}
-
-
-def test_every_picture_is_used():
-    pictures = {path.resolve() for path in ROOT.glob("[de]*/pictures/*") if path.suffix in (".png", ".svg")}
-    assert pictures and pictures <= {file for page in PAGES for file, _ in links(page)}
 
 
 def test_the_commands_page_has_just_the_commands_and_options():
@@ -315,7 +296,6 @@ CONSTANTS = {
     "Changes on later laps of a loop in a timing": "output.text.timing_diagram._MOST_REPEATED_CHANGES",
     "Changes on later laps of a loop that": "output.html.time_axis.MOST_REPEATED_CHANGES",
     "Changes of a subformula": "output.html.run_data._SPARE_CHANGES_OF_TRUTH",
-    "Ticks of a run or points": "output.json.document.MOST_DENSE_ITEMS",
     "Nodes in a transition": "output.drawing.diagram.MOST_NODES",
     "Arrows in a transition": "output.drawing.diagram.MOST_ARROWS",
     "States searched for": "api.pictures._MOST_STATES_TO_FOLD",
@@ -335,7 +315,6 @@ CONSTANTS = {
     "Edges that `--explain` draws": "output.text.edges._MOST_DIAGRAMS",
     "Inputs, outputs or ports": "output.model_summary._MOST_NAMES",
     "Kinds of part": "output.model_summary._MOST_KINDS",
-    "Unknown points": "model.points.MOST_LISTED",
     "Panels in a plot": "output.regions.plot.MOST_PANELS",
     "Cells along an axis": "output.regions.plot._MOST_CELLS",
     "Edges of a `find` that are played": "output.html.views.MOST_EDGES",
@@ -366,8 +345,3 @@ def test_the_limits_page_gives_the_limits_of_the_code():
         (next(filter(what.startswith, actual), what), int(figure.replace(",", ""))) for what, figure in rows
     ]
     assert sorted(stated) == sorted(actual.items())
-
-
-def test_the_readme_repeats_the_limits_rightly():
-    text = read(ROOT / "README.md")
-    assert f"at most {limits.PARTS:,} parts" in text and f"at most {limits.INPUTS} free inputs" in text

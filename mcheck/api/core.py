@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, SupportsIndex, TypeAlias
 
 from mcheck.api.origin import Origin
+from mcheck.api.traces import Trace, recast
 from mcheck.arguments import by_name, require, texts_of, wrong_type
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget, LimitReached, Limits, Progress, budget_for
@@ -29,9 +30,8 @@ from mcheck.model.circuit import flatten
 from mcheck.model.network import Model, leaf_count
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Question
-from mcheck.traces.building.from_pulses import Difference, Recording, rerun, run_pulses
+from mcheck.traces.building.from_pulses import run_pulses
 from mcheck.traces.timescale import ticks_in
-from mcheck.traces.trace import Trace
 from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:
@@ -186,11 +186,8 @@ class SystemCore:
         tick = self.instance.circuit.tick
         length = None if ticks is None else _in_ticks("`ticks`", ticks, tick)
         given = by_name("`pulses`", pulses, '{"a": [0, 7]}')
-        return run_pulses(self.instance, {name: _ticks_of(name, given[name], tick) for name in given}, length)
-
-    def rerun(self, recording: Recording, ticks: int | None = None) -> tuple[Trace, Difference | None]:
-        """The run with a saved trace's inputs and choices, and the first tick at which it now differs."""
-        return rerun(self.instance, recording, ticks)
+        times = {name: _ticks_of(name, given[name], tick) for name in given}
+        return recast(Trace, run_pulses(self.instance, times, length))
 
     def __repr__(self) -> str:
         return f"<System {self.name}  {','.join(self.inputs)}:{','.join(self.outputs)}>"

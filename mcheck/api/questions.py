@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from mcheck.api.asking import Drive, scenario_about, statements_of
 from mcheck.api.core import SystemCore
+from mcheck.api.results import Result
 from mcheck.api.running import RunOptions, run_scenarios
 from mcheck.api.settings import Setting
-from mcheck.check.results import Result
 from mcheck.engines.budget import Limits, Progress
 from mcheck.engines.choice import EngineName
 from mcheck.logic.stack import room_for_formulas

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import NamedTuple, get_args
 
+from mcheck.api.results import ScenarioReport, public_result
+from mcheck.api.traces import recast
 from mcheck.arguments import require, wrong_type
-from mcheck.check.results import ScenarioReport
 from mcheck.check.scenarios import run_scenario
 from mcheck.check.sweep.sweeper import Sweeper, SweepOptions
 from mcheck.diagnostics import SpecError
@@ -41,8 +41,9 @@ def run_scenarios(
         sweeper.require_within_limit(scenario, questions)
     with sweeper:
         for scenario, questions in chosen:
-            so_far = run_scenario(scenario, questions, sweeper, options.strict, options.explain)
-            for report in map(_with_file, so_far):
+            for so_far in run_scenario(scenario, questions, sweeper, options.strict, options.explain):
+                results = tuple(public_result(one, so_far.file) for one in so_far.results)
+                report = recast(ScenarioReport, so_far, results=results)
                 if options.on_result:
                     options.on_result(report)
             reports.append(report)
@@ -53,7 +54,3 @@ def known_engine(engine: EngineName) -> EngineName:
     if engine not in (names := get_args(EngineName)):
         raise SpecError.at(None, f"there is no engine `{engine}`", f"use {listing(names, 'or')}")
     return engine
-
-
-def _with_file(report: ScenarioReport) -> ScenarioReport:
-    return replace(report, results=tuple(replace(one, file=report.file) for one in report.results))

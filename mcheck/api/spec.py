@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mcheck.api.results import Report, Result, ScenarioReport, public_result
 from mcheck.api.running import RunOptions, known_engine, run_scenarios
 from mcheck.api.settings import Setting, settings_as_text
 from mcheck.arguments import path_of, require, texts_of
-from mcheck.check.results import Report, Result, ScenarioReport
 from mcheck.check.sweep.sweeper import SweepOptions
 from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.engines import choice, memory
@@ -206,21 +206,14 @@ class Spec:
         searcher = choice.make_engine(known_engine(engine), budget, reduce)
         own = {(one.span.source.name, one.name): one for one in self._program.scenarios if one.params}
 
-        def explained(result: Result, file: str) -> Result:
-            scenario = own.get((file, result.scenario))
-            if (
-                scenario
-                and result.kind == "find"
-                and result.edges is None
-                and has_few_edges(result, most_edges)
-            ):
-                return with_edges(scenario, result, searcher, budget)
+        def explained(result: Result) -> Result:
+            scenario = own.get((result.file, result.scenario))
+            is_unexplained = result.kind == "find" and result.edges is None
+            if scenario and is_unexplained and has_few_edges(result, most_edges):
+                return public_result(with_edges(scenario, result, searcher, budget), result.file)
             return result
 
-        scenarios = (
-            replace(one, results=tuple(explained(result, one.file) for result in one.results))
-            for one in report.scenarios
-        )
+        scenarios = (replace(one, results=tuple(map(explained, one.results))) for one in report.scenarios)
         return replace(report, scenarios=tuple(scenarios))
 
     def system(self, model: str, *, limits: Limits | None = None) -> System:

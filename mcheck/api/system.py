@@ -8,6 +8,7 @@ from mcheck.api.core import Listener, Minimised, instance_of
 from mcheck.api.netlist import Netlist, interface_of
 from mcheck.api.origin import Origin, common_origin
 from mcheck.api.questions import Askable
+from mcheck.api.traces import Trace, recast
 from mcheck.arguments import by_name, require, texts_of
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Limits, budget_for
@@ -24,7 +25,6 @@ from mcheck.model.algebra.restriction import restricted
 from mcheck.model.circuit import flatten
 from mcheck.model.drivers import Limited
 from mcheck.model.network import Model
-from mcheck.traces.trace import Trace
 
 
 class System(Askable):
@@ -193,7 +193,8 @@ class System(Askable):
         """
         require("`other`", other, System, "a System")
         with budget_for(limits, progress) as budget:
-            return equivalence.distinguishing_runs(self.instance, other.instance, budget)
+            runs = equivalence.distinguishing_runs(self.instance, other.instance, budget)
+        return runs and (recast(Trace, runs[0]), recast(Trace, runs[1]))
 
     def equivalent(self, other: System, *, limits: Limits | None = None) -> bool:
         """Whether this and the `other` have one interface, and the same outputs for every input sequence.

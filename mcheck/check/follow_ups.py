@@ -29,6 +29,7 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.scenario import Instance, Question, Scenario
 from mcheck.model.space.points import Point
 from mcheck.syntax.allowances import is_allowed, slip
+from mcheck.traces.timelines.spans import intersection
 
 Search = Callable[[Scenario, Question], AnswerMap]
 
@@ -126,9 +127,7 @@ def _come_together(result: Result, starts: list[Event], ends: list[Event]) -> bo
     """Whether they do so in the run that has the least delay."""
     trace = result.extremes.min_trace if result.extremes else None
     return trace is not None and any(
-        not set(trace.ticks_of(start.name)).isdisjoint(trace.ticks_of(end.name))
-        for start in starts
-        for end in ends
+        intersection(trace.run.bounds(start), trace.run.bounds(end)) for start in starts for end in ends
     )
 
 

@@ -10,9 +10,9 @@ from typing import cast
 
 from mcheck.check.results import Amount, Extremes, Result
 from mcheck.model.quantities import RATE, Quantity, Unit, fitting_unit
-from mcheck.model.scenario import Question, Scenario
+from mcheck.model.scenario import Question, Scenario, axes_of
 from mcheck.model.space.point_map import Point, PointMap
-from mcheck.model.space.value_sets import ValueMap, axes_of, range_of, valued
+from mcheck.model.space.value_sets import ValueMap, range_of, valued
 from mcheck.traces.timescale import in_units
 
 

@@ -22,10 +22,10 @@ from mcheck.diagnostics import Diagnostic, InternalError, SpecError
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import Amount, Answer
 from mcheck.logic.formula import is_branching
-from mcheck.model.scenario import Question, Scenario
+from mcheck.model.scenario import Question, Scenario, axes_of
 from mcheck.model.space.point_map import Point, PointMap
 from mcheck.model.space.points import PointSet, Repeat, window_axis
-from mcheck.model.space.value_sets import axes_of, indexed
+from mcheck.model.space.value_sets import indexed
 from mcheck.syntax.allowances import is_allowed
 
 

@@ -1,15 +1,14 @@
-"""What verifying gives back."""
+"""What verifying gives back, as plain data. `api/results.py` adds the methods that show and save it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, cast
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from mcheck.check.windows import MOST_WIDEST, ParameterSpace, Window, windows_of
 from mcheck.diagnostics import Diagnostic
-from mcheck.display import Outcome, exports
 from mcheck.engines.contract import Amount
 from mcheck.engines.statistics import Statistics
 from mcheck.logic.formula import Interval
@@ -20,9 +19,6 @@ from mcheck.model.space.value_sets import ParamValue, ValueRange
 from mcheck.traces.explaining.parting import Parting
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 __all__ = ["Amount", "Edge", "EdgeSide", "Extremes", "Report", "Result", "ScenarioReport", "Status"]
 
@@ -60,13 +56,6 @@ class Edge(NamedTuple):
     """The first inner event at which the runs part ways. Its run 0 is the one inside."""
     intended: tuple[Mapping[str, ParamValue], Mapping[str, ParamValue]] | None = None
     """With `tolerating`, the points inside and outside. The sides are then what those may come out as."""
-    telling: Literal["inside", "outside"] | None = None
-    """The only side that has a run, where the runs of one point differ so that a pair would tell nothing."""
-
-    @property
-    def told(self) -> Trace | None:
-        """The run of the `telling` side."""
-        return (self.inside if self.telling == "inside" else self.outside).trace if self.telling else None
 
 
 class Rounding(NamedTuple):
@@ -78,17 +67,8 @@ class Rounding(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Result(Outcome):
-    """The answer to one `assert`, `cover`, `find` or `measure`.
-
-    Its `status` is `pass`, `fail` or `unknown`. An `assert` or a `cover` has `holds` and often a `trace`, a
-    `find` has the sets `must` and `may`, and a `measure` has `extremes`.
-
-    >>> line = mcheck.loads("import excitable").system("Line(3)")
-    >>> result = line.verify("G !b", drive={"a": "at 5", "c": "never"})
-    >>> result.status, result.passed, result.trace.ticks_of("b")
-    ('fail', False, [8])
-    """
+class Result:
+    """The answer to one `assert`, `cover`, `find` or `measure`."""
 
     scenario: str
     name: str
@@ -169,29 +149,6 @@ class Result(Outcome):
         """
         return space_of(self).widest(self.must, most)
 
-    def rows(self) -> list[dict[str, Any]]:
-        """A dict for each point of a `find` or a `measure`, fit for `pandas.DataFrame`.
-
-        It has the parameters, then `must` and `may`, or `min` and `max`. An answer is None where there is
-        none, and `unknown` is added if a limit was met anywhere. An endless parameter stops after its first
-        period, and `repeats_every` marks the rows that recur.
-
-        >>> line = mcheck.loads("import excitable").system("Line(3)")
-        >>> line.find("F[0..4] b", drive={"a": "at t", "c": "never"}, params={"t": (1, 2)}).rows()
-        [{'t': 1, 'must': True, 'may': True}, {'t': 2, 'must': False, 'may': False}]
-        """
-        return list(exports().rows_of(self))
-
-    def plot(self) -> Figure:
-        """The Matplotlib figure that `--plot` saves, for a `find` or a `measure` over parameters.
-
-        >>> line = mcheck.loads("import excitable").system("Line(3)")
-        >>> figure = line.find("F[0..4] b", drive={"a": "at t", "c": "never"}, params={"t": (0, 5)}).plot()
-        >>> figure.axes[0].get_xlabel()
-        't'
-        """
-        return cast("Figure", exports().figure_of(self))
-
 
 @dataclass(frozen=True)
 class ScenarioReport:
@@ -212,15 +169,8 @@ class ScenarioReport:
 
 
 @dataclass(frozen=True)
-class Report(Outcome):
-    """The results of a spec's scenarios, in the order of the file.
-
-    It has a length, iterates over its results, and finds each by its name.
-
-    >>> report = mcheck.loads("import excitable\\nscenario s: Line(3) { cover arrives: F b }").verify()
-    >>> report.passed, len(report), "s.arrives" in report, [result.name for result in report]
-    (True, 1, True, ['arrives'])
-    """
+class Report:
+    """The results of a spec's scenarios, in the order of the file."""
 
     scenarios: tuple[ScenarioReport, ...]
     warnings: tuple[Diagnostic, ...] = ()
@@ -240,13 +190,9 @@ class Report(Outcome):
         With no results it is `unknown`, since nothing was shown.
         """
         found = {result.status for result in self.results} or {"unknown"}
-        return (
-            "fail"
-            if "fail" in found or (self.is_strict and self.warnings)
-            else "unknown"
-            if "unknown" in found
-            else "pass"
-        )
+        if "fail" in found or (self.is_strict and self.warnings):
+            return "fail"
+        return "unknown" if "unknown" in found else "pass"
 
     @property
     def passed(self) -> bool:
@@ -255,29 +201,6 @@ class Report(Outcome):
 
     def __bool__(self) -> bool:
         return self.passed
-
-    def __getitem__(self, name: str) -> Result:
-        """The result called `scenario.property`, or `property` where only one has that name."""
-        found = self._named(name)
-        if len(found) != 1:
-            raise KeyError(name)
-        return found[0]
-
-    def __contains__(self, item: object) -> bool:
-        """Whether it has that result, or any of that name."""
-        return bool(self._named(item)) if isinstance(item, str) else item in self.results
-
-    def __iter__(self) -> Iterator[Result]:
-        return iter(self.results)
-
-    def __reversed__(self) -> Iterator[Result]:
-        return reversed(self.results)
-
-    def __len__(self) -> int:
-        return len(self.results)
-
-    def _named(self, name: str) -> list[Result]:
-        return [one for one in self.results if name in (one.name, f"{one.scenario}.{one.name}")]
 
 
 def space_of(result: Result) -> ParameterSpace:

@@ -12,9 +12,9 @@ from mcheck.logic.formula import Event, Formula
 from mcheck.logic.printing import format_formula
 from mcheck.logic.vacuity import VacuityCandidate, vacuity_candidates
 from mcheck.model.quantities import Quantity
-from mcheck.model.scenario import Question, Scenario
+from mcheck.model.scenario import Question, Scenario, axes_of
 from mcheck.model.space.points import PointSet
-from mcheck.model.space.value_sets import axes_of, range_of, valued
+from mcheck.model.space.value_sets import range_of, valued
 from mcheck.syntax.allowances import slip
 from mcheck.traces.timescale import timescale_for
 from mcheck.wording import shortened

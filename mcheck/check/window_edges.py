@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Literal, cast
+from typing import Literal
 
 from mcheck.check.asking import replayed
 from mcheck.check.results import Edge, EdgeSide, Result, space_of
 from mcheck.check.tolerating import box_around, first_outside
-from mcheck.check.windows import ParameterSpace, Window
+from mcheck.check.windows import ParameterSpace
 from mcheck.diagnostics import Diagnostic
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Engine
@@ -20,16 +20,18 @@ from mcheck.logic.formula import (
     Count,
     Event,
     Formula,
+    InState,
     Not,
     Operator,
     Temporal,
+    atoms_of,
     is_branching,
 )
 from mcheck.model.drivers import Limited
-from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.scenario import Instance, Question, Scenario, axes_of
 from mcheck.model.space.point_map import Point
 from mcheck.model.space.points import PointSet, window_axis
-from mcheck.model.space.value_sets import ParamValue, axes_of, index_of, indexed, setting_of
+from mcheck.model.space.value_sets import ParamValue, index_of, indexed, setting_of
 from mcheck.syntax.allowances import is_allowed
 from mcheck.traces.building.from_schedule import continued
 from mcheck.traces.explaining.parting import Parting, parting_of
@@ -40,7 +42,7 @@ _SPARE_TICKS = 16
 
 def with_edges(scenario: Scenario, result: Result, engine: Engine, budget: Budget) -> Result:
     """The edges of *must*, then those of *may* that lie elsewhere. A limit cuts them short."""
-    bare, warnings = list(bare_edges(result)), result.warnings
+    bare, warnings = list(_bare_edges(result)), result.warnings
     question = next(one for one in scenario.questions if one.name == result.name)
     edges: list[Edge] = []
     try:
@@ -56,7 +58,7 @@ def with_edges(scenario: Scenario, result: Result, engine: Engine, budget: Budge
 
 
 def has_few_edges(result: Result, most: int) -> bool:
-    return next(islice(bare_edges(result), most, None), None) is None
+    return next(islice(_bare_edges(result), most, None), None) is None
 
 
 def _explained(edge: Edge, scenario: Scenario, question: Question, engine: Engine, budget: Budget) -> Edge:
@@ -73,20 +75,22 @@ def _explained(edge: Edge, scenario: Scenario, question: Question, engine: Engin
         scenario.instance(tuple(map(index_of, axes_of(scenario), side.params.values())))
         for side in (edge.inside, edge.outside)
     )
-    if edge.telling == "inside":
-        return edge._replace(inside=edge.inside._replace(trace=run(within, True)))
     outside, parting = run(beyond, False), None
-    if edge.telling == "outside":
-        return edge._replace(outside=edge.outside._replace(trace=outside))
     # The shortest run inside may have no pulses at all, which would say nothing about the edge.
     inside = run(within, True, *_as_many_pulses(outside, within.drivers)) or run(within, True)
-    if inside and outside:
+    if inside and outside and not _breaks_a_check(outside):
         (inside, outside), parting = _compared((inside, outside), (within, beyond), budget)
     return edge._replace(
         inside=edge.inside._replace(trace=inside),
         outside=edge.outside._replace(trace=outside),
         parting=parting,
     )
+
+
+def _breaks_a_check(trace: Trace) -> bool:
+    """How a part came into a bad state is then the reason, and the runs may have parted earlier by chance."""
+    atoms = list(atoms_of(trace.formula)) if trace.formula else []
+    return bool(trace.violations or (atoms and all(isinstance(atom, InState) for atom in atoms)))
 
 
 def _compared(
@@ -105,7 +109,7 @@ def _compared(
 
     budget.begin("comparing runs")
     longer = at_least(2 * max(trace.length for trace in traces) + _SPARE_TICKS)
-    if (parting := parting_of(longer[0].run, longer[1].run, budget.pause)) is None:
+    if (parting := parting_of(longer[0], longer[1], budget.pause)) is None:
         return list(traces), None
     last = max(parting.tick, parting.counterpart or 0, parting.obstacle.tick if parting.obstacle else 0)
     return at_least(last + 1), parting
@@ -121,13 +125,13 @@ def _as_many_pulses(trace: Trace | None, drivers: Mapping[str, object]) -> Itera
             yield Temporal(Operator.EVENTUALLY, (Count(Event(name), None, None, ">=", pulses),), UNBOUNDED)
 
 
-def bare_edges(result: Result) -> Iterator[Edge]:
+def _bare_edges(result: Result) -> Iterator[Edge]:
     """Those of *must*, then those of *may* that lie elsewhere.
 
     Where the range searched ends, or the next point is unknown, there may be no edge at all.
     """
     space, unknown, seen = space_of(result), indexed(result.unknown or PointSet(())), set()
-    for kind, window, intended, step in _ends(result, space):
+    for kind, intended, step in _ends(result, space):
         outside = intended
         if kind == "must" and result.nominal is not None:
             outside = first_outside(result.nominal, box_around(intended, space.margins)) or intended
@@ -139,42 +143,26 @@ def bare_edges(result: Result) -> Iterator[Edge]:
             continue
         seen.add((outside, step))
         within, beyond = map(EdgeSide, _either_side(outside, step, space))
-        edge = Edge(kind, window.param, "low" if step < 0 else "high", within, beyond)
+        edge = Edge(kind, space.along, "low" if step < 0 else "high", within, beyond)
         if outside != intended:
             edge = edge._replace(intended=_either_side(intended, step, space))
-        yield edge._replace(telling=_telling_side(edge, window, result))
+        yield edge
 
 
-def _ends(
-    result: Result, space: ParameterSpace
-) -> Iterator[tuple[Literal["must", "may"], Window, Point, int]]:
-    """Each window with the point just past one of its ends, and the step that leads there."""
+def _ends(result: Result, space: ParameterSpace) -> Iterator[tuple[Literal["must", "may"], Point, int]]:
+    """The point just past each end of each window, and the step that leads there."""
     kinds: tuple[Literal["must", "may"], ...] = ("must", "may")
     for kind in kinds:
         for window in result.windows(kind):
             box = space.box_of(window)
-            yield kind, window, _moved(tuple(values[0] for values in box), -1, space), -1
+            yield kind, _moved(tuple(values[0] for values in box), -1, space), -1
             if window.high is not None:
-                yield kind, window, _moved(tuple(values[-1] for values in box), 1, space), 1
+                yield kind, _moved(tuple(values[-1] for values in box), 1, space), 1
 
 
 def _is_searched(point: Point, space: ParameterSpace) -> bool:
     ranges = zip(point, space.ranges.values(), strict=True)
     return all(low <= at and (high is None or at <= high) for at, (low, high) in ranges)
-
-
-def _telling_side(edge: Edge, window: Window, result: Result) -> Literal["inside", "outside"] | None:
-    """Two runs that chose their jitter apart also differ by chance, which may hide the reason.
-
-    A spec in plain ticks gets both runs all the same, since programs may rely on that.
-    """
-    if result.tick is None and not any(axis.unit for axis in result.axes.values()):
-        return None
-    inside, outside = (tuple(side.params.values()) for side in (edge.inside, edge.outside))
-    must = result.must if result.nominal is None else result.nominal
-    if edge.of == "may":
-        return None if must and inside in cast(Container[object], must) else "inside"
-    return "outside" if window.is_tolerance or outside in cast(Container[object], result.may) else None
 
 
 def _either_side(

@@ -12,6 +12,7 @@ from enum import IntEnum
 from typing import Any, Literal, TextIO
 
 from mcheck.diagnostics import Diagnostic
+from mcheck.output.json.document import diagnostic_document, json_text
 from mcheck.output.lines import Line, Piece, head, render
 from mcheck.output.text.errors import diagnostic_lines
 
@@ -89,8 +90,6 @@ class Console:
         self._write_results(render(lines, self._out.colour))
 
     def show_json(self, document: Mapping[str, Any]) -> None:
-        from mcheck.output.json.report import json_text
-
         self._has_written_json = True
         self._write_results(json_text(document))
 
@@ -105,9 +104,7 @@ class Console:
         errors = list(errors)
         self._diagnose(errors, "error")
         if self.wants_json and not self._has_written_json:
-            from mcheck.output.json.report import errors_document
-
-            self.show_json(errors_document(errors))
+            self.show_json({"errors": list(map(diagnostic_document, errors))})
 
     def status(self, text: str | None) -> None:
         """Replace the status line, or take it away."""

@@ -6,24 +6,19 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 from typing import NoReturn
 
 import click
 
+from mcheck.cli.compare import compare
 from mcheck.cli.console import Console, Exit
+from mcheck.cli.draw import draw
+from mcheck.cli.export import export
+from mcheck.cli.info import info
+from mcheck.cli.simulate import simulate
+from mcheck.cli.verify import verify
 from mcheck.diagnostics import Diagnostic, InternalError, SpecError
 from mcheck.wording import did_you_mean, listing
-
-# Each command is the function of its name in the module of its name, which is imported only to run it.
-_COMMANDS = {
-    "verify": "Check the properties of a spec's scenarios.",
-    "info": "Show a model's interface, parts and number of states.",
-    "draw": "Draw a model's transition diagram, or its wiring.",
-    "compare": "Tell whether two models behave alike.",
-    "simulate": "Show one run of a model, from pulses or a saved trace.",
-    "export": "Write a model as Promela, or its table as NumPy arrays.",
-}
 
 _EPILOG = """\b
 Examples:
@@ -42,32 +37,25 @@ Exit codes:
 """
 
 
-class _LazyGroup(click.Group):
+class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
+        return list(self.commands)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        if cmd_name not in _COMMANDS:
-            ctx.fail(f"there is no command `{cmd_name}`; {_command_hint(cmd_name)}")
-        return _command(cmd_name)
-
-    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands"):
-            formatter.write_dl(list(_COMMANDS.items()))
-
-
-def _command(name: str) -> click.Command:
-    command: click.Command = getattr(import_module(f"mcheck.cli.{name}"), name)
-    return command
+        if cmd_name not in self.commands:
+            hint = did_you_mean(cmd_name, self.commands) or f"the commands are {listing(self.commands)}"
+            if cmd_name.endswith(".q"):
+                hint = f"did you mean `mcheck verify {cmd_name}`?"
+            ctx.fail(f"there is no command `{cmd_name}`; {hint}")
+        return self.commands[cmd_name]
 
 
-def _command_hint(name: str) -> str:
-    if name.endswith(".q"):
-        return f"did you mean `mcheck verify {name}`?"
-    return did_you_mean(name, _COMMANDS) or f"the commands are {listing(_COMMANDS)}"
-
-
-@click.group(cls=_LazyGroup, epilog=_EPILOG, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    commands=[verify, info, draw, compare, simulate, export],
+    epilog=_EPILOG,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(None, "--version", package_name="mcheck", message="mcheck %(version)s")
 def _mcheck() -> None:
     """An explicit-state model checker for the timing of travelling pulses."""
@@ -87,13 +75,13 @@ def _clear_up(arguments: Sequence[str], console: Console, code: int) -> None:
 
     # The command line may be what is at fault, so it is read again, as far as it makes sense.
     name, *rest = arguments
-    given = (
-        _command(name).make_context(name, rest, resilient_parsing=True, ignore_unknown_options=True).params
+    context = _mcheck.commands[name].make_context(
+        name, rest, resilient_parsing=True, ignore_unknown_options=True
     )
     # Even this run's JUnit file would hide an error that came after it.
     void = {"junit"} if code in (Exit.BAD_INPUT, Exit.FAULT) else set()
     try:
-        remove_leftovers(given, console.renewed - void)
+        remove_leftovers(context.params, console.renewed - void)
     except SpecError as error:
         console.errors(error.errors)
 
@@ -136,8 +124,8 @@ def _dispatch(arguments: Sequence[str], console: Console) -> int:
 
 
 def main() -> NoReturn:
-    # A small spec's time goes mostly on starting and stopping. Nothing here needs NumPy's pool of threads
-    # for linear algebra, and the modules are no garbage worth searching, on the way in or out.
+    # A small spec's time goes mostly on starting and stopping. So NumPy starts no pool of threads, and the
+    # garbage collector does not search the modules as they load or at exit.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(250_000, 4)
     code = run(sys.argv[1:])

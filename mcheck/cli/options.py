@@ -12,6 +12,7 @@ import click
 
 from mcheck import amounts
 from mcheck.diagnostics import Diagnostic, SpecError
+from mcheck.output.json.document import FORMAT, require_format
 
 if TYPE_CHECKING:
     from mcheck.model.circuit import Circuit
@@ -49,12 +50,12 @@ def _settings(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for a program to read.")
 format_option = click.option(
     "--format",
-    "least_format",
-    type=click.IntRange(1, 2),
-    metavar="[1|2]",
-    default=1,
-    help="The JSON format: 2 lists pulses and intervals, not every tick and point. "
-    "A run or set too long for 1 gets 2 anyway.",
+    type=int,
+    metavar="2",
+    default=FORMAT,
+    expose_value=False,
+    callback=lambda _context, _option, number: require_format(number),
+    help="Pin the format of JSON and saved traces, so that a later one is an error.",
 )
 set_option = click.option(
     "--set",

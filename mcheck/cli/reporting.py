@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from mcheck.check.results import Report, ScenarioReport
+from mcheck.api.results import Report, ScenarioReport
 from mcheck.cli.console import Console
 from mcheck.cli.options import unmatched_patterns
 from mcheck.diagnostics import Diagnostic
@@ -71,13 +71,12 @@ class Reporter:
     def close(self, remarks: Sequence[str]) -> None:
         """`remarks` are whatever else keeps the whole from passing."""
         results = self.report.results
-        warnings = len(self._warned)
         self._warn(unmatched_patterns(self._patterns, (one.trace.circuit for one in results if one.trace)))
         if self._shows_statistics and len(results) > 1:
             self._gap()
             self._show(total_statistics_lines(results, self._console.width))
         self._gap()
-        self._show([summary_line(results, warnings, remarks)])
+        self._show([summary_line(self.report, remarks)])
 
     def _gap(self) -> None:
         if not self._is_after_gap:

@@ -63,15 +63,13 @@ def _time(text: str) -> int | Quantity | None:
 
 def _length(_: click.Context, param: click.Parameter, text: str | None) -> int | Quantity | None:
     """`5m` is a count, as it is for a spec with no tick, and `5min` is a time."""
-    time = None if text is None else _time(text)
-    return (
-        time
-        if text is None or not isinstance(time, int | None)
-        else int(options.COUNT.convert(text, param, None))
-    )
+    if text is None:
+        return None
+    time = _time(text)
+    return int(options.COUNT.convert(text, param, None)) if isinstance(time, int | None) else time
 
 
-@click.command(epilog=_EPILOG)
+@click.command(short_help="Show one run of a model, from pulses or a saved trace.", epilog=_EPILOG)
 @click.argument("file", type=options.PATH)
 @click.argument("model")
 @click.option(
@@ -113,7 +111,6 @@ def simulate(
     settings: Mapping[str, str],
     patterns: tuple[str, ...],
     as_json: bool,
-    least_format: int,
     traces: Path | None,
     html: Path | None,
 ) -> int:
@@ -127,12 +124,17 @@ def simulate(
         raise click.UsageError("--pulse and --trace do not go together, since a trace has its own pulses")
 
     from mcheck.output.files import file_stem, prepare_directory, whole_file
+    from mcheck.output.json.trace import saved_document
     from mcheck.output.text.runs import comparison_lines, run_lines
-    from mcheck.output.trace_files import read_recording, save_traces, saved_document
-    from mcheck.traces.timescale import ticks_in, timescale_for, timescale_of
+    from mcheck.traces.building.from_pulses import rerun, run_pulses
+    from mcheck.traces.timescale import ticks_in, timescale_for
 
     with StatusLine(console, "reading") as status:
-        recording = read_recording(saved) if saved else None
+        recording = None
+        if saved:
+            from mcheck.output.json.trace_reading import read_recording
+
+            recording = read_recording(saved)
         spec = _spec(file, settings, recording.params if recording else {})
         console.warnings(spec.warnings)
         system = spec.system(model)
@@ -149,23 +151,24 @@ def simulate(
         if ticks is not None:
             pulses = _within(pulses, ticks, console, timescale_for(tick, ticks))
         status.begin("simulating")
-        trace, difference = (
-            system.rerun(recording, ticks) if recording else (system.simulate(pulses, ticks), None)
-        )
+        if recording:
+            trace, difference = rerun(system.instance, recording, ticks)
+        else:
+            trace, difference = run_pulses(system.instance, pulses, ticks), None
         status.begin("writing")
         if as_json:
             comparison = {"difference": difference and difference._asdict()} if recording else {}
-            console.show_json(comparison | saved_document(trace, least_format))
+            console.show_json(comparison | saved_document(trace))
         else:
             console.show(run_lines(trace, difference, console.width, patterns))
-            console.show(
-                comparison_lines(difference, console.width, timescale_of(trace)) if recording else []
-            )
+            console.show(comparison_lines(difference, console.width, trace.timescale) if recording else [])
         if traces:
+            from mcheck.output.trace_files import save_traces
+
             # Another run must not replace the one that it is held against, or the next replay would pass.
             is_another = difference is not None or ticks is not None
             spares = is_another and saved and options.is_among(traces / f"{stem}.json", [saved])
-            (used,) = save_traces([(system.name, trace)], traces, least_format, [stem] if spares else [])
+            (used,) = save_traces([(system.name, trace)], traces, [stem] if spares else [])
             if spares:
                 console.say(f"`{saved}` is kept, and this run is saved as `{traces / used}.json`")
         if html:
@@ -192,7 +195,7 @@ def _within(
     return {name: [time for time in times if time < ticks] for name, times in pulses.items()}
 
 
-def _spec(file: Path, settings: Mapping[str, str], saved: Mapping[str, int | str]) -> Spec:
+def _spec(file: Path, settings: Mapping[str, str], saved: Mapping[str, int | Quantity]) -> Spec:
     """The parameters of a saved trace stand in for any that --set does not give."""
     (spec,) = load_specs([file], settings)
     if defaults := {name: str(value) for name, value in saved.items() if name in spec.settable}:

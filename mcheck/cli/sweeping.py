@@ -26,12 +26,12 @@ class RegionFiles(NamedTuple):
         if self.csv:
             from mcheck.output.regions.rows import save_csv
 
-            save_csv(report, self.csv)
+            save_csv(report.results, self.csv)
             renewed.add("csv")
         if self.plot:
             from mcheck.output.regions.plot import save_plot
 
-            save_plot(report, self.plot)
+            save_plot(report.results, self.plot)
             renewed.add("plot")
 
 

@@ -18,7 +18,6 @@ from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:
     from mcheck import Limits, Spec, SweepOptions
-    from mcheck.check.results import Report
     from mcheck.engines.choice import EngineName
 
 _EXIT_CODES = {"pass": Exit.PASSED, "fail": Exit.FAILED, "unknown": Exit.UNKNOWN}
@@ -31,7 +30,7 @@ Examples:
 """
 
 
-@click.command(epilog=_EPILOG)
+@click.command(short_help="Check the properties of a spec's scenarios.", epilog=_EPILOG)
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=options.PATH)
 @click.option(
     "--only",
@@ -68,7 +67,6 @@ def verify(
     explain: bool,
     patterns: tuple[str, ...],
     as_json: bool,
-    least_format: int,
     traces: Path | None,
     html: Path | None,
     junit: Path | None,
@@ -86,7 +84,7 @@ def verify(
     """
     from mcheck.api.spec import nothing_to_verify
     from mcheck.cli.reporting import Reporter
-    from mcheck.output.files import prepare_directory
+    from mcheck.output.files import prepare_directory, remove_traces, whole_file
 
     interrupted = False
     reporter = Reporter(
@@ -94,7 +92,7 @@ def verify(
     )
     with StatusLine(console, "reading") as status:
         specs = load_specs(files, settings, limits)
-        selected, inputs = _select(specs, only), [file for spec in specs for file in spec.files]
+        selected, inputs = _select(specs, only), [path for spec in specs for path in spec.files]
         properties = [name for spec, names in selected for name in spec.properties(names)]
         if not properties:
             console.warnings(warning for spec in specs for warning in spec.warnings)
@@ -135,17 +133,24 @@ def verify(
         if as_json:
             from mcheck.output.json.report import report_document
 
-            document = report_document(report, least_format)
+            document = report_document(report)
             console.show_json(({"interrupted": True} if interrupted else {}) | document)
         if traces:
-            _save_traces(report, properties, traces, least_format)
+            from mcheck.output.trace_files import named_traces, save_traces
+
+            remove_traces(traces, properties, kept=set(save_traces(named_traces(report), traces)))
             console.renewed.add("traces")
         if junit:
-            _save_junit(report, remarks, junit)
+            from mcheck.output.junit import junit_text
+
+            with whole_file(junit) as file:
+                file.write(junit_text(report, remarks))
             console.renewed.add("junit")
         if not interrupted:
             regions.save(report, console.renewed)
         if html:
+            from mcheck.output.html.page import report_page
+
             explained = report
             try:
                 # Only the page gets these edges, so that asking for it changes no other output.
@@ -156,7 +161,8 @@ def verify(
             except KeyboardInterrupt:
                 interrupted = True
             status.begin("writing")
-            _save_page(explained, remarks, patterns, html)
+            with whole_file(html) as file:
+                file.write(report_page(explained, remarks, patterns))
             console.renewed.add("html")
     if interrupted:
         return Exit.INTERRUPTED
@@ -177,26 +183,3 @@ def _select(specs: Sequence[Spec], only: Sequence[str]) -> list[tuple[Spec, tupl
         )
     selected = [(spec, tuple(filter(spec.selects, only))) for spec in specs]
     return [(spec, names) for spec, names in selected if names or not only]
-
-
-def _save_traces(report: Report, properties: Sequence[str], directory: Path, least_format: int) -> None:
-    from mcheck.output.files import remove_traces
-    from mcheck.output.trace_files import save_report_traces
-
-    remove_traces(directory, properties, kept=save_report_traces(report, directory, least_format))
-
-
-def _save_junit(report: Report, remarks: Sequence[str], path: Path) -> None:
-    from mcheck.output.files import whole_file
-    from mcheck.output.junit import junit_text
-
-    with whole_file(path) as file:
-        file.write(junit_text(report, remarks))
-
-
-def _save_page(report: Report, remarks: Sequence[str], patterns: Sequence[str], path: Path) -> None:
-    from mcheck.output.files import whole_file
-    from mcheck.output.html.page import report_page
-
-    with whole_file(path) as file:
-        file.write(report_page(report, remarks, patterns))

@@ -14,7 +14,7 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver, WrittenDriver
 from mcheck.model.network import distinct_machines
 from mcheck.model.quantities import Quantity, Unit, Widening
-from mcheck.model.space.axes import Axis
+from mcheck.model.space.axes import INTEGERS, Axis
 from mcheck.model.space.points import Point, PointSet, finite_ranges, size_of
 
 _MOST_POINTS_EXAMINED = 8
@@ -118,3 +118,8 @@ class Scenario:
         few = [tuple(one[place % len(one)] for one in values) for place in (0, 1, -2, -1)]
         found = [self.instance(point).widening for point in (product(*values) if is_complete else few)]
         return Widening.of(found)._replace(times=max(one.times for one in found)), is_complete
+
+
+def axes_of(scenario: Scenario) -> list[Axis]:
+    """In the order of a point."""
+    return [scenario.axes.get(name, INTEGERS) for name in scenario.params]

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mcheck.output.json.document import Document
+from mcheck.output.json.trace import saved_document
 from mcheck.output.lines import Line, Piece, indented, wrapped
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
-from mcheck.output.trace_files import saved_document
-from mcheck.traces.timescale import timescale_of
 from mcheck.traces.trace import Trace
 
 
@@ -32,11 +31,11 @@ def verdict_lines(names: Sequence[str], runs: tuple[Trace, Trace] | None, width:
     tick, outputs = runs[0].length - 1, [run.ticks[-1].outputs for run in runs]
     extras = [[event for event in outputs[side] if event not in outputs[1 - side]] for side in (0, 1)]
     facts = [f"only {name} emits {', '.join(own)}" for name, own in zip(names, extras, strict=True) if own]
-    sentence = f"they can first differ at {timescale_of(runs[0]).moment(tick)}, where {' and '.join(facts)}"
+    sentence = f"they can first differ at {runs[0].timescale.moment(tick)}, where {' and '.join(facts)}"
     lines = wrapped([Piece("✗ ", "fail")], [Piece(sentence)], width)
     for name, trace, own in zip(names, runs, extras, strict=True):
         marks = [Mark(tick, "differs", "fail")] if own else []
         # Naming the outputs gives them rows even in the run in which they are silent.
-        diagram = timing_diagram(trace.run, width - 4, marks, [*extras[0], *extras[1]])
+        diagram = timing_diagram(trace, width - 4, marks, [*extras[0], *extras[1]])
         lines += [[], *wrapped([Piece("  ")], [Piece(name, "strong")], width), *indented(diagram, 4)]
     return lines

@@ -10,12 +10,9 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from mcheck.check.results import Report, Result, ScenarioReport
-from mcheck.output.lines import printable, render
+from mcheck.output.lines import WIDTH_OF_A_FILE, printable, render
 from mcheck.output.text.results import answer_lines, result_lines
 from mcheck.traces.explaining.sentence import explain
-from mcheck.traces.replay.rerun import replay
-
-_WIDTH = 100
 
 
 def junit_text(report: Report, remarks: Sequence[str] = ()) -> str:
@@ -63,7 +60,7 @@ def _describe(case: Element, result: Result) -> None:
     else:
         tag = "failure" if result.status == "fail" else "error"
         detail = SubElement(case, tag, message=_message(result), type=result.limit or result.kind)
-    detail.text = render(result_lines(result, _WIDTH))
+    detail.text = render(result_lines(result, WIDTH_OF_A_FILE))
     if result.warnings:
         SubElement(case, "system-err").text = "".join(
             f"{printable(str(one))} [{one.name}]\n" for one in result.warnings
@@ -72,7 +69,7 @@ def _describe(case: Element, result: Result) -> None:
 
 def _message(result: Result) -> str:
     if result.trace and result.holds is False and not result.expected:
-        explanation = explain(replay(result.trace))
+        explanation = explain(result.trace)
         if explanation:
             return printable(explanation.sentence)
     return "; ".join(" ".join(line.split()) for line in render(answer_lines(result)).splitlines())

@@ -22,6 +22,9 @@ Line: TypeAlias = list[Piece]
 NO_BREAK = "\N{NO-BREAK SPACE}"
 """Keeps its neighbours on one line, and is shown as a plain space."""
 
+WIDTH_OF_A_FILE = 100
+"""The width of text that goes to no terminal."""
+
 _ESCAPE_CODES = {
     "strong": "1",
     "faint": "2",

@@ -27,4 +27,4 @@ def pytest_configure(config: pytest.Config) -> None:
             raise pytest.UsageError(f"--mcheck needs pytest 7 or later, and this is {pytest.__version__}")
         from mcheck.pytest_plugin.collection import SpecCollection
 
-        config.pluginmanager.register(SpecCollection(config), "mcheck-collection")
+        config.pluginmanager.register(SpecCollection(config, SpecWarning), "mcheck-collection")

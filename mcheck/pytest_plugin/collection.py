@@ -15,20 +15,20 @@ from mcheck.api.spec import Spec, load
 from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.engines.budget import LimitReached, Limits
 from mcheck.model.scenario import Question
-from mcheck.output.lines import render
-from mcheck.output.notebook import plain_text
+from mcheck.output.lines import WIDTH_OF_A_FILE, render
 from mcheck.output.text.errors import diagnostic_lines
-from mcheck.pytest_plugin import SpecWarning
+from mcheck.output.text.results import plain_text
 from mcheck.wording import listing
 
-_WIDTH = 100
 _LIMITS = pytest.StashKey[Limits]()
+_CATEGORY = pytest.StashKey[type[Warning]]()
 
 
 class SpecCollection:
     """The plug-in that `--mcheck` turns on."""
 
-    def __init__(self, config: pytest.Config) -> None:
+    def __init__(self, config: pytest.Config, category: type[Warning]) -> None:
+        config.stash[_CATEGORY] = category
         given = {name: config.getoption(f"mcheck_{name}") for name in ("max_states", "max_memory", "timeout")}
         try:
             config.stash[_LIMITS] = Limits(**given)
@@ -79,7 +79,7 @@ class SpecFile(pytest.File):
             raise self.CollectError(str(stop)) from None
         if spec.warnings and self.config.getoption("mcheck_strict"):
             raise self.CollectError(_described(spec.warnings, "warning"))
-        if refused := _warn(spec.warnings):
+        if refused := _warn(spec.warnings, self.config.stash[_CATEGORY]):
             raise self.CollectError(_described(refused, "warning"))
         for name, asked in groupby(spec.questions, key=lambda pair: pair[0]):
             yield ScenarioTests.from_parent(self, name=name, spec=spec, asked=[one for _, one in asked])
@@ -109,7 +109,7 @@ class PropertyTest(pytest.Item):
         if not result.passed:
             verdict = "is unknown" if result.status == "unknown" else "failed"
             pytest.fail(f"{self._span}: {self._full_name} {verdict}\n\n{plain_text(result)}", pytrace=False)
-        if refused := _warn(result.warnings):
+        if refused := _warn(result.warnings, self.config.stash[_CATEGORY]):
             pytest.fail(_described(refused, "warning"), pytrace=False)
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
@@ -128,16 +128,18 @@ def _shown(path: Path) -> Path:
 
 
 def _described(diagnostics: Iterable[Diagnostic], severity: Literal["error", "warning"]) -> str:
-    return render([line for one in diagnostics for line in diagnostic_lines(one, severity, _WIDTH)]).rstrip()
+    return render(
+        [line for one in diagnostics for line in diagnostic_lines(one, severity, WIDTH_OF_A_FILE)]
+    ).rstrip()
 
 
-def _warn(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+def _warn(diagnostics: Iterable[Diagnostic], category: type[Warning]) -> list[Diagnostic]:
     """Gives those that a filter such as `-W error` turns into errors."""
     refused = []
     for one in diagnostics:
         file, line = (one.span.source.name, one.span.line) if one.span else ("mcheck", 1)
         try:
-            warnings.warn_explicit(f"{one.text} [{one.name}]", SpecWarning, file, line)
-        except SpecWarning:
+            warnings.warn_explicit(f"{one.text} [{one.name}]", category, file, line)
+        except category:
             refused.append(one)
     return refused

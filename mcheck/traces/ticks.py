@@ -8,9 +8,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, repeat
 from typing import NamedTuple, overload
 
-_MOST_HASHED = 10_000_000
-_MOST_PRINTED = 1000
-
 
 class Tick(NamedTuple):
     """The events at the model's interface, and the parts whose jitter chose to leave their state."""
@@ -32,7 +29,7 @@ class Stretch(NamedTuple):
 
 
 class Ticks(Sequence[Tick]):
-    """A sequence of ticks that behaves as a tuple does. Only iterating over it costs a step for each tick."""
+    """A sequence with a `Tick` for each tick of a run. It is stored as its `stretches`."""
 
     __slots__ = ("_starts", "_values", "length")
 
@@ -42,7 +39,7 @@ class Ticks(Sequence[Tick]):
 
     @classmethod
     def of(cls, ticks: Iterable[Tick]) -> Ticks:
-        return ticks if isinstance(ticks, Ticks) else cls.of_counts(zip(ticks, repeat(1)))
+        return cls.of_counts(zip(ticks, repeat(1)))
 
     @classmethod
     def of_counts(cls, counts: Iterable[tuple[Tick, int]]) -> Ticks:
@@ -75,9 +72,6 @@ class Ticks(Sequence[Tick]):
     def __len__(self) -> int:
         return self.length
 
-    def __bool__(self) -> bool:
-        return self.length > 0
-
     @overload
     def __getitem__(self, index: int) -> Tick: ...
 
@@ -88,13 +82,8 @@ class Ticks(Sequence[Tick]):
         if not isinstance(index, slice):
             return self.stretch_at(range(self.length)[index]).tick
         chosen = range(self.length)[index]
-        if not chosen:
-            return Ticks([], [], 0)
-        if chosen.step < 0:
-            return Ticks.of_counts(reversed(self[chosen[-1] : chosen[0] + 1 : -chosen.step].counts()))
-        if chosen.step > 1:
-            step, stretches = chosen.step, self[chosen.start : chosen.stop].stretches
-            return Ticks.of_counts((tick, -start // step - -stop // step) for start, stop, tick in stretches)
+        if not chosen or chosen.step != 1:
+            return Ticks.of(map(self.__getitem__, chosen))
         first, end = bisect_right(self._starts, chosen.start), bisect_left(self._starts, chosen.stop)
         starts = [0, *(start - chosen.start for start in self._starts[first:end])]
         return Ticks(starts, self._values[first - 1 : end], chosen.stop - chosen.start)
@@ -105,36 +94,15 @@ class Ticks(Sequence[Tick]):
     def __contains__(self, tick: object) -> bool:
         return tick in self._values
 
-    def count(self, value: object) -> int:
-        return sum(count for tick, count in self.counts() if tick == value)
-
-    def index(self, value: object, start: int = 0, stop: int | None = None) -> int:
-        for stretch in self[start:stop].stretches:
-            if stretch.tick == value:
-                return range(self.length)[start:stop].start + stretch.start
-        raise ValueError(f"{value!r} is not among the ticks")
-
-    def __add__(self, other: Ticks | tuple[Tick, ...]) -> Ticks:
-        return Ticks.of_counts(self.counts() + Ticks.of(other).counts())
-
-    def __radd__(self, other: tuple[Tick, ...]) -> Ticks:
-        return Ticks.of(other) + self
-
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Ticks | tuple):
-            return NotImplemented
-        return self.counts() == Ticks.of(other).counts()
-
-    def __hash__(self) -> int:
-        # A run too long to be written out as a tuple need not hash as one.
-        return hash(tuple(self) if self.length <= _MOST_HASHED else tuple(self.counts()))
+        return isinstance(other, Ticks) and self.counts() == other.counts()
 
     def __repr__(self) -> str:
-        return repr(tuple(self)) if self.length <= _MOST_PRINTED else f"Ticks.of_counts({self.counts()})"
+        return f"Ticks.of_counts({self.counts()})"
 
 
 class TickWord(NamedTuple):
-    """After the last tick it goes on at `loop`. With no loop, it goes on with quiet ticks."""
+    """An endless word. After the last tick it goes on at `loop`, or with quiet ticks if there is none."""
 
     ticks: Ticks
     loop: int | None

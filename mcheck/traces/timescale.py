@@ -1,17 +1,13 @@
-"""How times are written. Every sentence and every output takes its ticks through here, and the page's script
-through its twin, `output/html/assets/timescale.js`."""
+"""How times are written: as ticks, or in units. The page's `timescale.js` does the same."""
 
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from mcheck.diagnostics import SpecError
 from mcheck.model.quantities import TIME, Quantity, Unit, decimal_text, fitting_unit
 from mcheck.wording import count_of
-
-if TYPE_CHECKING:
-    from mcheck.traces.trace import Trace
 
 _LEAST_GROUPED_TICK = 1_000_000
 _LEAST_OF_A_UNIT = 3
@@ -48,7 +44,7 @@ class PlainTicks:
 
 
 class TimeInUnits(NamedTuple):
-    """The same, for a tick of so many `seconds`."""
+    """The times of a spec whose tick lasts so many `seconds`. Its methods are those of `PlainTicks`."""
 
     seconds: Fraction
     unit: Unit
@@ -59,7 +55,7 @@ class TimeInUnits(NamedTuple):
 
     @property
     def places(self) -> int:
-        """The decimal places of a label. Where those of a tick never end, enough to tell two ticks apart."""
+        """The decimal places of a label: those of a tick or, if they recur, enough to tell ticks apart."""
         size = self.seconds / self.unit.size
         digits = decimal_text(size)
         return len(digits.partition(".")[2]) if digits else len(str(int(1 / size))) + _SPARE_PLACES
@@ -111,7 +107,3 @@ def ticks_in(time: int | Quantity, tick: Quantity | None) -> int:
 
 def timescale_for(tick: Quantity | None, length: int) -> Timescale:
     return PLAIN_TICKS if tick is None else in_units(tick, length)
-
-
-def timescale_of(*traces: Trace) -> Timescale:
-    return timescale_for(traces[0].circuit.tick, max(trace.length for trace in traces))

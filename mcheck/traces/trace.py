@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import NamedTuple
 
-from mcheck.display import Displayable, exports
+from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import Formula
 from mcheck.model.circuit import Circuit
+from mcheck.model.drivers import Driver
 from mcheck.model.quantities import Quantity
-from mcheck.traces.ticks import Stretch, Tick, Ticks
-
-if TYPE_CHECKING:
-    from mcheck.model.scenario import Instance
-    from mcheck.traces.replay.run import Run
-
-__all__ = ["HasTicks", "Measured", "Stretch", "Tick", "Ticks", "Trace"]
+from mcheck.traces.replay.rerun import rerun_word
+from mcheck.traces.replay.run import Run
+from mcheck.traces.replay.stepper import Stepper
+from mcheck.traces.ticks import Stretch, Ticks, TickWord
+from mcheck.traces.timescale import Timescale, timescale_for
 
 
 class Measured(NamedTuple):
@@ -29,42 +27,11 @@ class Measured(NamedTuple):
     amount: int | Fraction | float
 
 
-class HasTicks:
-    """The base of a frozen dataclass that takes its ticks as any sequence, and keeps them as `Ticks`."""
-
-    ticks: Sequence[Tick]
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "ticks", Ticks.of(self.ticks))
-
-    @property
-    def length(self) -> int:
-        """The number of ticks."""
-        return Ticks.of(self.ticks).length
-
-    @property
-    def stretches(self) -> list[Stretch]:
-        """The ticks in order, with equal neighbours taken together. There are few however long the waits."""
-        return Ticks.of(self.ticks).stretches
-
-
-class Replayable(Protocol):
-    """A `System`, which lies above traces in the layers."""
-
-    @property
-    def instance(self) -> Instance: ...
-
-
 @dataclass(frozen=True)
-class Trace(HasTicks, Displayable):
-    """A run: its `ticks` from 0. After the last it goes on at tick `loop`, or in any way if that is None.
+class Trace:
+    """A run: its `ticks` from 0. After the last it goes on at tick `loop`, or in any way if that is None."""
 
-    >>> trace = mcheck.loads("import excitable").system("Line(3)").verify("G !b").trace
-    >>> trace.length, trace.loop, trace.ticks[0].inputs, trace.ticks_of("b")
-    (4, None, ('a',), [3])
-    """
-
-    ticks: Sequence[Tick]
+    ticks: Ticks
     loop: int | None
     circuit: Circuit = field(compare=False, repr=False)
     params: Mapping[str, int | Quantity] = field(default_factory=dict)
@@ -83,23 +50,24 @@ class Trace(HasTicks, Displayable):
     left_out: tuple[str, ...] = field(default=(), repr=False)
     """Such parts and drivers that were too busy to simulate for so long a run. They do nothing in it."""
 
+    @property
+    def length(self) -> int:
+        """The number of ticks."""
+        return self.ticks.length
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        """The ticks in order, with equal neighbours taken together. There are few however long the waits."""
+        return self.ticks.stretches
+
+    @property
+    def timescale(self) -> Timescale:
+        return timescale_for(self.circuit.tick, self.length)
+
     @cached_property
     def run(self) -> Run:
         """What happens inside the model. The trace is replayed for it at most once."""
-        from mcheck.traces.replay.rerun import replay
-
         return replay(self)
-
-    def ticks_of(self, event: str) -> list[int]:
-        """The ticks at which an `event` occurs, in one lap of any loop. An inner event has a dotted name.
-
-        >>> trace = mcheck.loads("import excitable").system("OneWay").simulate({"a1": [0, 20]})
-        >>> trace.ticks_of("b2"), trace.ticks_of("L1.cell[2].b")
-        ([7, 27], [3, 23])
-        """
-        from mcheck.traces.occurrences import ticks_of
-
-        return ticks_of(self, event)
 
     @property
     def violations(self) -> dict[str, int]:
@@ -117,33 +85,24 @@ class Trace(HasTicks, Displayable):
                 found += [(leaf.name or "self", since)] if state == violated else []
         return dict(sorted(found, key=lambda pair: pair[1]))
 
-    def save(self, path: str | os.PathLike[str], *, format: int = 1) -> None:
-        """Writes the file that `--traces` would. Its size follows the events, however long the waits.
-
-        Args:
-            path: A name that ends in `.json` or `.vcd`.
-            format: For JSON, 2 lists pulses and not every tick. A run too long for 1 gets 2 anyway.
-
-        >>> mcheck.loads("import excitable").system("OneWay").simulate({"a1": [0]}).save("run.vcd")
-        """
-        exports().save_trace(self, path, format)
-
-    @staticmethod
-    def load(path: str | os.PathLike[str], system: Replayable) -> Trace:
-        """A saved trace, replayed. Raises SpecError if the file is damaged, or the run now differs.
-
-        Args:
-            path: A `.json` or `.vcd` file from `save` or `--traces`.
-            system: The `System` that it is a run of. Its drivers play no part.
-
-        >>> one_way = mcheck.loads("import excitable").system("OneWay")
-        >>> one_way.simulate({"a1": [10**15]}).save("late.json")
-        >>> mcheck.Trace.load("late.json", one_way).ticks_of("b2")
-        [1000000000000007]
-        """
-        trace: Trace = exports().load_trace(path, system)
-        return trace
-
     def __getstate__(self) -> dict[str, object]:
         """Leaves out the run, which is far larger than the trace and follows from it."""
         return {name: value for name, value in vars(self).items() if name != "run"}
+
+
+def with_run(trace: Trace, run: Run) -> Trace:
+    """The trace with the ticks and the loop of a run, which it keeps so that it need not be replayed."""
+    trace = replace(trace, ticks=run.ticks, loop=run.loop)
+    vars(trace)["run"] = run
+    return trace
+
+
+def replay(trace: Trace, drivers: Mapping[str, Driver] | None = None) -> Run:
+    """Raises InternalError unless the model and the drivers allow the trace."""
+    stepper = Stepper(trace.circuit, drivers or {}, lambda: None, trace.left_out)
+    run, difference = rerun_word(stepper, TickWord(trace.ticks, trace.loop), trace.unclosed)
+    if difference:
+        raise InternalError(
+            f"a trace differs from its replay at tick {difference.tick}: {difference.message}"
+        )
+    return run

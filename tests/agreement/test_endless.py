@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import event, given
-from hypothesis import strategies as st
+from hypothesis import event, given, strategies as st
 
 import mcheck
 from mcheck.engines.tuning import Tuning

@@ -3,8 +3,7 @@
 import math
 from dataclasses import replace
 
-from hypothesis import assume, event, given
-from hypothesis import strategies as st
+from hypothesis import assume, event, given, strategies as st
 
 from tests.agreement.engines import PLAIN, REDUCED, TWINS
 from tests.agreement.evidence import assert_is_a_run, share_of_examples

@@ -1,7 +1,6 @@
 """A response property draws just the warning that the oracle's verdicts on its halves call for."""
 
-from hypothesis import event, given
-from hypothesis import strategies as st
+from hypothesis import event, given, strategies as st
 
 from tests.agreement.engines import PLAIN, REDUCED, TWINS
 from tests.agreement.evidence import share_of_examples

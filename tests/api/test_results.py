@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import typing
 from fractions import Fraction
 
 import pandas as pd
@@ -59,14 +60,11 @@ def test_unknown_does_not_pass_a_check(path):
             unknown.check()
 
 
-@pytest.mark.parametrize("format", [1, 2])
-def test_json_is_the_commands(path, report, capsys, format):
-    main.run(["verify", str(path), "--json", "--format", str(format)])
+def test_json_is_the_commands(path, report, capsys):
+    main.run(["verify", str(path), "--json", "--format", "2"])
     printed = capsys.readouterr().out
-    assert report.to_json(format=format) == printed
-    assert json.loads(report["silent"].to_json(format=format)) == json.loads(printed)["results"][3] | {
-        "format": format
-    }
+    assert report.to_json(format=2) == report.to_json() == printed
+    assert json.loads(report["silent"].to_json()) == json.loads(printed)["results"][3] | {"format": 2}
 
 
 def test_csv_is_the_commands(path, report, tmp_path):
@@ -121,3 +119,44 @@ def test_what_has_no_region_says_so(report, path, tmp_path):
     with pytest.raises(mcheck.SpecError, match="names a spec"):
         report.to_csv(path)
     assert path.read_text() == TEXT and list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(("number", "message"), [(1, "format 1 is no longer written"), (3, "no format 3")])
+def test_only_format_2_is_written(report, number, message, tmp_path):
+    with pytest.raises(mcheck.SpecError, match=message):
+        report.to_json(format=number)
+    with pytest.raises(mcheck.SpecError, match=message):
+        report["silent"].trace.save(tmp_path / "run.json", format=number)
+
+
+def test_every_part_of_a_report_has_its_public_class_even_after_pickling():
+    text = """import excitable
+    scenario s: Line(3) {
+      param gap in 1..20; drive a at 0, gap; drive c never
+      find both: F count(b) == 2; measure transit: delay(a, b); cover arrives: F b
+    }"""
+    spec, told = mcheck.loads(text), []
+    explained = spec.explain(spec.verify(on_result=told.append))
+    for report in (spec.verify(explain=True), explained, pickle.loads(pickle.dumps(explained))):
+        edge, measured = report["both"].edges[0], report["transit"]
+        parts = {
+            mcheck.Report: [report],
+            mcheck.ScenarioReport: [*report.scenarios, *told],
+            mcheck.Result: [*report, *told[-1].results],
+            mcheck.Edge: [edge],
+            mcheck.EdgeSide: [edge.inside, edge.outside],
+            mcheck.Extremes: [measured.extremes, measured.extremes_at[20]],
+            mcheck.Trace: [report["arrives"].trace, edge.outside.trace, measured.extremes.min_trace],
+        }
+        assert {kind: set(map(type, found)) for kind, found in parts.items()} == {one: {one} for one in parts}
+        assert report == explained
+
+
+def test_type_hints_name_the_public_classes():
+    hints = {
+        name: typing.get_type_hints(getattr(mcheck, name)) for name in ("Result", "Extremes", "EdgeSide")
+    }
+    traces = {hints["Result"]["trace"], hints["Extremes"]["min_trace"], hints["EdgeSide"]["trace"]}
+    assert traces == {mcheck.Trace | None}
+    assert typing.get_type_hints(mcheck.Report)["scenarios"] == tuple[mcheck.ScenarioReport, ...]
+    assert typing.get_type_hints(mcheck.Trace)["ticks"] is mcheck.Ticks

@@ -1,7 +1,8 @@
 """A sweep with every kind of question, and the means to watch and disturb it."""
 
 import mcheck
-from mcheck.output.json.report import json_text, report_document
+from mcheck.output.json.document import json_text
+from mcheck.output.json.report import report_document
 
 SWEEP = """\
 import excitable

@@ -9,10 +9,10 @@ import pytest
 
 import mcheck
 from mcheck.diagnostics import InternalError
-from mcheck.output.json.report import json_text, report_document
+from mcheck.output.json.document import json_text
+from mcheck.output.json.report import report_document
 from mcheck.output.text.results import result_lines
 from mcheck.traces.certifying.evidence import certify_measure
-from mcheck.traces.replay.rerun import replay
 
 
 def report_on(model, *lines, **options):
@@ -78,7 +78,7 @@ def test_each_parameter_value_has_its_own_extremes_in_json():
     lines = "param lag in 2..4", "drive a1 at 0", "drive c2 at lag", "measure m: delay(a1, b2)"
     (result,) = json.loads(json_text(report_document(report_on("OneWay", *lines))))["results"]
     assert (result["min"], result["max"]) == (14, "inf")
-    assert [(*one["point"], one["min"]) for one in result["points"]] == [(2, "inf"), (3, 14), (4, 15)]
+    assert [(one["box"][0][0], one["min"]) for one in result["boxes"]] == [(2, "inf"), (3, 14), (4, 15)]
     assert (result["min_trace"]["params"], result["max_trace"]["params"]) == ({"lag": 3}, {"lag": 2})
     assert result["max_trace"]["explanation"] == "a1 at tick 0 is never followed by b2"
 
@@ -102,4 +102,4 @@ def test_a_point_that_meets_a_limit_leaves_the_whole_unknown():
 def test_a_run_without_the_value_is_a_fault(measure, wrong):
     trace = on_a_cell("drive a every 9", f"measure m: {measure}").extremes.max_trace
     with pytest.raises(InternalError, match="does not have the measured value"):
-        certify_measure(replay(replace(trace, measured=trace.measured._replace(amount=wrong))))
+        certify_measure(replace(trace, measured=trace.measured._replace(amount=wrong)), lambda: None)

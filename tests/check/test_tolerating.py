@@ -2,8 +2,7 @@
 
 from itertools import groupby, product
 
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from mcheck.check.tolerating import box_around, first_outside, tolerant_part
 from mcheck.check.windows import ParameterSpace

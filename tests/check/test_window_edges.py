@@ -3,8 +3,7 @@ from pathlib import Path
 from typing import get_type_hints
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import mcheck
 from mcheck.check.windows import windows_of
@@ -14,7 +13,7 @@ from mcheck.output.lines import render
 from mcheck.output.text.results import result_lines
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.explaining.parting import Obstacle, Parting
-from mcheck.traces.replay.rerun import replay
+from mcheck.traces.trace import replay
 
 SPECS = Path(__file__).parents[2] / "specs"
 
@@ -118,3 +117,16 @@ def test_runs_with_jitter_that_differ_only_in_timing_say_what_goes_wrong():
 
 def test_the_types_of_an_edge_can_be_looked_up():
     assert get_type_hints(mcheck.Edge)["parting"] == Parting | None
+
+
+def test_an_edge_is_explained_alike_with_and_without_units():
+    text = (
+        "import excitable\n{}scenario s: Line(3) {{ param gap in 3..12; drive a at 0..1, gap; drive c never\n"
+    )
+    text += "find both: F count(b) == 2 }}"
+    plain, timed = (
+        mcheck.loads(text.format(tick)).verify(explain=True)["both"] for tick in ("", "tick 1 ms\n")
+    )
+    assert [edge.of for edge in timed.edges] == ["must", "may"]
+    assert [edge.parting for edge in timed.edges] == [edge.parting for edge in plain.edges]
+    assert all(edge.parting.obstacle for edge in timed.edges)

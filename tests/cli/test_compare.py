@@ -32,8 +32,8 @@ def test_an_early_difference_needs_no_full_search(mcheck):
 
 def test_a_scenario_keeps_its_drivers(mcheck):
     document = mcheck("compare", "line.q", "pulse", "gaps", "--set", "gap=9", "--json").json
-    assert [tick["inputs"] for tick in document["trace"]["ticks"]] == [[], [], ["a"], []]
-    assert [tick["inputs"] for tick in document["other_trace"]["ticks"]] == [["a"], [], [], []]
+    assert (document["trace"]["length"], document["trace"]["pulses"]["inputs"]) == (4, {"a": [2]})
+    assert document["other_trace"]["pulses"]["inputs"] == {"a": [0]}
 
 
 def test_different_interfaces(mcheck):

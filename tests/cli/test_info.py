@@ -21,7 +21,7 @@ def test_what_a_person_sees(mcheck):
 
 
 def test_json(mcheck):
-    expected = {"format": 1, "inputs": ["a", "c"], "outputs": ["d", "b"], "parts": 8, "states": 287}
+    expected = {"format": 2, "inputs": ["a", "c"], "outputs": ["d", "b"], "parts": 8, "states": 287}
     assert mcheck("info", "line.q", "Line(8)", "--json").json.items() >= expected.items()
 
 

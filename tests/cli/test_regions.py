@@ -1,4 +1,5 @@
 import csv
+from itertools import product
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -61,7 +62,8 @@ def test_more_parameters_make_grouped_rows(verify):
 
 def test_points_that_meet_a_limit_are_unknown_everywhere(verify):
     arguments = ("--only", "two", "--max-states", "16")
-    unknown = verify(*arguments, "--json").json["results"][0]["unknown"]["points"]
+    boxes = verify(*arguments, "--json").json["results"][0]["unknown"]["boxes"]
+    unknown = sorted([*at] for box in boxes for at in product(*(range(low, high + 1) for low, high in box)))
     ended = verify(*arguments, "--csv", "out.csv")
     assert ended.code == 3
     assert 0 < len(unknown) < 24

@@ -9,7 +9,7 @@ scenario s: M(1..3) { cover c: X x }
 
 
 def fired(ended, kind, name):
-    return [now for now, tick in enumerate(ended.json["ticks"]) if name in tick[kind]]
+    return ended.json["pulses"][kind].get(name, [])
 
 
 def test_what_a_person_sees(mcheck):
@@ -31,7 +31,7 @@ def test_ticks_give_a_finite_run(mcheck):
     ended = mcheck(
         "simulate", "line.q", "Line(3)", "--pulse", "a=0", "--pulse", "a=9", "--ticks", "20", "--json"
     )
-    assert (len(ended.json["ticks"]), ended.json["loop"], fired(ended, "outputs", "b")) == (20, None, [3, 12])
+    assert (ended.json["length"], ended.json["loop"], fired(ended, "outputs", "b")) == (20, None, [3, 12])
 
 
 def test_a_scenario_runs_by_its_drivers_unless_pulses_replace_them(mcheck):
@@ -55,7 +55,7 @@ def test_a_changed_model_says_where_it_differs(mcheck):
     slower = mcheck("simulate", "line.q", "Line(3, 9)", "--trace", saved, "--json").json
     assert (slower["loop"], slower["difference"]["tick"]) == (None, 12)
     longer = mcheck("simulate", "line.q", "Line(3)", "--trace", saved, "--ticks", "40", "--json").json
-    assert (len(longer["ticks"]), longer["difference"]) == (40, None)
+    assert (longer["length"], longer["difference"]) == (40, None)
 
 
 def test_choices_replay_while_they_are_open(mcheck):
@@ -133,5 +133,5 @@ def test_the_sparse_format_can_be_asked_for(mcheck):
 
 def test_a_run_may_end_before_its_last_pulse(mcheck):
     ended = mcheck("simulate", "line.q", "Cell", "--pulse", "a=1,3", "--ticks", "3", "--json")
-    assert (ended.code, [tick["inputs"] for tick in ended.json["ticks"]]) == (0, [[], ["a"], []])
+    assert (ended.code, ended.json["length"], fired(ended, "inputs", "a")) == (0, 3, [1])
     assert "the run ends at tick 2, before the pulse of `a` at tick 3" in ended.err

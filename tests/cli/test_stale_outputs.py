@@ -39,7 +39,7 @@ def test_an_error_after_the_junit_file_takes_that_alone(mcheck, monkeypatch):
     def full(*_):
         raise SpecError.at(None, "the disk is full")
 
-    monkeypatch.setattr("mcheck.cli.verify._save_page", full)
+    monkeypatch.setattr("mcheck.output.html.page.report_page", full)
     assert mcheck("verify", "line.q", *OUTPUTS).code == 2
     assert "out.xml" not in outputs() and {"out.csv", "t/pulse.early.json"} <= set(outputs())
 

@@ -167,7 +167,8 @@ def test_whole_numbers_with_a_step_need_no_tick():
     assert (list(result.must), result.params["gap"]) == ([(9,), (12,), (15,)], (3, 15))
     assert json.loads(result.to_json())["must"] == {
         "text": "9..15",
-        "points": [[9], [12], [15]],
+        "boxes": [[[9, 15]]],
+        "count": 3,
         "repeat": None,
     }
 

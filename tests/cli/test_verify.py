@@ -42,9 +42,9 @@ def test_what_a_person_sees(mcheck):
 def test_json_has_the_keys_that_stay(mcheck):
     ended = mcheck("verify", "line.q", "--json")
     results = {result["name"]: result for result in ended.json["results"]}
-    assert (ended.code, ended.json["format"]) == (0, 1)
+    assert (ended.code, ended.json["format"]) == (0, 2)
     assert list(results) == ["arrives", "early", "settles", "both", "second"]
-    window = {"text": "7..12", "points": [[gap] for gap in range(7, 13)], "repeat": None}
+    window = {"text": "7..12", "boxes": [[[7, 12]]], "repeat": None, "count": 6}
     assert (results["both"]["params"], results["both"]["must"], results["both"]["may"]) == (
         ["gap"],
         window,
@@ -52,8 +52,8 @@ def test_json_has_the_keys_that_stay(mcheck):
     )
     assert (results["arrives"]["trace"], results["arrives"]["warnings"]) == (None, [])
     early = results["early"]["trace"]
-    assert (early["loop"], len(early["ticks"]), early["tick"]) == (None, 5, 4)
-    assert early["ticks"][2] == {"inputs": ["a"], "outputs": [], "choices": []}
+    assert (early["loop"], early["length"], early["tick"]) == (None, 5, 4)
+    assert early["pulses"]["inputs"] == {"a": [2]}
     assert results["second"]["trace"]["params"] == {"gap": 1}
 
 
@@ -217,8 +217,9 @@ def test_a_sweep_past_the_limit_is_refused_before_any_scenario_runs(mcheck):
     assert "line.q:12:10: error: this sweep has more points than the limit of 10,000,000" in ended.err
 
 
-@pytest.mark.parametrize("number", [1, 2])
-def test_the_format_is_that_of_the_json_and_of_saved_traces(mcheck, number):
-    ended = mcheck("verify", "line.q", "--json", "--format", str(number), "--traces", "saved")
+def test_the_format_can_be_pinned_and_format_1_is_refused(mcheck):
+    ended = mcheck("verify", "line.q", "--json", "--format", "2", "--traces", "saved")
     saved = json.loads(Path("saved/pulse.early.json").read_text())
-    assert (ended.json["format"], saved["format"]) == (number, number)
+    assert (ended.json["format"], saved["format"]) == (2, 2)
+    refused = mcheck("verify", "line.q", "--json", "--format", "1")
+    assert refused.code == 2 and "format 1 is no longer written" in refused.json["errors"][0]["message"]

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pytest import MonkeyPatch
 from selenium.webdriver import Keys
 
 import mcheck
 from mcheck.output.html import time_axis
+from mcheck.output.html.page import trace_page
 from mcheck.output.html.time_axis import Changes, TimeAxis
 from tests.html.pages import DRAWN_STATES, SPACE_TIME_PHASES, tick_of
 from tests.output.long_runs import SLOW, slow_trace
@@ -89,7 +89,7 @@ def test_a_deadline_in_a_quiet_stretch_has_a_column(show):
 
 
 def test_laps_before_a_far_landmark_are_skipped(show):
-    browser = show(word_trace("(p . .)", "G count(p) < 100000000000000").to_html())
+    browser = show(trace_page(word_trace("(p . .)", "G count(p) < 100000000000000")))
     player = browser.player()
     assert (tick_of(player), browser.texts(".value")[1]) == (3 * (10**14 - 1), "✗ false")
     player.send_keys(Keys.LEFT)

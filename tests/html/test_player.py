@@ -6,7 +6,7 @@ import pytest
 from selenium.webdriver import ActionChains, Keys
 
 import mcheck
-from mcheck.check.results import Report, ScenarioReport
+from mcheck import Report, ScenarioReport
 from mcheck.diagnostics import Diagnostic, Source, Span
 from mcheck.logic.formula import UNBOUNDED, Event, Interval, Not, Operator, Temporal
 from mcheck.model.circuit import flatten
@@ -140,7 +140,7 @@ def test_hostile_names_stay_text(show):
     machine = Machine(name, (), (name,), (State(name, frozenset([name]), then=0),))
     network = Network(name, (), (name,), (Part(name, machine),), (Wire(name, name, "", name),))
     formula = Temporal(Operator.ALWAYS, (Not(Event(name)),), UNBOUNDED)
-    trace = mcheck.Trace((mcheck.Tick((), (name,)),), 0, flatten(network), {name: 1}, formula)
+    trace = mcheck.Trace(mcheck.Ticks.of([mcheck.Tick((), (name,))]), 0, flatten(network), {name: 1}, formula)
     warning = Diagnostic(name, Span(Source(name, f"# {name}"), 0, 5), name)
     failed = mcheck.Result(
         name, name, "assert", "fail", name, (warning,), holds=False, reason=name, trace=trace

@@ -12,8 +12,7 @@ from unittest.mock import Mock, patch
 import numpy as np
 import psutil
 import pytest
-from hypothesis import example, given
-from hypothesis import strategies as st
+from hypothesis import example, given, strategies as st
 
 import mcheck
 from mcheck.kernels import cache, native

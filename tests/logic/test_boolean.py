@@ -1,7 +1,6 @@
 from itertools import combinations
 
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from mcheck.logic.boolean import ALWAYS, NEVER, BooleanFunction
 from tests.model.specs import circuit

@@ -1,7 +1,6 @@
 """A claim that looks forward has the same runs as the one that looked back."""
 
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import mcheck
 from mcheck.engines.tuning import Tuning, tuned

@@ -1,4 +1,4 @@
-"""The cost of a driver's timed form. Its meaning is tested against the dense drivers, with the traces."""
+"""The cost of a driver's timed form. Its meaning is tested against naive drivers, with the traces."""
 
 import pytest
 

@@ -1,11 +1,13 @@
 import json
+import math
 from dataclasses import replace
 
 import mcheck
 from mcheck.check.results import Extremes, Report, ScenarioReport
 from mcheck.logic.formula import Interval
 from mcheck.model.space.point_map import PointMap
-from mcheck.output.json.report import json_text, report_document
+from mcheck.output.json.document import json_text
+from mcheck.output.json.report import report_document
 from tests.output.long_runs import slow_trace
 
 SPEC = """
@@ -21,30 +23,28 @@ scenario s: Line(3) {
 """
 
 
-def written(report, *least_format):
-    return json.loads(json_text(report_document(report, *least_format)))
+def written(report):
+    return json.loads(json_text(report_document(report)))
 
 
 def report_of(*results):
     return Report((ScenarioReport("s", "s.q", "M", 1, results),))
 
 
-def test_format_2_has_what_format_1_has_as_intervals():
+def test_sets_are_boxes_and_runs_are_pulses():
     report = mcheck.loads(SPEC).verify()
-    dense, sparse = written(report), written(report, 2)
-    assert (dense["format"], sparse["format"]) == (1, 2)
-    (found, measured, covered), (boxed, amounts, pulsed) = dense["results"], sparse["results"]
-    assert [[gap] for ((low, high),) in boxed["must"]["boxes"] for gap in range(low, high + 1)] == found[
-        "must"
-    ]["points"]
-    assert boxed["must"]["count"] == len(found["must"]["points"]) > 0
-    assert measured["points"] == [
-        {"point": [gap], "min": one["min"], "max": one["max"]}
-        for one in amounts["boxes"]
+    found, measured, covered = written(report)["results"]
+    gaps = [(gap,) for ((low, high),) in found["must"]["boxes"] for gap in range(low, high + 1)]
+    assert gaps == list(report["both"].must) and found["must"]["count"] == len(gaps) > 0
+    assert {
+        (gap,): (one["min"], one["max"])
+        for one in measured["boxes"]
         for gap in range(one["box"][0][0], one["box"][0][1] + 1)
-    ]
-    assert pulsed["trace"]["length"] == len(covered["trace"]["ticks"])
-    assert pulsed["trace"]["pulses"]["outputs"]["b"] == [3]
+    } == {
+        point: (one.min, "inf" if one.max == math.inf else one.max)
+        for point, one in report["transit"].extremes_at.items()
+    }
+    assert (covered["trace"]["length"], covered["trace"]["pulses"]["outputs"]["b"]) == (4, [3])
 
 
 def test_a_result_names_its_engine_and_what_it_visited():
@@ -52,10 +52,9 @@ def test_a_result_names_its_engine_and_what_it_visited():
     assert result["engine"] == "table" and result["visited"]["states"] > 0
 
 
-def test_one_vast_set_or_run_puts_the_whole_report_in_format_2():
+def test_a_vast_set_or_run_takes_little_room():
     small = mcheck.Result("s", "p", "find", "pass", "", params={"gap": Interval(1, 10**15)})
     vast = PointMap.of_boxes(1, [([range(7, 10**15)], True)])
-    assert written(report_of(small))["format"] == 1
     for fields in (
         {"unknown": mcheck.PointSet(vast)},
         {"kind": "measure", "extremes_at": vast.mapped(lambda _: Extremes(1, 2))},
@@ -63,5 +62,5 @@ def test_one_vast_set_or_run_puts_the_whole_report_in_format_2():
         {"must": mcheck.PointSet(vast)},
     ):
         document = written(report_of(small, replace(small, **fields)))
-        assert document["format"] == 2
+        assert len(json.dumps(document)) < 2000
     assert document["results"][1]["must"]["boxes"] == [[[7, 10**15 - 1]]]

@@ -75,7 +75,7 @@ def test_measures():
         "                    n = 1..2: 3",
         "                    n = 3: 4..inf",
     ]
-    assert as_json(result)["points"][2] == {"point": [3], "min": 4, "max": "inf"}
+    assert as_json(result)["boxes"][-1] == {"box": [[3, 3]], "min": 4, "max": "inf"}
     rate = as_json(replace(MEASURE, extremes=Extremes(Fraction(0), Fraction(1, 72))))
     assert (rate["min"], rate["max"]) == (0, "1/72")
 

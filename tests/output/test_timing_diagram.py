@@ -1,8 +1,7 @@
 from itertools import pairwise
 
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from mcheck.output.lines import render, width_of
 from mcheck.output.text.runs import trace_lines
@@ -46,8 +45,8 @@ def test_a_broken_response():
 
 
 def test_a_long_quiet_stretch_is_folded_and_the_loop_is_marked():
-    run = word_trace(f"p {'. ' * 999}(q . . .)").run
-    assert render(timing_diagram(run, 46)).splitlines() == [
+    trace = word_trace(f"p {'. ' * 999}(q . . .)")
+    assert render(timing_diagram(trace, 46)).splitlines() == [
         "tick  0         10       990       1000",
         "p     █············~················",
         "q     ·············~···············█",
@@ -58,20 +57,20 @@ def test_a_long_quiet_stretch_is_folded_and_the_loop_is_marked():
 
 
 def test_a_mark_on_a_later_lap_brings_that_lap_in():
-    lines = render(timing_diagram(word_trace("(p . .)").run, 60, [Mark(7, "here", "fail")])).splitlines()
+    lines = render(timing_diagram(word_trace("(p . .)"), 60, [Mark(7, "here", "fail")])).splitlines()
     assert lines[1] == "p     █··█··█··"
     assert lines[-2:] == ["             ▲ here", "            └─┘ repeats every 3 ticks"]
 
 
 def test_a_busy_run_keeps_its_ends_and_marks_within_a_narrow_window():
-    run = word_trace("p . q " * 300).run
-    text = render(timing_diagram(run, 40, [Mark(451, "here", "fail")]))
+    trace = word_trace("p . q " * 300)
+    text = render(timing_diagram(trace, 40, [Mark(451, "here", "fail")]))
     assert max(map(width_of, text.splitlines())) <= 40
     assert (text.count("tick  "), text.count("not shown"), text.count("▲")) == (3, 2, 1)
 
 
 def test_every_event_of_a_very_long_run_has_its_number():
-    assert render(timing_diagram(slow_trace().run, 72)).splitlines() == [
+    assert render(timing_diagram(slow_trace(), 72)).splitlines() == [
         "                           400,000,000,000,007     900,000,000,000,002",
         "                   100,000,000,000,006     600,000,000,000,001",
         "tick  0    5                       500,000,000,000,000",
@@ -84,7 +83,7 @@ def test_every_event_of_a_very_long_run_has_its_number():
 
 
 def test_laps_before_a_far_mark_are_passed_over():
-    text = render(timing_diagram(word_trace("(p . .)").run, 60, [Mark(3 * 10**14 + 1, "here", "fail")]))
+    text = render(timing_diagram(word_trace("(p . .)"), 60, [Mark(3 * 10**14 + 1, "here", "fail")]))
     assert text.splitlines() == [
         "tick  0",
         "p     █··",

@@ -19,7 +19,7 @@ from tests.traces.examples import instance_of, word_trace
 
 def dumped(trace):
     file = io.StringIO()
-    write_vcd(trace.run, file)
+    write_vcd(trace, file)
     return file.getvalue()
 
 

@@ -11,7 +11,7 @@ import pytest
 
 import mcheck
 from mcheck.cli.main import run
-from mcheck.output.trace_files import read_recording
+from mcheck.output.json.trace_reading import read_recording
 
 HERE = Path(__file__).parent
 TRACES = sorted(HERE.glob("*/traces/*/*.json"))

@@ -5,8 +5,7 @@ import subprocess
 from random import Random
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import mcheck
 from mcheck.diagnostics import SpecError

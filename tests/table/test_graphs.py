@@ -6,8 +6,7 @@ from unittest.mock import PropertyMock, patch
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.table.graphs.arrays import distinct_rows, to_bits

@@ -8,8 +8,7 @@ from itertools import permutations, product
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from mcheck.engines.timed.search.constraints import DifferenceSystem, TimeConstraint
 from mcheck.engines.timed.search.store import look_back

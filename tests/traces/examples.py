@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from mcheck import loads
 from mcheck.model.schedule import Schedule
 from mcheck.traces.building.from_schedule import trace_of
@@ -24,3 +26,9 @@ def word_trace(word, formula=None):
     pulses = {name: [now for now, tick in enumerate(ticks) if name in tick] for name in "pqr"}
     trace = trace_of(instance, Schedule(pulses, {}, len(ticks), len(prefix.split()) if endless else None))
     return replace(trace, formula=instance.formulas["it"][0]) if formula else trace
+
+
+def unrolled(timeline, ticks):
+    """The first values of a timeline, with an element for each tick."""
+    lengths = np.diff([0, *timeline.bounds(0, ticks), ticks])
+    return np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)

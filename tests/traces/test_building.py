@@ -31,12 +31,12 @@ def test_a_loop_is_unrolled_until_every_driver_closes_it():
 
 def test_a_listed_leaf_stays_until_its_departure_or_for_as_long_as_it_may():
     trace = trace_of(instance_of(JITTER), Schedule({"go": [1]}, {0: [], 1: [0, 3]}, 4))
-    assert trace.ticks == (((), (), ("B",)), (("go",), ("b",), ()), ((), (), ()), ((), ("a",), ()))
+    assert tuple(trace.ticks) == (((), (), ("B",)), (("go",), ("b",), ()), ((), (), ()), ((), ("a",), ()))
 
 
 def test_what_is_not_listed_leaves_early_and_fires_late():
     trace = trace_of(instance_of(JITTER), Schedule({}, {}, 3))
-    assert trace.ticks == (((), (), ("A", "B")), ((), ("a", "b"), ()), (("go",), (), ()))
+    assert tuple(trace.ticks) == (((), (), ("A", "B")), ((), ("a", "b"), ()), (("go",), (), ()))
 
 
 def test_a_pause_can_end_a_long_unrolling():

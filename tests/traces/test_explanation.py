@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from mcheck import loads
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.explaining.sentence import explain
-from mcheck.traces.replay.rerun import replay
 from tests.traces.examples import WIRES, word_trace
 from tests.traces.test_truth import ALL, random_formula, randoms
 
@@ -35,7 +34,7 @@ from tests.traces.test_truth import ALL, random_formula, randoms
     ],
 )
 def test_sentences(word, formula, sentence, tick):
-    assert explain(replay(word_trace(word, formula)))[:2] == (sentence, tick)
+    assert explain(word_trace(word, formula))[:2] == (sentence, tick)
 
 
 @pytest.mark.parametrize(
@@ -52,18 +51,17 @@ def test_sentences(word, formula, sentence, tick):
 )
 def test_branching_properties(question, sentence):
     result = loads(f"{WIRES}scenario s: Wires {{ {question} }}").verify()["it"]
-    assert explain(replay(result.trace), result.holds).sentence == sentence
+    assert explain(result.trace, result.holds).sentence == sentence
 
 
 @given(randoms)
 @settings(max_examples=300)
 def test_every_settled_formula_has_a_sentence(random):
-    trace = random.choice(TRACES)
-    run = replay(replace(trace, formula=random_formula(random, 4, ALL)))
-    found = explain(run)
-    assert (found is None) == (Truth(run, run.trace.formula).verdict is None)
-    if found and run.loop is None:
-        assert 0 <= found.tick < len(run)
+    trace = replace(random.choice(TRACES), formula=random_formula(random, 4, ALL))
+    found = explain(trace)
+    assert (found is None) == (Truth(trace.run, trace.formula).verdict is None)
+    if found and trace.loop is None:
+        assert 0 <= found.tick < trace.length
 
 
 TRACES = [word_trace(word) for word in ("p q . pq", "p p p", ".", "(p)", "p (q .)", "pq . (. p pq)")]

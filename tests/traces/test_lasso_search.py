@@ -1,6 +1,5 @@
 """Loops that close only for the parts that bear on the property."""
 
-import json
 from dataclasses import replace
 
 import pytest
@@ -8,19 +7,20 @@ from hypothesis import given, settings
 
 from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import AtRest, Event, Not
+from mcheck.logic.printing import format_formula
 from mcheck.model.schedule import Schedule
-from mcheck.output.json.trace import recording_of
-from mcheck.output.trace_files import saved_document
+from mcheck.output.json.trace_reading import read_recording
+from mcheck.output.trace_files import save_trace
 from mcheck.traces.building import from_schedule
 from mcheck.traces.building.from_pulses import Recording, rerun
 from mcheck.traces.building.from_schedule import trace_of
 from mcheck.traces.certifying.evidence import certified_trace
 from mcheck.traces.explaining.drive_lines import loop_note
-from mcheck.traces.replay.rerun import replay
+from mcheck.traces.trace import replay
+from tests.oracles.runs import ForbiddenPulseError
 from tests.oracles.strategies import randoms
-from tests.traces.dense.runs import ForbiddenPulseError, dense_run
-from tests.traces.examples import instance_of
-from tests.traces.test_sparse_runs import random_instance, random_schedule
+from tests.traces.examples import instance_of, unrolled
+from tests.traces.test_sparse_runs import expected_run, random_instance, random_schedule
 from tests.traces.test_truth import op
 
 CLOCKS = """
@@ -50,7 +50,7 @@ def test_unrelated_clocks_are_left_open():
         trace,
         None,
     )
-    with pytest.raises(InternalError, match="does not come back"):
+    with pytest.raises(InternalError, match="no longer back in the state"):
         replay(replace(trace, unclosed=("b",)))
 
 
@@ -67,14 +67,15 @@ def test_a_model_that_repeats_soon_is_closed_whole():
 
 
 @pytest.mark.parametrize("loop", [None, 0])
-def test_busy_unrelated_parts_are_left_out_of_a_long_run(monkeypatch, loop):
+def test_busy_unrelated_parts_are_left_out_of_a_long_run(tmp_path, monkeypatch, loop):
     monkeypatch.setattr(from_schedule, "_WORK_TO_SIMULATE_ALL", 5000)
     instance = instance_of(CLOCKS.format(2, 3, 5).replace("101", str(10**15)))
     trace = certified_trace(instance, Schedule({}, {}, 10**15, loop), op("F", Event("z")))
     assert (trace.length, trace.loop, trace.left_out) == (10**15, loop, ("b", "c", "drive p"))
     assert loop_note(trace).endswith("cannot bear on the property: `b`, `c`, `drive p`")
     assert replay(trace, instance.drivers).signal_bounds == trace.run.signal_bounds
-    assert rerun(instance, recording_of(json.loads(json.dumps(saved_document(trace))))) == (trace, None)
+    save_trace(trace, tmp_path / "long.json", "long")
+    assert rerun(instance, read_recording(tmp_path / "long.json")) == (trace, None)
 
 
 def test_quiet_unrelated_parts_stay_in_a_long_run():
@@ -89,7 +90,7 @@ def test_what_is_observed_is_the_same_as_on_the_whole_lasso(random):
     instance = random_instance(random)
     schedule = random_schedule(random, instance)
     try:
-        whole = schedule.loop is not None and dense_run(instance, schedule, 1000)
+        whole = schedule.loop is not None and expected_run(instance, schedule, 1000)
     except ForbiddenPulseError:
         return
     if not whole:
@@ -101,7 +102,7 @@ def test_what_is_observed_is_the_same_as_on_the_whole_lasso(random):
         patch.setattr(from_schedule, "_WORK_TO_SIMULATE_ALL", -1000)
         patch.setattr(from_schedule, "_LONG_RUN", random.choice([0, 1000]))
         trace = trace_of(instance, schedule, observed=[atom])
-    values = whole.holds(atom).tolist()
-    values += values[whole.loop :]
-    assert trace.length <= len(whole)
-    assert replay(trace, instance.drivers).timeline(atom).take(len(values)).tolist() == values
+    length = 2 * (trace.length + len(whole.ticks))
+    assert instance.drivers or trace.length <= len(whole.ticks)
+    found = unrolled(replay(trace, instance.drivers).timeline(atom), length)
+    assert found.tolist() == whole.holds(format_formula(atom), length)

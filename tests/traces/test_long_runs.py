@@ -17,8 +17,7 @@ from mcheck.traces.explaining.diagram_rows import shown_rows
 from mcheck.traces.explaining.drive_lines import drive_lines
 from mcheck.traces.explaining.parting import parting_of
 from mcheck.traces.explaining.sentence import explain
-from mcheck.traces.replay.rerun import replay
-from mcheck.traces.trace import Measured
+from mcheck.traces.trace import Measured, replay
 from tests.traces.examples import WIRES, instance_of
 
 SCALES = [1, 10**9, 10**13]
@@ -56,7 +55,7 @@ def test_the_same_run_at_any_scale(k):
     assert trace.ticks[11 * k].choices == ("self",)
     assert trace.run.state_changes(0) == [(0, 0), (4 * k + 1, 1), (11 * k + 1, 2), (15 * k + 1, 0)]
     assert drive_lines(trace)[0] == f"drive go every {25 * k} from {4 * k}"
-    rows, _ = shown_rows(trace.run)
+    rows, _ = shown_rows(trace)
     assert [row.timeline.first(50 * k) for row in rows] == [54 * k, 61 * k + 1]
 
     assert replay(trace, instance.drivers).signal_bounds == trace.run.signal_bounds
@@ -70,9 +69,9 @@ def test_the_same_run_at_any_scale(k):
 def test_claims_and_explanations_at_any_scale(k):
     instance, schedule = lamp(k)
     (soon,), (dim,), (echo,) = instance.formulas.values()
-    late = explain(certified_trace(instance, schedule, Not(soon), formula=soon).run)
+    late = explain(certified_trace(instance, schedule, Not(soon), formula=soon))
     assert (late.trigger, late.tick) == (4 * k, 10 * k)
-    bright = explain(certified_trace(instance, schedule, Not(dim), formula=dim).run)
+    bright = explain(certified_trace(instance, schedule, Not(dim), formula=dim))
     assert bright.sentence == f"count(lit) was {10 * k + 1} at tick {63 * k + 1}"
     certified_trace(instance, schedule, echo)
     with pytest.raises(InternalError, match="does not bear out"):
@@ -83,7 +82,7 @@ def test_claims_and_explanations_at_any_scale(k):
 def test_measures_at_any_scale(k):
     instance, schedule = lamp(k)
     for operands, amount in (((Event("go"), Event("lit")), 7 * k + 1), ((Event("lit"),), Fraction(4, 25))):
-        assert explain(certified_trace(instance, schedule, None, measured=Measured(operands, amount)).run)
+        assert explain(certified_trace(instance, schedule, None, measured=Measured(operands, amount)))
         with pytest.raises(InternalError, match="does not have the measured value"):
             certified_trace(instance, schedule, None, measured=Measured(operands, amount + 1))
 
@@ -101,15 +100,15 @@ def test_continuing_and_parting_at_any_scale(k):
         for leaves in (11 * k, 7 * k)
     )
     assert first.length == 30 * k
-    assert parting_of(first.run, second.run)[:3] == ("lit", 7 * k + 1, 1)
-    assert parting_of(first.run, trace_of(instance, schedule).run) is None
+    assert parting_of(first, second)[:3] == ("lit", 7 * k + 1, 1)
+    assert parting_of(first, trace_of(instance, schedule)) is None
 
 
 def test_a_short_loop_parts_from_a_long_run():
     instance = instance_of("", "Cell")
     busy, slow = trace_of(instance, Schedule({"a": [0]}, {}, 50, 0)), run_pulses(instance, {"a": [0, 10**15]})
     # The second pulses count as one that is shifted, so the third is the first with no counterpart.
-    assert parting_of(busy.run, slow.run)[:3] == ("b", 101, 0)
+    assert parting_of(busy, slow)[:3] == ("b", 101, 0)
 
 
 @pytest.mark.parametrize(
@@ -155,4 +154,4 @@ def test_the_run_is_kept_but_is_no_part_of_the_value():
         assert twin == trace
         assert "run" not in vars(twin)
         assert twin.run is twin.run
-        assert (twin.run.trace is twin, twin.run.moves) == (True, trace.run.moves)
+        assert twin.run.moves == trace.run.moves

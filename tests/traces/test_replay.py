@@ -6,8 +6,8 @@ from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import AtRest, Event, InState, Not
 from mcheck.traces.building.from_schedule import trace_of
 from mcheck.traces.certifying.evidence import check_claim
-from mcheck.traces.replay.rerun import replay
-from mcheck.traces.trace import Tick
+from mcheck.traces.ticks import Tick, Ticks
+from mcheck.traces.trace import replay
 from tests.traces.examples import UNPROMPTED, instance_of, word_trace
 
 QUIET = Tick((), ())
@@ -29,7 +29,7 @@ def trace(instance):
 
 def test_a_run_has_the_inner_events_and_states(trace):
     run = replay(trace)
-    assert (len(run), run.loop) == (6, 5)
+    assert (run.length, run.loop) == (6, 5)
     events = ("a", "cell[1].b", "cell[2].a", "b", "d")
     assert [list(run.bounds(Event(name))) for name in events] == [[1, 2], [2, 3], [2, 3], [3, 4], []]
     assert run.state_changes(1) == [(0, 0), (3, 1), (4, 3), (5, 0)]
@@ -41,28 +41,32 @@ def test_a_run_has_the_inner_events_and_states(trace):
 @pytest.mark.parametrize(
     ("now", "tick", "message"),
     [
-        (3, QUIET, r"at tick 3 a trace has the outputs \[\], but its replay \['b'\]"),
+        (3, QUIET, "differs from its replay at tick 3: b now occurs"),
         (0, Tick(("a",), ()), "at tick 0 a trace fires `a`, which its driver does not allow"),
         (1, QUIET, "at tick 1 a trace leaves out `a`, which its driver does not allow"),
         (0, Tick(("z",), ()), "a trace fires `z`, which is not an input of its model"),
-        (2, Tick((), (), ("cell[1]",)), r"at tick 2 a trace makes a choice for `cell\[1\]`, which has none"),
+        (2, Tick((), (), ("cell[1]",)), r"at tick 2: cell\[1\] can no longer choose"),
     ],
 )
 def test_a_wrong_tick_is_caught(instance, trace, now, tick, message):
     with pytest.raises(InternalError, match=message):
-        certify(replace(trace, ticks=(*trace.ticks[:now], tick, *trace.ticks[now + 1 :])), instance, None)
+        certify(
+            replace(trace, ticks=Ticks.of([*trace.ticks[:now], tick, *trace.ticks[now + 1 :]])),
+            instance,
+            None,
+        )
 
 
-@pytest.mark.parametrize(("loop", "message"), [(4, "does not come back"), (6, "loops back to tick 6")])
-def test_a_loop_must_close(trace, loop, message):
-    with pytest.raises(InternalError, match=message):
+@pytest.mark.parametrize("loop", [4, 6])
+def test_a_loop_must_close(trace, loop):
+    with pytest.raises(InternalError, match="no longer back in the state"):
         replay(replace(trace, loop=loop))
 
 
 def test_the_drivers_must_close_the_loop_too(instance, trace):
-    lasso = replace(trace, ticks=(QUIET,), loop=0)
-    assert len(replay(lasso)) == 1
-    with pytest.raises(InternalError, match="does not come back"):
+    lasso = replace(trace, ticks=Ticks.of([QUIET]), loop=0)
+    assert replay(lasso).length == 1
+    with pytest.raises(InternalError, match="no longer back in the state"):
         certify(lasso, instance, None)
 
 

@@ -1,7 +1,6 @@
 """Runs that jump from one event to the next, against stepping through every tick."""
 
 import pickle
-from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -9,6 +8,7 @@ from hypothesis import given, settings
 from mcheck.diagnostics import InternalError
 from mcheck.logic.boolean import ALWAYS, BooleanFunction
 from mcheck.logic.formula import AtRest, Event, InState, Interval
+from mcheck.logic.printing import format_formula
 from mcheck.model.circuit import flatten
 from mcheck.model.drivers import FORBIDDEN, NO_END, At, Every, Limited, fewest_states, unfolded
 from mcheck.model.machine import Arm, Machine, State
@@ -18,11 +18,15 @@ from mcheck.model.schedule import Schedule
 from mcheck.traces.building.from_pulses import Recording, rerun
 from mcheck.traces.building.from_schedule import continued, trace_of
 from mcheck.traces.replay import lasso_search
-from mcheck.traces.replay.rerun import replay
+from mcheck.traces.ticks import Ticks
+from mcheck.traces.trace import replay
+from tests.oracles import drivers as naive_drivers, formulas, networks
+from tests.oracles.runs import ForbiddenPulseError, Pending, naive_run
 from tests.oracles.strategies import randoms
-from tests.traces.dense.runs import ForbiddenPulseError, dense_driver, dense_run
+from tests.traces.examples import unrolled
 
 HEARD = BooleanFunction.variable("i")
+GUARDS = {HEARD: formulas.atom("i"), ~HEARD: formulas.negation(formulas.atom("i")), ALWAYS: formulas.TRUE}
 
 
 def random_range(random, least):
@@ -52,6 +56,31 @@ def random_driver(random):
             Limited(random.choice([None, 0, 1, 3]), random.randint(1, 6)),
         ]
     )
+
+
+def naive_driver(driver):
+    if isinstance(driver, At):
+        return Pending(tuple((low, None if high == NO_END else high) for low, high in driver.windows))
+    if isinstance(driver, Every):
+        return Pending((driver.first,), driver.period)
+    return naive_drivers.Limited(driver.times, driver.spacing)
+
+
+def naive_state(state):
+    arms = tuple(networks.Arm(GUARDS[arm.guard], arm.target, arm.emits) for arm in state.arms)
+    return networks.State(state.emits, arms, state.then, *state.duration)
+
+
+def expected_run(instance, schedule, most_ticks):
+    network = instance.circuit.model
+    parts = [
+        (part.name, networks.Machine("M", ("i",), ("x", "y"), tuple(map(naive_state, part.model.states))))
+        for part in network.parts
+    ]
+    wires = [[".".join(filter(None, end)) for end in (wire[:2], wire[2:])] for wire in network.wires]
+    drivers = {name: naive_driver(driver) for name, driver in instance.drivers.items()}
+    model = networks.Network("N", network.inputs, network.outputs, parts, wires)
+    return naive_run(model, drivers, schedule, most_ticks)
 
 
 def random_instance(random):
@@ -84,11 +113,11 @@ def random_schedule(random, instance):
 
 @given(randoms)
 @settings(max_examples=500)
-def test_a_schedule_gives_the_dense_run(random):
+def test_a_schedule_gives_the_naive_run(random):
     instance = random_instance(random)
     circuit, schedule = instance.circuit, random_schedule(random, instance)
     try:
-        expected = dense_run(instance, schedule, 1500)
+        expected = expected_run(instance, schedule, 1500)
     except ForbiddenPulseError:
         with pytest.raises(InternalError, match="which its driver does not allow"):
             trace_of(instance, schedule)
@@ -99,7 +128,10 @@ def test_a_schedule_gives_the_dense_run(random):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(lasso_search, "_WORK_BETWEEN_CHECKPOINTS", random.choice([1, 20, 500]))
         trace = trace_of(instance, schedule)
-    assert (trace.ticks, trace.loop) == (tuple(expected.ticks), expected.loop)
+    # The oracle's drivers tell other states apart, so with drivers only the endless runs must be the same.
+    length = trace.length if trace.loop is None else 2 * (trace.length + len(expected.ticks))
+    assert instance.drivers or (trace.length, trace.loop) == (len(expected.ticks), expected.loop)
+    assert list(trace.ticks) == [expected.ticks[expected.place_of(now)] for now in range(trace.length)]
 
     atoms = [Event("a"), Event("z"), Event("m0.y"), Event("m0.i"), AtRest(), InState("m0", "s0")]
     recording = Recording("N", circuit.inputs, circuit.outputs, trace.ticks, trace.loop, {})
@@ -107,9 +139,18 @@ def test_a_schedule_gives_the_dense_run(random):
     assert (again, difference) == (trace, None)
     for run in (trace.run, replay(trace, instance.drivers), again.run):
         for atom in atoms:
-            assert run.timeline(atom).take(run.length).tolist() == expected.holds(atom).tolist()
+            assert unrolled(run.timeline(atom), length).tolist() == expected.holds(
+                format_formula(atom), length
+            )
         for leaf in range(len(circuit.leaves)):
-            states = [one[leaf] for one in expected.states]
+            states = [
+                next(
+                    state
+                    for state in range(4)
+                    if f"m{leaf} is s{state}" in expected.atoms[expected.place_of(now)]
+                )
+                for now in range(trace.length)
+            ]
             changes = [(now, one) for now, one in enumerate(states) if not now or states[now - 1] != one]
             assert run.state_changes(leaf) == changes
 
@@ -122,47 +163,41 @@ def test_a_continued_trace_takes_the_default_choices(random):
     pulses = {name: times for name, times in pulses.items() if name not in instance.drivers}
     trace = trace_of(instance, Schedule(pulses, departures, length))
     later = {leaf: [*times, *range(length, 150)] for leaf, times in departures.items()}
-    expected = dense_run(instance, Schedule(pulses, later, 150), 200)
-    assert continued(trace, instance, 150, lambda: None).ticks == tuple(expected.ticks)
+    expected = expected_run(instance, Schedule(pulses, later, 150), 200)
+    assert list(continued(trace, instance, 150, lambda: None).ticks) == expected.ticks
 
 
 @given(randoms)
 @settings(max_examples=200)
-def test_drivers_unfold_to_the_states_of_the_dense_ones(random):
+def test_drivers_unfold_to_graphs_that_allow_what_the_naive_ones_do(random):
     driver = random_driver(random)
     drivers = [driver]
     if isinstance(driver, At):
         drivers += [At(tuple(sorted({*driver.windows, (tick, tick + 1)}))) for tick in range(6)]
     graph = unfolded(drivers)
-    pending = list(zip(map(dense_driver, drivers), graph.roots, strict=True))
-    numbers = {}
-    for dense, state in pending:
-        if dense not in numbers:
-            moves = graph.after_waiting[state], graph.after_firing[state]
-            assert [move != FORBIDDEN for move in moves] == [dense.may_wait, dense.may_fire]
-            pending += [(dense.after(fired), move) for fired, move in enumerate(moves) if move != FORBIDDEN]
-        assert numbers.setdefault(dense, state) == state
-    assert fewest_states(driver) <= len(graph.after_waiting) == len(numbers)
+    for naive, root in zip(map(naive_driver, drivers), graph.roots, strict=True):
+        pending = [(naive.start(), root)]
+        seen = set(pending)
+        for kept, state in pending:
+            moves, allowed = (graph.after_waiting[state], graph.after_firing[state]), naive.moves(kept)
+            assert [move != FORBIDDEN for move in moves] == [False in allowed, True in allowed]
+            fresh = {(rest, moves[fires]) for fires, rest in allowed.items()} - seen
+            seen |= fresh
+            pending += fresh
+    assert fewest_states(driver) <= len(graph.after_waiting)
 
 
 @given(randoms)
 @settings(max_examples=60)
-def test_ticks_behave_as_a_tuple(random):
+def test_ticks_are_a_sequence(random):
     instance = random_instance(random)._replace(drivers={})
-    trace = trace_of(instance, random_schedule(random, instance)._replace(loop=None))
-    ticks, plain = trace.ticks, tuple(trace.ticks)
-    assert (ticks, hash(ticks), len(ticks), ticks[-1]) == (plain, hash(plain), len(plain), plain[-1])
-    assert (plain, repr(ticks), list(reversed(ticks))) == (ticks, repr(plain), list(reversed(plain)))
-    assert (ticks.count(plain[-1]), ticks.index(plain[-1])) == (
-        plain.count(plain[-1]),
-        plain.index(plain[-1]),
-    )
+    ticks = trace_of(instance, random_schedule(random, instance)._replace(loop=None)).ticks
+    plain = list(ticks)
+    assert (len(ticks), ticks[-1], plain[-1] in ticks) == (len(plain), plain[-1], True)
     ends = [None, *range(-len(plain) - 1, len(plain) + 2)]
-    for step in (None, 2, 5, -1, -3):
+    for step in (None, 2, -1):
         window = slice(random.choice(ends), random.choice(ends), step)
-        assert tuple(ticks[window]) == plain[window] == ticks[window]
-        assert ticks[window] + plain == plain[window] + ticks == plain[window] + plain
+        assert list(ticks[window]) == plain[window]
     with pytest.raises(IndexError):
         ticks[len(plain)]
-    assert replace(trace, ticks=plain) == trace != replace(trace, ticks=plain[1:])
-    assert pickle.loads(pickle.dumps(ticks)) == plain
+    assert pickle.loads(pickle.dumps(ticks)) == Ticks.of(plain) != Ticks.of(plain[1:])

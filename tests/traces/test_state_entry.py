@@ -1,7 +1,6 @@
 """How long a part had waited, against a count of the ticks since its last pulse."""
 
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import mcheck
 from mcheck.traces.explaining.state_entry import entry_of

@@ -1,18 +1,15 @@
 """Truth on a run, against the language's definitions applied to a long unrolling."""
 
-import operator
 from dataclasses import dataclass
 from random import Random
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from mcheck.logic.formula import (
     TRUE,
     UNBOUNDED,
     Connective,
-    Constant,
     Count,
     Event,
     Interval,
@@ -24,10 +21,10 @@ from mcheck.logic.formula import (
 )
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.timelines.spans import united
+from tests.oracles.truth import naive_truth
 
 P, Q = Event("p"), Event("q")
-COMPARE = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
-COMPARE |= {">": operator.gt, ">=": operator.ge}
+RELATIONS = ["==", "!=", "<", "<=", ">", ">="]
 randoms = st.integers(0, 2**48).map(Random)
 
 
@@ -53,78 +50,6 @@ def op(symbol, *operands, low=0, high=None):
     return Temporal(Operator(symbol), operands, Interval(low, high))
 
 
-def naive(formula, word, settled):
-    """A list of 0, 0.5 and 1 for each tick. Everything is taken to repeat from `settled` on."""
-    period = 36 * (1 if word.loop is None else len(word) - word.loop)
-    ticks = range(settled + period)
-
-    def fold(tick):
-        return tick if tick < settled else settled + (tick - settled) % period
-
-    def atom(name, tick):
-        if tick >= len(word) and word.loop is None:
-            return 0.5
-        place = tick if tick < len(word) else word.loop + (tick - word.loop) % (len(word) - word.loop)
-        return int(name in word.ticks[place])
-
-    def span(p, q, bound, step):
-        def read(values, tick):
-            return values[fold(tick)] if tick >= 0 else 0
-
-        def best(tick, k, goal):
-            return min([read(goal, tick + step * k), *(read(p, tick + step * j) for j in range(k))])
-
-        if bound.high is not None:
-            return [max(best(tick, k, q) for k in range(bound.low, bound.high + 1)) for tick in ticks]
-        least = [0] * len(ticks)
-        for tick in ticks if step < 0 else [*reversed(ticks[settled:]), *reversed(ticks)]:
-            least[tick] = max(q[tick], min(p[tick], read(least, tick + step)))
-        return [best(tick, bound.low, least) for tick in ticks]
-
-    def counts(count):
-        counted, reset = value(count.counted), value(count.reset or Constant(False))
-        low = high = 0
-        for tick in ticks:
-            low, high = low + (counted[tick] == 1), high + (counted[tick] > 0)
-            telling = range(low, high + 1) if count.modulus else {low, high, min(max(count.value, low), high)}
-            numbers = [n % count.modulus for n in telling[: count.modulus]] if count.modulus else telling
-            outcomes = {COMPARE[count.relation](number, count.value) for number in numbers}
-            yield sum(outcomes) / len(outcomes)
-            low, high = low * (reset[tick] == 0), high * (reset[tick] < 1)
-
-    def value(part):
-        match part:
-            case Constant(constant):
-                return [int(constant) for _ in ticks]
-            case Event(name):
-                return [atom(name, tick) for tick in ticks]
-            case Not(p):
-                return [1 - truth for truth in value(p)]
-            case Count():
-                return list(counts(part))
-            case Connective("&" | "|" as symbol, operands):
-                return list(map(min if symbol == "&" else max, *map(value, operands)))
-            case Connective(symbol, (p, *rest)):
-                q = rest[0] if len(rest) == 1 else Connective(symbol, tuple(rest))
-                forward = Connective("|", (Not(p), q))
-                return value(
-                    forward if symbol == "->" else Connective("&", (forward, Connective("->", (q, p))))
-                )
-            case Temporal(Operator.UNTIL | Operator.SINCE as symbol, (p, q), bound):
-                return span(value(p), value(q), bound, 1 if symbol is Operator.UNTIL else -1)
-            case Temporal(Operator.ALWAYS | Operator.HISTORICALLY as symbol, (p,), bound):
-                some = Operator.EVENTUALLY if symbol is Operator.ALWAYS else Operator.ONCE
-                return value(Not(Temporal(some, (Not(p),), bound)))
-            case Temporal(Operator.RELEASE, (p, q), bound):
-                return value(Not(Temporal(Operator.UNTIL, (Not(p), Not(q)), bound)))
-            case Temporal(Operator.WEAK_UNTIL, (p, q)):
-                return value(Connective("|", (op("U", p, q), op("G", p))))
-            case Temporal(symbol, (p,), bound):
-                return value(Temporal(Operator("U" if symbol.value in "XF" else "S"), (TRUE, p), bound))
-
-    return value(formula)
-
-
 def random_formula(random, depth, symbols, largest=3, counts=2):
     if depth == 0:
         return random.choice([P, Q, P, Q, P, Q, TRUE])
@@ -138,7 +63,7 @@ def random_formula(random, depth, symbols, largest=3, counts=2):
     if symbol in "#%":
         modulus = random.choice([2, 3]) if symbol == "%" else None
         value = random.randint(0, modulus or largest)
-        return Count(p, random.choice([None, None, q]), modulus, random.choice(list(COMPARE)), value)
+        return Count(p, random.choice([None, None, q]), modulus, random.choice(RELATIONS), value)
     if symbol == "!":
         return Not(p)
     if symbol in ("&", "|", "->", "<->"):
@@ -157,9 +82,10 @@ ALL = ["!", "&", "|", "->", "<->", *"XFGURWYOHS##%"]
 
 
 def check(formula, word, settled, ticks):
-    truth = Truth(word, formula)
+    truth, period = Truth(word, formula), 36 * (1 if word.loop is None else len(word) - word.loop)
     for part in list(subformulas(formula))[:4]:
-        expected = [{0: False, 0.5: None, 1: True}[one] for one in naive(part, word, settled)[:ticks]]
+        values = naive_truth(part, word, settled + period, period)
+        expected = [{0: False, 0.5: None, 1: True}[one] for one in values[:ticks]]
         assert [truth[part][tick] for tick in range(ticks)] == expected, (part, word)
 
 

@@ -3,8 +3,7 @@
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from mcheck.model.loading import load_text
 from mcheck.model.quantities import UNITS, Quantity, unit_named

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from mcheck import limits
 from mcheck.diagnostics import Source, Span, SpecError
+from mcheck.model.builders.clock import Clock
 from mcheck.model.builders.problems import Problems
 from mcheck.model.builders.sources import Sources, is_library
-from mcheck.model.builders.values.clock import Clock
 from mcheck.model.quantities import Value
 from mcheck.syntax import tree
 from mcheck.syntax.parser import parse_file

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from mcheck.logic.formula import Interval
 from mcheck.model.quantities import Quantity
-from mcheck.model.scenario import Scenario
 from mcheck.model.space.axes import INTEGERS, Axis
 from mcheck.model.space.membership import PointReader
 from mcheck.model.space.point_map import Point, PointMap, Value
@@ -41,11 +40,6 @@ def range_of(axis: Axis, indices: Interval | range) -> Interval | ValueRange:
 
 def setting_of(indices: Mapping[str, int], axes: Mapping[str, Axis]) -> dict[str, ParamValue]:
     return {name: axes.get(name, INTEGERS).value(index) for name, index in indices.items()}
-
-
-def axes_of(scenario: Scenario) -> list[Axis]:
-    """In the order of a point."""
-    return [scenario.axes.get(name, INTEGERS) for name in scenario.params]
 
 
 def index_of(axis: Axis, value: ParamValue) -> int:
@@ -126,6 +120,9 @@ class ValueMap(Mapping[tuple[ParamValue, ...], Value]):
     def __init__(self, by_index: PointMap[Value], axes: Sequence[Axis], names: Iterable[str] = ()) -> None:
         self.by_index, self._axes = by_index, tuple(axes)
         self._reader = PointReader(tuple(names), self._axes)
+
+    def mapped(self, function: Callable[[Value], Value]) -> ValueMap[Value]:
+        return ValueMap(self.by_index.mapped(function), self._axes, self._reader.names)
 
     def __getitem__(self, point: object) -> Value:
         indices = self._reader.point(point, len(self._axes))

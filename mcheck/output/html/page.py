@@ -13,18 +13,19 @@ from mcheck.diagnostics import Diagnostic
 from mcheck.output.html.charts import chart_of
 from mcheck.output.html.markup import Content, joined, styled, tag
 from mcheck.output.html.players import Players
-from mcheck.output.html.views import MOST_EDGES, Landmark, Side, View, ends_of, views_of
+from mcheck.output.html.views import MOST_EDGES, Side, View, views_of
 from mcheck.output.text.errors import diagnostic_lines
 from mcheck.output.text.results import (
     SYMBOLS,
     answer_lines,
+    ends_of,
     summary_line,
     unreached_sentence,
     widening_sentence,
 )
 from mcheck.output.text.runs import comparison_lines, size_text, violation_lines
-from mcheck.traces.building.from_pulses import Difference
-from mcheck.traces.timescale import timescale_of
+from mcheck.output.text.timing_diagram import Mark
+from mcheck.traces.replay.rerun import Difference
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of, setting_text
 
@@ -53,7 +54,6 @@ _SCRIPTS = (
 def report_page(report: Report, remarks: Sequence[str] = (), patterns: Sequence[str] = ()) -> str:
     """`remarks` are whatever else keeps the whole from passing. `patterns` add rows to timing diagrams."""
     players, results = Players(patterns), report.results
-    warnings = {*report.warnings, *(warning for result in results for warning in result.warnings)}
     has_failed = report.status == "fail"
     opened = None if has_failed else next((result for result in results if any(views_of(result))), None)
     content = [
@@ -61,7 +61,7 @@ def report_page(report: Report, remarks: Sequence[str] = (), patterns: Sequence[
         *(scenario_section(scenario, players, opened) for scenario in report.scenarios),
     ]
     title = ", ".join(dict.fromkeys(scenario.file for scenario in report.scenarios)) or "No results"
-    return _page(title, styled(summary_line(results, len(warnings), remarks)), content, players)
+    return _page(title, styled(summary_line(report, remarks)), content, players)
 
 
 def result_page(result: Result) -> str:
@@ -73,9 +73,9 @@ def result_page(result: Result) -> str:
 def trace_page(trace: Trace, difference: Difference | None = None, patterns: Sequence[str] = ()) -> str:
     """A run by itself, with where it departs from a saved one."""
     players = Players(patterns)
-    landmarks = (Landmark(difference.tick, "differs", "fail"),) if difference else ()
+    landmarks = (Mark(difference.tick, "differs", "fail"),) if difference else ()
     side = Side(trace, None, setting_text(trace.params), landmarks=landmarks)
-    comparison = comparison_lines(difference, 10**6, timescale_of(trace)) if difference else []
+    comparison = comparison_lines(difference, 10**6, trace.timescale) if difference else []
     remarks = [*violation_lines(trace, 10**6), *comparison]
     content = [*(tag("p", styled(line)) for line in remarks if line), players.player(View("run", (side,)))]
     return _page(trace.circuit.name, size_text(trace), content, players)
@@ -168,10 +168,6 @@ def _runs(result: Result, players: Players, is_open: bool) -> Markup | None:
     if edges := len(result.edges or ()):
         some = f"the first {MOST_EDGES} of " if edges > MOST_EDGES else ""
         summary = f"Why: a run on either side of {some}{count_of(edges, 'edge')}"
-        if any(edge.telling for edge in result.edges or ()):
-            summary = (
-                f"Why: a run at each of {some}{edges:,} edges" if edges > 1 else "Why: a run at the edge"
-            )
     tabs = [tag("button", view.tab, type="button", role="tab", title=view.hint or None) for view in views]
     return tag(
         "details.runs",

@@ -15,21 +15,17 @@ from mcheck.output.html.packing import LATEST_TICK
 from mcheck.output.html.run_data import RunData
 from mcheck.output.html.structure import Structure
 from mcheck.output.html.time_axis import TimeAxis
-from mcheck.output.html.views import Landmark, Side, View
+from mcheck.output.html.views import Side, View
 from mcheck.output.json.document import Document
-from mcheck.output.lines import Piece, Style
-from mcheck.output.text.timing_diagram import Mark, timing_diagram
+from mcheck.output.lines import Piece
+from mcheck.output.text.runs import marks_of
+from mcheck.output.text.timing_diagram import timing_diagram
 from mcheck.traces.explaining.drive_lines import drive_lines
-from mcheck.traces.explaining.sentence import Explanation, explain
-from mcheck.traces.timescale import TimeInUnits, Timescale, timescale_of
+from mcheck.traces.explaining.sentence import explain
+from mcheck.traces.timescale import TimeInUnits, Timescale
 
 _LONGEST_SECOND_LAP = 100
 _DIAGRAM_WIDTH = 96
-_OUTCOMES: dict[bool | None, tuple[str, Style]] = {
-    True: ("met", "pass"),
-    False: ("breaks", "fail"),
-    None: ("settled", "code"),
-}
 _TITLE_SYMBOLS = {"pass": "✓ ", "fail": "✗ "}
 
 
@@ -57,7 +53,7 @@ class Players:
     def _player(self, sides: Sequence[_Showing]) -> Markup | None:
         if not (shown := max(side.ticks_to_show for side in sides)):
             return None
-        scale = timescale_of(*(side.trace for side in sides))
+        scale = max((side.trace for side in sides), key=lambda trace: trace.length).timescale
         landmarks = [mark.tick for side in sides for mark in side.landmarks if mark.tick < shown]
         axis = TimeAxis([side.data.changes for side in sides], landmarks, shown)
         truths = [side.data.truth(axis.spans()) for side in sides]
@@ -94,10 +90,10 @@ class _Showing:
         self._side, self.trace = side, side.trace
         # What a run says of a branching property depends on the verdict.
         is_silent = side.holds is None and side.trace.subformula is not None
-        self._explanation = None if is_silent else explain(side.trace.run, bool(side.holds))
-        self.landmarks = [*side.landmarks, *_landmarks(self._explanation, side.holds)]
+        self._explanation = None if is_silent else explain(side.trace, bool(side.holds))
+        self.landmarks = [*side.landmarks, *marks_of(self._explanation, side.holds)]
         self._patterns = [*patterns, *(mark.event for mark in self.landmarks if mark.event)]
-        self.data = RunData(side.trace.run, self._patterns)
+        self.data = RunData(side.trace, self._patterns)
 
     @property
     def ticks_to_show(self) -> int:
@@ -112,12 +108,13 @@ class _Showing:
     def section(self) -> Markup:
         side, drives = self._side, [[Piece(line)] for line in drive_lines(self.trace)]
         title = _TITLE_SYMBOLS.get(side.style, "") + side.title
-        marks = [Mark(mark.tick, mark.label, mark.style) for mark in self.landmarks]
         return tag(
             "section.side",
             tag(f"h4.{side.style}", title),
             tag("p.sentence", self._explanation and prose(self._explanation.sentence), data_title=title),
-            preformatted("diagram", timing_diagram(self.trace.run, _DIAGRAM_WIDTH, marks, self._patterns)),
+            preformatted(
+                "diagram", timing_diagram(self.trace, _DIAGRAM_WIDTH, self.landmarks, self._patterns)
+            ),
             tag(
                 "div.facts",
                 [tag("h5", "To reproduce"), preformatted("drive", drives)] if drives else None,
@@ -131,17 +128,6 @@ def _time_document(scale: Timescale) -> Document | None:
     if not isinstance(scale, TimeInUnits):
         return None
     return {"unit": scale.name, "tick": float(scale.seconds / scale.unit.size), "places": scale.places}
-
-
-def _landmarks(explanation: Explanation | None, holds: bool | None) -> list[Landmark]:
-    if explanation is None:
-        return []
-    found = []
-    if explanation.trigger is not None and explanation.trigger != explanation.tick:
-        found.append(Landmark(explanation.trigger, "triggered", "unknown"))
-    if explanation.tick is not None:
-        found.append(Landmark(explanation.tick, *_OUTCOMES[holds]))
-    return found
 
 
 def _emitter(circuit: Circuit, structure: Structure, event: str | None) -> int | None:

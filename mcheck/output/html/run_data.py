@@ -21,7 +21,8 @@ from mcheck.traces.explaining.diagram_rows import shown_rows
 from mcheck.traces.explaining.drive_lines import loop_note
 from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.timeline import Timeline
-from mcheck.traces.timescale import Timescale, timescale_of
+from mcheck.traces.timescale import Timescale
+from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
 
 Phase = Literal["resting", "recovering", "busy", "excited"]
@@ -110,9 +111,9 @@ _NOT_LISTED = 3
 class RunData:
     """The changes of a run's parts and rows. `length` and `loop` are those of as much as fits in a page."""
 
-    def __init__(self, run: Run, patterns: Sequence[str]) -> None:
-        self._run, note = run, loop_note(run.trace)
-        self._scale = timescale_of(run.trace)
+    def __init__(self, trace: Trace, patterns: Sequence[str]) -> None:
+        run, note = trace.run, loop_note(trace)
+        self._trace, self._scale = trace, trace.timescale
         self.notes = [f"{note[0].upper()}{note[1:]}."] if note else []
         self.length = min(run.length, LATEST_TICK)
         self._activity = Activity(run, self.length)
@@ -124,7 +125,7 @@ class RunData:
             first, whole = self._scale.label(self.length), self._scale.duration(run.length)
             self.notes.append(f"Only the first {first} of {whole} fit in this page; --traces saves all.")
 
-        rows, left_out = shown_rows(run, patterns)
+        rows, left_out = shown_rows(trace, patterns)
         if left_out := left_out + len(rows[_MOST_ROWS:]):
             self.notes.append(
                 f"The timing diagram leaves out {count_of(left_out, 'row')}; --show picks events."
@@ -142,7 +143,7 @@ class RunData:
         """A track for each subformula over these ticks: 0 is false, 1 is open and 2 is true."""
         if not self._outline:
             return []
-        truth = Truth(self._run, self._outline[0][0])
+        truth = Truth(self._trace.run, self._outline[0][0])
         if self.loop is None:
             spans = [range(one.start, min(one.stop, self.length)) for one in spans if one.start < self.length]
         most = len(self.changes.ticks) + _SPARE_CHANGES_OF_TRUTH
@@ -170,7 +171,7 @@ class RunData:
         }
 
     def _subformulas(self) -> list[tuple[Formula, int]]:
-        formula = self._run.trace.formula
+        formula = self._trace.formula
         outline = list(islice(_outline(formula, 0), _MOST_SUBFORMULAS + 1)) if formula else []
         if outline[_MOST_SUBFORMULAS:]:
             self.notes.append(f"Only the first {_MOST_SUBFORMULAS} subformulas are listed.")

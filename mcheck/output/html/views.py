@@ -5,25 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mcheck.check.results import Amount, Edge, Extremes, Result
-from mcheck.model.quantities import Quantity
+from mcheck.check.results import Edge, Result
 from mcheck.output.lines import Style
 from mcheck.output.numbers import amount_text, number_of
 from mcheck.output.text.edges import edge_timescale, edge_title, parting_sentence
+from mcheck.output.text.results import ends_of
+from mcheck.output.text.timing_diagram import Mark
 from mcheck.traces.explaining.parting import Obstacle
 from mcheck.traces.trace import Trace
 from mcheck.wording import setting_text
 
 MOST_EDGES = 40
-
-
-class Landmark(NamedTuple):
-    """A tick to point at, and perhaps the part that emits an event."""
-
-    tick: int
-    label: str
-    style: Style
-    event: str | None = None
 
 
 class Side(NamedTuple):
@@ -32,7 +24,7 @@ class Side(NamedTuple):
     """The verdict that the run bears out, or None if it comes without one."""
     title: str = ""
     style: Style = "plain"
-    landmarks: tuple[Landmark, ...] = ()
+    landmarks: tuple[Mark, ...] = ()
 
 
 class View(NamedTuple):
@@ -54,15 +46,6 @@ def views_of(result: Result) -> Iterator[View]:
             yield View(f"{name}: {amount_text(amount)}", (Side(trace, True, setting_text(trace.params)),))
 
 
-def ends_of(extremes: Extremes | None) -> list[tuple[str, Amount | Quantity, Trace | None]]:
-    """The least and the greatest amount with their runs, or one nameless end if they are equal."""
-    if extremes is None:
-        return []
-    if extremes.min == extremes.max:
-        return [("", extremes.max, extremes.max_trace or extremes.min_trace)]
-    return [("least", extremes.min, extremes.min_trace), ("greatest", extremes.max, extremes.max_trace)]
-
-
 def _edge_view(edge: Edge, result: Result) -> View:
     window = "window" if result.must == result.may else f"{edge.of} window"
     sides = []
@@ -76,7 +59,7 @@ def _edge_view(edge: Edge, result: Result) -> View:
     others = "".join(f"{name} = {at}, " for name, at in settings[0].items() if name != edge.param)
     tab = f"{others}{edge.param} = {values[0]} | {values[1]}"
     sides.sort(key=lambda side: number_of(side.trace.params[edge.param]))
-    return View(tab, tuple(sides), "" if edge.told else _headline(edge, result), edge_title(edge))
+    return View(tab, tuple(sides), _headline(edge, result), edge_title(edge))
 
 
 def _headline(edge: Edge, result: Result) -> str:
@@ -104,16 +87,16 @@ def _cause(obstacle: Obstacle) -> str:
     return f"the pulse finds `{obstacle.part}` in state `{obstacle.state}`"
 
 
-def _parting(edge: Edge, run: int) -> tuple[Landmark, ...]:
+def _parting(edge: Edge, run: int) -> tuple[Mark, ...]:
     if (parting := edge.parting) is None:
         return ()
     if run == parting.run:
-        return (Landmark(parting.tick, f"{parting.event} occurs", "code", parting.event),)
+        return (Mark(parting.tick, f"{parting.event} occurs", "code", parting.event),)
     if parting.counterpart is not None:
-        return (Landmark(parting.counterpart, f"{parting.event} occurs", "code", parting.event),)
+        return (Mark(parting.counterpart, f"{parting.event} occurs", "code", parting.event),)
     if (obstacle := parting.obstacle) is None:
-        return (Landmark(parting.tick, f"no {parting.event}", "code", parting.event),)
+        return (Mark(parting.tick, f"no {parting.event}", "code", parting.event),)
     cause = (
         f"pulses meet in {obstacle.part}" if obstacle.inputs[1:] else f"{obstacle.part} is {obstacle.state}"
     )
-    return (Landmark(obstacle.tick, f"{cause}: no {parting.event}", "code", parting.event),)
+    return (Mark(obstacle.tick, f"{cause}: no {parting.event}", "code", parting.event),)

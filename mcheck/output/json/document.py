@@ -1,30 +1,42 @@
-"""The formats of JSON reports and saved traces. Within one, keys may be added, but none goes or changes."""
+"""What all JSON output shares. Within a format, keys may be added, but none goes or changes its meaning."""
 
 from __future__ import annotations
 
+import json
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
+
+from mcheck.diagnostics import Diagnostic, SpecError
 
 if TYPE_CHECKING:
     from mcheck.model.quantities import Quantity
-    from mcheck.traces.trace import Trace
 
 Document: TypeAlias = dict[str, Any]
 
-DENSE = 1
-"""Lists every tick of a run, and every point of a set."""
-SPARSE = 2
-"""Lists the ticks of pulses, and sets as intervals."""
-
-MOST_DENSE_ITEMS = 10_000_000
-"""The longest simulation and the largest sweep of release 0.1.0, whose readers expect format 1."""
-
-MOST_DENSE_TIMED_TICKS = 1_000_000
-"""That release had no timed engine, and took no longer wait than this."""
+FORMAT = 2
 
 
-def format_for(items: int) -> int:
-    """The earliest format that takes a run of so many ticks, or a set of so many points."""
-    return DENSE if items <= MOST_DENSE_ITEMS else SPARSE
+def require_format(number: object) -> None:
+    """A program may pin the format, so that a later one cannot take it by surprise."""
+    if number == 1:
+        hint = "use format 2, and read `boxes` in place of `points`, and `pulses` in place of `ticks`"
+        raise SpecError.at(None, "JSON format 1 is no longer written, though its traces are still read", hint)
+    if number != FORMAT:
+        raise SpecError.at(None, f"there is no format {number!r}", f"use {FORMAT}")
+
+
+def json_text(document: Mapping[str, Any]) -> str:
+    """ASCII text with the format number first, and a line for each result or error."""
+
+    def written(value: object) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            return "[\n  " + ",\n  ".join(map(json.dumps, value)) + "\n]"
+        return json.dumps(value)
+
+    members = [
+        f"{json.dumps(key)}: {written(value)}" for key, value in {"format": FORMAT, **document}.items()
+    ]
+    return "{" + ", ".join(members) + "}\n"
 
 
 def tick_length(tick: Quantity | None) -> str | None:
@@ -32,7 +44,11 @@ def tick_length(tick: Quantity | None) -> str | None:
     return str(tick.amount) if tick else None
 
 
-def trace_format(trace: Trace, engine: str | None = None) -> int:
-    """The earliest format for a run, given the engines that answered its question."""
-    is_long = trace.length > MOST_DENSE_TIMED_TICKS and "timed" in (engine or "")
-    return SPARSE if is_long or trace.circuit.tick else format_for(trace.length)
+def diagnostic_document(diagnostic: Diagnostic) -> Document:
+    span = diagnostic.span
+    return {
+        "file": span and span.source.name,
+        "line": span and span.line,
+        "column": span and span.column,
+        "message": diagnostic.text,
+    }

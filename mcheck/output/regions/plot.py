@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -14,7 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from mcheck.check.in_units import indexed_extremes
-from mcheck.check.results import Report, Result
+from mcheck.check.results import Result
 from mcheck.diagnostics import SpecError
 from mcheck.model.space.axes import INTEGERS, Axis
 from mcheck.output.files import PLOT_MARK, whole_file
@@ -57,19 +58,24 @@ def check_plot(path: Path) -> None:
     """Raises SpecError if no plot could be saved there, so that a long sweep is not run in vain."""
     if path.suffix.lower() not in SUFFIXES:
         raise SpecError.at(None, f"cannot plot to `{path}`", f"end its name in {listing(SUFFIXES, 'or')}")
+    _require_matplotlib()
+
+
+def _require_matplotlib() -> None:
     if find_spec("matplotlib") is None:
         message = "a plot needs Matplotlib, which is not installed"
         raise SpecError.at(None, message, "run `pip install '.[plot]'` in mcheck's clone")
 
 
-def save_plot(report: Report, path: Path) -> None:
+def save_plot(results: Sequence[Result], path: Path) -> None:
     check_plot(path)
-    figure, kind = figure_of(report.results), path.suffix.lower()[1:]
+    figure, kind = figure_of(results), path.suffix.lower()[1:]
     with _own_style(), whole_file(path, binary=True) as file:
         figure.savefig(file, format=kind, dpi=150, metadata=_METADATA[kind])
 
 
 def figure_of(results: Sequence[Result]) -> Figure:
+    _require_matplotlib()
     from matplotlib.figure import Figure
 
     panels = [panel for result in results if has_region(result) for panel in _panels(result)]
@@ -82,7 +88,15 @@ def figure_of(results: Sequence[Result]) -> Figure:
             draw(axes)
         if len(panels) > len(shown):
             figure.suptitle(f"The first {len(shown)} of {len(panels):,} panels; --only chooses others")
+    # Jupyter knows how to show a figure only once pyplot is in use, and this one is made without it.
+    vars(figure)["_repr_png_"] = partial(_png, figure)
     return figure
+
+
+def _png(figure: Figure) -> bytes:
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png")
+    return picture.getvalue()
 
 
 @contextmanager
@@ -194,7 +208,7 @@ def _label(axes: Axes, result: Result, region: Region, kept: list[int], quantifi
         notes.append(f"{quantifier} {', '.join(folded)}")
     title = ", ".join([f"{result.scenario}.{result.name}", *notes])
     if result.must and len(windows := result.must.intervals()) == 1 == len(result.params):
-        title += f": {region.names[0]} = {windows[0]}" if result.tick else ""
+        title += f": {region.names[0]} = {windows[0]}"
     axes.set_title(printable(title[:90]), loc="left", fontsize="medium")
     axis, repeat = region.axes[region.axis], region.repeat
     note = f" (repeats every {axis.distance(repeat.every)} from {axis.value(repeat.start)})" if repeat else ""

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import csv
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 from mcheck import limits
 from mcheck.check.in_units import indexed_extremes
-from mcheck.check.results import Amount, Extremes, Report, Result, space_of
+from mcheck.check.results import Amount, Extremes, Result, space_of
 from mcheck.diagnostics import SpecError
 from mcheck.model.quantities import Quantity
 from mcheck.model.space.axes import Axis
@@ -68,10 +68,9 @@ _TRUTHS: dict[int, tuple[str, str]] = {
 }
 
 
-def save_csv(report: Report, path: Path) -> None:
+def save_csv(results: Sequence[Result], path: Path) -> None:
     """There is a column for each parameter's name and unit, which is empty for the scenarios that lack it."""
-    swept = [(one.file, result) for one in report.scenarios for result in one.results if has_region(result)]
-    results = [result for _, result in swept]
+    results = list(filter(has_region, results))
     params = list(dict.fromkeys(title for result in results for title in _titles(result)))
     answers = [
         name for kind in _ANSWERS if any(one.kind == kind for one in results) for name in _ANSWERS[kind]
@@ -82,8 +81,8 @@ def save_csv(report: Report, path: Path) -> None:
     with whole_file(path) as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(_as_text, (*_LEADING, *headings, *answers)))
-        for source, result in swept:
-            leading = [_as_text(text) for text in (source, result.scenario, result.name)]
+        for result in results:
+            leading = [_as_text(text) for text in (result.file, result.scenario, result.name)]
             writer.writerows(
                 [*leading, *map(setting.get, params), *map(found.get, answers)]
                 for setting, found in _rows(result)

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from mcheck.check.results import Edge, Result
 from mcheck.check.windows import Window
 from mcheck.model.space.value_sets import ValueRange
-from mcheck.output.lines import NO_BREAK, Line, Piece, Style, indented, wrapped
+from mcheck.output.lines import NO_BREAK, Line, Piece, Style, indented, with_units_attached, wrapped
 from mcheck.output.regions.cells import widest_of
-from mcheck.output.text.runs import trace_lines
+from mcheck.output.text.runs import marks_of
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
 from mcheck.traces.explaining.sentence import explain
-from mcheck.traces.timescale import Timescale, timescale_of
+from mcheck.traces.timescale import Timescale
 from mcheck.wording import listing, setting_text
 
 _MOST_WINDOWS = 6
@@ -68,17 +68,21 @@ def edge_title(edge: Edge) -> str:
 
 
 def edge_timescale(edge: Edge) -> Timescale:
-    """For an edge that has a run."""
-    return timescale_of(*(side.trace for side in (edge.inside, edge.outside) if side.trace))
+    """That of the longer of its runs. It must have one."""
+    return max(
+        (side.trace for side in (edge.inside, edge.outside) if side.trace), key=lambda one: one.length
+    ).timescale
 
 
 def parting_sentence(edge: Edge) -> str:
-    """Where the two runs part ways, why they cannot be compared, or what the only run shows."""
-    if edge.told and (explanation := explain(edge.told.run, edge.telling == "inside")):
-        return f"with {setting_text(edge.told.params)}, {explanation.sentence}"
+    """Where the two runs part ways, or else how the one outside fails, or why there are not two."""
+    outside = edge.outside.trace
+    failure = outside and explain(outside)
     sides = [f"{edge.param} = {side.params[edge.param]}" for side in (edge.inside, edge.outside)]
     if (parting := edge.parting) is None:
-        if edge.inside.trace and edge.outside.trace:
+        if edge.inside.trace and outside and failure:
+            return f"with {setting_text(outside.params)}, {failure.sentence}"
+        if edge.inside.trace and outside:
             return "the two runs have the same inner events as far as they go"
         lacking = [
             text for text, side in zip(sides, (edge.inside, edge.outside), strict=True) if not side.trace
@@ -89,10 +93,8 @@ def parting_sentence(edge: Edge) -> str:
     occurs = f"with {having}, `{parting.event}` occurs at {moment(parting.tick)}"
     if parting.counterpart is not None:
         # Under jitter the first shift is mere chance, so what goes wrong outside says more.
-        outside = edge.outside.trace
-        has_jitter = outside and any(leaf.machine.has_jitter for leaf in outside.circuit.leaves)
-        if outside and has_jitter and (explanation := explain(outside.run)):
-            return f"the runs differ only in timing: with {sides[1]}, {explanation.sentence}"
+        if outside and failure and any(leaf.machine.has_jitter for leaf in outside.circuit.leaves):
+            return f"the runs differ only in timing: with {sides[1]}, {failure.sentence}"
         return f"the runs differ only in timing: {occurs}, and with {other} at {moment(parting.counterpart)}"
     if (obstacle := parting.obstacle) is None:
         return f"{occurs}; with {other} it has no counterpart"
@@ -108,10 +110,7 @@ def edge_lines(result: Result, width: int, patterns: Sequence[str] = ()) -> list
     for place, edge in enumerate(edges[:_MOST_EDGES]):
         lines += [[]] if lines else []
         lines += wrapped([], [Piece(edge_title(edge), "strong")], width)
-        if edge.told and place < _MOST_DIAGRAMS:
-            lines += [[], *indented(trace_lines(edge.told, edge.telling == "inside", width - 2, patterns), 2)]
-            continue
-        lines += wrapped([], [Piece(parting_sentence(edge))], width)
+        lines += wrapped([], [Piece(with_units_attached(parting_sentence(edge)))], width)
         if place < _MOST_DIAGRAMS:
             lines += indented(_diagrams(edge, width - 2, patterns), 2)
     if len(edges) > _MOST_DIAGRAMS:
@@ -126,11 +125,12 @@ def _diagrams(edge: Edge, width: int, patterns: Sequence[str]) -> list[Line]:
     for run, (name, side) in enumerate((("inside", edge.inside), ("outside", edge.outside))):
         if side.trace is None:
             continue
-        marks, shown = [], list(patterns)
+        marks = marks_of(explain(side.trace), False) if run and not parting else []
+        shown = list(patterns)
         if parting:
             label = "here" if run == parting.run or parting.counterpart is not None else "not here"
             tick = parting.tick if run == parting.run else parting.counterpart or parting.tick
             marks, shown = [Mark(tick, label, styles[run])], [*patterns, parting.event]
         lines += [[], [Piece(f"{name}, {edge.param} = {side.params[edge.param]}", styles[run])]]
-        lines += timing_diagram(side.trace.run, width, marks, shown)
+        lines += timing_diagram(side.trace, width, marks, shown)
     return lines

@@ -6,23 +6,58 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from mcheck.check.results import Amount, Extremes, Result, ScenarioReport
+from mcheck.check.results import Amount, Extremes, Report, Result, ScenarioReport
 from mcheck.engines.statistics import Statistics
 from mcheck.model.quantities import Quantity
-from mcheck.output.lines import NO_BREAK, Line, Piece, Style, indented, padded, width_of, wrapped
+from mcheck.output.lines import (
+    NO_BREAK,
+    WIDTH_OF_A_FILE,
+    Line,
+    Piece,
+    Style,
+    indented,
+    padded,
+    render,
+    width_of,
+    wrapped,
+)
 from mcheck.output.numbers import amount_text, digits_of
 from mcheck.output.regions.cells import is_all_unknown
 from mcheck.output.text.edges import edge_lines
+from mcheck.output.text.errors import diagnostic_lines
 from mcheck.output.text.regions import region_map
-from mcheck.output.text.runs import trace_lines
+from mcheck.output.text.runs import run_lines, trace_lines
 from mcheck.output.text.statistics import statistics_lines
 from mcheck.output.text.values import extremes_text, measure_rows, unknown_lines, window_lines
+from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
 
 SYMBOLS = {"pass": "✓", "fail": "✗", "unknown": "?"}
 _NAME_WIDTH = 16
 _NAME_GAP = 2
 _TRACE_INDENT = 6
+
+
+def plain_text(value: Report | Result | Trace) -> str:
+    """What the terminal shows, with the warnings in their places and without colour."""
+    width = WIDTH_OF_A_FILE
+    if isinstance(value, Trace):
+        lines = run_lines(value, None, width)
+    elif isinstance(value, Result):
+        lines = result_lines(value, width) + _warning_lines(value)
+    else:
+        lines = _warning_lines(value)
+        for scenario in value.scenarios:
+            lines += heading_lines(scenario, width)
+            for result in scenario.results:
+                lines += result_lines(result, width, beside=scenario.asked) + _warning_lines(result)
+            lines += [[]] if lines[-1] else []
+        lines.append(summary_line(value))
+    return render(lines).rstrip()
+
+
+def _warning_lines(value: Report | Result) -> list[Line]:
+    return [line for one in value.warnings for line in diagnostic_lines(one, "warning", WIDTH_OF_A_FILE)]
 
 
 def heading_lines(scenario: ScenarioReport, width: int) -> list[Line]:
@@ -109,8 +144,9 @@ def answer_lines(result: Result) -> list[Line]:
     return lines
 
 
-def summary_line(results: Sequence[Result], warnings: int, remarks: Sequence[str] = ()) -> Line:
-    tally = Counter(result.status for result in results)
+def summary_line(report: Report, remarks: Sequence[str] = ()) -> Line:
+    tally = Counter(result.status for result in report.results)
+    warnings = len(set(report.warnings).union(*(result.warnings for result in report.results)))
     pieces = [Piece(f"{tally['fail']:,} failed", "fail")] if tally["fail"] else []
     pieces += [Piece(f"{tally['unknown']:,} unknown", "unknown")] if tally["unknown"] else []
     pieces += [Piece(f"{tally['pass']:,} passed", "pass")] if tally["pass"] else []
@@ -122,6 +158,15 @@ def summary_line(results: Sequence[Result], warnings: int, remarks: Sequence[str
 def total_statistics_lines(results: Sequence[Result], width: int) -> list[Line]:
     total = sum((result.statistics for result in results), Statistics())
     return statistics_lines(total, [Piece(padded("in all", _name_width(width, ()) + 4), "strong")], width)
+
+
+def ends_of(extremes: Extremes | None) -> list[tuple[str, Amount | Quantity, Trace | None]]:
+    """The least and the greatest amount with their runs, or one nameless end if they are equal."""
+    if extremes is None:
+        return []
+    if extremes.min == extremes.max:
+        return [("", extremes.max, extremes.max_trace or extremes.min_trace)]
+    return [("least", extremes.min, extremes.min_trace), ("greatest", extremes.max, extremes.max_trace)]
 
 
 def unreached_sentence(amount: Amount | Quantity) -> str:
@@ -153,11 +198,9 @@ def _verdict(result: Result) -> str | None:
 
 
 def _extreme_runs(extremes: Extremes, width: int, patterns: Sequence[str]) -> list[Line]:
-    ends = [("least: ", extremes.min, extremes.min_trace), ("greatest: ", extremes.max, extremes.max_trace)]
-    if extremes.min == extremes.max:
-        ends = [("", extremes.max, extremes.max_trace or extremes.min_trace)]
     lines: list[Line] = []
-    for lead, amount, trace in ends:
+    for name, amount, trace in ends_of(extremes):
+        lead = name and f"{name}: "
         if trace is None:
             lines += [*wrapped([], [Piece(lead + unreached_sentence(amount), "strong")], width), []]
         else:

@@ -3,43 +3,48 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from mcheck.output.lines import NO_BREAK, Line, Piece, indented, width_of, with_units_attached, wrapped
+from mcheck.output.lines import NO_BREAK, Line, Piece, Style, indented, width_of, with_units_attached, wrapped
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
 from mcheck.traces.explaining.drive_lines import drive_lines
-from mcheck.traces.explaining.sentence import explain
-from mcheck.traces.timescale import PLAIN_TICKS, Timescale, timescale_of
+from mcheck.traces.explaining.sentence import Explanation, explain
+from mcheck.traces.replay.rerun import Difference
+from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of, setting_text
 
-if TYPE_CHECKING:
-    from mcheck.traces.building.from_pulses import Difference
-
 _MOST_BANDS_OF_A_SIMULATION = 40
+_OUTCOMES: dict[bool | None, tuple[str, Style]] = {
+    True: ("met", "pass"),
+    False: ("breaks", "fail"),
+    None: ("settled", "code"),
+}
 
 
 def trace_lines(
     trace: Trace, holds: bool, width: int, patterns: Sequence[str] = (), lead: str = ""
 ) -> list[Line]:
     """A sentence, the timing diagram, and the `drive` lines that reproduce it."""
-    run = trace.run
-    explanation = explain(run, holds)
+    explanation = explain(trace, holds)
     setting = setting_text(trace.params)
     lines: list[Line] = []
-    marks = []
     if explanation:
         sentence = f"with {setting}, {explanation.sentence}" if setting else explanation.sentence
         lines += [*wrapped([], [Piece(with_units_attached(lead + sentence), "strong")], width), []]
-        if explanation.trigger not in (None, explanation.tick):
-            marks.append(Mark(explanation.trigger or 0, "triggered", "unknown"))
-        if explanation.tick is not None:
-            marks.append(Mark(explanation.tick, *(("met", "pass") if holds else ("breaks", "fail"))))
     elif setting:
         lines += [[Piece(f"with {setting}", "strong")], []]
-    lines += timing_diagram(run, width, marks, patterns)
+    lines += timing_diagram(trace, width, marks_of(explanation, holds), patterns)
     drives = [line for text in drive_lines(trace) for line in _drive_lines(text, width)]
     return [*lines, [], *drives] if drives else lines
+
+
+def marks_of(explanation: Explanation | None, holds: bool | None) -> list[Mark]:
+    marks = []
+    if explanation and explanation.trigger is not None and explanation.trigger != explanation.tick:
+        marks.append(Mark(explanation.trigger, "triggered", "unknown"))
+    if explanation and explanation.tick is not None:
+        marks.append(Mark(explanation.tick, *_OUTCOMES[holds]))
+    return marks
 
 
 def run_lines(
@@ -47,7 +52,7 @@ def run_lines(
 ) -> list[Line]:
     """A simulated run, which is about no property."""
     marks = [Mark(difference.tick, "differs", "fail")] if difference else []
-    diagram = timing_diagram(trace.run, width - 2, marks, patterns, _MOST_BANDS_OF_A_SIMULATION)
+    diagram = timing_diagram(trace, width - 2, marks, patterns, _MOST_BANDS_OF_A_SIMULATION)
     return [
         *wrapped([], [Piece(trace.circuit.name, "strong"), Piece(f"   {size_text(trace)}", "faint")], width),
         [],
@@ -58,7 +63,7 @@ def run_lines(
 
 def violation_lines(trace: Trace, width: int) -> list[Line]:
     """A broken timing check emits nothing, so a diagram of the outputs would not show it."""
-    scale, lines = timescale_of(trace), list[Line]()
+    scale, lines = trace.timescale, list[Line]()
     for part, tick in trace.violations.items():
         sentence = f"`{part}` is in state `violated` from {scale.moment(tick)} on"
         lines += wrapped([Piece("✗ ", "fail")], [Piece(with_units_attached(sentence))], width)
@@ -66,10 +71,10 @@ def violation_lines(trace: Trace, width: int) -> list[Line]:
 
 
 def size_text(trace: Trace) -> str:
-    return f"{count_of(len(trace.circuit.leaves), 'part')}, {timescale_of(trace).duration(trace.length)}"
+    return f"{count_of(len(trace.circuit.leaves), 'part')}, {trace.timescale.duration(trace.length)}"
 
 
-def comparison_lines(difference: Difference | None, width: int, scale: Timescale = PLAIN_TICKS) -> list[Line]:
+def comparison_lines(difference: Difference | None, width: int, scale: Timescale) -> list[Line]:
     if difference is None:
         return [[], [Piece("✓ ", "pass"), Piece("the run is the same as the saved one")]]
     sentence = f"the run differs from the saved one at {scale.moment(difference.tick)}: {difference.message}"

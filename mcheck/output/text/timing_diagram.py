@@ -12,7 +12,8 @@ from mcheck.output.lines import Line, Piece, Style, padded, tail, width_of, wrap
 from mcheck.traces.explaining.diagram_rows import Row, shown_rows
 from mcheck.traces.explaining.drive_lines import loop_note
 from mcheck.traces.replay.run import Run
-from mcheck.traces.timescale import PLAIN_TICKS, Timescale, timescale_of
+from mcheck.traces.timescale import PLAIN_TICKS, Timescale
+from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
 
 _MARGINS = (24, 16, 12, 8, 6, 4, 3, 2, 1)
@@ -78,27 +79,29 @@ _MOST_REPEATED_CHANGES = 200_000
 
 
 class Mark(NamedTuple):
-    """A tick to point at."""
+    """A tick to point at. On the page, so is the part that emits the `event`."""
 
     tick: int
     label: str
     style: Style
+    event: str | None = None
 
 
 def timing_diagram(
-    run: Run, width: int, marks: Sequence[Mark] = (), patterns: Sequence[str] = (), most_bands: int = 3
+    trace: Trace, width: int, marks: Sequence[Mark] = (), patterns: Sequence[str] = (), most_bands: int = 3
 ) -> list[Line]:
     """`patterns` add rows for inner events. What does not fit the width goes into further bands."""
+    run = trace.run
     if run.length == 0:
         return []
-    (rows, rows_left_out), scale = shown_rows(run, patterns), timescale_of(run.trace)
+    (rows, rows_left_out), scale = shown_rows(trace, patterns), trace.timescale
     spans = _spans(run, rows, marks)
     length = spans[-1].stop
     loop = None if run.loop is None else run.loop + length - run.length
     marks = [mark for mark in marks if mark.tick < length]
     landmarks = [mark.tick for mark in marks] + ([] if loop is None else [loop])
     margin = min(max([len(scale.name), *(width_of(row.label) for row in rows)]), max(width // 3, 4)) + 2
-    # The number of the last column's tick runs on past it.
+    # A tick's number starts at its column, so the last one needs room to its right.
     overhang = scale.widest_label(length - 1) - 1
     room = max(width - margin, _NARROWEST_BAND, overhang + _NARROWEST_BAND // 2)
     bands = []
@@ -129,7 +132,7 @@ def timing_diagram(
         legend = [", and ".join([f"each column is {tick}", *legend])]
     legend += [f"{count_of(rows_left_out, 'more row')} not shown"] if rows_left_out else []
     lines += [[Piece(" " * margin + note, "faint")] for note in legend]
-    if note := loop_note(run.trace):
+    if note := loop_note(trace):
         lines += wrapped([Piece(" " * margin)], [Piece(note, "faint")], width)
     return lines
 

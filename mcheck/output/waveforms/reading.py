@@ -23,7 +23,8 @@ from mcheck.output.waveforms.writing import (
 )
 from mcheck.traces.building.from_pulses import Recording, rerun
 from mcheck.traces.replay.stepper import part_names
-from mcheck.traces.trace import Tick, Ticks, Trace
+from mcheck.traces.ticks import Tick, Ticks
+from mcheck.traces.trace import Trace
 from mcheck.wording import cause_of
 
 
@@ -117,7 +118,7 @@ def _ticks(circuit: Circuit, signals: list[_Signal], end: int, loop: int | None)
 
 def _waveform_of(trace: Trace) -> _Waveform:
     text = io.StringIO()
-    write_vcd(trace.run, text)
+    write_vcd(trace, text)
     return _parse(text.getvalue())
 
 

@@ -20,7 +20,7 @@ from mcheck.model.quantities import Quantity
 from mcheck.traces.explaining.diagram_rows import parts_of
 from mcheck.traces.explaining.drive_lines import loop_note
 from mcheck.traces.replay.run import Run
-from mcheck.traces.timescale import timescale_of
+from mcheck.traces.trace import Trace
 
 _Changes: TypeAlias = Iterator[tuple[int, Variable[Any], int | str]]
 _UNITS = [f"{size} {unit}" for unit in ("s", "ms", "us", "ns", "ps", "fs") for size in (100, 10, 1)]
@@ -29,14 +29,14 @@ _INDEXED = re.compile(r"[^\[\]]+(?:\[[-0-9,]+\])+")
 _ROUND_BRACKETS = str.maketrans("[]", "()")
 
 
-def write_vcd(run: Run, file: IO[str]) -> None:
+def write_vcd(trace: Trace, file: IO[str]) -> None:
     """A scope for the model, and in it one for each part, with its events and a machine's state."""
-    circuit, loop, scale = run.circuit, run.loop, timescale_of(run.trace)
+    run, circuit, loop, scale = trace.run, trace.circuit, trace.loop, trace.timescale
     unit, units_in_a_tick = timescale(circuit.tick)
     last = scale.moment(run.length - 1)
     comment = "" if loop is None else f"After {last} the run goes on at {scale.moment(loop)}."
     comment = comment.replace("µ", "u").replace("μ", "u")
-    if note := loop_note(run.trace):
+    if note := loop_note(trace):
         comment += f" Note: {_in_ascii(note.replace('$', '_'))}."
     # Without a date, the same run always gives the same file.
     writer = VCDWriter(file, timescale=unit, date="", comment=comment, version="mcheck")

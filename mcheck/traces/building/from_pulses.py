@@ -6,7 +6,6 @@ import math
 import operator
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count, zip_longest
 from typing import NamedTuple
@@ -21,47 +20,32 @@ from mcheck.model.schedule import Schedule
 from mcheck.model.space.value_sets import setting_of
 from mcheck.passes.finer_tick import has_finer_ticks, refined
 from mcheck.traces.building.from_schedule import trace_of
-from mcheck.traces.replay.recorder import Recorder
-from mcheck.traces.replay.stepper import WORK_BETWEEN_PAUSES, Portion, Stepper
-from mcheck.traces.ticks import TickWord
-from mcheck.traces.timescale import timescale_for
-from mcheck.traces.trace import HasTicks, Tick, Ticks, Trace
+from mcheck.traces.replay.rerun import Difference, rerun_word
+from mcheck.traces.replay.stepper import WORK_BETWEEN_PAUSES, Stepper
+from mcheck.traces.ticks import Ticks, TickWord
+from mcheck.traces.trace import Trace, with_run
 from mcheck.wording import did_you_mean, listing
 
 MOST_TICKS = 10**18
 MOST_EVENTS = 10_000_000
 """The most steps, signals and visits to parts in a run. Runs of up to this many ticks have no limit."""
 _STEPS_TO_FIND_A_LOOP = 100_000
+_MOST_LAPS = 1024
 
 
-@dataclass(frozen=True)
-class Recording(HasTicks):
+class Recording(NamedTuple):
     """A trace without its model, as it is saved."""
 
     model: str
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
-    ticks: Sequence[Tick] = field(repr=False)
+    ticks: Ticks
     loop: int | None
-    params: Mapping[str, int | str]
-    """A quantity is kept as its text."""
+    params: Mapping[str, int | Quantity]
     unclosed: tuple[str, ...] = ()
     left_out: tuple[str, ...] = ()
     tick_length: Fraction | None = None
     """In seconds."""
-
-    def at(self, now: int) -> Tick | None:
-        """None after the end of a recording that has no loop."""
-        if self.loop is None and now >= self.length:
-            return None
-        return TickWord(Ticks.of(self.ticks), self.loop).at(now)[0]
-
-
-class Difference(NamedTuple):
-    """The first tick at which a run departs from its recording, and how."""
-
-    tick: int
-    message: str
 
 
 def run_pulses(instance: Instance, pulses: Mapping[str, Iterable[int]], ticks: int | None = None) -> Trace:
@@ -92,7 +76,7 @@ def run_pulses(instance: Instance, pulses: Mapping[str, Iterable[int]], ticks: i
         )
 
     trace = run(instance, None if ticks is None else _checked_length(ticks), 1)
-    refuse_drift(trace, instance, run)
+    _refuse_drift(trace, instance, run)
     return trace
 
 
@@ -106,42 +90,14 @@ def rerun(
     circuit = instance.circuit
     _check_interface(circuit, recording)
     _check_tick_length(circuit, recording)
-    length = recording.length if ticks is None else _checked_length(ticks)
+    length = recording.ticks.length if ticks is None else _checked_length(ticks)
     stepper = Stepper(circuit, {}, _event_limit(length), recording.left_out)
-    recorder, word = Recorder(stepper), TickWord(Ticks.of(recording.ticks), recording.loop)
-    leaves = {name: leaf for leaf, name in enumerate(stepper.names)}
-    closing = Portion.without(circuit, recording.unclosed)
-    difference = at_loop = None
-    while (now := recorder.now) < length:
-        if now == recording.loop:
-            at_loop = stepper.snapshot(closing)
-        undecided = set(stepper.simulation.undecided())
-        if recording.loop is None and now >= recording.length:
-            recorder.note(stepper.advance((), undecided, length))
-            continue
-        saved, until = word.at(now)
-        leaving = undecided.intersection(map(leaves.get, saved.choices))
-        recorder.note(tick := stepper.advance(saved.inputs, leaving, min(until or length, length)))
-        # Parts that the loop leaves open go their own way on later laps.
-        if difference is None and (closing is None or now < recording.length):
-            closed = [name for name in saved.choices if leaves.get(name) not in undecided]
-            if message := _departure(saved.outputs, tick.outputs, closed):
-                difference = Difference(now, message)
-    loop = recording.loop if ticks is None else None
-    if loop is not None and stepper.snapshot(closing) != at_loop:
-        moment = timescale_for(circuit.tick, length).moment(loop)
-        message = f"the model is no longer back in the state that it had at {moment}"
-        loop, difference = None, difference or Difference(length, message)
-    unclosed = () if loop is None else recording.unclosed
-    trace = Trace(
-        recorder.ticks(),
-        loop,
-        circuit,
-        setting_of(instance.params, instance.axes),
-        unclosed=unclosed,
-        left_out=recording.left_out,
-    )
-    return recorder.attached_to(trace), difference
+    word = TickWord(recording.ticks, recording.loop)
+    run, difference = rerun_word(stepper, word, recording.unclosed, ticks)
+    params = setting_of(instance.params, instance.axes)
+    unclosed = () if run.loop is None else recording.unclosed
+    trace = Trace(run.ticks, run.loop, circuit, params, unclosed=unclosed, left_out=recording.left_out)
+    return with_run(trace, run), difference
 
 
 def _event_limit(length: int) -> Callable[[], None]:
@@ -154,16 +110,6 @@ def _event_limit(length: int) -> Callable[[], None]:
             raise SpecError.at(None, message, f"simulate at most {MOST_EVENTS:,} ticks")
 
     return pause
-
-
-def _departure(saved: Sequence[str], outputs: Sequence[str], closed: list[str]) -> str:
-    if saved == outputs and not closed:
-        return ""
-    return "; ".join(
-        [f"{name} no longer occurs" for name in saved if name not in outputs]
-        + [f"{name} now occurs" for name in outputs if name not in saved]
-        + [f"{name} can no longer choose to leave its state" for name in closed]
-    )
 
 
 def _check_input(circuit: Circuit, name: str) -> None:
@@ -210,11 +156,11 @@ def _listed(names: Sequence[str]) -> str:
     return listing(names) or "none"
 
 
-_MOST_LAPS = 1024
+def _refuse_drift(trace: Trace, instance: Instance, run: Callable[[Instance, int, int], Trace]) -> None:
+    """The rounding of many delays can add up, so the run is compared with one at a tick that fits them all.
 
-
-def refuse_drift(trace: Trace, instance: Instance, run: Callable[[Instance, int, int], Trace]) -> None:
-    """`run` simulates an instance for so many ticks, given into how many it cuts each tick of the spec."""
+    `run(instance, length, divisor)` simulates an instance whose tick is the spec's divided by `divisor`.
+    """
     if not any(time.high is not None and math.ceil(time.low) > time.high for time in _exact_times(instance)):
         return
     divisor = min(instance.widening.divisor, max(1, limits.TICKS // trace.length))

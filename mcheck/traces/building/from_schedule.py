@@ -1,4 +1,4 @@
-"""Turn a schedule into a trace of the full model, by simulating it once."""
+"""Turns a schedule into a trace of the full model, by simulating it once."""
 
 from __future__ import annotations
 
@@ -11,19 +11,19 @@ from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
 from mcheck.model.space.value_sets import setting_of
 from mcheck.traces.replay.lasso_search import LoopSearch
-from mcheck.traces.replay.recorder import Recorder
+from mcheck.traces.replay.run import Recorder
 from mcheck.traces.replay.script import Script
 from mcheck.traces.replay.stepper import WORK_BETWEEN_PAUSES, Stepper, cone_of_influence
 from mcheck.traces.ticks import Ticks, TickWord
-from mcheck.traces.trace import Measured, Trace
+from mcheck.traces.trace import Measured, Trace, with_run
 
 _WORK_TO_CLOSE_ALL = 20_000
-"""What the whole model may take to close a loop, before unrelated parts are left unclosed."""
+"""After this much work on a loop, the parts that cannot influence the property are left unclosed."""
 _SHORT_LASSO = 300_000
-"""It may take more while its ticks and its work add up to less than this."""
+"""The whole model is still closed as long as its ticks and its work add up to less than this."""
 _LONG_RUN = 1_000_000
 _WORK_TO_SIMULATE_ALL = 200_000
-"""What the whole model may take for a long run, before unrelated parts are left out."""
+"""After this much work on a long run, the parts that cannot influence the property are left out."""
 _WORK_FOR_EACH_PART = 30
 """Added to both amounts of work, since a large model takes more even for a single wave."""
 
@@ -52,7 +52,8 @@ def trace_of(
     Raises InternalError if a driver forbids a pulse.
     """
     circuit = instance.circuit
-    bare = Trace((), None, circuit, setting_of(instance.params, instance.axes), formula, subformula, measured)
+    params = setting_of(instance.params, instance.axes)
+    bare = Trace(Ticks.of(()), None, circuit, params, formula, subformula, measured)
     is_long = observed and schedule.length > _LONG_RUN
     if is_long and (unrelated := cone_of_influence(circuit, observed).others(circuit, instance.drivers)):
         impatient = _giving_up_after(_WORK_TO_SIMULATE_ALL + _WORK_FOR_EACH_PART * len(circuit.leaves), pause)
@@ -88,7 +89,7 @@ def _simulated(
     script = Script.of(schedule, stepper.names)
     if schedule.loop is None:
         recorder = _followed(Recorder(stepper), script, schedule.length)
-        return recorder.attached_to(replace(bare, ticks=recorder.ticks()))
+        return with_run(bare, recorder.finish(recorder.now, None))
 
     search = LoopSearch(stepper, script)
     patience = _WORK_TO_CLOSE_ALL + _WORK_FOR_EACH_PART * len(circuit.leaves)
@@ -98,8 +99,8 @@ def _simulated(
             if unclosed := cone.others(circuit, instance.drivers):
                 bare = replace(bare, unclosed=unclosed)
                 search = LoopSearch(Stepper(circuit, instance.drivers, pause), script, cone)
-    loop, length = lasso or (None, None)
-    return search.recorder.attached_to(replace(bare, ticks=search.recorder.ticks()[:length], loop=loop))
+    loop, length = lasso or (None, search.recorder.now)
+    return with_run(bare, search.recorder.finish(length, loop))
 
 
 def continued(trace: Trace, instance: Instance, length: int, pause: Callable[[], None]) -> Trace:
@@ -107,10 +108,10 @@ def continued(trace: Trace, instance: Instance, length: int, pause: Callable[[],
     if length <= trace.length:
         return trace
     recorder = Recorder(Stepper(instance.circuit, instance.drivers, pause, trace.left_out))
-    word = TickWord(Ticks.of(trace.ticks), None)
+    word = TickWord(trace.ticks, None)
     _followed(recorder, Script(word, range(len(instance.circuit.leaves))), trace.length)
     _followed(recorder, Script(word, ()), length)
-    return recorder.attached_to(replace(trace, ticks=recorder.ticks()))
+    return with_run(trace, recorder.finish(length, None))
 
 
 def _followed(recorder: Recorder, script: Script, length: int) -> Recorder:

@@ -34,7 +34,9 @@ def certified_trace(
     and it has the measured value. Raises MemoryError if a formula's truth on it is too intricate to hold.
     """
     if measured:
-        formula = shown_formula(measured)
+        # A measure has no property, so this formula only says which events are worth showing.
+        operands = measured.operands
+        formula = Connective("|", operands) if operands[1:] else operands[0]
     observed = [*filter(None, (claim, formula, subformula)), *instance.assumptions]
     trace = trace_of(
         instance,
@@ -47,7 +49,7 @@ def certified_trace(
     )
     check_claim(trace.run, instance.assumptions, claim, pause)
     if measured:
-        certify_measure(trace.run, pause)
+        certify_measure(trace, pause)
     return trace
 
 
@@ -62,20 +64,13 @@ def check_claim(
             raise InternalError("the replay of a trace breaks an assumption of its scenario")
 
 
-def shown_formula(measured: Measured) -> Formula:
-    """The `formula` of a measure's trace, which only says which events are worth showing."""
-    operands = measured.operands
-    return Connective("|", operands) if operands[1:] else operands[0]
-
-
-def certify_measure(run: Run, pause: Callable[[], None] = lambda: None) -> None:
-    """Raises InternalError unless the run has the value that its trace is said to have."""
-    trace = run.trace
+def certify_measure(trace: Trace, pause: Callable[[], None]) -> None:
+    """Raises InternalError unless the run has the value that it is said to have."""
     assert trace.measured is not None
     operands, amount = trace.measured
-    timelines = measured_timelines(run, pause)
+    timelines = measured_timelines(trace, pause)
     if len(operands) == 1:
-        is_right = trace.loop is not None and Fraction(*lap_counts(run, timelines[0])) == amount
+        is_right = trace.loop is not None and Fraction(*lap_counts(trace.run, timelines[0])) == amount
     else:
         is_right = start_of_wait(*timelines, amount) is not None and (
             amount < math.inf or trace.loop is not None
@@ -84,15 +79,14 @@ def certify_measure(run: Run, pause: Callable[[], None] = lambda: None) -> None:
         raise InternalError(f"the replay of a trace does not have the measured value {amount}")
 
 
-def measured_timelines(run: Run, pause: Callable[[], None] = lambda: None) -> tuple[Timeline, Timeline]:
+def measured_timelines(trace: Trace, pause: Callable[[], None] = lambda: None) -> tuple[Timeline, Timeline]:
     """The truth of the first and of the last operand. Both are false after the end of a finite run."""
-    trace = run.trace
     assert trace.formula is not None and trace.measured is not None
-    truth, operands = Truth(run, trace.formula, pause), trace.measured.operands
+    truth, operands = Truth(trace.run, trace.formula, pause), trace.measured.operands
     first, last = truth[operands[0]].surely, truth[operands[-1]].surely
     truth.require_complete()
-    if run.loop is None:
-        within = ~ALWAYS.shifted(run.length)
+    if trace.loop is None:
+        within = ~ALWAYS.shifted(trace.length)
         return first & within, last & within
     return first, last
 

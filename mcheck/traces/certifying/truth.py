@@ -66,7 +66,7 @@ _TRUE = Valuation.exact(ALWAYS)
 _FALSE = Valuation.exact(NEVER)
 _UNKNOWN = Valuation(NEVER, ALWAYS)
 
-# Not the table that the monitors use, since this is the check on them.
+# The engines' monitors have a table of their own. It is not shared, since this module checks them.
 _RELATIONS = {
     "==": operator.eq,
     "!=": operator.ne,

@@ -12,6 +12,7 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.network import Model, Network
 from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.timeline import Timeline
+from mcheck.traces.trace import Trace
 
 _MOST_IDLE_INPUTS = 8
 _MOST_ROWS_OF_A_KIND = 16
@@ -60,12 +61,12 @@ def _named_atoms(run: Run, formulas: Sequence[Formula]) -> dict[Atom, None]:
     return {atom: None for atom in atoms_of(*formulas) if atom not in idle}
 
 
-def shown_rows(run: Run, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
+def shown_rows(trace: Trace, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
     """The inputs, the outputs that occur, the property's atoms and what the patterns match.
 
     A long list of any of the first three is cut short, so the number of rows left out comes with them.
     """
-    circuit, trace = run.circuit, run.trace
+    circuit, run = trace.circuit, trace.run
     named = _named_atoms(run, [*filter(None, (trace.subformula, trace.formula))])
     inputs = [Event(name) for name in circuit.inputs]
     outputs = [Event(name) for name in circuit.outputs]

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import chain, islice, pairwise
 
 from mcheck.traces.timelines.spans import Bounds, append_shifted, clipped, size_of, spans_of
-from mcheck.traces.timescale import Timescale, timescale_of
+from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Trace
 
 _MOST_PULSES = 100
@@ -17,7 +17,7 @@ _FEWEST_FOR_A_CLOCK = 5
 def drive_lines(trace: Trace) -> list[str]:
     """One line for each input. What no driver can say, such as a part's jitter, is in a comment."""
     pulses: dict[str, list[int]] = {name: [] for name in trace.circuit.inputs}
-    scale = timescale_of(trace)
+    scale = trace.timescale
     stretches, left_out = trace.stretches, set(trace.left_out)
     for start, stop, tick in stretches:
         for name in tick.inputs:

@@ -19,6 +19,7 @@ from mcheck.model.machine import Machine
 from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.spans import Bounds, clipped, spans_of
 from mcheck.traces.timelines.timeline import Timeline
+from mcheck.traces.trace import Trace
 
 _Occurrence: TypeAlias = tuple[int, str]
 """A tick and an event's full name."""
@@ -48,7 +49,7 @@ class Parting(NamedTuple):
     obstacle: Obstacle | None = None
 
 
-def parting_of(first: Run, second: Run, pause: Callable[[], None] = lambda: None) -> Parting | None:
+def parting_of(first: Trace, second: Trace, pause: Callable[[], None] = lambda: None) -> Parting | None:
     """None if the runs are alike as far as both are known."""
     periods = [run.length - run.loop for run in (first, second) if run.loop is not None]
     length = max(first.length, second.length) + max(periods, default=0)
@@ -69,8 +70,9 @@ def parting_of(first: Run, second: Run, pause: Callable[[], None] = lambda: None
 class _EventLog:
     """A run's events by name, since the two runs' circuits may number them differently."""
 
-    def __init__(self, run: Run, length: int) -> None:
-        self.run, circuit = run, run.circuit
+    def __init__(self, trace: Trace, length: int) -> None:
+        self.run = run = trace.run
+        self.aside, circuit = trace.unclosed + trace.left_out, trace.circuit
         self.length = _unrolled_length(run, length)
         self.inputs = frozenset(circuit.inputs)
         self.names = list(circuit.inputs)
@@ -137,7 +139,7 @@ class _EventLog:
 
 
 def _unrolled_length(run: Run, wanted: int) -> int:
-    """A short, busy loop cannot be written out for as long as a run with long waits may last."""
+    """The length `wanted`, or less if that would take too many laps of a short, busy loop."""
     if run.loop is None:
         return run.length
     lap = [run.loop, run.length]
@@ -184,8 +186,8 @@ class _Counterparts:
 
     def _pair(self) -> None:
         first, second = self.logs
-        # The parts that only one of the circuits has are no news, nor are those that a trace sets aside.
-        aside = {name for log in self.logs for name in log.run.trace.unclosed + log.run.trace.left_out}
+        # Parts that only one circuit has, or that a trace sets aside, would differ for no reason of interest.
+        aside = {name for log in self.logs for name in log.aside}
         shared = set(first.names).intersection(second.names)
         shared -= {name for name, leaf in first.emitter.items() if leaf.name in aside}
         events = sorted(

@@ -32,10 +32,9 @@ from mcheck.traces.certifying.evidence import lap_counts, measured_timelines, st
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.explaining.phrases import delay_phrase, entry_clause, events_required, how_often, quoted
 from mcheck.traces.explaining.state_entry import entry_of
-from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.timeline import Timeline
-from mcheck.traces.timescale import PLAIN_TICKS, Timescale, timescale_of
-from mcheck.traces.trace import Measured
+from mcheck.traces.timescale import Timescale
+from mcheck.traces.trace import Measured, Trace
 from mcheck.wording import count_of
 
 _MOST_CLAUSES = 3
@@ -52,24 +51,26 @@ class Explanation(NamedTuple):
 
 
 @room_for_formulas()
-def explain(run: Run, holds: bool = False) -> Explanation | None:
-    """None if the run settles no property. One run cannot show whether a branching one `holds`."""
-    formula, subformula, last = run.trace.formula, run.trace.subformula, run.length - 1
+def explain(trace: Trace, holds: bool = False) -> Explanation | None:
+    """None if the trace settles no property. For a branching one, `holds` gives the verdict."""
+    formula, subformula, last = trace.formula, trace.subformula, trace.length - 1
     if formula is None:
         return None
-    if run.trace.measured:
-        return _measured(run, run.trace.measured)
-    found = _from_start(run, formula) if subformula is None else _branching(run, formula, subformula, holds)
-    if found and run.loop is None and (found.tick is None or found.tick > last):
+    if trace.measured:
+        return _measured(trace, trace.measured)
+    found = (
+        _from_start(trace, formula) if subformula is None else _branching(trace, formula, subformula, holds)
+    )
+    if found and trace.loop is None and (found.tick is None or found.tick > last):
         return found._replace(tick=last if last >= 0 else None)
     return found
 
 
-def _measured(run: Run, measured: Measured) -> Explanation:
-    (first, *others), (starts, ends) = measured.operands, measured_timelines(run)
-    scale = timescale_of(run.trace)
+def _measured(trace: Trace, measured: Measured) -> Explanation:
+    (first, *others), (starts, ends) = measured.operands, measured_timelines(trace)
+    scale = trace.timescale
     if not others:
-        count, period = lap_counts(run, starts)
+        count, period = lap_counts(trace.run, starts)
         return Explanation(
             f"in the long run, {quoted(first, scale)} {how_often(first, count, period, scale)}"
         )
@@ -83,25 +84,27 @@ def _measured(run: Run, measured: Measured) -> Explanation:
     )
 
 
-def _from_start(run: Run, formula: Formula) -> Explanation | None:
-    truth = Truth(run, formula)
-    return None if truth.verdict is None else _Explainer(truth).why(formula, 0, truth.verdict)
+def _from_start(trace: Trace, formula: Formula) -> Explanation | None:
+    truth = Truth(trace.run, formula)
+    return (
+        None if truth.verdict is None else _Explainer(truth, trace.timescale).why(formula, 0, truth.verdict)
+    )
 
 
-def _branching(run: Run, formula: Formula, subformula: Formula, holds: bool) -> Explanation:
+def _branching(trace: Trace, formula: Formula, subformula: Formula, holds: bool) -> Explanation:
     """The run is the path of an outermost quantifier, or leads to the tick where an inner one decides."""
-    uses, scale = set(_uses(formula, subformula, holds, is_inner=False)), timescale_of(run.trace)
+    uses, scale = set(_uses(formula, subformula, holds, is_inner=False)), trace.timescale
     if isinstance(subformula, Quantified) and any(not is_inner for _, is_inner in uses):
-        if found := _from_start(run, subformula.path):
+        if found := _from_start(trace, subformula.path):
             return found
-        if run.loop is not None or not any(is_inner for _, is_inner in uses):
-            if (claim := linear_claim(subformula)) and (found := _from_start(run, claim)):
+        if trace.loop is not None or not any(is_inner for _, is_inner in uses):
+            if (claim := linear_claim(subformula)) and (found := _from_start(trace, claim)):
                 return found
             shown = "holds" if subformula.quantifier == "E" else "does not hold"
             return Explanation(f"{quoted(subformula, scale)} {shown}, as this run shows")
     values = {value for value, is_inner in uses if is_inner}
     verb = "decides it" if len(values) != 1 else "holds" if values.pop() else "does not hold"
-    return Explanation(f"{quoted(subformula, scale)} {verb} at {scale.moment(run.length - 1)}")
+    return Explanation(f"{quoted(subformula, scale)} {verb} at {scale.moment(trace.length - 1)}")
 
 
 def _uses(formula: Formula, part: Formula, value: bool, is_inner: bool) -> Iterator[tuple[bool, bool]]:
@@ -120,8 +123,8 @@ def _uses(formula: Formula, part: Formula, value: bool, is_inner: bool) -> Itera
 class _Explainer:
     """Each method is given a formula that surely has `value` at `tick`."""
 
-    def __init__(self, truth: Truth) -> None:
-        self._truth, self._scale = truth, timescale_of(truth.run.trace)
+    def __init__(self, truth: Truth, scale: Timescale) -> None:
+        self._truth, self._scale = truth, scale
 
     def why(self, formula: Formula, tick: int, value: bool) -> Explanation:
         match formula:
@@ -129,7 +132,7 @@ class _Explainer:
                 return self.why(operand, tick, not value)
             case Connective(operands=operands) if value and is_any_part(formula):
                 return self._first_to_enter(operands, tick)
-            case InState() if value and self._scale is not PLAIN_TICKS:
+            case InState() if value:
                 return self._first_to_enter([formula], tick)
             case Connective(shorthand=str()):
                 pass
@@ -175,7 +178,7 @@ class _Explainer:
         """Of the parts that are in their states at the tick, the one that entered first, and how it did."""
         run, scale = self._truth.run, self._scale
         found = [one for one in options if isinstance(one, InState) and self._truth[one][tick]]
-        # A later lap repeats the first one, but a move into the loop's first tick need not.
+        # Only on the first lap is the move known: a later lap enters the loop's first tick in another way.
         leaves = {one: run.circuit.leaves_in(one.part).start for one in found if tick < run.length}
         entries = {one: entry for one, leaf in leaves.items() if (entry := entry_of(run, leaf, tick))}
         first = min(entries, key=lambda one: entries[one].tick, default=found[0])

@@ -9,7 +9,7 @@ from __future__ import annotations
 from bisect import bisect_right, insort
 from collections.abc import Hashable, Iterator
 
-from mcheck.traces.replay.recorder import Recorder
+from mcheck.traces.replay.run import Recorder
 from mcheck.traces.replay.script import Script
 from mcheck.traces.replay.stepper import Portion, Stepper
 from mcheck.traces.ticks import Tick, Ticks, earliest_loop, shortest_period

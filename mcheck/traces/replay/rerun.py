@@ -1,44 +1,64 @@
-"""Replay a trace through the plain step function, and check that the model allows it."""
+"""Runs a model on the inputs and choices of an earlier run, and finds where it first differs from that."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
-from mcheck.diagnostics import InternalError
-from mcheck.model.drivers import Driver
-from mcheck.traces.replay.recorder import Recorder
-from mcheck.traces.replay.run import Run
+from mcheck.traces.replay.run import Recorder, Run
 from mcheck.traces.replay.stepper import Portion, Stepper
-from mcheck.traces.ticks import Ticks, TickWord
-from mcheck.traces.trace import Trace
+from mcheck.traces.ticks import TickWord
+from mcheck.traces.timescale import timescale_for
 
 
-def replay(
-    trace: Trace, drivers: Mapping[str, Driver] | None = None, pause: Callable[[], None] = lambda: None
-) -> Run:
-    """The inner events and states of a trace. Raises InternalError unless the model and drivers allow it."""
-    length, loop = trace.length, trace.loop
-    if loop is not None and not 0 <= loop < length:
-        raise InternalError(f"a trace of {length} ticks loops back to tick {loop}")
-    stepper = Stepper(trace.circuit, drivers or {}, pause, trace.left_out)
-    recorder, word = Recorder(stepper), TickWord(Ticks.of(trace.ticks), loop)
+class Difference(NamedTuple):
+    """The first tick at which a run departs from an earlier one, and how."""
+
+    tick: int
+    message: str
+
+
+def rerun_word(
+    stepper: Stepper, word: TickWord, unclosed: Collection[str], ticks: int | None = None
+) -> tuple[Run, Difference | None]:
+    """The run has the word's loop if that still closes, the `unclosed` parts aside.
+
+    Given a number of `ticks`, the run is finite. Past the word's end it takes the loop, or has no inputs.
+    """
+    circuit, recorder = stepper.simulation.circuit, Recorder(stepper)
+    known = word.ticks.length
+    length = known if ticks is None else ticks
     leaves = {name: leaf for leaf, name in enumerate(stepper.names)}
-    closed, at_loop = Portion.without(trace.circuit, trace.unclosed), None
+    closing = Portion.without(circuit, unclosed)
+    difference = at_loop = None
     while (now := recorder.now) < length:
-        if now == loop:
-            at_loop = stepper.snapshot(closed)
-        said, until = word.at(now)
-        undecided = set(stepper.simulation.undecided() if said.choices else ())
-        for name in said.choices:
-            if leaves.get(name) not in undecided:
-                raise InternalError(f"at tick {now} a trace makes a choice for `{name}`, which has none")
-        tick = stepper.advance(said.inputs, {leaves[name] for name in said.choices}, until or length)
-        if tick.outputs != said.outputs and set(tick.outputs) != set(said.outputs):
-            raise InternalError(
-                f"at tick {now} a trace has the outputs {list(said.outputs)}, "
-                f"but its replay {list(tick.outputs)}"
-            )
-        recorder.note(tick)
-    if loop is not None and stepper.snapshot(closed) != at_loop:
-        raise InternalError(f"a trace does not come back to the state that it had at tick {loop}")
-    return recorder.run_of(trace)
+        if now == word.loop:
+            at_loop = stepper.snapshot(closing)
+        undecided = set(stepper.simulation.undecided())
+        if word.loop is None and now >= known:
+            recorder.note(stepper.advance((), undecided, length))
+            continue
+        saved, until = word.at(now)
+        leaving = undecided.intersection(map(leaves.get, saved.choices))
+        recorder.note(tick := stepper.advance(saved.inputs, leaving, min(until or length, length)))
+        # On later laps, the unclosed parts need not do what they did on the first.
+        if difference is None and (closing is None or now < known):
+            refused = [name for name in saved.choices if leaves.get(name) not in undecided]
+            if message := _departure(saved.outputs, tick.outputs, refused):
+                difference = Difference(now, message)
+    loop = word.loop if ticks is None else None
+    if loop is not None and stepper.snapshot(closing) != at_loop:
+        moment = timescale_for(circuit.tick, length).moment(loop)
+        message = f"the model is no longer back in the state that it had at {moment}"
+        loop, difference = None, difference or Difference(length, message)
+    return recorder.finish(length, loop), difference
+
+
+def _departure(saved: Sequence[str], outputs: Sequence[str], refused: list[str]) -> str:
+    if saved == outputs and not refused:
+        return ""
+    return "; ".join(
+        [f"{name} no longer occurs" for name in saved if name not in outputs]
+        + [f"{name} now occurs" for name in outputs if name not in saved]
+        + [f"{name} can no longer choose to leave its state" for name in refused]
+    )

@@ -2,40 +2,32 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from mcheck.logic.formula import Atom, AtRest, Event, InState
 from mcheck.model.circuit import Circuit
+from mcheck.traces.replay.stepper import Stepper
+from mcheck.traces.ticks import Tick, Ticks
 from mcheck.traces.timelines.spans import Bounds, complement, spans_of, united
 from mcheck.traces.timelines.timeline import Timeline
-from mcheck.traces.trace import Trace
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A replayed trace."""
-
-    trace: Trace
+    circuit: Circuit
+    ticks: Ticks
+    loop: int | None
     signal_bounds: Mapping[int, Bounds]
     """For each signal that ever fires: a tick at which it starts, the next at which it is off, …"""
     moves: Mapping[int, Sequence[int]]
     """For each leaf that ever moves: a tick, the state that it has from then on, the next such tick, …"""
 
-    def __len__(self) -> int:
-        return self.length
-
     @property
     def length(self) -> int:
-        return self.trace.length
-
-    @property
-    def circuit(self) -> Circuit:
-        return self.trace.circuit
-
-    @property
-    def loop(self) -> int | None:
-        return self.trace.loop
+        return self.ticks.length
 
     def state_changes(self, leaf: int) -> list[tuple[int, int]]:
         """Each tick at which a leaf has another state than before, with that state. Tick 0 comes first."""
@@ -75,3 +67,51 @@ class Run:
             if since is not None:
                 away.append((since, self.length))
         return complement(united(sorted(away)), 0, self.length)
+
+
+class Recorder:
+    """Notes what happens as a model is stepped."""
+
+    def __init__(self, stepper: Stepper) -> None:
+        self.stepper = stepper
+        self.now = 0
+        """The number of ticks noted."""
+        self._starts: list[int] = []
+        self._ticks: list[Tick] = []
+        self._signals: set[int] = set()
+        self._signal_bounds: dict[int, list[int]] = defaultdict(list)
+        self._moves: dict[int, list[int]] = defaultdict(list)
+
+    def note(self, tick: Tick) -> None:
+        """To be called each time that the stepper has advanced, with the tick that it gave."""
+        start, signals, simulation = self.now, self.stepper.signals, self.stepper.simulation
+        if not self._ticks or tick != self._ticks[-1]:
+            self._starts.append(start)
+            self._ticks.append(tick)
+        bounds, moves, states = self._signal_bounds, self._moves, simulation.states
+        for signal in signals ^ self._signals:
+            bounds[signal].append(start)
+        self._signals = signals
+        self.now = now = simulation.now
+        for leaf in simulation.moved:
+            moves[leaf].extend((now, states[leaf]))
+
+    def ticks(self) -> Ticks:
+        return Ticks(self._starts[:], self._ticks[:], self.now)
+
+    def finish(self, length: int, loop: int | None) -> Run:
+        """The run of the first `length` ticks. It takes over the recorder's lists, so it must come last."""
+        for bounds in self._signal_bounds.values():
+            del bounds[bisect_left(bounds, length) :]
+            if len(bounds) % 2:
+                bounds.append(length)
+        for moves in self._moves.values():
+            while moves and moves[-2] >= length:
+                del moves[-2:]
+        return Run(
+            self.stepper.simulation.circuit,
+            self.ticks()[:length],
+            loop,
+            {signal: bounds for signal, bounds in self._signal_bounds.items() if bounds},
+            {leaf: moves for leaf, moves in self._moves.items() if moves},
+        )

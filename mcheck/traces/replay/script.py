@@ -1,4 +1,4 @@
-"""Step a model through the choices of a schedule."""
+"""Steps a model through the choices of a schedule."""
 
 from __future__ import annotations
 

@@ -13,9 +13,6 @@ from itertools import pairwise
 from math import lcm
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from mcheck.traces.timelines.spans import (
     Bounds,
     append_shifted,
@@ -166,11 +163,6 @@ class Timeline:
                 return found
             before = self._starts[place]
         return None
-
-    def take(self, ticks: int) -> NDArray[np.bool_]:
-        """The first values, with an element for each tick."""
-        lengths = np.diff([0, *self.bounds(0, ticks), ticks])
-        return np.repeat(np.arange(len(lengths)) % 2 == 1, lengths)
 
     def earliest_loop(self) -> int:
         later = self.shifted(-self.period)

@@ -26,6 +26,7 @@ from mcheck.model.network import Model, Network, Part, Wire
 from mcheck.model.routing import routing_of
 from mcheck.model.scenario import Instance
 from mcheck.traces.replay.stepper import Stepper
+from mcheck.traces.ticks import Ticks
 from mcheck.traces.trace import Trace
 from mcheck.wording import listing
 
@@ -127,7 +128,7 @@ def _replayed(instance: Instance, offered: Sequence[tuple[str, ...]], budget: Bu
         inputs = [name for name in names if name not in stepper.drivers]
         inputs += [name for name, driver in stepper.drivers.items() if fires(driver, name in names)]
         ticks.append(stepper.step(inputs, ()))
-    return Trace(tuple(ticks), None, instance.circuit, dict(instance.params))
+    return Trace(Ticks.of(ticks), None, instance.circuit, dict(instance.params))
 
 
 def _check_interfaces(left: Circuit, right: Circuit) -> None:

@@ -8,13 +8,10 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar, cast
+from collections.abc import Callable, Iterable, Sequence
+from typing import Generic, Protocol, TypeAlias, TypeVar, cast
 
 from mcheck.engines.timed.processes.items import DEAF_UNTIL, Slot, kind_of, owner_of
-
-if TYPE_CHECKING:
-    from mcheck.engines.timed.processes.circuitry import Circuitry
 
 NEVER = cast(int, math.inf)
 Value = TypeVar("Value")
@@ -35,7 +32,21 @@ class LazyTable(dict[int, Value], Generic[Value]):
         return value
 
 
-def lookahead(circuitry: Circuitry, shared: KnownDistances, most_signals: int) -> LazyTable[LazyTable[int]]:
+class _Processes(Protocol):
+    """What a lookahead reads of the `Circuitry` that owns it."""
+
+    signal_count: int
+    ranks: list[int]
+
+    @property
+    def sources(self) -> Sequence[Sequence[Iterable[int]]]: ...
+
+    def lead_times(self, slot: Slot) -> dict[int, int]: ...
+
+    def causes(self, signal: int) -> Iterable[tuple[int, int]]: ...
+
+
+def lookahead(circuitry: _Processes, shared: KnownDistances, most_signals: int) -> LazyTable[LazyTable[int]]:
     """By process and then by slot, the fewest ticks until the process can get anything because of the item.
 
     That is 0 for the process's own items.

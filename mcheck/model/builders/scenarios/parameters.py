@@ -10,8 +10,8 @@ from typing import NamedTuple
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Interval
+from mcheck.model.builders.clock import Clock
 from mcheck.model.builders.values.arithmetic import alike, as_quantity, ends_of, is_bare, is_time, show
-from mcheck.model.builders.values.clock import Clock
 from mcheck.model.builders.values.evaluation import Scope, bare_number, evaluate
 from mcheck.model.builders.values.times import whole_ticks
 from mcheck.model.quantities import TIME, Quantity

@@ -17,8 +17,8 @@ from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Interval
 from mcheck.model.affine import Affine, plain
+from mcheck.model.builders.clock import Clock
 from mcheck.model.builders.problems import BadValueError
-from mcheck.model.builders.values.clock import Clock
 from mcheck.model.quantities import (
     NUMBER,
     PLAIN,

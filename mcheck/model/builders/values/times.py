@@ -11,10 +11,10 @@ from typing import Any
 from mcheck import limits
 from mcheck.diagnostics import Diagnostic, Span, SpecError
 from mcheck.logic.formula import Interval, Operator
+from mcheck.model.builders.clock import Clock
 from mcheck.model.builders.modules import Module
 from mcheck.model.builders.problems import BadValueError, OffTickError
 from mcheck.model.builders.values.arithmetic import ends_of, is_time, show
-from mcheck.model.builders.values.clock import Clock
 from mcheck.model.builders.values.evaluation import Scope, evaluate, one_as_a_tick
 from mcheck.model.quantities import (
     RATE,
