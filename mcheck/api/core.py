@@ -26,7 +26,7 @@ from mcheck.model.algebra.explicit import (
     machine_of,
 )
 from mcheck.model.circuit import flatten
-from mcheck.model.network import Model, leaf_count
+from mcheck.model.network import Model
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Question
 from mcheck.traces.building.from_pulses import Difference, Recording, rerun, run_pulses
@@ -77,7 +77,7 @@ class SystemCore:
     @property
     def parts(self) -> int:
         """The number of machines in it."""
-        return leaf_count(self._source.circuit.model) if isinstance(self._source, Instance) else 1
+        return len(self._source.circuit.leaves) if isinstance(self._source, Instance) else 1
 
     @property
     def states(self) -> Sequence[Hashable]:

@@ -12,7 +12,7 @@ from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.model.algebra.explicit import check_names
 from mcheck.model.machine import Machine, Port
 from mcheck.model.network import Join, Model, Network, Part, Wire
-from mcheck.model.routing import InstantLoopError, Pin, routing_of
+from mcheck.model.routing import Pin, routing_of
 from mcheck.wording import did_you_mean, listing
 
 _Item = TypeVar("_Item")
@@ -67,10 +67,7 @@ class Netlist:
             raise SpecError.at(None, f"`{own}` has more parts than the limit of {limits.PARTS:,}")
         if network.depth > limits.NESTING:
             raise SpecError.at(None, f"models are nested deeper than the limit of {limits.NESTING}")
-        try:
-            routing_of(network)
-        except InstantLoopError as error:
-            raise SpecError.at(None, str(error), "let a state emit one of them, a tick later") from None
+        routing_of(network)
         return network
 
     def _each(

@@ -16,7 +16,6 @@ from mcheck.check.sweep.sweeper import Sweeper
 from mcheck.engines.budget import Budget
 from mcheck.engines.contract import Engine
 from mcheck.engines.statistics import Statistics
-from mcheck.model.network import leaf_count
 from mcheck.model.scenario import Question, Scenario
 from mcheck.model.space.point_map import Point, PointMap
 
@@ -72,7 +71,7 @@ def _between_steps(scenario: Scenario, question: Question, sweeper: Sweeper) -> 
 def _empty_report(scenario: Scenario, questions: Sequence[Question]) -> ScenarioReport:
     circuit = scenario.instance(scenario.first_point).circuit
     varies = any(scenario.params[name].low != scenario.params[name].high for name in scenario.model_params)
-    model, parts = (circuit.model.name, None) if varies else (circuit.name, leaf_count(circuit.model))
+    model, parts = (circuit.definition_name, None) if varies else (circuit.name, len(circuit.leaves))
     asked = tuple(question.name for question in questions)
     return ScenarioReport(scenario.name, scenario.span.source.name, model, parts, (), asked)
 

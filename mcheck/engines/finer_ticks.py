@@ -23,7 +23,6 @@ from mcheck.engines.contract import Answer, Engine, Evidence, ParameterLine, Ses
 from mcheck.engines.scale import time_scale
 from mcheck.logic.formula import Formula
 from mcheck.model.drivers import At, Every
-from mcheck.model.network import leaf_count
 from mcheck.model.quantities import Widening
 from mcheck.model.scenario import Instance, Question, Scenario
 from mcheck.model.space.points import Repeat
@@ -127,7 +126,7 @@ class _Check:
         if instance.circuit.tick is None:
             return None
         widening = Widening.of(one.widening for one in samples)
-        if not widening.times and self._precaution_steps < leaf_count(instance.circuit.model):
+        if not widening.times and self._precaution_steps < len(instance.circuit.leaves):
             return None
         own = instance.formulas[self._question.name]
         bounded = bounded_operators([*instance.assumptions, *own])
@@ -228,7 +227,7 @@ class _Check:
             if not is_serious or not any(one.stopped for _, one in stretches):
                 break
         budget.engines.intersection_update(engines)
-        self._precaution_steps -= self._spent() - first + leaf_count(instance.circuit.model)
+        self._precaution_steps -= self._spent() - first + len(instance.circuit.leaves)
         return stretches
 
     def _spent(self) -> int:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
 from mcheck.logic.formula import Event, Formula, atoms_of
@@ -28,8 +27,7 @@ def by_region(formulas: Sequence[Formula], circuit: Circuit) -> list[list[Formul
                 leaders[leader(claimed[leaf])] = leader(place)
                 continue
             claimed[leaf] = place
-            for signals in circuit.leaves[leaf].sources:
-                pending += _emitters(signals, circuit)
+            pending += _emitters(circuit.leaves.heard_by(leaf), circuit)
     regions: dict[int, list[Formula]] = {}
     for place, formula in enumerate(formulas):
         regions.setdefault(leader(place), []).append(formula)
@@ -41,9 +39,8 @@ def _leaves_named(formula: Formula, circuit: Circuit) -> Iterator[int]:
         if isinstance(atom, Event):
             yield from _emitters(circuit.signals(atom.name), circuit)
         else:
-            yield from circuit.leaves_in(atom.part)
+            yield from circuit.leaves_tested(atom)
 
 
-def _emitters(signals: tuple[int, ...], circuit: Circuit) -> list[int]:
-    inner = [signal for signal in signals if signal >= len(circuit.inputs)]
-    return [bisect_right(circuit.leaves, signal, key=lambda leaf: leaf.first_signal) - 1 for signal in inner]
+def _emitters(signals: Sequence[int], circuit: Circuit) -> list[int]:
+    return [circuit.leaves.owners[signal] for signal in signals if signal >= len(circuit.inputs)]

@@ -12,7 +12,6 @@ from mcheck.engines.tuning import Tuning
 from mcheck.logic.formula import Interval
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import NO_END, At, Every
-from mcheck.model.network import Model, distinct_machines, leaf_count
 from mcheck.model.scenario import Instance, Question
 
 _jitters = WeakKeyDictionary[Circuit, list[int]]()
@@ -44,7 +43,7 @@ def time_scale(instance: Instance, question: Question, tuning: Tuning) -> TimeSc
     )
     longest = max(duration, *map(largest_number, drivers.values()), *map(largest_count, formulas))
     if circuit not in _jitters:
-        _jitters[circuit] = sorted(_jitter_widths(circuit.model))
+        _jitters[circuit] = sorted(_jitter_widths(circuit))
     widths = list(_jitters[circuit])
     for name in circuit.inputs:
         match drivers.get(name):
@@ -62,7 +61,7 @@ def time_scale(instance: Instance, question: Question, tuning: Tuning) -> TimeSc
     is_fine = duration >= tuning.long_duration or longest >= tuning.long_wait
     states = max(longest, 1) * math.prod(sorted([1, 1, *widths])[-2:])
     return TimeScale(
-        is_fine, bool(_jitters[circuit]), duration, leaf_count(circuit.model), wide_windows, longest, states
+        is_fine, bool(_jitters[circuit]), duration, len(circuit.leaves), wide_windows, longest, states
     )
 
 
@@ -70,9 +69,9 @@ def _width(ticks: Interval, if_endless: int) -> int:
     return if_endless if ticks.high is None else ticks.high - ticks.low + 1
 
 
-def _jitter_widths(model: Model) -> Iterator[int]:
+def _jitter_widths(circuit: Circuit) -> Iterator[int]:
     """Each kind of machine counts as two parts."""
-    for machine in distinct_machines(model):
+    for machine in circuit.machines:
         if machine.has_jitter:
             widest = max(_width(state.duration, state.duration.low) for state in machine.states)
             yield from (widest, widest)

@@ -135,6 +135,8 @@ class InState:
 
     part: str
     state: str
+    is_any: bool = False
+    """For `any part of part is state`: some machine in the part, at any depth, is in a state of that name."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -278,7 +280,9 @@ def atoms_of(*formulas: Formula) -> tuple[Atom, ...]:
 
 
 def is_any_part(formula: Formula) -> bool:
-    """Whether it was written as `any part is …`. Its operands are then the `InState` of each machine."""
+    """Whether it was written as `any part is …`. Of an array of parts, that is an OR of such atoms."""
+    if isinstance(formula, InState):
+        return formula.is_any
     return isinstance(formula, Connective) and formula.is_over_array and formula.shorthand is not None
 
 

@@ -51,6 +51,8 @@ def _format(formula: Formula, least_strength: int, time: Callable[[int], str]) -
             text = "true" if value else "false"
         case Event(name):
             text = _path(name)
+        case InState(part, state, is_any=True):
+            text = format_any_part([part], state)
         case InState(part, state):
             text = f"{_path(part) if part else 'self'} is {_segment(state, first=False)}"
         case AtRest(part):

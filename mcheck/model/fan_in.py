@@ -20,7 +20,7 @@ from mcheck.model.routing import Sources
 @lru_cache(maxsize=256)
 def checked_inputs(machine: Machine) -> dict[str, frozenset[int]]:
     """Each input on which two pulses in a row are a violation, with the states from which they are."""
-    if (violated := machine.state_index.get(VIOLATED)) is None:
+    if (violated := machine.state_index.get(VIOLATED)) is None or machine.tells_wires_apart:
         return {}
 
     def after_pulse(state: int, name: str) -> int:
@@ -78,4 +78,4 @@ def _with_halves(machine: Machine, counts: tuple[tuple[str, int], ...]) -> Machi
         if checked:
             arms = [replace(arm, guard=arm.guard & ~twice) for arm in state.arms]
             states[place] = replace(state, arms=(*arms, Arm(twice, machine.state_index[VIOLATED])))
-    return replace(machine, inputs=inputs, states=tuple(states), declared=())
+    return replace(machine, inputs=inputs, states=tuple(states), declared=(), tells_wires_apart=True)

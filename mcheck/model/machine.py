@@ -107,6 +107,8 @@ class Machine(HasInterface):
     """For display: the name, with the arguments that differ from their defaults."""
     declared: tuple[State, ...] = field(default=(), repr=False)
     """Where unreachable states were dropped, all the states: `start` may yet lead to them."""
+    tells_wires_apart: bool = field(default=False, repr=False)
+    """Whether `fan_in` has given it further inputs."""
 
     def __str__(self) -> str:
         return self.label or self.name

@@ -98,15 +98,3 @@ Model: TypeAlias = Machine | Network
 
 def leaf_count(model: Model) -> int:
     return model.leaf_count if isinstance(model, Network) else 1
-
-
-def distinct_machines(whole: Model) -> Iterator[Machine]:
-    """Each model is looked at once, however many parts use it."""
-    seen, pending = {whole}, [whole]
-    for model in pending:
-        if isinstance(model, Machine):
-            yield model
-        else:
-            fresh = [one for one in dict.fromkeys(part.model for part in model.parts) if one not in seen]
-            seen.update(fresh)
-            pending += fresh

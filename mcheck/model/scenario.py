@@ -12,7 +12,6 @@ from mcheck.diagnostics import Diagnostic, Span
 from mcheck.logic.formula import UNBOUNDED, Formula, InState, Interval, Not, Operator, Temporal, joined
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver, WrittenDriver
-from mcheck.model.network import distinct_machines
 from mcheck.model.quantities import Quantity, Unit, Widening
 from mcheck.model.space.axes import Axis
 from mcheck.model.space.points import Point, PointSet, finite_ranges, size_of
@@ -60,15 +59,18 @@ class Instance(NamedTuple):
 
 def exclusions(circuit: Circuit) -> list[Formula]:
     """The assumption that no machine is ever in a state that it excludes, if any has such a state."""
-    if not any(state.is_excluded for machine in distinct_machines(circuit.model) for state in machine.states):
-        return []
-    states = [
-        InState(leaf.name, one.name)
-        for leaf in circuit.leaves
-        for one in leaf.machine.states
-        if one.is_excluded
-    ]
-    return [Temporal(Operator.ALWAYS, (Not(joined("|", states)),), UNBOUNDED)]
+    states = [state for machine in circuit.machines for state in machine.states]
+    atoms = []
+    for name in dict.fromkeys(state.name for state in states if state.is_excluded):
+        anywhere, leaves = InState("", name, is_any=True), circuit.leaves
+        if all(state.is_excluded for state in states if state.name == name):
+            atoms.append(anywhere)
+            continue
+        for leaf in circuit.leaves_tested(anywhere):
+            machine = leaves.machine_of(leaf)
+            if machine.states[machine.state_index[name]].is_excluded:
+                atoms.append(InState(leaves.names[leaf], name))
+    return [Temporal(Operator.ALWAYS, (Not(joined("|", atoms)),), UNBOUNDED)] if atoms else []
 
 
 @dataclass(frozen=True, eq=False)

@@ -64,7 +64,7 @@ class Simulation:
         simulated = range(len(circuit.leaves)) if leaves is None else leaves
         self.circuit = circuit
         self.now = 0
-        self.states = array("I", (leaf.start for leaf in circuit.leaves))
+        self.states = array("I", circuit.leaves.starts)
         """The index of each leaf's state."""
         self.moved: list[int] = []
         """The leaves that the last step took to another state."""
@@ -85,14 +85,14 @@ class Simulation:
 
     def _wire(self, simulated: Sequence[int]) -> None:
         leaves = self.circuit.leaves
-        shared = {machine: _MachineRules(machine) for machine in {leaf.machine for leaf in leaves}}
-        self._behaviours = [shared[leaf.machine] for leaf in leaves]
-        self._first_signals = [leaf.first_signal for leaf in leaves]
-        self._input_signals = {name: signal for signal, name in enumerate(self.circuit.inputs)}
+        shared = [_MachineRules(machine) for machine in leaves.machines]
+        self._behaviours = [shared[kind] for kind in leaves.kinds]
+        self._first_signals = leaves.first_signals
+        self._input_signals = self.circuit.input_index
         self._readers: dict[int, list[tuple[int, int]]] = {}
         for index in simulated:
-            for place, sources in enumerate(leaves[index].sources):
-                for signal in sources:
+            for place, pin in enumerate(range(leaves.first_pins[index], leaves.first_pins[index + 1])):
+                for signal in leaves.sources[pin]:
                     self._readers.setdefault(signal, []).append((index, 1 << place))
         self._instant_ranks: dict[int, list[int]] = {}
         for rank, (index, _) in enumerate(self.circuit.instant_order):

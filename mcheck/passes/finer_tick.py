@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from weakref import WeakKeyDictionary
 
 from mcheck.logic.formula import (
@@ -27,11 +28,10 @@ from mcheck.logic.formula import (
 )
 from mcheck.model.circuit import Circuit
 from mcheck.model.machine import Machine
-from mcheck.model.network import Model, distinct_machines
 from mcheck.model.quantities import ExactTime
 from mcheck.model.scenario import Instance
 
-_models = WeakKeyDictionary[Model, dict[int, Model]]()
+_machines = WeakKeyDictionary[Machine, dict[int, Machine]]()
 _circuits = WeakKeyDictionary[Circuit, dict[int, Circuit]]()
 
 
@@ -39,7 +39,7 @@ def refined(instance: Instance, divisor: int) -> Instance:
     circuit, known = instance.circuit, _circuits.setdefault(instance.circuit, {})
     if divisor not in known:
         tick = circuit.tick and replace(circuit.tick, amount=circuit.tick.amount / divisor)
-        known[divisor] = Circuit(_model(circuit.model, divisor), circuit.starts, circuit.name, tick)
+        known[divisor] = replace(circuit.with_machines(partial(_machine, divisor=divisor)), tick=tick)
     written = {name: instance.driver_times[name].refined(divisor) for name in instance.drivers}
     return instance._replace(
         circuit=known[divisor],
@@ -57,7 +57,7 @@ def has_finer_ticks(circuit: Circuit, formulas: Iterable[Formula]) -> bool:
     counts = (part for formula in formulas for part in subformulas(formula) if isinstance(part, Count))
     return (
         circuit.tick is not None
-        and not any(map(_counts_ticks, distinct_machines(circuit.model)))
+        and not any(map(_counts_ticks, circuit.machines))
         and all(_is_time(count) or _is_pulse(count.counted, circuit) for count in counts)
     )
 
@@ -90,18 +90,13 @@ def _is_pulse(formula: Formula, circuit: Circuit) -> bool:
     )
 
 
-def _model(model: Model, divisor: int) -> Model:
-    known = _models.setdefault(model, {})
-    if divisor in known:
-        return known[divisor]
-    if isinstance(model, Machine):
+def _machine(machine: Machine, divisor: int) -> Machine:
+    known = _machines.setdefault(machine, {})
+    if divisor not in known:
         states, declared = (
-            tuple(one.refined(divisor) for one in some) for some in (model.states, model.declared)
+            tuple(one.refined(divisor) for one in some) for some in (machine.states, machine.declared)
         )
-        known[divisor] = replace(model, states=states, declared=declared)
-    else:
-        parts = tuple(part._replace(model=_model(part.model, divisor)) for part in model.parts)
-        known[divisor] = replace(model, parts=parts)
+        known[divisor] = replace(machine, states=states, declared=declared)
     return known[divisor]
 
 

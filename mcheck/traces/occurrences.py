@@ -9,7 +9,6 @@ from mcheck.diagnostics import SpecError
 from mcheck.logic.formula import Event
 from mcheck.model.circuit import Circuit
 from mcheck.traces.building.from_pulses import MOST_EVENTS
-from mcheck.traces.explaining.diagram_rows import parts_of
 from mcheck.traces.timelines.spans import size_of, spans_of
 from mcheck.wording import did_you_mean, listing
 
@@ -44,7 +43,7 @@ def _signals_left_out(trace: Trace) -> set[int]:
 
 
 def _unknown(circuit: Circuit, event: str) -> SpecError:
-    models = {"": circuit.model, **dict(parts_of(circuit.model))}
+    models = {"": circuit.hierarchy.root, **dict(circuit.hierarchy.parts())}
     part, _, name = event.rpartition(".")
     if part not in models:
         return SpecError.at(None, f"`{circuit.name}` has no part `{part}`", did_you_mean(part, models))

@@ -219,7 +219,7 @@ def test_64_levels_of_formulas_and_models_load():
 
 def test_networks_without_machines_may_double_freely():
     text = levels(60, "network N0 {}", "network N{} {{ a, b = N{} }}")
-    assert load_text(text).instance("N60").circuit.leaves == ()
+    assert not load_text(text).instance("N60").circuit.leaves
 
 
 def test_errors_stop_at_a_hundred():

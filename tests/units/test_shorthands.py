@@ -6,8 +6,18 @@ from itertools import product
 import pytest
 
 import mcheck
-from mcheck.logic.formula import COMPARE, FALSE, Connective, Constant, Event, InState, Not, is_any_part
+from mcheck.logic.formula import (
+    COMPARE,
+    FALSE,
+    Connective,
+    Constant,
+    Event,
+    Not,
+    atoms_of,
+    is_any_part,
+)
 from mcheck.logic.printing import format_formula
+from mcheck.model.loading import load_text
 from tests.model.specs import circuit, errors, first_instance, formula, warnings
 from tests.oracles.scenarios import AS_MEANT
 
@@ -37,7 +47,9 @@ def about_top(text):
 )
 def test_any_part_is_each_machine_with_such_a_state(text, parts):
     found = about_top(text)
-    assert is_any_part(found) and found.operands == tuple(InState(part, "odd") for part in parts)
+    circuit = load_text(KINDS).instance("Top").circuit
+    tested = [leaf for atom in atoms_of(found) for leaf in circuit.leaves_tested(atom)]
+    assert is_any_part(found) and [circuit.leaves[leaf].name for leaf in tested] == parts
     assert about_top(format_formula(found)) == found
 
 

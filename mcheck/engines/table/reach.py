@@ -11,7 +11,6 @@ from mcheck.limits import TABLE_TICKS
 from mcheck.logic.formula import Count, Formula, Quantified, Temporal, subformulas
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import NO_END, At, Driver, Every, Limited, fewest_states
-from mcheck.model.network import distinct_machines
 from mcheck.model.scenario import Instance
 
 _FORMULAS_REMEMBERED = 64
@@ -87,9 +86,8 @@ def longest_duration(circuit: Circuit) -> tuple[int, str]:
         _longest_durations[circuit] = max(
             (
                 (state.duration.high or state.duration.low, str(machine))
-                for machine in distinct_machines(circuit.model)
-                # A `start` may lead to a state that is otherwise unreachable.
-                for state in machine.declared or machine.states
+                for machine in circuit.machines
+                for state in machine.states
                 if state.then is not None
             ),
             default=(0, ""),

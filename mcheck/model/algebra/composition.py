@@ -66,7 +66,7 @@ def compose(*operands: Model, spans: Sequence[Span] = ()) -> Network:
     try:
         routing_of(network)
     except InstantLoopError as error:
-        raise SpecError.at(places[-1], str(error), "let a state emit one of them, a tick later") from None
+        raise SpecError.at(places[-1], error.message, error.hint) from None
     return network
 
 

@@ -37,7 +37,7 @@ def network_document(structure: Structure) -> Document:
         "links": packed(np.diff(links, axis=0, prepend=0)),
         "groups": [(name, leaves.start, leaves.stop) for name, leaves in structure.groups],
         "pins": [
-            (name, name in circuit.model.input_index, leaf)
+            (name, name in circuit.input_index, leaf)
             for name, leaves in structure.pins.items()
             for leaf in leaves
         ],

@@ -205,12 +205,9 @@ class TickCode:
     def atom(self, atom: Atom) -> str:
         if isinstance(atom, Event):
             return any_of(map(self._signal, self.circuit.signals(atom.name)))
-        parts = [self._parts[leaf] for leaf in self.circuit.leaves_in(atom.part)]
+        parts = [self._parts[leaf] for leaf in self.circuit.leaves_tested(atom)]
         if isinstance(atom, InState):
-            (part,) = parts
-            return any_of(
-                part.is_in(index) for index, state in enumerate(part.states) if state.name == atom.state
-            )
+            return any_of(part.is_in(part.leaf.machine.state_index[atom.state]) for part in parts)
         return all_of(part.is_in(0) for part in parts)
 
     def signals(self) -> Code:

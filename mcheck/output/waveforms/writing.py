@@ -17,7 +17,6 @@ from vcd.writer import Variable, VCDWriter
 from mcheck.logic.formula import Event
 from mcheck.model.machine import Machine
 from mcheck.model.quantities import Quantity
-from mcheck.traces.explaining.diagram_rows import parts_of
 from mcheck.traces.explaining.drive_lines import loop_note
 from mcheck.traces.replay.run import Run
 from mcheck.traces.timescale import timescale_of
@@ -40,11 +39,11 @@ def write_vcd(run: Run, file: IO[str]) -> None:
         comment += f" Note: {_in_ascii(note.replace('$', '_'))}."
     # Without a date, the same run always gives the same file.
     writer = VCDWriter(file, timescale=unit, date="", comment=comment, version="mcheck")
-    top = scope_name(circuit.model.name or "model")
+    top = scope_name(circuit.definition_name or "model")
     changes: list[_Changes] = []
     wires: dict[tuple[int, ...], Variable[Any]] = {}
     taken: dict[tuple[str, ...], set[str]] = defaultdict(set)
-    for path, model in [("", circuit.model), *parts_of(circuit.model)]:
+    for path, model in [("", circuit.hierarchy.root), *circuit.hierarchy.parts()]:
         scope = (top, *scopes_of(path))
         for event in (*model.inputs, *model.outputs):
             label = _unlike(variable_name(event), taken[scope])

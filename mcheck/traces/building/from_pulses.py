@@ -14,7 +14,6 @@ from typing import NamedTuple
 from mcheck import limits
 from mcheck.diagnostics import SpecError
 from mcheck.model.circuit import Circuit
-from mcheck.model.network import distinct_machines
 from mcheck.model.quantities import TIME, ExactTime, Quantity
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
@@ -233,7 +232,7 @@ def refuse_drift(trace: Trace, instance: Instance, run: Callable[[Instance, int,
 
 
 def _exact_times(instance: Instance) -> Iterator[ExactTime]:
-    for machine in distinct_machines(instance.circuit.model):
+    for machine in instance.circuit.machines:
         yield from (state.exact for state in machine.states if state.exact)
     for name in instance.drivers:
         yield from (time for time in instance.driver_times[name].times if isinstance(time, ExactTime))

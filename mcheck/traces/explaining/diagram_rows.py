@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from mcheck.logic.formula import Atom, Event, Formula, atoms_of, is_any_part, subformulas
+from mcheck.logic.formula import Atom, Event, Formula, atoms_of
 from mcheck.logic.printing import format_formula
 from mcheck.model.circuit import Circuit
-from mcheck.model.network import Model, Network
 from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.timeline import Timeline
 
@@ -23,13 +22,6 @@ class Row(NamedTuple):
     is_input: bool
     is_named: bool
     """Whether the property names it."""
-
-
-def parts_of(model: Model, prefix: str = "") -> Iterator[tuple[str, Model]]:
-    """Every part at every depth with its dotted path, each before the parts inside it."""
-    for part in model.parts if isinstance(model, Network) else ():
-        yield prefix + part.name, part.model
-        yield from parts_of(part.model, f"{prefix}{part.name}.")
 
 
 def events_matching(circuit: Circuit, pattern: str) -> list[str]:
@@ -46,7 +38,7 @@ def events_matching(circuit: Circuit, pattern: str) -> list[str]:
         matches = re.compile(first + middle + (f".*{others[-1]}" if others else "")).fullmatch
         return [name for name in circuit.outputs if matches(name)] + [
             f"{path}.{output}"
-            for path, model in parts_of(circuit.model)
+            for path, model in circuit.hierarchy.parts()
             for output in model.outputs
             if matches(path) or matches(f"{path}.{output}")
         ]
@@ -55,9 +47,7 @@ def events_matching(circuit: Circuit, pattern: str) -> list[str]:
 
 def _named_atoms(run: Run, formulas: Sequence[Formula]) -> dict[Atom, None]:
     """An `any part is …` names only the parts that are ever in that state."""
-    groups = [part for whole in formulas for part in subformulas(whole) if is_any_part(part)]
-    idle = {atom for atom in atoms_of(*groups) if not run.bounds(atom)}
-    return {atom: None for atom in atoms_of(*formulas) if atom not in idle}
+    return {one: None for atom in atoms_of(*formulas) for one in run.spelt_out(atom)}
 
 
 def shown_rows(run: Run, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
@@ -94,7 +84,7 @@ def shown_rows(run: Run, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
         Row(
             atom.name if isinstance(atom, Event) else format_formula(atom),
             run.timeline(atom),
-            isinstance(atom, Event) and atom.name in circuit.model.input_index,
+            isinstance(atom, Event) and atom.name in circuit.input_index,
             atom in named,
         )
         for atom in chosen

@@ -22,6 +22,7 @@ from mcheck.logic.formula import (
     Operator,
     Quantified,
     Temporal,
+    atoms_of,
     is_any_part,
     operands_of,
 )
@@ -129,7 +130,7 @@ class _Explainer:
                 return self.why(operand, tick, not value)
             case Connective(operands=operands) if value and is_any_part(formula):
                 return self._first_to_enter(operands, tick)
-            case InState() if value and self._scale is not PLAIN_TICKS:
+            case InState(is_any=is_any) if value and (is_any or self._scale is not PLAIN_TICKS):
                 return self._first_to_enter([formula], tick)
             case Connective(shorthand=str()):
                 pass
@@ -160,7 +161,7 @@ class _Explainer:
         match formula:
             case Event(name):
                 return f"{name} {'occurred' if value else 'did not occur'}"
-            case InState(part, state):
+            case InState(part, state, is_any=False):
                 return f"{part or 'the machine'} {was} in state {state}"
             case AtRest(part):
                 return f"{part or 'the model'} {was} at rest"
@@ -174,7 +175,8 @@ class _Explainer:
     def _first_to_enter(self, options: Sequence[Formula], tick: int) -> Explanation:
         """Of the parts that are in their states at the tick, the one that entered first, and how it did."""
         run, scale = self._truth.run, self._scale
-        found = [one for one in options if isinstance(one, InState) and self._truth[one][tick]]
+        members = [one for atom in atoms_of(*options) for one in run.spelt_out(atom)]
+        found = [one for one in members if isinstance(one, InState) and self._truth[one][tick]]
         # A later lap repeats the first one, but a move into the loop's first tick need not.
         leaves = {one: run.circuit.leaves_in(one.part).start for one in found if tick < run.length}
         entries = {one: entry for one, leaf in leaves.items() if (entry := entry_of(run, leaf, tick))}

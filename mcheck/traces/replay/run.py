@@ -40,7 +40,7 @@ class Run:
     def state_changes(self, leaf: int) -> list[tuple[int, int]]:
         """Each tick at which a leaf has another state than before, with that state. Tick 0 comes first."""
         moves = self.moves.get(leaf, ())
-        return [(0, self.circuit.leaves[leaf].start), *zip(moves[::2], moves[1::2], strict=True)]
+        return [(0, self.circuit.leaves.starts[leaf]), *zip(moves[::2], moves[1::2], strict=True)]
 
     def bounds(self, atom: Atom) -> Bounds:
         """The spans of the run's own ticks in which an atom is true."""
@@ -50,11 +50,26 @@ class Run:
                 if len(fired) == 1:
                     return fired[0]
                 return united(sorted(span for bounds in fired for span in spans_of(bounds)))
+            case InState(is_any=True):
+                return united(
+                    sorted(span for one in self.spelt_out(atom) for span in spans_of(self.bounds(one)))
+                )
             case InState(part, state):
                 (leaf,) = self.circuit.leaves_in(part)
                 return self._all_in([leaf], self.circuit.leaves[leaf].machine.state_index.get(state))
             case AtRest(part):
                 return self._all_in(self.circuit.leaves_in(part), 0)
+
+    def spelt_out(self, atom: Atom) -> list[Atom]:
+        """Of an `any part is …`, the atom of each machine that is ever in the state. Any other atom stays."""
+        if not (isinstance(atom, InState) and atom.is_any):
+            return [atom]
+        leaves, found = self.circuit.leaves, list[Atom]()
+        for leaf in self.circuit.leaves_tested(atom):
+            wanted = leaves.machine_of(leaf).state_index[atom.state]
+            if leaves.starts[leaf] == wanted or wanted in self.moves.get(leaf, ())[1::2]:
+                found.append(InState(leaves.names[leaf], atom.state))
+        return found
 
     def timeline(self, atom: Atom) -> Timeline:
         """The truth of an atom on every lap of the loop. After the end of a finite run it is false."""

@@ -11,7 +11,6 @@ from mcheck.engines.table.reach import circuit_refusal, driver_refusal, largest_
 from mcheck.logic.formula import Atom
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver
-from mcheck.model.network import leaf_count
 
 _BYTES_TO_WIRE_A_PART = 500
 
@@ -26,5 +25,5 @@ def admitted_assembly(
         refuse(driver_refusal(one))
         if budget.allowance is not None:
             budget.require_allowance(largest_part_states(circuit, one.values()))
-    budget.reserve(_BYTES_TO_WIRE_A_PART * leaf_count(circuit.model))
+    budget.reserve(_BYTES_TO_WIRE_A_PART * len(circuit.leaves))
     return assemble(circuit, drivers, observed, budget)

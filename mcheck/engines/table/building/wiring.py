@@ -44,7 +44,7 @@ def assemble(
             for signal in key:
                 driven[signal] += (net,)
         elif isinstance(key, InState | AtRest):
-            for index in circuit.leaves_in(key.part):
+            for index in circuit.leaves_tested(key):
                 watches, watch = watched.setdefault(index, {}), _watch(key, circuit.leaves[index].machine)
                 watches[watch] = (*watches.get(watch, ()), net)
 
@@ -65,7 +65,7 @@ def assemble(
 def _watch(atom: InState | AtRest, machine: Machine) -> Watch:
     if isinstance(atom, AtRest):
         return Watch(0, negated=True)
-    return Watch(machine.state_index.get(atom.state, -1))
+    return Watch(machine.state_index[atom.state])
 
 
 def _leaf(

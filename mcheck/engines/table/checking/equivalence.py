@@ -70,7 +70,9 @@ def distinguishing_runs(left: Instance, right: Instance, budget: Budget) -> tupl
 
 def outputs_follow_state(instance: Instance, budget: Budget) -> Constraint:
     """Constraint 4. It takes a search only if some path leads from an input to an output within a tick."""
-    has_path = routing_of(instance.circuit.model).instant_inputs or instance.circuit.starts
+    circuit = instance.circuit
+    signals = [signal for name in circuit.outputs for signal in circuit.signals(name)]
+    has_path = circuit.instant_order or any(signal < len(circuit.inputs) for signal in signals)
     model = free_model(instance, budget) if has_path else None
     found = (
         _first_edge(model, _unlike_their_rows, budget) if model and routing_of(model).instant_inputs else None

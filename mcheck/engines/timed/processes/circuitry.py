@@ -119,13 +119,9 @@ class Circuitry:
         if isinstance(atom, Event):
             return circuit.signals(atom.name)
         signals = []
-        for leaf in circuit.leaves_in(atom.part):
+        for leaf in circuit.leaves_tested(atom):
             states = circuit.leaves[leaf].machine.state_index
-            test = (
-                StateTest(0, negated=True)
-                if isinstance(atom, AtRest)
-                else StateTest(states.get(atom.state, -1))
-            )
+            test = StateTest(0, negated=True) if isinstance(atom, AtRest) else StateTest(states[atom.state])
             signals.append(self._tests[leaf].setdefault(test, len(circuit.inputs) + len(self._emitters)))
             self._emitters[signals[-1]] = leaf
         return tuple(signals)

@@ -22,7 +22,6 @@ from mcheck.logic.formula import (
     joined,
 )
 from mcheck.model.circuit import Circuit
-from mcheck.model.network import Network
 
 _Frame: TypeAlias = tuple[tuple[Operator, Interval], ...]
 """The operators above an alternative, outermost first."""
@@ -67,6 +66,10 @@ def _alternatives(formula: Formula, holds: bool, circuit: Circuit) -> Iterator[t
         ):
             for frame, body in _alternatives(operand, holds, circuit):
                 yield ((Operator.ALWAYS, UNBOUNDED), *_EVENTUALLY, *frame), body
+        case InState(_, state, is_any=True) if holds:
+            yield from (
+                ((), InState(circuit.leaves.names[leaf], state)) for leaf in circuit.leaves_tested(formula)
+            )
         case AtRest("") if not holds and (parts := _unconnected_parts(circuit)):
             yield from (((), Not(part)) for part in parts)
         case _:
@@ -75,11 +78,8 @@ def _alternatives(formula: Formula, holds: bool, circuit: Circuit) -> Iterator[t
 
 def _unconnected_parts(circuit: Circuit) -> list[Formula]:
     """That each of the model's own parts is at rest, if no wire runs between any two of them."""
-    if not isinstance(circuit.model, Network) or any(
-        one.source_part and one.target_part for one in circuit.model.wires
-    ):
-        return []
-    return [AtRest(part.name) for part in circuit.model.parts]
+    parts: list[Formula] = [AtRest(path) for path, _ in circuit.hierarchy.parts() if "." not in path]
+    return parts if len(by_region(parts, circuit)) == len(parts) else []
 
 
 def _framed(frame: _Frame, body: Formula) -> Formula:

@@ -73,18 +73,20 @@ def any_part(test: tree.AnyPart, circuit: Circuit, scope: Scope) -> Formula:
     paths = paths_of(test.within, scope) if test.within else [[]]
     # A quotation may hold a whole path.
     paths = [[one._replace(text=text) for one in path for text in one.text.split(".")] for path in paths]
-    parts = [find_part(circuit.model, path, problems)[0] for path in paths]
-    leaves = [circuit.leaves[index] for part in parts for index in circuit.leaves_in(part)]
-    members = [InState(leaf.name, state) for leaf in leaves if state in leaf.machine.state_index]
-    if members[1:]:
+    parts = [find_part(circuit.hierarchy.root, path, problems)[0] for path in paths]
+    atoms = [InState(part, state, is_any=True) for part in parts]
+    members = {atom: leaves for atom in atoms if (leaves := circuit.leaves_tested(atom))}
+    if len(members) > 1:
         return Connective("|", tuple(members), True, format_any_part(parts, state))
-    if members:
-        return members[0]
-    machines = dict.fromkeys(leaf.machine for leaf in leaves)
+    for atom, leaves in members.items():
+        return atom if len(leaves) > 1 else InState(circuit.leaves.names[leaves[0]], state)
+    machines = dict.fromkeys(
+        circuit.leaves.machine_of(one) for part in parts for one in circuit.leaves_in(part)
+    )
     known = {one.name: None for machine in machines for one in machine.declared or machine.states}
     if state in known:
         return FALSE  # It was dropped as unreachable.
-    whole = test.within.span.text if test.within else circuit.model
+    whole = test.within.span.text if test.within else circuit.name
     raise problems.unknown(test.state.span, state, f"no part of `{whole}` has a state `{state}`", known)
 
 

@@ -35,7 +35,7 @@ class Formulas(Joiner):
     """Reports errors to the scope's problems, and goes on with `true` in place of the faulty part."""
 
     def __init__(self, circuit: Circuit, lets: Mapping[str, tree.Binding], scope: Scope) -> None:
-        self.circuit, self.model, self.lets, self.scope = circuit, circuit.model, lets, scope
+        self.circuit, self.model, self.lets, self.scope = circuit, circuit.hierarchy.root, lets, scope
         super().__init__(scope.module.problems)
         self._expanded: dict[tuple[str, Scope], Resolved] = {}
         self._under_way: list[str] = []
@@ -185,7 +185,7 @@ class Formulas(Joiner):
         machine = find_state(part, model, test.part.span, state, self.problems)
         if state.text not in machine.state_index:
             # The state was dropped as unreachable, but a `start` may have brought it back.
-            machine = self.circuit.leaves[self.circuit.leaves_in(part).start].machine
+            machine = self.circuit.leaves.machine_of(self.circuit.leaves_in(part).start)
         self._note_state(test.state, is_dropped=state.text not in machine.state_index)
         return logic.InState(part, state.text) if state.text in machine.state_index else logic.FALSE
 

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Container, Hashable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar, cast
 from weakref import WeakValueDictionary
 
@@ -23,7 +24,7 @@ from mcheck.model.builders.values.arithmetic import ends_of, is_bare, show
 from mcheck.model.builders.values.evaluation import Scope, bare_number, evaluate, names_of
 from mcheck.model.circuit import Circuit, flatten
 from mcheck.model.machine import Machine
-from mcheck.model.network import Model, Network, leaf_count
+from mcheck.model.network import Model, Network
 from mcheck.model.quantities import Quantity, Value
 from mcheck.syntax import tree
 from mcheck.wording import did_you_mean, listing
@@ -31,7 +32,6 @@ from mcheck.wording import did_you_mean, listing
 _Built = TypeVar("_Built", bound=Machine | Network | Circuit)
 _Arguments = dict[str, Value | None]
 _KEPT_PARTS = 200_000
-_PARTS_WITHOUT_A_PAUSE = 10_000
 _STEPS_A_MODEL = 10
 
 
@@ -69,12 +69,7 @@ class Definitions:
         return whole
 
     def circuit(self, model: Model, starts: Mapping[str, str]) -> Circuit:
-        def build() -> Circuit:
-            circuit = flatten(model, starts, tick=self.tick)
-            if leaf_count(model) > _PARTS_WITHOUT_A_PAUSE:
-                circuit.list_leaves(self.problems.pause)
-            return circuit
-
+        build = partial(flatten, model, starts, tick=self.tick, pause=self.problems.pause)
         return self._cached((model, *sorted(starts.items())), build)
 
     def check(self, module: Module, definition: tree.Definition) -> None:
@@ -279,5 +274,5 @@ def _label(module: Module, definition: tree.Definition, arguments: _Arguments) -
 
 def _size(built: Model | Circuit) -> int:
     if isinstance(built, Circuit):
-        return 10 + leaf_count(built.model)
+        return 10 + len(built.leaves)
     return 10 + len(built.states if isinstance(built, Machine) else built.parts)

@@ -91,8 +91,7 @@ class NetworkBuilder:
         try:
             routing_of(network, self.problems.pause)
         except InstantLoopError as error:
-            hint = "let a state emit one of them, a tick later"
-            self.problems.error(self._span_of_loop(error.pins), str(error), hint)
+            self.problems.error(self._span_of_loop(error.pins), error.message, error.hint)
             return replace(network, one_way_wires=(), joins=())
         return network
 

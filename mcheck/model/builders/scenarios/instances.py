@@ -22,7 +22,6 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver, WrittenDriver
 from mcheck.model.network import Network
 from mcheck.model.quantities import Quantity
-from mcheck.model.routing import heard_inputs
 from mcheck.model.scenario import Instance, exclusions
 from mcheck.model.space.axes import Axis
 from mcheck.model.space.points import Point
@@ -179,7 +178,7 @@ class Instances:
         inputs: list[list[str]] = [[] for _ in self.drives]
         for drive, names in zip(self.drives, inputs, strict=True):
             try:
-                for name, segment in driven_inputs(drive, circuit.model, scope):
+                for name, segment in driven_inputs(drive, circuit.hierarchy.root, scope):
                     if name in driven:
                         message = f"`{name}` already has a driver, on line {driven[name].span.line}"
                         raise SpecError.at(segment.span, message, "an input takes one `drive`")
@@ -213,21 +212,21 @@ class Instances:
         return (*assumptions, *exclusions(circuit)), formulas
 
     def _suspect_idle_inputs(self, circuit: Circuit, scope: Scope, formulas: Sequence[Formula]) -> None:
-        if not isinstance(circuit.model, Network):
+        if not self.drives or not isinstance(circuit.hierarchy.root, Network):
             return
-        idle = set(circuit.inputs) - heard_inputs(circuit.model)
-        for atom in atoms_of(*formulas) if idle else ():
-            if isinstance(atom, Event):
-                idle -= {
-                    circuit.inputs[one] for one in circuit.signals(atom.name) if one < len(circuit.inputs)
-                }
+        idle = set(range(len(circuit.inputs))).difference(circuit.leaves.sources.items)
+        if idle:
+            events = [atom.name for atom in atoms_of(*formulas) if isinstance(atom, Event)]
+            idle.difference_update(*map(circuit.signals, (*circuit.outputs, *events)))
         for drive, names in zip(
             self.drives, self._inputs.get(scope, lambda: self._find_inputs(circuit, scope)), strict=True
         ):
             for name in () if "never" in drive.clauses else names:
                 error = None
-                if name in idle:
-                    message = f"`{name}` is driven, but no wire of `{circuit.model.name}` takes it to a part"
+                if circuit.input_index[name] in idle:
+                    message = (
+                        f"`{name}` is driven, but no wire of `{circuit.definition_name}` takes it to a part"
+                    )
                     error = slip(
                         "idle-input", drive.span, message, f"add a wire such as `{name} -> PART.{name}`"
                     )

@@ -1,0 +1,111 @@
+"""The names and places of a circuit's parts. No behaviour depends on them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from mcheck.diagnostics import SpecError
+from mcheck.model.network import Model, Network, Part, leaf_count
+from mcheck.model.routing import routing_of
+
+
+class _Place(NamedTuple):
+    """A part, and where it lies in the circuit."""
+
+    model: Model
+    first_leaf: int
+    first_signal: int
+    first_pin: int
+    """Its first row in the routing of `outer`."""
+    outer: _Place | None
+
+
+class Hierarchy:
+    """Finds the leaves and signals behind dotted names. A name that stands for nothing raises KeyError.
+
+    This one reads them off a written model. A pass that renumbers leaves overrides the three look-ups.
+    """
+
+    def __init__(self, root: Model, starts: Mapping[str, str]) -> None:
+        self.root, self.starts = root, starts
+
+    def as_model(self) -> Model:
+        return self.root
+
+    def parts(self) -> Iterator[tuple[str, Model]]:
+        """Every part at every depth with its dotted path, each before the parts inside it."""
+        return _parts_of(self.root, "")
+
+    def leaf_names(self) -> list[str]:
+        return _leaf_names(self.root, "") if isinstance(self.root, Network) else [""]
+
+    def leaves_in(self, part_name: str) -> range:
+        place = self._place(part_name)
+        return range(place.first_leaf, place.first_leaf + leaf_count(place.model))
+
+    def signals(self, event_name: str) -> tuple[int, ...]:
+        part_name, _, event = event_name.rpartition(".")
+        place = self._place(part_name)
+        if event in place.model.input_index:
+            sources = {~place.model.input_index[event]}
+        else:
+            sources = set(routing_of(place.model).outputs[place.model.output_index[event]])
+        found: set[int] = set()
+        while True:
+            found.update(place.first_signal + source for source in sources if source >= 0)
+            inputs = [~source for source in sources if source < 0]
+            if place.outer is None:
+                return tuple(sorted(found.union(inputs)))
+            rows = routing_of(place.outer.model).sources
+            sources = {source for pin in inputs for source in rows[place.first_pin + pin]}
+            place = place.outer
+
+    def _place(self, part_name: str) -> _Place:
+        place = _Place(self.root, 0, len(self.root.inputs), 0, None)
+        for name in part_name.split(".") if part_name else ():
+            if not isinstance(place.model, Network):
+                raise KeyError(part_name)
+            index, routing = place.model.part_index[name], routing_of(place.model)
+            place = _Place(
+                place.model.parts[index].model,
+                place.first_leaf + routing.first_leaves[index],
+                place.first_signal + routing.first_signals[index],
+                routing.first_pins[index],
+                place,
+            )
+        return place
+
+
+def nested(parts: Sequence[Part]) -> tuple[Part, ...]:
+    """Groups parts that have dotted names into networks with no events and no wires."""
+    found: list[Part] = []
+    for (name, dot), members in groupby(parts, lambda part: part.name.partition(".")[:2]):
+        if dot:
+            inner = nested([one._replace(name=one.name[len(name) + 1 :]) for one in members])
+            found.append(Part(name, Network(name, (), (), inner)))
+        else:
+            found += members
+    names = {""}
+    for part in found:
+        if part.name in names:
+            raise SpecError.at(None, f"`{part.name}` cannot name a part, since it is empty or is used twice")
+        names.add(part.name)
+    return tuple(found)
+
+
+def _parts_of(model: Model, prefix: str) -> Iterator[tuple[str, Model]]:
+    for part in model.parts if isinstance(model, Network) else ():
+        yield prefix + part.name, part.model
+        yield from _parts_of(part.model, f"{prefix}{part.name}.")
+
+
+def _leaf_names(network: Network, prefix: str) -> list[str]:
+    names = []
+    for name, model, _ in network.parts:
+        if not isinstance(model, Network):
+            names.append(prefix + name)
+        elif model.leaf_count:
+            names += _leaf_names(model, f"{prefix}{name}.")
+    return names

@@ -1,0 +1,157 @@
+"""The cone of influence: only the leaves and inputs from which a signal can reach some formulas.
+
+It is exact. What is left out sends nothing to what stays. Nor can it stop a run, since every machine and
+driver has a step at every tick. Whatever does rule out runs is an assumption, and those are always kept.
+"""
+
+from __future__ import annotations
+
+from array import array
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import chain, compress
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from mcheck.logic.formula import Atom, Event, Formula, atoms_of
+from mcheck.model.circuit import Circuit, Leaves
+from mcheck.model.hierarchy import Hierarchy
+from mcheck.model.network import Model
+from mcheck.model.routing import Numbers, Rows, offsets
+from mcheck.model.scenario import Instance
+from mcheck.model.schedule import Schedule
+from mcheck.passes.contract import Effect, Reduction
+
+_LEFT_OUT = -1
+_MOST_KEPT = 8
+"""Of the cones of one circuit. Engines keep their work by the circuit, so a sweep must meet the same one."""
+
+
+class Cone(NamedTuple):
+    """Both are in the circuit's order."""
+
+    leaves: Sequence[int]
+    inputs: Sequence[str]
+
+
+_cut = WeakKeyDictionary[Circuit, dict[frozenset[Atom], tuple[Cone, Circuit] | None]]()
+
+
+def cone_of(circuit: Circuit, atoms: Iterable[Atom]) -> Cone:
+    leaves, owners = circuit.leaves, circuit.leaves.owners
+    is_inside, is_heard = bytearray(len(leaves)), bytearray(len(circuit.inputs))
+    pending: list[int] = []
+
+    def hear(signals: Iterable[int]) -> None:
+        for signal in signals:
+            if (owner := owners[signal]) < 0:
+                is_heard[signal] = True
+            else:
+                pending.append(owner)
+
+    for atom in atoms:
+        if isinstance(atom, Event):
+            hear(circuit.signals(atom.name))
+        else:
+            pending += circuit.leaves_tested(atom)
+    while pending:
+        if not is_inside[leaf := pending.pop()]:
+            is_inside[leaf] = True
+            hear(leaves.heard_by(leaf))
+    return Cone(array("q", compress(range(len(leaves)), is_inside)), list(compress(circuit.inputs, is_heard)))
+
+
+def cut_to_cone(instance: Instance, formulas: Iterable[Formula]) -> Reduction:
+    """It keeps every formula over the atoms of these and of the assumptions, and the questions of that kind.
+
+    To keep an input that nothing hears, add its Event to the formulas.
+    """
+    atoms = frozenset(atoms_of(*formulas, *instance.assumptions))
+    if (found := _cone_and_circuit(instance.circuit, atoms)) is None:
+        return Reduction.unchanged(instance)
+    cone, circuit = found
+
+    def keeps(formula: Formula) -> bool:
+        return atoms.issuperset(atoms_of(formula))
+
+    def lift(schedule: Schedule) -> Schedule:
+        # A schedule says what an input or a leaf does where it is not listed.
+        departures = {cone.leaves[leaf]: ticks for leaf, ticks in schedule.departures.items()}
+        return schedule._replace(departures=departures)
+
+    heard = circuit.input_index
+    smaller = instance._replace(
+        circuit=circuit,
+        drivers={name: one for name, one in instance.drivers.items() if name in heard},
+        driver_times={name: one for name, one in instance.driver_times.items() if name in heard},
+        formulas={name: own for name, own in instance.formulas.items() if all(map(keeps, own))},
+    )
+    return Reduction(smaller, Effect.EXACT, keeps, lift)
+
+
+def _cone_and_circuit(whole: Circuit, atoms: frozenset[Atom]) -> tuple[Cone, Circuit] | None:
+    """None where the cone is the whole circuit."""
+    known = _cut.setdefault(whole, {})
+    if atoms not in known:
+        cone = cone_of(whole, atoms)
+        if (len(cone.leaves), len(cone.inputs)) == (len(whole.leaves), len(whole.inputs)):
+            found = None
+        else:
+            same = (one for one in known.values() if one and one[0] == cone)
+            found = next(same, None) or (cone, _circuit_within(whole, cone))
+        if len(known) == _MOST_KEPT:
+            del known[next(iter(known))]
+        known[atoms] = found
+    return known[atoms]
+
+
+def _circuit_within(whole: Circuit, cone: Cone) -> Circuit:
+    old, first_signals, first_pins = whole.leaves, whole.leaves.first_signals, whole.leaves.first_pins
+    emitted = chain.from_iterable(range(first_signals[leaf], first_signals[leaf + 1]) for leaf in cone.leaves)
+    new_signals = array("q", [_LEFT_OUT]) * whole.signal_count
+    for new, signal in enumerate(chain(map(whole.input_index.__getitem__, cone.inputs), emitted)):
+        new_signals[signal] = new
+
+    first = old.sources.first
+    pins = chain.from_iterable(range(first_pins[leaf], first_pins[leaf + 1]) for leaf in cone.leaves)
+    heard = chain.from_iterable(map(old.heard_by, cone.leaves))
+    new_kinds: dict[int, int] = {}
+    kinds = array("q", [new_kinds.setdefault(old.kinds[leaf], len(new_kinds)) for leaf in cone.leaves])
+    sizes = (first[pin + 1] - first[pin] for pin in pins)
+    leaves = Leaves(
+        len(cone.inputs),
+        tuple(old.machines[kind] for kind in new_kinds),
+        kinds,
+        array("q", map(old.starts.__getitem__, cone.leaves)),
+        Rows(offsets(sizes), array("q", map(new_signals.__getitem__, heard))),
+        _Renumbered(old, cone.leaves, new_signals),
+    )
+    outputs = [
+        name for name in whole.outputs if all(new_signals[one] != _LEFT_OUT for one in whole.signals(name))
+    ]
+    return replace(whole, inputs=tuple(cone.inputs), outputs=tuple(outputs), leaves=leaves)
+
+
+class _Renumbered(Hierarchy):
+    """The whole circuit's names. A part has the leaves that stayed, and an event needs all its signals."""
+
+    def __init__(self, whole: Leaves, kept: Sequence[int], new_signals: Numbers) -> None:
+        super().__init__(whole.hierarchy.root, whole.hierarchy.starts)
+        self._whole, self._kept, self._new_signals = whole, kept, new_signals
+
+    def as_model(self) -> Model:
+        return self._whole.hierarchy.as_model()
+
+    def leaf_names(self) -> list[str]:
+        return list(map(self._whole.names.__getitem__, self._kept))
+
+    def leaves_in(self, part_name: str) -> range:
+        leaves = self._whole.hierarchy.leaves_in(part_name)
+        return range(bisect_left(self._kept, leaves.start), bisect_left(self._kept, leaves.stop))
+
+    def signals(self, event_name: str) -> tuple[int, ...]:
+        signals = tuple(self._new_signals[one] for one in self._whole.hierarchy.signals(event_name))
+        if _LEFT_OUT in signals:
+            raise KeyError(event_name)
+        return signals

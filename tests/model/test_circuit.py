@@ -1,0 +1,120 @@
+"""The arrays of a circuit, and circuits that are made with no network."""
+
+import pickle
+
+import pytest
+from hypothesis import given, settings
+
+from mcheck.diagnostics import SpecError
+from mcheck.logic.formula import Event, InState, Not
+from mcheck.model.circuit import circuit_of, flatten
+from mcheck.model.loading import load_text
+from mcheck.model.network import Part
+from mcheck.model.scenario import exclusions
+from mcheck.model.simulation import Simulation
+from tests.model.specs import circuit, first_instance
+from tests.oracles.networks import Flat, Machine, call_text, definitions_text
+from tests.oracles.strategies import models, randoms
+
+CHECKS = """
+machine Check { input a; state idle; on a -> busy; state busy -> idle; on a -> violated; state violated }
+machine Trusting { input a; state idle; on a -> busy; state busy; exclude busy }
+machine Pass { input a; output q; state s; on a -> s emit q }
+machine Hidden { state idle; state lost -> busy; state busy; exclude busy }
+"""
+
+
+def machine(name):
+    return circuit(CHECKS, name).model
+
+
+@given(models().filter(lambda model: not isinstance(model, Machine)), randoms)
+@settings(max_examples=40)
+def test_a_circuit_from_lists_does_what_the_oracle_says(model, random):
+    flat, program = Flat(model), load_text(definitions_text(model))
+    emitted = [*model.inputs, *(path + name for path, one in flat.machines.items() for name in one.outputs)]
+
+    def sources(event):
+        if event in emitted:
+            return [emitted.index(event)]
+        return [one for source, target in flat.wires if target == event for one in sources(source)]
+
+    made = circuit_of(
+        call_text(model),
+        model.inputs,
+        {name: sources(name) for name in model.outputs},
+        [Part(path[:-1], program.instance(one.name).circuit.model) for path, one in flat.machines.items()],
+        [[sources(path + name) for name in one.inputs] for path, one in flat.machines.items()],
+        {path[:-1]: f"s{state}" for path, (state, _) in zip(flat.machines, flat.initial, strict=True)},
+    )
+    leaves, pins = made.leaves, [pin for leaf in made.leaves for pin in leaf.sources]
+    for signal, event in enumerate(emitted):
+        assert leaves.readers[signal] == tuple(
+            k for k, pin in enumerate(pins) for one in pin if one == signal
+        )
+        owner = leaves.owners[signal]
+        assert (leaves.names[owner] if owner >= 0 else "") == event.rpartition(".")[0]
+    assert list(map(leaves.leaf_of_pin, range(len(pins)))) == [
+        index for index, leaf in enumerate(leaves) for _ in leaf.sources
+    ]
+    assert list(flatten(made.model, made.starts).leaves) == list(leaves)
+
+    events = [path + name for path, one in flat.machines.items() for name in (*one.inputs, *one.outputs)]
+    simulation, places = Simulation(pickle.loads(pickle.dumps(made))), flat.initial
+    for _ in range(40):
+        inputs = frozenset(name for name in model.inputs if random.random() < 0.3)
+        atoms, nexts = flat.step(places, inputs)
+        for group in flat.groups[1:]:
+            at_rest = not any(simulation.states[leaf] for leaf in made.leaves_in(group[:-1]))
+            assert at_rest == (f"at_rest({group[:-1]})" in atoms)
+        leaving = random.choice(sorted(nexts, key=sorted))
+        signals, places = simulation.step(inputs, set(map(leaves.names.index, leaving))), nexts[leaving]
+        for event in (*events, *model.inputs, *model.outputs):
+            assert (not signals.isdisjoint(made.signals(event))) == (event in atoms), event
+
+
+@pytest.mark.parametrize(("inputs", "state"), [("x", "busy"), ("xy", "violated")])
+def test_two_pulses_at_a_timing_check_are_told_apart(inputs, state):
+    made = circuit_of("N", "xy", {}, [Part("c", machine("Check"))], [[[0, 1]]])
+    again = circuit_of("N", "xy", {}, [Part("c", made.machines[0])], [made.leaves[0].sources])
+    assert again.machines == made.machines
+    simulation = Simulation(made)
+    simulation.step(inputs)
+    assert made.machines[0].states[simulation.states[0]].name == state
+
+
+def test_formulas_and_exclusions_name_the_listed_parts():
+    parts = [Part("u.c", machine("Check")), Part("u.t", machine("Trusting")), Part("p", machine("Pass"))]
+    made = circuit_of("N", "x", {}, parts, [[[1]], [[1]], [[0]]])
+    assert exclusions(made)[0].operands == (Not(InState("u.t", "busy")),)
+    found = load_text("").formula("any part of u is busy & u.c.a", made)
+    assert found.operands == (InState("u", "busy", is_any=True), Event("u.c.a"))
+
+
+def test_a_state_that_only_a_start_leads_to_is_excluded_too():
+    instance = first_instance(CHECKS + "scenario s: Hidden { start self in lost }")
+    assert len(instance.assumptions) == 1
+
+
+@pytest.mark.parametrize(
+    ("names", "sources", "error", "message"),
+    [
+        (["p", "q"], [[[2]], [[1]]], SpecError, "instantaneous loop"),
+        (["u.p", "q", "u.r"], [[[0]]] * 3, SpecError, "`u` cannot name a part"),
+        (["p"], [[[2]]], ValueError, "has no signal 2"),
+        (["p"], [[]], ValueError, "sources for each input"),
+    ],
+)
+def test_lists_that_break_an_invariant_are_refused(names, sources, error, message):
+    with pytest.raises(error, match=message):
+        circuit_of("N", "x", {}, [Part(name, machine("Pass")) for name in names], sources)
+
+
+def test_any_part_is_one_atom_however_many_parts_there_are():
+    instance = first_instance(
+        "machine M { state idle -> violated; state violated }\n"
+        "network Row { m[1..1000] = M }\nnetwork N { row[1..50] = Row }\n"
+        "scenario s: N { assert p: G !(any part is violated) }"
+    )
+    assert (len(instance.circuit.leaves), len(instance.circuit.machines)) == (50_000, 1)
+    assert instance.formulas["p"][0].operands == (Not(InState("", "violated", is_any=True)),)
