@@ -335,7 +335,7 @@ CONSTANTS = {
     "Edges that `--explain` draws": "output.text.edges._MOST_DIAGRAMS",
     "Inputs, outputs or ports": "output.model_summary._MOST_NAMES",
     "Kinds of part": "output.model_summary._MOST_KINDS",
-    "Unknown points": "model.points.MOST_LISTED",
+    "Unknown points": "model.space.points.MOST_LISTED",
     "Panels in a plot": "output.regions.plot.MOST_PANELS",
     "Cells along an axis": "output.regions.plot._MOST_CELLS",
     "Edges of a `find` that are played": "output.html.views.MOST_EDGES",

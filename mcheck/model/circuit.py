@@ -39,8 +39,8 @@ from mcheck.model.quantities import Quantity, Widening
 from mcheck.model.routing import (
     InstantLoopError,
     Numbers,
-    Rows,
     Sources,
+    SparseRows,
     in_dependency_order,
     offsets,
     routing_of,
@@ -73,7 +73,7 @@ class Leaves(Sequence[Leaf]):
     """For each leaf, the place of its machine in `machines`."""
     starts: Numbers
     """For each leaf, the index of its state at tick 0."""
-    sources: Rows
+    sources: SparseRows
     """For each pin, its signals."""
     hierarchy: Hierarchy
 
@@ -96,12 +96,12 @@ class Leaves(Sequence[Leaf]):
         return array("q", chain.from_iterable(repeat(leaf, stop - start) for leaf, (start, stop) in ends))
 
     @cached_property
-    def readers(self) -> Rows:
+    def readers(self) -> SparseRows:
         """For each signal, the pins that hear it, in order."""
         signals, counts = self.sources.items, [0] * self.first_signals[-1]
         for signal in signals:
             counts[signal] += 1
-        readers = Rows(offsets(counts), signals[:])
+        readers = SparseRows(offsets(counts), signals[:])
         free = readers.first[:]
         for pin, (start, stop) in enumerate(pairwise(self.sources.first)):
             for signal in signals[start:stop]:
@@ -360,7 +360,7 @@ def _uses_in(
 
 def _packed(uses: Iterable[_Use], hierarchy: Hierarchy, pause: Callable[[], None]) -> Leaves:
     machines: dict[Machine, int] = {}
-    kinds, starts, sources = array("q"), array("q"), Rows.of(())
+    kinds, starts, sources = array("q"), array("q"), SparseRows.of(())
     first, signals = sources.first, sources.items
     for machine, start, pins in uses:
         pause()

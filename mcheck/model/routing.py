@@ -26,15 +26,15 @@ Numbers: TypeAlias = "array[int]"
 Node = TypeVar("Node")
 
 
-class Rows:
+class SparseRows:
     """Compressed sparse rows of numbers: row k is `items[first[k] : first[k + 1]]`."""
 
     def __init__(self, first: Numbers, items: Numbers) -> None:
         self.first, self.items = first, items
 
     @staticmethod
-    def of(rows: Sequence[Sequence[int]]) -> Rows:
-        return Rows(offsets(map(len, rows)), array("q", chain.from_iterable(rows)))
+    def of(rows: Sequence[Sequence[int]]) -> SparseRows:
+        return SparseRows(offsets(map(len, rows)), array("q", chain.from_iterable(rows)))
 
     def __getitem__(self, row: int) -> tuple[int, ...]:
         return tuple(self.items[self.first[row] : self.first[row + 1]])
@@ -65,7 +65,7 @@ class Routing(NamedTuple):
     outputs: tuple[Sources, ...]
     instant_inputs: Mapping[str, frozenset[str]]
     """For each output that can follow from inputs within a tick, those inputs."""
-    sources: Rows = Rows.of(())
+    sources: SparseRows = SparseRows.of(())
     """A row for each input of each part."""
     first_pins: Sequence[int] = ()
     """For each part, its first row. The next two count signals and leaves in the same way."""
@@ -142,7 +142,7 @@ class _Router:
         del rows[first_pins[-1] :]
         first_signals, first_leaves = self.first_signals, offsets(map(leaf_count, models))
         return Routing(
-            first_signals[-1], outputs, instant, Rows.of(rows), first_pins, first_signals, first_leaves
+            first_signals[-1], outputs, instant, SparseRows.of(rows), first_pins, first_signals, first_leaves
         )
 
     def _given(self, part: str, event: str) -> Sources:

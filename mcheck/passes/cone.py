@@ -18,7 +18,7 @@ from mcheck.logic.formula import Atom, Event, Formula, atoms_of
 from mcheck.model.circuit import Circuit, Leaves
 from mcheck.model.hierarchy import Hierarchy
 from mcheck.model.network import Model
-from mcheck.model.routing import Numbers, Rows, offsets
+from mcheck.model.routing import Numbers, SparseRows, offsets
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
 from mcheck.passes.contract import Effect, Reduction
@@ -124,7 +124,7 @@ def _circuit_within(whole: Circuit, cone: Cone) -> Circuit:
         tuple(old.machines[kind] for kind in new_kinds),
         kinds,
         array("q", map(old.starts.__getitem__, cone.leaves)),
-        Rows(offsets(sizes), array("q", map(new_signals.__getitem__, heard))),
+        SparseRows(offsets(sizes), array("q", map(new_signals.__getitem__, heard))),
         _Renumbered(old, cone.leaves, new_signals),
     )
     outputs = [

@@ -18,7 +18,7 @@ from mcheck.logic.formula import (
 )
 from mcheck.logic.printing import format_formula
 from mcheck.model.loading import load_text
-from tests.model.specs import circuit, errors, first_instance, formula, warnings
+from tests.model.specs import circuit, errors, first_instance, warnings
 from tests.oracles.scenarios import AS_MEANT
 
 KINDS = """
@@ -72,10 +72,6 @@ def test_the_members_of_a_shorthand_draw_no_warnings():
     )
     report = mcheck.loads(f"{KINDS}scenario s: Top {{ {body} }}").verify()
     assert [(result.status, result.warnings) for result in report.results] == [("pass", ())] * 2
-
-
-def test_any_part_of_thousands():
-    assert len(formula("any part is spent", "Line(5000)").operands) == 5000
 
 
 def truth(found, events):

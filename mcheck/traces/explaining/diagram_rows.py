@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mcheck.logic.formula import Atom, Event, Formula, atoms_of
+from mcheck.logic.formula import Atom, Event, Formula, atoms_of, is_any_part, subformulas
 from mcheck.logic.printing import format_formula
 from mcheck.model.circuit import Circuit
 from mcheck.traces.replay.run import Run
@@ -47,7 +47,9 @@ def events_matching(circuit: Circuit, pattern: str) -> list[str]:
 
 def _named_atoms(run: Run, formulas: Sequence[Formula]) -> dict[Atom, None]:
     """An `any part is …` names only the parts that are ever in that state."""
-    return {one: None for atom in atoms_of(*formulas) for one in run.spelt_out(atom)}
+    groups = [part for whole in formulas for part in subformulas(whole) if is_any_part(part)]
+    idle = {atom for atom in atoms_of(*groups) if not run.bounds(atom)}
+    return {one: None for atom in atoms_of(*formulas) if atom not in idle for one in run.spelt_out(atom)}
 
 
 def shown_rows(run: Run, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:

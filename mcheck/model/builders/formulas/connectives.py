@@ -74,12 +74,13 @@ def any_part(test: tree.AnyPart, circuit: Circuit, scope: Scope) -> Formula:
     # A quotation may hold a whole path.
     paths = [[one._replace(text=text) for one in path for text in one.text.split(".")] for path in paths]
     parts = [find_part(circuit.hierarchy.root, path, problems)[0] for path in paths]
-    atoms = [InState(part, state, is_any=True) for part in parts]
-    members = {atom: leaves for atom in atoms if (leaves := circuit.leaves_tested(atom))}
-    if len(members) > 1:
-        return Connective("|", tuple(members), True, format_any_part(parts, state))
-    for atom, leaves in members.items():
-        return atom if len(leaves) > 1 else InState(circuit.leaves.names[leaves[0]], state)
+    atoms = []
+    for part in parts:
+        anywhere = InState(part, state, is_any=True)
+        if leaves := circuit.leaves_tested(anywhere):
+            atoms.append(anywhere if len(leaves) > 1 else InState(circuit.leaves.names[leaves[0]], state))
+    if atoms:
+        return Connective("|", tuple(atoms), True, format_any_part(parts, state)) if atoms[1:] else atoms[0]
     machines = dict.fromkeys(
         circuit.leaves.machine_of(one) for part in parts for one in circuit.leaves_in(part)
     )
