@@ -6,9 +6,19 @@ from itertools import product
 import pytest
 
 import mcheck
-from mcheck.logic.formula import COMPARE, FALSE, Connective, Constant, Event, InState, Not, is_any_part
+from mcheck.logic.formula import (
+    COMPARE,
+    FALSE,
+    Connective,
+    Constant,
+    Event,
+    Not,
+    atoms_of,
+    is_any_part,
+)
 from mcheck.logic.printing import format_formula
-from tests.model.specs import circuit, errors, first_instance, formula, warnings
+from mcheck.model.loading import load_text
+from tests.model.specs import circuit, errors, first_instance, warnings
 from tests.oracles.scenarios import AS_MEANT
 
 KINDS = """
@@ -37,7 +47,9 @@ def about_top(text):
 )
 def test_any_part_is_each_machine_with_such_a_state(text, parts):
     found = about_top(text)
-    assert is_any_part(found) and found.operands == tuple(InState(part, "odd") for part in parts)
+    circuit = load_text(KINDS).instance("Top").circuit
+    tested = [leaf for atom in atoms_of(found) for leaf in circuit.leaves_tested(atom)]
+    assert is_any_part(found) and [circuit.leaves[leaf].name for leaf in tested] == parts
     assert about_top(format_formula(found)) == found
 
 
@@ -60,10 +72,6 @@ def test_the_members_of_a_shorthand_draw_no_warnings():
     )
     report = mcheck.loads(f"{KINDS}scenario s: Top {{ {body} }}").verify()
     assert [(result.status, result.warnings) for result in report.results] == [("pass", ())] * 2
-
-
-def test_any_part_of_thousands():
-    assert len(formula("any part is spent", "Line(5000)").operands) == 5000
 
 
 def truth(found, events):

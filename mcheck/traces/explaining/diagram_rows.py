@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from mcheck.logic.formula import Atom, Event, Formula, atoms_of, is_any_part, subformulas
 from mcheck.logic.printing import format_formula
 from mcheck.model.circuit import Circuit
-from mcheck.model.network import Model, Network
 from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.timeline import Timeline
 from mcheck.traces.trace import Trace
@@ -26,13 +25,6 @@ class Row(NamedTuple):
     """Whether the property names it."""
 
 
-def parts_of(model: Model, prefix: str = "") -> Iterator[tuple[str, Model]]:
-    """Every part at every depth with its dotted path, each before the parts inside it."""
-    for part in model.parts if isinstance(model, Network) else ():
-        yield prefix + part.name, part.model
-        yield from parts_of(part.model, f"{prefix}{part.name}.")
-
-
 def events_matching(circuit: Circuit, pattern: str) -> list[str]:
     """The event of that name, or else the outputs whose own name or whose part's name matches.
 
@@ -47,7 +39,7 @@ def events_matching(circuit: Circuit, pattern: str) -> list[str]:
         matches = re.compile(first + middle + (f".*{others[-1]}" if others else "")).fullmatch
         return [name for name in circuit.outputs if matches(name)] + [
             f"{path}.{output}"
-            for path, model in parts_of(circuit.model)
+            for path, model in circuit.hierarchy.parts()
             for output in model.outputs
             if matches(path) or matches(f"{path}.{output}")
         ]
@@ -58,7 +50,7 @@ def _named_atoms(run: Run, formulas: Sequence[Formula]) -> dict[Atom, None]:
     """An `any part is …` names only the parts that are ever in that state."""
     groups = [part for whole in formulas for part in subformulas(whole) if is_any_part(part)]
     idle = {atom for atom in atoms_of(*groups) if not run.bounds(atom)}
-    return {atom: None for atom in atoms_of(*formulas) if atom not in idle}
+    return {one: None for atom in atoms_of(*formulas) if atom not in idle for one in run.spelt_out(atom)}
 
 
 def shown_rows(trace: Trace, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
@@ -95,7 +87,7 @@ def shown_rows(trace: Trace, patterns: Sequence[str] = ()) -> tuple[list[Row], i
         Row(
             atom.name if isinstance(atom, Event) else format_formula(atom),
             run.timeline(atom),
-            isinstance(atom, Event) and atom.name in circuit.model.input_index,
+            isinstance(atom, Event) and atom.name in circuit.input_index,
             atom in named,
         )
         for atom in chosen

@@ -22,6 +22,7 @@ from mcheck.logic.formula import (
     Operator,
     Quantified,
     Temporal,
+    atoms_of,
     is_any_part,
     operands_of,
 )
@@ -163,7 +164,7 @@ class _Explainer:
         match formula:
             case Event(name):
                 return f"{name} {'occurred' if value else 'did not occur'}"
-            case InState(part, state):
+            case InState(part, state, is_any=False):
                 return f"{part or 'the machine'} {was} in state {state}"
             case AtRest(part):
                 return f"{part or 'the model'} {was} at rest"
@@ -177,7 +178,8 @@ class _Explainer:
     def _first_to_enter(self, options: Sequence[Formula], tick: int) -> Explanation:
         """Of the parts that are in their states at the tick, the one that entered first, and how it did."""
         run, scale = self._truth.run, self._scale
-        found = [one for one in options if isinstance(one, InState) and self._truth[one][tick]]
+        members = [one for atom in atoms_of(*options) for one in run.spelt_out(atom)]
+        found = [one for one in members if isinstance(one, InState) and self._truth[one][tick]]
         # Only on the first lap is the move known: a later lap enters the loop's first tick in another way.
         leaves = {one: run.circuit.leaves_in(one.part).start for one in found if tick < run.length}
         entries = {one: entry for one, leaf in leaves.items() if (entry := entry_of(run, leaf, tick))}
