@@ -7,8 +7,12 @@ FORMULA_DEPTH = 200
 """Operators within operators, with every `let` written out. A flat chain is one operator."""
 FORMULA_SIZE = 500_000
 """Operators and atoms, with every `let`, `any` and `all` written out."""
-PARTS = 200_000
-"""Machines in a model. Also the states of a machine, and the elements of an array."""
+PARTS = 2_000_000
+"""Machines in a model, and elements of an array."""
+STATES = 200_000
+"""Of a machine."""
+EVENTS = 200_000
+"""In an interface."""
 TICKS = 10**15
 """A duration, a driver's time or count, a bound, or the constant of a `count`."""
 TABLE_TICKS = 1_000_000
@@ -19,7 +23,7 @@ INPUTS_IN_A_STATE = 16
 INTEGER = 10**18
 DIGITS = 100
 """Of a decimal, and of the numerator and the denominator of a quantity in seconds and metres."""
-EXPANSION_STEPS = 2_000_000
+EXPANSION_STEPS = 20_000_000
 """Rounds of `for`, elements of arrays and uses of definitions that it takes to write out one model."""
 SWEEP_POINTS = 10_000_000
 ERRORS = 100

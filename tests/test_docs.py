@@ -272,6 +272,8 @@ CONSTANTS = {
     "Nesting of operators": "limits.FORMULA_DEPTH",
     "Terms in a formula": "limits.FORMULA_SIZE",
     "Parts in a model": "limits.PARTS",
+    "States in a machine": "limits.STATES",
+    "Events in an interface": "limits.EVENTS",
     "Steps to write out": "limits.EXPANSION_STEPS",
     "Ticks in a `for`": "limits.TICKS",
     "Inputs of a machine": "limits.INPUTS",

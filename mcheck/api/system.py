@@ -101,7 +101,9 @@ class System(Askable):
         origin = common_origin([system._origin for system in parts.values()])
         interface = interface_of(name, inputs, outputs, by_name("`ports`", ports, '{"left": ("a", "d")}'))
         netlist = Netlist(interface, {part: system._model for part, system in parts.items()})
-        return _system_of(netlist.network(joins, wires, by_name("`start`", start, '{"A": "spent"}')), origin)
+        return _system_of(
+            netlist.connected(joins, wires, by_name("`start`", start, '{"A": "spent"}')), origin
+        )
 
     def __or__(self, other: System) -> System:
         """The paper's `P || Q`: events of the same name are connected and hidden, under conditions A to D."""

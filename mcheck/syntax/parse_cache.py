@@ -2,7 +2,6 @@
 
 A large spec is written by a program, and its lines differ in their numbering. No rule of the grammar can
 tell one digit from another, so such lines have one tree, and copying it is faster than parsing.
-`python -m benchmarks.reading` measures by how much.
 """
 
 from __future__ import annotations

@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 import re
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -24,6 +24,10 @@ from mcheck.syntax.tokens import NAME, Excerpt
 
 _FIRST_WORD = re.compile(rf'({NAME})(\s*+["{{\w]|\Z)?')
 _FORMULA_HEAD = re.compile(rf"(?:assert|cover|find|let)\s+{NAME}\s*[:=]|assume\b(?!\s+property\s*\()")
+_PLAIN_NAME = r"([A-Za-z_][A-Za-z0-9_]*+(?:\[(?:0|[1-9][0-9]{0,8})\])?+)"
+_PLAIN_WIRE = re.compile(rf"{_PLAIN_NAME}\.{_PLAIN_NAME} *-> *{_PLAIN_NAME}\.{_PLAIN_NAME}")
+_PLAIN_PART = re.compile(r"([A-Za-z_][A-Za-z0-9_]*+) *= *(.+)")
+_STATEMENTS_OF_A_NETLIST = 1000
 _CONNECTIVE = re.compile(r"[&|]+|->|\b(?:and|or)\b")
 
 _FORMULA_KEYWORDS = ("assert", "cover", "find", "assume", "let")
@@ -58,6 +62,12 @@ def parse_file(source: Source, pause: Callable[[], None] = _go_on) -> Parsed:
     if reader.errors and (foreign := _foreign_file(source, reader.skeleton)):
         raise SpecError([foreign])
     return Parsed(statements, tuple(reader.errors), tuple(unknown_allowances(source)))
+
+
+def with_places(wire: tree.PlainWire) -> tree.Statement:
+    """The same statement as `Wires`, which knows where each name is."""
+    form, excerpt = form_of(""), Excerpt.of(wire.span, wire.span.source.text, _go_on)
+    return form.build(wire.span, *_match(form.grammar, excerpt, ""))
 
 
 def parse_setting(source: Source) -> tree.Setting:
@@ -146,9 +156,14 @@ class _FileParser:
 
     def block(self, chunks: list[Chunk], kind: str) -> tuple[tree.Statement, ...]:
         statements: list[tree.Statement] = []
+        is_netlist = kind == "network" and len(chunks) >= _STATEMENTS_OF_A_NETLIST
+        models: dict[str, tree.ModelExpression] = {}
         for chunk in chunks:
             self.pause()
             span = Span(self.source, chunk.start, chunk.end)
+            if is_netlist and chunk.body is None and (plain := _plain_statement(span, models)):
+                statements.append(plain)
+                continue
             excerpt = Excerpt.of(span, self.skeleton, self.pause)
             keyword = _keyword_of(excerpt, kind, chunk.body is not None)
             body = None
@@ -168,6 +183,8 @@ class _FileParser:
                     _add_branch(statements, statement)
                 else:
                     statements.append(statement)
+                if is_netlist and isinstance(statement, tree.Parts):
+                    models.setdefault(statement.model.span.text, statement.model)
             except SpecError as error:
                 may_be_foreign = (kind == "scenario" or keyword == "let") and not isinstance(
                     error, _CommentedDelayError
@@ -197,15 +214,28 @@ class _FileParser:
     ) -> tree.Statement:
         form = form_of(keyword)
         tokens = self.cache.tokens(excerpt, keyword, lambda: _match(form.grammar, excerpt, keyword))
+        if not form.has_block and chunk.body is None:
+            return form.build(span, *tokens)
         end = Span(self.source, chunk.end, chunk.end)
         if form.has_block:
             if body is None:
                 raise SpecError.at(end, f"this `{keyword}` has no block", "add `{ … }`")
             return form.build(span, *tokens, body)
-        if chunk.body is not None:
-            hint = "its `on` lines follow it without braces" if keyword == "state" else "remove the braces"
-            raise SpecError.at(end, "this statement takes no block", hint)
-        return form.build(span, *tokens)
+        hint = "its `on` lines follow it without braces" if keyword == "state" else "remove the braces"
+        raise SpecError.at(end, "this statement takes no block", hint)
+
+
+def _plain_statement(span: Span, models: Mapping[str, tree.ModelExpression]) -> tree.Statement | None:
+    """A wire between two parts, or a part that is like an earlier one, read without the grammar.
+
+    Like parts share the tree of their model, so an error in that is reported at the first of them.
+    """
+    if wire := _PLAIN_WIRE.fullmatch(text := span.text):
+        return tree.PlainWire(span, wire.groups())
+    if (part := _PLAIN_PART.fullmatch(text)) and part[2] in models:
+        name = tree.Segment(Span(span.source, span.start, span.start + part.end(1)), part[1])
+        return tree.Parts(span, (name,), models[part[2]])
+    return None
 
 
 def _add_branch(statements: list[tree.Statement], otherwise: tree.Statement) -> None:

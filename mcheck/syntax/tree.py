@@ -282,6 +282,16 @@ class Wires(NamedTuple):
     targets: tuple[Path, ...]
 
 
+class PlainWire(NamedTuple):
+    """`part.output -> part.input` with fixed names, which is most of a large netlist.
+
+    As `Wires` it would be twenty objects, and Python's collector would go over millions of them each time.
+    """
+
+    span: Span
+    names: tuple[str, ...]
+
+
 class Start(NamedTuple):
     span: Span
     parts: tuple[Path, ...]
@@ -356,6 +366,7 @@ Statement: TypeAlias = (
     | Parts
     | Joins
     | Wires
+    | PlainWire
     | Start
     | Grid
     | Drive

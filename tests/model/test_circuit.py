@@ -113,8 +113,8 @@ def test_lists_that_break_an_invariant_are_refused(names, sources, error, messag
 def test_any_part_is_one_atom_however_many_parts_there_are():
     instance = first_instance(
         "machine M { state idle -> violated; state violated }\n"
-        "network Row { m[1..1000] = M }\nnetwork N { row[1..50] = Row }\n"
+        "network Row { m[1..1000] = M }\nnetwork N { row[1..501] = Row }\n"
         "scenario s: N { assert p: G !(any part is violated) }"
     )
-    assert (len(instance.circuit.leaves), len(instance.circuit.machines)) == (50_000, 1)
+    assert (len(instance.circuit.leaves), len(instance.circuit.machines)) == (501_000, 1)
     assert instance.formulas["p"][0].operands == (Not(InState("", "violated", is_any=True)),)

@@ -62,19 +62,19 @@ PAST_A_LIMIT = {
     ),
     "doubling networks": (
         levels(60, "machine N0 { state s }", "network N{} {{ a, b = N{} }}"),
-        "`N18` has more parts than the limit of 200,000",
+        "`N21` has more parts than the limit of 2,000,000",
     ),
     "array": (
-        network("c[1..1000, 1..1000] = Cell"),
-        "this array has more elements than the limit of 200,000",
+        network("c[1..2000, 1..2000] = Cell"),
+        "this array has more elements than the limit of 2,000,000",
     ),
     "loop": (
         network("for i in 1..1000000000000 { c[i] = Cell }"),
-        "writing this out takes more than the limit of 2,000,000 steps; a model has at most 200,000 parts",
+        "writing this out takes more than the limit of 20,000,000 steps; a model has at most 2,000,000 parts",
     ),
     "grid": (
-        network(f'grid {{ "{"x" * 200_001}" }} where "x" = Cell'),
-        "this grid has more parts than the limit of 200,000; "
+        network(f'grid {{ "{"x" * 2_000_001}" }} where "x" = Cell'),
+        "this grid has more parts than the limit of 2,000,000; "
         'take a rectangle of it, as in `grid "FILE" rows 1..100 columns 1..100 where …`',
     ),
     "constants": (
@@ -93,6 +93,14 @@ PAST_A_LIMIT = {
     "duration": (
         f"machine M {{ state s for {TOO_LATE} -> s }}",
         f"a state's duration is {TOO_LATE}, {PAST_TICKS}",
+    ),
+    "states": (
+        "machine M { for i in 1..5000000 { state s[i] } }",
+        "`M` has more states than the limit of 200,000; `for n` holds a state for n ticks",
+    ),
+    "nested loops": (
+        network("for i in 1..100000 { for j in 1..i { i -> o } }"),
+        "writing this out takes more than the limit of 20,000,000 steps; a model has at most 2,000,000 parts",
     ),
     "inputs": (
         f"machine M {{ input {inputs(65)}; state s }}",
@@ -127,14 +135,14 @@ def steps_to_load(text, tmp_path):
     [
         "network N(n = 40, k = 1) { c = Cell(k)\n"
         "for i in 1..(n + 99) / 100 { a = N(n - 1, 2 * k); b = N(n - 1, 2 * k + 1) } }",
-        "network N { for i in 1..1000 { line[i] = Line(i) } }",
-        "network N { port p(a, b); p -- Line(150000) -- Line(150001) }",
-        "network N { a = M(60000); b = M(n = 60001) }\nmodel M(n, m = 2 * n) = Line(m)[a -> x]",
+        "network N { for i in 1..3000 { line[i] = Line(i) } }",
+        "network N { port p(a, b); p -- Line(1500000) -- Line(1500001) }",
+        "network N { a = M(600000); b = M(n = 600001) }\nmodel M(n, m = 2 * n) = Line(m)[a -> x]",
     ],
 )
 def test_too_many_parts_are_refused_before_any_is_built(text, tmp_path):
     steps, messages = steps_to_load(text, tmp_path)
-    assert messages == ["`N` has more parts than the limit of 200,000"]
+    assert messages == ["`N` has more parts than the limit of 2,000,000"]
     assert steps < 10_000
 
 

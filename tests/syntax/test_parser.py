@@ -1,14 +1,16 @@
 import re
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given, settings, strategies as st
 
 from mcheck.diagnostics import Source, SpecError
 from mcheck.model.loading import load_text
-from mcheck.syntax import parse_cache
+from mcheck.syntax import parse_cache, parser
 from mcheck.syntax.parser import parse_file
 from tests.model.specs import formula
+from tests.oracles.strategies import randoms
 
 SPECS = Path(__file__).parents[2] / "specs"
 EVERY_FEATURE = """import excitable
@@ -101,3 +103,31 @@ def test_a_damaged_spec_never_crashes(edits):
 @given(st.sampled_from(["", "machine M {", "network N {", "scenario s: M { assert p:"]), st.text(max_size=40))
 def test_any_text_never_crashes(opening, text):
     loads_or_is_refused_at_a_place(opening + text)
+
+
+NAMES = ["g1", "g2", "g[3]", "g[03]", "input", "grid", "é", "lost"]
+
+
+@given(randoms)
+@settings(max_examples=150)
+def test_the_short_way_to_read_a_netlist_gives_the_same_circuit_or_errors(random):
+    parts = [f"{name} = Cell({random.choice('23')})" for name in NAMES[:3] + NAMES[4:-1]]
+    parts += random.choices([[], ["g1 = Cell(2)"], ["x = Cell(2) # y"], ["x = Cell(2"]], [9, 1, 1, 1])[0]
+
+    def end(events):
+        return f"{random.choices(NAMES, [9] * 7 + [1])[0]}.{random.choices(events, [9, 9, 1])[0]}"
+
+    wires = [end("bda") + random.choice(["->", " -> ", " → "]) + end("acz") for _ in range(3)]
+    lines = random.sample([*parts, *wires], len(parts) + len(wires))
+    text = "\n".join(["import excitable", "network N {", *lines, "}"])
+
+    def outcome():
+        try:
+            leaves = load_text(text).instance("N").circuit.leaves
+        except SpecError as error:
+            return str(error)
+        return [(leaf.name, str(leaf.machine), leaf.sources) for leaf in leaves]
+
+    with patch.object(parser, "_STATEMENTS_OF_A_NETLIST", 0):
+        found = outcome()
+    assert found == outcome()

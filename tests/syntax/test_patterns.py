@@ -220,9 +220,9 @@ STRIPES = "[M2]\n1 3 3 0 0\n" + "".join(f"{level + 1}{f' {level}' * 4}\n" for le
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ("999999999999o!", "1:1: this grid has more parts than the limit of 200,000; take a rectangle"),
+        ("999999999999o!", "1:1: this grid has more parts than the limit of 2,000,000; take a rectangle"),
         ("#MCell\n#L 999999999999C", "2:4: this grid has more parts"),
-        (STRIPES, "11:1: this grid has more parts"),
+        (STRIPES, "12:1: this grid has more parts"),
         (gzip.compress(b"C" * 21_000_000, 1), "1:1: the file is larger than the limit of 20 MB"),
         (gzip.compress(b"3C!")[:-5], "1:1: this gzipped file is damaged or cut short"),
         (b"PK\x03\x04\x00", "1:1: this is a zip archive"),

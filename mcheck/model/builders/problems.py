@@ -179,7 +179,7 @@ class Problems:
         return name.partition("[")[0] in self._doubtful
 
     def unknown(
-        self, span: Span, name: str, message: str, known: Iterable[str], hint: str | None = None
+        self, span: Span | None, name: str, message: str, known: Iterable[str], hint: str | None = None
     ) -> SpecError:
         """The error for a name that is not among the `known` ones."""
         if self.is_doubtful(name) or span in self._errors:

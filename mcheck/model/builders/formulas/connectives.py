@@ -70,9 +70,9 @@ class Joiner:
 
 def any_part(test: tree.AnyPart, circuit: Circuit, scope: Scope) -> Formula:
     problems, state = scope.module.problems, name_of(test.state, scope)
-    paths = paths_of(test.within, scope) if test.within else [[]]
+    written = paths_of(test.within, scope) if test.within else [()]
     # A quotation may hold a whole path.
-    paths = [[one._replace(text=text) for one in path for text in one.text.split(".")] for path in paths]
+    paths = [[one._replace(text=text) for one in path for text in one.text.split(".")] for path in written]
     parts = [find_part(circuit.hierarchy.root, path, problems)[0] for path in paths]
     atoms = []
     for part in parts:

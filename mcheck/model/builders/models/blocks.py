@@ -2,47 +2,100 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import TypeAlias
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
+from types import UnionType
+from typing import NamedTuple, TypeAlias
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.model.builders.modules import defined_twice
-from mcheck.model.builders.problems import Problems
 from mcheck.model.builders.values.conditions import holds
 from mcheck.model.builders.values.evaluation import Scope, loop_values, names_of
 from mcheck.model.machine import Port
 from mcheck.syntax import tree
 
 Step: TypeAlias = tuple[tree.Statement, Scope]
+_Kind: TypeAlias = type | UnionType
 
 
-def unrolled(body: tuple[tree.Statement, ...], scope: Scope) -> list[Step]:
-    """The statements with every `for` and `if` written out, cheaply, so that limits are met early."""
-    steps: list[Step] = []
-    _unroll(body, scope, steps)
-    return steps
+class _Stretch(NamedTuple):
+    """Statements that have no blocks, and the rounds of the loop around them, if they are all of its body."""
+
+    statements: Sequence[tree.Statement]
+    scope: Scope
+    variable: str = ""
+    rounds: range = range(1)
 
 
-def _unroll(body: tuple[tree.Statement, ...], scope: Scope, steps: list[Step]) -> None:
-    problems = scope.module.problems
-    for statement in body:
-        if isinstance(statement, tree.Conditional):
-            _unroll_conditional(statement, scope, steps)
-            continue
-        if not isinstance(statement, tree.Loop):
-            steps.append((statement, scope))
-            continue
-        values: Iterable[int | None]
-        try:
-            values = rounds = loop_values(statement.values, scope)
-            problems.spend(len(rounds) * (len(statement.body) + 1), statement.values.span)
-        except SpecError as error:
-            problems.report(error)
-            values = [None]
-        for value in values if statement.body else ():
+class Steps:
+    """The statements of a block with every `for` and `if` written out.
+
+    An innermost loop is only noted, so a limit is met before the work is done, and its rounds take no memory.
+    """
+
+    def __init__(self, body: tuple[tree.Statement, ...], scope: Scope) -> None:
+        self._problems = scope.module.problems
+        self._stretches: list[_Stretch] = []
+        self._add(body, scope)
+
+    def each(self, kind: _Kind) -> Iterator[Step]:
+        for statements, scope, variable, rounds in self._stretches:
+            if wanted := [one for one in statements if isinstance(one, kind)]:
+                for value in rounds:
+                    inner = scope.with_value(variable, value) if variable else scope
+                    for statement in wanted:
+                        yield statement, inner
+
+    def carry_out(self, kind: _Kind, action: Callable[[tree.Statement, Scope], None]) -> None:
+        """A statement that fails is reported, and left out of later rounds of its loop."""
+        problems, failed = self._problems, set[int]()
+        for statement, scope in self.each(kind):
             problems.pause()
-            _unroll(statement.body, scope.with_value(statement.variable.text, value), steps)
+            if id(statement) not in failed:
+                try:
+                    action(statement, scope)
+                except SpecError as error:
+                    problems.report(error)
+                    problems.doubt(*_declared_by(statement))
+                    failed.add(id(statement))
+
+    def _add(self, body: tuple[tree.Statement, ...], scope: Scope) -> None:
+        for has_block, statements in groupby(body, _has_block):
+            if not has_block:
+                self._stretches.append(_Stretch(list(statements), scope))
+                continue
+            for statement in statements:
+                if isinstance(statement, tree.Loop):
+                    self._add_loop(statement, scope)
+                elif isinstance(statement, tree.Conditional):
+                    self._add_conditional(statement, scope)
+
+    def _add_loop(self, loop: tree.Loop, scope: Scope) -> None:
+        try:
+            rounds = loop_values(loop.values, scope)
+        except SpecError as error:
+            self._problems.report(error)
+            self._add(loop.body, scope.with_value(loop.variable.text, None))
+            return
+        self._problems.spend(len(rounds) * (len(loop.body) + 1), loop.values.span)
+        if not any(map(_has_block, loop.body)):
+            self._stretches.append(_Stretch(loop.body, scope, loop.variable.text, rounds))
+            return
+        for value in rounds:
+            self._problems.pause()
+            self._add(loop.body, scope.with_value(loop.variable.text, value))
+
+    def _add_conditional(self, conditional: tree.Conditional, scope: Scope) -> None:
+        try:
+            bodies = [chosen_body(conditional, scope)]
+        except SpecError as error:
+            self._problems.report(error)
+            # A nameless unknown makes the scope tentative: every branch is checked, and none takes effect.
+            bodies, scope = [branch.body for branch in conditional.branches], scope.with_value("", None)
+        for body in bodies:
+            self._problems.spend(len(body), conditional.span)
+            self._add(body, scope)
 
 
 def chosen_body(conditional: tree.Conditional, scope: Scope) -> tuple[tree.Statement, ...]:
@@ -50,32 +103,8 @@ def chosen_body(conditional: tree.Conditional, scope: Scope) -> tuple[tree.State
     return next(taken, ())
 
 
-def _unroll_conditional(conditional: tree.Conditional, scope: Scope, steps: list[Step]) -> None:
-    try:
-        bodies = [chosen_body(conditional, scope)]
-    except SpecError as error:
-        scope.module.problems.report(error)
-        # A nameless unknown makes the scope tentative: every branch is checked, and none takes effect.
-        bodies, scope = [branch.body for branch in conditional.branches], scope.with_value("", None)
-    for body in bodies:
-        scope.module.problems.spend(len(body), conditional.span)
-        _unroll(body, scope, steps)
-
-
-def carry_out(
-    steps: Iterable[Step], action: Callable[[tree.Statement, Scope], None], problems: Problems
-) -> None:
-    """A statement that fails is reported, and left out of later rounds of its loop."""
-    failed: set[int] = set()
-    for statement, scope in steps:
-        problems.pause()
-        if id(statement) not in failed:
-            try:
-                action(statement, scope)
-            except SpecError as error:
-                problems.report(error)
-                problems.doubt(*_declared_by(statement))
-                failed.add(id(statement))
+def _has_block(statement: tree.Statement) -> bool:
+    return isinstance(statement, tree.Loop | tree.Conditional)
 
 
 def _declared_by(statement: tree.Statement) -> list[str]:
@@ -100,15 +129,13 @@ def declare(name: str, span: Span, declared: dict[str, Span]) -> None:
 
 
 class Interface:
-    def __init__(self, steps: Iterable[Step], problems: Problems) -> None:
+    def __init__(self, steps: Steps) -> None:
         self.inputs: dict[str, Span] = {}
         self.outputs: dict[str, Span] = {}
         self.ports: dict[str, Port] = {}
         self.port_spans: dict[str, Span] = {}
         self._events: dict[str, Span] = {}
-        carry_out(
-            [step for step in steps if isinstance(step[0], tree.Events | tree.Ports)], self._add, problems
-        )
+        steps.carry_out(tree.Events | tree.Ports, self._add)
 
     def _add(self, statement: tree.Statement, scope: Scope) -> None:
         scope.require_certain()
@@ -124,8 +151,8 @@ class Interface:
         for name in names:
             declare(name, span, self._events)
             side[name] = span
-        if len(self._events) > limits.PARTS:
-            raise SpecError.at(span, f"this interface has more events than the limit of {limits.PARTS:,}")
+        if len(self._events) > limits.EVENTS:
+            raise SpecError.at(span, f"this interface has more events than the limit of {limits.EVENTS:,}")
 
     def _add_ports(self, port: tree.Segment, into: tree.Segment, out: tree.Segment, scope: Scope) -> None:
         names, inputs, outputs = (

@@ -72,6 +72,8 @@ class _Census:
         """For each definition, the parameters that its size has been seen to depend on."""
         self.counts: dict[tuple[object, ...], int] = {}
         self.adds_parts: dict[int, bool] = {}
+        self.latest: dict[int, tuple[Scope, int]] = {}
+        """By the identity of a model expression, its latest count."""
 
     def in_definition(self, definition: tree.Definition, scope: Scope) -> int:
         if definition.model:
@@ -97,7 +99,10 @@ class _Census:
 
     def _in_statement(self, statement: tree.Statement, scope: Scope) -> list[tuple[int, Span]]:
         if isinstance(statement, tree.Parts):
-            each = self._in_model(statement.model, scope)
+            key = id(statement.model)
+            if key not in self.latest or self.latest[key][0] is not scope:
+                self.latest[key] = scope, self._in_model(statement.model, scope)
+            each = self.latest[key][1]
             return [(each * array_size(name, scope), name.span) for name in statement.names]
         return [(self._in_model(model, scope), model.span) for model in _unnamed_parts(statement)]
 

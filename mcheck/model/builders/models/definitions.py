@@ -32,7 +32,7 @@ from mcheck.wording import did_you_mean, listing
 _Built = TypeVar("_Built", bound=Machine | Network | Circuit)
 _Arguments = dict[str, Value | None]
 _KEPT_PARTS = 200_000
-_STEPS_A_MODEL = 10
+_STEPS_A_MODEL = 100
 
 
 class Definitions:

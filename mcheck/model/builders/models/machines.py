@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection, Container, Iterable
 from dataclasses import replace
+from itertools import islice
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.boolean import ALWAYS, NEVER, BooleanFunction
 from mcheck.logic.formula import ONE_TICK, Interval
 from mcheck.model.algebra.constraints import clash
-from mcheck.model.builders.models.blocks import Interface, Step, carry_out, declare, unrolled
+from mcheck.model.builders.models.blocks import Interface, Step, Steps, declare
 from mcheck.model.builders.values.conditions import accepted_sums, compare_values, comparisons, is_sum
 from mcheck.model.builders.values.evaluation import (
     Scope,
@@ -26,6 +27,8 @@ from mcheck.model.machine import Arm, Machine, State
 from mcheck.model.quantities import ExactTime
 from mcheck.syntax import tree
 from mcheck.syntax.expressions import RELATIONS
+
+_STEPS_A_GUARD = 100
 
 
 def build_machine(definition: tree.Definition, scope: Scope, start_states: Container[str]) -> Machine:
@@ -47,8 +50,8 @@ class _MachineBuilder:
         self.definition, self.name = definition, definition.name.text
         self.problems = scope.module.problems
         self.failures_before = self.problems.failures
-        self.steps = unrolled(definition.body, scope)
-        self.interface = Interface(self.steps, self.problems)
+        self.steps = Steps(definition.body, scope)
+        self.interface = Interface(self.steps)
         self.guards = Guards(self.name, self.interface.inputs, self.interface.outputs)
         self.spans: dict[str, Span] = {}
         self.index: dict[str, int] = {}
@@ -62,12 +65,11 @@ class _MachineBuilder:
                 f"`{self.name}` has {len(inputs):,} inputs, and the limit for a machine is {limits.INPUTS}"
             )
             self.problems.error(list(inputs.values())[limits.INPUTS], message)
-        lines = [statement for statement, _ in self.steps if isinstance(statement, tree.StateLine)]
-        if len(lines) > limits.PARTS:
-            message = f"`{self.name}` has more states than the limit of {limits.PARTS:,}"
-            self.problems.abort(lines[limits.PARTS].span, message, "`for n` holds a state for n ticks")
-        carry_out(self.steps, self._draft, self.problems)
-        carry_out(self.steps, self._exclude, self.problems)
+        for line, _ in islice(self.steps.each(tree.StateLine), limits.STATES, None):
+            message = f"`{self.name}` has more states than the limit of {limits.STATES:,}"
+            self.problems.abort(line.span, message, "`for n` holds a state for n ticks")
+        self.steps.carry_out(tree.StateLine | tree.ArmLine | tree.Broken, self._draft)
+        self.steps.carry_out(tree.Exclusion, self._exclude)
         states = [(draft, self._state(draft)) for draft in self.drafts]
         if not self.drafts and self.problems.failures == self.failures_before:
             self.problems.error(self.definition.name.span, f"`{self.name}` has no state", "add `state idle`")
@@ -243,7 +245,7 @@ class Guards:
                 return _combined([self._comparison(*link, scope) for link in links], True, guard.span)
             case tree.Over(function=kind, variable=variable, body=body):
                 rounds = loop_values(guard.values, scope)
-                scope.module.problems.spend(10 * len(rounds), guard.values.span)
+                scope.module.problems.spend(_STEPS_A_GUARD * len(rounds), guard.values.span)
                 functions = [self.function(body, scope.with_value(variable.text, value)) for value in rounds]
                 return _combined(functions, kind == "all", guard.span)
         hint = "compare it with a constant, as in `sum(a, b) == 1`" if is_sum(guard) else None

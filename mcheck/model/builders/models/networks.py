@@ -3,85 +3,60 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import pairwise, product
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
-from mcheck.model.builders.models.blocks import Interface, carry_out, declare, unrolled
+from mcheck.model.builders.models.blocks import Interface, Steps, declare
 from mcheck.model.builders.models.census import refuse_size
-from mcheck.model.builders.models.paths import Name, paths_of, read_starts
+from mcheck.model.builders.models.paths import paths_of, read_starts
+from mcheck.model.builders.models.wiring import ChainItem, Wiring
 from mcheck.model.builders.values.evaluation import Scope, names_of
-from mcheck.model.network import Join, Model, Network, Part, Wire, leaf_count
+from mcheck.model.network import Model, Network, Part, Wire, leaf_count
 from mcheck.model.routing import InstantLoopError, Pin, routing_of
 from mcheck.syntax import tree
-from mcheck.wording import listing
+from mcheck.syntax.parser import with_places
 
 _Written = TypeVar("_Written", bound=tree.Path | tree.ModelExpression)
 _Found = TypeVar("_Found")
 
 
-class _ChainItem(NamedTuple):
-    """An item in a chain of joins: a port, or a part with the ports by which it is entered and left."""
-
-    part: str
-    entry: str
-    exit: str
-    span: Span
-
-
-class NetworkBuilder:
+class NetworkBuilder(Wiring):
     """Reports errors to the scope's problems, and gives as much of the network as is sound."""
 
     def __init__(
         self, definition: tree.Definition, scope: Scope, build: Callable[[tree.ModelExpression, Scope], Model]
     ) -> None:
-        self.name, self.build_model = definition.name.text, build
-        self.module, self.problems = scope.module, scope.module.problems
-        self.steps = unrolled(definition.body, scope)
-        self.interface = Interface(self.steps, self.problems)
-        self.parts: dict[str, Part] = {}
+        self.module, self.build_model = scope.module, build
+        self.steps = Steps(definition.body, scope)
+        self.interface = own = Interface(self.steps)
+        inputs, outputs, ports = tuple(own.inputs), tuple(own.outputs), tuple(own.ports.values())
+        super().__init__(
+            Network(definition.name.text, inputs, outputs, (), ports=ports), self.module.problems
+        )
         self.part_spans = dict(self.interface.port_spans)
         self.models_of: dict[str, set[Model]] = {}
         """The models of the parts of each name, whatever their indices."""
+        self.latest_models: dict[int, tuple[Scope, Model]] = {}
+        """By the identity of a model expression, which thousands of parts of a netlist share."""
         self.leaves = 0
         self.unnamed = Counter[str]()
-        self.aliases: dict[str, str] = {}
         self.grid_span: Span | None = None
-        self.grid_joins: list[Join] = []
         self.grid_starts: dict[str, str] = {}
-        self.joined: dict[Pin, Span] = {}
-        self.joins: list[Join] = []
-        self.wires: dict[Wire, Span] = {}
 
     def build(self) -> Network:
-        declarations = [
-            step for step in self.steps if isinstance(step[0], tree.Parts | tree.Grid | tree.Broken)
-        ]
-        if len(declarations) > limits.PARTS:
-            refuse_size(self.name, declarations[limits.PARTS][0].span, self.problems)
-        carry_out(declarations, self._declare, self.problems)
-        carry_out(self.steps, self._connect, self.problems)
-        network = Network(
-            self.name,
-            tuple(self.interface.inputs),
-            tuple(self.interface.outputs),
-            tuple(self.parts.values()),
-            tuple(self.wires),
-            (*self.grid_joins, *self.joins),
-            tuple(self.interface.ports.values()),
-            aliases=self.aliases,
-        )
-        starts: dict[str, str] = {}
+        self.steps.carry_out(tree.Parts | tree.Grid | tree.Broken, self._declare)
+        self.steps.carry_out(tree.Joins | tree.Wires | tree.PlainWire, self._connect)
+        network, starts = self.network(), dict[str, str]()
 
         def start(statement: tree.Statement, scope: Scope) -> None:
-            if isinstance(statement, tree.Start):
-                read_starts(statement, network, scope, starts)
+            assert isinstance(statement, tree.Start)
+            read_starts(statement, network, scope, starts)
 
-        carry_out(self.steps, start, self.problems)
+        self.steps.carry_out(tree.Start, start)
         if starts or self.grid_starts:
             return replace(network, starts=tuple({**self.grid_starts, **starts}.items()))
         return network
@@ -102,11 +77,11 @@ class NetworkBuilder:
         for (part, port), span in self.joined.items():
             if part and (part, self.parts[part].model.port_named[port].input) in on_loop:
                 spans.append(span)
-        return max(spans, key=lambda span: span.start, default=self.grid_span)
+        return max(filter(None, spans), key=lambda span: span.start, default=self.grid_span)
 
     def _declare(self, statement: tree.Statement, scope: Scope) -> None:
         if isinstance(statement, tree.Parts):
-            model = self.build_model(statement.model, scope)
+            model = self._model(statement.model, scope)
             for segment in statement.names:
                 self.models_of.setdefault(segment.name, set()).add(model)
                 names = names_of(segment, scope)
@@ -120,6 +95,12 @@ class NetworkBuilder:
             self._declare_grid(statement, scope)
         else:
             self.problems.report(SpecError([]))
+
+    def _model(self, written: tree.ModelExpression, scope: Scope) -> Model:
+        latest = self.latest_models.get(id(written))
+        if not latest or latest[0] is not scope:
+            latest = self.latest_models[id(written)] = scope, self.build_model(written, scope)
+        return latest[1]
 
     def _declare_grid(self, grid: tree.Grid, scope: Scope) -> None:
         from mcheck.model.builders.models.grids import lay_out  # The readers of patterns are slow to import.
@@ -146,6 +127,12 @@ class NetworkBuilder:
             refuse_size(self.name, span, self.problems)
 
     def _connect(self, statement: tree.Statement, scope: Scope) -> None:
+        if isinstance(statement, tree.PlainWire):
+            wire = Wire(*statement.names)
+            if self.is_sound(wire) and not scope.is_tentative:
+                self.wires.setdefault(wire, statement.span)
+                return
+            statement = with_places(statement)
         if isinstance(statement, tree.Joins):
             self._add_joins(statement, scope)
         elif isinstance(statement, tree.Wires):
@@ -169,25 +156,23 @@ class NetworkBuilder:
         return found
 
     def _add_joins(self, statement: tree.Joins, scope: Scope) -> None:
-        def links(place: int, written: tree.Path | tree.ModelExpression) -> list[_ChainItem]:
+        def links(place: int, written: tree.Path | tree.ModelExpression) -> list[ChainItem]:
             return self._links(written, scope, is_end=place in (0, len(statement.links) - 1))
 
-        chain = [link for found in self._resolve_all(statement.links, links, scope) for link in found]
-        for before, after in pairwise(chain):
-            self.problems.pause()
-            self._occupy(before.part, before.exit, before.span)
-            self._occupy(after.part, after.entry, after.span)
-            self.joins.append(Join(before.part, before.exit, after.part, after.entry))
+        self.join([link for found in self._resolve_all(statement.links, links, scope) for link in found])
+
+    def linkable_names(self) -> list[str]:
+        return [*self.part_spans, *self.module.names("model")]
 
     def _links(
         self, written: tree.Path | tree.ModelExpression, scope: Scope, is_end: bool
-    ) -> list[_ChainItem]:
+    ) -> list[ChainItem]:
         if isinstance(written, tree.Path):
             name = written.bare_name
             is_model = name and name not in self.part_spans and scope.module.find("model", name, written.span)
             if not (name and is_model):
                 paths = paths_of(written, scope)
-                return [self._link(path, written.span, is_end and len(paths) == 1) for path in paths]
+                return [self.link(path, written.span, is_end and len(paths) == 1) for path in paths]
             written = tree.Use(written.span, tree.Word(written.span, name))
         model = self.build_model(written, scope)
         self._count(leaf_count(model), 1, written.span)
@@ -196,53 +181,13 @@ class NetworkBuilder:
             self.unnamed[base] += 1
         self.part_spans[unused] = written.span
         self.parts[unused] = Part(unused, model)
-        return [_through(self.parts[unused], str(model), written.span, is_end)]
-
-    def _link(self, path: Sequence[Name], span: Span, is_end: bool) -> _ChainItem:
-        text = path[-1].text
-        if len(path) == 1 and text not in self.interface.ports:
-            if text in self.interface.inputs or text in self.interface.outputs:
-                raise SpecError.at(
-                    span, f"`{text}` is an event, and `--` joins ports", "wire events with `->`"
-                )
-            if text not in self.part_spans:
-                known = [*self.part_spans, *self.module.names("model")]
-                message = f"`{self.name}` has no port or part `{text}`"
-                raise self.problems.unknown(span, text, message, known)
-            return _through(self._owner(path), text, span, is_end)
-        part = ""
-        if path[1:]:
-            part, model, _ = self._owner(path)
-            if text not in model.port_named:
-                is_event = text in model.input_index or text in model.output_index
-                hint = "it is an event: wire events with `->`" if is_event else None
-                message = f"`{path[0].text}` has no port `{text}`"
-                raise self.problems.unknown(path[1].span, text, message, model.port_named, hint)
-        if not is_end:
-            message = f"`{_shown(part, text)}` is a port, and a port is joined at most once"
-            raise SpecError.at(span, message, "only a part with two ports can stand within a chain")
-        return _ChainItem(part, text, text, span)
-
-    @cached_property
-    def _ports_joined_by_grid(self) -> set[Pin]:
-        return {pin for join in self.grid_joins for pin in (join[:2], join[2:])}
-
-    def _occupy(self, part: str, port: str, span: Span) -> None:
-        earlier = self.joined.get((part, port))
-        if earlier:
-            message = f"`{_shown(part, port)}` is already joined, on line {earlier.line}"
-            raise SpecError.at(
-                span, message, "a port is joined at most once; to fan out, wire events with `->`"
-            )
-        if part and self.parts[part].position and (part, port) in self._ports_joined_by_grid:
-            raise SpecError.at(span, f"`{part}.{port}` is already joined to its neighbour in the grid")
-        self.joined[part, port] = span
+        return [self.through(self.parts[unused], str(model), written.span, is_end)]
 
     def _add_wires(self, statement: tree.Wires, scope: Scope) -> None:
         source_count = len(statement.sources)
 
         def pins(place: int, path: tree.Path) -> tuple[list[Pin], Span]:
-            return [self._pin(one, place < source_count) for one in paths_of(path, scope)], path.span
+            return [self.pin(one, place < source_count) for one in paths_of(path, scope)], path.span
 
         ends = self._resolve_all([*statement.sources, *statement.targets], pins, scope)
         sides = ends[:source_count], ends[source_count:]
@@ -261,32 +206,6 @@ class NetworkBuilder:
                 self.problems.pause()
                 self.wires.setdefault(Wire(*source, *target), span)
 
-    def _pin(self, path: Sequence[Name], is_source: bool) -> Pin:
-        text, span = path[-1]
-        inputs: Collection[str]
-        outputs: Collection[str]
-        if path[1:]:
-            part, model, _ = self._owner(path)
-            owner = path[0].text
-            inputs, outputs, ports = model.input_index, model.output_index, model.port_named
-        else:
-            part, owner = "", self.name
-            inputs, outputs, ports = self.interface.inputs, self.interface.outputs, self.interface.ports
-        wants_output = is_source == bool(part)
-        fitting, other = (outputs, inputs) if wants_output else (inputs, outputs)
-        if text in fitting:
-            return part, text
-        kind, other_kind = ("output", "input") if wants_output else ("input", "output")
-        if text in other:
-            verb, own, inner = ("start", "input", "output") if is_source else ("end", "output", "input")
-            raise SpecError.at(
-                span,
-                f"`{text}` is an {other_kind} of `{owner}`, so a wire cannot {verb} there",
-                f"wires {verb} at the network's {own}s and at its parts' {inner}s",
-            )
-        hint = "it is a port: join ports with `--`" if text in ports else None
-        raise self.problems.unknown(span, text, f"`{owner}` has no {kind} `{text}`", fitting, hint)
-
     def _fault_at_any_index(self, written: tree.Path | tree.ModelExpression) -> SpecError:
         """Where the index in `cell[i].name` cannot be known, the name may still be wrong for every cell."""
         if not isinstance(written, tree.Path) or len(written.segments) != 2:
@@ -299,30 +218,3 @@ class NetworkBuilder:
         if indices or not known or name in known:
             return SpecError([])
         return self.problems.unknown(span, name, f"`{part}` has no port or event `{name}`", known)
-
-    def _owner(self, path: Sequence[Name]) -> Part:
-        text, span = path[0]
-        part = self.parts.get(self.aliases.get(text, text))
-        if part is None:
-            raise self.problems.unknown(span, text, f"`{self.name}` has no part `{text}`", self.parts)
-        if path[2:]:
-            message = f"a connection cannot reach inside `{path[0].text}`"
-            raise SpecError.at(
-                path[1].span, message, f"add what you need to the interface of `{part.model.name}`"
-            )
-        return part
-
-
-def _through(part: Part, shown: str, span: Span, is_end: bool) -> _ChainItem:
-    ports = [port.name for port in part.model.ports]
-    if len(ports) == 2 or (len(ports) == 1 and is_end):
-        return _ChainItem(part.name, ports[0], ports[-1], span)
-    count = {0: "no ports", 1: "one port"}.get(len(ports), f"{len(ports)} ports")
-    hint = f"give it a name, and join its {listing(ports, 'or')}" if ports else "wire its events with `->`"
-    if ports and shown == part.name:
-        hint = f"join {listing((f'{shown}.{port}' for port in ports), 'or')}"
-    raise SpecError.at(span, f"`{shown}` has {count}, and a chain passes only through a part with two", hint)
-
-
-def _shown(part: str, name: str) -> str:
-    return f"{part}.{name}" if part else name

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import product
-from math import prod
 from typing import NamedTuple
 
 from mcheck.diagnostics import Span, SpecError
@@ -19,7 +17,7 @@ class Name(NamedTuple):
     """One segment of a path, with its indices worked out."""
 
     text: str
-    span: Span
+    span: Span | None
 
 
 def path_of(path: tree.Path, scope: Scope) -> list[Name]:
@@ -27,12 +25,17 @@ def path_of(path: tree.Path, scope: Scope) -> list[Name]:
     return [Name(text, one.span) for one in path.segments for text in name_of(one, scope).split(".")]
 
 
-def paths_of(path: tree.Path, scope: Scope) -> list[Sequence[Name]]:
+def paths_of(path: tree.Path, scope: Scope) -> list[tuple[Name, ...]]:
     """The path, or one for each element where indices are ranges."""
-    choices = [[Name(text, one.span) for text in names_of(one, scope)] for one in path.segments]
-    if (count := prod(map(len, choices))) > 1:
-        scope.module.problems.spend(count, path.span)
-    return list(product(*choices))
+    paths: list[tuple[Name, ...]] = [()]
+    for segment in path.segments:
+        names = names_of(segment, scope)
+        if len(names) == 1 == len(paths):
+            paths[0] += (Name(names[0], segment.span),)
+        else:
+            scope.module.problems.spend(len(paths) * len(names), path.span)
+            paths = [(*start, Name(name, segment.span)) for start in paths for name in names]
+    return paths
 
 
 def find_part(model: Model, path: Sequence[Name], problems: Problems) -> tuple[str, Model]:
@@ -66,7 +69,7 @@ def find_event(model: Model, path: Sequence[Name], problems: Problems, others: S
     )
 
 
-def find_state(part: str, model: Model, path_span: Span, state: Name, problems: Problems) -> Machine:
+def find_state(part: str, model: Model, path_span: Span | None, state: Name, problems: Problems) -> Machine:
     """The part's machine, if it declares this state."""
     if isinstance(model, Network):
         inner = f", such as `{part and part + '.'}{model.parts[0].name}`" if model.parts else ""

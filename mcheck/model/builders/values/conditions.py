@@ -12,6 +12,7 @@ from mcheck.model.quantities import Scalar
 from mcheck.syntax import tree
 from mcheck.syntax.expressions import RELATIONS
 
+_STEPS_A_CONDITION = 10
 _ORDERS: dict[str, Relation] = {"<": "<", "<=": "<=", ">": ">", ">=": ">="}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 
@@ -82,7 +83,7 @@ def holds(condition: tree.Expression, scope: Scope) -> bool:
             return all(compare_values(*link, scope) for link in comparisons(condition, lambda _: False))
         case tree.Over(function=kind, variable=variable, body=body):
             rounds = loop_values(condition.values, scope)
-            scope.module.problems.spend(len(rounds), condition.values.span)
+            scope.module.problems.spend(_STEPS_A_CONDITION * len(rounds), condition.values.span)
             truths = (holds(body, scope.with_value(variable.text, value)) for value in rounds)
             return all(truths) if kind == "all" else any(truths)
     hint = "`if` compares values, as in `n > 0`; to test an input, write `on`"
