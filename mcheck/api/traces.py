@@ -63,7 +63,7 @@ class Trace(plain.Trace):
             signals = circuit.signals(event)
         except KeyError:
             raise _unknown(circuit, event) from None
-        if self.left_out and not _signals_left_out(self).isdisjoint(signals):
+        if self.left_out and any(_is_left_out(self, signal) for signal in signals):
             message = f"this long run leaves out `{event}`, which cannot bear on the property"
             raise SpecError.at(None, message, "name it in the property")
         bounds = self.run.bounds(Event(event))
@@ -127,13 +127,11 @@ class Trace(plain.Trace):
         return mime_bundle(self.to_html(), plain_text(self))
 
 
-def _signals_left_out(trace: Trace) -> set[int]:
-    circuit, names = trace.circuit, set(trace.left_out)
-    signals = {signal for signal, name in enumerate(circuit.inputs) if f"drive {name}" in names}
-    for leaf in circuit.leaves:
-        if (leaf.name or "self") in names:
-            signals.update(range(leaf.first_signal, leaf.first_signal + len(leaf.machine.outputs)))
-    return signals
+def _is_left_out(trace: Trace, signal: int) -> bool:
+    circuit = trace.circuit
+    leaf = circuit.leaves.owners[signal]
+    name = f"drive {circuit.inputs[signal]}" if leaf < 0 else circuit.leaves.names[leaf] or "self"
+    return name in trace.left_out
 
 
 def _unknown(circuit: Circuit, event: str) -> SpecError:

@@ -10,7 +10,7 @@ import click
 
 from mcheck.cli import options
 from mcheck.cli.console import Console, Exit
-from mcheck.cli.loading import load_specs
+from mcheck.cli.loading import load_specs, unknown_document
 from mcheck.cli.progress import StatusLine
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def compare(
             status.begin("comparing")
             runs = left.distinguish(right, limits=limits, progress=status)
         except LimitReached as stop:
-            unknown = {"status": "unknown", "equivalent": None, "limit": stop.limit, "reason": str(stop)}
+            unknown = unknown_document(stop) | {"equivalent": None}
             document, code = comparison_document(models, None) | unknown, Exit.UNKNOWN
             lines = wrapped([Piece("? ", "unknown")], [Piece(f"unknown: {stop}")], console.width)
         else:

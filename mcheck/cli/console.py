@@ -4,21 +4,33 @@ from __future__ import annotations
 
 import io
 import os
+import shutil
 import sys
 import threading
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from enum import IntEnum
-from typing import Any, Literal, TextIO
+from typing import TYPE_CHECKING, Any, Literal, TextIO
+
+import click
 
 from mcheck.diagnostics import Diagnostic
 from mcheck.output.json.document import diagnostic_document, json_text
-from mcheck.output.lines import Line, Piece, head, render
+from mcheck.output.lines import WIDTH_OF_A_FILE, Line, Piece, Style, render
 from mcheck.output.text.errors import diagnostic_lines
 
-_WIDTH_OF_A_FILE = 100
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_LOOKS: dict[Style, dict[str, Any]] = {
+    "strong": {"bold": True},
+    "faint": {"dim": True},
+    "pass": {"fg": "green"},
+    "fail": {"fg": "red", "bold": True},
+    "unknown": {"fg": "yellow"},
+    "input": {"fg": "blue"},
+    "code": {"fg": "cyan"},
+}
 _TO_ASCII = str.maketrans("✓✗█·▲└┘─│↺…�", "+x#.^''-|@~?") | {ord("±"): "+-", ord("▒"): "o"}
-_ERASE_LINE = "\r\x1b[K"
 
 
 class Exit(IntEnum):
@@ -34,17 +46,11 @@ class _Stream:
     def __init__(self, file: TextIO | None) -> None:
         self._file = file or io.StringIO()
         self.is_terminal = self._file.isatty() and os.environ.get("TERM") != "dumb"
-        self.colour = self.is_terminal and not os.environ.get("NO_COLOR")
+        self._has_colour = self.is_terminal and not os.environ.get("NO_COLOR")
         self.error: OSError | None = None
 
-    @property
-    def width(self) -> int:
-        with suppress(ValueError):
-            if (columns := int(os.environ.get("COLUMNS", ""))) > 0:
-                return columns
-        with suppress(OSError, ValueError):
-            return os.get_terminal_size(self._file.fileno()).columns or _WIDTH_OF_A_FILE
-        return _WIDTH_OF_A_FILE
+    def paint(self, text: str, style: Style) -> str:
+        return click.style(text, **_LOOKS[style]) if self._has_colour and style != "plain" else text
 
     def write(self, text: str) -> None:
         encoding = self._file.encoding or "utf-8"
@@ -69,12 +75,12 @@ class Console:
         """The options, such as `junit`, whose files the command has written."""
         self._out, self._err = _Stream(sys.stdout), _Stream(sys.stderr)
         self._lock = threading.RLock()
-        self._has_status = False
+        self._status: Progress | None = None
         self._has_written_json = False
 
     @property
     def width(self) -> int:
-        return self._out.width
+        return shutil.get_terminal_size((WIDTH_OF_A_FILE, 0)).columns
 
     @property
     def shows_progress(self) -> bool:
@@ -87,7 +93,7 @@ class Console:
 
     def show(self, lines: Iterable[Line]) -> None:
         """Results for a person."""
-        self._write_results(render(lines, self._out.colour))
+        self._write_results(render(lines, self._out.paint))
 
     def show_json(self, document: Mapping[str, Any]) -> None:
         self._has_written_json = True
@@ -106,20 +112,25 @@ class Console:
         if self.wants_json and not self._has_written_json:
             self.show_json({"errors": list(map(diagnostic_document, errors))})
 
-    def status(self, text: str | None) -> None:
-        """Replace the status line, or take it away."""
+    def show_status(self, status: Progress) -> None:
         with self._lock:
-            if text is not None:
-                line = render([[Piece(head(text, self._err.width - 1), "faint")]], self._err.colour)
-                self._err.write(_ERASE_LINE + line.removesuffix("\n"))
-            elif self._has_status:
-                self._err.write(_ERASE_LINE)
-            self._has_status = text is not None
+            if self._status is None:
+                self._status = status
+                status.start()
+                # Rich hides the cursor, and it would stay hidden if the process were killed.
+                status.console.show_cursor()
+            status.refresh()
+
+    def hide_status(self) -> None:
+        with self._lock:
+            if self._status is not None:
+                self._status.stop()
+            self._status = None
 
     def _diagnose(self, diagnostics: Iterable[Diagnostic], severity: Literal["error", "warning"]) -> None:
         for diagnostic in diagnostics:
-            lines = diagnostic_lines(diagnostic, severity, self._err.width)
-            self._write(self._err, render(lines, self._err.colour))
+            lines = diagnostic_lines(diagnostic, severity, self.width)
+            self._write(self._err, render(lines, self._err.paint))
 
     def _write_results(self, text: str) -> None:
         was_lost = self.lost_output
@@ -129,5 +140,5 @@ class Console:
 
     def _write(self, stream: _Stream, text: str) -> None:
         with self._lock:
-            self.status(None)
+            self.hide_status()
             stream.write(text)

@@ -10,8 +10,7 @@ import click
 
 from mcheck.cli import options
 from mcheck.cli.console import Console, Exit
-from mcheck.cli.loading import load_specs
-from mcheck.cli.progress import StatusLine
+from mcheck.cli.loading import model_to_write
 
 if TYPE_CHECKING:
     from mcheck import Limits
@@ -53,22 +52,12 @@ def draw(
     if unfolded and network:
         raise click.UsageError("--unfolded and --network do not go together, since wiring has no states")
 
-    from mcheck import LimitReached
     from mcheck.output.drawing.dot import format_of
 
     format_of(output)
-    options.check_outputs([output], [file])
-    with StatusLine(console, "reading") as status:
-        (spec,) = load_specs([file], settings, limits)
-        options.check_outputs([output], spec.files)
-        console.warnings(spec.warnings)
-        try:
-            system = spec.system(model, limits=limits)
-            status.begin("drawing")
-            drawing = system.draw(unfolded=unfolded, network=network, limits=limits, progress=status)
-        except LimitReached as stop:
-            console.say(f"`{output}` was not written: {stop}")
-            return Exit.UNKNOWN
+    with model_to_write(console, file, model, output, settings, limits) as (system, status):
+        status.begin("drawing")
+        drawing = system.draw(unfolded=unfolded, network=network, limits=limits, progress=status)
         status.begin("rendering")
         drawing.save(output)
     return Exit.PASSED

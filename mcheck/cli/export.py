@@ -10,7 +10,7 @@ import click
 
 from mcheck.cli import options
 from mcheck.cli.console import Console, Exit
-from mcheck.cli.loading import load_specs
+from mcheck.cli.loading import model_to_write
 from mcheck.cli.progress import StatusLine
 from mcheck.diagnostics import SpecError
 
@@ -39,25 +39,12 @@ def export(
     MODEL is a model expression such as 'Line(40)', whose inputs are all free, or the name of a scenario: its
     model with its drivers and, in Promela, its properties.
     """
-    from mcheck import LimitReached
-
     suffix = output.suffix.lower()
     if suffix not in (".pml", ".npz"):
         raise SpecError.at(None, f"cannot tell what to write to `{output}`", "end its name in .pml or .npz")
-    options.check_outputs([output], [file])
-    with StatusLine(console, "reading") as status:
-        (spec,) = load_specs([file], settings, limits)
-        console.warnings(spec.warnings)
-        options.check_outputs([output], spec.files)
-        try:
-            system = spec.system(model, limits=limits)
-            if suffix == ".pml":
-                _write_promela(system, output, limits, status)
-            else:
-                _write_archive(system, output, limits, status)
-        except LimitReached as stop:
-            console.say(f"`{output}` was not written: {stop}")
-            return Exit.UNKNOWN
+    with model_to_write(console, file, model, output, settings, limits) as (system, status):
+        write = _write_promela if suffix == ".pml" else _write_archive
+        write(system, output, limits, status)
     return Exit.PASSED
 
 

@@ -11,11 +11,11 @@ import click
 
 from mcheck.cli import options
 from mcheck.cli.console import Console, Exit
-from mcheck.cli.loading import load_specs
+from mcheck.cli.loading import load_specs, unknown_document
 from mcheck.cli.progress import StatusLine
 
 if TYPE_CHECKING:
-    from mcheck import LimitReached, Limits, System
+    from mcheck import Limits, System
     from mcheck.output.json.document import Document
     from mcheck.output.lines import Style
 
@@ -63,7 +63,7 @@ def info(
         except LimitReached as stop:
             console.say(f"`{model}` was not built: {stop}")
             if as_json:
-                console.show_json(_unknown(stop))
+                console.show_json(unknown_document(stop))
             return Exit.UNKNOWN
         if minimal:
             refuse_jitter(system.instance.circuit, "minimise")
@@ -77,10 +77,6 @@ def info(
     if as_json:
         console.show_json(model_document(system.instance) | facts.document)
     return Exit.UNKNOWN if "limit" in facts.document else Exit.PASSED
-
-
-def _unknown(stop: LimitReached) -> Document:
-    return {"status": "unknown", "limit": stop.limit, "reason": str(stop)}
 
 
 class _Facts:
@@ -102,7 +98,7 @@ class _Facts:
         try:
             find(limits)
         except LimitReached as stop:
-            self.document = _unknown(stop) | self.document | dict.fromkeys(keys)
+            self.document = unknown_document(stop) | self.document | dict.fromkeys(keys)
             self._show(label, f"unknown: {stop}", "unknown")
 
     def states(self, limits: Limits) -> None:

@@ -1,18 +1,22 @@
-"""Load the files that a command names, with all their errors in one go."""
+"""Loads the files that a command names, with all their errors in one go."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 import click
 
 from mcheck.cli.console import Console, Exit
+from mcheck.cli.options import check_outputs
+from mcheck.cli.progress import StatusLine
 from mcheck.diagnostics import Diagnostic, SpecError
+from mcheck.output.json.document import Document
 
 if TYPE_CHECKING:
-    from mcheck import LimitReached, Limits, Spec
+    from mcheck import LimitReached, Limits, Spec, System
 
 
 def load_specs(
@@ -39,12 +43,33 @@ def load_specs(
     return specs
 
 
+@contextmanager
+def model_to_write(
+    console: Console, file: Path, model: str, output: Path, settings: Mapping[str, str], limits: Limits
+) -> Iterator[tuple[System, StatusLine]]:
+    """For a command that writes one file about one model. A limit ends it with nothing written."""
+    from mcheck import LimitReached
+
+    check_outputs([output], [file])
+    with StatusLine(console, "reading") as status:
+        (spec,) = load_specs([file], settings, limits)
+        check_outputs([output], spec.files)
+        console.warnings(spec.warnings)
+        try:
+            yield spec.system(model, limits=limits), status
+        except LimitReached as stop:
+            console.say(f"`{output}` was not written: {stop}")
+            click.get_current_context().exit(Exit.UNKNOWN)
+
+
+def unknown_document(stop: LimitReached) -> Document:
+    return {"status": "unknown", "limit": stop.limit, "reason": str(stop)}
+
+
 def _give_up(file: Path, reached: LimitReached) -> NoReturn:
     context = click.get_current_context()
     console: Console = context.obj
     console.say(f"{file}: {reached}")
     if console.wants_json:
-        console.show_json(
-            {"status": "unknown", "limit": reached.limit, "reason": str(reached), "results": []}
-        )
+        console.show_json(unknown_document(reached) | {"results": []})
     context.exit(Exit.UNKNOWN)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
-from itertools import cycle
 from typing import TYPE_CHECKING, Self
 
 from mcheck.cli.console import Console
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 0.7
 _SECONDS_BETWEEN_FRAMES = 0.15
-_SECONDS_TO_ESTIMATE = 1.0
 _BAR_WIDTH = 16
 
 
@@ -37,11 +36,11 @@ class StatusLine:
         self._stop.set()
         if self._thread.is_alive():
             self._thread.join()
-        self._console.status(None)
+        self._console.hide_status()
 
     def begin(self, phase: str) -> None:
         """Name a phase that gives no figures."""
-        self._text = phase
+        self._text, self._done, self._total = phase, 0, 0
         self._first: tuple[float, Progress] | None = None
 
     def __call__(self, progress: Progress) -> None:
@@ -50,43 +49,41 @@ class StatusLine:
         if first is None or first[1].phase != progress.phase or first[1].states > progress.states:
             first = self._first = now, progress
         self._text = progress_text(progress, first[1], now - first[0])
+        self._done, self._total = progress.done, progress.total or 0
 
     def _draw(self) -> None:
-        spinner, wait = cycle("|/-\\"), _QUIET_SECONDS
-        while not self._stop.wait(wait):
-            self._console.status(f"{next(spinner)} {_clock(time.monotonic() - self._began)}  {self._text}")
-            wait = _SECONDS_BETWEEN_FRAMES
+        if self._stop.wait(_QUIET_SECONDS):
+            return
+        from rich import console, progress
+
+        words = progress.TextColumn("{task.description}", markup=False)
+        plain = progress.SpinnerColumn("line"), progress.TimeElapsedColumn(), words
+        bar = progress.BarColumn(_BAR_WIDTH), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
+        display = progress.Progress(
+            console=console.Console(stderr=True),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        task = display.add_task("")
+        display.tasks[0].start_time = self._began
+        while not self._stop.is_set():
+            display.columns = plain + bar if self._total else plain
+            display.update(task, description=self._text, completed=self._done, total=self._total or math.inf)
+            self._console.show_status(display)
+            self._stop.wait(_SECONDS_BETWEEN_FRAMES)
 
 
 def progress_text(progress: Progress, earlier: Progress, seconds: float) -> str:
-    """The figures, with rates since a report of the same phase that came `seconds` before."""
+    """The figures, with the rate since a report of the same phase that came `seconds` before."""
     parts = [progress.phase]
-    if progress.total:
-        filled = _BAR_WIDTH * progress.done // progress.total
-        parts.append(f"{'█' * filled}{'·' * (_BAR_WIDTH - filled)} {progress.done:,}/{progress.total:,}")
-        if progress.done > earlier.done and seconds >= _SECONDS_TO_ESTIMATE:
-            parts.append(
-                f"{_clock(seconds * (progress.total - progress.done) / (progress.done - earlier.done))} left"
-            )
     if progress.states:
         parts.append(f"{progress.states:,} states")
         if progress.states > earlier.states and seconds > 0:
-            parts.append(
-                f"{_rounded((progress.states - earlier.states) / seconds, 1000, ('', 'k', 'M', 'G'))}/s"
-            )
+            parts.append(f"{(progress.states - earlier.states) / seconds:,.0f}/s")
     if progress.depth:
         parts.append(f"depth {progress.depth:,}")
     if progress.memory:
-        parts.append(_rounded(progress.memory, 1024, (" B", " KB", " MB", " GB", " TB")))
+        parts.append(f"{progress.memory >> 20:,} MB")
     return "  ".join(parts)
-
-
-def _rounded(amount: float, base: int, units: tuple[str, ...]) -> str:
-    if amount >= base and units[1:]:
-        return _rounded(amount / base, base, units[1:])
-    return f"{amount:.{1 if amount < 10 else 0}f}{units[0]}"
-
-
-def _clock(seconds: float) -> str:
-    minutes, rest = divmod(int(seconds), 60)
-    return f"{minutes}:{rest:02}" if minutes < 60 else f"{minutes // 60}:{minutes % 60:02}:{rest:02}"

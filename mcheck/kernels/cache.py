@@ -10,7 +10,6 @@ from __future__ import annotations
 import hashlib
 import os
 import sys
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -55,14 +54,11 @@ def read(path: Path) -> bytes | None:
 
 def write(path: Path, code: bytes) -> None:
     """Raises OSError if the code cannot be kept."""
+    import safer
+
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    draft = path.with_name(f".{os.urandom(6).hex()}.tmp")
-    try:
-        draft.write_bytes(_seal(path, code) + code)
-        draft.replace(path)
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+    with safer.open(path, "wb", temp_file=True) as file:
+        file.write(_seal(path, code) + code)
 
 
 @cache

@@ -12,7 +12,7 @@ import sys
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from mcheck.diagnostics import SpecError
 from mcheck.wording import cause_of
@@ -21,6 +21,18 @@ _LONGEST_STEM = 120
 """In bytes. Most file systems allow 255 for a name."""
 _LOOKED_AT = 1 << 16
 _START_OF_A_SPEC = re.compile(r"(?:\s|#.*)*+(?:import|const|let|machine|network|model|scenario|tick)[ \t]+\S")
+PLOT_MARK = "mcheck --plot"
+"""What a plot's metadata names as its maker."""
+_REPORT = re.compile(
+    rb'<\?xml [^>]*>\s*<testsuites [^>]*name="mcheck"'
+    rb"|<!DOCTYPE html>[^\0]{0,999}<title>[^<]* \xc2\xb7 mcheck</title>"
+    rb"|file,scenario,property[,\n]"
+)
+_TRACE = {
+    ".json": re.compile(rb'\{"format": [0-9]+, "name": "[^\n]*?", "model": "'),
+    ".vcd": re.compile(rb"(?:\$(?:comment|timescale) [^$]*\$end\s+)*\$version mcheck \$end"),
+}
+_AFTER_THE_PROPERTY = re.compile(r"(?:\.min|\.max|\.(?:must|may)\.(?:in|out)side\..*)?(?:-[0-9]{1,3})?$")
 
 
 def check_file(path: Path) -> None:
@@ -68,29 +80,27 @@ def whole_file(path: Path, *, binary: bool = False, follow_link: bool = True) ->
 
     Without `follow_link`, whatever has that name is replaced, so that a link cannot lead elsewhere.
     """
+    import safer
 
-    def opened(place: Path, mode: str) -> IO[Any]:
-        if binary:
-            return place.open(mode + "b")
-        return place.open(mode, encoding="utf-8", errors="backslashreplace", newline="\n")
-
+    mode = "wb" if binary else "w"
+    options: dict[str, Any] = (
+        {} if binary else {"encoding": "utf-8", "errors": "backslashreplace", "newline": "\n"}
+    )
     with _reported(path):
         if follow_link and _is_stream(path):
-            with opened(path, "w") as stream:
+            with path.open(mode, **options) as stream:
                 yield stream
             return
         if follow_link:
             check_is_no_spec(path)
-        target = Path(os.path.realpath(path)) if follow_link else path
+        elif path.is_symlink() or _is_stream(path):
+            path.unlink()
+        target = Path(os.path.realpath(path))
+        # With a draft of safer's own naming, a new file could be read only by its owner.
         draft = _draft_in(target.parent)
-        try:
-            with opened(draft, "x") as file:
-                _inherit_permissions(draft, target)
-                yield file
-            draft.replace(target)
-        finally:
-            with suppress(OSError):
-                draft.unlink()
+        with safer.open(target, mode, temp_file=draft, **options) as file:
+            _inherit_permissions(draft, target)
+            yield cast(IO[Any], file)
 
 
 def file_stem(name: str, taken: set[str]) -> str:
@@ -114,8 +124,6 @@ def _inherit_permissions(draft: Path, target: Path) -> None:
     """Gives the draft the mode and the owners of the file that it will replace, as far as that is allowed."""
     with suppress(OSError):
         old = target.lstat()
-        if not stat.S_ISREG(old.st_mode):
-            return
         if sys.platform != "win32":
             # One at a time, as a user who may not give a file away may still choose its group.
             for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
@@ -140,20 +148,6 @@ def _reported(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise SpecError.at(None, f"cannot write `{path}`: {cause_of(error)}") from error
-
-
-PLOT_MARK = "mcheck --plot"
-"""What a plot's metadata names as its maker."""
-_REPORT = re.compile(
-    rb'<\?xml [^>]*>\s*<testsuites [^>]*name="mcheck"'
-    rb"|<!DOCTYPE html>[^\0]{0,999}<title>[^<]* \xc2\xb7 mcheck</title>"
-    rb"|file,scenario,property[,\n]"
-)
-_TRACE = {
-    ".json": re.compile(rb'\{"format": [0-9]+, "name": "[^\n]*?", "model": "'),
-    ".vcd": re.compile(rb"(?:\$(?:comment|timescale) [^$]*\$end\s+)*\$version mcheck \$end"),
-}
-_AFTER_THE_PROPERTY = re.compile(r"(?:\.min|\.max|\.(?:must|may)\.(?:in|out)side\..*)?(?:-[0-9]{1,3})?$")
 
 
 def remove_report(path: Path) -> None:

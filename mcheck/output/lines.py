@@ -6,7 +6,7 @@ Styles are kept beside the text and never inside it, so nothing in a user's name
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Literal, NamedTuple, TypeAlias
 
 Style: TypeAlias = Literal["plain", "strong", "faint", "pass", "fail", "unknown", "input", "code"]
@@ -25,15 +25,6 @@ NO_BREAK = "\N{NO-BREAK SPACE}"
 WIDTH_OF_A_FILE = 100
 """The width of text that goes to no terminal."""
 
-_ESCAPE_CODES = {
-    "strong": "1",
-    "faint": "2",
-    "pass": "32",
-    "fail": "1;31",
-    "unknown": "33",
-    "input": "34",
-    "code": "36",
-}
 _NARROWEST_COLUMN = 20
 _PLAINLY_NARROW = re.compile(f"[ -~{NO_BREAK}✓✗±…]*")
 
@@ -48,9 +39,9 @@ def printable(text: str) -> str:
 def width_of(text: str) -> int:
     if text.isascii() or _PLAINLY_NARROW.fullmatch(text):
         return len(text)
-    from wcwidth import wcwidth  # Its tables take a while to load, and most reports need none.
+    from wcwidth import wcswidth  # Its tables take a while to load, and most reports need none.
 
-    return sum(map(wcwidth, printable(text)))
+    return wcswidth(printable(text))
 
 
 def padded(text: str, width: int) -> str:
@@ -100,13 +91,7 @@ def indented(lines: Iterable[Line], spaces: int) -> list[Line]:
     return [[Piece(" " * spaces), *line] if line else [] for line in lines]
 
 
-def render(lines: Iterable[Line], colour: bool = False) -> str:
-    """Text that ends each line with a newline."""
-
-    def shown(piece: Piece) -> str:
-        text = printable(piece.text)
-        return (
-            f"\x1b[{_ESCAPE_CODES[piece.style]}m{text}\x1b[0m" if colour and piece.style != "plain" else text
-        )
-
-    return "".join("".join(map(shown, line)).rstrip(" ") + "\n" for line in lines)
+def render(lines: Iterable[Line], paint: Callable[[str, Style], str] = lambda text, _: text) -> str:
+    """Text that ends each line with a newline. `paint` may add a terminal's colours."""
+    texts = ("".join(paint(printable(text), style) for text, style in line) for line in lines)
+    return "".join(text.rstrip(" ") + "\n" for text in texts)

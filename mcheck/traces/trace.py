@@ -78,11 +78,11 @@ class Trace:
         >>> mcheck.loads("import pulse").system("Spacing(5)").simulate({"a": [0, 3]}).violations
         {'self': 4}
         """
-        found = []
-        for place, leaf in enumerate(self.circuit.leaves):
-            if (violated := leaf.machine.state_index.get("violated")) is not None:
-                since, state = self.run.state_changes(place)[-1]
-                found += [(leaf.name or "self", since)] if state == violated else []
+        leaves, found = self.circuit.leaves, []
+        for leaf in leaves.where(lambda machine: "violated" in machine.state_index):
+            since, state = self.run.state_changes(leaf)[-1]
+            if leaves.machine_of(leaf).states[state].name == "violated":
+                found.append((leaves.names[leaf] or "self", since))
         return dict(sorted(found, key=lambda pair: pair[1]))
 
     def __getstate__(self) -> dict[str, object]:

@@ -1,6 +1,7 @@
 """The program as a whole, in a process of its own where the streams matter."""
 
 import os
+import re
 import subprocess
 import sys
 from contextlib import suppress
@@ -57,12 +58,24 @@ def test_colour_is_for_terminals_that_want_it(mcheck):
 
 def test_the_status_line_gives_way_to_results():
     script = """
+import time
+from mcheck import Progress
+from mcheck.cli import progress
 from mcheck.cli.console import Console
+progress._QUIET_SECONDS = 0
 console = Console()
-console.status("busy")
-console.say("done")
+with progress.StatusLine(console, "[red]reading") as status:
+    for _ in range(2):
+        while console._status is None:
+            time.sleep(0.01)
+        status(Progress("sweeping", done=25, total=100))
+        time.sleep(0.2)
+        console.say("a result")
 """
-    assert on_a_terminal([sys.executable, "-c", script], NO_COLOR="1") == "\r\x1b[Kbusy\r\x1b[Kdone\r\n"
+    shown = on_a_terminal([sys.executable, "-c", script], NO_COLOR="1")
+    before, between, _ = shown.split("a result")
+    assert "[red]reading" in before and re.search("sweeping.* 25/100", between)
+    assert before.endswith("\x1b[2K") and between.endswith("\x1b[2K")
 
 
 def test_a_terminal_without_unicode_gets_ascii(mcheck):
@@ -100,10 +113,8 @@ def test_units(kind, text, amount):
 def test_progress_gives_states_rate_depth_and_memory():
     now = Progress("enumerating", 5_000_000, 120, 300 << 20)
     assert progress_text(now, Progress("enumerating", 1_000_000), 2.0) == (
-        "enumerating  5,000,000 states  2.0M/s  depth 120  300 MB"
+        "enumerating  5,000,000 states  2,000,000/s  depth 120  300 MB"
     )
-    sweep = progress_text(Progress("sweeping", done=25, total=100), Progress("sweeping"), 30.0)
-    assert sweep == "sweeping  ████············ 25/100  1:30 left"
 
 
 @pytest.mark.parametrize("command", [["verify", "line.q"], ["info", "line.q", "Cell"]])

@@ -8,7 +8,10 @@ def test_widths_are_those_of_a_terminal():
 
 def test_text_is_never_markup_or_control():
     assert render([[Piece("[red]a[/]\x1b[2J\u202e\n", "fail")]]) == "[red]a[/]�[2J�\n"
-    assert render([[Piece("a", "pass"), Piece("b")]], colour=True) == "\x1b[32ma\x1b[0mb\n"
+    assert (
+        render([[Piece("a", "pass"), Piece("b")]], lambda text, style: f"<{style} {text}>")
+        == "<pass a><plain b>\n"
+    )
 
 
 def test_wrapping_hangs_under_the_body_and_respects_no_break_spaces():

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import sys
 from random import Random
 from xml.etree import ElementTree
 
@@ -140,17 +139,9 @@ def test_jupyter_falls_back_to_the_wiring(program):
 
 def test_without_graphviz_only_dot_is_written(monkeypatch, tmp_path):
     monkeypatch.setattr(shutil, "which", lambda _: None)
-    monkeypatch.setitem(sys.modules, "pygraphviz", None)
     drawing = model("Cell").draw()
     drawing.save(tmp_path / "cell.dot")
-    with pytest.raises(SpecError, match=r"SVG needs Graphviz.*pip install '\.\[draw\]'"):
+    with pytest.raises(SpecError, match=r"SVG needs Graphviz.*`dot` is on the path"):
         drawing.save(tmp_path / "cell.svg")
     assert [path.name for path in tmp_path.iterdir()] == ["cell.dot"]
     assert "needs Graphviz" in model("Cell")._repr_mimebundle_()["text/plain"]
-
-
-def test_the_extra_renders_without_the_program(monkeypatch):
-    pytest.importorskip("pygraphviz", exc_type=ImportError)
-    monkeypatch.setattr(shutil, "which", lambda _: None)
-    assert "(a+e)·¬c" in texts(model("Fork").draw())
-    assert "L1 (5)" in texts(model("OneWay").draw(network=True))

@@ -12,11 +12,12 @@ from __future__ import annotations
 
 import json
 import os
-import sys
 import zlib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+
+from filelock import lock_descriptor
 
 from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid
 from mcheck.check.sweep.ledger import AnswerLedger
@@ -40,7 +41,8 @@ class Checkpoint:
                 raise self._refusal("is not a regular file")
             self._file = path.open("a+b", buffering=0)
             try:
-                self._lock()
+                if not lock_descriptor(self._file.fileno(), blocking=False):
+                    raise self._refusal("is in use by another run")
                 self._format = self._begin()
             except BaseException:
                 self._file.close()
@@ -97,15 +99,6 @@ class Checkpoint:
                 lines.setdefault(number, {})[name] = BatchAnswers(stretches, engines)
         yield from lines.items()
 
-    def _lock(self) -> None:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise self._refusal("is in use by another run") from None
-
     def _begin(self) -> int:
         """Mends a torn heading or last line, and gives the file's format."""
         self._file.seek(0)
@@ -125,7 +118,8 @@ class Checkpoint:
         """The headings differ in one digit, so a crash leaves one or the other."""
         if self._format != FORMAT:
             with self._path.open("r+b") as file:
-                file.write(self._heading(FORMAT))
+                file.seek(1)  # On Windows the lock covers the first byte.
+                file.write(self._heading(FORMAT)[1:])
             self._format = FORMAT
 
     def _heading(self, number: int) -> bytes:

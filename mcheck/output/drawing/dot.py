@@ -6,7 +6,6 @@ import html
 import os
 import shutil
 import subprocess
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -94,33 +93,18 @@ def drawing_of(statements: Iterable[str], **graph: str | float) -> Drawing:
     return Drawing("digraph mcheck {\n" + "".join(f"  {line}\n" for line in (*defaults, *statements)) + "}\n")
 
 
-def _has_extra() -> bool:
-    try:
-        import pygraphviz  # noqa: F401
-    except ImportError:  # Also where the wheel is there, but the X11 or glib libraries are not.
-        return False
-    return True
-
-
 def _require_graphviz(kind: str) -> None:
-    if not shutil.which("dot") and not _has_extra():
-        hint = "put `dot` on the path, run `pip install '.[draw]'` in mcheck's clone, or write a .dot file"
+    if not shutil.which("dot"):
+        hint = "install it so that `dot` is on the path, or write a .dot file"
         raise SpecError.at(None, f"{kind.upper()} needs Graphviz, which is not installed", hint)
 
 
 def _rendered(dot: str, kind: str) -> bytes:
-    """The program comes first: it starts sooner than the library loads, and Ctrl-C can stop it."""
     _require_graphviz(kind)
     try:
-        if program := shutil.which("dot"):
-            return subprocess.run(
-                [program, f"-T{kind}"], input=dot.encode(), capture_output=True, check=True
-            ).stdout
-        import pygraphviz
-
-        graph = pygraphviz.AGraph(string=dot)
-        with warnings.catch_warnings(action="ignore"):
-            return bytes(graph.draw(format=kind, prog=graph.graph_attr.get("layout") or "dot"))
-    except (subprocess.CalledProcessError, OSError, ValueError) as error:
+        return subprocess.run(
+            ["dot", f"-T{kind}"], input=dot.encode(), capture_output=True, check=True
+        ).stdout
+    except (subprocess.CalledProcessError, OSError) as error:
         said = getattr(error, "stderr", b"").decode(errors="replace").strip() or str(error)
         raise SpecError.at(None, f"Graphviz failed: {said}", "a .dot file needs no Graphviz") from error

@@ -13,7 +13,7 @@ from mcheck.output.html.layout import network_document
 from mcheck.output.html.markup import data_block, joined, preformatted, prose, tag
 from mcheck.output.html.packing import LATEST_TICK
 from mcheck.output.html.run_data import RunData
-from mcheck.output.html.structure import Structure
+from mcheck.output.html.structure import Structure, emitting_leaves
 from mcheck.output.html.time_axis import TimeAxis
 from mcheck.output.html.views import Side, View
 from mcheck.output.json.document import Document
@@ -74,9 +74,9 @@ class Players:
         circuit = side.trace.circuit
         if circuit.model not in self._structures:
             self._structures[circuit.model] = f"network-{len(self._structures)}", Structure(circuit)
-        name, structure = self._structures[circuit.model]
+        name, _ = self._structures[circuit.model]
         marks = [
-            mark._asdict() | {"leaf": _emitter(circuit, structure, mark.event)}
+            mark._asdict() | {"leaf": _emitter(circuit, mark.event)}
             for mark in side.landmarks
             if mark.tick < shown
         ]
@@ -130,7 +130,7 @@ def _time_document(scale: Timescale) -> Document | None:
     return {"unit": scale.name, "tick": float(scale.seconds / scale.unit.size), "places": scale.places}
 
 
-def _emitter(circuit: Circuit, structure: Structure, event: str | None) -> int | None:
+def _emitter(circuit: Circuit, event: str | None) -> int | None:
     with suppress(KeyError, IndexError):
-        return structure.emitters[circuit.signals(event)[0]][0] if event else None
+        return emitting_leaves(circuit, event)[0] if event else None
     return None

@@ -34,20 +34,13 @@ class Structure:
         self.size = len(circuit.leaves)
 
     @cached_property
-    def emitters(self) -> dict[int, tuple[int, int]]:
-        """The leaf and the output behind each signal that is not an input."""
-        return {
-            leaf.first_signal + output: (index, output)
-            for index, leaf in enumerate(self.circuit.leaves)
-            for output in range(len(leaf.machine.outputs))
-        }
-
-    @cached_property
     def links(self) -> list[LeafLink]:
+        leaves = self.circuit.leaves
         return [
-            LeafLink(*self.emitters[signal], leaf)
-            for signal, leaf in self._heard()
-            if signal in self.emitters
+            LeafLink(source, signal - leaves.first_signals[source], target)
+            for target in range(self.size)
+            for signal in sorted(set(leaves.heard_by(target)))
+            if (source := leaves.owners[signal]) >= 0
         ]
 
     @cached_property
@@ -62,15 +55,12 @@ class Structure:
     @cached_property
     def pins(self) -> dict[str, list[int]]:
         """The leaves that hear each input of the circuit, and those that emit each output."""
-        circuit = self.circuit
-        pins: dict[str, list[int]] = {name: [] for name in circuit.inputs}
-        for signal, leaf in self._heard():
-            if signal < len(circuit.inputs):
-                pins[circuit.inputs[signal]].append(leaf)
-        return pins | {
-            name: [self.emitters[signal][0] for signal in circuit.signals(name) if signal in self.emitters]
-            for name in circuit.outputs
+        circuit, leaves = self.circuit, self.circuit.leaves
+        hearing = {
+            name: sorted(set(map(leaves.leaf_of_pin, leaves.readers[signal])))
+            for signal, name in enumerate(circuit.inputs)
         }
+        return hearing | {name: emitting_leaves(circuit, name) for name in circuit.outputs}
 
     @cached_property
     def entries(self) -> list[int]:
@@ -88,11 +78,6 @@ class Structure:
         """For each grid, the column and the row of its leaves as a point."""
         return list(_grids(self.circuit.model, 0))
 
-    def _heard(self) -> Iterator[tuple[int, int]]:
-        for index, leaf in enumerate(self.circuit.leaves):
-            for signal in sorted(set().union(*leaf.sources)):
-                yield signal, index
-
     def _groups(self, network: Network, first: int) -> Iterator[Group]:
         """The top-level parts. A cell of a grid has a label only if a letter names it."""
         letters = {name: letter for letter, name in network.aliases.items()}
@@ -106,6 +91,10 @@ class Structure:
         """As in `Counter || Twice`, where the labels worth having are one level down."""
         is_most = network.leaf_count > 0.8 * self.size
         return is_most and network.depth > 1 and len(network.parts) <= _MOST_LABELS_INSIDE
+
+
+def emitting_leaves(circuit: Circuit, event: str) -> list[int]:
+    return [leaf for signal in circuit.signals(event) if (leaf := circuit.leaves.owners[signal]) >= 0]
 
 
 def _parts(network: Network, first: int) -> Iterator[tuple[Part, range]]:
