@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark pictures
+.PHONY: demo test test-slow lint benchmark pictures
 
 demo: .venv/.installed
 	$(BIN)/mcheck verify specs/counter.q
@@ -14,9 +14,16 @@ VERIFIED_BY_TESTS := adder_skew.q::sizes band_filter.q::drifting band_filter.q::
 VERIFIED_BY_TESTS += chemical_counter.q::two_waves chemical_counter.q::tolerance endless_loop.q::setting \
                      sfq_adder.q::adds sfq_adder.q::fastest sfq_adder.q::tolerance
 
+# Many tests start Python, which would otherwise compile all of mcheck each time.
+unexport PYTHONDONTWRITEBYTECODE
+PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+
 test: .venv/.installed-test
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --mcheck --mcheck-strict specs examples tests \
+	$(PYTEST) -m 'not slow' --mcheck --mcheck-strict specs examples tests \
 		--ignore-glob='tests/*.q' $(VERIFIED_BY_TESTS:%=--deselect=examples/%)
+
+test-slow: .venv/.installed-test
+	$(PYTEST) -m slow tests
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """Settings and fixtures for every test."""
 
+import gc
 import os
 import shutil
 import signal
@@ -15,6 +16,22 @@ settings.register_profile(
 # `pytest --hypothesis-profile=hunt` draws fresh examples, and twenty times as many.
 settings.register_profile("hunt", settings.get_profile("repeatable"), derandomize=False, max_examples=2000)
 settings.load_profile("repeatable")
+
+SLOW_FIXTURES = {"chromium", "dask", "golly", "show_in_each", "spin"}
+"""Each starts an outside program, so a test that uses one is slow."""
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_FIXTURES.intersection(getattr(item, "fixturenames", ())):
+            item.add_marker("slow")
+
+
+def pytest_collection_finish():
+    """With its usual settings, the garbage collector takes a fifth of the time, mostly to search modules."""
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 100)
 
 
 @pytest.fixture(scope="session", autouse=True)

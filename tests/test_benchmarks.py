@@ -30,6 +30,7 @@ def test_what_spin_is_given_exists(workload):
     assert len(mcheck.load(CHECKOUT / file).system(model).instance.formulas) >= (workload.spin.property or 0)
 
 
+@pytest.mark.slow
 def test_a_row_for_each_workload(benchmark):
     ended = benchmark(
         enumeration("line", "benchmarks/chains.q Line(8)", 287, 1000),
@@ -43,6 +44,7 @@ def test_a_row_for_each_workload(benchmark):
     assert dominoes[-1].endswith("× line")
 
 
+@pytest.mark.slow
 def test_no_figures_from_a_search_that_was_cut_short(benchmark):
     ended = benchmark(enumeration("shallow", "benchmarks/chains.q Line(8)", 287, 10))
     assert ended.exit_code == 1
@@ -50,6 +52,7 @@ def test_no_figures_from_a_search_that_was_cut_short(benchmark):
     assert "shallow" not in ended.stdout
 
 
+@pytest.mark.slow
 def test_the_timed_study_has_a_row_for_each_workload(monkeypatch):
     small = Workload("small", "verify specs/one_way.q")
     monkeypatch.setattr(timed, "YARDSTICK", small)
@@ -68,6 +71,7 @@ def test_the_comparators_sort_all_zeros_and_ones(size):
         assert wires == sorted(wires)
 
 
+@pytest.mark.slow
 def test_another_checkout_as_the_peer(tmp_path):
     """The peer's own code runs, so its failure leaves no figures."""
     arguments = ["--repeats", "1", "delay-9", "--against"]

@@ -2,11 +2,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import mcheck
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
+@pytest.mark.slow
 def test_the_search_finds_a_counter_for_the_wanted_period():
     command = [sys.executable, EXAMPLES / "counter_design.py", "40", "--jobs", "2"]
     printed = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout

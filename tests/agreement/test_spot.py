@@ -6,6 +6,7 @@ proposition. It reads `Fail` as `F(ail)`, so propositions are called p0, p1, and
 
 import subprocess
 
+import pytest
 from hypothesis import given
 
 import mcheck
@@ -74,6 +75,7 @@ def spot_finds_runs(program, folder, scenario, formula):
     return answers
 
 
+@pytest.mark.slow
 @share_of_examples(0.15)
 @given(case=cases("linear") | cases("linear", assume=True))
 def test_linear_verdicts_agree_with_spot(program, tmp_path_factory, case):

@@ -1,5 +1,6 @@
 """Random properties of random scenarios get the oracle's verdicts from every engine."""
 
+import pytest
 from hypothesis import given
 
 from tests.agreement.engines import reaches
@@ -16,6 +17,7 @@ def test_linear(case):
     assert_agrees(case, "assert", "cover")
 
 
+@pytest.mark.slow
 @reaches("product resumption", "sampling", "moves in bulk")
 @share_of_examples(0.2)
 @given(cases("linear", assume=True))
@@ -30,6 +32,7 @@ def test_branching(case):
     assert_agrees(case, "assert")
 
 
+@pytest.mark.slow
 @share_of_examples(0.2)
 @given(cases("branching", assume=True))
 def test_branching_under_assumptions(case):
@@ -64,6 +67,7 @@ def test_models_without_hidden_choices(case):
     assert_agrees(case, "assert")
 
 
+@pytest.mark.slow
 @reaches("region splitting")
 @share_of_examples(0.05)
 @given(island_cases())
@@ -71,6 +75,7 @@ def test_unconnected_regions(case):
     assert_agrees(case, "assert", "cover")
 
 
+@pytest.mark.slow
 @share_of_examples(0.2)
 @given(cases("safety") | cases("safety", assume=True))
 def test_a_safety_property_gets_a_shortest_counterexample(case):

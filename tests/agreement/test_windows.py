@@ -1,5 +1,6 @@
 """`find` gives the oracle's must and may sets, and agrees with an `assert` at each point."""
 
+import pytest
 from hypothesis import event, given
 
 from tests.agreement.engines import PLAIN, reports
@@ -8,6 +9,7 @@ from tests.oracles.strategies import Case, judge, sweeps
 from tests.oracles.values import fixed
 
 
+@pytest.mark.slow
 @share_of_examples(0.15)
 @given(sweeps())
 def test_must_and_may(case):

@@ -58,6 +58,7 @@ def test_every_library_has_a_question():
     assert {path.stem for path in (CHECKOUT / "mcheck" / "library").glob("*.q")} == QUESTIONS.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", [built_wheel, git_url])
 def test_installed_command_imports_each_library(package, source, program, tmp_path):
     home = tmp_path / "environment"

@@ -186,6 +186,7 @@ def random_sequence(random):
     return "".join(f"{random.choice(['a', '!b', '(a || c)'])}{delay}" for delay in [*delays, ""])
 
 
+@pytest.mark.slow
 def test_spot_finds_each_hint_equivalent(program):
     random, claims = Random(1), []
     pairs = [(text := f"~{random_for_spot(random, 2)}", text) for _ in range(100)]

@@ -143,6 +143,7 @@ def run_measured(folder, *arguments):
     return ended.returncode, 1024 * int(ended.stderr.split()[-2])
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the peak is read from /proc")
 @pytest.mark.parametrize(
     ("model", "command", "megabytes"),

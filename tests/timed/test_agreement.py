@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import pytest
 from hypothesis import given, strategies as st
 
 import mcheck
@@ -33,6 +34,7 @@ RARE_SEEDS = (60017, 60034, 60069, 60198)
 """These reach the shortcuts that few specs need."""
 
 
+@pytest.mark.slow
 def test_verdicts_windows_and_delays_equal_the_tables():
     tally = Counter()
 

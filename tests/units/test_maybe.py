@@ -54,6 +54,7 @@ def test_an_endless_window_promises_nothing():
     assert graph_of("maybe every 3..inf from 0..inf") == graph_of("spaced 3")
 
 
+@pytest.mark.slow
 @share_of_examples(0.1)
 @given(optional_cases("linear") | optional_cases("safety"))
 def test_linear_verdicts(case):
