@@ -1,1 +1,1 @@
-"""The library's front door: load a spec, verify it, and look at its models."""
+"""The Python API: loads a spec, verifies it, and gives its models and results."""

@@ -94,7 +94,7 @@ def _scenario_about(instance: Instance, program: Program, statements: list[str])
             problems.add_warnings(warnings)
             kept = _drivers_kept(instance, named, Scope(module, {}))
             if kept:
-                # The builder counts the free inputs, so these are `never` until `build` restores them.
+                # The builder limits the free inputs, so these pass as `never` until `build` restores them.
                 inputs = tuple(tree.Segment(block.span, name) for name in kept)
                 block = block._replace(body=(*block.body, tree.Drive(block.span, inputs, {"never": ()})))
             scenario = build_scenario(block, module, _GivenModel(problems, instance.circuit), {})

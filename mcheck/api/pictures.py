@@ -14,7 +14,7 @@ from mcheck.output.drawing.diagram import ADVICE, MOST_NODES, diagram, nodes_of
 from mcheck.output.drawing.dot import Drawing
 
 _MOST_STATES_TO_FOLD = 1_100_000
-"""Room for the longest delay, which is one arrow."""
+"""Enough for the longest delay that a table takes, which folds into one arrow."""
 
 
 def transition_diagram(

@@ -51,7 +51,7 @@ def _scalar(what: str, value: object) -> str:
             return str(float(value))
         exact = Decimal(str(value))
         return str(int(exact)) if exact == int(exact) else f"{exact:f}"
-    # Another library's quantity can write itself, where a container only has its `repr`.
+    # A quantity from another library defines `__str__`, and a list or a dict does not.
     if type(value).__str__ is object.__str__:
         raise wrong_type(f"the value for {what}", _WANTED, value)
     return str(value)

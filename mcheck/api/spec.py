@@ -51,11 +51,11 @@ def load(
     >>> print(mcheck.load("specs/counter.q", {"gap": range(30, 40)}).verify("window")["window"].must)
     35..37
     """
-    return _knowing_all(read_spec(path, overrides or {}, limits), overrides or {})
+    return _with_known_overrides(read_spec(path, overrides or {}, limits), overrides or {})
 
 
 def read_spec(path: str | os.PathLike[str], overrides: Mapping[str, Setting], limits: Limits | None) -> Spec:
-    """As `load`, for overrides that are meant for several files, so that this one need not know them all."""
+    """As `load`, but an override may name nothing here, since it may be meant for another file."""
     return Spec(load_file(path_of(path), settings_as_text("`overrides`", overrides), _reading_pause(limits)))
 
 
@@ -81,7 +81,7 @@ def loads(
     require("`name`", name, str, "a text")
     folder = None if directory is None else path_of(directory, "`directory`")
     program = load_text(text, name, folder, settings_as_text("`overrides`", overrides))
-    return _knowing_all(Spec(program), overrides or {})
+    return _with_known_overrides(Spec(program), overrides or {})
 
 
 class Spec:
@@ -236,7 +236,7 @@ class Spec:
 
 
 def _reading_pause(limits: Limits | None) -> Callable[[], None]:
-    """To be called often while a text is read. It raises LimitReached once the free reading is over."""
+    """To be called often while a text is read. It applies the limits after the first second or 16 MB."""
     budget, free_until = Budget(limits), time.process_time() + SECONDS_OF_FREE_READING
     steps = itertools.count()
     free_memory = budget.limits.max_memory and memory.in_use() + _BYTES_OF_FREE_READING
@@ -250,7 +250,7 @@ def _reading_pause(limits: Limits | None) -> Callable[[], None]:
     return pause
 
 
-def _knowing_all(spec: Spec, overrides: Iterable[str]) -> Spec:
+def _with_known_overrides(spec: Spec, overrides: Iterable[str]) -> Spec:
     if errors := unknown_settings("the override", overrides, spec.settable):
         raise SpecError(errors)
     return spec

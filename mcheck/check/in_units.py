@@ -1,4 +1,4 @@
-"""A result is judged in ticks and steps. This turns it into the values that its spec speaks of."""
+"""Converts a result from the ticks and steps in which it was judged to the spec's own values and units."""
 
 from __future__ import annotations
 

@@ -35,6 +35,7 @@ from mcheck.model.space.value_sets import ParamValue, index_of, indexed, setting
 from mcheck.syntax.allowances import is_allowed
 from mcheck.traces.building.from_schedule import continued
 from mcheck.traces.explaining.parting import Parting, parting_of
+from mcheck.traces.timelines.spans import size_of
 from mcheck.traces.trace import Trace
 
 _SPARE_TICKS = 16
@@ -117,18 +118,16 @@ def _compared(
 
 def _as_many_pulses(trace: Trace | None, drivers: Mapping[str, object]) -> Iterator[Formula]:
     """For each input that need not fire, the claim that it fires at least as often as in the trace."""
-    if trace is None:
-        return
-    for name in trace.circuit.inputs:
-        pulses = sum(stop - start for start, stop, tick in trace.stretches if name in tick.inputs)
-        if pulses and isinstance(drivers.get(name, Limited()), Limited):
-            yield Temporal(Operator.EVENTUALLY, (Count(Event(name), None, None, ">=", pulses),), UNBOUNDED)
+    for name, bounds in trace.ticks.bounds("inputs").items() if trace else ():
+        if isinstance(drivers.get(name, Limited()), Limited):
+            enough = Count(Event(name), None, None, ">=", size_of(bounds))
+            yield Temporal(Operator.EVENTUALLY, (enough,), UNBOUNDED)
 
 
 def _bare_edges(result: Result) -> Iterator[Edge]:
     """Those of *must*, then those of *may* that lie elsewhere.
 
-    Where the range searched ends, or the next point is unknown, there may be no edge at all.
+    An end of the range searched is no edge, and nor is a point beside an unknown one.
     """
     space, unknown, seen = space_of(result), indexed(result.unknown or PointSet(())), set()
     for kind, intended, step in _ends(result, space):

@@ -89,7 +89,7 @@ class ParameterSpace(NamedTuple):
         along = self.along
         axis, (first, last) = self.axes[along], self.ranges[along]
         margin = axis.tolerance if is_tolerant else 0
-        # No spread is less than none, so a tolerance is not cut short at 0%.
+        # A spread cannot be below 0%, so a window that starts there is not clipped.
         is_tolerance = axis.is_no_spread(stretch.low)
         starts_at_end = stretch.low == first + margin and not is_tolerance
         is_clipped = starts_at_end or (last is not None and stretch.high == last - margin)
@@ -114,7 +114,7 @@ def windows_of(
     axes: Mapping[str, Axis] | None = None,
     is_tolerant: bool = False,
 ) -> Iterator[Window]:
-    """For each setting of the other parameters in order. A tolerant set keeps clear of the ranges' ends."""
+    """For each setting of the other parameters in order. The set `is_tolerant` if `tolerating` applies."""
     if points and params:
         space = ParameterSpace.of(params, axes or {})
         for others, row in points.members.with_last(window_axis(space.ranges)).rows():

@@ -78,7 +78,7 @@ def _clear_up(arguments: Sequence[str], console: Console, code: int) -> None:
     context = _mcheck.commands[name].make_context(
         name, rest, resilient_parsing=True, ignore_unknown_options=True
     )
-    # Even this run's JUnit file would hide an error that came after it.
+    # A JUnit file written before the error would look like a pass, so even this run's is removed.
     void = {"junit"} if code in (Exit.BAD_INPUT, Exit.FAULT) else set()
     try:
         remove_leftovers(context.params, console.renewed - void)

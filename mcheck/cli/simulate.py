@@ -165,7 +165,7 @@ def simulate(
         if traces:
             from mcheck.output.trace_files import save_traces
 
-            # Another run must not replace the one that it is held against, or the next replay would pass.
+            # A run that differs must not replace the saved one, or the next replay would pass.
             is_another = difference is not None or ticks is not None
             spares = is_another and saved and options.is_among(traces / f"{stem}.json", [saved])
             (used,) = save_traces([(system.name, trace)], traces, [stem] if spares else [])

@@ -77,7 +77,7 @@ def check_sweep(
     other_outputs: Sequence[Path | None],
     inputs: Sequence[Path],
 ) -> None:
-    """Refuse beforehand what could only fail, or do harm, once the sweep is over."""
+    """Refuses at the start any output that would fail, or overwrite another file, after a long sweep."""
     if sweep.checkpoint and len(selected) > 1:
         raise SpecError.at(None, "a checkpoint belongs to one spec", "verify the files one at a time")
     if sweep.checkpoint:

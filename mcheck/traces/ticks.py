@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import operator
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, repeat
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, pairwise, repeat
 from typing import NamedTuple, overload
+
+from mcheck.traces.timelines.spans import Bounds, append_shifted
 
 
 class Tick(NamedTuple):
@@ -54,6 +57,31 @@ class Ticks(Sequence[Tick]):
                     values.append(tick)
                 length += count
         return cls(starts, values, length)
+
+    @classmethod
+    def of_bounds(cls, kinds: Sequence[Mapping[str, Bounds]], length: int) -> Ticks:
+        """From the spans of each input, each output and each choice, in three mappings by name."""
+        # A name is switched on at the start of each of its spans, and off at the end.
+        switches: dict[int, list[tuple[int, int, str]]] = defaultdict(list)
+        for kind, by_name in enumerate(kinds):
+            for rank, (name, bounds) in enumerate(by_name.items()):
+                for bound in bounds:
+                    switches[bound].append((kind, rank, name))
+        on, counts = set[tuple[int, int, str]](), []
+        for start, stop in pairwise(sorted({0, length, *switches})):
+            for switch in switches.get(start, ()):
+                on ^= {switch}
+            names = [tuple(name for own, _, name in sorted(on) if own == kind) for kind in range(3)]
+            counts.append((Tick(*names), stop - start))
+        return cls.of_counts(counts)
+
+    def bounds(self, kind: str) -> dict[str, list[int]]:
+        """The spans of each name that occurs among the `inputs`, the `outputs` or the `choices`."""
+        found: dict[str, list[int]] = {}
+        for start, stop, tick in self.stretches:
+            for name in getattr(tick, kind):
+                append_shifted(found.setdefault(name, []), (start, stop), 0)
+        return found
 
     @property
     def stretches(self) -> list[Stretch]:

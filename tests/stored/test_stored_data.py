@@ -1,4 +1,4 @@
-"""What earlier versions saved still opens. `format1` is from version 0.1.0, and `format2` from 0.2.0."""
+"""What earlier versions saved still opens. Each folder has one format, as a release wrote it."""
 
 import contextlib
 import io
@@ -11,7 +11,6 @@ import pytest
 
 import mcheck
 from mcheck.cli.main import run
-from mcheck.output.json.trace_reading import read_recording
 
 HERE = Path(__file__).parent
 TRACES = sorted(HERE.glob("*/traces/*/*.json"))
@@ -24,14 +23,32 @@ def command_line(*arguments):
     return code, output.getvalue()
 
 
+def events_of(trace):
+    """Its length, and each event with its tick, read without mcheck."""
+    if trace["format"] == 1:
+        ticks = enumerate(trace["ticks"])
+        return len(trace["ticks"]), {
+            (now, kind, name) for now, one in ticks for kind in one for name in one[kind]
+        }
+    return trace["length"], {
+        (now, kind, name)
+        for kind, pulses in trace["pulses"].items()
+        for name, times in pulses.items()
+        for time in times
+        for now in (range(time[0], time[1] + 1) if isinstance(time, list) else [time])
+    }
+
+
 @pytest.mark.parametrize("path", TRACES, ids=lambda path: str(path.relative_to(HERE)))
 def test_a_saved_trace_reruns(path, tmp_path):
     saved, spec = json.loads(path.read_text()), path.parents[2] / f"{path.parent.name}.q"
     scenario = saved["name"].partition(".")[0]
     model = saved["model"] if scenario in SCENARIOS_WITH_ASSUMPTIONS else scenario
     assert command_line("simulate", spec, model, "--trace", path, "--traces", tmp_path)[0] == 0
-    before, after = read_recording(path), read_recording(*tmp_path.glob("*.json"))
-    assert (list(after.ticks.stretches), after.loop) == (list(before.ticks.stretches), before.loop)
+    again = json.loads(next(tmp_path.glob("*.json")).read_text())
+    assert events_of(again) == events_of(saved)
+    for key in ("inputs", "outputs", "loop", "params", "unclosed", "left_out", "tick_length"):
+        assert again.get(key) == saved.get(key), key
 
 
 @pytest.mark.parametrize("path", sorted(HERE.glob("*/traces/*/*.vcd")), ids=lambda path: path.name)

@@ -40,7 +40,7 @@ def nodes_of(relation: Relation, has_one_predecessor: Callable[[Hashable], bool]
     queue, seen, nodes, arrows = [initial], {initial}, [], 0
     for state in queue:
         node = Node(state, relation.transitions_from(state))
-        # The initial state needs its double circle, so it starts no box.
+        # The initial state is drawn as a double circle, so it cannot be part of a box.
         if state != initial or len(node.transitions) == 1:
             node = _longest_run(node, relation, has_one_predecessor)
         nodes.append(node)
@@ -90,7 +90,7 @@ def diagram(nodes: Sequence[Node], interface: str, notes: Sequence[str], renumbe
     if notes := [_BOX_NOTE] * (circles < len(nodes)) + list(notes):
         remarks = "".join(f'{escaped(note)}<br align="left"/>' for note in notes)
         legend += f'<td cellpadding="5"><font point-size="10" color="{FAINT}">{remarks}</font></td>'
-    # Graphviz can spend minutes on the last few crossings of a tangle.
+    # On a large diagram Graphviz can spend minutes removing crossings, so its effort is limited.
     effort = {"nslimit": 2, "mclimit": 0.3} if len(lines) - len(nodes) > _ARROWS_WORTH_POLISHING else {}
     label = table_of([legend], border=0, cellspacing=2)
     return drawing_of(lines, rankdir="LR", nodesep=0.25, ranksep=0.35, label=label, labeljust="l", **effort)

@@ -13,6 +13,8 @@ from mcheck.model.machine import Machine
 from mcheck.model.network import Model, Network, Part, Wire
 from mcheck.model.simulation import Simulation
 
+_TICKS_FOR_A_MACHINE = 1000
+
 
 class End(NamedTuple):
     """A port of a part, or an event that is in no port. The empty part is the network's own interface."""
@@ -73,9 +75,6 @@ def terminal_label(network: Network, name: str) -> str:
     """A port shows its events as the interface box does."""
     port = network.port_named.get(name)
     return f"{port.input}:{port.output}" if port else name
-
-
-_TICKS_FOR_A_MACHINE = 1000
 
 
 @lru_cache(maxsize=256)

@@ -20,6 +20,18 @@ Pair: TypeAlias = tuple[int, int]
 
 _STIFFNESS = 3
 """Forks and lines keep their shapes, at the cost of distances further apart."""
+Points: TypeAlias = NDArray[np.complex128]
+Nodes: TypeAlias = NDArray[np.int64]
+Lengths: TypeAlias = NDArray[np.float64]
+Graph: TypeAlias = Sequence[Mapping[int, float]]
+"""For each node, its neighbours and how far away each should be."""
+_MOST_PAIRS = 50_000
+_FEWEST_PIVOTS = 12
+_NEAR_NEIGHBOURS = 12
+_ROUNDS = 250
+_MOST_STARTS = 4
+_MOST_FURTHER_STARTS = 24
+_GOLDEN_ANGLE = 2.399963
 
 
 def place(
@@ -50,21 +62,6 @@ def _crossings(points: Points, edges: Sequence[Pair], terminals: Sequence[int]) 
     return int(np.count_nonzero(straddles & straddles.T)) // 2
 
 
-Points: TypeAlias = NDArray[np.complex128]
-Nodes: TypeAlias = NDArray[np.int64]
-Lengths: TypeAlias = NDArray[np.float64]
-Graph: TypeAlias = Sequence[Mapping[int, float]]
-"""For each node, its neighbours and how far away each should be."""
-
-_MOST_PAIRS = 50_000
-_FEWEST_PIVOTS = 12
-_NEAR_NEIGHBOURS = 12
-_ROUNDS = 250
-_MOST_STARTS = 4
-_MOST_FURTHER_STARTS = 24
-_GOLDEN_ANGLE = 2.399963
-
-
 class _Springs(NamedTuple):
     """Each pulls one node towards the right distance from another."""
 
@@ -91,7 +88,7 @@ def placed(graph: Graph, stiffness: float = 1, count_faults: Callable[[Points], 
         directions = np.exp(1j * _GOLDEN_ANGLE * (len(layouts) + 1) * np.arange(size) ** 2)
         layouts.append(_levelled(_relaxed(start + nudge * directions, springs)))
 
-    # Scaling puts the two sides of a small loop on one spot, and a single nudge may open it with a twist.
+    # Scaling puts both sides of a small loop on one spot. A nudge may open it twisted, so several are tried.
     affordable = max(_MOST_PAIRS // len(springs.moved), 1)
     for _ in range(min(affordable, _MOST_STARTS)):
         relax(0.5)

@@ -18,6 +18,13 @@ from mcheck.output.json.document import Document
 from mcheck.traces.replay.stepper import part_names
 
 _STEPS_IN_A_UNIT = 100
+_NEIGHBOURS_IN_A_SHEET = 3.5
+_LOOK_AHEAD = 50
+MOST_BODIES = 5_000
+"""With more parts than this outside grids, they are drawn in rows."""
+_ASPECT = 2.0
+_LONGEST_STRAIGHT_STRING = 48
+_GAP = 2.0
 
 
 def network_document(structure: Structure) -> Document:
@@ -42,10 +49,6 @@ def network_document(structure: Structure) -> Document:
             for leaf in leaves
         ],
     }
-
-
-_NEIGHBOURS_IN_A_SHEET = 3.5
-_LOOK_AHEAD = 50
 
 
 def wave_order(structure: Structure) -> list[int]:
@@ -93,13 +96,6 @@ def _string_length(behind: int, leaf: int, neighbours: Sequence[list[int]]) -> i
     while len(neighbours[leaf]) == 2 and length < _LOOK_AHEAD:
         behind, leaf, length = leaf, sum(neighbours[leaf]) - behind, length + 1
     return length
-
-
-MOST_BODIES = 5_000
-"""With more parts than this outside grids, they are drawn in rows."""
-_ASPECT = 2.0
-_LONGEST_STRAIGHT_STRING = 48
-_GAP = 2.0
 
 
 def layout(structure: Structure, order: Sequence[int]) -> Points:
@@ -162,7 +158,7 @@ def _shape(graph: Graph, widest: float) -> Points:
 
 
 def _rows(count: int) -> Points:
-    """To and fro, so that a string stays unbroken."""
+    """Rows that run left and right in turn, so that neighbours in a string of cells stay adjacent."""
     width = ceil(sqrt(count * _ASPECT * _GAP))
     rows, columns = np.divmod(np.arange(count), width)
     points: Points = np.where(rows % 2, width - 1 - columns, columns) + 1j * _GAP * rows

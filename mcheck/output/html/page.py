@@ -49,6 +49,7 @@ _SCRIPTS = (
     "main.js",
 )
 """They are joined into one module, so each may use what the earlier ones define."""
+_EXCERPT_WIDTH = 110
 
 
 def report_page(report: Report, remarks: Sequence[str] = (), patterns: Sequence[str] = ()) -> str:
@@ -93,9 +94,6 @@ def _page(title: str, summary: Content, content: Content, players: Players) -> s
         styles=assets(*_STYLES),
         script=assets(*_SCRIPTS),
     )
-
-
-_EXCERPT_WIDTH = 110
 
 
 def warning_blocks(warnings: Iterable[Diagnostic]) -> Markup:

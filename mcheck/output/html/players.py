@@ -37,7 +37,7 @@ class Players:
         self._structures: dict[Model, tuple[str, Structure]] = {}
 
     def player(self, view: View, is_named: bool = False) -> Markup:
-        """A view `is_named` if it is one of several, which all show at once where there are no tabs."""
+        """One of several views `is_named`, since in print or without a script they have no tabs."""
         return tag(
             "div.view",
             tag("h4.tab-name", view.tab) if is_named else None,
@@ -88,7 +88,7 @@ class _Showing:
 
     def __init__(self, side: Side, patterns: Sequence[str]) -> None:
         self._side, self.trace = side, side.trace
-        # What a run says of a branching property depends on the verdict.
+        # A run of a branching property can be explained only if its verdict is known.
         is_silent = side.holds is None and side.trace.subformula is not None
         self._explanation = None if is_silent else explain(side.trace, bool(side.holds))
         self.landmarks = [*side.landmarks, *marks_of(self._explanation, side.holds)]

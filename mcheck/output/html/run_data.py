@@ -26,6 +26,14 @@ from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
 
 Phase = Literal["resting", "recovering", "busy", "excited"]
+MOST_CHANGES = 8_000_000
+"""Each takes 12 bytes in the browser."""
+_MOST_ROWS = 64
+_MOST_SUBFORMULAS = 60
+_LONGEST_SUBFORMULA = 200
+_SPARE_CHANGES_OF_TRUTH = 500_000
+"""How many more times than the run itself a subformula may change, and still be listed."""
+_NOT_LISTED = 3
 
 
 class Look(NamedTuple):
@@ -96,16 +104,6 @@ class Activity:
                 Look(state.name, phase, outputs, tuple(machine.outputs[one] for one in outputs))
             )
         return self._places[key]
-
-
-MOST_CHANGES = 8_000_000
-"""Each takes 12 bytes in the browser."""
-_MOST_ROWS = 64
-_MOST_SUBFORMULAS = 60
-_LONGEST_SUBFORMULA = 200
-_SPARE_CHANGES_OF_TRUTH = 500_000
-"""How many more times than the run itself a subformula may change, and still be listed."""
-_NOT_LISTED = 3
 
 
 class RunData:

@@ -88,7 +88,7 @@ class Structure:
                 yield Group(letters.get(part.name, part.name), leaves)
 
     def _is_wrapped_whole(self, network: Network) -> bool:
-        """As in `Counter || Twice`, where the labels worth having are one level down."""
+        """Whether one part is nearly the whole model, as in `Counter || Twice`. Its parts get the labels."""
         is_most = network.leaf_count > 0.8 * self.size
         return is_most and network.depth > 1 and len(network.parts) <= _MOST_LABELS_INSIDE
 

@@ -51,8 +51,10 @@ class Changes(NamedTuple):
 
 
 class TimeAxis:
-    """The ticks below `shown`, of runs that share a cursor. No change and no landmark is in a fold, except
-    that a fold may skip laps of a loop where there are too many to draw."""
+    """The ticks below `shown`, of runs that share a cursor.
+
+    No fold holds a change or a landmark, unless it skips laps of a loop that are too many to draw.
+    """
 
     def __init__(self, runs: Sequence[Changes], landmarks: Sequence[int], shown: int) -> None:
         self._runs, self._shown = runs, shown

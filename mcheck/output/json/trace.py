@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-
 from mcheck.logic.printing import format_formula
 from mcheck.output.json.document import FORMAT, Document, tick_length
 from mcheck.traces.explaining.drive_lines import drive_lines
 from mcheck.traces.replay.stepper import part_names
 from mcheck.traces.ticks import Tick
+from mcheck.traces.timelines.spans import spans_of
 from mcheck.traces.trace import Trace
 
 
@@ -41,13 +40,12 @@ def _pulses(trace: Trace) -> Document:
     """For each name that occurs, its ticks. Several in a row are `[first, last]`."""
     circuit, pulses = trace.circuit, {}
     for kind, names in zip(Tick._fields, (circuit.inputs, circuit.outputs, part_names(circuit)), strict=True):
-        spans: dict[str, list[tuple[int, int]]] = defaultdict(list)
-        for start, stop, tick in trace.stretches:
-            for own in map(spans.__getitem__, getattr(tick, kind)):
-                own.append((own.pop()[0] if own and own[-1][1] == start - 1 else start, stop - 1))
+        bounds = trace.ticks.bounds(kind)
         pulses[kind] = {
-            name: [first if first == last else (first, last) for first, last in spans[name]]
+            name: [
+                start if stop == start + 1 else (start, stop - 1) for start, stop in spans_of(bounds[name])
+            ]
             for name in names
-            if name in spans
+            if name in bounds
         }
     return pulses

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import json
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
 from msgspec import Meta, Struct, ValidationError, convert
+from msgspec.structs import asdict
 
 from mcheck import limits
 from mcheck.diagnostics import Source, Span, SpecError
@@ -52,9 +52,11 @@ class _ListedTick(Struct):
 class _Format1(_Saved, tag=1):
     ticks: list[_ListedTick]
 
-    def counts(self) -> Iterator[tuple[Tick, int]]:
-        for one, alike in groupby(self.ticks):
-            yield Tick(*map(_distinct, (one.inputs, one.outputs, one.choices))), sum(1 for _ in alike)
+    def unpacked(self) -> Ticks:
+        return Ticks.of_counts(
+            (Tick(*map(_distinct, (one.inputs, one.outputs, one.choices))), sum(1 for _ in alike))
+            for one, alike in groupby(self.ticks)
+        )
 
 
 class _Pulses(Struct):
@@ -67,19 +69,12 @@ class _Format2(_Saved, tag=2):
     length: _Count
     pulses: _Pulses
 
-    def counts(self) -> Iterator[tuple[Tick, int]]:
-        # A name is switched on at the start of each of its spans, and off at the end.
-        switches: dict[int, list[tuple[int, int, str]]] = defaultdict(list)
-        for place, kind in enumerate(Tick._fields):
-            for rank, (name, times) in enumerate(getattr(self.pulses, kind).items()):
-                for tick in _bounds(times, self.length, f"`pulses.{kind}.{name}`"):
-                    switches[tick].append((place, rank, name))
-        on: set[tuple[int, int, str]] = set()
-        for start, stop in pairwise(sorted({0, self.length, *switches})):
-            for switch in switches.get(start, ()):
-                on ^= {switch}
-            names = [tuple(name for own, _, name in sorted(on) if own == place) for place in range(3)]
-            yield Tick(*names), stop - start
+    def unpacked(self) -> Ticks:
+        kinds = [
+            {name: _bounds(times, self.length, f"`pulses.{kind}.{name}`") for name, times in pulses.items()}
+            for kind, pulses in asdict(self.pulses).items()
+        ]
+        return Ticks.of_bounds(kinds, self.length)
 
 
 def read_recording(path: Path) -> Recording:
@@ -116,12 +111,11 @@ def _parse(path: Path) -> Any:
 
 def _recording(saved: _Format1 | _Format2) -> Recording:
     """Raises ValueError, with the name of the field, where the fields contradict each other."""
-    ticks = Ticks.of_counts(saved.counts())
+    ticks = saved.unpacked()
     for kind in ("inputs", "outputs"):
-        declared = set(getattr(saved, kind))
-        for start, _, tick in ticks.stretches:
-            if strangers := set(getattr(tick, kind)) - declared:
-                raise ValueError(f"tick {start} has `{min(strangers)}`, which is not among its `{kind}`")
+        for name, (first, *_) in ticks.bounds(kind).items():
+            if name not in getattr(saved, kind):
+                raise ValueError(f"tick {first} has `{name}`, which is not among its `{kind}`")
     if saved.loop is not None and saved.loop >= ticks.length:
         raise ValueError(f"`loop` is not one of its {ticks.length:,} ticks")
     params = {name: _param(name, value) for name, value in saved.params.items()}

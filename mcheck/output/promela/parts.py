@@ -17,6 +17,8 @@ from mcheck.model.machine import Arm, Machine, State
 from mcheck.output.promela.code import Code, FreeBit, all_of, any_of, by_range, choose, look_up, negated
 
 MOST_DRIVER_STATES = 4_000_000
+LARGEST_TABLE = 512
+"""A small machine moves by a look-up, which SPIN runs faster than conditions. Its values must fit a byte."""
 
 
 def driven_input(
@@ -70,10 +72,6 @@ def _along_quiet_ticks(graph: DriverGraph, budget: Allowance | None) -> DriverGr
         [numbers.get(waited[state], FORBIDDEN) for state in numbers],
         [numbers.get(fired[state], FORBIDDEN) for state in numbers],
     )
-
-
-LARGEST_TABLE = 512
-"""A small machine moves by a look-up, which SPIN runs faster than conditions. Its values must fit a byte."""
 
 
 def _ticks_counted(state: State) -> int:

@@ -158,7 +158,7 @@ class Watcher:
         return self.code.stored(f"m{len(self.code.declarations)}", values, meaning)
 
     def _keep(self, value: str) -> str:
-        """The value as it is now, before the variables in it move on."""
+        """A temporary that holds the value, since the variables in it are about to be updated."""
         name = self.code.temporary(f"t{len(self.code.declarations)}")
         self.code.assign(name, value)
         return name

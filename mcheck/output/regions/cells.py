@@ -52,7 +52,7 @@ def widest_of(result: Result) -> list[Window]:
 
 
 def tolerant_meanings(result: Result) -> dict[int, str]:
-    """What a legend must say otherwise where a parameter has `tolerating`."""
+    """The entries of a legend that change where a parameter has `tolerating`."""
     if result.nominal is None:
         return {}
     only = "only if exact" if result.nominal == result.may else "only if exact, or on some run"

@@ -42,7 +42,7 @@ _LOOKS = {
     Cell.MUST: ("#08519c", "must: on every run"),
     Cell.UNKNOWN: ("#e69f00", "unknown"),
 }
-# A user's names are never mathematics, and the same results give the same file.
+# A `$` in a name must not start mathematics, and the same results must give the same file.
 _SETTINGS = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "svg.hashsalt": "mcheck"}
 _METADATA: dict[str, dict[str, Any]] = {
     "png": {"Software": PLOT_MARK},

@@ -19,6 +19,16 @@ from mcheck.output.numbers import amount_text, axis_title, digits_of, measure_un
 from mcheck.output.regions.cells import Cell, has_region, region_of, widest_of
 
 _Row = dict[str, object]
+_LEADING = ("file", "scenario", "property")
+_ANSWERS = {"find": ("must", "may"), "measure": ("min", "max")}
+_REPEAT, _UNIT, _WIDEST = "repeats_every", "unit", "widest"
+_DIGITS_OF_A_FLOAT = 15
+_TRUTHS: dict[int, tuple[str, str]] = {
+    Cell.MUST: ("true", "true"),
+    Cell.MAY: ("false", "true"),
+    Cell.OUTSIDE: ("false", "false"),
+    Cell.UNKNOWN: ("unknown", "unknown"),
+}
 
 
 def rows_of(result: Result) -> Iterator[_Row]:
@@ -54,18 +64,6 @@ def _found(cell: Cell) -> _Row:
 
 def _measured(extremes: Extremes | None) -> _Row:
     return {"min": extremes and extremes.min, "max": extremes and extremes.max}
-
-
-_LEADING = ("file", "scenario", "property")
-_ANSWERS = {"find": ("must", "may"), "measure": ("min", "max")}
-_REPEAT, _UNIT, _WIDEST = "repeats_every", "unit", "widest"
-_DIGITS_OF_A_FLOAT = 15
-_TRUTHS: dict[int, tuple[str, str]] = {
-    Cell.MUST: ("true", "true"),
-    Cell.MAY: ("false", "true"),
-    Cell.OUTSIDE: ("false", "false"),
-    Cell.UNKNOWN: ("unknown", "unknown"),
-}
 
 
 def save_csv(results: Sequence[Result], path: Path) -> None:

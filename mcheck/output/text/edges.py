@@ -23,7 +23,7 @@ _WIDEST = "widest: "
 
 def margin_line(windows: Sequence[Window], indent: int = 0) -> list[Line]:
     """The centre and margin of each window of one parameter, if there is any."""
-    # A window that the search cut short has a centre that tells of the search, and not of the model.
+    # The centre of a clipped window depends on the range searched, so it is not shown.
     if not (closed := [window for window in windows if window.high is not None and not window.is_clipped]):
         return []
     texts = [margin_text(window).replace(" ", NO_BREAK) for window in closed[:_MOST_WINDOWS]]

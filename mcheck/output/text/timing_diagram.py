@@ -19,6 +19,11 @@ from mcheck.wording import count_of
 _MARGINS = (24, 16, 12, 8, 6, 4, 3, 2, 1)
 """How many ticks to keep on either side of a change. The first that fits in one band is taken."""
 _MARGIN_OF_SEVERAL_BANDS = 2
+_NARROWEST_BAND = 16
+_AXIS_STEP = 10
+_LONGEST_SHORT_NUMBER = 5
+_LINES_OF_LONG_NUMBERS = 3
+_MOST_REPEATED_CHANGES = 200_000
 
 
 class Column(NamedTuple):
@@ -69,13 +74,6 @@ def _margin(gaps: Counter[int], width: int) -> int:
         if sum(min(gap, 2 * margin + 1) * count for gap, count in gaps.items()) <= width:
             return margin
     return _MARGIN_OF_SEVERAL_BANDS
-
-
-_NARROWEST_BAND = 16
-_AXIS_STEP = 10
-_LONGEST_SHORT_NUMBER = 5
-_LINES_OF_LONG_NUMBERS = 3
-_MOST_REPEATED_CHANGES = 200_000
 
 
 class Mark(NamedTuple):
@@ -159,7 +157,7 @@ def _label(row: Row, margin: int) -> Piece:
 def _axis(
     band: list[Column], rows: list[Row], marks: Sequence[Mark], loop: int | None, room: int, scale: Timescale
 ) -> list[str]:
-    """Each number starts at its tick's column. Those that say most come first, and others if they fit.
+    """Each number starts at its tick's column. Marks and events are numbered first, then round ticks.
 
     Long numbers would crowd each other out, so they may stand on further lines above, and only at events.
     """

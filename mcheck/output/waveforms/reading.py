@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise, takewhile
@@ -24,6 +23,7 @@ from mcheck.output.waveforms.writing import (
 from mcheck.traces.building.from_pulses import Recording, rerun
 from mcheck.traces.replay.stepper import part_names
 from mcheck.traces.ticks import Tick, Ticks
+from mcheck.traces.timelines.spans import united
 from mcheck.traces.trace import Trace
 from mcheck.wording import cause_of
 
@@ -96,24 +96,21 @@ def _replayed(instance: Instance, ticks: Ticks, loop: int | None) -> Trace:
 
 def _ticks(circuit: Circuit, signals: list[_Signal], end: int, loop: int | None) -> Ticks:
     """The inputs, and a choice to leave wherever a part with jitter is about to change its state."""
-    switches: dict[int, list[tuple[str, bool]]] = defaultdict(list)
-    for name, signal in zip(circuit.inputs, signals, strict=False):
-        for time, value in signal.changes:
-            switches[time].append((name, value == "1"))
-    leaving: dict[int, list[str]] = defaultdict(list)
+    inputs = {
+        name: united(
+            (time, stop) for (time, value), (stop, _) in pairwise([*one.changes, (end, "")]) if value == "1"
+        )
+        for name, one in zip(circuit.inputs, signals, strict=False)
+    }
+    choices = {}
     states = {signal.scopes: signal.changes for signal in signals if signal.is_state}
     for name, leaf in zip(part_names(circuit), circuit.leaves, strict=True):
         if leaf.machine.has_jitter and (changes := states.get(scopes_of(leaf.name))):
             times = [time for time, _ in changes[1:]]
             at_loop = [value for time, value in changes if loop is not None and time <= loop][-1:]
-            for time in times + [end] * (at_loop not in ([], [changes[-1][1]])):
-                leaving[time - 1].append(name)
-    on: dict[str, bool] = dict.fromkeys(circuit.inputs, False)
-    counts = []
-    for start, stop in pairwise(sorted({0, end, *switches, *leaving, *(now + 1 for now in leaving)})):
-        on.update(switches.get(start, ()))
-        counts.append((Tick(tuple(filter(on.get, on)), (), tuple(leaving.get(start, ()))), stop - start))
-    return Ticks.of_counts(counts)
+            times += [end] * (at_loop not in ([], [changes[-1][1]]))
+            choices[name] = united((time - 1, time) for time in times)
+    return Ticks.of_bounds([inputs, {}, choices], end)
 
 
 def _waveform_of(trace: Trace) -> _Waveform:

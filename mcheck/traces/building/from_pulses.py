@@ -185,7 +185,7 @@ def _exact_times(instance: Instance) -> Iterator[ExactTime]:
 
 
 def _lengths(trace: Trace, divisor: int) -> Iterator[int]:
-    """A loop that drifts at all is a tick off after as many laps as the divisor."""
+    """Lengths with ever more laps. A loop that drifts at all is a tick off within `divisor` laps."""
     laps = 0
     while True:
         yield trace.length + laps * (trace.length - (trace.loop or 0))
@@ -196,10 +196,5 @@ def _lengths(trace: Trace, divisor: int) -> Iterator[int]:
 
 def _rises(trace: Trace) -> defaultdict[str, list[int]]:
     """For each input and output, the ticks at which it begins."""
-    rises, before = defaultdict[str, list[int]](list), set[str]()
-    for start, _, tick in trace.stretches:
-        now = {*tick.inputs, *tick.outputs}
-        for event in sorted(now - before):
-            rises[event].append(start)
-        before = now
-    return rises
+    bounds = trace.ticks.bounds("inputs") | trace.ticks.bounds("outputs")
+    return defaultdict(list, {name: own[::2] for name, own in bounds.items()})

@@ -107,7 +107,7 @@ class Truth:
             raise TooIntricateError
 
     def sure_verdict(self) -> bool | None:
-        """The verdict, which is unknown only if the run leaves it open. Otherwise raises MemoryError."""
+        """None only if the run leaves it open. Raises MemoryError if it is unknown for lack of room."""
         if self.verdict is None:
             self.require_complete()
         return self.verdict

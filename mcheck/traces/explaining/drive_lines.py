@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import chain, islice, pairwise
 
-from mcheck.traces.timelines.spans import Bounds, append_shifted, clipped, size_of, spans_of
+from mcheck.traces.timelines.spans import Bounds, clipped, size_of, spans_of
 from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Trace
 
@@ -16,18 +16,13 @@ _FEWEST_FOR_A_CLOCK = 5
 
 def drive_lines(trace: Trace) -> list[str]:
     """One line for each input. What no driver can say, such as a part's jitter, is in a comment."""
-    pulses: dict[str, list[int]] = {name: [] for name in trace.circuit.inputs}
-    scale = trace.timescale
-    stretches, left_out = trace.stretches, set(trace.left_out)
-    for start, stop, tick in stretches:
-        for name in tick.inputs:
-            append_shifted(pulses[name], (start, stop), 0)
+    pulses, scale, left_out = trace.ticks.bounds("inputs"), trace.timescale, set(trace.left_out)
     lines = [
-        f"drive {name} {_driver(bounds, trace.length, trace.loop, scale)}"
-        for name, bounds in pulses.items()
+        f"drive {name} {_driver(pulses.get(name, ()), trace.length, trace.loop, scale)}"
+        for name in trace.circuit.inputs
         if f"drive {name}" not in left_out
     ]
-    if choosing := [stretch for stretch in stretches if stretch.tick.choices]:
+    if choosing := [stretch for stretch in trace.stretches if stretch.tick.choices]:
         choices = (
             f"{part} at {scale.written(now)}"
             for start, stop, tick in choosing
@@ -40,7 +35,7 @@ def drive_lines(trace: Trace) -> list[str]:
 
 
 def loop_note(trace: Trace) -> str | None:
-    """What a reader must know about a run that is not one of the whole model, or whose loop is not."""
+    """Names the parts that the run leaves out, or that need not repeat with its loop."""
     aside = trace.left_out or trace.unclosed
     names = _first_few((f"`{name}`" for name in aside), len(aside))
     if trace.left_out:

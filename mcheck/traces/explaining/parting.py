@@ -158,7 +158,7 @@ class _Counterparts:
         self.partner: tuple[dict[_Occurrence, int], dict[_Occurrence, int]] = ({}, {})
         self.first_shifted: Parting | None = None
         self._pause = pause
-        # Jitter and other dimensions add shifts of their own, on top of the greatest so far.
+        # Jitter, or another number of parts, can shift an event further than the greatest shift so far.
         first, second = (log.run.circuit for log in logs)
         jitter = max(map(_slack, {leaf.machine for leaf in (*first.leaves, *second.leaves)}), default=0)
         self._leeway = max(
@@ -168,7 +168,7 @@ class _Counterparts:
         self._pair()
 
     def lasting(self, side: int) -> set[_Occurrence]:
-        """The lone events whose lone effects reach an output, or outlast what a shift can account for."""
+        """The unpaired events whose unpaired effects reach an output, or outlast any shift."""
         log = self.logs[side]
         ends: dict[_Occurrence, int] = {}
         for one in sorted(self.lone[side], reverse=True):

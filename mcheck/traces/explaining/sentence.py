@@ -109,7 +109,7 @@ def _branching(trace: Trace, formula: Formula, subformula: Formula, holds: bool)
 
 
 def _uses(formula: Formula, part: Formula, value: bool, is_inner: bool) -> Iterator[tuple[bool, bool]]:
-    """For each use of a part: the truth that helps the formula to `value`, and whether it is an inner one."""
+    """For each use of a part, the truth that favours `value`, and whether it lies inside a quantifier."""
     if formula == part:
         yield value, is_inner
         return

@@ -13,7 +13,7 @@ from mcheck.traces.timelines.spans import Bounds
 
 
 class Tie(NamedTuple):
-    """Without the input `early`, the others would have begun a wait in which it makes the same move."""
+    """Inputs that came at one tick: the others would have begun a `wait`, which `early` would cut short."""
 
     early: str
     wait: Interval

@@ -83,7 +83,7 @@ class LoopSearch:
         unit = shortest_period(ticks[loop:])
         if unit == 1 and self._state_at(loop + 1) == state:
             period = 1
-        # A changing state takes at least a step each time that it comes round, which bounds the factors.
+        # Each lap of a changing state took a step at least, so no factor exceeds the number of steps.
         for factor in _prime_factors(period // unit, self.steps):
             if self._state_at(loop + period // factor) == state:
                 period //= factor

@@ -30,7 +30,7 @@ class Portion(NamedTuple):
 
     @classmethod
     def without(cls, circuit: Circuit, others: Collection[str]) -> Portion | None:
-        """The inverse of `others`. None stands for the whole circuit."""
+        """All but the parts and drivers of these names. None stands for the whole circuit."""
         if not (left_out := set(others)):
             return None
         leaves = [leaf for leaf, name in enumerate(part_names(circuit)) if name not in left_out]

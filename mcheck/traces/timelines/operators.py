@@ -19,6 +19,8 @@ from mcheck.logic.formula import Interval
 from mcheck.traces.timelines.spans import append_shifted, spans_of, united
 from mcheck.traces.timelines.timeline import ALWAYS, NEVER, Splicer, Tile, Timeline, tiles
 
+_LAPS_WORTH_A_TILE = 16
+
 
 def until(holding: Timeline, goal: Timeline, bound: Interval) -> Timeline:
     low, high = bound
@@ -92,9 +94,6 @@ def _since_within(broken: Timeline, origin: Timeline, reach: int | None) -> Time
         splicer.add(settled, window(start, settled))
         splicer.repeat(stop, period, window(settled, settled + period))
     return splicer.timeline()
-
-
-_LAPS_WORTH_A_TILE = 16
 
 
 def count_is_in(counted: Timeline, reset: Timeline, accepted: Timeline) -> Timeline:

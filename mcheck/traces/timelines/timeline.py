@@ -24,6 +24,7 @@ from mcheck.traces.timelines.spans import (
 )
 
 _MOST_BOUNDS = 1 << 22
+_BOUNDS_WORTH_A_TILE = 16
 
 
 class TooIntricateError(MemoryError):
@@ -31,7 +32,7 @@ class TooIntricateError(MemoryError):
 
 
 def check_size(bounds: int, *sources: Bounds) -> None:
-    """Refuse to make so many bounds, unless they are no more than a few copies of what they are made from."""
+    """Raises if a result would have too many bounds. It may have a few times those of its `sources`."""
     if bounds > _MOST_BOUNDS + 4 * sum(map(len, sources)):
         raise TooIntricateError
 
@@ -94,9 +95,6 @@ class Repetition(NamedTuple):
             return before - 1
         found = before - 1 - offset + (pattern[place - 1] if place else pattern[-1] - self.period) - 1
         return found if found >= self.start else None
-
-
-_BOUNDS_WORTH_A_TILE = 16
 
 
 class Timeline:
@@ -217,7 +215,7 @@ NEVER = ~ALWAYS
 
 
 class Splicer:
-    """Builds a timeline from tick 0 on. What is constant or hardly repeats is joined into one plain list."""
+    """Builds a timeline from tick 0 on. Stretches that repeat at most twice are joined into one list."""
 
     def __init__(self) -> None:
         self._parts: list[Repetition] = []
@@ -279,7 +277,7 @@ def _paired_tiles(first: Timeline, second: Timeline) -> Iterator[tuple[Tile, Rep
 
 
 def _finite_tiles(left: Repetition, right: Repetition, start: int, stop: int) -> list[Tile]:
-    """One tile or, if that is far cheaper, a tile for each span in which the slower side is constant."""
+    """One tile or, if far cheaper, one for each span in which the side of longer period is constant."""
     period = min(lcm(left.period, right.period), stop - start)
     if min(left.period, right.period) < period:
         slow, fast = (left, right) if left.period > right.period else (right, left)
