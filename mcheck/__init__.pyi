@@ -27,9 +27,8 @@ from .logic.labels import Label as Label
 from .model.algebra.constraints import Constraint as Constraint
 from .model.algebra.explicit import Transition as Transition
 from .model.quantities import Dimension as Dimension, Quantity as Quantity, Unit as Unit
-from .model.space.axes import Axis as Axis
+from .model.space.axes import Axis as Axis, ValueRange as ValueRange
 from .model.space.points import PointSet as PointSet, Repeat as Repeat
-from .model.space.value_sets import ValueRange as ValueRange
 from .output.drawing.dot import Drawing as Drawing
 from .traces.explaining.parting import Obstacle as Obstacle, Parting as Parting
 from .traces.ticks import Stretch as Stretch, Tick as Tick, Ticks as Ticks

@@ -9,19 +9,13 @@ from itertools import islice
 
 def did_you_mean(name: str, candidates: Iterable[str]) -> str | None:
     """A hint with the candidate that `name` is most likely a slip for."""
-    from difflib import SequenceMatcher  # Only a faulty spec pays for the import.
+    from difflib import get_close_matches  # Only a faulty spec pays for the import.
 
     folded = name.casefold()[:100]
     plausible = (one for one in candidates if one != name and abs(len(one) - len(folded)) <= 4)
-    best, best_score = None, 0.59
-    for candidate in islice(plausible, 500):
-        other = candidate.casefold()
-        score = SequenceMatcher(None, folded, other).ratio()
-        if sorted(other) == sorted(folded):
-            score = max(score, 0.9)
-        if score > best_score:
-            best, best_score = candidate, score
-    return best and f"did you mean `{best}`?"
+    by_folded = {one.casefold(): one for one in islice(plausible, 500)}
+    closest = get_close_matches(folded, by_folded, n=1)
+    return f"did you mean `{by_folded[closest[0]]}`?" if closest else None
 
 
 def listing(names: Iterable[str], conjunction: str = "and") -> str:

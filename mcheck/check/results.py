@@ -13,9 +13,8 @@ from mcheck.engines.contract import Amount
 from mcheck.engines.statistics import Statistics
 from mcheck.logic.formula import Interval
 from mcheck.model.quantities import Quantity
-from mcheck.model.space.axes import Axis
+from mcheck.model.space.axes import Axis, ParamValue, ValueRange
 from mcheck.model.space.points import PointSet
-from mcheck.model.space.value_sets import ParamValue, ValueRange
 from mcheck.traces.explaining.parting import Parting
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of

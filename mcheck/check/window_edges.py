@@ -29,9 +29,10 @@ from mcheck.logic.formula import (
 )
 from mcheck.model.drivers import Limited
 from mcheck.model.scenario import Instance, Question, Scenario, axes_of
+from mcheck.model.space.axes import ParamValue
 from mcheck.model.space.point_map import Point
 from mcheck.model.space.points import PointSet, window_axis
-from mcheck.model.space.value_sets import ParamValue, index_of, indexed, setting_of
+from mcheck.model.space.value_sets import index_of, indexed, setting_of
 from mcheck.syntax.allowances import is_allowed
 from mcheck.traces.building.from_schedule import continued
 from mcheck.traces.explaining.parting import Parting, parting_of

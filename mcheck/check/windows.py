@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from mcheck.logic.formula import Interval
 from mcheck.model.quantities import Quantity
-from mcheck.model.space.axes import INTEGERS, Axis
+from mcheck.model.space.axes import INTEGERS, Axis, ParamValue, ValueRange
 from mcheck.model.space.periods import Repeat, joined, shifted, split
 from mcheck.model.space.point_map import Box, Point, PointMap, interval_of
 from mcheck.model.space.points import PointSet, window_axis
-from mcheck.model.space.value_sets import ParamValue, ValueRange, index_of, range_of, setting_of
+from mcheck.model.space.value_sets import index_of, range_of, setting_of
 
 MOST_WIDEST = 5
 """How many of its widest windows a region names."""

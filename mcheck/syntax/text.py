@@ -57,7 +57,10 @@ def _gunzipped(data: bytes, name: str) -> bytes:
 
 
 def _decode(data: bytes, name: str) -> tuple[Source, str]:
-    """The source, with Windows-1252 for the bytes that are not UTF-8, and its text with those escaped."""
+    """The source, with Windows-1252 for the bytes that are not UTF-8, and its text with those escaped.
+
+    Nothing is guessed. A detector of encodings reads some valid UTF-8 that has `µ` and `±` as Windows-1252.
+    """
     _check_size(len(data), name)
     mark, encoding = next(((mark, code) for mark, code in _MARKS if data.startswith(mark)), (b"", "utf-8"))
     data = data[len(mark) :]

@@ -2,10 +2,34 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
+from numbers import Real
+from typing import Any, NamedTuple, TypeAlias
 
+from mcheck.arguments import wrong_type
+from mcheck.logic.formula import Interval
 from mcheck.model.quantities import PLAIN, Quantity, Unit
+from mcheck.model.space.point_map import Point
+from mcheck.wording import count_of, listing
+
+ParamValue: TypeAlias = int | Quantity
+
+
+class ValueRange(NamedTuple):
+    """The values from `low` to `high`, both included. A `high` of None is `inf`."""
+
+    low: ParamValue
+    high: ParamValue | None
+
+    def __str__(self) -> str:
+        if self.low == self.high:
+            return str(self.low)
+        return f"{self.low}..{'inf' if self.high is None else self.high}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +58,12 @@ class Axis:
         """Its text is exact, and `--set` takes it."""
         return self._in_unit(self.origin + index * self.step)
 
+    def between(self, first: int, last: int | None) -> Interval | ValueRange:
+        low, high = self.value(first), None if last is None else self.value(last)
+        if isinstance(low, Quantity) or isinstance(high, Quantity):
+            return ValueRange(low, high)
+        return Interval(low, high)
+
     def is_no_spread(self, index: int) -> bool:
         return self.is_spread and self.origin + index * self.step == 0
 
@@ -61,3 +91,70 @@ class Axis:
 
 
 INTEGERS = Axis()
+
+
+class Parameters(NamedTuple):
+    """Those of a set or a map, in the order of a point. With none given, each index stands for itself."""
+
+    names: tuple[str, ...] = ()
+    axes: tuple[Axis, ...] = ()
+
+    @property
+    def are_plain(self) -> bool:
+        return all(axis.is_identity for axis in self.axes)
+
+    def axis(self, place: int) -> Axis:
+        return self.axes[place] if self.axes else INTEGERS
+
+    def values_at(self, points: Iterable[Point]) -> Iterator[tuple[Any, ...]]:
+        if self.are_plain:
+            return iter(points)
+        return (tuple(map(Axis.value, self.axes, point)) for point in points)
+
+    def point(self, member: object, dimensions: int | None) -> Point | None:
+        """The indices of what a Python caller gives, or None for values between or beyond the steps.
+
+        It raises for what cannot be a point, so that a member is never missed for its type. `dimensions`
+        is None for an empty set, which does not know them.
+        """
+        values = self._values(member)
+        wanted = len(self.axes) or (len(values) if dimensions is None else dimensions)
+        if len(values) != wanted:
+            of = f", for {listing(self.names)}" if self.names else ""
+            raise wrong_type("a point", f"{count_of(wanted, 'value')}{of}", member)
+        indices = list(map(_index, self.axes or [INTEGERS] * wanted, values))
+        return None if None in indices else tuple(index for index in indices if index is not None)
+
+    def _values(self, member: Any) -> Sequence[object]:
+        if self.names and set(getattr(member, "_fields", ())) == set(self.names):
+            member = member._asdict()
+        if hasattr(member, "keys"):  # A pandas row is no Mapping.
+            if set(member.keys()) != set(self.names):
+                keys = f"a dict with just the keys {listing(self.names)}" if self.names else "a tuple"
+                raise wrong_type("a point", keys, member)
+            return [member[name] for name in self.names]
+        if getattr(member, "ndim", None) == 1:
+            return list(member)
+        return member if isinstance(member, tuple | list) else (member,)
+
+
+def _index(axis: Axis, given: Any) -> int | None:
+    value = given[()] if getattr(given, "shape", None) == () else given
+    if type(value) is int and axis.is_identity:
+        return value
+    # NaN, a text that is no quantity and a quantity of another dimension all raise ValueError.
+    with suppress(ValueError):
+        if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+            if value in (math.inf, -math.inf):
+                return None
+            value = Fraction(str(value))
+        elif isinstance(value, str):
+            value = Quantity.parse(value)
+            value = value.amount if value.shown_unit == PLAIN else value
+        if isinstance(value, Fraction | Quantity):
+            position = Fraction(axis.position(value))
+            return position.numerator if position.denominator == 1 else None
+    wanted = (
+        "a number" if axis.unit in (None, PLAIN) else f'a number, or a quantity such as "{axis.value(1)}"'
+    )
+    raise wrong_type("a parameter's value", wanted, given)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from mcheck.model.space.point_map import PointMap, interval_of
+from mcheck.model.space.axes import Axis
+from mcheck.model.space.point_map import PointMap
 
 
 class Repeat(NamedTuple):
@@ -50,22 +51,23 @@ def joined(stretches: Iterable[range]) -> list[range]:
     return found
 
 
-def items_of(stretches: list[range], repeat: Repeat | None) -> list[str]:
+def items_of(stretches: list[range], repeat: Repeat | None, axis: Axis) -> list[str]:
     """The values of one parameter as `expect` takes them, such as `3..5`, `7..inf` or `35..37 repeat 32`."""
     if repeat is None or stretches[-1].stop <= repeat.start:
-        return _texts(stretches)
+        return [text_of(one, axis) for one in stretches]
     start, every = repeat
     once, cycle = split(stretches, start)
     if len(cycle[0]) == every:
-        return [*_texts(stretches[:-1]), f"{stretches[-1].start}..inf"]
+        return [*(text_of(one, axis) for one in stretches[:-1]), str(axis.between(stretches[-1].start, None))]
     if cycle[0].start == start and cycle[-1].stop == start + every:
         # A stretch that straddles two periods reads better in one piece.
         once, cycle = joined([*once, cycle[0]]), joined([*cycle[1:], *shifted(cycle[:1], every)])
-    return [*_texts(once), *(f"{text} repeat {every}" for text in _texts(cycle))]
+    repeated = [f"{text_of(one, axis)} repeat {axis.distance(every)}" for one in cycle]
+    return [*(text_of(one, axis) for one in once), *repeated]
 
 
-def _texts(stretches: Iterable[range]) -> list[str]:
-    return [str(interval_of(one)) for one in stretches]
+def text_of(values: range, axis: Axis) -> str:
+    return str(axis.between(values[0], values[-1]))
 
 
 def _laid_out(stretches: Iterable[tuple[range, object]], over: range) -> list[tuple[int, object]]:

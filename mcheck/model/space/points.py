@@ -12,8 +12,8 @@ from typing import Any
 
 from mcheck import limits
 from mcheck.logic.formula import Interval
-from mcheck.model.space.membership import PointReader
-from mcheck.model.space.periods import Repeat, items_of, shortest_repeat
+from mcheck.model.space.axes import Axis, Parameters
+from mcheck.model.space.periods import Repeat, items_of, shortest_repeat, text_of
 from mcheck.model.space.point_map import Point, PointMap, Value, interval_of
 
 __all__ = ["MOST_LISTED", "Point", "PointSet", "Repeat"]
@@ -27,6 +27,7 @@ class PointSet:
 
     A point is a tuple with a value for each parameter. The set iterates over its points, and has a length
     unless it is endless. `in` also takes a lone value or a dict, and raises for what cannot be a point.
+    Where a parameter has a unit or a step, only `members`, `repeat` and `unrolled` count in steps.
 
     >>> window = PointSet.of([(35,), (36,), (37,), (50,)])
     >>> window.text, 36 in window, len(window), window.intervals()[0]
@@ -38,19 +39,19 @@ class PointSet:
     repeat: Repeat | None
     axis: int
     """Of an endless set, the place of the endless parameter in a point."""
-    _reader: PointReader
+    _parameters: Parameters
 
     def __init__(
         self,
         points: Iterable[Point],
         repeat: Repeat | None = None,
         axis: int = 0,
-        reader: PointReader | None = None,
+        parameters: Parameters | None = None,
     ) -> None:
         if isinstance(points, PointsView):
             points = points.members
         members = points if isinstance(points, PointMap) else PointMap.of(dict.fromkeys(points, True))
-        vars(self).update(members=members, repeat=repeat, axis=axis, _reader=reader or PointReader())
+        vars(self).update(members=members, repeat=repeat, axis=axis, _parameters=parameters or Parameters())
 
     @staticmethod
     def of(points: Iterable[Point]) -> PointSet:
@@ -78,18 +79,15 @@ class PointSet:
         return PointSet(points.within(axis, range(-2 * limits.INTEGER, sum(repeat))), repeat, axis)
 
     @cached_property
-    def points(self) -> Sequence[Point]:
+    def points(self) -> Sequence[Any]:
         """Sorted. Of an endless set, the members below `repeat.start + repeat.every`.
 
         Past `MOST_LISTED` points it is a lazy view, which compares equal to the tuple that it stands for.
         """
-        return (
-            tuple(self.members)
-            if self.members.size <= MOST_LISTED
-            else PointsView(self.members, self._reader)
-        )
+        view = PointsView(self.members, self._parameters)
+        return tuple(view) if self.members.size <= MOST_LISTED else view
 
-    def intervals(self, axis: int = -1) -> list[Interval]:
+    def intervals(self, axis: int = -1) -> list[Any]:
         """The stretches of values that one parameter takes in `points`, by default the last parameter.
 
         A stretch that never ends has a `high` of None.
@@ -101,7 +99,7 @@ class PointSet:
         repeat, (low, high) = self.repeat, found[-1]
         if repeat and axis == self.axis and low <= repeat.start and high == sum(repeat) - 1:
             found[-1] = Interval(low, None)
-        return found
+        return [self._parameters.axis(axis).between(*one) for one in found]
 
     def unrolled(self, stop: int) -> PointMap[bool]:
         """The `members`, and for an endless set its further periods, up to a value of that parameter."""
@@ -115,13 +113,14 @@ class PointSet:
                 boxes.append(((*box[:axis], values, *box[axis + 1 :]), True))
         return self.members.updated(PointMap.of_boxes(self.members.dimensions, boxes))
 
-    def rows(self) -> list[tuple[Point, list[str]]]:
+    def rows(self) -> list[tuple[Any, list[str]]]:
         """For each setting of the other parameters, the items along the endless one, or else the last."""
-        return [(setting, self._items(row)) for setting, row in self._along.rows()]
+        axes = self._other_axes
+        return [(tuple(map(Axis.value, axes, at)), self._items(row)) for at, row in self._along.rows()]
 
     def written_rows(self) -> list[tuple[list[str], list[str]]]:
         """As `rows`, with the settings as text. In a large set, those with the same items share a row."""
-        return [(setting, self._items(row)) for setting, row in written_rows(self._along)]
+        return [(setting, self._items(row)) for setting, row in written_rows(self._along, self._other_axes)]
 
     @property
     def text(self) -> str:
@@ -143,25 +142,35 @@ class PointSet:
         return self.axis if self.repeat else self.members.dimensions - 1
 
     @property
+    def _other_axes(self) -> list[Axis]:
+        places = range(self.members.dimensions)
+        return [self._parameters.axis(place) for place in places if place != self._item_axis]
+
+    @property
     def _along(self) -> PointMap[bool]:
         return self.members.with_last(self._item_axis) if self.members.dimensions else self.members
 
     def _items(self, row: PointMap[bool]) -> list[str]:
-        return items_of([values for (values,), _ in row.boxes()], self.repeat)
+        return items_of(
+            [values for (values,), _ in row.boxes()], self.repeat, self._parameters.axis(self._item_axis)
+        )
 
     def __bool__(self) -> bool:
         return bool(self.members)
 
     def __contains__(self, member: object) -> bool:
-        if (point := self._reader.point(member, self.members.dimensions if self else None)) is None:
+        if (point := self._parameters.point(member, self.members.dimensions if self else None)) is None:
             return False
         if self.repeat and point[self.axis] >= self.repeat.start:
             start, every = self.repeat
             point = self._moved(point, start + (point[self.axis] - start) % every)
         return point in self.members
 
-    def __iter__(self) -> Iterator[Point]:
+    def __iter__(self) -> Iterator[Any]:
         """The `points`, and then those of an endless set period by period, for ever."""
+        return self._parameters.values_at(self._each_point())
+
+    def _each_point(self) -> Iterator[Point]:
         yield from self.members
         if self.repeat:
             start, every = self.repeat
@@ -181,10 +190,13 @@ class PointSet:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PointSet):
             return NotImplemented
+        own, its = self._parameters, other._parameters
+        if own.axes != its.axes and not (own.are_plain and its.are_plain):
+            return self.members.size == other.members.size and self.text == other.text
         return (self.members, self.repeat, self.axis) == (other.members, other.repeat, other.axis)
 
     def __hash__(self) -> int:
-        return hash((self.members, self.repeat, self.axis))
+        return hash(self.members.size)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"cannot assign to field {name!r}")
@@ -193,14 +205,16 @@ class PointSet:
         return self.text
 
     def __repr__(self) -> str:
+        if not self._parameters.are_plain:
+            return f"<PointSet {self.text}>"
         return f"PointSet(points={self.points!r}, repeat={self.repeat!r}, axis={self.axis})"
 
 
 class PointsView(Sequence[Point]):
     """The sorted points of a large set."""
 
-    def __init__(self, members: PointMap[bool], reader: PointReader | None = None) -> None:
-        self.members, self._reader = members, reader or PointReader()
+    def __init__(self, members: PointMap[bool], parameters: Parameters | None = None) -> None:
+        self.members, self._parameters = members, parameters or Parameters()
 
     def __len__(self) -> int:
         return self.members.size
@@ -209,16 +223,16 @@ class PointsView(Sequence[Point]):
         return bool(self.members)
 
     def __iter__(self) -> Iterator[Point]:
-        return iter(self.members)
+        return self._parameters.values_at(self.members)
 
     def __contains__(self, point: object) -> bool:
-        return self._reader.point(point, self.members.dimensions) in self.members
+        return self._parameters.point(point, self.members.dimensions) in self.members
 
     def __getitem__(self, place: Any) -> Any:
         places = range(self.members.size)[place]
-        if isinstance(places, range):
-            return tuple(map(self.members.point_at, places))
-        return self.members.point_at(places)
+        wanted = places if isinstance(places, range) else [places]
+        found = tuple(self._parameters.values_at(map(self.members.point_at, wanted)))
+        return found if isinstance(places, range) else found[0]
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, PointsView):
@@ -234,12 +248,12 @@ class PointsView(Sequence[Point]):
         return f"<{self.members.size:,} points>"
 
 
-def written_rows(values: PointMap[Value]) -> list[tuple[list[str], PointMap[Value]]]:
+def written_rows(values: PointMap[Value], axes: Sequence[Axis]) -> list[tuple[list[str], PointMap[Value]]]:
     """Each setting of the leading parameters as text, with its row. A large map has ranges as settings."""
     if values.size <= MOST_LISTED:
-        return [(list(map(str, setting)), row) for setting, row in values.rows()]
+        return [(list(map(str, map(Axis.value, axes, setting))), row) for setting, row in values.rows()]
     sections = values.sections(values.dimensions - 1)
-    return [([str(interval_of(one)) for one in box], row) for box, row in sections]
+    return [(list(map(text_of, box, axes)), row) for box, row in sections]
 
 
 def finite_ranges(params: Mapping[str, Interval]) -> list[range]:

@@ -10,10 +10,9 @@ from mcheck.check.results import Amount, Edge, Extremes, Report, Result, space_o
 from mcheck.check.windows import Window
 from mcheck.diagnostics import Diagnostic
 from mcheck.model.quantities import Quantity
-from mcheck.model.space.axes import INTEGERS, Axis
+from mcheck.model.space.axes import INTEGERS, Axis, ParamValue
 from mcheck.model.space.point_map import Box
 from mcheck.model.space.points import PointSet
-from mcheck.model.space.value_sets import ParamValue
 from mcheck.output.json.document import Document, diagnostic_document, tick_length
 from mcheck.output.json.trace import trace_document
 from mcheck.output.numbers import measure_unit, plain_number, unit_symbol

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from mcheck.check.results import Edge, Result
 from mcheck.check.windows import Window
-from mcheck.model.space.value_sets import ValueRange
+from mcheck.model.space.axes import ValueRange
 from mcheck.output.lines import NO_BREAK, Line, Piece, Style, indented, with_units_attached, wrapped
 from mcheck.output.regions.cells import widest_of
 from mcheck.output.text.runs import marks_of

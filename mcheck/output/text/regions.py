@@ -8,10 +8,10 @@ from itertools import islice
 from mcheck.check.results import Result
 from mcheck.check.windows import Window
 from mcheck.logic.formula import Interval
-from mcheck.model.space.axes import Axis
+from mcheck.model.space.axes import Axis, ValueRange
 from mcheck.model.space.point_map import PointMap
 from mcheck.model.space.points import PointSet
-from mcheck.model.space.value_sets import ValueRange, range_of
+from mcheck.model.space.value_sets import range_of
 from mcheck.output.lines import NO_BREAK, Line, Piece, Style, width_of, with_units_attached
 from mcheck.output.numbers import axis_title, digits_of, round_indices
 from mcheck.output.regions.cells import Cell, Region, may_label, region_of, tolerant_meanings

@@ -7,8 +7,8 @@ from itertools import groupby
 
 from mcheck.check.in_units import indexed_extremes
 from mcheck.check.results import Extremes, Result, space_of
-from mcheck.model.space.points import PointSet
-from mcheck.model.space.value_sets import range_of, valued_rows
+from mcheck.model.space.points import PointSet, written_rows
+from mcheck.model.space.value_sets import range_of
 from mcheck.output.lines import NO_BREAK, Line, Piece, Style, with_units_attached
 from mcheck.output.numbers import amount_text
 from mcheck.output.regions.cells import may_label, tolerance_window
@@ -93,7 +93,7 @@ def measure_rows(result: Result) -> list[Line]:
         return []
     (*names, along), (*axes, axis) = result.params, space_of(result).axes.values()
     lines = []
-    for others, row in valued_rows(indexed_extremes(result).mapped(extremes_text), axes):
+    for others, row in written_rows(indexed_extremes(result).mapped(extremes_text), axes):
         setting = "".join(f"{name} = {value}, " for name, value in zip(names, others, strict=True))
         for text, alike in groupby(row.boxes(), key=lambda pair: pair[1]):
             values = ", ".join(str(range_of(axis, values)) for (values,), _ in alike)
