@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeAlias, assert_never
 
+from mcheck.logic.affine import Memo
 from mcheck.logic.formula import (
     COMPARE,
     TRUE,
@@ -40,7 +41,7 @@ class Monitors:
     def __init__(self) -> None:
         self.propositions: dict[int, Formula] = {}
         self.start: Memory = ()
-        self._places: dict[Formula, int] = {}
+        self._places = Memo[Formula, int]()
         self._steps: list[tuple[int, MonitorStep]] = []
 
     def follow(self, formula: Formula) -> int:

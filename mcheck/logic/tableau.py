@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, NamedTuple, TypeAlias, assert_never
 
+from mcheck.logic.affine import Memo
 from mcheck.logic.formula import (
     UNBOUNDED,
     Connective,
@@ -63,7 +64,7 @@ class Tableau:
         self._terms = [_Term("and", ()), _Term("or", ())]
         self._pairs: list[_Pair] = []
         self._numbers: dict[tuple[object, ...], int] = {}
-        self._translated: dict[tuple[Formula, bool], int] = {}
+        self._translated = Memo[tuple[Formula, bool], int]()
         self._known_options: dict[tuple[int, int], list[Option]] = {}
         self._marks: dict[int, int] = {}
         self._first_mark = first_mark

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
+from mcheck.logic.affine import Affine, Rational
 from mcheck.logic.formula import Interval
-from mcheck.model.affine import Affine, Rational
 
 
 class Dimension(NamedTuple):

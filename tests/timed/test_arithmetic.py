@@ -15,7 +15,7 @@ from mcheck.engines.timed.search.store import look_back
 from mcheck.engines.timed.search.zones import ZoneAlgebra
 from mcheck.kernels.runtime import Kernel
 from mcheck.kernels.zones import find_inclusions, find_union
-from mcheck.model.affine import Affine, Parameter, plain
+from mcheck.logic.affine import Affine, Parameter, plain
 
 SPAN = 3
 ALGEBRA = ZoneAlgebra(0, is_symbolic=False, make_room=lambda size: None)

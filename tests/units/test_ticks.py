@@ -8,8 +8,8 @@ from random import Random
 import pytest
 
 import mcheck
+from mcheck.logic.affine import Affine, Parameter, plain
 from mcheck.logic.formula import Interval
-from mcheck.model.affine import Affine, Parameter, plain
 from mcheck.model.drivers import At, Every, Limited
 from mcheck.model.loading import load_file, load_text
 from mcheck.model.quantities import Widening

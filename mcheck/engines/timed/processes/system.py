@@ -9,8 +9,8 @@ from mcheck.engines.timed.processes.inputs import InputProcess
 from mcheck.engines.timed.processes.items import Process
 from mcheck.engines.timed.processes.observer import Observer
 from mcheck.engines.timed.processes.parts import Member
+from mcheck.logic.affine import plain
 from mcheck.logic.formula import Formula, Interval, atoms_of
-from mcheck.model.affine import plain
 from mcheck.model.drivers import Limited
 from mcheck.model.scenario import Instance
 

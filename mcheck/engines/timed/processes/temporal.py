@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from mcheck.logic.affine import Memo
 from mcheck.logic.formula import TRUE, Connective, Count, Formula, Interval, Not, Operator, Temporal
 from mcheck.logic.monitors import Monitors, MonitorStep
 from mcheck.logic.tableau import FALSE_TERM, FOR_EVER, TRUE_TERM, Obligation, Option, Tableau
@@ -151,7 +152,7 @@ class TimedTableau(Tableau):
         self, formula: Formula, monitors: Monitors, timers: Timers, pause: Callable[[], None]
     ) -> None:
         self._timers = timers
-        self._timer_of: dict[tuple[int, Interval], int] = {}
+        self._timer_of = Memo[tuple[int, Interval], int]()
         self._delays: dict[int, tuple[int, int]] = {}
         """For each term of the form `X[n] p`, its n and its p."""
         super().__init__(formula, monitors, 0, pause)
@@ -194,7 +195,7 @@ class TimedTableau(Tableau):
                 ticks, operand = self._delays[right]
                 return self._delayed(ticks, self._timed(is_until, left, operand, bound))
             if high is None or right == neutral:
-                return super()._timed(is_until, left, right, bound)
+                return super()._timed(is_until, left, right, Interval(0, high))
             return self._with_timer(self._pair(is_until, left, right), _OPENED, bound)
         window = self._timed(is_until, left, right, Interval(0, None if high is None else high - low))
         meanwhile = self._timed(not is_until, hopeless, left, Interval(0, low - 1))

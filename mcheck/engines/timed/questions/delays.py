@@ -18,9 +18,9 @@ from mcheck.engines.timed.questions.generalising import values_with_run
 from mcheck.engines.timed.search.ledger import Ledger
 from mcheck.engines.timed.search.moves import React
 from mcheck.engines.timed.search.tracing import certain_solution
+from mcheck.logic.affine import Parameter
 from mcheck.logic.formula import UNBOUNDED, Connective, Formula, Interval, Not, Operator, Temporal, atoms_of
 from mcheck.logic.propositions import constant_value
-from mcheck.model.affine import Parameter
 from mcheck.model.scenario import Instance
 from mcheck.traces.trace import Measured
 

@@ -13,6 +13,7 @@ from mcheck.engines.timed.processes.system import ProcessSystem
 from mcheck.engines.timed.questions.claims import SymbolicRun, admitted_alternatives
 from mcheck.engines.timed.search.ledger import Ledger
 from mcheck.engines.timed.search.stepping import ZoneStepper
+from mcheck.logic.affine import Affine, Parameter
 from mcheck.logic.formula import (
     Connective,
     Constant,
@@ -27,7 +28,6 @@ from mcheck.logic.formula import (
     subformulas,
     with_operands,
 )
-from mcheck.model.affine import Affine, Parameter
 from mcheck.model.scenario import Instance
 
 _MOST_REMAINDERS = 4

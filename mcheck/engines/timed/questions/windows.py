@@ -18,8 +18,8 @@ from mcheck.engines.contract import ParameterLine
 from mcheck.engines.timed.questions.claims import Effort, EffortSpentError, RunQuery, SymbolicRun
 from mcheck.engines.timed.questions.generalising import hull_timing, values_with_run, weakened
 from mcheck.engines.timed.search.finder import Purpose
+from mcheck.logic.affine import Parameter
 from mcheck.logic.formula import Formula
-from mcheck.model.affine import Parameter
 from mcheck.model.scenario import Instance
 
 _PROOF_STEPS_PER_STEP = 30

@@ -32,7 +32,7 @@ from mcheck.engines.timed.processes.system import ProcessSystem
 from mcheck.engines.timed.search.races import Choice, Split, earliest_items
 from mcheck.engines.timed.search.states import SymbolicState
 from mcheck.engines.timed.search.zones import MANY_ITEMS, Zone
-from mcheck.model.affine import plain
+from mcheck.logic.affine import plain
 
 
 class Ordering:

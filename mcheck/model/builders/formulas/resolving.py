@@ -8,9 +8,9 @@ from dataclasses import replace
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic import formula as logic
+from mcheck.logic.affine import Affine, NotAffineError
 from mcheck.logic.formula import Formula, Operator
 from mcheck.logic.printing import format_formula
-from mcheck.model.affine import Affine
 from mcheck.model.builders.formulas.connectives import CONNECTIVES, Joiner, Resolved, any_part, sum_test
 from mcheck.model.builders.models.paths import Name, find_event, find_part, find_state, path_of, paths_of
 from mcheck.model.builders.values.arithmetic import show
@@ -235,7 +235,7 @@ class Formulas(Joiner):
         operands = [self.require_past(self._resolve(one, scope), "count") for one in call.arguments]
         modulus = divisor and one_time(divisor, scope, "a modulus", least=1)
         if isinstance(modulus, Affine):
-            raise TypeError("a modulus cannot be followed over a range")
+            raise NotAffineError("a modulus cannot be followed over a range")
         reset = operands[1].formula if operands[1:] else None
         tests = []
         for test, value in conditions(relation, right, scope):

@@ -12,6 +12,7 @@ from weakref import WeakValueDictionary
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
+from mcheck.logic.affine import exact_key
 from mcheck.model.algebra.composition import compose, rename
 from mcheck.model.builders.models.blocks import declare
 from mcheck.model.builders.models.census import refuse_too_many_parts
@@ -160,11 +161,12 @@ class Definitions:
         self, module: Module, definition: tree.Definition, arguments: _Arguments, use: tree.Use
     ) -> Model:
         # A quotient that was rounded down equals a whole number, but is refused where that is not.
-        key, span = (id(definition), *arguments.values(), *map(type, arguments.values())), use.span
+        values, span = tuple(arguments.values()), use.span
+        key = (id(definition), exact_key(values), *map(type, values))
 
         def build() -> Model:
             label = _label(module, definition, arguments)
-            if None in key and any(other[0] == key[0] for other in self._under_way):
+            if None in values and any(other[0] == key[0] for other in self._under_way):
                 raise SpecError([])  # With an unknown argument, this recursion may never end.
             if key in self._under_way:
                 raise SpecError.at(span, f"`{label}` contains itself")

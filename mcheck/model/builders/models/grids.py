@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
-from mcheck.model.affine import Affine
+from mcheck.logic.affine import Affine, NotAffineError
 from mcheck.model.builders.models.paths import Name, find_state
 from mcheck.model.builders.problems import Problems
 from mcheck.model.builders.values.arithmetic import ends_of, show
@@ -119,7 +119,7 @@ def _extent(expression: tree.Expression | None, scope: Scope) -> tuple[int, floa
     if isinstance(first, Quantity) or isinstance(last, Quantity):
         raise SpecError.at(expression.span, "rows and columns count in whole numbers")
     if isinstance(first, Affine) or isinstance(last, Affine):
-        raise TypeError("the size of a grid cannot be followed over a range")
+        raise NotAffineError("the size of a grid cannot be followed over a range")
     if not 1 <= first < inf:
         raise SpecError.at(expression.span, f"rows and columns count from 1, so there is no {show(first)}")
     return int(first), last

@@ -9,8 +9,8 @@ from typing import Generic, TypeVar
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
+from mcheck.logic.affine import Affine, NotAffineError
 from mcheck.logic.formula import Event, Formula, atoms_of, operands_of
-from mcheck.model.affine import Affine
 from mcheck.model.builders.formulas.properties import check_beside_branching, read_assumption, read_question
 from mcheck.model.builders.formulas.resolving import Formulas, find_let
 from mcheck.model.builders.models.definitions import Definitions
@@ -43,8 +43,11 @@ class _Memo(Generic[_Result]):
 
     def get(self, scope: Scope, work: Callable[[], _Result]) -> _Result:
         key = tuple([scope.values[name] for name in self.params])
-        if key in self._kept:
-            return self._kept[key]
+        try:
+            if key in self._kept:
+                return self._kept[key]
+        except NotAffineError:
+            return work()
         problems = scope.module.problems
         failures, known = problems.failures, zip(self.params, key, strict=True)
         problems.point = ", ".join([f"{name} = {value}" for name, value in known if value is not None])
@@ -113,18 +116,18 @@ class Instances:
             raise ValueError(
                 f"`{self.block.name.text}` takes {len(self.params)} parameters, not {len(point)}"
             )
-        builder = self
-        if any(isinstance(value, Affine) for value in point):
-            # An affine number equals its present value, so it must not meet what is remembered for that.
-            definitions = Definitions(self.problems, self.definitions.start_states, self.definitions.tick)
-            builder = Instances(self.block, self.axes, self.lets, self.module, definitions)
-            if not any(isinstance(point[self.params.index(name)], Affine) for name in self.model_params):
-                builder.definitions, builder._circuit = self.definitions, self._circuit
-        else:
-            point = tuple(map(int, point))
-        params = dict(zip(self.params, point, strict=True))
-        with self.problems.gathering():
-            return builder.build(params)._replace(params=params)
+        params = {
+            name: at if isinstance(at, Affine) else int(at)
+            for name, at in zip(self.params, point, strict=True)
+        }
+        try:
+            with self.problems.gathering():
+                return self.build(params)._replace(params=params)
+        except SpecError as error:
+            if any(isinstance(at, Affine) for at in point):
+                # It may stand where only an integer can. If the error is real, a plain value meets it too.
+                raise NotAffineError(error) from error
+            raise
 
     def scope_at(self, params: Mapping[str, int | None]) -> Scope:
         if self._has_plain_axes:

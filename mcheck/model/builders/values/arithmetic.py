@@ -15,8 +15,8 @@ from typing import Any
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
+from mcheck.logic.affine import Affine, NotAffineError, plain
 from mcheck.logic.formula import Interval
-from mcheck.model.affine import Affine, plain
 from mcheck.model.builders.clock import Clock
 from mcheck.model.builders.problems import BadValueError
 from mcheck.model.quantities import (
@@ -169,7 +169,7 @@ def _refuse_rounded_factor(factor: Value, scaled: Value, span: Span) -> None:
         return
     for end in ends_of(factor):
         if isinstance(end, Affine) and end.factors:
-            raise TypeError("whether a quotient is rounded down cannot be followed over a range")
+            raise NotAffineError("whether a quotient is rounded down cannot be followed over a range")
         if isinstance(end, RoundedDown):
             raise SpecError.at(
                 span,

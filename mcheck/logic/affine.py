@@ -4,17 +4,28 @@ A computation is carried out at one value. Each comparison notes the range in wh
 whatever was computed holds throughout the range that is left at the end (after Hune and others, "Linear
 parametric model checking of timed automata", 2002). What rounding takes off a number is kept as a further
 unknown, as in affine arithmetic, so that equal roundings cancel.
+
+Any other use of such a number raises NotAffineError. That includes its hash: a look-up that misses makes no
+comparison, so `x in {7, 9}` would seem to come out the same for the whole range. A cache whose keys may hold
+one is a Memo, or takes its keys through `exact_key`.
 """
 
 from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, MutableMapping
+from dataclasses import fields, replace
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, NoReturn, TypeAlias, TypeVar
 
 Rational: TypeAlias = int | Fraction
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
+
+
+class NotAffineError(Exception):
+    """The computation cannot be followed over a range, so it must be carried out for each value."""
 
 
 class Parameter:
@@ -79,6 +90,8 @@ class Affine:
             if isinstance(other, float):
                 return other
             return Affine(self.parameter, self.value + other, self.slope, self.factors)
+        if other.parameter is not self.parameter:
+            raise NotAffineError("a number can follow only one parameter")
         factors = self.factors or other.factors
         if self.factors and other.factors:
             sums = {
@@ -168,8 +181,11 @@ class Affine:
     def __bool__(self) -> bool:
         return self != 0
 
-    def __hash__(self) -> int:
-        return hash(self.value)
+    def __hash__(self) -> NoReturn:
+        raise NotAffineError("a number that follows a parameter cannot be a key")
+
+    def __index__(self) -> NoReturn:
+        raise NotAffineError("a number that follows a parameter cannot count or index")
 
     def __format__(self, form: str) -> str:
         return format(self.value, form)
@@ -197,6 +213,57 @@ class Affine:
             return 0, 0
         changes = [(factor * one.least, factor * one.most) for one, factor in self.factors.items()]
         return sum(map(min, changes)), sum(map(max, changes))
+
+
+class Memo(MutableMapping[_Key, _Value]):
+    """A cache in which keys are alike if they are at the present value, and a hit keeps them alike.
+
+    A miss narrows nothing, so it must lead only to the work being done again.
+    """
+
+    def __init__(self) -> None:
+        self._entries: dict[Hashable, tuple[_Key, _Value]] = {}
+
+    def __getitem__(self, key: _Key) -> _Value:
+        first, value = self._entries[_at_present(key)]
+        if first is not key and first != key:
+            raise KeyError(key)
+        return value
+
+    def __setitem__(self, key: _Key, value: _Value) -> None:
+        self._entries[_at_present(key)] = key, value
+
+    def __delitem__(self, key: _Key) -> None:
+        del self._entries[_at_present(key)]
+
+    def __iter__(self) -> Iterator[_Key]:
+        return (key for key, _ in self._entries.values())
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+
+def exact_key(key: object) -> Hashable:
+    """Two of these are equal only if the keys are at every value of their parameter."""
+    return _hashable(key, lambda one: (one.parameter, one.value, one.slope, frozenset(one.factors.items())))
+
+
+def _at_present(key: object) -> Hashable:
+    return _hashable(key, lambda one: one.value)
+
+
+def _hashable(key: Any, stand_in: Callable[[Affine], Hashable]) -> Any:
+    """The key, with a stand-in for each Affine in its tuples and dataclasses."""
+    try:
+        hash(key)
+    except NotAffineError:
+        if isinstance(key, Affine):
+            return stand_in(key)
+        if isinstance(key, tuple):
+            return tuple([_hashable(one, stand_in) for one in key])
+        names = [field.name for field in fields(key) if field.compare]
+        return replace(key, **{name: _hashable(getattr(key, name), stand_in) for name in names})
+    return key
 
 
 def plain(number: Any) -> int:
