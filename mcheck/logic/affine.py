@@ -243,12 +243,12 @@ class Memo(MutableMapping[_Key, _Value]):
         return len(self._entries)
 
 
-def exact_key(key: object) -> Hashable:
+def exact_key(key: object) -> Any:
     """Two of these are equal only if the keys are at every value of their parameter."""
     return _hashable(key, lambda one: (one.parameter, one.value, one.slope, frozenset(one.factors.items())))
 
 
-def _at_present(key: object) -> Hashable:
+def _at_present(key: object) -> Any:
     return _hashable(key, lambda one: one.value)
 
 

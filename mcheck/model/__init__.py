@@ -1,1 +1,1 @@
-"""Resolved machines, networks, drivers and scenarios."""
+"""What a spec means: machines and networks, the flat circuit made of them, drivers and scenarios."""

@@ -200,7 +200,7 @@ class Circuit(HasInterface):
 
     @cached_property
     def widening(self) -> Widening:
-        # One written machine may be here in several forms, for its starts and its wires. They share a label.
+        # Starts and fan-in make variants of one machine. They share its label, and its times count once.
         times = {str(machine): machine.widening.times for machine in self.machines}
         return Widening.of(machine.widening for machine in self.machines)._replace(times=sum(times.values()))
 

@@ -190,7 +190,7 @@ class Program:
                     return warnings
                 with suppress(SpecError):
                     scenario.instance(point)
-                # Only what was standing can stand, so that the warnings do not depend on how far this goes.
+                # Further points may lift warnings but add none, so it does not matter how many are tried.
                 places = {one.span for one in warnings}
                 warnings = tuple(one for one in self._problems.standing_warnings() if one.span in places)
         return warnings

@@ -116,7 +116,7 @@ class Scenario:
             return Widening(), True
         values = finite_ranges(self.params)
         is_complete = size_of(values) <= _MOST_POINTS_EXAMINED
-        # The ends of a range tend to be round numbers, so their neighbours tell more.
+        # The ends of a range are often round numbers that need no widening, so their neighbours count too.
         few = [tuple(one[place % len(one)] for one in values) for place in (0, 1, -2, -1)]
         found = [self.instance(point).widening for point in (product(*values) if is_complete else few)]
         return Widening.of(found)._replace(times=max(one.times for one in found)), is_complete

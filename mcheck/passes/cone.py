@@ -76,7 +76,7 @@ def cut_to_cone(instance: Instance, formulas: Iterable[Formula]) -> Reduction:
         return atoms.issuperset(atoms_of(formula))
 
     def lift(schedule: Schedule) -> Schedule:
-        # A schedule says what an input or a leaf does where it is not listed.
+        # The inputs and leaves that were left out take the defaults that every schedule has.
         departures = {cone.leaves[leaf]: ticks for leaf, ticks in schedule.departures.items()}
         return schedule._replace(departures=departures)
 

@@ -2,6 +2,9 @@
 
 Times that have a unit keep their length. So do drivers' times and bounds in plain ticks. What stands for an
 instant stays one tick: a state with no `for`, the 1 in `time - 1`, `X`, `Y`, and a 1 that starts a bound.
+
+Rounding to ticks is what adds runs, and this takes some of them away again. Unlike other passes it gives no
+Reduction: a run at the finer tick has no counterpart at the coarse one, so it is replayed as it is.
 """
 
 from __future__ import annotations
@@ -71,7 +74,7 @@ def bounded_operators(formulas: Iterable[Formula]) -> list[Temporal]:
 def _counts_ticks(machine: Machine) -> bool:
     timed = [state for state in machine.declared or machine.states if state.then is not None]
     plain = [state for state in timed if not (state.exact and state.exact.has_unit)]
-    # A wait with no end and no least length takes no number of ticks.
+    # `for 1..inf` means the same at any tick, so it does not count.
     lengths = {state.duration for state in plain if state.duration != Interval(1, None)}
     return bool(lengths) and (len(plain) == len(timed) or lengths != {ONE_TICK})
 
@@ -105,7 +108,7 @@ def _formula(formula: Formula, divisor: int) -> Formula:
     if isinstance(formula, Quantified):
         return replace(formula, path=_with_finer_bound(formula.path, divisor))
     if isinstance(formula, Count) and _is_time(formula):
-        # The count is one more than the tick.
+        # At tick t, `count(true)` is t + 1.
         shift = 0 if formula.relation in (">", "<=") else 1
         return replace(formula, value=max((formula.value - shift) * divisor + shift, 0))
     return _with_finer_bound(formula, divisor) if isinstance(formula, Temporal) else formula

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mcheck.syntax.text import QUOTE_OR_COMMENT
 import re
 from bisect import bisect_left
 from functools import lru_cache
@@ -10,7 +11,6 @@ from typing import NamedTuple, get_args
 from mcheck.diagnostics import Diagnostic, Source, Span, WarningName
 from mcheck.wording import did_you_mean
 
-_QUOTE_OR_COMMENT = re.compile(r'"[^"\n]*"?|(#[^\n]*)')
 # Every name has a hyphen. A word without one is taken for prose, unless it ends the comment.
 _NAME = r"\w++(?:[-_]\w++)++|\w++(?=[ \t]*(?:,|$))"
 _ALLOWANCE = re.compile(rf"#[ \t]*allow:[ \t]*+((?:{_NAME})(?:[ \t]*,[ \t]*(?:{_NAME}))*)", re.MULTILINE)
@@ -56,7 +56,7 @@ def unknown_allowances(source: Source) -> list[Diagnostic]:
 def _allowances(source: Source) -> dict[str, list[_Comment]]:
     """For each name, the comments that allow it, in the order of the file."""
     text, found = source.text, dict[str, list[_Comment]]()
-    for comment in _QUOTE_OR_COMMENT.finditer(text) if "allow" in text else ():
+    for comment in QUOTE_OR_COMMENT.finditer(text) if "allow" in text else ():
         if comment[1] and (names := _ALLOWANCE.search(text, *comment.span())):
             line = text.rfind("\n", 0, comment.start()) + 1, comment.end()
             for name in re.compile(r"[\w-]+").finditer(text, *names.span(1)):

@@ -33,7 +33,7 @@ _SURE_START = re.compile(
     | for\ +[\w']+\ +in\b""",
     re.VERBOSE,
 )
-# After `3%` these start a statement too. After any other operator they may be names.
+# After `3%`, `tick` and `if` start a statement too. After any other operator they may be names.
 _START_AFTER_SHARE = rf"(?:tick|if)(?![\w'])(?! *\n){OPERAND_AFTER_WORD}"
 
 

@@ -43,7 +43,7 @@ class Parsed(NamedTuple):
 
 
 class _CommentedDelayError(SpecError):
-    """It already has the hint for the other notation."""
+    """A `##1` of SystemVerilog. Its error has a translation already, so no other is looked for."""
 
 
 def _go_on() -> None:

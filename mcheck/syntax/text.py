@@ -20,7 +20,7 @@ _MARKS = (
 _GZIP_SIGNATURE = b"\x1f\x8b"
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
-_QUOTE_OR_COMMENT = re.compile(r'"[^"\n]*"?|(#[^\n]*)')
+QUOTE_OR_COMMENT = re.compile(r'"[^"\n]*"?|(#[^\n]*)')
 _PLAIN_SPELLINGS = {"¬": "!", "∧": "&", "∨": "|", "−": "-"}
 _INVISIBLE = "\u200b\u2060\ufeff\x1a"
 _JOINERS = "\u200c\u200d"
@@ -104,7 +104,7 @@ def skeleton_of(text: str) -> str:
     So no pattern needs to know about these. Names and quotations are read from the text itself.
     """
     if "#" in text:
-        text = _QUOTE_OR_COMMENT.sub(lambda found: " " * len(found[1]) if found[1] else found[0], text)
+        text = QUOTE_OR_COMMENT.sub(lambda found: " " * len(found[1]) if found[1] else found[0], text)
     for character in set(text):
         if character in _INVISIBLE or (character.isspace() and character not in " \n"):
             text = text.replace(character, " ")
@@ -122,7 +122,7 @@ def normal_name(name: str) -> str:
 
 def as_written(span: Span) -> str:
     """The text on one line, without its comments."""
-    return " ".join(_QUOTE_OR_COMMENT.sub(lambda found: "" if found[1] else found[0], span.text).split())
+    return " ".join(QUOTE_OR_COMMENT.sub(lambda found: "" if found[1] else found[0], span.text).split())
 
 
 def _with_plain_line_ends(text: str) -> str:

@@ -375,6 +375,13 @@ Statement: TypeAlias = (
 )
 
 
+def unwrapped(expression: Expression) -> Expression:
+    """The expression without any parentheses around it."""
+    while isinstance(expression, Parenthesised):
+        expression = expression.inner
+    return expression
+
+
 def nodes_in(*roots: object) -> Iterator[object]:
     """The roots and all the nodes under them, in no particular order."""
     pending = list(roots)

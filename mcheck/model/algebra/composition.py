@@ -59,7 +59,7 @@ def compose(*operands: Model, spans: Sequence[Span] = ()) -> Network:
     for place, operand in enumerate(operands):
         _check_form(operand, places[place])
         if place:
-            # What satisfies conditions B and C has no instant outputs left, so only the first operand can.
+            # A composition that meets conditions B and C has no instant outputs. Only a lone operand can.
             _check_composable(whole, operands[0] if place == 1 else None, operand, places[place])
         whole.add(operand)
     network = whole.network()

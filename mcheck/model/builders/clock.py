@@ -13,14 +13,14 @@ from mcheck.model.quantities import TIME, Quantity, fitting_unit, present
 class Clock:
     def __init__(self) -> None:
         self.work_out: Callable[[], Quantity | None] = lambda: None
-        """It is asked only when needed, since the tick may be a constant, and constants may count ticks."""
+        """Evaluates the `tick` lines on first use, since they may use constants, which may count ticks."""
         self.length: Quantity | None = None
         self.may_widen = False
         """Whether any duration so far was more than whole numbers."""
         self.times_counted = 0
         """Goes up whenever a plain number beside a time is taken for ticks."""
         self.counted_share = Fraction(1)
-        """How much of a tick each of those stands for. A trial with less tells how many an expression has."""
+        """The part of a tick that such a number counts. `counted_ticks` halves it, and sees what changes."""
 
     @property
     def tick(self) -> Quantity | None:

@@ -132,7 +132,7 @@ class Problems:
             self.report(SpecError([error]))
 
     def suspect(self, key: Hashable, error: Diagnostic | None) -> None:
-        """Notes an error that stands only if every circuit of a sweep has it. None is one without it."""
+        """Notes an error that stands only if every circuit of a sweep has it. None clears it for good."""
         if error is None or key not in self.suspicions:
             self.suspicions[key] = error
 

@@ -42,15 +42,11 @@ def speaks_of_first_tick(formula: tree.Expression, is_number: IsNumber) -> bool:
 
 
 def _triggers(formula: tree.Expression) -> Iterator[tree.Expression]:
-    match _unwrapped(formula):
+    match tree.unwrapped(formula):
         case tree.Chain(operators=(operator, *_), operands=(*triggers, last)) if operator.symbol == "->":
             yield from (*triggers, *_triggers(last))
         case tree.Chain(operators=(operator, *_), operands=operands) if operator.symbol == "&":
             yield from (trigger for operand in operands for trigger in _triggers(operand))
-
-
-def _unwrapped(formula: tree.Expression) -> tree.Expression:
-    return _unwrapped(formula.inner) if isinstance(formula, tree.Parenthesised) else formula
 
 
 def _reach(formula: tree.Expression, is_number: IsNumber) -> _Reach:
@@ -65,7 +61,7 @@ def _reach(formula: tree.Expression, is_number: IsNumber) -> _Reach:
         case tree.Is() | tree.AnyPart() | tree.Call(function="at_rest"):
             return _Reach(unquantified=True)
         case tree.Call(function="E" | "A", arguments=(path,)):
-            match _unwrapped(path):
+            match tree.unwrapped(path):
                 case tree.Chain(operators=(operator,), operands=operands) if operator.symbol == "U":
                     return _under(operator._replace(symbol="EU"), joined(operands))
                 case tree.Prefixed(operator=operator, operand=inner) if operator.symbol in ("X", "F", "G"):

@@ -18,7 +18,7 @@ from mcheck.logic.formula import (
 )
 from mcheck.model.builders.formulas.connectives import Resolved
 from mcheck.model.builders.formulas.resolving import Formulas
-from mcheck.model.builders.values.evaluation import excerpt, unwrapped
+from mcheck.model.builders.values.evaluation import excerpt
 from mcheck.syntax import tree
 from mcheck.syntax.allowances import slip
 
@@ -95,14 +95,14 @@ def _operand_of_endless(operator: Operator, formula: Formula) -> Formula | None:
 def refuse_slips(statement: tree.Ask | tree.Assume, formula: Formula, reader: Formulas) -> None:
     """Reports the first, since one missing bracket can look like several slips."""
     written, places = statement.formula, [statement.span]
-    while let := reader.let_named(unwrapped(written)):
+    while let := reader.let_named(tree.unwrapped(written)):
         written = let.value
         places.append(let.span)
     is_cover = isinstance(statement, tree.Ask) and statement.kind == "cover"
-    found = _narrow_always(unwrapped(written), reader)
+    found = _narrow_always(tree.unwrapped(written), reader)
     if is_cover:
         found = found or next(_met_without_trigger(formula, reader, written.span), None)
-    found = found or _first_tick_only(formula, reader, unwrapped(written).span, "F" if is_cover else "G")
+    found = found or _first_tick_only(formula, reader, tree.unwrapped(written).span, "F" if is_cover else "G")
     if found:
         reader.problems.refuse_unless_allowed(found, *places)
 

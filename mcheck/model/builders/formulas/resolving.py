@@ -21,7 +21,7 @@ from mcheck.model.builders.values.conditions import (
     conditions,
     is_sum,
 )
-from mcheck.model.builders.values.evaluation import Scope, evaluate, excerpt, loop_values, name_of, unwrapped
+from mcheck.model.builders.values.evaluation import Scope, evaluate, excerpt, loop_values, name_of
 from mcheck.model.builders.values.times import bound_of, one_time, whole_ticks
 from mcheck.model.circuit import Circuit
 from mcheck.syntax import tree
@@ -214,7 +214,7 @@ class Formulas(Joiner):
     def _comparison(
         self, left: tree.Expression, relation: str, right: tree.Expression, scope: Scope, span: Span
     ) -> Resolved:
-        if isinstance(total := unwrapped(left), tree.Call) and total.function == "sum":
+        if isinstance(total := tree.unwrapped(left), tree.Call) and total.function == "sum":
             return self._sum(total, relation, right, scope, span)
         found = _count_in(left)
         if found is None:
@@ -274,7 +274,7 @@ class Formulas(Joiner):
         return [Resolved(logic.Event(event), unquantified=argument.span) for event in events]
 
     def _quantified_path(self, call: tree.Call, scope: Scope) -> Resolved:
-        path = unwrapped(call.arguments[0])
+        path = tree.unwrapped(call.arguments[0])
         if isinstance(path, tree.Chain) and [operator.symbol for operator in path.operators] == ["U"]:
             operator, operands = path.operators[0], path.operands
         elif isinstance(path, tree.Prefixed) and path.operator.symbol in ("X", "F", "G"):
@@ -313,8 +313,8 @@ def find_let(name: str, span: Span, lets: Mapping[str, tree.Binding], scope: Sco
 
 def _count_in(expression: tree.Expression) -> tuple[tree.Call, tree.Expression | None] | None:
     """The call and the modulus of `count(…)` or `count(…) % m`."""
-    inner, divisor = unwrapped(expression), None
+    inner, divisor = tree.unwrapped(expression), None
     if isinstance(inner, tree.Chain) and [operator.symbol for operator in inner.operators] == ["%"]:
         divisor = inner.operands[1]
-        inner = unwrapped(inner.operands[0])
+        inner = tree.unwrapped(inner.operands[0])
     return (inner, divisor) if isinstance(inner, tree.Call) and inner.function == "count" else None

@@ -1,11 +1,15 @@
 """Counts the machines of a model before it is built, so that one with too many is refused at once.
 
+Counting while building would take as long as building a model at the limit: 500 times as long as this, for
+`for i in 1..3000 { line[i] = Line(i) }`.
+
 An argument is worked out only if a count needs it. So uses of a definition that differ only in arguments
 that do not bear on its size are counted once, though each would have to be built.
 """
 
 from __future__ import annotations
 
+from mcheck.model.builders.problems import given_arguments
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -92,7 +96,7 @@ class _Census:
                 total = self._in_block(chosen_body(statement, scope), scope, network, total)
             for count, span in self._in_statement(statement, scope):
                 total += count
-                # A library's size is blamed on the statement that uses it.
+                # Inside a library the count goes on, so that the error points at the user's own statement.
                 if total > limits.PARTS and not (self.depth and is_library(span.source)):
                     refuse_size(network, span, self.problems)
         return total
@@ -152,9 +156,9 @@ def _scope_of(
     use: tree.Use, outer: Scope, module: Module, definition: tree.Definition, arguments: _LazyArguments
 ) -> Scope:
     scope, parameters = Scope(module, arguments), definition.parameters
-    given = {name.text if name else place: value for place, (name, value) in enumerate(use.arguments)}
-    for place, ((_, name), default) in enumerate(parameters):
-        if value := given.get(place) or given.get(name):
+    given = given_arguments(use, definition)
+    for (_, name), default in parameters:
+        if value := given.get(name):
             arguments.formulas[name] = partial(evaluate, value, outer)
         else:
             # A default sees only the parameters before it.

@@ -160,7 +160,7 @@ class Definitions:
     def _instantiate(
         self, module: Module, definition: tree.Definition, arguments: _Arguments, use: tree.Use
     ) -> Model:
-        # A quotient that was rounded down equals a whole number, but is refused where that is not.
+        # A rounded quotient equals an integer but is refused in more places, so types are in the key.
         values, span = tuple(arguments.values()), use.span
         key = (id(definition), exact_key(values), *map(type, values))
 
@@ -212,7 +212,7 @@ class Definitions:
 
 
 def _value_if_known(expression: tree.Expression, scope: Scope) -> Value | None:
-    """Without an argument a model is still built as far as it can be, so that its uses can be checked."""
+    """None after an error. The model is still built as far as it can be, so that its uses are checked."""
     try:
         return evaluate(expression, scope)
     except SpecError as error:

@@ -227,6 +227,6 @@ def _joins_across_edges(
     for step, port in _PORTS.items():
         if port in ports and (arrival := board.across_edge(row, column, *step)):
             neighbour, facing = places.get(arrival[:2]), _PORTS[-arrival[2], -arrival[3]]
-            # Each join is met from both of its ends, and made from the lesser.
+            # Both ends of a join come here, so only the one that sorts first makes it.
             if neighbour and facing in neighbour[1] and (name, port) < (neighbour[0], facing):
                 yield Join(name, port, neighbour[0], facing)

@@ -20,7 +20,6 @@ from mcheck.model.builders.values.evaluation import (
     loop_values,
     name_of,
     names_of,
-    unwrapped,
 )
 from mcheck.model.builders.values.times import exact_time
 from mcheck.model.machine import Arm, Machine, State
@@ -113,7 +112,8 @@ class _MachineBuilder:
             self.drafts[-1].arms.append((statement, scope))
 
     def _exclude(self, statement: tree.Statement, scope: Scope) -> None:
-        if isinstance(statement, tree.Exclusion) and self._target(statement.state, scope) is not None:
+        assert isinstance(statement, tree.Exclusion)
+        if self._target(statement.state, scope) is not None:
             self.excluded.add(name_of(statement.state, scope))
 
     def _state(self, draft: _Draft) -> State:
@@ -254,7 +254,7 @@ class Guards:
     def _comparison(
         self, left: tree.Expression, relation: str, right: tree.Expression, scope: Scope
     ) -> BooleanFunction:
-        total = unwrapped(left)
+        total = tree.unwrapped(left)
         if not isinstance(total, tree.Call) or total.function != "sum":
             for mention in tree.mentions(left):
                 if mention.bare_name in self.inputs and mention.bare_name not in scope.names():

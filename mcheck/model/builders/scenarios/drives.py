@@ -22,7 +22,6 @@ from mcheck.model.builders.values.evaluation import (
     evaluate_together,
     integer,
     names_of,
-    unwrapped,
 )
 from mcheck.model.builders.values.times import exact_time, one_time, require_single
 from mcheck.model.drivers import NO_END, At, Driver, WrittenDriver
@@ -56,7 +55,7 @@ def promises(drivers: Mapping[str, Driver]) -> dict[str, Formula]:
         if not isinstance(driver, At) or driver.is_optional:
             continue
         if opens := [first for first, last in driver.windows if last == NO_END]:
-            # Counting the ticks, where a bound would do, keeps it in a form that branching properties allow.
+            # `F[n..inf]` would say the same, but a branching property allows no bound in an assumption.
             in_time = Connective("&", (Event(name), Count(TRUE, None, None, ">", max(opens))))
             found[name] = Temporal(Operator.EVENTUALLY, (in_time,), UNBOUNDED)
     return found
@@ -79,7 +78,7 @@ def driven_inputs(drive: tree.Drive, model: Model, scope: Scope) -> list[tuple[s
 
 def moves_with(item: tree.Expression, parameter: str, scope: Scope) -> bool:
     """Whether the item is the parameter plus a constant, or a range between two such."""
-    inner = unwrapped(item)
+    inner = tree.unwrapped(item)
     if isinstance(inner, tree.Chain) and [one.symbol for one in inner.operators] == ["±"]:
         centre, tolerance = inner.operands
         is_share = getattr(evaluate(tolerance, scope), "is_share", False)
@@ -94,7 +93,7 @@ def moves_with(item: tree.Expression, parameter: str, scope: Scope) -> bool:
 
 def _slope(expression: tree.Expression, parameter: str, scope: Scope) -> int | None:
     """How often a sum holds the parameter, or None if the parameter is in anything but a sum."""
-    inner = unwrapped(expression)
+    inner = tree.unwrapped(expression)
     if isinstance(inner, tree.Chain) and inner.operators[0].symbol in "+-":
         total = 0
         for sign, operand in zip(

@@ -12,7 +12,7 @@ from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.model.builders.scenarios.parameters import Sweep, amount_on
 from mcheck.model.builders.values.arithmetic import as_quantity, calculate, ends_of, range_around, show
-from mcheck.model.builders.values.evaluation import Scope, evaluate, unwrapped
+from mcheck.model.builders.values.evaluation import Scope, evaluate
 from mcheck.model.builders.values.times import one_time, whole_ticks
 from mcheck.model.quantities import NUMBER, RATE, TIME, Quantity, Scalar, Unit, Value
 from mcheck.model.scenario import Question
@@ -160,7 +160,7 @@ def expected_extremes(
     if len(expect.rows) != 1 or len(expect.rows[0]) != 1 or expect.rows[0][0].repeat:
         message = "`measure` expects one value, or one range from the least to the greatest"
         raise SpecError.at(expect.span, message)
-    written = unwrapped(expect.rows[0][0].values)
+    written = tree.unwrapped(expect.rows[0][0].values)
     span, clock = written.span, scope.module.clock
     low: Fraction | float
     high: Fraction | float
@@ -192,7 +192,7 @@ def _rates(written: tree.Expression, scope: Scope) -> list[Quantity]:
 
 def _exactly(expression: tree.Expression, scope: Scope) -> Value:
     """As a value, but `/` never rounds down."""
-    inner = unwrapped(expression)
+    inner = tree.unwrapped(expression)
     if not isinstance(inner, tree.Chain) or any(one.symbol in ("..", "%") for one in inner.operators):
         return evaluate(inner, scope)
     if inner.operators[0].symbol == "±":

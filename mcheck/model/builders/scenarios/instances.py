@@ -59,7 +59,7 @@ class _Memo(Generic[_Result]):
         finally:
             problems.point = ""
         if problems.failures == failures:
-            # An equal result gives way to the latest object, which later comparisons then know at once.
+            # An equal result is replaced by the previous object, so that callers can compare by identity.
             latest = next(reversed(self._kept.values()), result)
             result = latest if latest == result else result
             if len(self._kept) == self._most_kept:
@@ -125,7 +125,7 @@ class Instances:
                 return self.build(params)._replace(params=params)
         except SpecError as error:
             if any(isinstance(at, Affine) for at in point):
-                # It may stand where only an integer can. If the error is real, a plain value meets it too.
+                # The parameter may be used where only an integer fits. A real error recurs at a plain value.
                 raise NotAffineError(error) from error
             raise
 
@@ -148,7 +148,7 @@ class Instances:
         return reader.span_of(formula)
 
     def build(self, params: Mapping[str, int | None]) -> Instance:
-        """It lacks its `params`, and is sound only if no error was reported."""
+        """The instance without its `params`. It is sound only if no error was reported."""
         scope, read = self.scope_at(params), {}
         for place, (drive, memo) in enumerate(zip(self.drives, self._drivers, strict=True)):
             try:

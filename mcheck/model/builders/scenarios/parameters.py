@@ -50,7 +50,7 @@ def read_parameter(param: tree.Binding, override: tree.Setting | None, scope: Sc
         if end is not None:
             _check_ticks(axis, end, "each end of a parameter's range", written.span, scope)
 
-    # A single value that was set has no use for the declared step, which may not suit a tick that was set.
+    # An override with one value ignores the declared step, which may not fit an overridden tick.
     if step and not (override and first == last and not override.step and not tolerance):
         axis = _with_step(axis, first, last, step, scope)
         if last is not None and (steps := (last - axis.origin) / axis.step) % 1:

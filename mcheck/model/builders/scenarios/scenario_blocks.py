@@ -168,7 +168,7 @@ def _refuse_ignored_tolerances(
 
 
 def _settle_suspicions(instances: Instances, params: Mapping[str, Interval]) -> None:
-    """What both ends of a sweep lack may yet be there in between."""
+    """Reports each suspected error that no circuit between the ends of the sweep clears either."""
     problems = instances.problems
     for point in further_circuits(params, instances.model_params):
         if any(problems.suspicions.values()):

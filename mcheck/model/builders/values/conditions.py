@@ -7,7 +7,7 @@ from collections.abc import Callable
 from mcheck.diagnostics import SpecError
 from mcheck.logic.formula import COMPARE, Relation
 from mcheck.model.builders.values.arithmetic import amount_of, comparable, ends_of, show
-from mcheck.model.builders.values.evaluation import Scope, evaluate, excerpt, loop_values, unwrapped
+from mcheck.model.builders.values.evaluation import Scope, evaluate, excerpt, loop_values
 from mcheck.model.quantities import Scalar
 from mcheck.syntax import tree
 from mcheck.syntax.expressions import RELATIONS
@@ -29,7 +29,7 @@ def conditions(relation: str, limit: tree.Expression, scope: Scope) -> list[tupl
 
 
 def is_sum(expression: tree.Expression) -> bool:
-    inner = unwrapped(expression)
+    inner = tree.unwrapped(expression)
     return isinstance(inner, tree.Call) and inner.function == "sum"
 
 

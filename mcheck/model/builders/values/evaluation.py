@@ -189,7 +189,7 @@ def integer(expression: tree.Expression, scope: Scope, role: str) -> int:
 
 def loop_values(expression: tree.Expression, scope: Scope) -> range:
     """The values after `for i in`, where alone a reversed range is allowed, and empty."""
-    inner = unwrapped(expression)
+    inner = tree.unwrapped(expression)
     if isinstance(inner, tree.Chain) and inner.operators[0].symbol == "..":
         low, high = _ends(inner, scope)
         if not isinstance(low, float):
@@ -229,12 +229,6 @@ def name_of(segment: tree.Segment, scope: Scope) -> str:
     if not segment.indices:
         return segment.name
     return f"{segment.name}{[integer(index, scope, 'an index here') for index in segment.indices]}"
-
-
-def unwrapped(expression: tree.Expression) -> tree.Expression:
-    while isinstance(expression, tree.Parenthesised):
-        expression = expression.inner
-    return expression
 
 
 def excerpt(span: Span) -> str:

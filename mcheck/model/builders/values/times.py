@@ -65,7 +65,7 @@ def exact_time(
 
 
 def counted_ticks(written: tree.Expression, value: Value, scope: Scope) -> tuple[Fraction, Fraction]:
-    """How many ticks plain numbers add to each end of a time. A trial in which they count half tells."""
+    """How many ticks plain numbers add to each end of a time, found by letting them count half."""
     clock, counted = scope.module.clock, [Fraction(0), Fraction(0)]
     if clock.times_counted and is_time(value) and not isinstance(written, tree.Amount):
         clock.counted_share = Fraction(1, 2)
@@ -138,7 +138,7 @@ def _dividing_tick(count: Fraction, tick: Quantity) -> Quantity:
 
 
 def check_bounds(let: tree.Binding, scope: Scope) -> None:
-    """A `let` means nothing until it is used, but a bound with no name in it is wrong anywhere."""
+    """Checks the constant bounds of a `let`, since the rest of it has a meaning only where it is used."""
     for node in tree.nodes_in(let.value):
         if isinstance(node, tree.OperatorToken) and node.bound and not any(tree.mentions(node.bound)):
             try:
