@@ -208,7 +208,7 @@ def test_commands_within_sentences_name_things_that_exist(page):
     text, makefile = prose(page), read(ROOT / "Makefile")
     missing = [name for name in re.findall(r"`make (\w+)", text) if f"\n{name}:" not in makefile]
     missing += [name for name in re.findall(r"`python -m ([\w.]+)", text) if not find_spec(name)]
-    missing += [name for name in re.findall(r"`mcheck (\w+)", text) if name not in main._mcheck.commands]
+    missing += [name for name in re.findall(r"`mcheck (\w+)", text) if name not in main._COMMANDS]
     paths = re.findall(r"`((?:benchmarks|examples|mcheck|specs|tests)/[\w./]+)`", text)
     assert missing + [path for path in paths if not (ROOT / path).exists()] == []
 

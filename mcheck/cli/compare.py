@@ -23,7 +23,7 @@ Examples:
 """
 
 
-@click.command(short_help="Tell whether two models behave alike.", epilog=_EPILOG)
+@click.command(epilog=_EPILOG)
 @click.argument("file", type=options.PATH)
 @click.argument("models", nargs=2, metavar="MODEL MODEL")
 @options.set_option

@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING, Any, Literal, TextIO
 import click
 
 from mcheck.diagnostics import Diagnostic
-from mcheck.output.json.document import diagnostic_document, json_text
 from mcheck.output.lines import WIDTH_OF_A_FILE, Line, Piece, Style, render
 from mcheck.output.text.errors import diagnostic_lines
 
@@ -96,6 +95,8 @@ class Console:
         self._write_results(render(lines, self._out.paint))
 
     def show_json(self, document: Mapping[str, Any]) -> None:
+        from mcheck.output.json.document import json_text
+
         self._has_written_json = True
         self._write_results(json_text(document))
 
@@ -110,6 +111,8 @@ class Console:
         errors = list(errors)
         self._diagnose(errors, "error")
         if self.wants_json and not self._has_written_json:
+            from mcheck.output.json.document import diagnostic_document
+
             self.show_json({"errors": list(map(diagnostic_document, errors))})
 
     def show_status(self, status: Progress) -> None:

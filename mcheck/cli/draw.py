@@ -23,7 +23,7 @@ Examples:
 """
 
 
-@click.command(short_help="Draw a model's transition diagram, or its wiring.", epilog=_EPILOG)
+@click.command(epilog=_EPILOG)
 @click.argument("file", type=options.PATH)
 @click.argument("model")
 @click.option(

@@ -24,7 +24,7 @@ Examples:
 """
 
 
-@click.command(short_help="Write a model as Promela, or its table as NumPy arrays.", epilog=_EPILOG)
+@click.command(epilog=_EPILOG)
 @click.argument("file", type=options.PATH)
 @click.argument("model")
 @click.option("-o", "--output", type=options.PATH, required=True, metavar="OUT", help="A .pml or .npz file.")

@@ -28,7 +28,7 @@ Examples:
 """
 
 
-@click.command(short_help="Show a model's interface, parts and number of states.", epilog=_EPILOG)
+@click.command(epilog=_EPILOG)
 @click.argument("file", type=options.PATH)
 @click.argument("model")
 @click.option("--minimal", is_flag=True, help="Also count the minimal states, and those that one would draw.")

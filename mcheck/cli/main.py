@@ -10,15 +10,18 @@ from typing import NoReturn
 
 import click
 
-from mcheck.cli.compare import compare
 from mcheck.cli.console import Console, Exit
-from mcheck.cli.draw import draw
-from mcheck.cli.export import export
-from mcheck.cli.info import info
-from mcheck.cli.simulate import simulate
-from mcheck.cli.verify import verify
 from mcheck.diagnostics import Diagnostic, InternalError, SpecError
 from mcheck.wording import did_you_mean, listing
+
+_COMMANDS = {
+    "verify": "Check the properties of a spec's scenarios.",
+    "info": "Show a model's interface, parts and number of states.",
+    "draw": "Draw a model's transition diagram, or its wiring.",
+    "compare": "Tell whether two models behave alike.",
+    "simulate": "Show one run of a model, from pulses or a saved trace.",
+    "export": "Write a model as Promela, or its table as NumPy arrays.",
+}
 
 _EPILOG = """\b
 Examples:
@@ -37,25 +40,45 @@ Exit codes:
 """
 
 
-class _Commands(click.Group):
+class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+        return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
-        if cmd_name not in self.commands:
-            hint = did_you_mean(cmd_name, self.commands) or f"the commands are {listing(self.commands)}"
-            if cmd_name.endswith(".q"):
-                hint = f"did you mean `mcheck verify {cmd_name}`?"
-            ctx.fail(f"there is no command `{cmd_name}`; {hint}")
-        return self.commands[cmd_name]
+        if cmd_name not in _COMMANDS:
+            ctx.fail(f"there is no command `{cmd_name}`; {_command_hint(cmd_name)}")
+        return _command(cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
 
-@click.group(
-    cls=_Commands,
-    commands=[verify, info, draw, compare, simulate, export],
-    epilog=_EPILOG,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+def _command(name: str) -> click.Command:
+    """Only the one that runs is imported, which keeps `mcheck --help` quick."""
+    match name:
+        case "verify":
+            from mcheck.cli.verify import verify as command
+        case "info":
+            from mcheck.cli.info import info as command
+        case "draw":
+            from mcheck.cli.draw import draw as command
+        case "compare":
+            from mcheck.cli.compare import compare as command
+        case "simulate":
+            from mcheck.cli.simulate import simulate as command
+        case "export":
+            from mcheck.cli.export import export as command
+    return command
+
+
+def _command_hint(name: str) -> str:
+    if name.endswith(".q"):
+        return f"did you mean `mcheck verify {name}`?"
+    return did_you_mean(name, _COMMANDS) or f"the commands are {listing(_COMMANDS)}"
+
+
+@click.group(cls=_LazyGroup, epilog=_EPILOG, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(None, "--version", package_name="mcheck", message="mcheck %(version)s")
 def _mcheck() -> None:
     """An explicit-state model checker for the timing of travelling pulses."""
@@ -75,9 +98,7 @@ def _clear_up(arguments: Sequence[str], console: Console, code: int) -> None:
 
     # The command line may be what is at fault, so it is read again, as far as it makes sense.
     name, *rest = arguments
-    context = _mcheck.commands[name].make_context(
-        name, rest, resilient_parsing=True, ignore_unknown_options=True
-    )
+    context = _command(name).make_context(name, rest, resilient_parsing=True, ignore_unknown_options=True)
     # A JUnit file written before the error would look like a pass, so even this run's is removed.
     void = {"junit"} if code in (Exit.BAD_INPUT, Exit.FAULT) else set()
     try:

@@ -69,7 +69,7 @@ def _length(_: click.Context, param: click.Parameter, text: str | None) -> int |
     return int(options.COUNT.convert(text, param, None)) if isinstance(time, int | None) else time
 
 
-@click.command(short_help="Show one run of a model, from pulses or a saved trace.", epilog=_EPILOG)
+@click.command(epilog=_EPILOG)
 @click.argument("file", type=options.PATH)
 @click.argument("model")
 @click.option(

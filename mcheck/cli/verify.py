@@ -30,7 +30,7 @@ Examples:
 """
 
 
-@click.command(short_help="Check the properties of a spec's scenarios.", epilog=_EPILOG)
+@click.command(epilog=_EPILOG)
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=options.PATH)
 @click.option(
     "--only",
