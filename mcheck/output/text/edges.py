@@ -77,10 +77,9 @@ def edge_timescale(edge: Edge) -> Timescale:
 def parting_sentence(edge: Edge) -> str:
     """Where the two runs part ways, or else how the one outside fails, or why there are not two."""
     outside = edge.outside.trace
-    failure = outside and explain(outside)
     sides = [f"{edge.param} = {side.params[edge.param]}" for side in (edge.inside, edge.outside)]
     if (parting := edge.parting) is None:
-        if edge.inside.trace and outside and failure:
+        if edge.inside.trace and outside and (failure := explain(outside)):
             return f"with {setting_text(outside.params)}, {failure.sentence}"
         if edge.inside.trace and outside:
             return "the two runs have the same inner events as far as they go"
@@ -93,7 +92,8 @@ def parting_sentence(edge: Edge) -> str:
     occurs = f"with {having}, `{parting.event}` occurs at {moment(parting.tick)}"
     if parting.counterpart is not None:
         # Under jitter the first shift is mere chance, so what goes wrong outside says more.
-        if outside and failure and any(leaf.machine.has_jitter for leaf in outside.circuit.leaves):
+        has_jitter = outside and any(machine.has_jitter for machine in outside.circuit.machines)
+        if outside and has_jitter and (failure := explain(outside)):
             return f"the runs differ only in timing: with {sides[1]}, {failure.sentence}"
         return f"the runs differ only in timing: {occurs}, and with {other} at {moment(parting.counterpart)}"
     if (obstacle := parting.obstacle) is None:
