@@ -43,6 +43,7 @@ def assert_equals_brute_force(text, setup=DEFAULT):
     return endless
 
 
+@pytest.mark.slow
 @share_of_examples(0.3)
 @given(randoms, st.sampled_from(["linear", "branching"]), st.booleans())
 def test_random_scenarios(random, logic, assume):

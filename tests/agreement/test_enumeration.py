@@ -1,5 +1,6 @@
 """Random models have as many states as the oracle finds."""
 
+import pytest
 from hypothesis import event, given
 
 import mcheck
@@ -9,6 +10,7 @@ from tests.oracles.networks import Flat, definitions_text
 from tests.oracles.strategies import models
 
 
+@pytest.mark.slow
 @share_of_examples(0.6)
 @given(models())
 def test_reachable_counts(model):

@@ -46,6 +46,7 @@ def test_bounded(case):
     assert_agrees(case, "assert", "cover")
 
 
+@pytest.mark.slow
 @reaches("shifting into the future")
 @share_of_examples(0.05)
 @given(cases("long_look_back", most_parts=3) | cases("long_look_back", assume=True, most_parts=3))
@@ -53,6 +54,7 @@ def test_long_looks_back(case):
     assert_agrees(case, "assert", "cover")
 
 
+@pytest.mark.slow
 @reaches("shifting into the past")
 @share_of_examples(0.05)
 @given(cases("bounded_invariant", most_parts=2) | cases("bounded_invariant", assume=True, most_parts=2))

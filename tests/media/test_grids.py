@@ -54,6 +54,7 @@ def spec_text(library, pattern, legend, probes, electrodes):
     return "\n".join([*lines, "}"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("library", ["wireworld", "tissue"])
 @settings(max_examples=60)
 @given(random=st.integers(0, 2**48).map(Random))

@@ -74,6 +74,7 @@ def test_an_expectation_costs_what_its_stretches_cost():
         expected("0 repeat 2", huge)
 
 
+@pytest.mark.slow
 @given(st.integers(-3, 12), st.integers(0, 5), st.integers(1, 6), st.integers(-3, 12))
 def test_a_repeat_within_a_range_that_was_set(low, width, every, first):
     found = expected(f"{low}..{low + width} repeat {every}", overrides={"g": f"{first}..20"})

@@ -209,6 +209,7 @@ def test_spot_finds_each_hint_equivalent(program):
 WORDS = "a b ( ) [ ] [] <> A E F G GF <= 3 .. , --> |-> ## ##1 ##[1:$] imply not V until ~ $past(a) {{ \n ltl"
 
 
+@pytest.mark.slow
 @given(st.lists(st.sampled_from(WORDS.split(" ")), max_size=9))
 def test_no_mixture_crashes(words):
     assert all(remark.span for remark in remarks(scenario("assert p: " + " ".join(words))))

@@ -88,6 +88,7 @@ def test_the_seed_for_fuzzing_is_sound():
     assert [question.name for question in load_text(EVERY_FEATURE).scenarios[0].questions] == ["f", "t", "m"]
 
 
+@pytest.mark.slow
 @given(
     st.lists(
         st.tuples(st.integers(0, len(TOKENS) - 1), st.sampled_from(["", *sorted(set(TOKENS))])), max_size=4

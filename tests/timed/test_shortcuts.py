@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+import pytest
+
 from tests.timed.shortcuts import hunt
 
 REACHED = (
@@ -13,6 +15,7 @@ REACHED = (
 )
 
 
+@pytest.mark.slow
 def test_no_shortcut_changes_an_answer():
     tally = Counter()
     for seed in range(12):

@@ -75,6 +75,7 @@ def optional_spec(random, with_parameter):
             return text
 
 
+@pytest.mark.slow
 def test_the_engines_agree():
     tally = Counter()
     with patch.object(comparison, "random_spec", optional_spec):
