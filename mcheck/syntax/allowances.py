@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from mcheck.syntax.text import QUOTE_OR_COMMENT
 import re
 from bisect import bisect_left
 from functools import lru_cache
 from typing import NamedTuple, get_args
 
 from mcheck.diagnostics import Diagnostic, Source, Span, WarningName
+from mcheck.syntax.text import QUOTE_OR_COMMENT
 from mcheck.wording import did_you_mean
 
 # Every name has a hyphen. A word without one is taken for prose, unless it ends the comment.

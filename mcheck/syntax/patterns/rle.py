@@ -53,7 +53,7 @@ def _are_runs(bare: re.Match[str], is_ended: bool, named: frozenset[str]) -> boo
     """With no header, only a count, a `$` or a `!` that names no cell tells RLE from a drawing."""
     has_signs = bool((set("0123456789$") - named) & set(bare[0]))
     if is_ended:
-        # Several lines with no `$` or `!` are a drawing's rows, which RLE would join into one.
+        # Several lines with no count or `$` are a drawing's rows, which RLE would join into one.
         return has_signs or ("!" not in named and "\n" not in bare[0].lstrip())
     is_whole = bare.end() == len(bare.string) and not SIZE_LINE.match(bare[0].lstrip())
     return is_whole and has_signs and bool(re.search("[A-Xo]", bare[0]))

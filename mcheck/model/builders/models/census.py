@@ -9,7 +9,6 @@ that do not bear on its size are counted once, though each would have to be buil
 
 from __future__ import annotations
 
-from mcheck.model.builders.problems import given_arguments
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -20,7 +19,7 @@ from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.model.builders.models.blocks import chosen_body
 from mcheck.model.builders.modules import Module
-from mcheck.model.builders.problems import Problems
+from mcheck.model.builders.problems import Problems, given_arguments
 from mcheck.model.builders.sources import is_library
 from mcheck.model.builders.values.evaluation import Scope, array_size, evaluate, loop_values
 from mcheck.model.quantities import Value
