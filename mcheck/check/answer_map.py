@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from mcheck.engines.contract import Answer
+from mcheck.claims.answers import Answer
 from mcheck.model.space.point_map import PointMap
 from mcheck.model.space.points import PointSet
 

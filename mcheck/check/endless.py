@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from mcheck.claims.lines import proved_repeat
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget, LimitReached
-from mcheck.engines.contract import Engine
+from mcheck.engines.portfolio import Portfolio
 from mcheck.engines.statistics import Statistics
 from mcheck.logic.formula import Interval
 from mcheck.model.scenario import Question, Scenario
@@ -29,9 +30,7 @@ class FiniteScenario(NamedTuple):
     """What each question's proof took."""
 
 
-def cut_to_finite(
-    scenario: Scenario, questions: Sequence[Question], engine: Engine, budget: Budget
-) -> FiniteScenario:
+def cut_to_finite(scenario: Scenario, questions: Sequence[Question], portfolio: Portfolio) -> FiniteScenario:
     if scenario.endless is None:
         return FiniteScenario(scenario, None, {}, {})
     name, _ = scenario.endless
@@ -39,18 +38,18 @@ def cut_to_finite(
         message = f"`measure` needs a finite range, and `{name}` runs to `inf`"
         hint = f"give `{name}` a last value, or measure in another scenario"
         raise SpecError.at(measure.span, message, hint)
+    budget = portfolio.budget
     lowest = scenario.params[name].low
     common, stopped, statistics = Repeat(lowest, 1), {}, {}
     for question in questions:
         try:
-            budget.begin_question()
-            if reason := engine.refusal(scenario.instance(scenario.first_point), question):
-                raise LimitReached("engine", reason)
-            common = _common(common, engine.repeat(scenario, question), budget)
+            common = _common(common, proved_repeat(portfolio, scenario, question), budget)
         except (LimitReached, MemoryError) as error:
             stopped[question.name] = budget.stopped_by(error)
         statistics[question.name] = budget.take_statistics()
-    finite = replace(scenario, params={**scenario.params, name: Interval(lowest, sum(common) - 1)})
+    finite = replace(
+        scenario, params={**scenario.params, name: Interval(lowest, common.start + common.every - 1)}
+    )
     return FiniteScenario(finite, common, stopped, statistics)
 
 

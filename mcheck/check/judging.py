@@ -18,9 +18,10 @@ from mcheck.check.warnings import (
     no_start_warning,
     vacuity_warnings,
 )
+from mcheck.claims.answers import Answer
 from mcheck.diagnostics import Diagnostic, InternalError, SpecError
 from mcheck.engines.budget import LimitReached
-from mcheck.engines.contract import Amount, Answer
+from mcheck.engines.contract import Amount
 from mcheck.logic.formula import is_branching
 from mcheck.model.scenario import Question, Scenario
 from mcheck.model.space.point_map import Point, PointMap
@@ -127,6 +128,8 @@ def _judged(
         if not is_allowed(error := no_run_error(scenario, question, runless), *scenario.assumption_spans):
             raise SpecError([error])
         result = replace(result, warnings=tuple(one for one in result.warnings if one.name != "no-run"))
+    if question.kind == "assert" and answers.anywhere(lambda one: one.has_run and one.must is not True):
+        raise InternalError(f"`{question.name}` has neither a proof nor a counterexample")
     if question.kind in ("assert", "cover"):
         result = replace(result, holds=question.kind == "assert")
     return _compared(result, question)
@@ -188,7 +191,7 @@ def _unsettled(answers: AnswerMap, scenario: Scenario, repeat: Repeat | None) ->
     axis = window_axis(scenario.params)
     if repeat:
         repeat = repeat._replace(start=repeat.start + axes_of(scenario)[axis].tolerance)
-    stop = sum(repeat or ())
+    stop = repeat.start + repeat.every if repeat else 0
     surely = _tolerant(must, scenario).unrolled(stop).mapped(lambda _: False)
     open_points = _tolerant(hoped, scenario).unrolled(stop).updated(surely).updated(unknown.unrolled(stop))
     return _extended(PointSet.where(open_points, bool), scenario, repeat)

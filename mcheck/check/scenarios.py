@@ -7,14 +7,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mcheck.check.answer_map import AnswerMap
-from mcheck.check.asking import Inquiry, TracedAnswer
+from mcheck.check.asking import TracedAnswer, traced_answer
 from mcheck.check.endless import FiniteScenario, cut_to_finite
 from mcheck.check.follow_ups import followed_up
 from mcheck.check.judging import deciding_points, judge, unanswered
 from mcheck.check.results import Result, Rounding, ScenarioReport
 from mcheck.check.sweep.sweeper import Sweeper
-from mcheck.engines.budget import Budget
-from mcheck.engines.contract import Engine
+from mcheck.claims.points import Batch
+from mcheck.engines.portfolio import Portfolio
 from mcheck.engines.statistics import Statistics
 from mcheck.model.network import leaf_count
 from mcheck.model.scenario import Question, Scenario
@@ -33,12 +33,12 @@ def run_scenario(
     scenario: Scenario, questions: Sequence[Question], sweeper: Sweeper, strict: bool, explain: bool
 ) -> Iterator[ScenarioReport]:
     """The report so far, after each question."""
-    engine, budget = sweeper.engine, sweeper.budget
+    portfolio, budget = sweeper.portfolio, sweeper.budget
     report = _empty_report(scenario, questions)
     (times, most, _), is_complete = scenario.widening()
     rounding = Rounding(times, most if is_complete else None) if times else None
     budget.take_statistics()  # The time until now belongs to none of these questions.
-    finite = cut_to_finite(scenario, questions, engine, budget)
+    finite = cut_to_finite(scenario, questions, portfolio)
     findings = _findings(finite, [one for one in questions if one.name not in finite.stopped], sweeper)
     for question in questions:
         statistics = finite.statistics.get(question.name, Statistics())
@@ -54,7 +54,7 @@ def run_scenario(
         if explain and question.kind == "find":
             from mcheck.check.window_edges import with_edges
 
-            result = with_edges(scenario, result, engine, budget)
+            result = with_edges(scenario, result, portfolio)
             statistics += budget.take_statistics()
         result = replace(_strictly(result) if strict else result, statistics=statistics, widening=rounding)
         report = replace(report, results=(*report.results, result))
@@ -79,27 +79,27 @@ def _empty_report(scenario: Scenario, questions: Sequence[Question]) -> Scenario
 
 def _findings(finite: FiniteScenario, questions: Sequence[Question], sweeper: Sweeper) -> Iterator[_Findings]:
     if all(low == high for low, high in finite.scenario.params.values()):
-        return _at_the_only_point(finite.scenario, questions, sweeper.engine, sweeper.budget)
+        return _at_the_only_point(finite.scenario, questions, sweeper.portfolio)
     return _swept(finite.scenario, questions, sweeper)
 
 
 def _at_the_only_point(
-    scenario: Scenario, questions: Sequence[Question], engine: Engine, budget: Budget
+    scenario: Scenario, questions: Sequence[Question], portfolio: Portfolio
 ) -> Iterator[_Findings]:
     point = scenario.first_point
-    inquiry = Inquiry(engine, [scenario.instance(point)], questions, budget)
+    batch = Batch(portfolio, [scenario.instance(point)], questions)
     for question in questions:
-        traced = inquiry.traced_answer(question)
+        traced = traced_answer(batch, question)
         answers = AnswerMap(PointMap.of({point: traced.answer}))
-        yield _Findings(answers, {point: traced}, budget.take_statistics())
+        yield _Findings(answers, {point: traced}, portfolio.budget.take_statistics())
 
 
 def _swept(scenario: Scenario, questions: Sequence[Question], sweeper: Sweeper) -> Iterator[_Findings]:
     """A deciding point is asked again alone, so that its trace does not depend on the batches."""
-    engine, budget = sweeper.engine, sweeper.budget
+    portfolio, budget = sweeper.portfolio, sweeper.budget
     for question, (answers, statistics) in zip(questions, sweeper.sweep(scenario, questions), strict=True):
         traced = {
-            point: Inquiry(engine, [scenario.instance(point)], [question], budget).traced_answer(question)
+            point: traced_answer(Batch(portfolio, [scenario.instance(point)], [question]), question)
             for point in deciding_points(question, answers)
         }
         yield _Findings(answers, traced, statistics + budget.take_statistics())

@@ -11,9 +11,10 @@ from mcheck.check.asking import replayed
 from mcheck.check.results import Edge, EdgeSide, Result, space_of
 from mcheck.check.tolerating import box_around, first_outside
 from mcheck.check.windows import ParameterSpace, Window
+from mcheck.claims.points import Batch
 from mcheck.diagnostics import Diagnostic
 from mcheck.engines.budget import Budget, LimitReached
-from mcheck.engines.contract import Engine
+from mcheck.engines.portfolio import Portfolio
 from mcheck.logic.formula import (
     UNBOUNDED,
     Connective,
@@ -38,15 +39,16 @@ from mcheck.traces.trace import Trace
 _SPARE_TICKS = 16
 
 
-def with_edges(scenario: Scenario, result: Result, engine: Engine, budget: Budget) -> Result:
+def with_edges(scenario: Scenario, result: Result, portfolio: Portfolio) -> Result:
     """The edges of *must*, then those of *may* that lie elsewhere. A limit cuts them short."""
+    budget = portfolio.budget
     bare, warnings = list(bare_edges(result)), result.warnings
     question = next(one for one in scenario.questions if one.name == result.name)
     edges: list[Edge] = []
     try:
         for edge in bare:
             budget.count_steps(len(edges), len(bare), "explaining")
-            edges.append(_explained(edge, scenario, question, engine, budget))
+            edges.append(_explained(edge, scenario, question, portfolio))
     except (LimitReached, MemoryError) as error:
         message = f"only {len(edges):,} of the {len(bare):,} edges of `{result.name}` are explained"
         warning = Diagnostic(message, question.span, str(budget.stopped_by(error)), "unexplained-edges")
@@ -59,15 +61,17 @@ def has_few_edges(result: Result, most: int) -> bool:
     return next(islice(bare_edges(result), most, None), None) is None
 
 
-def _explained(edge: Edge, scenario: Scenario, question: Question, engine: Engine, budget: Budget) -> Edge:
+def _explained(edge: Edge, scenario: Scenario, question: Question, portfolio: Portfolio) -> Edge:
+    budget = portfolio.budget
+
     def run(instance: Instance, holds: bool, *extras: Formula) -> Trace | None:
-        if reason := engine.refusal(instance, question):
-            raise LimitReached("engine", reason)
         wanted = formula = instance.formulas[question.name][0]
         if not is_branching(formula):
             claim = formula if holds else Not(formula)
             wanted = Connective("&", (claim, *extras)) if extras else claim
-        return replayed(engine.open([instance], [question]).example(wanted), instance, formula, budget)
+        return replayed(
+            Batch(portfolio, [instance], [question]).example(question, wanted), instance, formula, budget
+        )
 
     within, beyond = (
         scenario.instance(tuple(map(index_of, axes_of(scenario), side.params.values())))

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import partial
 from numbers import Number
 from typing import Literal, TypeAlias
 
@@ -20,7 +19,7 @@ from mcheck.diagnostics import SpecError
 from mcheck.engines import memory
 from mcheck.engines.statistics import Statistics
 from mcheck.engines.tuning import current_tuning
-from mcheck.kernels.runtime import Kernel
+from mcheck.kernels.runtime import has_room
 
 MAX_STATES = 4_200_000_000
 """State numbers are 32 bits wide, and a batch may overshoot a limit before it is noticed."""
@@ -162,6 +161,16 @@ class Budget:
         finally:
             self.allowance = before
 
+    @contextmanager
+    def in_force(self) -> Iterator[None]:
+        """Within the block, kernels heed the memory limit too."""
+        most = self.limits.max_memory
+        token = has_room.set(lambda size: most is None or memory.in_use() + size <= most)
+        try:
+            yield
+        finally:
+            has_room.reset(token)
+
     def require_allowance(self, states: int) -> None:
         if self.allowance is not None and states > self.allowance:
             raise self.allowance_spent()
@@ -173,7 +182,6 @@ class Budget:
         """Names what is being done, in words that follow "while"."""
         self._charge_phase()
         self._phase = phase
-        Kernel.has_room = partial(_has_room, self.limits.max_memory) if self.limits.max_memory else None
         self.pause()
 
     def take_statistics(self) -> Statistics:
@@ -266,13 +274,10 @@ def budget_for(limits: Limits | None, listener: Callable[[Progress], None] | Non
     """A new budget for a block, in which running out of memory raises LimitReached too."""
     budget = Budget(limits, listener)
     try:
-        yield budget
+        with budget.in_force():
+            yield budget
     except MemoryError:
         raise budget.reached("max-memory") from None
-
-
-def _has_room(max_memory: int, size: int) -> bool:
-    return memory.in_use() + size <= max_memory
 
 
 def _cores() -> int:

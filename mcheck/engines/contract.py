@@ -1,61 +1,142 @@
-"""What the rest of mcheck may ask of an engine, and what it gets back."""
+"""What the rest of mcheck may ask of an engine, and what it gets back.
+
+The least that an engine does is `Session.decide`: it gives a run that satisfies a claim, or proves that there is
+none. It knows nothing of `assert`, `cover` or `find`. Branching formulas, measures, whole ranges of a parameter and
+periods are optional, and each has a class to inherit from.
+
+Any method may raise LimitReached or MemoryError, which leaves open all that it has not yet yielded. The limit
+"engine" is a refusal. Within `budget.allowing(work)` the limit may be "allowance". The same call then comes again
+with a larger allowance, and should go on where it left off.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias
 
-from mcheck.engines.budget import LimitReached
+from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.scale import TimeScale
 from mcheck.logic.formula import Formula
-from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.scenario import Instance, Scenario
 from mcheck.model.schedule import Schedule
 from mcheck.model.space.points import Repeat
-from mcheck.traces.trace import Measured
 
 Amount: TypeAlias = int | Fraction | float
 """A number of ticks, a rate, or `math.inf`."""
 
 
-class Evidence(NamedTuple):
-    """A run and what it is said to show. Nobody believes it before it has been replayed."""
+@dataclass(frozen=True)
+class Proved:
+    """No admitted run satisfies the claim."""
+
+
+@dataclass(frozen=True)
+class Witnessed:
+    """Some admitted run satisfies the claim. Nobody believes its schedule before it has been replayed."""
+
+    schedule: Schedule | None = None
+    """None only where no run was asked for."""
+
+
+@dataclass(frozen=True)
+class Unknown:
+    stopped: LimitReached
+
+
+Outcome: TypeAlias = Proved | Witnessed | Unknown
+
+
+def refused(reason: str) -> Unknown:
+    return Unknown(LimitReached("engine", reason))
+
+
+class Session(ABC):
+    """Instances that share a circuit, whose places are the *members*. Calls in one session may share work.
+
+    The members of one call have the same assumptions, and each gets a result, in order.
+    """
+
+    @abstractmethod
+    def decide(self, claim: Formula, members: Sequence[int], with_run: bool) -> Iterable[Outcome]:
+        """Whether an admitted run satisfies a linear claim. A run is asked for only of a single member."""
+
+    def trial(self, formula: Formula, members: Sequence[int]) -> Session:
+        """A session for variants of a formula that was just found to hold, to test it for vacuity.
+
+        Where searches can be dear, it should give up after a fraction of the work that the formula took.
+        """
+        return self
+
+
+class Showing(NamedTuple):
+    """A run that bears on the verdict of a branching formula."""
 
     schedule: Schedule
     claim: Formula | None
     """A linear formula that the run satisfies, where one can be stated."""
-    subformula: Formula | None = None
-    """For a branching property, the quantified formula that the run bears on."""
-    measured: Measured | None = None
+    subformula: Formula | None
+    """The quantified formula that the run bears on."""
 
 
-class Answer(NamedTuple):
-    """One question about one instance. What the question does not need stays None."""
+class BranchingSession(Session):
+    """Takes any branching formula. Other sessions get those that speak of single runs, as linear claims."""
 
-    has_run: bool = True
-    must: bool | None = None
-    may: bool | None = None
-    stopped: LimitReached | None = None
-    """Why there is no answer."""
-    least: Amount | None = None
-    """Of a measure. It stays None for a delay that never starts."""
-    greatest: Amount | None = None
-    vacuous: tuple[str, ...] = ()
-    """Where the property holds, the names of the vacuity candidates that were proved."""
-    evidence: Evidence | None = None
-    """A counterexample, the run that a `cover` asks for, or one that reaches a measure's greatest value."""
-    least_evidence: Evidence | None = None
-    divisor: int = 1
-    """Above 1, this is the answer with each tick cut into so many, where it differs from that at the tick."""
+    @abstractmethod
+    def judge(self, formula: Formula, members: Sequence[int]) -> Iterable[bool | Unknown]:
+        """Whether it holds. Each member has an admitted run."""
 
-    def is_decisive(self, question: Question) -> bool:
-        """Whether it has the run that settles an `assert` or a `cover`, or keeps a point out of *must*."""
-        return self.has_run and (self.may is True if question.kind == "cover" else self.must is False)
-
-    def holds(self, question: Question) -> bool:
-        return bool(self.may if question.kind == "cover" else self.must)
+    @abstractmethod
+    def show(self, formula: Formula, member: int) -> Showing | None:
+        """A run that shows the verdict, if one does."""
 
 
-NO_RUN = Answer(has_run=False, must=False, may=False)
+class Extent(NamedTuple):
+    """The ends of a measure, which are None for a delay that never starts, and any runs that reach them."""
+
+    least: Amount | None
+    greatest: Amount | None
+    least_run: Schedule | None = None
+    greatest_run: Schedule | None = None
+
+
+class MeasuringSession(Session):
+    @abstractmethod
+    def measure(
+        self, operands: tuple[Formula, ...], members: Sequence[int], with_runs: bool
+    ) -> Iterable[Extent | Unknown]:
+        """The rate of one operand, or the delay between two. Each member has an admitted run."""
+
+
+class Pace(NamedTuple):
+    """An engine's bid for turns beside the others. Work is in its own unit, such as states or steps."""
+
+    allowance: int
+    """For its first turn, which should take about a second. With 0, it waits until the others give up."""
+    opening: int = 0
+    """For a short turn before all others, where it may well answer at once."""
+    patience: int | None = None
+    """The most that it gets once the others have given up. With None, only the limits end it."""
+
+
+class Engine(ABC):
+    """It counts its work in the budget. With `reduce`, it may minimise parts of a model and drop others."""
+
+    name: ClassVar[str]
+    counts_ticks: ClassVar[bool] = False
+    """Whether its cost grows with the number of ticks that things take."""
+
+    def __init__(self, budget: Budget, reduce: bool = True) -> None:
+        self.budget, self.reduce = budget, reduce
+
+    @abstractmethod
+    def open(self, instances: Sequence[Instance], asked: Sequence[Formula]) -> Session:
+        """Starts no search yet. Most claims will be about the atoms of `asked`."""
+
+    def pace(self, scale: TimeScale) -> Pace:
+        return Pace(self.budget.tuning.first_zone_steps)
 
 
 class ParameterLine(NamedTuple):
@@ -65,39 +146,30 @@ class ParameterLine(NamedTuple):
     instance: Callable[[int], Instance]
 
 
-class Session(Protocol):
-    """Instances that share a circuit. Questions in one session may share work."""
+class LineSession(ABC):
+    @abstractmethod
+    def decide(
+        self, claim_for: Callable[[Instance], Formula], values: range
+    ) -> Iterable[tuple[range, Outcome]]:
+        """Ranges that tile the values, in any order. Over these, only numbers of ticks change."""
 
-    def answers(self, question: Question, with_evidence: bool) -> list[Answer]:
-        """An answer for each instance. A limit is reported in the answers, and is not raised.
-
-        Evidence can be asked for only where there is a single instance.
-        """
-
-    def example(self, formula: Formula) -> Evidence | None:
-        """An admitted run of the only instance that satisfies a linear formula, if there is one.
-
-        For a branching formula it is a run that shows the verdict, if one does. Raises LimitReached.
-        """
+    def trial(self) -> LineSession:
+        """As `Session.trial`, for the claims so far."""
+        return self
 
 
-class Engine(Protocol):
-    """A way to answer questions. It is made with a budget, to which it reports its statistics."""
+class LineEngine(Engine):
+    """Decides a claim for many values of a parameter at once."""
 
-    def refusal(self, instance: Instance, question: Question) -> str | None:
-        """Why it cannot take the question, or None if it can."""
-
-    def open(self, instances: Sequence[Instance], questions: Sequence[Question]) -> Session:
+    @abstractmethod
+    def open_line(self, line: ParameterLine) -> LineSession:
         """Starts no search yet."""
 
-    def line_parameter(self, scenario: Scenario, questions: Sequence[Question]) -> str | None:
-        """The parameter along which it would rather be given whole lines than batches of points."""
 
-    def answers_along(self, line: ParameterLine, question: Question) -> list[tuple[range, Answer]]:
-        """The line's values, cut in order into stretches that share an answer. There is no evidence."""
+class PeriodEngine(Engine):
+    @abstractmethod
+    def repeat(self, scenario: Scenario, formulas_for: Callable[[Instance], Sequence[Formula]]) -> Repeat:
+        """From which value of the endless parameter on, and how often, the formulas' outcomes all recur.
 
-    def repeat(self, scenario: Scenario, question: Question) -> Repeat:
-        """From which value of the endless parameter on, and how often, the answers recur.
-
-        Raises LimitReached if that cannot be proved.
+        Each formula is a linear claim, or a branching property.
         """

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, assert_never
 from weakref import WeakKeyDictionary
 
-from mcheck.engines.table.reach import largest_count, largest_number, longest_duration
 from mcheck.engines.tuning import Tuning
-from mcheck.logic.formula import Interval
+from mcheck.logic.formula import Count, Formula, Interval, Quantified, Temporal, subformulas
 from mcheck.model.circuit import Circuit
-from mcheck.model.drivers import NO_END, At, Every
+from mcheck.model.drivers import NO_END, At, Driver, Every, Limited
 from mcheck.model.network import Model, distinct_machines, leaf_count
 from mcheck.model.scenario import Instance, Question
 
+_FORMULAS_REMEMBERED = 64
+_largest_counts: dict[int, tuple[Formula, int]] = {}
+"""By identity. Each entry keeps its formula, so that no other can get the same identity."""
+_longest_durations = WeakKeyDictionary[Circuit, tuple[int, str]]()
 _jitters = WeakKeyDictionary[Circuit, list[int]]()
 
 
@@ -31,9 +34,13 @@ class TimeScale(NamedTuple):
     table_states: int
     """A low guess at the table's size: the longest count, times the two widest choices of a time."""
 
-    @property
-    def suits_zones(self) -> bool:
-        return self.is_fine or self.has_jitter
+    def turn_states(self, tuning: Tuning) -> int:
+        """The length of a first full turn, in states of a table."""
+        return max(tuning.first_zone_steps * tuning.states_a_zone_step, self.table_states)
+
+
+def joint_scale(instances: Iterable[Instance], question: Question, tuning: Tuning) -> TimeScale:
+    return max(time_scale(instance, question, tuning) for instance in instances)
 
 
 def time_scale(instance: Instance, question: Question, tuning: Tuning) -> TimeScale:
@@ -76,3 +83,52 @@ def _jitter_widths(model: Model) -> Iterator[int]:
         if machine.has_jitter:
             widest = max(_width(state.duration, state.duration.low) for state in machine.states)
             yield from (widest, widest)
+
+
+def largest_count(formula: Formula) -> int:
+    """The largest bound, or constant of a `count`."""
+    # The points of a sweep mostly share the very same formulas, which are slow to hash and to walk.
+    if (known := _largest_counts.get(id(formula))) is None:
+        if len(_largest_counts) >= _FORMULAS_REMEMBERED:
+            _largest_counts.clear()
+        known = _largest_counts[id(formula)] = formula, _largest_count(formula)
+    return known[1]
+
+
+def _largest_count(formula: Formula) -> int:
+    largest = 0
+    for part in subformulas(formula):
+        if isinstance(part, Temporal | Quantified):
+            low, high = (part.path if isinstance(part, Quantified) else part).bound
+            largest = max(largest, high or low)
+        elif isinstance(part, Count):
+            largest = max(largest, part.modulus or part.value)
+    return largest
+
+
+def longest_duration(circuit: Circuit) -> tuple[int, str]:
+    """With the name of its machine."""
+    if circuit not in _longest_durations:
+        _longest_durations[circuit] = max(
+            (
+                (state.duration.high or state.duration.low, str(machine))
+                for machine in distinct_machines(circuit.model)
+                # A `start` may lead to a state that is otherwise unreachable.
+                for state in machine.declared or machine.states
+                if state.then is not None
+            ),
+            default=(0, ""),
+        )
+    return _longest_durations[circuit]
+
+
+def largest_number(driver: Driver) -> int:
+    match driver:
+        case At(windows):
+            return max((first if last == NO_END else last for first, last in windows), default=0)
+        case Every(period, first):
+            return max(period.high or period.low, first.high or first.low)
+        case Limited(times, spacing):
+            return max(times or 0, spacing)
+        case _:
+            assert_never(driver)

@@ -16,8 +16,9 @@ import threading
 import time
 from array import array
 from collections.abc import Callable
+from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 from mcheck.kernels import cache
 from mcheck.kernels.faults import cause_of_fault, warn_once
@@ -61,12 +62,14 @@ def _flatten(arguments: tuple[Any, ...], words: array[int], kinds: list[Any]) ->
             raise TypeError("a kernel's arrays must be contiguous")
 
 
+has_room = ContextVar[Callable[[int], bool]]("has_room", default=lambda size: True)
+"""Whether a memory limit leaves so many bytes. Where the linker does not fit, all kernels stay interpreted."""
+
+
 class Kernel:
     """A function that is compiled once that pays. It must be the attribute `name` of its `module`."""
 
     _seconds_of_all = 0.0
-    has_room: ClassVar[Callable[[int], bool] | None] = None
-    """Whether a memory limit leaves so many bytes. Where the linker does not fit, all stay interpreted."""
 
     def __init__(
         self, function: Callable[..., int], module: str | None = None, name: str | None = None
@@ -153,7 +156,7 @@ class Kernel:
         pays = is_large_job and self._interpreted_seconds >= _SECONDS_BEFORE_COMPILING
         if not (must_wait or pays or self._is_cached[kinds]):
             return None
-        if not (must_wait or _has_loaded()) and Kernel.has_room and not Kernel.has_room(BYTES_OF_THE_LINKER):
+        if not (must_wait or _has_loaded()) and not has_room.get()(BYTES_OF_THE_LINKER):
             return None
         from mcheck.kernels import native
 

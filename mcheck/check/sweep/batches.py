@@ -14,9 +14,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from mcheck.check.asking import Inquiry, answers_along
+from mcheck.claims.answers import Answer
+from mcheck.claims.finer_ticks import confirmed_along, confirmed_answers
+from mcheck.claims.points import Batch
 from mcheck.engines.budget import Budget, LimitReached
-from mcheck.engines.contract import Answer, Engine, ParameterLine
+from mcheck.engines.contract import ParameterLine
+from mcheck.engines.portfolio import Portfolio
 from mcheck.engines.statistics import Statistics
 from mcheck.model.loading import Program
 from mcheck.model.scenario import Instance, Question, Scenario
@@ -120,12 +123,13 @@ def within_limits(scenario: Scenario, program: Program, budget: Budget) -> Scena
 
 
 def answer_batch(
-    grid: ParameterGrid, number: int, questions: Sequence[Question], engine: Engine, budget: Budget
+    grid: ParameterGrid, number: int, questions: Sequence[Question], portfolio: Portfolio
 ) -> Iterator[BatchAnswers]:
     """For each question in turn. Work that questions share is counted for the first that needs it."""
+    budget = portfolio.budget
     if grid.along is not None:
         for question in questions:
-            found = answers_along(engine, grid.line(number), question, budget)
+            found = confirmed_along(portfolio, grid.line(number), question)
             yield BatchAnswers([(answer, len(values)) for values, answer in found], budget.take_statistics())
         return
     began = time.monotonic()
@@ -135,11 +139,13 @@ def answer_batch(
         unknown = [(Answer(stopped=budget.stopped_by(error)), len(grid.places(number)))]
         yield from (BatchAnswers(unknown, budget.take_statistics()) for _ in questions)
         return
-    inquiry = Inquiry(engine, instances, questions, budget)
+    batch = Batch(portfolio, instances, questions)
     # The budget would count this time under the last phase of the previous batch.
     budget.take_statistics()
     setting_up = Statistics(seconds={"setting up points": time.monotonic() - began})
     for question in questions:
-        stretches = [(one, len(list(alike))) for one, alike in itertools.groupby(inquiry.answers(question))]
+        stretches = [
+            (one, len(list(alike))) for one, alike in itertools.groupby(confirmed_answers(batch, question))
+        ]
         yield BatchAnswers(stretches, setting_up + budget.take_statistics())
         setting_up = Statistics()

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from mcheck.check.answer_map import AnswerMap
 from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid
+from mcheck.claims.answers import Answer
 from mcheck.engines.budget import LimitReached
-from mcheck.engines.contract import Answer
 from mcheck.engines.statistics import Statistics
 
 

@@ -14,7 +14,8 @@ from fractions import Fraction
 from typing import Any
 
 from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid
-from mcheck.engines.contract import Amount, Answer
+from mcheck.claims.answers import Answer
+from mcheck.engines.contract import Amount
 from mcheck.engines.statistics import Statistics
 
 

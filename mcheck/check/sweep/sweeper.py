@@ -18,10 +18,11 @@ from mcheck.check.answer_map import AnswerMap
 from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch, within_limits
 from mcheck.check.sweep.ledger import AnswerLedger, is_timed_out
 from mcheck.check.sweep.tasks import Finished, Task, WorkerLostError, Workers, check_reply
+from mcheck.claims.answers import Answer
+from mcheck.claims.lines import line_parameter
 from mcheck.diagnostics import SpecError
-from mcheck.engines import choice
 from mcheck.engines.budget import Budget, LimitReached
-from mcheck.engines.contract import Answer
+from mcheck.engines.portfolio import Portfolio
 from mcheck.engines.statistics import Statistics
 from mcheck.model.loading import Program
 from mcheck.model.scenario import Question, Scenario
@@ -67,12 +68,11 @@ class Sweeper:
     """Sweeps the scenarios of one spec. As a context, it holds the workers and the checkpoint."""
 
     def __init__(
-        self, program: Program, options: SweepOptions, engine: choice.EngineName, reduce: bool, budget: Budget
+        self, program: Program, options: SweepOptions, engine: str, reduce: bool, budget: Budget
     ) -> None:
         self._program, self.bundle, self.options, self.budget = program, program.bundle, options, budget
-        self.engine_name, self.reduce = engine, reduce
         budget.threads = min(budget.threads, options.jobs or budget.threads)
-        self.engine = choice.make_engine(engine, budget, reduce)
+        self.portfolio = Portfolio(engine, budget, reduce)
         self.workers: Workers | None = None
         self.checkpoint: Checkpoint | None = None
 
@@ -99,9 +99,9 @@ class Sweeper:
                 self._grid_of(scenario, questions)
 
     def _grid_of(self, scenario: Scenario, questions: Sequence[Question]) -> ParameterGrid:
-        """By lines if the engine wants them. Raises SpecError if the lines or the points are too many."""
+        """By lines if they promise more. Raises SpecError if the lines or the points are too many."""
         scenario = within_limits(scenario, self._program, self.budget)
-        grid = ParameterGrid(scenario, self.engine.line_parameter(scenario, questions))
+        grid = ParameterGrid(scenario, line_parameter(self.portfolio, scenario, questions))
         count, noun = (
             (grid.size, "points") if grid.along is None else (grid.batches, f"lines along `{grid.along}`")
         )
@@ -125,7 +125,7 @@ class Sweeper:
             yield from _SweepUnderWay(self, grid, questions).run()
             return
         # With a single batch, each answer can be given before the next is worked on.
-        for batch in answer_batch(grid, 0, questions, self.engine, self.budget):
+        for batch in answer_batch(grid, 0, questions, self.portfolio):
             ledger = AnswerLedger(grid)
             ledger.enter(0, batch)
             yield ledger.answers(), ledger.statistics
@@ -135,7 +135,7 @@ class Sweeper:
         grid = self._grid_of(scenario, [question])
         ledger = AnswerLedger(grid)
         for number in range(grid.batches):
-            ledger.enter(number, *answer_batch(grid, number, [question], self.engine, self.budget))
+            ledger.enter(number, *answer_batch(grid, number, [question], self.portfolio))
         return ledger.answers()
 
     def _open_workers(self) -> Workers | None:
@@ -198,7 +198,7 @@ class _SweepUnderWay:
         return True
 
     def _answer_here(self, number: int) -> dict[str, BatchAnswers]:
-        found = answer_batch(self._grid, number, self._questions, self._sweeper.engine, self._budget)
+        found = answer_batch(self._grid, number, self._questions, self._sweeper.portfolio)
         return dict(zip(self._ledgers, found, strict=True))
 
     def _take(self, number: int, by_question: Mapping[str, BatchAnswers]) -> None:
@@ -256,8 +256,8 @@ class _SweepUnderWay:
             params=scenario.params,
             along=self._grid.along,
             questions=tuple(self._ledgers),
-            engine=sweeper.engine_name,
-            reduce=sweeper.reduce,
+            engine=sweeper.portfolio.name,
+            reduce=sweeper.portfolio.reduce,
             limits=replace(self._budget.limits, threads=1, timeout=seconds and max(seconds, 0) + 1),
             batches=batches,
         )

@@ -11,8 +11,8 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch, within_limits
 from mcheck.diagnostics import InternalError
-from mcheck.engines import choice
 from mcheck.engines.budget import Budget, Limits, Progress
+from mcheck.engines.portfolio import Portfolio
 from mcheck.logic.formula import Interval
 from mcheck.logic.stack import room_for_formulas
 from mcheck.model.builders.sources import Bundle
@@ -32,7 +32,7 @@ class Task(NamedTuple):
     along: str | None
     """The parameter of the lines, or None for a sweep by points."""
     questions: tuple[str, ...]
-    engine: choice.EngineName
+    engine: str
     reduce: bool
     limits: Limits
     batches: tuple[int, ...]
@@ -77,9 +77,9 @@ def work_on(task: Task, listener: Callable[[Progress], None] | None = None) -> F
             within_limits(replace(scenario, params=task.params), program, budget), task.along
         )
         questions = [one for one in scenario.questions if one.name in task.questions]
-        engine, began = choice.make_engine(task.engine, budget, task.reduce), time.monotonic()
+        portfolio, began = Portfolio(task.engine, budget, task.reduce), time.monotonic()
         for number in task.batches:
-            found = zip(questions, answer_batch(grid, number, questions, engine, budget), strict=True)
+            found = zip(questions, answer_batch(grid, number, questions, portfolio), strict=True)
             replies[number] = BatchReply(grid.ends(number), {one.name: answers for one, answers in found})
         return Finished(replies, time.monotonic() - began)
 

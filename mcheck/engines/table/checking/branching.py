@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from mcheck.diagnostics import InternalError
-from mcheck.engines.table.checking.alternatives import alternatives
 from mcheck.engines.table.checking.ctl import Existential, Fairness, Labelling
 from mcheck.engines.table.checking.evidence import TableRun
 from mcheck.engines.table.checking.exploration import Exploration
@@ -35,16 +34,16 @@ class Branching:
     """One property for members that have the same assumptions, and each of which has a run."""
 
     def __init__(self, exploration: Exploration, members: Sequence[int], formula: Formula) -> None:
-        self._exploration, self._members, self._formula = exploration, members, formula
+        self._exploration, self._members, self.formula = exploration, members, formula
         self._assumptions = exploration.instances[members[0]].assumptions
         self._outermost: dict[Quantified, Array] = {}
 
     def verdicts(self) -> list[bool]:
-        return list(self._truth(self._formula).tolist())
+        return list(self._truth(self.formula).tolist())
 
     def evidence(self) -> TableRun | None:
         """For the first member: a run for an outermost quantifier that the verdict rests on."""
-        for part in deciding_quantifiers(self._formula, lambda formula: bool(self._truth(formula)[0])):
+        for part in deciding_quantifiers(self.formula, lambda formula: bool(self._truth(formula)[0])):
             if self._truth(part)[0] == (part.quantifier == "E"):
                 return self._evidence_for(part)
         return None
@@ -60,19 +59,16 @@ class Branching:
     @cached_property
     def _labelling(self) -> Labelling:
         """In a table that is cut off, a formula's truth is right at the edges that the verdict depends on."""
-        demand = self._exploration.demand_at_start(self._formula, self._members[0])
+        demand = self._exploration.demand_at_start(self.formula, self._members[0])
         observation = self._exploration.sufficient(demand)
         fairness = Fairness.of(self._assumptions)
-        return Labelling(observation, self._members, self._formula, fairness, self._exploration.budget)
+        return Labelling(observation, self._members, self.formula, fairness, self._exploration.budget)
 
     @cached_property
     def _separate(self) -> set[Formula]:
         """The outermost quantifiers, if they lie in unconnected regions and so are better judged alone."""
-        parts = tuple(dict.fromkeys(outermost_quantifiers(self._formula)))
-        exploration = self._exploration
-        if not exploration.reduce or len(parts) < 2:
-            return set()
-        regions = alternatives(Connective("|", parts), exploration.instances[0], exploration.budget)
+        parts = tuple(dict.fromkeys(outermost_quantifiers(self.formula)))
+        regions = self._exploration.alternatives(Connective("|", parts)) if parts[1:] else []
         return set(parts) if len(regions) > 1 else set()
 
     def _truth(self, formula: Formula) -> Array:

@@ -13,7 +13,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -33,24 +33,24 @@ from mcheck.engines.table.graphs.graph import Graph
 from mcheck.engines.table.reach import formula_refusal, instance_refusal, refuse
 from mcheck.logic.automata import RunAutomaton
 from mcheck.logic.formula import (
-    TRUE,
     UNBOUNDED,
     Formula,
-    Not,
     Quantified,
     atoms_of,
     is_branching,
     subformulas,
 )
 from mcheck.model.drivers import At
-from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.scenario import Instance, Scenario
 from mcheck.model.space.points import Repeat, finite_ranges
 
 MAX_VALUES = 500_000
 """The most values of an endless parameter that are tried."""
 
 
-def proved_repeat(scenario: Scenario, question: Question, budget: Budget) -> Repeat:
+def proved_repeat(
+    scenario: Scenario, formulas_for: Callable[[Instance], Sequence[Formula]], budget: Budget
+) -> Repeat:
     """A start and a period that serve for every setting of the other parameters."""
     assert scenario.endless is not None
     name, driven = scenario.endless
@@ -58,7 +58,7 @@ def proved_repeat(scenario: Scenario, question: Question, budget: Budget) -> Rep
     start, every = lowest, 1
     for point in itertools.product(*finite_ranges(scenario.params)):
         points = ((*point[:axis], value, *point[axis + 1 :]) for value in itertools.count(lowest))
-        waiting = _Waiting(map(scenario.instance, points), driven, question, budget)
+        waiting = _Waiting(map(scenario.instance, points), driven, formulas_for, budget)
         for tick, period in waiting.repeats():
             start, every = max(start, lowest + tick - waiting.first_opening), math.lcm(every, period)
             if start + every - lowest > MAX_VALUES:
@@ -73,11 +73,16 @@ class _Waiting:
     """
 
     def __init__(
-        self, instances: Iterator[Instance], driven: str, question: Question, budget: Budget
+        self,
+        instances: Iterator[Instance],
+        driven: str,
+        formulas_for: Callable[[Instance], Sequence[Formula]],
+        budget: Budget,
     ) -> None:
         """`instances` are those for the endless parameter's values in turn."""
         first, second = next(instances), next(instances)
-        refuse(instance_refusal(first) or formula_refusal(first.formulas[question.name]))
+        self._formulas = formulas_for(first)
+        refuse(instance_refusal(first) or formula_refusal(self._formulas))
         fixed = _windows(first, driven) & _windows(second, driven)
         # At some values the moving pulse falls on a fixed one, and cannot be seen.
         surplus = (_windows(one, driven) - fixed for one in itertools.chain([first, second], instances))
@@ -86,22 +91,13 @@ class _Waiting:
         self._fixed = At(tuple(sorted(fixed.elements())))
         self._quiet_from = max((last + 1 for _, last in self._fixed.windows), default=0)
         self._instance = first._replace(drivers={**first.drivers, driven: self._fixed})
-        self._driven, self._question, self._budget = driven, question, budget
-        asked = [*first.assumptions, *first.formulas[question.name]]
+        self._driven, self._budget = driven, budget
+        asked = [*first.assumptions, *self._formulas]
         # Reduction would drop what only the missing pulse can bring out.
         self._exploration = Exploration([self._instance], asked, False, budget)
 
     def repeats(self) -> list[Repeat]:
-        question = self._question
-        formula = self._instance.formulas[question.name][0]
-        claims: list[Formula] = [TRUE] if self._instance.assumptions else []
-        if is_branching(formula):
-            return [self._branching(formula), *map(self._linear, claims)]
-        if question.kind != "cover":
-            claims.append(Not(formula))
-        if question.kind != "assert":
-            claims.append(formula)
-        return [self._linear(claim) for claim in claims]
+        return [self._branching(one) if is_branching(one) else self._linear(one) for one in self._formulas]
 
     def _linear(self, claim: Formula) -> Repeat:
         assumptions, budget = self._instance.assumptions, self._budget

@@ -1,16 +1,15 @@
-"""From a path in a table to the evidence that the contract asks for."""
+"""From a path in a table to a schedule."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from mcheck.engines.contract import Evidence
 from mcheck.engines.table.checking.decoding import schedule_of
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.observation import Observation
 from mcheck.engines.table.checking.runs import Witness
 from mcheck.logic.formula import Formula
-from mcheck.traces.trace import Measured
+from mcheck.model.schedule import Schedule
 
 
 class TableRun(NamedTuple):
@@ -22,11 +21,9 @@ class TableRun(NamedTuple):
     claim: Formula | None
     """A linear formula that the run satisfies, where one can be stated."""
     subformula: Formula | None = None
-    measured: Measured | None = None
 
-    def scheduled(self, exploration: Exploration) -> Evidence:
+    def schedule(self, exploration: Exploration) -> Schedule:
         instance, budget = exploration.instances[self.member], exploration.budget
         budget.begin("replaying")
         settings = self.observation.settings(self.member, self.witness.offsets)
-        schedule = schedule_of(instance, settings, self.witness.loop, self.observation.choosers, budget)
-        return Evidence(schedule, self.claim, self.subformula, self.measured)
+        return schedule_of(instance, settings, self.witness.loop, self.observation.choosers, budget)

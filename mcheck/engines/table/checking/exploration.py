@@ -7,15 +7,18 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
+from mcheck import limits
 from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.scale import largest_count
+from mcheck.engines.splitting import split_by_region
 from mcheck.engines.table.building.admission import admitted_assembly
 from mcheck.engines.table.building.stages import StagedEnumeration
 from mcheck.engines.table.checking.observation import Observation
-from mcheck.engines.table.reach import largest_count
 from mcheck.logic.formula import Atom, Formula, atoms_of
 from mcheck.logic.look_ahead import looking_back, ticks_to_settle
 from mcheck.model.scenario import Instance
 
+_MOST_REGIONS = 2 * limits.INPUTS
 _BYTES_TO_INDEX = 12
 """For each state and edge of a table, to find its rows and its letters."""
 
@@ -60,6 +63,17 @@ class Exploration:
             return formula
         self.budget.strategies["shifting into the past"] += 1
         return rewritten
+
+    def alternatives(self, claim: Formula) -> list[Formula]:
+        """A run satisfies the claim exactly if it satisfies one of these, whose tables may be far smaller."""
+        circuit, drivers = self.instances[0].circuit, self.instances[0].drivers
+        if not self.reduce or len(circuit.inputs) - len(drivers) <= self.budget.tuning.few_free_inputs:
+            return [claim]
+        regions = split_by_region(claim, circuit)
+        if not 1 < len(regions) <= _MOST_REGIONS:
+            return [claim]
+        self.budget.strategies["region splitting"] += 1
+        return regions
 
     def demand(self, formulas: Sequence[Formula], depth: int | None = None) -> Demand:
         # A long count may multiply the table many times over, which repays minimising that first.

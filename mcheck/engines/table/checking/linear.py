@@ -10,13 +10,12 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from mcheck.engines.budget import LimitReached
-from mcheck.engines.table.checking.alternatives import alternatives
+from mcheck.engines.scale import largest_count
 from mcheck.engines.table.checking.evidence import TableRun
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.observation import Letters, Observation
 from mcheck.engines.table.checking.runs import AcceptedRuns, Witness, accepted_runs, never_moves_on
 from mcheck.engines.table.checking.sampling import sampled_runs
-from mcheck.engines.table.reach import largest_count
 from mcheck.logic.automata import RunAutomaton
 from mcheck.logic.formula import TRUE, Formula
 from mcheck.logic.shifting import looking_forward
@@ -27,7 +26,7 @@ _STATES_PER_TICK_OF_A_BOUND = 4
 def satisfiable(exploration: Exploration, members: Sequence[int], claim: Formula) -> list[bool]:
     """For each member, whether a run satisfies the claim. The members must have the same assumptions."""
     goal = _AnyRunOfEach(len(members))
-    for way in _ways(exploration, claim):
+    for way in exploration.alternatives(claim):
         _ProductSearch(exploration, members, way, goal).run()
         if all(goal.found):
             break
@@ -38,7 +37,7 @@ def satisfying_run(exploration: Exploration, member: int, claim: Formula) -> Tab
     """A shortest prefix that settles the claim, or else a lasso."""
     best = None
     try:
-        for way in _ways(exploration, claim):
+        for way in exploration.alternatives(claim):
             goal = _FirstWitness()
             _ProductSearch(exploration, [member], way, goal).run()
             if goal.found:
@@ -50,12 +49,6 @@ def satisfying_run(exploration: Exploration, member: int, claim: Formula) -> Tab
         if best is None or reached.limit == "allowance":
             raise
     return best
-
-
-def _ways(exploration: Exploration, claim: Formula) -> list[Formula]:
-    if not exploration.reduce:
-        return [claim]
-    return alternatives(claim, exploration.instances[0], exploration.budget)
 
 
 def _rank(witness: Witness) -> tuple[bool, int]:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from bitarray import bitarray
 
-from mcheck.engines.contract import Amount, Answer, Evidence
+from mcheck.engines.contract import Amount, Extent
 from mcheck.engines.table.checking.admitted import AdmittedRuns
 from mcheck.engines.table.checking.evidence import TableRun
 from mcheck.engines.table.checking.exploration import Exploration
@@ -26,7 +26,7 @@ from mcheck.engines.table.graphs.fixpoints import reaching
 from mcheck.engines.table.graphs.means import CycleMeans, inner_edges
 from mcheck.engines.table.graphs.paths import EdgePath, certain_path, fair_lasso, shortest_path
 from mcheck.logic.formula import Formula
-from mcheck.traces.trace import Measured
+from mcheck.model.schedule import Schedule
 
 
 class _Extreme(NamedTuple):
@@ -38,32 +38,26 @@ class _Extreme(NamedTuple):
     """A run that reaches it, if one was asked for and there is one."""
 
 
-def measure_answers(
-    exploration: Exploration, members: Sequence[int], operands: tuple[Formula, ...], with_evidence: bool
-) -> list[Answer]:
-    """The rate of one operand, or the delay between two, for each member. Evidence needs a single member."""
+def extents(
+    exploration: Exploration, members: Sequence[int], operands: tuple[Formula, ...], with_runs: bool
+) -> list[Extent]:
+    """The rate of one operand, or the delay between two, for each member. A run needs a single member."""
     runs = AdmittedRuns(exploration, members, operands)
     if len(operands) == 1:
-        least, greatest = (_rate(runs, is_greatest, with_evidence) for is_greatest in (False, True))
+        least, greatest = (_rate(runs, is_greatest, with_runs) for is_greatest in (False, True))
     else:
-        least, greatest = _delays(runs, with_evidence)
+        least, greatest = _delays(runs, with_runs)
 
-    def evidence(path: EdgePath | None, amount: Amount) -> Evidence | None:
-        if path is None:
-            return None
-        witness, measured = Witness.along(runs.graph, runs.roots[0], path), Measured(operands, amount)
-        return TableRun(runs.observation, members[0], witness, None, measured=measured).scheduled(exploration)
+    def schedule(path: EdgePath | None) -> Schedule | None:
+        witness = path and Witness.along(runs.graph, runs.roots[0], path)
+        return witness and TableRun(runs.observation, members[0], witness, None).schedule(exploration)
 
-    def answer(low: Amount | None, high: Amount | None) -> Answer:
-        if low is None or high is None:
-            return Answer()
+    def extent(low: Amount | None, high: Amount | None) -> Extent:
         if low == high:
-            lowest = highest = evidence(greatest.path or least.path, low)
-        else:
-            lowest, highest = evidence(least.path, low), evidence(greatest.path, high)
-        return Answer(least=low, greatest=high, least_evidence=lowest, evidence=highest)
+            return Extent(low, high, *[schedule(greatest.path or least.path)] * 2)
+        return Extent(low, high, schedule(least.path), schedule(greatest.path))
 
-    return list(map(answer, least.amounts, greatest.amounts))
+    return list(map(extent, least.amounts, greatest.amounts))
 
 
 def _rate(runs: AdmittedRuns, is_greatest: bool, with_path: bool) -> _Extreme:

@@ -10,11 +10,11 @@ from collections.abc import Callable, Hashable
 from functools import cached_property
 
 from mcheck.engines.budget import Budget
-from mcheck.engines.contract import Amount, Answer, Evidence
+from mcheck.engines.contract import Amount, Extent
 from mcheck.engines.timed.processes.items import OPEN_TIMER, TIMER, Moment, Slot, kind_of, slot_of
 from mcheck.engines.timed.processes.observer import Observer
-from mcheck.engines.timed.questions.claims import SymbolicRun
 from mcheck.engines.timed.questions.generalising import values_with_run
+from mcheck.engines.timed.questions.queries import SymbolicRun
 from mcheck.engines.timed.search.ledger import Ledger
 from mcheck.engines.timed.search.moves import React
 from mcheck.engines.timed.search.tracing import certain_solution
@@ -22,7 +22,7 @@ from mcheck.logic.formula import UNBOUNDED, Connective, Formula, Interval, Not, 
 from mcheck.logic.propositions import constant_value
 from mcheck.model.affine import Parameter
 from mcheck.model.scenario import Instance
-from mcheck.traces.trace import Measured
+from mcheck.model.schedule import Schedule
 
 _ALL_DELAYS = range(1, 1 << 150)
 """A path that allows the last of these has a wait with no deadline."""
@@ -38,17 +38,16 @@ class Delays:
     ) -> None:
         self._instance, self._operands, self._find, self._budget = instance, operands, find, budget
 
-    def answer(self, with_evidence: bool) -> Answer:
+    def extent(self, with_runs: bool) -> Extent:
         if not self._find(self._after_start()):
-            return Answer()
+            return Extent(None, None)
         ending = self._find(self._ends_within(None))
         least = self._least(ending.stepper.system.total_ticks + 2) if ending else math.inf
         greatest = math.inf if self._find(self._lasts_through(None)) else self._greatest()
-        if not with_evidence:
-            return Answer(least=least, greatest=greatest)
-        longest = self._evidence(greatest)
-        shortest = longest if least == greatest else self._evidence(least)
-        return Answer(least=least, greatest=greatest, evidence=longest, least_evidence=shortest)
+        if not with_runs:
+            return Extent(least, greatest)
+        longest = self._run_lasting(greatest)
+        return Extent(least, greatest, longest if least == greatest else self._run_lasting(least), longest)
 
     def _after_start(self, *following: Formula) -> Formula:
         return Temporal(
@@ -156,7 +155,7 @@ class Delays:
             seen[key] = now, waiting
         return False
 
-    def _evidence(self, amount: Amount) -> Evidence | None:
+    def _run_lasting(self, amount: Amount) -> Schedule | None:
         if isinstance(amount, int):
             end = Temporal(Operator.NEXT, self._operands[1:], Interval(amount, amount))
             run = self._find(
@@ -172,4 +171,4 @@ class Delays:
             schedule = schedule._replace(length=schedule.length + 1, loop=schedule.length)
         elif schedule.loop is None and constant_value(self._operands[1]):
             schedule = schedule._replace(length=schedule.length + int(amount))
-        return Evidence(schedule, None, measured=Measured(self._operands, amount))
+        return schedule

@@ -10,7 +10,7 @@ from typing import Any
 from mcheck.engines.budget import Budget
 from mcheck.engines.timed.processes.behaviour import Timing
 from mcheck.engines.timed.processes.system import ProcessSystem
-from mcheck.engines.timed.questions.claims import SymbolicRun, admitted_alternatives
+from mcheck.engines.timed.questions.queries import SymbolicRun, admitted_alternatives
 from mcheck.engines.timed.search.ledger import Ledger
 from mcheck.engines.timed.search.stepping import ZoneStepper
 from mcheck.logic.formula import (

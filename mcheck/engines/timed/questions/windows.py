@@ -10,48 +10,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import NamedTuple
 
-from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget
 from mcheck.engines.contract import ParameterLine
-from mcheck.engines.timed.questions.claims import Effort, EffortSpentError, RunQuery, SymbolicRun
+from mcheck.engines.stretches import affine_instance
 from mcheck.engines.timed.questions.generalising import hull_timing, values_with_run, weakened
+from mcheck.engines.timed.questions.queries import Effort, EffortSpentError, RunQuery, SymbolicRun
 from mcheck.engines.timed.search.finder import Purpose
 from mcheck.logic.formula import Formula
-from mcheck.model.affine import Parameter
 from mcheck.model.scenario import Instance
 
 _PROOF_STEPS_PER_STEP = 30
 """A proof for a range gets this many times the steps that one for a single value took."""
 _SLIVERS_A_RANGE = 8
-
-
-class AffineInstance(NamedTuple):
-    """An instance whose numbers of ticks are affine in the parameter, for all of `parameter.values`."""
-
-    instance: Instance
-    parameter: Parameter
-
-
-def affine_instance(line: ParameterLine, value: int, values: range) -> AffineInstance | None:
-    """None where the parameter changes more than numbers of ticks, or holds for this value alone."""
-    parameter = Parameter(value, values)
-    with suppress(SpecError, TypeError):
-        instance = line.instance(parameter.as_number())
-        if parameter.low < parameter.high:
-            return AffineInstance(instance, parameter)
-    return None
-
-
-def uniform_stretches(line: ParameterLine) -> Iterator[range]:
-    """The line, cut wherever anything changes but numbers of ticks."""
-    rest = line.values
-    while rest:
-        affine = affine_instance(line, rest[0], rest)
-        stretch = affine.parameter.values if affine else rest[:1]
-        yield stretch
-        rest = range(stretch.stop, rest.stop)
 
 
 class WindowSearch:

@@ -13,23 +13,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from mcheck import limits
-from mcheck.engines.budget import Budget, LimitReached
-from mcheck.engines.contract import Answer, Engine, Evidence, ParameterLine, Session
+from mcheck.claims.answers import Answer
+from mcheck.claims.lines import Stretches, answers_along
+from mcheck.claims.points import Batch
+from mcheck.engines.budget import LimitReached
+from mcheck.engines.contract import ParameterLine
+from mcheck.engines.portfolio import ENGINES, Portfolio
 from mcheck.engines.scale import time_scale
-from mcheck.logic.formula import Formula
 from mcheck.model.drivers import At, Every
 from mcheck.model.network import leaf_count
 from mcheck.model.quantities import Widening
-from mcheck.model.scenario import Instance, Question, Scenario
-from mcheck.model.space.points import Repeat
+from mcheck.model.scenario import Instance, Question
 from mcheck.passes.finer_tick import bounded_operators, has_finer_ticks, refined
 
-_Stretches = list[tuple[range, Answer]]
 _TENTH = 10
 
 
@@ -39,63 +40,35 @@ class _Doubt(NamedTuple):
     is_serious: bool
 
 
-class ConfirmingEngine:
-    """Gives the answers of one engine, once one of the `confirmers` has borne out those that would pass."""
-
-    def __init__(self, engine: Engine, confirmers: Callable[[], Sequence[Engine]], budget: Budget) -> None:
-        self._engine, self._make_confirmers, self.budget = engine, confirmers, budget
-
-    def refusal(self, instance: Instance, question: Question) -> str | None:
-        return self._engine.refusal(instance, question)
-
-    def open(self, instances: Sequence[Instance], questions: Sequence[Question]) -> Session:
-        session = self._engine.open(instances, questions)
-        return _ConfirmingSession(self, session, instances) if instances[0].circuit.tick else session
-
-    def line_parameter(self, scenario: Scenario, questions: Sequence[Question]) -> str | None:
-        return self._engine.line_parameter(scenario, questions)
-
-    def repeat(self, scenario: Scenario, question: Question) -> Repeat:
-        return self._engine.repeat(scenario, question)
-
-    def answers_along(self, line: ParameterLine, question: Question) -> _Stretches:
-        check = _Check(self, question, with_evidence=False)
-        stretches = self._engine.answers_along(line, question)
-        return [
-            one
-            for values, answer in stretches
-            for one in check.confirmed(line._replace(values=values), answer)
-        ]
-
-    @cached_property
-    def confirmers(self) -> Sequence[Engine]:
-        return self._make_confirmers()
+def confirmed_answers(batch: Batch, question: Question, with_evidence: bool = False) -> list[Answer]:
+    answers = batch.answers(question, with_evidence)
+    if batch.instances[0].circuit.tick is None:
+        return answers
+    check = _Check(batch.portfolio, question, with_evidence and question.kind != "find")
+    lines = (ParameterLine(range(at, at + 1), batch.instances.__getitem__) for at in range(len(answers)))
+    return [check.confirmed(line, answer)[0][1] for line, answer in zip(lines, answers, strict=True)]
 
 
-class _ConfirmingSession:
-    def __init__(self, engine: ConfirmingEngine, session: Session, instances: Sequence[Instance]) -> None:
-        self._engine, self._session, self._instances = engine, session, instances
-
-    def answers(self, question: Question, with_evidence: bool) -> list[Answer]:
-        check = _Check(self._engine, question, with_evidence)
-        answers = enumerate(self._session.answers(question, with_evidence))
-        lines = ((ParameterLine(range(at, at + 1), self._instances.__getitem__), one) for at, one in answers)
-        return [check.confirmed(line, answer)[0][1] for line, answer in lines]
-
-    def example(self, formula: Formula) -> Evidence | None:
-        return self._session.example(formula)
+def confirmed_along(portfolio: Portfolio, line: ParameterLine, question: Question) -> Stretches:
+    check, stretches = _Check(portfolio, question, with_evidence=False), []
+    for values, answer in answers_along(portfolio, line, question):
+        try:
+            stretches += check.confirmed(line._replace(values=values), answer)
+        except (LimitReached, MemoryError) as error:
+            stretches.append((values, Answer(stopped=portfolio.budget.stopped_by(error))))
+    return stretches
 
 
 class _Check:
     """The further searches for one question, in one batch or along one line."""
 
-    def __init__(self, engine: ConfirmingEngine, question: Question, with_evidence: bool) -> None:
-        self._engine, self._budget, self._with_evidence = engine, engine.budget, with_evidence
+    def __init__(self, portfolio: Portfolio, question: Question, with_evidence: bool) -> None:
+        self._reduce, self._budget, self._with_evidence = portfolio.reduce, portfolio.budget, with_evidence
         self._question = question
         self._needs_a_run = (question.kind == "cover") != question.expect_fail
         self._precaution_steps = self._budget.tuning.precaution_steps
 
-    def confirmed(self, line: ParameterLine, answer: Answer) -> _Stretches:
+    def confirmed(self, line: ParameterLine, answer: Answer) -> Stretches:
         """The stretches of a line, all of whose values have this answer at the declared tick."""
         stretches, values = [(line.values, answer)], line.values
         if self._question.kind == "measure" or not self._would_pass(answer):
@@ -153,7 +126,7 @@ class _Check:
         finest = exact if exact <= room else _TENTH ** int(math.log10(room))
         return _Doubt(tuple(dict.fromkeys([finest, _TENTH])), True)
 
-    def _at(self, divisor: int, line: ParameterLine, answer: Answer, doubt: _Doubt) -> _Stretches:
+    def _at(self, divisor: int, line: ParameterLine, answer: Answer, doubt: _Doubt) -> Stretches:
         def finer(value: int) -> Instance:
             instance = line.instance(value)
             own = {self._question.name: instance.formulas[self._question.name]}
@@ -185,7 +158,7 @@ class _Check:
             return _unknown(cause, "write a finer `tick`")
         return found._replace(divisor=divisor)
 
-    def _without_finer_ticks(self, line: ParameterLine, answer: Answer) -> _Stretches:
+    def _without_finer_ticks(self, line: ParameterLine, answer: Answer) -> Stretches:
         """A run that is needed is surely a real one if every run would do."""
         cause = "it may rest on times that were widened, and a model that counts ticks has no finer tick"
         unknown = _unknown(cause, "make each time a whole number of ticks, or a range between two")
@@ -203,8 +176,8 @@ class _Check:
             for values, found in self._search(line, kind, is_serious=True)
         ]
 
-    def _search(self, line: ParameterLine, kind: Literal["assert", "cover"], is_serious: bool) -> _Stretches:
-        """By the first confirmer that ends within its allowance."""
+    def _search(self, line: ParameterLine, kind: Literal["assert", "cover"], is_serious: bool) -> Stretches:
+        """By the first engine that ends within its allowance. A precaution is not worth counting ticks."""
         budget, tuning, first = self._budget, self._budget.tuning, self._spent()
         steps = tuning.finer_tick_steps + 4 * first if is_serious else self._precaution_steps
         stretches = [(line.values, Answer(stopped=LimitReached("allowance", "no steps are left")))]
@@ -214,18 +187,19 @@ class _Check:
         question, engines = self._question._replace(kind=kind, expect_fail=True), set(budget.engines)
         instance = line.instance(line.values[0])
         budget.strategies["finer tick"] += 1
-        for engine, work_a_step in zip(
-            self._engine.confirmers, (1, tuning.states_a_zone_step // 10), strict=True
-        ):
-            if engine.refusal(instance, question):
+        for engine in ENGINES:
+            if engine.counts_ticks and not is_serious:
                 continue
-            with budget.allowing(steps * work_a_step):
+            portfolio = Portfolio(engine.name, budget, self._reduce)
+            with budget.allowing(steps * (tuning.states_a_zone_step // 10 if engine.counts_ticks else 1)):
                 if line.values[1:]:
-                    stretches = engine.answers_along(line, question)
+                    stretches = answers_along(portfolio, line, question)
                 else:
-                    (answer,) = engine.open([instance], [question]).answers(question, self._with_evidence)
+                    (answer,) = Batch(portfolio, [instance], [question]).answers(
+                        question, self._with_evidence
+                    )
                     stretches = [(line.values, answer)]
-            if not is_serious or not any(one.stopped for _, one in stretches):
+            if not any(one.stopped for _, one in stretches):
                 break
         budget.engines.intersection_update(engines)
         self._precaution_steps -= self._spent() - first + leaf_count(instance.circuit.model)

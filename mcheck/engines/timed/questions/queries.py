@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.splitting import split_claim
 from mcheck.engines.timed.processes.behaviour import Timing
 from mcheck.engines.timed.processes.circuitry import as_given
 from mcheck.engines.timed.processes.system import ProcessSystem
-from mcheck.engines.timed.questions.splitting import split_claim
 from mcheck.engines.timed.search.finder import Purpose, RunFinder
 from mcheck.engines.timed.search.moves import SymbolicPath
 from mcheck.engines.timed.search.stepping import ZoneStepper

@@ -1,4 +1,8 @@
-"""Splits a claim into alternatives that are searched apart, so that each orders only its own events."""
+"""Splits a claim into alternatives, each of which can be searched for alone.
+
+`all(i in 1..64: G (y[i] -> Y x[i]))` over 64 channels fails if it fails in one of them. A search for each channel
+is small, while one for all has the product of their states, or every order of their events.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +15,7 @@ from mcheck.logic.formula import (
     UNBOUNDED,
     AtRest,
     Connective,
+    Constant,
     Event,
     Formula,
     InState,
@@ -47,6 +52,13 @@ def split_claim(claim: Formula, circuit: Circuit) -> list[Formula]:
     return alternatives
 
 
+def split_by_region(claim: Formula, circuit: Circuit) -> list[Formula]:
+    """Likewise, with one for each unconnected region of the circuit."""
+    ways = [_framed(frame, body) for frame, body in _alternatives(claim, True, circuit)]
+    regions = by_region(ways, circuit) if ways[1:] else []
+    return [joined("|", region) for region in regions] if regions[1:] else [claim]
+
+
 def _alternatives(formula: Formula, holds: bool, circuit: Circuit) -> Iterator[tuple[_Frame, Formula]]:
     """Those of the formula or, unless `holds`, of its negation. Both `F` and `G F` distribute over them."""
     some, every = (Operator.EVENTUALLY, Operator.ALWAYS) if holds else (Operator.ALWAYS, Operator.EVENTUALLY)
@@ -67,6 +79,8 @@ def _alternatives(formula: Formula, holds: bool, circuit: Circuit) -> Iterator[t
         ):
             for frame, body in _alternatives(operand, holds, circuit):
                 yield ((Operator.ALWAYS, UNBOUNDED), *_EVENTUALLY, *frame), body
+        case Temporal(Operator.UNTIL, (Constant(True), goal), bound) if holds:
+            yield from _alternatives(Temporal(Operator.EVENTUALLY, (goal,), bound), holds, circuit)
         case AtRest("") if not holds and (parts := _unconnected_parts(circuit)):
             yield from (((), Not(part)) for part in parts)
         case _:

@@ -1,0 +1,1 @@
+"""From questions to claims for the engines, and from their outcomes to answers."""

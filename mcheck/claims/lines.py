@@ -1,0 +1,237 @@
+"""Answers a question for all the values of one parameter, in stretches that share an answer."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import TypeVar
+
+from mcheck import limits
+from mcheck.claims.answers import Answer, answer_of
+from mcheck.claims.points import Batch
+from mcheck.claims.reasoning import (
+    HasRun,
+    all_claims,
+    conclusions,
+    holds_on_every_run,
+    seeks_vacuity,
+    truth,
+    vacuous_names,
+)
+from mcheck.diagnostics import InternalError
+from mcheck.engines.budget import LimitReached
+from mcheck.engines.contract import (
+    Engine,
+    LineEngine,
+    LineSession,
+    Outcome,
+    ParameterLine,
+    PeriodEngine,
+    Unknown,
+)
+from mcheck.engines.portfolio import Contest, Portfolio, worst_stop
+from mcheck.engines.scale import TimeScale, joint_scale, time_scale
+from mcheck.engines.stretches import affine_instance, uniform_stretches
+from mcheck.logic.formula import Formula
+from mcheck.logic.linear_forms import is_linear_throughout
+from mcheck.logic.stack import room_for_formulas
+from mcheck.logic.vacuity import VacuityCandidate, vacuity_candidates
+from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.space.points import Repeat, finite_ranges
+
+_Shared = TypeVar("_Shared")
+Stretches = list[tuple[range, Answer]]
+_BATCH_POINTS = 256
+
+
+def line_parameter(portfolio: Portfolio, scenario: Scenario, questions: Sequence[Question]) -> str | None:
+    """Where whole lines promise more than batches of points, the parameter to go along.
+
+    Of those that change only numbers of ticks, it is the one with the most values.
+    """
+    ranges, tuning = finite_ranges(scenario.params), portfolio.budget.tuning
+    if not any(isinstance(engine, LineEngine) and not engine.counts_ticks for engine in portfolio.engines):
+        return None
+    corners = (scenario.instance(tuple(values[end] for values in ranges)) for end in (0, -1))
+    if portfolio.engines[1:] and not any(
+        question.measure != "rate"
+        and time_scale(instance, question, tuning).is_fine
+        and is_linear_throughout(instance.formulas[question.name][0])
+        for instance, question in itertools.product(corners, questions)
+    ):
+        return None
+    lengths, first = {}, [values[0] for values in ranges]
+    for axis, (name, values) in enumerate(zip(scenario.params, ranges, strict=True)):
+        line = ParameterLine(values, partial(_instance_along, scenario, first, axis))
+        if any(affine_instance(line, values[len(values) // share], values) for share in (2, 3)):
+            lengths[name] = len(values)
+    return max(lengths, key=lengths.__getitem__, default=None)
+
+
+def _instance_along(scenario: Scenario, point: Sequence[int], axis: int, value: int) -> Instance:
+    return scenario.instance((*point[:axis], value, *point[axis + 1 :]))
+
+
+@room_for_formulas()
+def answers_along(portfolio: Portfolio, line: ParameterLine, question: Question) -> Stretches:
+    """The line's values, cut in order into stretches that share an answer. There is no evidence."""
+    budget, inquiry = portfolio.budget, _LineInquiry(portfolio, line, question)
+    found: Stretches = []
+    try:
+        budget.begin_question()
+        for stretch in inquiry.stretches():
+            found.append(stretch)
+    except (LimitReached, MemoryError) as error:
+        stopped = Answer(stopped=budget.stopped_by(error))
+        found += [(values, stopped) for values in _gaps(line.values, found)]
+    return _united(inquiry.with_vacuity(found))
+
+
+@room_for_formulas()
+def proved_repeat(portfolio: Portfolio, scenario: Scenario, question: Question) -> Repeat:
+    """From which value of the endless parameter on, and how often, the answers recur. Raises LimitReached."""
+    budget, repeats = portfolio.budget, []
+
+    def attempt(engine: Engine) -> None:
+        if not isinstance(engine, PeriodEngine):
+            raise LimitReached("engine", f"the {engine.name} engine takes no parameter that runs to `inf`")
+        repeats.append(engine.repeat(scenario, partial(all_claims, question)))
+
+    budget.begin_question()
+    scale = partial(time_scale, scenario.instance(scenario.first_point), question, budget.tuning)
+    if stop := Contest(portfolio, scale).run(attempt):
+        raise stop
+    return repeats[0]
+
+
+class _LineInquiry:
+    def __init__(self, portfolio: Portfolio, line: ParameterLine, question: Question) -> None:
+        self._portfolio, self._line, self._question, self.instance = portfolio, line, question, line.instance
+        self._contest = Contest(portfolio, self._scale)
+        self._sessions: dict[Engine, LineSession] = {}
+
+    def stretches(self) -> Iterator[tuple[range, Answer]]:
+        """In no order. Each comes once it is settled, so that no limit loses it."""
+        question = self._question
+        if question.kind == "measure":
+            yield from self._point_by_point(self._line.values)
+            return
+        for values in uniform_stretches(self._line):
+            if not is_linear_throughout(self._formula(self.instance(values[0]))):
+                yield from self._point_by_point(values)
+                continue
+            stops = []
+            for part, answer in conclusions(partial(truth, question), self, values):
+                if isinstance(answer, Unknown) and answer.stopped.limit != "engine":
+                    stops.append(answer.stopped)
+                else:
+                    yield part, answer_of(answer)
+            # The later stretches would mostly meet the same limit, and there may be no end of them.
+            if stop := worst_stop(stops):
+                raise stop
+
+    def decide(self, claim_for: Callable[[Instance], Formula], values: range) -> list[tuple[range, Outcome]]:
+        settled: list[tuple[range, Outcome]] = []
+
+        def attempt(engine: Engine) -> LimitReached | None:
+            stops = []
+            for gap in _gaps(values, settled):
+                found = []
+                for stretch, outcome in self._session(engine).decide(claim_for, gap):
+                    found.append((stretch, outcome))
+                    if isinstance(outcome, Unknown):
+                        stops.append(outcome.stopped)
+                    else:
+                        settled.append((stretch, outcome))
+                        self._portfolio.budget.engines.add(engine.name)
+                if _gaps(gap, found):
+                    raise InternalError(f"the outcomes for `{self._question.name}` do not cover their line")
+            return worst_stop(stops)
+
+        stop = self._contest.run(attempt)
+        gaps = _gaps(values, settled)
+        return _united([*settled, *((gap, Unknown(stop)) for gap in gaps if stop)])
+
+    def with_vacuity(self, found: Stretches) -> Stretches:
+        """Names what is vacuous at every value where the property holds."""
+        question, winner = self._question, self._contest.winner
+        holding = [values for values, answer in found if answer.holds(question)]
+        if not (holding and winner and seeks_vacuity(question, (answer for _, answer in found))):
+            return found
+        trial = _Trial(self._line, self._sessions[winner].trial())
+
+        def holds(name: str, instance: Instance, has_run: HasRun) -> bool:
+            formula = self._formula(instance)
+            candidates = vacuity_candidates(formula, question.kind != "cover")
+            claims = (one.claim(formula) for one in candidates if one.name == name)
+            return any(is_linear_throughout(claim) and holds_on_every_run(claim, has_run) for claim in claims)
+
+        def is_proved(candidate: VacuityCandidate) -> bool:
+            # One value is tried first, as it is likely to refute the candidate.
+            parts = (holding[0][:1], *holding)
+            reason = partial(holds, candidate.name)
+            return all(one is True for part in parts for _, one in conclusions(reason, trial, part))
+
+        with self._portfolio.budget.allowing(None), self._portfolio.budget.in_force():
+            vacuous = vacuous_names(question, self._formula(self.instance(holding[0][0])), is_proved)
+        if not vacuous:
+            return found
+        return [
+            (values, one._replace(vacuous=vacuous) if one.holds(question) else one) for values, one in found
+        ]
+
+    def _point_by_point(self, values: range) -> Iterator[tuple[range, Answer]]:
+        if len(values) > limits.SWEEP_POINTS:
+            too_many = f"this is answered a value at a time, and for at most {limits.SWEEP_POINTS:,}"
+            raise LimitReached("engine", f"{too_many}; narrow the parameter's range")
+        while values:
+            instances = map(self.instance, values[: max(_BATCH_POINTS, len(values) // 16)])
+            batch = list(next(itertools.groupby(instances, lambda instance: instance.circuit))[1])
+            for answer in Batch(self._portfolio, batch, [self._question]).answers(self._question):
+                if answer.stopped and answer.stopped.limit == "timeout":
+                    raise answer.stopped
+                yield values[:1], answer
+                values = values[1:]
+
+    def _session(self, engine: Engine) -> LineSession:
+        if not isinstance(engine, LineEngine):
+            raise LimitReached("engine", f"the {engine.name} engine takes no range of values")
+        if engine not in self._sessions:
+            self._sessions[engine] = engine.open_line(self._line)
+        return self._sessions[engine]
+
+    def _formula(self, instance: Instance) -> Formula:
+        return instance.formulas[self._question.name][0]
+
+    def _scale(self) -> TimeScale:
+        values = self._line.values
+        ends = [self.instance(values[0]), self.instance(values[-1])]
+        scale = joint_scale(ends, self._question, self._portfolio.budget.tuning)
+        return scale._replace(table_states=scale.table_states * len(values))
+
+
+class _Trial:
+    def __init__(self, line: ParameterLine, session: LineSession) -> None:
+        self.instance, self.decide = line.instance, session.decide
+
+
+def _gaps(values: range, stretches: Iterable[tuple[range, object]]) -> list[range]:
+    """What the stretches leave of the values. They must lie within those, and not overlap."""
+    gaps, start = [], values.start
+    for stretch in [*sorted((one for one, _ in stretches), key=lambda one: one.start), values[len(values) :]]:
+        if stretch.start < start:
+            raise InternalError("an engine's outcomes do not cover their line once")
+        gaps.append(range(start, stretch.start))
+        start = stretch.stop
+    return list(filter(None, gaps))
+
+
+def _united(stretches: Sequence[tuple[range, _Shared]]) -> list[tuple[range, _Shared]]:
+    """In order, with neighbours that agree made one."""
+    joined: list[tuple[range, _Shared]] = []
+    for values, shared in sorted(stretches, key=lambda stretch: stretch[0].start):
+        if joined and joined[-1][0].stop == values.start and joined[-1][1] == shared:
+            values = range(joined.pop()[0].start, values.stop)
+        joined.append((values, shared))
+    return joined

@@ -1,0 +1,181 @@
+"""The table engine's sessions. Several instances share one table, which has a root for each."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from mcheck import limits
+from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.contract import (
+    BranchingSession,
+    Extent,
+    LineSession,
+    MeasuringSession,
+    Outcome,
+    ParameterLine,
+    Proved,
+    Session,
+    Showing,
+    Unknown,
+    Witnessed,
+    refused,
+)
+from mcheck.engines.table.checking.branching import Branching
+from mcheck.engines.table.checking.exploration import Exploration
+from mcheck.engines.table.checking.linear import satisfiable, satisfying_run
+from mcheck.engines.table.checking.trial import Trial
+from mcheck.engines.table.reach import formula_refusal, instance_refusal, refuse
+from mcheck.logic.formula import Formula
+from mcheck.model.scenario import Instance
+
+_Found = TypeVar("_Found")
+_LINE_BATCH = 256
+_STATES_A_POINT = 100
+"""What setting up one point costs, in states of a table."""
+
+
+class TableSession(BranchingSession, MeasuringSession):
+    def __init__(
+        self, instances: Sequence[Instance], asked: Sequence[Formula], reduce: bool, budget: Budget
+    ) -> None:
+        self._instances, self._reduce, self._budget = instances, reduce, budget
+        self._refusals = list(map(instance_refusal, instances))
+        taken = [member for member, reason in enumerate(self._refusals) if not reason]
+        self._roots = {member: root for root, member in enumerate(taken)}
+        within_reach = [formula for formula in asked if not formula_refusal([formula])]
+        self._exploration = Exploration([instances[member] for member in taken], within_reach, reduce, budget)
+        self._branching: Branching | None = None
+        """Of the last call, if that was `judge`. A run and a trial reuse the sets that it found."""
+
+    def decide(self, claim: Formula, members: Sequence[int], with_run: bool) -> Iterator[Outcome]:
+        def outcomes(session: TableSession, roots: list[int]) -> list[Outcome]:
+            exploration = session._exploration
+            if with_run:
+                run = satisfying_run(exploration, roots[0], claim)
+                return [Witnessed(run.schedule(exploration)) if run else Proved()]
+            return [Witnessed() if found else Proved() for found in satisfiable(exploration, roots, claim)]
+
+        return self._for_each(members, [claim], outcomes)
+
+    def judge(self, formula: Formula, members: Sequence[int]) -> Iterator[bool | Unknown]:
+        def verdicts(session: TableSession, roots: list[int]) -> list[bool]:
+            branching = Branching(session._exploration, roots, formula)
+            found, session._branching = branching.verdicts(), branching
+            return found
+
+        return self._for_each(members, [formula], verdicts)
+
+    def show(self, formula: Formula, member: int) -> Showing | None:
+        refuse(self._refusals[member] or formula_refusal([formula]))
+        roots = [self._roots[member]]
+        branching = self._judged(formula) or Branching(self._exploration, roots, formula)
+        run = branching.evidence()
+        return run and Showing(run.schedule(self._exploration), run.claim, run.subformula)
+
+    def measure(
+        self, operands: tuple[Formula, ...], members: Sequence[int], with_runs: bool
+    ) -> Iterator[Extent | Unknown]:
+        from mcheck.engines.table.checking.measures import extents
+
+        return self._for_each(
+            members,
+            operands,
+            lambda session, roots: extents(session._exploration, roots, operands, with_runs),
+        )
+
+    def trial(self, formula: Formula, members: Sequence[int]) -> Session:
+        if not self._roots.keys() >= set(members):
+            raise LimitReached("engine", "another engine has proved it for some of the instances")
+        return Trial(
+            self._exploration, {one: self._roots[one] for one in members}, formula, self._judged(formula)
+        )
+
+    def _judged(self, formula: Formula) -> Branching | None:
+        return self._branching if self._branching and self._branching.formula is formula else None
+
+    def _for_each(
+        self,
+        members: Sequence[int],
+        formulas: Sequence[Formula],
+        work: Callable[[TableSession, list[int]], Sequence[_Found]],
+    ) -> Iterator[_Found | Unknown]:
+        """Does some work for the roots of all the members that are within reach."""
+        refuse(formula_refusal(formulas))
+        self._branching = None
+        taken = [member for member in members if member in self._roots]
+        try:
+            found: Iterator[_Found | Unknown] = iter(
+                work(self, [self._roots[one] for one in taken]) if taken else ()
+            )
+        except (LimitReached, MemoryError) as error:
+            stopped = self._budget.stopped_by(error)
+            if len(self._roots) == 1 or stopped.limit in ("timeout", "allowance"):
+                found = itertools.repeat(Unknown(stopped))
+            else:
+                # Alone, some of the instances may stay within the limit.
+                found = (next(self._alone(one, formulas)._for_each([0], formulas, work)) for one in taken)
+        return (refused(reason) if (reason := self._refusals[one]) else next(found) for one in members)
+
+    def _alone(self, member: int, formulas: Sequence[Formula]) -> TableSession:
+        instance = self._instances[member]
+        return TableSession([instance], [*instance.assumptions, *formulas], self._reduce, self._budget)
+
+
+class TableLine(LineSession):
+    """Goes along a line in batches of points that share a circuit and a claim, as far as each allowance reaches."""
+
+    def __init__(
+        self, line: ParameterLine, reduce: bool, budget: Budget, most_states: int | None = None
+    ) -> None:
+        self._line, self._reduce, self._budget, self._most_states = line, reduce, budget, most_states
+        self._states = 0
+        self._last: tuple[range, TableSession] | None = None
+        """The last batch, whose table serves the next claim too."""
+
+    def decide(
+        self, claim_for: Callable[[Instance], Formula], values: range
+    ) -> Iterator[tuple[range, Outcome]]:
+        if len(self._line.values) > limits.SWEEP_POINTS:
+            refuse(f"the table engine takes at most {limits.SWEEP_POINTS:,} values")
+        budget = self._budget
+        for end in (values[0], values[-1]):
+            instance = self._line.instance(end)
+            refuse(instance_refusal(instance) or formula_refusal([claim_for(instance)]))
+        most = self._most_states or (budget.allowance and self._states + budget.allowance)
+        while values:
+            if most and self._states > most:
+                raise LimitReached("allowance", "needs more than its allowance of states")
+            before = budget.visited["states"]
+            with budget.allowing(self._most_states or budget.allowance):
+                outcomes = self._first_batch(claim_for, values)
+            self._states += budget.visited["states"] - before + _STATES_A_POINT * len(outcomes)
+            for outcome, alike in itertools.groupby(outcomes):
+                if isinstance(outcome, Unknown) and outcome.stopped.limit in ("allowance", "timeout"):
+                    raise outcome.stopped
+                count = len(list(alike))
+                yield values[:count], outcome
+                values = values[count:]
+
+    def trial(self) -> TableLine:
+        trial = TableLine(
+            self._line, self._reduce, self._budget, self._budget.tuning.first_table_turn + self._states
+        )
+        trial._last = self._last
+        return trial
+
+    def _first_batch(self, claim_for: Callable[[Instance], Formula], values: range) -> list[Outcome]:
+        def kind(instance: Instance) -> tuple[object, tuple[Formula, ...], Formula]:
+            return instance.circuit, instance.assumptions, claim_for(instance)
+
+        most = max(_LINE_BATCH, len(self._line.values) // 16)
+        (_, assumptions, claim), alike = next(
+            itertools.groupby(map(self._line.instance, values[:most]), kind)
+        )
+        instances = list(alike)
+        batch = values[: len(instances)]
+        if not (self._last and batch[0] in self._last[0] and batch[-1] in self._last[0]):
+            self._last = batch, TableSession(instances, [*assumptions, claim], self._reduce, self._budget)
+        covered, session = self._last
+        return list(session.decide(claim, [value - covered.start for value in batch], with_run=False))
