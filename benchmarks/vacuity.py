@@ -11,7 +11,7 @@ from unittest.mock import patch
 
 import mcheck
 from benchmarks.processes import CHECKOUT
-from mcheck.engines.table.checking.vacuity import confirmed_vacuities
+from mcheck.claims.reasoning import vacuous_names
 
 UNREDUCED = ("linear", "branching")
 CASES = (
@@ -26,11 +26,11 @@ def timed(spec: mcheck.Spec, scenario: str | None) -> tuple[float, float, int]:
 
     def watched(*arguments: Any) -> tuple[str, ...]:
         started = time.process_time()
-        confirmed = confirmed_vacuities(*arguments)
+        confirmed = vacuous_names(*arguments)
         checks.append(time.process_time() - started)
         return confirmed
 
-    with patch("mcheck.engines.table.engine.confirmed_vacuities", watched):
+    with patch("mcheck.claims.points.vacuous_names", watched):
         started = time.process_time()
         report = spec.verify(
             scenario or (), limits=mcheck.Limits(threads=1), reduce=scenario not in UNREDUCED, engine="table"

@@ -11,7 +11,6 @@ from mcheck.api.running import RunOptions, run_scenarios
 from mcheck.api.settings import Setting
 from mcheck.check.results import Result
 from mcheck.engines.budget import Limits, Progress
-from mcheck.engines.choice import EngineName
 from mcheck.logic.stack import room_for_formulas
 
 
@@ -23,7 +22,7 @@ class Askable(SystemCore):
         drive: Drive | None = None,
         assume: str | Iterable[str] = (),
         params: Mapping[str, Setting] | None = None,
-        engine: EngineName = "auto",
+        engine: str = "auto",
         limits: Limits | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Result:
@@ -58,7 +57,7 @@ class Askable(SystemCore):
         drive: Drive | None = None,
         assume: str | Iterable[str] = (),
         explain: bool = False,
-        engine: EngineName = "auto",
+        engine: str = "auto",
         limits: Limits | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Result:
@@ -84,7 +83,7 @@ class Askable(SystemCore):
         drive: Drive | None = None,
         assume: str | Iterable[str] = (),
         params: Mapping[str, Setting] | None = None,
-        engine: EngineName = "auto",
+        engine: str = "auto",
         limits: Limits | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Result:

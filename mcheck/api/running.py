@@ -4,23 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 from mcheck.arguments import require, wrong_type
 from mcheck.check.results import ScenarioReport
 from mcheck.check.scenarios import run_scenario
 from mcheck.check.sweep.sweeper import Sweeper, SweepOptions
-from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget, Limits, Progress
-from mcheck.engines.choice import EngineName
+from mcheck.engines.portfolio import known_engine
 from mcheck.model.loading import Program
 from mcheck.model.scenario import Question, Scenario
-from mcheck.wording import listing
 
 
 class RunOptions(NamedTuple):
     limits: Limits | None
-    engine: EngineName
+    engine: str
     progress: Callable[[Progress], None] | None
     reduce: bool = True
     strict: bool = False
@@ -47,12 +45,6 @@ def run_scenarios(
                     options.on_result(report)
             reports.append(report)
     return tuple(reports)
-
-
-def known_engine(engine: EngineName) -> EngineName:
-    if engine not in (names := get_args(EngineName)):
-        raise SpecError.at(None, f"there is no engine `{engine}`", f"use {listing(names, 'or')}")
-    return engine
 
 
 def _with_file(report: ScenarioReport) -> ScenarioReport:

@@ -10,14 +10,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mcheck.api.running import RunOptions, known_engine, run_scenarios
+from mcheck.api.running import RunOptions, run_scenarios
 from mcheck.api.settings import Setting, settings_as_text
 from mcheck.arguments import path_of, require, texts_of
 from mcheck.check.results import Report, Result, ScenarioReport
 from mcheck.check.sweep.sweeper import SweepOptions
 from mcheck.diagnostics import Diagnostic, SpecError
-from mcheck.engines import choice, memory
+from mcheck.engines import memory
 from mcheck.engines.budget import Budget, Limits, Progress
+from mcheck.engines.portfolio import Portfolio
 from mcheck.logic.stack import room_for_formulas
 from mcheck.model.loading import Program, load_file, load_text
 from mcheck.model.scenario import Question, Scenario
@@ -143,7 +144,7 @@ class Spec:
         only: str | Iterable[str] = (),
         *,
         limits: Limits | None = None,
-        engine: choice.EngineName = "auto",
+        engine: str = "auto",
         reduce: bool = True,
         strict: bool = False,
         explain: bool = False,
@@ -184,7 +185,7 @@ class Spec:
         most_edges: int = 16,
         *,
         limits: Limits | None = None,
-        engine: choice.EngineName = "auto",
+        engine: str = "auto",
         reduce: bool = True,
         progress: Callable[[Progress], None] | None = None,
     ) -> Report:
@@ -202,8 +203,7 @@ class Spec:
         from mcheck.check.window_edges import has_few_edges, with_edges
 
         require("`report`", report, Report, "a Report")
-        budget = Budget(limits, progress)
-        searcher = choice.make_engine(known_engine(engine), budget, reduce)
+        portfolio = Portfolio(engine, Budget(limits, progress), reduce)
         own = {(one.span.source.name, one.name): one for one in self._program.scenarios if one.params}
 
         def explained(result: Result, file: str) -> Result:
@@ -214,7 +214,7 @@ class Spec:
                 and result.edges is None
                 and has_few_edges(result, most_edges)
             ):
-                return with_edges(scenario, result, searcher, budget)
+                return with_edges(scenario, result, portfolio)
             return result
 
         scenarios = (

@@ -46,7 +46,7 @@ _Found = TypeVar("_Found")
 
 
 class Batch:
-    """Instances that share a circuit, whose places are the *members*. Its questions share each engine's work."""
+    """Instances that share a circuit, whose places are the *members*. Its questions share their work."""
 
     def __init__(
         self, portfolio: Portfolio, instances: Sequence[Instance], questions: Sequence[Question]
@@ -282,7 +282,7 @@ class _Inquiry:
 
         def attempt(engine: Engine) -> LimitReached | None:
             stops = []
-            for member, found in zip(members, ask(engine), strict=True):
+            for member, found in _paired(members, ask(engine)):
                 if isinstance(found, Unknown):
                     stops += [found.stopped] * (member not in settled)
                 elif (first := settled.setdefault(member, (found, engine)))[0] != found:
@@ -297,6 +297,13 @@ class _Inquiry:
         stop = self._contest.run(attempt)
         unknown = Unknown(stop or LimitReached("engine", "no engine has answered"))
         return [settled[member][0] if member in settled else unknown for member in members]
+
+
+def _paired(members: Sequence[int], results: Iterable[_Found]) -> Iterator[tuple[int, _Found]]:
+    left = iter(members)
+    yield from ((member, found) for found, member in zip(results, left, strict=False))
+    if next(left, None) is not None:
+        raise InternalError("an engine has left out an instance")
 
 
 def _verdicts(session: Session, formula: Formula, members: Sequence[int]) -> Iterable[bool | Unknown]:

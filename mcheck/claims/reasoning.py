@@ -1,8 +1,8 @@
 """Which claims settle a question, and how that reasoning is done for many instances at once.
 
 Reasoning is written for one instance, and asks in turn whether claims have a run. Among instances that differ
-only in numbers of ticks, the same outcomes so far lead to the same next claim. So they are parted by the first
-claim, each part by its own second claim, and so on.
+only in numbers of ticks, the same outcomes so far lead to the same next claim. So they are parted by the
+first claim, each part by its own second claim, and so on.
 """
 
 from __future__ import annotations

@@ -19,7 +19,6 @@ from mcheck.wording import did_you_mean, listing
 if TYPE_CHECKING:
     from mcheck import Limits, Spec, SweepOptions
     from mcheck.check.results import Report
-    from mcheck.engines.choice import EngineName
 
 _EXIT_CODES = {"pass": Exit.PASSED, "fail": Exit.FAILED, "unknown": Exit.UNKNOWN}
 
@@ -50,9 +49,9 @@ Examples:
 @click.option("--junit", type=options.PATH, metavar="FILE", help="Write the results as JUnit XML.")
 @click.option(
     "--engine",
-    type=click.Choice(["auto", "table", "timed"]),
+    metavar="NAME",
     default="auto",
-    help="Force one engine. A question that it cannot take is unknown.",
+    help="Force one engine, such as `table` or `timed`. A question that it cannot take is unknown.",
 )
 @click.option("--stats", is_flag=True, help="Show each question's engine, its work, and where the time went.")
 @click.option("--no-reduce", is_flag=True, help="Search the full model, without minimising its parts first.")
@@ -72,7 +71,7 @@ def verify(
     traces: Path | None,
     html: Path | None,
     junit: Path | None,
-    engine: EngineName,
+    engine: str,
     stats: bool,
     no_reduce: bool,
     sweep: SweepOptions,

@@ -1,12 +1,12 @@
 """What the rest of mcheck may ask of an engine, and what it gets back.
 
-The least that an engine does is `Session.decide`: it gives a run that satisfies a claim, or proves that there is
-none. It knows nothing of `assert`, `cover` or `find`. Branching formulas, measures, whole ranges of a parameter and
-periods are optional, and each has a class to inherit from.
+The least that an engine does is `Session.decide`: it gives a run that satisfies a claim, or proves that there
+is none. It knows nothing of `assert`, `cover` or `find`. Branching formulas, measures, whole ranges of a
+parameter and periods are optional, and each has a class to inherit from.
 
 Any method may raise LimitReached or MemoryError, which leaves open all that it has not yet yielded. The limit
-"engine" is a refusal. Within `budget.allowing(work)` the limit may be "allowance". The same call then comes again
-with a larger allowance, and should go on where it left off.
+"engine" is a refusal. Within `budget.allowing(work)` the limit may be "allowance". The same call then comes
+again with a larger allowance, and should go on where it left off.
 """
 
 from __future__ import annotations

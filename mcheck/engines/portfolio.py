@@ -1,8 +1,8 @@
 """The list of engines, and how they take turns.
 
 It cannot be told beforehand which engine will finish, so each gets ever larger allowances until one does.
-Allowances count states and steps, never seconds, so the same question always gets the same answer from the same
-engine.
+Allowances count states and steps, never seconds, so the same question always gets the same answer from the
+same engine.
 """
 
 from __future__ import annotations

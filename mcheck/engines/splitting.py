@@ -1,7 +1,7 @@
 """Splits a claim into alternatives, each of which can be searched for alone.
 
-`all(i in 1..64: G (y[i] -> Y x[i]))` over 64 channels fails if it fails in one of them. A search for each channel
-is small, while one for all has the product of their states, or every order of their events.
+`all(i in 1..64: G (y[i] -> Y x[i]))` over 64 channels fails if it fails in one of them. A search for each
+channel is small, while one for all has the product of their states, or every order of their events.
 """
 
 from __future__ import annotations

@@ -63,7 +63,7 @@ def _flatten(arguments: tuple[Any, ...], words: array[int], kinds: list[Any]) ->
 
 
 has_room = ContextVar[Callable[[int], bool]]("has_room", default=lambda size: True)
-"""Whether a memory limit leaves so many bytes. Where the linker does not fit, all kernels stay interpreted."""
+"""Whether a memory limit leaves so many bytes. Where the linker does not fit, kernels stay interpreted."""
 
 
 class Kernel:

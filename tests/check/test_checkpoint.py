@@ -70,7 +70,7 @@ def test_a_file_that_was_only_begun_is_taken_up(path, worked, start):
 
 
 def test_unknown_points_are_tried_again(path, worked):
-    assert verify(path, limits=mcheck.Limits(max_states=20))["both"].unknown
+    assert verify(path, limits=mcheck.Limits(max_states=20), engine="table")["both"].unknown
     worked.clear()
     resumed = verify(path)
     assert 0 < len(worked) < 24

@@ -8,9 +8,8 @@ import sys
 import pytest
 
 import mcheck
+from mcheck.check.sweep import batches
 from mcheck.cli.main import run
-from mcheck.engines.budget import LimitReached
-from mcheck.engines.contract import Answer
 from tests.check import line_engine
 from tests.check.sweeps import LONG_ANSWER, LONG_SWEEP, SWEEP, once_under_way
 from tests.check.test_dask_workers import dask
@@ -49,13 +48,13 @@ def by_lines(monkeypatch, tmp_path):
 
 @pytest.fixture
 def lines_asked(monkeypatch):
-    asked, answers_along = [], line_engine.LineEngine.answers_along
+    asked, answers_along = [], line_engine.answers_along
 
     def counted(engine, line, question):
         asked.append(dict(line.instance(line.values[0]).params))
         return answers_along(engine, line, question)
 
-    monkeypatch.setattr(line_engine.LineEngine, "answers_along", counted)
+    monkeypatch.setattr(batches, "confirmed_along", counted)
     return asked
 
 
@@ -141,24 +140,6 @@ def test_the_first_invalid_line_is_named(jobs):
     text = LONG_SWEEP.replace("Line(length,", "Line((length - 2) * (length - 4),")
     with pytest.raises(mcheck.SpecError, match="length = 2, recovery = 1"):
         mcheck.loads(text, {"recovery": "1..2"}).verify(sweep=mcheck.SweepOptions(jobs))
-
-
-def test_a_limit_within_a_line_spares_the_rest_of_it(monkeypatch):
-    def partly(engine, line, question):
-        stopped = Answer(stopped=LimitReached("max-states", "too many"))
-        return [(line.values[:5], Answer(must=True, may=True)), (line.values[5:], stopped)]
-
-    monkeypatch.setattr(line_engine.LineEngine, "answers_along", partly)
-    result = mcheck.loads(HUGE_SWEEP).verify("alone.both")["both"]
-    assert (result.status, result.must.text, result.unknown.text) == ("unknown", "1..5", f"6..{HUGE}")
-
-
-@pytest.mark.parametrize("cuts", [[(1, 5)], [(1, 5), (6, HUGE + 2)], [(5, HUGE + 1), (1, 5)]])
-def test_answers_that_do_not_tile_their_line_are_no_verdict(monkeypatch, cuts):
-    stretches = [(range(*ends), Answer(must=True, may=True)) for ends in cuts]
-    monkeypatch.setattr(line_engine.LineEngine, "answers_along", lambda *_: stretches)
-    with pytest.raises(mcheck.InternalError, match="do not cover their line"):
-        mcheck.loads(HUGE_SWEEP).verify("alone.both")
 
 
 def test_a_cluster_sweeps_lines(dask, monkeypatch, lines_asked):

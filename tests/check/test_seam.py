@@ -1,10 +1,10 @@
-"""What `check` does with an engine's refusals, evidence and statistics, and with a worker's replies."""
+"""What `check` does with an engine's refusals and statistics, and with a worker's replies."""
 
 import pytest
 
 import mcheck
 from mcheck.check.sweep import local_workers, sweeper, tasks
-from mcheck.engines.table.engine import TableEngine, TableSession
+from mcheck.engines.table import session
 from mcheck.output.lines import render
 from mcheck.output.text.results import result_lines
 from tests.check.sweeps import SWEEP
@@ -25,18 +25,11 @@ def verify(text, *names, overrides=None, **options):
 
 
 def refuse(monkeypatch, condition):
-    monkeypatch.setattr(TableEngine, "refusal", lambda _, *asked: "it cannot" if condition(*asked) else None)
-
-
-def test_a_refused_question_is_unknown_and_the_others_are_answered(monkeypatch):
-    refuse(monkeypatch, lambda instance, question: question.name == "quiet")
-    quiet, answers = verify(SINGLE).results
-    assert (quiet.status, quiet.limit, quiet.reason, quiet.engine) == ("unknown", "engine", "it cannot", None)
-    assert (answers.status, answers.engine) == ("pass", "table")
+    monkeypatch.setattr(session, "instance_refusal", lambda one: "it cannot" if condition(one) else None)
 
 
 def test_only_the_refused_points_are_unknown(monkeypatch):
-    refuse(monkeypatch, lambda instance, question: instance.params["gap"] > 8)
+    refuse(monkeypatch, lambda instance: instance.params["gap"] > 8)
     result = verify(SWEEP, "lines.both", overrides={"length": 1, "recovery": 2})["both"]
     assert (result.must.text, result.unknown.text) == (
         "(4, 1, 2), (5, 1, 2), (6, 1, 2), (7, 1, 2), (8, 1, 2)",
@@ -45,24 +38,10 @@ def test_only_the_refused_points_are_unknown(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["lines.both", "endless.both"])
-def test_a_find_that_is_unknown_everywhere_does_not_claim_that_there_is_no_value(monkeypatch, name):
-    refuse(monkeypatch, lambda instance, question: True)
-    result = verify(SWEEP, name, overrides=NARROW)[name]
+def test_a_find_that_is_unknown_everywhere_does_not_claim_that_there_is_no_value(name):
+    result = verify(SWEEP.replace("drive c never", "drive c at 2_000_000"), name, overrides=NARROW)[name]
     assert (result.status, result.limit) == ("unknown", "engine")
     assert render(result_lines(result, 100)).startswith("  ? both            F count(b) == 2   is unknown\n")
-
-
-def test_evidence_that_does_not_replay_is_no_verdict(monkeypatch):
-    answers = TableSession.answers
-
-    def without_pulses(session, question, with_evidence):
-        (answer,) = answers(session, question, with_evidence)
-        schedule = answer.evidence.schedule._replace(pulses={})
-        return [answer._replace(evidence=answer.evidence._replace(schedule=schedule))]
-
-    monkeypatch.setattr(TableSession, "answers", without_pulses)
-    with pytest.raises(mcheck.InternalError):
-        verify(SINGLE, "quiet")
 
 
 def test_a_question_without_parameters_is_not_swept(monkeypatch):

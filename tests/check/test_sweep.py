@@ -21,7 +21,13 @@ def workers():
 def test_the_number_of_jobs_changes_nothing(limits):
     spec = mcheck.loads(SWEEP, {"recovery": "2..3"})
     one, two = (
-        spec.verify("both" if limits else (), explain=True, limits=limits, sweep=mcheck.SweepOptions(jobs))
+        spec.verify(
+            "both" if limits else (),
+            explain=True,
+            limits=limits,
+            engine="table",
+            sweep=mcheck.SweepOptions(jobs),
+        )
         for jobs in (1, 2)
     )
     assert as_json(one) == as_json(two)

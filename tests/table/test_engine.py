@@ -5,8 +5,9 @@ import time
 import pytest
 
 import mcheck
+from mcheck.claims.points import Batch
 from mcheck.engines.budget import Budget
-from mcheck.engines.table.engine import TableEngine
+from mcheck.engines.portfolio import Portfolio
 
 TIMER = """
 machine Timer(n) {
@@ -23,7 +24,7 @@ machine Timer(n) {
 def opened(model, body, budget):
     text = f"import excitable\n{TIMER}scenario s: {model} {{\n{body}\n}}"
     (scenario,) = mcheck.loads(text)._program.scenarios
-    return TableEngine(budget).open([scenario.instance(())], scenario.questions), scenario.questions
+    return Batch(Portfolio("table", budget), [scenario.instance(())], scenario.questions), scenario.questions
 
 
 @pytest.mark.parametrize(

@@ -95,5 +95,5 @@ def test_a_limit_in_the_search_for_warnings_changes_no_verdict(monkeypatch):
     def time_out(*_):
         raise Budget().reached("timeout")
 
-    monkeypatch.setattr("mcheck.engines.table.checking.vacuity.RunAutomaton", time_out)
+    monkeypatch.setattr("mcheck.engines.table.checking.trial.RunAutomaton", time_out)
     assert warnings_of("Cell", "assume G !a", "assert p: G (a -> F b)") == []

@@ -124,7 +124,7 @@ class TableSession(BranchingSession, MeasuringSession):
 
 
 class TableLine(LineSession):
-    """Goes along a line in batches of points that share a circuit and a claim, as far as each allowance reaches."""
+    """Goes along a line in batches that share a circuit and a claim, as far as each allowance reaches."""
 
     def __init__(
         self, line: ParameterLine, reduce: bool, budget: Budget, most_states: int | None = None

@@ -2,20 +2,21 @@
 
 An edge names its free inputs, but its hidden choices are only bits: bit k belongs to the k-th chooser that is
 undecided at that tick, and 1 means leave or fire. A reduced table no longer knows which choosers those are,
-so the model is stepped alongside to find out.
+so the tables of the single parts are stepped alongside to find out.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 from mcheck.engines.budget import Budget
+from mcheck.engines.table.building.assembly import Assembly, Component, Net, grouped
 from mcheck.engines.table.building.table import Setting
-from mcheck.logic.formula import AtRest, Event
+from mcheck.engines.table.building.wiring import assemble
+from mcheck.kernels.primitives import gather_bits
 from mcheck.model.circuit import Chooser
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
-from mcheck.traces.replay.stepper import Portion, Stepper, cone_of_influence
 
 
 def schedule_of(
@@ -28,25 +29,20 @@ def schedule_of(
     """With a `loop`, the settings from that index on repeat for ever."""
     if loop is not None:
         settings, loop = _shortest_lasso(settings, loop)
-    if not any(hidden for _, hidden in settings):
-        pulses: dict[str, list[int]] = {}
-        for tick, (inputs, _) in enumerate(settings):
-            for name in inputs:
-                pulses.setdefault(name, []).append(tick)
-        return Schedule(pulses, {leaf: () for leaf in choosers if isinstance(leaf, int)}, len(settings), loop)
-    decoder = _Decoder(instance, choosers, budget)
-    for setting in settings[:loop]:
-        decoder.take(setting)
-    if loop is not None:
-        # The same bits may mean other choosers in the next round, until all that affects them recurs.
-        leaves = instance.circuit.leaves
-        atoms = [Event(one) if isinstance(one, str) else AtRest(leaves[one].name) for one in choosers]
-        portion = cone_of_influence(instance.circuit, atoms)
-        cycle, rounds = settings[loop:], dict[Hashable, int]()
-        while (loop := rounds.setdefault(decoder.state(portion), decoder.now)) == decoder.now:
-            for setting in cycle:
-                decoder.take(setting)
-    return Schedule(decoder.pulses, decoder.departures, decoder.now, loop)
+    chosen: Sequence[Sequence[Chooser]] = [inputs for inputs, _ in settings]
+    if any(hidden for _, hidden in settings):
+        decoder = _Decoder(assemble(instance.circuit, [instance.drivers], {}, budget), choosers, budget)
+        chosen = decoded = list(map(decoder.take, settings[:loop]))
+        if loop is not None:
+            # The same bits may mean other choosers in the next round, until all that affects them recurs.
+            cycle, rounds = settings[loop:], dict[tuple[int, ...], int]()
+            while (loop := rounds.setdefault(tuple(decoder.states.values()), len(decoded))) == len(decoded):
+                decoded += map(decoder.take, cycle)
+    ticks = grouped((chooser, tick) for tick, some in enumerate(chosen) for chooser in some)
+    pulses = {name: own for name, own in ticks.items() if isinstance(name, str)}
+    return Schedule(
+        pulses, {leaf: ticks[leaf] for leaf in choosers if isinstance(leaf, int)}, len(chosen), loop
+    )
 
 
 def _shortest_lasso(settings: Sequence[Setting], loop: int) -> tuple[Sequence[Setting], int]:
@@ -63,35 +59,84 @@ def _shortest_lasso(settings: Sequence[Setting], loop: int) -> tuple[Sequence[Se
 
 
 class _Decoder:
-    """Steps the model and its drivers, and notes down what is chosen."""
+    """Steps the choosers and all that they hear from. A component that is at rest costs nothing."""
 
-    def __init__(self, instance: Instance, choosers: Sequence[Chooser], budget: Budget) -> None:
-        self.pulses: dict[str, list[int]] = {}
-        self.departures: dict[int, list[int]] = {leaf: [] for leaf in choosers if isinstance(leaf, int)}
-        self._ranks = {chooser: rank for rank, chooser in enumerate(choosers)}
-        self._stepper = Stepper(instance.circuit, instance.drivers, budget.pause)
+    def __init__(self, assembly: Assembly, choosers: Sequence[Chooser], budget: Budget) -> None:
+        self._components, self._inputs, self._pause = assembly.components, assembly.inputs, budget.pause
+        owners = {chooser: index for index, one in enumerate(self._components) for chooser in one.choosers}
+        self._ranks = {owners[chooser]: rank for rank, chooser in enumerate(choosers)}
+        self.states = {index: self._components[index].starts[0] for index in self._feeding(list(self._ranks))}
+        self._readers = grouped(
+            (net, index) for index in self.states for net in self._components[index].reads
+        )
+        self._instant = [step for step in assembly.instant_steps() if step[0] in self.states]
+        self._awake = set(self.states)
 
-    @property
-    def now(self) -> int:
-        return self._stepper.simulation.now
+    def take(self, setting: Setting) -> list[Chooser]:
+        """Passes one tick, and gives the inputs that fire by choice and the leaves that leave."""
+        (free, hidden), components = setting, self._components
+        self._pause()
+        undecided = [index for index in self._awake if _has_choice(components[index], self.states[index])]
+        ranked = sorted(self._ranks.keys() & undecided, key=self._ranks.__getitem__)
+        chosen = [index for bit, index in enumerate(ranked) if hidden >> bit & 1]
+        # A schedule has an unlisted leaf leave as early as it may, and an unlisted driver wait.
+        unlisted = (
+            one
+            for one in undecided
+            if one not in self._ranks and isinstance(components[one].choosers[0], int)
+        )
+        self._step({net for name in free for net in self._inputs[name]}, {*chosen, *unlisted})
+        return [*free, *(components[index].choosers[0] for index in chosen)]
 
-    def state(self, portion: Portion) -> Hashable:
-        return self._stepper.snapshot(portion)
+    def _step(self, nets: set[Net], choosing: set[int]) -> None:
+        def edge(index: int) -> tuple[int, int]:
+            return _edge(self._components[index], self.states[index], nets, index in choosing)
 
-    def take(self, setting: Setting) -> None:
-        free, hidden = setting
-        leaves = self._stepper.simulation.undecided()
-        chosen = self._chosen(leaves, hidden) if hidden else []
-        inputs = [*free, *(name for name in chosen if isinstance(name, str))]
-        for name in inputs:
-            self.pulses.setdefault(name, []).append(self.now)
-        for leaf in chosen:
-            if isinstance(leaf, int):
-                self.departures[leaf].append(self.now)
-        leaving = {leaf for leaf in leaves if leaf in chosen or leaf not in self._ranks}
-        self._stepper.step([*inputs, *self._stepper.due()], leaving)
+        for index in self._awake:
+            component, (_, label) = self._components[index], edge(index)
+            steady = set(range(label.bit_length())).difference(output for output, _ in component.instant)
+            nets.update(net for output in steady if label >> output & 1 for net in component.drives[output])
+        for index, output in self._instant:
+            component = self._components[index]
+            if (index in self._awake or not nets.isdisjoint(component.reads)) and edge(index)[
+                1
+            ] >> output & 1:
+                nets.update(component.drives[output])
+        moving = self._awake.union(*(self._readers[net] for net in nets))
+        self.states.update({index: edge(index)[0] for index in moving})
+        self._awake = {
+            index for index in moving if not _is_at_rest(self._components[index], self.states[index])
+        }
 
-    def _chosen(self, leaves: Sequence[int], hidden: int) -> list[Chooser]:
-        drivers = [name for name, one in self._stepper.drivers.items() if one.may_fire and one.may_wait]
-        undecided = sorted(self._ranks.keys() & [*leaves, *drivers], key=self._ranks.__getitem__)
-        return [chooser for bit, chooser in enumerate(undecided) if hidden >> bit & 1]
+    def _feeding(self, pending: list[int]) -> set[int]:
+        feeders = grouped(
+            (net, index) for index, one in enumerate(self._components) for nets in one.drives for net in nets
+        )
+        found = set(pending)
+        while pending:
+            heard = self._components[pending.pop()].reads
+            new = {index for net in heard if net is not None for index in feeders[net]} - found
+            found |= new
+            pending += new
+        return found
+
+
+def _edge(component: Component, state: int, nets: set[Net], chooses: bool) -> tuple[int, int]:
+    """The next state, and a bit for each output."""
+    table = component.table
+    support = _support(component, state)
+    given = sum(1 << place for place, net in enumerate(component.reads) if net in nets)
+    edge = table.graph.first[state] + (gather_bits(given, support) | chooses << support.bit_count())
+    return int(table.successors[edge]), int.from_bytes(table.labels[edge].tobytes(), "little")
+
+
+def _support(component: Component, state: int) -> int:
+    return int.from_bytes(component.table.supports[state].tobytes(), "little")
+
+
+def _has_choice(component: Component, state: int) -> bool:
+    return int(component.table.widths[state]) > _support(component, state).bit_count()
+
+
+def _is_at_rest(component: Component, state: int) -> bool:
+    return _edge(component, state, set(), False) == (state, 0) and not _has_choice(component, state)

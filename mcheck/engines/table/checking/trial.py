@@ -92,13 +92,19 @@ class Trial(BranchingSession):
         return [_SPENT] * len(members)
 
     def judge(self, formula: Formula, members: Sequence[int]) -> list[bool | Unknown]:
+        if isinstance(formula, Quantified) and is_plain_search(search := Existential.of(formula)):
+            holding = Witnessed() if formula.quantifier == "E" else Proved()
+            outcomes = self.decide(search.path, members, with_run=False)
+            return [one if isinstance(one, Unknown) else one == holding for one in outcomes]
         self._pay_for_terms(_COST_OF_A_TERM)
         roots = [self._roots[member] for member in members]
 
         def quantify(part: Quantified) -> Array:
             wanted = Existential.of(part)
             if is_plain_search(wanted):
-                return np.array(self._satisfiable(wanted.path, roots)) == (part.quantifier == "E")
+                return np.array(
+                    [one == (part.quantifier == "E") for one in self._satisfiable(wanted.path, roots)]
+                )
             if self._branching is None:
                 raise _SpentError
             self._spend(self._branching.edges_to_label(part) // _EDGES_LABELLED_FOR_ONE)
