@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from mcheck.diagnostics import Diagnostic, InternalError, Source, Span, SpecError
     from mcheck.engines.budget import LimitReached, Limits, Progress
     from mcheck.engines.statistics import Statistics
-    from mcheck.engines.table.building.table import Table
     from mcheck.logic.formula import Interval
     from mcheck.logic.labels import Label
     from mcheck.model.algebra.constraints import Constraint
@@ -32,6 +31,7 @@ if TYPE_CHECKING:
     from mcheck.model.space.points import PointSet, Repeat
     from mcheck.model.space.value_sets import ValueRange
     from mcheck.output.drawing.dot import Drawing
+    from mcheck.tables import Table
     from mcheck.traces.explaining.parting import Obstacle, Parting
     from mcheck.traces.trace import Stretch, Tick, Trace
 
@@ -97,7 +97,7 @@ _HOMES = {
     "mcheck.diagnostics": ("Diagnostic", "InternalError", "Source", "Span", "SpecError"),
     "mcheck.engines.budget": ("LimitReached", "Limits", "Progress"),
     "mcheck.engines.statistics": ("Statistics",),
-    "mcheck.engines.table.building.table": ("Table",),
+    "mcheck.tables": ("Table",),
     "mcheck.logic.formula": ("Interval",),
     "mcheck.logic.labels": ("Label",),
     "mcheck.model.algebra.constraints": ("Constraint",),

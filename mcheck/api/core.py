@@ -8,16 +8,11 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, SupportsIndex, TypeAlias
 
+from mcheck import tables
 from mcheck.api.origin import Origin
 from mcheck.arguments import by_name, require, texts_of, wrong_type
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget, LimitReached, Limits, Progress, budget_for
-from mcheck.engines.table.building.admission import admitted_assembly
-from mcheck.engines.table.building.stages import complete_table
-from mcheck.engines.table.building.table import Table
-from mcheck.engines.table.building.transitions import TableRelation, free_assembly, free_model, minimal_table
-from mcheck.engines.table.checking import equivalence
-from mcheck.logic.formula import Event
 from mcheck.model.algebra.constraints import Constraint
 from mcheck.model.algebra.explicit import (
     ExplicitSystem,
@@ -29,6 +24,7 @@ from mcheck.model.circuit import flatten
 from mcheck.model.network import Model, leaf_count
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Question
+from mcheck.tables import Table, TableRelation
 from mcheck.traces.building.from_pulses import Difference, Recording, rerun, run_pulses
 from mcheck.traces.timescale import ticks_in
 from mcheck.traces.trace import Trace
@@ -129,7 +125,7 @@ class SystemCore:
             else self._source
         )
         with budget_for(limits, progress) as budget:
-            return *map(Constraint, (1, 2, 3)), equivalence.outputs_follow_state(instance, budget)
+            return *map(Constraint, (1, 2, 3)), tables.outputs_follow_state(instance, budget)
 
     def draw(
         self,
@@ -165,10 +161,8 @@ class SystemCore:
         """
         if isinstance(self._source, Minimised):
             return self._source.relation.table
-        observed = {name: Event(name) for name in self.outputs}
         with budget_for(limits, progress) as budget:
-            assembly = admitted_assembly(self.instance.circuit, [self.instance.drivers], observed, budget)
-            return complete_table(assembly, False, budget)
+            return tables.driven_table(self.instance, budget)
 
     def simulate(
         self, pulses: Mapping[str, Iterable[Time]] | None = None, ticks: Time | None = None
@@ -225,7 +219,7 @@ class SystemCore:
             return self._model_within(budget)
 
     def _model_within(self, budget: Budget) -> Model:
-        self._free_model = self._free_model or free_model(self.instance, budget)
+        self._free_model = self._free_model or tables.free_model(self.instance, budget)
         return self._free_model
 
     @cached_property
@@ -241,15 +235,13 @@ class SystemCore:
         if not isinstance(self._source, Instance):
             return self._source.relation if isinstance(self._source, Minimised) else self._source
         with budget_for(limits, progress) as budget:
-            return TableRelation(
-                complete_table(free_assembly(self._model_within(budget), budget), False, budget)
-            )
+            return tables.full_relation(self._model_within(budget), budget)
 
     def _minimal_relation(self, limits: Limits | None, progress: Listener | None) -> TableRelation:
         if isinstance(self._source, Minimised):
             return self._source.relation
         with budget_for(limits, progress) as budget:
-            return TableRelation(minimal_table(self._model_within(budget), budget))
+            return tables.minimal_relation(self._model_within(budget), budget)
 
     def _broken_form(self) -> Constraint | None:
         checked = self._source.constraints[:3] if isinstance(self._source, ExplicitSystem) else ()

@@ -7,11 +7,11 @@ from typing import cast
 
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import LimitReached, Limits, checked_limits, with_max_states
-from mcheck.engines.table.building.transitions import TableRelation, choice_name
 from mcheck.model.algebra.explicit import Relation
 from mcheck.model.scenario import Instance
 from mcheck.output.drawing.diagram import ADVICE, MOST_NODES, diagram, nodes_of
 from mcheck.output.drawing.dot import Drawing
+from mcheck.tables import TableRelation, choice_name
 
 _MOST_STATES_TO_FOLD = 1_100_000
 """Room for the longest delay, which is one arrow."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 
+from mcheck import tables
 from mcheck.api.core import Listener, Minimised, instance_of
 from mcheck.api.netlist import Netlist, interface_of
 from mcheck.api.origin import Origin, common_origin
@@ -11,7 +12,6 @@ from mcheck.api.questions import Askable
 from mcheck.arguments import by_name, require, texts_of
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Limits, budget_for
-from mcheck.engines.table.checking import equivalence
 from mcheck.limits import TABLE_TICKS
 from mcheck.model.algebra import composition
 from mcheck.model.algebra.explicit import (
@@ -167,7 +167,7 @@ class System(Askable):
         """
         if isinstance(self._source, Minimised):
             return self
-        equivalence.refuse_jitter(self.instance.circuit, "minimise")
+        tables.refuse_jitter(self.instance.circuit, "minimise")
         relation = self._minimal_relation(limits, progress)
         return System(
             Minimised(self.name, self.inputs, self.outputs, relation, self._model), (), self._origin
@@ -193,7 +193,7 @@ class System(Askable):
         """
         require("`other`", other, System, "a System")
         with budget_for(limits, progress) as budget:
-            return equivalence.distinguishing_runs(self.instance, other.instance, budget)
+            return tables.distinguishing_runs(self.instance, other.instance, budget)
 
     def equivalent(self, other: System, *, limits: Limits | None = None) -> bool:
         """Whether this and the `other` have one interface, and the same outputs for every input sequence.

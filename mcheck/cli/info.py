@@ -52,8 +52,8 @@ def info(
     model with its drivers.
     """
     from mcheck import LimitReached
-    from mcheck.engines.table.checking.equivalence import refuse_jitter
     from mcheck.output.model_summary import model_document, model_lines
+    from mcheck.tables import refuse_jitter
 
     with StatusLine(console, "reading") as status:
         (spec,) = load_specs([file], settings, limits)

@@ -6,7 +6,7 @@ from typing import IO
 
 import numpy as np
 
-from mcheck.engines.table.building.table import Table
+from mcheck.tables import Table
 
 FORMAT = 1
 

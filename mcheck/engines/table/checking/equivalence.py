@@ -6,13 +6,12 @@ side in one network, so a difference near the start is found without enumerating
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from bitarray import bitarray
 
-from mcheck.diagnostics import InternalError, SpecError
 from mcheck.engines.budget import Budget
 from mcheck.engines.table.building.stages import StagedEnumeration
 from mcheck.engines.table.building.table import Table
@@ -20,14 +19,9 @@ from mcheck.engines.table.building.transitions import free_assembly, free_model
 from mcheck.engines.table.graphs.arrays import no_bits, to_bits
 from mcheck.engines.table.graphs.paths import certain_path
 from mcheck.model.algebra.constraints import Constraint, differing_outputs
-from mcheck.model.algebra.restriction import fires
-from mcheck.model.circuit import Circuit
 from mcheck.model.network import Model, Network, Part, Wire
 from mcheck.model.routing import routing_of
 from mcheck.model.scenario import Instance
-from mcheck.traces.replay.stepper import Stepper
-from mcheck.traces.trace import Trace
-from mcheck.wording import listing
 
 _MOST_PULSES_SHOWN = 12
 
@@ -41,31 +35,10 @@ class _Found(NamedTuple):
     """The outputs if the last tick had no inputs."""
 
 
-def refuse_jitter(circuit: Circuit, action: str) -> None:
-    for leaf in circuit.leaves:
-        if leaf.machine.has_jitter:
-            where = f"`{leaf.name}` has" if leaf.name else "it has"
-            message = f"cannot {action} `{circuit.name}`: {where} jitter, so inputs do not fix its outputs"
-            raise SpecError.at(None, message, "give each `for` one duration")
-
-
-def distinguishing_runs(left: Instance, right: Instance, budget: Budget) -> tuple[Trace, Trace] | None:
-    """The runs of both on a shortest input sequence that gives different outputs, at its last tick."""
-    for instance in (left, right):
-        refuse_jitter(instance.circuit, "compare")
-    _check_interfaces(left.circuit, right.circuit)
-    models = [free_model(one, budget) for one in (left, right)]
-    found = _first_edge(_side_by_side(*models), _unequal_halves, budget)
-    if found is None:
-        return None
-    budget.begin("replaying")
-    first, second = (_replayed(one, found.inputs, budget) for one in (left, right))
-    agrees = [
-        set(one.outputs) == set(other.outputs) for one, other in zip(first.ticks, second.ticks, strict=True)
-    ]
-    if agrees[-1] or not all(agrees[:-1]):
-        raise InternalError("an input sequence that should tell two models apart does not, on replay")
-    return first, second
+def distinguishing_inputs(left: Model, right: Model, budget: Budget) -> list[tuple[str, ...]] | None:
+    """For each tick of a shortest sequence after which their outputs differ."""
+    found = _first_edge(_side_by_side(left, right), _unequal_halves, budget)
+    return found and found.inputs
 
 
 def outputs_follow_state(instance: Instance, budget: Budget) -> Constraint:
@@ -119,28 +92,3 @@ def _side_by_side(left: Model, right: Model) -> Network:
     # No event of a model starts with a question mark, so these names are free.
     taps = [Wire(part.name, name, "", f"?{part.name} {name}") for part in parts for name in left.outputs]
     return Network("Both", left.inputs, tuple(tap.target for tap in taps), parts, (*feeds, *taps))
-
-
-def _replayed(instance: Instance, offered: Sequence[tuple[str, ...]], budget: Budget) -> Trace:
-    stepper, ticks = Stepper(instance.circuit, instance.drivers, budget.pause), []
-    for names in offered:
-        inputs = [name for name in names if name not in stepper.drivers]
-        inputs += [name for name, driver in stepper.drivers.items() if fires(driver, name in names)]
-        ticks.append(stepper.step(inputs, ()))
-    return Trace(tuple(ticks), None, instance.circuit, dict(instance.params))
-
-
-def _check_interfaces(left: Circuit, right: Circuit) -> None:
-    faults, renames = [], []
-    for kind, ours, theirs in (("input", left.inputs, right.inputs), ("output", left.outputs, right.outputs)):
-        extras = [name for name in ours if name not in theirs], [name for name in theirs if name not in ours]
-        for circuit, names in zip((left, right), extras, strict=True):
-            if names:
-                faults.append(
-                    f"only `{circuit.name}` has the {kind}{'s' * (len(names) > 1)} {listing(names)}"
-                )
-        renames += [f"{old} -> {new}" for new, old in zip(*extras, strict=False)]
-    if faults:
-        alike = len(left.inputs) == len(right.inputs) and len(left.outputs) == len(right.outputs)
-        hint = f"rename them, as in `[{', '.join(renames)}]` after the second" if alike else None
-        raise SpecError.at(None, f"cannot compare different interfaces: {', and '.join(faults)}", hint)
