@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, SupportsIndex, TypeAlias
 
 from mcheck import tables
 from mcheck.api.origin import Origin
+from mcheck.api.traces import Trace, recast
 from mcheck.arguments import by_name, require, texts_of, wrong_type
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget, LimitReached, Limits, Progress, budget_for
@@ -21,13 +22,12 @@ from mcheck.model.algebra.explicit import (
     machine_of,
 )
 from mcheck.model.circuit import flatten
-from mcheck.model.network import Model, leaf_count
+from mcheck.model.network import Model
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Question
 from mcheck.tables import Table, TableRelation
-from mcheck.traces.building.from_pulses import Difference, Recording, rerun, run_pulses
+from mcheck.traces.building.from_pulses import run_pulses
 from mcheck.traces.timescale import ticks_in
-from mcheck.traces.trace import Trace
 from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ class SystemCore:
     @property
     def parts(self) -> int:
         """The number of machines in it."""
-        return leaf_count(self._source.circuit.model) if isinstance(self._source, Instance) else 1
+        return len(self._source.circuit.leaves) if isinstance(self._source, Instance) else 1
 
     @property
     def states(self) -> Sequence[Hashable]:
@@ -180,11 +180,8 @@ class SystemCore:
         tick = self.instance.circuit.tick
         length = None if ticks is None else _in_ticks("`ticks`", ticks, tick)
         given = by_name("`pulses`", pulses, '{"a": [0, 7]}')
-        return run_pulses(self.instance, {name: _ticks_of(name, given[name], tick) for name in given}, length)
-
-    def rerun(self, recording: Recording, ticks: int | None = None) -> tuple[Trace, Difference | None]:
-        """The run with a saved trace's inputs and choices, and the first tick at which it now differs."""
-        return rerun(self.instance, recording, ticks)
+        times = {name: _ticks_of(name, given[name], tick) for name in given}
+        return recast(Trace, run_pulses(self.instance, times, length))
 
     def __repr__(self) -> str:
         return f"<System {self.name}  {','.join(self.inputs)}:{','.join(self.outputs)}>"

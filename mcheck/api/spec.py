@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from mcheck.api.results import Report, Result, ScenarioReport, public_result
 from mcheck.api.running import RunOptions, run_scenarios
 from mcheck.api.settings import Setting, settings_as_text
 from mcheck.arguments import path_of, require, texts_of
-from mcheck.check.results import Report, Result, ScenarioReport
 from mcheck.check.sweep.sweeper import SweepOptions
 from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.engines import memory
@@ -52,11 +52,11 @@ def load(
     >>> print(mcheck.load("specs/counter.q", {"gap": range(30, 40)}).verify("window")["window"].must)
     35..37
     """
-    return _knowing_all(read_spec(path, overrides or {}, limits), overrides or {})
+    return _with_known_overrides(read_spec(path, overrides or {}, limits), overrides or {})
 
 
 def read_spec(path: str | os.PathLike[str], overrides: Mapping[str, Setting], limits: Limits | None) -> Spec:
-    """As `load`, for overrides that are meant for several files, so that this one need not know them all."""
+    """As `load`, but an override may name nothing here, since it may be meant for another file."""
     return Spec(load_file(path_of(path), settings_as_text("`overrides`", overrides), _reading_pause(limits)))
 
 
@@ -82,7 +82,7 @@ def loads(
     require("`name`", name, str, "a text")
     folder = None if directory is None else path_of(directory, "`directory`")
     program = load_text(text, name, folder, settings_as_text("`overrides`", overrides))
-    return _knowing_all(Spec(program), overrides or {})
+    return _with_known_overrides(Spec(program), overrides or {})
 
 
 class Spec:
@@ -206,21 +206,14 @@ class Spec:
         portfolio = Portfolio(engine, Budget(limits, progress), reduce)
         own = {(one.span.source.name, one.name): one for one in self._program.scenarios if one.params}
 
-        def explained(result: Result, file: str) -> Result:
-            scenario = own.get((file, result.scenario))
-            if (
-                scenario
-                and result.kind == "find"
-                and result.edges is None
-                and has_few_edges(result, most_edges)
-            ):
-                return with_edges(scenario, result, portfolio)
+        def explained(result: Result) -> Result:
+            scenario = own.get((result.file, result.scenario))
+            is_unexplained = result.kind == "find" and result.edges is None
+            if scenario and is_unexplained and has_few_edges(result, most_edges):
+                return public_result(with_edges(scenario, result, portfolio), result.file)
             return result
 
-        scenarios = (
-            replace(one, results=tuple(explained(result, one.file) for result in one.results))
-            for one in report.scenarios
-        )
+        scenarios = (replace(one, results=tuple(map(explained, one.results))) for one in report.scenarios)
         return replace(report, scenarios=tuple(scenarios))
 
     def system(self, model: str, *, limits: Limits | None = None) -> System:
@@ -243,7 +236,7 @@ class Spec:
 
 
 def _reading_pause(limits: Limits | None) -> Callable[[], None]:
-    """To be called often while a text is read. It raises LimitReached once the free reading is over."""
+    """To be called often while a text is read. It applies the limits after the first second or 16 MB."""
     budget, free_until = Budget(limits), time.process_time() + SECONDS_OF_FREE_READING
     steps = itertools.count()
     free_memory = budget.limits.max_memory and memory.in_use() + _BYTES_OF_FREE_READING
@@ -257,7 +250,7 @@ def _reading_pause(limits: Limits | None) -> Callable[[], None]:
     return pause
 
 
-def _knowing_all(spec: Spec, overrides: Iterable[str]) -> Spec:
+def _with_known_overrides(spec: Spec, overrides: Iterable[str]) -> Spec:
     if errors := unknown_settings("the override", overrides, spec.settable):
         raise SpecError(errors)
     return spec

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mcheck.claims.answers import Answer, Evidence
 from mcheck.claims.finer_ticks import confirmed_answers
-from mcheck.claims.points import Batch
+from mcheck.claims.points import Inquiry
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance, Question
@@ -24,10 +24,10 @@ class TracedAnswer(NamedTuple):
     """Of a measure, whose `trace` reaches the greatest value."""
 
 
-def traced_answer(batch: Batch, question: Question) -> TracedAnswer:
-    """For a batch of a single instance."""
-    (instance,), budget = batch.instances, batch.portfolio.budget
-    (answer,) = confirmed_answers(batch, question, with_evidence=True)
+def traced_answer(inquiry: Inquiry, question: Question) -> TracedAnswer:
+    """For an inquiry about a single instance."""
+    (instance,), budget = inquiry.instances, inquiry.portfolio.budget
+    (answer,) = confirmed_answers(inquiry, question, with_evidence=True)
     instance = refined(instance, answer.divisor) if answer.divisor > 1 else instance
     formula = None if question.kind == "measure" else instance.formulas[question.name][0]
     try:

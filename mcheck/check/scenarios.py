@@ -13,10 +13,9 @@ from mcheck.check.follow_ups import followed_up
 from mcheck.check.judging import deciding_points, judge, unanswered
 from mcheck.check.results import Result, Rounding, ScenarioReport
 from mcheck.check.sweep.sweeper import Sweeper
-from mcheck.claims.points import Batch
+from mcheck.claims.points import Inquiry
 from mcheck.engines.portfolio import Portfolio
 from mcheck.engines.statistics import Statistics
-from mcheck.model.network import leaf_count
 from mcheck.model.scenario import Question, Scenario
 from mcheck.model.space.point_map import Point, PointMap
 
@@ -72,7 +71,7 @@ def _between_steps(scenario: Scenario, question: Question, sweeper: Sweeper) -> 
 def _empty_report(scenario: Scenario, questions: Sequence[Question]) -> ScenarioReport:
     circuit = scenario.instance(scenario.first_point).circuit
     varies = any(scenario.params[name].low != scenario.params[name].high for name in scenario.model_params)
-    model, parts = (circuit.model.name, None) if varies else (circuit.name, leaf_count(circuit.model))
+    model, parts = (circuit.definition_name, None) if varies else (circuit.name, len(circuit.leaves))
     asked = tuple(question.name for question in questions)
     return ScenarioReport(scenario.name, scenario.span.source.name, model, parts, (), asked)
 
@@ -87,9 +86,9 @@ def _at_the_only_point(
     scenario: Scenario, questions: Sequence[Question], portfolio: Portfolio
 ) -> Iterator[_Findings]:
     point = scenario.first_point
-    batch = Batch(portfolio, [scenario.instance(point)], questions)
+    inquiry = Inquiry(portfolio, [scenario.instance(point)], questions)
     for question in questions:
-        traced = traced_answer(batch, question)
+        traced = traced_answer(inquiry, question)
         answers = AnswerMap(PointMap.of({point: traced.answer}))
         yield _Findings(answers, {point: traced}, portfolio.budget.take_statistics())
 
@@ -99,7 +98,7 @@ def _swept(scenario: Scenario, questions: Sequence[Question], sweeper: Sweeper) 
     portfolio, budget = sweeper.portfolio, sweeper.budget
     for question, (answers, statistics) in zip(questions, sweeper.sweep(scenario, questions), strict=True):
         traced = {
-            point: traced_answer(Batch(portfolio, [scenario.instance(point)], [question]), question)
+            point: traced_answer(Inquiry(portfolio, [scenario.instance(point)], [question]), question)
             for point in deciding_points(question, answers)
         }
         yield _Findings(answers, traced, statistics + budget.take_statistics())

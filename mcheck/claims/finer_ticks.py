@@ -20,13 +20,12 @@ from typing import Literal, NamedTuple
 from mcheck import limits
 from mcheck.claims.answers import Answer
 from mcheck.claims.lines import Stretches, answers_along
-from mcheck.claims.points import Batch
+from mcheck.claims.points import Inquiry
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import ParameterLine
 from mcheck.engines.portfolio import ENGINES, Portfolio
 from mcheck.engines.scale import time_scale
 from mcheck.model.drivers import At, Every
-from mcheck.model.network import leaf_count
 from mcheck.model.quantities import Widening
 from mcheck.model.scenario import Instance, Question
 from mcheck.passes.finer_tick import bounded_operators, has_finer_ticks, refined
@@ -40,12 +39,12 @@ class _Doubt(NamedTuple):
     is_serious: bool
 
 
-def confirmed_answers(batch: Batch, question: Question, with_evidence: bool = False) -> list[Answer]:
-    answers = batch.answers(question, with_evidence)
-    if batch.instances[0].circuit.tick is None:
+def confirmed_answers(inquiry: Inquiry, question: Question, with_evidence: bool = False) -> list[Answer]:
+    answers = inquiry.answers(question, with_evidence)
+    if inquiry.instances[0].circuit.tick is None:
         return answers
-    check = _Check(batch.portfolio, question, with_evidence and question.kind != "find")
-    lines = (ParameterLine(range(at, at + 1), batch.instances.__getitem__) for at in range(len(answers)))
+    check = _Check(inquiry.portfolio, question, with_evidence and question.kind != "find")
+    lines = (ParameterLine(range(at, at + 1), inquiry.instances.__getitem__) for at in range(len(answers)))
     return [check.confirmed(line, answer)[0][1] for line, answer in zip(lines, answers, strict=True)]
 
 
@@ -100,7 +99,7 @@ class _Check:
         if instance.circuit.tick is None:
             return None
         widening = Widening.of(one.widening for one in samples)
-        if not widening.times and self._precaution_steps < leaf_count(instance.circuit.model):
+        if not widening.times and self._precaution_steps < len(instance.circuit.leaves):
             return None
         own = instance.formulas[self._question.name]
         bounded = bounded_operators([*instance.assumptions, *own])
@@ -195,14 +194,14 @@ class _Check:
                 if line.values[1:]:
                     stretches = answers_along(portfolio, line, question)
                 else:
-                    (answer,) = Batch(portfolio, [instance], [question]).answers(
+                    (answer,) = Inquiry(portfolio, [instance], [question]).answers(
                         question, self._with_evidence
                     )
                     stretches = [(line.values, answer)]
             if not any(one.stopped for _, one in stretches):
                 break
         budget.engines.intersection_update(engines)
-        self._precaution_steps -= self._spent() - first + leaf_count(instance.circuit.model)
+        self._precaution_steps -= self._spent() - first + len(instance.circuit.leaves)
         return stretches
 
     def _spent(self) -> int:

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from mcheck import limits
 from mcheck.claims.answers import Answer, answer_of
-from mcheck.claims.points import Batch
+from mcheck.claims.points import Inquiry
 from mcheck.claims.reasoning import (
     HasRun,
     all_claims,
@@ -76,16 +76,16 @@ def _instance_along(scenario: Scenario, point: Sequence[int], axis: int, value: 
 @room_for_formulas()
 def answers_along(portfolio: Portfolio, line: ParameterLine, question: Question) -> Stretches:
     """The line's values, cut in order into stretches that share an answer. There is no evidence."""
-    budget, inquiry = portfolio.budget, _LineInquiry(portfolio, line, question)
+    budget, asked = portfolio.budget, _LineQuestion(portfolio, line, question)
     found: Stretches = []
     try:
         budget.begin_question()
-        for stretch in inquiry.stretches():
+        for stretch in asked.stretches():
             found.append(stretch)
     except (LimitReached, MemoryError) as error:
         stopped = Answer(stopped=budget.stopped_by(error))
         found += [(values, stopped) for values in _gaps(line.values, found)]
-    return _united(inquiry.with_vacuity(found))
+    return _united(asked.with_vacuity(found))
 
 
 @room_for_formulas()
@@ -105,7 +105,7 @@ def proved_repeat(portfolio: Portfolio, scenario: Scenario, question: Question) 
     return repeats[0]
 
 
-class _LineInquiry:
+class _LineQuestion:
     def __init__(self, portfolio: Portfolio, line: ParameterLine, question: Question) -> None:
         self._portfolio, self._line, self._question, self.instance = portfolio, line, question, line.instance
         self._contest = Contest(portfolio, self._scale)
@@ -159,7 +159,7 @@ class _LineInquiry:
         holding = [values for values, answer in found if answer.holds(question)]
         if not (holding and winner and seeks_vacuity(question, (answer for _, answer in found))):
             return found
-        trial = _Trial(self._line, self._sessions[winner].trial())
+        trial = _LineTrial(self._line, self._sessions[winner].trial())
 
         def holds(name: str, instance: Instance, has_run: HasRun) -> bool:
             formula = self._formula(instance)
@@ -188,7 +188,7 @@ class _LineInquiry:
         while values:
             instances = map(self.instance, values[: max(_BATCH_POINTS, len(values) // 16)])
             batch = list(next(itertools.groupby(instances, lambda instance: instance.circuit))[1])
-            for answer in Batch(self._portfolio, batch, [self._question]).answers(self._question):
+            for answer in Inquiry(self._portfolio, batch, [self._question]).answers(self._question):
                 if answer.stopped and answer.stopped.limit == "timeout":
                     raise answer.stopped
                 yield values[:1], answer
@@ -211,7 +211,7 @@ class _LineInquiry:
         return scale._replace(table_states=scale.table_states * len(values))
 
 
-class _Trial:
+class _LineTrial:
     def __init__(self, line: ParameterLine, session: LineSession) -> None:
         self.instance, self.decide = line.instance, session.decide
 

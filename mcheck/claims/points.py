@@ -22,13 +22,13 @@ from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import (
     Amount,
+    BranchingRun,
     BranchingSession,
     Engine,
     Extent,
     MeasuringSession,
     Outcome,
     Session,
-    Showing,
     Unknown,
     Witnessed,
 )
@@ -45,7 +45,7 @@ from mcheck.traces.trace import Measured
 _Found = TypeVar("_Found")
 
 
-class Batch:
+class Inquiry:
     """Instances that share a circuit, whose places are the *members*. Its questions share their work."""
 
     def __init__(
@@ -66,9 +66,9 @@ class Batch:
             budget.begin_question()
         except LimitReached as stopped:
             return [Answer(stopped=budget.stopped_by(stopped))] * len(self.instances)
-        inquiry = _Inquiry(self, question)
+        asked = _PointQuestion(self, question)
         for members in self._alike(question):
-            found |= inquiry.answers(members, with_evidence)
+            found |= asked.answers(members, with_evidence)
         return [found[member] for member in range(len(self.instances))]
 
     @room_for_formulas()
@@ -78,7 +78,7 @@ class Batch:
         For a branching formula it is a run that shows the verdict, if one does. Raises LimitReached.
         """
         self.portfolio.budget.begin_question()
-        return _Inquiry(self, question).example(formula)
+        return _PointQuestion(self, question).example(formula)
 
     def session(self, engine: Engine) -> Session:
         if engine not in self._sessions:
@@ -112,19 +112,19 @@ class Batch:
         return groups.values()
 
 
-class _Inquiry:
-    """One question in one batch. The members of each call have the same assumptions and formulas."""
+class _PointQuestion:
+    """One question in one inquiry. The members of each call have the same assumptions and formulas."""
 
-    def __init__(self, batch: Batch, question: Question) -> None:
-        self._batch, self._question, self._budget = batch, question, batch.portfolio.budget
-        ends = [batch.instances[0], *batch.instances[1:][-1:]]
-        self._contest = Contest(batch.portfolio, partial(joint_scale, ends, question, self._budget.tuning))
+    def __init__(self, inquiry: Inquiry, question: Question) -> None:
+        self._inquiry, self._question, self._budget = inquiry, question, inquiry.portfolio.budget
+        ends = [inquiry.instances[0], *inquiry.instances[1:][-1:]]
+        self._contest = Contest(inquiry.portfolio, partial(joint_scale, ends, question, self._budget.tuning))
         self._shown: Formula | None = None
         """The claim whose run is wanted."""
         self._evidence: Evidence | None = None
 
     def instance(self, member: int) -> Instance:
-        return self._batch.instances[member]
+        return self._inquiry.instances[member]
 
     def decide(
         self, claim_for: Callable[[Instance], Formula], members: list[int]
@@ -166,17 +166,17 @@ class _Inquiry:
             return self._evidence
         if self.instance(0).assumptions and not is_witnessed(*self._outcomes(TRUE, [0])):
             return None
-        (showing,) = self._in_turns([0], lambda engine: [self._showing(engine, formula)])
-        if isinstance(showing, Unknown):
-            raise showing.stopped
-        return showing and Evidence(*showing)
+        (run,) = self._in_turns([0], lambda engine: [self._branching_run(engine, formula)])
+        if isinstance(run, Unknown):
+            raise run.stopped
+        return run and Evidence(*run)
 
     def _outcomes(self, claim: Formula, members: list[int]) -> list[Outcome]:
-        admissions, with_run = self._batch.admissions, claim == self._shown
+        admissions, with_run = self._inquiry.admissions, claim == self._shown
         if claim == TRUE and not with_run and admissions.keys() >= set(members):
             return [admissions[member] for member in members]
         outcomes: list[Outcome] = self._in_turns(
-            members, lambda engine: self._batch.session(engine).decide(claim, members, with_run)
+            members, lambda engine: self._inquiry.session(engine).decide(claim, members, with_run)
         )
         if claim == TRUE:
             admissions |= {
@@ -205,7 +205,7 @@ class _Inquiry:
         self, operands: tuple[Formula, ...], with_runs: bool, members: list[int]
     ) -> Iterator[Answer]:
         def extents(engine: Engine) -> Iterable[Extent | Unknown]:
-            if not isinstance(session := self._batch.session(engine), MeasuringSession):
+            if not isinstance(session := self._inquiry.session(engine), MeasuringSession):
                 raise LimitReached("engine", f"the {engine.name} engine takes no `measure`")
             return session.measure(operands, members, with_runs)
 
@@ -228,7 +228,7 @@ class _Inquiry:
 
     def _judged(self, formula: Formula, with_evidence: bool, members: list[int]) -> list[Answer]:
         def verdicts(engine: Engine) -> Iterable[bool | Unknown]:
-            if not isinstance(session := self._batch.session(engine), BranchingSession):
+            if not isinstance(session := self._inquiry.session(engine), BranchingSession):
                 require_linear(formula, engine.name)
             return _verdicts(session, formula, members)
 
@@ -241,19 +241,19 @@ class _Inquiry:
                 return [Answer(stopped=stopped)]
         return answers
 
-    def _showing(self, engine: Engine, formula: Formula) -> Showing | None:
-        if isinstance(session := self._batch.session(engine), BranchingSession):
+    def _branching_run(self, engine: Engine, formula: Formula) -> BranchingRun | None:
+        if isinstance(session := self._inquiry.session(engine), BranchingSession):
             return session.show(formula, 0)
         require_linear(formula, engine.name)
         for part in deciding_quantifiers(formula, partial(_holds, session)):
             if claim := linear_claim(part):
                 (outcome,) = session.decide(claim, [0], with_run=True)
                 if is_witnessed(outcome):
-                    return Showing(_schedule_of(outcome), claim, part)
+                    return BranchingRun(_schedule_of(outcome), claim, part)
         return None
 
     def _vacuous(self, formula: Formula, members: list[int]) -> tuple[str, ...]:
-        among = self._batch.still_vacuous.get(self._question.name)
+        among = self._inquiry.still_vacuous.get(self._question.name)
 
         def is_proved(trial: Session, candidate: VacuityCandidate) -> bool:
             if among is not None and candidate.name not in among:
@@ -269,9 +269,9 @@ class _Inquiry:
         # A trial has an allowance of its own, so warnings do not depend on the turns.
         with suppress(LimitReached, MemoryError), self._budget.allowing(None), self._budget.in_force():
             if among != () and self._contest.winner:
-                trial = self._batch.session(self._contest.winner).trial(formula, members)
+                trial = self._inquiry.session(self._contest.winner).trial(formula, members)
                 proved = vacuous_names(self._question, formula, partial(is_proved, trial))
-        self._batch.still_vacuous[self._question.name] = proved
+        self._inquiry.still_vacuous[self._question.name] = proved
         return proved
 
     def _in_turns(

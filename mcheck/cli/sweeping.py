@@ -26,12 +26,12 @@ class RegionFiles(NamedTuple):
         if self.csv:
             from mcheck.output.regions.rows import save_csv
 
-            save_csv(report, self.csv)
+            save_csv(report.results, self.csv)
             renewed.add("csv")
         if self.plot:
             from mcheck.output.regions.plot import save_plot
 
-            save_plot(report, self.plot)
+            save_plot(report.results, self.plot)
             renewed.add("plot")
 
 
@@ -77,7 +77,7 @@ def check_sweep(
     other_outputs: Sequence[Path | None],
     inputs: Sequence[Path],
 ) -> None:
-    """Refuse beforehand what could only fail, or do harm, once the sweep is over."""
+    """Refuses at the start any output that would fail, or overwrite another file, after a long sweep."""
     if sweep.checkpoint and len(selected) > 1:
         raise SpecError.at(None, "a checkpoint belongs to one spec", "verify the files one at a time")
     if sweep.checkpoint:

@@ -71,7 +71,7 @@ class Session(ABC):
         return self
 
 
-class Showing(NamedTuple):
+class BranchingRun(NamedTuple):
     """A run that bears on the verdict of a branching formula."""
 
     schedule: Schedule
@@ -89,7 +89,7 @@ class BranchingSession(Session):
         """Whether it holds. Each member has an admitted run."""
 
     @abstractmethod
-    def show(self, formula: Formula, member: int) -> Showing | None:
+    def show(self, formula: Formula, member: int) -> BranchingRun | None:
         """A run that shows the verdict, if one does."""
 
 
@@ -110,7 +110,7 @@ class MeasuringSession(Session):
         """The rate of one operand, or the delay between two. Each member has an admitted run."""
 
 
-class Pace(NamedTuple):
+class Bid(NamedTuple):
     """An engine's bid for turns beside the others. Work is in its own unit, such as states or steps."""
 
     allowance: int
@@ -135,8 +135,8 @@ class Engine(ABC):
     def open(self, instances: Sequence[Instance], asked: Sequence[Formula]) -> Session:
         """Starts no search yet. Most claims will be about the atoms of `asked`."""
 
-    def pace(self, scale: TimeScale) -> Pace:
-        return Pace(self.budget.tuning.first_zone_steps)
+    def bid(self, scale: TimeScale) -> Bid:
+        return Bid(self.budget.tuning.first_zone_steps)
 
 
 class ParameterLine(NamedTuple):

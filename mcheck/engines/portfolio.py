@@ -12,7 +12,7 @@ from functools import cached_property
 
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget, LimitReached
-from mcheck.engines.contract import Engine, Pace
+from mcheck.engines.contract import Bid, Engine
 from mcheck.engines.scale import TimeScale
 from mcheck.engines.table.engine import TableEngine
 from mcheck.engines.timed.engine import TimedEngine
@@ -58,9 +58,9 @@ class Contest:
         while len(given_up) < len(self._engines):
             engine, allowance = self._turn = self._turn or next(self._turns)
             rivals = (one for one in self._engines if one is not engine and one not in given_up)
-            is_alone = not any(self._paces[one].allowance for one in rivals)
+            is_alone = not any(self._bids[one].allowance for one in rivals)
             if engine not in given_up and (allowance or is_alone):
-                with self._budget.allowing(self._paces[engine].patience if is_alone else allowance):
+                with self._budget.allowing(self._bids[engine].patience if is_alone else allowance):
                     stop = self._tried(engine, attempt)
                 if stop is None or stop.limit == "timeout":
                     return stop
@@ -82,20 +82,20 @@ class Contest:
         return stop
 
     @cached_property
-    def _paces(self) -> dict[Engine, Pace]:
+    def _bids(self) -> dict[Engine, Bid]:
         scale = self._scale()
-        return {engine: engine.pace(scale) for engine in self._engines}
+        return {engine: engine.bid(scale) for engine in self._engines}
 
     @cached_property
     def _turns(self) -> Iterator[tuple[Engine, int]]:
-        return _turns(self._paces)
+        return _turns(self._bids)
 
 
-def _turns(paces: Mapping[Engine, Pace]) -> Iterator[tuple[Engine, int]]:
-    yield from ((engine, pace.opening) for engine, pace in paces.items() if pace.opening)
+def _turns(bids: Mapping[Engine, Bid]) -> Iterator[tuple[Engine, int]]:
+    yield from ((engine, bid.opening) for engine, bid in bids.items() if bid.opening)
     factor = 1
     while True:
-        yield from ((engine, factor * pace.allowance) for engine, pace in paces.items())
+        yield from ((engine, factor * bid.allowance) for engine, bid in bids.items())
         factor *= _GROWTH
 
 

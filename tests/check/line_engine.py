@@ -3,7 +3,7 @@
 import itertools
 
 from mcheck.check.sweep import batches, sweeper
-from mcheck.claims.points import Batch
+from mcheck.claims.points import Inquiry
 
 TRIED = 12
 """In the models that it is given, every later gap has the answer of the last one tried."""
@@ -15,7 +15,7 @@ def line_parameter(portfolio, scenario, questions):
 
 def answers_along(portfolio, line, question):
     tried = line.values[:TRIED]
-    answers = Batch(portfolio, list(map(line.instance, tried)), [question]).answers(question)
+    answers = Inquiry(portfolio, list(map(line.instance, tried)), [question]).answers(question)
     stretches, start = [], tried.start
     for answer, alike in itertools.groupby(answers):
         stop = start + len(list(alike))

@@ -7,10 +7,10 @@ import pytest
 import mcheck
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import (
+    Bid,
     Engine,
     LineEngine,
     LineSession,
-    Pace,
     Proved,
     Session,
     Unknown,
@@ -109,7 +109,7 @@ def test_engines_that_contradict_each_other_abort(enlist):
             itertools.chain([Proved()], itertools.repeat(refused("no more"))), len(members)
         )
 
-    enlist(engine_saying(wrong_at_first, pace=lambda *_: Pace(1, opening=1)))
+    enlist(engine_saying(wrong_at_first, bid=lambda *_: Bid(1, opening=1)))
     with pytest.raises(mcheck.InternalError, match="scripted engine and the table engine contradict"):
         mcheck.loads(SPEC).verify("s.both")
 

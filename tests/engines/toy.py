@@ -1,7 +1,7 @@
 """The least that an engine can be. With pulses at fixed ticks there is one run, and it looks at that."""
 
 from mcheck import InternalError
-from mcheck.engines.contract import Engine, Pace, Proved, Session, Witnessed, refused
+from mcheck.engines.contract import Bid, Engine, Proved, Session, Witnessed, refused
 from mcheck.model.drivers import At
 from mcheck.model.schedule import Schedule
 from mcheck.traces.certifying.evidence import certified_trace
@@ -13,8 +13,8 @@ class ToyEngine(Engine):
     def open(self, instances, asked):
         return ToySession(instances)
 
-    def pace(self, scale):
-        return Pace(1, opening=1)
+    def bid(self, scale):
+        return Bid(1, opening=1)
 
 
 class ToySession(Session):

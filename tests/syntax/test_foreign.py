@@ -5,8 +5,7 @@ import subprocess
 from random import Random
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import mcheck
 from mcheck.diagnostics import SpecError
@@ -187,6 +186,7 @@ def random_sequence(random):
     return "".join(f"{random.choice(['a', '!b', '(a || c)'])}{delay}" for delay in [*delays, ""])
 
 
+@pytest.mark.slow
 def test_spot_finds_each_hint_equivalent(program):
     random, claims = Random(1), []
     pairs = [(text := f"~{random_for_spot(random, 2)}", text) for _ in range(100)]

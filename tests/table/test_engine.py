@@ -5,7 +5,7 @@ import time
 import pytest
 
 import mcheck
-from mcheck.claims.points import Batch
+from mcheck.claims.points import Inquiry
 from mcheck.engines.budget import Budget
 from mcheck.engines.portfolio import Portfolio
 
@@ -24,7 +24,9 @@ machine Timer(n) {
 def opened(model, body, budget):
     text = f"import excitable\n{TIMER}scenario s: {model} {{\n{body}\n}}"
     (scenario,) = mcheck.loads(text)._program.scenarios
-    return Batch(Portfolio("table", budget), [scenario.instance(())], scenario.questions), scenario.questions
+    return Inquiry(
+        Portfolio("table", budget), [scenario.instance(())], scenario.questions
+    ), scenario.questions
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from mcheck.claims.answers import Answer
 from mcheck.claims.finer_ticks import confirmed_along, confirmed_answers
-from mcheck.claims.points import Batch
+from mcheck.claims.points import Inquiry
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import ParameterLine
 from mcheck.engines.portfolio import Portfolio
@@ -139,13 +139,13 @@ def answer_batch(
         unknown = [(Answer(stopped=budget.stopped_by(error)), len(grid.places(number)))]
         yield from (BatchAnswers(unknown, budget.take_statistics()) for _ in questions)
         return
-    batch = Batch(portfolio, instances, questions)
+    inquiry = Inquiry(portfolio, instances, questions)
     # The budget would count this time under the last phase of the previous batch.
     budget.take_statistics()
     setting_up = Statistics(seconds={"setting up points": time.monotonic() - began})
     for question in questions:
         stretches = [
-            (one, len(list(alike))) for one, alike in itertools.groupby(confirmed_answers(batch, question))
+            (one, len(list(alike))) for one, alike in itertools.groupby(confirmed_answers(inquiry, question))
         ]
         yield BatchAnswers(stretches, setting_up + budget.take_statistics())
         setting_up = Statistics()

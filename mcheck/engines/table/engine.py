@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from mcheck.engines.contract import LineEngine, LineSession, Pace, ParameterLine, PeriodEngine, Session
+from mcheck.engines.contract import Bid, LineEngine, LineSession, ParameterLine, PeriodEngine, Session
 from mcheck.engines.scale import TimeScale
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance, Scenario
@@ -27,11 +27,11 @@ class TableEngine(LineEngine, PeriodEngine):
 
         return TableLine(line, self.reduce, self.budget)
 
-    def pace(self, scale: TimeScale) -> Pace:
+    def bid(self, scale: TimeScale) -> Bid:
         """It goes first where it may well be small, since its runs are the shortest."""
         tuning = self.budget.tuning
         opening = tuning.first_table_turn if scale.table_states <= tuning.first_table_turn else 0
-        return Pace(scale.turn_states(tuning), opening)
+        return Bid(scale.turn_states(tuning), opening)
 
     def repeat(self, scenario: Scenario, formulas_for: Callable[[Instance], Sequence[Formula]]) -> Repeat:
         from mcheck.engines.table.checking.endless import proved_repeat

@@ -9,6 +9,7 @@ from typing import TypeVar
 from mcheck import limits
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import (
+    BranchingRun,
     BranchingSession,
     Extent,
     LineSession,
@@ -17,7 +18,6 @@ from mcheck.engines.contract import (
     ParameterLine,
     Proved,
     Session,
-    Showing,
     Unknown,
     Witnessed,
     refused,
@@ -67,12 +67,12 @@ class TableSession(BranchingSession, MeasuringSession):
 
         return self._for_each(members, [formula], verdicts)
 
-    def show(self, formula: Formula, member: int) -> Showing | None:
+    def show(self, formula: Formula, member: int) -> BranchingRun | None:
         refuse(self._refusals[member] or formula_refusal([formula]))
         roots = [self._roots[member]]
         branching = self._judged(formula) or Branching(self._exploration, roots, formula)
         run = branching.evidence()
-        return run and Showing(run.schedule(self._exploration), run.claim, run.subformula)
+        return run and BranchingRun(run.schedule(self._exploration), run.claim, run.subformula)
 
     def measure(
         self, operands: tuple[Formula, ...], members: Sequence[int], with_runs: bool

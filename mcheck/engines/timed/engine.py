@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mcheck.engines.contract import LineEngine, LineSession, Pace, ParameterLine, Session
+from mcheck.engines.contract import Bid, LineEngine, LineSession, ParameterLine, Session
 from mcheck.engines.scale import TimeScale
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
@@ -25,13 +25,13 @@ class TimedEngine(LineEngine):
 
         return TimedLine(line, self.budget)
 
-    def pace(self, scale: TimeScale) -> Pace:
+    def bid(self, scale: TimeScale) -> Bid:
         """Zones save nothing on short, exact times, so there it is only a last resort."""
         tuning = self.budget.tuning
         patience = None if scale.is_fine else tuning.long_shot_steps
         if not (scale.is_fine or scale.has_jitter):
-            return Pace(0, patience=patience)
+            return Bid(0, patience=patience)
         # Long durations, wide windows and many parts all make the table less likely to win.
         lead = (1 + scale.longest_duration // tuning.fair_duration) * 2 ** max(0, scale.wide_windows - 2)
         lead *= 1 + scale.parts // tuning.fair_parts
-        return Pace(scale.turn_states(tuning) // max(1, tuning.states_a_zone_step // lead), patience=patience)
+        return Bid(scale.turn_states(tuning) // max(1, tuning.states_a_zone_step // lead), patience=patience)

@@ -13,23 +13,19 @@ from mcheck.output.html.layout import network_document
 from mcheck.output.html.markup import data_block, joined, preformatted, prose, tag
 from mcheck.output.html.packing import LATEST_TICK
 from mcheck.output.html.run_data import RunData
-from mcheck.output.html.structure import Structure
+from mcheck.output.html.structure import Structure, emitting_leaves
 from mcheck.output.html.time_axis import TimeAxis
-from mcheck.output.html.views import Landmark, Side, View
+from mcheck.output.html.views import Side, View
 from mcheck.output.json.document import Document
-from mcheck.output.lines import Piece, Style
-from mcheck.output.text.timing_diagram import Mark, timing_diagram
+from mcheck.output.lines import Piece
+from mcheck.output.text.runs import marks_of
+from mcheck.output.text.timing_diagram import timing_diagram
 from mcheck.traces.explaining.drive_lines import drive_lines
-from mcheck.traces.explaining.sentence import Explanation, explain
-from mcheck.traces.timescale import TimeInUnits, Timescale, timescale_of
+from mcheck.traces.explaining.sentence import explain
+from mcheck.traces.timescale import TimeInUnits, Timescale
 
 _LONGEST_SECOND_LAP = 100
 _DIAGRAM_WIDTH = 96
-_OUTCOMES: dict[bool | None, tuple[str, Style]] = {
-    True: ("met", "pass"),
-    False: ("breaks", "fail"),
-    None: ("settled", "code"),
-}
 _TITLE_SYMBOLS = {"pass": "✓ ", "fail": "✗ "}
 
 
@@ -41,7 +37,7 @@ class Players:
         self._structures: dict[Model, tuple[str, Structure]] = {}
 
     def player(self, view: View, is_named: bool = False) -> Markup:
-        """A view `is_named` if it is one of several, which all show at once where there are no tabs."""
+        """One of several views `is_named`, since in print or without a script they have no tabs."""
         return tag(
             "div.view",
             tag("h4.tab-name", view.tab) if is_named else None,
@@ -57,7 +53,7 @@ class Players:
     def _player(self, sides: Sequence[_Showing]) -> Markup | None:
         if not (shown := max(side.ticks_to_show for side in sides)):
             return None
-        scale = timescale_of(*(side.trace for side in sides))
+        scale = max((side.trace for side in sides), key=lambda trace: trace.length).timescale
         landmarks = [mark.tick for side in sides for mark in side.landmarks if mark.tick < shown]
         axis = TimeAxis([side.data.changes for side in sides], landmarks, shown)
         truths = [side.data.truth(axis.spans()) for side in sides]
@@ -78,9 +74,9 @@ class Players:
         circuit = side.trace.circuit
         if circuit.model not in self._structures:
             self._structures[circuit.model] = f"network-{len(self._structures)}", Structure(circuit)
-        name, structure = self._structures[circuit.model]
+        name, _ = self._structures[circuit.model]
         marks = [
-            mark._asdict() | {"leaf": _emitter(circuit, structure, mark.event)}
+            mark._asdict() | {"leaf": _emitter(circuit, mark.event)}
             for mark in side.landmarks
             if mark.tick < shown
         ]
@@ -92,12 +88,12 @@ class _Showing:
 
     def __init__(self, side: Side, patterns: Sequence[str]) -> None:
         self._side, self.trace = side, side.trace
-        # What a run says of a branching property depends on the verdict.
+        # A run of a branching property can be explained only if its verdict is known.
         is_silent = side.holds is None and side.trace.subformula is not None
-        self._explanation = None if is_silent else explain(side.trace.run, bool(side.holds))
-        self.landmarks = [*side.landmarks, *_landmarks(self._explanation, side.holds)]
+        self._explanation = None if is_silent else explain(side.trace, bool(side.holds))
+        self.landmarks = [*side.landmarks, *marks_of(self._explanation, side.holds)]
         self._patterns = [*patterns, *(mark.event for mark in self.landmarks if mark.event)]
-        self.data = RunData(side.trace.run, self._patterns)
+        self.data = RunData(side.trace, self._patterns)
 
     @property
     def ticks_to_show(self) -> int:
@@ -112,12 +108,13 @@ class _Showing:
     def section(self) -> Markup:
         side, drives = self._side, [[Piece(line)] for line in drive_lines(self.trace)]
         title = _TITLE_SYMBOLS.get(side.style, "") + side.title
-        marks = [Mark(mark.tick, mark.label, mark.style) for mark in self.landmarks]
         return tag(
             "section.side",
             tag(f"h4.{side.style}", title),
             tag("p.sentence", self._explanation and prose(self._explanation.sentence), data_title=title),
-            preformatted("diagram", timing_diagram(self.trace.run, _DIAGRAM_WIDTH, marks, self._patterns)),
+            preformatted(
+                "diagram", timing_diagram(self.trace, _DIAGRAM_WIDTH, self.landmarks, self._patterns)
+            ),
             tag(
                 "div.facts",
                 [tag("h5", "To reproduce"), preformatted("drive", drives)] if drives else None,
@@ -133,18 +130,7 @@ def _time_document(scale: Timescale) -> Document | None:
     return {"unit": scale.name, "tick": float(scale.seconds / scale.unit.size), "places": scale.places}
 
 
-def _landmarks(explanation: Explanation | None, holds: bool | None) -> list[Landmark]:
-    if explanation is None:
-        return []
-    found = []
-    if explanation.trigger is not None and explanation.trigger != explanation.tick:
-        found.append(Landmark(explanation.trigger, "triggered", "unknown"))
-    if explanation.tick is not None:
-        found.append(Landmark(explanation.tick, *_OUTCOMES[holds]))
-    return found
-
-
-def _emitter(circuit: Circuit, structure: Structure, event: str | None) -> int | None:
+def _emitter(circuit: Circuit, event: str | None) -> int | None:
     with suppress(KeyError, IndexError):
-        return structure.emitters[circuit.signals(event)[0]][0] if event else None
+        return emitting_leaves(circuit, event)[0] if event else None
     return None

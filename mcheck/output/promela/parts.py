@@ -17,6 +17,8 @@ from mcheck.model.machine import Arm, Machine, State
 from mcheck.output.promela.code import Code, FreeBit, all_of, any_of, by_range, choose, look_up, negated
 
 MOST_DRIVER_STATES = 4_000_000
+LARGEST_TABLE = 512
+"""A small machine moves by a look-up, which SPIN runs faster than conditions. Its values must fit a byte."""
 
 
 def driven_input(
@@ -70,10 +72,6 @@ def _along_quiet_ticks(graph: DriverGraph, budget: Allowance | None) -> DriverGr
         [numbers.get(waited[state], FORBIDDEN) for state in numbers],
         [numbers.get(fired[state], FORBIDDEN) for state in numbers],
     )
-
-
-LARGEST_TABLE = 512
-"""A small machine moves by a look-up, which SPIN runs faster than conditions. Its values must fit a byte."""
 
 
 def _ticks_counted(state: State) -> int:
@@ -205,12 +203,9 @@ class TickCode:
     def atom(self, atom: Atom) -> str:
         if isinstance(atom, Event):
             return any_of(map(self._signal, self.circuit.signals(atom.name)))
-        parts = [self._parts[leaf] for leaf in self.circuit.leaves_in(atom.part)]
+        parts = [self._parts[leaf] for leaf in self.circuit.leaves_tested(atom)]
         if isinstance(atom, InState):
-            (part,) = parts
-            return any_of(
-                part.is_in(index) for index, state in enumerate(part.states) if state.name == atom.state
-            )
+            return any_of(part.is_in(part.leaf.machine.state_index[atom.state]) for part in parts)
         return all_of(part.is_in(0) for part in parts)
 
     def signals(self) -> Code:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import csv
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 from mcheck import limits
 from mcheck.check.in_units import indexed_extremes
-from mcheck.check.results import Amount, Extremes, Report, Result, space_of
+from mcheck.check.results import Amount, Extremes, Result, space_of
 from mcheck.diagnostics import SpecError
 from mcheck.model.quantities import Quantity
 from mcheck.model.space.axes import Axis
@@ -19,6 +19,16 @@ from mcheck.output.numbers import amount_text, axis_title, digits_of, measure_un
 from mcheck.output.regions.cells import Cell, has_region, region_of, widest_of
 
 _Row = dict[str, object]
+_LEADING = ("file", "scenario", "property")
+_ANSWERS = {"find": ("must", "may"), "measure": ("min", "max")}
+_REPEAT, _UNIT, _WIDEST = "repeats_every", "unit", "widest"
+_DIGITS_OF_A_FLOAT = 15
+_TRUTHS: dict[int, tuple[str, str]] = {
+    Cell.MUST: ("true", "true"),
+    Cell.MAY: ("false", "true"),
+    Cell.OUTSIDE: ("false", "false"),
+    Cell.UNKNOWN: ("unknown", "unknown"),
+}
 
 
 def rows_of(result: Result) -> Iterator[_Row]:
@@ -56,22 +66,9 @@ def _measured(extremes: Extremes | None) -> _Row:
     return {"min": extremes and extremes.min, "max": extremes and extremes.max}
 
 
-_LEADING = ("file", "scenario", "property")
-_ANSWERS = {"find": ("must", "may"), "measure": ("min", "max")}
-_REPEAT, _UNIT, _WIDEST = "repeats_every", "unit", "widest"
-_DIGITS_OF_A_FLOAT = 15
-_TRUTHS: dict[int, tuple[str, str]] = {
-    Cell.MUST: ("true", "true"),
-    Cell.MAY: ("false", "true"),
-    Cell.OUTSIDE: ("false", "false"),
-    Cell.UNKNOWN: ("unknown", "unknown"),
-}
-
-
-def save_csv(report: Report, path: Path) -> None:
+def save_csv(results: Sequence[Result], path: Path) -> None:
     """There is a column for each parameter's name and unit, which is empty for the scenarios that lack it."""
-    swept = [(one.file, result) for one in report.scenarios for result in one.results if has_region(result)]
-    results = [result for _, result in swept]
+    results = list(filter(has_region, results))
     params = list(dict.fromkeys(title for result in results for title in _titles(result)))
     answers = [
         name for kind in _ANSWERS if any(one.kind == kind for one in results) for name in _ANSWERS[kind]
@@ -82,8 +79,8 @@ def save_csv(report: Report, path: Path) -> None:
     with whole_file(path) as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(_as_text, (*_LEADING, *headings, *answers)))
-        for source, result in swept:
-            leading = [_as_text(text) for text in (source, result.scenario, result.name)]
+        for result in results:
+            leading = [_as_text(text) for text in (result.file, result.scenario, result.name)]
             writer.writerows(
                 [*leading, *map(setting.get, params), *map(found.get, answers)]
                 for setting, found in _rows(result)

@@ -66,7 +66,7 @@ _TRUE = Valuation.exact(ALWAYS)
 _FALSE = Valuation.exact(NEVER)
 _UNKNOWN = Valuation(NEVER, ALWAYS)
 
-# Not the table that the monitors use, since this is the check on them.
+# The engines' monitors have a table of their own. It is not shared, since this module checks them.
 _RELATIONS = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -107,7 +107,7 @@ class Truth:
             raise TooIntricateError
 
     def sure_verdict(self) -> bool | None:
-        """The verdict, which is unknown only if the run leaves it open. Otherwise raises MemoryError."""
+        """None only if the run leaves it open. Raises MemoryError if it is unknown for lack of room."""
         if self.verdict is None:
             self.require_complete()
         return self.verdict

@@ -14,7 +14,7 @@ from itertools import islice
 import numpy as np
 
 from mcheck.engines.budget import LimitReached
-from mcheck.engines.contract import BranchingSession, Outcome, Proved, Showing, Unknown, Witnessed
+from mcheck.engines.contract import BranchingRun, BranchingSession, Outcome, Proved, Unknown, Witnessed
 from mcheck.engines.table.building.table import Table
 from mcheck.engines.table.checking.branching import Branching, is_plain_search
 from mcheck.engines.table.checking.ctl import Existential
@@ -116,7 +116,7 @@ class Trial(BranchingSession):
             return list(evaluate(formula, quantify, np.ones(len(roots), np.bool_)).tolist())
         return [_SPENT] * len(members)
 
-    def show(self, formula: Formula, member: int) -> Showing | None:
+    def show(self, formula: Formula, member: int) -> BranchingRun | None:
         return None
 
     def _use(self, observation: Observation, branching: Branching | None) -> None:
