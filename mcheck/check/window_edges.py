@@ -73,7 +73,10 @@ def _explained(edge: Edge, scenario: Scenario, question: Question, portfolio: Po
             claim = formula if holds else Not(formula)
             wanted = Connective("&", (claim, *extras)) if extras else claim
         return replayed(
-            Inquiry(portfolio, [instance], [question]).example(question, wanted), instance, formula, budget
+            Inquiry(portfolio, [instance], [question], [wanted]).example(question, wanted),
+            instance,
+            formula,
+            budget,
         )
 
     within, beyond = (

@@ -33,13 +33,15 @@ from mcheck.engines.contract import (
     Witnessed,
 )
 from mcheck.engines.portfolio import Contest, Portfolio, worst_stop
-from mcheck.engines.scale import joint_scale
-from mcheck.logic.formula import TRUE, Formula, Not, is_branching
+from mcheck.engines.scale import TimeScale, joint_scale
+from mcheck.logic.formula import TRUE, Formula, Not, atoms_of, is_branching
 from mcheck.logic.linear_forms import deciding_quantifiers, is_linear_throughout, linear_claim
 from mcheck.logic.stack import room_for_formulas
 from mcheck.logic.vacuity import VacuityCandidate
 from mcheck.model.scenario import Instance, Question
 from mcheck.model.schedule import Schedule
+from mcheck.passes.contract import Reduction
+from mcheck.passes.pipeline import reduced
 from mcheck.traces.trace import Measured
 
 _Found = TypeVar("_Found")
@@ -49,9 +51,15 @@ class Inquiry:
     """Instances that share a circuit, whose places are the *members*. Its questions share their work."""
 
     def __init__(
-        self, portfolio: Portfolio, instances: Sequence[Instance], questions: Sequence[Question]
+        self,
+        portfolio: Portfolio,
+        instances: Sequence[Instance],
+        questions: Sequence[Question],
+        others: Sequence[Formula] = (),
     ) -> None:
-        self.portfolio, self.instances, self._questions = portfolio, instances, questions
+        """`others` are formulas of which an example will be wanted."""
+        self.portfolio, self.instances = portfolio, instances
+        self._questions, self._others = questions, others
         self._sessions: dict[Engine, Session] = {}
         self.admissions: dict[int, Outcome] = {}
         """For members where that is settled, whether any run satisfies the assumptions."""
@@ -82,20 +90,29 @@ class Inquiry:
 
     def session(self, engine: Engine) -> Session:
         if engine not in self._sessions:
-            self._sessions[engine] = engine.open(self.instances, self._asked)
+            self._sessions[engine] = engine.open([one.instance for one in self.reductions], self._asked)
         return self._sessions[engine]
+
+    @cached_property
+    def reductions(self) -> list[Reduction]:
+        """The engines see only the smaller instances."""
+        first = reduced(self.instances[0], self._asked) if self.portfolio.reduce else None
+        if first is None or first.instance is self.instances[0]:
+            return list(map(Reduction.unchanged, self.instances))
+        # With all the atoms, each instance keeps the same parts, and so they still share a circuit.
+        atoms = atoms_of(*self._asked)
+        return [first, *(reduced(one, [*atoms, *self._own_formulas(one)]) for one in self.instances[1:])]
 
     @cached_property
     def _asked(self) -> list[Formula]:
         # Instances mostly share the very same formulas, which are slow to hash.
         distinct = {id(one.formulas): one for one in self.instances}
         distinct |= {id(one.assumptions): one for one in self.instances}
-        return [
-            formula
-            for one in distinct.values()
-            for formulas in (one.assumptions, *(one.formulas[question.name] for question in self._questions))
-            for formula in formulas
-        ]
+        return [*(formula for one in distinct.values() for formula in self._own_formulas(one)), *self._others]
+
+    def _own_formulas(self, instance: Instance) -> list[Formula]:
+        asked = (formula for question in self._questions for formula in instance.formulas[question.name])
+        return [*instance.assumptions, *asked]
 
     def _alike(self, question: Question) -> Iterable[list[int]]:
         """The members, in groups with the same assumptions and formulas."""
@@ -117,8 +134,7 @@ class _PointQuestion:
 
     def __init__(self, inquiry: Inquiry, question: Question) -> None:
         self._inquiry, self._question, self._budget = inquiry, question, inquiry.portfolio.budget
-        ends = [inquiry.instances[0], *inquiry.instances[1:][-1:]]
-        self._contest = Contest(inquiry.portfolio, partial(joint_scale, ends, question, self._budget.tuning))
+        self._contest = Contest(inquiry.portfolio, self._scale)
         self._shown: Formula | None = None
         """The claim whose run is wanted."""
         self._evidence: Evidence | None = None
@@ -169,7 +185,7 @@ class _PointQuestion:
         (run,) = self._in_turns([0], lambda engine: [self._branching_run(engine, formula)])
         if isinstance(run, Unknown):
             raise run.stopped
-        return run and Evidence(*run)
+        return run and Evidence(self._lifted(run.schedule), run.claim, run.subformula)
 
     def _outcomes(self, claim: Formula, members: list[int]) -> list[Outcome]:
         admissions, with_run = self._inquiry.admissions, claim == self._shown
@@ -185,8 +201,15 @@ class _PointQuestion:
                 if not isinstance(found, Unknown)
             }
         if with_run and isinstance(outcomes[0], Witnessed):
-            self._evidence = Evidence(_schedule_of(outcomes[0]), claim)
+            self._evidence = Evidence(self._lifted(_schedule_of(outcomes[0])), claim)
         return outcomes
+
+    def _scale(self) -> TimeScale:
+        first, *others = (one.instance for one in self._inquiry.reductions)
+        return joint_scale([first, *others[-1:]], self._question, self._budget.tuning)
+
+    def _lifted(self, schedule: Schedule) -> Schedule:
+        return self._inquiry.reductions[0].lift(schedule)
 
     def _where_runs_are(
         self, members: list[int], answer: Callable[[list[int]], Iterable[Answer]]
@@ -213,7 +236,7 @@ class _PointQuestion:
             return (
                 None
                 if run is None or amount is None
-                else Evidence(run, None, None, Measured(operands, amount))
+                else Evidence(self._lifted(run), None, None, Measured(operands, amount))
             )
 
         for found in self._in_turns(members, extents):

@@ -24,7 +24,7 @@ from mcheck.kernels import cache
 from mcheck.kernels.faults import cause_of_fault, warn_once
 
 if TYPE_CHECKING:
-    from concurrent.futures import Future
+    from concurrent.futures import Future, ThreadPoolExecutor
 
     from mcheck.kernels.compiler import Compiled
 
@@ -64,6 +64,13 @@ def _flatten(arguments: tuple[Any, ...], words: array[int], kinds: list[Any]) ->
 
 has_room = ContextVar[Callable[[int], bool]]("has_room", default=lambda size: True)
 """Whether a memory limit leaves so many bytes. Where the linker does not fit, kernels stay interpreted."""
+
+
+def kernel_threads(count: int) -> ThreadPoolExecutor:
+    """Threads that heed the caller's memory limit."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    return ThreadPoolExecutor(count, initializer=has_room.set, initargs=(has_room.get(),))
 
 
 class Kernel:

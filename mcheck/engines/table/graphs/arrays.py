@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mcheck.engines import memory
 from mcheck.engines.budget import Budget
-from mcheck.kernels.runtime import Kernel
+from mcheck.kernels.runtime import Kernel, kernel_threads
 
 Array: TypeAlias = NDArray[Any]
 _LARGE, _AMPLE = 1 << 21, 1 << 33
@@ -91,9 +91,7 @@ def run_over(
         if len(starts) == 1:
             kernel(*arguments, start, min(count, start + step))
         else:
-            from concurrent.futures import ThreadPoolExecutor
-
-            with ThreadPoolExecutor(threads) as pool:
+            with kernel_threads(threads) as pool:
                 for call in [pool.submit(kernel, *arguments, at, min(count, at + step)) for at in starts]:
                     call.result()
         start = starts[-1] + step

@@ -17,7 +17,7 @@ from mcheck.engines.budget import Budget
 from mcheck.engines.table.graphs.arrays import Array, with_room
 from mcheck.kernels import store as kernels
 from mcheck.kernels.primitives import Ints
-from mcheck.kernels.runtime import Kernel
+from mcheck.kernels.runtime import Kernel, kernel_threads
 from mcheck.kernels.store import CLOSED, DEPTH, EDGES, LEVEL_END, MADE, STATES, Batch, Store
 
 _BATCH_WORDS = 1 << 17
@@ -170,13 +170,13 @@ class BreadthFirstSearch:
         self._keep_notes(batch)
 
     def _advance_in_threads(self, width: int) -> None:
-        from concurrent.futures import Future, ThreadPoolExecutor
+        from concurrent.futures import Future
 
         expander, threads = self._expander, self._budget.threads
         spare = [self._new_batch(self._room) for _ in range(2 * threads)]
         waiting = deque[tuple[Future[int], Batch, int]]()
         start = self._expanded
-        with ThreadPoolExecutor(threads) as pool:
+        with kernel_threads(threads) as pool:
             while self._may_go_on():
                 if self._expanded == self.reached:
                     kernels.close_level(self._tally)
