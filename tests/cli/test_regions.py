@@ -61,7 +61,7 @@ def test_more_parameters_make_grouped_rows(verify):
 
 
 def test_points_that_meet_a_limit_are_unknown_everywhere(verify):
-    arguments = ("--only", "two", "--max-states", "16")
+    arguments = ("--only", "two", "--max-states", "16", "--engine", "table")
     boxes = verify(*arguments, "--json").json["results"][0]["unknown"]["boxes"]
     unknown = sorted([*at] for box in boxes for at in product(*(range(low, high + 1) for low, high in box)))
     ended = verify(*arguments, "--csv", "out.csv")

@@ -199,8 +199,8 @@ def test_what_it_cannot_take_is_unknown_with_the_reason(question, reason):
 
 def test_the_table_says_when_the_timed_engine_cannot_help():
     limits = mcheck.Limits(max_states=50)
-    coarse = mcheck.loads("import excitable\nscenario s: Line(20) { assert m: G F at_rest -> G F true }")
-    assert "cannot help, as the model has no long delay" in coarse.verify(limits=limits)["m"].reason
+    coarse = mcheck.loads("import excitable\nscenario s: Line(20) { assert m: G (b -> O a) }")
+    assert "cannot help, as its search grew too large" in coarse.verify(limits=limits)["m"].reason
     fine = verified("scenario s: Delay(500) { assert m: AG EF q }", limits=limits)["m"]
     assert (fine.limit, "cannot help, as it takes a branching" in fine.reason) == ("max-states", True)
 
