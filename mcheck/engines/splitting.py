@@ -6,11 +6,11 @@ channel is small, while one for all has the product of their states, or every or
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import TypeAlias
 
 from mcheck.engines.regions import by_region
+from mcheck.logic.affine import Memo
 from mcheck.logic.formula import (
     UNBOUNDED,
     AtRest,
@@ -40,10 +40,10 @@ def split_claim(claim: Formula, circuit: Circuit) -> list[Formula]:
     Bare atoms of one region stay together. The first of them settles the matter, so they need no order.
     """
     alternatives: list[Formula] = []
-    bare = defaultdict[_Frame, list[Formula]](list)
+    bare = Memo[_Frame, list[Formula]]()
     for frame, body in _alternatives(claim, True, circuit):
         if isinstance(body, Event | InState):
-            bare[frame].append(body)
+            bare.setdefault(frame, []).append(body)
         else:
             alternatives.append(_framed(frame, body))
     for frame, atoms in bare.items():
@@ -92,7 +92,7 @@ def _alternatives(formula: Formula, holds: bool, circuit: Circuit) -> Iterator[t
 
 def _unconnected_parts(circuit: Circuit) -> list[Formula]:
     """That each of the model's own parts is at rest, if no wire runs between any two of them."""
-    parts: list[Formula] = [AtRest(path) for path, _ in circuit.hierarchy.parts() if "." not in path]
+    parts: list[Formula] = [AtRest(name) for name in circuit.hierarchy.outermost_parts()]
     return parts if len(by_region(parts, circuit)) == len(parts) else []
 
 

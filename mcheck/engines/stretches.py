@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import NamedTuple
 
-from mcheck.diagnostics import SpecError
 from mcheck.engines.contract import ParameterLine
-from mcheck.model.affine import Parameter
+from mcheck.logic.affine import NotAffineError, Parameter
 from mcheck.model.scenario import Instance
 
 
@@ -22,11 +20,11 @@ class AffineInstance(NamedTuple):
 def affine_instance(line: ParameterLine, value: int, values: range) -> AffineInstance | None:
     """None where the parameter changes more than numbers of ticks, or holds for this value alone."""
     parameter = Parameter(value, values)
-    with suppress(SpecError, TypeError):
+    try:
         instance = line.instance(parameter.as_number())
-        if parameter.low < parameter.high:
-            return AffineInstance(instance, parameter)
-    return None
+    except NotAffineError:
+        return None
+    return AffineInstance(instance, parameter) if parameter.low < parameter.high else None
 
 
 def uniform_stretches(line: ParameterLine) -> Iterator[range]:

@@ -38,6 +38,9 @@ class Hierarchy:
         """Every part at every depth with its dotted path, each before the parts inside it."""
         return _parts_of(self.root, "")
 
+    def outermost_parts(self) -> list[str]:
+        return [part.name for part in self.root.parts] if isinstance(self.root, Network) else []
+
     def leaf_names(self) -> list[str]:
         return _leaf_names(self.root, "") if isinstance(self.root, Network) else [""]
 

@@ -15,7 +15,8 @@ from mcheck.engines.timed.search.store import look_back
 from mcheck.engines.timed.search.zones import ZoneAlgebra
 from mcheck.kernels.runtime import Kernel
 from mcheck.kernels.zones import find_inclusions, find_union
-from mcheck.logic.affine import Affine, Parameter, plain
+from mcheck.logic.affine import Affine, Memo, NotAffineError, Parameter, exact_key, plain
+from mcheck.logic.formula import Interval
 
 SPAN = 3
 ALGEBRA = ZoneAlgebra(0, is_symbolic=False, make_room=lambda size: None)
@@ -129,3 +130,32 @@ def test_a_comparison_keeps_all_the_values_on_its_side():
     number = parameter.as_number()
     assert 3 * number - 4 >= 5 and number // 2 - number // 2 == 0 and 2 * number < 51
     assert parameter.values == range(3, 26)
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda number: number in {7, 9},
+        lambda number: {Interval(0, number): 1},
+        range,
+        int,
+        lambda number: number + Parameter(5, range(10)).as_number(),
+    ],
+)
+def test_a_use_that_cannot_be_followed_raises(use):
+    with pytest.raises(NotAffineError):
+        use(Parameter(5, range(10)).as_number())
+
+
+def test_a_memo_that_is_hit_keeps_only_the_values_at_which_it_would_be():
+    parameter, memo = Parameter(5, range(10)), Memo()
+    number = parameter.as_number()
+    memo[Interval(0, number)] = "kept"
+    assert memo[Interval(0, 2 * number - number)] == "kept" and parameter.values == range(10)
+    assert memo[Interval(0, 5)] == "kept" and parameter.values == range(5, 6)
+
+
+def test_exact_keys_tell_apart_numbers_that_only_meet_at_present():
+    number, other = (Parameter(5, range(10)).as_number() for _ in range(2))
+    keys = [number, number + 0, 10 - number, 5, other, number // 2 * 2 + 1]
+    assert len({exact_key(Interval(0, one)) for one in keys}) == len(keys) - 1

@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 import mcheck
-from mcheck.logic.affine import Affine, Parameter, plain
+from mcheck.logic.affine import Affine, NotAffineError, Parameter, plain
 from mcheck.logic.formula import Interval
 from mcheck.model.drivers import At, Every, Limited
 from mcheck.model.loading import load_file, load_text
@@ -224,3 +224,21 @@ def test_a_coarser_tick_never_lets_a_window_grow():
             assert windows[coarse] <= on_coarse_ticks, (delays, spacing, fine, coarse)
             shrunk += set() < windows[coarse] < on_coarse_ticks
     assert shrunk >= 5
+
+
+@pytest.mark.parametrize(
+    ("model", "body"),
+    [
+        ("Line(n)", "assert p: G !b"),
+        ("Line(9)", "assert p: G !cell[n].b"),
+        ("Line(9)", "start cell[n] in spent; assert p: G !b"),
+        ("Cell", "assert p: G count(a) % n == 0"),
+        ("Cell", "assert p: all(i in 1..n: X[i] !b)"),
+        ("Cell", "drive a at most n times; assert p: G !b"),
+    ],
+)
+def test_a_parameter_that_changes_more_than_times_is_not_followed(model, body):
+    (found,) = load_text(f"import excitable\nscenario s: {model} {{ param n in 2..8; {body} }}").scenarios
+    with pytest.raises(NotAffineError):
+        found.instance((Parameter(4, range(2, 9)).as_number(),))
+    assert found.instance((4,)).params == {"n": 4}

@@ -17,7 +17,6 @@ from mcheck.engines.stretches import affine_instance
 from mcheck.engines.timed.questions.generalising import hull_timing, values_with_run, weakened
 from mcheck.engines.timed.questions.queries import Effort, EffortSpentError, RunQuery, SymbolicRun
 from mcheck.engines.timed.search.finder import Purpose
-from mcheck.logic.affine import Parameter
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
 
