@@ -105,15 +105,16 @@ def _counter(count: Count, counted: int, reset: int | None = None) -> MonitorSte
     enough = max(0, value + (count.relation not in (">=", "<")))
 
     def step(values: int, total: int) -> tuple[int, int]:
-        total += values >> counted & 1
-        total = total % modulus if modulus else min(total, enough)
+        if values >> counted & 1 and (modulus or total < enough):
+            total = (total + 1) % modulus if modulus else total + 1
         return compare(total, value), 0 if reset is not None and values >> reset & 1 else total
 
     return step
 
 
 def _since(kept: int, trigger: int, bound: Interval) -> MonitorStep:
-    low, high = bound.low, _FOR_EVER if bound.high is None else bound.high
+    # A memory is hashed, so an Affine that is 0 must not get into it.
+    low, high = bound.low or 0, _FOR_EVER if bound.high is None else bound.high
 
     def step(values: int, due: _Due) -> tuple[int, _Due]:
         if not values >> kept & 1:

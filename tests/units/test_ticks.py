@@ -242,3 +242,16 @@ def test_a_parameter_that_changes_more_than_times_is_not_followed(model, body):
     with pytest.raises(NotAffineError):
         found.instance((Parameter(4, range(2, 9)).as_number(),))
     assert found.instance((4,)).params == {"n": 4}
+
+
+@pytest.mark.parametrize(
+    "claim",
+    ["G (b -> count(true after a) < n)", "G (b -> O[n - 2..inf] Y[3] a)", "G (a -> F[n - 2..inf] X[3] b)"],
+)
+def test_a_parameter_may_bound_a_count_or_start_a_bound_at_0(claim):
+    spec = mcheck.loads(
+        f"import excitable\nscenario s: Line(4) {{ param n in 2..30; drive a at 0; drive c never\n"
+        f"find f: {claim} }}"
+    )
+    timed, table = (spec.verify(engine=engine).results[0] for engine in ("timed", "table"))
+    assert timed.must == table.must and 0 < len(table.must) < 29

@@ -17,6 +17,7 @@ from mcheck.engines.stretches import affine_instance
 from mcheck.engines.timed.questions.generalising import hull_timing, values_with_run, weakened
 from mcheck.engines.timed.questions.queries import Effort, EffortSpentError, RunQuery, SymbolicRun
 from mcheck.engines.timed.search.finder import Purpose
+from mcheck.logic.affine import NotAffineError
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
 
@@ -82,9 +83,11 @@ class WindowSearch:
         if len(values) == 1 or (affine := affine_instance(self._line, value, values)) is None:
             return alone
         self._budget.begin("widening a run")
-        wider = values_with_run(
-            run, affine.instance, self._claim_for(affine.instance), affine.parameter, self._budget
-        )
+        claim = self._claim_for(affine.instance)
+        try:
+            wider = values_with_run(run, affine.instance, claim, affine.parameter, self._budget)
+        except NotAffineError:
+            return alone
         if not wider or wider == alone or not wider.start - 1 <= value <= wider.stop:
             return alone
         self._budget.strategies["run holds for a range"] += 1
@@ -116,6 +119,6 @@ class WindowSearch:
 
     def _proves(self, search: RunQuery, like_value: int) -> bool:
         most = self._budget.tuning.first_zone_steps + _PROOF_STEPS_PER_STEP * self._proof_steps[like_value]
-        with suppress(EffortSpentError):
+        with suppress(EffortSpentError, NotAffineError):
             return not search.has_run(Effort(most, outer=self._effort))
         return False

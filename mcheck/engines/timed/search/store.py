@@ -18,6 +18,7 @@ from mcheck.engines.timed.search.moves import Move
 from mcheck.engines.timed.search.states import SymbolicState
 from mcheck.kernels.runtime import INTERPRETED_QUOTA, Kernel
 from mcheck.kernels.zones import ENTRY, FIRST_TIGHTER, PLACE, UNFINISHED, find_inclusions, find_union
+from mcheck.logic.affine import exact_key
 
 
 class Arc(NamedTuple):
@@ -85,7 +86,10 @@ class ZoneStore:
         """The node that has the state's points, and whether it is new."""
         key: Hashable = state[:2]
         if self._is_exact:
-            key = key, tuple(state.zone.flat) if state.zone.dtype == object else state.zone.tobytes()
+            key = (
+                key,
+                exact_key(tuple(state.zone.flat)) if state.zone.dtype == object else state.zone.tobytes(),
+            )
         node, shelf = ZoneNode(state, arrival), self._shelves.get(key)
         if shelf is None:
             self._shelves[key] = _Shelf(node)
