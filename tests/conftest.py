@@ -29,7 +29,7 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
-    """With its usual settings, the garbage collector takes a fifth of the time, mostly to search modules."""
+    """Keeps the garbage collector from searching the modules and the collected tests again and again."""
     gc.freeze()
     gc.set_threshold(50_000, 10, 100)
 
