@@ -34,7 +34,7 @@ class Checkout:
         code = {"PYTHONPATH": str(self._code), "PYTHONSAFEPATH": "1"}
         # An install has compiled modules, whether or not the checkout does.
         code |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(scratch / "modules")}
-        # A run's JSON may list every tick, which is not what `simulate` is timed for.
+        # A peer of an earlier release would list every tick of a simulation in its JSON.
         arguments += [] if arguments[0] == "simulate" else ["--json"]
         finished = run([MCHECK, *arguments], env={"MCHECK_CACHE_DIR": cache, "MCHECK_JIT": jit, **code})
         states = json.loads(finished.output).get("states") if workload.states else None
@@ -52,7 +52,7 @@ def compare_checkouts(workloads: list[Workload], repeats: int, peer: Path) -> li
     failed = []
     with tempfile.TemporaryDirectory() as ours, tempfile.TemporaryDirectory() as theirs:
         checkouts = Checkout(CHECKOUT, Path(ours)), Checkout(peer, Path(theirs))
-        for workload in (one for one in workloads if not one.is_new):
+        for workload in workloads:
             try:
                 for checkout in checkouts:
                     checkout.warm_up(workload)

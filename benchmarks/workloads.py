@@ -39,8 +39,6 @@ class Workload:
     """An earlier workload, to give this one's time as a multiple of: for each state, if both have a size."""
     spec: Callable[[], str] | None = None
     """Writes a spec that is too long to keep. The command calls it `SCRATCH/spec.q`."""
-    is_new: bool = False
-    """Whether release 0.1.0 cannot finish it, so that it is not given to another checkout."""
 
 
 def enumeration(name: str, model: str, states: int, depth: int, against: str | None = None) -> Workload:
@@ -58,9 +56,7 @@ def pulses(count: int, against: str | None = None) -> Workload:
         body = f"drive a at {ticks}\ndrive c never\nassert passes: G (a -> X b)"
         return f"import excitable\nscenario train: Cell {{\n{body}\n}}\n"
 
-    return Workload(
-        f"pulses-{count}", "verify SCRATCH/spec.q", against=against, spec=spec, is_new=count > 2000
-    )
+    return Workload(f"pulses-{count}", "verify SCRATCH/spec.q", against=against, spec=spec)
 
 
 COUNTER = SpinJob("specs/counter.q Counter", 16_361_655, 1_500_000)
