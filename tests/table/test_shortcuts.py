@@ -46,7 +46,7 @@ def warnings_of(model, *lines):
     [
         ("F[0..100] z & G[0..100] !(b.z | c.z | d.z)", 101, "pass"),
         ("G[0..101] !b.z", 102, "pass"),
-        ("G[0..102] !b.z", 103, "fail"),
+        ("G[0..102] !(b.z | c.z | d.z)", 103, "fail"),
         ("G[0..150] (z -> F[2] b.z)", 153, "pass"),
         ("AG[0..150] (z -> EX[2] b.z)", 153, "pass"),
         ("AG[0..201] (z -> EX[2] b.z)", 204, "fail"),
@@ -95,5 +95,5 @@ def test_a_limit_in_the_search_for_warnings_changes_no_verdict(monkeypatch):
     def time_out(*_):
         raise Budget().reached("timeout")
 
-    monkeypatch.setattr("mcheck.engines.table.checking.vacuity.RunAutomaton", time_out)
+    monkeypatch.setattr("mcheck.engines.table.checking.trial.RunAutomaton", time_out)
     assert warnings_of("Cell", "assume G !a", "assert p: G (a -> F b)") == []
