@@ -119,6 +119,9 @@ class Leaves(Sequence[Leaf]):
     def leaf_of_pin(self, pin: int) -> int:
         return bisect_right(self.first_pins, pin) - 1
 
+    def sources_of(self, leaf: int) -> tuple[Sources, ...]:
+        return self.sources.between(self.first_pins[leaf], self.first_pins[leaf + 1])
+
     def heard_by(self, leaf: int) -> Numbers:
         """The sources of all the leaf's pins."""
         first, pins = self.sources.first, self.first_pins
@@ -151,7 +154,7 @@ class Leaves(Sequence[Leaf]):
         return (leaf or self._make(index) for index, leaf in enumerate(self._made))
 
     def _make(self, index: int) -> Leaf:
-        sources = tuple([self.sources[pin] for pin in range(*self.first_pins[index : index + 2])])
+        sources = self.sources_of(index)
         leaf = self._made[index] = Leaf(
             self.names[index], self.machine_of(index), self.starts[index], sources, self.first_signals[index]
         )

@@ -39,6 +39,11 @@ class SparseRows:
     def __getitem__(self, row: int) -> tuple[int, ...]:
         return tuple(self.items[self.first[row] : self.first[row + 1]])
 
+    def between(self, start: int, stop: int) -> tuple[tuple[int, ...], ...]:
+        """Consecutive rows. Most have one item or none, and those need no slice."""
+        items, ends = self.items, pairwise(self.first[start : stop + 1])
+        return tuple([() if a == b else (items[a],) if a + 1 == b else tuple(items[a:b]) for a, b in ends])
+
 
 def offsets(sizes: Iterable[int]) -> Numbers:
     """Where each of some consecutive blocks starts, and then where the last one ends."""

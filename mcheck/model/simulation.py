@@ -91,8 +91,8 @@ class Simulation:
         self._input_signals = self.circuit.input_index
         self._readers: dict[int, list[tuple[int, int]]] = {}
         for index in simulated:
-            for place, pin in enumerate(range(leaves.first_pins[index], leaves.first_pins[index + 1])):
-                for signal in leaves.sources[pin]:
+            for place, sources in enumerate(leaves.sources_of(index)):
+                for signal in sources:
                     self._readers.setdefault(signal, []).append((index, 1 << place))
         self._instant_ranks: dict[int, list[int]] = {}
         for rank, (index, _) in enumerate(self.circuit.instant_order):
