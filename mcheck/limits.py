@@ -21,6 +21,12 @@ DIGITS = 100
 """Of a decimal, and of the numerator and the denominator of a quantity in seconds and metres."""
 EXPANSION_STEPS = 2_000_000
 """Rounds of `for`, elements of arrays and uses of definitions that it takes to write out one model."""
+DRAWN_ELEMENTS = 100_000
+"""In an SVG file, with every clone written out."""
+DRAWN_POINTS = 2_000_000
+"""On the lines of a drawing: the ends of the chords of its curves, or four for each width of its channels."""
+GEL_CELLS = 200_000_000
+"""In and beside the channels of a simulated gel. Also the pixels of a mask."""
 SWEEP_POINTS = 10_000_000
 ERRORS = 100
 """Errors reported in one go."""

@@ -20,9 +20,10 @@ import numba
 from llvmlite import binding, ir
 from numba import extending, types
 
-from mcheck.kernels import cache, native, primitives
+from mcheck.kernels import cache, lanes, native, primitives
 from mcheck.kernels.compiler import Compiled, CompileRequest
 from mcheck.kernels.faults import CompilerError
+from mcheck.kernels.lane_lowering import lower_lanes
 
 _WORD = ir.IntType(64)
 _known_helpers: set[Callable[..., Any]] = set()
@@ -49,7 +50,7 @@ def _lower(function: Callable[..., Any], result: Any, *kinds: Any) -> Callable[[
     def register(emit: Callable[..., Any]) -> None:
         def implement(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             values = [
-                value if isinstance(kind, _Elements) else context.cast(builder, value, kind, types.int64)
+                context.cast(builder, value, kind, types.int64) if isinstance(kind, types.Integer) else value
                 for kind, value in zip(signature.args, arguments, strict=True)
             ]
             emitted = emit(builder, signature.args[0], *values)
@@ -153,6 +154,9 @@ else:
     extending.overload(primitives.gather_bits, strict=False)(lambda word, mask: _gather_bits_portably)
 
 
+lower_lanes(_lower, _Elements)
+
+
 def _register_with_helpers(function: Any) -> None:
     """Lets Numba see a plain function, and every function of the kernels that it calls."""
     if function in _known_helpers:
@@ -161,7 +165,7 @@ def _register_with_helpers(function: Any) -> None:
     extending.register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
     named = [function.__globals__.get(name) for name in function.__code__.co_names]
     for helper in [*named, *(cell.cell_contents for cell in function.__closure__ or ())]:
-        if isinstance(helper, FunctionType) and helper.__module__ != primitives.__name__:
+        if isinstance(helper, FunctionType) and helper.__module__ not in (primitives.__name__, lanes.__name__):
             _register_with_helpers(helper)
 
 
