@@ -114,5 +114,6 @@ def _constants(gel: Gel) -> NDArray[np.float32]:
         oregonator.CORNER_WEIGHT: weight,
         oregonator.EXCITED: 1.25 * float(gel.rest(gel.dark)),
         oregonator.FRONT: FRONT_LEVEL,
+        oregonator.ONE: 1,
     }
     return np.array([named[place] for place in sorted(named)], np.float32)

@@ -119,6 +119,12 @@ class Plan:
     size: complex
     """Of the page."""
 
+    @cached_property
+    def rings(self) -> list[int]:
+        """The channels that are closed on themselves, with no fork."""
+        with_ends = {end.channel for node in (*self.forks, *self.open_ends) for end in node.arms}
+        return [index for index in range(len(self.channels)) if index not in with_ends]
+
     def arm(self, end: ChannelEnd) -> Polyline:
         """A channel's line, leading away from that end."""
         line = self.channels[end.channel].line

@@ -31,7 +31,7 @@ STEPS_IN_A_BURST = 10
 """Between bursts the probes are read, and tiles wake and fall asleep."""
 AWAKE = -1
 # Places in `Field.constants`. The weights are those of the nine points, and hold the step and the grid.
-F, Q, STEP, STEP_OVER_EPSILON, CENTRE_WEIGHT, SIDE_WEIGHT, CORNER_WEIGHT, EXCITED, FRONT = range(9)
+F, Q, STEP, STEP_OVER_EPSILON, CENTRE_WEIGHT, SIDE_WEIGHT, CORNER_WEIGHT, EXCITED, FRONT, ONE = range(10)
 # Places in `Shift.tally`.
 NOW, TILES, FRONTS, TILE_STEPS = range(4)
 
@@ -101,7 +101,7 @@ def _step(field: Field, u: Floats, new_u: Floats, awake: Ints, count: int) -> No
 
 
 def _wake(field: Field, tile: int, now: int) -> None:
-    slept, left = now - field.asleep_since[tile], repeated(field.decays, 0) / repeated(field.decays, 0)
+    slept, left = now - field.asleep_since[tile], repeated(field.constants, ONE)
     while slept:
         left = left * repeated(field.decays, lowest_bit(slept))
         slept &= slept - 1

@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from mcheck.model.machine import HasInterface, Machine, Port
 from mcheck.model.quantities import Value
+
+if TYPE_CHECKING:
+    from mcheck.geometry.plan import Plan
 
 
 class Part(NamedTuple):
@@ -38,6 +41,20 @@ class Join(NamedTuple):
     second_port: str
 
 
+class Layout(NamedTuple):
+    """The drawing that some parts of a network were read from. They have the names that its plan gives.
+
+    The other fields have an entry for each of the plan's channels, in millimetres.
+    """
+
+    plan: Plan
+    widths: tuple[float, ...]
+    cuts: tuple[tuple[float, float], ...]
+    """What forks take up of its start and of its end."""
+    excesses: tuple[float, ...]
+    """How much longer its model is than it is drawn."""
+
+
 @dataclass(frozen=True, eq=False)
 class Network(HasInterface):
     """Networks compare by identity. One that `||` made, and that no `model` has named, has an empty name."""
@@ -52,11 +69,12 @@ class Network(HasInterface):
     starts: tuple[tuple[str, str], ...] = field(default=(), repr=False)
     """The dotted path of each machine that starts elsewhere than in its first state, with that state."""
     aliases: Mapping[str, str] = field(default_factory=dict, repr=False)
-    """The letters that name a part of a grid, with the name of that part."""
+    """The letters that name a part of a grid and the further names of a drawn channel, with that part."""
     arguments: tuple[tuple[str, Value], ...] = ()
-    """Every parameter of the definition, with its value."""
+    """Every parameter of the definition, and of any that it only renames, with its value."""
     label: str = ""
     """For display: the name, with the arguments that differ from their defaults."""
+    layout: Layout | None = field(default=None, repr=False)
     leaf_count: int = field(init=False, repr=False)
     depth: int = field(init=False, repr=False)
 

@@ -64,6 +64,7 @@ _FORMS = {
     "on": "write `on GUARD -> STATE`",
     "start": "write `start PART in STATE`",
     "grid": 'write `grid { "ROW" … } where "CHARACTERS" = MODEL`',
+    "layout": 'write `layout "FILE.svg" where channel = Channel(length), fork = Fork`',
     "if": "write `if n > 0 { … }`",
     "param": "write `param NAME in LO..HI`",
     **{kind: f"write `{kind} NAME: FORMULA`" for kind in ("assert", "cover", "find")},

@@ -13,7 +13,7 @@ from mcheck.syntax.tokens import OPERAND_AFTER_WORD
 _PUNCTUATION = re.compile(r'\n[ \n]*|;[ ;]*|[{}()\[\]]|"[^"\n]*"?')
 _BLANKS = re.compile(r"[ \n]*")
 _GRID = re.compile(r"grid[ \n]*\{")
-_GRID_CLAUSE = re.compile(r'where *"|(?:rows|columns) +[\w(]')
+_GRID_CLAUSE = re.compile(r'where *"|where +\w|(?:rows|columns) +[\w(]')
 _DEFINITION = re.compile(r"(?:machine|network|scenario) +\w")
 _KEYWORD = re.compile(r"\w*")
 _AFTER_OPERAND = r"""(?:^|[\w'"](?<!\bis) ++|[)\]}] *+)"""
@@ -23,7 +23,7 @@ _DANGLING_SYMBOLS = (*",&|<>=+-*/%±:→↔≤≥≠", "..")
 _DANGLING_WORDS = {
     **dict.fromkeys(["let", "assume", "assert", "cover", "find", "measure"], _FORMULA_END),
     "on": _AFTER_OPERAND + r"(?<!\bemit )(?:and|or|in)$",
-    "grid": _AFTER_OPERAND + "where$",
+    **dict.fromkeys(["grid", "layout"], _AFTER_OPERAND + "where$"),
 }
 # A line that starts like this is a new statement, even after an open bracket or a dangling operator.
 _SURE_START = re.compile(

@@ -31,7 +31,7 @@ END = "the end of the statement"
 KEYWORDS = {
     "file": ("import", "const", "let", "machine", "network", "model", "scenario", "tick"),
     "machine": ("input", "output", "port", "state", "on", "exclude", "for", "if", "else"),
-    "network": ("input", "output", "port", "for", "if", "else", "start", "grid"),
+    "network": ("input", "output", "port", "for", "if", "else", "start", "grid", "layout"),
     "scenario": ("param", "drive", "let", "assume", "assert", "cover", "find", "measure", "start"),
 }
 
@@ -107,6 +107,8 @@ def _form(keyword: str) -> Form:
             return Form(listed(path("a part")) + skip("in") + segment("a state"), tree.Start)
         case "grid":
             return Form(_grid_grammar(), _grid)
+        case "layout":
+            return Form(_layout_grammar(), tree.LayoutLine)
         case "drive":
             return Form(listed(segment("an input")) + _driver(), _drive)
         case "assume":
@@ -186,6 +188,12 @@ def _grid(span: Span, drawing: tree.Word | tuple[tree.Word, ...], *rest: Any) ->
     kept = _clauses(rest[:-1])
     file, rows = (drawing, ()) if isinstance(drawing, tree.Word) else (None, drawing)
     return tree.Grid(span, file, rows, kept.get("rows"), kept.get("columns"), rest[-1])
+
+
+def _layout_grammar() -> pp.ParserElement:
+    clause = pp.Opt(skip("where")) + segment("`channel`, `fork` or a name in the drawing") + skip("=") + model
+    clauses = listed(node(clause, lambda *pair: pair))
+    return quotation("a file in quotes") + ahead("where").set_name("`where`") + clauses
 
 
 def _driver() -> pp.ParserElement:

@@ -45,6 +45,16 @@ def decode_pattern(data: bytes, name: str) -> Source:
     return _decode(data, name)[0]
 
 
+def decode_drawing(data: bytes, name: str) -> Source:
+    """An SVG file, which may be gzipped."""
+    if data.startswith(_GZIP_SIGNATURE) and len(data) <= limits.FILE_BYTES:
+        data = _gunzipped(data, name)
+    if data.startswith((b"%PDF", b"%!PS", b"\x89PNG", b"\xff\xd8", _ZIP_SIGNATURE)):
+        raise SpecError.at(_start_of(name), "this is not an SVG file", "save the drawing as SVG")
+    _check_size(len(data), name, "save it without its embedded pictures")
+    return _decode(data, name)[0]
+
+
 def _gunzipped(data: bytes, name: str) -> bytes:
     import gzip  # Few specs need it.
     import zlib

@@ -303,6 +303,12 @@ class Grid(NamedTuple):
     clauses: tuple[Where, ...]
 
 
+class LayoutLine(NamedTuple):
+    span: Span
+    file: Word
+    clauses: tuple[tuple[Segment, ModelExpression], ...]
+
+
 class Drive(NamedTuple):
     """`clauses` holds each keyword, such as `maybe`, `every` or `at most`, with its values."""
 
@@ -358,6 +364,7 @@ Statement: TypeAlias = (
     | Wires
     | Start
     | Grid
+    | LayoutLine
     | Drive
     | Assume
     | Ask

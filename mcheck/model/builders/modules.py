@@ -12,7 +12,7 @@ from mcheck.model.builders.values.clock import Clock
 from mcheck.model.quantities import Value
 from mcheck.syntax import tree
 from mcheck.syntax.parser import parse_file
-from mcheck.syntax.text import decode_pattern
+from mcheck.syntax.text import decode_drawing, decode_pattern
 
 Kind: TypeAlias = Literal["model", "const", "let"]
 _DECLARE_NOTHING = frozenset(
@@ -40,7 +40,7 @@ class Module:
         """What stands in for the written values of constants."""
         self.constants_under_way: list[str] = []
         self.patterns: dict[str, Source] = {}
-        """The files that the grids name."""
+        """The files that the grids and the layouts name."""
         self._found: dict[tuple[Kind, str], Declared | None] = {}
 
     def find(self, kind: Kind, name: str, span: Span) -> Declared | None:
@@ -107,6 +107,8 @@ class Modules:
             self.start_states.update(clause.state.name for clause in statement.clauses if clause.state)
             if statement.file:
                 module.patterns[statement.file.text] = self.sources.file(statement.file, decode_pattern)
+        elif isinstance(statement, tree.LayoutLine):
+            module.patterns[statement.file.text] = self.sources.file(statement.file, decode_drawing)
 
     def _import(self, statement: tree.Import) -> Module:
         source = (self.sources.file if statement.is_file else self.sources.library)(statement.name)

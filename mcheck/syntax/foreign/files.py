@@ -19,6 +19,7 @@ _KINDS = (
     ("a TChecker model", r"system:\w+ *$", _MODEL),
     ("an UPPAAL model", r"<nta>|<!DOCTYPE nta", _MODEL),
     ("a pattern for Golly", r"x *= *[0-9]+ *, *y *= *[0-9]+|\[M2\]", _PATTERN),
+    ("a drawing", r"<svg\b", 'a spec reads a drawing with `layout "FILE" where …`, inside a `network`'),
     (
         "an UPPAAL query file, which also ends in `.q`,",
         r"[AE] *(?:\[ *\]|<>)|.{0,200}\bUPPAAL\b|.{0,200}\w *--> *\w",

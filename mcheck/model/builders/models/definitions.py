@@ -199,6 +199,7 @@ class Definitions:
         arguments = tuple((name, value) for name, value in scope.values.items() if value is not None)
         if definition.model:
             model = self.model(definition.model, scope)
+            arguments = tuple(dict([*arguments, *model.arguments]).items())
             return replace(model, name=definition.name.text, arguments=arguments, label=label)
         if definition.kind == "machine":
             return replace(

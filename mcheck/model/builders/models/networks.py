@@ -15,10 +15,10 @@ from mcheck.model.builders.models.blocks import Interface, carry_out, declare, u
 from mcheck.model.builders.models.census import refuse_size
 from mcheck.model.builders.models.paths import Name, paths_of, read_starts
 from mcheck.model.builders.values.evaluation import Scope, names_of
-from mcheck.model.network import Join, Model, Network, Part, Wire, leaf_count
+from mcheck.model.network import Join, Layout, Model, Network, Part, Wire, leaf_count
 from mcheck.model.routing import InstantLoopError, Pin, routing_of
 from mcheck.syntax import tree
-from mcheck.wording import listing
+from mcheck.wording import did_you_mean, listing
 
 _Written = TypeVar("_Written", bound=tree.Path | tree.ModelExpression)
 _Found = TypeVar("_Found")
@@ -53,14 +53,15 @@ class NetworkBuilder:
         self.grid_span: Span | None = None
         self.grid_joins: list[Join] = []
         self.grid_starts: dict[str, str] = {}
+        self.layout: Layout | None = None
+        self.layout_span: Span | None = None
         self.joined: dict[Pin, Span] = {}
         self.joins: list[Join] = []
         self.wires: dict[Wire, Span] = {}
 
     def build(self) -> Network:
-        declarations = [
-            step for step in self.steps if isinstance(step[0], tree.Parts | tree.Grid | tree.Broken)
-        ]
+        kinds = tree.Parts | tree.Grid | tree.LayoutLine | tree.Broken
+        declarations = [step for step in self.steps if isinstance(step[0], kinds)]
         if len(declarations) > limits.PARTS:
             refuse_size(self.name, declarations[limits.PARTS][0].span, self.problems)
         carry_out(declarations, self._declare, self.problems)
@@ -74,7 +75,10 @@ class NetworkBuilder:
             (*self.grid_joins, *self.joins),
             tuple(self.interface.ports.values()),
             aliases=self.aliases,
+            layout=self.layout,
         )
+        if self.layout:
+            self._refuse_loose_interface(network, self.layout)
         starts: dict[str, str] = {}
 
         def start(statement: tree.Statement, scope: Scope) -> None:
@@ -119,6 +123,8 @@ class NetworkBuilder:
                     self.parts[name] = Part(name, model)
         elif isinstance(statement, tree.Grid):
             self._declare_grid(statement, scope)
+        elif isinstance(statement, tree.LayoutLine):
+            self._declare_layout(statement, scope)
         else:
             self.problems.report(SpecError([]))
 
@@ -140,6 +146,51 @@ class NetworkBuilder:
             if letter not in self.interface.ports:
                 declare(letter, span, self.part_spans)
             self.aliases[letter] = name
+
+    def _declare_layout(self, statement: tree.LayoutLine, scope: Scope) -> None:
+        from mcheck.model.builders.models.layouts import read_layout  # Its libraries are slow to import.
+
+        span, interface = statement.file.span, self.interface
+        scope.require_certain()
+        if self.layout_span:
+            raise SpecError.at(span, "a network has only one layout", "give this one a network of its own")
+        self.layout_span = span
+        parts, joins, aliases, open_ends, layout = read_layout(
+            statement, scope, self.build_model, interface.ports
+        )
+        self._count(sum([leaf_count(part.model) for part in parts]), len(parts), span)
+        for fork in layout.plan.forks:
+            if any(fork.name in names for names in (interface.ports, interface.inputs, interface.outputs)):
+                message = f"the label `{fork.name}` is nearest to a fork, but `{self.name}` needs an open end"
+                raise SpecError.at(fork.label, message, "move it to the end of its channel")
+        for name in (*(part.name for part in parts), *aliases):
+            declare(name, span, self.part_spans)
+        self.parts |= {part.name: part for part in parts}
+        self.aliases |= aliases
+        for label, (channel, port) in open_ends.items():
+            events = channel.model.port_named[port]
+            if label in interface.ports:
+                joins.append(Join("", label, channel.name, port))
+            elif label in interface.inputs:
+                self.wires[Wire("", label, channel.name, events.input)] = span
+            elif label in interface.outputs:
+                self.wires[Wire(channel.name, events.output, "", label)] = span
+        self.joins += joins
+        self.joined |= {pin: span for join in joins for pin in (join[:2], join[2:])}
+        self.layout = layout
+
+    def _refuse_loose_interface(self, network: Network, layout: Layout) -> None:
+        """A misspelt label would leave an output silent, and a property about it might then pass."""
+        wired = {event for wire in network.wires for part, event in (wire[:2], wire[2:]) if not part}
+        spans = {**self.interface.inputs, **self.interface.outputs}
+        for name, port in self.interface.ports.items():
+            del spans[port.input], spans[port.output]
+            if wired.isdisjoint((port.input, port.output)):
+                spans[name] = self.interface.port_spans[name]
+        labels = [end.name for end in layout.plan.open_ends if end.name]
+        for name in [name for name in spans if name not in wired]:
+            hint = did_you_mean(name, labels) or "label it with a text, not with the outlines of letters"
+            self.problems.error(spans[name], f"no open end in the drawing has the label `{name}`", hint)
 
     def _count(self, leaves: int, parts: int, span: Span) -> None:
         self.leaves += leaves
