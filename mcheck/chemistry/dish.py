@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from mcheck import limits
 from mcheck.chemistry.gel import Gel
 from mcheck.diagnostics import SpecError
-from mcheck.engines.budget import Budget
 from mcheck.geometry.plan import Points, Polyline, millimetres
 from mcheck.geometry.raster import rasterise
 from mcheck.kernels import oregonator
@@ -42,13 +41,13 @@ class Dish:
     """Its tiles are those of its raster, after one that stands for the lit gel further out."""
 
     def __init__(
-        self, gel: Gel, channels: Sequence[tuple[Polyline, float]], probes: Points, budget: Budget
+        self, gel: Gel, channels: Sequence[tuple[Polyline, float]], probes: Points, pause: Callable[[], None]
     ) -> None:
         """Each channel has a width. A run notes when a front reaches each of the `probes`."""
         margin = _MARGIN + gel.grid
-        _check_size(gel, channels, margin, budget)
+        bytes_for(gel, channels)
         self.gel, self.probe_count = gel, len(probes)
-        self.raster = raster = rasterise(channels, gel.grid, margin, budget.pause)
+        self.raster = raster = rasterise(channels, gel.grid, margin, pause)
         self.coverage = np.concatenate([np.zeros(TILE_CELLS, np.float32), raster.coverage.ravel()])
         self.phi = aligned(gel.light + (gel.dark - gel.light) * self.coverage)
         levels, level_of = np.unique(self.phi, return_inverse=True)
@@ -89,17 +88,18 @@ def aligned(values: NDArray[np.floating]) -> NDArray[np.float32]:
     return room[start : start + len(values)]
 
 
-def _check_size(gel: Gel, channels: Sequence[tuple[Polyline, float]], margin: float, budget: Budget) -> None:
+def bytes_for(gel: Gel, channels: Sequence[tuple[Polyline, float]]) -> int:
+    """Roughly what a dish and one run in it take. Raises SpecError if the grid is too coarse or too fine."""
     narrowest = min(width for _, width in channels)
     if narrowest < _LEAST_CELLS_ACROSS * gel.grid:
         message = f"a grid of {millimetres(gel.grid)} is too coarse for channels of {millimetres(narrowest)}"
         raise SpecError.at(None, message, f"use at most {millimetres(narrowest / _LEAST_CELLS_ACROSS)}")
-    border = 2 * margin + 16 * gel.grid
+    border = 2 * _MARGIN + 16 * gel.grid
     cells = int(sum((line.length + width) * (width + border) for line, width in channels) / gel.grid**2)
     if cells > limits.GEL_CELLS:
         message = f"this gel has about {cells:,} cells, and the limit is {limits.GEL_CELLS:,}"
         raise SpecError.at(None, message, "use a coarser grid")
-    budget.reserve(cells * _BYTES_OF_A_CELL)
+    return cells * _BYTES_OF_A_CELL
 
 
 def _constants(gel: Gel) -> NDArray[np.float32]:

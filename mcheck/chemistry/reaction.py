@@ -79,15 +79,18 @@ class Reaction:
         """The work done so far."""
         return sum(int(shift.tally[TILE_STEPS]) for shift in self._shifts) * TILE_CELLS
 
+    def nearest_time(self, time: float) -> float:
+        """Steps are taken in pairs."""
+        return 2 * round(time / self.dish.gel.step / 2) * self.dish.gel.step
+
     def times_at(self, probe: int) -> list[float]:
         return [front.time for front in self.fronts if front.probe == probe]
 
-    def concentrations(self) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-        """u and v, for each cell of each tile of the dish."""
-        u, v, rest = (one.reshape(-1, TILE_CELLS) for one in (self._field.u, self._field.v, self.dish.rest))
-        since = np.asarray(self._field.asleep_since)
+    def concentrations(self, cells: NDArray[np.int64]) -> tuple[NDArray[np.floating], NDArray[np.floating]]:
+        """u and v in these cells of the dish."""
+        since, rest = np.asarray(self._field.asleep_since), self.dish.rest[cells]
         left = np.where(since == AWAKE, 1, (1 - self.dish.gel.step) ** (self._now - since))
-        return u, rest + left[:, None].astype(np.float32) * (v - rest)
+        return self._field.u[cells], rest + left[cells // TILE_CELLS] * (self._field.v[cells] - rest)
 
     def stimulate(self, site: Site) -> None:
         cells, field = self.dish.cells_of(site), self._field
@@ -97,7 +100,7 @@ class Reaction:
         field.is_covered[np.isin(self.dish.probe_cells, cells)] = 1
 
     def run_until(self, time: float, stops_at_rest: bool = False) -> None:
-        goal = 2 * round(time / self.dish.gel.step / 2)
+        goal = round(self.nearest_time(time) / self.dish.gel.step)
         while self._now < goal and not self.is_at_rest:
             self._pause()
             self._advance(min(goal, self._now - self._now % self._epoch + self._epoch))

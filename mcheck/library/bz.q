@@ -49,7 +49,7 @@ network Segments(time, slack, spread, gap, step,
   port left(a, d)
   port right(c, b)
 
-  odd = Segment(rest ± (slack - (time - rest) * spread), (gap - rest) ± spread)
+  odd = Segment(rest ± (slack - (time - rest) * spread), (gap - rest - (gap - rest) % (1 tick)) ± spread)
   if count == 0 {
     left -- odd -- right
   } else {
