@@ -75,8 +75,15 @@ def gel_of(circuit: Circuit, settings: Mapping[str, float]) -> Gel:
             number = value if isinstance(value, int) else None
             if isinstance(value, Quantity) and value.dimension == (LENGTH if name == "grid" else NUMBER):
                 number = float(value.amount * (1000 if name == "grid" else 1))
-            if name in names and name not in settings and number is not None and stated.setdefault(name, number) != number:
-                raise SpecError.at(channel.span, f"the channels' models differ in `{name}`, and a gel has only one")
+            if (
+                name in names
+                and name not in settings
+                and number is not None
+                and stated.setdefault(name, number) != number
+            ):
+                raise SpecError.at(
+                    channel.span, f"the channels' models differ in `{name}`, and a gel has only one"
+                )
     return Gel(**stated, **settings)
 
 
@@ -138,7 +145,9 @@ class Apparatus:
             if probe in self.outputs_at:
                 events[round(time / self.tick)].update(self.outputs_at[probe])
         circuit = self.stand_in(events, run.rest_bounds, length, loop and loop.start)
-        pulses = {name: [tick for tick, one in run.done if one == name and tick < length] for name in circuit.inputs}
+        pulses = {
+            name: [tick for tick, one in run.done if one == name and tick < length] for name in circuit.inputs
+        }
         trace = trace_of(Instance(circuit, {}, (), {}, {}), Schedule(pulses, {}, length, loop and loop.start))
         return replace(trace, params=source.params)
 

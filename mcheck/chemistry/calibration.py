@@ -96,7 +96,10 @@ class _Bench:
         _, merged, leaked = arrivals([(0, _LEFT)])
         where = f"with `dark` at {self.gel.dark:g} and a grid of {millimetres(self.gel.grid)}"
         if leaked:
-            return f"{where}, a fork leaks from one branch into the other", "try more light, or a sharper fork"
+            return (
+                f"{where}, a fork leaks from one branch into the other",
+                "try more light, or a sharper fork",
+            )
         if not merged or arrivals([(0, _STEM)]) != [1, 0, 1]:
             return f"{where}, a wave dies before it is through a fork", "try less light, or wider channels"
         return None
@@ -113,13 +116,17 @@ class _Bench:
             reaction.run_until(_LONGEST_TRIAL)
             times, reached = zip(*reaction.fronts, strict=True)
             if len(times) != len(probes):
-                raise SpecError.at(None, "a wave fades in a long channel", "try less light, or wider channels")
+                raise SpecError.at(
+                    None, "a wave fades in a long channel", "try less light, or wider channels"
+                )
             speeds.append(1 / np.polyfit(np.abs(probes[list(reached)]), times, 1)[0])
         return float(np.mean(speeds))
 
     def _gap(self, pause: Pause) -> float:
         arrivals = self._experiment([_line(0, self._run_up), _line(2 * self._run_up, self._run_up)], pause)
-        return last_that_holds(lambda gap: arrivals([(0, 0), (gap, 0)])[1] == 2, _LONGEST_GAP, 0, _TIME_WITHIN)
+        return last_that_holds(
+            lambda gap: arrivals([(0, 0), (gap, 0)])[1] == 2, _LONGEST_GAP, 0, _TIME_WITHIN
+        )
 
     def _merging_gap(self, pause: Pause) -> float:
         arrivals = self._experiment(self.fork(self.angle), pause)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -94,7 +93,9 @@ def _seconds(amount: Fraction) -> Quantity:
 
 
 def _ticks_of(trace: Trace, output: str, end: int) -> list[int]:
-    return [tick for span in spans_of(trace.run.timeline(Event(output)).bounds(0, end)) for tick in range(*span)]
+    return [
+        tick for span in spans_of(trace.run.timeline(Event(output)).bounds(0, end)) for tick in range(*span)
+    ]
 
 
 def _paired(ours: list[int], theirs: list[int]) -> list[tuple[int | None, int | None]]:
@@ -107,7 +108,9 @@ def _paired(ours: list[int], theirs: list[int]) -> list[tuple[int | None, int | 
         return min(others[max(place - 1, 0) : place + 1], key=lambda other: abs(other - tick), default=None)
 
     partners = {
-        tick: other for tick in ours if (other := nearest(tick, theirs)) is not None and nearest(other, ours) == tick
+        tick: other
+        for tick in ours
+        if (other := nearest(tick, theirs)) is not None and nearest(other, ours) == tick
     }
     lone = sorted(set(theirs) - set(partners.values()))
     return [*((tick, partners.get(tick)) for tick in ours), *((None, tick) for tick in lone)]
@@ -154,14 +157,23 @@ class WindowCheck:
         self._scenario, self._question, self._lock = scenario, question, Lock()
         free = [name for name, (low, high) in scenario.params.items() if low != high]
         if len(free) != 1:
-            message = f"the chemistry looks along one parameter, and `{scenario.name}` has {len(free)} with a range"
+            message = (
+                f"the chemistry looks along one parameter, and `{scenario.name}` has {len(free)} with a range"
+            )
             raise SpecError.at(scenario.name_span, message, "give the others one value with `--set`")
         (self.param,) = free
         self._place, self._axis = list(scenario.params).index(self.param), scenario.axes[self.param]
         self._range = scenario.params[self.param]
         is_time = self._axis.unit is not None and self._axis.unit.dimension == TIME
-        if self.param in scenario.model_params or not is_time or self._range.high is None or self._axis.tolerance:
-            message = f"`{self.param}` must be a time with an end, for the drivers only, and without `tolerating`"
+        if (
+            self.param in scenario.model_params
+            or not is_time
+            or self._range.high is None
+            or self._axis.tolerance
+        ):
+            message = (
+                f"`{self.param}` must be a time with an end, for the drivers only, and without `tolerating`"
+            )
             raise SpecError.at(scenario.name_span, message)
         self.circuit = self._instance(self._range.low).circuit
 
@@ -212,7 +224,9 @@ class WindowCheck:
         formula = _about_the_gel(instance.formulas[self._question.name][0])
         verdict = Truth(apparatus.run(inputs, pause).run, formula).verdict
         if verdict is None:
-            raise _NoVerdictError(f"at {self._value(index)} the gel was not seen to repeat, which leaves it open")
+            raise _NoVerdictError(
+                f"at {self._value(index)} the gel was not seen to repeat, which leaves it open"
+            )
         return verdict
 
     def _value(self, index: int) -> Quantity:
@@ -244,7 +258,9 @@ def _refuse_unobservable(formula: Formula, span: Span) -> None:
     for part in subformulas(formula):
         is_inner = (isinstance(part, Event) and "." in part.name) or (isinstance(part, AtRest) and part.part)
         if is_inner or isinstance(part, InState) or is_branching(part):
-            message = "a gel can be judged only by a linear formula over its inputs, its outputs and `at_rest`"
+            message = (
+                "a gel can be judged only by a linear formula over its inputs, its outputs and `at_rest`"
+            )
             raise SpecError.at(span, message)
 
 

@@ -61,7 +61,9 @@ class Reaction:
         self._epoch = round(_SECONDS_APART / dish.gel.step / STEPS_IN_A_BURST) * STEPS_IN_A_BURST
         # In an epoch a wave wakes tiles this many further on, and the next ones are read.
         reach = int(dish.gel.top_speed * _SECONDS_APART / (TILE * dish.gel.grid)) + 2
-        rows, columns = (np.append(0, axis) // (2 * reach) for axis in (dish.raster.rows, dish.raster.columns))
+        rows, columns = (
+            np.append(0, axis) // (2 * reach) for axis in (dish.raster.rows, dish.raster.columns)
+        )
         self._blocks = columns + 1j * rows
         oregonator.advance.await_code(pause, self._field, self._shifts[0], 0, 0, 0)
 

@@ -81,7 +81,9 @@ def _faulty_fork(plan: Plan, fork: Node, width: float, widest: float) -> Diagnos
     elif between > min(one, other) - _PLAIN_STEM:
         fault = "is too blunt: no two of its arms are clearly the closest"
     elif turn > widest * _SLACK:
-        fault = f"is too blunt: a wave from its stem must turn by {turn:.0f}°, and its model allows {widest:g}°"
+        fault = (
+            f"is too blunt: a wave from its stem must turn by {turn:.0f}°, and its model allows {widest:g}°"
+        )
     elif np.isinf(parting_of(plan, fork, width * (1 + _CLEARANCE))):
         fault, hint = "has branches that run together for too long", "lead them apart sooner"
     else:
@@ -92,7 +94,9 @@ def _faulty_fork(plan: Plan, fork: Node, width: float, widest: float) -> Diagnos
 
 def _contacts(plan: Plan, widths: Sequence[float]) -> Iterator[Diagnostic]:
     """One error for each two channels that come too close, other than where they lead into each other."""
-    marks = [one.line.marks(width / MARKS_IN_A_WIDTH) for one, width in zip(plan.channels, widths, strict=True)]
+    marks = [
+        one.line.marks(width / MARKS_IN_A_WIDTH) for one, width in zip(plan.channels, widths, strict=True)
+    ]
     points = np.concatenate([one.line.along(own) for one, own in zip(plan.channels, marks, strict=True)])
     owners, along = np.arange(len(marks)).repeat([len(own) for own in marks]), np.concatenate(marks)
     reaches = np.array(widths)[owners] * (1 + _CLEARANCE)
@@ -128,7 +132,9 @@ class _Neighbours:
                 for one, other in (ends, ends[::-1]):
                     self._meetings[one.channel, other.channel].append((fork, one, other))
 
-    def lead_together(self, one: int, here: np.ndarray, other: int, there: np.ndarray, reach: float) -> np.ndarray:
+    def lead_together(
+        self, one: int, here: np.ndarray, other: int, there: np.ndarray, reach: float
+    ) -> np.ndarray:
         """For each pair of distances along two channels."""
         length, other_length = (self._plan.channels[index].line.length for index in (one, other))
         found = np.zeros(len(here), bool)
@@ -144,10 +150,13 @@ class _Neighbours:
         return found
 
 
-def _contact(first: tuple[DrawnChannel, float], second: tuple[DrawnChannel, float], reach: float) -> Diagnostic:
+def _contact(
+    first: tuple[DrawnChannel, float], second: tuple[DrawnChannel, float], reach: float
+) -> Diagnostic:
     (one, here), (other, there) = first, second
     near, other_near = (
-        as_line(channel.line.between(at - reach / 2, at + reach / 2).points) for channel, at in (first, second)
+        as_line(channel.line.between(at - reach / 2, at + reach / 2).points)
+        for channel, at in (first, second)
     )
     place = place_text((one.line.at(here) + other.line.at(there)) / 2)
     verb = "crosses" if near.intersects(other_near) else "touches"

@@ -101,6 +101,8 @@ def _named(channels: Sequence[DrawnChannel], taken: Collection[str]) -> list[Dra
     named = []
     for channel in channels:
         numbers.update(own := wanted(channel))
-        names = [name if uses[name] == 1 and name != "channel" else f"{name}[{numbers[name]}]" for name in own]
+        names = [
+            name if uses[name] == 1 and name != "channel" else f"{name}[{numbers[name]}]" for name in own
+        ]
         named.append(replace(channel, names=tuple(names)))
     return named

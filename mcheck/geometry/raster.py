@@ -54,7 +54,9 @@ def rasterise(
     channels: Iterable[tuple[Polyline, float]], spacing: float, margin: float, pause: Callable[[], None]
 ) -> Raster:
     """Each channel has a width and round ends. Every cell within `margin` of one is kept."""
-    starts, stops, radii = map(np.concatenate, zip(*(_chords(*one, spacing) for one in channels), strict=True))
+    starts, stops, radii = map(
+        np.concatenate, zip(*(_chords(*one, spacing) for one in channels), strict=True)
+    )
     side = TILE * spacing
     reach = radii + np.abs(stops - starts) / 2 + margin
     span = np.arange(int(2 * reach.max() / side) + 2)
@@ -97,7 +99,9 @@ def _chords(line: Polyline, width: float, spacing: float) -> tuple[Points, Point
     return points[:-1], points[1:], np.full(len(points) - 1, width / 2)
 
 
-def _distances(points: NDArray[np.complexfloating], chords: NDArray[np.complexfloating]) -> NDArray[np.floating]:
+def _distances(
+    points: NDArray[np.complexfloating], chords: NDArray[np.complexfloating]
+) -> NDArray[np.floating]:
     """From points to chords that start at 0."""
     lengths = np.abs(chords)
     turned = points * np.exp(-1j * np.angle(chords))

@@ -165,7 +165,10 @@ def _register_with_helpers(function: Any) -> None:
     extending.register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
     named = [function.__globals__.get(name) for name in function.__code__.co_names]
     for helper in [*named, *(cell.cell_contents for cell in function.__closure__ or ())]:
-        if isinstance(helper, FunctionType) and helper.__module__ not in (primitives.__name__, lanes.__name__):
+        if isinstance(helper, FunctionType) and helper.__module__ not in (
+            primitives.__name__,
+            lanes.__name__,
+        ):
             _register_with_helpers(helper)
 
 

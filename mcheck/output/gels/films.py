@@ -35,7 +35,10 @@ _STOPS = {0: (244, 241, 232), 1: (38, 42, 56), 2: (64, 132, 214), 3: (255, 214, 
 """Lit gel, a dark channel, the tail of a wave and its front. The palette runs through them in order."""
 _INK = _SHADES
 _PALETTE = np.array(
-    [np.interp(np.arange(3 * _SHADES + 1) / _SHADES, list(_STOPS), one) for one in zip(*_STOPS.values(), strict=True)]
+    [
+        np.interp(np.arange(3 * _SHADES + 1) / _SHADES, list(_STOPS), one)
+        for one in zip(*_STOPS.values(), strict=True)
+    ]
 ).T.astype(np.uint8)
 
 
@@ -49,7 +52,9 @@ def check_film_name(path: Path) -> None:
         raise SpecError.at(None, f"cannot tell the format of `{path}`", "end its name in `.gif` or `.webp`")
 
 
-def save_snapshots(apparatus: Apparatus, trace: Trace, ticks: Sequence[int], path: Path, budget: Budget) -> None:
+def save_snapshots(
+    apparatus: Apparatus, trace: Trace, ticks: Sequence[int], path: Path, budget: Budget
+) -> None:
     """`trace` is the gel's own. Without `ticks`, a few are spread over it."""
     check_picture_name(path)
     if len(ticks) > MOST_SNAPSHOTS or min(ticks, default=0) < 0:
@@ -114,7 +119,9 @@ def _frames(
         budget.count_steps(done, len(ticks), "filming")
         run.go_to(tick)
         u, v = run.reaction.concentrations(cells)
-        front, tail = (np.clip((one - dish.rest[cells]) / full, 0, 1).mean(1) for one, full in ((u, _FRONT), (v, _TAIL)))
+        front, tail = (
+            np.clip((one - dish.rest[cells]) / full, 0, 1).mean(1) for one, full in ((u, _FRONT), (v, _TAIL))
+        )
         shade = np.where(front > 0.1, 2 + front, np.where(cover > 0.5, cover + np.sqrt(tail), cover))
         pixels = np.array(backdrop)
         pixels.reshape(-1)[near + _CAPTION * width] = np.rint(shade * _SHADES)

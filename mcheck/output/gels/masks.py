@@ -78,7 +78,9 @@ def _svg(layout: Layout) -> str:
 
 def _save_png(layout: Layout, path: Path, pixel: float, screen: tuple[int, int] | None) -> None:
     if min(layout.widths) < _FEWEST_PIXELS_IN_A_WIDTH * pixel:
-        message = f"pixels of {millimetres(pixel)} are too coarse for channels of {millimetres(min(layout.widths))}"
+        message = (
+            f"pixels of {millimetres(pixel)} are too coarse for channels of {millimetres(min(layout.widths))}"
+        )
         raise SpecError.at(None, message, f"a channel needs {_FEWEST_PIXELS_IN_A_WIDTH} across")
     corner, size = _page(layout)
     across, down = screen or (math.ceil(round(side / pixel, 3)) for side in (size.real, size.imag))
@@ -98,7 +100,9 @@ def _save_png(layout: Layout, path: Path, pixel: float, screen: tuple[int, int] 
     rows, columns = down // TILE + 1, across // TILE + 1
     is_shown = (raster.rows >= 0) & (raster.rows < rows) & (raster.columns >= 0) & (raster.columns < columns)
     greys = np.full((rows, TILE, columns, TILE), 255, np.uint8)
-    greys[raster.rows[is_shown], :, raster.columns[is_shown], :] = np.rint(255 * (1 - raster.coverage[is_shown]))
+    greys[raster.rows[is_shown], :, raster.columns[is_shown], :] = np.rint(
+        255 * (1 - raster.coverage[is_shown])
+    )
     picture = Image.fromarray(greys.reshape(rows * TILE, -1)[:down, :across])
     with whole_file(path, binary=True) as file:
         picture.save(file, "PNG", dpi=(25.4 / pixel, 25.4 / pixel))

@@ -38,7 +38,10 @@ def experiment_lines(trace: Trace, pulses: Sequence[PulsePair], gel: Gel, width:
         rows.append(("plain" if pulse.error else "fail", cells))
     lone = sum(pulse.error is None for pulse in pulses)
     if lone:
-        verdict = [Piece("✗ ", "fail"), Piece(f"the model and the gel differ in {lone} of {len(pulses)} pulses")]
+        verdict = [
+            Piece("✗ ", "fail"),
+            Piece(f"the model and the gel differ in {lone} of {len(pulses)} pulses"),
+        ]
     elif errors := [pulse.error for pulse in pulses if pulse.error]:
         worst = _signed(max(errors, key=lambda error: abs(error.amount))).lstrip("+-")
         verdict = [Piece("✓ ", "pass"), Piece(f"the model has the gel's pulses, to within {worst}")]
@@ -59,7 +62,12 @@ def experiment_document(pulses: Sequence[PulsePair], gel: Gel) -> Document:
     return {
         "gel": asdict(gel),
         "comparison": [
-            {"output": one.output, "model": _number(one.model), "gel": _number(one.gel), "error": _number(one.error)}
+            {
+                "output": one.output,
+                "model": _number(one.model),
+                "gel": _number(one.gel),
+                "error": _number(one.error),
+            }
             for one in pulses
         ],
     }
@@ -146,7 +154,9 @@ def _texts(constants: Constants) -> dict[str, str]:
 
 
 def _heading(title: str, gel: Gel, width: int) -> list[Line]:
-    return wrapped([], [Piece(title, "strong"), Piece(f"   {with_units_attached(gel_text(gel))}", "faint")], width)
+    return wrapped(
+        [], [Piece(title, "strong"), Piece(f"   {with_units_attached(gel_text(gel))}", "faint")], width
+    )
 
 
 def _table(rows: Sequence[tuple[Style, list[str]]], has_remarks: bool = False) -> list[Line]:

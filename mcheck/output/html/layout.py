@@ -12,6 +12,7 @@ from math import ceil, sqrt
 import numpy as np
 
 from mcheck.output.drawing.placement import Graph, Points, placed, with_least_corner
+from mcheck.output.html.drawn_sheet import drawn_sheet
 from mcheck.output.html.packing import packed
 from mcheck.output.html.structure import Structure
 from mcheck.output.json.document import Document
@@ -22,7 +23,7 @@ _STEPS_IN_A_UNIT = 100
 
 def network_document(structure: Structure) -> Document:
     circuit, order = structure.circuit, wave_order(structure)
-    points = layout(structure, order)
+    points, sheet = drawn_sheet(structure, _STEPS_IN_A_UNIT) or (layout(structure, order), None)
     grid_of = np.zeros(structure.size, dtype=np.int64)
     for number, grid in enumerate(structure.grids, 1):
         grid_of[list(grid)] = number
@@ -32,6 +33,7 @@ def network_document(structure: Structure) -> Document:
         "unit": _STEPS_IN_A_UNIT,
         "xs": packed(np.round(points.real * _STEPS_IN_A_UNIT)),
         "ys": packed(np.round(points.imag * _STEPS_IN_A_UNIT)),
+        "sheet": sheet,
         "grids": packed(grid_of),
         "order": packed(order),
         "links": packed(np.diff(links, axis=0, prepend=0)),

@@ -37,6 +37,7 @@ _SCRIPTS = (
     "tooltip.js",
     "gestures.js",
     "shapes.js",
+    "sheet.js",
     "labels.js",
     "network.js",
     "ruler.js",

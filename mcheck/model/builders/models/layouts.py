@@ -111,13 +111,21 @@ class _LayoutReader:
             for end, own in zip(fork.arms, part.model.ports, strict=True)
         ]
         joins += [
-            Join(channels[ring].name, port(ChannelEnd(ring, 1))[1], channels[ring].name, port(ChannelEnd(ring, 0))[1])
+            Join(
+                channels[ring].name,
+                port(ChannelEnd(ring, 1))[1],
+                channels[ring].name,
+                port(ChannelEnd(ring, 0))[1],
+            )
             for ring in plan.rings
         ]
         layout = Layout(
             plan,
             widths,
-            tuple((float(present(start) / _MILLIMETRE), float(present(end) / _MILLIMETRE)) for start, end in cuts),
+            tuple(
+                (float(present(start) / _MILLIMETRE), float(present(end) / _MILLIMETRE))
+                for start, end in cuts
+            ),
             tuple(_excess(part.model, length) for part, length in zip(channels, lengths, strict=True)),
         )
         aliases = {alias: channel.name for channel in plan.channels for alias in channel.names[1:]}
@@ -131,12 +139,17 @@ class _LayoutReader:
         scope = self.scope.with_value("length", Quantity.of(Fraction(f"{trial:.2g}"), "mm"))
         width = self._figure(self._part("channel", ("channel",), scope, 2).model, "width", LENGTH)
         if self.sheet.is_in_pixels and not _is_same_width(median(one.width for one in strokes), width):
-            cause = "it is in pixels, whose size differs between programs, and its strokes' width does not tell"
+            cause = (
+                "it is in pixels, whose size differs between programs, and its strokes' width does not tell"
+            )
             raise no_real_size(self.sheet.span, cause)
         return width or median(one.width for one in strokes)
 
     def _check_names(self) -> None:
-        names = [*(name for one in self.plan.channels for name in one.names), *(one.name for one in self.plan.forks)]
+        names = [
+            *(name for one in self.plan.channels for name in one.names),
+            *(one.name for one in self.plan.forks),
+        ]
         errors: list[Diagnostic] = []
         for segment, _ in self.statement.clauses:
             if (name := name_of(segment, self.scope)) not in ("channel", "fork", *names):
@@ -152,16 +165,22 @@ class _LayoutReader:
             raise SpecError.at(self.clauses[own[1]].span, message, "give a model for only one of them")
         if (expression := self.clauses.get(own[0] if own else kind)) is None:
             example = "channel = Channel(length)" if kind == "channel" else "fork = Fork"
-            raise SpecError.at(self.statement.file.span, f"the drawing's {kind}s have no model", f"add `{example}`")
+            raise SpecError.at(
+                self.statement.file.span, f"the drawing's {kind}s have no model", f"add `{example}`"
+            )
         model = self.build(expression, scope)
         if len(model.ports) != ports:
             needed = "two ports" if ports == 2 else "three ports: a branch, the stem and the other branch"
-            raise SpecError.at(expression.span, f"a {kind} needs {needed}, and `{model}` has {len(model.ports)}")
+            raise SpecError.at(
+                expression.span, f"a {kind} needs {needed}, and `{model}` has {len(model.ports)}"
+            )
         return Part(names[0], model)
 
     def _taken_up(self, fork: Node, model: Model) -> dict[ChannelEnd, Fraction]:
         """In metres. A fork acts where its branches part, which is the further out the sharper it is drawn."""
-        branch, stem = (self._amount(model, name, LENGTH) or Fraction(0) for name in ("branch_length", "stem_length"))
+        branch, stem = (
+            self._amount(model, name, LENGTH) or Fraction(0) for name in ("branch_length", "stem_length")
+        )
         parting = parting_of(self.plan, fork, self.width)
         if (angle := self._figure(model, "angle", NUMBER)) and math.isfinite(parting):
             shift = self._rounded(parting - self.width / 2 / math.sin(math.radians(angle / 2)), 10)
@@ -184,11 +203,15 @@ class _LayoutReader:
     def _checked_widths(self, channels: list[Part], forks: list[Part]) -> tuple[float, ...]:
         widths = []
         for channel, (_, model, *_) in zip(self.plan.channels, channels, strict=True):
-            widths.append(width := self._figure(model, "width", LENGTH) or max(one.width for one in channel.strokes))
+            widths.append(
+                width := self._figure(model, "width", LENGTH) or max(one.width for one in channel.strokes)
+            )
             for stroke in channel.strokes:
                 if stroke.width > _HAIRLINE * width and not _is_same_width(stroke.width, width):
                     message = f"`{channel.name}` is drawn {millimetres(stroke.width)} wide, but is to be {millimetres(width)}"
-                    hint = "check the drawing's scale; a stroke has the `width` of its model, or is a hairline"
+                    hint = (
+                        "check the drawing's scale; a stroke has the `width` of its model, or is a hairline"
+                    )
                     raise SpecError.at(stroke.span, message, hint)
         rules = Rules(
             tuple(widths),

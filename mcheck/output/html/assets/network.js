@@ -14,7 +14,8 @@ class NetworkView {
     Object.assign(this, { canvas, legend, run, camera: player.camera, network: run.network, tick: 0 });
     this.backdrop = document.createElement("canvas");
     const most = (values) => values.reduce((one, other) => Math.max(one, other), 0);
-    this.extent = { x: most(this.network.xs), y: most(this.network.ys) };
+    const { xs, ys, sheet } = this.network;
+    this.extent = { x: Math.max(most(xs), sheet?.extent.x ?? 0), y: Math.max(most(ys), sheet?.extent.y ?? 0) };
     addTooltip(canvas, (x, y) => {
       const leaf = this.leafAt(x, y);
       return leaf === null ? null : describePart(run, leaf, this.tick);
@@ -37,11 +38,15 @@ class NetworkView {
     this.ring = clamp(unit * 1.7, 8, 25);
     this.xs = network.xs.map((x) => width / 2 + camera.x + (x - extent.x / 2) * unit);
     this.ys = network.ys.map((y) => height / 2 + camera.y + (y - extent.y / 2) * unit);
+    const origin = { x: this.xs[0] - network.xs[0] * unit, y: this.ys[0] - network.ys[0] * unit };
+    this.sheet = network.sheet && new SheetView(network.sheet, origin, unit);
     this.context = prepare(this.canvas, width, height);
     const context = prepare(this.backdrop, width, height);
     this.#drawWiring(context);
     this.#placeLabels(context);
-    this.legend.replaceChildren(...legendEntries(this.run, this.isCrowded, colours));
+    const { run, isCrowded } = this;
+    const entries = this.sheet ? sheetLegend(run, colours) : legendEntries(run, isCrowded, colours);
+    this.legend.replaceChildren(...entries);
     this.canvas.classList.toggle("zoomed", camera.zoom > 1);
   }
 
@@ -84,6 +89,10 @@ class NetworkView {
 
   #drawPart(context, leaf, phase) {
     const { unit, radius, isCrowded } = this;
+    if (this.sheet?.has(leaf)) {
+      this.sheet.draw(context, leaf, phase, this.colours);
+      if (phase !== "excited") return;
+    }
     if (!this.#isInSight(leaf, unit)) return;
     const size = { unit, radius, isCrowded, isCell: Boolean(this.network.grids[leaf]) };
     drawPart(context, this.xs[leaf], this.ys[leaf], phase, size, this.colours);
@@ -115,6 +124,7 @@ class NetworkView {
     const { colours, network, radius, xs, ys } = this;
     const room = new Room(this.width, this.height);
     xs.forEach((x, leaf) => room.take(x, ys[leaf], network.grids[leaf] ? this.unit / 2 : radius * 1.2));
+    this.sheet?.spots.forEach((spot) => room.take(...spot));
     const place = (text, leaf, padding, distance, insists) => {
       const width = context.measureText(text).width + padding;
       const spot = room.place(xs[leaf], ys[leaf], width, distance, insists);
@@ -185,8 +195,9 @@ class NetworkView {
     return best;
   }
 
-  /** Cells of a grid that touch need no line between them. */
+  /** Cells of a grid that touch need no line between them, and nor do the parts of a drawing. */
   #areTouching(one, other) {
+    if (this.sheet?.has(one) && this.sheet.has(other)) return true;
     const { grids, xs, ys } = this.network;
     return grids[one] && Math.abs(xs[one] - xs[other]) < 1.1 && Math.abs(ys[one] - ys[other]) < 1.1;
   }

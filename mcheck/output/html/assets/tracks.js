@@ -77,7 +77,9 @@ async function readNetwork(id) {
   groups.forEach(({ first, end }, place) => groupOf.fill(place, first, end));
   const { names } = data;
   const leafNamed = new Map(names.map((name, leaf) => [name, leaf]));
-  return { names, leafNamed, xs: inUnits(xs), ys: inUnits(ys), grids, order, links, groups, groupOf, pins };
+  const sheet = data.sheet && (await readSheet(data.sheet, data.unit));
+  const places = { xs: inUnits(xs), ys: inUnits(ys), sheet };
+  return { names, leafNamed, ...places, grids, order, links, groups, groupOf, pins };
 }
 
 async function readAxis({ ticks, starts, ends, skips }) {
