@@ -50,7 +50,7 @@ def faults_of(plan: Plan, rules: Rules) -> tuple[Diagnostic, ...]:
 def parting_of(plan: Plan, fork: Node, apart: float) -> float:
     """How far along a fork's branches their centre lines are first so far apart. It is inf if that is too far."""
     left, right = plan.arm(fork.arms[0]), plan.arm(fork.arms[2])
-    distances = np.linspace(0, _LONGEST_PARTING * apart, 100)
+    distances = np.linspace(0, min(_LONGEST_PARTING * apart, left.length, right.length), 100)
     gaps = np.maximum.accumulate(np.abs(left.along(distances) - right.along(distances)))
     return float(np.interp(apart, gaps, distances, right=np.inf))
 
@@ -85,7 +85,10 @@ def _faulty_fork(plan: Plan, fork: Node, width: float, widest: float) -> Diagnos
             f"is too blunt: a wave from its stem must turn by {turn:.0f}°, and its model allows {widest:g}°"
         )
     elif np.isinf(parting_of(plan, fork, width * (1 + _CLEARANCE))):
-        fault, hint = "has branches that run together for too long", "lead them apart sooner"
+        fault, hint = (
+            "has branches that run together for too long",
+            "lead them apart sooner, and before either ends",
+        )
     else:
         return None
     span = fork.label or plan.channels[fork.arms[0].channel].span

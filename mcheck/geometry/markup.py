@@ -112,7 +112,7 @@ def _simplify(parent: Element, source: Source) -> None:
     parent[:] = [child for child in parent if child.tag in _SHAPES | _GROUPS | {"use", "text"}]
     for index, child in enumerate(parent):
         if child.tag == "text":
-            _flatten_text(child)
+            parent[index] = _as_lines(child)
             continue
         if "transform-origin" in child.attrib or "transform-origin" in child.get("style", ""):
             message = "`transform-origin` is not read"
@@ -128,20 +128,31 @@ def _simplify(parent: Element, source: Source) -> None:
             child.set("transform", f"translate({child.attrib.pop('x', 0)} {child.attrib.pop('y', 0)})")
 
 
-def _flatten_text(text: Element) -> None:
-    """Editors cut a word into spans to space its letters, and put the position and the style on the first."""
+def _as_lines(text: Element) -> Element:
+    """A group with a plain text for each line.
+
+    Editors cut a word into spans to space its letters, and put the position and the style on the first. One
+    text from a PDF file may hold many labels, each on a line of its own.
+    """
     for note in [*text.iter("title"), *text.iter("desc")]:
         note.text = ""
-    spans = list(text.iter("tspan"))
-    is_one_line = len({span.get("y") for span in spans if span.text} - {None}) <= 1
-    words = ("" if is_one_line else " ").join(text.itertext())
-    if spans and not (text.text or "").strip():
-        style = f"{text.get('style', '')};{spans[0].get('style', '')}"
-        classes = f"{text.get('class', '')} {spans[0].get('class', '')}"
-        text.attrib |= spans[0].attrib | {"style": style, "class": classes, PLACE: text.attrib[PLACE]}
-    for axis in "xy":
-        text.set(axis, [*text.get(axis, "").replace(",", " ").split(), "0"][0])
-    text[:], text.text = [], " ".join(words.split())
+    lines = [Element("text", text.attrib)]
+    words = [text.text or ""]
+    for span in text:
+        if words[-1].strip() and span.get("y", lines[-1].get("y")) != lines[-1].get("y"):
+            lines.append(Element("text", text.attrib))
+            words.append("")
+        if not words[-1].strip():
+            style = f"{text.get('style', '')};{span.get('style', '')}"
+            lines[-1].attrib |= span.attrib | {"style": style}
+            lines[-1].set("class", f"{text.get('class', '')} {span.get('class', '')}")
+        words[-1] += "".join(span.itertext()) + (span.tail or "")
+    for line, own in zip(lines, words, strict=True):
+        line.text = " ".join(own.split())
+        line.attrib |= {axis: [*line.get(axis, "").replace(",", " ").split(), "0"][0] for axis in "xy"}
+    group = Element("g", {"id": text.get("id", "")})
+    group.extend(lines)
+    return group
 
 
 def _check_clones(root: Element, source: Source) -> None:

@@ -94,7 +94,8 @@ def _named(channels: Sequence[DrawnChannel], taken: Collection[str]) -> list[Dra
     """A name that several channels share, as when a fork cuts a path, gets an index in each."""
 
     def wanted(channel: DrawnChannel) -> list[str]:
-        names = dict.fromkeys(one.name for one in channel.strokes if one.name and one.name not in taken)
+        strokes = sorted(channel.strokes, key=lambda stroke: stroke.span.start)
+        names = dict.fromkeys(one.name for one in strokes if one.name and one.name not in taken)
         return sorted(names, key=lambda name: bool(_MADE_UP_NAME.fullmatch(name))) or ["channel"]
 
     uses, numbers = Counter(name for channel in channels for name in wanted(channel)), Counter[str]()

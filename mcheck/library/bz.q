@@ -45,7 +45,7 @@ network Channel(length, spread = 0%, drift = 0%, speed = 3.63 mm/s, gap = 3.86 s
 
 # As many segments of one `step` as leave at least 3 ticks of the time, and one for the rest of it and of its `slack`.
 network Segments(time, slack, spread, gap, step,
-                 rest = (time - 3 ticks) % step + 3 ticks, count = (time - rest) / step) {
+                 rest = min(time, (time - 3 ticks) % step + 3 ticks), count = (time - rest) / step) {
   port left(a, d)
   port right(c, b)
 

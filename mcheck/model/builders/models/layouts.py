@@ -26,6 +26,8 @@ from mcheck.syntax import tree
 
 _MILLIMETRE = Fraction(1, 1000)
 _SAME_WIDTH = 0.05
+_LONGEST_TRIAL = 500
+"""In widths of a stroke, of the channel that is built only to learn its model's width."""
 _HAIRLINE = 0.3
 """A stroke of less than this share of its channel's width only marks the centre line."""
 
@@ -136,6 +138,7 @@ class _LayoutReader:
         """That of the model of most channels, or else of most strokes. It decides which ends meet."""
         strokes = self.sheet.strokes
         trial = max(abs(strokes[0].line.at(0) - one.line.at(0)) + one.line.length for one in strokes)
+        trial = min(trial, _LONGEST_TRIAL * strokes[0].width)
         scope = self.scope.with_value("length", Quantity.of(Fraction(f"{trial:.2g}"), "mm"))
         width = self._figure(self._part("channel", ("channel",), scope, 2).model, "width", LENGTH)
         if self.sheet.is_in_pixels and not _is_same_width(median(one.width for one in strokes), width):

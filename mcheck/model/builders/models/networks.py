@@ -60,6 +60,7 @@ class NetworkBuilder:
         self.wires: dict[Wire, Span] = {}
 
     def build(self) -> Network:
+        failures = self.problems.failures
         kinds = tree.Parts | tree.Grid | tree.LayoutLine | tree.Broken
         declarations = [step for step in self.steps if isinstance(step[0], kinds)]
         if len(declarations) > limits.PARTS:
@@ -77,7 +78,7 @@ class NetworkBuilder:
             aliases=self.aliases,
             layout=self.layout,
         )
-        if self.layout:
+        if self.layout and self.problems.failures == failures:
             self._refuse_loose_interface(network, self.layout)
         starts: dict[str, str] = {}
 
