@@ -26,6 +26,7 @@ from mcheck.model.network import Model, Network, Part, Wire
 from mcheck.model.routing import routing_of
 from mcheck.model.scenario import Instance
 from mcheck.traces.replay.stepper import Stepper
+from mcheck.traces.ticks import Ticks
 from mcheck.traces.trace import Trace
 from mcheck.wording import listing
 
@@ -70,7 +71,9 @@ def distinguishing_runs(left: Instance, right: Instance, budget: Budget) -> tupl
 
 def outputs_follow_state(instance: Instance, budget: Budget) -> Constraint:
     """Constraint 4. It takes a search only if some path leads from an input to an output within a tick."""
-    has_path = routing_of(instance.circuit.model).instant_inputs or instance.circuit.starts
+    circuit = instance.circuit
+    signals = [signal for name in circuit.outputs for signal in circuit.signals(name)]
+    has_path = circuit.instant_order or any(signal < len(circuit.inputs) for signal in signals)
     model = free_model(instance, budget) if has_path else None
     found = (
         _first_edge(model, _unlike_their_rows, budget) if model and routing_of(model).instant_inputs else None
@@ -127,7 +130,7 @@ def _replayed(instance: Instance, offered: Sequence[tuple[str, ...]], budget: Bu
         inputs = [name for name in names if name not in stepper.drivers]
         inputs += [name for name, driver in stepper.drivers.items() if fires(driver, name in names)]
         ticks.append(stepper.step(inputs, ()))
-    return Trace(tuple(ticks), None, instance.circuit, dict(instance.params))
+    return Trace(Ticks.of(ticks), None, instance.circuit, dict(instance.params))
 
 
 def _check_interfaces(left: Circuit, right: Circuit) -> None:
