@@ -1,3 +1,10 @@
+from .api.gels import (
+    Calibration as Calibration,
+    Experiment as Experiment,
+    GelWindow as GelWindow,
+    calibrate as calibrate,
+    react as react,
+)
 from .api.results import (
     Edge as Edge,
     EdgeSide as EdgeSide,
@@ -12,6 +19,8 @@ from .api.traces import Trace as Trace
 from .check.results import Rounding as Rounding
 from .check.sweep.sweeper import SweepOptions as SweepOptions
 from .check.windows import Window as Window
+from .chemistry.comparison import GelEdge as GelEdge, PulsePair as PulsePair
+from .chemistry.gel import Gel as Gel
 from .diagnostics import (
     Diagnostic as Diagnostic,
     InternalError as InternalError,

@@ -184,7 +184,7 @@ class SystemCore:
         [5]
         """
         tick = self.instance.circuit.tick
-        length = None if ticks is None else _in_ticks("`ticks`", ticks, tick)
+        length = None if ticks is None else in_ticks("`ticks`", ticks, tick)
         given = by_name("`pulses`", pulses, '{"a": [0, 7]}')
         times = {name: _ticks_of(name, given[name], tick) for name in given}
         return recast(Trace, run_pulses(self.instance, times, length))
@@ -267,10 +267,10 @@ class SystemCore:
 def _ticks_of(name: str, pulses: Iterable[Time], tick: Quantity | None) -> list[int]:
     if isinstance(pulses, str) or not isinstance(pulses, Iterable):
         raise wrong_type(f"the pulses of `{name}`", "a list of ticks or times", pulses)
-    return [_in_ticks(f"a pulse of `{name}`", time, tick) for time in pulses]
+    return [in_ticks(f"a pulse of `{name}`", time, tick) for time in pulses]
 
 
-def _in_ticks(what: str, time: Time, tick: Quantity | None) -> int:
+def in_ticks(what: str, time: Time, tick: Quantity | None) -> int:
     if isinstance(time, str):
         try:
             time = Quantity.parse(time)

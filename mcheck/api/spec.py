@@ -25,6 +25,7 @@ from mcheck.syntax.text import normal_name
 from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:
+    from mcheck.api.gels import GelWindow
     from mcheck.api.system import System
 
 SECONDS_OF_FREE_READING = 1.0
@@ -215,6 +216,42 @@ class Spec:
 
         scenarios = (replace(one, results=tuple(map(explained, one.results))) for one in report.scenarios)
         return replace(report, scenarios=tuple(scenarios))
+
+    @room_for_formulas()
+    def gel_windows(
+        self,
+        only: str | Iterable[str] = (),
+        *,
+        within: str = "0.05 s",
+        limits: Limits | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        **settings: float | str,
+    ) -> list[GelWindow]:
+        """For each `find` about a drawn network, the edges of its windows in the model and in the chemistry.
+
+        Args:
+            only, limits, progress: As for `verify`. Meeting a limit raises LimitReached.
+            within: How closely to find each of the gel's edges.
+            settings: Those of a `Gel`, in place of the ones that the channels' model says that it describes.
+
+        >>> spec = mcheck.load("examples/drawings/one_way.q", lag="41 s..43 s")
+        >>> [(edge.side, edge.is_safe) for edge in spec.gel_windows(within="0.2 s")[0].edges]
+        [('high', False)]
+        """
+        from mcheck.api.gels import gel_windows
+
+        names, scenarios = list(texts_of("`only`", only)), self._program.scenarios
+        if unknown := [name for name in names if not self.selects(name)]:
+            raise SpecError(Diagnostic(f"`{name}` names no scenario or property") for name in unknown)
+        finds = [(one, asked) for one in scenarios for asked in _chosen(one, names) if asked.kind == "find"]
+        if not finds:
+            raise SpecError.at(None, f"there is no `find` to check in `{self._program.name}`")
+        _require_sound(scenario for scenario, _ in finds)
+
+        def answer(name: str) -> Result:
+            return self.verify(name, limits=limits, progress=progress).results[0]
+
+        return gel_windows(finds, answer, within, limits, progress, dict(settings))
 
     def system(self, model: str, *, limits: Limits | None = None) -> System:
         """One of the spec's models, to ask about, to look at or to build upon.

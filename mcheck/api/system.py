@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 from mcheck.api.core import Listener, Minimised, instance_of
@@ -180,6 +181,22 @@ class System(Askable):
         return (
             source.relation.drawn_states() if isinstance(source, Minimised) else self.minimise().drawn_states
         )
+
+    def save_mask(
+        self, path: str | os.PathLike[str], *, pixel: str | None = None, screen: tuple[int, int] | None = None
+    ) -> None:
+        """Writes the channels of its drawing at true scale and width.
+
+        Args:
+            path: A name that ends in `.svg` or `.png`.
+            pixel: The size of one on the gel, such as `"0.1 mm"`.
+            screen: A projector's pixels across and down. The channels are put in its middle.
+
+        >>> mcheck.load("examples/drawings/one_way.q").system("Teardrop").save_mask("mask.svg")
+        """
+        from mcheck.api.gels import save_mask
+
+        save_mask(self.instance.circuit, path, pixel, screen)
 
     def distinguish(
         self, other: System, *, limits: Limits | None = None, progress: Listener | None = None

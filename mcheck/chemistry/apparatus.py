@@ -10,14 +10,14 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from mcheck.chemistry.dish import Dish, Site, bytes_for
-from mcheck.chemistry.gel import Gel
+from mcheck.chemistry.gel import SETTINGS, Gel, gel_with
 from mcheck.chemistry.reaction import Reaction
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget
@@ -26,13 +26,12 @@ from mcheck.logic.formula import Event, Interval
 from mcheck.model.circuit import Circuit, flatten
 from mcheck.model.machine import Machine, State
 from mcheck.model.network import Layout, Network, Part, Wire
-from mcheck.model.quantities import LENGTH, NUMBER, Quantity
+from mcheck.model.quantities import LENGTH, NUMBER, Quantity, Value
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
 from mcheck.traces.building.from_schedule import trace_of
 from mcheck.traces.ticks import Ticks
 from mcheck.traces.trace import Trace
-from mcheck.wording import did_you_mean, listing
 
 _PART, _RESTING = "gel", "no wave"
 NO_WAVE = Event(f"{_PART}.{_RESTING}")
@@ -66,25 +65,20 @@ def channels_of(layout: Layout) -> list[tuple[Polyline, float]]:
 def gel_of(circuit: Circuit, settings: Mapping[str, float]) -> Gel:
     """That which the channels' models say that they describe, with some settings changed."""
     network, layout = drawn_network(circuit)
-    names, stated = [field.name for field in fields(Gel)], dict[str, float]()
-    for name in settings.keys() - set(names):
-        hint = did_you_mean(name, names) or f"there are {listing(names)}"
-        raise SpecError.at(None, f"a gel has no setting `{name}`", hint)
+    stated: dict[str, float] = {}
     for channel in layout.plan.channels:
         for name, value in network.parts[network.part_index[channel.name]].model.arguments:
-            number = value if isinstance(value, int) else None
-            if isinstance(value, Quantity) and value.dimension == (LENGTH if name == "grid" else NUMBER):
-                number = float(value.amount * (1000 if name == "grid" else 1))
-            if (
-                name in names
-                and name not in settings
-                and number is not None
-                and stated.setdefault(name, number) != number
-            ):
-                raise SpecError.at(
-                    channel.span, f"the channels' models differ in `{name}`, and a gel has only one"
-                )
-    return Gel(**stated, **settings)
+            number = _setting(name, value) if name in SETTINGS and name not in settings else None
+            if number is not None and stated.setdefault(name, number) != number:
+                message = f"the channels' models differ in `{name}`, and a gel has only one"
+                raise SpecError.at(channel.span, message)
+    return gel_with(stated | dict(settings))
+
+
+def _setting(name: str, value: Value) -> float | None:
+    if isinstance(value, Quantity) and value.dimension == (LENGTH if name == "grid" else NUMBER):
+        return float(value.amount * (1000 if name == "grid" else 1))
+    return value if isinstance(value, int) else None
 
 
 class _Loop(NamedTuple):
@@ -173,7 +167,7 @@ class Apparatus:
         return flatten(network, name=f"{own.name} in the gel", tick=own.tick)
 
     def _settle(self, run: GelRun, source: Trace) -> _Loop | None:
-        """The gel is taken to repeat once the same fronts have lately passed, at the same point of the inputs."""
+        """A gel repeats once the same fronts have lately passed, at the same point of the inputs."""
         seen = defaultdict[Hashable, list[tuple[int, list[tuple[int, float]]]]](list)
 
         def loop_at(key: Hashable, time: float) -> _Loop | None:
@@ -207,7 +201,7 @@ class Apparatus:
 
     def _connect(self, network: Network) -> None:
         plan = self.layout.plan
-        drawn = {one.name for one in (*plan.channels, *plan.forks)}
+        drawn = len(plan.channels) + len(plan.forks)
         ends = {}
         for number, end in enumerate(plan.open_ends):
             (arm,) = end.arms
@@ -223,8 +217,7 @@ class Apparatus:
                 self.outputs_at[ends[source_part, source][0]].append(target)
             else:
                 inner -= 1
-        starts = network.starts or self.circuit.starts or any(one.start for one in self.circuit.leaves)
-        if inner or len(drawn) != len(network.parts) or starts:
+        if inner or drawn != len(network.parts) or any(self.circuit.leaves.starts):
             message = f"`{self.circuit.name}` has parts, wires or a `start` that its drawing does not show"
             raise SpecError.at(None, message, "the chemistry can run only what is drawn")
 

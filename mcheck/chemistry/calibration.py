@@ -164,7 +164,7 @@ class _Bench:
     def _experiment(
         self, arms: Sequence[Polyline], pause: Pause
     ) -> Callable[[Sequence[tuple[float, int]]], list[int]]:
-        """A function from stimuli, as times and arms, to the number of waves that reach the start of each arm."""
+        """From stimuli, as times and arms, to the number of waves that reach the start of each arm."""
         ends = np.array([arm.at(0) for arm in arms])
         dish = Dish(self.gel, [(arm, self.width) for arm in arms], ends, pause)
 

@@ -49,11 +49,13 @@ class PulsePair(NamedTuple):
     @property
     def error(self) -> Quantity | None:
         """How much later the model is."""
-        return _seconds(self.model.amount - self.gel.amount) if self.model and self.gel else None
+        if self.model is None or self.gel is None:
+            return None
+        return _seconds(self.model.amount - self.gel.amount)
 
 
 def compare_runs(
-    instance: Instance, model: Trace, apparatus: Apparatus, ticks: int | None, budget: Budget
+    model: Trace, apparatus: Apparatus, ticks: int | None, budget: Budget
 ) -> tuple[Trace, list[PulsePair]]:
     """The gel's run with the inputs of the model's, and their outputs side by side."""
 
@@ -66,7 +68,7 @@ def compare_runs(
     shown = ticks or (gel.length if gel.loop is None else max(gel.length, model.length))
     end = gel.length if gel.loop is None else _later(shown)
     if model.loop is None:
-        circuit = model.circuit
+        circuit, instance = model.circuit, Instance(model.circuit, {}, (), {}, {})
         model, _ = rerun(instance, Recording("", circuit.inputs, circuit.outputs, model.ticks, None, {}), end)
     tick = model.circuit.tick
     assert tick is not None
@@ -123,7 +125,7 @@ class GelEdge:
     Attributes:
         side: `"low"` or `"high"`.
         model: The outermost value in the model's window.
-        gel: The outermost value at which the property was seen to hold in the gel, or None if no edge was found.
+        gel: The outermost value at which the property held in the gel, or None if no edge was found.
         beyond: The next value tried, at which it did not hold.
         reason: Why no edge was found.
     """
@@ -137,7 +139,9 @@ class GelEdge:
     @property
     def error(self) -> Quantity | None:
         """The model's edge less the gel's."""
-        return self.gel and Quantity(self.model.amount - self.gel.amount, TIME, self.model.unit)
+        if self.gel is None:
+            return None
+        return Quantity(self.model.amount - self.gel.amount, TIME, self.model.unit)
 
     @property
     def is_safe(self) -> bool:
@@ -153,7 +157,7 @@ class WindowCheck:
     """Looks for the gel's edge near each of the model's, in strides that double, and then by bisection."""
 
     def __init__(self, scenario: Scenario, question: Question) -> None:
-        """Raises SpecError unless each value of one time is one run, which the gel can do and be judged by."""
+        """Raises SpecError unless each value of one time gives one run, by which a gel can be judged."""
         self._scenario, self._question, self._lock = scenario, question, Lock()
         free = [name for name, (low, high) in scenario.params.items() if low != high]
         if len(free) != 1:
@@ -181,7 +185,7 @@ class WindowCheck:
         """The ends of the range that was searched are no edges."""
         low, high = self._range
         assert high is not None
-        windows = [(first, last or 0) for first, last in must.intervals(self._place)]
+        windows = [[int(self._axis.position(end or 0)) for end in one] for one in must.intervals(self._place)]
         precision = max(1, int(within / self._axis.step))
         jobs = [
             partial(self._edge, apparatus, edge, inmost, outmost, precision)

@@ -62,7 +62,7 @@ class Dish:
         # Further probes lie well outside the channels, where no wave may come.
         in_the_light = (raster.beyond_edge > _MARGIN - gel.grid) & (raster.beyond_edge < margin)
         in_the_light = in_the_light.reshape(-1, TILE_CELLS)
-        (lit_tiles,) = in_the_light.any(1).nonzero()
+        lit_tiles = np.flatnonzero(in_the_light.any(1))
         sentries = lit_tiles * TILE_CELLS + in_the_light.argmax(1)[lit_tiles]
         cells = np.concatenate([raster.cells_at(probes), sentries]) + TILE_CELLS
         self.probe_numbers = np.argsort(cells, kind="stable")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from numbers import Real
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mcheck.arguments import require
 from mcheck.diagnostics import SpecError
+from mcheck.wording import did_you_mean, listing
 
 _LEAST_SETTING = 1e-5
 _GREATEST_SETTING = 100
@@ -40,7 +42,7 @@ class Gel:
     grid: float = 0.1
 
     def __post_init__(self) -> None:
-        for name in (field.name for field in fields(self)):
+        for name in SETTINGS:
             require(f"`{name}`", value := getattr(self, name), Real, "a number")
             if not _LEAST_SETTING <= value <= _GREATEST_SETTING:
                 bounds = f"{_LEAST_SETTING:.5f}..{_GREATEST_SETTING}"
@@ -75,3 +77,13 @@ class Gel:
         u = float(self.rest(self.dark))
         growth = 1 - 2 * u - (self.f * u + self.dark) * 2 * self.q / (u + self.q) ** 2
         return u < 3 * self.q and growth < 0
+
+
+SETTINGS = tuple(field.name for field in fields(Gel))
+
+
+def gel_with(settings: Mapping[str, float]) -> Gel:
+    for name in settings.keys() - set(SETTINGS):
+        hint = did_you_mean(name, SETTINGS) or f"there are {listing(SETTINGS)}"
+        raise SpecError.at(None, f"a gel has no setting `{name}`", hint)
+    return Gel(**settings)

@@ -39,7 +39,9 @@ class Reaction:
         """In order of time."""
         self._now, self._awake = 0, np.zeros(0, np.int32)
         self._field = oregonator.Field(
-            *(aligned(dish.rest) for _ in range(3)),
+            aligned(dish.rest),
+            aligned(dish.rest),
+            aligned(dish.rest),
             dish.phi,
             dish.rest,
             dish.constants,
@@ -123,7 +125,7 @@ class Reaction:
     def _work(self, shift: oregonator.Shift, tiles: NDArray[np.int32], until: int) -> list[Front]:
         shift.awake[: len(tiles)] = tiles
         shift.tally[NOW], shift.tally[TILES] = self._now, len(tiles)
-        fronts, is_done, advance = [], 0, oregonator.advance
+        fronts, is_done, advance = list[Front](), 0, oregonator.advance
         while not is_done:
             shift.tally[FRONTS] = 0
             is_done = advance(self._field, shift, until, len(self.dish.probe_cells) + 1, advance.quota)

@@ -14,6 +14,7 @@ from mcheck.cli.compare import compare
 from mcheck.cli.console import Console, Exit
 from mcheck.cli.draw import draw
 from mcheck.cli.export import export
+from mcheck.cli.gels import calibrate, edges, mask, react
 from mcheck.cli.info import info
 from mcheck.cli.simulate import simulate
 from mcheck.cli.verify import verify
@@ -52,7 +53,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[verify, info, draw, compare, simulate, export],
+    commands=[verify, info, draw, compare, simulate, export, react, edges, calibrate, mask],
     epilog=_EPILOG,
     context_settings={"help_option_names": ["-h", "--help"]},
 )

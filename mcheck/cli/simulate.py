@@ -31,7 +31,9 @@ _TICK = re.compile("-?[0-9](_?[0-9]){0,17}")
 _SPACE_BEFORE_A_UNIT = re.compile(r"(?<=[0-9])\s+(?=[^\W\d])")
 
 
-def _pulses(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[int | Quantity]]:
+def pulses_in(
+    _: click.Context, __: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, list[int | Quantity]]:
     from mcheck.syntax.mistakes import commas_in_numbers
 
     pulses: dict[str, list[int | Quantity]] = {}
@@ -69,24 +71,28 @@ def _length(_: click.Context, param: click.Parameter, text: str | None) -> int |
     return int(options.COUNT.convert(text, param, None)) if isinstance(time, int | None) else time
 
 
-@click.command(short_help="Show one run of a model, from pulses or a saved trace.", epilog=_EPILOG)
-@click.argument("file", type=options.PATH)
-@click.argument("model")
-@click.option(
+pulse_option = click.option(
     "--pulse",
     "given",
     metavar="INPUT=TICKS",
     multiple=True,
-    callback=_pulses,
+    callback=pulses_in,
     help="Fire an input at these ticks or times, as in c1=0,36 or c1=0,35.5s. Repeatable.",
 )
-@click.option(
+ticks_option = click.option(
     "--ticks",
     "length",
     callback=_length,
     metavar="N",
     help="Run N ticks, or for a time such as 2s. By default, until the run repeats.",
 )
+
+
+@click.command(short_help="Show one run of a model, from pulses or a saved trace.", epilog=_EPILOG)
+@click.argument("file", type=options.PATH)
+@click.argument("model")
+@pulse_option
+@ticks_option
 @click.option(
     "--trace",
     "saved",
@@ -135,7 +141,7 @@ def simulate(
             from mcheck.output.json.trace_reading import read_recording
 
             recording = read_recording(saved)
-        spec = _spec(file, settings, recording.params if recording else {})
+        spec = spec_for(file, settings, recording.params if recording else {})
         console.warnings(spec.warnings)
         system = spec.system(model)
         console.warnings(options.unmatched_patterns(patterns, [system.instance.circuit]))
@@ -195,7 +201,7 @@ def _within(
     return {name: [time for time in times if time < ticks] for name, times in pulses.items()}
 
 
-def _spec(file: Path, settings: Mapping[str, str], saved: Mapping[str, int | Quantity]) -> Spec:
+def spec_for(file: Path, settings: Mapping[str, str], saved: Mapping[str, int | Quantity]) -> Spec:
     """The parameters of a saved trace stand in for any that --set does not give."""
     (spec,) = load_specs([file], settings)
     if defaults := {name: str(value) for name, value in saved.items() if name in spec.settable}:

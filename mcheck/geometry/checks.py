@@ -48,7 +48,7 @@ def faults_of(plan: Plan, rules: Rules) -> tuple[Diagnostic, ...]:
 
 
 def parting_of(plan: Plan, fork: Node, apart: float) -> float:
-    """How far along a fork's branches their centre lines are first so far apart. It is inf if that is too far."""
+    """How far along a fork's branches their centre lines are first so far apart, or inf if not soon."""
     left, right = plan.arm(fork.arms[0]), plan.arm(fork.arms[2])
     distances = np.linspace(0, min(_LONGEST_PARTING * apart, left.length, right.length), 100)
     gaps = np.maximum.accumulate(np.abs(left.along(distances) - right.along(distances)))
@@ -56,7 +56,7 @@ def parting_of(plan: Plan, fork: Node, apart: float) -> float:
 
 
 def _tight_bend(channel: DrawnChannel, width: float, least: float, is_ring: bool) -> Diagnostic | None:
-    """A bend is measured over a width either way, so a slight corner counts as the curve that a wave takes."""
+    """A bend is measured over a width either way, so a corner counts as the curve that a wave takes."""
     line = channel.line
     span = min(width, line.length / 4)
     marks = line.marks(width / MARKS_IN_A_WIDTH / 4)
@@ -120,8 +120,8 @@ def _contacts(plan: Plan, widths: Sequence[float]) -> Iterator[Diagnostic]:
             if len(own):
                 told.add(pair)
                 closest = own[gaps[own].argmin()]
-                places = [(plan.channels[owners[at]], along[at]) for at in (first[closest], second[closest])]
-                yield _contact(*places, reach)
+                here, there = along[first[closest]], along[second[closest]]
+                yield _contact((plan.channels[one], here), (plan.channels[other], there), reach)
 
 
 class _Neighbours:

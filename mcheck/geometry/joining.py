@@ -103,7 +103,7 @@ def _chained(
     """Joins the lines wherever just two meet. It also gives the other meetings, by the new lines' ends."""
     onward = {one: other for ends in meetings if len(ends) == 2 for one, other in (ends, ends[::-1])}
     starts = [ChannelEnd(index, side) for side in (0, 1) for index in range(len(lines))]
-    chains, used, renamed = [], set[int](), {}
+    chains, used, renamed = list[_Line](), set[int](), {}
     # Rings have no free end, so they come last.
     for start in sorted(starts, key=lambda end: (end in onward, end.side)):
         if start.channel in used:

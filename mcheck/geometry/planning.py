@@ -44,7 +44,7 @@ def plan_of(sheet: Sheet, width: float, taken: Collection[str] = ()) -> Plan:
 
 
 def angles_of(plan: Plan, fork: Node, width: float) -> list[float]:
-    """For each arm, the degrees between the other two. They are taken a little way out, as a wave finds them."""
+    """For each arm, the degrees between the other two. They are taken a little way out."""
     arms = np.array([plan.arm(end).at(_WIDTHS_TO_TAKE_AN_ANGLE * width) for end in fork.arms]) - fork.point
     return [float(abs(np.angle(arms[index - 1] * arms[index - 2].conj(), deg=True))) for index in range(3)]
 

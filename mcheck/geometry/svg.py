@@ -66,7 +66,7 @@ def no_real_size(span: Span, cause: str) -> SpecError:
 
 
 def _page(root: Element, span: Span) -> tuple[complex, float, bool]:
-    """The page's size, the millimetres in a pixel, and whether that is assumed. It leaves a size in pixels."""
+    """The page's size, the millimetres in a pixel, and whether that is assumed. The root is put in pixels."""
     # Illustrator's pixel is a point, and by default it gives only a `viewBox`.
     is_illustrator = "Generator: Adobe Illustrator" in span.source.text[:1000]
     scale = _MILLIMETRES["pt"] if is_illustrator else _PIXEL

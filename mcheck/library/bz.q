@@ -1,7 +1,7 @@
 # Dark channels in a light-sensitive Belousov–Zhabotinsky gel, for a `layout`. The constants were measured in a
 # simulation of the two-variable Oregonator, with a millimetre and a second for its units, and in no real gel.
 #
-# `Channel` and `Fork` describe that simulation on a grid of 0.25 mm, where waves are 14% slower than they should be.
+# `Channel` and `Fork` describe that simulation on a grid of 0.25 mm, where waves are 15% too slow.
 # `ConvergedChannel` and `ConvergedFork` describe it on a grid of 0.05 mm. `mcheck calibrate` measures other sets.
 #
 # Each crossing and each recovery varies by up to `spread`, afresh for each wave. `drift` slows every wave by
@@ -27,13 +27,15 @@ machine Segment(crossing, recovery) {
 
 # A wave crosses either way in length / speed. One that comes less than `gap` behind another is lost.
 #
-# All segments but the `odd` one take whole ticks, so the time of a channel is rounded only once. The two tips are
-# as short as can be, so that an end which a wave has just left takes none from outside until `gap` is over.
+# Its time is rounded once, to the nearest `grain`, which is far finer than the constants are known. All segments but
+# the `odd` one take whole ticks, so it has no jitter at a tick that divides the grain. The two tips are as short as
+# can be, so that an end which a wave has just left takes none from outside until `gap` is over.
 # `width` and `least_radius` are for the layout, and the next six tell `mcheck react` which gel this describes.
 network Channel(length, spread = 0%, drift = 0%, speed = 3.63 mm/s, gap = 3.86 s,
                 width = 4 mm, least_radius = 5 mm,
                 epsilon = 0.02, f = 1.4, q = 0.002, dark = 0.082, light = 0.2, grid = 0.25 mm,
-                time = length / (speed * (100% - drift)),
+                grain = 10 ms, exact = length / (speed * (100% - drift)),
+                time = exact + grain / 2 - (exact + grain / 2) % grain,
                 step = max(3 ticks, gap * 75% - (gap * 75%) % (1 tick))) {
   port left(a, d)
   port right(c, b)
@@ -62,10 +64,10 @@ network Segments(time, slack, spread, gap, step,
 # the stem leaves by both branches.
 #
 # Drawn with its branches `angle` degrees apart, it acts `reach` along them from where the centre lines meet. It
-# stands for as much of the way from there to the stem as a wave covers in whole ticks, and leaves the rest to the stem.
+# stands for as much of the way from there to the stem as a wave covers in whole grains, and leaves the rest to the stem.
 machine Fork(spread = 0%, drift = 0%, speed = 3.63 mm/s, gap = 3.86 s, merging_gap = 4.16 s,
              reach = 5.2 mm, angle = 30, widest_angle = 45,
-             time = max(3 ticks, reach / speed - (reach / speed) % (1 tick)),
+             grain = 10 ms, time = max(3 * grain, reach / speed - (reach / speed) % grain),
              branch_length = reach, stem_length = time * speed * (100% - drift) - reach) {
   port left(a, d)
   port stem(c, b)
@@ -84,3 +86,8 @@ machine Fork(spread = 0%, drift = 0%, speed = 3.63 mm/s, gap = 3.86 s, merging_g
   state blocking for ((merging_gap - time) ± spread) - 1 -> rest
   state spent for ((gap - time) ± spread) - 1 -> rest
 }
+
+model ConvergedChannel(length, spread = 0%, drift = 0%) =
+  Channel(length, spread, drift, speed = 4.239 mm/s, gap = 3.39 s, least_radius = 2.6 mm, grid = 0.05 mm)
+model ConvergedFork(spread = 0%, drift = 0%) =
+  Fork(spread, drift, speed = 4.239 mm/s, gap = 3.39 s, merging_gap = 3.91 s, reach = 4.65 mm, widest_angle = 35)

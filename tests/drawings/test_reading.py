@@ -4,10 +4,10 @@ import gzip
 import math
 import re
 import subprocess
+from itertools import pairwise
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from mcheck import limits
 from tests.drawings.sheets import EXAMPLES, errors, fork, label, lengths, load, path, svg, towards
@@ -151,7 +151,7 @@ def test_a_sheared_arc_has_its_true_length(tmp_path):
     points = [towards(step / 100, 40) for step in range(18_001)]
     sheared = [point + point.imag * math.tan(math.radians(30)) for point in points]
     drawing = svg('<path id="arc" transform="skewX(30)" d="M 40,0 A 40 40 0 0 1 -40,0"/>')
-    length = sum(abs(one - other) for one, other in zip(sheared, sheared[1:], strict=False))
+    length = sum(abs(one - other) for one, other in pairwise(sheared))
     assert lengths(load(tmp_path, drawing)) == near({"arc": length})
 
 
@@ -193,7 +193,7 @@ def test_a_path_may_end_on_itself(tmp_path):
 
 def test_a_curve_of_many_short_lines_is_one_channel(tmp_path):
     points = [towards(step) for step in range(181)]
-    body = "".join(path(one, other) for one, other in zip(points, points[1:], strict=False))
+    body = "".join(path(one, other) for one, other in pairwise(points))
     assert lengths(load(tmp_path, svg(body))) == near({"channel[1]": 40 * math.pi})
 
 

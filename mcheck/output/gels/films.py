@@ -1,4 +1,4 @@
-"""The waves in a gel, as a sheet of snapshots or as a film. Both run the reaction again, which is repeatable."""
+"""The waves in a gel, as a sheet of snapshots or as a film. Each runs the reaction again."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from mcheck.engines.budget import Budget
 from mcheck.geometry.raster import TILE
 from mcheck.output.files import whole_file
 from mcheck.output.gels.masks import bounds_of
-from mcheck.traces.timescale import timescale_of
 from mcheck.traces.trace import Trace
+from mcheck.wording import listing
 
 MOST_SNAPSHOTS = 64
 _SNAPSHOTS = 6
@@ -42,24 +42,21 @@ _PALETTE = np.array(
 ).T.astype(np.uint8)
 
 
-def check_picture_name(path: Path) -> None:
-    if path.suffix.lower() != ".png":
-        raise SpecError.at(None, f"cannot tell the format of `{path}`", "end its name in `.png`")
-
-
-def check_film_name(path: Path) -> None:
-    if path.suffix.lower() not in _FILM_FORMATS:
-        raise SpecError.at(None, f"cannot tell the format of `{path}`", "end its name in `.gif` or `.webp`")
+def check_names(picture: Path | None, film: Path | None) -> None:
+    for path, suffixes in ((picture, [".png"]), (film, list(_FILM_FORMATS))):
+        if path and path.suffix.lower() not in suffixes:
+            hint = f"end its name in {listing(suffixes, 'or')}"
+            raise SpecError.at(None, f"cannot tell the format of `{path}`", hint)
 
 
 def save_snapshots(
-    apparatus: Apparatus, trace: Trace, ticks: Sequence[int], path: Path, budget: Budget
+    apparatus: Apparatus, trace: Trace, length: int, ticks: Sequence[int], path: Path, budget: Budget
 ) -> None:
-    """`trace` is the gel's own. Without `ticks`, a few are spread over it."""
-    check_picture_name(path)
+    """`trace` has the inputs. Without `ticks`, a few are spread over the `length` of the run."""
+    check_names(path, None)
     if len(ticks) > MOST_SNAPSHOTS or min(ticks, default=0) < 0:
         raise SpecError.at(None, f"a picture takes at most {MOST_SNAPSHOTS} times, and none before 0")
-    ticks = sorted(ticks) or [trace.length * (2 * one + 1) // (2 * _SNAPSHOTS) for one in range(_SNAPSHOTS)]
+    ticks = sorted(ticks) or [length * (2 * one + 1) // (2 * _SNAPSHOTS) for one in range(_SNAPSHOTS)]
     columns = len(ticks) if len(ticks) <= 3 else math.ceil(math.sqrt(len(ticks)))
     frames = list(_frames(apparatus, trace, ticks, _SHEET_WIDTH // columns, budget))
     width, height = frames[0].size
@@ -71,10 +68,10 @@ def save_snapshots(
         sheet.save(file, "PNG", optimize=True)
 
 
-def save_film(apparatus: Apparatus, trace: Trace, path: Path, budget: Budget) -> None:
-    check_film_name(path)
-    stride = math.ceil(max(trace.length / _MOST_FRAMES, _LEAST_SECONDS_A_FRAME / apparatus.tick))
-    first, *others = _frames(apparatus, trace, range(0, trace.length + stride, stride), _FILM_SIDE, budget)
+def save_film(apparatus: Apparatus, trace: Trace, length: int, path: Path, budget: Budget) -> None:
+    check_names(None, path)
+    stride = math.ceil(max(length / _MOST_FRAMES, _LEAST_SECONDS_A_FRAME / apparatus.tick))
+    first, *others = _frames(apparatus, trace, range(0, length + stride, stride), _FILM_SIDE, budget)
     budget.begin("writing the film")
     with whole_file(path, binary=True) as file:
         first.save(
@@ -101,11 +98,11 @@ def _frames(
     points = low + pixel / 2 * (np.arange(2 * width) + 0.5 + 1j * (np.arange(2 * height)[:, None] + 0.5))
     cells = dish.raster.cells_at(points.reshape(height, 2, width, 2).swapaxes(1, 2).reshape(-1, 4))
     cells = np.maximum(cells + TILE * TILE, 0)
-    (near,) = dish.coverage[cells].any(1).nonzero()
+    near = np.flatnonzero(dish.coverage[cells].any(1))
     cells = cells[near]
     cover = dish.coverage[cells].mean(1)
 
-    font, scale = ImageFont.load_default(14), timescale_of(trace)
+    font, scale = ImageFont.load_default(14), trace.timescale
     backdrop = Image.new("P", (width, height + _CAPTION))
     for end in apparatus.layout.plan.open_ends:
         inward = apparatus.layout.plan.arm(end.arms[0]).at(max(apparatus.layout.widths)) - end.point

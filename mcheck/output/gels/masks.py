@@ -20,14 +20,10 @@ _PIXELS_IN_A_WIDTH = 40
 _FEWEST_PIXELS_IN_A_WIDTH = 4
 
 
-def check_mask_name(path: Path) -> None:
+def save_mask(layout: Layout, path: Path, pixel: float | None, screen: tuple[int, int] | None) -> None:
+    """`pixel` is in millimetres. A `screen` has so many pixels across and down."""
     if path.suffix.lower() not in (".svg", ".png"):
         raise SpecError.at(None, f"cannot tell the format of `{path}`", "end its name in `.svg` or `.png`")
-
-
-def save_mask(layout: Layout, path: Path, pixel: float | None, screen: tuple[int, int] | None) -> None:
-    """`pixel` is in millimetres. A `screen` has so many pixels across and down, with the channels in its middle."""
-    check_mask_name(path)
     if path.suffix.lower() == ".png":
         if screen and not pixel:
             hint = "give the size of a pixel: the width of the projected picture over its pixels across"
@@ -49,7 +45,7 @@ def bounds_of(layout: Layout, margin: float) -> tuple[complex, complex]:
 
 
 def _page(layout: Layout) -> tuple[complex, complex]:
-    """The corner and the size of the drawing's page, which grows if a channel has less than a width of light."""
+    """The corner and the size of the page, grown so that each channel has a width of light beside it."""
     (low, high), size = bounds_of(layout, 1), layout.plan.size
     corner = complex(min(low.real, 0), min(low.imag, 0))
     return corner, complex(max(high.real, size.real), max(high.imag, size.imag)) - corner

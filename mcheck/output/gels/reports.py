@@ -15,7 +15,6 @@ from mcheck.output.text.timing_diagram import timing_diagram
 from mcheck.traces.trace import Trace
 
 _MOST_BANDS = 40
-LIBRARY_MARK = "# Written by `mcheck calibrate`"
 _FORMATS = {
     "speed": "{:.3f} mm/s",
     "gap": "{:.2f} s",
@@ -50,7 +49,7 @@ def experiment_lines(trace: Trace, pulses: Sequence[PulsePair], gel: Gel, width:
     return [
         *_heading(trace.circuit.name, gel, width),
         [],
-        *indented(timing_diagram(trace.run, width - 2, [], (), _MOST_BANDS), 2),
+        *indented(timing_diagram(trace, width - 2, [], (), _MOST_BANDS), 2),
         [],
         *([*_table(rows), []] if pulses else []),
         verdict,
@@ -104,16 +103,19 @@ def errors_of(found: Measurements) -> dict[str, float] | None:
     return {name: value / getattr(found.finer, name) - 1 for name, value in found.constants._asdict().items()}
 
 
-def calibration_lines(found: Measurements, width: int) -> list[Line]:
+def calibration_lines(found: Measurements) -> list[Line]:
+    """A library to import, with the measurements as its comment."""
     grids = [f"grid {grid:g} mm" for grid in (found.gel.grid, found.finer_grid)]
     rows: list[tuple[Style, list[str]]] = [("faint", ["", *grids, "error"])]
     errors = errors_of(found)
     for name, text in _texts(found.constants).items():
         finer = [_texts(found.finer)[name], f"{errors[name]:+.1%}"] if found.finer and errors else ["?", "?"]
         rows.append(("plain", [name, text, *finer]))
-    fault = wrapped([Piece("? ", "unknown")], [Piece(found.finer_fault)], width) if found.finer_fault else []
-    title = f"Channels of {found.width:g} mm, forks of {found.angle:g}°"
-    return [*_heading(title, found.gel, width), *_table(rows), *fault]
+    comment = [
+        *_table(rows),
+        *([[Piece(f"  But {found.finer_fault}.", "unknown")]] if found.finer_fault else []),
+    ]
+    return [*([Piece("#", "faint"), *line] for line in comment), *([Piece(line)] for line in _library(found))]
 
 
 def calibration_document(found: Measurements) -> Document:
@@ -129,24 +131,26 @@ def calibration_document(found: Measurements) -> Document:
     }
 
 
-def library_text(found: Measurements) -> str:
-    """A file to import, which defines `CalibratedChannel` and `CalibratedFork`."""
-    texts = _texts(found.constants)
+def _library(found: Measurements) -> list[str]:
+    """Each limit on a drawing is the stricter of the two, since a coarse grid flatters a blunt fork."""
+    both = [found.constants, found.finer or found.constants]
+    radius, angle = max(one.least_radius for one in both), min(one.widest_angle for one in both)
+    texts = _texts(found.constants._replace(least_radius=radius, widest_angle=angle))
 
     def given(*names: str) -> str:
         return ", ".join(f"{name} = {texts[name]}" for name in names)
 
     settings = ", ".join(f"{name} = {value:g}" for name, value in asdict(found.gel).items())
-    return (
-        f"{LIBRARY_MARK}.\n"
-        "import bz\n\n"
-        "model CalibratedChannel(length, spread = 0%, drift = 0%) =\n"
-        f"  Channel(length, spread, drift, {given('speed', 'gap', 'least_radius')}, width = {found.width:g} mm,\n"
-        f"          {settings} mm)\n"
-        "model CalibratedFork(spread = 0%, drift = 0%) =\n"
-        f"  Fork(spread, drift, {given('speed', 'gap', 'merging_gap', 'reach')},\n"
-        f"       angle = {found.angle:g}, {given('widest_angle')})\n"
-    )
+    measured = given("speed", "gap", "least_radius")
+    return [
+        "import bz",
+        "model CalibratedChannel(length, spread = 0%, drift = 0%) =",
+        f"  Channel(length, spread, drift, {measured}, width = {found.width:g} mm,",
+        f"          {settings} mm)",
+        "model CalibratedFork(spread = 0%, drift = 0%) =",
+        f"  Fork(spread, drift, {given('speed', 'gap', 'merging_gap', 'reach')},",
+        f"       angle = {found.angle:g}, {given('widest_angle')})",
+    ]
 
 
 def _texts(constants: Constants) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Where the leaves of a drawn network lie in its drawing, so that the page plays a run on the drawing itself."""
+"""Where the leaves of a drawn network lie in its drawing, on which the page then plays a run."""
 
 from __future__ import annotations
 

@@ -90,7 +90,7 @@ class _LayoutReader:
         plan = self.plan
         self._check_names()
         forks = [self._part("fork", (fork.name,), self.scope, 3) for fork in plan.forks]
-        taken_up = {}
+        taken_up: dict[ChannelEnd, Fraction] = {}
         for fork, part in zip(plan.forks, forks, strict=True):
             taken_up |= self._taken_up(fork, part.model)
         cuts = [
@@ -180,7 +180,7 @@ class _LayoutReader:
         return Part(names[0], model)
 
     def _taken_up(self, fork: Node, model: Model) -> dict[ChannelEnd, Fraction]:
-        """In metres. A fork acts where its branches part, which is the further out the sharper it is drawn."""
+        """In metres. A fork acts where its branches part, which is further out if it is drawn sharper."""
         branch, stem = (
             self._amount(model, name, LENGTH) or Fraction(0) for name in ("branch_length", "stem_length")
         )
@@ -211,7 +211,8 @@ class _LayoutReader:
             )
             for stroke in channel.strokes:
                 if stroke.width > _HAIRLINE * width and not _is_same_width(stroke.width, width):
-                    message = f"`{channel.name}` is drawn {millimetres(stroke.width)} wide, but is to be {millimetres(width)}"
+                    drawn, wanted = millimetres(stroke.width), millimetres(width)
+                    message = f"`{channel.name}` is drawn {drawn} wide, and should be {wanted}"
                     hint = (
                         "check the drawing's scale; a stroke has the `width` of its model, or is a hairline"
                     )
