@@ -21,7 +21,7 @@ from mcheck.chemistry.gel import SETTINGS, Gel, gel_with
 from mcheck.chemistry.reaction import Reaction
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget
-from mcheck.geometry.plan import Polyline, millimetres
+from mcheck.geometry.plan import Points, Polyline, millimetres
 from mcheck.logic.formula import Event, Interval
 from mcheck.model.circuit import Circuit, flatten
 from mcheck.model.machine import Machine, State
@@ -43,6 +43,7 @@ _SECONDS_BETWEEN_LOOKS = 5.0
 _PATIENCE = 1.0
 """The seconds, for each millimetre of channel, that a gel gets to settle into a loop."""
 _LAPS_OF_PATIENCE = 8
+_MOST_STEMS = 1000
 
 
 def drawn_network(circuit: Circuit) -> tuple[Network, Layout]:
@@ -95,14 +96,19 @@ class Apparatus:
         self.sites = defaultdict[str, list[Site]](list)
         self.outputs_at = defaultdict[int, list[str]](list)
         """By the number of the probe, which is that of the open end."""
+        self._origin, self._heading = _own_axes(self.layout)
         self._connect(network)
-        channels = channels_of(self.layout)
+        channels = [(Polyline(self.on_grid(line.points)), width) for line, width in channels_of(self.layout)]
         self._patience = 4 * _MEMORY + _PATIENCE * sum(line.length for line, _ in channels)
-        ends = np.array([end.point for end in self.layout.plan.open_ends], complex)
+        ends = self.on_grid(np.array([end.point for end in self.layout.plan.open_ends], complex))
         probes = np.concatenate([ends, *(line.along(line.marks(width)) for line, width in channels)])
         budget.begin("laying out the gel")
         budget.reserve(bytes_for(gel, channels))
         self.dish = Dish(gel, channels, probes, budget.pause)
+
+    def on_grid(self, points: Points) -> Points:
+        """Points of the drawing, in the dish."""
+        return (points - self._origin) / self._heading
 
     def stimuli(self, source: Trace) -> Iterator[tuple[int, str]]:
         """The tick and the name of each input of a trace, on every lap."""
@@ -207,7 +213,7 @@ class Apparatus:
             (arm,) = end.arms
             name = plan.channels[arm.channel].name
             port = network.parts[network.part_index[name]].model.ports[arm.side]
-            site = Site.of(plan.arm(arm), self.layout.widths[arm.channel])
+            site = Site.of(Polyline(self.on_grid(plan.arm(arm).points)), self.layout.widths[arm.channel])
             ends[name, port.input] = ends[name, port.output] = number, site
         inner = 2 * (3 * len(plan.forks) + len(plan.rings))
         for source_part, source, target_part, target in network.wires:
@@ -258,6 +264,19 @@ class GelRun:
             self.rest_bounds.append(max(round(reaction.time / seconds), self.rest_bounds[-1]))
         reaction.run_until(goal)
         self.now = tick
+
+
+def _own_axes(layout: Layout) -> tuple[complex, complex]:
+    """The origin and the heading of the grid: those of the stem that most forks' stems are square to.
+
+    On a coarse grid a wave is over 1% quicker along a diagonal. On these axes a drawing behaves the same
+    however it is turned on its page, and its forks lie as they did when they were calibrated.
+    """
+    plan, width = layout.plan, max(layout.widths)
+    stems = [plan.arm(fork.arms[1]) for fork in plan.forks[:_MOST_STEMS]] or [plan.channels[0].line]
+    bearings = np.angle([stem.at(width) - stem.at(0) for stem in stems])
+    chosen = int((np.cos(4 * (bearings - bearings[:, None])) > 0.99).sum(1).argmax())
+    return stems[chosen].at(0), complex(np.exp(1j * bearings[chosen]))
 
 
 def _is_alike(one: tuple[int, float], other: tuple[int, float]) -> bool:

@@ -27,6 +27,8 @@ _MOST_FRAMES = 400
 _FRAME_MILLISECONDS = 50
 _LEAST_SECONDS_A_FRAME = 0.25
 _CAPTION = 22
+_MARGIN = 44 + 20j
+"""In pixels, across and down, for the labels."""
 _FILM_FORMATS = {".gif": "GIF", ".webp": "WEBP"}
 _TAIL, _FRONT = 0.04, 0.2
 """The values of v and of u that get the full colour."""
@@ -83,7 +85,6 @@ def save_film(apparatus: Apparatus, trace: Trace, length: int, path: Path, budge
             loop=0,
             lossless=True,
             method=0,
-            optimize=False,
         )
 
 
@@ -91,22 +92,25 @@ def _frames(
     apparatus: Apparatus, trace: Trace, ticks: Sequence[int], side: int, budget: Budget
 ) -> Iterator[Image.Image]:
     """Each fits in a square of that many pixels, below its caption."""
-    dish, (low, high) = apparatus.dish, bounds_of(apparatus.layout, 2.5)
-    pixel = max((high - low).real, (high - low).imag) / side
+    dish, (low, high) = apparatus.dish, bounds_of(apparatus.layout, 0)
+    pixel = max((high - low).real, (high - low).imag) / (side - 2 * _MARGIN.real)
+    low, high = low - _MARGIN * pixel, high + _MARGIN * pixel
     width, height = (math.ceil(round(one / pixel, 3)) for one in ((high - low).real, (high - low).imag))
     # Each pixel is the mean of four points, so that the edges of a channel are smooth.
     points = low + pixel / 2 * (np.arange(2 * width) + 0.5 + 1j * (np.arange(2 * height)[:, None] + 0.5))
-    cells = dish.raster.cells_at(points.reshape(height, 2, width, 2).swapaxes(1, 2).reshape(-1, 4))
+    cells = dish.raster.cells_at(
+        apparatus.on_grid(points.reshape(height, 2, width, 2).swapaxes(1, 2).reshape(-1, 4))
+    )
     cells = np.maximum(cells + TILE * TILE, 0)
     near = np.flatnonzero(dish.coverage[cells].any(1))
     cells = cells[near]
     cover = dish.coverage[cells].mean(1)
 
     font, scale = ImageFont.load_default(14), trace.timescale
-    backdrop = Image.new("P", (width, height + _CAPTION))
+    backdrop = Image.new("L", (width, height + _CAPTION))
     for end in apparatus.layout.plan.open_ends:
         inward = apparatus.layout.plan.arm(end.arms[0]).at(max(apparatus.layout.widths)) - end.point
-        spot = (end.point - 0.8 * inward - low) / pixel - 10 * inward / abs(inward)
+        spot = (end.point - inward / 2 - low) / pixel - 8 * inward / abs(inward)
         half = font.getlength(end.name) / 2
         x = min(max(spot.real - half * inward.real / abs(inward), half), width - half)
         ImageDraw.Draw(backdrop).text((x, spot.imag + _CAPTION), end.name, _INK, font, "mm")
@@ -123,6 +127,6 @@ def _frames(
         pixels = np.array(backdrop)
         pixels.reshape(-1)[near + _CAPTION * width] = np.rint(shade * _SHADES)
         frame = Image.fromarray(pixels)
-        frame.putpalette(_PALETTE.tobytes())
         ImageDraw.Draw(frame).text((8, 5), scale.moment(tick), _INK, font)
+        frame.putpalette(_PALETTE.tobytes())
         yield frame
