@@ -21,7 +21,7 @@ from mcheck.chemistry.gel import SETTINGS, Gel, gel_with
 from mcheck.chemistry.reaction import Reaction
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget
-from mcheck.geometry.plan import Points, Polyline, millimetres
+from mcheck.geometry.plan import ChannelEnd, Points, Polyline, millimetres
 from mcheck.logic.formula import Event, Interval
 from mcheck.model.circuit import Circuit, flatten
 from mcheck.model.machine import Machine, State
@@ -93,11 +93,13 @@ class Apparatus:
         if circuit.tick is None:
             raise SpecError.at(None, "the chemistry needs real times", "add a line such as `tick 10 ms`")
         self.circuit, self.gel, self.tick = circuit, gel, float(circuit.tick.amount)
-        self.sites = defaultdict[str, list[Site]](list)
+        self._entries = defaultdict[str, list[ChannelEnd]](list)
         self.outputs_at = defaultdict[int, list[str]](list)
         """By the number of the probe, which is that of the open end."""
-        self._origin, self._heading = _own_axes(self.layout)
         self._connect(network)
+        entries = [end for name in circuit.inputs for end in self._entries[name]]
+        self._origin, self._heading = _own_axes(self.layout, [*entries, ChannelEnd(0, 0)][0])
+        self.sites = {name: list(map(self._site, self._entries[name])) for name in circuit.inputs}
         channels = [(Polyline(self.on_grid(line.points)), width) for line, width in channels_of(self.layout)]
         self._patience = 4 * _MEMORY + _PATIENCE * sum(line.length for line, _ in channels)
         ends = self.on_grid(np.array([end.point for end in self.layout.plan.open_ends], complex))
@@ -205,6 +207,9 @@ class Apparatus:
         still = max(run.rest_bounds[-1], fired) + 1
         return _Loop(still, still + 1) if run.reaction.is_at_rest else None
 
+    def _site(self, end: ChannelEnd) -> Site:
+        return Site.of(Polyline(self.on_grid(self.layout.plan.arm(end).points)), self.layout.widths[end.channel])
+
     def _connect(self, network: Network) -> None:
         plan = self.layout.plan
         drawn = len(plan.channels) + len(plan.forks)
@@ -213,12 +218,11 @@ class Apparatus:
             (arm,) = end.arms
             name = plan.channels[arm.channel].name
             port = network.parts[network.part_index[name]].model.ports[arm.side]
-            site = Site.of(Polyline(self.on_grid(plan.arm(arm).points)), self.layout.widths[arm.channel])
-            ends[name, port.input] = ends[name, port.output] = number, site
+            ends[name, port.input] = ends[name, port.output] = number, arm
         inner = 2 * (3 * len(plan.forks) + len(plan.rings))
         for source_part, source, target_part, target in network.wires:
             if not source_part and (target_part, target) in ends:
-                self.sites[source].append(ends[target_part, target][1])
+                self._entries[source].append(ends[target_part, target][1])
             elif not target_part and (source_part, source) in ends:
                 self.outputs_at[ends[source_part, source][0]].append(target)
             else:
@@ -266,17 +270,17 @@ class GelRun:
         self.now = tick
 
 
-def _own_axes(layout: Layout) -> tuple[complex, complex]:
-    """The origin and the heading of the grid: those of the stem that most forks' stems are square to.
+def _own_axes(layout: Layout, entry: ChannelEnd) -> tuple[complex, complex]:
+    """The grid's origin, which is where waves first enter, and its heading, which is that of most stems.
 
-    On a coarse grid a wave is over 1% quicker along a diagonal. On these axes a drawing behaves the same
-    however it is turned on its page, and its forks lie as they did when they were calibrated.
+    On a coarse grid a wave's speed depends on its direction, and on where a channel's edges fall between
+    cells. On these axes a drawing behaves the same however it is turned or moved on its page.
     """
     plan, width = layout.plan, max(layout.widths)
     stems = [plan.arm(fork.arms[1]) for fork in plan.forks[:_MOST_STEMS]] or [plan.channels[0].line]
     bearings = np.angle([stem.at(width) - stem.at(0) for stem in stems])
     chosen = int((np.cos(4 * (bearings - bearings[:, None])) > 0.99).sum(1).argmax())
-    return stems[chosen].at(0), complex(np.exp(1j * bearings[chosen]))
+    return plan.arm(entry).at(0), complex(np.exp(1j * bearings[chosen]))
 
 
 def _is_alike(one: tuple[int, float], other: tuple[int, float]) -> bool:
