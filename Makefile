@@ -13,6 +13,8 @@ VERIFIED_BY_TESTS := adder_skew.q::sizes band_filter.q::drifting band_filter.q::
 # The same goes for these, which a command of the manual verifies.
 VERIFIED_BY_TESTS += chemical_counter.q::two_waves chemical_counter.q::tolerance endless_loop.q::setting \
                      sfq_adder.q::adds sfq_adder.q::fastest sfq_adder.q::tolerance
+# The slow tests verify these.
+VERIFIED_BY_TESTS += drawings/counter.q
 
 # Many tests start Python, which would otherwise compile all of mcheck each time.
 unexport PYTHONDONTWRITEBYTECODE
@@ -58,6 +60,10 @@ pictures: .venv/.installed-test
 	$(BIN)/mcheck draw specs/counter.q Counter --network -o docs/pictures/counter_wiring.svg
 	$(BIN)/mcheck draw specs/counter_story.q CounterOnce -o docs/pictures/counter_once.svg
 	$(BIN)/mcheck draw specs/counter_story.q CounterClocked -o docs/pictures/counter_clocked.svg
+	$(BIN)/mcheck react examples/drawings/fork.q splitting --picture docs/pictures/gel_split.png --at 5s,9s,13s
+	$(BIN)/mcheck react examples/drawings/fork.q merging --picture docs/pictures/gel_merge.png --at 4s,7.2s,12s
+	$(BIN)/mcheck react examples/drawings/one_way.q opposed --set lag=10s --picture docs/pictures/gel_delay.png \
+		--at 30s,42s,50s,57s,75s,102s
 	$(BIN)/mcheck draw examples/gate_spacing.q Gate --network -o examples/pictures/xor_gate.png
 	$(BIN)/mcheck draw examples/reentry.q PatchedRing --network -o examples/pictures/ring.png
 	$(BIN)/mcheck verify examples/reentry.q --only patches --plot examples/pictures/reentry.png

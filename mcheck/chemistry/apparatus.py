@@ -208,7 +208,9 @@ class Apparatus:
         return _Loop(still, still + 1) if run.reaction.is_at_rest else None
 
     def _site(self, end: ChannelEnd) -> Site:
-        return Site.of(Polyline(self.on_grid(self.layout.plan.arm(end).points)), self.layout.widths[end.channel])
+        return Site.of(
+            Polyline(self.on_grid(self.layout.plan.arm(end).points)), self.layout.widths[end.channel]
+        )
 
     def _connect(self, network: Network) -> None:
         plan = self.layout.plan

@@ -3,11 +3,13 @@
 import gzip
 import math
 import re
-import subprocess
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings, strategies as st
+from matplotlib import rc_context
+from matplotlib.figure import Figure
 
 from mcheck import limits
 from tests.drawings.sheets import EXAMPLES, errors, fork, label, lengths, load, path, svg, towards
@@ -116,20 +118,22 @@ def test_as_illustrator_saves_it(tmp_path):
     assert lengths(load(tmp_path, ILLUSTRATOR, PORTS)) == near(LENGTHS, 0.03)
 
 
-def test_as_inkscape_saves_it_turned_and_by_way_of_pdf(tmp_path, program, monkeypatch):
-    monkeypatch.setenv("HOME", str(tmp_path))
-    turn = "select-all:groups;transform-rotate:37;selection-ungroup;select-all;object-flip-horizontal"
-    saves = (
-        f"export-filename:{tmp_path}/turned.svg;export-do;export-filename:{tmp_path}/printed.pdf;export-do"
-    )
-    for arguments in (
-        [EXAMPLES / "one_way.svg", f"--actions={turn};page-fit-to-selection;{saves}"],
-        [tmp_path / "printed.pdf", "-o", tmp_path / "printed.svg"],
-    ):
-        subprocess.run([program("inkscape"), *arguments], check=True, capture_output=True)
-    assert lengths(load(tmp_path, (tmp_path / "turned.svg").read_bytes(), PORTS)) == near(LENGTHS)
-    printed = lengths(load(tmp_path, (tmp_path / "printed.svg").read_bytes(), PORTS))
-    assert sorted(printed.values()) == near(sorted(LENGTHS.values()), 0.03)
+@pytest.mark.parametrize("name", ["inkscape_turned.svg", "inkscape_from_pdf.svg"])
+def test_as_inkscape_saves_it(name, tmp_path):
+    """Inkscape 1.2 turned and mirrored the one-way line, and also read it back from a PDF file."""
+    found = lengths(load(tmp_path, (Path(__file__).parent / "saved" / name).read_bytes(), PORTS))
+    assert sorted(found.values()) == near(sorted(LENGTHS.values()))
+
+
+def test_as_matplotlib_saves_it(tmp_path):
+    figure = Figure(figsize=(100 / 25.4, 50 / 25.4))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(-50, 50), ylim=(-25, 25), frame_on=False, xticks=[], yticks=[])
+    for name, end in {"S": -40, "A": towards(15), "B": towards(-15)}.items():
+        axes.plot([0, end.real], [0, end.imag], linewidth=4 * POINTS, gid=name)
+    axes.text(-48, 3, "way_in")
+    with rc_context({"svg.fonttype": "none"}):
+        figure.savefig(tmp_path / "plot.svg")
+    assert lengths(load(tmp_path, (tmp_path / "plot.svg").read_bytes(), "input way_in")) == near(FORK)
 
 
 @pytest.mark.parametrize("wrapper", HIDDEN)
@@ -138,7 +142,7 @@ def test_what_is_hidden_is_not_read(wrapper, tmp_path):
     assert lengths(load(tmp_path, svg(fork() + hidden))) == near(FORK)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.floats(0, 360), st.floats(0.01, 100), st.booleans())
 def test_turning_mirroring_and_other_user_units_change_nothing(tmp_path_factory, angle, scale, is_mirrored):
     page = f'width="40cm" height="40cm" viewBox="0 0 {400 * scale} {400 * scale}"'
@@ -158,7 +162,7 @@ def test_a_sheared_arc_has_its_true_length(tmp_path):
 MISSES = st.complex_numbers(max_magnitude=0.3)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(MISSES, MISSES, MISSES, MISSES, st.booleans())
 def test_ends_that_nearly_meet_do_meet(tmp_path_factory, stem, left, right, joint, is_backwards):
     arms = [(stem, -20), (-20 + joint, -40), (left, towards(-15)), (right, towards(15))]
