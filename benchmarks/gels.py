@@ -89,7 +89,7 @@ def study(repeats: int) -> None:
 
 
 def against_finitewave(repeats: int) -> None:
-    """Finitewave needs an older NumPy than mcheck does, so FINITEWAVE_PYTHON names an interpreter that has it."""
+    """Finitewave needs an older NumPy, so FINITEWAVE_PYTHON may name another interpreter, which has it."""
     python = os.environ.get("FINITEWAVE_PYTHON", sys.executable)
     try:
         run([python, "-c", "import finitewave"])
@@ -124,7 +124,7 @@ def against_finitewave(repeats: int) -> None:
 
 
 def _timed(apparatus: Apparatus, source: mcheck.Trace, threads: int) -> tuple[float, int]:
-    """The seconds that the run takes, which on one core are those of the processor, and the cells that it steps."""
+    """The seconds that the run takes, and the cells that it steps. One core is timed by its CPU time."""
     reaction = Reaction(apparatus.dish, lambda: None, threads)
     clock = time.process_time if threads == 1 else time.perf_counter
     start = clock()

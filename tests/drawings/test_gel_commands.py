@@ -11,11 +11,8 @@ import mcheck
 from mcheck.cli import main
 from tests.drawings.sheets import EXAMPLES, fork, label, lengths, load, path, svg
 
-RING = (
-    path(-40, 0)
-    + label("x", -45)
-    + '<path d="M 0,0 H 20 A 15 15 0 0 0 20,-30 H -30 A 9 9 0 0 0 -32.329,-12.307 L -20,-9 L -18,-8.3 L -14,-6.5 L 0,0"/>'
-)
+# A way in joins a ring at the origin.
+RING = '<path d="M -40,0 H 20 A 15 15 0 0 0 20,-30 H -22 A 8 8 0 0 0 -26,-15.072 L 0,0"/>' + label("x", -45)
 
 
 @pytest.fixture

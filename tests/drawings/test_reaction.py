@@ -33,11 +33,11 @@ def fields(reaction, points):
     [
         # The second wave runs through tiles that have slept while they recovered.
         (COARSE, [[0, 6], [6, 6 + towards(15, 12)], [6, 6 + towards(-15, 12)]], [4.6, 3]),
-        (Gel(epsilon=0.03, f=1.2, q=0.003, dark=0.06, light=0.25, grid=0.2), [[0, 5, 12 - 3j]], [2.002]),
+        (Gel(epsilon=0.03, f=1.2, q=0.003, dark=0.06, light=0.25, grid=0.15), [[0, 5, 12 - 3j]], [1.502]),
     ],
 )
 def test_it_agrees_with_plain_numpy(gel, lines, waits):
-    reaction, plain = reaction_in(gel, lines), PlainGel(gel, lines, 4, -4 - 7j, 22 + 7j)
+    reaction, plain = reaction_in(gel, lines), PlainGel(gel, lines, 4, -4.5 - 7.5j, 22 + 7.5j)
     for wait in waits:
         reaction.stimulate(Site(0, 1, 4))
         reaction.run_until(reaction.time + wait)
@@ -68,7 +68,7 @@ def test_threads_change_nothing_and_share_the_work():
         for site in (Site(0, 1, 4), Site(160, -1, 4), Site(90j, 1, 4)):
             reaction.stimulate(site)
         reaction.run_until(24)
-    one, many = (np.array(fields(run, np.arange(0, 160, 0.25) + [[0], [90j]])) for run in runs)
+    one, many = (np.array(fields(run, np.add.outer([0, 90j], np.arange(0, 160, 0.25)))) for run in runs)
     assert runs[0].fronts == runs[1].fronts and len(runs[0].fronts) == 31 and (one == many).all()
     assert all(shift.tally.any() for shift in runs[1]._shifts)
 

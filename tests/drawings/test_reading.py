@@ -204,7 +204,7 @@ def test_a_curve_of_many_short_lines_is_one_channel(tmp_path):
 def test_a_circle_is_a_ring(tmp_path):
     rest = """scenario s: Drawn {
       start ring.tip[1] in rightward
-      measure lap: delay(ring.b, ring.b) expect 34.61 s..34.62 s
+      measure lap: delay(ring.b, ring.b) expect 34.62 s
     }"""
     assert load(tmp_path, svg('<circle id="ring" r="20"/>'), rest=rest).verify().passed
 

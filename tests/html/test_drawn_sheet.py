@@ -15,7 +15,7 @@ for (let at = 0; at < data.length; at += 4) {
   if (data[at] === red && data[at + 1] === green && data[at + 2] === blue) found.push(at / 4);
 }
 const mean = (of) => found.reduce((sum, at) => sum + of(at), 0) / found.length / devicePixelRatio;
-const [left, top] = [view.xs[0] - view.network.xs[0] * view.unit, view.ys[0] - view.network.ys[0] * view.unit];
+const [left, top] = ["xs", "ys"].map((axis) => view[axis][0] - view.network[axis][0] * view.unit);
 return [mean((at) => at % width) - left, mean((at) => at / width) - top].map((one) => (8 * one) / view.unit);
 """
 

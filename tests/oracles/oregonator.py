@@ -1,12 +1,14 @@
 """The Oregonator on a whole rectangle, in 64-bit floats, with no tiles and nothing skipped."""
 
+from itertools import pairwise
+
 import numpy as np
 
 
 def distances(points, corners):
     """From each point to a polyline."""
     nearest = np.full(points.shape, np.inf)
-    for start, stop in zip(corners[:-1], corners[1:], strict=True):
+    for start, stop in pairwise(corners):
         share = np.clip(((points - start) / (stop - start)).real, 0, 1)
         nearest = np.minimum(nearest, np.abs(points - start - share * (stop - start)))
     return nearest

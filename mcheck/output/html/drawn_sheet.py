@@ -11,7 +11,7 @@ import numpy as np
 from mcheck.model.machine import Machine
 from mcheck.model.network import Layout, Network
 from mcheck.output.html.packing import packed
-from mcheck.output.html.structure import Structure
+from mcheck.output.html.structure import Structure, emitting_leaves
 from mcheck.output.json.document import Document
 
 _WIDTHS_IN_A_UNIT = 2
@@ -60,14 +60,13 @@ def _of_channels(structure: Structure, network: Network, layout: Layout) -> Iter
     """Each leaf gets as much of its channel as a wave spends time in it."""
     for channel, width, (first, last) in zip(layout.plan.channels, layout.widths, layout.cuts, strict=True):
         leaves, line = _in_order(structure, network, channel.name), channel.line
-        times = list(accumulate(_crossing(structure.circuit.leaves[leaf].machine) for leaf in leaves))
+        times = list(accumulate(_crossing(structure.circuit.leaves.machine_of(leaf)) for leaf in leaves))
         bounds = np.interp(
             [0, *times], [0, max(times, default=1)], [max(first, 0), line.length - max(last, 0)]
         )
         for leaf, (start, stop) in zip(leaves, pairwise(bounds), strict=True):
-            yield LeafLine(
-                leaf, width, line.along(np.linspace(start, stop, int((stop - start) / width * 2) * 2 + 3))
-            )
+            count = 3 + 2 * int(2 * (stop - start) / width)  # It is odd, so that one point is the middle.
+            yield LeafLine(leaf, width, line.along(np.linspace(start, stop, count)))
 
 
 def _of_forks(structure: Structure, layout: Layout) -> Iterator[LeafLine]:
@@ -81,22 +80,15 @@ def _of_forks(structure: Structure, layout: Layout) -> Iterator[LeafLine]:
 def _in_order(structure: Structure, network: Network, channel: str) -> list[int]:
     """A channel's leaves, from its first port to its second."""
     circuit, own = structure.circuit, structure.circuit.leaves_in(channel)
-    starts, ends = (
-        [
-            structure.emitters[one][0]
-            for one in circuit.signals(f"{channel}.{port.output}")
-            if one in structure.emitters
-        ]
-        for port in network.parts[network.part_index[channel]].model.ports
-    )
+    ports = network.parts[network.part_index[channel]].model.ports
+    starts, ends = (emitting_leaves(circuit, f"{channel}.{port.output}") for port in ports)
     order = [leaf for leaf in starts if leaf in own]
     seen = {*order, *ends}  # In a ring, the far end is a neighbour of the near one.
     for leaf in order:
         order += (fresh := [one for one in structure.neighbours[leaf] if one in own and one not in seen])
         seen.update(fresh)
-    return list(
-        dict.fromkeys([*order, *(leaf for leaf in own if leaf not in seen), *filter(own.__contains__, ends)])
-    )
+    unreached = [leaf for leaf in own if leaf not in seen]
+    return list(dict.fromkeys([*order, *unreached, *(leaf for leaf in ends if leaf in own)]))
 
 
 def _crossing(machine: Machine) -> int:
