@@ -61,7 +61,7 @@ pictures: .venv/.installed-test
 	$(BIN)/mcheck draw specs/counter_story.q CounterOnce -o docs/pictures/counter_once.svg
 	$(BIN)/mcheck draw specs/counter_story.q CounterClocked -o docs/pictures/counter_clocked.svg
 	$(BIN)/mcheck react examples/drawings/fork.q splitting --picture docs/pictures/gel_split.png --at 5s,9s,13s
-	$(BIN)/mcheck react examples/drawings/fork.q merging --picture docs/pictures/gel_merge.png --at 4s,7.2s,12s
+	$(BIN)/mcheck react examples/drawings/fork.q merging --picture docs/pictures/gel_merge.png --at 4s,8.4s,12s
 	$(BIN)/mcheck react examples/drawings/one_way.q opposed --set lag=10s --picture docs/pictures/gel_delay.png \
 		--at 30s,42s,50s,57s,75s,102s
 	$(BIN)/mcheck draw examples/gate_spacing.q Gate --network -o examples/pictures/xor_gate.png

@@ -7,6 +7,7 @@ with any number of threads.
 
 from __future__ import annotations
 
+import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -113,7 +114,9 @@ class Reaction:
 
     def _advance(self, until: int) -> None:
         first, *others = shares = list(zip(self._shifts, self._shares(), strict=False))
-        helpers = [_pool(self._threads - 1).submit(self._work, *share, until) for share in others]
+        helpers = [
+            _pool(os.getpid(), self._threads - 1).submit(self._work, *share, until) for share in others
+        ]
         fronts = self._work(*first, until) + [front for helper in helpers for front in helper.result()]
         self._awake = np.concatenate([shift.awake[: shift.tally[TILES]] for shift, _ in shares])
         self._now = max(int(shift.tally[NOW]) for shift, _ in shares)
@@ -164,5 +167,6 @@ def _touching(tiles_in: dict[complex, list[int]]) -> Iterable[list[int]]:
 
 
 @cache
-def _pool(threads: int) -> ThreadPoolExecutor:
+def _pool(process: int, threads: int) -> ThreadPoolExecutor:
+    """A forked process cannot share its parent's."""
     return ThreadPoolExecutor(threads)

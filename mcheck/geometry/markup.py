@@ -21,6 +21,8 @@ _FOREIGN_ATTRIBUTES = {
 }
 _SHAPES = frozenset(["path", "line", "polyline", "polygon", "circle", "ellipse", "rect"])
 _GROUPS = frozenset(["svg", "g", "a", "switch", "defs", "symbol"])
+_CHARACTERS_AS_AN_ELEMENT = 100
+"""So much path data takes about as long to read as an element does."""
 _SIMPLE_SELECTOR = re.compile(r"\*|#[\w-]+|\w+|\w*\.[\w-]+")
 _DECISIVE_STYLE = re.compile(r"(?<![\w-])(stroke|stroke-width|display|visibility|opacity|transform)\s*:")
 
@@ -161,7 +163,7 @@ def _check_clones(root: Element, source: Source) -> None:
 
     def visit(element: Element, depth: int) -> None:
         nonlocal size_of_file
-        size_of_file += 1 + len(element.get("d", element.get("points", ""))) // 1000
+        size_of_file += 1 + len(element.get("d", element.get("points", ""))) // _CHARACTERS_AS_AN_ELEMENT
         if size_of_file > limits.DRAWN_ELEMENTS:
             raise _too_many_elements(span_of(element.get(PLACE), source))
         for child in element:

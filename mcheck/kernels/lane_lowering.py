@@ -76,5 +76,5 @@ def _exceeding(builder: Any, kind: Any, vector: Any, bounds: Any) -> Any:
 
 
 def _arithmetic(instruction: str) -> Callable[..., Any]:
-    """A product and a sum may fuse. Nothing is reordered, so a run repeats exactly on one processor."""
-    return lambda builder, kind, one, other: getattr(builder, instruction)(one, other, flags=["contract"])
+    """Nothing is fused or reordered, so every processor rounds as the interpreter does."""
+    return lambda builder, kind, one, other: getattr(builder, instruction)(one, other)

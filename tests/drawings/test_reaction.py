@@ -56,7 +56,7 @@ def test_the_interpreted_kernel_does_what_the_compiled_one_does(monkeypatch):
         reaction.stimulate(Site(0, 1, 4))
         reaction.run_until(0.05)
         found.append((fields(reaction, np.linspace(-2, 6, 33) + 0j), reaction.fronts))
-    assert np.array(found[0][0]) == pytest.approx(np.array(found[1][0]), abs=1e-5)
+    assert np.array_equal(found[0][0], found[1][0])
     assert found[0][1] == found[1][1] != []
 
 
