@@ -62,7 +62,6 @@ def _times(context: click.Context, param: click.Parameter, text: str | None) -> 
 
 
 @click.command(
-    short_help="Simulate the chemistry on a drawing, beside the model.",
     epilog="""\b
 Examples:
   mcheck react examples/drawings/one_way.q forward --film one_way.gif
@@ -156,7 +155,6 @@ def react(
 
 
 @click.command(
-    short_help="Find the edges of a window in the chemistry too.",
     epilog="""\b
 Example:
   mcheck edges examples/drawings/counter.q --only window --within 0.02s
@@ -202,7 +200,6 @@ def edges(
 
 
 @click.command(
-    short_help="Measure the constants of the library bz in the chemistry.",
     epilog="""\b
 Example:
   mcheck calibrate --dark 0.083 --grid 0.125mm > my_gel.q
@@ -243,7 +240,6 @@ def _screen(_: click.Context, __: click.Parameter, text: str | None) -> tuple[in
 
 
 @click.command(
-    short_help="Write the mask of a drawing, at true scale and width.",
     epilog="""\b
 Examples:
   mcheck mask examples/drawings/counter.q Counter -o mask.svg

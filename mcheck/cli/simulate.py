@@ -88,7 +88,7 @@ ticks_option = click.option(
 )
 
 
-@click.command(short_help="Show one run of a model, from pulses or a saved trace.", epilog=_EPILOG)
+@click.command(epilog=_EPILOG)
 @click.argument("file", type=options.PATH)
 @click.argument("model")
 @pulse_option
