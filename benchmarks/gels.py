@@ -75,7 +75,7 @@ def write_ten_counters(folder: Path) -> Path:
 
 
 def study(repeats: int) -> None:
-    click.echo("| Workload | Seconds | Yardsticks | MB |\n|---|--:|--:|--:|")
+    click.echo("| Workload | Seconds | Yardsticks | By CPU time | MB |\n|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         checkout = Checkout(CHECKOUT, Path(scratch))
         write_ten_counters(Path(scratch))
@@ -83,9 +83,15 @@ def study(repeats: int) -> None:
         checkout.warm_up(Workload("kernel", "react examples/drawings/one_way.q forward"))
         for workload in WORKLOADS:
             runs = [checkout.run(workload) for _ in range(repeats)]
-            yardstick = min(checkout.run(YARDSTICK).seconds for _ in range(3))
-            seconds, peak = median(one.seconds for one in runs), max(one.peak_bytes for one in runs) / 1e6
-            click.echo(f"| {workload.name} | {seconds:.2f} | {seconds / yardstick:.1f} | {peak:.0f} |")
+            yardsticks = [checkout.run(YARDSTICK) for _ in range(3)]
+            seconds, cpu = median(one.seconds for one in runs), median(one.cpu_seconds for one in runs)
+            cells = [
+                f"{seconds:.2f}",
+                f"{seconds / min(one.seconds for one in yardsticks):.1f}",
+                f"{cpu / min(one.cpu_seconds for one in yardsticks):.1f}",
+                f"{max(one.peak_bytes for one in runs) / 1e6:.0f}",
+            ]
+            click.echo(f"| {workload.name} | {' | '.join(cells)} |")
 
 
 def against_finitewave(repeats: int) -> None:

@@ -30,7 +30,6 @@ from .diagnostics import (
 )
 from .engines.budget import LimitReached as LimitReached, Limits as Limits, Progress as Progress
 from .engines.statistics import Statistics as Statistics
-from .engines.table.building.table import Table as Table
 from .logic.formula import Interval as Interval
 from .logic.labels import Label as Label
 from .model.algebra.constraints import Constraint as Constraint
@@ -39,6 +38,7 @@ from .model.quantities import Dimension as Dimension, Quantity as Quantity, Unit
 from .model.space.axes import Axis as Axis, ValueRange as ValueRange
 from .model.space.points import PointSet as PointSet, Repeat as Repeat
 from .output.drawing.dot import Drawing as Drawing
+from .tables import Table as Table
 from .traces.explaining.parting import Obstacle as Obstacle, Parting as Parting
 from .traces.ticks import Stretch as Stretch, Tick as Tick, Ticks as Ticks
 from .version import __version__ as __version__

@@ -64,7 +64,8 @@ network Segments(time, slack, spread, gap, step,
 # the stem leaves by both branches.
 #
 # Drawn with its branches `angle` degrees apart, it acts `reach` along them from where the centre lines meet. It
-# stands for as much of the way from there to the stem as a wave covers in whole grains, and leaves the rest to the stem.
+# stands for as much of the way from there to the stem as a wave covers in whole grains, and leaves the rest to
+# the stem.
 machine Fork(spread = 0%, drift = 0%, speed = 3.63 mm/s, gap = 3.86 s, merging_gap = 4.16 s,
              reach = 5.2 mm, angle = 30, widest_angle = 45,
              grain = 10 ms, time = max(3 * grain, reach / speed - (reach / speed) % grain),

@@ -9,7 +9,9 @@ from tests.drawings.sheets import EXAMPLES
 WAVE = """
 const view = arguments[0].player.sides[0].network;
 const [red, green, blue] = view.colours.busy.match(/\\d+/g).map(Number);
-const { data, width } = view.context.getImageData(0, 0, view.canvas.width, view.canvas.height);
+const copy = new OffscreenCanvas(view.canvas.width, view.canvas.height).getContext("2d");
+copy.drawImage(view.canvas, 0, 0);
+const { data, width } = copy.getImageData(0, 0, view.canvas.width, view.canvas.height);
 const found = [];
 for (let at = 0; at < data.length; at += 4) {
   if (data[at] === red && data[at + 1] === green && data[at + 2] === blue) found.push(at / 4);

@@ -20,6 +20,7 @@ QUESTIONS = {
     "domino": "DominoOr { drive a at 0; drive back never; assert works: X y }",
     "pulse": "Delay(3) { drive a at 0; assert works: F[3] q }",
     "medium": "Channel(0.1 mm) { drive a at 0; drive c never; assert works: F[2 s] b }",
+    "bz": "Channel(7.26 mm) { drive a at 0; drive c never; assert works: F[2 s] b }",
     "heart": "Node { drive stimulus at 0; assert works: F[800 ms] beat }",
     "sfq": "Jtl(delay = 2 s) { drive a at 0; assert works: F[2 s] q }",
 }

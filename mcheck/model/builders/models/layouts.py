@@ -112,22 +112,13 @@ class _LayoutReader:
             for fork, part in zip(plan.forks, forks, strict=True)
             for end, own in zip(fork.arms, part.model.ports, strict=True)
         ]
-        joins += [
-            Join(
-                channels[ring].name,
-                port(ChannelEnd(ring, 1))[1],
-                channels[ring].name,
-                port(ChannelEnd(ring, 0))[1],
-            )
-            for ring in plan.rings
-        ]
+        for ring in plan.rings:
+            first, last = channels[ring].model.ports
+            joins.append(Join(channels[ring].name, last.name, channels[ring].name, first.name))
         layout = Layout(
             plan,
             widths,
-            tuple(
-                (float(present(start) / _MILLIMETRE), float(present(end) / _MILLIMETRE))
-                for start, end in cuts
-            ),
+            tuple((_in_millimetres(start), _in_millimetres(end)) for start, end in cuts),
             tuple(_excess(part.model, length) for part, length in zip(channels, lengths, strict=True)),
         )
         aliases = {alias: channel.name for channel in plan.channels for alias in channel.names[1:]}
@@ -142,9 +133,7 @@ class _LayoutReader:
         scope = self.scope.with_value("length", Quantity.of(Fraction(f"{trial:.2g}"), "mm"))
         width = self._figure(self._part("channel", ("channel",), scope, 2).model, "width", LENGTH)
         if self.sheet.is_in_pixels and not _is_same_width(median(one.width for one in strokes), width):
-            cause = (
-                "it is in pixels, whose size differs between programs, and its strokes' width does not tell"
-            )
+            cause = "it is in pixels, which differ between programs, and its strokes' width does not tell"
             raise no_real_size(self.sheet.span, cause)
         return width or median(one.width for one in strokes)
 
@@ -181,9 +170,7 @@ class _LayoutReader:
 
     def _taken_up(self, fork: Node, model: Model) -> dict[ChannelEnd, Fraction]:
         """In metres. A fork acts where its branches part, which is further out if it is drawn sharper."""
-        branch, stem = (
-            self._amount(model, name, LENGTH) or Fraction(0) for name in ("branch_length", "stem_length")
-        )
+        branch, stem = (self._amount(model, name, LENGTH) for name in ("branch_length", "stem_length"))
         parting = parting_of(self.plan, fork, self.width)
         if (angle := self._figure(model, "angle", NUMBER)) and math.isfinite(parting):
             shift = self._rounded(parting - self.width / 2 / math.sin(math.radians(angle / 2)), 10)
@@ -195,7 +182,7 @@ class _LayoutReader:
         if length <= 0:
             message = (
                 f"`{channel.name}` is {millimetres(channel.line.length)} long, "
-                f"and its forks take up {millimetres(float(present(taken_up) / _MILLIMETRE))} of it"
+                f"and its forks take up {millimetres(_in_millimetres(taken_up))} of it"
             )
             raise SpecError.at(channel.span, message, "draw it longer")
         return Quantity(length, LENGTH, unit_named("mm"))
@@ -206,16 +193,13 @@ class _LayoutReader:
     def _checked_widths(self, channels: list[Part], forks: list[Part]) -> tuple[float, ...]:
         widths = []
         for channel, (_, model, *_) in zip(self.plan.channels, channels, strict=True):
-            widths.append(
-                width := self._figure(model, "width", LENGTH) or max(one.width for one in channel.strokes)
-            )
+            width = self._figure(model, "width", LENGTH) or max(one.width for one in channel.strokes)
+            widths.append(width)
             for stroke in channel.strokes:
                 if stroke.width > _HAIRLINE * width and not _is_same_width(stroke.width, width):
                     drawn, wanted = millimetres(stroke.width), millimetres(width)
                     message = f"`{channel.name}` is drawn {drawn} wide, and should be {wanted}"
-                    hint = (
-                        "check the drawing's scale; a stroke has the `width` of its model, or is a hairline"
-                    )
+                    hint = "check the scale; a stroke has the `width` of its model, or is a hairline"
                     raise SpecError.at(stroke.span, message, hint)
         rules = Rules(
             tuple(widths),
@@ -228,20 +212,24 @@ class _LayoutReader:
 
     def _figure(self, model: Model, name: str, dimension: Dimension) -> float:
         """In millimetres or degrees, or 0 if the model has no such parameter."""
-        amount = self._amount(model, name, dimension) or Fraction(0)
-        # The comparison confines a parameter that is being followed over a range to its present value.
+        amount = self._amount(model, name, dimension)
+        # The first comparison confines a parameter that is being followed over a range to its present value.
         if amount != present(amount) or amount < 0:
             raise SpecError.at(self.statement.file.span, f"the `{name}` of `{model}` cannot be negative")
-        return float(present(amount) / (_MILLIMETRE if dimension == LENGTH else 1))
+        return _in_millimetres(amount) if dimension == LENGTH else float(present(amount))
 
-    def _amount(self, model: Model, name: str, dimension: Dimension) -> Fraction | None:
-        value = dict(model.arguments).get(name)
+    def _amount(self, model: Model, name: str, dimension: Dimension) -> Fraction:
+        value = dict(model.arguments).get(name, 0)
         if isinstance(value, Quantity) and value.dimension == dimension:
             return value.amount
-        if value is None or (isinstance(value, int) and (dimension == NUMBER or value == 0)):
-            return value and Fraction(value)  # type: ignore[return-value]
+        if isinstance(value, int) and (dimension == NUMBER or value == 0):
+            return Fraction(value)
         message = f"a layout needs the `{name}` of `{model}` to be {dimension}, and it is {value}"
         raise SpecError.at(self.statement.file.span, message)
+
+
+def _in_millimetres(metres: Fraction | int) -> float:
+    return float(present(metres) / _MILLIMETRE)
 
 
 def _is_same_width(drawn: float, width: float) -> bool:
@@ -252,4 +240,4 @@ def _excess(model: Model, drawn: Quantity) -> float:
     given = dict(model.arguments).get("length")
     if not isinstance(given, Quantity) or given.dimension != LENGTH:
         return 0
-    return float((present(given.amount) - present(drawn.amount)) / _MILLIMETRE)
+    return _in_millimetres(present(given.amount) - present(drawn.amount))
