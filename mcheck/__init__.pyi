@@ -19,6 +19,7 @@ from .api.traces import Trace as Trace
 from .check.results import Rounding as Rounding
 from .check.sweep.sweeper import SweepOptions as SweepOptions
 from .check.windows import Window as Window
+from .chemistry.calibration import GelConstants as GelConstants
 from .chemistry.comparison import GelEdge as GelEdge, PulsePair as PulsePair
 from .chemistry.gel import Gel as Gel
 from .diagnostics import (

@@ -25,7 +25,7 @@ from mcheck.output.gels import reports
 from mcheck.output.lines import render
 from mcheck.traces import trace as plain
 
-Setting: TypeAlias = float | str | Quantity
+GelSetting: TypeAlias = float | str | Quantity
 _WIDTH = 100
 
 
@@ -80,7 +80,7 @@ def react(
     *,
     limits: Limits | None = None,
     progress: Listener | None = None,
-    **settings: Setting,
+    **settings: GelSetting,
 ) -> Experiment:
     """Simulates the chemistry on a network's drawing, with the inputs of one of its runs.
 
@@ -92,7 +92,7 @@ def react(
 
     >>> model = mcheck.load("examples/drawings/one_way.q").system("forward")
     >>> mcheck.react(model.simulate()).pulses
-    (PulsePair(output='b', model=<Quantity 61 s>, gel=<Quantity 60.23 s>),)
+    (PulsePair(output='b', model=<Quantity 61.06 s>, gel=<Quantity 60.26 s>),)
     """
     require("`run`", run, plain.Trace, "a Trace", "`System.simulate` gives one")
     length = None if ticks is None else in_ticks("`ticks`", ticks, run.circuit.tick)
@@ -123,7 +123,7 @@ def gel_windows(
     within: str | Quantity,
     limits: Limits | None,
     progress: Listener | None,
-    settings: dict[str, Setting],
+    settings: dict[str, GelSetting],
 ) -> list[GelWindow]:
     """All that can be refused is refused before the model's windows are sought."""
     precision, windows = _amount("`within`", within, TIME), []
@@ -148,11 +148,11 @@ class Calibration(Measurements):
 
 def calibrate(
     *,
-    width: Setting = "4 mm",
+    width: GelSetting = "4 mm",
     angle: float = 30,
     limits: Limits | None = None,
     progress: Listener | None = None,
-    **settings: Setting,
+    **settings: GelSetting,
 ) -> Calibration:
     """Measures the constants of `bz` in the chemistry. Raises SpecError if a fork does not work in it.
 
@@ -162,7 +162,7 @@ def calibrate(
         limits, progress: As for `Spec.verify`. Meeting a limit raises LimitReached.
         settings: Those of a `Gel`.
 
-    >>> round(mcheck.calibrate(grid="0.25 mm").constants.speed, 2)  # doctest: +SKIP
+    >>> round(mcheck.calibrate(grid="0.25 mm").constants.speed, 2)
     3.64
     """
     require("`angle`", angle, int | float, "a number of degrees")
@@ -172,7 +172,7 @@ def calibrate(
 
 
 def save_mask(
-    circuit: Circuit, path: str | os.PathLike[str], pixel: Setting | None, screen: tuple[int, int] | None
+    circuit: Circuit, path: str | os.PathLike[str], pixel: GelSetting | None, screen: tuple[int, int] | None
 ) -> None:
     from mcheck.output.gels import masks
 
@@ -183,12 +183,12 @@ def save_mask(
     masks.save_mask(drawn_network(circuit)[1], path_of(path), size, screen)
 
 
-def _numbers(settings: dict[str, Setting]) -> dict[str, Any]:
+def _numbers(settings: dict[str, GelSetting]) -> dict[str, Any]:
     """A `Gel` checks what is not a length."""
     return {name: _millimetres("`grid`", one) if name == "grid" else one for name, one in settings.items()}
 
 
-def _millimetres(what: str, length: Setting) -> float:
+def _millimetres(what: str, length: GelSetting) -> float:
     """A plain number counts millimetres."""
     if isinstance(length, int | float):
         length = f"{length:f} mm"

@@ -234,7 +234,7 @@ class Spec:
             within: How closely to find each of the gel's edges.
             settings: Those of a `Gel`, in place of the ones that the channels' model says that it describes.
 
-        >>> spec = mcheck.load("examples/drawings/one_way.q", lag="41 s..43 s")
+        >>> spec = mcheck.load("examples/drawings/one_way.q", {"lag": "41 s..43 s"})
         >>> [(edge.side, edge.is_safe) for edge in spec.gel_windows(within="0.2 s")[0].edges]
         [('high', False)]
         """

@@ -28,7 +28,7 @@ _BLUNTEST_FORK = 90.0
 _LEFT, _STEM, _RIGHT = range(3)
 
 
-class Constants(NamedTuple):
+class GelConstants(NamedTuple):
     """What a gel does, in millimetres, seconds and degrees. The names are those of the parameters of `bz`."""
 
     speed: float
@@ -44,9 +44,9 @@ class Measurements:
     gel: Gel
     width: float
     angle: float
-    constants: Constants
+    constants: GelConstants
     finer_grid: float
-    finer: Constants | None
+    finer: GelConstants | None
     """The same on the finer grid, or None if the circuit elements do not work there."""
     finer_fault: str | None
 
@@ -64,16 +64,16 @@ def measure(gel: Gel, width: float, angle: float, budget: Budget) -> Measurement
     # The slow jobs come first, so that the threads end together.
     jobs = [job for bench in ([coarse] if finer_fault else [fine, coarse]) for job in bench.experiments()]
     found = side_by_side(jobs, "calibrating", budget)
-    count = len(Constants._fields)
+    count = len(GelConstants._fields)
     finer = None if finer_fault else _constants(*found[:count])
     return Measurements(
         gel, width, angle, _constants(*found[-count:]), fine.gel.grid, finer, finer_fault and finer_fault[0]
     )
 
 
-def _constants(speed: float, gap: float, merging_gap: float, lag: float, *limits: float) -> Constants:
+def _constants(speed: float, gap: float, merging_gap: float, lag: float, *limits: float) -> GelConstants:
     """The place where a fork acts is further for one wave by as much as it is nearer for the other."""
-    return Constants(speed, gap, merging_gap, speed * lag / 2, *limits)
+    return GelConstants(speed, gap, merging_gap, speed * lag / 2, *limits)
 
 
 class _Bench:

@@ -113,7 +113,8 @@ def test_what_is_called_names_its_arguments_and_has_an_example(name):
     "name", [name for name, one in documented().items() if ">>> " in (one.__doc__ or "")]
 )
 def test_example_runs_as_shown(name, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "specs", tmp_path / "specs")
+    for folder in ("specs", "examples/drawings"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
     text, names = documented()[name].__doc__, {"mcheck": mcheck, **PUBLIC}
     examples = doctest.DocTestParser().get_doctest(text, names, name, name, 0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from mcheck.chemistry.calibration import Constants, Measurements
+from mcheck.chemistry.calibration import GelConstants, Measurements
 from mcheck.chemistry.comparison import GelEdge, PulsePair
 from mcheck.chemistry.gel import Gel
 from mcheck.model.quantities import Quantity
@@ -153,7 +153,7 @@ def _library(found: Measurements) -> list[str]:
     ]
 
 
-def _texts(constants: Constants) -> dict[str, str]:
+def _texts(constants: GelConstants) -> dict[str, str]:
     return {name: _FORMATS[name].format(value) for name, value in constants._asdict().items()}
 
 
