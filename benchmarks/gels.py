@@ -75,23 +75,20 @@ def write_ten_counters(folder: Path) -> Path:
 
 
 def study(repeats: int) -> None:
-    click.echo("| Workload | Seconds | Yardsticks | By CPU time | MB |\n|---|--:|--:|--:|--:|")
+    """The yardstick is its quickest run, as for the timed engine."""
+    runs, yardsticks = {}, []
     with tempfile.TemporaryDirectory() as scratch:
         checkout = Checkout(CHECKOUT, Path(scratch))
         write_ten_counters(Path(scratch))
         checkout.warm_up(YARDSTICK)
         checkout.warm_up(Workload("kernel", "react examples/drawings/one_way.q forward"))
         for workload in WORKLOADS:
-            runs = [checkout.run(workload) for _ in range(repeats)]
-            yardsticks = [checkout.run(YARDSTICK) for _ in range(3)]
-            seconds, cpu = median(one.seconds for one in runs), median(one.cpu_seconds for one in runs)
-            cells = [
-                f"{seconds:.2f}",
-                f"{seconds / min(one.seconds for one in yardsticks):.1f}",
-                f"{cpu / min(one.cpu_seconds for one in yardsticks):.1f}",
-                f"{max(one.peak_bytes for one in runs) / 1e6:.0f}",
-            ]
-            click.echo(f"| {workload.name} | {' | '.join(cells)} |")
+            runs[workload.name] = [checkout.run(workload) for _ in range(repeats)]
+            yardsticks += [checkout.run(YARDSTICK).seconds for _ in range(2)]
+    click.echo("| Workload | Seconds | Yardsticks | MB |\n|---|--:|--:|--:|")
+    for name, own in runs.items():
+        seconds, peak = median(one.seconds for one in own), max(one.peak_bytes for one in own) / 1e6
+        click.echo(f"| {name} | {seconds:.2f} | {seconds / min(yardsticks):.1f} | {peak:.0f} |")
 
 
 def against_finitewave(repeats: int) -> None:

@@ -60,8 +60,9 @@ def compare_runs(
     """The gel's run with the inputs of the model's, and their outputs side by side."""
 
     def tell(time: float) -> None:
-        expected = math.ceil(model.length * apparatus.tick)
-        budget.count_steps(int(time), max(expected, int(time) + 1), "seconds of the reaction")
+        """The gel is expected to take as long as the model did, and failing that as long again."""
+        expected = math.ceil(_later(ticks or model.length) * apparatus.tick)
+        budget.count_steps(int(time), expected * (int(time) // expected + 1), "seconds of the reaction")
 
     budget.begin("simulating the reaction")
     gel = apparatus.run(model, budget.pause, budget.threads, ticks and _later(ticks), tell)
