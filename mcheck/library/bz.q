@@ -26,32 +26,31 @@ machine Segment(crossing, recovery) {
 }
 
 # A wave crosses either way in length / speed. One that comes less than `gap` behind another is lost.
-#
-# Its time is rounded once, to the nearest `grain`, which is far finer than the constants are known. All segments but
-# the `odd` one take whole ticks, so it has no jitter at a tick that divides the grain. The two tips are as short as
-# can be, so that an end which a wave has just left takes none from outside until `gap` is over.
 # `width` and `least_radius` are for the layout, and the next six tell `mcheck react` which gel this describes.
 network Channel(length, spread = 0%, drift = 0%, speed = 3.63 mm/s, gap = 3.86 s,
                 width = 4 mm, least_radius = 5 mm,
-                epsilon = 0.02, f = 1.4, q = 0.002, dark = 0.082, light = 0.2, grid = 0.25 mm,
-                grain = 10 ms, exact = length / (speed * (100% - drift)),
-                time = exact + grain / 2 - (exact + grain / 2) % grain,
-                step = max(3 ticks, gap * 75% - (gap * 75%) % (1 tick))) {
+                epsilon = 0.02, f = 1.4, q = 0.002, dark = 0.082, light = 0.2, grid = 0.25 mm) {
   port left(a, d)
   port right(c, b)
 
+  # The tips are as short as can be, so that an end which a wave has just left is deaf for the whole gap.
   tip[1..2] = Segment(2 ticks, (gap - 2 ticks) ± spread)
-  body = Segments(time - 4 ticks, time * spread, spread, gap, step)
+  body = Segments(length / (speed * (100% - drift)), spread, gap)
   left -- tip[1] -- body -- tip[2] -- right
 }
 
-# As many segments of one `step` as leave at least 3 ticks of the time, and one for the rest of it and of its `slack`.
-network Segments(time, slack, spread, gap, step,
-                 rest = min(time, (time - 3 ticks) % step + 3 ticks), count = (time - rest) / step) {
+# A channel between its tips. Its time is rounded once, to the nearest `grain`, which is far finer than the constants
+# are known. Like segments take a `step` of whole ticks each, and the `odd` one takes the rest, so there is no jitter
+# at a tick that divides the grain. Their count comes from the exact time, which lets a search follow a length.
+network Segments(exact, spread, gap, grain = 10 ms,
+                 time = exact + grain / 2 - (exact + grain / 2) % grain,
+                 step = max(3 ticks, gap * 75% - (gap * 75%) % (1 tick)),
+                 room = max(exact - grain - 7 ticks, 0), count = (room - room % step) / step,
+                 rest = time - 4 ticks - count * step) {
   port left(a, d)
   port right(c, b)
 
-  odd = Segment(rest ± (slack - (time - rest) * spread), (gap - rest - (gap - rest) % (1 tick)) ± spread)
+  odd = Segment(rest ± (rest + 4 ticks) * spread, (gap - rest - (gap - rest) % (1 tick)) ± spread)
   if count == 0 {
     left -- odd -- right
   } else {

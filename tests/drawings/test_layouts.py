@@ -123,11 +123,13 @@ def test_a_named_channel_takes_a_parameter_that_is_searched(tmp_path):
           L = Channel(length + extra)
     }
     scenario s: Drawn(extra) {
-      param extra in 0 mm..36.3 mm step 0.363 mm
+      param extra in 0 mm..36.3 mm step 0.0363 mm
       drive x at 0
       find late: F[12 s..15 s] y expect 7.26 mm..18.15 mm
     }""")
-    assert mcheck.load(tmp_path / "d.q").verify().passed
+    result = mcheck.load(tmp_path / "d.q").verify()["late"]
+    # The length enters linearly, so one search settles many of the 1,001 values.
+    assert result.passed and result.statistics.visited["parameter values"] < 100
 
 
 def test_a_trace_of_a_drawn_network_can_go_to_another_process(tmp_path):
