@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
-from typing import TypeVar
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
 
 from mcheck import limits
 from mcheck.claims.answers import Answer, answer_of
+from mcheck.claims.line_claims import LineClaims, gaps_in, united
+from mcheck.claims.lumping import lumped_lines
 from mcheck.claims.points import Inquiry
 from mcheck.claims.reasoning import (
     HasRun,
@@ -19,19 +20,17 @@ from mcheck.claims.reasoning import (
     truth,
     vacuous_names,
 )
-from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import (
     Engine,
     LineEngine,
     LineSession,
-    Outcome,
     ParameterLine,
     PeriodEngine,
     Unknown,
 )
 from mcheck.engines.portfolio import Contest, Portfolio, worst_stop
-from mcheck.engines.scale import TimeScale, joint_scale, time_scale
+from mcheck.engines.scale import time_scale
 from mcheck.engines.stretches import affine_instance, uniform_stretches
 from mcheck.logic.formula import Formula
 from mcheck.logic.linear_forms import is_linear_throughout
@@ -39,8 +38,8 @@ from mcheck.logic.stack import room_for_formulas
 from mcheck.logic.vacuity import VacuityCandidate, vacuity_candidates
 from mcheck.model.scenario import Instance, Question, Scenario
 from mcheck.model.space.points import Repeat, finite_ranges
+from mcheck.passes.chains.finding import timed_rests
 
-_Shared = TypeVar("_Shared")
 Stretches = list[tuple[range, Answer]]
 _BATCH_POINTS = 256
 
@@ -84,8 +83,8 @@ def answers_along(portfolio: Portfolio, line: ParameterLine, question: Question)
             found.append(stretch)
     except (LimitReached, MemoryError) as error:
         stopped = Answer(stopped=budget.stopped_by(error))
-        found += [(values, stopped) for values in _gaps(line.values, found)]
-    return _united(asked.with_vacuity(found))
+        found += [(values, stopped) for values in gaps_in(line.values, found)]
+    return united(asked.with_vacuity(found))
 
 
 @room_for_formulas()
@@ -108,8 +107,9 @@ def proved_repeat(portfolio: Portfolio, scenario: Scenario, question: Question) 
 class _LineQuestion:
     def __init__(self, portfolio: Portfolio, line: ParameterLine, question: Question) -> None:
         self._portfolio, self._line, self._question, self.instance = portfolio, line, question, line.instance
-        self._contest = Contest(portfolio, self._scale)
-        self._sessions: dict[Engine, LineSession] = {}
+        self._whole = LineClaims(portfolio, line, question)
+        self._lumped: list[tuple[range, LineClaims]] = []
+        """The values at which chains are lumped."""
 
     def stretches(self) -> Iterator[tuple[range, Answer]]:
         """In no order. Each comes once it is settled, so that no limit loses it."""
@@ -122,56 +122,54 @@ class _LineQuestion:
                 yield from self._point_by_point(values)
                 continue
             stops = []
-            for part, answer in conclusions(partial(truth, question), self, values):
-                if isinstance(answer, Unknown) and answer.stopped.limit != "engine":
-                    stops.append(answer.stopped)
-                else:
-                    yield part, answer_of(answer)
+            for some, claims in self._reduced(values):
+                for part, answer in conclusions(partial(truth, question), claims, some):
+                    if isinstance(answer, Unknown) and answer.stopped.limit != "engine":
+                        stops.append(answer.stopped)
+                    else:
+                        yield part, answer_of(answer)
             # The later stretches would mostly meet the same limit, and there may be no end of them.
             if stop := worst_stop(stops):
                 raise stop
 
-    def decide(self, claim_for: Callable[[Instance], Formula], values: range) -> list[tuple[range, Outcome]]:
-        settled: list[tuple[range, Outcome]] = []
-
-        def attempt(engine: Engine) -> LimitReached | None:
-            stops = []
-            for gap in _gaps(values, settled):
-                found = []
-                for stretch, outcome in self._session(engine).decide(claim_for, gap):
-                    found.append((stretch, outcome))
-                    if isinstance(outcome, Unknown):
-                        stops.append(outcome.stopped)
-                    else:
-                        settled.append((stretch, outcome))
-                        self._portfolio.budget.engines.add(engine.name)
-                if _gaps(gap, found):
-                    raise InternalError(f"the outcomes for `{self._question.name}` do not cover their line")
-            return worst_stop(stops)
-
-        stop = self._contest.run(attempt)
-        gaps = _gaps(values, settled)
-        return _united([*settled, *((gap, Unknown(stop)) for gap in gaps if stop)])
+    def _reduced(self, values: range) -> Iterator[tuple[range, LineClaims]]:
+        """Those where chains can be lumped come first, as they are the quicker."""
+        portfolio, question, lumped = self._portfolio, self._question, []
+        for line in lumped_lines(portfolio, self._line._replace(values=values), question):
+            lumped.append((line.values, claims := LineClaims(portfolio, line, question)))
+            self._lumped.append(lumped[-1])
+            yield from ((some, claims) for some in uniform_stretches(line))
+        yield from ((gap, self._whole) for gap in gaps_in(values, lumped))
 
     def with_vacuity(self, found: Stretches) -> Stretches:
         """Names what is vacuous at every value where the property holds."""
-        question, winner = self._question, self._contest.winner
+        question = self._question
         holding = [values for values, answer in found if answer.holds(question)]
-        if not (holding and winner and seeks_vacuity(question, (answer for _, answer in found))):
+        if not (holding and seeks_vacuity(question, (answer for _, answer in found))):
             return found
-        trial = _LineTrial(self._line, self._sessions[winner].trial())
+
+        @cache
+        def trial_of(claims: LineClaims) -> _LineTrial:
+            if (session := claims.trial()) is None:
+                raise LimitReached("engine", "no engine has answered for a whole range")
+            return _LineTrial(claims, session)
+
+        def trial(values: range) -> _LineTrial:
+            return trial_of(next((one for some, one in self._lumped if values[0] in some), self._whole))
 
         def holds(name: str, instance: Instance, has_run: HasRun) -> bool:
             formula = self._formula(instance)
             candidates = vacuity_candidates(formula, question.kind != "cover")
-            claims = (one.claim(formula) for one in candidates if one.name == name)
+            claims = [one.claim(formula) for one in candidates if one.name == name]
+            if self._lumped and not timed_rests(*claims) <= timed_rests(formula):
+                return False
             return any(is_linear_throughout(claim) and holds_on_every_run(claim, has_run) for claim in claims)
 
         def is_proved(candidate: VacuityCandidate) -> bool:
             # One value is tried first, as it is likely to refute the candidate.
             parts = (holding[0][:1], *holding)
             reason = partial(holds, candidate.name)
-            return all(one is True for part in parts for _, one in conclusions(reason, trial, part))
+            return all(one is True for part in parts for _, one in conclusions(reason, trial(part), part))
 
         with self._portfolio.budget.allowing(None), self._portfolio.budget.in_force():
             vacuous = vacuous_names(question, self._formula(self.instance(holding[0][0])), is_proved)
@@ -194,44 +192,10 @@ class _LineQuestion:
                 yield values[:1], answer
                 values = values[1:]
 
-    def _session(self, engine: Engine) -> LineSession:
-        if not isinstance(engine, LineEngine):
-            raise LimitReached("engine", f"the {engine.name} engine takes no range of values")
-        if engine not in self._sessions:
-            self._sessions[engine] = engine.open_line(self._line)
-        return self._sessions[engine]
-
     def _formula(self, instance: Instance) -> Formula:
         return instance.formulas[self._question.name][0]
 
-    def _scale(self) -> TimeScale:
-        values = self._line.values
-        ends = [self.instance(values[0]), self.instance(values[-1])]
-        scale = joint_scale(ends, self._question, self._portfolio.budget.tuning)
-        return scale._replace(table_states=scale.table_states * len(values))
-
 
 class _LineTrial:
-    def __init__(self, line: ParameterLine, session: LineSession) -> None:
-        self.instance, self.decide = line.instance, session.decide
-
-
-def _gaps(values: range, stretches: Iterable[tuple[range, object]]) -> list[range]:
-    """What the stretches leave of the values. They must lie within those, and not overlap."""
-    gaps, start = [], values.start
-    for stretch in [*sorted((one for one, _ in stretches), key=lambda one: one.start), values[len(values) :]]:
-        if stretch.start < start:
-            raise InternalError("an engine's outcomes do not cover their line once")
-        gaps.append(range(start, stretch.start))
-        start = stretch.stop
-    return list(filter(None, gaps))
-
-
-def _united(stretches: Sequence[tuple[range, _Shared]]) -> list[tuple[range, _Shared]]:
-    """In order, with neighbours that agree made one."""
-    joined: list[tuple[range, _Shared]] = []
-    for values, shared in sorted(stretches, key=lambda stretch: stretch[0].start):
-        if joined and joined[-1][0].stop == values.start and joined[-1][1] == shared:
-            values = range(joined.pop()[0].start, values.stop)
-        joined.append((values, shared))
-    return joined
+    def __init__(self, claims: LineClaims, session: LineSession) -> None:
+        self.instance, self.decide = claims.instance, session.decide

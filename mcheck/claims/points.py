@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from typing import TypeVar
 
 from mcheck.claims.answers import NO_RUN, Answer, Evidence, answer_of
+from mcheck.claims.lumping import Lumper, formulas_of, may_have_lumps
 from mcheck.claims.reasoning import (
     conclusions,
     deciding_claim,
@@ -34,14 +35,15 @@ from mcheck.engines.contract import (
 )
 from mcheck.engines.portfolio import Contest, Portfolio, worst_stop
 from mcheck.engines.scale import TimeScale, joint_scale
-from mcheck.logic.formula import TRUE, Formula, Not, atoms_of, is_branching
+from mcheck.logic.formula import TRUE, Formula, Not, is_branching
 from mcheck.logic.linear_forms import deciding_quantifiers, is_linear_throughout, linear_claim
 from mcheck.logic.stack import room_for_formulas
 from mcheck.logic.vacuity import VacuityCandidate
 from mcheck.model.scenario import Instance, Question
 from mcheck.model.schedule import Schedule
-from mcheck.passes.contract import Reduction
-from mcheck.passes.pipeline import reduced
+from mcheck.passes.chains.finding import timed_rests
+from mcheck.passes.cone import cones_of
+from mcheck.passes.reduction import Reduction
 from mcheck.traces.trace import Measured
 
 _Found = TypeVar("_Found")
@@ -60,7 +62,7 @@ class Inquiry:
         """`others` are formulas of which an example will be wanted."""
         self.portfolio, self.instances = portfolio, instances
         self._questions, self._others = questions, others
-        self._sessions: dict[Engine, Session] = {}
+        self._lumper = Lumper(portfolio)
         self.admissions: dict[int, Outcome] = {}
         """For members where that is settled, whether any run satisfies the assumptions."""
         self.still_vacuous: dict[str, tuple[str, ...]] = {}
@@ -69,15 +71,17 @@ class Inquiry:
     @room_for_formulas()
     def answers(self, question: Question, with_evidence: bool = False) -> list[Answer]:
         """One for each instance. Evidence can be asked for only where there is a single one."""
-        budget, found = self.portfolio.budget, dict[int, Answer]()
+        budget = self.portfolio.budget
         try:
             budget.begin_question()
-        except LimitReached as stopped:
+            if view := self._lumped(question):
+                answers = self._answers(view, question, with_evidence)
+                # The one delay of a lump may be too long for the only engine that takes the question.
+                if not any(one.stopped and one.stopped.limit == "engine" for one in answers):
+                    return answers
+            return self._answers(self._shared, question, with_evidence)
+        except (LimitReached, MemoryError) as stopped:
             return [Answer(stopped=budget.stopped_by(stopped))] * len(self.instances)
-        asked = _PointQuestion(self, question)
-        for members in self._alike(question):
-            found |= asked.answers(members, with_evidence)
-        return [found[member] for member in range(len(self.instances))]
 
     @room_for_formulas()
     def example(self, question: Question, formula: Formula) -> Evidence | None:
@@ -86,33 +90,36 @@ class Inquiry:
         For a branching formula it is a run that shows the verdict, if one does. Raises LimitReached.
         """
         self.portfolio.budget.begin_question()
-        return _PointQuestion(self, question).example(formula)
+        return _PointQuestion(self, self._lumped(question) or self._shared, question).example(formula)
 
-    def session(self, engine: Engine) -> Session:
-        if engine not in self._sessions:
-            self._sessions[engine] = engine.open([one.instance for one in self.reductions], self._asked)
-        return self._sessions[engine]
-
-    @cached_property
-    def reductions(self) -> list[Reduction]:
-        """The engines see only the smaller instances."""
-        first = reduced(self.instances[0], self._asked) if self.portfolio.reduce else None
-        if first is None or first.instance is self.instances[0]:
-            return list(map(Reduction.unchanged, self.instances))
-        # With all the atoms, each instance keeps the same parts, and so they still share a circuit.
-        atoms = atoms_of(*self._asked)
-        return [first, *(reduced(one, [*atoms, *self._own_formulas(one)]) for one in self.instances[1:])]
+    def _answers(self, view: _View, question: Question, with_evidence: bool) -> list[Answer]:
+        asked, found = _PointQuestion(self, view, question), dict[int, Answer]()
+        for members in self._alike(question):
+            found |= asked.answers(members, with_evidence)
+        return [found[member] for member in range(len(self.instances))]
 
     @cached_property
-    def _asked(self) -> list[Formula]:
+    def _shared(self) -> _View:
+        asked = self._asked(self._questions)
+        reductions = (
+            cones_of(self.instances, asked) if self.portfolio.reduce else map(Reduction, self.instances)
+        )
+        return _View(list(reductions), asked)
+
+    def _lumped(self, question: Question) -> _View | None:
+        """Each question has its own, since what one names must not keep the others from lumping it."""
+        if not may_have_lumps(self.portfolio, self.instances[0].circuit):
+            return None
+        asked = self._asked([question])
+        reductions = self._lumper.reductions(self.instances, question, asked)
+        return _View(reductions, asked, is_lumped=True) if reductions else None
+
+    def _asked(self, questions: Sequence[Question]) -> list[Formula]:
         # Instances mostly share the very same formulas, which are slow to hash.
         distinct = {id(one.formulas): one for one in self.instances}
         distinct |= {id(one.assumptions): one for one in self.instances}
-        return [*(formula for one in distinct.values() for formula in self._own_formulas(one)), *self._others]
-
-    def _own_formulas(self, instance: Instance) -> list[Formula]:
-        asked = (formula for question in self._questions for formula in instance.formulas[question.name])
-        return [*instance.assumptions, *asked]
+        own = (formula for one in distinct.values() for formula in formulas_of(one, questions))
+        return [*own, *self._others]
 
     def _alike(self, question: Question) -> Iterable[list[int]]:
         """The members, in groups with the same assumptions and formulas."""
@@ -129,11 +136,29 @@ class Inquiry:
         return groups.values()
 
 
+class _View:
+    """The instances as the engines see them."""
+
+    def __init__(self, reductions: list[Reduction], asked: list[Formula], is_lumped: bool = False) -> None:
+        self.reductions, self._asked, self._is_lumped = reductions, asked, is_lumped
+        self._sessions: dict[Engine, Session] = {}
+
+    def session(self, engine: Engine) -> Session:
+        if engine not in self._sessions:
+            self._sessions[engine] = engine.open([one.instance for one in self.reductions], self._asked)
+        return self._sessions[engine]
+
+    def keeps(self, variant: Formula) -> bool:
+        """Whether a formula over the atoms that were asked means the same here."""
+        return not self._is_lumped or timed_rests(variant) <= timed_rests(*self._asked)
+
+
 class _PointQuestion:
     """One question in one inquiry. The members of each call have the same assumptions and formulas."""
 
-    def __init__(self, inquiry: Inquiry, question: Question) -> None:
+    def __init__(self, inquiry: Inquiry, view: _View, question: Question) -> None:
         self._inquiry, self._question, self._budget = inquiry, question, inquiry.portfolio.budget
+        self._view = view
         self._contest = Contest(inquiry.portfolio, self._scale)
         self._shown: Formula | None = None
         """The claim whose run is wanted."""
@@ -192,7 +217,7 @@ class _PointQuestion:
         if claim == TRUE and not with_run and admissions.keys() >= set(members):
             return [admissions[member] for member in members]
         outcomes: list[Outcome] = self._in_turns(
-            members, lambda engine: self._inquiry.session(engine).decide(claim, members, with_run)
+            members, lambda engine: self._view.session(engine).decide(claim, members, with_run)
         )
         if claim == TRUE:
             admissions |= {
@@ -205,11 +230,11 @@ class _PointQuestion:
         return outcomes
 
     def _scale(self) -> TimeScale:
-        first, *others = (one.instance for one in self._inquiry.reductions)
+        first, *others = (one.instance for one in self._view.reductions)
         return joint_scale([first, *others[-1:]], self._question, self._budget.tuning)
 
     def _lifted(self, schedule: Schedule) -> Schedule:
-        return self._inquiry.reductions[0].lift(schedule)
+        return self._view.reductions[0].lift(schedule)
 
     def _where_runs_are(
         self, members: list[int], answer: Callable[[list[int]], Iterable[Answer]]
@@ -228,7 +253,7 @@ class _PointQuestion:
         self, operands: tuple[Formula, ...], with_runs: bool, members: list[int]
     ) -> Iterator[Answer]:
         def extents(engine: Engine) -> Iterable[Extent | Unknown]:
-            if not isinstance(session := self._inquiry.session(engine), MeasuringSession):
+            if not isinstance(session := self._view.session(engine), MeasuringSession):
                 raise LimitReached("engine", f"the {engine.name} engine takes no `measure`")
             return session.measure(operands, members, with_runs)
 
@@ -251,7 +276,7 @@ class _PointQuestion:
 
     def _judged(self, formula: Formula, with_evidence: bool, members: list[int]) -> list[Answer]:
         def verdicts(engine: Engine) -> Iterable[bool | Unknown]:
-            if not isinstance(session := self._inquiry.session(engine), BranchingSession):
+            if not isinstance(session := self._view.session(engine), BranchingSession):
                 require_linear(formula, engine.name)
             return _verdicts(session, formula, members)
 
@@ -265,7 +290,7 @@ class _PointQuestion:
         return answers
 
     def _branching_run(self, engine: Engine, formula: Formula) -> BranchingRun | None:
-        if isinstance(session := self._inquiry.session(engine), BranchingSession):
+        if isinstance(session := self._view.session(engine), BranchingSession):
             return session.show(formula, 0)
         require_linear(formula, engine.name)
         for part in deciding_quantifiers(formula, partial(_holds, session)):
@@ -282,6 +307,8 @@ class _PointQuestion:
             if among is not None and candidate.name not in among:
                 return False
             claim = candidate.claim(formula)
+            if not self._view.keeps(claim):
+                return False
             if not isinstance(trial, BranchingSession) and not is_linear_throughout(claim):
                 return False
             # One member is tried first, as it is likely to refute the candidate.
@@ -292,7 +319,7 @@ class _PointQuestion:
         # A trial has an allowance of its own, so warnings do not depend on the turns.
         with suppress(LimitReached, MemoryError), self._budget.allowing(None), self._budget.in_force():
             if among != () and self._contest.winner:
-                trial = self._inquiry.session(self._contest.winner).trial(formula, members)
+                trial = self._view.session(self._contest.winner).trial(formula, members)
                 proved = vacuous_names(self._question, formula, partial(is_proved, trial))
         self._inquiry.still_vacuous[self._question.name] = proved
         return proved

@@ -53,7 +53,7 @@ Examples:
     help="Force one engine, such as `table` or `timed`. A question that it cannot take is unknown.",
 )
 @click.option("--stats", is_flag=True, help="Show each question's engine, its work, and where the time went.")
-@click.option("--no-reduce", is_flag=True, help="Search the full model, without minimising its parts first.")
+@click.option("--no-reduce", is_flag=True, help="Search the full model, with no part minimised or lumped.")
 @sweep_options
 @options.limit_options
 @click.pass_obj

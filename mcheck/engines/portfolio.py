@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget, LimitReached
@@ -44,7 +45,11 @@ def known_engine(name: str) -> str:
 class Contest:
     """The turns for one question. The engine that decided one of its claims goes first for the next."""
 
-    def __init__(self, portfolio: Portfolio, scale: Callable[[], TimeScale]) -> None:
+    def __init__(
+        self, portfolio: Portfolio, scale: Callable[[], TimeScale], rounds: int | None = None
+    ) -> None:
+        """With a number of `rounds`, the limit "allowance" ends the contest after those."""
+        self._rounds = rounds
         self._engines, self._budget, self._scale = portfolio.engines, portfolio.budget, scale
         self._turn: tuple[Engine, int] | None = None
         self.winner: Engine | None = None
@@ -52,6 +57,8 @@ class Contest:
 
     def run(self, attempt: Callable[[Engine], LimitReached | None]) -> LimitReached | None:
         """Lets the engines try until nothing stops one of them. Otherwise it says what stopped them."""
+        if self._rounds is not None:
+            return self._run_briefly(attempt, self._rounds)
         if len(self._engines) == 1:
             return self._tried(self._engines[0], attempt)
         given_up: dict[Engine, LimitReached] = {}
@@ -68,6 +75,23 @@ class Contest:
                     given_up[engine] = stop
             self._turn = None
         return _explained({engine: given_up[engine] for engine in self._engines})
+
+    def _run_briefly(
+        self, attempt: Callable[[Engine], LimitReached | None], rounds: int
+    ) -> LimitReached | None:
+        stop: LimitReached | None = LimitReached("allowance", "needs more turns")
+        given_up, most = set[Engine](), self._budget.allowance
+        openings = sum(bool(bid.opening) for bid in self._bids.values())
+        for engine, allowance in islice(_turns(self._bids), openings + rounds * len(self._engines)):
+            allowance = allowance or (len(self._engines) == 1 and self._bids[engine].patience) or 0
+            if allowance and engine not in given_up:
+                with self._budget.allowing(min(allowance, most or allowance)):
+                    stop = self._tried(engine, attempt)
+                if stop is None or stop.limit == "timeout":
+                    break
+                if stop.limit != "allowance":
+                    given_up.add(engine)
+        return stop
 
     def _tried(self, engine: Engine, attempt: Callable[[Engine], LimitReached | None]) -> LimitReached | None:
         try:

@@ -114,6 +114,18 @@ class Tuning(NamedTuple):
     long_shot_steps: int = 100_000
     """Once the table has given up on a coarse model, the timed engine stops after about this many steps."""
 
+    # Chains
+    parts_of_a_lump: int = 4
+    """A chain is lumped if it is longer than this, which stands for its ends and checks, and its slots."""
+    parts_of_a_slot: int = 3
+    """What each slot counts for."""
+    most_slots: int = 16
+    """A lump that needs more is given up, since its dealer has a state for each two slots."""
+    fewest_parts_saved: int = 100
+    """Lumps that save fewer in all do not repay the proof that none is crowded."""
+    crowding_rounds: int = 3
+    """That proof is given up after so many rounds of turns."""
+
     # Finer ticks
     finer_tick_steps: int = 100_000
     """A pass that may rest on widened times gets so many steps at a finer tick, beside four times its own."""

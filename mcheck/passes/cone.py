@@ -7,7 +7,6 @@ driver has a step at every tick. Whatever does rule out runs is an assumption, a
 from __future__ import annotations
 
 from array import array
-from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import chain, compress
@@ -16,14 +15,11 @@ from weakref import WeakKeyDictionary
 
 from mcheck.logic.formula import Atom, Event, Formula, atoms_of
 from mcheck.model.circuit import Circuit, Leaves
-from mcheck.model.hierarchy import Hierarchy
-from mcheck.model.network import Model
-from mcheck.model.routing import Numbers, SparseRows, offsets
+from mcheck.model.routing import SparseRows, offsets
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
-from mcheck.passes.contract import Effect, Reduction
+from mcheck.passes.reduction import LEFT_OUT, Reduction, Renumbered
 
-_LEFT_OUT = -1
 _MOST_KEPT = 8
 """Of the cones of one circuit. Engines keep their work by the circuit, so a sweep must meet the same one."""
 
@@ -69,11 +65,8 @@ def cut_to_cone(instance: Instance, formulas: Iterable[Formula]) -> Reduction:
     """
     atoms = frozenset(atoms_of(*formulas, *instance.assumptions))
     if (found := _cone_and_circuit(instance.circuit, atoms)) is None:
-        return Reduction.unchanged(instance)
+        return Reduction(instance)
     cone, circuit = found
-
-    def keeps(formula: Formula) -> bool:
-        return atoms.issuperset(atoms_of(formula))
 
     def lift(schedule: Schedule) -> Schedule:
         # A schedule says what an input or a leaf does where it is not listed.
@@ -85,9 +78,18 @@ def cut_to_cone(instance: Instance, formulas: Iterable[Formula]) -> Reduction:
         circuit=circuit,
         drivers={name: one for name, one in instance.drivers.items() if name in heard},
         driver_times={name: one for name, one in instance.driver_times.items() if name in heard},
-        formulas={name: own for name, own in instance.formulas.items() if all(map(keeps, own))},
+        formulas={name: own for name, own in instance.formulas.items() if atoms.issuperset(atoms_of(*own))},
     )
-    return Reduction(smaller, Effect.EXACT, keeps, lift)
+    return Reduction(smaller, lift)
+
+
+def cones_of(instances: Sequence[Instance], formulas: Sequence[Formula]) -> list[Reduction]:
+    """For instances that share a circuit. The formulas have the atoms of all their assumptions too."""
+    atoms = atoms_of(*formulas)
+    first = cut_to_cone(instances[0], atoms)
+    if first.instance is instances[0]:
+        return list(map(Reduction, instances))
+    return [first, *(cut_to_cone(one, atoms) for one in instances[1:])]
 
 
 def _cone_and_circuit(whole: Circuit, atoms: frozenset[Atom]) -> tuple[Cone, Circuit] | None:
@@ -109,7 +111,7 @@ def _cone_and_circuit(whole: Circuit, atoms: frozenset[Atom]) -> tuple[Cone, Cir
 def _circuit_within(whole: Circuit, cone: Cone) -> Circuit:
     old, first_signals, first_pins = whole.leaves, whole.leaves.first_signals, whole.leaves.first_pins
     emitted = chain.from_iterable(range(first_signals[leaf], first_signals[leaf + 1]) for leaf in cone.leaves)
-    new_signals = array("q", [_LEFT_OUT]) * whole.signal_count
+    new_signals = array("q", [LEFT_OUT]) * whole.signal_count
     for new, signal in enumerate(chain(map(whole.input_index.__getitem__, cone.inputs), emitted)):
         new_signals[signal] = new
 
@@ -125,33 +127,9 @@ def _circuit_within(whole: Circuit, cone: Cone) -> Circuit:
         kinds,
         array("q", map(old.starts.__getitem__, cone.leaves)),
         SparseRows(offsets(sizes), array("q", map(new_signals.__getitem__, heard))),
-        _Renumbered(old, cone.leaves, new_signals),
+        Renumbered(old, cone.leaves, new_signals),
     )
     outputs = [
-        name for name in whole.outputs if all(new_signals[one] != _LEFT_OUT for one in whole.signals(name))
+        name for name in whole.outputs if all(new_signals[one] != LEFT_OUT for one in whole.signals(name))
     ]
     return replace(whole, inputs=tuple(cone.inputs), outputs=tuple(outputs), leaves=leaves)
-
-
-class _Renumbered(Hierarchy):
-    """The whole circuit's names. A part has the leaves that stayed, and an event needs all its signals."""
-
-    def __init__(self, whole: Leaves, kept: Sequence[int], new_signals: Numbers) -> None:
-        super().__init__(whole.hierarchy.root, whole.hierarchy.starts)
-        self._whole, self._kept, self._new_signals = whole, kept, new_signals
-
-    def as_model(self) -> Model:
-        return self._whole.hierarchy.as_model()
-
-    def leaf_names(self) -> list[str]:
-        return list(map(self._whole.names.__getitem__, self._kept))
-
-    def leaves_in(self, part_name: str) -> range:
-        leaves = self._whole.hierarchy.leaves_in(part_name)
-        return range(bisect_left(self._kept, leaves.start), bisect_left(self._kept, leaves.stop))
-
-    def signals(self, event_name: str) -> tuple[int, ...]:
-        signals = tuple(self._new_signals[one] for one in self._whole.hierarchy.signals(event_name))
-        if _LEFT_OUT in signals:
-            raise KeyError(event_name)
-        return signals

@@ -68,6 +68,6 @@ def test_a_long_bound_multiplies_only_the_minimal_table(claim, ticks):
 
 
 def test_an_early_answer_spares_a_wide_model_its_long_run():
-    result = verify("Line(20000)", "drive a at 0\ndrive c never\ncover p: F cell[10].b", None)
+    result = verify("Line(20000)", "drive a at 0\ndrive c never\ncover p: F cell[10].b", None, reduce=False)
     assert result.status == "pass"
     assert result.statistics.visited["states"] < 1000

@@ -5,11 +5,10 @@ import weakref
 
 from hypothesis import given, settings
 
-from mcheck.logic.formula import TRUE, UNBOUNDED, AtRest, Event, InState, Operator, Quantified, Temporal
+from mcheck.logic.formula import AtRest, Event, InState
 from mcheck.model.schedule import Schedule
 from mcheck.model.simulation import Simulation
 from mcheck.passes.cone import cut_to_cone
-from mcheck.passes.contract import Effect, Reduction
 from tests.model.specs import first_instance
 from tests.oracles.networks import Flat, Network, definitions_text, reachable
 from tests.oracles.random_models import random_machine, random_network
@@ -84,8 +83,6 @@ def test_what_is_left_out_takes_its_drivers_and_questions_along():
     reduction = cut_to_cone(whole, whole.formulas["p"])
     smaller = reduction.instance
     assert (smaller.circuit.inputs, list(smaller.drivers), list(smaller.formulas)) == (("a",), ["a"], ["p"])
-    assert reduction.carries_proof(whole.formulas["p"][0])
-    assert not reduction.carries_proof(whole.formulas["q"][0])
     assert cut_to_cone(whole, [AtRest("x")]).instance.circuit is smaller.circuit
 
 
@@ -108,17 +105,3 @@ def test_a_cone_does_not_keep_its_circuit_alive():
     del whole
     gc.collect()
     assert circuit() is None
-
-
-def test_an_inexact_pass_carries_linear_answers_one_way():
-    exact = Reduction.unchanged(first_instance(LINES.replace("BODY", "")))
-    adding, dropping = (exact._replace(effect=one) for one in (Effect.ADDS_RUNS, Effect.DROPS_RUNS))
-    linear = Temporal(Operator.ALWAYS, (TRUE,), UNBOUNDED)
-
-    def carried(reduction, claim=linear):
-        return reduction.carries_proof(claim), reduction.carries_witness(claim)
-
-    assert carried(exact) == carried(exact, Quantified("E", linear)) == (True, True)
-    assert carried(exact.then(adding)) == (True, False)
-    assert carried(dropping.then(exact)) == (False, True)
-    assert carried(adding.then(dropping)) == carried(adding, Quantified("E", linear)) == (False, False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -29,8 +30,8 @@ class Demand(NamedTuple):
     atoms: tuple[Atom, ...]
     depth: int | None
     """The length of the runs that it must have, or None if it must be complete."""
-    is_minimal: bool
-    """Whether a large complete table is to be minimised."""
+    most_unminimised: float
+    """A complete table with more states is to be minimised."""
 
     def is_met_by(self, observation: Observation) -> bool:
         horizon = observation.table.horizon
@@ -77,8 +78,10 @@ class Exploration:
 
     def demand(self, formulas: Sequence[Formula], depth: int | None = None) -> Demand:
         # A long count may multiply the table many times over, which repays minimising that first.
-        counts_far = max(map(largest_count, formulas)) >= self.budget.tuning.long_count
-        return Demand(atoms_of(*formulas), depth, self.reduce and counts_far)
+        count, tuning = max(map(largest_count, formulas)), self.budget.tuning
+        is_long = self.reduce and count >= tuning.long_count
+        most = tuning.first_stage_states * tuning.long_count // count if is_long else math.inf
+        return Demand(atoms_of(*formulas), depth, most)
 
     def demand_at_start(self, formula: Formula, member: int) -> Demand:
         """For a formula's truth at tick 0. With no assumption, every path begins an admitted run."""
@@ -178,7 +181,7 @@ class _TableSeries:
         if table.horizon is not None:
             if demand.is_met_by(observation):
                 budget.strategies["bounded search"] += 1
-        elif demand.is_minimal and not self._is_minimal and table.states > budget.tuning.first_stage_states:
+        elif not self._is_minimal and table.states > demand.most_unminimised:
             from mcheck.engines.table.building.minimisation import minimise
 
             budget.begin("reducing")
