@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
-from mcheck.engines.timed.search.constraints import DifferenceSystem, TimeConstraint
+from mcheck.engines.constraints import DifferenceSystem, TimeConstraint
 from mcheck.engines.timed.search.store import look_back
 from mcheck.engines.timed.search.zones import ZoneAlgebra
 from mcheck.kernels.runtime import Kernel

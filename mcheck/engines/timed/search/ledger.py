@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import assert_never
 
+from mcheck.engines.constraints import DifferenceSystem, TimeConstraint
 from mcheck.engines.timed.processes.items import (
     DEAF_UNTIL,
     OPEN_TIMER,
@@ -18,7 +19,6 @@ from mcheck.engines.timed.processes.items import (
     owner_of,
 )
 from mcheck.engines.timed.processes.lookahead import NEVER
-from mcheck.engines.timed.search.constraints import DifferenceSystem, TimeConstraint
 from mcheck.engines.timed.search.moves import (
     Absorb,
     Forget,

@@ -9,8 +9,8 @@ import numpy as np
 
 from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget
+from mcheck.engines.constraints import Solution
 from mcheck.engines.timed.processes.items import Moment
-from mcheck.engines.timed.search.constraints import Solution
 from mcheck.engines.timed.search.ledger import ORIGIN, Ledger
 from mcheck.engines.timed.search.moves import Move, SymbolicPath
 from mcheck.engines.timed.search.states import SymbolicState

@@ -43,6 +43,8 @@ class DifferenceSystem:
     ) -> None:
         self._unknowns, self._constraints, self._pause = unknowns, constraints, pause
         self._own_bounds = [one.most for one in constraints]
+        self.conflicting: set[int] = set()
+        """The places of the constraints on each negative cycle that has been met."""
 
     def solution(self) -> Solution | None:
         """With the least period of at least a tick, or the next whole one if that will do."""
@@ -109,6 +111,7 @@ class DifferenceSystem:
             if is_stable:
                 return Solution(times, lap, scale)
             if cycle := self._cycle_among(reasons):
+                self.conflicting.update(cycle)
                 laps = sum(self._constraints[place].laps for place in cycle)
                 return _Cut(cycle, sum(bounds[place] for place in cycle), laps)
             # Deadlines push earlier times up against the order of the path.
