@@ -9,8 +9,8 @@ from typing import Generic, TypeVar
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
+from mcheck.logic.affine import Affine, NotAffineError
 from mcheck.logic.formula import Event, Formula, atoms_of, operands_of
-from mcheck.model.affine import Affine
 from mcheck.model.builders.formulas.properties import check_beside_branching, read_assumption, read_question
 from mcheck.model.builders.formulas.resolving import Formulas, find_let
 from mcheck.model.builders.models.definitions import Definitions
@@ -43,8 +43,11 @@ class _Memo(Generic[_Result]):
 
     def get(self, scope: Scope, work: Callable[[], _Result]) -> _Result:
         key = tuple([scope.values[name] for name in self.params])
-        if key in self._kept:
-            return self._kept[key]
+        try:
+            if key in self._kept:
+                return self._kept[key]
+        except NotAffineError:
+            return work()
         problems = scope.module.problems
         failures, known = problems.failures, zip(self.params, key, strict=True)
         problems.point = ", ".join([f"{name} = {value}" for name, value in known if value is not None])
@@ -56,7 +59,7 @@ class _Memo(Generic[_Result]):
         finally:
             problems.point = ""
         if problems.failures == failures:
-            # An equal result gives way to the latest object, which later comparisons then know at once.
+            # An equal result is replaced by the previous object, so that callers can compare by identity.
             latest = next(reversed(self._kept.values()), result)
             result = latest if latest == result else result
             if len(self._kept) == self._most_kept:
@@ -113,18 +116,18 @@ class Instances:
             raise ValueError(
                 f"`{self.block.name.text}` takes {len(self.params)} parameters, not {len(point)}"
             )
-        builder = self
-        if any(isinstance(value, Affine) for value in point):
-            # An affine number equals its present value, so it must not meet what is remembered for that.
-            definitions = Definitions(self.problems, self.definitions.start_states, self.definitions.tick)
-            builder = Instances(self.block, self.axes, self.lets, self.module, definitions)
-            if not any(isinstance(point[self.params.index(name)], Affine) for name in self.model_params):
-                builder.definitions, builder._circuit = self.definitions, self._circuit
-        else:
-            point = tuple(map(int, point))
-        params = dict(zip(self.params, point, strict=True))
-        with self.problems.gathering():
-            return builder.build(params)._replace(params=params)
+        params = {
+            name: at if isinstance(at, Affine) else int(at)
+            for name, at in zip(self.params, point, strict=True)
+        }
+        try:
+            with self.problems.gathering():
+                return self.build(params)._replace(params=params)
+        except SpecError as error:
+            if any(isinstance(at, Affine) for at in point):
+                # The parameter may be used where only an integer fits. A real error recurs at a plain value.
+                raise NotAffineError(error) from error
+            raise
 
     def scope_at(self, params: Mapping[str, int | None]) -> Scope:
         if self._has_plain_axes:
@@ -145,7 +148,7 @@ class Instances:
         return reader.span_of(formula)
 
     def build(self, params: Mapping[str, int | None]) -> Instance:
-        """It lacks its `params`, and is sound only if no error was reported."""
+        """The instance without its `params`. It is sound only if no error was reported."""
         scope, read = self.scope_at(params), {}
         for place, (drive, memo) in enumerate(zip(self.drives, self._drivers, strict=True)):
             try:
