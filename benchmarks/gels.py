@@ -7,6 +7,7 @@ import re
 import sys
 import tempfile
 import time
+from operator import attrgetter
 from pathlib import Path
 from statistics import median
 
@@ -84,11 +85,14 @@ def study(repeats: int) -> None:
         checkout.warm_up(Workload("kernel", "react examples/drawings/one_way.q forward"))
         for workload in WORKLOADS:
             runs[workload.name] = [checkout.run(workload) for _ in range(repeats)]
-            yardsticks += [checkout.run(YARDSTICK).seconds for _ in range(2)]
-    click.echo("| Workload | Seconds | Yardsticks | MB |\n|---|--:|--:|--:|")
+            yardsticks += [checkout.run(YARDSTICK) for _ in range(2)]
+    click.echo("| Workload | Seconds | Yardsticks | CPU seconds | CPU yardsticks | MB |\n|---|" + "--:|" * 5)
     for name, own in runs.items():
-        seconds, peak = median(one.seconds for one in own), max(one.peak_bytes for one in own) / 1e6
-        click.echo(f"| {name} | {seconds:.2f} | {seconds / min(yardsticks):.1f} | {peak:.0f} |")
+        cells = []
+        for clock in map(attrgetter, ("seconds", "cpu_seconds")):
+            seconds = median(map(clock, own))
+            cells += [f"{seconds:.2f}", f"{seconds / min(map(clock, yardsticks)):.1f}"]
+        click.echo(f"| {name} | {' | '.join(cells)} | {max(one.peak_bytes for one in own) / 1e6:.0f} |")
 
 
 def against_finitewave(repeats: int) -> None:
