@@ -21,6 +21,10 @@ _COMMANDS = {
     "compare": "Tell whether two models behave alike.",
     "simulate": "Show one run of a model, from pulses or a saved trace.",
     "export": "Write a model as Promela, or its table as NumPy arrays.",
+    "react": "Simulate the chemistry on a drawing, beside the model.",
+    "edges": "Find the edges of a window in the chemistry too.",
+    "calibrate": "Measure the constants of the library bz in the chemistry.",
+    "mask": "Write the mask of a drawing, at true scale and width.",
 }
 
 _EPILOG = """\b
@@ -69,6 +73,14 @@ def _command(name: str) -> click.Command:
             from mcheck.cli.simulate import simulate as command
         case "export":
             from mcheck.cli.export import export as command
+        case "react":
+            from mcheck.cli.gels import react as command
+        case "edges":
+            from mcheck.cli.gels import edges as command
+        case "calibrate":
+            from mcheck.cli.gels import calibrate as command
+        case "mask":
+            from mcheck.cli.gels import mask as command
     return command
 
 

@@ -313,6 +313,12 @@ class Grid(NamedTuple):
     clauses: tuple[Where, ...]
 
 
+class LayoutLine(NamedTuple):
+    span: Span
+    file: Word
+    clauses: tuple[tuple[Segment, ModelExpression], ...]
+
+
 class Drive(NamedTuple):
     """`clauses` holds each keyword, such as `maybe`, `every` or `at most`, with its values."""
 
@@ -369,6 +375,7 @@ Statement: TypeAlias = (
     | PlainWire
     | Start
     | Grid
+    | LayoutLine
     | Drive
     | Assume
     | Ask
