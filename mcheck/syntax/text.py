@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-import codecs
 import io
 import re
 import unicodedata
 
+import webencodings
+
 from mcheck import limits
 from mcheck.diagnostics import Source, Span, SpecError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
+_SAVE_AS_UTF_8 = "save the file as UTF-8"
 _GZIP_SIGNATURE = b"\x1f\x8b"
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
@@ -30,7 +25,8 @@ def decode(data: bytes, name: str) -> Source:
     """A spec. Bytes that are not UTF-8 may stand only in comments, where no guess can change a meaning."""
     source, escaped = _decode(data, name)
     if escaped is not source.text and (stray := _ESCAPED_BYTE.search(skeleton_of(escaped))):
-        raise _bad_byte(source, stray.start(), ord(stray[0]) & 0xFF, "utf-8")
+        message = f"the byte 0x{ord(stray[0]) & 0xFF:02X} is not valid UTF-8 text"
+        raise SpecError.at(Span(source, *stray.span()), message, _SAVE_AS_UTF_8)
     return source
 
 
@@ -67,29 +63,17 @@ def _gunzipped(data: bytes, name: str) -> bytes:
 
 
 def _decode(data: bytes, name: str) -> tuple[Source, str]:
-    """The source, with Windows-1252 for the bytes that are not UTF-8, and its text with those escaped.
-
-    Nothing is guessed. A detector of encodings reads some valid UTF-8 that has `µ` and `±` as Windows-1252.
-    """
+    """The source, with Windows-1252 for the bytes that are not UTF-8, and its text with those escaped."""
     _check_size(len(data), name)
-    mark, encoding = next(((mark, code) for mark, code in _MARKS if data.startswith(mark)), (b"", "utf-8"))
-    data = data[len(mark) :]
     try:
-        source = source_of(data.decode(encoding), name)
-        return source, source.text
-    except UnicodeDecodeError as error:
-        if encoding != "utf-8":
-            place = len(source_of(data[: error.start].decode(encoding), name).text)
-            source = Source(name, _with_plain_line_ends(data.decode(encoding, "replace")))
-            raise _bad_byte(source, place, data[error.start], encoding) from None
-    escaped = data.decode(encoding, "surrogateescape")
-    windows = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
-    return source_of(escaped.translate(windows), name), source_of(escaped, name).text
-
-
-def _bad_byte(source: Source, place: int, byte: int, encoding: str) -> SpecError:
-    message = f"the byte 0x{byte:02X} is not valid {encoding[:6].upper()} text"
-    return SpecError.at(Span(source, place, place + 1), message, "save the file as UTF-8")
+        escaped, _ = webencodings.decode(data, "utf-8", "surrogateescape")
+    except UnicodeDecodeError:
+        raise SpecError.at(
+            _start_of(name), "this UTF-16 file is damaged or cut short", _SAVE_AS_UTF_8
+        ) from None
+    text = _ESCAPED_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), escaped)
+    source = source_of(text, name)
+    return source, source.text if text == escaped else source_of(escaped, name).text
 
 
 def _start_of(name: str) -> Span:
@@ -102,8 +86,8 @@ def source_of(text: str, name: str) -> Source:
     if (place := text.find("\0")) >= 0:
         raise SpecError.at(
             Span(Source(name, text.replace("\0", "\ufffd")), place, place + 1),
-            "this is a binary file, or UTF-16 without a byte-order mark",
-            "save the file as UTF-8",
+            "this is a binary file, UTF-32, or UTF-16 without a byte-order mark",
+            _SAVE_AS_UTF_8,
         )
     return Source(name, text)
 

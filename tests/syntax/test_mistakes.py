@@ -27,7 +27,10 @@ A_FILE = [
     ("machin M { state s }", "1:1: a statement cannot start with `machin`; did you mean `machine`?"),
     ("const a = 1\x07", "1:12: unexpected character U+0007"),
     ("const a = 9999999999999999999", "1:11: this number is past the limit of 1,000,000,000,000,000,000"),
-    ("con\x00st", "1:4: this is a binary file, or UTF-16 without a byte-order mark; save the file as UTF-8"),
+    (
+        "con\x00st",
+        "1:4: this is a binary file, UTF-32, or UTF-16 without a byte-order mark; save the file as UTF-8",
+    ),
 ]
 
 
