@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 WarningName: TypeAlias = Literal[
+    "clipped-design",
     "clipped-window",
     "cover-implication",
     "first-tick-only",
@@ -17,6 +18,7 @@ WarningName: TypeAlias = Literal[
     "other-rule",
     "same-tick-delay",
     "shadowed-event",
+    "unchosen-value",
     "unexplained-edges",
     "unknown-warning",
     "unmatched-show",

@@ -15,6 +15,8 @@ EVENTS = 200_000
 """In an interface."""
 TICKS = 10**15
 """A duration, a driver's time or count, a bound, or the constant of a `count`."""
+BURST = 10_000
+"""Pulses in `every p, n times`."""
 TABLE_TICKS = 1_000_000
 """The same, in the table engine and the explicit algebra, which make a state of every tick."""
 INPUTS = 64

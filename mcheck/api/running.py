@@ -14,6 +14,7 @@ from mcheck.engines.budget import Budget, Limits, Progress
 from mcheck.engines.portfolio import known_engine
 from mcheck.model.loading import Program
 from mcheck.model.scenario import Question, Scenario
+from mcheck.model.space.axes import ParamValue
 
 
 class RunOptions(NamedTuple):
@@ -25,16 +26,19 @@ class RunOptions(NamedTuple):
     explain: bool = False
     sweep: SweepOptions | None = None
     on_result: Callable[[ScenarioReport], None] | None = None
+    on_first_point: Callable[[str, dict[str, ParamValue]], None] | None = None
 
 
 def run_scenarios(
     program: Program, chosen: Sequence[tuple[Scenario, Sequence[Question]]], options: RunOptions
 ) -> tuple[ScenarioReport, ...]:
     require("`sweep`", options.sweep, SweepOptions | None, "a SweepOptions")
-    if options.on_result and not callable(options.on_result):
-        raise wrong_type("`on_result`", "a function", options.on_result)
+    for name, listener in (("on_result", options.on_result), ("on_first_point", options.on_first_point)):
+        if listener and not callable(listener):
+            raise wrong_type(f"`{name}`", "a function", listener)
     budget, engine, reports = Budget(options.limits, options.progress), known_engine(options.engine), []
     sweeper = Sweeper(program, options.sweep or SweepOptions(), engine, options.reduce, budget)
+    sweeper.on_first_point = options.on_first_point
     for scenario, questions in chosen:
         sweeper.require_within_limit(scenario, questions)
     with sweeper:

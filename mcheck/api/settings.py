@@ -14,9 +14,9 @@ from mcheck.diagnostics import SpecError
 from mcheck.model.quantities import Quantity
 
 Scalar: TypeAlias = int | float | Fraction | Decimal | Quantity | str
-Setting: TypeAlias = Scalar | range | tuple[Scalar, Scalar | None]
+Setting: TypeAlias = Scalar | range | tuple[Scalar, Scalar | None] | list[Scalar]
 
-_WANTED = "a number, a range, a pair (low, high) or a text"
+_WANTED = "a number, a range, a pair (low, high), a list or a text"
 
 
 def settings_as_text(what: str, settings: Mapping[str, Setting] | None) -> dict[str, str]:
@@ -31,6 +31,10 @@ def setting_as_text(what: str, value: Setting) -> str:
             raise SpecError.at(None, f"the range for {what} is empty: {value}")
         low, high = sorted((value[0], value[-1]))
         return f"{low}..{high}" + (f" step {abs(value.step)}" if low < high and abs(value.step) > 1 else "")
+    if isinstance(value, list):
+        if not value:
+            raise SpecError.at(None, f"the list for {what} is empty")
+        return ", ".join(_scalar(what, one) for one in value)
     if isinstance(value, tuple) and len(value) == 2:
         first, last = value
         return f"{_scalar(what, first)}..{'inf' if last is None else _scalar(what, last)}"

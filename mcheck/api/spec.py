@@ -22,6 +22,7 @@ from mcheck.engines.portfolio import Portfolio
 from mcheck.logic.stack import room_for_formulas
 from mcheck.model.loading import Program, load_file, load_text
 from mcheck.model.scenario import Question, Scenario
+from mcheck.model.space.axes import ParamValue
 from mcheck.syntax.text import normal_name
 from mcheck.wording import did_you_mean, listing
 
@@ -46,8 +47,8 @@ def load(
     Args:
         path: The file.
         overrides: Values for its constants and parameters, as `--set` gives them. Each is a number, a
-            `range`, a pair `(low, high)` that includes both ends, or a text such as `"30..40"`. A name that
-            is neither a constant nor a parameter is an error.
+            `range`, a pair `(low, high)` that includes both ends, a list, or a text such as `"30..40"`. A name
+            that is neither a constant nor a parameter is an error.
         limits: If a file that is slow to read runs out of this time or memory, LimitReached is raised.
 
     >>> print(mcheck.load("specs/counter.q", {"gap": range(30, 40)}).verify("window")["window"].must)
@@ -152,6 +153,7 @@ class Spec:
         sweep: SweepOptions | None = None,
         progress: Callable[[Progress], None] | None = None,
         on_result: Callable[[ScenarioReport], None] | None = None,
+        on_first_point: Callable[[str, dict[str, ParamValue]], None] | None = None,
     ) -> Report:
         """Answers the spec's questions. Raises SpecError if there are none.
 
@@ -165,6 +167,7 @@ class Spec:
             sweep: Where the points of a sweep are worked on.
             progress: Called now and then with a `Progress`.
             on_result: Called after each answer, with its scenario's report so far.
+            on_first_point: Called in a long sweep with a `find`'s name and the first point at which it holds.
 
         >>> mcheck.load("specs/counter.q").verify("too_early", limits=mcheck.Limits(timeout="1m")).status
         'pass'
@@ -176,7 +179,9 @@ class Spec:
         if not chosen:
             raise nothing_to_verify([self._program.name], names)
         _require_sound(scenario for scenario, _ in chosen)
-        options = RunOptions(limits, engine, progress, reduce, strict, explain, sweep, on_result)
+        options = RunOptions(
+            limits, engine, progress, reduce, strict, explain, sweep, on_result, on_first_point
+        )
         return Report(run_scenarios(self._program, chosen, options), self.warnings, strict)
 
     @room_for_formulas()

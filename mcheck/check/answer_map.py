@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
 
 from mcheck.claims.answers import Answer
 from mcheck.model.space.point_map import PointMap
@@ -21,3 +22,20 @@ class AnswerMap:
 
     def where(self, condition: Callable[[Answer], object]) -> PointSet:
         return PointSet.where(self.by_point, condition) if self.anywhere(condition) else PointSet(())
+
+    def for_all_of(self, given: int) -> AnswerMap:
+        """Without the first so many parameters. *Must* is for all of their values, and *may* for some."""
+        rests = [rest for _, rest in self.by_point.sections(given)]
+        return AnswerMap(reduce(lambda one, other: one.merged(other, _for_both), rests))
+
+
+def _for_both(one: Answer, other: Answer) -> Answer:
+    if one.stopped or other.stopped:
+        return one if one.stopped else other
+    return Answer(
+        has_run=one.has_run and other.has_run,
+        must=one.must and other.must,
+        may=one.may or other.may,
+        vacuous=tuple(name for name in one.vacuous if name in other.vacuous),
+        divisor=max(one.divisor, other.divisor),
+    )

@@ -24,7 +24,9 @@ def with_values(result: Result, scenario: Scenario, question: Question) -> Resul
     )
     if (expected := question.expected_points) is not None and result.expected == expected.text:
         # After a `--set`, what is left of the `expect` is written out in indices.
-        result = replace(result, expected=valued(expected, axes).text)
+        result = replace(
+            result, expected="at least " * question.expects_at_least + valued(expected, axes).text
+        )
     if scenario.tick and question.kind == "measure":
         result = _measured_in_units(result, question, scenario.tick)
     if question.kind == "measure" and axes:

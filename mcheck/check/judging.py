@@ -22,11 +22,12 @@ from mcheck.claims.answers import Answer
 from mcheck.diagnostics import Diagnostic, InternalError, SpecError
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import Amount
-from mcheck.logic.formula import is_branching
+from mcheck.logic.formula import Interval, is_branching
 from mcheck.model.scenario import Question, Scenario, axes_of
+from mcheck.model.space.axes import ValueRange
 from mcheck.model.space.point_map import Point, PointMap
 from mcheck.model.space.points import PointSet, Repeat, window_axis
-from mcheck.model.space.value_sets import indexed
+from mcheck.model.space.value_sets import indexed, range_of
 from mcheck.syntax.allowances import is_allowed
 
 
@@ -63,7 +64,9 @@ def judge(
 
     `between` is the result for the scenario's `unstepped` one.
     """
-    result = _judged(scenario, question, answers, traced, repeat, between)
+    scenario, given = _as_shown(scenario, question)
+    answers = answers.for_all_of(len(given)) if given else answers
+    result = replace(_judged(scenario, question, answers, traced, repeat, between), given=given)
     divisors = answers.by_point.mapped(lambda answer: answer.divisor if answer.divisor > 1 else None)
     if result.status == "fail" and divisors and scenario.tick:
         finer = replace(scenario.tick, amount=scenario.tick.amount / next(iter(divisors.values())))
@@ -137,7 +140,18 @@ def _judged(
 
 def unanswered(scenario: Scenario, question: Question, stopped: LimitReached) -> Result:
     """The result of a question that met a limit before any point was tried."""
-    return with_values(_unknown(_blank_result(scenario, question), stopped), scenario, question)
+    scenario, given = _as_shown(scenario, question)
+    return with_values(
+        _unknown(replace(_blank_result(scenario, question), given=given), stopped), scenario, question
+    )
+
+
+def _as_shown(scenario: Scenario, question: Question) -> tuple[Scenario, dict[str, Interval | ValueRange]]:
+    """The sets of a `find` leave out the given parameters, whose ranges come second."""
+    if question.kind != "find" or not scenario.given:
+        return scenario, {}
+    given = {name: range_of(scenario.axes[name], scenario.params[name]) for name in scenario.given}
+    return scenario.with_given(scenario.first_point[: len(given)]), given
 
 
 def _blank_result(scenario: Scenario, question: Question) -> Result:
@@ -252,6 +266,8 @@ def _compared(result: Result, question: Question) -> Result:
         passes = result.holds != question.expect_fail
     elif question.expected_points is None:
         passes = bool(result.must)
+    elif question.expects_at_least:
+        passes = bool(result.must) and question.expected_points <= (result.must or PointSet(()))
     else:
         passes = result.must == question.expected_points
     return result if passes else replace(result, status="fail")

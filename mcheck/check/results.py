@@ -110,6 +110,8 @@ class Result:
     """None if all the scenario's times are whole ticks."""
     nominal: PointSet | None = field(default=None, repr=False)
     """With `tolerating`, what `must` would be if no parameter were ever off."""
+    given: Mapping[str, Interval | ValueRange] = field(default_factory=dict, repr=False)
+    """For a `find`, the range of each `given`. Its `params` and its sets leave those out."""
 
     @property
     def engine(self) -> str | None:

@@ -160,6 +160,9 @@ class WindowCheck:
     def __init__(self, scenario: Scenario, question: Question) -> None:
         """Raises SpecError unless each value of one time gives one run, by which a gel can be judged."""
         self._scenario, self._question, self._lock = scenario, question, Lock()
+        if scenario.given:
+            message = f"the chemistry tries one gel, and `{scenario.name}` has a `given`"
+            raise SpecError.at(scenario.name_span, message, "make it a `param`, and give it one value")
         free = [name for name, (low, high) in scenario.params.items() if low != high]
         if len(free) != 1:
             message = (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from mcheck.api.results import Report, ScenarioReport
 from mcheck.cli.console import Console
@@ -62,6 +62,10 @@ class Reporter:
                     result_lines(result, width, self._patterns, scenario.asked, self._shows_statistics)
                 )
             self._warn(result.warnings)
+
+    def tell_first_point(self, name: str, point: Mapping[str, object]) -> None:
+        setting = ", ".join(f"{param} = {value}" for param, value in point.items())
+        self._console.say(f"{name} holds at {setting}; the sweep goes on")
 
     def finish(self, report: Report) -> None:
         for scenario in report.scenarios:

@@ -118,6 +118,7 @@ def verify(
                         sweep=sweep,
                         progress=status,
                         on_result=reporter.update,
+                        on_first_point=reporter.tell_first_point,
                     )
                 )
         except KeyboardInterrupt:

@@ -65,6 +65,13 @@ class WrittenDriver(NamedTuple):
     """Each pulse; or the period and the first pulse; or the spacing."""
     is_optional: bool = False
     most_pulses: int | None = None
+    """With `every`, it is the length of a burst, which only a shared driver has."""
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether each time is one whole tick."""
+        ranges = (time.in_ticks() if isinstance(time, ExactTime) else time for time in self.times)
+        return all(low == high for low, high in ranges)
 
     @property
     def widening(self) -> Widening:

@@ -5,10 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from copy import copy
+from random import Random
 from types import MappingProxyType
 
 from mcheck.diagnostics import Diagnostic, Span, SpecError
 from mcheck.logic.formula import Formula
+from mcheck.model.builders.choices import read_choices, read_design_space, with_design
 from mcheck.model.builders.formulas.resolving import Formulas
 from mcheck.model.builders.models.blocks import declare
 from mcheck.model.builders.models.definitions import Definitions
@@ -20,14 +23,18 @@ from mcheck.model.builders.sources import Bundle, Sources, is_library, read_sour
 from mcheck.model.builders.values.evaluation import Scope, constant_value
 from mcheck.model.builders.values.times import TickLines, check_bounds
 from mcheck.model.circuit import Circuit
+from mcheck.model.design_space import Choice, DesignSpace
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Scenario
+from mcheck.model.space.point_map import Point
 from mcheck.syntax import tree
+from mcheck.syntax.allowances import is_allowed
 from mcheck.syntax.parser import parse_formula, parse_model, parse_setting
 from mcheck.syntax.text import normal_name, source_of
 from mcheck.wording import listing
 
 _NO_OVERRIDES: Mapping[str, str | int] = MappingProxyType({})
+_STAND_INS_TRIED = 8
 
 
 def load_file(
@@ -37,7 +44,7 @@ def load_file(
 ) -> Program:
     """Raises SpecError with every independent error. `overrides` sets constants and parameters by name."""
     name = os.fspath(path)
-    return Program(Sources(read_source(name, name), name, os.path.dirname(name)), overrides, pause)
+    return _load(Sources(read_source(name, name), name, os.path.dirname(name)), overrides, pause)
 
 
 def load_text(
@@ -47,11 +54,28 @@ def load_text(
     overrides: Mapping[str, str | int] = _NO_OVERRIDES,
 ) -> Program:
     """Imports are relative to `directory`, or else to the current one."""
-    return Program(Sources(source_of(text, name), None, os.fspath(directory or "")), overrides)
+    return _load(Sources(source_of(text, name), None, os.fspath(directory or "")), overrides)
 
 
 def load_bundle(bundle: Bundle) -> Program:
-    return Program(Sources.of_bundle(bundle), dict(bundle.overrides))
+    return _load(Sources.of_bundle(bundle), dict(bundle.overrides))
+
+
+class _StandInError(SpecError):
+    """It may be due to the values that stand in for those which are still to be chosen."""
+
+
+def _load(
+    sources: Sources, overrides: Mapping[str, str | int], pause: Callable[[], None] | None = None
+) -> Program:
+    """The lowest values to choose from need not make a valid spec, as in `for long - short`."""
+    try:
+        return Program(sources, overrides, pause)
+    except _StandInError as first:
+        for attempt in range(1, _STAND_INS_TRIED):
+            with suppress(SpecError):
+                return Program(sources, overrides, pause, attempt)
+        raise SpecError(first.errors) from None
 
 
 class Program:
@@ -66,34 +90,66 @@ class Program:
     bundle: Bundle
     files: tuple[str, ...]
     """The real path of each file that was read: the spec, its imports and its patterns."""
+    design_space: DesignSpace
+    design: Point
+    """The chosen values that its scenarios have."""
 
     def __init__(
-        self, sources: Sources, overrides: Mapping[str, str | int], pause: Callable[[], None] | None = None
+        self,
+        sources: Sources,
+        overrides: Mapping[str, str | int],
+        pause: Callable[[], None] | None = None,
+        attempt: int = 0,
     ) -> None:
-        """`pause` is called all through the loading, which it can end by raising."""
+        """`pause` is called all through the loading, which it can end by raising.
+
+        A chosen value with no first guess is the lowest, or one drawn at random in a later `attempt`.
+        """
         self.name = sources.root.name
-        self._problems = Problems()
+        self._problems, self._attempt, self._has_stand_ins = Problems(), attempt, False
         settings = {normal_name(name): str(value) for name, value in overrides.items()}
-        with self.pausing(pause), self._problems.gathering():
+        with self.pausing(pause), self._blaming_stand_ins(), self._problems.gathering():
             modules = Modules(sources, self._problems)
             self.root = modules.root
             self._blocks = [one for one in self.root.statements if isinstance(one, tree.ScenarioBlock)]
             statements = [statement for block in self._blocks for statement in block.body]
             params = [
-                one.name.text for one in statements if isinstance(one, tree.Binding) and one.kind == "param"
+                one.name.text for one in statements if isinstance(one, tree.Binding) and one.kind != "let"
             ]
             self.settable = frozenset([*self.root.names("const"), *params])
-            values = self._read_overrides(settings)
+            values = self._overrides = self._read_overrides(settings)
             modules.clock.work_out = TickLines([self.root, *self.root.imported]).length
-            self._settle_constants(values)
+            choices = self._settle_constants(values)
             self.tick = modules.clock.length
             self._definitions = Definitions(self._problems, modules.start_states, self.tick)
             self.scenarios = self._build_scenarios(values)
             self._check_unused_definitions()
+            self._has_stand_ins &= bool(self._problems.failures)
+            self.design_space = DesignSpace(choices)
+            if not self._problems.failures:
+                self.design_space = read_design_space(self.root, choices, self.scenarios)
         with self.pausing(pause):
-            self.warnings = self._warnings_over_all_instances()
+            self.warnings = (*self._stand_in_warnings(), *self._warnings_over_all_instances())
         self.files = sources.paths
         self.bundle = sources.bundle({name: settings[name] for name in values})
+
+    def at_design(self, design: Point, is_checked: bool = True) -> Program:
+        """The same spec with other chosen values. Raises SpecError if they make it invalid.
+
+        It shares the models of imported files with this one. Unless it `is_checked`, it builds no instance.
+        """
+        twin, space = copy(self), self.design_space
+        twin.root, twin.design = with_design(self.root, space.choices, design), design
+        settings = {name: str(value) for name, value in space.values(design).items()}
+        twin.bundle = self.bundle._replace(
+            overrides=tuple(sorted((dict(self.bundle.overrides) | settings).items()))
+        )
+        with self._problems.gathering():
+            twin.scenarios = tuple(
+                build_scenario(block, twin.root, self._definitions, self._overrides, is_checked)
+                for block in self._blocks
+            )
+        return twin
 
     @property
     def model_names(self) -> list[str]:
@@ -146,10 +202,44 @@ class Program:
                 self._problems.report(error)
         return values
 
-    def _settle_constants(self, overrides: Mapping[str, tree.Setting]) -> None:
+    @contextmanager
+    def _blaming_stand_ins(self) -> Iterator[None]:
+        try:
+            yield
+        except SpecError as error:
+            raise _StandInError(error.errors) if self._has_stand_ins else error from None
+
+    def _stand_in_warnings(self) -> list[Diagnostic]:
+        choices, values = self.design_space.choices, self.design_space.values(self.design)
+        if not (open_ones := [one for one in choices if one.guess is None]):
+            return []
+        taken = listing(f"{one.name} = {values[one.name]}" for one in open_ones)
+        message = f"no design is chosen yet, so this takes {taken}"
+        hint = "run `mcheck design`, or give each a value with `from` or `--set`"
+        warning = Diagnostic(message, open_ones[0].span, hint, "unchosen-value")
+        return [] if is_allowed(warning) else [warning]
+
+    def _settle_choices(self, module: Module, overrides: Mapping[str, tree.Setting]) -> tuple[Choice, ...]:
+        choices, random = read_choices(module, overrides), Random(self._attempt)
+        self.design = tuple(
+            one.guess
+            if one.guess is not None
+            else random.choice(one.values)
+            if self._attempt
+            else one.values[0]
+            for one in choices
+        )
+        module.constants |= DesignSpace(choices).values(self.design)
+        self._has_stand_ins = not self._problems.failures and any(one.guess is None for one in choices)
+        return choices
+
+    def _settle_constants(self, overrides: Mapping[str, tree.Setting]) -> tuple[Choice, ...]:
+        """Gives the choices of the spec itself. Those of an imported file are only constants."""
         for name, (value, step, tolerance) in overrides.items():
             try:
-                if declared := self.root.find("const", name, value.span):
+                if (
+                    declared := self.root.find("const", name, value.span)
+                ) and declared.statement.kind == "const":
                     declared.module.overrides[name] = value
                     if clause := step or tolerance:
                         raise SpecError.at(clause.span, f"`{name}` is a constant, and takes only a value")
@@ -161,9 +251,11 @@ class Program:
             self._problems.report(error)
         # A module has fewer imports than any that imports it, so this order puts imported constants first.
         for module in sorted([self.root, *self.root.imported], key=lambda module: len(module.imported)):
+            choices = self._settle_choices(module, overrides)
             for _, constant in module.own["const"].values():
                 assert isinstance(constant, tree.Binding)
                 constant_value(module, constant, constant.span)
+        return choices
 
     def _build_scenarios(self, overrides: Mapping[str, tree.Setting]) -> tuple[Scenario, ...]:
         scenarios, names = [], dict[str, Span]()
@@ -225,4 +317,7 @@ def _only_instance(scenario: Scenario, block: tree.ScenarioBlock, use: tree.Use)
     if promises(instance.drivers):
         message = f"scenario `{name}` assumes that a pulse `at lo..inf` comes, so it cannot stand for a model"
         raise SpecError.at(block.name.span, message, "give the range an end")
+    if instance.shared_drivers:
+        message = f"scenario `{name}` has `one of` or a burst with jitter, so it cannot stand for a model"
+        raise SpecError.at(block.name.span, message, "name its model, or a scenario with other drivers")
     return instance._replace(assumptions=())

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from numbers import Real
 from typing import NamedTuple, TypeAlias
 
 from mcheck.logic.affine import Affine, Rational
@@ -87,8 +88,12 @@ def fitting_unit(amount: Fraction, dimension: Dimension) -> Unit:
 class Quantity:
     """A time, a length, a speed, a rate, a share or a decimal. Its text is exact, and a spec can hold it.
 
+    Two of one dimension compare, add and subtract, and their quotient is a Fraction. A number scales one.
+
     >>> str(Quantity.parse("0.0355s").to("ms")), Quantity.parse("1.8%").amount
     ('35.5 ms', Fraction(9, 500))
+    >>> Quantity.parse("36.39 s") - Quantity.parse("890 ms"), Quantity.parse("2 s") > Quantity.parse("30 ms")
+    (<Quantity 35.5 s>, True)
     """
 
     amount: Fraction
@@ -142,6 +147,54 @@ class Quantity:
     def number(self) -> Fraction:
         """How many of `shown_unit` it is."""
         return present(self.amount) / self.shown_unit.size
+
+    def __lt__(self, other: Quantity | int) -> bool:
+        return self.amount < self._amount_of(other)
+
+    def __le__(self, other: Quantity | int) -> bool:
+        return self.amount <= self._amount_of(other)
+
+    def __gt__(self, other: Quantity | int) -> bool:
+        return self.amount > self._amount_of(other)
+
+    def __ge__(self, other: Quantity | int) -> bool:
+        return self.amount >= self._amount_of(other)
+
+    def __add__(self, other: Quantity | int) -> Quantity:
+        return replace(self, amount=self.amount + self._amount_of(other))
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Quantity | int) -> Quantity:
+        return replace(self, amount=self.amount - self._amount_of(other))
+
+    def __neg__(self) -> Quantity:
+        return self * -1
+
+    def __abs__(self) -> Quantity:
+        return replace(self, amount=abs(self.amount))
+
+    def __mul__(self, factor: int | float | Fraction) -> Quantity:
+        if not isinstance(factor, Real):
+            return NotImplemented
+        return replace(self, amount=self.amount * Fraction(str(factor)))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Quantity | int | float | Fraction) -> Quantity | Fraction:
+        if isinstance(other, Real):
+            return self * (1 / Fraction(str(other)))
+        return self.amount / self._amount_of(other)
+
+    def _amount_of(self, other: object) -> Fraction:
+        """As in a spec, 0 goes with any dimension."""
+        if isinstance(other, Quantity):
+            if other.dimension != self.dimension:
+                raise TypeError(f"{self} is {self.kind} and {other} is {other.kind}")
+            return other.amount
+        if isinstance(other, Real) and (other == 0 or self.shown_unit == PLAIN):
+            return Fraction(str(other))
+        raise TypeError(f'{other!r} is no Quantity; make one as in `Quantity.parse("{self}")`')
 
     def __str__(self) -> str:
         amount = present(self.amount)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import product
 from typing import Literal, NamedTuple
@@ -13,6 +13,7 @@ from mcheck.logic.formula import UNBOUNDED, Formula, InState, Interval, Not, Ope
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver, WrittenDriver
 from mcheck.model.quantities import Quantity, Unit, Widening
+from mcheck.model.shared_drivers import SharedDriver
 from mcheck.model.space.axes import INTEGERS, Axis
 from mcheck.model.space.points import Point, PointSet, finite_ranges, size_of
 
@@ -29,6 +30,8 @@ class Question(NamedTuple):
     """What follows `expect`."""
     expect_fail: bool = False
     expected_points: PointSet | None = None
+    expects_at_least: bool = False
+    """Whether *must* may have more than the `expected_points`."""
     expected_extremes: tuple[int | Fraction | float, int | Fraction | float] | None = None
     measure: Literal["delay", "rate"] | None = None
     expected_unit: Unit | None = None
@@ -49,12 +52,15 @@ class Instance(NamedTuple):
     axes: Mapping[str, Axis] = {}
     driver_times: Mapping[str, WrittenDriver] = {}
     """The drivers before their times became whole ticks."""
+    shared_drivers: tuple[SharedDriver, ...] = ()
+    """The last of the `assumptions` are theirs, in order."""
 
     @property
     def widening(self) -> Widening:
         """A `drive` counts once, however many inputs it names."""
         drives = {id(one): one for one in self.driver_times.values()}.values()
-        return Widening.of([self.circuit.widening, *(one.widening for one in drives)])
+        shared = [one.written for one in self.shared_drivers if one.written.kind == "every"]
+        return Widening.of([self.circuit.widening, *(one.widening for one in (*drives, *shared))])
 
 
 def exclusions(circuit: Circuit) -> list[Formula]:
@@ -79,7 +85,7 @@ class Scenario:
     span: Span = field(repr=False)
     name_span: Span = field(repr=False)
     params: Mapping[str, Interval]
-    """In the order of their declaration, which is that of a point."""
+    """In the order of a point: the `given` ones first, and otherwise as they are declared."""
     questions: tuple[Question, ...] = field(repr=False)
     endless: tuple[str, str] | None
     """The parameter that runs to `inf`, and the input that has a pulse at that time plus a constant."""
@@ -98,6 +104,8 @@ class Scenario:
     """Where a tolerance reaches over values between two steps, the scenario that has those values too."""
     errors: tuple[Diagnostic, ...] = field(default=(), repr=False)
     """Where an override has made the tick too coarse for it. It then has no instance."""
+    given: tuple[str, ...] = ()
+    """The parameters that are fixed but unknown."""
 
     @property
     def first_point(self) -> Point:
@@ -109,6 +117,23 @@ class Scenario:
         A circuit or a formula that does not differ from the previous point's is the very same object.
         """
         return self.build(point)
+
+    def with_given(self, values: Point) -> Scenario:
+        """The scenario of the other parameters, where the given ones have these values."""
+        params = {name: one for name, one in self.params.items() if name not in self.given}
+        return replace(
+            self,
+            params=params,
+            axes={name: axis for name, axis in self.axes.items() if name in params},
+            model_params=tuple(name for name in self.model_params if name in params),
+            build=lambda point: self.build((*values, *point)),
+            locate=lambda point, *rest: self.locate((*values, *point), *rest),
+            unstepped=self.unstepped and self.unstepped.with_given(values),
+            given=(),
+        )
+
+    def given_points(self) -> Iterator[Point]:
+        return product(*finite_ranges(self.params)[: len(self.given)])
 
     def widening(self) -> tuple[Widening, bool]:
         """The most at any point, and whether every point was examined. Of many points only a few are."""

@@ -19,6 +19,7 @@ from mcheck.model.routing import SparseRows, offsets
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
 from mcheck.passes.reduction import LEFT_OUT, Reduction, Renumbered
+from mcheck.passes.shields import shielded
 
 _MOST_KEPT = 8
 """Of the cones of one circuit. Engines keep their work by the circuit, so a sweep must meet the same one."""
@@ -85,7 +86,7 @@ def cut_to_cone(instance: Instance, formulas: Iterable[Formula]) -> Reduction:
 
 def cones_of(instances: Sequence[Instance], formulas: Sequence[Formula]) -> list[Reduction]:
     """For instances that share a circuit. The formulas have the atoms of all their assumptions too."""
-    atoms = atoms_of(*formulas)
+    atoms, instances = atoms_of(*formulas), shielded(instances)
     first = cut_to_cone(instances[0], atoms)
     if first.instance is instances[0]:
         return list(map(Reduction, instances))

@@ -44,11 +44,15 @@ def refined(instance: Instance, divisor: int) -> Instance:
         tick = circuit.tick and replace(circuit.tick, amount=circuit.tick.amount / divisor)
         known[divisor] = replace(circuit.with_machines(partial(_machine, divisor=divisor)), tick=tick)
     written = {name: instance.driver_times[name].refined(divisor) for name in instance.drivers}
+    shared = tuple(one._replace(written=one.written.refined(divisor)) for one in instance.shared_drivers)
+    written |= {name: one.of_each_input for one in shared for name in one.inputs}
+    assumed = instance.assumptions[: len(instance.assumptions) - len(shared)]
     return instance._replace(
         circuit=known[divisor],
         drivers={name: driver.in_ticks() for name, driver in written.items()},
         driver_times=written,
-        assumptions=tuple(_formula(one, divisor) for one in instance.assumptions),
+        shared_drivers=shared,
+        assumptions=(*(_formula(one, divisor) for one in assumed), *(one.assumption for one in shared)),
         formulas={
             name: tuple(_formula(one, divisor) for one in own) for name, own in instance.formulas.items()
         },

@@ -19,6 +19,8 @@ _LATER_WORDS = {
     "drive": ("from", "spaced"),
     "grid": ("in",),
     "param": ("step", "tolerating"),
+    "given": ("step",),
+    "choose": ("step", "from"),
 }
 _UNIT_SLIPS = {
     **{unit.casefold(): unit for unit in (*TIMES, *LENGTHS, *RATES) if unit.isascii()},
@@ -66,7 +68,7 @@ _FORMS = {
     "grid": 'write `grid { "ROW" … } where "CHARACTERS" = MODEL`',
     "layout": 'write `layout "FILE.svg" where channel = Channel(length), fork = Fork`',
     "if": "write `if n > 0 { … }`",
-    "param": "write `param NAME in LO..HI`",
+    **{kind: f"write `{kind} NAME in LO..HI`" for kind in ("param", "given", "choose")},
     **{kind: f"write `{kind} NAME: FORMULA`" for kind in ("assert", "cover", "find")},
 }
 

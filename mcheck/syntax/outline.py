@@ -30,11 +30,13 @@ _SURE_START = re.compile(
     r"""(?:assert|cover|find|measure)\ +[\w']+\ *:
     | (?:import|const|let|machine|network|model|scenario|input|output|port|state|on|start|param|drive|assume)
       \ ++(?:[("]|!(?!=)|(?!(?:and|or|implies|until|since|[URWS]|is|in|after|emit|expect|repeat)\b)\w)
-    | for\ +[\w']+\ +in\b""",
+    | (?:for|given|choose)\ +[\w']+\ +in\b""",
     re.VERBOSE,
 )
-# After `3%`, `tick` and `if` start a statement too. After any other operator they may be names.
-_START_AFTER_SHARE = rf"(?:tick|if)(?![\w'])(?! *\n){OPERAND_AFTER_WORD}"
+# After `3%`, these start a statement too. After any other operator they may be names.
+_START_AFTER_SHARE = (
+    rf"(?:tick|if|given|choose|require|m(?:ax|in)imi[sz]e)(?![\w'])(?! *\n){OPERAND_AFTER_WORD}"
+)
 
 
 @dataclass(slots=True)

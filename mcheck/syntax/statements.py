@@ -28,11 +28,12 @@ from mcheck.syntax.tokens import (
 )
 
 END = "the end of the statement"
+DESIGN_KEYWORDS = ("choose", "require", "maximise", "minimise", "maximize", "minimize")
 KEYWORDS = {
-    "file": ("import", "const", "let", "machine", "network", "model", "scenario", "tick"),
+    "file": ("import", "const", "let", "machine", "network", "model", "scenario", "tick", *DESIGN_KEYWORDS),
     "machine": ("input", "output", "port", "state", "on", "exclude", "for", "if", "else"),
     "network": ("input", "output", "port", "for", "if", "else", "start", "grid", "layout"),
-    "scenario": ("param", "drive", "let", "assume", "assert", "cover", "find", "measure", "start"),
+    "scenario": ("param", "given", "drive", "let", "assume", "assert", "cover", "find", "measure", "start"),
 }
 
 
@@ -68,11 +69,21 @@ def _form(keyword: str) -> Form:
         case "const" | "let":
             binding = name("a name") + skip("=") + (formula if keyword == "let" else value)
             return Form(binding, lambda span, *rest: tree.Binding(span, keyword, *rest))
-        case "param":
+        case "param" | "given":
             return Form(
                 name("a name") + skip("in") + setting(),
                 lambda span, word, found: tree.Binding(span, keyword, word, *found),
             )
+        case "choose":
+            clauses = pp.ZeroOrMore((keep("step") | keep("from")) - value)
+            return Form(listed(name("a name")) + skip("in") + _values() + clauses, _choose)
+        case "require":
+            return Form(listed(guard), tree.Require)
+        case "maximise" | "minimise" | "maximize" | "minimize":
+            target = either(
+                "a `find`, `margin` or a value", ahead(rf"{NAME}\.(?!\.)") + path("a `find`"), value
+            )
+            return Form(target, lambda span, found: tree.Aim(span, keyword.startswith("max"), found))
         case "tick":
             return Form(value, tree.TickLine)
         case "if":
@@ -110,7 +121,7 @@ def _form(keyword: str) -> Form:
         case "layout":
             return Form(_layout_grammar(), tree.LayoutLine)
         case "drive":
-            return Form(listed(segment("an input")) + _driver(), _drive)
+            return Form(pp.Opt(_one_of(), None) + listed(segment("an input")) + _driver(), _drive)
         case "assume":
             return Form(formula, tree.Assume)
         case "assert" | "cover" | "find" | "measure":
@@ -125,7 +136,21 @@ def setting() -> pp.ParserElement:
         clauses = _clauses(rest)
         return tree.Setting(found, clauses.get("step"), clauses.get("tolerating"))
 
-    return node(value + pp.ZeroOrMore((keep("step") | keep("tolerating")) - value), build)
+    return node(_values() + pp.ZeroOrMore((keep("step") | keep("tolerating")) - value), build)
+
+
+def _values() -> pp.ParserElement:
+    def build(*items: tree.Expression) -> tree.Expression:
+        return tree.Listed(between(items[0].span, items[-1].span), items) if items[1:] else items[0]
+
+    return node(value + pp.ZeroOrMore(skip(",") - value), build)
+
+
+def _choose(span: Span, names: tuple[tree.Word, ...], values: tree.Expression, *rest: object) -> tree.Choose:
+    step, guess = map(_clauses(rest).get, ("step", "from"))
+    return tree.Choose(
+        span, tuple(tree.Binding(span, "choose", one, values, step, None, guess) for one in names)
+    )
 
 
 def _condition() -> pp.ParserElement:
@@ -202,7 +227,12 @@ def _driver() -> pp.ParserElement:
     times = Lexeme(f"times?{WORD_END}", "`times`", None)
     limit = either("`at most` or `spaced`", at_most - one + times, keep("spaced") - one)
     nothing = node(ahead(""), lambda: ())
-    timed = (keep("at") - listed(value), keep("every") - one + pp.Opt(keep("from") - one))
+    count = node(value + Lexeme(f"times?{WORD_END}", "`times`", Excerpt.word), _burst)
+    start = keep("from") - one
+    rhythm = (
+        keep("every") - one + pp.Opt(start) + pp.Opt(skip(",") - count + pp.Opt(pp.Opt(skip(",")) + start))
+    )
+    timed = (keep("at") - listed(value), rhythm)
     return either(
         "`never`, `at`, `every`, `maybe`, `at most` or `spaced`",
         keep("never") + nothing,
@@ -212,8 +242,18 @@ def _driver() -> pp.ParserElement:
     )
 
 
-def _drive(span: Span, inputs: tuple[tree.Segment, ...], *rest: object) -> tree.Drive:
-    return tree.Drive(span, inputs, _clauses(rest))
+def _one_of() -> pp.ParserElement:
+    return Lexeme(r"one\s+of(?=\s+[^\W\d])", "`one of`", Excerpt.word)
+
+
+def _burst(count: tree.Expression, times: tree.Word) -> list[object]:
+    return [times._replace(text="times"), (count,)]
+
+
+def _drive(
+    span: Span, one_of: tree.Word | None, inputs: tuple[tree.Segment, ...], *rest: object
+) -> tree.Drive:
+    return tree.Drive(span, inputs, _clauses((one_of, (), *rest) if one_of else rest))
 
 
 def _expectation() -> pp.ParserElement:
@@ -226,8 +266,10 @@ def _expectation() -> pp.ParserElement:
         "`fail`, `none` or values",
         node(pp.And([word]), lambda found: tree.Expect(found.span, found.text)),
         node(
-            here + rows + here,
-            lambda start, found, end: tree.Expect(between(start.span, end.span), None, found),
+            here + pp.Opt(keep("at least"), None) + rows + here,
+            lambda start, least, found, end: tree.Expect(
+                between(start.span, end.span), least and "at least", found
+            ),
         ),
     )
 

@@ -78,6 +78,13 @@ class Call(NamedTuple):
     arguments: tuple[Expression, ...]
 
 
+class Listed(NamedTuple):
+    """The values of a parameter, between commas."""
+
+    span: Span
+    items: tuple[Expression, ...]
+
+
 class Over(NamedTuple):
     """`any(i in 1..n: …)` or `all(…)`."""
 
@@ -125,7 +132,7 @@ class Chain(NamedTuple):
 
 
 Expression: TypeAlias = (
-    Number | Amount | Path | Is | AnyPart | Call | Over | Parenthesised | WithUnit | Prefixed | Chain
+    Number | Amount | Path | Is | AnyPart | Call | Listed | Over | Parenthesised | WithUnit | Prefixed | Chain
 )
 
 
@@ -169,7 +176,7 @@ class Import(NamedTuple):
 
 
 class Binding(NamedTuple):
-    """`const`, `let` or `param`."""
+    """`const`, `let`, `param` or `given`, or one name of a `choose`."""
 
     span: Span
     kind: str
@@ -177,6 +184,25 @@ class Binding(NamedTuple):
     value: Expression
     step: Expression | None = None
     tolerance: Expression | None = None
+    guess: Expression | None = None
+
+
+class Choose(NamedTuple):
+    span: Span
+    bindings: tuple[Binding, ...]
+
+
+class Require(NamedTuple):
+    span: Span
+    conditions: tuple[Expression, ...]
+
+
+class Aim(NamedTuple):
+    """`maximise` or `minimise`."""
+
+    span: Span
+    is_maximum: bool
+    target: Expression
 
 
 class Setting(NamedTuple):
@@ -320,7 +346,7 @@ class LayoutLine(NamedTuple):
 
 
 class Drive(NamedTuple):
-    """`clauses` holds each keyword, such as `maybe`, `every` or `at most`, with its values."""
+    """`clauses` holds each keyword, such as `one of`, `maybe`, `every` or `at most`, with its values."""
 
     span: Span
     inputs: tuple[Segment, ...]
@@ -340,7 +366,7 @@ class Item(NamedTuple):
 
 
 class Expect(NamedTuple):
-    """`fail`, `none`, or rows with an item for each parameter."""
+    """`fail`, `none`, or rows with an item for each parameter, which may follow `at least`."""
 
     span: Span
     word: str | None
@@ -359,6 +385,9 @@ Statement: TypeAlias = (
     Broken
     | Import
     | Binding
+    | Choose
+    | Require
+    | Aim
     | Definition
     | ScenarioBlock
     | Events

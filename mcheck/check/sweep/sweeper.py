@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -26,8 +26,10 @@ from mcheck.engines.portfolio import Portfolio
 from mcheck.engines.statistics import Statistics
 from mcheck.model.loading import Program
 from mcheck.model.scenario import Question, Scenario
+from mcheck.model.space.axes import ParamValue
 from mcheck.model.space.point_map import PointMap
 from mcheck.model.space.points import finite_ranges, size_of
+from mcheck.model.space.value_sets import setting_of
 
 if TYPE_CHECKING:
     from mcheck.check.sweep.checkpoint import Checkpoint
@@ -37,6 +39,8 @@ _TASK_SECONDS = 0.3
 """Long enough to hide the cost of sending a task, and short enough for progress and checkpoints."""
 _TASKS_PER_WORKER = 2
 _SECONDS_BETWEEN_LOOKS = 0.05
+FEWEST_BATCHES_FOR_NEWS = 200
+"""A shorter sweep is over too soon for its first working point to be news."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,8 @@ class Sweeper:
         self.portfolio = Portfolio(engine, budget, reduce)
         self.workers: Workers | None = None
         self.checkpoint: Checkpoint | None = None
+        self.on_first_point: Callable[[str, dict[str, ParamValue]], None] | None = None
+        """Gets `scenario.property` and the first point that a long sweep finds in its *must* set."""
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
@@ -155,6 +161,11 @@ class _SweepUnderWay:
         self._sweeper, self._grid, self._questions, self._budget = sweeper, grid, questions, sweeper.budget
         self._ledgers = {question.name: AnswerLedger(grid) for question in questions}
         self._is_done = bytearray(grid.batches)
+        # With `given` or `tolerating`, one answer does not put a point in *must*.
+        scenario = grid.scenario
+        is_told = not (scenario.given or any(axis.tolerance for axis in scenario.axes.values()))
+        is_told &= grid.batches >= FEWEST_BATCHES_FOR_NEWS
+        self._untold = {question.name for question in questions if question.kind == "find" and is_told}
         # Progress counts what takes time, which is points or else lines.
         self._steps_done, self._steps = 0, grid.size if grid.along is None else grid.batches
 
@@ -211,9 +222,25 @@ class _SweepUnderWay:
             return
         for name, batch in by_question.items():
             self._ledgers[name].enter(number, batch)
+            if name in self._untold:
+                self._tell_first_point(name, number, batch)
         if not any(is_timed_out(answer) for batch in by_question.values() for answer, _ in batch.stretches):
             self._is_done[number] = True
             self._steps_done += len(self._grid.places(number)) if self._grid.along is None else 1
+
+    def _tell_first_point(self, name: str, number: int, batch: BatchAnswers) -> None:
+        place, scenario, listener = (
+            self._grid.places(number).start,
+            self._grid.scenario,
+            self._sweeper.on_first_point,
+        )
+        for answer, count in batch.stretches:
+            if answer.must and listener:
+                self._untold.remove(name)
+                indices = dict(zip(scenario.params, self._grid.point_at(place), strict=True))
+                listener(f"{scenario.name}.{name}", setting_of(indices, scenario.axes))
+                return
+            place += count
 
     def _share_out(self, workers: Workers) -> None:
         """Keeps each worker just ahead of its work, so that the batches are never all held at once."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from copy import copy
 from typing import Literal, NamedTuple, TypeAlias
 
 from mcheck import limits
@@ -57,6 +59,16 @@ class Module:
             self._found[kind, name] = homes[0].own[kind][name] if homes else None
         return self._found[kind, name]
 
+    def with_constants(self, values: Mapping[str, Value]) -> Module:
+        """A twin in which these constants have other values, and the rest are worked out afresh."""
+        twin = copy(self)
+        twin.constants = dict(values)
+        twin.own = {
+            kind: {name: one._replace(module=twin) for name, one in own.items()}
+            for kind, own in self.own.items()
+        }
+        return twin
+
     def names(self, kind: Kind) -> list[str]:
         return list({name: None for module in (self, *self.imported) for name in module.own[kind]})
 
@@ -88,6 +100,8 @@ class Modules:
         for statement in statements:
             if isinstance(statement, tree.Definition | tree.Binding):
                 self._declare(statement, module)
+            for binding in statement.bindings if isinstance(statement, tree.Choose) else ():
+                self._declare(binding, module)
         self._modules[id(source)] = module
         return module
 
@@ -123,7 +137,13 @@ class Modules:
         return self._modules.get(id(source)) or self._load(source)
 
     def _declare(self, statement: tree.Definition | tree.Binding, module: Module) -> None:
-        kind: Kind = "const" if statement.kind == "const" else "let" if statement.kind == "let" else "model"
+        kind: Kind = (
+            "const"
+            if statement.kind in ("const", "choose")
+            else "let"
+            if statement.kind == "let"
+            else "model"
+        )
         name = statement.name
         first = module.own[kind].setdefault(name.text, Declared(module, statement)).statement
         if first is not statement:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -48,15 +49,33 @@ class Axis:
     """What follows `tolerating`, in steps."""
     is_spread: bool = False
     """Whether it is a share by which the model lets something vary either way, as after `±`."""
+    listed: tuple[int, ...] = ()
+    """Where the values are unevenly spaced, the steps from the origin to each. An index is a place in this."""
 
     @property
     def is_identity(self) -> bool:
         """Whether each integer stands for itself."""
-        return self.unit is None and self.origin == 0 and self.step == 1
+        return self.unit is None and self.origin == 0 and self.step == 1 and not self.listed
 
     def value(self, index: int) -> int | Quantity:
         """Its text is exact, and `--set` takes it."""
-        return self._in_unit(self.origin + index * self.step)
+        return self._in_unit(self.amount(index))
+
+    def amount(self, index: int) -> Fraction | int:
+        """The value in the terms of `origin` and `step`. Beyond the ends of a list, it goes on by steps."""
+        if self.listed:
+            nearest = min(max(index, 0), len(self.listed) - 1)
+            index += self.listed[nearest] - nearest
+        return self.origin + index * self.step
+
+    def index_at(self, amount: Fraction | int) -> Fraction:
+        """The inverse of `amount`, which is a fraction between two values."""
+        steps = Fraction(amount - self.origin) / self.step
+        if not self.listed or steps < 0:
+            return steps
+        below = bisect_right(self.listed, steps) - 1
+        gap = self.listed[below + 1] - self.listed[below] if self.listed[below + 1 :] else 1
+        return below + (steps - self.listed[below]) / gap
 
     def between(self, first: int, last: int | None) -> Interval | ValueRange:
         low, high = self.value(first), None if last is None else self.value(last)
@@ -65,7 +84,7 @@ class Axis:
         return Interval(low, high)
 
     def is_no_spread(self, index: int) -> bool:
-        return self.is_spread and self.origin + index * self.step == 0
+        return self.is_spread and self.amount(index) == 0
 
     def distance(self, steps: int) -> int | Quantity:
         """How far apart two values are that differ by so many steps."""
@@ -73,7 +92,7 @@ class Axis:
 
     def number(self, index: int) -> Fraction:
         """The value as a number of `unit`."""
-        return (self.origin + index * self.step) / (self.unit or PLAIN).size
+        return self.amount(index) / (self.unit or PLAIN).size
 
     def position(self, value: int | Fraction | Quantity) -> Fraction:
         """The index of a value, which is a fraction between two steps. A bare number is one of `unit`.
@@ -81,8 +100,7 @@ class Axis:
         Raises ValueError for a quantity of another dimension.
         """
         unit = self.unit or PLAIN
-        amount = value.to(unit).amount if isinstance(value, Quantity) else value * unit.size
-        return (amount - self.origin) / self.step
+        return self.index_at(value.to(unit).amount if isinstance(value, Quantity) else value * unit.size)
 
     def _in_unit(self, amount: Fraction | int) -> int | Quantity:
         if self.unit is None:

@@ -54,7 +54,8 @@ def joined(stretches: Iterable[range]) -> list[range]:
 def items_of(stretches: list[range], repeat: Repeat | None, axis: Axis) -> list[str]:
     """The values of one parameter as `expect` takes them, such as `3..5`, `7..inf` or `35..37 repeat 32`."""
     if repeat is None or stretches[-1].stop <= repeat.start:
-        return [text_of(one, axis) for one in stretches]
+        ends = [range(at, at + 1) for one in stretches for at in one] if axis.listed else stretches
+        return [text_of(one, axis) for one in ends]
     start, every = repeat
     once, cycle = split(stretches, start)
     if len(cycle[0]) == every:

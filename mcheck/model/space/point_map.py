@@ -92,6 +92,11 @@ class PointMap(Mapping[Point, Value]):
         dimensions = max(self.dimensions, other.dimensions)
         return PointMap(dimensions, _overlaid(self._tree, other._tree, dimensions))
 
+    def merged(self, other: PointMap[Value], join: Callable[[Value, Value], Value]) -> PointMap[Value]:
+        """The points of both maps. Where both have a value, the two are joined."""
+        dimensions = max(self.dimensions, other.dimensions)
+        return PointMap(dimensions, _overlaid(self._tree, other._tree, dimensions, join))
+
     def within(self, axis: int, values: range) -> PointMap[Value]:
         """The points at which one parameter has one of these values."""
         return PointMap(self.dimensions, _mapped(self._tree, axis, lambda tree: _clipped(tree, values)))
@@ -206,12 +211,18 @@ def _clipped(tree: _Tree, values: range) -> _Tree:
     return _joined(stretch for stretch in cut if stretch[0] <= stretch[1])
 
 
-def _overlaid(under: _Tree, over: _Tree, depth: int) -> _Tree:
-    if under is None or over is None or depth == 0:
+def _overlaid(
+    under: _Tree, over: _Tree, depth: int, join: Callable[[Any, Any], Any] = lambda _, over: over
+) -> _Tree:
+    if under is None or over is None:
         return under if over is None else over
+    if depth == 0:
+        return join(under, over)
     cuts = sorted({end for low, high, _ in (*under, *over) for end in (low, high + 1)})
     pieces = zip(itertools.pairwise(cuts), _below_each(under, cuts), _below_each(over, cuts), strict=False)
-    return _joined((low, stop - 1, _overlaid(one, other, depth - 1)) for (low, stop), one, other in pieces)
+    return _joined(
+        (low, stop - 1, _overlaid(one, other, depth - 1, join)) for (low, stop), one, other in pieces
+    )
 
 
 def _below_each(tree: _Tree, values: Iterable[int]) -> Iterator[_Tree]:

@@ -11,15 +11,19 @@ from functools import cached_property
 from typing import Any
 
 from mcheck import limits
+from mcheck.arguments import wrong_type
 from mcheck.logic.formula import Interval
 from mcheck.model.space.axes import Axis, Parameters
 from mcheck.model.space.periods import Repeat, items_of, shortest_repeat, text_of
 from mcheck.model.space.point_map import Point, PointMap, Value, interval_of
+from mcheck.model.space.set_algebra import common_axis, moved, on_axes
+from mcheck.wording import listing
 
 __all__ = ["MOST_LISTED", "Point", "PointSet", "Repeat"]
 
 MOST_LISTED = 100_000
 """A larger set makes its points only as they are read, and has boxes in its text."""
+_IN_FIRST, _IN_SECOND, _IN_BOTH = 1, 2, 3
 
 
 class PointSet:
@@ -28,6 +32,8 @@ class PointSet:
     A point is a tuple with a value for each parameter. The set iterates over its points, and has a length
     unless it is endless. `in` also takes a lone value or a dict, and raises for what cannot be a point.
     Where a parameter has a unit or a step, only `members`, `repeat` and `unrolled` count in steps.
+
+    Two sets take `&`, `|`, `-` and the comparisons of Python's sets, whatever their units and steps.
 
     >>> window = PointSet.of([(35,), (36,), (37,), (50,)])
     >>> window.text, 36 in window, len(window), window.intervals()[0]
@@ -113,6 +119,25 @@ class PointSet:
                 boxes.append(((*box[:axis], values, *box[axis + 1 :]), True))
         return self.members.updated(PointMap.of_boxes(self.members.dimensions, boxes))
 
+    def project(self, *params: str | int) -> PointSet:
+        """The values that some parameters take together in the set. Each goes by its name or its place.
+
+        >>> PointSet.of([(1, 35), (1, 36), (2, 36), (2, 37)]).project(1).text
+        '35..37'
+        """
+        names, axes = self._parameters
+        if unknown := [one for one in params if isinstance(one, str) and one not in names]:
+            raise KeyError(f"the set has no parameter `{unknown[0]}`, only {listing(names) or 'places'}")
+        count = len(axes) or self.members.dimensions
+        if not count:
+            return self
+        order = [names.index(one) if isinstance(one, str) else range(count)[one] for one in params]
+        kept = Parameters(*(tuple(own[place] for place in order) if own else () for own in (names, axes)))
+        members = self.members.transposed(order)
+        if self.repeat and self.axis in order:
+            return _recurring(members, self.repeat, order.index(self.axis), kept)
+        return PointSet(members, parameters=kept)
+
     def rows(self) -> list[tuple[Any, list[str]]]:
         """For each setting of the other parameters, the items along the endless one, or else the last."""
         axes = self._other_axes
@@ -187,16 +212,65 @@ class PointSet:
     def _moved(self, point: Point, value: int) -> Point:
         return (*point[: self.axis], value, *point[self.axis + 1 :])
 
+    def __and__(self, other: PointSet) -> PointSet:
+        return self._combined(other, {_IN_BOTH})
+
+    def __or__(self, other: PointSet) -> PointSet:
+        return self._combined(other, {_IN_FIRST, _IN_SECOND, _IN_BOTH})
+
+    def __sub__(self, other: PointSet) -> PointSet:
+        return self._combined(other, {_IN_FIRST})
+
+    def __le__(self, other: PointSet) -> bool:
+        return not self - other
+
+    def __lt__(self, other: PointSet) -> bool:
+        return self <= other and not other <= self
+
+    def _combined(self, other: PointSet, kept: set[int]) -> PointSet:
+        if not isinstance(other, PointSet):
+            raise wrong_type("what a PointSet is combined with", "a PointSet", other)
+        if not (self and other):
+            lone, side = (self, _IN_FIRST) if self else (other, _IN_SECOND)
+            return lone if side in kept else PointSet((), parameters=self._parameters)
+        names, count = self._parameters.names or other._parameters.names, self.members.dimensions
+        if other.members.dimensions != count:
+            raise TypeError(f"one set has {count} parameters, and the other {other.members.dimensions}")
+        if other._parameters.names != names and set(other._parameters.names) == set(names) != set():
+            other = other.project(*names)
+        own, its = ([one._parameters.axis(place) for place in range(count)] for one in (self, other))
+        axes = tuple(map(common_axis, own, its))
+        endless = {one.axis for one in (self, other) if one.repeat}
+        if len(endless) > 1:
+            raise TypeError("the two sets go on for ever along different parameters")
+        along = max(endless, default=0)
+        repeat = _joint_repeat((self, other), along, axes[along]) if endless else None
+        sides = []
+        for one, old, side in ((self, own, _IN_FIRST), (other, its, _IN_SECOND)):
+            stop = math.ceil(old[along].index_at(axes[along].amount(sum(repeat)))) if repeat else 0
+            sides.append(on_axes(one.unrolled(stop), old, axes).mapped({True: side}.get))
+        members = sides[0].merged(sides[1], operator.or_).mapped(lambda side: side in kept or None)
+        parameters = Parameters(names, axes)
+        return (
+            _recurring(members, repeat, along, parameters)
+            if repeat
+            else PointSet(members, None, 0, parameters)
+        )
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PointSet):
             return NotImplemented
         own, its = self._parameters, other._parameters
-        if own.axes != its.axes and not (own.are_plain and its.are_plain):
-            return self.members.size == other.members.size and self.text == other.text
-        return (self.members, self.repeat, self.axis) == (other.members, other.repeat, other.axis)
+        is_alike = own.axes == its.axes or (own.are_plain and its.are_plain)
+        if is_alike and (self.repeat, self.axis) == (other.repeat, other.axis):
+            return self.members == other.members
+        try:
+            return not self._combined(other, {_IN_FIRST, _IN_SECOND})
+        except TypeError:
+            return False
 
     def __hash__(self) -> int:
-        return hash(self.members.size)
+        return 0 if self.repeat else hash(self.members.size)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"cannot assign to field {name!r}")
@@ -208,6 +282,23 @@ class PointSet:
         if not self._parameters.are_plain:
             return f"<PointSet {self.text}>"
         return f"PointSet(points={self.points!r}, repeat={self.repeat!r}, axis={self.axis})"
+
+
+def _joint_repeat(sets: Sequence[PointSet], along: int, axis: Axis) -> Repeat:
+    """From where on, and how often, all the sets recur along an axis that has the values of each."""
+    starts, periods = [], []
+    for one in sets:
+        own = one._parameters.axis(along)
+        start, every = one.repeat or (max(box[along].stop for box, _ in one.members.boxes()), 0)
+        starts.append(moved(start, own, axis))
+        periods.append(moved(start + every, own, axis) - starts[-1] or 1)
+    return Repeat(max(starts), math.lcm(*periods))
+
+
+def _recurring(members: PointMap[bool], repeat: Repeat, axis: int, parameters: Parameters) -> PointSet:
+    lowest = min((box[axis].start for box, _ in members.boxes()), default=0)
+    found = PointSet.periodic(members, *repeat, min(lowest, repeat.start), axis)
+    return PointSet(found.members, found.repeat, found.axis, parameters)
 
 
 class PointsView(Sequence[Point]):

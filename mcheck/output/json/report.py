@@ -55,6 +55,8 @@ def result_document(result: Result) -> Document:
     document["tick_length"] = tick_length(result.tick)
     if result.params or result.kind == "find":
         document["params"] = list(result.params)
+    if result.given:
+        document["given"] = {name: list(map(_number, ends)) for name, ends in result.given.items()}
     named = space_of(result).axes
     axes = list(named.values())
     if any(axis != INTEGERS for axis in axes):
@@ -109,7 +111,10 @@ def _intervals(box: Box, axes: Sequence[Axis]) -> list[tuple[float, float]]:
 
 def _axis(axis: Axis) -> Document:
     step, tolerating = axis.distance(1), axis.distance(axis.tolerance)
-    return {"unit": unit_symbol(step), "step": _number(step), "tolerating": _number(tolerating)}
+    listed = (
+        {"values": [_number(axis.value(index)) for index in range(len(axis.listed))]} if axis.listed else {}
+    )
+    return {"unit": unit_symbol(step), "step": _number(step), "tolerating": _number(tolerating), **listed}
 
 
 def _number(value: float | Quantity | None) -> float | None:

@@ -48,7 +48,16 @@ def window_lines(result: Result, must: PointSet) -> list[Line]:
         lines += [[Piece(searched, "faint")], *widest_lines(result)]
     elif params:
         lines[0].append(Piece("   " + searched.replace(" ", NO_BREAK), "faint"))
+    if result.given:
+        lines.append([Piece(given_text(result), "faint")])
     return lines
+
+
+def given_text(result: Result) -> str:
+    ranges = [f"{name} in {values}".replace(" ", NO_BREAK) for name, values in result.given.items()]
+    return f"must: for every {' and '.join(ranges)}" + (
+        "; may: for some" if result.may != result.must else ""
+    )
 
 
 def unknown_lines(result: Result, has_windows: bool) -> list[Line]:
@@ -62,6 +71,8 @@ def unknown_lines(result: Result, has_windows: bool) -> list[Line]:
 def _searched(result: Result, name: str) -> str:
     """As the `param` is written."""
     axis, (low, high) = space_of(result).axes[name], result.params[name]
+    if axis.listed:
+        return ", ".join(str(axis.value(index)) for index in range(len(axis.listed)))
     is_every_tick = result.tick and axis.distance(1) == result.tick
     step = "" if low == high or is_every_tick or axis.distance(1) == 1 else f" step {axis.distance(1)}"
     tolerating = f" tolerating {axis.distance(axis.tolerance)}" if axis.tolerance else ""

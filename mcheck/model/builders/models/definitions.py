@@ -161,8 +161,9 @@ class Definitions:
         self, module: Module, definition: tree.Definition, arguments: _Arguments, use: tree.Use
     ) -> Model:
         # A rounded quotient equals an integer but is refused in more places, so types are in the key.
+        # So is the module, which has a twin for each design.
         values, span = tuple(arguments.values()), use.span
-        key = (id(definition), exact_key(values), *map(type, values))
+        key = (id(definition), module, exact_key(values), *map(type, values))
 
         def build() -> Model:
             label = _label(module, definition, arguments)

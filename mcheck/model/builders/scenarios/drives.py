@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from mcheck import limits
 from mcheck.diagnostics import SpecError
+from mcheck.logic.affine import NotAffineError
 from mcheck.logic.formula import (
     TRUE,
     UNBOUNDED,
@@ -26,6 +28,7 @@ from mcheck.model.builders.values.evaluation import (
 from mcheck.model.builders.values.times import exact_time, one_time, require_single
 from mcheck.model.drivers import NO_END, At, Driver, WrittenDriver
 from mcheck.model.network import Model
+from mcheck.model.quantities import ExactTime
 from mcheck.syntax import tree
 
 _ROLES = {"at": "a time", "every": "a period", "from": "a time", "spaced": "a spacing"}
@@ -41,11 +44,48 @@ def read_driver(drive: tree.Drive, scope: Scope) -> WrittenDriver:
         exact = exact_time(one, time, scope, role, least=int(role != "a time"))
         times.append(exact._replace(high=None) if role == _ROLES["spaced"] else exact)
     if "every" in clauses:
-        return WrittenDriver("every", (*times, Interval(0, 0))[:2], is_optional)
+        rhythm = WrittenDriver("every", (*times, Interval(0, 0))[:2], is_optional)
+        return _burst(rhythm, drive, scope) if "times" in clauses else rhythm
     if "at" in clauses or "never" in clauses:
         return WrittenDriver("at", tuple(times), is_optional)
     most = _most_pulses(clauses["at most"][0], scope) if "at most" in clauses else None
     return WrittenDriver("spaced", tuple(times), most_pulses=most)
+
+
+def _burst(rhythm: WrittenDriver, drive: tree.Drive, scope: Scope) -> WrittenDriver:
+    """One with no jitter is a list of times."""
+    (written,) = drive.clauses["times"]
+    if (count := _most_pulses(written, scope)) is None:
+        return rhythm
+    if not isinstance(count, int):
+        raise NotAffineError("the length of a burst cannot be followed over a range")
+    if count > limits.BURST:
+        raise SpecError.at(written.span, f"a burst has at most {limits.BURST:,} pulses, not {count:,}")
+    period, first = (time if isinstance(time, ExactTime) else ExactTime(*time) for time in rhythm.times)
+    if period.low != period.high or first.low != first.high:
+        return rhythm._replace(most_pulses=count)
+    if first.low + (count - 1) * period.low > limits.TICKS:
+        raise SpecError.at(written.span, f"this burst ends past the limit of {limits.TICKS:,} ticks")
+
+    def pulse(number: int) -> ExactTime:
+        tick, counted = first.low + number * period.low, first.counted[0] + number * period.counted[0]
+        return ExactTime(tick, tick, (counted, counted))
+
+    pulses = tuple(pulse(number) for number in range(count))
+    return WrittenDriver("at", pulses, rhythm.is_optional)
+
+
+def is_shared(drive: tree.Drive, written: WrittenDriver) -> bool:
+    """Whether it takes a SharedDriver. Raises SpecError if even that cannot express it."""
+    if "one of" not in drive.clauses and (written.kind != "every" or written.most_pulses is None):
+        return False
+    if not written.is_exact and (written.is_optional or written.kind == "at"):
+        what = "`one of`" if "one of" in drive.clauses else "a burst"
+        message = (
+            f"with {'`maybe`' if written.is_optional else '`at`'}, each time of {what} must be one whole tick"
+        )
+        raise SpecError.at(drive.span, message, "`every` and `spaced` take ranges, and times between ticks")
+    return "never" not in drive.clauses
 
 
 def promises(drivers: Mapping[str, Driver]) -> dict[str, Formula]:

@@ -54,6 +54,9 @@ def read_expectation(ask: tree.Ask, sweeps: Mapping[str, Sweep], scope: Scope) -
             raise SpecError.at(expect.span, f"`{ask.kind}` can only `expect fail`", "`find` expects values")
         return question._replace(expect_fail=True)
     if ask.kind == "measure":
+        if expect.word == "at least":
+            hint = "to bound a delay, write `assert NAME: G (p -> F[1..n] q)`"
+            raise SpecError.at(expect.span, "only a `find` can `expect at least`", hint)
         extremes, unit = expected_extremes(expect, question.measure == "rate", scope)
         return question._replace(expected_extremes=extremes, expected_unit=unit)
     if expect.word == "fail":
@@ -61,7 +64,7 @@ def read_expectation(ask: tree.Ask, sweeps: Mapping[str, Sweep], scope: Scope) -
     points = _points(expect, sweeps, scope)
     if any(sweep.is_overridden for sweep in sweeps.values()):
         question = question._replace(expected=points.text)
-    return question._replace(expected_points=points)
+    return question._replace(expected_points=points, expects_at_least=expect.word == "at least")
 
 
 def _points(expect: tree.Expect, sweeps: Mapping[str, Sweep], scope: Scope) -> PointSet:
@@ -119,7 +122,7 @@ def _progression(item: tree.Item, sweep: Sweep, scope: Scope) -> _Progression:
     def position(end: int | Quantity) -> int | Fraction:
         if axis.is_identity and isinstance(end, int):
             return end
-        found = (amount_on(axis, end, span, scope) - axis.origin) / axis.step
+        found = axis.index_at(amount_on(axis, end, span, scope))
         if found.denominator != 1 and not sweep.has_step and (not axis.unit or axis.unit.dimension == TIME):
             whole_ticks(end, "an expected value", span, scope.module.clock)
         return found

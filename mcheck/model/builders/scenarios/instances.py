@@ -16,13 +16,14 @@ from mcheck.model.builders.formulas.resolving import Formulas, find_let
 from mcheck.model.builders.models.definitions import Definitions
 from mcheck.model.builders.models.paths import read_starts
 from mcheck.model.builders.modules import Module
-from mcheck.model.builders.scenarios.drives import driven_inputs, promises, read_driver
+from mcheck.model.builders.scenarios.drives import driven_inputs, is_shared, promises, read_driver
 from mcheck.model.builders.values.evaluation import Scope
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver, WrittenDriver
 from mcheck.model.network import Network
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, exclusions
+from mcheck.model.shared_drivers import SharedDriver
 from mcheck.model.space.axes import Axis
 from mcheck.model.space.points import Point
 from mcheck.syntax import tree
@@ -160,9 +161,20 @@ class Instances:
         assumptions, formulas = self._formulas.get(scope, lambda: self._read_formulas(circuit, scope))
         drivers = {name: driver for place, (driver, _) in read.items() for name in inputs[place]}
         written = {name: one for place, (_, one) in read.items() for name in inputs[place]}
+        shared = tuple(
+            SharedDriver(tuple(names), one)
+            for place, (_, one) in read.items()
+            if is_shared(self.drives[place], one)
+            for names in _groups(self.drives[place], inputs[place])
+        )
+        for one in shared:
+            written |= dict.fromkeys(one.inputs, own := one.of_each_input)
+            drivers |= dict.fromkeys(one.inputs, own.in_ticks())
         if promised := promises(drivers):
             assumptions += tuple(promised.values())
-        return Instance(circuit, drivers, assumptions, formulas, {}, self.axes, written)
+        if shared:
+            assumptions += tuple(one.assumption for one in shared)
+        return Instance(circuit, drivers, assumptions, formulas, {}, self.axes, written, shared)
 
     def _build_circuit(self, scope: Scope) -> Circuit:
         self.problems.steps = 0
@@ -187,6 +199,9 @@ class Instances:
                         raise SpecError.at(segment.span, message, "an input takes one `drive`")
                     driven[name] = segment
                     names.append(name)
+                if "one of" in drive.clauses and not 2 <= len(names) <= limits.INPUTS_IN_A_STATE:
+                    message = f"`one of` takes from 2 to {limits.INPUTS_IN_A_STATE} inputs, not {len(names)}"
+                    raise SpecError.at(drive.span, message)
             except SpecError as error:
                 self.problems.report(error)
         free = [name for name in circuit.inputs if name not in driven]
@@ -234,6 +249,10 @@ class Instances:
                         "idle-input", drive.span, message, f"add a wire such as `{name} -> PART.{name}`"
                     )
                 self.problems.suspect((drive.span, name), None if error and is_allowed(error) else error)
+
+
+def _groups(drive: tree.Drive, inputs: list[str]) -> list[list[str]]:
+    return [inputs] if "one of" in drive.clauses and inputs else [[name] for name in inputs]
 
 
 def _in_ticks_and_as_written(drive: tree.Drive, scope: Scope) -> tuple[Driver, WrittenDriver]:

@@ -1,8 +1,8 @@
-"""Follows a scenario's parameters through the arguments of its models, to see what each is used for."""
+"""Follows parameters and chosen values through the arguments of a scenario's models, to see their uses."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Literal, TypeAlias
 
 from mcheck.diagnostics import Span
@@ -15,22 +15,34 @@ Role: TypeAlias = Literal["spread", "condition", "value"]
 """A spread makes a range reach either way: it stands after `±`, or in both ends of a `..`."""
 _Names: TypeAlias = Mapping[str, frozenset[str]]
 """For each name in scope, the scenario's parameters that its value is worked out from."""
+_LINEAR_OR_LOGICAL = {"+", "-", "..", "&", "|", "->", "<->", "U", "R", "W", "S"}
 
 
 class ParameterUses:
-    def __init__(self, block: tree.ScenarioBlock, lets: Mapping[str, tree.Binding], module: Module) -> None:
-        params = [
-            one.name.text for one in block.body if isinstance(one, tree.Binding) and one.kind == "param"
+    def __init__(
+        self,
+        block: tree.ScenarioBlock,
+        lets: Mapping[str, tree.Binding],
+        module: Module,
+        chosen: Collection[str] = (),
+    ) -> None:
+        params = self.params = [
+            one.name.text for one in block.body if isinstance(one, tree.Binding) and one.kind != "let"
         ]
-        self.roles: dict[str, set[Role]] = {name: set() for name in params}
+        self.roles: dict[str, set[Role]] = {name: set() for name in (*params, *chosen)}
+        self.tangles: set[frozenset[str]] = set()
+        """With `chosen` values, the names that meet in something other than a sum. All else is linear."""
         self.hidden: dict[str, Span] = {}
         """For a parameter, a place where its name stands for a constant instead."""
         self._lets, self._root, self._seen = lets, module, set[object]()
+        self._chosen, self._constants = chosen, dict[str, list[tuple[str, Role]]]()
         used = [one.formula if isinstance(one, tree.Ask) else one for one in block.body]
         self._own = {name: frozenset([name]) for name in params}
-        for node in (block.model, *used) if params else ():
+        for node in (block.model, *used) if self.roles else ():
             if not isinstance(node, tree.Binding):
                 self._follow(node, self._own, module, "value")
+            elif chosen and node.kind != "let":
+                self._follow((node.value, node.step, node.tolerance), {}, module, "value")
 
     def is_spread(self, param: str) -> bool:
         return self.roles[param] - {"condition"} == {"spread"}
@@ -38,6 +50,43 @@ class ParameterUses:
     def _follow(self, root: object, names: _Names, module: Module, role: Role) -> None:
         for param, own in self._flow(root, names, module, role):
             self.roles[param].add(own)
+        if self._chosen:
+            self._find_tangles(root, names, module)
+
+    def _find_tangles(self, root: object, names: _Names, module: Module) -> None:
+        def sources(*nodes: object) -> frozenset[str]:
+            found = (
+                names.get(name) or (param for param, _ in self._constant(name, module) if name not in names)
+                for name in (path.segments[0].name for path in tree.mentions(*nodes))
+            )
+            return frozenset().union(*found)
+
+        for node in tree.nodes_in(root):
+            if isinstance(node, tree.Loop | tree.Over | tree.Branch | tree.Segment):
+                # A value that shapes the model decides what every other value there applies to.
+                shaping = node.indices if isinstance(node, tree.Segment) else node[1:-1]
+                tangle = sources(root) if sources(shaping) else None
+            elif isinstance(node, tree.Chain):
+                symbols = {one.symbol for one in node.operators}
+                is_scaling = symbols <= {"*", "±"} and sum(map(bool, map(sources, node.operands))) == 1
+                tangle = None if is_scaling or symbols <= _LINEAR_OR_LOGICAL else sources(node)
+            else:
+                is_function = isinstance(node, tree.Call) and node.function in ("min", "max", "abs")
+                tangle = sources(node) if is_function else None
+            if tangle:
+                self.tangles.add(tangle)
+
+    def _constant(self, name: str, module: Module) -> list[tuple[str, Role]]:
+        """The chosen values that a constant comes from."""
+        declared = module.own["const"].get(name) if self._chosen and module is self._root else None
+        if declared is None or name in module.overrides:
+            return []
+        if name not in self._constants:
+            self._constants[name] = [(name, "value")] if name in self._chosen else []
+            if isinstance(declared.statement, tree.Binding) and name not in self._chosen:
+                self._constants[name] = list(self._flow(declared.statement.value, {}, module, "value"))
+                self._find_tangles(declared.statement.value, {}, module)
+        return self._constants[name]
 
     def _flow(self, root: object, names: _Names, module: Module, role: Role) -> Iterator[tuple[str, Role]]:
         """Each parameter that a node's value comes from. Meanwhile it notes what models do with theirs."""
@@ -49,6 +98,7 @@ class ParameterUses:
             elif isinstance(node, tree.Path) and len(node.segments) == 1 and not node.segments[0].indices:
                 yield from ((param, role) for param in names.get(node.segments[0].name, ()))
                 if node.segments[0].name not in names:
+                    yield from ((param, role) for param, _ in self._constant(node.segments[0].name, module))
                     self._look_up(node.segments[0], names, module)
             elif isinstance(node, tree.Loop | tree.Over):
                 pending.append((node.values, role))
@@ -76,7 +126,9 @@ class ParameterUses:
                 flow = list(self._flow(given[name], names, module, "value"))
             else:
                 flow = list(self._flow(default, inner, home, "value"))
-            inner[name] = frozenset(param for param, role in flow if role != "spread")
+                if self._chosen:
+                    self._find_tangles(default, inner, home)
+            inner[name] = frozenset(param for param, role in flow if role != "spread" or self._chosen)
             for param, role in flow:
                 self.roles[param].update({role} & {"spread"})
         is_of_interest = any(inner.values()) or not is_library(home.source)
@@ -90,7 +142,7 @@ class ParameterUses:
         if declared := module.find("const", name.name, name.span):
             if name.name in self.roles:
                 self.hidden.setdefault(name.name, name.span)
-            if self._is_new(id(declared.statement)):
+            if not self._chosen and self._is_new(id(declared.statement)):
                 self._follow(declared.statement, {}, declared.module, "value")
         elif model := module.find("model", name.name, name.span):
             self._enter(tree.Use(name.span, model.statement.name), names, module)

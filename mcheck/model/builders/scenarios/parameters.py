@@ -12,10 +12,11 @@ from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Interval
 from mcheck.model.builders.clock import Clock
 from mcheck.model.builders.values.arithmetic import alike, as_quantity, ends_of, is_bare, is_time, show
-from mcheck.model.builders.values.evaluation import Scope, bare_number, evaluate
+from mcheck.model.builders.values.evaluation import Scope, bare_number, evaluate, evaluate_together
 from mcheck.model.builders.values.times import whole_ticks
 from mcheck.model.quantities import TIME, Quantity
 from mcheck.model.space.axes import INTEGERS, Axis
+from mcheck.model.space.set_algebra import greatest_divisor
 from mcheck.syntax import tree
 
 
@@ -31,7 +32,15 @@ def read_parameter(param: tree.Binding, override: tree.Setting | None, scope: Sc
     written = override.value if override else param.value
     step = (override and override.step) or param.step
     tolerance = (override and override.tolerance) or param.tolerance
+    if param.kind == "given" and tolerance:
+        raise SpecError.at(tolerance.span, "a `given` value takes no `tolerating`", "widen its range instead")
+    if isinstance(written, tree.Listed):
+        if clause := tolerance or (override.step if override else step):
+            raise SpecError.at(clause.span, "a list of values takes neither `step` nor `tolerating`")
+        return _listed(written, param, override is not None, scope)
     low, high = ends_of(evaluate(written, scope))
+    if param.kind != "param" and isinstance(high, float):
+        raise SpecError.at(written.span, f"the range of a `{param.kind}` must have an end, not `inf`")
     if isinstance(low, float):
         hint = "for every value from 1 on, write `1..inf`"
         raise SpecError.at(written.span, "a parameter cannot be `inf`", hint)
@@ -72,6 +81,23 @@ def read_parameter(param: tree.Binding, override: tree.Setting | None, scope: Sc
     return Sweep(Interval(lowest, highest), axis, step is not None, override is not None)
 
 
+def _listed(written: tree.Listed, param: tree.Binding, is_overridden: bool, scope: Scope) -> Sweep:
+    """Each value is read as if it alone were set."""
+    declared = param if is_overridden else param._replace(value=written.items[0])
+    for item, value in zip(written.items, evaluate_together(written.items, scope), strict=True):
+        if isinstance(value, tuple | float):
+            raise SpecError.at(item.span, f"each item of a list must be one finite value, not {show(value)}")
+    alone = [read_parameter(declared, tree.Setting(item, None, None), scope) for item in written.items]
+    unit = next((one.axis.unit for one in alone if one.axis.unit), None)
+    first, *others = sorted({one.axis.amount(one.points.low) for one in alone})
+    step = greatest_divisor([amount - first for amount in others]) or alone[0].axis.step
+    steps = (0, *(int((amount - first) / step) for amount in others))
+    axis = Axis(first, step, unit) if unit else Axis(int(first), int(step))
+    if steps[-1] != len(others):
+        axis = replace(axis, listed=steps)
+    return Sweep(Interval(0, len(others)), axis, has_step=True, is_overridden=is_overridden)
+
+
 def without_step(sweep: Sweep, clock: Clock) -> Sweep:
     """With every whole number or tick between the steps, if a tolerance reaches over those."""
     axis, (low, high) = sweep.axis, sweep.points
@@ -100,7 +126,7 @@ def amount_on(axis: Axis, value: int | Quantity, span: Span, scope: Scope) -> Fr
 
 
 def _example_of(written: tree.Expression, scope: Scope) -> int | Quantity:
-    low, _ = ends_of(evaluate(written, scope))
+    low, _ = ends_of(evaluate(written.items[0] if isinstance(written, tree.Listed) else written, scope))
     return 0 if isinstance(low, float) else low
 
 

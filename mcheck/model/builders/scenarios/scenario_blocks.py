@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from itertools import islice, product
 from typing import NoReturn
 
@@ -34,8 +35,12 @@ def build_scenario(
     module: Module,
     definitions: Definitions,
     overrides: Mapping[str, tree.Setting],
+    is_checked: bool = True,
 ) -> Scenario:
-    """Reports errors to the module's problems. What it gives is sound only if there were none."""
+    """Reports errors to the module's problems. What it gives is sound only if there were none.
+
+    Unless it `is_checked`, no instance is built, and an error may show only when one is.
+    """
     problems, constants = module.problems, Scope(module, {})
     failures = problems.failures
     declared: dict[str, Span] = {}
@@ -46,16 +51,19 @@ def build_scenario(
             name = statement.name.text
             try:
                 declare(name, statement.name.span, declared)
-                bindings[statement.kind][name] = statement
-                if statement.kind == "param":
+                bindings["let" if statement.kind == "let" else "param"][name] = statement
+                if statement.kind != "let":
                     _check_independent(statement, bindings["param"])
                     sweeps[name] = read_parameter(statement, overrides.get(name), constants)
             except SpecError as error:
                 problems.report(error)
+    given = {name: one for name, one in bindings["param"].items() if one.kind == "given"}
+    bindings["param"] = given | bindings["param"]
+    sweeps = {name: sweeps[name] for name in bindings["param"] if name in sweeps}
 
-    uses = ParameterUses(block, bindings["let"], module)
+    uses = cache(partial(ParameterUses, block, bindings["let"], module))
     for name, sweep in sweeps.items():
-        if sweep.axis.unit == PERCENT and uses.is_spread(name):
+        if sweep.axis.unit == PERCENT and uses().is_spread(name):
             sweeps[name] = sweep._replace(axis=replace(sweep.axis, is_spread=True))
     params = {name: sweep.points for name, sweep in sweeps.items()}
     axes = {name: sweeps[name].axis if name in sweeps else INTEGERS for name in bindings["param"]}
@@ -63,17 +71,20 @@ def build_scenario(
     is_sound = len(params) == len(bindings["param"]) and not any(
         isinstance(one, tree.Broken) for one in block.body
     )
-    questions = _questions(instances, sweeps, is_sound)
+    questions = _questions(
+        instances, {name: one for name, one in sweeps.items() if name not in given}, is_sound
+    )
     endless = None
     try:
         endless = _endless(instances, params, bindings["param"]) if is_sound else None
     except SpecError as error:
         problems.report(error)
     problems.suspicions = {}
-    _try_extreme_points(instances, params)
-    if is_sound and problems.failures == failures:
+    if is_checked:
+        _try_extreme_points(instances, params)
+    if is_checked and is_sound and problems.failures == failures:
         if any(ask.kind != "measure" or ask.expect for ask in instances.asks):
-            _refuse_idle_parameters(uses, bindings["param"], problems)
+            _refuse_idle_parameters(uses(), bindings["param"], problems)
         _refuse_ignored_tolerances(instances.asks, axes, bindings["param"], problems)
         _settle_suspicions(instances, params)
     scenario = Scenario(
@@ -90,6 +101,7 @@ def build_scenario(
         tick=module.clock.length,
         assumption_spans=tuple(one.span for one in instances.assumes),
         may_widen=module.clock.may_widen or any(axis.unit for axis in axes.values()),
+        given=tuple(given),
     )
     full = {name: without_step(sweep, module.clock) for name, sweep in sweeps.items()}
     if full == sweeps:
@@ -233,7 +245,7 @@ def _endless(
     if not timed:
         raise SpecError.at(bindings[name].name.span, f"`{name}` runs to `inf`, but times no pulse", rule)
     inputs = timed[0][0].inputs
-    if inputs[1:] or instances.params_in(inputs):
+    if inputs[1:] or "one of" in timed[0][0].clauses or instances.params_in(inputs):
         raise SpecError.at(
             inputs[-1].span, f"`{name}` runs to `inf`, so it can time only one fixed input", rule
         )

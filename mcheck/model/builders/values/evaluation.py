@@ -79,6 +79,10 @@ def constant_value(module: Module, constant: tree.Binding, asked_at: Span) -> Va
         cycle = " -> ".join([*under_way[under_way.index(name) :], name])
         raise SpecError.at(asked_at, f"`{name}` is defined by itself: {cycle}")
     if name not in module.constants:
+        if constant.kind == "choose":
+            raise SpecError.at(
+                asked_at, f"`{name}` is chosen, so the tick and the ranges to choose from cannot use it"
+            )
         if len(under_way) > limits.NESTING:
             message = f"constants refer ahead more deeply than the limit of {limits.NESTING}"
             module.problems.abort(asked_at, message, "define each before its use")
@@ -142,7 +146,7 @@ def evaluate(expression: tree.Expression, scope: Scope) -> Value:
         return _with_unit(expression, scope)
     elif isinstance(expression, tree.Call) and expression.function in ("min", "max", "abs"):
         return _function(expression, scope)
-    hint = None
+    hint = "only a parameter takes a list" if isinstance(expression, tree.Listed) else None
     if isinstance(expression, tree.Call) and expression.function in ("count", "sum"):
         hint = f"`{expression.function}` can only be compared with a constant"
     raise SpecError.at(expression.span, f"`{excerpt(expression.span)}` is not a value", hint)
