@@ -47,8 +47,8 @@ def load(
     Args:
         path: The file.
         overrides: Values for its constants and parameters, as `--set` gives them. Each is a number, a
-            `range`, a pair `(low, high)` that includes both ends, a list, or a text such as `"30..40"`. A name
-            that is neither a constant nor a parameter is an error.
+            `range`, a pair `(low, high)` that includes both ends, a list, or a text such as `"30..40"`. A
+            name that is neither a constant nor a parameter is an error.
         limits: If a file that is slow to read runs out of this time or memory, LimitReached is raised.
 
     >>> print(mcheck.load("specs/counter.q", {"gap": range(30, 40)}).verify("window")["window"].must)

@@ -15,7 +15,7 @@ from mcheck.model.builders.choices import read_choices, read_design_space, with_
 from mcheck.model.builders.formulas.resolving import Formulas
 from mcheck.model.builders.models.blocks import declare
 from mcheck.model.builders.models.definitions import Definitions
-from mcheck.model.builders.modules import Modules
+from mcheck.model.builders.modules import Module, Modules
 from mcheck.model.builders.problems import Problems
 from mcheck.model.builders.scenarios.drives import promises
 from mcheck.model.builders.scenarios.scenario_blocks import build_scenario, further_circuits, refused_scenario

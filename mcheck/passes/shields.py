@@ -1,4 +1,4 @@
-"""Puts a *shield* between each shared driver and the circuit, so that the circuit hears no run that is ruled out.
+"""Puts a *shield* before the circuit, so that it hears no pulses that a shared driver rules out.
 
 A shared driver is an assumption, and the table of a circuit is built before assumptions are applied. Pulses
 that come too close together may take a circuit through millions of states that do not count. A shield passes

@@ -60,7 +60,7 @@ def test_a_faulty_limit_is_named(name, value):
         (lambda: mcheck.loads(b"import excitable"), "`text` must be"),
         (lambda: mcheck.loads(TEXT, ["t=3"]), "`overrides` must be a dict"),
         (lambda: mcheck.loads(TEXT, {3: 3}), "each key of `overrides`"),
-        (lambda: mcheck.loads(TEXT, {"t": [3, 6]}), "a pair (low, high) or a text, not the list [3, 6]"),
+        (lambda: mcheck.loads(TEXT, {"t": {3, 6}}), "a pair (low, high), a list or a text, not"),
         (lambda: mcheck.loads(TEXT, {"t": (1, 2, 3)}), "the value for `t`"),
         (lambda: mcheck.loads(TEXT, {"t": True}), "not the bool True"),
         (lambda: mcheck.loads(TEXT, {"t": None}), "not None"),

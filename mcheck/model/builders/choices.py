@@ -179,7 +179,7 @@ class _Reader:
 
     def _form(self, span: Span, *terms: tree.Expression) -> LinearForm:
         """Of one term, or of the first less the second. It is read off the values at a few designs."""
-        if not any([self._is_chosen(term) for term in terms]):
+        if not sum(map(self._is_chosen, terms)):
             raise SpecError.at(span, f"`{excerpt(span)}` has no chosen value in it")
 
         def value(design: Point) -> int | Quantity:

@@ -50,7 +50,7 @@ class Axis:
     is_spread: bool = False
     """Whether it is a share by which the model lets something vary either way, as after `±`."""
     listed: tuple[int, ...] = ()
-    """Where the values are unevenly spaced, the steps from the origin to each. An index is a place in this."""
+    """Of unevenly spaced values, the steps from the origin to each. An index is a place in this."""
 
     @property
     def is_identity(self) -> bool:

@@ -132,7 +132,9 @@ class PointSet:
         if not count:
             return self
         order = [names.index(one) if isinstance(one, str) else range(count)[one] for one in params]
-        kept = Parameters(*(tuple(own[place] for place in order) if own else () for own in (names, axes)))
+        kept = Parameters(
+            names and tuple(names[place] for place in order), axes and tuple(axes[place] for place in order)
+        )
         members = self.members.transposed(order)
         if self.repeat and self.axis in order:
             return _recurring(members, self.repeat, order.index(self.axis), kept)
@@ -249,7 +251,8 @@ class PointSet:
         for one, old, side in ((self, own, _IN_FIRST), (other, its, _IN_SECOND)):
             stop = math.ceil(old[along].index_at(axes[along].amount(sum(repeat)))) if repeat else 0
             sides.append(on_axes(one.unrolled(stop), old, axes).mapped({True: side}.get))
-        members = sides[0].merged(sides[1], operator.or_).mapped(lambda side: side in kept or None)
+        both = sides[0].merged(sides[1], operator.or_)
+        members: PointMap[bool] = both.mapped(lambda side: side in kept or None)
         parameters = Parameters(names, axes)
         return (
             _recurring(members, repeat, along, parameters)
