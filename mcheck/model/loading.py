@@ -124,9 +124,9 @@ class Program:
             self._definitions = Definitions(self._problems, modules.start_states, self.tick)
             self.scenarios = self._build_scenarios(values)
             self._check_unused_definitions()
-            self._has_stand_ins &= bool(self._problems.failures)
+            self._has_stand_ins &= self._problems.has_errors
             self.design_space = DesignSpace(choices)
-            if not self._problems.failures:
+            if not self._problems.has_errors:
                 self.design_space = read_design_space(self.root, choices, self.scenarios)
         with self.pausing(pause):
             self.warnings = (*self._stand_in_warnings(), *self._warnings_over_all_instances())
@@ -230,7 +230,7 @@ class Program:
             for one in choices
         )
         module.constants |= DesignSpace(choices).values(self.design)
-        self._has_stand_ins = not self._problems.failures and any(one.guess is None for one in choices)
+        self._has_stand_ins = not self._problems.has_errors and any(one.guess is None for one in choices)
         return choices
 
     def _settle_constants(self, overrides: Mapping[str, tree.Setting]) -> tuple[Choice, ...]:

@@ -69,6 +69,10 @@ class Problems:
         """The lines of unreached states that other arguments might reach."""
         self._unreached_states: dict[Span, dict[str, Diagnostic]] = {}
 
+    @property
+    def has_errors(self) -> bool:
+        return bool(self._errors)
+
     @contextmanager
     def gathering(self) -> Iterator[None]:
         """Raises one SpecError at the end, if there was any."""

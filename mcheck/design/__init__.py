@@ -1,0 +1,1 @@
+"""The search for a design: simulation and integer programs propose, and the engines prove."""

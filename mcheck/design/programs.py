@@ -1,0 +1,152 @@
+"""The best point of a polyhedron, as a small integer program for HiGHS."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from mcheck.design.fitting import Array
+from mcheck.design.goals import Problem
+from mcheck.design.polyhedra import EPSILON, Polyhedron
+from mcheck.design.runs.timing import Race
+from mcheck.model.design_space import DesignSpace, Objective
+from mcheck.model.space.point_map import Point
+
+if TYPE_CHECKING:
+    import highspy
+
+Score = tuple[int, ...]
+"""For each objective a whole number, of which more is better."""
+_MOST_NODES = 300
+
+
+class Solution(NamedTuple):
+    worth: float
+    """Its score as one number."""
+    point: Point
+    margin: int
+    is_whole: bool
+    """Otherwise the point is rounded, and the worth is only a bound."""
+
+
+def gains(objective: Objective) -> Sequence[int]:
+    """What a step of each chosen value adds to the score of an expression."""
+    assert objective.form
+    return [factor if objective.is_maximum else -factor for factor in objective.form.in_whole_numbers()[0]]
+
+
+def requirements(space: DesignSpace, variables: int) -> Polyhedron:
+    padding = [0] * (variables - len(space.choices))
+    rows = np.array([[*one.coefficients, *padding, one.constant] for one in space.requirements], float)
+    races = [Race(None, "the spec says `require {}`", (one.span.text,)) for one in space.requirements]
+    return Polyhedron(rows.reshape(-1, variables + 1), races)
+
+
+class Optimiser:
+    """Its variables are the columns and then the margin."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._ranges = problem, [column.values for column in problem.columns]
+        count, space = len(self._ranges), problem.space
+        self._scores = np.zeros((len(space.objectives), count + 2))
+        for row, objective in zip(self._scores, space.objectives, strict=True):
+            if objective.kind == "expression":
+                row[: problem.choices] = gains(objective)
+            elif objective.kind == "margin":
+                row[count] = 1
+            elif objective in problem.windows:
+                low, high = problem.windows[objective]
+                row[low] -= objective.kind == "window"
+                row[high] += 1
+                row[-1] = 1 if objective.kind == "window" else 1 - self._ranges[high][0]
+        self.is_open = np.array([len(values) > 1 and place < problem.choices for place, values in enumerate(self._ranges)])
+        """For each column, whether a margin applies to it."""
+        sizes = [len(values) for values, is_open in zip(self._ranges, self.is_open, strict=True) if is_open]
+        self.widest_margin = (min(sizes, default=1) - 1) // 2
+        self.has_margin = any(one.kind == "margin" for one in space.objectives)
+        spans = abs(self._scores[:, :-1]) @ [*map(len, self._ranges), self.widest_margin] + 1
+        self._weights = np.array([math.prod(spans[place + 1 :]) for place in range(len(spans))], float)
+
+    def score(self, point: Point, margin: int) -> Score:
+        return tuple(np.rint(self._scores @ [*point, margin, 1]).astype(np.int64).tolist())
+
+    def worth(self, score: Score) -> float:
+        return float(self._weights @ score)
+
+    def margin_costs(self, rules: Polyhedron) -> Array:
+        """For each rule, the slack that a margin of one step takes."""
+        costs: Array = abs(rules.rows[:, :-1]) @ self.is_open
+        return costs
+
+    def room(self, point: Point) -> int:
+        """The margin that the ranges leave."""
+        pairs = zip(point, self._ranges, self.is_open, strict=False)
+        return min((min(at - values[0], values[-1] - at) for at, values, is_open in pairs if is_open), default=0)
+
+    def best(self, rules: Polyhedron, is_whole: bool, costs: Array | None = None) -> Solution | None:
+        costs = self.margin_costs(rules) if costs is None else costs
+        return self._solve(rules, self._weights @ self._scores, costs, self.has_margin, is_whole)
+
+    def centre(self, rules: Polyhedron) -> Solution | None:
+        """A point with the greatest margin, even where that is less than a step."""
+        aim = np.zeros(len(self._ranges) + 2)
+        aim[-2] = 1
+        return self._solve(rules, aim, abs(rules.rows[:, :-1]).sum(axis=1), False, True)
+
+    def _solve(self, rules: Polyhedron, aim: Array, costs: Array, is_boxed: bool, is_whole: bool) -> Solution | None:
+        import highspy
+
+        count, fixed = len(self._ranges), self._fixed_rows if is_boxed else self._fixed_rows[self._fixed_rows[:, -2] == 0]
+        rows = np.vstack([np.insert(rules.rows, count, -costs, axis=1), fixed])
+        places, columns = np.nonzero(rows[:, :-1])
+        program = highspy.HighsLp()
+        program.num_col_, program.num_row_, program.col_cost_ = count + 1, len(rows), -aim[:-1]
+        program.col_lower_ = [*(values[0] for values in self._ranges), 0]
+        program.col_upper_ = [*(values[-1] for values in self._ranges), max(map(len, self._ranges)) if aim[-2] else 0]
+        program.row_lower_, program.row_upper_ = -rows[:, -1] - EPSILON / 10, np.full(len(rows), highspy.kHighsInf)
+        matrix = program.a_matrix_
+        matrix.format_, matrix.start_ = highspy.MatrixFormat.kRowwise, np.searchsorted(places, range(len(rows) + 1))
+        matrix.index_, matrix.value_ = columns, rows[places, columns]
+        wholes = slice(None) if is_boxed else slice(count)
+        found = self._run(program, "off")
+        if found is not None and is_whole and (abs(found - np.rint(found))[wholes] > 1e-4).any():
+            kinds = highspy.HighsVarType
+            program.integrality_ = [*[kinds.kInteger] * count, kinds.kInteger if is_boxed else kinds.kContinuous]
+            found = self._run(program, "on")
+        if found is None:
+            return None
+        *point, margin = np.rint(found).astype(np.int64).tolist()
+        is_whole = bool((abs(found - np.rint(found))[wholes] <= 1e-4).all())
+        return Solution(float(aim @ [*(np.rint(found) if is_whole else found), 1]), tuple(point), margin, is_whole)
+
+    def _run(self, program: highspy.HighsLp, presolve: str) -> Array | None:
+        self._highs.setOptionValue("presolve", presolve)
+        self._highs.passModel(program)
+        self._highs.run()
+        is_feasible = self._highs.getInfo().primal_solution_status == 2
+        return np.array(self._highs.getSolution().col_value) if is_feasible else None
+
+    @cached_property
+    def _highs(self) -> highspy.Highs:
+        import highspy
+
+        highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_max_nodes": _MOST_NODES}
+        for name, value in {**options, "mip_heuristic_run_feasibility_jump": False}.items():
+            highs.setOptionValue(name, value)
+        return highs
+
+    @cached_property
+    def _fixed_rows(self) -> Array:
+        """The requirements, that a window's ends are in order, and that a margin stays within the ranges."""
+        count, unit = len(self._ranges), np.eye(len(self._ranges) + 2)
+        rows = [*np.insert(requirements(self._problem.space, count).rows, count, 0, axis=1)]
+        rows += (unit[high] - unit[low] for low, high in self._problem.windows.values())
+        for place in np.flatnonzero(self.is_open):
+            rows.append(unit[place] - unit[count] - self._ranges[place][0] * unit[-1])
+            rows.append(self._ranges[place][-1] * unit[-1] - unit[place] - unit[count])
+        return np.array(rows).reshape(-1, count + 2)

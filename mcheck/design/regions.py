@@ -1,0 +1,185 @@
+"""The polyhedron of points around one that meets all the goals, in which the runs go alike.
+
+A goal holds over a range of a parameter. One run's rules cover a *piece* of that range, and the next run is
+tried just beyond it. Rules that each piece reaches the next then take the place of the parameter.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import islice, pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+
+from mcheck.design.fitting import moved
+from mcheck.design.goals import End, Goal, Problem
+from mcheck.design.polyhedra import EPSILON, Polyhedron, reach
+from mcheck.design.trials import Examiner
+from mcheck.model.space.point_map import Point
+
+_MOST_SETTINGS = 48
+_MOST_PIECES = 48
+
+
+class Region(NamedTuple):
+    point: Point
+    """With its windows as wide as they are."""
+    rules: Polyhedron
+
+
+class Miss(NamedTuple):
+    """The first goal that a point fails, and the values of its variables there."""
+
+    progress: float
+    goal: Goal
+    values: Point
+
+
+class _Piece(NamedTuple):
+    values: range
+    rules: Polyhedron
+
+
+class Surveyor:
+    def __init__(self, problem: Problem, examiner: Examiner) -> None:
+        self.problem, self.examiner = problem, examiner
+        self.ranges = [column.values for column in problem.columns]
+
+    def miss(self, point: Point) -> Miss | None:
+        """A quick look, with plain runs at the ends of each range."""
+        for number, goal in enumerate(self.problem.goals):
+            ranges = _ranges(goal, point)
+            settings = [tuple(values[end] for values in ranges) for end in (0, -1)]
+            settings = list(dict.fromkeys([*self._lessons(goal, ranges), *settings]))
+            for done, setting in enumerate(settings):
+                values = (*point[: self.problem.choices], *setting)
+                if shortfall := self.examiner.shortfall(goal, values):
+                    return Miss(number + (done + 1 - shortfall) / len(settings), goal, values)
+        return None
+
+    def region(self, point: Point, widens: bool = True) -> Region | None:
+        """A window is sought from its middle, if it `widens`. With jitter, the point may break the rules."""
+        parts = []
+        for goal in self.problem.goals:
+            ranges, design = _ranges(goal, point), point[: self.problem.choices]
+            along = self._along(goal, ranges)
+            settings, strands = self._settings(goal, ranges, along), []
+            if along is not None and along == goal.window and widens:
+                low, high = goal.ends[along]
+                assert low.column is not None and high.column is not None
+                middle, values = (ranges[along][0] + ranges[along][-1]) // 2, goal.fits.ranges[len(design) + along]
+                for setting in settings:
+                    if not (pieces := self._widest(goal, (*design, *moved(setting, along, middle)), along, values)):
+                        return None
+                    values = range(pieces[0].values.start, pieces[-1].values.stop)
+                    strands.append(pieces)
+                if len(values) <= 2 * high.offset:
+                    return None
+                point = moved(moved(point, low.column, values[0] - low.offset), high.column, values[-1] - high.offset)
+                strands = [[one for one in pieces if one.values[-1] >= values[0] and one.values[0] <= values[-1]] for pieces in strands]
+            else:
+                for setting in settings:
+                    if not (pieces := self._covering(goal, (*design, *setting), along, ranges)):
+                        return None
+                    strands.append(pieces)
+            parts += (self._in_columns(goal, point, setting, along, pieces) for setting, pieces in zip(settings, strands, strict=True))
+        return Region(point, Polyhedron.of(parts, len(point)).within(self.ranges))
+
+    def _along(self, goal: Goal, ranges: Sequence[range]) -> int | None:
+        if goal.window is not None or not any(len(values) > 1 for values in ranges):
+            return goal.window
+        structural = {place - self.problem.choices for place in goal.fits.structural}
+        return max(range(len(ranges)), key=lambda place: (len(ranges[place]) > 1, place not in structural, len(ranges[place])))
+
+    def _lessons(self, goal: Goal, ranges: Sequence[range]) -> Iterator[Point]:
+        for lesson in reversed(self.examiner.lessons.get(goal.question, ())):
+            if all(at in values for at, values in zip(lesson.params, ranges, strict=True)):
+                yield lesson.params
+
+    def _settings(self, goal: Goal, ranges: Sequence[range], along: int | None) -> list[Point]:
+        """Of the parameters, with the first value of the one that pieces lie along. Of many, just a few."""
+        others: list[Sequence[int]] = [values[:1] if place == along else values for place, values in enumerate(ranges)]
+        if math.prod(map(len, others)) <= _MOST_SETTINGS:
+            return list(product(*others))
+        self.examiner.covers_every_run = False
+        corners = product(*(sorted({values[0], values[len(values) // 2], values[-1]}) for values in others))
+        learnt = (one if along is None else moved(one, along, ranges[along][0]) for one in self._lessons(goal, ranges))
+        return list(dict.fromkeys([*learnt, *islice(corners, _MOST_SETTINGS)]))
+
+    def _piece(self, goal: Goal, values: Point, along: int | None, within: range) -> _Piece | None:
+        if (rules := self.examiner.rules(goal, values)) is None:
+            return None
+        if along is None:
+            return _Piece(range(1), rules)
+        place = self.problem.choices + along
+        slopes = rules.rows[:, place]
+        return _Piece(reach(np.maximum(rules.slacks(values), 0) - slopes * values[place], slopes, within), rules)
+
+    def _covering(self, goal: Goal, values: Point, along: int | None, ranges: Sequence[range]) -> list[_Piece]:
+        """Pieces that cover the whole range, or none."""
+        wanted, pieces = range(1) if along is None else ranges[along], []
+        while piece := self._piece(goal, values, along, wanted):
+            pieces.append(piece)
+            if along is None or piece.values.stop == wanted.stop:
+                return pieces
+            if len(pieces) == _MOST_PIECES:
+                self.examiner.covers_every_run = False
+                return pieces
+            values = moved(values, self.problem.choices + along, piece.values.stop)
+        return []
+
+    def _widest(self, goal: Goal, values: Point, along: int, within: range) -> list[_Piece]:
+        place = self.problem.choices + along
+        if not (first := self._piece(goal, values, along, within)):
+            return []
+        if not first.rules.has(values):
+            return [first._replace(values=range(values[place], values[place] + 1))]
+        pieces = [first]
+        for end, step in ((-1, 1), (0, -1)):
+            while (beyond := pieces[end].values[end] + step) in within and len(pieces) < _MOST_PIECES:
+                there = moved(values, place, beyond)
+                piece = None if self.examiner.shortfall(goal, there) else self._piece(goal, there, along, within)
+                if not piece or not piece.rules.has(there):
+                    break
+                pieces.insert(len(pieces) if end else 0, piece)
+        return pieces
+
+    def _in_columns(self, goal: Goal, point: Point, setting: Point, along: int | None, pieces: Sequence[_Piece]) -> Polyhedron:
+        choices, parts = self.problem.choices, []
+        ends = [End(low.column, at - low.at(point) + low.offset) for at, (low, _) in zip(setting, goal.ends, strict=True)]
+
+        def substituted(rules: Polyhedron, end: End | None = None) -> Polyhedron:
+            matrix = np.zeros((rules.rows.shape[1], len(point) + 1))
+            matrix[range(choices), range(choices)], matrix[-1, -1] = 1, 1
+            for place, (column, offset) in enumerate(moved(ends, along, end) if along is not None and end else ends, choices):  # type: ignore[arg-type]
+                matrix[place, -1] = offset
+                if column is not None:
+                    matrix[place, column] = 1
+            return Polyhedron(rules.rows @ matrix, rules.races)
+
+        if along is None:
+            return substituted(pieces[0].rules)
+        place, (low, high) = choices + along, goal.ends[along]
+        sides = [[one.rules.where(test(one.rules.rows[:, place])) for test in _SIDES] for one in pieces]
+        parts = [substituted(sides[0][0], low), *(substituted(level) for _, level, _ in sides)]
+        parts += (substituted(self._junction(one[2], other[0], place)) for one, other in pairwise(sides))
+        if pieces[-1].values[-1] >= high.at(point):
+            parts.append(substituted(sides[-1][2], high))
+        return Polyhedron.of(parts, len(point))
+
+    def _junction(self, upper: Polyhedron, lower: Polyhedron, place: int) -> Polyhedron:
+        """That no whole value lies above the one piece and below the next."""
+        falls, rises = -upper.rows[:, place, None], lower.rows[:, place, None]
+        rows = ((upper.rows / falls)[:, None] + (lower.rows / rises)[None]).reshape(-1, upper.rows.shape[1])
+        are_whole = (np.minimum(falls, rises.T) == 1) | (not self.examiner.is_thorough)
+        rows[:, -1] += np.where(are_whole, 1, 1 / np.maximum(falls, rises.T)).ravel()
+        return Polyhedron(rows, [race for race in upper.races for _ in lower.races])
+
+
+_SIDES = (lambda slopes: slopes > EPSILON, lambda slopes: abs(slopes) <= EPSILON, lambda slopes: slopes < -EPSILON)
+
+
+def _ranges(goal: Goal, point: Point) -> list[range]:
+    return [range(low.at(point), high.at(point) + 1) for low, high in goal.ends]

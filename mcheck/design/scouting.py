@@ -1,0 +1,280 @@
+"""Looks for good designs with the simulator. It only proposes, so no mistake in it can pass a bad design.
+
+It samples points, and nudges the nearest misses across the races that they lose. Around a point that works it
+finds the polyhedron of those that work alike, takes the best of that, and steps across the rules that are
+tight there to the polyhedra next door. Its effort is counted in work and not in time, so a seed repeats it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from heapq import heappop, heappush
+from itertools import count, product
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from mcheck.design.fitting import Array, moved
+from mcheck.design.goals import Problem
+from mcheck.design.polyhedra import EPSILON, Polyhedron, reach
+from mcheck.design.programs import Optimiser, Score, requirements
+from mcheck.design.regions import Miss, Region, Surveyor
+from mcheck.design.trials import Examiner, Lesson
+from mcheck.model.space.point_map import Point
+
+_MOST_PROPOSALS = 8
+_MISSES_KEPT = 12
+_MOST_STEPS_ACROSS = 12
+_RANDOM_STEPS = 12
+_MOST_CORNERS = 32
+_WORK_A_PROGRAM = 600
+_WORK_AN_INTEGER_PROGRAM = 8_000
+_WORK_A_POINT = 10
+_SHARE_OF_CLIMBING = 0.7
+_SHARE_OF_NUDGING = 0.3
+_MOST_EXPANSIONS_IN_VAIN = 12
+
+
+class Proposal(NamedTuple):
+    score: Score
+    point: Point
+    margin: int = 0
+    centre: Point | None = None
+    """Of its polyhedron, for where the engines do not bear out a point so near the edge."""
+
+
+class Brief(NamedTuple):
+    seed: str
+    work: int
+    starts: tuple[Point, ...]
+    """Points to begin with, which need not work."""
+    lessons: Mapping[str, tuple[Lesson, ...]]
+    judged: frozenset[Point]
+    """The designs that need not be proposed again."""
+    is_wary: bool = False
+    wants_first: bool = False
+    """Whether to stop at the first point that works."""
+
+
+class Findings(NamedTuple):
+    proposals: list[Proposal]
+    """The best first."""
+    misses: list[tuple[float, Point]]
+    """The nearest first, each after its progress."""
+    points: int
+    regions: int
+
+
+class Scout:
+    def __init__(self, problem: Problem, brief: Brief, pause: Callable[[], None]) -> None:
+        self._problem, self._brief, self._pause, self._random = problem, brief, pause, Random(brief.seed)
+        self._examiner = Examiner(brief.lessons, brief.is_wary)
+        self._surveyor, self._optimiser = Surveyor(problem, self._examiner), Optimiser(problem)
+        self._ranges = self._surveyor.ranges
+        self._required = requirements(problem.space, len(self._ranges))
+        self._tolerances = [high for aim, (_, high) in problem.windows.items() if aim.kind == "tolerance"]
+        self._tried, self._known, self._expanded = set[Point](), set[bytes](), set[Point]()
+        self._frontier: list[tuple[float, int, Region]] = []
+        self._order = count()
+        self._proposals: dict[Point, Proposal] = {}
+        self._misses: list[tuple[float, Point, Miss]] = []
+        self._peak, self._in_vain = -math.inf, 0
+
+    def findings(self) -> Findings:
+        examiner, spent = self._examiner, {self._climb: 0, self._nudge: 0, self._sample: 0}
+        for point in self._brief.starts:
+            self._consider(point)
+        ends = {low for low, high in self._problem.windows.values() if low != high}
+        size = math.prod(len(values) for place, values in enumerate(self._ranges) if place not in ends and place not in self._tolerances)
+        while examiner.work < self._brief.work and not (self._brief.wants_first and self._proposals):
+            before, step = examiner.work, self._sample
+            if self._frontier and spent[self._climb] <= _SHARE_OF_CLIMBING * examiner.work:
+                step = self._climb
+            elif self._misses and spent[self._nudge] < _SHARE_OF_NUDGING * spent[self._sample]:
+                step = self._nudge
+            elif len(self._tried) >= size and not self._frontier:
+                break
+            step()
+            examiner.work += _WORK_A_POINT
+            spent[step] += examiner.work - before
+            self._pause()
+        best = sorted(self._proposals.values(), key=lambda one: one.score, reverse=True)[:_MOST_PROPOSALS]
+        misses = [(-progress, point) for progress, point, _ in self._misses]
+        return Findings(best, misses, len(self._tried), len(self._known))
+
+    def _sample(self) -> None:
+        point = tuple(map(self._random.choice, self._ranges))
+        if not self._required.has(point):
+            point = self._allowed(point)
+        for low, high in self._problem.windows.values():
+            point = moved(point, high, point[low] if low != high else self._ranges[high][0])
+        self._consider(point)
+
+    def _allowed(self, point: Point) -> Point:
+        """One that meets the requirements, most likely: each value in turn is drawn from what is left for it."""
+        slopes, values = self._required.rows[:, :-1], list(point)
+        best = np.maximum(*(slopes * [one[end] for one in self._ranges] for end in (0, -1)))
+        slacks = self._required.rows[:, -1] + best.sum(axis=1)
+        for place in self._random.sample(range(self._problem.choices), self._problem.choices):
+            slacks = slacks - best[:, place]
+            values[place] = self._random.choice(reach(slacks, slopes[:, place], self._ranges[place]) or self._ranges[place])
+            slacks = slacks + slopes[:, place] * values[place]
+        return tuple(values)
+
+    def _consider(self, point: Point) -> None:
+        if point in self._tried or not all(map(range.__contains__, self._ranges, point)):
+            return
+        if len(self._required.rows) and not self._required.has(point):
+            return
+        self._tried.add(point)
+        if miss := self._surveyor.miss(point):
+            if len(self._misses) < _MISSES_KEPT or miss.progress >= -self._misses[-1][0]:
+                self._misses.insert(0, (-miss.progress, point, miss))
+                self._misses.sort(key=lambda one: one[0])
+                del self._misses[_MISSES_KEPT:]
+        elif region := self._surveyor.region(point):
+            self._enter(region)
+
+    def _enter(self, region: Region) -> None:
+        if region.rules.has(region.point):
+            self._propose(region, 0)
+            if self._brief.wants_first and self._proposals:
+                return
+        if (key := np.sort(region.rules.rows, axis=0).tobytes()) not in self._known:
+            self._known.add(key)
+            self._examiner.work += _WORK_A_PROGRAM
+            if bound := self._optimiser.best(region.rules, is_whole=False):
+                heappush(self._frontier, (-bound.worth, -next(self._order), region))
+
+    def _propose(self, region: Region, margin: int, centre: Point | None = None) -> None:
+        design, score = region.point[: self._problem.choices], self._optimiser.score(region.point, margin)
+        if design not in self._brief.judged and (design not in self._proposals or self._proposals[design].score <= score):
+            self._proposals[design] = Proposal(score, region.point, margin, centre)
+
+    def _climb(self) -> None:
+        """A hill that has stopped rising is given up for the next."""
+        bound, _, region = heappop(self._frontier)
+        if -bound > self._peak + EPSILON:
+            self._peak, self._in_vain = -bound, 0
+        elif (in_vain := self._in_vain + 1) > _MOST_EXPANSIONS_IN_VAIN:
+            self._frontier, self._peak = [], -math.inf
+            return
+        else:
+            self._in_vain = in_vain
+        costs = self._optimiser.margin_costs(region.rules)
+        best = self._optimiser.best(region.rules, True, costs)
+        self._examiner.work += _WORK_AN_INTEGER_PROGRAM
+        while best and self._optimiser.has_margin and self._soften(region.rules, costs, best.point, best.margin):
+            best = self._optimiser.best(region.rules, True, costs)
+            self._examiner.work += _WORK_AN_INTEGER_PROGRAM
+        if not best or best.point in self._expanded:
+            return
+        self._expanded.add(best.point)
+        if top := self._settled(best.point, region.point):
+            margin = self._margin(top.point, best.margin) if self._optimiser.has_margin else 0
+            self._propose(top, margin, region.point)
+            self._enter(top)
+        for point in self._steps_across(region.rules, best.point, best.margin * costs):
+            self._consider(point)
+
+    def _settled(self, point: Point, known: Point) -> Region | None:
+        """The region at a point, with each tolerance as great as it is there."""
+        region = self._working(point)
+        for place in self._tolerances:
+            low, high = (point[place], self._ranges[place].stop) if region else (self._ranges[place].start - 1, point[place])
+            step = 1 if region else high - low
+            while high - low > 1:
+                value = min(low + step, (low + high) // 2)
+                if found := self._working(moved(point, place, value)):
+                    region, low, step = found, value, 2 * step
+                else:
+                    high = value
+            point = region.point if region else point
+        return region
+
+    def _working(self, point: Point) -> Region | None:
+        region = self._surveyor.region(point)
+        return region if region and region.rules.has(region.point) else None
+
+    def _soften(self, rules: Polyhedron, costs: Array, point: Point, margin: int) -> bool:
+        """Frees of the margin each tight rule that the design works without, and tells if there was one."""
+        tight = np.flatnonzero((rules.slacks(point) < (margin + 1) * costs - EPSILON) & (costs > 0))
+        harmless = [
+            row
+            for row in tight.tolist()
+            if not any(self._surveyor.miss(one) for one in self._toward(rules.rows[row], point, margin + 1))
+        ]
+        costs[harmless] = 0
+        return bool(harmless) and margin < self._optimiser.widest_margin
+
+    def _toward(self, row: Array, point: Point, margin: int) -> Iterator[Point]:
+        """The worst corner of the margin for a rule, and the first point on the way there that breaks it."""
+        walked, has_crossed = list(point), False
+        for _, place in product(range(margin), np.flatnonzero(row[:-1] * self._optimiser.is_open).tolist()):
+            walked[place] -= int(np.sign(row[place]))
+            if not has_crossed and (has_crossed := bool(row @ [*walked, 1] < -EPSILON)):
+                yield tuple(walked)
+        yield tuple(walked)
+
+    def _margin(self, point: Point, margin: int) -> int:
+        """As much of it as its corners bear."""
+        places = np.flatnonzero(self._optimiser.is_open).tolist()
+        corners = range(1 << len(places)) if 1 << len(places) <= _MOST_CORNERS else [self._random.getrandbits(len(places)) for _ in range(_MOST_CORNERS)]
+        for corner in corners:
+            signs = {place: 1 if corner >> bit & 1 else -1 for bit, place in enumerate(places)}
+            while margin and self._surveyor.miss(tuple(at + margin * signs.get(place, 0) for place, at in enumerate(point))):
+                margin -= 1
+        return margin
+
+    def _steps_across(self, rules: Polyhedron, point: Point, used: Array) -> Iterator[Point]:
+        slacks, steepest = rules.slacks(point), abs(rules.rows[:, :-1]).max(axis=1, initial=0)
+        tight = np.flatnonzero(slacks - used < steepest).tolist()
+        for row in self._random.sample(tight, min(len(tight), _MOST_STEPS_ACROSS)):
+            if across := self._across(rules.rows[row, : self._problem.choices], slacks[row], point):
+                yield self._seeded(across, rules.rows[row])
+        for _ in range(_RANDOM_STEPS):
+            yield self._seeded(self._shaken(point), np.zeros(len(point)))
+
+    def _seeded(self, point: Point, row: Array) -> Point:
+        """With each window shrunk to one value, at the end that a rule bears on. A tolerance starts afresh."""
+        for low, high in self._problem.windows.values():
+            at = point[low] if row[low] else point[high] if row[high] else self._random.randint(point[low], point[high])
+            point = moved(moved(point, low, at), high, at if low != high else self._ranges[high][0])
+        return point
+
+    def _across(self, slopes: Array, slack: float, point: Point) -> Point | None:
+        """A point that just breaks a rule, by a change of one value if the ranges allow."""
+        places = np.flatnonzero(abs(slopes) > EPSILON).tolist()
+        for place in self._random.sample(places, len(places)):
+            steps, values = math.floor(slack / abs(slopes[place]) + EPSILON) + 1, self._ranges[place]
+            value = min(max(point[place] - steps * int(np.sign(slopes[place])), values[0]), values[-1])
+            slack += slopes[place] * (value - point[place])
+            point = moved(point, place, value)
+            if slack < -EPSILON:
+                return point
+        return None
+
+    def _shaken(self, point: Point) -> Point:
+        for place in self._random.choices(range(self._problem.choices), k=self._random.randint(1, 3)):
+            point = moved(point, place, self._random.choice(self._ranges[place]))
+        return point
+
+    def _nudge(self) -> None:
+        """The races of a failing run that come last are the likeliest to matter."""
+        _, point, miss = self._misses[int(len(self._misses) * self._random.random() ** 2)]
+        rules = None if miss.goal.fits.are_many else self._examiner.failing_rules(miss.goal, miss.values)
+        if rules and rules.races:
+            slacks, slopes = rules.slacks(miss.values), np.zeros(len(point))
+            for row in self._random.choices(range(len(slacks)), k=6):
+                slopes[: self._problem.choices] = rules.rows[row, : self._problem.choices]
+                for (end, _), slope in zip(miss.goal.ends, rules.rows[row, self._problem.choices :], strict=False):
+                    if end.column is not None and end.column not in self._tolerances:
+                        slopes[end.column] = slope
+                beyond = slacks[row] + abs(slopes).max() * self._random.choice((0, 0, 1, 3, 8))
+                if across := self._across(slopes, beyond, point):
+                    for low, high in self._problem.windows.values():
+                        across = moved(across, high, across[low])
+                    self._consider(across)
+        self._consider(self._shaken(point))
