@@ -110,6 +110,12 @@ class MeasuringSession(Session):
         """The rate of one operand, or the delay between two. Each member has an admitted run."""
 
 
+class SlackSession(Session):
+    @abstractmethod
+    def slack(self, members: Sequence[int], with_run: bool) -> Iterable[Extent | Unknown]:
+        """The least room in any timing check, as both ends. Each member has an admitted run."""
+
+
 class Bid(NamedTuple):
     """An engine's bid for turns beside the others. Work is in its own unit, such as states or steps."""
 

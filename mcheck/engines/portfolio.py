@@ -13,6 +13,7 @@ from itertools import islice
 
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.clocked.engine import ClockedEngine
 from mcheck.engines.contract import Bid, Engine
 from mcheck.engines.scale import TimeScale
 from mcheck.engines.table.engine import TableEngine
@@ -21,6 +22,7 @@ from mcheck.wording import listing
 
 ENGINES: list[type[Engine]] = [
     TimedEngine,
+    ClockedEngine,
     TableEngine,
 ]
 """In the order of their turns. A later one takes more kinds of question."""

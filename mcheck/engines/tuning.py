@@ -168,6 +168,21 @@ class Tuning(NamedTuple):
     candidate_cycles: int = 8
     """So many accepting cycles among united zones are tried before a search starts again with exact ones."""
 
+    # Beats (the clocked engine)
+    cell_machines: int = 16
+    """Machines that are wired within a tick are solved together, unless there are more than these."""
+    first_suspects: int = 4
+    """The first query is about this many of the ways in which a claim may come true."""
+    conflicts_at_once: int = 2000
+    """The SAT solver is interrupted after so many, to look at the limits."""
+    clocked_steps: int = 50_000
+    """The length of a first turn, beside `clocked_steps_a_part` for each part."""
+    clocked_steps_a_part: int = 100
+    many_clocked_parts: int = 24
+    """With this many parts and drivers that suit it, the engine goes first even if there is no stream of data."""
+    spare_beats: int = 64
+    """Induction gives up after this many beats, beside those that the cells and the formula can account for."""
+
 
 _DEFAULT = Tuning()
 _current = ContextVar("tuning", default=_DEFAULT)

@@ -81,9 +81,13 @@ class Affine:
 
     def bounds(self, values: range) -> tuple[int, int]:
         """Of a whole number, the least and the most that it can be for some values of the parameter."""
-        ends = [self.value + self.slope * (end - self.parameter.value) for end in (values[0], values[-1])]
-        least, most = self._noise()
-        return math.ceil(min(ends) + least), math.floor(max(ends) + most)
+        ends = [*self.exact_bounds(values[0]), *self.exact_bounds(values[-1])]
+        return math.ceil(min(ends)), math.floor(max(ends))
+
+    def exact_bounds(self, value: int) -> tuple[Rational, Rational]:
+        """The least and the most that it can be at one value of the parameter. Both are affine in that."""
+        middle, (least, most) = self.value + self.slope * (value - self.parameter.value), self._noise()
+        return middle + least, middle + most
 
     def __add__(self, other: Any) -> Any:
         if not isinstance(other, Affine):

@@ -1,0 +1,73 @@
+"""The count of the engine's work, and the ways in which it gives up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mcheck.engines.budget import Budget, LimitReached
+from mcheck.kernels.runtime import Kernel
+from mcheck.kernels.timetable import PAUSED
+
+STEPS = "clocked steps"
+_STEPS_BETWEEN_PAUSES = 500
+
+
+def refusal(reason: str) -> LimitReached:
+    return LimitReached("engine", f"the clocked engine {reason}")
+
+
+class TooWideError(Exception):
+    """A range of a parameter cannot be settled at once. `apart` is a part of it that differs from the rest."""
+
+    def __init__(self, apart: range = range(0)) -> None:
+        self.apart = apart
+
+
+class _AsideSpentError(Exception):
+    pass
+
+
+class Effort:
+    """A step is a gate of the logic, an order of events that a cell is tried in, or a conflict of the solver."""
+
+    def __init__(self, budget: Budget, most: int | None = None) -> None:
+        self.budget, self.tuning, self.most, self.steps = budget, budget.tuning, most, 0
+        self._next_pause = 0
+        self._aside_until: int | None = None
+
+    def spend(self, steps: int) -> None:
+        self.steps += steps
+        self.budget.visited[STEPS] += steps
+        if self.steps >= self._next_pause:
+            self._next_pause = self.steps + _STEPS_BETWEEN_PAUSES
+            self.budget.pause()
+            if self.steps > self.budget.max_states:
+                raise self.budget.reached("max-states")
+            if self.most is not None and self.steps > self.most:
+                raise LimitReached("allowance", "needs more than its allowance of steps")
+            if self._aside_until is not None and self.steps > self._aside_until:
+                raise _AsideSpentError
+
+    def first_turn(self, parts: int) -> int:
+        return self.tuning.clocked_steps + self.tuning.clocked_steps_a_part * parts
+
+    @contextmanager
+    def aside(self, steps: int) -> Iterator[None]:
+        """For work that would only help. The block is left once it has taken so many steps, or is refused."""
+        outer, self._aside_until = self._aside_until, self.steps + steps
+        try:
+            yield
+        except _AsideSpentError:
+            pass
+        except LimitReached as stopped:
+            if stopped.limit != "engine":
+                raise
+        finally:
+            self._aside_until = outer
+
+    def run(self, kernel: Kernel, *arguments: object) -> int:
+        """Calls a kernel until it has more to say than that its quota is spent."""
+        while (status := kernel(*arguments, kernel.quota)) == PAUSED:
+            self.budget.pause()
+        return status

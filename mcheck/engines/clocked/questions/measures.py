@@ -1,0 +1,156 @@
+"""Delays and the slack, each as the bound at which a claim starts to have a run."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mcheck.engines.clocked.cells.rooms import FORGETS, Room
+from mcheck.engines.clocked.cells.survey import Survey, Variant
+from mcheck.engines.clocked.effort import refusal
+from mcheck.engines.clocked.formulas.conditions import Point, Pulse, any_of
+from mcheck.engines.clocked.logic.unrolling import Unrolling
+from mcheck.engines.clocked.questions.claims import eventually
+from mcheck.engines.clocked.questions.prover import Found, Prover
+from mcheck.engines.clocked.timing.ends import ONE
+from mcheck.engines.clocked.timing.wiring import Array
+from mcheck.engines.contract import Amount, Extent
+from mcheck.kernels.timetable import measure_distances
+from mcheck.logic.formula import Event, Formula, Interval, Not, Operator, Temporal, joined
+from mcheck.model.schedule import Schedule
+
+_TIGHT = "a check is tight"
+_WATCHED_FRAMES = (1, 4, 16, 64)
+
+
+def delay(prover: Prover, start: Formula, end: Formula, with_runs: bool) -> Extent:
+    def ends(low: int, high: int | None) -> Formula:
+        return Temporal(Operator.EVENTUALLY, (end,), Interval(low, high))
+
+    def after_start(*following: Formula) -> Formula:
+        return eventually(joined("&", [start, *following]))
+
+    def run_lasting(ticks: Amount) -> Schedule | None:
+        if isinstance(ticks, int):
+            claim = after_start(ends(ticks, ticks), *([Not(ends(1, ticks - 1))] if ticks > 1 else []))
+        else:
+            claim = after_start(Not(ends(1, None)))
+        found = prover.find(claim, with_run=True)
+        return found and found.schedule
+
+    if not prover.find(after_start()):
+        return Extent(None, None)
+    period = prover.subject.timetable(prover.effort).period.first
+    least = greatest = math.inf
+    if prover.find(joined("&", [eventually(end), after_start(ends(1, None))])):
+        least = _first(lambda ticks: bool(prover.find(after_start(ends(1, ticks)))), 0, period)
+        if not prover.find(after_start(Not(ends(1, None)))):
+            greatest = _first(
+                lambda ticks: not prover.find(after_start(Not(ends(1, ticks)))), least - 1, period
+            )
+    if not with_runs:
+        return Extent(least, greatest)
+    longest = run_lasting(greatest)
+    return Extent(least, greatest, longest if least == greatest else run_lasting(least), longest)
+
+
+def _first(holds: Callable[[int], bool], failing: int, stride: int) -> int:
+    """The least number at which something holds that then goes on holding."""
+    if holds(failing + 1):
+        return failing + 1
+    while not holds(failing + stride):
+        failing, stride = failing + stride, 2 * stride
+    return bisect_left(range(failing + stride), True, lo=failing + 1, key=holds)
+
+
+class _Tight(NamedTuple):
+    """That a check has at most some room. It belongs to the beat of its later event."""
+
+    event: int
+    cell: int
+    room: Room
+    most: int
+
+    def literal(self, unrolling: Unrolling, beat: int) -> int:
+        timetable, first_beat = unrolling.timetable, beat - self.room.beats
+        earlier = timetable.time(unrolling.survey.event_at(self.cell, self.room.earlier), first_beat)
+        is_close = unrolling.races.not_after(
+            timetable.time(self.event, beat), earlier.plus(ONE, self.most - self.room.extra)
+        )
+        return unrolling.solver.all_of((is_close, unrolling.occurs(self.cell, self.room, first_beat)))
+
+
+class _Checks(NamedTuple):
+    """One check of the cells that behave alike, with the least room that the timetable leaves each."""
+
+    room: Room
+    cells: Array
+    bounds: Array
+
+
+def slack(prover: Prover, with_run: bool) -> Extent:
+    """The timetable bounds the room in each check. The least of these that some data attains is the answer."""
+    for frames in _WATCHED_FRAMES:
+        survey = prover.subject.survey(Variant(watched_frames=frames), prover.effort)
+        timetable, checks = survey.timetable, list(_checks(survey, prover))
+        # A check that has been forgotten has at least this much room.
+        horizon = frames * timetable.period.first - timetable.widest - 1
+        forgets = timetable.is_periodic and any(
+            FORGETS in one.tokens for one, _ in survey.cells_by_behaviour()
+        )
+        most = horizon if forgets else (frames + 4) * timetable.period.first + timetable.widest
+        if (found := _least_room(prover, survey, checks, most, with_run)) or not forgets:
+            least, run = found or (math.inf, None)
+            return Extent(least, least, run, run)
+    raise refusal(f"finds no timing check whose pulses come within {frames} periods of each other")
+
+
+def _checks(survey: Survey, prover: Prover) -> Iterator[_Checks]:
+    timetable, (first, moments) = survey.timetable, survey.description_arrays.moments
+    for behaviour, cells in survey.cells_by_behaviour():
+        for room in (one for one in behaviour.tokens if isinstance(one, Room)):
+            events = [moments[:][first[:][cells] + moment] for moment in (room.earlier, room.later)]
+            pairs = np.column_stack([*events, np.full(len(cells), not room.beats)]).ravel()
+            bounds, tally = np.zeros(len(cells), np.int64), np.zeros(1, np.int64)
+            prover.effort.run(
+                measure_distances,
+                timetable.event_arrays,
+                timetable.tree_arrays,
+                pairs,
+                bounds,
+                tally,
+                len(cells),
+            )
+            yield _Checks(room, cells, bounds + room.beats * timetable.period.first + room.extra)
+
+
+def _least_room(
+    prover: Prover, survey: Survey, checks: Sequence[_Checks], most: int, with_run: bool
+) -> tuple[int, Schedule | None] | None:
+    @cache
+    def run_within(ticks: int) -> Found | None:
+        tight = any_of(
+            Pulse(Point(_Tight(survey.event_at(cell, room.later), cell, room, ticks)))
+            for room, cells, bounds in checks
+            for cell in cells[bounds <= ticks].tolist()
+        )
+        return prover.find_given(eventually(Event(_TIGHT)), survey, {_TIGHT: tight}, with_run)
+
+    bounds = np.unique(np.concatenate([[most], *(one.bounds for one in checks)]))
+    guesses: list[int] = bounds[bounds <= most].tolist()
+    place = _first(lambda place: place >= len(guesses) or bool(run_within(guesses[place])), -1, 2)
+    if place == len(guesses):
+        return None
+    least = guesses[place]
+    if place and run_within(least - 1):
+        least = (
+            bisect_left(range(guesses[place - 1], least), True, key=lambda ticks: bool(run_within(ticks)))
+            + guesses[place - 1]
+        )
+    found = run_within(least)
+    return least, found and found.schedule

@@ -1,0 +1,153 @@
+"""The clocked engine's sessions: instances one after another, or a line a range at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import TypeVar
+
+from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.clocked.effort import Effort, TooWideError
+from mcheck.engines.clocked.questions import measures
+from mcheck.engines.clocked.questions.prover import Found, Prover, Subject
+from mcheck.engines.clocked.timing.ends import Gauge
+from mcheck.engines.contract import (
+    Extent,
+    LineSession,
+    MeasuringSession,
+    Outcome,
+    ParameterLine,
+    Proved,
+    SlackSession,
+    Unknown,
+    Witnessed,
+)
+from mcheck.engines.stretches import AffineInstance, affine_instance
+from mcheck.logic.formula import Formula
+from mcheck.model.scenario import Instance
+
+_Result = TypeVar("_Result")
+
+
+class ClockedSession(MeasuringSession, SlackSession):
+    """With a `shared` effort, that bounds all its searches together."""
+
+    def __init__(self, instances: Sequence[Instance], budget: Budget, shared: Effort | None = None) -> None:
+        self._instances, self._budget, self._shared = instances, budget, shared
+        self._subject: Subject | None = None
+        self._steps = 0
+
+    def decide(self, claim: Formula, members: Sequence[int], with_run: bool) -> Iterator[Outcome]:
+        return self._each(members, lambda prover: _outcome(prover.find(claim, with_run)))
+
+    def measure(
+        self, operands: tuple[Formula, ...], members: Sequence[int], with_runs: bool
+    ) -> Iterator[Extent | Unknown]:
+        if len(operands) == 1:
+            raise LimitReached("engine", "the clocked engine measures no `rate`")
+        return self._each(members, lambda prover: measures.delay(prover, operands[0], operands[1], with_runs))
+
+    def slack(self, members: Sequence[int], with_run: bool) -> Iterator[Extent | Unknown]:
+        return self._each(members, lambda prover: measures.slack(prover, with_run))
+
+    def trial(self, formula: Formula, members: Sequence[int]) -> ClockedSession:
+        trial = ClockedSession(self._instances, self._budget, _trial_effort(self._steps, self._budget))
+        trial._subject = self._subject
+        return trial
+
+    def _each(self, members: Sequence[int], work: Callable[[Prover], _Result]) -> Iterator[_Result | Unknown]:
+        self._steps = 0
+        for member in members:
+            if self._subject is None or self._subject.instance is not self._instances[member]:
+                self._subject = Subject(self._instances[member], Gauge())
+            effort = self._shared or Effort(self._budget, self._budget.allowance)
+            yield _unless_refused(work, Prover(self._subject, effort))
+            self._steps += effort.steps
+
+
+class ClockedLine(LineSession):
+    def __init__(self, line: ParameterLine, budget: Budget, shared: Effort | None = None) -> None:
+        self._line, self._budget, self._shared, self._steps = line, budget, shared, 0
+        self._affine: AffineInstance | None = None
+
+    def decide(
+        self, claim_for: Callable[[Instance], Formula], values: range
+    ) -> Iterator[tuple[range, Outcome]]:
+        """A proof holds for a whole range, and a run for the part of it in which its races can be run."""
+        effort = self._shared or Effort(self._budget, self._budget.allowance)
+
+        @cache
+        def at(value: int) -> Outcome:
+            instance = self._line.instance(value)
+            prover = Prover(Subject(instance, Gauge()), effort)
+            return _unless_refused(lambda prover: _outcome(prover.find(claim_for(instance))), prover)
+
+        pending = [values]
+        while pending:
+            values = pending.pop()
+            self._budget.visited["parameter ranges"] += 1
+            try:
+                settled, outcome = (
+                    self._some_of(values, claim_for, effort) if values[1:] else (values, at(values[0]))
+                )
+            except TooWideError as error:
+                pending += _parted(values, error.apart or values[: len(values) // 2])
+                continue
+            except LimitReached as stopped:
+                if stopped.limit != "engine":
+                    raise
+                if not isinstance(outcome := at(values[0]), Unknown) or not isinstance(
+                    at(values[-1]), Unknown
+                ):
+                    pending += _parted(values, values[: len(values) // 2])
+                    continue
+                settled = values
+            yield settled, outcome
+            pending += (one for one in _parted(values, settled) if one != settled)
+        self._steps += effort.steps
+
+    def trial(self) -> ClockedLine:
+        trial = ClockedLine(self._line, self._budget, _trial_effort(self._steps, self._budget))
+        trial._affine = self._affine
+        return trial
+
+    def _some_of(
+        self, values: range, claim_for: Callable[[Instance], Formula], effort: Effort
+    ) -> tuple[range, Outcome]:
+        if self._affine is None or not _holds_throughout(self._affine, values):
+            self._affine = affine_instance(self._line, values[len(values) // 2], values)
+        if (affine := self._affine) is None:
+            raise TooWideError
+        claim = claim_for(affine.instance)
+        if not _holds_throughout(affine, values):
+            raise TooWideError(
+                range(max(values.start, affine.parameter.low), min(values.stop, affine.parameter.high + 1))
+            )
+        found = Prover(Subject(affine.instance, Gauge(values)), effort).find(claim)
+        return found.values if found else values, _outcome(found)
+
+
+def _holds_throughout(affine: AffineInstance, values: range) -> bool:
+    return affine.parameter.low <= values[0] and values[-1] <= affine.parameter.high
+
+
+def _parted(values: range, part: range) -> list[range]:
+    """With the highest first."""
+    return list(filter(None, (range(part.stop, values.stop), part, range(values.start, part.start))))
+
+
+def _outcome(found: Found | None) -> Outcome:
+    return Proved() if found is None else Witnessed(found.schedule)
+
+
+def _unless_refused(work: Callable[[Prover], _Result], prover: Prover) -> _Result | Unknown:
+    try:
+        return work(prover)
+    except LimitReached as stopped:
+        if stopped.limit != "engine":
+            raise
+        return Unknown(prover.effort.budget.stopped_by(stopped))
+
+
+def _trial_effort(steps: int, budget: Budget) -> Effort:
+    return Effort(budget, budget.tuning.clocked_steps // 4 + 2 * steps)

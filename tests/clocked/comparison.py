@@ -1,0 +1,82 @@
+"""Holds the clocked engine's results against the table's.
+
+`python -m tests.clocked.comparison FIRST_SEED COUNT` hunts through many more specs than the tests do.
+"""
+
+import sys
+from collections import Counter
+from random import Random
+
+import mcheck
+from mcheck.engines.tuning import Tuning, tuned
+from tests.clocked.circuits import random_spec
+
+MOST_TABLE_STATES = 60_000
+MOST_STEPS = 150_000
+
+
+def random_tuning(random):
+    """Most are as users get them."""
+    if random.random() < 0.7:
+        return Tuning()
+    return Tuning(cell_machines=random.choice([1, 3, 16]), first_suspects=1, conflicts_at_once=random.choice([2, 2000]))
+
+
+def essence(result):
+    extremes = result.extremes and (result.extremes.min, result.extremes.max)
+    return result.status, result.holds, result.must, result.may, extremes
+
+
+def answer(spec, name, engine, most):
+    """None for a question that is a slip."""
+    try:
+        return spec.verify(name, limits=mcheck.Limits(max_states=most, threads=1), engine=engine)[name]
+    except mcheck.SpecError:
+        return None
+
+
+def compare(seed, tally):
+    """Counts the questions and their outcomes, also by name, and each strategy."""
+    random = Random(seed)
+    text, tuning = random_spec(random), random_tuning(random)
+    try:
+        spec = mcheck.loads(text)
+    except mcheck.SpecError:
+        tally["faulty specs"] += 1
+        return
+    for name in (line.split()[1][:-1] for line in text.splitlines() if line.startswith(("  assert", "  find", "  cover", "  measure"))):
+        expected = answer(spec, name, "table", MOST_TABLE_STATES)
+        if expected is None or expected.status == "unknown":
+            continue
+        about = f"seed {seed}, `{name}`, {expected.question}"
+        try:
+            with tuned(tuning):
+                result = answer(spec, name, "clocked", MOST_STEPS)
+        except Exception as error:
+            raise AssertionError(about) from error
+        tally.update([*result.statistics.strategies, "questions", result.status, name, f"{name} {result.status}"])
+        if result.status != "unknown":
+            assert essence(result) == essence(expected), f"{essence(result)} is not {essence(expected)}: {about}"
+            assert set(result.warnings) <= set(expected.warnings) or expected.statistics.visited["states"] > 300, about
+        elif result.kind == "find":
+            for own, other in ((result.must, expected.must), (result.may, expected.may)):
+                assert set(own) - set(result.unknown or ()) == set(other) - set(result.unknown or ()), about
+        yield result
+
+
+def hunt(first, count):
+    tally = Counter()
+    for seed in range(first, first + count):
+        try:
+            for result in compare(seed, tally):
+                if result.status == "unknown":
+                    print(f"seed {seed}, `{result.name}`: {result.reason[:70]}")
+        except AssertionError as error:
+            tally["WRONG"] += 1
+            print(f"WRONG: {error} {error.__cause__!r}")
+        if seed % 100 == 99 or seed == first + count - 1:
+            print(f"to seed {seed}:", dict(sorted(tally.items())), flush=True)
+
+
+if __name__ == "__main__":
+    hunt(*map(int, sys.argv[1:]))
