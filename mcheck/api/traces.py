@@ -64,7 +64,7 @@ class Trace(plain.Trace):
         except KeyError:
             raise _unknown(circuit, event) from None
         if self.left_out and any(_is_left_out(self, signal) for signal in signals):
-            message = f"this long run leaves out `{event}`, which cannot bear on the property"
+            message = f"this run leaves out `{event}`, which cannot bear on the property"
             raise SpecError.at(None, message, "name it in the property")
         bounds = self.run.bounds(Event(event))
         if size_of(bounds) > MOST_EVENTS:

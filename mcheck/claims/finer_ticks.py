@@ -22,7 +22,7 @@ from mcheck.claims.answers import Answer
 from mcheck.claims.lines import Stretches, answers_along
 from mcheck.claims.points import Inquiry
 from mcheck.engines.budget import LimitReached
-from mcheck.engines.contract import ParameterLine
+from mcheck.engines.contract import Engine, ParameterLine
 from mcheck.engines.portfolio import ENGINES, Portfolio
 from mcheck.engines.scale import time_scale
 from mcheck.model.drivers import At, Every
@@ -176,7 +176,7 @@ class _Check:
         ]
 
     def _search(self, line: ParameterLine, kind: Literal["assert", "cover"], is_serious: bool) -> Stretches:
-        """By the first engine that ends within its allowance. A precaution is not worth counting ticks."""
+        """By the first engine that ends within its allowance."""
         budget, tuning, first = self._budget, self._budget.tuning, self._spent()
         steps = tuning.finer_tick_steps + 4 * first if is_serious else self._precaution_steps
         stretches = [(line.values, Answer(stopped=LimitReached("allowance", "no steps are left")))]
@@ -186,11 +186,10 @@ class _Check:
         question, engines = self._question._replace(kind=kind, expect_fail=True), set(budget.engines)
         instance = line.instance(line.values[0])
         budget.strategies["finer tick"] += 1
-        for engine in ENGINES:
-            if engine.counts_ticks and not is_serious:
-                continue
+        for engine in _engines_to_confirm(engines, is_serious):
             portfolio = Portfolio(engine.name, budget, self._reduce)
-            with budget.allowing(steps * (tuning.states_a_zone_step // 10 if engine.counts_ticks else 1)):
+            share = tuning.states_a_zone_step // 10 if engine.counts_ticks else engine.steps_a_zone_step
+            with budget.allowing(steps * share):
                 if line.values[1:]:
                     stretches = answers_along(portfolio, line, question)
                 else:
@@ -206,7 +205,14 @@ class _Check:
 
     def _spent(self) -> int:
         visited = self._budget.visited
-        return visited["zones"] + visited["states"] // self._budget.tuning.states_a_zone_step
+        steps = sum(visited[f"{engine.name} steps"] // engine.steps_a_zone_step for engine in ENGINES)
+        return steps + visited["zones"] + visited["states"] // self._budget.tuning.states_a_zone_step
+
+
+def _engines_to_confirm(answered: set[str], is_serious: bool) -> list[type[Engine]]:
+    """One that has answered goes first, unless it counts ticks. A precaution is worth just the first."""
+    ranked = sorted(ENGINES, key=lambda engine: (engine.counts_ticks, engine.name not in answered))
+    return ranked if is_serious else ranked[:1]
 
 
 def _has_fixed_pulses(instance: Instance) -> bool:

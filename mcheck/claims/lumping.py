@@ -104,6 +104,8 @@ class Lumper:
         """One for each instance, or none at all if no chain can be lumped."""
         budget, cones = self._portfolio.budget, cones_of(instances, asked)
         smaller = [one.instance for one in cones]
+        if _stays_whole(self._portfolio, smaller[0], question):
+            return []
         chains, circuit = _chains(smaller, asked, budget), smaller[0].circuit
         if (key := (circuit, *(one.leaves for one in chains.by_first_leaf.values()))) not in self._fits:
             self._fits[key] = _fitted(self._portfolio, smaller, question, chains, {})
@@ -131,6 +133,10 @@ def lumped_lines(portfolio: Portfolio, line: ParameterLine, question: Question) 
         (cone,) = cones_of([instance], asked)
         return cone.instance, _chains([cone.instance], asked, budget)
 
+    first = line.instance(line.values[0])
+    if _stays_whole(portfolio, cones_of([first], formulas_of(first, [question]))[0].instance, question):
+        return
+
     def smaller(plan: Plan, value: int) -> Instance:
         instance, chains = cone_and_chains(value)
         return instance._replace(circuit=chains.lumping(instance.circuit, plan).circuit)
@@ -157,6 +163,13 @@ def lumped_lines(portfolio: Portfolio, line: ParameterLine, question: Question) 
                 yield ParameterLine(some, partial(smaller, plan))
             elif isinstance(outcome, Witnessed) and sample not in some:
                 pending.append((some, plan))
+
+
+def _stays_whole(portfolio: Portfolio, instance: Instance, question: Question) -> bool:
+    """A lump has none of its parts' timing checks, so the slack would differ."""
+    return question.measure == "slack" or any(
+        one.needs_no_lumps(instance, question) for one in portfolio.engines
+    )
 
 
 def _chains(instances: Sequence[Instance], asked: Sequence[Formula], budget: Budget) -> _Chains:

@@ -30,6 +30,7 @@ from mcheck.engines.contract import (
     MeasuringSession,
     Outcome,
     Session,
+    SlackSession,
     Unknown,
     Witnessed,
 )
@@ -159,7 +160,7 @@ class _PointQuestion:
     def __init__(self, inquiry: Inquiry, view: _View, question: Question) -> None:
         self._inquiry, self._question, self._budget = inquiry, question, inquiry.portfolio.budget
         self._view = view
-        self._contest = Contest(inquiry.portfolio, self._scale)
+        self._contest = Contest(inquiry.portfolio.for_question(question), self._scale)
         self._shown: Formula | None = None
         """The claim whose run is wanted."""
         self._evidence: Evidence | None = None
@@ -252,16 +253,22 @@ class _PointQuestion:
     def _measured(
         self, operands: tuple[Formula, ...], with_runs: bool, members: list[int]
     ) -> Iterator[Answer]:
+        is_slack = self._question.measure == "slack"
+
         def extents(engine: Engine) -> Iterable[Extent | Unknown]:
-            if not isinstance(session := self._view.session(engine), MeasuringSession):
-                raise LimitReached("engine", f"the {engine.name} engine takes no `measure`")
+            session = self._view.session(engine)
+            if is_slack and isinstance(session, SlackSession):
+                return session.slack(members, with_runs)
+            if is_slack or not isinstance(session, MeasuringSession):
+                kind = "slack" if is_slack else "measure"
+                raise LimitReached("engine", f"the {engine.name} engine takes no `{kind}`")
             return session.measure(operands, members, with_runs)
 
         def evidence(run: Schedule | None, amount: Amount | None) -> Evidence | None:
             return (
                 None
                 if run is None or amount is None
-                else Evidence(self._lifted(run), None, None, Measured(operands, amount))
+                else Evidence(self._lifted(run), None, None, Measured(operands, amount, is_slack))
             )
 
         for found in self._in_turns(members, extents):

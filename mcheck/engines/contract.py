@@ -20,7 +20,7 @@ from typing import ClassVar, NamedTuple, TypeAlias
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.scale import TimeScale
 from mcheck.logic.formula import Formula
-from mcheck.model.scenario import Instance, Scenario
+from mcheck.model.scenario import Instance, Question, Scenario
 from mcheck.model.schedule import Schedule
 from mcheck.model.space.points import Repeat
 
@@ -125,6 +125,8 @@ class Bid(NamedTuple):
     """For a short turn before all others, where it may well answer at once."""
     patience: int | None = None
     """The most that it gets once the others have given up. With None, only the limits end it."""
+    is_long_shot: bool = False
+    """Whether nobody would expect it to answer, so that its failure needs no mention."""
 
 
 class Engine(ABC):
@@ -133,6 +135,10 @@ class Engine(ABC):
     name: ClassVar[str]
     counts_ticks: ClassVar[bool] = False
     """Whether its cost grows with the number of ticks that things take."""
+    measures_slack: ClassVar[bool] = False
+    """Whether its sessions are SlackSessions."""
+    steps_a_zone_step: ClassVar[int] = 1
+    """How much of its work takes as long as one step of the timed engine, unless it `counts_ticks`."""
 
     def __init__(self, budget: Budget, reduce: bool = True) -> None:
         self.budget, self.reduce = budget, reduce
@@ -143,6 +149,10 @@ class Engine(ABC):
 
     def bid(self, scale: TimeScale) -> Bid:
         return Bid(self.budget.tuning.first_zone_steps)
+
+    def needs_no_lumps(self, instance: Instance, question: Question) -> bool:
+        """Whether it takes the instance as it is, at a cost that long chains of parts hardly add to."""
+        return False
 
 
 class ParameterLine(NamedTuple):

@@ -18,6 +18,7 @@ from mcheck.engines.contract import Bid, Engine
 from mcheck.engines.scale import TimeScale
 from mcheck.engines.table.engine import TableEngine
 from mcheck.engines.timed.engine import TimedEngine
+from mcheck.model.scenario import Question
 from mcheck.wording import listing
 
 ENGINES: list[type[Engine]] = [
@@ -36,6 +37,15 @@ class Portfolio:
     def __init__(self, name: str, budget: Budget, reduce: bool = True) -> None:
         self.name, self.budget, self.reduce = known_engine(name), budget, reduce
         self.engines = [engine(budget, reduce) for engine in ENGINES if name in ("auto", engine.name)]
+
+    def for_question(self, question: Question) -> Portfolio:
+        """Without the engines that cannot take its kind, if any can."""
+        able = [engine for engine in self.engines if engine.measures_slack]
+        return (
+            Portfolio(able[0].name, self.budget, self.reduce)
+            if question.measure == "slack" and able
+            else self
+        )
 
 
 def known_engine(name: str) -> str:
@@ -76,7 +86,7 @@ class Contest:
                 if stop.limit != "allowance" or is_alone:
                     given_up[engine] = stop
             self._turn = None
-        return _explained({engine: given_up[engine] for engine in self._engines})
+        return _explained({one: given_up[one] for one in self._engines if not self._bids[one].is_long_shot})
 
     def _run_briefly(
         self, attempt: Callable[[Engine], LimitReached | None], rounds: int

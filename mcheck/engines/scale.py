@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from enum import IntEnum
 from typing import NamedTuple, assert_never
 from weakref import WeakKeyDictionary
 
@@ -20,6 +21,18 @@ _longest_durations = WeakKeyDictionary[Circuit, tuple[int, str]]()
 _jitters = WeakKeyDictionary[Circuit, list[int]]()
 
 
+class Rhythm(IntEnum):
+    """How regular the inputs are."""
+
+    NONE = 0
+    """Some input is free, or has a period that varies."""
+    FEW_PULSES = 1
+    CLOCKS = 2
+    """Some have an exact period."""
+    STREAMS = 3
+    """Some of those may leave out any pulse, and so carry data."""
+
+
 class TimeScale(NamedTuple):
     is_fine: bool
     """Whether something takes so many ticks that counting through them may be most of the table's work."""
@@ -32,6 +45,7 @@ class TimeScale(NamedTuple):
     """The longest duration, driver's time or bound."""
     table_states: int
     """A low guess at the table's size: the longest count, times the two widest choices of a time."""
+    rhythm: Rhythm = Rhythm.NONE
 
     def turn_states(self, tuning: Tuning) -> int:
         """The length of a first full turn, in states of a table."""
@@ -68,8 +82,28 @@ def time_scale(instance: Instance, question: Question, tuning: Tuning) -> TimeSc
     is_fine = duration >= tuning.long_duration or longest >= tuning.long_wait
     states = max(longest, 1) * math.prod(sorted([1, 1, *widths])[-2:])
     return TimeScale(
-        is_fine, bool(_jitters[circuit]), duration, len(circuit.leaves), wide_windows, longest, states
+        is_fine,
+        bool(_jitters[circuit]),
+        duration,
+        len(circuit.leaves),
+        wide_windows,
+        longest,
+        states,
+        rhythm_of(instance),
     )
+
+
+def rhythm_of(instance: Instance) -> Rhythm:
+    rhythm = Rhythm.FEW_PULSES
+    for name in instance.circuit.inputs:
+        match instance.drivers.get(name):
+            case Every((low, high), _, is_optional) if low == high:
+                rhythm = max(rhythm, Rhythm.STREAMS if is_optional else Rhythm.CLOCKS)
+            case At() | Limited(times=0):
+                pass
+            case _:
+                return Rhythm.NONE
+    return rhythm
 
 
 def _width(ticks: Interval, if_endless: int) -> int:

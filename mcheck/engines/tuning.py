@@ -179,9 +179,12 @@ class Tuning(NamedTuple):
     """The length of a first turn, beside `clocked_steps_a_part` for each part."""
     clocked_steps_a_part: int = 100
     many_clocked_parts: int = 24
-    """With this many parts and drivers that suit it, the engine goes first even if there is no stream of data."""
+    """With this many parts and drivers that suit it, the engine gets a whole turn before the others."""
     spare_beats: int = 64
-    """Induction gives up after this many beats, beside those that the cells and the formula can account for."""
+    """Induction gives up after this many beats, beside those that the cells and the formula account for."""
+
+    def clocked_turn(self, parts: int) -> int:
+        return self.clocked_steps + self.clocked_steps_a_part * parts
 
 
 _DEFAULT = Tuning()

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import product
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from mcheck.diagnostics import Diagnostic, Span
 from mcheck.logic.formula import UNBOUNDED, Formula, InState, Interval, Not, Operator, Temporal, joined
@@ -16,6 +16,7 @@ from mcheck.model.quantities import Quantity, Unit, Widening
 from mcheck.model.space.axes import INTEGERS, Axis
 from mcheck.model.space.points import Point, PointSet, finite_ranges, size_of
 
+Measure: TypeAlias = Literal["delay", "rate", "slack"]
 _MOST_POINTS_EXAMINED = 8
 
 
@@ -30,7 +31,7 @@ class Question(NamedTuple):
     expect_fail: bool = False
     expected_points: PointSet | None = None
     expected_extremes: tuple[int | Fraction | float, int | Fraction | float] | None = None
-    measure: Literal["delay", "rate"] | None = None
+    measure: Measure | None = None
     expected_unit: Unit | None = None
     """The unit of a measure's `expect`. The `expected_extremes` are in ticks, or per tick, all the same."""
 
@@ -43,7 +44,7 @@ class Instance(NamedTuple):
     """Free inputs are absent."""
     assumptions: tuple[Formula, ...]
     formulas: Mapping[str, tuple[Formula, ...]]
-    """For each question its formula, or the two of a `delay`."""
+    """For each question its formula, the two of a `delay`, or for `slack` that any part is violated."""
     params: Mapping[str, int]
     """The point. `axes` tells what its integers stand for."""
     axes: Mapping[str, Axis] = {}

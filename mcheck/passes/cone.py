@@ -71,7 +71,8 @@ def cut_to_cone(instance: Instance, formulas: Iterable[Formula]) -> Reduction:
     def lift(schedule: Schedule) -> Schedule:
         # The inputs and leaves that were left out take the defaults that every schedule has.
         departures = {cone.leaves[leaf]: ticks for leaf, ticks in schedule.departures.items()}
-        return schedule._replace(departures=departures)
+        culprit = None if schedule.culprit is None else cone.leaves[schedule.culprit]
+        return schedule._replace(departures=departures, culprit=culprit)
 
     heard = circuit.input_index
     smaller = instance._replace(

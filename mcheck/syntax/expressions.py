@@ -281,9 +281,10 @@ formula <<= _flat(
 )
 
 measurement = either(
-    "`delay(p, q)` or `rate(p)`",
+    "`delay(p, q)`, `rate(p)` or `slack`",
     node(_function("delay") + formula + skip(",") + formula + keep(")"), _call),
     node(_function("rate") + formula + keep(")"), _call),
+    node(keep("slack"), lambda word: tree.Call(word.span, word.text, ())),
 )
 
 

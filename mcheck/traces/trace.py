@@ -21,10 +21,11 @@ from mcheck.traces.timescale import Timescale, timescale_for
 
 
 class Measured(NamedTuple):
-    """The rate of one formula, or the delay between two, and the value that a run gives it."""
+    """The rate of one formula, the delay between two or the slack, and the value that a run gives it."""
 
     operands: tuple[Formula, ...]
     amount: int | Fraction | float
+    is_slack: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Trace:
     They cannot influence the property or the assumptions, and waiting for them to repeat took too long.
     """
     left_out: tuple[str, ...] = field(default=(), repr=False)
-    """Such parts and drivers that were too busy to simulate for so long a run. They do nothing in it."""
+    """Parts and drivers that do nothing in it, as they cannot bear on what it shows and are dear to simulate."""
 
     @property
     def length(self) -> int:

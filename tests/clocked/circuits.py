@@ -59,8 +59,14 @@ class Draft:
     def time(self, low, high):
         least = self.random.randint(low, high)
         if self.varies and self.random.random() < 0.5:
-            return self.random.choice([f"({least}..{least} + x)", f"({least} + x)", f"({least}..{least} + x / 2)"])
-        return f"({least}..{least + self.random.choice([1, 1, 2])})" if self.random.random() < self.jitter else str(least)
+            return self.random.choice(
+                [f"({least}..{least} + x)", f"({least} + x)", f"({least}..{least} + x / 2)"]
+            )
+        return (
+            f"({least}..{least + self.random.choice([1, 1, 2])})"
+            if self.random.random() < self.jitter
+            else str(least)
+        )
 
     def ticks(self, low, high):
         return f"{self.time(low, high)} * 1 tick"
@@ -78,7 +84,9 @@ class Draft:
         return self.add(f"Jtl(delay = {self.ticks(2, 3 * capacity)}, capacity = {capacity})", a=source) + ".q"
 
     def unclocked(self, pick):
-        kind = self.random.choice(["Merger", "Merger", "CElement", "InvertedC", "Toggle", "DeadTime", "Timer"])
+        kind = self.random.choice(
+            ["Merger", "Merger", "CElement", "InvertedC", "Toggle", "DeadTime", "Timer"]
+        )
         if kind in ("Toggle", "DeadTime"):
             return self.add(f"{kind}({self.time(2, 4)})", kind == "Toggle", a=pick()) + ".q"
         if kind == "Timer":
@@ -96,7 +104,10 @@ class Draft:
         kind = random.choice(list(GATES))
         setup, hold = random.choice([(1, 0), (1, 0), (2, 0), (2, 0), (2, 2), (3, 2), (3, -1), (-1, 3)])
         delay, capacity = self.ticks(4 if setup < 0 else 2, 4), random.choice([1] * 7 + [2])
-        name = self.add(f"{kind}(delay = {delay}, setup = {setup} ticks, hold = {hold} ticks, capacity = {capacity})", clk=clock)
+        name = self.add(
+            f"{kind}(delay = {delay}, setup = {setup} ticks, hold = {hold} ticks, capacity = {capacity})",
+            clk=clock,
+        )
         self.states.append(f"{name}.logic is {random.choice([STORED[kind], 'empty'])}")
         if random.random() < 0.15:
             self.starts.append(f"start {name}.logic in {STORED[kind]}")
@@ -107,18 +118,26 @@ def gate_network(draft, inputs):
     """Clocked gates that may hear one another in any direction, behind a skewed clock."""
     random, clocks = draft.random, ["clk"]
     for _ in range(random.choice([0, 0, 1, 1, 2])):
-        clocks.append(draft.line(random.choice(clocks)) if random.random() < 0.85 else draft.add("Toggle(1)", a="clk") + ".q")
+        clocks.append(
+            draft.line(random.choice(clocks))
+            if random.random() < 0.85
+            else draft.add("Toggle(1)", a="clk") + ".q"
+        )
     gates = [draft.gate(random.choice(clocks[-2:])) for _ in range(random.choice([1, 2, 2, 3, 3, 4]))]
     outputs, loops = [f"{name}.q" for name, _ in gates], random.choice([0, 0.3])
     draft.signals += outputs
     for place, (name, pins) in enumerate(gates):
 
         def pick(place=place):
-            return random.choice(outputs if random.random() < loops else [*inputs, *outputs[:place], *outputs[:place][-1:]])
+            return random.choice(
+                outputs if random.random() < loops else [*inputs, *outputs[:place], *outputs[:place][-1:]]
+            )
 
         for pin in pins:
             chance = random.random()
-            source = draft.unclocked(pick) if chance < 0.12 else draft.line(pick()) if chance < 0.22 else pick()
+            source = (
+                draft.unclocked(pick) if chance < 0.12 else draft.line(pick()) if chance < 0.22 else pick()
+            )
             draft.lines.append(f"{source} -> {name}.{pin}")
             if chance > 0.96 and (other := pick()) != source:
                 draft.lines.append(f"{other} -> {name}.{pin}")
@@ -133,7 +152,10 @@ def dual_rail_network(draft, inputs):
         source, rails = random.choice(signals), []
         for kind in ("Dro", random.choice(["Not", "Not", "Not", "Dro"])):
             cell = f"{kind}(delay = {draft.ticks(2, 3)}, setup = 1 tick, hold = 0 ticks)"
-            rails.append(draft.add(cell, clk="clk", a=source if random.random() < 0.9 else random.choice(signals)) + ".q")
+            rails.append(
+                draft.add(cell, clk="clk", a=source if random.random() < 0.9 else random.choice(signals))
+                + ".q"
+            )
         merged = draft.add(f"Merger(delay = {draft.ticks(2, 4)})", a=rails[0], b=rails[1]) + ".q"
         signals += [*rails, draft.line(merged) if random.random() < 0.3 else merged]
     draft.signals += signals[len(inputs) :]
@@ -143,7 +165,10 @@ def ring_network(draft, inputs):
     """Tokens go round a loop, and two of its places meet."""
     random, size = draft.random, draft.random.randint(2, 4)
     kinds = [random.choice(["Dro"] * 6 + ["Not", "And", "Or", "Xor"]) for _ in range(size)]
-    ring = [draft.add(f"{kind}(delay = {draft.ticks(2, 3)}, setup = 1 tick, hold = 0 ticks)", clk="clk") for kind in kinds]
+    ring = [
+        draft.add(f"{kind}(delay = {draft.ticks(2, 3)}, setup = 1 tick, hold = 0 ticks)", clk="clk")
+        for kind in kinds
+    ]
     for place, (name, kind) in enumerate(zip(ring, kinds, strict=True)):
         draft.lines.append(f"{ring[place - 1]}.q -> {name}.a")
         draft.lines += [f"{random.choice(inputs)} -> {name}.b"] * (GATES[kind] == "ab")
@@ -152,7 +177,9 @@ def ring_network(draft, inputs):
             draft.starts.append(f"start {name}.logic in {STORED[kind]}")
     one, other = random.sample(ring, 2)
     draft.signals += [f"{name}.q" for name in ring]
-    draft.signals.append(draft.add(f"Merger(delay = {draft.ticks(2, 3)})", a=f"{one}.q", b=f"{other}.q") + ".q")
+    draft.signals.append(
+        draft.add(f"Merger(delay = {draft.ticks(2, 3)})", a=f"{one}.q", b=f"{other}.q") + ".q"
+    )
 
 
 def random_machine(draft):
@@ -184,7 +211,9 @@ def random_machine(draft):
 def machine_network(draft, inputs):
     """Machines of no library, with a flip-flop in any loop."""
     random, signals = draft.random, [*inputs, "clk"]
-    keeper = random.random() < 0.3 and draft.add(f"Dro(delay = {draft.ticks(2, 3)}, setup = 1 tick, hold = 0 ticks)", clk="clk")
+    keeper = random.random() < 0.3 and draft.add(
+        f"Dro(delay = {draft.ticks(2, 3)}, setup = 1 tick, hold = 0 ticks)", clk="clk"
+    )
     signals += [f"{keeper}.q"] * bool(keeper)
     for _ in range(random.randint(1, 3)):
         model = random_machine(draft) + "(x)"
@@ -196,7 +225,15 @@ def machine_network(draft, inputs):
     draft.add("Spacing(2)", a=signals[-1])
 
 
-NETWORKS = (gate_network, gate_network, gate_network, machine_network, machine_network, dual_rail_network, ring_network)
+NETWORKS = (
+    gate_network,
+    gate_network,
+    gate_network,
+    machine_network,
+    machine_network,
+    dual_rail_network,
+    ring_network,
+)
 
 
 def random_driver(random, period, length, moves):
@@ -209,7 +246,10 @@ def random_driver(random, period, length, moves):
         return f"{'maybe ' * (chance < 0.7)}every {multiple} * {period} from {first}"
     if chance > 0.97:
         return "never"
-    later = [start + random.choice([length, 2 * length, random.randint(1, 2 * length)]) for _ in range(random.randint(0, 2))]
+    later = [
+        start + random.choice([length, 2 * length, random.randint(1, 2 * length)])
+        for _ in range(random.randint(0, 2))
+    ]
     times = [first, *(f"{one}..{one + 2}" if random.random() < 0.2 else str(one) for one in later)]
     return f"{'maybe ' * (random.random() < 0.5)}at {', '.join(times)}"
 
@@ -224,7 +264,9 @@ def random_formula(random, atoms, length, depth, is_past=False, is_endless=False
         return f"({operand()} {random.choice(['&', '|', '->', '<->'])} {operand()})"
     operator = random.choice("YOOHS" if is_past or random.random() < 0.5 else "XFFGUR" + "W" * is_endless)
     is_past, low = operator in "YOHS", random.choice([0, 0, 1, 2, random.randrange(length)])
-    high = "inf" if random.random() < (0.3 if is_past else 0.6 * is_endless) else low + random.randrange(length)
+    high = (
+        "inf" if random.random() < (0.3 if is_past else 0.6 * is_endless) else low + random.randrange(length)
+    )
     bound = "" if operator == "W" else f"[{low}]" if operator in "XY" else f"[{low}..{high}]"
     if operator in "SURW":
         return f"({operand(is_past)} {operator}{bound} {operand(is_past)})"
@@ -254,7 +296,12 @@ def random_questions(draft, inputs, length, has_parameter):
         lines.append(f"measure wait: delay({cause}, {effect})")
         lines.append(f"assert endless: {random_formula(random, atoms, length, 3, is_endless=True)}")
     if random.random() < 0.12:
-        kinds = ["G !(any part is violated)", f"G !({pair[0]} & {pair[1]})", f"G (a -> !O[1..{length + 2}] a)", "F a"]
+        kinds = [
+            "G !(any part is violated)",
+            f"G !({pair[0]} & {pair[1]})",
+            f"G (a -> !O[1..{length + 2}] a)",
+            "F a",
+        ]
         lines.append(f"assume {random.choice(kinds)}")
     return [f"{line}  # allow: {ALLOWED}" for line in lines]
 
@@ -268,12 +315,24 @@ def random_scenario(random, has_parameter=False, is_periodic=None):
     is_periodic = random.random() < 0.88 if is_periodic is None else is_periodic
     period = (f"({length - 1} + x)" if moved == "period" else str(length)) if is_periodic else None
     clock = f"every {period}" if period else f"at 0, {length}, {2 * length}"
-    clock = random.choice([clock] * 8 + [f"maybe {clock}", f"{clock} from {random.randrange(3 * length)}" if period else clock])
-    lines = [f"param x in 0..{random.randint(2, 3 if moved == 'delays' else 9)}" if has_parameter else "", *draft.starts]
+    clock = random.choice(
+        [clock] * 8 + [f"maybe {clock}", f"{clock} from {random.randrange(3 * length)}" if period else clock]
+    )
+    lines = [
+        f"param x in 0..{random.randint(2, 3 if moved == 'delays' else 9)}" if has_parameter else "",
+        *draft.starts,
+    ]
     lines += [f"drive clk {clock}"]
-    lines += [f"drive {name} {random_driver(random, period, length, moved == 'input' and name == 'a')}" for name in inputs]
-    body = "\n  ".join([f"input clk, {', '.join(inputs)}", *draft.lines, *(f"{name} -> sink.a" for name in [*inputs, "clk"])])
-    text = "\n".join(["import pulse", "import sfq", OWN_CELLS, "machine Sink { input a; state deaf }", *draft.machines])
+    lines += [
+        f"drive {name} {random_driver(random, period, length, moved == 'input' and name == 'a')}"
+        for name in inputs
+    ]
+    body = "\n  ".join(
+        [f"input clk, {', '.join(inputs)}", *draft.lines, *(f"{name} -> sink.a" for name in [*inputs, "clk"])]
+    )
+    text = "\n".join(
+        ["import pulse", "import sfq", OWN_CELLS, "machine Sink { input a; state deaf }", *draft.machines]
+    )
     text += f"\nnetwork Top(x = 0) {{\n  sink = Sink\n  {body}\n}}\nscenario s: Top({'x' * (moved == 'delays')}) {{\n  "
     return text + "\n  ".join(lines), draft, inputs, length
 

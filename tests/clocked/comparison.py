@@ -19,7 +19,9 @@ def random_tuning(random):
     """Most are as users get them."""
     if random.random() < 0.7:
         return Tuning()
-    return Tuning(cell_machines=random.choice([1, 3, 16]), first_suspects=1, conflicts_at_once=random.choice([2, 2000]))
+    return Tuning(
+        cell_machines=random.choice([1, 3, 16]), first_suspects=1, conflicts_at_once=random.choice([2, 2000])
+    )
 
 
 def essence(result):
@@ -44,7 +46,11 @@ def compare(seed, tally):
     except mcheck.SpecError:
         tally["faulty specs"] += 1
         return
-    for name in (line.split()[1][:-1] for line in text.splitlines() if line.startswith(("  assert", "  find", "  cover", "  measure"))):
+    for name in (
+        line.split()[1][:-1]
+        for line in text.splitlines()
+        if line.startswith(("  assert", "  find", "  cover", "  measure"))
+    ):
         expected = answer(spec, name, "table", MOST_TABLE_STATES)
         if expected is None or expected.status == "unknown":
             continue
@@ -54,10 +60,16 @@ def compare(seed, tally):
                 result = answer(spec, name, "clocked", MOST_STEPS)
         except Exception as error:
             raise AssertionError(about) from error
-        tally.update([*result.statistics.strategies, "questions", result.status, name, f"{name} {result.status}"])
+        tally.update(
+            [*result.statistics.strategies, "questions", result.status, name, f"{name} {result.status}"]
+        )
         if result.status != "unknown":
-            assert essence(result) == essence(expected), f"{essence(result)} is not {essence(expected)}: {about}"
-            assert set(result.warnings) <= set(expected.warnings) or expected.statistics.visited["states"] > 300, about
+            assert essence(result) == essence(expected), (
+                f"{essence(result)} is not {essence(expected)}: {about}"
+            )
+            assert (
+                set(result.warnings) <= set(expected.warnings) or expected.statistics.visited["states"] > 300
+            ), about
         elif result.kind == "find":
             for own, other in ((result.must, expected.must), (result.may, expected.may)):
                 assert set(own) - set(result.unknown or ()) == set(other) - set(result.unknown or ()), about

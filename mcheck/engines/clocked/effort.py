@@ -49,9 +49,6 @@ class Effort:
             if self._aside_until is not None and self.steps > self._aside_until:
                 raise _AsideSpentError
 
-    def first_turn(self, parts: int) -> int:
-        return self.tuning.clocked_steps + self.tuning.clocked_steps_a_part * parts
-
     @contextmanager
     def aside(self, steps: int) -> Iterator[None]:
         """For work that would only help. The block is left once it has taken so many steps, or is refused."""

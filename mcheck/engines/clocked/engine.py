@@ -4,20 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import Bid, LineEngine, LineSession, ParameterLine, Session
-from mcheck.engines.scale import TimeScale
-from mcheck.logic.formula import Formula
-from mcheck.model.scenario import Instance
+from mcheck.engines.scale import Rhythm, TimeScale, rhythm_of
+from mcheck.logic.formula import Count, Formula, subformulas
+from mcheck.logic.linear_forms import is_linear_throughout
+from mcheck.model.circuit import Circuit
+from mcheck.model.scenario import Instance, Question
 
-_TURNS_OF_PATIENCE = 64
+_TURNS_OF_PATIENCE = 16
+_SHARE_OF_A_SMALL_OPENING = 8
 
 
 class ClockedEngine(LineEngine):
     """Takes circuits in which the data decides whether a pulse comes, and hardly when."""
 
     name = "clocked"
+    measures_slack = True
+    steps_a_zone_step = 25
 
     def open(self, instances: Sequence[Instance], asked: Sequence[Formula]) -> Session:
+        self._require_clocked(instances[0].circuit)
         from mcheck.engines.clocked.session import ClockedSession
 
         return ClockedSession(instances, self.budget)
@@ -25,9 +32,37 @@ class ClockedEngine(LineEngine):
     def open_line(self, line: ParameterLine) -> LineSession:
         from mcheck.engines.clocked.session import ClockedLine
 
-        return ClockedLine(line, self.budget)
+        return ClockedLine(line, self.reduce, self.budget)
 
     def bid(self, scale: TimeScale) -> Bid:
-        tuning = self.budget.tuning
-        turn = tuning.clocked_steps + tuning.clocked_steps_a_part * scale.parts
-        return Bid(turn, turn, _TURNS_OF_PATIENCE * turn)
+        """It goes first where the others would have to list the data in flight, or very many races."""
+        tuning, has_data = self.budget.tuning, scale.rhythm is Rhythm.STREAMS
+        turn = tuning.clocked_turn(scale.parts)
+        patience = _TURNS_OF_PATIENCE * turn
+        if scale.rhythm is Rhythm.NONE or not (has_data or scale.is_fine):
+            return Bid(0, patience=patience, is_long_shot=True)
+        if scale.parts >= tuning.many_clocked_parts:
+            return Bid(turn, turn, patience, is_long_shot=scale.rhythm is Rhythm.FEW_PULSES)
+        opening = turn // _SHARE_OF_A_SMALL_OPENING if has_data and scale.is_fine else 0
+        return Bid(turn, opening, patience, is_long_shot=True)
+
+    def needs_no_lumps(self, instance: Instance, question: Question) -> bool:
+        formulas = (*instance.assumptions, *instance.formulas[question.name])
+        if rhythm_of(instance) < Rhythm.CLOCKS or question.measure == "rate":
+            return False
+        if any(isinstance(part, Count) for formula in formulas for part in subformulas(formula)):
+            return False
+        try:
+            self._require_clocked(instance.circuit)
+        except LimitReached as stopped:
+            if stopped.limit != "engine":
+                raise
+            return False
+        return all(map(is_linear_throughout, formulas))
+
+    def _require_clocked(self, circuit: Circuit) -> None:
+        """Most circuits that do not suit it are refused here, before the rest of it is imported."""
+        from mcheck.engines.clocked.effort import Effort
+        from mcheck.engines.clocked.timing.wiring import wiring_of
+
+        wiring_of(circuit.leaves, Effort(self.budget))

@@ -25,6 +25,7 @@ from mcheck.engines.contract import (
 from mcheck.engines.stretches import AffineInstance, affine_instance
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
+from mcheck.passes.cone import cut_to_cone
 
 _Result = TypeVar("_Result")
 
@@ -66,8 +67,10 @@ class ClockedSession(MeasuringSession, SlackSession):
 
 
 class ClockedLine(LineSession):
-    def __init__(self, line: ParameterLine, budget: Budget, shared: Effort | None = None) -> None:
-        self._line, self._budget, self._shared, self._steps = line, budget, shared, 0
+    def __init__(
+        self, line: ParameterLine, reduce: bool, budget: Budget, shared: Effort | None = None
+    ) -> None:
+        self._line, self._reduce, self._budget, self._shared, self._steps = line, reduce, budget, shared, 0
         self._affine: AffineInstance | None = None
 
     def decide(
@@ -78,9 +81,9 @@ class ClockedLine(LineSession):
 
         @cache
         def at(value: int) -> Outcome:
-            instance = self._line.instance(value)
-            prover = Prover(Subject(instance, Gauge()), effort)
-            return _unless_refused(lambda prover: _outcome(prover.find(claim_for(instance))), prover)
+            claim = claim_for(instance := self._line.instance(value))
+            prover = self._prover(instance, claim, Gauge(), effort)
+            return _unless_refused(lambda prover: _outcome(prover.find(claim)), prover)
 
         pending = [values]
         while pending:
@@ -107,7 +110,7 @@ class ClockedLine(LineSession):
         self._steps += effort.steps
 
     def trial(self) -> ClockedLine:
-        trial = ClockedLine(self._line, self._budget, _trial_effort(self._steps, self._budget))
+        trial = ClockedLine(self._line, self._reduce, self._budget, _trial_effort(self._steps, self._budget))
         trial._affine = self._affine
         return trial
 
@@ -123,8 +126,13 @@ class ClockedLine(LineSession):
             raise TooWideError(
                 range(max(values.start, affine.parameter.low), min(values.stop, affine.parameter.high + 1))
             )
-        found = Prover(Subject(affine.instance, Gauge(values)), effort).find(claim)
+        found = self._prover(affine.instance, claim, Gauge(values), effort).find(claim)
         return found.values if found else values, _outcome(found)
+
+    def _prover(self, instance: Instance, claim: Formula, gauge: Gauge, effort: Effort) -> Prover:
+        return Prover(
+            Subject(cut_to_cone(instance, [claim]).instance if self._reduce else instance, gauge), effort
+        )
 
 
 def _holds_throughout(affine: AffineInstance, values: range) -> bool:

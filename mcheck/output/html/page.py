@@ -152,7 +152,7 @@ def result_article(result: Result, players: Players, is_open: bool) -> Markup:
 
 def _unreached(result: Result) -> Markup:
     return joined(
-        tag("p.unreached", f"{name}: " if name else None, unreached_sentence(amount))
+        tag("p.unreached", f"{name}: " if name else None, unreached_sentence(result, amount))
         for name, amount, trace in ends_of(result.extremes)
         if trace is None
     )

@@ -118,7 +118,7 @@ def result_lines(
         holds = bool(result.holds)
         lines += [[], *indented(trace_lines(result.trace, holds, width - indent, patterns), indent), []]
     if result.extremes is not None:
-        lines += [[], *indented(_extreme_runs(result.extremes, width - indent, patterns), indent)]
+        lines += [[], *indented(_extreme_runs(result, width - indent, patterns), indent)]
     return lines
 
 
@@ -169,8 +169,10 @@ def ends_of(extremes: Extremes | None) -> list[tuple[str, Amount | Quantity, Tra
     return [("least", extremes.min, extremes.min_trace), ("greatest", extremes.max, extremes.max_trace)]
 
 
-def unreached_sentence(amount: Amount | Quantity) -> str:
+def unreached_sentence(result: Result, amount: Amount | Quantity) -> str:
     """Why no run is shown for one end of a measure."""
+    if result.question == "slack":
+        return "no run puts a timing check to the test"
     if amount == math.inf:
         return "every wait ends, but there is no bound on how long one takes"
     return f"runs come ever closer to {amount_text(amount)}, but the assumptions admit no loop with that rate"
@@ -197,12 +199,12 @@ def _verdict(result: Result) -> str | None:
     return None if result.holds and result.kind == "assert" else found
 
 
-def _extreme_runs(extremes: Extremes, width: int, patterns: Sequence[str]) -> list[Line]:
+def _extreme_runs(result: Result, width: int, patterns: Sequence[str]) -> list[Line]:
     lines: list[Line] = []
-    for name, amount, trace in ends_of(extremes):
+    for name, amount, trace in ends_of(result.extremes):
         lead = name and f"{name}: "
         if trace is None:
-            lines += [*wrapped([], [Piece(lead + unreached_sentence(amount), "strong")], width), []]
+            lines += [*wrapped([], [Piece(lead + unreached_sentence(result, amount), "strong")], width), []]
         else:
             lines += [*trace_lines(trace, True, width, patterns, lead), []]
     return lines

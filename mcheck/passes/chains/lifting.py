@@ -52,7 +52,7 @@ def lifted(lumping: Lumping, schedule: Schedule, record: Record | None) -> Sched
                 if tick < schedule.length:
                     own[leaf].append(tick)
             departures |= {leaf: sorted(ticks) for leaf, ticks in own.items()}
-    return schedule._replace(departures=departures)
+    return schedule._replace(departures=departures, culprit=None)
 
 
 def reach(lumping: Lumping) -> int:

@@ -40,6 +40,7 @@ def trace_of(
     subformula: Formula | None = None,
     measured: Measured | None = None,
     observed: Sequence[Formula] = (),
+    focus: Sequence[Formula] = (),
     pause: Callable[[], None] = lambda: None,
     most_steps: int | None = None,
 ) -> Trace:
@@ -47,13 +48,18 @@ def trace_of(
 
     If some formulas are `observed`, what cannot influence them may be set aside: it is left unclosed if it is
     slow to repeat, and left out if it keeps a very long run busy. A loop that has not closed after
-    `most_steps` steps is given up, and the trace ends there.
+    `most_steps` steps is given up, and the trace ends there. What cannot influence a `focus` is always left out.
 
     Raises InternalError if a driver forbids a pulse.
     """
     circuit = instance.circuit
     params = setting_of(instance.params, instance.axes)
     bare = Trace(Ticks.of(()), None, circuit, params, formula, subformula, measured)
+    if focus:
+        cone = cone_of_influence(circuit, focus)
+        bare = replace(bare, left_out=cone.others(circuit, instance.drivers))
+        pulses = {name: ticks for name, ticks in schedule.pulses.items() if name in cone.inputs}
+        return _simulated(bare, instance, schedule._replace(pulses=pulses), (), pause, most_steps)
     is_long = observed and schedule.length > _LONG_RUN
     if is_long and (unrelated := cone_of_influence(circuit, observed).others(circuit, instance.drivers)):
         impatient = _giving_up_after(_WORK_TO_SIMULATE_ALL + _WORK_FOR_EACH_PART * len(circuit.leaves), pause)

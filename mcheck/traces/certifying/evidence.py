@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from mcheck.diagnostics import InternalError
-from mcheck.logic.formula import Connective, Formula, Interval
+from mcheck.logic.formula import AtRest, Connective, Formula, InState, Interval, Not, Operator, Temporal
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
 from mcheck.traces.building.from_schedule import trace_of
+from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.operators import until
 from mcheck.traces.timelines.timeline import ALWAYS, Timeline
 from mcheck.traces.trace import Measured, Trace
+
+_FEWEST_PARTS_TO_FOCUS = 1000
 
 
 def certified_trace(
@@ -45,12 +48,46 @@ def certified_trace(
         subformula=subformula,
         measured=measured,
         observed=observed,
+        focus=_focus(instance, schedule, claim, measured),
         pause=pause,
     )
     check_claim(trace.run, instance.assumptions, claim, pause)
     if measured:
         certify_measure(trace, pause)
     return trace
+
+
+def _focus(
+    instance: Instance, schedule: Schedule, claim: Formula | None, measured: Measured | None
+) -> list[Formula]:
+    """In a large circuit, atoms whose causes are enough to simulate, or else none.
+
+    A part that is left out stays as it starts. That can hide a state which the claim seeks, but not make one up.
+    """
+    circuit = instance.circuit
+    if schedule.culprit is None or len(circuit.leaves) < _FEWEST_PARTS_TO_FOCUS:
+        return []
+    if claim is None and not (measured and measured.is_slack):
+        return []
+    culprit = AtRest(circuit.leaves.names[schedule.culprit])
+    return [culprit, *instance.assumptions, *(_besides_sought_states(claim, True) if claim else ())]
+
+
+def _besides_sought_states(formula: Formula, holds: bool) -> Iterator[Formula]:
+    match formula:
+        case Not(operand):
+            yield from _besides_sought_states(operand, not holds)
+        case Connective(symbol, operands) if symbol == ("|" if holds else "&"):
+            for operand in operands:
+                yield from _besides_sought_states(operand, holds)
+        case Temporal(operator, (operand,), (0, None)) if operator is (
+            Operator.EVENTUALLY if holds else Operator.ALWAYS
+        ):
+            yield from _besides_sought_states(operand, holds)
+        case InState() if holds:
+            pass
+        case _:
+            yield formula
 
 
 def check_claim(
@@ -67,9 +104,11 @@ def check_claim(
 def certify_measure(trace: Trace, pause: Callable[[], None]) -> None:
     """Raises InternalError unless the run has the value that it is said to have."""
     assert trace.measured is not None
-    operands, amount = trace.measured
+    operands, amount, is_slack = trace.measured
     timelines = measured_timelines(trace, pause)
-    if len(operands) == 1:
+    if is_slack:
+        is_right = (room := least_room(trace.run, pause)) is not None and room.ticks == amount
+    elif len(operands) == 1:
         is_right = trace.loop is not None and Fraction(*lap_counts(trace.run, timelines[0])) == amount
     else:
         is_right = start_of_wait(*timelines, amount) is not None and (

@@ -9,12 +9,14 @@ from typing import NamedTuple
 from mcheck.logic.formula import Atom, Event, Formula, atoms_of, is_any_part, subformulas
 from mcheck.logic.printing import format_formula
 from mcheck.model.circuit import Circuit
+from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.timeline import Timeline
 from mcheck.traces.trace import Trace
 
 _MOST_IDLE_INPUTS = 8
 _MOST_ROWS_OF_A_KIND = 16
+_MANY_PARTS = 200
 
 
 class Row(NamedTuple):
@@ -53,6 +55,20 @@ def _named_atoms(run: Run, formulas: Sequence[Formula]) -> dict[Atom, None]:
     return {one: None for atom in atoms_of(*formulas) if atom not in idle for one in run.spelt_out(atom)}
 
 
+def _checked_pins(trace: Trace) -> list[Event]:
+    """The inputs of the part with the least slack or, among many parts, of the first to be violated."""
+    leaves = trace.circuit.leaves
+    if trace.measured and trace.measured.is_slack and (room := least_room(trace.run)):
+        leaf = room.leaf
+    elif len(leaves) >= _MANY_PARTS and (violations := trace.violations):
+        (leaf,) = trace.circuit.leaves_in(next(iter(violations)))
+    else:
+        return []
+    machine, name = leaves.machine_of(leaf), leaves.names[leaf]
+    written = [pin for pin in machine.inputs if not (machine.tells_wires_apart and " by wire " in pin)]
+    return [Event(f"{name}.{pin}") for pin in written if name]
+
+
 def shown_rows(trace: Trace, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
     """The inputs, the outputs that occur, the property's atoms and what the patterns match.
 
@@ -76,7 +92,7 @@ def shown_rows(trace: Trace, patterns: Sequence[str] = ()) -> tuple[list[Row], i
         kept = set(ranked[:_MOST_ROWS_OF_A_KIND])
         return [atom for atom in atoms if atom in kept]
 
-    shown: list[Atom] = []
+    shown: list[Atom] = [*filter(occurs, _checked_pins(trace))]
     for pattern in patterns:
         events = [Event(name) for name in events_matching(circuit, pattern)]
         shown += filter(occurs, events) if "*" in pattern or "?" in pattern else events

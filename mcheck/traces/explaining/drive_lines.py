@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from itertools import chain, islice, pairwise
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, groupby, islice, pairwise
 
 from mcheck.traces.timelines.spans import Bounds, clipped, size_of, spans_of
 from mcheck.traces.timescale import Timescale
@@ -11,17 +12,25 @@ from mcheck.traces.trace import Trace
 
 _MOST_PULSES = 100
 _MOST_NAMES = 4
+_MOST_LINES = 16
+_ELEMENT = re.compile(r"(.+)\[([0-9]+)\]")
 _FEWEST_FOR_A_CLOCK = 5
 
 
 def drive_lines(trace: Trace) -> list[str]:
-    """One line for each input. What no driver can say, such as a part's jitter, is in a comment."""
+    """One line for each input, or of many inputs for each driver.
+
+    What no driver can say, such as a part's jitter, is in a comment.
+    """
     pulses, scale, left_out = trace.ticks.bounds("inputs"), trace.timescale, set(trace.left_out)
-    lines = [
-        f"drive {name} {_driver(pulses.get(name, ()), trace.length, trace.loop, scale)}"
-        for name in trace.circuit.inputs
-        if f"drive {name}" not in left_out
-    ]
+    names = [name for name in trace.circuit.inputs if f"drive {name}" not in left_out]
+    drivers = [_driver(pulses.get(name, ()), trace.length, trace.loop, scale) for name in names]
+    if len(names) > _MOST_LINES:
+        sharing: dict[str, list[str]] = {}
+        for name, driver in zip(names, drivers, strict=True):
+            sharing.setdefault(driver, []).append(name)
+        names, drivers = [", ".join(_in_ranges(own)) for own in sharing.values()], list(sharing)
+    lines = [f"drive {name} {driver}" for name, driver in zip(names, drivers, strict=True)]
     if choosing := [stretch for stretch in trace.stretches if stretch.tick.choices]:
         choices = (
             f"{part} at {scale.written(now)}"
@@ -39,10 +48,22 @@ def loop_note(trace: Trace) -> str | None:
     aside = trace.left_out or trace.unclosed
     names = _first_few((f"`{name}`" for name in aside), len(aside))
     if trace.left_out:
-        return f"this long run leaves out what cannot bear on the property: {names}"
+        return f"this run leaves out what cannot bear on the property: {names}"
     if trace.unclosed:
         return f"the loop repeats only for the parts that bear on the property, and need not for {names}"
     return None
+
+
+def _in_ranges(names: Sequence[str]) -> Iterator[str]:
+    """With consecutive elements of an array as one, such as `a[1..8]`."""
+
+    def array_and_offset(place: int) -> tuple[str, int]:
+        found = _ELEMENT.fullmatch(names[place])
+        return (found[1], int(found[2]) - place) if found else (names[place], 0)
+
+    for (array, offset), places in groupby(range(len(names)), array_and_offset):
+        first, *others = places
+        yield f"{array}[{first + offset}..{others[-1] + offset}]" if others else names[first]
 
 
 def _first_few(items: Iterable[str], total: int) -> str:

@@ -30,13 +30,14 @@ from mcheck.logic.linear_forms import linear_claim
 from mcheck.logic.printing import format_formula
 from mcheck.logic.stack import room_for_formulas
 from mcheck.traces.certifying.evidence import lap_counts, measured_timelines, start_of_wait
+from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.explaining.phrases import delay_phrase, entry_clause, events_required, how_often, quoted
 from mcheck.traces.explaining.state_entry import entry_of
 from mcheck.traces.timelines.timeline import Timeline
 from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Measured, Trace
-from mcheck.wording import count_of
+from mcheck.wording import count_of, listing
 
 _MOST_CLAUSES = 3
 _MOST_CANDIDATES = 8
@@ -58,13 +59,32 @@ def explain(trace: Trace, holds: bool = False) -> Explanation | None:
     if formula is None:
         return None
     if trace.measured:
-        return _measured(trace, trace.measured)
+        return _tightest(trace) if trace.measured.is_slack else _measured(trace, trace.measured)
     found = (
         _from_start(trace, formula) if subformula is None else _branching(trace, formula, subformula, holds)
     )
     if found and trace.loop is None and (found.tick is None or found.tick > last):
         return found._replace(tick=last if last >= 0 else None)
     return found
+
+
+def _tightest(trace: Trace) -> Explanation:
+    room, scale = least_room(trace.run), trace.timescale
+    assert room is not None
+    part, now, then = (
+        trace.circuit.leaves.names[room.leaf] or "self",
+        scale.moment(room.tick),
+        scale.moment(room.since),
+    )
+    heard = f"`{part}` read {listing(sorted(room.pulses))} at {now}"
+    margin = f"{scale.duration(abs(room.ticks))} {'too soon' if room.ticks < 0 else 'later than it had to'}"
+    sentences = {
+        "wait": f"{heard}, {margin} after the wait that began at {then}",
+        "tie": f"{heard}, {scale.duration(room.ticks)} after a pulse that must not come with it",
+        "deadline": f"{heard}, {scale.duration(room.ticks)} before the end of the time that began at {then}",
+        "broken": f"`{part}` broke a check at {now}",
+    }
+    return Explanation(sentences[room.kind], room.tick, room.since)
 
 
 def _measured(trace: Trace, measured: Measured) -> Explanation:

@@ -19,7 +19,7 @@ WORK_BETWEEN_PAUSES = 4096
 
 def part_names(circuit: Circuit) -> list[str]:
     """What a trace calls each leaf."""
-    return [leaf.name or "self" for leaf in circuit.leaves]
+    return [name or "self" for name in circuit.leaves.names]
 
 
 class Portion(NamedTuple):

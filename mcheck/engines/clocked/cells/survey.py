@@ -8,7 +8,7 @@ than the data allows.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -22,13 +22,11 @@ from mcheck.engines.clocked.cells.pattern import Pattern, Role
 from mcheck.engines.clocked.cells.rooms import WatchedPattern
 from mcheck.engines.clocked.cells.steps import Frame, TooManyOrdersError
 from mcheck.engines.clocked.effort import Effort, refusal
-from mcheck.engines.clocked.timing.shapes import Shape
 from mcheck.engines.clocked.timing.timetable import Timetable, viewed
-from mcheck.engines.clocked.timing.wiring import Array, Wiring, grouped, integers, owners_of
+from mcheck.engines.clocked.timing.wiring import Array, grouped, integers, owners_of
 from mcheck.kernels import patterns as kernel
 from mcheck.kernels.patterns import NEVER, PRESENCES, Descriptions, Lists, Notes, Solutions, Spread
 from mcheck.kernels.timetable import DONE, TOO_MANY
-from mcheck.model.circuit import Leaves
 
 _MOST_MOMENTS = 160
 _MOST_FRAMES_KEPT = 20_000
@@ -43,23 +41,13 @@ class Variant(NamedTuple):
     """For how long a cell remembers the end of a timing check. With 0, no room is measured."""
 
 
-class Catalogue:
+class _Catalogue:
     """What has been worked out under one budget. The points of a sweep mostly have the same cells."""
 
     def __init__(self) -> None:
-        self.shapes: dict[Hashable, Shape] = {}
-        self.wirings: dict[Leaves, Wiring] = {}
         self.roles: dict[Role, int] = {}
         self.frames: dict[tuple[bytes, int], Frame] = {}
         self.behaviours: dict[tuple[Frame, tuple[int, ...]], Behaviour] = {}
-
-    def wiring(self, leaves: Leaves, effort: Effort) -> Wiring:
-        if leaves not in self.wirings:
-            # The two kept are those of a line and of one of its points, or of a tick and a finer one.
-            self.wirings = dict(list(self.wirings.items())[-1:]) | {
-                leaves: Wiring(leaves, self.shapes, effort)
-            }
-        return self.wirings[leaves]
 
     def frame(self, signature: bytes, watched_frames: int) -> Frame:
         if (frame := self.frames.get((signature, watched_frames))) is None:
@@ -79,17 +67,13 @@ class Catalogue:
         return self.behaviours[frame, presences]
 
 
-_catalogues = WeakKeyDictionary[Budget, Catalogue]()
-
-
-def catalogue_of(budget: Budget) -> Catalogue:
-    return _catalogues.get(budget) or _catalogues.setdefault(budget, Catalogue())
+_catalogues = WeakKeyDictionary[Budget, _Catalogue]()
 
 
 class Survey:
     def __init__(self, timetable: Timetable, variant: Variant, effort: Effort) -> None:
         self.timetable, self.wiring, self.variant = timetable, timetable.wiring, variant
-        self._catalogue, self._effort = catalogue_of(effort.budget), effort
+        self._catalogue, self._effort = _catalogues.setdefault(effort.budget, _Catalogue()), effort
         roles, room = self._roles(), 8 * (self.wiring.channel_count + timetable.count)
         while not self._describe(roles, room):
             room *= 4

@@ -10,6 +10,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
+from mcheck.engines.clocked.cells.pattern import Move
+from mcheck.engines.clocked.cells.rooms import Room
 from mcheck.engines.clocked.logic.unrolling import Unrolling
 from mcheck.engines.clocked.timing.ends import ONE, ZERO, Ends
 
@@ -32,12 +34,22 @@ class Happening(NamedTuple):
 
 
 class InCell(NamedTuple):
+    """A move of a machine, or a check with at most some room. That belongs to the beat of its later event."""
+
     event: int
     cell: int
-    subject: Hashable
+    subject: Move | Room
+    most: int = 0
 
     def literal(self, unrolling: Unrolling, beat: int) -> int:
-        return unrolling.occurs(self.cell, self.subject, beat)
+        if isinstance(room := self.subject, Move):
+            return unrolling.occurs(self.cell, self.subject, beat)
+        timetable, first_beat = unrolling.timetable, beat - room.beats
+        earlier = timetable.time(unrolling.survey.event_at(self.cell, room.earlier), first_beat)
+        is_tight = unrolling.races.not_after(
+            timetable.time(self.event, beat), earlier.plus(ONE, self.most - room.extra)
+        )
+        return unrolling.solver.all_of((is_tight, unrolling.occurs(self.cell, room, first_beat)))
 
 
 class _TickZero:

@@ -38,6 +38,12 @@ class Rule(NamedTuple):
     gates: list[tuple[int, ...]]
     result: int
 
+    def applied(self, gates: Gates, operands: list[int]) -> int:
+        values = [FALSE, TRUE, *operands]
+        for gate in self.gates:
+            values.append(gates.all_of([values[one] if one > 0 else -values[-one] for one in gate]))
+        return values[self.result] if self.result > 0 else -values[-self.result]
+
 
 class Rules:
     def __init__(self, behaviour: Behaviour) -> None:
@@ -51,7 +57,11 @@ class Rules:
         """Each regime in which a fact can hold, with its rule there."""
         if fact not in self._cases:
             if isinstance(fact, EndsIn):
-                results = {fact.regime: self._state_among(fact.regime, len(self._regimes[fact.regime].states) - 1, fact.states, effort)}
+                results = {
+                    fact.regime: self._state_among(
+                        fact.regime, len(self._regimes[fact.regime].states) - 1, fact.states, effort
+                    )
+                }
             else:
                 results = {
                     place: self._gates.any_of(

@@ -17,7 +17,8 @@ from mcheck.engines.clocked.cells.pattern import Pulse
 from mcheck.engines.clocked.cells.steps import Order
 from mcheck.engines.clocked.cells.survey import Survey
 from mcheck.engines.clocked.effort import Effort
-from mcheck.engines.clocked.logic.gates import FALSE, TRUE
+from mcheck.engines.clocked.logic.copies import Copies
+from mcheck.engines.clocked.logic.gates import FALSE
 from mcheck.engines.clocked.logic.races import Races
 from mcheck.engines.clocked.logic.rules import EndsIn, Fact, rules_of
 from mcheck.engines.clocked.logic.solver import Ladder, Solver
@@ -62,8 +63,9 @@ class Unrolling:
         self.facts: dict[Key, int] = {}
         self.followed = Counter[tuple[int, Fact]]()
         """In how many frames each fact about a cell has been defined."""
-        self.look_back = 0
+        self.look_back = 1
         """The most by which a frame has exceeded a beat or a frame that it reads."""
+        self._copies = Copies(survey, effort)
         self._states: dict[tuple[int, int], Ladder] = {}
 
     def during(self, frame: int, first: int | None, stop: int | None = None) -> int:
@@ -73,7 +75,9 @@ class Unrolling:
         )
 
     def happens(self, event: int, beat: int) -> int:
-        return self._finished(self._happening(event, beat))
+        original, beats = self._copies.original(event)
+        self.look_back = max(self.look_back, -beats)
+        return self._finished(self._happening(original, beat + beats))
 
     def occurs(self, cell: int, subject: object, beat: int) -> int:
         return self._finished(self._occurring(cell, subject, beat))
@@ -147,25 +151,18 @@ class Unrolling:
         for place, rule in rules_of(behaviour).cases(fact, self.effort):
             if (is_due := self.during(frame, *behaviour.regimes[place][:2])) == FALSE:
                 continue
-            values = [0, TRUE]
+            operands = []
             for operand in rule.operands:
                 if isinstance(operand, Order):
-                    values.append(self._in_order(cell, frame, operand))
-                    continue
-                back = -operand.beat if isinstance(operand, Pulse) else 1
-                self.look_back = max(self.look_back, back)
-                if isinstance(operand, Pulse):
-                    values.append(
-                        (yield from self._happening(self.survey.input(cell, ~operand.event), frame - back))
-                    )
+                    operands.append(self._in_order(cell, frame, operand))
+                elif isinstance(operand, Pulse):
+                    event, beats = self._copies.original(self.survey.input(cell, ~operand.event))
+                    self.look_back = max(self.look_back, -operand.beat - beats)
+                    operands.append((yield from self._happening(event, frame + operand.beat + beats)))
                 else:
-                    values.append((yield cell, operand, frame - back))
-            for gate in rule.gates:
-                values.append(solver.all_of([values[one] if one > 0 else -values[-one] for one in gate]))
-            results.append(
-                solver.all_of((is_due, values[rule.result] if rule.result > 0 else -values[-rule.result]))
-            )
-            self.effort.spend(len(values))
+                    operands.append((yield cell, operand, frame - 1))
+            results.append(solver.all_of((is_due, rule.applied(solver, operands))))
+            self.effort.spend(2 + len(operands) + len(rule.gates))
         return results[0] if len(results) == 1 else solver.any_of(results)
 
     def _in_order(self, cell: int, frame: int, order: Order) -> int:

@@ -13,11 +13,9 @@ import numpy as np
 from mcheck.engines.clocked.cells.rooms import FORGETS, Room
 from mcheck.engines.clocked.cells.survey import Survey, Variant
 from mcheck.engines.clocked.effort import refusal
-from mcheck.engines.clocked.formulas.conditions import Point, Pulse, any_of
-from mcheck.engines.clocked.logic.unrolling import Unrolling
+from mcheck.engines.clocked.formulas.conditions import InCell, Point, Pulse, any_of
 from mcheck.engines.clocked.questions.claims import eventually
 from mcheck.engines.clocked.questions.prover import Found, Prover
-from mcheck.engines.clocked.timing.ends import ONE
 from mcheck.engines.clocked.timing.wiring import Array
 from mcheck.engines.contract import Amount, Extent
 from mcheck.kernels.timetable import measure_distances
@@ -66,23 +64,6 @@ def _first(holds: Callable[[int], bool], failing: int, stride: int) -> int:
     while not holds(failing + stride):
         failing, stride = failing + stride, 2 * stride
     return bisect_left(range(failing + stride), True, lo=failing + 1, key=holds)
-
-
-class _Tight(NamedTuple):
-    """That a check has at most some room. It belongs to the beat of its later event."""
-
-    event: int
-    cell: int
-    room: Room
-    most: int
-
-    def literal(self, unrolling: Unrolling, beat: int) -> int:
-        timetable, first_beat = unrolling.timetable, beat - self.room.beats
-        earlier = timetable.time(unrolling.survey.event_at(self.cell, self.room.earlier), first_beat)
-        is_close = unrolling.races.not_after(
-            timetable.time(self.event, beat), earlier.plus(ONE, self.most - self.room.extra)
-        )
-        return unrolling.solver.all_of((is_close, unrolling.occurs(self.cell, self.room, first_beat)))
 
 
 class _Checks(NamedTuple):
@@ -135,7 +116,7 @@ def _least_room(
     @cache
     def run_within(ticks: int) -> Found | None:
         tight = any_of(
-            Pulse(Point(_Tight(survey.event_at(cell, room.later), cell, room, ticks)))
+            Pulse(Point(InCell(survey.event_at(cell, room.later), cell, room, ticks)))
             for room, cells, bounds in checks
             for cell in cells[bounds <= ticks].tolist()
         )

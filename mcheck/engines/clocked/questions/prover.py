@@ -11,9 +11,9 @@ from collections.abc import Generator, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from mcheck.engines.clocked.cells.survey import Survey, Variant, catalogue_of
+from mcheck.engines.clocked.cells.survey import Survey, Variant
 from mcheck.engines.clocked.effort import Effort, TooWideError, refusal
-from mcheck.engines.clocked.formulas.conditions import NEVER, Condition
+from mcheck.engines.clocked.formulas.conditions import NEVER, Condition, InCell
 from mcheck.engines.clocked.formulas.evaluation import START, Evaluation
 from mcheck.engines.clocked.formulas.reading import Outlook, Reader, is_endless, reach
 from mcheck.engines.clocked.logic.gates import TRUE
@@ -27,6 +27,7 @@ from mcheck.engines.clocked.questions.sharing import in_fair_shares
 from mcheck.engines.clocked.timing.ends import ZERO, Ends, Gauge
 from mcheck.engines.clocked.timing.stimulus import stimulus_of
 from mcheck.engines.clocked.timing.timetable import Timetable
+from mcheck.engines.clocked.timing.wiring import wiring_of
 from mcheck.logic.formula import Formula, InState, Not
 from mcheck.model.machine import VIOLATED
 from mcheck.model.scenario import Instance
@@ -65,8 +66,8 @@ class Subject:
     def timetable(self, effort: Effort) -> Timetable:
         if self._timetable is None:
             stimulus = stimulus_of(self.instance, self.gauge, self.is_plain)
+            wiring = wiring_of(self.instance.circuit.leaves, effort)
             effort.budget.begin("listing the events of a beat")
-            wiring = catalogue_of(effort.budget).wiring(self.instance.circuit.leaves, effort)
             self._timetable = Timetable(wiring, stimulus, self.gauge, self.is_plain, effort)
         return self._timetable
 
@@ -84,7 +85,7 @@ class Prover:
     def __init__(self, subject: Subject, effort: Effort) -> None:
         self.subject, self.effort, self._circuit = subject, effort, subject.instance.circuit
         self._evaluations: dict[tuple[Survey, bool], Evaluation] = {}
-        self._aside_steps = effort.first_turn(len(self._circuit.leaves)) // _ASIDES_A_TURN
+        self._aside_steps = effort.tuning.clocked_turn(len(self._circuit.leaves)) // _ASIDES_A_TURN
 
     def find(self, claim: Formula, with_run: bool = False) -> Found | None:
         """None is a proof. Raises LimitReached if neither is found."""
@@ -282,4 +283,10 @@ class _Attempt:
         choices = Choices.of(self._timetable, solution)
         tick = choices.tick(reached.time) if reached else 0
         length = tick + reach(formula, False, beats * self._period.first, self._gauge) + 1
-        return Found(solution.timing.values, choices.finite(length))
+        occurrence = reached and reached.point.occurrence
+        culprit = (
+            self._survey.leaves_of(occurrence.cell)[occurrence.subject.machine]
+            if isinstance(occurrence, InCell)
+            else None
+        )
+        return Found(solution.timing.values, choices.finite(length)._replace(culprit=culprit))

@@ -8,10 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.clocked.effort import Effort, refusal
 from mcheck.engines.clocked.timing.shapes import Shape, shape_key
 from mcheck.kernels.distances import TAIL, Wave, settle
@@ -191,3 +193,28 @@ class Wiring:
                 )
             name = self.part_name(self.leaf_of(channel))
             raise refusal(f"needs a clock in each loop, and a pulse can go round by itself through {name}")
+
+
+_MOST_KEPT = 3
+"""A line and one of its points may each have a circuit, and so may a finer tick."""
+_shapes = WeakKeyDictionary[Budget, dict[Hashable, Shape]]()
+_wirings = WeakKeyDictionary[Budget, dict[Leaves, Wiring | str]]()
+
+
+def wiring_of(leaves: Leaves, effort: Effort) -> Wiring:
+    """It is kept for the budget's other questions, and so is the reason for a refusal."""
+    known = _wirings.setdefault(effort.budget, {})
+    if (found := known.pop(leaves, None)) is None:
+        effort.budget.begin("tracing causes")
+        try:
+            found = Wiring(leaves, _shapes.setdefault(effort.budget, {}), effort)
+        except LimitReached as stopped:
+            if stopped.limit != "engine":
+                raise
+            found = str(stopped)
+    if len(known) == _MOST_KEPT:
+        del known[next(iter(known))]
+    known[leaves] = found
+    if isinstance(found, str):
+        raise LimitReached("engine", found)
+    return found

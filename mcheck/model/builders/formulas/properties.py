@@ -10,6 +10,7 @@ from mcheck.logic.formula import (
     UNBOUNDED,
     Connective,
     Formula,
+    InState,
     Operator,
     Quantified,
     Temporal,
@@ -19,6 +20,7 @@ from mcheck.logic.formula import (
 from mcheck.model.builders.formulas.connectives import Resolved
 from mcheck.model.builders.formulas.resolving import Formulas
 from mcheck.model.builders.values.evaluation import excerpt
+from mcheck.model.machine import VIOLATED
 from mcheck.syntax import tree
 from mcheck.syntax.allowances import slip
 
@@ -28,7 +30,8 @@ _TICKS_MEANT = {"G": "every tick", "F": "some tick"}
 def read_question(ask: tree.Ask, formulas: Formulas) -> tuple[Resolved, ...]:
     if ask.kind == "measure":
         assert isinstance(ask.formula, tree.Call)
-        measure = ask.formula.function
+        if (measure := ask.formula.function) == "slack":
+            return (_any_violation(ask.formula, formulas),)
         return tuple(
             formulas.require_past(formulas.resolve(one, ask.span), measure) for one in ask.formula.arguments
         )
@@ -52,6 +55,14 @@ def read_question(ask: tree.Ask, formulas: Formulas) -> tuple[Resolved, ...]:
     if formulas.problems.failures == failures:
         refuse_slips(ask, whole.formula, formulas)
     return (whole,)
+
+
+def _any_violation(slack: tree.Call, formulas: Formulas) -> Resolved:
+    """It names the parts that have timing checks."""
+    if not any(VIOLATED in machine.state_index for machine in formulas.circuit.machines):
+        message = f"`{formulas.circuit.definition_name}` has no timing check, and so no slack"
+        formulas.problems.error(slack.span, message, f"a check is a way into a state named `{VIOLATED}`")
+    return Resolved(InState("", VIOLATED, is_any=True))
 
 
 def read_assumption(assume: tree.Assume, formulas: Formulas) -> Formula:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from itertools import product
 from math import ceil, floor, lcm, prod
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
@@ -15,7 +15,7 @@ from mcheck.model.builders.values.arithmetic import as_quantity, calculate, ends
 from mcheck.model.builders.values.evaluation import Scope, evaluate
 from mcheck.model.builders.values.times import one_time, whole_ticks
 from mcheck.model.quantities import NUMBER, RATE, TIME, Quantity, Scalar, Unit, Value
-from mcheck.model.scenario import Question
+from mcheck.model.scenario import Measure, Question
 from mcheck.model.space.point_map import Box, PointMap
 from mcheck.model.space.points import PointSet
 from mcheck.syntax import tree
@@ -45,7 +45,7 @@ def read_expectation(ask: tree.Ask, sweeps: Mapping[str, Sweep], scope: Scope) -
     """The question with its expected answer. Along a parameter that was set, only its new range counts."""
     question = Question(ask.name.text, ask.kind, ask.span, as_written(ask.formula.span))
     if ask.kind == "measure" and isinstance(ask.formula, tree.Call):
-        question = question._replace(measure="delay" if ask.formula.function == "delay" else "rate")
+        question = question._replace(measure=cast(Measure, ask.formula.function))
     if (expect := ask.expect) is None:
         return question
     question = question._replace(expected=as_written(expect.span))
@@ -54,7 +54,7 @@ def read_expectation(ask: tree.Ask, sweeps: Mapping[str, Sweep], scope: Scope) -
             raise SpecError.at(expect.span, f"`{ask.kind}` can only `expect fail`", "`find` expects values")
         return question._replace(expect_fail=True)
     if ask.kind == "measure":
-        extremes, unit = expected_extremes(expect, question.measure == "rate", scope)
+        extremes, unit = expected_extremes(expect, question.measure, scope)
         return question._replace(expected_extremes=extremes, expected_unit=unit)
     if expect.word == "fail":
         raise SpecError.at(expect.span, "`find` expects values, not `fail`", "the empty set is `expect none`")
@@ -154,7 +154,7 @@ def _check_size(count: int, span: Span) -> None:
 
 
 def expected_extremes(
-    expect: tree.Expect, is_rate: bool, scope: Scope
+    expect: tree.Expect, measure: Measure | None, scope: Scope
 ) -> tuple[tuple[Fraction | float, Fraction | float], Unit | None]:
     """The least and the greatest, and the unit that they are written in."""
     if len(expect.rows) != 1 or len(expect.rows[0]) != 1 or expect.rows[0][0].repeat:
@@ -164,7 +164,7 @@ def expected_extremes(
     span, clock = written.span, scope.module.clock
     low: Fraction | float
     high: Fraction | float
-    if is_rate:
+    if measure == "rate":
         ends = _rates(written, scope)
         low, high = (_per_tick(end, span, scope) for end in ends)
         if low > high:
@@ -174,7 +174,9 @@ def expected_extremes(
             )
         return (low, high), _unit_of(*ends)
     times = ends_of(evaluate(written, scope))
-    low, high = (end if isinstance(end, float) else whole_ticks(end, "a delay", span, clock) for end in times)
+    low, high = (
+        end if isinstance(end, float) else whole_ticks(end, f"a {measure}", span, clock) for end in times
+    )
     return (low, high), _unit_of(*times)
 
 
