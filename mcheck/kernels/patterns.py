@@ -259,7 +259,8 @@ class Spread(NamedTuple):
 
 @Kernel
 def spread_presences(
-    described: Descriptions,
+    inputs: Lists,
+    outlets: Lists,
     readers: Lists,
     roots: Ints,
     solutions: Solutions,
@@ -268,7 +269,7 @@ def spread_presences(
     quota: int,
 ) -> int:
     """Looks each cell up, and again whenever a pulse that it hears turns out to have more possibilities."""
-    presences, tally, inputs, outlets = spread.presences, spread.tally, described.inputs, described.outlets
+    presences, tally = spread.presences, spread.tally
     while tally[1] and quota > 0:
         cell = spread.queue[tally[0]]
         branch = roots[cell]

@@ -182,6 +182,23 @@ def ring_network(draft, inputs):
     )
 
 
+def pipeline_network(draft, inputs):
+    """Data that takes several beats, by two ways, and cells that only copy it."""
+    random, ends = draft.random, []
+    for length in (random.randint(2, 5), random.randint(0, 2)):
+        signal = random.choice(inputs)
+        for _ in range(length):
+            kind = random.choice(["Dro"] * 5 + ["Not"])
+            cell = f"{kind}(delay = {draft.ticks(2, 2)}, setup = 1 tick, hold = 0 ticks)"
+            signal = (
+                draft.line(signal) if random.random() < 0.2 else draft.add(cell, clk="clk", a=signal) + ".q"
+            )
+        ends.append(signal)
+    name, pins = draft.gate("clk")
+    draft.lines += [f"{end} -> {name}.{pin}" for end, pin in zip(ends, pins, strict=False)]
+    draft.signals += [ends[0], ends[0], f"{name}.q"]
+
+
 def random_machine(draft):
     """Any machine whose signals are pulses. Gives its name."""
     random, name = draft.random, f"M{len(draft.machines)}"
@@ -233,6 +250,7 @@ NETWORKS = (
     machine_network,
     dual_rail_network,
     ring_network,
+    pipeline_network,
 )
 
 

@@ -13,7 +13,7 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.scenario import Instance, Question
 
 _TURNS_OF_PATIENCE = 16
-_SHARE_OF_A_SMALL_OPENING = 8
+_SHARE_OF_A_SMALL_OPENING = 4
 
 
 class ClockedEngine(LineEngine):

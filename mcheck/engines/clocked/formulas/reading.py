@@ -194,11 +194,9 @@ class Reader:
         """None stands for each machine's first state."""
         if name not in self._movers:
             wiring, found = self._survey.wiring, [np.zeros(0, np.int64)]
-            for behaviour, cells in self._survey.cells_by_behaviour():
+            for behaviour, cells in self._survey.cells_by_behaviour:
                 machines = {move.machine for move in _moves(behaviour, name)}
-                found += [
-                    wiring.cells.members[:][wiring.cells.first_member[:][cells] + one] for one in machines
-                ]
+                found += [wiring.members[wiring.first_member[cells] + one] for one in machines]
             wanted = np.array([_number(shape, name) for shape in wiring.shapes], np.int64)[wiring.leaf_shapes]
             starting = np.cumsum(np.concatenate([[0], wanted == np.asarray(wiring.leaves.starts)]))
             self._movers[name] = _Movers(np.sort(np.concatenate(found)).tolist(), memoryview(starting))
@@ -206,7 +204,7 @@ class Reader:
 
     def _inside(self, leaf: int, name: str | None) -> Condition:
         survey, cell = self._survey, int(self._survey.wiring.leaf_cells[leaf])
-        behaviour, machine = survey.behaviour(cell), survey.leaves_of(cell).index(leaf)
+        behaviour, machine = survey.behaviour(cell), survey.wiring.leaves_of(cell).index(leaf)
         state, entries, exits = _number(behaviour.pattern.roles[machine].shape, name), [], []
         for move in _moves(behaviour, name):
             if move.machine == machine:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from functools import cache
+from weakref import WeakKeyDictionary
 
 from mcheck.engines.clocked.cells.behaviour import Behaviour
 from mcheck.engines.clocked.cells.pattern import Pulse
@@ -18,13 +19,13 @@ from mcheck.engines.clocked.logic.rules import EndsIn, Fact, Operand, rules_of
 _LONGEST_START = 6
 _STEADY_FRAMES = 4
 """After so many in its last regime, a copy must no longer depend on the frames before that."""
+_copied = WeakKeyDictionary[Behaviour, dict[int, Pulse | None]]()
 
 
 class Copies:
     def __init__(self, survey: Survey, effort: Effort) -> None:
         self._survey, self._effort = survey, effort
         self._originals: dict[int, Pulse] = {}
-        self._copied: dict[tuple[Behaviour, int], Pulse | None] = {}
 
     def original(self, event: int) -> Pulse:
         """The event, so many beats later, that comes exactly if this one does. It may be the same."""
@@ -44,9 +45,10 @@ class Copies:
         if self._survey.timetable.source_of(event):
             return None
         cell, place = self._survey.place_of(event)
-        if (key := (self._survey.behaviour(cell), place)) not in self._copied:
-            self._copied[key] = _copied_input(*key, self._effort)
-        copied = self._copied[key]
+        known = _copied.setdefault(behaviour := self._survey.behaviour(cell), {})
+        if place not in known:
+            known[place] = _copied_input(behaviour, place, self._effort)
+        copied = known[place]
         return copied and Pulse(self._survey.input(cell, ~copied.event), copied.beat)
 
 

@@ -75,9 +75,7 @@ class Unrolling:
         )
 
     def happens(self, event: int, beat: int) -> int:
-        original, beats = self._copies.original(event)
-        self.look_back = max(self.look_back, -beats)
-        return self._finished(self._happening(original, beat + beats))
+        return self._finished(self._happening(event, beat))
 
     def occurs(self, cell: int, subject: object, beat: int) -> int:
         return self._finished(self._occurring(cell, subject, beat))

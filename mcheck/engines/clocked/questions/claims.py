@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mcheck.engines.clocked.cells.survey import Variant
+from mcheck.engines.clocked.cells.catalogue import Variant
 from mcheck.logic.formula import (
     UNBOUNDED,
     Connective,

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mcheck.engines.clocked.cells.catalogue import Variant
 from mcheck.engines.clocked.cells.rooms import FORGETS, Room
-from mcheck.engines.clocked.cells.survey import Survey, Variant
+from mcheck.engines.clocked.cells.survey import Survey
 from mcheck.engines.clocked.effort import refusal
 from mcheck.engines.clocked.formulas.conditions import InCell, Point, Pulse, any_of
 from mcheck.engines.clocked.questions.claims import eventually
@@ -81,9 +82,7 @@ def slack(prover: Prover, with_run: bool) -> Extent:
         timetable, checks = survey.timetable, list(_checks(survey, prover))
         # A check that has been forgotten has at least this much room.
         horizon = frames * timetable.period.first - timetable.widest - 1
-        forgets = timetable.is_periodic and any(
-            FORGETS in one.tokens for one, _ in survey.cells_by_behaviour()
-        )
+        forgets = timetable.is_periodic and any(FORGETS in one.tokens for one, _ in survey.cells_by_behaviour)
         most = horizon if forgets else (frames + 4) * timetable.period.first + timetable.widest
         if (found := _least_room(prover, survey, checks, most, with_run)) or not forgets:
             least, run = found or (math.inf, None)
@@ -92,10 +91,10 @@ def slack(prover: Prover, with_run: bool) -> Extent:
 
 
 def _checks(survey: Survey, prover: Prover) -> Iterator[_Checks]:
-    timetable, (first, moments) = survey.timetable, survey.description_arrays.moments
-    for behaviour, cells in survey.cells_by_behaviour():
+    timetable, (first, moments) = survey.timetable, map(np.asarray, survey.moments)
+    for behaviour, cells in survey.cells_by_behaviour:
         for room in (one for one in behaviour.tokens if isinstance(one, Room)):
-            events = [moments[:][first[:][cells] + moment] for moment in (room.earlier, room.later)]
+            events = [moments[first[cells] + moment] for moment in (room.earlier, room.later)]
             pairs = np.column_stack([*events, np.full(len(cells), not room.beats)]).ravel()
             bounds, tally = np.zeros(len(cells), np.int64), np.zeros(1, np.int64)
             prover.effort.run(

@@ -11,7 +11,8 @@ from collections.abc import Generator, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from mcheck.engines.clocked.cells.survey import Survey, Variant
+from mcheck.engines.clocked.cells.catalogue import Variant
+from mcheck.engines.clocked.cells.survey import Survey
 from mcheck.engines.clocked.effort import Effort, TooWideError, refusal
 from mcheck.engines.clocked.formulas.conditions import NEVER, Condition, InCell
 from mcheck.engines.clocked.formulas.evaluation import START, Evaluation
@@ -285,7 +286,7 @@ class _Attempt:
         length = tick + reach(formula, False, beats * self._period.first, self._gauge) + 1
         occurrence = reached and reached.point.occurrence
         culprit = (
-            self._survey.leaves_of(occurrence.cell)[occurrence.subject.machine]
+            self._survey.wiring.leaves_of(occurrence.cell)[occurrence.subject.machine]
             if isinstance(occurrence, InCell)
             else None
         )

@@ -69,9 +69,8 @@ class Wiring:
         outputs = signals - np.asarray(leaves.first_signals)[senders]
         self.leaf_cells = self._cells(senders, outputs, signals, effort)
         self.cell_count = int(self.leaf_cells.max(initial=-1)) + 1
-        self.cells = Cells(
-            *grouped(self.leaf_cells, np.arange(len(leaves)), self.cell_count), self.first_channel
-        )
+        self.first_member, self.members = grouped(self.leaf_cells, np.arange(len(leaves)), self.cell_count)
+        self.cells = Cells(self.first_member, self.members, self.first_channel)
 
         owners = owners_of(self.first_channel)
         within = np.arange(leaves.input_count, self.channel_count) - self.first_channel[owners]
@@ -93,6 +92,12 @@ class Wiring:
 
     def leaf_of(self, channel: int) -> int:
         return int(self.first_channel.searchsorted(channel, "right")) - 1
+
+    def cell_of_channel(self, channel: int) -> int:
+        return int(self.leaf_cells[self.leaf_of(channel)])
+
+    def leaves_of(self, cell: int) -> list[int]:
+        return [int(self.members[place]) for place in range(*self.first_member[cell : cell + 2])]
 
     def shape_of(self, leaf: int) -> Shape:
         return self.machine_shapes[self.leaves.kinds[leaf]]
