@@ -46,7 +46,9 @@ def _measured_in_units(result: Result, question: Question, tick: Quantity) -> Re
     by_point = indexed_extremes(result)
     found = [*filter(None, [result.extremes]), *(extremes for _, extremes in by_point.boxes())]
     finite = [cast(Amount, end) for one in found for end in (one.min, one.max) if end != math.inf]
-    unit = question.expected_unit or _fitting_unit(Fraction(max(map(abs, finite), default=0)), question, tick)
+    unit = question.expected_unit or _fitting_unit(
+        Fraction(max([0, *finite, *(-end for end in finite)])), question, tick
+    )
 
     def amount(counted: Amount | Quantity) -> Amount | Quantity:
         if isinstance(counted, Quantity) or counted == math.inf:

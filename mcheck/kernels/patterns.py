@@ -3,8 +3,8 @@
 A cell's *moments* are the different times of its pins' and timers' events. Its *signature* is, in order:
 
 - the number of its machines, and the role of each
-- for each channel of each machine: its numbers of events and of links, the moment of each event or -1, and for
-  each link the cause and the event. Events are counted within the cell, and `~k` is its input k.
+- for each channel of each machine: its numbers of events and of links, the moment of each event or -1, and
+  for each link the cause and the event. Events are counted within the cell, and `~k` is its input k.
 - the number of its inputs and of its moments, and for each moment how many periods it lies after the first
 - for each two moments, a number r. With the second k beats later, it is surely after the first if 2k > r, and
   surely not before it if 2k = r.
@@ -240,7 +240,7 @@ class Solutions(NamedTuple):
     """What cells send, by their pattern and the presence of each input in turn."""
 
     branches: Ints
-    """A trie with a root for each pattern. At the end of a path is a solution's number plus 1. 0 is no entry."""
+    """A trie with a root for each pattern. A path ends in a solution's number plus 1. 0 is no entry."""
     sent: Lists
     """For each solution, the presence of each outlet's event."""
 

@@ -171,7 +171,7 @@ def _follow(
 def _excludes(
     events: Events, tree: Tree, scratch: Ints, link: int, place: int, event: int, durations: Ints, row: int
 ) -> bool:
-    """Whether a pulse is always too close to each that an outlet's event stands for, so that only one comes."""
+    """Whether a pulse is always so close to each member of an outlet's event that only one comes."""
     for earlier in range(place):
         if events.links[link + earlier] == event:
             one, other = scratch[earlier], scratch[place]

@@ -24,4 +24,4 @@ class Schedule(NamedTuple):
     length: int
     loop: int | None = None
     culprit: int | None = None
-    """The leaf whose state or timing check the run is about, if there is one. Replay may keep to its causes."""
+    """The leaf whose state or timing check the run is about, if any. Replay may keep to its causes."""

@@ -49,7 +49,7 @@ class Trace:
     They cannot influence the property or the assumptions, and waiting for them to repeat took too long.
     """
     left_out: tuple[str, ...] = field(default=(), repr=False)
-    """Parts and drivers that do nothing in it, as they cannot bear on what it shows and are dear to simulate."""
+    """Parts and drivers that were not simulated, as they are costly and cannot bear on what it shows."""
 
     @property
     def length(self) -> int:

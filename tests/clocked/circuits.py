@@ -351,7 +351,8 @@ def random_scenario(random, has_parameter=False, is_periodic=None):
     text = "\n".join(
         ["import pulse", "import sfq", OWN_CELLS, "machine Sink { input a; state deaf }", *draft.machines]
     )
-    text += f"\nnetwork Top(x = 0) {{\n  sink = Sink\n  {body}\n}}\nscenario s: Top({'x' * (moved == 'delays')}) {{\n  "
+    text += f"\nnetwork Top(x = 0) {{\n  sink = Sink\n  {body}\n}}\n"
+    text += f"scenario s: Top({'x' * (moved == 'delays')}) {{\n  "
     return text + "\n  ".join(lines), draft, inputs, length
 
 

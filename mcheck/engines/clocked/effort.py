@@ -18,7 +18,7 @@ def refusal(reason: str) -> LimitReached:
 
 
 class TooWideError(Exception):
-    """A range of a parameter cannot be settled at once. `apart` is a part of it that differs from the rest."""
+    """A range of a parameter cannot be settled at once. `apart` is a part that differs from the rest."""
 
     def __init__(self, apart: range = range(0)) -> None:
         self.apart = apart
@@ -29,7 +29,7 @@ class _AsideSpentError(Exception):
 
 
 class Effort:
-    """A step is a gate of the logic, an order of events that a cell is tried in, or a conflict of the solver."""
+    """A step is a gate of the logic, an order of a cell's events, or a conflict of the solver."""
 
     def __init__(self, budget: Budget, most: int | None = None) -> None:
         self.budget, self.tuning, self.most, self.steps = budget, budget.tuning, most, 0

@@ -48,7 +48,8 @@ def trace_of(
 
     If some formulas are `observed`, what cannot influence them may be set aside: it is left unclosed if it is
     slow to repeat, and left out if it keeps a very long run busy. A loop that has not closed after
-    `most_steps` steps is given up, and the trace ends there. What cannot influence a `focus` is always left out.
+    `most_steps` steps is given up, and the trace ends there. What cannot influence a `focus` is always left
+    out.
 
     Raises InternalError if a driver forbids a pulse.
     """

@@ -62,7 +62,8 @@ def _focus(
 ) -> list[Formula]:
     """In a large circuit, atoms whose causes are enough to simulate, or else none.
 
-    A part that is left out stays as it starts. That can hide a state which the claim seeks, but not make one up.
+    A part that is left out stays as it starts. That can hide a state which the claim seeks, but not make one
+    up.
     """
     circuit = instance.circuit
     if schedule.culprit is None or len(circuit.leaves) < _FEWEST_PARTS_TO_FOCUS:

@@ -84,7 +84,7 @@ def _rooms(run: Run, leaf: int) -> Iterator[Room]:
 
 
 def _busy_ticks(run: Run, leaf: int, machine: Machine) -> Iterator[tuple[int, frozenset[str], State | None]]:
-    """Each tick at which a leaf hears something or moves, with what it hears and any other state that follows."""
+    """Each tick at which a leaf hears something or moves, with what it hears and any new state."""
     leaves, heard = run.circuit.leaves, defaultdict[int, set[str]](set)
     for pin, name in enumerate(machine.inputs, leaves.first_pins[leaf]):
         for signal in leaves.sources[pin]:

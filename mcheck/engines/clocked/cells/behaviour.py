@@ -1,8 +1,8 @@
 """All that a cell can do, given which of its inputs always come, and which never do.
 
 An input's pulses begin with its beat 0, and that need not be in the cell's first frame. So the frames fall
-into *regimes*, within each of which the inputs have the same possibilities. The first regime is the rest before
-anything has come, and the last goes on for ever.
+into *regimes*, within each of which the inputs have the same possibilities. The first regime is the rest
+before anything has come, and the last goes on for ever.
 """
 
 from __future__ import annotations

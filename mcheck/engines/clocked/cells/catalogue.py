@@ -30,7 +30,7 @@ class Variant(NamedTuple):
 
 
 class Catalogue:
-    """It finds a behaviour through a trie, in which a signature's *root* is followed by each input's presence."""
+    """A trie of behaviours, in which a signature's *root* is followed by each input's presence."""
 
     def __init__(self, watched_frames: int) -> None:
         self._watched_frames = watched_frames

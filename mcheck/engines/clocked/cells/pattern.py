@@ -1,8 +1,8 @@
 """What cells with one signature have in common: machines, events, and what is sure about their order.
 
 A cell's moments recur in every beat. Laid out in the order of their earliest times, they have *positions*:
-position p is moment `p % n` in *frame* `p // n`. A moment that lies s periods after the cell's first is that of
-beat `frame - s`. All positions and beats here count from the frame at hand.
+position p is moment `p % n` in *frame* `p // n`. A moment that lies s periods after the cell's first is that
+of beat `frame - s`. All positions and beats here count from the frame at hand.
 """
 
 from __future__ import annotations
@@ -163,7 +163,7 @@ class Pattern:
     def _settle(
         self, visits: Sequence[Visit], arriving: Sequence[Pulse], fired: list[Pulse]
     ) -> tuple[Heard, dict[int, Reaction], list[Pulse]]:
-        """Follows the instant outputs, which form no loop, until they stay the same. Gives all outputs last."""
+        """Follows the instant outputs, which form no loop, until they stay the same."""
         instant: list[Pulse] = []
         while True:
             heard: dict[int, dict[int, Pulse]] = {}

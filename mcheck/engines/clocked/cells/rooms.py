@@ -12,7 +12,7 @@ FORGETS = "forgets"
 
 
 class Room(NamedTuple):
-    """The ticks from one moment to another, which is `beats` later, plus `extra`. Its token has the first's beat."""
+    """The ticks from one moment to another `beats` later, plus `extra`. Its token has the first's beat."""
 
     machine: int
     earlier: int
@@ -92,9 +92,12 @@ class WatchedPattern(Pattern):
         for note, beat in notes if heard else ():
             if isinstance(note, _Ended) and self._breaks(machine, note.state, pins):
                 yield self._frame_of(note.moment, beat) * self.size + note.moment, now[0], -1
-            elif isinstance(note, _Last) and self._breaks(machine, note.state, note.pins | pins):
-                if not self._breaks(machine, note.state, pins):
-                    yield self._frame_of(note.moment, beat) * self.size + note.moment, now[0], 0
+            elif (
+                isinstance(note, _Last)
+                and self._breaks(machine, note.state, note.pins | pins)
+                and not self._breaks(machine, note.state, pins)
+            ):
+                yield self._frame_of(note.moment, beat) * self.size + note.moment, now[0], 0
         if not self._breaks(machine, state, pins):
             if end and shape.states[state].then == shape.violated and shape.reaction(state, pins):
                 yield now[0], self.position(end), 0

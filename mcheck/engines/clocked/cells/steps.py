@@ -1,8 +1,9 @@
 """Steps a cell through a frame, in each order that its events may have. A tie is an order of its own.
 
 The frame is cut into *steps* wherever no two events can pass each other, so that the cases of one race do not
-multiply with those of the next. If there is no such place, the frame is one step. It then also takes each event
-of the next frame that comes before its own last one, and the state tells the next frame to leave those out.
+multiply with those of the next. If there is no such place, the frame is one step. It then also takes each
+event of the next frame that comes before its own last one, and the state tells the next frame to leave those
+out.
 """
 
 from __future__ import annotations

@@ -1,9 +1,9 @@
 """What every cell of a circuit can do, whatever the data and the jitter.
 
-It starts from the hope that no cell sends anything, and widens that until each cell's behaviour agrees with its
-inputs. The first pulse of a run to lie outside the result would come from a cell whose inputs had all lain
-within it, so there is none. Each input of a cell is taken on its own, which is why the survey can suspect more
-than the data allows.
+It starts from the hope that no cell sends anything, and widens that until each cell's behaviour agrees with
+its inputs. The first pulse of a run to lie outside the result would come from a cell whose inputs had all
+lain within it, so there is none. Each input of a cell is taken on its own, which is why the survey can
+suspect more than the data allows.
 """
 
 from __future__ import annotations

@@ -80,7 +80,7 @@ class Evaluation:
         return TRUE if condition.value else FALSE
 
     def _beats_between(self, earlier: Time, later: Time) -> tuple[int, int]:
-        """By how many beats the earlier can be put off, and possibly or surely still not be after the later."""
+        """By how many beats the earlier can be put off, and possibly or surely not pass the later."""
         (soonest, latest), (other_soonest, other_latest) = map(
             self._timetable.span, (earlier.node, later.node)
         )
@@ -96,7 +96,7 @@ class Evaluation:
         )
 
     def _within(self, points: Sequence[Point], first: Time, last: Time) -> Iterator[tuple[int, Time]]:
-        """Each time that a point may have in a window, with the literal that it occurs, and is in the window."""
+        """Each time that a point may have in a window, with the literal that it occurs there."""
         for point in points:
             own = self.time_of(point, 0)
             low, high = -self._beats_between(first, own)[0], self._beats_between(own, last)[0]

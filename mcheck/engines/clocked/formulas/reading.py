@@ -199,13 +199,14 @@ class Reader:
                 found += [wiring.members[wiring.first_member[cells] + one] for one in machines]
             wanted = np.array([_number(shape, name) for shape in wiring.shapes], np.int64)[wiring.leaf_shapes]
             starting = np.cumsum(np.concatenate([[0], wanted == np.asarray(wiring.leaves.starts)]))
-            self._movers[name] = _Movers(np.sort(np.concatenate(found)).tolist(), memoryview(starting))
+            self._movers[name] = _Movers(np.sort(np.concatenate(found)).tolist(), starting.data)
         return self._movers[name]
 
     def _inside(self, leaf: int, name: str | None) -> Condition:
         survey, cell = self._survey, int(self._survey.wiring.leaf_cells[leaf])
         behaviour, machine = survey.behaviour(cell), survey.wiring.leaves_of(cell).index(leaf)
-        state, entries, exits = _number(behaviour.pattern.roles[machine].shape, name), [], []
+        state = _number(behaviour.pattern.roles[machine].shape, name)
+        entries, exits = list[InCell](), list[InCell]()
         for move in _moves(behaviour, name):
             if move.machine == machine:
                 (entries if move.after == state else exits).append(

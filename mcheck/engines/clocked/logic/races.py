@@ -75,10 +75,13 @@ class Races:
     def solve(
         self, limits: Sequence[Limit], choices: Iterable[Choice], folded: Callable[[Choice], Choice]
     ) -> Timing | set[int]:
-        """The choices must include their ancestors. Without a solution, gives literals that cannot all be true."""
+        """The choices must include their ancestors. Without a solution, gives literals that conflict."""
         places, limits = {ORIGIN: 0}, [*self._branches(sorted(choices)), *limits]
         pairs = [[places.setdefault(folded(end), len(places)) for end in one[:2]] for one in limits]
-        constraints = [TimeConstraint(*pair, one.most.first) for pair, one in zip(pairs, limits, strict=True)]
+        constraints = [
+            TimeConstraint(one, other, limit.most.first)
+            for (one, other), limit in zip(pairs, limits, strict=True)
+        ]
         effort, values = self._solver.effort, self._timetable.gauge.values
         effort.spend(len(limits))
         system = DifferenceSystem(len(places), constraints, effort.budget.pause)

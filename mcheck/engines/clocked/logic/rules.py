@@ -1,8 +1,9 @@
 """What a cell does in one frame, as gates over its inputs, its races and what it did in the frame before.
 
-A state is never spelt out in bits. A rule asks only whether the state is among those that make a difference to
-it, and that question is a rule of the frame before. So a cell that forgets, as a clocked gate does, is seen to
-depend on a bounded stretch of the past. Nor does a race appear in a rule whose outcome it cannot change.
+A state is never spelt out in bits. A rule asks only whether the state is among those that make a difference
+to it, and that question is a rule of the frame before. So a cell that forgets, as a clocked gate does, is
+seen to depend on a bounded stretch of the past. Nor does a race appear in a rule whose outcome it cannot
+change.
 """
 
 from __future__ import annotations

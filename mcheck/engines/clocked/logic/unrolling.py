@@ -1,9 +1,9 @@
 """The logic of a circuit over many beats, built backwards from what is asked and no further than needed.
 
-Beats count from a reference beat, whose own number is left to the solver. Before beat 0 nothing comes and every
-cell rests, so a single query covers the start-up and all that follows. Frames that lie too far back are not
-followed: their facts become *stubs*, which may take any value. A query without a solution is thus a proof, and
-a solution is a real run if it rests on no stub after the start.
+Beats count from a reference beat, whose own number is left to the solver. Before beat 0 nothing comes and
+every cell rests, so a single query covers the start-up and all that follows. Frames that lie too far back are
+not followed: their facts become *stubs*, which may take any value. A query without a solution is thus a
+proof, and a solution is a real run if it rests on no stub after the start.
 """
 
 from __future__ import annotations

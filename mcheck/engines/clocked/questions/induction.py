@@ -1,9 +1,10 @@
 """Whether a condition can ever hold.
 
-Each point at which it may begin to hold is a *suspect*. A query asks for one of some suspects at the reference
-beat, with the logic followed back ever further. If no loop of state bears on them, the stubs run out and one
-query settles every beat at once. Otherwise it is k-induction (Sheeran, Singh and Stålmarck, 2000): there is a
-first beat at which a suspect holds, so the query may assume that none held in the beats before.
+Each point at which it may begin to hold is a *suspect*. A query asks for one of some suspects at the
+reference beat, with the logic followed back ever further. If no loop of state bears on them, the stubs run
+out and one query settles every beat at once. Otherwise it is k-induction (Sheeran, Singh and Stålmarck,
+2000): there is a first beat at which a suspect holds, so the query may assume that none held in the beats
+before.
 """
 
 from __future__ import annotations

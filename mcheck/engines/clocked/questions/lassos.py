@@ -9,8 +9,8 @@ from mcheck.engines.clocked.logic.unrolling import Unrolling
 def closing(unrolling: Unrolling, loop: Loop) -> int:
     """The literal that each fact which the logic has followed repeats with the loop.
 
-    The data and the jitter do from the loop's start. A fact reads only a few frames back, so if all agree with
-    the next lap for that many frames, and until every cell is in its last regime, they do for ever.
+    The data and the jitter do from the loop's start. A fact reads only a few frames back, so if all agree
+    with the next lap for that many frames, and until every cell is in its last regime, they do for ever.
     """
     survey, agreements = unrolling.survey, dict[tuple[object, ...], int]()
     timed, extent = set[int](), None

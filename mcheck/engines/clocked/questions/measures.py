@@ -76,7 +76,7 @@ class _Checks(NamedTuple):
 
 
 def slack(prover: Prover, with_run: bool) -> Extent:
-    """The timetable bounds the room in each check. The least of these that some data attains is the answer."""
+    """The timetable bounds the room in each check. The answer is the least that some data attains."""
     for frames in _WATCHED_FRAMES:
         survey = prover.subject.survey(Variant(watched_frames=frames), prover.effort)
         timetable, checks = survey.timetable, list(_checks(survey, prover))

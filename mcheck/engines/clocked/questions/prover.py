@@ -1,8 +1,8 @@
 """Gives a run that satisfies a claim, or proves that there is none.
 
-A goal is sought by induction, which settles safety and bounded response. Whatever else a claim asks is judged at
-tick 0 of the first beats. That proves that there is no run if even a hopeful view of the later beats fails, and
-gives one if a finite run or a lasso will do. Nothing else is ever taken for a proof.
+A goal is sought by induction, which settles safety and bounded response. Whatever else a claim asks is judged
+at tick 0 of the first beats. That proves that there is no run if even a hopeful view of the later beats
+fails, and gives one if a finite run or a lasso will do. Nothing else is ever taken for a proof.
 """
 
 from __future__ import annotations
@@ -53,7 +53,7 @@ class Subject:
     """An instance, with what is known of it whatever the claim."""
 
     def __init__(self, instance: Instance, gauge: Gauge, is_plain: bool = False) -> None:
-        """If it `is_plain`, it has a single run: the one with no optional pulse, and all as early as may be."""
+        """If it `is_plain`, it has one run, with no optional pulse and everything as early as may be."""
         self.instance, self.gauge, self.is_plain = instance, gauge, is_plain
         self.is_never_violated: bool | None = None
         """False also where that could not be proved. None before it has been tried."""
@@ -142,7 +142,7 @@ class Prover:
             return attempt
         if not self._is_never_violated():
             return attempt
-        # A part that is only suspected of getting stuck would make all that follows it depend on the whole past.
+        # A part that is suspected of getting stuck would make all after it depend on the whole past.
         survey = self.subject.survey(
             Variant(tuple((dict(variant.diverted) | {VIOLATED: everywhere}).items())), self.effort
         )

@@ -29,7 +29,7 @@ ZERO, ONE = Ends(0, 0), Ends(1, 1)
 
 
 class Bounds(NamedTuple):
-    """A range of ticks. Where rounding blurs its ends, the true range lies between the outer and the inner."""
+    """A range of ticks. Where rounding blurs its ends, they lie between the outer and the inner ones."""
 
     low: Ends
     high: Ends

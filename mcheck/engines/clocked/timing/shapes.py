@@ -65,10 +65,14 @@ class Shape:
             def caused(channel: int) -> tuple[int, int]:
                 return channel, next(pin for pin in self.causes[channel] if pins >> pin & 1)
 
-            self._reactions[state, pins] = arm and Reaction(
-                arm.target,
-                caused(self.timers[arm.target]) if arm.target in self.timers else None,
-                tuple(caused(self.outputs[name]) for name in sorted(arm.emits)),
+            self._reactions[state, pins] = (
+                None
+                if arm is None
+                else Reaction(
+                    arm.target,
+                    caused(self.timers[arm.target]) if arm.target in self.timers else None,
+                    tuple(caused(self.outputs[name]) for name in sorted(arm.emits)),
+                )
             )
         return self._reactions[state, pins]
 
@@ -107,7 +111,7 @@ class Shape:
         )
 
     def _triggers(self, guards: list[BooleanFunction]) -> list[int]:
-        """Few pins, of which one has a pulse whenever a guard holds. A pulse that only coincides is no cause."""
+        """Few pins, of which one has a pulse whenever a guard holds."""
         needs = [
             sorted(self.inputs.index(name) for name, is_true in cube if is_true)
             for guard in guards

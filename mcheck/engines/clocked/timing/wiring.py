@@ -113,12 +113,12 @@ class Wiring:
         return f"`{self.leaves.names[leaf] or self.leaves.machine_of(leaf)}`"
 
     def _of_leaves(self, of_shapes: Iterable[int], leaves: Array) -> Array:
-        return integers(of_shapes)[self.leaf_shapes[leaves]]
+        return integers(of_shapes).take(self.leaf_shapes[leaves])
 
     def _looked_up(self, rows: Sequence[Sequence[int]], leaves: Array, places: Array) -> Array:
         """From a row for each shape."""
         starts = starts_of(integers(map(len, rows)))
-        return integers(item for row in rows for item in row)[starts[self.leaf_shapes[leaves]] + places]
+        return integers(item for row in rows for item in row).take(starts[self.leaf_shapes[leaves]] + places)
 
     def _require_resting_starts(self) -> None:
         is_timed = [[state.then is not None for state in shape.states] for shape in self.shapes]
@@ -140,7 +140,7 @@ class Wiring:
         )
 
     def _cells(self, senders: Array, outputs: Array, signals: Array, effort: Effort) -> Array:
-        """Machines that would make too large a cell each stay alone, as do those that only share a broadcast."""
+        """Machines stay alone if they would make too large a cell, or only share a broadcast."""
         most, alone = effort.tuning.cell_machines, np.arange(len(self.leaves))
         wires = np.flatnonzero((senders >= 0) & (np.bincount(signals)[signals] < most))
         is_instant = self._looked_up(
@@ -157,7 +157,7 @@ class Wiring:
         unjoined = labels[one] != labels[other]
         is_too_large[labels[one[unjoined]]] = is_too_large[labels[other[unjoined]]] = True
         labels = np.where(is_too_large[labels], alone, labels)
-        return (np.cumsum(labels == alone) - 1)[labels]
+        return (np.cumsum(labels == alone) - 1).take(labels)
 
     def _heard(self, senders: Array, outputs: Array, signals: Array) -> Array:
         """The channel that each wire carries. Within a cell, that is the output itself."""
