@@ -23,7 +23,7 @@ from mcheck.claims.lines import Stretches, answers_along
 from mcheck.claims.points import Inquiry
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import ParameterLine
-from mcheck.engines.portfolio import ENGINES, Portfolio
+from mcheck.engines.portfolio import Portfolio
 from mcheck.engines.scale import time_scale
 from mcheck.model.drivers import At, Every
 from mcheck.model.quantities import Widening
@@ -40,17 +40,21 @@ class _Doubt(NamedTuple):
 
 
 def confirmed_answers(inquiry: Inquiry, question: Question, with_evidence: bool = False) -> list[Answer]:
-    answers = inquiry.answers(question, with_evidence)
+    budget = inquiry.portfolio.budget
+    before, answers = budget.work, inquiry.answers(question, with_evidence)
     if inquiry.instances[0].circuit.tick is None:
         return answers
-    check = _Check(inquiry.portfolio, question, with_evidence and question.kind != "find")
+    check = _Check(
+        inquiry.portfolio, question, budget.work - before, with_evidence and question.kind != "find"
+    )
     lines = (ParameterLine(range(at, at + 1), inquiry.instances.__getitem__) for at in range(len(answers)))
     return [check.confirmed(line, answer)[0][1] for line, answer in zip(lines, answers, strict=True)]
 
 
 def confirmed_along(portfolio: Portfolio, line: ParameterLine, question: Question) -> Stretches:
-    check, stretches = _Check(portfolio, question, with_evidence=False), []
-    for values, answer in answers_along(portfolio, line, question):
+    before, found = portfolio.budget.work, answers_along(portfolio, line, question)
+    check, stretches = _Check(portfolio, question, portfolio.budget.work - before, with_evidence=False), []
+    for values, answer in found:
         try:
             stretches += check.confirmed(line._replace(values=values), answer)
         except (LimitReached, MemoryError) as error:
@@ -61,11 +65,12 @@ def confirmed_along(portfolio: Portfolio, line: ParameterLine, question: Questio
 class _Check:
     """The further searches for one question, in one batch or along one line."""
 
-    def __init__(self, portfolio: Portfolio, question: Question, with_evidence: bool) -> None:
+    def __init__(self, portfolio: Portfolio, question: Question, own_work: int, with_evidence: bool) -> None:
+        """`own_work` is what the answers took at the declared tick."""
         self._reduce, self._budget, self._with_evidence = portfolio.reduce, portfolio.budget, with_evidence
         self._question = question
         self._needs_a_run = (question.kind == "cover") != question.expect_fail
-        self._precaution_steps = self._budget.tuning.precaution_steps
+        self._own_work, self._precaution_work = own_work, self._budget.tuning.precaution_work
 
     def confirmed(self, line: ParameterLine, answer: Answer) -> Stretches:
         """The stretches of a line, all of whose values have this answer at the declared tick."""
@@ -99,7 +104,7 @@ class _Check:
         if instance.circuit.tick is None:
             return None
         widening = Widening.of(one.widening for one in samples)
-        if not widening.times and self._precaution_steps < len(instance.circuit.leaves):
+        if not widening.times and self._precaution_work < self._cost_of_parts(instance):
             return None
         own = instance.formulas[self._question.name]
         bounded = bounded_operators([*instance.assumptions, *own])
@@ -176,37 +181,28 @@ class _Check:
         ]
 
     def _search(self, line: ParameterLine, kind: Literal["assert", "cover"], is_serious: bool) -> Stretches:
-        """By the first engine that ends within its allowance. A precaution is not worth counting ticks."""
-        budget, tuning, first = self._budget, self._budget.tuning, self._spent()
-        steps = tuning.finer_tick_steps + 4 * first if is_serious else self._precaution_steps
-        stretches = [(line.values, Answer(stopped=LimitReached("allowance", "no steps are left")))]
-        if steps <= 0:
-            return stretches
+        """By any engine, within an allowance. A precaution is not worth counting ticks."""
+        budget, tuning, before = self._budget, self._budget.tuning, self._budget.work
+        work = tuning.finer_tick_work + 4 * self._own_work if is_serious else self._precaution_work
+        if work <= 0:
+            return [(line.values, Answer(stopped=LimitReached("allowance", "no work is left")))]
         # What is expected to fail is not searched for vacuous parts.
         question, engines = self._question._replace(kind=kind, expect_fail=True), set(budget.engines)
         instance = line.instance(line.values[0])
+        portfolio = Portfolio("auto", budget, self._reduce, lambda one: is_serious or not one.counts_ticks)
         budget.strategies["finer tick"] += 1
-        for engine in ENGINES:
-            if engine.counts_ticks and not is_serious:
-                continue
-            portfolio = Portfolio(engine.name, budget, self._reduce)
-            with budget.allowing(steps * (tuning.states_a_zone_step // 10 if engine.counts_ticks else 1)):
-                if line.values[1:]:
-                    stretches = answers_along(portfolio, line, question)
-                else:
-                    (answer,) = Inquiry(portfolio, [instance], [question]).answers(
-                        question, self._with_evidence
-                    )
-                    stretches = [(line.values, answer)]
-            if not any(one.stopped for _, one in stretches):
-                break
+        with budget.allowing(work):
+            if line.values[1:]:
+                stretches = answers_along(portfolio, line, question)
+            else:
+                (answer,) = Inquiry(portfolio, [instance], [question]).answers(question, self._with_evidence)
+                stretches = [(line.values, answer)]
         budget.engines.intersection_update(engines)
-        self._precaution_steps -= self._spent() - first + len(instance.circuit.leaves)
+        self._precaution_work -= budget.work - before + self._cost_of_parts(instance)
         return stretches
 
-    def _spent(self) -> int:
-        visited = self._budget.visited
-        return visited["zones"] + visited["states"] // self._budget.tuning.states_a_zone_step
+    def _cost_of_parts(self, instance: Instance) -> int:
+        return len(instance.circuit.leaves) * self._budget.tuning.cost_of_a_process
 
 
 def _has_fixed_pulses(instance: Instance) -> bool:

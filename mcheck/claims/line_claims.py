@@ -9,7 +9,7 @@ from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import Engine, LineEngine, LineSession, Outcome, ParameterLine, Unknown
 from mcheck.engines.portfolio import Contest, Portfolio, worst_stop
-from mcheck.engines.scale import TimeScale, joint_scale
+from mcheck.engines.scale import TimeScale, line_scale
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance, Question
 
@@ -19,12 +19,10 @@ _Shared = TypeVar("_Shared")
 class LineClaims:
     """For one question, along one line."""
 
-    def __init__(
-        self, portfolio: Portfolio, line: ParameterLine, question: Question, rounds: int | None = None
-    ) -> None:
+    def __init__(self, portfolio: Portfolio, line: ParameterLine, question: Question) -> None:
         self._portfolio, self._line, self._question, self.instance = portfolio, line, question, line.instance
-        self._contest = Contest(portfolio, self._scale, rounds)
         self._sessions: dict[Engine, LineSession] = {}
+        self._contest = Contest(portfolio, self._scale, self._sessions)
 
     def decide(self, claim_for: Callable[[Instance], Formula], values: range) -> list[tuple[range, Outcome]]:
         settled: list[tuple[range, Outcome]] = []
@@ -44,13 +42,13 @@ class LineClaims:
                     raise InternalError(f"the outcomes for `{self._question.name}` do not cover their line")
             return worst_stop(stops)
 
-        stop = self._contest.run(attempt)
+        stop = self._contest.run(attempt, lambda engine: isinstance(engine, LineEngine))
         gaps = gaps_in(values, settled)
         return united([*settled, *((gap, Unknown(stop)) for gap in gaps if stop)])
 
     def trial(self) -> LineSession | None:
         """A session of the engine that answered last, in which to test for vacuity."""
-        return self._sessions[self._contest.winner].trial() if self._contest.winner else None
+        return self._session(self._contest.winner).trial() if self._contest.winner else None
 
     def _session(self, engine: Engine) -> LineSession:
         if not isinstance(engine, LineEngine):
@@ -62,8 +60,7 @@ class LineClaims:
     def _scale(self) -> TimeScale:
         values = self._line.values
         ends = [self.instance(values[0]), self.instance(values[-1])]
-        scale = joint_scale(ends, self._question, self._portfolio.budget.tuning)
-        return scale._replace(table_states=scale.table_states * len(values))
+        return line_scale(ends, len(values), self._question, self._portfolio.budget.tuning)
 
 
 def gaps_in(values: range, stretches: Iterable[tuple[range, object]]) -> list[range]:

@@ -30,7 +30,7 @@ from mcheck.engines.contract import (
     Unknown,
 )
 from mcheck.engines.portfolio import Contest, Portfolio, worst_stop
-from mcheck.engines.scale import time_scale
+from mcheck.engines.scale import line_scale, time_scale
 from mcheck.engines.stretches import affine_instance, uniform_stretches
 from mcheck.logic.formula import Formula
 from mcheck.logic.linear_forms import is_linear_throughout
@@ -52,12 +52,12 @@ def line_parameter(portfolio: Portfolio, scenario: Scenario, questions: Sequence
     ranges, tuning = finite_ranges(scenario.params), portfolio.budget.tuning
     if not any(isinstance(engine, LineEngine) and not engine.counts_ticks for engine in portfolio.engines):
         return None
-    corners = (scenario.instance(tuple(values[end] for values in ranges)) for end in (0, -1))
+    corners = [scenario.instance(tuple(values[end] for values in ranges)) for end in (0, -1)]
     if portfolio.engines[1:] and not any(
         question.measure != "rate"
-        and time_scale(instance, question, tuning).is_fine
-        and is_linear_throughout(instance.formulas[question.name][0])
-        for instance, question in itertools.product(corners, questions)
+        and line_scale(corners, max(map(len, ranges)), question, tuning).is_fine
+        and is_linear_throughout(corners[0].formulas[question.name][0])
+        for question in questions
     ):
         return None
     lengths, first = {}, [values[0] for values in ranges]
@@ -99,7 +99,7 @@ def proved_repeat(portfolio: Portfolio, scenario: Scenario, question: Question) 
 
     budget.begin_question()
     scale = partial(time_scale, scenario.instance(scenario.first_point), question, budget.tuning)
-    if stop := Contest(portfolio, scale).run(attempt):
+    if stop := Contest(portfolio, scale, {}).run(attempt, lambda engine: isinstance(engine, PeriodEngine)):
         raise stop
     return repeats[0]
 
@@ -171,7 +171,7 @@ class _LineQuestion:
             reason = partial(holds, candidate.name)
             return all(one is True for part in parts for _, one in conclusions(reason, trial(part), part))
 
-        with self._portfolio.budget.allowing(None), self._portfolio.budget.in_force():
+        with self._portfolio.budget.uncounted(), self._portfolio.budget.in_force():
             vacuous = vacuous_names(question, self._formula(self.instance(holding[0][0])), is_proved)
         if not vacuous:
             return found

@@ -19,7 +19,7 @@ from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Engine, ParameterLine, Proved, Session, Unknown, Witnessed
 from mcheck.engines.portfolio import Contest, Portfolio
-from mcheck.engines.scale import joint_scale
+from mcheck.engines.scale import batch_scale
 from mcheck.engines.stretches import uniform_stretches
 from mcheck.engines.tuning import Tuning
 from mcheck.logic.formula import (
@@ -145,12 +145,13 @@ def lumped_lines(portfolio: Portfolio, line: ParameterLine, question: Question) 
         if not plan or not (is_proved or values[1:]):
             continue
         guards = ParameterLine(values, partial(guard, plan))
-        claims = LineClaims(portfolio, guards, question, budget.tuning.crowding_rounds)
-        outcomes = [
-            found
-            for some in (uniform_stretches(guards) if values[1:] else ())
-            for found in claims.decide(lambda one: one.formulas[question.name][0], some)
-        ]
+        claims = LineClaims(portfolio, guards, question)
+        with budget.allowing(_work_for_a_proof(instance.circuit, budget.tuning)):
+            outcomes = [
+                found
+                for some in (uniform_stretches(guards) if values[1:] else ())
+                for found in claims.decide(lambda one: one.formulas[question.name][0], some)
+            ]
         for some, outcome in united(outcomes) or [(values, Proved())]:
             if isinstance(outcome, Proved):
                 budget.strategies["lumped chains"] += 1
@@ -191,6 +192,10 @@ def _parts_saved(chain: Chain, room: Room, tuning: Tuning) -> int:
     return len(chain.leaves) - tuning.parts_of_a_lump - tuning.parts_of_a_slot * room.slots
 
 
+def _work_for_a_proof(whole: Circuit, tuning: Tuning) -> int:
+    return tuning.crowding_work + len(whole.leaves) * tuning.cost_of_a_process
+
+
 def _fitted(
     portfolio: Portfolio, instances: Sequence[Instance], question: Question, chains: _Chains, first: Plan
 ) -> _Fit:
@@ -203,7 +208,8 @@ def _fitted(
         lumping = chains.lumping(circuit, plan := roomier)
         guards = _guards([one._replace(circuit=lumping.circuit) for one in instances], question)
         try:
-            crowded = _crowded_leaves(portfolio, guards, question)
+            with budget.allowing(_work_for_a_proof(circuit, budget.tuning)):
+                crowded = _crowded_leaves(portfolio, guards, question)
         except LimitReached as stopped:
             if stopped.limit == "timeout":
                 raise
@@ -272,8 +278,9 @@ def _crowded_leaves(portfolio: Portfolio, guards: Sequence[Instance], question: 
                         raise InternalError(f"an engine gave {outcome!r} for a lump")
         return None
 
-    scale = partial(joint_scale, [guards[0], guards[-1]], question, budget.tuning)
-    if stop := Contest(portfolio, scale, budget.tuning.crowding_rounds).run(attempt):
+    if stop := Contest(portfolio, partial(batch_scale, guards, question, budget.tuning), sessions).run(
+        attempt
+    ):
         raise stop
     return crowded
 

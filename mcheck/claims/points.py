@@ -34,7 +34,7 @@ from mcheck.engines.contract import (
     Witnessed,
 )
 from mcheck.engines.portfolio import Contest, Portfolio, worst_stop
-from mcheck.engines.scale import TimeScale, joint_scale
+from mcheck.engines.scale import TimeScale, batch_scale
 from mcheck.logic.formula import TRUE, Formula, Not, is_branching
 from mcheck.logic.linear_forms import deciding_quantifiers, is_linear_throughout, linear_claim
 from mcheck.logic.stack import room_for_formulas
@@ -141,12 +141,12 @@ class _View:
 
     def __init__(self, reductions: list[Reduction], asked: list[Formula], is_lumped: bool = False) -> None:
         self.reductions, self._asked, self._is_lumped = reductions, asked, is_lumped
-        self._sessions: dict[Engine, Session] = {}
+        self.sessions: dict[Engine, Session] = {}
 
     def session(self, engine: Engine) -> Session:
-        if engine not in self._sessions:
-            self._sessions[engine] = engine.open([one.instance for one in self.reductions], self._asked)
-        return self._sessions[engine]
+        if engine not in self.sessions:
+            self.sessions[engine] = engine.open([one.instance for one in self.reductions], self._asked)
+        return self.sessions[engine]
 
     def keeps(self, variant: Formula) -> bool:
         """Whether a formula over the atoms that were asked means the same here."""
@@ -159,7 +159,7 @@ class _PointQuestion:
     def __init__(self, inquiry: Inquiry, view: _View, question: Question) -> None:
         self._inquiry, self._question, self._budget = inquiry, question, inquiry.portfolio.budget
         self._view = view
-        self._contest = Contest(inquiry.portfolio, self._scale)
+        self._contest = Contest(inquiry.portfolio, self._scale, view.sessions)
         self._shown: Formula | None = None
         """The claim whose run is wanted."""
         self._evidence: Evidence | None = None
@@ -230,8 +230,9 @@ class _PointQuestion:
         return outcomes
 
     def _scale(self) -> TimeScale:
-        first, *others = (one.instance for one in self._view.reductions)
-        return joint_scale([first, *others[-1:]], self._question, self._budget.tuning)
+        return batch_scale(
+            [one.instance for one in self._view.reductions], self._question, self._budget.tuning
+        )
 
     def _lifted(self, schedule: Schedule) -> Schedule:
         return self._view.reductions[0].lift(schedule)
@@ -317,7 +318,7 @@ class _PointQuestion:
 
         proved: tuple[str, ...] = ()
         # A trial has an allowance of its own, so warnings do not depend on the turns.
-        with suppress(LimitReached, MemoryError), self._budget.allowing(None), self._budget.in_force():
+        with suppress(LimitReached, MemoryError), self._budget.uncounted(), self._budget.in_force():
             if among != () and self._contest.winner:
                 trial = self._view.session(self._contest.winner).trial(formula, members)
                 proved = vacuous_names(self._question, formula, partial(is_proved, trial))

@@ -149,17 +149,34 @@ class Budget:
         """The engines whose answers were used since statistics were last taken."""
         self.visited = Counter[str]()
         self.strategies = Counter[str]()
-        self.allowance: int | None = None
-        """While an engine is only being tried, the most states of any one search."""
+        self.work = 0
+        """What the engines have done, in nominal nanoseconds. It is counted, by the costs in the tuning."""
+        self._most_work: int | None = None
+
+    @property
+    def allowance(self) -> int | None:
+        """While an engine is only being tried, the work that it may still do."""
+        return None if self._most_work is None else max(0, self._most_work - self.work)
 
     @contextmanager
-    def allowing(self, states: int | None) -> Iterator[None]:
-        """Within the block, a search that needs more states stops with the limit "allowance"."""
-        before, self.allowance = self.allowance, states
+    def allowing(self, work: int | None) -> Iterator[None]:
+        """Within the block, searches stop with the limit "allowance" after so much work, if not sooner."""
+        before = self._most_work
+        if work is not None and (before is None or self.work + work < before):
+            self._most_work = self.work + work
         try:
             yield
         finally:
-            self.allowance = before
+            self._most_work = before
+
+    @contextmanager
+    def uncounted(self) -> Iterator[None]:
+        """No allowance holds within the block, and its work uses up none."""
+        before, self._most_work = (self.work, self._most_work), None
+        try:
+            yield
+        finally:
+            self.work, self._most_work = before
 
     @contextmanager
     def in_force(self) -> Iterator[None]:
@@ -171,12 +188,13 @@ class Budget:
         finally:
             has_room.reset(token)
 
-    def require_allowance(self, states: int) -> None:
-        if self.allowance is not None and states > self.allowance:
-            raise self.allowance_spent()
+    def spend(self, work: int) -> None:
+        self.work += work
 
-    def allowance_spent(self) -> LimitReached:
-        return LimitReached("allowance", f"needs more than its allowance of {self.allowance:,} states")
+    def require_allowance(self, work: int = 1) -> None:
+        """Called before work that cannot be interrupted, which the caller then has to `spend`."""
+        if self.allowance is not None and work > self.allowance:
+            raise LimitReached("allowance", "needs more than its allowance of work")
 
     def begin(self, phase: str) -> None:
         """Names what is being done, in words that follow "while"."""

@@ -5,8 +5,8 @@ is none. It knows nothing of `assert`, `cover` or `find`. Branching formulas, me
 parameter and periods are optional, and each has a class to inherit from.
 
 Any method may raise LimitReached or MemoryError, which leaves open all that it has not yet yielded. The limit
-"engine" is a refusal. Within `budget.allowing(work)` the limit may be "allowance". The same call then comes
-again with a larger allowance, and should go on where it left off.
+"engine" is a refusal. An engine tells its work to `budget.spend`, and stops with the limit "allowance" once
+`budget.allowance` is used up. The same call then comes again with more, and should go on where it left off.
 """
 
 from __future__ import annotations
@@ -111,14 +111,14 @@ class MeasuringSession(Session):
 
 
 class Bid(NamedTuple):
-    """An engine's bid for turns beside the others. Work is in its own unit, such as states or steps."""
+    """What an engine yields to the others, in the work that each of them may do first."""
 
-    allowance: int
-    """For its first turn, which should take about a second. With 0, it waits until the others give up."""
+    start: int = 0
+    """Until its first turn. That should be no less than what it takes to set up a search."""
+    wait: int = 0
+    """Until it gets an equal share. Before that it gets a small one."""
     opening: int = 0
-    """For a short turn before all others, where it may well answer at once."""
-    patience: int | None = None
-    """The most that it gets once the others have given up. With None, only the limits end it."""
+    """The work of a short turn before all others, where it may well answer at once."""
 
 
 class Engine(ABC):
@@ -136,7 +136,7 @@ class Engine(ABC):
         """Starts no search yet. Most claims will be about the atoms of `asked`."""
 
     def bid(self, scale: TimeScale) -> Bid:
-        return Bid(self.budget.tuning.first_zone_steps)
+        return Bid()
 
 
 class ParameterLine(NamedTuple):

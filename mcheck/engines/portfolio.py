@@ -1,17 +1,19 @@
 """The list of engines, and how they take turns.
 
-It cannot be told beforehand which engine will finish, so each gets ever larger allowances until one does.
-Allowances count states and steps, never seconds, so the same question always gets the same answer from the
-same engine.
+It cannot be told beforehand which engine will finish, so they share the work equally until one does. Each may
+first yield a head start to the others, during which it still gets a small share. Work is counted and never
+timed, so the same command always gets the same answers from the same engines.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence
 from functools import cached_property
-from itertools import islice
+from typing import Any, TypeAlias
 
 from mcheck.diagnostics import SpecError
+from mcheck.engines import memory
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Bid, Engine
 from mcheck.engines.scale import TimeScale
@@ -23,17 +25,20 @@ ENGINES: list[type[Engine]] = [
     TimedEngine,
     TableEngine,
 ]
-"""In the order of their turns. A later one takes more kinds of question."""
+"""A later one takes more kinds of question."""
 
-_GROWTH = 4
+Attempt: TypeAlias = Callable[[Engine], LimitReached | None]
+"""Has an engine work on something, and gives the limit that stopped it."""
 
 
 class Portfolio:
     """The engine that a user names, or all of them for `auto`."""
 
-    def __init__(self, name: str, budget: Budget, reduce: bool = True) -> None:
+    def __init__(
+        self, name: str, budget: Budget, reduce: bool = True, among: Callable[[type[Engine]], object] = bool
+    ) -> None:
         self.name, self.budget, self.reduce = known_engine(name), budget, reduce
-        self.engines = [engine(budget, reduce) for engine in ENGINES if name in ("auto", engine.name)]
+        self.engines = [one(budget, reduce) for one in ENGINES if name in ("auto", one.name) and among(one)]
 
 
 def known_engine(name: str) -> str:
@@ -46,81 +51,91 @@ class Contest:
     """The turns for one question. The engine that decided one of its claims goes first for the next."""
 
     def __init__(
-        self, portfolio: Portfolio, scale: Callable[[], TimeScale], rounds: int | None = None
+        self, portfolio: Portfolio, scale: Callable[[], TimeScale], sessions: MutableMapping[Engine, Any]
     ) -> None:
-        """With a number of `rounds`, the limit "allowance" ends the contest after those."""
-        self._rounds = rounds
+        """An engine that runs out of memory loses its place in `sessions`, which frees all that it holds."""
         self._engines, self._budget, self._scale = portfolio.engines, portfolio.budget, scale
-        self._turn: tuple[Engine, int] | None = None
+        self._sessions = sessions
+        self._clock = self._budget.tuning.first_turn
+        """The work that an engine may have done by now, if it yields no head start."""
+        self._spent, self._served = Counter[Engine](), Counter[Engine]()
+        """The work that each has done, and the clock at which it last used up a turn."""
         self.winner: Engine | None = None
         """The engine whose attempt last ended a run."""
 
-    def run(self, attempt: Callable[[Engine], LimitReached | None]) -> LimitReached | None:
-        """Lets the engines try until nothing stops one of them. Otherwise it says what stopped them."""
-        if self._rounds is not None:
-            return self._run_briefly(attempt, self._rounds)
+    def run(self, attempt: Attempt, among: Callable[[Engine], bool] = bool) -> LimitReached | None:
+        """Lets the engines try until nothing stops one of them. Otherwise it says what stopped them.
+
+        Those that are not `among` the likely ones are asked last. The budget's allowance is for all together.
+        """
         if len(self._engines) == 1:
-            return self._tried(self._engines[0], attempt)
+            return self._tried(self._engines[0], attempt, None)
         given_up: dict[Engine, LimitReached] = {}
+        crowded_out: list[Engine] = []
         while len(given_up) < len(self._engines):
-            engine, allowance = self._turn = self._turn or next(self._turns)
-            rivals = (one for one in self._engines if one is not engine and one not in given_up)
-            is_alone = not any(self._bids[one].allowance for one in rivals)
-            if engine not in given_up and (allowance or is_alone):
-                with self._budget.allowing(self._bids[engine].patience if is_alone else allowance):
-                    stop = self._tried(engine, attempt)
-                if stop is None or stop.limit == "timeout":
-                    return stop
-                if stop.limit != "allowance" or is_alone:
-                    given_up[engine] = stop
-            self._turn = None
+            left = [one for one in self._engines if one not in given_up]
+            rivals = list(filter(among, left)) or left
+            engine, allowance = self._next_turn(rivals) if rivals[1:] else (rivals[0], None)
+            in_all = self._budget.allowance
+            stop = self._tried(engine, attempt, allowance)
+            if stop is None or stop.limit == "timeout":
+                return stop
+            if stop.limit == "allowance" and allowance is not None and (in_all is None or allowance < in_all):
+                self._served[engine] = self._clock
+                continue
+            given_up[engine] = stop
+            if stop.limit == "max-memory" and self._sessions:
+                crowded_out.append(engine)
+        # The others held memory too, so these have not yet had all of it.
+        for engine in crowded_out:
+            self._sessions.clear()
+            memory.give_back()
+            if (stop := self._tried(engine, attempt, None)) is None or stop.limit == "timeout":
+                return stop
+            given_up[engine] = stop
         return _explained({engine: given_up[engine] for engine in self._engines})
 
-    def _run_briefly(
-        self, attempt: Callable[[Engine], LimitReached | None], rounds: int
-    ) -> LimitReached | None:
-        stop: LimitReached | None = LimitReached("allowance", "needs more turns")
-        given_up, most = set[Engine](), self._budget.allowance
-        openings = sum(bool(bid.opening) for bid in self._bids.values())
-        for engine, allowance in islice(_turns(self._bids), openings + rounds * len(self._engines)):
-            allowance = allowance or (len(self._engines) == 1 and self._bids[engine].patience) or 0
-            if allowance and engine not in given_up:
-                with self._budget.allowing(min(allowance, most or allowance)):
-                    stop = self._tried(engine, attempt)
-                if stop is None or stop.limit == "timeout":
-                    break
-                if stop.limit != "allowance":
-                    given_up.add(engine)
-        return stop
+    def _next_turn(self, rivals: Sequence[Engine]) -> tuple[Engine, int]:
+        """The engine that is owed work, and how much it may do before another is."""
+        bids = self._bids
+        order = sorted(rivals, key=lambda one: (one is not self.winner, -bids[one].opening, bids[one].wait))
+        while not (due := [one for one in order if self._served[one] < self._clock and self._owed(one) > 0]):
+            self._clock = self._next_clock()
+        others = [one for one in order if one is not due[0]]
+        while not due[1:] and all(self._owed(one, self._next_clock()) <= 0 for one in others):
+            self._clock = self._next_clock()
+        return due[0], self._owed(due[0])
 
-    def _tried(self, engine: Engine, attempt: Callable[[Engine], LimitReached | None]) -> LimitReached | None:
+    def _next_clock(self) -> int:
+        tuning = self._budget.tuning
+        return self._clock + max(tuning.first_turn, self._clock // tuning.turns_to_double)
+
+    def _owed(self, engine: Engine, clock: int | None = None) -> int:
+        clock, (start, wait, opening) = clock or self._clock, self._bids[engine]
+        small_share = clock // self._budget.tuning.small_share if clock >= start else 0
+        return max(opening, small_share, clock - wait) - self._spent[engine]
+
+    def _tried(self, engine: Engine, attempt: Attempt, allowance: int | None) -> LimitReached | None:
+        budget, before = self._budget, self._budget.work
         try:
-            with self._budget.in_force():
+            with budget.in_force(), budget.allowing(allowance):
                 stop = attempt(engine)
         except (LimitReached, MemoryError) as error:
-            stop = self._budget.stopped_by(error)
+            stop = budget.stopped_by(error)
+        self._spent[engine] += budget.work - before
         if stop is None:
             self.winner = engine
         if stop is None or stop.limit not in ("engine", "allowance"):
-            self._budget.engines.add(engine.name)
+            budget.engines.add(engine.name)
+        if stop and stop.limit == "max-memory":
+            self._sessions.pop(engine, None)
+            memory.give_back()
         return stop
 
     @cached_property
     def _bids(self) -> dict[Engine, Bid]:
         scale = self._scale()
         return {engine: engine.bid(scale) for engine in self._engines}
-
-    @cached_property
-    def _turns(self) -> Iterator[tuple[Engine, int]]:
-        return _turns(self._bids)
-
-
-def _turns(bids: Mapping[Engine, Bid]) -> Iterator[tuple[Engine, int]]:
-    yield from ((engine, bid.opening) for engine, bid in bids.items() if bid.opening)
-    factor = 1
-    while True:
-        yield from ((engine, factor * bid.allowance) for engine, bid in bids.items())
-        factor *= _GROWTH
 
 
 def worst_stop(stops: Iterable[LimitReached]) -> LimitReached | None:
@@ -129,22 +144,16 @@ def worst_stop(stops: Iterable[LimitReached]) -> LimitReached | None:
 
 
 def _explained(stops: Mapping[Engine, LimitReached]) -> LimitReached:
-    """The limit that the most general engine met, and why those before it did no better."""
-    searched: Sequence[Engine] = [engine for engine, stop in stops.items() if stop.limit != "engine"]
+    """The limit that the most general engine met, and what stopped each of the others."""
+    searched = [engine for engine, stop in stops.items() if stop.limit != "engine"]
     if not searched:
         return LimitReached("engine", ", and ".join(map(str, reversed(list(stops.values())))))
-    last = searched[-1]
-    message = str(stops[last]) if stops[last].limit != "allowance" else _too_large(last)
+    last = stops[searched[-1]]
+    message = str(last)
     for engine, stop in stops.items():
-        if engine is last:
-            break
         own = f"the {engine.name} engine"
-        reason = (
-            str(stop).replace(own, "it", 1) if stop.limit == "engine" else "its search grew too large as well"
-        )
-        message += f"; {own} cannot help, as {reason}"
-    return LimitReached("max-states" if stops[last].limit == "allowance" else stops[last].limit, message)
-
-
-def _too_large(engine: Engine) -> str:
-    return f"the {engine.name} engine's search grew too large; `--engine {engine.name}` lets it go on"
+        if stop.limit == "engine":
+            message += f"; {own} cannot help, as {str(stop).replace(own, 'it', 1)}"
+        elif stop is not last:
+            message += f"; {own} met {'that limit too' if stop.limit == last.limit else 'another limit'}"
+    return LimitReached(last.limit, message)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, assert_never
 from weakref import WeakKeyDictionary
 
@@ -13,6 +14,7 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import NO_END, At, Driver, Every, Limited
 from mcheck.model.scenario import Instance, Question
 
+_WAITS_ALONG_A_LINE = 4
 _FORMULAS_REMEMBERED = 64
 _largest_counts: dict[int, tuple[Formula, int]] = {}
 """By identity. Each entry keeps its formula, so that no other can get the same identity."""
@@ -23,32 +25,37 @@ _jitters = WeakKeyDictionary[Circuit, list[int]]()
 class TimeScale(NamedTuple):
     is_fine: bool
     """Whether something takes so many ticks that counting through them may be most of the table's work."""
-    has_jitter: bool
-    longest_duration: int
-    parts: int
-    wide_windows: int
-    """How many inputs have a pulse that may come at any of many ticks."""
-    longest_count: int
-    """The longest duration, driver's time or bound."""
     table_states: int
     """A low guess at the table's size: the longest count, times the two widest choices of a time."""
+    longest_count: int
+    """The longest duration, driver's time or bound."""
+    longest_bound: int
+    has_jitter: bool
+    parts: int
+    tables: int = 1
+    """How many tables, or products with them, the instances need."""
+    searches: int = 1
+    """How many searches they need from an engine that shares nothing between instances."""
 
-    def turn_states(self, tuning: Tuning) -> int:
-        """The length of a first full turn, in states of a table."""
-        return max(tuning.first_zone_steps * tuning.states_a_zone_step, self.table_states)
+
+def batch_scale(instances: Sequence[Instance], question: Question, tuning: Tuning) -> TimeScale:
+    ends = instances[0], instances[-1]
+    return max(time_scale(one, question, tuning) for one in ends)._replace(searches=len(instances))
 
 
-def joint_scale(instances: Iterable[Instance], question: Question, tuning: Tuning) -> TimeScale:
-    return max(time_scale(instance, question, tuning) for instance in instances)
+def line_scale(ends: Sequence[Instance], values: int, question: Question, tuning: Tuning) -> TimeScale:
+    """A bound that follows the parameter is counted through again for each value."""
+    scale = max(time_scale(one, question, tuning) for one in ends)
+    first, last = ((one.assumptions, one.formulas[question.name]) for one in ends)
+    counts_far = first != last and values * scale.longest_bound >= _WAITS_ALONG_A_LINE * tuning.long_wait
+    return scale._replace(is_fine=scale.is_fine or counts_far, tables=values)
 
 
 def time_scale(instance: Instance, question: Question, tuning: Tuning) -> TimeScale:
     circuit, drivers = instance.circuit, instance.drivers
-    duration, formulas = (
-        longest_duration(circuit)[0],
-        (*instance.assumptions, *instance.formulas[question.name]),
-    )
-    longest = max(duration, *map(largest_number, drivers.values()), *map(largest_count, formulas))
+    duration, _ = longest_duration(circuit)
+    bound = max(map(largest_count, (*instance.assumptions, *instance.formulas[question.name])))
+    longest = max(duration, bound, *map(largest_number, drivers.values()))
     if circuit not in _jitters:
         _jitters[circuit] = sorted(_jitter_widths(circuit))
     widths = list(_jitters[circuit])
@@ -60,16 +67,9 @@ def time_scale(instance: Instance, question: Question, tuning: Tuning) -> TimeSc
                 widths += [_width(period, duration), _width(first, duration)]
             case _:
                 widths.append(duration)
-    wide_windows = sum(
-        any(last - first >= tuning.long_duration for first, last in driver.windows[:2])
-        for driver in drivers.values()
-        if isinstance(driver, At)
-    )
     is_fine = duration >= tuning.long_duration or longest >= tuning.long_wait
     states = max(longest, 1) * math.prod(sorted([1, 1, *widths])[-2:])
-    return TimeScale(
-        is_fine, bool(_jitters[circuit]), duration, len(circuit.leaves), wide_windows, longest, states
-    )
+    return TimeScale(is_fine, states, longest, bound, bool(_jitters[circuit]), len(circuit.leaves))
 
 
 def _width(ticks: Interval, if_endless: int) -> int:
@@ -77,11 +77,10 @@ def _width(ticks: Interval, if_endless: int) -> int:
 
 
 def _jitter_widths(circuit: Circuit) -> Iterator[int]:
-    """Each kind of machine counts as two parts."""
-    for machine in circuit.machines:
-        if machine.has_jitter:
-            widest = max(_width(state.duration, state.duration.low) for state in machine.states)
-            yield from (widest, widest)
+    """Of each kind of machine, two parts at most."""
+    for kind, uses in Counter(circuit.leaves.kinds).items():
+        if (machine := circuit.machines[kind]).has_jitter:
+            yield from [max(_width(one.duration, one.duration.low) for one in machine.states)] * min(uses, 2)
 
 
 def largest_count(formula: Formula) -> int:

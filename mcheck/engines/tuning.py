@@ -84,13 +84,17 @@ class Tuning(NamedTuple):
     stops_in_a_level: int = 4
     """Once the kernel has lacked a move this often in one level of a product, moves are made in bulk."""
     few_automaton_states: int = 256
-    """An automaton has exploded once it has this many states, and four more for each tick of its bounds."""
+    """An automaton has exploded once it has this many states, beside those for its bounds."""
+    states_for_a_tick: int = 4
+    """What it may have for each tick of a bound."""
     sampled_strategies: int = 16
     """After that, the runs of so many memoryless strategies are tried for an accepted one."""
     sampled_edges: int = 1 << 20
     """Each strategy is an array over the table's edges, so a table with more is not sampled."""
     long_look_ahead: int = 6
     """An invariant whose trigger looks this far ahead is rewritten to look back."""
+    most_assumed_atoms: int = 6
+    """An assumption about more does not prune the table, since its monitor has an edge for each set."""
     first_countdown_layers: int = 64
     """The ticks before an endless parameter's pulse in which a branching formula's period is first sought."""
 
@@ -98,21 +102,41 @@ class Tuning(NamedTuple):
     vacuity_edges: int | None = None
     """The edges that the tests of one property may go through. None makes that depend on the table."""
 
-    # The automatic choice
+    # What work costs, in nanoseconds. These are the rates of exchange between the engines.
+    cost_of_an_edge: int = 60
+    """Storing an edge of a table or a product, and the passes over it later."""
+    cost_of_a_look_up: int = 5
+    """The step of one part in one state."""
+    cost_of_a_tick: int = 1000
+    """A tick of a duration or of a driver's time, in the table of that machine or driver."""
+    cost_of_a_move: int = 30_000
+    """A state of a formula's automaton, whose moves are worked out in Python."""
+    cost_of_a_wired_part: int = 20_000
+    """Setting a part up for a table."""
+    cost_of_a_point: int = 100_000
+    """Writing out an instance for one value of a parameter."""
+    cost_of_a_cluster: int = 2_000_000
+    """Composing and minimising a pair, beside what its states cost."""
+    cost_of_a_zone_step: int = 80_000
+    """A step of the timed engine."""
+    cost_of_a_process: int = 100_000
+    """Setting a part up for the timed engine."""
+
+    # Turns, in the same unit
     long_duration: int = 20
-    """A state that lasts this long cuts time finely. The table grows with a power of such durations."""
+    """A state that lasts this many ticks cuts time finely. The table grows with a power of such durations."""
     long_wait: int = 5000
     """So does a driver's time or a bound this large, with which the table grows only in proportion."""
-    first_table_turn: int = 100_000
-    """The table gets a first turn of so many states, unless it is sure to need more."""
-    states_a_zone_step: int = 1000
-    """The table goes through about this many states in the time of one step of the timed engine."""
-    fair_duration: int = 100
-    """The engines get equal time up to durations this long. Beyond, the table's share shrinks."""
-    fair_parts: int = 100
-    """Likewise for the number of parts."""
-    long_shot_steps: int = 100_000
-    """Once the table has given up on a coarse model, the timed engine stops after about this many steps."""
+    head_start: int = 1_200_000_000
+    """The table yields this much where time is cut finely, and the timed engine where it is not."""
+    small_share: int = 8
+    """An engine that yields still gets one part in so many."""
+    table_opening: int = 40_000_000
+    """The table goes first for this long, unless it is likely to need more."""
+    first_turn: int = 30_000_000
+    """No turn is shorter."""
+    turns_to_double: int = 4
+    """A later turn adds one part in so many to all the work so far."""
 
     # Chains
     parts_of_a_lump: int = 4
@@ -123,14 +147,14 @@ class Tuning(NamedTuple):
     """A lump that needs more is given up, since its dealer has a state for each two slots."""
     fewest_parts_saved: int = 100
     """Lumps that save fewer in all do not repay the proof that none is crowded."""
-    crowding_rounds: int = 3
-    """That proof is given up after so many rounds of turns."""
+    crowding_work: int = 2_000_000_000
+    """A search for that proof is given up after so much work, beside what the parts cost to set up."""
 
     # Finer ticks
-    finer_tick_steps: int = 100_000
-    """A pass that may rest on widened times gets so many steps at a finer tick, beside four times its own."""
-    precaution_steps: int = 2000
-    """Any other gets only so many, for all the points of a batch. Each part counts as a step."""
+    finer_tick_work: int = 10_000_000_000
+    """A pass that may rest on widened times gets so much at a finer tick, beside four times its own work."""
+    precaution_work: int = 200_000_000
+    """Any other gets only so much, for all the points of a batch."""
 
     # Threads
     parallel_frontier: int = 8192

@@ -52,6 +52,9 @@ class Wiring(NamedTuple):
     step_count: int
     label_size: int
     support_size: int
+    barred_byte: int
+    barred_mask: int
+    """Where an edge's label has this bit, if there is one, its target is its source."""
 
 
 def heard_at(part: int) -> int:
@@ -171,6 +174,10 @@ def _expand(wiring: Wiring, batch: Batch, row: int, edge: int) -> int:
                 byte = (edge + setting) * wiring.label_size + part - wiring.part_count
                 batch.edge_notes[byte] = scratch[own + _HEARD]
             scratch[own + _HEARD] = scratch[own + _HEARD_STEADILY]
+        label = (edge + setting) * wiring.label_size
+        if wiring.barred_mask and batch.edge_notes[label + wiring.barred_byte] & wiring.barred_mask:
+            for word in range(words):
+                targets[target + word] = batch.source[word]
     return 1 << width
 
 

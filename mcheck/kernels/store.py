@@ -17,7 +17,7 @@ from mcheck.kernels.runtime import Kernel
 Rules = TypeVar("Rules")
 
 # Places in `Store.tally`.
-STATES, EDGES, LEVEL_END, DEPTH, CLOSED, STATE_CAP, EDGE_CAP = range(7)
+STATES, EDGES, LEVEL_END, DEPTH, CLOSED, CLOSED_EDGES, STATE_CAP, EDGE_CAP = range(8)
 # Places in `Batch.tally`. OBSTACLE and DETAIL say why the next state could not be expanded.
 EXPANDED, MADE, OBSTACLE, DETAIL = range(4)
 # Obstacles, which are negative so that they can stand for a number of edges.
@@ -148,6 +148,7 @@ def is_within_caps(tally: Ints) -> bool:
 def close_level(tally: Ints) -> None:
     """Notes that every state of the current depth has its edges."""
     tally[CLOSED], tally[LEVEL_END] = tally[LEVEL_END], tally[STATES]
+    tally[CLOSED_EDGES] = tally[EDGES]
     tally[DEPTH] += 1
 
 

@@ -101,8 +101,12 @@ class RunAutomaton:
         """For each state so far, whether the claim holds however the run goes on."""
         return [not claimed for _, claimed, _ in self._numbering.states]
 
+    def is_finished(self, state: int) -> bool:
+        _, claimed, assumed = self._numbering.states[state]
+        return not claimed and not assumed
+
     def finished(self) -> list[bool]:
-        return [not claimed and not assumed for _, claimed, assumed in self._numbering.states]
+        return list(map(self.is_finished, range(self.size)))
 
 
 Automaton: TypeAlias = PastAutomaton | WatchingAutomaton | RunAutomaton

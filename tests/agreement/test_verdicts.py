@@ -10,7 +10,7 @@ from tests.oracles.strategies import cases, island_cases, judge, steady_cases
 STAGES = "preview", "thin search", "clustering", "reduction", "larger clusters", "table resumption"
 
 
-@reaches(*STAGES, "table minimisation", "product resumption", "sampling")
+@reaches(*STAGES, "table minimisation", "sampling")
 @share_of_examples(0.2)
 @given(cases("linear"))
 def test_linear(case):
@@ -18,7 +18,7 @@ def test_linear(case):
 
 
 @pytest.mark.slow
-@reaches("product resumption", "sampling", "moves in bulk")
+@reaches("sampling", "moves in bulk")
 @share_of_examples(0.2)
 @given(cases("linear", assume=True))
 def test_linear_under_assumptions(case):

@@ -71,3 +71,10 @@ def test_an_early_answer_spares_a_wide_model_its_long_run():
     result = verify("Line(20000)", "drive a at 0\ndrive c never\ncover p: F cell[10].b", None, reduce=False)
     assert result.status == "pass"
     assert result.statistics.visited["states"] < 1000
+
+
+@pytest.mark.parametrize("assumption", ["G (a -> G[1..130] !a)", "G (a -> H[1..130] !a)", "G (a -> at_rest)"])
+def test_the_table_explores_only_what_the_assumptions_allow(assumption):
+    body = f"drive c never\nassume {assumption}\nassert p: G (b -> O a)"
+    result = verify("Line(120)", body, 1000, reduce=False)
+    assert (result.status, result.statistics.visited["states"] < 300) == ("pass", True)

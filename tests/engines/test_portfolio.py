@@ -1,6 +1,8 @@
 """A new engine is a class and a line in a list, and a faulty one cannot make a property pass."""
 
 import itertools
+import weakref
+from collections import Counter
 
 import pytest
 
@@ -18,6 +20,7 @@ from mcheck.engines.contract import (
     refused,
 )
 from mcheck.engines.portfolio import ENGINES
+from mcheck.engines.tuning import Tuning
 from mcheck.model.schedule import Schedule
 from tests.engines.toy import ToyEngine
 
@@ -141,3 +144,69 @@ def test_a_limit_within_a_line_spares_the_rest_of_it(enlist):
 def test_outcomes_that_do_not_tile_their_line_are_no_verdict(enlist, cuts):
     with pytest.raises(mcheck.InternalError, match="do not cover their line"):
         verify_line(enlist, [(range(*ends), Proved()) for ends in cuts])
+
+
+def engine_working(name, needed, bid, log):
+    """It proves any claim once it has done so much work."""
+
+    class Working(Session):
+        def __init__(self, budget):
+            self._budget = budget
+
+        def decide(self, claim, members, with_run):
+            left = needed - log[name]
+            work = left if self._budget.allowance is None else min(left, self._budget.allowance)
+            log[name] += work
+            self._budget.spend(work)
+            self._budget.require_allowance(left - work)
+            return [Proved()]
+
+    members = {"name": name, "open": lambda self, *_: Working(self.budget), "bid": lambda *_: bid}
+    return type(name, (Engine,), members)
+
+
+@pytest.mark.parametrize("seconds", [0.01, 0.3, 2, 500])
+@pytest.mark.parametrize("wait", [0, Tuning().head_start])
+def test_the_turns_cost_at_most_three_times_the_best_engine_and_a_head_start(monkeypatch, seconds, wait):
+    needed, log = int(seconds * 1e9), Counter()
+    engines = [
+        engine_working("lost", 10**18, Bid(), log),
+        engine_working("best", needed, Bid(wait, wait), log),
+    ]
+    monkeypatch.setattr("mcheck.engines.portfolio.ENGINES", engines)
+    assert mcheck.loads(FALSE).verify()["quiet"].engine == "best"
+    assert log.total() <= 3 * needed + 1.25 * wait + Tuning().first_turn
+
+
+def test_an_engine_that_ran_out_of_memory_beside_another_tries_again_alone(monkeypatch):
+    holding = weakref.WeakSet()
+
+    class Hungry(Session):
+        def __init__(self, fits_alone):
+            self._fits_alone, self._turns = fits_alone, itertools.count()
+            holding.add(self)
+
+        def decide(self, claim, members, with_run):
+            if self._fits_alone and len(holding) == 1:
+                return [Proved()]
+            if not self._fits_alone and not next(self._turns):
+                raise LimitReached("allowance", "its turn is over")
+            raise MemoryError
+
+    def hungry(name, fits_alone):
+        return type(name, (Engine,), {"name": name, "open": lambda *_: Hungry(fits_alone)})
+
+    monkeypatch.setattr("mcheck.engines.portfolio.ENGINES", [hungry("hog", False), hungry("modest", True)])
+    assert mcheck.loads(FALSE).verify()["quiet"].status == "pass"
+
+
+def test_a_bound_that_follows_the_parameter_is_not_counted_through_for_each_value():
+    (result,) = mcheck.loads("""
+        machine Probe { input ok, mark; state only }
+        scenario s: Probe {
+          param t in 0..1200
+          drive mark at 100, 600; drive ok at 650
+          find older: X[t] (!ok S[300..700] mark) expect 400..649
+        }""").verify()
+    assert (result.status, result.engine) == ("pass", "timed")
+    assert result.statistics.visited.get("product nodes", 0) < 10_000

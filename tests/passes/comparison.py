@@ -18,7 +18,7 @@ from mcheck.passes.chains.machines import CROWDED
 from tests.passes.random_chains import random_row, random_scenario
 from tests.traces.examples import instance_of
 
-EAGER = Tuning(parts_of_a_lump=4, parts_of_a_slot=0, fewest_parts_saved=0, crowding_rounds=1)
+EAGER = Tuning(parts_of_a_lump=4, parts_of_a_slot=0, fewest_parts_saved=0, crowding_work=200_000_000)
 LIMITS = mcheck.Limits(max_states=20_000, timeout=5, threads=1)
 MOST_MOMENTS = 150
 

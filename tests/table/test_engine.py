@@ -81,23 +81,23 @@ def test_a_spent_allowance_loses_no_work_and_changes_no_answer(claim):
     session, (question,) = opened("Line(20)", f"assert p: {claim}", whole)
     expected = session.answers(question, True)
     session, _ = opened("Line(20)", f"assert p: {claim}", tried)
-    allowance = 50
+    turns = 0
     while True:
-        with tried.allowing(allowance):
+        with tried.allowing(1_000_000):
             answers = session.answers(question, True)
         if not answers[0].stopped:
             break
         assert (answers[0].stopped.limit, tried.engines) == ("allowance", set())
-        allowance *= 4
+        turns += 1
     assert (answers, tried.engines) == (expected, {"table"})
-    assert allowance > 200
-    assert tried.visited["states"] == whole.visited["states"]
+    assert turns > 1
+    assert tried.visited == whole.visited
 
 
 def test_a_timer_longer_than_the_allowance_is_not_built():
     budget = Budget()
     session, (question,) = opened("Timer(900_000)", "assert p: G !done", budget)
-    with budget.allowing(10_000):
+    with budget.allowing(10_000_000):
         assert session.answers(question, False)[0].stopped.limit == "allowance"
     assert not budget.visited
 

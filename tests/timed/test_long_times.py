@@ -200,7 +200,7 @@ def test_what_it_cannot_take_is_unknown_with_the_reason(question, reason):
 def test_the_table_says_when_the_timed_engine_cannot_help():
     limits = mcheck.Limits(max_states=50)
     coarse = mcheck.loads("import excitable\nscenario s: Line(20) { assert m: G (b -> O a) }")
-    assert "cannot help, as its search grew too large" in coarse.verify(limits=limits)["m"].reason
+    assert "the timed engine met that limit too" in coarse.verify(limits=limits)["m"].reason
     fine = verified("scenario s: Delay(500) { assert m: AG EF q }", limits=limits)["m"]
     assert (fine.limit, "cannot help, as it takes a branching" in fine.reason) == ("max-states", True)
 
@@ -217,7 +217,7 @@ def test_whichever_engine_finishes_gives_the_answer():
         scenario jitter: Race(900..1100, 900..1100) {
           drive a every 1200..3000; assert prompt: G (a -> F[0..1101] left)
         }"""
-    with tuned(Tuning(first_zone_steps=50, first_table_turn=1000, states_a_zone_step=30_000)):
+    with tuned(Tuning(first_zone_steps=50, head_start=0, table_opening=1_000_000)):
         report = verified(text)
     report.check()
     assert [result.engine for result in report] == ["table", "timed"]

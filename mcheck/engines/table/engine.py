@@ -30,8 +30,15 @@ class TableEngine(LineEngine, PeriodEngine):
     def bid(self, scale: TimeScale) -> Bid:
         """It goes first where it may well be small, since its runs are the shortest."""
         tuning = self.budget.tuning
-        opening = tuning.first_table_turn if scale.table_states <= tuning.first_table_turn else 0
-        return Bid(scale.turn_states(tuning), opening)
+        setup = scale.parts * tuning.cost_of_a_wired_part
+        state = tuning.cost_of_an_edge + scale.parts * tuning.cost_of_a_look_up
+        work = setup + scale.tables * (
+            scale.table_states * state + scale.longest_bound * tuning.cost_of_a_move
+        )
+        if not scale.is_fine:
+            return Bid(opening=tuning.table_opening)
+        opening = tuning.table_opening if work <= tuning.table_opening else 0
+        return Bid(tuning.small_share * (setup + tuning.first_turn), work + tuning.head_start, opening)
 
     def repeat(self, scenario: Scenario, formulas_for: Callable[[Instance], Sequence[Formula]]) -> Repeat:
         from mcheck.engines.table.checking.endless import proved_repeat

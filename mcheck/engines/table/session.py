@@ -32,8 +32,6 @@ from mcheck.model.scenario import Instance
 
 _Found = TypeVar("_Found")
 _LINE_BATCH = 256
-_STATES_A_POINT = 100
-"""What setting up one point costs, in states of a table."""
 
 
 class TableSession(BranchingSession, MeasuringSession):
@@ -127,10 +125,11 @@ class TableLine(LineSession):
     """Goes along a line in batches that share a circuit and a claim, as far as each allowance reaches."""
 
     def __init__(
-        self, line: ParameterLine, reduce: bool, budget: Budget, most_states: int | None = None
+        self, line: ParameterLine, reduce: bool, budget: Budget, most_work: int | None = None
     ) -> None:
-        self._line, self._reduce, self._budget, self._most_states = line, reduce, budget, most_states
-        self._states = 0
+        """`most_work` is for all its calls together."""
+        self._line, self._reduce, self._budget, self._most_work = line, reduce, budget, most_work
+        self._work = 0
         self._last: tuple[range, TableSession] | None = None
         """The last batch, whose table serves the next claim too."""
 
@@ -143,14 +142,14 @@ class TableLine(LineSession):
         for end in (values[0], values[-1]):
             instance = self._line.instance(end)
             refuse(instance_refusal(instance) or formula_refusal([claim_for(instance)]))
-        most = self._most_states or (budget.allowance and self._states + budget.allowance)
         while values:
-            if most and self._states > most:
-                raise LimitReached("allowance", "needs more than its allowance of states")
-            before = budget.visited["states"]
-            with budget.allowing(self._most_states or budget.allowance):
-                outcomes = self._first_batch(claim_for, values)
-            self._states += budget.visited["states"] - before + _STATES_A_POINT * len(outcomes)
+            before = budget.work
+            try:
+                with budget.allowing(self._most_work and max(0, self._most_work - self._work)):
+                    budget.require_allowance()
+                    outcomes = self._first_batch(claim_for, values)
+            finally:
+                self._work += budget.work - before
             for outcome, alike in itertools.groupby(outcomes):
                 if isinstance(outcome, Unknown) and outcome.stopped.limit in ("allowance", "timeout"):
                     raise outcome.stopped
@@ -160,7 +159,7 @@ class TableLine(LineSession):
 
     def trial(self) -> TableLine:
         trial = TableLine(
-            self._line, self._reduce, self._budget, self._budget.tuning.first_table_turn + self._states
+            self._line, self._reduce, self._budget, self._budget.tuning.table_opening + self._work
         )
         trial._last = self._last
         return trial
@@ -175,6 +174,7 @@ class TableLine(LineSession):
         )
         instances = list(alike)
         batch = values[: len(instances)]
+        self._budget.spend(len(batch) * self._budget.tuning.cost_of_a_point)
         if not (self._last and batch[0] in self._last[0] and batch[-1] in self._last[0]):
             self._last = batch, TableSession(instances, [*assumptions, claim], self._reduce, self._budget)
         covered, session = self._last

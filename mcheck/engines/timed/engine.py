@@ -26,12 +26,7 @@ class TimedEngine(LineEngine):
         return TimedLine(line, self.budget)
 
     def bid(self, scale: TimeScale) -> Bid:
-        """Zones save nothing on short, exact times, so there it is only a last resort."""
+        """Zones save little on short times, so there the others get a head start."""
         tuning = self.budget.tuning
-        patience = None if scale.is_fine else tuning.long_shot_steps
-        if not (scale.is_fine or scale.has_jitter):
-            return Bid(0, patience=patience)
-        # Long durations, wide windows and many parts all make the table less likely to win.
-        lead = (1 + scale.longest_duration // tuning.fair_duration) * 2 ** max(0, scale.wide_windows - 2)
-        lead *= 1 + scale.parts // tuning.fair_parts
-        return Bid(scale.turn_states(tuning) // max(1, tuning.states_a_zone_step // lead), patience=patience)
+        setup = scale.searches * scale.parts * tuning.cost_of_a_process
+        return Bid(setup, setup) if scale.is_fine else Bid(*[setup + tuning.head_start] * 2)

@@ -74,7 +74,8 @@ class TimedSession(MeasuringSession):
             purpose = Purpose.EVIDENCE if with_run else Purpose.VERDICT
             try:
                 found: Outcome | Extent = work(
-                    member, partial(self._find, member, purpose, self._shared or Effort(budget.allowance))
+                    member,
+                    partial(self._find, member, purpose, self._shared or Effort(_steps_allowed(budget))),
                 )
             except EffortSpentError:
                 raise _spent() from None
@@ -94,22 +95,27 @@ class TimedSession(MeasuringSession):
 class TimedLine(LineSession):
     def __init__(self, line: ParameterLine, budget: Budget, most_steps: int | None = None) -> None:
         self._line, self._budget, self._all = line, budget, Effort(most_steps)
+        self._search: WindowSearch | None = None
 
     def decide(
         self, claim_for: Callable[[Instance], Formula], values: range
     ) -> Iterator[tuple[range, Outcome]]:
         is_trial = self._all.most_steps is not None
-        effort = self._all if is_trial else Effort(self._budget.allowance, outer=self._all)
+        effort = self._all if is_trial else Effort(_steps_allowed(self._budget), outer=self._all)
+        if not (self._search and self._search.claim_for is claim_for):
+            self._search = WindowSearch(self._line, claim_for, self._budget)
         try:
-            for stretch, has_run in WindowSearch(self._line, claim_for, self._budget, effort).stretches(
-                values
-            ):
+            for stretch, has_run in self._search.stretches(values, effort):
                 yield stretch, Witnessed() if has_run else Proved()
         except EffortSpentError:
             raise _spent() from None
 
     def trial(self) -> TimedLine:
         return TimedLine(self._line, self._budget, _trial_steps(2 * self._all.steps, self._budget))
+
+
+def _steps_allowed(budget: Budget) -> int | None:
+    return budget.allowance and -(-budget.allowance // budget.tuning.cost_of_a_zone_step)
 
 
 def _trial_steps(earned: int, budget: Budget) -> int:

@@ -23,7 +23,11 @@ def admitted_assembly(
     refuse(circuit_refusal(circuit))
     for one in drivers:
         refuse(driver_refusal(one))
-        if budget.allowance is not None:
-            budget.require_allowance(largest_part_states(circuit, one.values()))
+    tuning = budget.tuning
+    ticks = max(largest_part_states(circuit, one.values()) for one in drivers)
+    budget.require_allowance(
+        work := ticks * tuning.cost_of_a_tick + len(circuit.leaves) * tuning.cost_of_a_wired_part
+    )
+    budget.spend(work)
     budget.reserve(_BYTES_TO_WIRE_A_PART * len(circuit.leaves))
     return assemble(circuit, drivers, observed, budget)

@@ -16,6 +16,9 @@ V = TypeVar("V")
 Net: TypeAlias = int
 """A wire, which carries the OR of all that drives it."""
 
+BARRED = "no admitted run"
+"""An edge with an output of this name leads back to its own state, so that the search goes no further."""
+
 
 class Component(NamedTuple):
     table: Table

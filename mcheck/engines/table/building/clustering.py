@@ -10,6 +10,7 @@ Steffen, 1990) with a cone of influence.
 from __future__ import annotations
 
 import heapq
+import math
 from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
@@ -86,6 +87,7 @@ class _Merger:
         self._assembly, self._cap, self._reduce, self._budget = assembly, cap, reduce, budget
         self._parts: dict[int, Component] = {}
         self._positions: list[int] = []
+        self._paid: set[_Request] = set()
         self._drivers, self._readers = defaultdict[Net, set[int]](set), defaultdict[Net, set[int]](set)
         self._candidates: list[tuple[int, int, int, int]] = []
         for nets in assembly.inputs.values():
@@ -153,10 +155,15 @@ class _Merger:
         self._budget.pause()
         pattern, nets = self._pattern(left, right)
         request = (pattern, self._cap, self._reduce)
+        budget, tuning = self._budget, self._budget.tuning
+        # What is remembered from earlier questions must not decide whose turn it is.
         if request not in _remembered:
-            # What is remembered from earlier questions must not decide whether an allowance is enough.
-            with self._budget.allowing(None):
-                _remembered[request] = _compose(*request, self._budget)
+            with budget.uncounted():
+                _remembered[request] = _compose(*request, budget)
+        if request not in self._paid:
+            self._paid.add(request)
+            states = min(self._cap, math.prod(one.table.states for one in pattern.components))
+            budget.spend(tuning.cost_of_a_cluster + (states << len(pattern.inputs)) * tuning.cost_of_an_edge)
         if (composed := _remembered[request]) is None:
             return None
         return Component(

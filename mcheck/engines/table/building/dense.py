@@ -11,7 +11,7 @@ from operator import or_
 import numpy as np
 
 from mcheck.diagnostics import InternalError
-from mcheck.engines.table.building.assembly import Assembly, Component, Net
+from mcheck.engines.table.building.assembly import BARRED, Assembly, Component, Net
 from mcheck.engines.table.building.packing import Packing
 from mcheck.engines.table.building.table import byte_count
 from mcheck.engines.table.graphs.arrays import Array
@@ -33,6 +33,7 @@ def fits_densely(assembly: Assembly, tuning: Tuning) -> bool:
     )
     return (
         not any(one.instant or one.choosers for one in components)
+        and BARRED not in assembly.outputs
         and len(assembly.inputs) <= MAX_CHOICES
         and wires <= _MOST_WIRES
         and 0 < sum(one.table.states << len(_heard(one)) for one in components) <= tuning.dense_edges
@@ -49,6 +50,7 @@ class DenseComposer:
         components = [component for _, component in placed]
         self.state_size, self.roots = packing.size, packing.roots
         self.cost, self.scratch_size = 4 * len(components) + 8, len(components)
+        self._edge_cost = tuning.cost_of_an_edge + len(components) * tuning.cost_of_a_look_up // 2
         self.edge_note_size = byte_count(len(assembly.outputs))
         self.state_note_size = 1 + byte_count(len(assembly.inputs))
 
@@ -81,6 +83,9 @@ class DenseComposer:
             label_size=self.edge_note_size,
             support_size=self.state_note_size - 1,
         )
+
+    def work(self, search: BreadthFirstSearch, states: int) -> int:
+        return int(states * search.degree * self._edge_cost)
 
     def remove_obstacle(self, search: BreadthFirstSearch, detail: int) -> None:
         raise InternalError("the dense kernel met an obstacle, though it can have none")

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from mcheck.engines.budget import Budget
-from mcheck.engines.table.building.assembly import Assembly, Component, Net
+from mcheck.engines.table.building.assembly import BARRED, Assembly, Component, Net
 from mcheck.engines.table.building.dense import DenseComposer, fits_densely
 from mcheck.engines.table.building.packing import Packing
 from mcheck.engines.table.building.table import Table, byte_count
@@ -87,6 +87,7 @@ class _Composer:
         self.edge_note_size = byte_count(len(assembly.outputs))
         self.state_note_size = 1 + byte_count(len(assembly.inputs))
         self.scratch_size = kernels.heard_at(len(components) + self.edge_note_size)
+        barred = [*assembly.outputs, BARRED].index(BARRED)
         self.rules = kernels.Wiring(
             parts=_flat(parts),
             steady_count=steady_count,
@@ -107,7 +108,15 @@ class _Composer:
             step_count=len(steps),
             label_size=self.edge_note_size,
             support_size=self.state_note_size - 1,
+            barred_byte=barred >> 3,
+            barred_mask=(BARRED in assembly.outputs) << (barred & 7),
         )
+
+    def work(self, search: BreadthFirstSearch, states: int) -> int:
+        rules, tuning = self.rules, self._budget.tuning
+        lively = rules.part_count - rules.steady_count + rules.step_count
+        edge = tuning.cost_of_an_edge + lively * tuning.cost_of_a_look_up
+        return int(states * (rules.part_count * tuning.cost_of_a_look_up + search.degree * edge))
 
     def remove_obstacle(self, search: BreadthFirstSearch, detail: int) -> None:
         cause = f"{detail} inputs and choices matter in one state, past the limit of {kernels.MAX_CHOICES},"

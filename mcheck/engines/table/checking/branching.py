@@ -13,7 +13,7 @@ from mcheck.engines.table.checking.evidence import TableRun
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.linear import satisfiable, satisfying_run
 from mcheck.engines.table.checking.observation import Letters
-from mcheck.engines.table.checking.runs import Witness, accepted_runs
+from mcheck.engines.table.checking.runs import ProductStages, Witness
 from mcheck.engines.table.graphs.arrays import Array, to_mask
 from mcheck.logic.automata import RunAutomaton
 from mcheck.logic.formula import (
@@ -126,7 +126,7 @@ class Branching:
             for place, atom in automaton.monitors.propositions.items()
         }
         letters = Letters.of(truths, labelling.graph.edges)
-        stages = accepted_runs(labelling.graph, labelling.roots[:1], letters, automaton, budget)
+        stages = ProductStages(labelling.graph, labelling.roots[:1], letters, automaton, budget)
         return next(filter(None, (runs.witness(None) for runs in stages)), None)
 
     def _decided_at_end(self, claim: Existential, witness: Witness) -> Formula | None:

@@ -27,7 +27,7 @@ from mcheck.engines.table.building.wiring import driver_component
 from mcheck.engines.table.checking.ctl import Existential, Fairness, Labelling
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.observation import Observation
-from mcheck.engines.table.checking.runs import accepted_runs
+from mcheck.engines.table.checking.runs import ProductStages
 from mcheck.engines.table.graphs.arrays import Array, to_mask
 from mcheck.engines.table.graphs.graph import Graph
 from mcheck.engines.table.reach import formula_refusal, instance_refusal, refuse
@@ -104,7 +104,7 @@ class _Waiting:
         observation = self._exploration.complete([claim, *assumptions])
         automaton = RunAutomaton(claim, assumptions, budget.pause)
         table, letters = observation.table, observation.letters(automaton.monitors.propositions)
-        stages = accepted_runs(table.graph, table.roots, letters, automaton, budget)
+        stages = ProductStages(table.graph, table.roots, letters, automaton, budget)
         runs = next(stage for stage in stages if stage.is_complete)
         # A finished node has no edges, so it leaves the sets. From its depth on, the verdict is the same.
         repeat, _ = self._recurring_sets(runs.graph, runs.roots[0], 1)
@@ -128,7 +128,6 @@ class _Waiting:
                     anchor, anchored_at, stride = nodes, tick, 2 * stride
             nodes = np.unique(graph.successors[graph.edges_from(nodes, shares)[0]])
             self._budget.pause()
-            self._budget.require_allowance(tick)
             if tick > self._quiet_from + 4 * MAX_VALUES:
                 raise self._budget.reached("max-states", f"found no period within {MAX_VALUES:,} values")
         return Repeat(anchored_at, tick - anchored_at), np.flatnonzero(met)

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from mcheck import limits
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.scale import largest_count
 from mcheck.engines.splitting import split_by_region
 from mcheck.engines.table.building.admission import admitted_assembly
+from mcheck.engines.table.building.assumptions import keeping_to
 from mcheck.engines.table.building.stages import StagedEnumeration
 from mcheck.engines.table.checking.observation import Observation
 from mcheck.logic.formula import Atom, Formula, atoms_of
 from mcheck.logic.look_ahead import looking_back, ticks_to_settle
 from mcheck.model.scenario import Instance
 
+_Search = TypeVar("_Search")
 _MOST_REGIONS = 2 * limits.INPUTS
 _BYTES_TO_INDEX = 12
 """For each state and edge of a table, to find its rows and its letters."""
@@ -52,7 +54,20 @@ class Exploration:
         self._atoms = atoms_of(*asked)
         self._shared: _TableSeries | None = None
         self._own: _TableSeries | None = None
+        self._unfinished: tuple[Hashable, Any] | None = None
         self._looking_back = lru_cache(maxsize=64)(looking_back)
+
+    @contextmanager
+    def resuming(self, task: Hashable, begin: Callable[[], _Search]) -> Iterator[_Search]:
+        """A new search, or the one for the same task that the last allowance did not suffice for."""
+        search: _Search = self._unfinished[1] if self._unfinished and self._unfinished[0] == task else begin()
+        self._unfinished = None
+        try:
+            yield search
+        except LimitReached as reached:
+            if reached.limit == "allowance":
+                self._unfinished = task, search
+            raise
 
     def assumptions(self, member: int) -> tuple[Formula, ...]:
         """The member's assumptions, in the form that is cheapest to follow."""
@@ -137,7 +152,7 @@ class Exploration:
         """The complete table, if the first look at the model is enough to find it."""
         whole = demand._replace(depth=None)
         series = self._own if self._own and self._own.serves(demand.atoms) else self._shared
-        with suppress(LimitReached), self.budget.allowing(self.budget.tuning.first_stage_states):
+        with suppress(LimitReached), self.budget.allowing(self.budget.tuning.table_opening // 8):
             if series:
                 series.observe(whole, None)
         return self.at_hand(whole)
@@ -152,9 +167,14 @@ class _TableSeries:
         self._atoms, self._budget = {atom: place for place, atom in enumerate(atoms)}, budget
         circuit, drivers = instances[0].circuit, [one.drivers for one in instances]
         observed = {str(place): atom for atom, place in self._atoms.items()}
-        self._enumeration: StagedEnumeration | None = StagedEnumeration(
-            admitted_assembly(circuit, drivers, observed, budget), reduce, budget
+        assembly = admitted_assembly(circuit, drivers, observed, budget)
+        # Instances mostly share the very same assumptions, which are slow to compare.
+        first, *others = {id(one.assumptions): one.assumptions for one in instances}.values()
+        shared = [one for one in first if all(one in own for own in others)]
+        assembly = keeping_to(
+            shared, assembly, dict(zip(observed.values(), assembly.outputs.values(), strict=True)), budget
         )
+        self._enumeration: StagedEnumeration | None = StagedEnumeration(assembly, reduce, budget)
         self._latest: Observation | None = None
         """The table at the end of the last stage."""
         self._shallow: Observation | None = None

@@ -7,6 +7,7 @@ Where the automaton explodes, the search turns to a shifted claim or to a few sa
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Protocol
 
 from mcheck.engines.budget import LimitReached
@@ -14,41 +15,48 @@ from mcheck.engines.scale import largest_count
 from mcheck.engines.table.checking.evidence import TableRun
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.observation import Letters, Observation
-from mcheck.engines.table.checking.runs import AcceptedRuns, Witness, accepted_runs, never_moves_on
+from mcheck.engines.table.checking.runs import AcceptedRuns, ProductStages, Witness, never_moves_on
 from mcheck.engines.table.checking.sampling import sampled_runs
 from mcheck.logic.automata import RunAutomaton
 from mcheck.logic.formula import TRUE, Formula
 from mcheck.logic.shifting import looking_forward
 
-_STATES_PER_TICK_OF_A_BOUND = 4
-
 
 def satisfiable(exploration: Exploration, members: Sequence[int], claim: Formula) -> list[bool]:
     """For each member, whether a run satisfies the claim. The members must have the same assumptions."""
-    goal = _AnyRunOfEach(len(members))
-    for way in exploration.alternatives(claim):
-        _ProductSearch(exploration, members, way, goal).run()
-        if all(goal.found):
-            break
+
+    def begin() -> tuple[_AnyRunOfEach, list[_ProductSearch]]:
+        goal = _AnyRunOfEach(len(members))
+        return goal, [
+            _ProductSearch(exploration, members, way, goal) for way in exploration.alternatives(claim)
+        ]
+
+    with exploration.resuming((claim, *members), begin) as (goal, searches):
+        while searches and not all(goal.found):
+            searches[0].run()
+            del searches[0]
     return goal.found
 
 
 def satisfying_run(exploration: Exploration, member: int, claim: Formula) -> TableRun | None:
     """A shortest prefix that settles the claim, or else a lasso."""
-    best = None
-    try:
-        for way in exploration.alternatives(claim):
-            goal = _FirstWitness()
-            _ProductSearch(exploration, [member], way, goal).run()
-            if goal.found:
-                observation, witness = goal.found
-                if best is None or _rank(witness) < _rank(best.witness):
-                    best = TableRun(observation, member, witness, claim)
-    except LimitReached as reached:
-        # The hope of a shorter run is not worth the verdict.
-        if best is None or reached.limit == "allowance":
-            raise
-    return best
+
+    def begin() -> tuple[_BestWitness, list[_ProductSearch]]:
+        goal = _BestWitness()
+        return goal, [
+            _ProductSearch(exploration, [member], way, goal) for way in exploration.alternatives(claim)
+        ]
+
+    with exploration.resuming((member, claim), begin) as (goal, searches):
+        try:
+            while searches:
+                searches[0].run()
+                del searches[0]
+        except LimitReached as reached:
+            # The hope of a shorter run is not worth the verdict.
+            if goal.found is None or reached.limit == "allowance":
+                raise
+    return goal.found and TableRun(goal.found[0], member, goal.found[1], claim)
 
 
 def _rank(witness: Witness) -> tuple[bool, int]:
@@ -69,11 +77,14 @@ class _AnyRunOfEach:
         return all(self.found)
 
 
-class _FirstWitness:
+class _BestWitness:
+    """Of the first that each search finds."""
+
     found: tuple[Observation, Witness] | None = None
 
     def is_reached_in(self, observation: Observation, runs: AcceptedRuns) -> bool:
-        if witness := runs.witness(observation.table.horizon):
+        witness = runs.witness(observation.table.horizon)
+        if witness and (self.found is None or _rank(witness) < _rank(self.found[1])):
             self.found = observation, witness
         return witness is not None
 
@@ -85,45 +96,64 @@ class _ProductSearch:
         self._exploration, self._members, self._claim, self._goal = exploration, members, claim, goal
         self._budget = exploration.budget
         self._assumptions = exploration.assumptions(members[0])
-        self._automaton = RunAutomaton(
-            exploration.cheapest_form(claim), self._assumptions, self._budget.pause
-        )
-        self._shifted = looking_forward(claim)
         self._sampled: Observation | None = None
+        self._searched: Observation | None = None
+        """The last table whose product has shown nothing."""
+        self._at_work: tuple[Observation, Letters, ProductStages] | None = None
+        self._instead: _ProductSearch | None = None
+
+    @cached_property
+    def _automaton(self) -> RunAutomaton:
+        return RunAutomaton(
+            self._exploration.cheapest_form(self._claim), self._assumptions, self._budget.pause
+        )
+
+    @cached_property
+    def _shifted(self) -> tuple[Formula, int] | None:
+        return looking_forward(self._claim)
 
     def run(self) -> None:
+        """After a spent allowance, it goes on where it left off."""
         exploration = self._exploration
         demand = exploration.demand_at_start(self._claim, self._members[0])
-        observation = exploration.observe(demand)
-        while not self._settles(observation, demand.is_met_by(observation)):
-            observation = exploration.observe(demand, after=observation)
+        while not self._instead:
+            observation = self._at_work[0] if self._at_work else exploration.observe(demand, self._searched)
+            is_sufficient = demand.is_met_by(observation)
+            if self._finds_enough(observation, is_sufficient) or (is_sufficient and not self._instead):
+                return
+            self._searched, self._at_work = observation, None
+        self._instead.run()
 
-    def _settles(self, observation: Observation, is_sufficient: bool) -> bool:
-        """Searches the product with one table. True means that no further table is needed."""
+    def _finds_enough(self, observation: Observation, is_sufficient: bool) -> bool:
+        """Searches the product with one table."""
         table, automaton, budget = observation.table, self._automaton, self._budget
-        letters = observation.letters(automaton.monitors.propositions)
-        if not table.edges or never_moves_on(automaton, letters):
-            return is_sufficient
-        most_nodes = None
-        if not is_sufficient:
-            most_nodes = min(budget.tuning.nodes_per_unfinished_state * table.states, budget.max_states)
         roots = [table.roots[member] for member in self._members]
-        first_nodes = budget.tuning.first_easy_nodes if self._claim == TRUE else None
-        for runs in accepted_runs(table.graph, roots, letters, automaton, budget, most_nodes, first_nodes):
+        if not self._at_work:
+            letters = observation.letters(automaton.monitors.propositions)
+            if not table.edges or never_moves_on(automaton, letters):
+                return False
+            most_nodes = None
+            if not is_sufficient:
+                most_nodes = min(budget.tuning.nodes_per_unfinished_state * table.states, budget.max_states)
+            first_nodes = budget.tuning.first_easy_nodes if self._claim == TRUE else None
+            stages = ProductStages(table.graph, roots, letters, automaton, budget, most_nodes, first_nodes)
+            self._at_work = observation, letters, stages
+        _, letters, stages = self._at_work
+        for runs in stages:
             if self._shifted and self._has_exploded(runs, self._shifted[1]):
                 # Remembering is the cheaper way while pulses are few, so it is given up only now.
                 budget.strategies["shifting into the future"] += 1
-                _ProductSearch(self._exploration, self._members, self._shifted[0], self._goal).run()
-                return True
+                self._instead = _ProductSearch(self._exploration, self._members, self._shifted[0], self._goal)
+                return False
             if self._goal.is_reached_in(observation, runs):
                 return True
             if self._is_worth_sampling(observation, runs) and self._sample(observation, roots, letters):
                 return True
-        return is_sufficient
+        return False
 
     def _has_exploded(self, runs: AcceptedRuns, ticks: int) -> bool:
         """Whether the automaton has far more states than it takes to count so many ticks."""
-        few = self._budget.tuning.few_automaton_states + _STATES_PER_TICK_OF_A_BOUND * ticks
+        few = self._budget.tuning.few_automaton_states + self._budget.tuning.states_for_a_tick * ticks
         return not runs.is_complete and self._automaton.size > few and runs.product.automaton_states() > few
 
     def _is_worth_sampling(self, observation: Observation, runs: AcceptedRuns) -> bool:
@@ -139,4 +169,5 @@ class _ProductSearch:
         self._sampled = observation
         self._budget.strategies["sampling"] += 1
         samples = sampled_runs(observation.table.graph, roots, letters, self._automaton, self._budget)
-        return any(self._goal.is_reached_in(observation, runs) for runs in samples)
+        with self._budget.uncounted():
+            return any(self._goal.is_reached_in(observation, runs) for runs in samples)

@@ -109,29 +109,36 @@ class AcceptedRuns:
         return [~self.product.marked(self.graph, mark) for mark in self.automaton.marks]
 
 
-def accepted_runs(
-    base: Graph,
-    roots: Sequence[int],
-    letters: Letters,
-    automaton: RunAutomaton,
-    budget: Budget,
-    most_nodes: int | None = None,
-    first_nodes: int | None = None,
-) -> Iterator[AcceptedRuns]:
-    """Ever larger stages, up to the complete product or to `most_nodes`."""
-    product = product_of(base, roots, letters, automaton, budget)
-    cap = (first_nodes or budget.tuning.first_product_nodes) * (1 + len(roots) // 16)
-    while True:
-        cap = min(cap, most_nodes or cap, budget.max_states)
+class ProductStages(Iterator[AcceptedRuns]):
+    """Ever larger stages, up to the complete product or `most_nodes`. They go on after a spent allowance."""
+
+    def __init__(
+        self,
+        base: Graph,
+        roots: Sequence[int],
+        letters: Letters,
+        automaton: RunAutomaton,
+        budget: Budget,
+        most_nodes: int | None = None,
+        first_nodes: int | None = None,
+    ) -> None:
+        self._product = product_of(base, roots, letters, automaton, budget)
+        self._automaton, self._budget, self._most_nodes = automaton, budget, most_nodes
+        self._cap = (first_nodes or budget.tuning.first_product_nodes) * (1 + len(roots) // 16)
+        self._last_cap: int | None = None
+
+    def __next__(self) -> AcceptedRuns:
+        budget = self._budget
+        if self._last_cap is not None:
+            if self._product.search.is_complete or self._last_cap == self._most_nodes:
+                raise StopIteration
+            if self._last_cap == budget.max_states:
+                raise budget.reached("max-states")
+        cap = min(self._cap, self._most_nodes or self._cap, budget.max_states)
         budget.begin("checking")
-        is_complete = product.run(cap)
-        yield AcceptedRuns(product, automaton, budget)
-        if is_complete or cap == most_nodes:
-            return
-        if cap == budget.max_states:
-            raise budget.reached("max-states")
-        cap *= budget.tuning.product_growth
-        budget.strategies["product resumption"] += 1
+        self._product.run(cap)
+        self._last_cap, self._cap = cap, cap * budget.tuning.product_growth
+        return AcceptedRuns(self._product, self._automaton, budget)
 
 
 def never_moves_on(automaton: RunAutomaton, letters: Letters) -> bool:

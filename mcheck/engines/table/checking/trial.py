@@ -20,7 +20,7 @@ from mcheck.engines.table.checking.branching import Branching, is_plain_search
 from mcheck.engines.table.checking.ctl import Existential
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.observation import Observation
-from mcheck.engines.table.checking.runs import accepted_runs, never_moves_on
+from mcheck.engines.table.checking.runs import ProductStages, never_moves_on
 from mcheck.engines.table.graphs.arrays import Array
 from mcheck.logic.automata import RunAutomaton
 from mcheck.logic.formula import (
@@ -169,7 +169,7 @@ class Trial(BranchingSession):
         most_nodes = max(len(roots), self._allowance // (2 * graph.row_cost))
         first_nodes = self._budget.tuning.first_easy_nodes
         try:
-            for runs in accepted_runs(
+            for runs in ProductStages(
                 graph, roots, letters, automaton, self._budget, most_nodes, first_nodes
             ):
                 found, searched = runs.accepting_roots(), runs.graph.states * graph.row_cost

@@ -45,22 +45,28 @@ class Product:
         search = self.search
         return Graph.of_degrees(search.state_notes()[:, 0], search.reached, *search.edges(search.edge_count))
 
-    def _nodes(self) -> Array:
-        return self.search.states().view("<i8")
-
     def automaton_states(self) -> int:
         """How many of them occur in the nodes. Unlike the automaton's size, it never depends on timing."""
-        return int(np.count_nonzero(np.bincount(self._nodes() >> kernels.STATE_BITS)))
+        return _automaton_states(self.search)
 
     def nodes_where(self, holds_of_state: Sequence[bool]) -> bitarray:
         """The nodes by a property of the automaton's states."""
-        return to_bits(np.array(holds_of_state, np.bool_)[self._nodes() >> kernels.STATE_BITS])
+        return to_bits(np.array(holds_of_state, np.bool_)[_states_of_nodes(self.search)])
 
     def marked(self, graph: Graph, mark: int) -> bitarray:
         """The edges of `graph()` whose move has a mark."""
         assert graph.notes is not None
         has_mark = np.array([marks >> mark & 1 for marks in self._moves.mark_numbers], np.bool_)
         return to_bits(has_mark[graph.notes[:, 1]])
+
+
+def _states_of_nodes(search: BreadthFirstSearch) -> Array:
+    states: Array = search.states().view("<i8") >> kernels.STATE_BITS
+    return states
+
+
+def _automaton_states(search: BreadthFirstSearch) -> int:
+    return int(np.count_nonzero(np.bincount(_states_of_nodes(search))))
 
 
 class _MoveTable:
@@ -84,6 +90,11 @@ class _MoveTable:
         letter_count = int(letters.max(initial=0)) + 1
         starts, listed = np.zeros(letter_count, np.int64), np.zeros(64, np.int64)
         self.rules = kernels.ProductRules(base.first, base.successors, letters, letter_count, starts, listed)
+
+    def work(self, search: BreadthFirstSearch, states: int) -> int:
+        tuning = self._budget.tuning
+        edges = int(states * search.degree)
+        return edges * tuning.cost_of_an_edge + _automaton_states(search) * tuning.cost_of_a_move
 
     def remove_obstacle(self, search: BreadthFirstSearch, detail: int) -> None:
         """Adds the move that the kernel lacks, and some that it is likely to ask for next.

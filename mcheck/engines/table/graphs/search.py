@@ -18,10 +18,11 @@ from mcheck.engines.table.graphs.arrays import Array, with_room
 from mcheck.kernels import store as kernels
 from mcheck.kernels.primitives import Ints
 from mcheck.kernels.runtime import Kernel, kernel_threads
-from mcheck.kernels.store import CLOSED, DEPTH, EDGES, LEVEL_END, MADE, STATES, Batch, Store
+from mcheck.kernels.store import CLOSED, CLOSED_EDGES, DEPTH, EDGES, LEVEL_END, MADE, STATES, Batch, Store
 
 _BATCH_WORDS = 1 << 17
 _NO_CAP = 1 << 62
+_FIRST_SLICE = 1 << 10
 _FIRST_ROOM = 1 << 9
 _MOST_EDGES_INTERPRETED = 1 << 15
 """A state is expanded in one call, within which no limit is checked."""
@@ -45,6 +46,9 @@ class Expander(Protocol):
     @property
     def rules(self) -> tuple[Any, ...]: ...
 
+    def work(self, search: BreadthFirstSearch, states: int) -> int:
+        """What so many states cost, in the budget's unit. It must not depend on timing."""
+
     def remove_obstacle(self, search: BreadthFirstSearch, detail: int) -> None:
         """Supplies what the kernel stopped for, such as an automaton's move, or else raises."""
 
@@ -58,8 +62,9 @@ class BreadthFirstSearch:
         """`roots` holds the words of each state to start from."""
         self._expander, self._budget = expander, budget
         self._words = word_count(expander.state_size)
-        self._tally = np.zeros(7, np.int64)
+        self._tally = np.zeros(8, np.int64)
         self._expanded = self._outgrown_room = self._counted = 0
+        self._paid_states = self._paid_work = 0
         self._wanted_depth = _NO_CAP
         # The many roots of a sweep promise a larger search, and each call of a kernel has its price.
         first_room = _FIRST_ROOM * (1 + len(roots) // 8)
@@ -94,6 +99,11 @@ class BreadthFirstSearch:
     def reached(self) -> int:
         """The states in those levels and the next."""
         return int(self._tally[LEVEL_END])
+
+    @property
+    def degree(self) -> float:
+        """The mean number of edges of a state in the closed levels."""
+        return (int(self._tally[CLOSED_EDGES]) + 1) / (self.closed + 1)
 
     @property
     def is_complete(self) -> bool:
@@ -132,13 +142,27 @@ class BreadthFirstSearch:
         It returns False only in the last case. If the budget's allowance ends it sooner, it raises
         LimitReached, and can be run again later.
         """
-        allowance, edge_cap = self._budget.allowance, edge_cap or _NO_CAP
+        budget, edge_cap = self._budget, edge_cap or _NO_CAP
         self._wanted_depth = _NO_CAP if depth is None else depth
-        if allowance is None or allowance >= state_cap:
-            return self._run(state_cap, edge_cap)
-        if not self._run(allowance, min(edge_cap, self._budget.tuning.edges_per_state * allowance)):
-            raise self._budget.allowance_spent()
-        return True
+        while budget.allowance is not None and not self.is_complete:
+            budget.require_allowance()
+            # A slice at most doubles the search, as the cost of a state is known only from those so far.
+            paid = max(self._paid_states, 1)
+            affordable = budget.allowance * paid // self._expander.work(self, paid)
+            states = self._paid_states + max(1, min(affordable, max(paid, _FIRST_SLICE)))
+            edges = int(states * max(budget.tuning.edges_per_state, 2 * self.degree))
+            if states >= state_cap or edges >= edge_cap or self._run(states, edges):
+                break
+            self._pay_for(states)
+        is_done = self._run(state_cap, edge_cap)
+        self._pay_for(self.reached)
+        return is_done
+
+    def _pay_for(self, states: int) -> None:
+        self._paid_states = max(self._paid_states, states)
+        work = max(self._paid_work, self._expander.work(self, self._paid_states))
+        self._budget.spend(work - self._paid_work)
+        self._paid_work = work
 
     def _run(self, state_cap: int, edge_cap: int) -> bool:
         self._tally[kernels.STATE_CAP], self._tally[kernels.EDGE_CAP] = state_cap, edge_cap

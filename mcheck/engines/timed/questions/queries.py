@@ -111,6 +111,7 @@ class RunQuery:
                 self._stopped = self._budget.stopped_by(reached)
                 continue
             effort.spend(steps)
+            self._budget.spend(steps * self._budget.tuning.cost_of_a_zone_step)
             self.steps += steps
             if finder.has_run is None:
                 self._undecided[number] = finder

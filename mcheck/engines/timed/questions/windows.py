@@ -29,16 +29,17 @@ _SLIVERS_A_RANGE = 8
 class WindowSearch:
     """For one claim, within a uniform stretch of a line."""
 
-    def __init__(
-        self, line: ParameterLine, claim_for: Callable[[Instance], Formula], budget: Budget, effort: Effort
-    ) -> None:
-        self._line, self._claim_for, self._budget, self._effort = line, claim_for, budget, effort
+    def __init__(self, line: ParameterLine, claim_for: Callable[[Instance], Formula], budget: Budget) -> None:
+        self._line, self.claim_for, self._budget, self._effort = line, claim_for, budget, Effort()
+        self._unfinished: dict[int, RunQuery] = {}
+        """By its value, the search that the last effort did not suffice for."""
         self._last_run: SymbolicRun | None = None
         self._proof_steps: dict[int, int] = {}
         """The values that are known to have no run, with the steps that it took to show that."""
 
-    def stretches(self, values: range) -> Iterator[tuple[range, bool]]:
+    def stretches(self, values: range, effort: Effort) -> Iterator[tuple[range, bool]]:
         """Ranges that tile the values, in no order, each with whether it has a run."""
+        self._effort = effort
         undecided, slivers, tuning = [values], 0, self._budget.tuning
         while undecided:
             values, before = undecided.pop(), self._effort.steps
@@ -68,13 +69,15 @@ class WindowSearch:
     def _run_at(self, value: int) -> SymbolicRun | None:
         if value in self._proof_steps:
             return None
-        instance, before = self._line.instance(value), self._effort.steps
-        search = RunQuery(
-            instance, self._claim_for(instance), self._budget, Purpose.VERDICT, example=self._last_run
-        )
-        self._budget.visited["parameter values"] += 1
-        if not search.has_run(self._effort):
-            self._proof_steps[value] = self._effort.steps - before
+        if value not in self._unfinished:
+            claim = self.claim_for(instance := self._line.instance(value))
+            self._unfinished = {
+                value: RunQuery(instance, claim, self._budget, Purpose.VERDICT, example=self._last_run)
+            }
+            self._budget.visited["parameter values"] += 1
+        if not (search := self._unfinished[value]).has_run(self._effort):
+            self._proof_steps[value] = search.steps
+        self._unfinished = {}
         self._last_run = search.run or self._last_run
         return search.run
 
@@ -83,7 +86,7 @@ class WindowSearch:
         if len(values) == 1 or (affine := affine_instance(self._line, value, values)) is None:
             return alone
         self._budget.begin("widening a run")
-        claim = self._claim_for(affine.instance)
+        claim = self.claim_for(affine.instance)
         try:
             wider = values_with_run(run, affine.instance, claim, affine.parameter, self._budget)
         except NotAffineError:
@@ -97,7 +100,7 @@ class WindowSearch:
         affine = affine_instance(self._line, values[len(values) // 2], values)
         if affine is None:
             return False
-        claim = self._claim_for(affine.instance)
+        claim = self.claim_for(affine.instance)
         if affine.parameter.values != values:
             return False
         assumptions = tuple(weakened(one, values) for one in affine.instance.assumptions)
@@ -110,7 +113,7 @@ class WindowSearch:
 
     def _around_proof(self, value: int, values: range) -> range:
         if affine := affine_instance(self._line, value, values):
-            claim = self._claim_for(affine.instance)
+            claim = self.claim_for(affine.instance)
             search = RunQuery(affine.instance, claim, self._budget, Purpose.PROOF, is_symbolic=True)
             if self._proves(search, value):
                 self._budget.strategies["affine bounds"] += 1
