@@ -39,11 +39,13 @@ class Effort:
     def spend(self, steps: int) -> None:
         self.steps += steps
         self.budget.visited[STEPS] += steps
+        self.budget.spend(steps * self.tuning.cost_of_a_clocked_step)
         if self.steps >= self._next_pause:
             self._next_pause = self.steps + _STEPS_BETWEEN_PAUSES
             self.budget.pause()
             if self.steps > self.budget.max_states:
                 raise self.budget.reached("max-states")
+            self.budget.require_allowance()
             if self.most is not None and self.steps > self.most:
                 raise LimitReached("allowance", "needs more than its allowance of steps")
             if self._aside_until is not None and self.steps > self._aside_until:
@@ -68,3 +70,22 @@ class Effort:
         while (status := kernel(*arguments, kernel.quota)) == PAUSED:
             self.budget.pause()
         return status
+
+
+class Restarts:
+    """A search that is cut short starts afresh, so it then waits for a turn that is twice as long."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget, self._least_work = budget, 0
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        self._budget.require_allowance(self._least_work)
+        before = self._budget.work
+        try:
+            yield
+        except LimitReached as stopped:
+            if stopped.limit == "allowance":
+                self._least_work = 2 * (self._budget.work - before)
+            raise
+        self._least_work = 0

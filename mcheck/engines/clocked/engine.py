@@ -12,7 +12,6 @@ from mcheck.logic.linear_forms import is_linear_throughout
 from mcheck.model.circuit import Circuit
 from mcheck.model.scenario import Instance, Question
 
-_TURNS_OF_PATIENCE = 16
 _SHARE_OF_A_SMALL_OPENING = 4
 
 
@@ -20,8 +19,6 @@ class ClockedEngine(LineEngine):
     """Takes circuits in which the data decides whether a pulse comes, and hardly when."""
 
     name = "clocked"
-    measures_slack = True
-    steps_a_zone_step = 25
 
     def open(self, instances: Sequence[Instance], asked: Sequence[Formula]) -> Session:
         self._require_clocked(instances[0].circuit)
@@ -37,14 +34,14 @@ class ClockedEngine(LineEngine):
     def bid(self, scale: TimeScale) -> Bid:
         """It goes first where the others would have to list the data in flight, or very many races."""
         tuning, has_data = self.budget.tuning, scale.rhythm is Rhythm.STREAMS
-        turn = tuning.clocked_turn(scale.parts)
-        patience = _TURNS_OF_PATIENCE * turn
         if scale.rhythm is Rhythm.NONE or not (has_data or scale.is_fine):
-            return Bid(0, patience=patience, is_long_shot=True)
+            return Bid(is_long_shot=True)
+        opening = tuning.clocked_turn(scale.parts) * tuning.cost_of_a_clocked_step
         if scale.parts >= tuning.many_clocked_parts:
-            return Bid(turn, turn, patience, is_long_shot=scale.rhythm is Rhythm.FEW_PULSES)
-        opening = turn // _SHARE_OF_A_SMALL_OPENING if has_data and scale.is_fine else 0
-        return Bid(turn, opening, patience, is_long_shot=True)
+            return Bid(opening=opening)
+        if has_data and scale.is_fine:
+            return Bid(opening=opening // _SHARE_OF_A_SMALL_OPENING)
+        return Bid(tuning.head_start, tuning.head_start)
 
     def needs_no_lumps(self, instance: Instance, question: Question) -> bool:
         formulas = (*instance.assumptions, *instance.formulas[question.name])

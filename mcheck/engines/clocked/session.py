@@ -7,7 +7,7 @@ from functools import cache
 from typing import TypeVar
 
 from mcheck.engines.budget import Budget, LimitReached
-from mcheck.engines.clocked.effort import Effort, TooWideError
+from mcheck.engines.clocked.effort import Effort, Restarts, TooWideError
 from mcheck.engines.clocked.questions import measures
 from mcheck.engines.clocked.questions.prover import Found, Prover, Subject
 from mcheck.engines.clocked.timing.ends import Gauge
@@ -36,7 +36,7 @@ class ClockedSession(MeasuringSession, SlackSession):
     def __init__(self, instances: Sequence[Instance], budget: Budget, shared: Effort | None = None) -> None:
         self._instances, self._budget, self._shared = instances, budget, shared
         self._subject: Subject | None = None
-        self._steps = 0
+        self._steps, self._restarts = 0, Restarts(budget)
 
     def decide(self, claim: Formula, members: Sequence[int], with_run: bool) -> Iterator[Outcome]:
         return self._each(members, lambda prover: _outcome(prover.find(claim, with_run)))
@@ -61,9 +61,11 @@ class ClockedSession(MeasuringSession, SlackSession):
         for member in members:
             if self._subject is None or self._subject.instance is not self._instances[member]:
                 self._subject = Subject(self._instances[member], Gauge())
-            effort = self._shared or Effort(self._budget, self._budget.allowance)
-            yield _unless_refused(work, Prover(self._subject, effort))
+            effort = self._shared or Effort(self._budget)
+            with self._restarts.turn():
+                result = _unless_refused(work, Prover(self._subject, effort))
             self._steps += effort.steps
+            yield result
 
 
 class ClockedLine(LineSession):
@@ -72,12 +74,19 @@ class ClockedLine(LineSession):
     ) -> None:
         self._line, self._reduce, self._budget, self._shared, self._steps = line, reduce, budget, shared, 0
         self._affine: AffineInstance | None = None
+        self._restarts = Restarts(budget)
 
     def decide(
         self, claim_for: Callable[[Instance], Formula], values: range
     ) -> Iterator[tuple[range, Outcome]]:
+        with self._restarts.turn():
+            yield from self._tiles(claim_for, values)
+
+    def _tiles(
+        self, claim_for: Callable[[Instance], Formula], values: range
+    ) -> Iterator[tuple[range, Outcome]]:
         """A proof holds for a whole range, and a run for the part of it in which its races can be run."""
-        effort = self._shared or Effort(self._budget, self._budget.allowance)
+        effort = self._shared or Effort(self._budget)
 
         @cache
         def at(value: int) -> Outcome:

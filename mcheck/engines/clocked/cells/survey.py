@@ -45,6 +45,7 @@ class Survey:
             room *= 4
         self._inputs, self.moments = viewed(described.inputs), viewed(described.moments)
         self._spread(described, effort)
+        effort.budget.spend(timetable.count * effort.tuning.cost_of_an_event)
 
     def behaviour(self, cell: int) -> Behaviour:
         return self._catalogue.behaviours[self._solutions[cell]]

@@ -67,6 +67,7 @@ class Timetable:
         if gauge.is_range:
             self._require_little_drift(np.concatenate([early, late]))
         effort.budget.visited["events"] += self.count
+        effort.budget.spend(self.count * effort.tuning.cost_of_an_event)
 
     def time(self, event: int, beat: int) -> Time:
         offset = self.events.offset
