@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from mcheck.arguments import path_of, require, wrong_type
 from mcheck.diagnostics import SpecError
@@ -13,8 +13,12 @@ from mcheck.model.scenario import Instance
 from mcheck.output.json.document import FORMAT, require_format
 from mcheck.traces import trace as plain
 from mcheck.traces.building.from_pulses import MOST_EVENTS, rerun
+from mcheck.traces.reasons import Loss, Step
 from mcheck.traces.timelines.spans import size_of, spans_of
 from mcheck.wording import did_you_mean, listing
+
+if TYPE_CHECKING:
+    from mcheck.traces.causes.history import History
 
 _Subclass = TypeVar("_Subclass")
 # The frame keeps the page's styles, ids and keys apart from the notebook's. The page sets its height.
@@ -57,20 +61,44 @@ class Trace(plain.Trace):
         >>> trace.ticks_of("b2"), trace.ticks_of("L1.cell[2].b")
         ([7, 27], [3, 23])
         """
-        require("`event`", event, str, 'a name such as "b" or "F1.b"')
-        circuit = self.circuit
-        try:
-            signals = circuit.signals(event)
-        except KeyError:
-            raise _unknown(circuit, event) from None
-        if self.left_out and any(_is_left_out(self, signal) for signal in signals):
-            message = f"this long run leaves out `{event}`, which cannot bear on the property"
-            raise SpecError.at(None, message, "name it in the property")
+        _signals(self, event)
         bounds = self.run.bounds(Event(event))
         if size_of(bounds) > MOST_EVENTS:
             message = f"`{event}` occurs at {size_of(bounds):,} ticks, which are too many to list"
             raise SpecError.at(None, message, "read the trace's `stretches`")
         return [tick for start, stop in spans_of(bounds) for tick in range(start, stop)]
+
+    def causes(self, event: str, tick: int) -> list[Step]:
+        """The path of causes from the start of the run to an `event` that occurs at a `tick`.
+
+        >>> trace = mcheck.loads("import excitable").system("Line(2)").simulate({"a": [5]})
+        >>> [(step.part, step.name, step.tick, step.delay) for step in trace.causes("b", 7)]
+        [('', 'a', 5, 5), ('cell[1]', 'b', 6, 1), ('cell[2]', 'b', 7, 1)]
+        """
+        from mcheck.traces.causes.paths import path_between, steps_of
+
+        signals = _signals(self, event)
+        require("`tick`", tick, int, "a number of ticks")
+        is_known = tick >= 0 and (self.loop is not None or tick < self.length)
+        if not (is_known and self.run.timeline(Event(event))[tick]):
+            raise SpecError.at(None, f"`{event}` does not occur at tick {tick}", "`ticks_of` lists its ticks")
+        history = _history(self, tick + 1)
+        rises = (one for one in reversed(history.occurrences) if one.kind in ("input", "output"))
+        firing = {one for one in signals if len(history.signal_bounds[one]) % 2}
+        pulse = next(one for one in rises if one.index in firing)
+        return steps_of(history.stage, path_between(history.start, pulse))
+
+    def losses(self) -> list[Loss]:
+        """Each pulse that is lost, in one lap of any loop, with what stopped it.
+
+        >>> trace = mcheck.loads("import excitable").system("Line(2)").simulate({"a": [0, 4]})
+        >>> [(loss.part, loss.tick, loss.state, loss.rival.tick) for loss in trace.losses()]
+        [('cell[1]', 4, 'spent', 0)]
+        """
+        from mcheck.traces.causes.paths import stops_in
+
+        history = _history(self, self.length)
+        return [stop.as_loss(history.stage) for stop in stops_in(history)]
 
     def save(self, path: str | os.PathLike[str], *, format: int = FORMAT) -> None:
         """Writes the file that `--traces` would. Its size follows the events, however long the waits.
@@ -125,6 +153,27 @@ class Trace(plain.Trace):
         from mcheck.output.text.results import plain_text
 
         return mime_bundle(self.to_html(), plain_text(self))
+
+
+def _signals(trace: Trace, event: str) -> tuple[int, ...]:
+    require("`event`", event, str, 'a name such as "b" or "F1.b"')
+    try:
+        signals = trace.circuit.signals(event)
+    except KeyError:
+        raise _unknown(trace.circuit, event) from None
+    if trace.left_out and any(_is_left_out(trace, signal) for signal in signals):
+        message = f"this long run leaves out `{event}`, which cannot bear on the property"
+        raise SpecError.at(None, message, "name it in the property")
+    return signals
+
+
+def _history(trace: Trace, length: int) -> History:
+    from mcheck.traces.causes.tracer import MOST_OCCURRENCES, history_of
+
+    if (history := history_of(trace, length)) is None:
+        message = f"the run has more than {MOST_OCCURRENCES:,} events, which are too many to trace"
+        raise SpecError.at(None, message, "simulate fewer ticks")
+    return history
 
 
 def _is_left_out(trace: Trace, signal: int) -> bool:

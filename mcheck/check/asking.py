@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from mcheck.claims.answers import Answer, Evidence
@@ -24,8 +25,8 @@ class TracedAnswer(NamedTuple):
     """Of a measure, whose `trace` reaches the greatest value."""
 
 
-def traced_answer(inquiry: Inquiry, question: Question) -> TracedAnswer:
-    """For an inquiry about a single instance."""
+def traced_answer(inquiry: Inquiry, question: Question, explain: bool = False) -> TracedAnswer:
+    """For an inquiry about a single instance. With `explain`, more work goes into why it fails."""
     (instance,), budget = inquiry.instances, inquiry.portfolio.budget
     (answer,) = confirmed_answers(inquiry, question, with_evidence=True)
     instance = refined(instance, answer.divisor) if answer.divisor > 1 else instance
@@ -36,6 +37,12 @@ def traced_answer(inquiry: Inquiry, question: Question) -> TracedAnswer:
             least_trace = replayed(answer.least_evidence, instance, formula, budget)
     except (LimitReached, MemoryError) as error:
         return TracedAnswer(Answer(stopped=budget.stopped_by(error)))
+    if trace and question.kind == "assert":
+        from mcheck.check.diagnosis import diagnosed
+
+        # The verdict stands without its reasons.
+        with suppress(LimitReached, MemoryError):
+            trace = least_trace = diagnosed(trace, instance, budget, explain)
     return TracedAnswer(answer._replace(evidence=None, least_evidence=None), trace, least_trace)
 
 

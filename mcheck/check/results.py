@@ -15,7 +15,7 @@ from mcheck.logic.formula import Interval
 from mcheck.model.quantities import Quantity
 from mcheck.model.space.axes import Axis, ParamValue, ValueRange
 from mcheck.model.space.points import PointSet
-from mcheck.traces.explaining.parting import Parting
+from mcheck.traces.reasons import Race
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
 
@@ -51,10 +51,14 @@ class Edge(NamedTuple):
     end: Literal["low", "high"]
     inside: EdgeSide
     outside: EdgeSide
-    parting: Parting | None = None
-    """The first inner event at which the runs part ways. Its run 0 is the one inside."""
     intended: tuple[Mapping[str, ParamValue], Mapping[str, ParamValue]] | None = None
     """With `tolerating`, the points inside and outside. The sides are then what those may come out as."""
+
+    @property
+    def race(self) -> Race | None:
+        """The race that decides it, as it is lost outside, or as it is won inside if it is never run outside."""
+        races = (side.trace.race for side in (self.outside, self.inside) if side.trace)
+        return next(filter(None, races), None)
 
 
 class Rounding(NamedTuple):
@@ -115,6 +119,11 @@ class Result:
     def engine(self) -> str | None:
         """`table` or `timed`; `table+timed` if both gave answers, and None if neither did."""
         return "+".join(self.statistics.engines) or None
+
+    @property
+    def race(self) -> Race | None:
+        """The race that its trace loses, if one was found."""
+        return self.trace.race if self.trace else None
 
     @property
     def passed(self) -> bool:

@@ -38,7 +38,9 @@ def run_scenario(
     rounding = Rounding(times, most if is_complete else None) if times else None
     budget.take_statistics()  # The time until now belongs to none of these questions.
     finite = cut_to_finite(scenario, questions, portfolio)
-    findings = _findings(finite, [one for one in questions if one.name not in finite.stopped], sweeper)
+    findings = _findings(
+        finite, [one for one in questions if one.name not in finite.stopped], sweeper, explain
+    )
     for question in questions:
         statistics = finite.statistics.get(question.name, Statistics())
         if question.name in finite.stopped:
@@ -76,29 +78,35 @@ def _empty_report(scenario: Scenario, questions: Sequence[Question]) -> Scenario
     return ScenarioReport(scenario.name, scenario.span.source.name, model, parts, (), asked)
 
 
-def _findings(finite: FiniteScenario, questions: Sequence[Question], sweeper: Sweeper) -> Iterator[_Findings]:
+def _findings(
+    finite: FiniteScenario, questions: Sequence[Question], sweeper: Sweeper, explain: bool
+) -> Iterator[_Findings]:
     if all(low == high for low, high in finite.scenario.params.values()):
-        return _at_the_only_point(finite.scenario, questions, sweeper.portfolio)
-    return _swept(finite.scenario, questions, sweeper)
+        return _at_the_only_point(finite.scenario, questions, sweeper.portfolio, explain)
+    return _swept(finite.scenario, questions, sweeper, explain)
 
 
 def _at_the_only_point(
-    scenario: Scenario, questions: Sequence[Question], portfolio: Portfolio
+    scenario: Scenario, questions: Sequence[Question], portfolio: Portfolio, explain: bool
 ) -> Iterator[_Findings]:
     point = scenario.first_point
     inquiry = Inquiry(portfolio, [scenario.instance(point)], questions)
     for question in questions:
-        traced = traced_answer(inquiry, question)
+        traced = traced_answer(inquiry, question, explain)
         answers = AnswerMap(PointMap.of({point: traced.answer}))
         yield _Findings(answers, {point: traced}, portfolio.budget.take_statistics())
 
 
-def _swept(scenario: Scenario, questions: Sequence[Question], sweeper: Sweeper) -> Iterator[_Findings]:
+def _swept(
+    scenario: Scenario, questions: Sequence[Question], sweeper: Sweeper, explain: bool
+) -> Iterator[_Findings]:
     """A deciding point is asked again alone, so that its trace does not depend on the batches."""
     portfolio, budget = sweeper.portfolio, sweeper.budget
     for question, (answers, statistics) in zip(questions, sweeper.sweep(scenario, questions), strict=True):
         traced = {
-            point: traced_answer(Inquiry(portfolio, [scenario.instance(point)], [question]), question)
+            point: traced_answer(
+                Inquiry(portfolio, [scenario.instance(point)], [question]), question, explain
+            )
             for point in deciding_points(question, answers)
         }
         yield _Findings(answers, traced, statistics + budget.take_statistics())

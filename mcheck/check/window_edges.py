@@ -1,46 +1,29 @@
-"""Finds the edges of a `find`'s windows, and explains each by a run on either side of it."""
+"""Finds the edges of a `find`'s windows, and explains each by the race that decides between its two sides."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 from typing import Literal
 
 from mcheck.check.asking import replayed
+from mcheck.check.diagnosis import diagnosed, paired
 from mcheck.check.results import Edge, EdgeSide, Result, space_of
 from mcheck.check.tolerating import box_around, first_outside
 from mcheck.check.windows import ParameterSpace
 from mcheck.claims.points import Inquiry
 from mcheck.diagnostics import Diagnostic
-from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.budget import LimitReached
 from mcheck.engines.portfolio import Portfolio
-from mcheck.logic.formula import (
-    UNBOUNDED,
-    Connective,
-    Count,
-    Event,
-    Formula,
-    InState,
-    Not,
-    Operator,
-    Temporal,
-    atoms_of,
-    is_branching,
-)
-from mcheck.model.drivers import Limited
+from mcheck.logic.formula import Not, Quantified, is_branching
 from mcheck.model.scenario import Instance, Question, Scenario, axes_of
 from mcheck.model.space.axes import ParamValue
 from mcheck.model.space.point_map import Point
 from mcheck.model.space.points import PointSet, window_axis
 from mcheck.model.space.value_sets import index_of, indexed, setting_of
 from mcheck.syntax.allowances import is_allowed
-from mcheck.traces.building.from_schedule import continued
-from mcheck.traces.explaining.parting import Parting, parting_of
-from mcheck.traces.timelines.spans import size_of
 from mcheck.traces.trace import Trace
-
-_SPARE_TICKS = 16
 
 
 def with_edges(scenario: Scenario, result: Result, portfolio: Portfolio) -> Result:
@@ -68,68 +51,29 @@ def has_few_edges(result: Result, most: int) -> bool:
 def _explained(edge: Edge, scenario: Scenario, question: Question, portfolio: Portfolio) -> Edge:
     budget = portfolio.budget
 
-    def run(instance: Instance, holds: bool, *extras: Formula) -> Trace | None:
+    def run(instance: Instance, holds: bool) -> Trace | None:
         wanted = formula = instance.formulas[question.name][0]
         if not is_branching(formula):
-            claim = formula if holds else Not(formula)
-            wanted = Connective("&", (claim, *extras)) if extras else claim
-        return replayed(
-            Inquiry(portfolio, [instance], [question], [wanted]).example(question, wanted),
-            instance,
-            formula,
-            budget,
-        )
+            wanted = formula if holds else Not(formula)
+        evidence = Inquiry(portfolio, [instance], [question], [wanted]).example(question, wanted)
+        return replayed(evidence, instance, formula, budget)
 
     within, beyond = (
         scenario.instance(tuple(map(index_of, axes_of(scenario), side.params.values())))
         for side in (edge.inside, edge.outside)
     )
-    outside, parting = run(beyond, False), None
-    # The shortest run inside may have no pulses at all, which would say nothing about the edge.
-    inside = run(within, True, *_as_many_pulses(outside, within.drivers)) or run(within, True)
-    if inside and outside and not _breaks_a_check(outside):
-        (inside, outside), parting = _compared((inside, outside), (within, beyond), budget)
+    # Every run on one side has the same verdict. The other side's run is the rare one, so it leads.
+    formula = within.formulas[question.name][0]
+    holds = formula.quantifier == "E" if isinstance(formula, Quantified) else edge.of == "may"
+    own, other = (within, beyond) if holds else (beyond, within)
+    leading = run(own, holds)
+    pair = leading and paired(leading, own, other, other.formulas[question.name][0], holds, budget)
+    inside, outside = pair or ((leading, run(beyond, False)) if holds else (run(within, True), leading))
+    if outside and not pair:
+        outside = diagnosed(outside, beyond, budget, is_thorough=True)
     return edge._replace(
-        inside=edge.inside._replace(trace=inside),
-        outside=edge.outside._replace(trace=outside),
-        parting=parting,
+        inside=edge.inside._replace(trace=inside), outside=edge.outside._replace(trace=outside)
     )
-
-
-def _breaks_a_check(trace: Trace) -> bool:
-    """How a part came into a bad state is then the reason, and the runs may have parted earlier by chance."""
-    atoms = list(atoms_of(trace.formula)) if trace.formula else []
-    return bool(trace.violations or (atoms and all(isinstance(atom, InState) for atom in atoms)))
-
-
-def _compared(
-    traces: Sequence[Trace], instances: Sequence[Instance], budget: Budget
-) -> tuple[list[Trace], Parting | None]:
-    """The traces, continued where they end before they part ways, and where they do."""
-
-    def at_least(length: int) -> list[Trace]:
-        # A continuation might break an assumption.
-        return [
-            continued(trace, instance, length, budget.pause)
-            if trace.loop is None and not instance.assumptions
-            else trace
-            for trace, instance in zip(traces, instances, strict=True)
-        ]
-
-    budget.begin("comparing runs")
-    longer = at_least(2 * max(trace.length for trace in traces) + _SPARE_TICKS)
-    if (parting := parting_of(longer[0], longer[1], budget.pause)) is None:
-        return list(traces), None
-    last = max(parting.tick, parting.counterpart or 0, parting.obstacle.tick if parting.obstacle else 0)
-    return at_least(last + 1), parting
-
-
-def _as_many_pulses(trace: Trace | None, drivers: Mapping[str, object]) -> Iterator[Formula]:
-    """For each input that need not fire, the claim that it fires at least as often as in the trace."""
-    for name, bounds in trace.ticks.bounds("inputs").items() if trace else ():
-        if isinstance(drivers.get(name, Limited()), Limited):
-            enough = Count(Event(name), None, None, ">=", size_of(bounds))
-            yield Temporal(Operator.EVENTUALLY, (enough,), UNBOUNDED)
 
 
 def _bare_edges(result: Result) -> Iterator[Edge]:

@@ -22,10 +22,11 @@ class Reporter:
         shows_results: bool,
         names_files: bool,
         shows_statistics: bool,
+        shows_paths: bool,
     ) -> None:
         self._console, self._patterns = console, patterns
         self._shows_results, self._names_files = shows_results, names_files
-        self._shows_statistics = shows_statistics
+        self._shows_statistics, self._shows_paths = shows_statistics, shows_paths
         self._scenarios: list[ScenarioReport] = []
         self._places: dict[str, int] = {}
         self._spec_warnings: dict[Diagnostic, None] = {}
@@ -59,7 +60,14 @@ class Reporter:
         for result in scenario.results[shown:]:
             if self._shows_results:
                 self._show(
-                    result_lines(result, width, self._patterns, scenario.asked, self._shows_statistics)
+                    result_lines(
+                        result,
+                        width,
+                        self._patterns,
+                        scenario.asked,
+                        self._shows_statistics,
+                        self._shows_paths,
+                    )
                 )
             self._warn(result.warnings)
 

@@ -39,7 +39,7 @@ Examples:
 )
 @options.set_option
 @click.option("--strict", is_flag=True, help="Let warnings fail.")
-@click.option("--explain", is_flag=True, help="Show a run on either side of each edge of a window.")
+@click.option("--explain", is_flag=True, help="Show the race behind each failure and each edge of a window.")
 @options.show_option
 @options.json_option
 @options.format_option
@@ -87,7 +87,12 @@ def verify(
 
     interrupted = False
     reporter = Reporter(
-        console, patterns, shows_results=not as_json, names_files=len(files) > 1, shows_statistics=stats
+        console,
+        patterns,
+        shows_results=not as_json,
+        names_files=len(files) > 1,
+        shows_statistics=stats,
+        shows_paths=explain,
     )
     with StatusLine(console, "reading") as status:
         specs = load_specs(files, settings, limits)

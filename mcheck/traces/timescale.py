@@ -13,17 +13,23 @@ _LEAST_GROUPED_TICK = 1_000_000
 _LEAST_OF_A_UNIT = 3
 """A run takes the largest unit of which it has so many, so that one of 1.2 s is shown in milliseconds."""
 _SPARE_PLACES = 2
+_LEAST_SHARE_OF_A_UNIT = Fraction(1, 100)
 
 
-class PlainTicks:
+class PlainTicks(NamedTuple):
     """The times of a spec that gives its tick no length."""
 
-    name = "tick"
-    """What heads an axis."""
+    is_grouped: bool = False
+    """Whether labels have commas, as all those of a long run do."""
+
+    @property
+    def name(self) -> str:
+        """What heads an axis."""
+        return "tick"
 
     def label(self, tick: int) -> str:
         """A tick on an axis."""
-        return str(tick) if tick < _LEAST_GROUPED_TICK else f"{tick:,}"
+        return f"{tick:,}" if self.is_grouped else str(tick)
 
     def widest_label(self, last: int) -> int:
         return len(self.label(last))
@@ -37,6 +43,10 @@ class PlainTicks:
 
     def duration(self, ticks: int) -> str:
         return count_of(ticks, "tick")
+
+    def margin(self, ticks: int) -> str:
+        """A length that may be tiny beside the run."""
+        return self.duration(ticks)
 
     def written(self, ticks: int) -> str:
         """Exactly, as a spec takes it."""
@@ -75,6 +85,11 @@ class TimeInUnits(NamedTuple):
     def duration(self, ticks: int) -> str:
         return self.moment(ticks)
 
+    def margin(self, ticks: int) -> str:
+        seconds = abs(ticks) * self.seconds
+        is_tiny = 0 < seconds < self.unit.size * _LEAST_SHARE_OF_A_UNIT
+        return (self._replace(unit=fitting_unit(seconds, TIME)) if is_tiny else self).duration(ticks)
+
     def written(self, ticks: int) -> str:
         return str(Quantity(ticks * self.seconds, TIME, self.unit))
 
@@ -106,4 +121,4 @@ def ticks_in(time: int | Quantity, tick: Quantity | None) -> int:
 
 
 def timescale_for(tick: Quantity | None, length: int) -> Timescale:
-    return PLAIN_TICKS if tick is None else in_units(tick, length)
+    return PlainTicks(length > _LEAST_GROUPED_TICK) if tick is None else in_units(tick, length)

@@ -13,6 +13,7 @@ from mcheck.logic.formula import Formula
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver
 from mcheck.model.quantities import Quantity
+from mcheck.traces.reasons import Loss, Race, Remnant
 from mcheck.traces.replay.rerun import rerun_word
 from mcheck.traces.replay.run import Run
 from mcheck.traces.replay.stepper import Stepper
@@ -49,6 +50,12 @@ class Trace:
     """
     left_out: tuple[str, ...] = field(default=(), repr=False)
     """Such parts and drivers that were too busy to simulate for so long a run. They do nothing in it."""
+    race: Race | None = field(default=None, compare=False, repr=False)
+    """The race that decides the run's verdict, if one was found."""
+    loss: Loss | None = field(default=None, compare=False, repr=False)
+    """Where something that was awaited never comes, the pulse that died on the way."""
+    remnant: Remnant | None = field(default=None, compare=False, repr=False)
+    """For an endless run that fails, what keeps itself going for ever."""
 
     @property
     def length(self) -> int:

@@ -4,6 +4,7 @@ from typing import get_type_hints
 
 import pytest
 from hypothesis import given, strategies as st
+from mcheck.traces.explaining.parting import Obstacle, Parting
 
 import mcheck
 from mcheck.check.windows import windows_of
@@ -12,7 +13,6 @@ from mcheck.output.json.report import result_document
 from mcheck.output.lines import render
 from mcheck.output.text.results import result_lines
 from mcheck.traces.certifying.truth import Truth
-from mcheck.traces.explaining.parting import Obstacle, Parting
 from mcheck.traces.trace import replay
 
 SPECS = Path(__file__).parents[2] / "specs"

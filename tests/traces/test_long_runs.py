@@ -6,16 +6,16 @@ from fractions import Fraction
 
 import pytest
 
+from mcheck.api.traces import Trace, recast
 from mcheck.diagnostics import InternalError, SpecError
 from mcheck.logic.formula import Event, Not
 from mcheck.model.schedule import Schedule
 from mcheck.traces.building import from_pulses
 from mcheck.traces.building.from_pulses import Recording, rerun, run_pulses
-from mcheck.traces.building.from_schedule import continued, trace_of
+from mcheck.traces.building.from_schedule import trace_of
 from mcheck.traces.certifying.evidence import certified_trace
 from mcheck.traces.explaining.diagram_rows import shown_rows
 from mcheck.traces.explaining.drive_lines import drive_lines
-from mcheck.traces.explaining.parting import parting_of
 from mcheck.traces.explaining.sentence import explain
 from mcheck.traces.trace import Measured, replay
 from tests.traces.examples import WIRES, instance_of
@@ -88,27 +88,13 @@ def test_measures_at_any_scale(k):
 
 
 @pytest.mark.parametrize("k", SCALES)
-def test_continuing_and_parting_at_any_scale(k):
-    instance, schedule = lamp(k)
-    first, second = (
-        continued(
-            trace_of(instance, Schedule({"go": [4 * k]}, {0: [leaves]}, 12 * k)),
-            instance,
-            30 * k,
-            lambda: None,
-        )
-        for leaves in (11 * k, 7 * k)
-    )
-    assert first.length == 30 * k
-    assert parting_of(first, second)[:3] == ("lit", 7 * k + 1, 1)
-    assert parting_of(first, trace_of(instance, schedule)) is None
-
-
-def test_a_short_loop_parts_from_a_long_run():
-    instance = instance_of("", "Cell")
-    busy, slow = trace_of(instance, Schedule({"a": [0]}, {}, 50, 0)), run_pulses(instance, {"a": [0, 10**15]})
-    # The second pulses count as one that is shifted, so the third is the first with no counterpart.
-    assert parting_of(busy, slow)[:3] == ("b", 101, 0)
+def test_causes_at_any_scale(k):
+    instance, _ = lamp(k)
+    trace = recast(Trace, trace_of(instance, Schedule({"go": [4 * k]}, {0: [7 * k]}, 12 * k)))
+    assert [(step.name, step.tick) for step in trace.causes("lit", 7 * k + 1)] == [
+        ("go", 4 * k),
+        ("lit", 7 * k + 1),
+    ]
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from mcheck.model.network import Network, Part, Wire
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
 from mcheck.traces.building.from_pulses import Recording, rerun
-from mcheck.traces.building.from_schedule import continued, trace_of
+from mcheck.traces.building.from_schedule import trace_of
 from mcheck.traces.replay import lasso_search
 from mcheck.traces.ticks import Ticks
 from mcheck.traces.trace import replay
@@ -153,18 +153,6 @@ def test_a_schedule_gives_the_naive_run(random):
             ]
             changes = [(now, one) for now, one in enumerate(states) if not now or states[now - 1] != one]
             assert run.state_changes(leaf) == changes
-
-
-@given(randoms)
-@settings(max_examples=60)
-def test_a_continued_trace_takes_the_default_choices(random):
-    instance = random_instance(random)
-    pulses, departures, length, _ = random_schedule(random, instance._replace(drivers={}))
-    pulses = {name: times for name, times in pulses.items() if name not in instance.drivers}
-    trace = trace_of(instance, Schedule(pulses, departures, length))
-    later = {leaf: [*times, *range(length, 150)] for leaf, times in departures.items()}
-    expected = expected_run(instance, Schedule(pulses, later, 150), 200)
-    assert list(continued(trace, instance, 150, lambda: None).ticks) == expected.ticks
 
 
 @given(randoms)

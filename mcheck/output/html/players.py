@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 from markupsafe import Markup
 
-from mcheck.model.circuit import Circuit
 from mcheck.model.network import Model
 from mcheck.output.html.layout import network_document
 from mcheck.output.html.markup import data_block, joined, preformatted, prose, tag
 from mcheck.output.html.packing import LATEST_TICK
 from mcheck.output.html.run_data import RunData
-from mcheck.output.html.structure import Structure, emitting_leaves
+from mcheck.output.html.structure import Structure
 from mcheck.output.html.time_axis import TimeAxis
 from mcheck.output.html.views import Side, View
 from mcheck.output.json.document import Document
 from mcheck.output.lines import Piece
-from mcheck.output.text.runs import marks_of
+from mcheck.output.text.runs import marks_of, race_marks
 from mcheck.output.text.timing_diagram import timing_diagram
 from mcheck.traces.explaining.drive_lines import drive_lines
 from mcheck.traces.explaining.sentence import explain
+from mcheck.traces.replay.stepper import part_names
 from mcheck.traces.timescale import TimeInUnits, Timescale
 
 _LONGEST_SECOND_LAP = 100
@@ -76,7 +75,7 @@ class Players:
             self._structures[circuit.model] = f"network-{len(self._structures)}", Structure(circuit)
         name, _ = self._structures[circuit.model]
         marks = [
-            mark._asdict() | {"leaf": _emitter(circuit, mark.event)}
+            mark._asdict() | {"leaf": None if mark.part is None else part_names(circuit).index(mark.part)}
             for mark in side.landmarks
             if mark.tick < shown
         ]
@@ -91,8 +90,8 @@ class _Showing:
         # A run of a branching property can be explained only if its verdict is known.
         is_silent = side.holds is None and side.trace.subformula is not None
         self._explanation = None if is_silent else explain(side.trace, bool(side.holds))
-        self.landmarks = [*side.landmarks, *marks_of(self._explanation, side.holds)]
-        self._patterns = [*patterns, *(mark.event for mark in self.landmarks if mark.event)]
+        self.landmarks = [*side.landmarks, *race_marks(side.trace), *marks_of(self._explanation, side.holds)]
+        self._patterns = patterns
         self.data = RunData(side.trace, self._patterns)
 
     @property
@@ -128,9 +127,3 @@ def _time_document(scale: Timescale) -> Document | None:
     if not isinstance(scale, TimeInUnits):
         return None
     return {"unit": scale.name, "tick": float(scale.seconds / scale.unit.size), "places": scale.places}
-
-
-def _emitter(circuit: Circuit, event: str | None) -> int | None:
-    with suppress(KeyError, IndexError):
-        return emitting_leaves(circuit, event)[0] if event else None
-    return None

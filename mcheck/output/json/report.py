@@ -14,11 +14,12 @@ from mcheck.model.space.axes import INTEGERS, Axis, ParamValue
 from mcheck.model.space.point_map import Box
 from mcheck.model.space.points import PointSet
 from mcheck.output.json.document import Document, diagnostic_document, tick_length
-from mcheck.output.json.trace import trace_document
+from mcheck.output.json.trace import race_document, trace_document
 from mcheck.output.numbers import measure_unit, plain_number, unit_symbol
 from mcheck.output.regions.cells import tolerance_window, widest_of
-from mcheck.output.text.edges import parting_sentence
+from mcheck.output.text.edges import edge_sentence
 from mcheck.traces.explaining.sentence import explain
+from mcheck.traces.explaining.story import story_of
 from mcheck.traces.trace import Trace
 
 
@@ -72,7 +73,7 @@ def result_document(result: Result) -> Document:
     if tolerance := tolerance_window(result):
         document["tolerance"] = _number(tolerance.high)
     if result.edges is not None:
-        document["edges"] = [_edge(edge) for edge in result.edges]
+        document["edges"] = [_edge(edge, result) for edge in result.edges]
     if result.unknown:
         document["unknown"] = _point_set(result.unknown, axes)
     if result.kind == "measure":
@@ -86,6 +87,8 @@ def _explained_trace(trace: Trace, holds: bool) -> Document:
     document = trace_document(trace)
     if explanation := explain(trace, holds):
         document |= {"explanation": explanation.sentence, "tick": explanation.tick}
+    if story := story_of(trace):
+        document["reasons"] = story
     return document
 
 
@@ -133,13 +136,10 @@ def _window(window: Window) -> Document:
     }
 
 
-def _edge(edge: Edge) -> Document:
+def _edge(edge: Edge, result: Result) -> Document:
+    # The format has had `parting` since before there were races, and no key of it goes.
     document: Document = {"of": edge.of, "param": edge.param, "end": edge.end, "parting": None}
-    if parting := edge.parting:
-        obstacle = parting.obstacle and parting.obstacle._asdict()
-        run = ("inside", "outside")[parting.run]
-        document["parting"] = parting._asdict() | {"run": run, "obstacle": obstacle}
-    document["explanation"] = parting_sentence(edge)
+    document |= {"race": edge.race and race_document(edge.race), "explanation": edge_sentence(edge, result)}
     if edge.intended:
         document["intended"] = dict(zip(("inside", "outside"), map(_setting, edge.intended), strict=True))
     for name, side in (("inside", edge.inside), ("outside", edge.outside)):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from mcheck.logic.printing import format_formula
 from mcheck.output.json.document import FORMAT, Document, tick_length
 from mcheck.traces.explaining.drive_lines import drive_lines
+from mcheck.traces.reasons import Race, Step
 from mcheck.traces.replay.stepper import part_names
 from mcheck.traces.ticks import Tick
 from mcheck.traces.timelines.spans import spans_of
@@ -29,11 +30,33 @@ def trace_document(trace: Trace) -> Document:
         document["left_out"] = trace.left_out
     if violations := trace.violations:
         document["violations"] = [{"part": part, "tick": tick} for part, tick in violations.items()]
+    if trace.race:
+        document["race"] = race_document(trace.race)
+    if loss := trace.loss:
+        document["loss"] = {
+            key: _step(one) if isinstance(one, Step) else one for key, one in loss._asdict().items()
+        }
+    if remnant := trace.remnant:
+        document["remnant"] = {"source": _step(remnant.source), "cycle": list(map(_step, remnant.cycle))}
     return document | {
         "length": trace.length,
         "tick_length": tick_length(trace.circuit.tick),
         "pulses": _pulses(trace),
     }
+
+
+def race_document(race: Race) -> Document:
+    paths = {
+        "cause": _step(race.cause),
+        "first": list(map(_step, race.first)),
+        "second": list(map(_step, race.second)),
+    }
+    return race._asdict() | paths | {"tick": race.tick, "slack": race.slack}
+
+
+def _step(step: Step) -> Document:
+    low, high = step.range
+    return step._asdict() | {"range": [low, "inf" if high is None else high]}
 
 
 def _pulses(trace: Trace) -> Document:

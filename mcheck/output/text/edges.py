@@ -9,11 +9,13 @@ from mcheck.check.windows import Window
 from mcheck.model.space.axes import ValueRange
 from mcheck.output.lines import NO_BREAK, Line, Piece, Style, indented, with_units_attached, wrapped
 from mcheck.output.regions.cells import widest_of
-from mcheck.output.text.runs import marks_of
-from mcheck.output.text.timing_diagram import Mark, timing_diagram
+from mcheck.output.text.races import race_lines
+from mcheck.output.text.runs import marks_of, race_marks
+from mcheck.output.text.timing_diagram import timing_diagram
 from mcheck.traces.explaining.sentence import explain
+from mcheck.traces.explaining.story import contrast, race_sentence
 from mcheck.traces.timescale import Timescale
-from mcheck.wording import listing, setting_text
+from mcheck.wording import setting_text
 
 _MOST_WINDOWS = 6
 _MOST_DIAGRAMS = 8
@@ -74,34 +76,29 @@ def edge_timescale(edge: Edge) -> Timescale:
     ).timescale
 
 
-def parting_sentence(edge: Edge) -> str:
-    """Where the two runs part ways, or else how the one outside fails, or why there are not two."""
-    outside = edge.outside.trace
-    sides = [f"{edge.param} = {side.params[edge.param]}" for side in (edge.inside, edge.outside)]
-    if (parting := edge.parting) is None:
-        if edge.inside.trace and outside and (failure := explain(outside)):
-            return f"with {setting_text(outside.params)}, {failure.sentence}"
-        if edge.inside.trace and outside:
-            return "the two runs have the same inner events as far as they go"
+def edge_sentence(edge: Edge, result: Result) -> str:
+    """The race that decides it, or else how the run outside fails, or why there are not two runs."""
+    sides = edge.outside, edge.inside
+    settings = [setting_text({edge.param: side.params[edge.param]}) for side in sides]
+    races = [side.trace and side.trace.race for side in sides]
+    if edge.race and edge.race.confirmed:
+        scale, told = edge_timescale(edge), list[str]()
+        for setting, race in zip(settings, races, strict=True):
+            told += [f"with {setting}, {(contrast if told else race_sentence)(race, scale)}"] if race else []
         lacking = [
-            text for text, side in zip(sides, (edge.inside, edge.outside), strict=True) if not side.trace
+            f"with {setting}, the two never both get there"
+            for setting, race in zip(settings, races, strict=True)
+            if not race
         ]
-        return f"there is no run to show for {' or '.join(lacking)}"
-    having, other = sides[parting.run], sides[1 - parting.run]
-    moment = edge_timescale(edge).moment
-    occurs = f"with {having}, `{parting.event}` occurs at {moment(parting.tick)}"
-    if parting.counterpart is not None:
-        # Under jitter the first shift is mere chance, so what goes wrong outside says more.
-        has_jitter = outside and any(machine.has_jitter for machine in outside.circuit.machines)
-        if outside and has_jitter and (failure := explain(outside)):
-            return f"the runs differ only in timing: with {sides[1]}, {failure.sentence}"
-        return f"the runs differ only in timing: {occurs}, and with {other} at {moment(parting.counterpart)}"
-    if (obstacle := parting.obstacle) is None:
-        return f"{occurs}; with {other} it has no counterpart"
-    return (
-        f"{occurs}; with {other} it does not, and `{obstacle.part}` reads {listing(obstacle.inputs)} "
-        f"at {moment(obstacle.tick)} in state `{obstacle.state}`"
-    )
+        return "; ".join(told + lacking * (races[0] is None))
+    if edge.inside.trace and edge.outside.trace and (failure := explain(edge.outside.trace)):
+        return f"no single race was found to decide it; with {settings[0]}, {failure.sentence}"
+    if not (places := [place for place in (1, 0) if sides[place].trace is None]):
+        return "no single race was found to decide it"
+    if not result.is_branching:
+        return f"there is no run to show for {' or '.join(settings[place] for place in places)}"
+    facts = " and ".join(f"{('does not hold', 'holds')[place]} with {settings[place]}" for place in places)
+    return f"the property {facts}; that is a fact about all the runs together, so no single run shows it"
 
 
 def edge_lines(result: Result, width: int, patterns: Sequence[str] = ()) -> list[Line]:
@@ -110,8 +107,10 @@ def edge_lines(result: Result, width: int, patterns: Sequence[str] = ()) -> list
     for place, edge in enumerate(edges[:_MOST_EDGES]):
         lines += [[]] if lines else []
         lines += wrapped([], [Piece(edge_title(edge), "strong")], width)
-        lines += wrapped([], [Piece(with_units_attached(parting_sentence(edge)))], width)
+        lines += wrapped([], [Piece(with_units_attached(edge_sentence(edge, result)))], width)
         if place < _MOST_DIAGRAMS:
+            if edge.race:
+                lines += [[], *indented(race_lines(edge.race, edge_timescale(edge), width - 2), 2)]
             lines += indented(_diagrams(edge, width - 2, patterns), 2)
     if len(edges) > _MOST_DIAGRAMS:
         rest = f"{len(edges) - _MOST_EDGES:,} more edges, and " if len(edges) > _MOST_EDGES else ""
@@ -121,16 +120,13 @@ def edge_lines(result: Result, width: int, patterns: Sequence[str] = ()) -> list
 
 def _diagrams(edge: Edge, width: int, patterns: Sequence[str]) -> list[Line]:
     lines: list[Line] = []
-    parting, styles = edge.parting, tuple[Style, ...](("pass", "fail"))
-    for run, (name, side) in enumerate((("inside", edge.inside), ("outside", edge.outside))):
-        if side.trace is None:
+    styles = tuple[Style, ...](("pass", "fail"))
+    for is_outside, (name, side) in enumerate((("inside", edge.inside), ("outside", edge.outside))):
+        if (trace := side.trace) is None:
             continue
-        marks = marks_of(explain(side.trace), False) if run and not parting else []
-        shown = list(patterns)
-        if parting:
-            label = "here" if run == parting.run or parting.counterpart is not None else "not here"
-            tick = parting.tick if run == parting.run else parting.counterpart or parting.tick
-            marks, shown = [Mark(tick, label, styles[run])], [*patterns, parting.event]
-        lines += [[], [Piece(f"{name}, {edge.param} = {side.params[edge.param]}", styles[run])]]
-        lines += timing_diagram(side.trace, width, marks, shown)
+        failure = explain(trace) if is_outside else None
+        heading = [Piece(f"{name}, {edge.param} = {side.params[edge.param]}", styles[is_outside])]
+        heading += [Piece(with_units_attached(f": {failure.sentence}"))] if failure and edge.race else []
+        lines += [[], *wrapped([], heading, width)]
+        lines += timing_diagram(trace, width, [*race_marks(trace), *marks_of(failure, False)], patterns)
     return lines

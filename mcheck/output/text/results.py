@@ -92,10 +92,12 @@ def result_lines(
     patterns: Sequence[str] = (),
     beside: Sequence[str] = (),
     with_statistics: bool = False,
+    with_paths: bool = False,
 ) -> list[Line]:
     """The verdict, then the trace if there is one.
 
     `patterns` add inner events to its diagram. `beside` names the results that it must line up with.
+    `with_paths` shows the race of a failure in full.
     """
     column = _name_width(width, [result.name, *beside])
     lead = [Piece("  "), Piece(SYMBOLS[result.status], result.status), Piece(" ")]
@@ -115,8 +117,8 @@ def result_lines(
     if result.edges is not None:
         lines += [[], *indented(edge_lines(result, width - indent, patterns), indent), []]
     if result.trace is not None:
-        holds = bool(result.holds)
-        lines += [[], *indented(trace_lines(result.trace, holds, width - indent, patterns), indent), []]
+        shown = trace_lines(result.trace, bool(result.holds), width - indent, patterns, with_paths=with_paths)
+        lines += [[], *indented(shown, indent), []]
     if result.extremes is not None:
         lines += [[], *indented(_extreme_runs(result.extremes, width - indent, patterns), indent)]
     return lines

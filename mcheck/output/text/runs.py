@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mcheck.output.lines import NO_BREAK, Line, Piece, Style, indented, width_of, with_units_attached, wrapped
+from mcheck.output.text.races import race_lines
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
 from mcheck.traces.explaining.drive_lines import drive_lines
 from mcheck.traces.explaining.sentence import Explanation, explain
+from mcheck.traces.explaining.story import story_of
 from mcheck.traces.replay.rerun import Difference
 from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Trace
@@ -22,20 +24,41 @@ _OUTCOMES: dict[bool | None, tuple[str, Style]] = {
 
 
 def trace_lines(
-    trace: Trace, holds: bool, width: int, patterns: Sequence[str] = (), lead: str = ""
+    trace: Trace,
+    holds: bool,
+    width: int,
+    patterns: Sequence[str] = (),
+    lead: str = "",
+    with_paths: bool = False,
 ) -> list[Line]:
-    """A sentence, the timing diagram, and the `drive` lines that reproduce it."""
+    """Sentences, the timing diagram, and the lines that reproduce it. `with_paths` adds those of its race."""
     explanation = explain(trace, holds)
     setting = setting_text(trace.params)
     lines: list[Line] = []
     if explanation:
         sentence = f"with {setting}, {explanation.sentence}" if setting else explanation.sentence
-        lines += [*wrapped([], [Piece(with_units_attached(lead + sentence), "strong")], width), []]
+        lines += [*wrapped([], [Piece(with_units_attached(lead + sentence), "strong")], width)]
+        for reason in story_of(trace):
+            lines += wrapped([Piece("- ", "faint")], [Piece(with_units_attached(reason))], width)
+        lines += [[]]
     elif setting:
         lines += [[Piece(f"with {setting}", "strong")], []]
-    lines += timing_diagram(trace, width, marks_of(explanation, holds), patterns)
+    if with_paths and trace.race:
+        lines += [*race_lines(trace.race, trace.timescale, width), []]
+    lines += timing_diagram(trace, width, [*race_marks(trace), *marks_of(explanation, holds)], patterns)
     drives = [line for text in drive_lines(trace) for line in _drive_lines(text, width)]
     return [*lines, [], *drives] if drives else lines
+
+
+def race_marks(trace: Trace) -> list[Mark]:
+    """Where its race is decided, if that is in a part and within the trace."""
+    if (
+        (race := trace.race) is None
+        or race.part is None
+        or (trace.loop is None and race.tick >= trace.length)
+    ):
+        return []
+    return [Mark(race.tick, "race", "code", race.part)]
 
 
 def marks_of(explanation: Explanation | None, holds: bool | None) -> list[Mark]:

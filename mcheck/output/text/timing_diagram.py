@@ -12,7 +12,7 @@ from mcheck.output.lines import Line, Piece, Style, padded, tail, width_of, wrap
 from mcheck.traces.explaining.diagram_rows import Row, shown_rows
 from mcheck.traces.explaining.drive_lines import loop_note
 from mcheck.traces.replay.run import Run
-from mcheck.traces.timescale import PLAIN_TICKS, Timescale
+from mcheck.traces.timescale import PlainTicks, Timescale, timescale_for
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
 
@@ -77,12 +77,12 @@ def _margin(gaps: Counter[int], width: int) -> int:
 
 
 class Mark(NamedTuple):
-    """A tick to point at. On the page, so is the part that emits the `event`."""
+    """A tick to point at. On the page, so is the `part`."""
 
     tick: int
     label: str
     style: Style
-    event: str | None = None
+    part: str | None = None
 
 
 def timing_diagram(
@@ -92,11 +92,14 @@ def timing_diagram(
     run = trace.run
     if run.length == 0:
         return []
-    (rows, rows_left_out), scale = shown_rows(trace, patterns), trace.timescale
+    rows, rows_left_out = shown_rows(trace, patterns)
     spans = _spans(run, rows, marks)
     length = spans[-1].stop
+    scale = trace.timescale if run.circuit.tick else timescale_for(None, length)
     loop = None if run.loop is None else run.loop + length - run.length
-    marks = [mark for mark in marks if mark.tick < length]
+    # A broken check is seen a tick after its race, and one pointer serves for both.
+    settled = {mark.tick - step for mark in marks if mark.part is None for step in (0, 1)}
+    marks = [mark for mark in marks if mark.tick < length and not (mark.part and mark.tick in settled)]
     landmarks = [mark.tick for mark in marks] + ([] if loop is None else [loop])
     margin = min(max([len(scale.name), *(width_of(row.label) for row in rows)]), max(width // 3, 4)) + 2
     # A tick's number starts at its column, so the last one needs room to its right.
@@ -172,7 +175,7 @@ def _axis(
     is_stacked = is_folded and scale.widest_label(band[-1].end - 1) > _LONGEST_SHORT_NUMBER
     rounds = (
         []
-        if is_stacked or (is_folded and scale is not PLAIN_TICKS)
+        if is_stacked or (is_folded and not isinstance(scale, PlainTicks))
         else [tick for tick in places if tick % _AXIS_STEP == 0]
     )
     needed = sum(len(scale.label(tick)) + 2 for tick in set(onsets))

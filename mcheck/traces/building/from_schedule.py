@@ -14,7 +14,7 @@ from mcheck.traces.replay.lasso_search import LoopSearch
 from mcheck.traces.replay.run import Recorder
 from mcheck.traces.replay.script import Script
 from mcheck.traces.replay.stepper import WORK_BETWEEN_PAUSES, Stepper, cone_of_influence
-from mcheck.traces.ticks import Ticks, TickWord
+from mcheck.traces.ticks import Ticks
 from mcheck.traces.trace import Measured, Trace, with_run
 
 _WORK_TO_CLOSE_ALL = 20_000
@@ -101,17 +101,6 @@ def _simulated(
                 search = LoopSearch(Stepper(circuit, instance.drivers, pause), script, cone)
     loop, length = lasso or (None, search.recorder.now)
     return with_run(bare, search.recorder.finish(length, loop))
-
-
-def continued(trace: Trace, instance: Instance, length: int, pause: Callable[[], None]) -> Trace:
-    """A trace with no loop, made `length` ticks long with no more pulses than its drivers ask for."""
-    if length <= trace.length:
-        return trace
-    recorder = Recorder(Stepper(instance.circuit, instance.drivers, pause, trace.left_out))
-    word = TickWord(trace.ticks, None)
-    _followed(recorder, Script(word, range(len(instance.circuit.leaves))), trace.length)
-    _followed(recorder, Script(word, ()), length)
-    return with_run(trace, recorder.finish(length, None))
 
 
 def _followed(recorder: Recorder, script: Script, length: int) -> Recorder:

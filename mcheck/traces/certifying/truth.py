@@ -8,7 +8,7 @@ surely hold, and on where they possibly hold. What a path quantifier says is unk
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from typing import assert_never
@@ -80,13 +80,20 @@ _RELATIONS = {
 class Truth:
     """A formula on a run: `truth[subformula][tick]` is True, False, or None for unknown."""
 
-    def __init__(self, run: Run, formula: Formula, pause: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self,
+        run: Run,
+        formula: Formula,
+        pause: Callable[[], None] = lambda: None,
+        atoms: Mapping[Atom, Valuation] | None = None,
+    ) -> None:
+        """Any `atoms` take the place of the run's own."""
         self.run, self.formula = run, formula
         self._pause = pause
         self._gave_up = False
         # Keyed by identity, since hashing a formula walks all of it. Each entry keeps its formula alive.
         self._known: dict[int, tuple[Formula, Valuation]] = {}
-        self._atoms: dict[Atom, Valuation] = {}
+        self._atoms: dict[Atom, Valuation] = dict(atoms or {})
         self.verdict = self[formula][0]
         """The truth of the whole formula at tick 0."""
 

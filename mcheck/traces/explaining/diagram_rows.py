@@ -53,8 +53,30 @@ def _named_atoms(run: Run, formulas: Sequence[Formula]) -> dict[Atom, None]:
     return {one: None for atom in atoms_of(*formulas) if atom not in idle for one in run.spelt_out(atom)}
 
 
+def race_events(trace: Trace) -> list[str]:
+    """The pins at which the paths of its race end, and the one that began a wait there."""
+    if (race := trace.race) is None or race.part is None:
+        return []
+    circuit, prefix = (
+        trace.circuit,
+        "" if race.part == "self" and len(trace.circuit.leaves) == 1 else f"{race.part}.",
+    )
+    leaf = circuit.leaves[circuit.leaves_in(prefix[:-1]).start]
+    pins = []
+    for path in (race.first, race.second):
+        if path[-1].kind == "arrival":
+            pins.append(path[-1].name)
+        elif (before := (race.cause, *path)[-2]).kind in ("input", "output") and before.part != race.part:
+            signals = set(circuit.signals(f"{before.part}.{before.name}".removeprefix(".")))
+            wired = zip(leaf.machine.inputs, leaf.sources, strict=True)
+            pins += [name for name, sources in wired if not signals.isdisjoint(sources)][:1]
+    # A pin that one input of the model feeds has that input's row already.
+    inner = (prefix + name for name in dict.fromkeys(pins) if " " not in name)
+    return [name for name in inner if len(own := circuit.signals(name)) > 1 or own[0] >= len(circuit.inputs)]
+
+
 def shown_rows(trace: Trace, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
-    """The inputs, the outputs that occur, the property's atoms and what the patterns match.
+    """The inputs, the outputs that occur, the property's atoms, the race's pins and what patterns match.
 
     A long list of any of the first three is cut short, so the number of rows left out comes with them.
     """
@@ -76,7 +98,7 @@ def shown_rows(trace: Trace, patterns: Sequence[str] = ()) -> tuple[list[Row], i
         kept = set(ranked[:_MOST_ROWS_OF_A_KIND])
         return [atom for atom in atoms if atom in kept]
 
-    shown: list[Atom] = []
+    shown: list[Atom] = [Event(name) for name in race_events(trace)]
     for pattern in patterns:
         events = [Event(name) for name in events_matching(circuit, pattern)]
         shown += filter(occurs, events) if "*" in pattern or "?" in pattern else events

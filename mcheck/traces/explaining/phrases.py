@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from mcheck.logic.formula import Connective, Event, Formula, Interval
+from mcheck.logic.formula import AtRest, Connective, Event, Formula, InState, Interval, Not, Temporal
 from mcheck.logic.printing import format_formula
 from mcheck.traces.explaining.state_entry import Entry
-from mcheck.traces.timescale import PLAIN_TICKS, Timescale
+from mcheck.traces.timescale import PlainTicks, Timescale
 from mcheck.wording import listing, shortened
 
 _LONGEST_QUOTE = 70
@@ -22,22 +22,63 @@ def how_often(formula: Formula, count: int, period: int, scale: Timescale) -> st
     does = "occurs" if isinstance(formula, Event) else "holds"
     if count in (0, period):
         return f"{does} at {'every' if count else 'no'} tick"
-    if scale is PLAIN_TICKS:
+    if isinstance(scale, PlainTicks):
         return f"{does} at {count:,} of every {period:,} ticks"
     if isinstance(formula, Event):
         return f"occurs {'once' if count == 1 else f'{count:,} times'} in every {scale.duration(period)}"
     return f"holds for {scale.duration(count)} of every {scale.duration(period)}"
 
 
+def times_in_all(count: int) -> str:
+    return (
+        "never occurs"
+        if not count
+        else "occurs just once"
+        if count == 1
+        else f"occurs {count:,} times in all"
+    )
+
+
+def standing_fact(formula: Formula, value: bool, scale: Timescale) -> str:
+    """That a formula has this value at every tick."""
+    match formula:
+        case Not(operand):
+            return standing_fact(operand, not value, scale)
+        case Event(name):
+            return f"{name} occurs at every tick" if value else f"{name} never occurs"
+        case AtRest(part):
+            return f"{part or 'the model'} {'stays at' if value else 'never comes to'} rest"
+        case InState(part, state, is_any=False):
+            return f"{part or 'the machine'} {'stays' if value else 'is never'} in state {state}"
+        case Temporal(symbol, (operand,), (low, int(high))) if (
+            symbol.is_existential == value and not symbol.is_step
+        ):
+            recurring = operand if value else operand.operand if isinstance(operand, Not) else Not(operand)
+            does = "occurs" if isinstance(recurring, Event) else "holds"
+            return (
+                f"{quoted(recurring, scale)} {does} at least once in every {scale.duration(high - low + 1)}"
+            )
+        case Temporal(symbol, (operand,), (0, _)) if symbol.is_existential != value:
+            return standing_fact(operand, value, scale)
+        case Connective("->", (Event(name), Temporal(symbol, (awaited,), bound))) if value and (
+            symbol.is_existential or symbol.is_step
+        ):
+            order = "preceded" if symbol.is_past else "followed"
+            return f"each {name} is {order} by {quoted(awaited, scale)}{delay_phrase(bound, symbol.is_past, scale)}"
+    return f"{quoted(formula, scale)} {'holds at every tick' if value else 'never holds'}"
+
+
 def delay_phrase(bound: Interval, past: bool, scale: Timescale) -> str:
     low, high = bound
     direction = "earlier" if past else "later"
     if high is None:
-        least = f"{low:,} or more ticks" if scale is PLAIN_TICKS else f"{scale.duration(low)} or more"
+        least = (
+            f"{low:,} or more ticks" if isinstance(scale, PlainTicks) else f"{scale.duration(low)} or more"
+        )
         return f" {least} {direction}" if low else ""
     if low == 0:
         return f" within {scale.duration(high)}"
-    least = f"{low:,}" if scale is PLAIN_TICKS else scale.label(low)
+    least = f"{low:,}" if isinstance(scale, PlainTicks) else scale.label(low)
     return f" {'exactly' if low == high else f'{least} to'} {scale.duration(high)} {direction}"
 
 

@@ -24,6 +24,8 @@ from mcheck.logic.formula import (
     Temporal,
     atoms_of,
     is_any_part,
+    is_propositional,
+    looks_ahead,
     operands_of,
 )
 from mcheck.logic.linear_forms import linear_claim
@@ -31,7 +33,15 @@ from mcheck.logic.printing import format_formula
 from mcheck.logic.stack import room_for_formulas
 from mcheck.traces.certifying.evidence import lap_counts, measured_timelines, start_of_wait
 from mcheck.traces.certifying.truth import Truth
-from mcheck.traces.explaining.phrases import delay_phrase, entry_clause, events_required, how_often, quoted
+from mcheck.traces.explaining.phrases import (
+    delay_phrase,
+    entry_clause,
+    events_required,
+    how_often,
+    quoted,
+    standing_fact,
+    times_in_all,
+)
 from mcheck.traces.explaining.state_entry import entry_of
 from mcheck.traces.timelines.timeline import Timeline
 from mcheck.traces.timescale import Timescale
@@ -41,6 +51,7 @@ from mcheck.wording import count_of
 _MOST_CLAUSES = 3
 _MOST_CANDIDATES = 8
 _MOMENT = re.compile(" at (?:tick )?[0-9]")
+_BOTH_AT_ONCE = re.compile("^(at [^,]*), (.*) (?:but|and) ")
 
 
 class Explanation(NamedTuple):
@@ -49,6 +60,8 @@ class Explanation(NamedTuple):
     """The tick that settles the matter, or None where it takes the endless run. It may be on a later lap."""
     trigger: int | None = None
     """The tick at which the premise of a broken implication held."""
+    is_waiting: bool = False
+    """Whether it turns on something that does not come, or on something that never ends."""
 
 
 @room_for_formulas()
@@ -136,7 +149,15 @@ class _Explainer:
             case InState() if value:
                 return self._first_to_enter([formula], tick)
             case Connective(shorthand=str()):
-                pass
+                atoms, own = atoms_of(formula), self._truth
+                is_plain = (
+                    is_propositional(formula) and not is_any_part(formula) and not atoms[_MOST_CLAUSES:]
+                )
+                if is_plain and atoms and all(own[one][tick] is not None for one in atoms):
+                    ordered = sorted(atoms, key=lambda one: not own[one][tick])
+                    return _joined(
+                        [self.why(one, tick, bool(own[one][tick])) for one in ordered], "and", self._scale
+                    )
             case Connective("->", operands) if not value:
                 return self._broken_promise(operands[:-1], operands[-1], tick)
             case Connective("->", (*premises, conclusion)):
@@ -145,7 +166,8 @@ class _Explainer:
                 sides = [
                     self.why(one, tick, bool(self._truth[one][tick])) for one in operands[:_MOST_CLAUSES]
                 ]
-                return _joined(sides, "and" if value else "but", self._scale)
+                is_at_once = len({one.tick for one in sides}) == 1
+                return _joined(sides, "and" if value else "but" if is_at_once else "although", self._scale)
             case Connective(symbol, operands) if (symbol == "|") == value:
                 return self._one_of([(one, value) for one in operands], tick)
             case Connective(_, operands) if len(operands) <= _MOST_CLAUSES:
@@ -154,7 +176,9 @@ class _Explainer:
                 return self._over_window(formula, tick, value)
             case Temporal(Operator.UNTIL | Operator.RELEASE | Operator.WEAK_UNTIL):
                 return self._until(formula, tick, value)
-        return Explanation(f"{self._fact(formula, tick, value)} at {self._scale.moment(tick)}", tick)
+        sentence = f"{self._fact(formula, tick, value)} at {self._scale.moment(tick)}"
+        is_ceiling = isinstance(formula, Count) and formula.relation in ("<", "<=", "!=")
+        return Explanation(sentence, tick, is_waiting=not value and not is_ceiling)
 
     def _where(self, formula: Formula, value: bool) -> Timeline:
         return self._truth[formula].surely if value else ~self._truth[formula].possibly
@@ -224,7 +248,8 @@ class _Explainer:
             case _:
                 cause = f"{events} occurred" if events else f"{quoted(premise, self._scale)} held"
                 sentence = f"{cause} at {self._scale.moment(tick)}, but {outcome.sentence}"
-        return Explanation(sentence, None if outcome.tick is None else max(outcome.tick, tick), tick)
+        settled = None if outcome.tick is None else max(outcome.tick, tick)
+        return Explanation(sentence, settled, tick, outcome.is_waiting and looks_ahead(conclusion))
 
     def _over_window(self, formula: Temporal, tick: int, value: bool) -> Explanation:
         (operand,), (low, high) = formula.operands, formula.bound
@@ -257,21 +282,50 @@ class _Explainer:
             verb = ("did not occur", "occurred") if is_event else ("did not hold", "held")
             first, last = map(self._scale.written, (window.low, window.high))
             ticks = f"{'every' if value else 'any'} tick from {first} to {last}"
-            return Explanation(f"{name} {verb[value]} at {ticks}", window.high)
+            return Explanation(f"{name} {verb[value]} at {ticks}", window.high, is_waiting=not value)
         match formula:
             case Temporal(Operator.EVENTUALLY | Operator.ALWAYS as symbol, (operand,), (_, None)) if (
                 symbol is Operator.EVENTUALLY
             ) == value:
+                if lasting := self._for_good(operand, window.low, value):
+                    return Explanation(", and ".join(lasting), is_waiting=True)
                 settled = max(
                     window.low, self._truth.run.loop or 0, self._where(operand, value).earliest_loop()
                 )
                 again = "so on for ever" if self._truth.run.loop is None else "again in every lap"
-                return Explanation(f"{self._at_first(operand, settled, value).sentence}, and {again}")
-        does = "occurs" if is_event else "holds"
-        onwards = f" from {self._scale.moment(window.low)} on" if window.low else ""
-        return Explanation(
-            f"{name} {does} at every tick{onwards}" if value else f"{name} never {does}{onwards}"
+                sentence = f"{self._at_first(operand, settled, value).sentence}, and {again}"
+                return Explanation(sentence, is_waiting=True)
+        return Explanation(", and ".join(self._for_good(formula, window.low, value)), is_waiting=True)
+
+    def _for_good(self, formula: Formula, start: int, value: bool) -> list[str]:
+        """Clauses on what stays so for ever. There are none if the formula does not."""
+        others = ~self._where(formula, value)
+        if others.first(others.loop) is not None:
+            return []
+        last = others.last(others.loop)
+        since = start if last is None else max(start, last + 1)
+        match formula:
+            case Not(operand):
+                return self._for_good(operand, start, not value)
+            case Connective("&" | "|" as symbol, operands) if not is_any_part(formula):
+                is_each = (symbol == "&") == value
+                found = [self._for_good(one, start, value) for one in operands[:_MOST_CANDIDATES]]
+                if any(found) and not formula.shorthand and not (is_each and operands[_MOST_CLAUSES:]):
+                    return [clause for clauses in found for clause in clauses][:_MOST_CLAUSES]
+            case Count(Event(name) as counted, None, None):
+                ticks = self._where(counted, True)
+                if self._truth.run.loop is None:
+                    so_far = count_of(ticks.count(0, since + 1), "time")
+                    return [f"{name} has occurred {so_far} by {self._scale.moment(since)}"]
+                if ticks.first(ticks.loop) is None:
+                    return [f"{name} {times_in_all(ticks.count(0, ticks.loop))}"]
+                return [f"{name} occurs again and again"]
+        onwards = (
+            f" from {self._scale.moment(since)} on"
+            if since and (value or not isinstance(formula, AtRest))
+            else ""
         )
+        return [standing_fact(formula, value, self._scale) + onwards]
 
     def _until(self, formula: Temporal, tick: int, value: bool) -> Explanation:
         (holding, goal), (low, high) = formula.operands, formula.bound
@@ -288,7 +342,7 @@ class _Explainer:
             return self._throughout(goal, Interval(tick + low, None if high is None else tick + high), False)
         found = self.why(holding, broken, False)
         return found._replace(
-            sentence=f"{found.sentence}, while still waiting for {quoted(goal, self._scale)}"
+            sentence=f"{found.sentence}, while still waiting for {quoted(goal, self._scale)}", is_waiting=True
         )
 
 
@@ -301,8 +355,12 @@ def _joined(clauses: list[Explanation], conjunction: str, scale: Timescale) -> E
     *earlier, last = dict.fromkeys(clause.sentence for clause in clauses)
     when = f" at {scale.moment(clauses[0].tick or 0)}"
     if earlier and all(one.endswith(when) and len(_MOMENT.findall(one)) == 1 for one in (*earlier, last)):
-        listed = ", ".join(one.removesuffix(when) for one in earlier)
-        sentence = f"{when.lstrip()}, {listed} {conjunction} {last.removesuffix(when)}"
+        *facts, final = (one.removesuffix(when) for one in (*earlier, last))
+        final = final.replace("did not occur", "did not") if facts[-1].endswith("occurred") else final
+        sentence = f"{when.lstrip()}, {', '.join(facts)} {conjunction} {final}"
     else:
+        if conjunction == "although":
+            last = _BOTH_AT_ONCE.sub(r"\1 \2 and ", last)
         sentence = f", {conjunction} ".join([*earlier, last])
-    return Explanation(sentence, max(ticks) if len(ticks) == len(clauses) else None)
+    settled = max(ticks) if len(ticks) == len(clauses) else None
+    return Explanation(sentence, settled, is_waiting=any(clause.is_waiting for clause in clauses))

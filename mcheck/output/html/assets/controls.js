@@ -52,7 +52,7 @@ class Controls {
     const jumps = new Map();
     for (const run of player.runs) {
       for (const { tick, label, style, leaf } of run.marks) {
-        const name = leaf === null ? label : "part ways";
+        const name = label;
         const key = leaf === null ? `${name} ${tick}` : name;
         if (tick < (jumps.get(key)?.tick ?? player.axis.ticks)) jumps.set(key, { tick, name, style });
       }

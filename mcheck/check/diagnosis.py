@@ -1,0 +1,141 @@
+"""Gives failing runs, and the two runs at an edge, the reasons why they go as they do."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from mcheck.engines.budget import Budget
+from mcheck.logic.formula import Formula, Not, Quantified, is_branching
+from mcheck.logic.linear_forms import linear_claim
+from mcheck.logic.stack import room_for_formulas
+from mcheck.model.scenario import Instance
+from mcheck.traces.causes.paths import stops_in
+from mcheck.traces.certifying.evidence import certified_trace
+from mcheck.traces.certifying.truth import Truth
+from mcheck.traces.explaining.sentence import explain
+from mcheck.traces.races.contests import Contest
+from mcheck.traces.races.edges import at_its_worst, deciding_contests, views_of
+from mcheck.traces.races.failures import broken_check, lost_race, remnant_of, telling_stop
+from mcheck.traces.races.trials import Effort, Replay
+from mcheck.traces.trace import Trace, with_run
+
+_EFFORT = 60_000
+"""The occurrences that may be replayed for a failure, which take about half a second."""
+_EFFORT_TO_EXPLAIN = 1_000_000
+
+
+def on_one_run(formula: Formula) -> Formula | None:
+    """What the property asks of a single run, if it speaks of single runs."""
+    if not is_branching(formula):
+        return formula
+    if isinstance(formula, Quantified) and (claim := linear_claim(formula)):
+        return claim.operand if formula.quantifier == "A" and isinstance(claim, Not) else claim
+    return None
+
+
+def replay_of(trace: Trace, instance: Instance, budget: Budget, is_thorough: bool) -> Replay | None:
+    budget.begin("finding the race")
+    formula = trace.formula and on_one_run(trace.formula)
+    effort = Effort(_EFFORT_TO_EXPLAIN if is_thorough else _EFFORT, budget.pause)
+    return formula and Replay.of(trace, instance, formula, effort)
+
+
+@room_for_formulas()
+def diagnosed(trace: Trace, instance: Instance, budget: Budget, is_thorough: bool) -> Trace:
+    """A counterexample with its reasons. It may be another run, which loses the same race by more."""
+    replay = replay_of(trace, instance, budget, is_thorough)
+    if replay is None or replay.verdict is not False:
+        return trace
+    contest = broken_check(replay)
+    if contest is None:
+        trace = _with_story(trace, replay)
+        told = explain(trace)
+        moments = [tick for tick in (told.tick, told.trigger) if tick is not None] if told else []
+        contest = lost_race(replay, stops_in(replay.history), moments, bool(trace.loss and trace.remnant))
+        if contest is None:
+            return trace
+    worse, same = at_its_worst(replay, contest, is_tidy=True)
+    is_check = contest.breaks_a_check(replay.history.stage) or contest == broken_check(replay)
+    if worse is not replay and (is_check or worse.is_decided_by(same)):
+        replay, contest, trace = worse, same, _with_story(_trace_of(worse, trace), worse)
+    return _with_race(trace, replay, contest, not is_check or replay.is_decided_by(contest))
+
+
+@room_for_formulas()
+def paired(
+    trace: Trace, own: Instance, other: Instance, asked: Formula, holds: bool, budget: Budget
+) -> tuple[Trace, Trace] | None:
+    """The runs inside and outside an edge, with the race that decides between them if one is confirmed.
+
+    `trace` is the run of `own`, on which the property `holds` or not. The engines have proved that `asked`,
+    which is the property of the `other` instance, has the other verdict on all its runs.
+    """
+    model, formula = replay_of(trace, own, budget, is_thorough=True), on_one_run(asked)
+    if model is None or formula is None or model.verdict is not holds:
+        return None
+    if not holds and (check := broken_check(model)):
+        worse, _ = at_its_worst(model, check, is_tidy=True)
+        model, trace = worse, trace if worse is model else _trace_of(worse, trace)
+    if (found := _pair(model, other, formula)) is None:
+        return None
+    if not holds and (lost := found[1][1]) and (worse := at_its_worst(model, lost)[0]) is not model:
+        again = _pair(worse, other, formula)
+        if again and any(again[1]):
+            model, trace, found = worse, _trace_of(worse, trace), again
+    follower, (won, lost) = found
+    runs = [(trace, model), (_trace_of(follower, replace(trace, formula=asked, subformula=None)), follower)]
+    (inside, within), (outside, beyond) = runs if holds else runs[::-1]
+    return _with_race(inside, within, won, True), _with_race(_with_story(outside, beyond), beyond, lost, True)
+
+
+def _pair(
+    model: Replay, instance: Instance, formula: Formula
+) -> tuple[Replay, tuple[Contest | None, Contest | None]] | None:
+    """The run with the same choices, and the race inside and outside. None if that run is not admitted."""
+    for is_hasty in (False, True):
+        follower = model.followed(instance, formula, is_hasty=is_hasty)
+        follower.expected = not model.verdict
+        if follower.verdict is follower.expected:
+            views = views_of(model, follower)
+            return follower, deciding_contests(*views[:: 1 if model.verdict else -1]) or (None, None)
+    return None
+
+
+def _trace_of(replay: Replay, like: Trace) -> Trace:
+    """Replayed and checked as an engine's run is. A failure ends where it is settled."""
+    truth, history = replay.truth, replay.history
+    assert truth is not None
+    length = None if truth.run.loop is not None else min(truth.run.length, 2 * replay.horizon)
+    if truth.verdict is False:
+        told = explain(with_run(replace(like, formula=replay.formula, subformula=None), truth.run))
+        end = history.length if told is None or told.tick is None else told.tick + 1
+        if end <= truth.run.length and Truth(history.run(end), replay.formula).verdict is False:
+            length = end
+    verdict = truth.verdict if length is None else Truth(history.run(length), replay.formula).verdict
+    claim = None if verdict is None else replay.formula if verdict else Not(replay.formula)
+    subformula = like.formula if like.formula and is_branching(like.formula) else None
+    return certified_trace(
+        replay.instance,
+        history.schedule(length),
+        claim,
+        formula=like.formula,
+        subformula=subformula,
+        pause=replay.effort.pause,
+    )
+
+
+def _with_race(trace: Trace, replay: Replay, contest: Contest | None, confirmed: bool) -> Trace:
+    race = contest and contest.as_race(replay.history.stage, confirmed)
+    return with_run(replace(trace, race=race), trace.run)
+
+
+def _with_story(trace: Trace, replay: Replay) -> Trace:
+    """With the wave that is left and the pulse that died, if the run fails for want of something."""
+    told = explain(trace)
+    if told is None or not told.is_waiting:
+        return trace
+    remnant, survivor = remnant_of(replay) or (None, None)
+    stops = [stop for stop in stops_in(replay.history) if stop.arrival.pulse.tick < replay.horizon]
+    stop = telling_stop(replay.history, stops, told.trigger, survivor)
+    loss = stop and stop.as_loss(replay.history.stage)
+    return with_run(replace(trace, loss=loss, remnant=remnant), trace.run)

@@ -1,0 +1,138 @@
+"""A race as a static timing report shows it: two paths, delay by delay, and the slack."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from functools import reduce
+from itertools import groupby
+from typing import NamedTuple
+
+from mcheck.logic.formula import Interval
+from mcheck.output.lines import Line, Piece, Style, padded, tail, width_of, with_units_attached, wrapped
+from mcheck.traces.causes.paths import added
+from mcheck.traces.reasons import Race, Step
+from mcheck.traces.timescale import Timescale
+
+_MOST_ROWS_OF_A_PATH = 24
+_MOST_INDICES = 4
+_NARROWEST_LABEL = 16
+_INDEX = re.compile(r"(?<=\[)[^][]*(?=\])")
+
+
+class Row(NamedTuple):
+    """A row with no time is a heading."""
+
+    label: str
+    delay: str = ""
+    range: str = ""
+    time: str = ""
+    style: Style = "plain"
+
+
+def race_rows(race: Race, scale: Timescale) -> list[Row]:
+    """The first row names the columns, and the last has the slack."""
+    unit = "tick" if scale.name == "tick" else f"time ({scale.name})"
+    order = "at least a tick before the second" if race.lead else "no later than the second"
+    verdict = "won" if race.slack >= 0 else "lost"
+    return [
+        Row(f"race in {race.part or 'the property'}", "delay", "range", unit, "faint"),
+        Row(f"from {_label([race.cause])}", time=scale.label(race.cause.tick)),
+        Row(f"first path, to end {order}", style="input"),
+        *_path_rows(race.first, scale),
+        Row("second path", style="code"),
+        *_path_rows(race.second, scale),
+        Row(f"slack ({verdict})", time=scale.label(race.slack), style="pass" if race.slack >= 0 else "fail"),
+    ]
+
+
+def _path_rows(path: Sequence[Step], scale: Timescale) -> list[Row]:
+    """What takes no time is left out on the way, and parts that differ only in an index share a row."""
+    shown = [step for step in path if step.delay or step.range != (0, 0) or step.kind != "output"]
+    runs = [
+        list(run)
+        for _, run in groupby(shown, lambda step: (step.kind, _INDEX.sub("", step.part or step.name)))
+    ]
+    if runs[_MOST_ROWS_OF_A_PATH:]:
+        half = _MOST_ROWS_OF_A_PATH // 2
+        middle = [step for run in runs[half:-half] for step in run]
+        labels = [*map(_label, runs[:half]), f"… {len(middle):,} more delays", *map(_label, runs[-half:])]
+        runs[half:-half] = [middle]
+    else:
+        labels = list(map(_label, runs))
+    return [_row(f"  {label}", run, scale) for label, run in zip(labels, runs, strict=True)]
+
+
+def _row(label: str, run: Sequence[Step], scale: Timescale) -> Row:
+    if run[0].kind in ("arrival", "atom", "start"):
+        return Row(label, time=scale.label(run[-1].tick))
+    allowed = reduce(added, (step.range for step in run))
+    delay = scale.label(sum(step.delay for step in run))
+    return Row(label, delay, _range(allowed, scale), scale.label(run[-1].tick))
+
+
+def _range(allowed: Interval, scale: Timescale) -> str:
+    if allowed.low == allowed.high:
+        return ""
+    return f"{scale.label(allowed.low)}..{'inf' if allowed.high is None else scale.label(allowed.high)}"
+
+
+def _label(run: Sequence[Step]) -> str:
+    part, name = _joined([step.part for step in run]), run[-1].name
+    label = {
+        "start": "the start",
+        "input": f"input {name}",
+        "output": f"{part}.{name}",
+        "fall": f"{part}.{name} ends",
+        "state": f"{part} enters {name}",
+        "arrival": f"arrives at {part}.{name}",
+        "atom": f"{name} in the property",
+        "bound": "the property's limit",
+    }[run[-1].kind]
+    return f"{label} ×{len(run):,}" if run[1:] else label
+
+
+def _joined(parts: Sequence[str]) -> str:
+    """Such as `L.cell[2..5]` or `split[1, 2, 4].transit`."""
+    columns = iter(zip(*map(_INDEX.findall, parts), strict=False))
+
+    def indices(_: re.Match[str]) -> str:
+        own = [index for index, _ in groupby(next(columns))]
+        if not own[1:]:
+            return own[0]
+        if not all(map(str.isdecimal, own)):
+            return f"{own[0]} … {own[-1]}"
+        is_range = abs(int(own[-1]) - int(own[0])) == len(own) - 1
+        if is_range or own[_MOST_INDICES:]:
+            return f"{own[0]}{'..' if is_range else ' … '}{own[-1]}"
+        return ", ".join(own)
+
+    return _INDEX.sub(indices, parts[0])
+
+
+def race_note(race: Race) -> str:
+    if race.confirmed:
+        return "a replay with only this race the other way round has the other verdict"
+    return "a replay with only this race won does not pass, so it is not the whole cause"
+
+
+def race_lines(race: Race, scale: Timescale, width: int) -> list[Line]:
+    rows = race_rows(race, scale)
+    has_ranges = any(row.range for row in rows[1:])
+    cells = [(row.delay, row.range, row.time) if has_ranges else (row.delay, row.time) for row in rows]
+    widths = [max(map(width_of, column)) + 2 for column in zip(*cells, strict=True)]
+    longest = max(width_of(row.label) for row in rows if row.time)
+    room = min(longest, max(width - sum(widths), _NARROWEST_LABEL))
+    lines: list[Line] = []
+    for row, own in zip(rows, cells, strict=True):
+        numbers = "".join(
+            " " * (size - width_of(text)) + text for text, size in zip(own, widths, strict=True)
+        )
+        if not row.time:
+            lines += wrapped([], [Piece(row.label, row.style)], width)
+            continue
+        indent = " " * (len(row.label) - len(row.label.lstrip()))
+        lines.append(
+            [Piece(padded(indent + tail(row.label.strip(), room - len(indent)), room) + numbers, row.style)]
+        )
+    return lines + wrapped([], [Piece(with_units_attached(race_note(race)), "faint")], width)

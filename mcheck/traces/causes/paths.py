@@ -1,0 +1,179 @@
+"""Reads paths, lost pulses and cycles off a history."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
+from typing import NamedTuple
+
+from mcheck.logic.formula import ONE_TICK, Interval
+from mcheck.traces.causes.history import NO_LEAF, Arrival, History, Occurrence, Reactions, Stage
+from mcheck.traces.reasons import Loss, Step
+
+
+def step_of(stage: Stage, occurrence: Occurrence) -> Step:
+    """With no delay."""
+    part = "" if occurrence.leaf == NO_LEAF else stage.part(occurrence.leaf)
+    return Step(occurrence.kind, part, stage.event(occurrence), occurrence.tick)
+
+
+def common_cause(one: Occurrence, other: Occurrence) -> Occurrence:
+    return next(filter(set(one.lineage()).__contains__, other.lineage()))
+
+
+def path_between(cause: Occurrence | None, effect: Occurrence) -> list[Occurrence]:
+    """It ends with the effect, and leaves out the cause."""
+    return list(takewhile(lambda one: one is not cause, effect.lineage()))[::-1]
+
+
+def source_of(occurrence: Occurrence) -> Occurrence:
+    """The input pulse that it stems from, or the start."""
+    return next(one for one in occurrence.lineage() if one.leaf == NO_LEAF)
+
+
+def steps_of(stage: Stage, path: Sequence[Occurrence]) -> list[Step]:
+    """The states that a part goes through on the way to an output are one step, and so are a clock's beats."""
+    steps, delay, allowed = [], 0, Interval(0, 0)
+    for one, following in zip(path, [*path[1:], None], strict=False):
+        delay += one.tick - (one.cause.tick if one.cause else 0)
+        allowed = added(allowed, Interval(one.low, one.high))
+        if not following or following.leaf != one.leaf or one.kind not in ("state", "input"):
+            steps.append(step_of(stage, one)._replace(delay=delay, range=allowed))
+            delay, allowed = 0, Interval(0, 0)
+    return steps
+
+
+def added(one: Interval, other: Interval) -> Interval:
+    return Interval(
+        one.low + other.low, None if one.high is None or other.high is None else one.high + other.high
+    )
+
+
+class Stop(NamedTuple):
+    """A lost pulse, the visit in which it ends, and what stopped it."""
+
+    arrival: Arrival
+    visit: Occurrence
+    rival: Occurrence
+
+    def as_loss(self, stage: Stage) -> Loss:
+        pulse = self.arrival.pulse
+        return Loss(
+            step_of(stage, source_of(pulse)),
+            stage.part(self.visit.leaf),
+            stage.pin(self.arrival),
+            pulse.tick,
+            stage.state(self.visit).name,
+            step_of(stage, self.rival),
+            step_of(stage, source_of(self.rival)),
+        )
+
+
+def stops_in(history: History) -> list[Stop]:
+    """In the order of time. A wave's own echo, which dies in the part that it has just left, is not lost."""
+    effects = {
+        (one.leaf, one.cause): one for one in history.occurrences if one.kind == "state" and one.before
+    }
+    cutters = {one.before: one.cause for one in effects.values()}
+    found = []
+    for leaf, arrivals in history.arrivals.items():
+        for place, arrival in enumerate(arrivals):
+            if arrival.pulse.kind == "fall" or is_level(history.stage, arrival.pulse):
+                continue
+            beside = [one for one in arrivals[max(place - 3, 0) : place + 4] if one is not arrival]
+            stop = _stop(history.stage, arrival, beside, effects.get((leaf, arrival.pulse)), cutters)
+            if stop and not is_echo(arrival):
+                found.append(stop)
+    return sorted(found, key=lambda stop: stop.arrival.pulse.tick)
+
+
+def _stop(
+    stage: Stage,
+    arrival: Arrival,
+    beside: Iterable[Arrival],
+    effect: Occurrence | None,
+    cutters: dict[Occurrence | None, Occurrence | None],
+) -> Stop | None:
+    pulse, visit, pins, heard = arrival
+    reactions = stage.reactions[visit.leaf]
+    if _passes(reactions, visit.index, pins) and not _passes(reactions, visit.index, heard):
+        rivals = (one.pulse for one in beside if one.pulse.tick == pulse.tick and one.pins != pins)
+        return Stop(arrival, visit, next(rivals, pulse))
+    if reactions[visit.index, heard].target is None:
+        later = [0, *_timed_chain(reactions, visit.index)]
+        if any(reactions[state, pins].target not in (None, state) for state in later):
+            return Stop(arrival, visit, next(one for one in visit.lineage() if one.kind != "state"))
+    elif not _passes(reactions, visit.index, heard):
+        if visit.index and _passes(reactions, 0, pins):
+            return Stop(arrival, visit, next(one for one in visit.lineage() if one.kind != "state"))
+    elif not reactions[visit.index, heard].outputs:
+        while effect and not stage.state(effect).emits:
+            if effect.is_cut:
+                return Stop(arrival, effect, cutters.get(effect) or effect)
+            effect = effect.timer
+    return None
+
+
+def _timed_chain(reactions: Reactions, state: int | None) -> Iterator[int]:
+    """The state, and those to which it goes if it is left alone."""
+    seen = set()
+    while state is not None and state not in seen:
+        seen.add(state)
+        yield state
+        state = reactions.machine.states[state].then
+
+
+def _passes(reactions: Reactions, state: int, pins: int) -> bool:
+    """Whether these inputs lead to an output, if no others follow."""
+    target, outputs = reactions[state, pins]
+    return bool(outputs) or any(
+        reactions.machine.states[one].emits for one in _timed_chain(reactions, target)
+    )
+
+
+def is_level(stage: Stage, pulse: Occurrence) -> bool:
+    """Whether it stands for a condition that lasts, rather than for an instant."""
+    if pulse.kind != "output" or pulse.before or pulse.cause is None:
+        return False
+    state = stage.state(pulse.cause)
+    return state.then is None or state.duration != ONE_TICK
+
+
+def is_echo(arrival: Arrival) -> bool:
+    """Whether the pulse comes straight back from a neighbour, to a part that is still busy from sending it."""
+    sender = next((one for one in arrival.pulse.lineage() if one.leaf != arrival.pulse.leaf), None)
+    if sender is None or sender.leaf != arrival.visit.leaf or not arrival.visit.index:
+        return False
+    return sender.cause in takewhile(lambda one: one.kind == "state", arrival.visit.lineage())
+
+
+def cycle_before(history: History, end: Occurrence) -> tuple[Step, ...]:
+    """The causes that lead from an occurrence of the loop to its own next lap, if any do.
+
+    They are told from the part by which the wave first came in. A pulse that only had to wait for a level to
+    rise goes back to whatever set it waiting.
+    """
+    assert history.loop is not None
+    period, path = history.length - history.loop, list[Occurrence]()
+    one: Occurrence | None = end
+    while one and one.leaf != NO_LEAF:
+        path.append(one)
+        has_waited = one.cause and one.before and one.before.index and is_level(history.stage, one.cause)
+        one = one.before if has_waited else one.cause
+    path.reverse()
+    seen: dict[tuple[object, ...], int] = {}
+    for stop, one in enumerate(path):
+        start = seen.setdefault((one.key, one.tick % period), stop)
+        if (
+            start < stop
+            and path[start - 1].leaf != one.leaf
+            and len({own.leaf for own in path[start:stop]}) > 1
+        ):
+            steps, since = [], path[start - 1].tick if start else one.tick - period
+            for step in steps_of(history.stage, path[start:stop]):
+                waited = step.tick - since - step.delay
+                allowed = Interval(step.range.low, None) if waited > 0 and steps else step.range
+                steps.append(step._replace(delay=step.delay + (waited if steps else 0), range=allowed))
+                since = step.tick
+            return tuple(steps)
+    return ()

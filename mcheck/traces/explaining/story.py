@@ -1,0 +1,126 @@
+"""A race, a lost pulse and a wave that is left, each in one sentence. Every output uses these words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import groupby
+from os.path import commonprefix
+
+from mcheck.logic.formula import InState, atoms_of
+from mcheck.traces.reasons import Loss, Race, Remnant, Step
+from mcheck.traces.timescale import Timescale
+from mcheck.traces.trace import Trace
+
+_MOST_NAMES_OF_A_CYCLE = 12
+
+
+def story_of(trace: Trace) -> list[str]:
+    """What lies behind a failure. A broken check needs no more words than the trace's own sentence."""
+    scale, race = trace.timescale, trace.race
+    sentences = [remnant_sentence(trace.remnant, scale)] if trace.remnant else []
+    sentences += [loss_sentence(trace.loss, scale)] if trace.loss else []
+    atoms = atoms_of(trace.formula) if trace.formula else ()
+    if (
+        race
+        and race.confirmed
+        and race.target not in {one.state for one in atoms if isinstance(one, InState)}
+    ):
+        sentences.append(f"the cause is a race: {race_sentence(race, scale)}")
+    return sentences
+
+
+def race_sentence(race: Race, scale: Timescale) -> str:
+    """How the race goes in its own run, whether it is won or lost."""
+    if race.part is None:
+        return _in_the_property(race, scale)
+    earlier, later = sorted((race.first[-1], race.second[-1]), key=lambda end: end.tick)
+    when = scale.moment(race.tick)
+    if race.wait is not None:
+        pin = earlier.name if earlier.kind == "arrival" else later.name
+        return f"a pulse reaches `{race.part}` by `{pin}` at {when}, {_against_the_wait(race, scale)}"
+    if earlier.tick == later.tick:
+        one, other = sorted((earlier.name, later.name))
+        return f"two pulses meet in `{race.part}` at {when}, by `{one}` and `{other}`"
+    gap = scale.margin(later.tick - earlier.tick)
+    return f"a pulse reaches `{race.part}` by `{later.name}` at {when}, {gap} after one by `{earlier.name}`"
+
+
+def contrast(race: Race, scale: Timescale) -> str:
+    """The same in short, to follow the sentence of the run in which the race goes the other way."""
+    if race.part is None:
+        return _in_the_property(race, scale)
+    if race.wait is not None:
+        return f"it comes {_against_the_wait(race, scale)}"
+    earlier, later = sorted((race.first[-1], race.second[-1]), key=lambda end: end.tick)
+    if earlier.tick == later.tick:
+        return "they come together"
+    return f"`{earlier.name}` comes {scale.margin(later.tick - earlier.tick)} before `{later.name}`"
+
+
+def _against_the_wait(race: Race, scale: Timescale) -> str:
+    ends = race.first[-1], race.second[-1]
+    early = next(end.tick for end in ends if end.kind != "arrival") - race.tick
+    if early <= 0:
+        when = f"{scale.margin(-early)} after it has left" if early else "just as it has left"
+        return f"{when} state `{race.wait}`" + (", and is heard" if race.target else "")
+    if race.target is None:
+        return f"{scale.margin(early)} before it recovers from state `{race.wait}`, and is ignored"
+    return f"{scale.margin(early)} before state `{race.wait}` would end, and takes it to `{race.target}`"
+
+
+def _in_the_property(race: Race, scale: Timescale) -> str:
+    path, rival = sorted((race.first, race.second), key=lambda one: (one[-1].kind != "atom", -one[-1].tick))
+    end, limit = path[-1], rival[-1]
+    gap = end.tick - limit.tick
+    relation = (
+        f"{scale.margin(abs(gap))} {'after' if gap > 0 else 'before'}" if gap else "at the same tick as"
+    )
+    if limit.kind == "bound":
+        anchor = f"`{rival[-2].name}` at {scale.moment(rival[-2].tick)}" if rival[1:] else "the start"
+        against = f"the property's limit of {scale.duration(limit.delay)} from {anchor}"
+    else:
+        against = f"`{limit.name}`" if limit.kind == "atom" else "the start"
+    if end.kind != "atom":
+        return f"{against} ends at {scale.moment(limit.tick)}, and is {scale.margin(abs(gap))} off"
+    verb = "changes" if path[1:] and path[-2].kind in ("state", "fall") else "comes"
+    return f"`{end.name}` {verb} at {scale.moment(end.tick)}, {relation} {against}"
+
+
+def loss_sentence(loss: Loss, scale: Timescale) -> str:
+    if loss.rival.kind == "start":
+        how = f"it is still in state `{loss.state}` from the start"
+    else:
+        rival = (
+            "another branch of it" if loss.rival_source == loss.source else _wave(loss.rival_source, scale)
+        )
+        if loss.rival.tick >= loss.tick:
+            how = f"it meets {rival}"
+        else:
+            how = f"{rival} came by at {scale.moment(loss.rival.tick)}, and has left the part `{loss.state}`"
+    moment = scale.moment(max(loss.tick, loss.rival.tick))
+    return f"{_wave(loss.source, scale)} dies in `{loss.part}` at {moment}: {how}"
+
+
+def remnant_sentence(remnant: Remnant, scale: Timescale) -> str:
+    wave, (first, *others) = _wave(remnant.source, scale), remnant.cycle
+    if not others:
+        return f"{wave} leaves `{first.part}` in state `{first.name}` for ever, from {scale.moment(first.tick)} on"
+    names = _stations(remnant.cycle)
+    if names[_MOST_NAMES_OF_A_CYCLE:]:
+        names[_MOST_NAMES_OF_A_CYCLE - 2 : -1] = ["…"]
+    route = " → ".join(name if name == "…" else f"`{name}`" for name in (*names, names[0]))
+    return f"{wave} goes round for ever, once in {scale.duration(sum(one.delay for one in remnant.cycle))}: {route}"
+
+
+def _stations(cycle: Sequence[Step]) -> list[str]:
+    """Each machine of a short cycle. Of a longer one, the outermost parts that tell them apart."""
+    paths = [step.part.split(".") for step in cycle]
+    depth = len(commonprefix(paths)) + 1 if cycle[_MOST_NAMES_OF_A_CYCLE // 2 :] else None
+    names = [name for name, _ in groupby(".".join(path[:depth]) for path in paths)]
+    return names[:-1] if names[1:] and names[0] == names[-1] else names
+
+
+def _wave(source: Step, scale: Timescale) -> str:
+    if source.kind == "start":
+        return "a pulse from within the model"
+    return f"the pulse from `{source.name}` at {scale.moment(source.tick)}"

@@ -1,0 +1,158 @@
+"""The race at an edge of a window, from two runs that make the same choices on either side of it.
+
+Only the parameter differs between them, so the race is among the few whose order it changes. Those with the
+largest consequences are tried first.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import chain
+
+from mcheck.traces.causes.history import NO_LEAF, History, Occurrence
+from mcheck.traces.causes.paths import common_cause, path_between
+from mcheck.traces.races.contests import Contest, Runner, contests_in_part, contests_in_property, uses_in
+from mcheck.traces.races.trials import Replay
+
+
+class View:
+    """One of the two runs, with where each of its occurrences is, or would be, in the other."""
+
+    def __init__(
+        self, replay: Replay, other: Replay, twins: Mapping[Occurrence, Occurrence], leads: bool
+    ) -> None:
+        """It `leads` if the other follows its choices."""
+        self.replay, self.other, self.twins, self._leads = replay, other, twins, leads
+        self._offsets = [offset for _, offset in uses_in(other.formula)]
+
+    def contests(self) -> Iterator[Contest]:
+        history = self.replay.history
+        in_parts = (contests_in_part(history, leaf) for leaf in history.arrivals)
+        return chain(*in_parts, contests_in_property(history, self.replay.formula))
+
+    def slack_there(self, contest: Contest) -> int:
+        return self._time_there(contest.second) - self._time_there(contest.first) - contest.lead
+
+    def counterpart(self, contest: Contest) -> Contest | None:
+        """The same contest in the other run, if both runners get there."""
+        history, stage = self.other.history, self.replay.history.stage
+        if contest.leaf == NO_LEAF:
+            uses = uses_in(self.other.formula)
+            runners = [
+                one._replace(occurrence=twin, offset=uses[one.use][1] if one.atom else 0)
+                for one in (contest.first, contest.second)
+                if (twin := self.twins.get(one.occurrence)) and one.use < len(uses)
+            ]
+            return Contest(NO_LEAF, runners[0], runners[1], contest.lead) if runners[1:] else None
+
+        def is_same(own: Runner, other: Runner) -> bool:
+            visit, its_visit = own.occurrence.cause, other.occurrence.cause
+            if not (own.is_timer and other.is_timer and visit and its_visit and visit.cause):
+                return self.twins.get(own.occurrence) is other.occurrence
+            is_like = stage.event(visit) == history.stage.event(its_visit)
+            return is_like and self.twins.get(visit.cause) is its_visit.cause
+
+        name = stage.part(contest.leaf)
+        leaves = (leaf for leaf in history.arrivals if history.stage.part(leaf) == name)
+        for one in chain.from_iterable(contests_in_part(history, leaf) for leaf in leaves):
+            if (
+                one.lead == contest.lead
+                and is_same(contest.first, one.first)
+                and is_same(contest.second, one.second)
+            ):
+                return one
+        return None
+
+    def _time_there(self, runner: Runner) -> int:
+        own = runner.occurrence
+        offset = self._offsets[runner.use] if runner.atom and runner.use < len(self._offsets) else 0
+        if not self._leads:
+            return own.tick - own.drift - offset
+        return own.tick + next(twin.drift for one in own.lineage() if (twin := self.twins.get(one))) - offset
+
+
+def views_of(model: Replay, follower: Replay) -> tuple[View, View]:
+    back = {follower.history.start: model.history.start}
+    for one in follower.history.occurrences:
+        back.update((own, own.twin) for own in (one, one.timer) if own and own.twin)
+    forth = {twin: own for own, twin in reversed(back.items())}
+    return View(model, follower, forth, True), View(follower, model, back, False)
+
+
+def deciding_contests(inside: View, outside: View) -> tuple[Contest | None, Contest | None] | None:
+    """The confirmed race as it goes in each of the two runs, of which at least one has it."""
+    weights = _consequences(inside) + _consequences(outside)
+
+    def rank(candidate: tuple[View, Contest]) -> tuple[object, ...]:
+        view, contest = candidate
+        stage = view.replay.history.stage
+        is_shared = all(one.occurrence in view.twins for one in (contest.first, contest.second))
+        weight = 0 if contest.leaf == NO_LEAF else weights[stage.part(contest.leaf)]
+        is_late = contest.tick >= view.replay.horizon
+        return (
+            is_late,
+            not contest.breaks_a_check(stage),
+            not is_shared,
+            view is inside,
+            -weight,
+            contest.tick,
+        )
+
+    candidates = [(outside, one) for one in outside.contests() if one.slack < 0 <= outside.slack_there(one)]
+    candidates += [(inside, one) for one in inside.contests() if inside.slack_there(one) < 0 <= one.slack]
+    tried: set[tuple[object, ...]] = set()
+    for view, contest in sorted(candidates, key=rank):
+        if view.replay.effort.left <= 0:
+            break
+        if _identity(contest) in tried:
+            continue
+        pair = {view: contest, inside if view is outside else outside: view.counterpart(contest)}
+        won, lost = pair[inside], pair[outside]
+        if (won and won.slack < 0) or (lost and lost.slack >= 0):
+            continue
+        tried.update(_identity(one) for one in (won, lost) if one)
+        if (won and inside.replay.is_decided_by(won)) or (lost and outside.replay.is_decided_by(lost)):
+            return won, lost
+    return None
+
+
+def _identity(contest: Contest) -> tuple[object, ...]:
+    runners = ((one.occurrence, one.use) for one in (contest.first, contest.second))
+    return contest.leaf, contest.lead, *runners
+
+
+def _consequences(view: View) -> Counter[str]:
+    """For each part, the number of occurrences that the other run lacks from there on."""
+    history: History = view.replay.history
+    roots: dict[Occurrence | None, int] = {}
+    for one in history.occurrences:
+        if one not in view.twins and one.leaf != NO_LEAF:
+            roots[one] = roots.get(one.cause, one.leaf)
+    return Counter({history.stage.part(leaf): size for leaf, size in Counter(roots.values()).items()})
+
+
+def at_its_worst(replay: Replay, contest: Contest, is_tidy: bool = False) -> tuple[Replay, Contest]:
+    """A failing run with the first path as slow as it may be and the second as fast, if it still fails so.
+
+    If it `is_tidy`, all other waits are as short as they may be, which makes the run easy to write down.
+    """
+    cause = common_cause(contest.first.occurrence, contest.second.occurrence)
+    on_paths = {
+        one: is_slow
+        for runner, is_slow in ((contest.first, True), (contest.second, False))
+        for one in path_between(cause, runner.occurrence)
+    }
+    others = {one: False for one in replay.history.occurrences if one.is_timer} if is_tidy else {}
+    for wanted in (others | on_paths, on_paths) if others else (on_paths,):
+        if ends := {one: is_slow for one, is_slow in wanted.items() if _can_move(one, is_slow)}:
+            worse = replay.followed(replay.instance, replay.formula, ends=ends)
+            same = views_of(replay, worse)[0].counterpart(contest) if worse.verdict is False else None
+            if same and same.slack < contest.slack + (wanted is not on_paths):
+                return worse, same
+    return replay, contest
+
+
+def _can_move(occurrence: Occurrence, is_slow: bool) -> bool:
+    end = occurrence.high if is_slow else occurrence.low
+    return bool(occurrence.cause and end is not None and occurrence.tick != occurrence.cause.tick + end)

@@ -1,0 +1,108 @@
+"""What lies behind one failing run: the race that it loses, the pulse that dies and the wave that is left."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
+
+from mcheck.logic.formula import AtRest, Event, atoms_of
+from mcheck.traces.causes.history import NO_LEAF, History, Occurrence
+from mcheck.traces.causes.paths import Stop, cycle_before, is_echo, source_of, step_of
+from mcheck.traces.races.contests import Contest, contests_in_part, contests_in_property
+from mcheck.traces.races.trials import Replay
+from mcheck.traces.reasons import Remnant
+
+_MOST_TRIALS = 12
+_MOST_ENDS_OF_CYCLES = 16
+
+
+def broken_check(replay: Replay) -> Contest | None:
+    """The race of the first part that a pulse takes to a state which the property names, or to `violated`."""
+    history, stage = replay.history, replay.history.stage
+    named = {getattr(atom, "state", None) for atom in atoms_of(replay.formula)}
+    for visit in history.occurrences:
+        if visit.tick >= replay.horizon:
+            break
+        if (
+            visit.before
+            and visit.kind == "state"
+            and stage.event(visit) in named
+            and _is_final(history, visit)
+        ):
+            lost = [
+                one
+                for one in contests_in_part(history, visit.leaf)
+                if one.slack < 0 and one.lead == (not one.first.is_timer)
+                if (arrival := one.last_arrival) and arrival.pulse.tick == visit.tick - 1
+                if one.first.is_timer or one.first.time == one.second.time
+            ]
+            return min(lost, key=lambda one: one.slack, default=None)
+    return None
+
+
+def _is_final(history: History, visit: Occurrence) -> bool:
+    return not history.stage.state(visit).successors - {visit.index}
+
+
+def lost_race(
+    replay: Replay, stops: Iterable[Stop], moments: Sequence[int], only_losses: bool
+) -> Contest | None:
+    """The confirmed race that is nearest to being won, among those of lost pulses if any of them is.
+
+    The property's own races count if they involve one of the `moments` at which it breaks.
+    """
+    history, lost = replay.history, {stop.arrival for stop in stops}
+
+    def is_telling(contest: Contest) -> bool:
+        runners = contest.first, contest.second
+        if contest.leaf == NO_LEAF:
+            return any(one.occurrence.tick in moments or one.atom is None for one in runners)
+        return any(one.arrival in lost for one in runners)
+
+    in_parts = (contests_in_part(history, leaf) for leaf in history.arrivals)
+    ranked = sorted(
+        (
+            (not telling, -one.slack, one.tick, one)
+            for one in chain(*in_parts, contests_in_property(history, replay.formula))
+            if one.slack < 0 and one.tick < replay.horizon
+            if (telling := is_telling(one)) or not (only_losses or one.leaf == NO_LEAF)
+            if not (one.last_arrival and is_echo(one.last_arrival))
+        ),
+        key=lambda entry: entry[:3],
+    )
+    for group in (False, True):
+        for *_, contest in islice((entry for entry in ranked if entry[0] == group), _MOST_TRIALS):
+            if replay.effort.left > 0 and replay.is_decided_by(contest):
+                return contest
+    return None
+
+
+def telling_stop(
+    history: History, stops: Sequence[Stop], trigger: int | None, survivor: Occurrence | None
+) -> Stop | None:
+    """Where the input pulse at the `trigger` ends, or else the latest one that is not the survivor's source."""
+    found = [(source_of(stop.arrival.pulse), stop) for stop in stops]
+    found = [(source, stop) for source, stop in found if source.kind == "input" and source is not survivor]
+    if any(one.kind == "input" and one.tick == trigger for one in history.occurrences):
+        found = [(source, stop) for source, stop in found if source.tick == trigger]
+    return max(found, key=lambda pair: (pair[0].tick, pair[1].arrival.pulse.tick))[1] if found else None
+
+
+def remnant_of(replay: Replay) -> tuple[Remnant, Occurrence] | None:
+    """A cycle of causes that bears on the property, or a part that keeps it from rest. Its source comes too."""
+    history, stage = replay.history, replay.history.stage
+    if history.loop is None:
+        return None
+    circuit, atoms = stage.circuit, atoms_of(replay.formula)
+    signals = {signal for atom in atoms if isinstance(atom, Event) for signal in circuit.signals(atom.name)}
+    resting = {leaf for atom in atoms if isinstance(atom, AtRest) for leaf in circuit.leaves_tested(atom)}
+    lap = [one for one in reversed(history.occurrences) if one.tick >= history.loop and one.kind == "output"]
+    lap.sort(key=lambda one: (one.index not in signals, one.leaf not in resting))
+    for end in lap[:_MOST_ENDS_OF_CYCLES]:
+        if (source := source_of(end)).tick < replay.horizon and (cycle := cycle_before(history, end)):
+            return Remnant(step_of(stage, source), cycle), source
+    last = (history.visits[leaf][-1] for leaf in sorted(resting))
+    if stuck := next((one for one in last if one.index and one.tick < history.loop), None):
+        source = source_of(stuck)
+        return Remnant(step_of(stage, source), (step_of(stage, stuck),)), source
+    return None

@@ -1,0 +1,167 @@
+"""Replays a run with one thing changed, and tells whether a race is what decides its verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from mcheck.logic.formula import Atom, Formula, atoms_of
+from mcheck.model.scenario import Instance
+from mcheck.passes.cone import cone_of
+from mcheck.traces.causes.choices import Choices, Following, Recorded
+from mcheck.traces.causes.history import NO_LEAF, History, Occurrence, Stage
+from mcheck.traces.causes.tracer import Hold, Tracer, size_of_history
+from mcheck.traces.certifying.truth import Truth, Valuation
+from mcheck.traces.races.contests import Contest, Runner
+from mcheck.traces.replay.run import Run
+from mcheck.traces.timelines.timeline import ALWAYS, Timeline
+from mcheck.traces.trace import Trace
+
+_GROWTH = 6
+_SPARE_OCCURRENCES = 3_000
+"""A changed run may take so many times as long to repeat as its model, and so much more."""
+_WORK_OF_A_TRIAL = 200
+
+
+@dataclass
+class Effort:
+    """The occurrences that may still be replayed. Work is counted, so that the result is always the same."""
+
+    left: int
+    pause: Callable[[], None]
+
+
+@dataclass(eq=False)
+class Replay:
+    """A run of the parts that bear on a linear formula, continued until it repeats if it soon does."""
+
+    instance: Instance
+    formula: Formula
+    choices: Choices
+    history: History
+    horizon: int
+    """Up to here its choices are those of a trace. The later ones may break an assumption."""
+    effort: Effort
+    expected: bool | None = field(default=None)
+    """The verdict that an engine has proved for every admitted run."""
+
+    @classmethod
+    def of(cls, trace: Trace, instance: Instance, formula: Formula, effort: Effort) -> Replay | None:
+        """None if the trace is too busy."""
+        if (size := size_of_history(trace)) > effort.left:
+            return None
+        stage = _stage_of(instance, formula)
+        choices = Recorded(stage, trace, instance.drivers)
+        most = min(_GROWTH * size + _SPARE_OCCURRENCES, effort.left) + len(stage.leaves)
+        history = Tracer(choices).trace(most, effort.pause)
+        effort.left -= len(history.occurrences)
+        if history.loop is None and history.length < trace.length:
+            return None
+        return cls(instance, formula, choices, history, trace.length, effort)
+
+    def followed(
+        self,
+        instance: Instance,
+        formula: Formula,
+        holds: Sequence[Hold] = (),
+        ends: Mapping[Occurrence, bool] | None = None,
+        is_hasty: bool = False,
+    ) -> Replay:
+        """The run of an instance that makes the same choices, except as told."""
+        model, effort = self.history, self.effort
+        stage = model.stage if instance is self.instance else _stage_of(instance, formula)
+        choices = Following(model, self.choices, stage, instance.drivers, ends, is_hasty)
+        most = len(model.occurrences) * (1 if model.loop is None else _GROWTH) + _SPARE_OCCURRENCES
+        history = Tracer(choices, holds).trace(most, effort.pause)
+        effort.left -= len(history.occurrences) + _WORK_OF_A_TRIAL
+        drifts = (one.drift for one in history.occurrences if one.twin and one.twin.tick < self.horizon)
+        return Replay(instance, formula, choices, history, self.horizon + max(drifts, default=0), effort)
+
+    @cached_property
+    def run(self) -> Run | None:
+        """As much of it as keeps to the assumptions: all, or up to the horizon, or else None."""
+        history = self.history
+        for run in map(history.run, (None, min(self.horizon, history.length))):
+            if all(Truth(run, one).verdict is not False for one in self.instance.assumptions):
+                return run
+        return None
+
+    @cached_property
+    def truth(self) -> Truth | None:
+        return self.run and Truth(self.run, self.formula, self.effort.pause)
+
+    @property
+    def verdict(self) -> bool | None:
+        if self.truth is None:
+            return None
+        return self.expected if self.truth.verdict is None else self.truth.verdict
+
+    def is_decided_by(self, contest: Contest) -> bool:
+        """Whether the verdict turns on the order of the two runners, and on nothing else that a delay moves.
+
+        The one that is ahead is held back just far enough, which must change the verdict. Holding it a tick
+        less must not, and nor must holding both.
+        """
+        ahead, behind = (contest.first, contest.second)[:: 1 if contest.slack >= 0 else -1]
+        ticks = contest.slack + 1 if contest.slack >= 0 else -contest.slack
+        if (verdict := self.verdict) is None:
+            return False
+
+        def outcome(runners: Sequence[Runner], ticks: int, is_lasting: bool) -> bool | None:
+            if contest.leaf == NO_LEAF:
+                return self._as_seen(runners, behind, ticks, is_lasting)
+            holds = [Hold(contest.leaf, one.occurrence, ticks, is_lasting) for one in runners]
+            return self.followed(self.instance, self.formula, holds).verdict
+
+        for is_lasting in (False, True) if self._recurs(ahead.occurrence) else (False,):
+            if outcome([ahead], ticks, is_lasting) is (not verdict):
+                kept = (verdict, self.truth and self.truth.verdict)
+                if outcome([ahead, behind], ticks, is_lasting) in kept and (
+                    ticks == 1 or outcome([ahead], ticks - 1, is_lasting) in kept
+                ):
+                    return True
+        return False
+
+    def _recurs(self, occurrence: Occurrence) -> bool:
+        like = occurrence.cause if occurrence.is_timer and occurrence.cause else occurrence
+        return len(self.history.by_key.get(like.key, ())) > 1
+
+    def _as_seen(
+        self, runners: Sequence[Runner], behind: Runner, ticks: int, is_lasting: bool
+    ) -> bool | None:
+        """The verdict if the property sees these later. The start cannot move, so its rival comes earlier."""
+        assert self.truth is not None
+        self.effort.left -= _WORK_OF_A_TRIAL
+        if any(one.atom is None for one in (*runners, behind)):
+            if runners[1:]:
+                return self.truth.verdict
+            runners, ticks = (runners, ticks) if runners[0].atom else ([behind], -ticks)
+        atoms: dict[Atom, Valuation] = {}
+        for occurrence, _, atom, _, _ in runners:
+            assert atom is not None
+            own = self.truth[atom] if is_lasting else atoms.get(atom) or self.truth[atom]
+            surely, possibly = (
+                one.shifted(ticks) if is_lasting else _moved(one, occurrence.tick, ticks)
+                for one in (own.surely, own.possibly)
+            )
+            atoms[atom] = (
+                Valuation.exact(surely) if own.surely is own.possibly else Valuation(surely, possibly)
+            )
+        return Truth(self.truth.run, self.formula, self.effort.pause, atoms).verdict
+
+
+def _stage_of(instance: Instance, formula: Formula) -> Stage:
+    return Stage(instance.circuit, *cone_of(instance.circuit, atoms_of(formula, *instance.assumptions)))
+
+
+def _moved(timeline: Timeline, tick: int, by: int) -> Timeline:
+    """With the change at a tick made later, or the whole pulse if it lasts for just that tick."""
+
+    def ticks(start: int, stop: int) -> Timeline:
+        return ALWAYS.shifted(start) & ~ALWAYS.shifted(stop)
+
+    if timeline[tick] and not timeline[tick + 1]:
+        return (timeline & ~ticks(tick, tick + 1)) | ticks(tick + by, tick + by + 1)
+    between = ticks(*sorted((tick, tick + by)))
+    return timeline | between if timeline[tick] == (by < 0) else timeline & ~between
