@@ -98,7 +98,7 @@ class Trace(plain.Trace):
         from mcheck.traces.causes.paths import stops_in
 
         history = _history(self, self.length)
-        return [stop.as_loss(history.stage) for stop in stops_in(history)]
+        return [stop.as_loss(history) for stop in stops_in(history)]
 
     def save(self, path: str | os.PathLike[str], *, format: int = FORMAT) -> None:
         """Writes the file that `--traces` would. Its size follows the events, however long the waits.

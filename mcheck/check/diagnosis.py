@@ -37,7 +37,7 @@ def replay_of(trace: Trace, instance: Instance, budget: Budget, is_thorough: boo
     budget.begin("finding the race")
     formula = trace.formula and on_one_run(trace.formula)
     effort = Effort(_EFFORT_TO_EXPLAIN if is_thorough else _EFFORT, budget.pause)
-    return formula and Replay.of(trace, instance, formula, effort)
+    return Replay.of(trace, instance, formula, effort) if formula else None
 
 
 @room_for_formulas()
@@ -57,8 +57,10 @@ def diagnosed(trace: Trace, instance: Instance, budget: Budget, is_thorough: boo
     worse, same = at_its_worst(replay, contest, is_tidy=True)
     is_check = contest.breaks_a_check(replay.history.stage) or contest == broken_check(replay)
     if worse is not replay and (is_check or worse.is_decided_by(same)):
-        replay, contest, trace = worse, same, _with_story(_trace_of(worse, trace), worse)
-    return _with_race(trace, replay, contest, not is_check or replay.is_decided_by(contest))
+        replay, contest, trace = worse, same, _trace_of(worse, trace)
+    return _with_race(
+        _with_story(trace, replay, contest), replay, contest, not is_check or replay.is_decided_by(contest)
+    )
 
 
 @room_for_formulas()
@@ -85,7 +87,9 @@ def paired(
     follower, (won, lost) = found
     runs = [(trace, model), (_trace_of(follower, replace(trace, formula=asked, subformula=None)), follower)]
     (inside, within), (outside, beyond) = runs if holds else runs[::-1]
-    return _with_race(inside, within, won, True), _with_race(_with_story(outside, beyond), beyond, lost, True)
+    return _with_race(inside, within, won, True), _with_race(
+        _with_story(outside, beyond, lost), beyond, lost, True
+    )
 
 
 def _pair(
@@ -129,13 +133,21 @@ def _with_race(trace: Trace, replay: Replay, contest: Contest | None, confirmed:
     return with_run(replace(trace, race=race), trace.run)
 
 
-def _with_story(trace: Trace, replay: Replay) -> Trace:
-    """With the wave that is left and the pulse that died, if the run fails for want of something."""
+def _with_story(trace: Trace, replay: Replay, contest: Contest | None = None) -> Trace:
+    """With the wave that is left and the pulse that died, if the run fails for want of something.
+
+    Once its race is known, only a pulse that dies in that race is worth telling.
+    """
     told = explain(trace)
     if told is None or not told.is_waiting:
         return trace
     remnant, survivor = remnant_of(replay) or (None, None)
     stops = [stop for stop in stops_in(replay.history) if stop.arrival.pulse.tick < replay.horizon]
-    stop = telling_stop(replay.history, stops, told.trigger, survivor)
-    loss = stop and stop.as_loss(replay.history.stage)
+    if contest:
+        stop = next(
+            (one for one in stops if one.arrival in (contest.first.arrival, contest.second.arrival)), None
+        )
+    else:
+        stop = telling_stop(replay.history, stops, told.trigger, survivor)
+    loss = stop and stop.as_loss(replay.history)
     return with_run(replace(trace, loss=loss, remnant=remnant), trace.run)

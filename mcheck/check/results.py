@@ -56,7 +56,7 @@ class Edge(NamedTuple):
 
     @property
     def race(self) -> Race | None:
-        """The race that decides it, as it is lost outside, or as it is won inside if it is never run outside."""
+        """The race that decides it, as it is lost outside. If it is run only inside, as it is won there."""
         races = (side.trace.race for side in (self.outside, self.inside) if side.trace)
         return next(filter(None, races), None)
 

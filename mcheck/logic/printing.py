@@ -39,7 +39,7 @@ def format_formula(formula: Formula, time: Callable[[int], str] = str) -> str:
 def format_any_part(parts: Sequence[str], state: str) -> str:
     """The whole model is the empty name."""
     phrases = [
-        f"any part {f'of {_path(part)} ' if part else ''}is {_segment(state, False)}" for part in parts
+        f"any part {f'of {format_name(part)} ' if part else ''}is {_segment(state, False)}" for part in parts
     ]
     return f"({' | '.join(phrases)})" if phrases[1:] else phrases[0]
 
@@ -50,13 +50,13 @@ def _format(formula: Formula, least_strength: int, time: Callable[[int], str]) -
         case Constant(value):
             text = "true" if value else "false"
         case Event(name):
-            text = _path(name)
+            text = format_name(name)
         case InState(part, state, is_any=True):
             text = format_any_part([part], state)
         case InState(part, state):
-            text = f"{_path(part) if part else 'self'} is {_segment(state, first=False)}"
+            text = f"{format_name(part) if part else 'self'} is {_segment(state, first=False)}"
         case AtRest(part):
-            text = f"at_rest({_path(part)})" if part else "at_rest"
+            text = f"at_rest({format_name(part)})" if part else "at_rest"
         case Count(counted, reset, modulus, relation, value):
             after = "" if reset is None else f" after {_format(reset, 0, time)}"
             remainder = "" if modulus is None else f" % {modulus}"
@@ -111,7 +111,8 @@ def _operator(formula: Temporal, time: Callable[[int], str]) -> str:
     )
 
 
-def _path(name: str) -> str:
+def format_name(name: str) -> str:
+    """A dotted name as a spec writes it."""
     return ".".join(_segment(segment, first=place == 0) for place, segment in enumerate(name.split(".")))
 
 

@@ -13,6 +13,7 @@ from mcheck.logic.formula import UNBOUNDED, Formula, InState, Interval, Not, Ope
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver, WrittenDriver
 from mcheck.model.quantities import Quantity, Unit, Widening
+from mcheck.model.schedule import Cue
 from mcheck.model.space.axes import INTEGERS, Axis
 from mcheck.model.space.points import Point, PointSet, finite_ranges, size_of
 
@@ -49,6 +50,8 @@ class Instance(NamedTuple):
     axes: Mapping[str, Axis] = {}
     driver_times: Mapping[str, WrittenDriver] = {}
     """The drivers before their times became whole ticks."""
+    cues: tuple[Cue, ...] = ()
+    """They pick the run that a simulation shows. No question heeds them."""
 
     @property
     def widening(self) -> Widening:

@@ -23,3 +23,14 @@ class Schedule(NamedTuple):
     """
     length: int
     loop: int | None = None
+
+
+class Cue(NamedTuple):
+    """What a `simulate` statement asks of an input, or of a machine's jitter as its `departures`."""
+
+    name: str
+    is_part: bool
+    once: tuple[int, ...]
+    again: tuple[int, ...] = ()
+    """These recur after each `period`."""
+    period: int = 0

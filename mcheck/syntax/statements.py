@@ -32,7 +32,18 @@ KEYWORDS = {
     "file": ("import", "const", "let", "machine", "network", "model", "scenario", "tick"),
     "machine": ("input", "output", "port", "state", "on", "exclude", "for", "if", "else"),
     "network": ("input", "output", "port", "for", "if", "else", "start", "grid"),
-    "scenario": ("param", "drive", "let", "assume", "assert", "cover", "find", "measure", "start"),
+    "scenario": (
+        "param",
+        "drive",
+        "let",
+        "assume",
+        "assert",
+        "cover",
+        "find",
+        "measure",
+        "start",
+        "simulate",
+    ),
 }
 
 
@@ -109,6 +120,11 @@ def _form(keyword: str) -> Form:
             return Form(_grid_grammar(), _grid)
         case "drive":
             return Form(listed(segment("an input")) + _driver(), _drive)
+        case "simulate":
+            return Form(
+                listed(path("an input or a part")) + _cue(),
+                lambda span, names, *rest: tree.Simulate(span, names, _clauses(rest)),
+            )
         case "assume":
             return Form(formula, tree.Assume)
         case "assert" | "cover" | "find" | "measure":
@@ -206,6 +222,17 @@ def _driver() -> pp.ParserElement:
 
 def _drive(span: Span, inputs: tuple[tree.Segment, ...], *rest: object) -> tree.Drive:
     return tree.Drive(span, inputs, _clauses(rest))
+
+
+def _cue() -> pp.ParserElement:
+    nothing, period = (
+        node(ahead(""), lambda: ()),
+        keep("every") - node(pp.And([value]), lambda found: (found,)),
+    )
+    times = keep("at") - listed(value) + pp.Opt(keep("then") - listed(value) + period | period)
+    return either(
+        "`at` or `leaving`", times, keep("leaving") - nothing + either("`at` or `late`", times, skip("late"))
+    )
 
 
 def _expectation() -> pp.ParserElement:

@@ -321,6 +321,14 @@ class Drive(NamedTuple):
     clauses: dict[str, tuple[Expression, ...]]
 
 
+class Simulate(NamedTuple):
+    """`clauses` holds `leaving`, `at`, `then` and `every`, with their values."""
+
+    span: Span
+    names: tuple[Path, ...]
+    clauses: dict[str, tuple[Expression, ...]]
+
+
 class Assume(NamedTuple):
     span: Span
     formula: Expression
@@ -370,6 +378,7 @@ Statement: TypeAlias = (
     | Start
     | Grid
     | Drive
+    | Simulate
     | Assume
     | Ask
 )

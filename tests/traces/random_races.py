@@ -36,6 +36,16 @@ network Run(length, time, recovery) {
   left -- piece[1..length] -- right
 }
 """
+GATE = """
+machine Gate {
+  input data, clk
+  output q
+  state empty
+    on data & !clk -> full
+  state full
+    on clk -> empty emit q
+}
+"""
 
 
 def _time(random, least, most, jitter=0.6):
@@ -82,8 +92,7 @@ def _pulses(random, knob):
                 f"{one}, {other} -> {name}.a" if kind == "DeadTime" else f"{one} -> {name}.a",
             ]
             signals += [f"{name}.q"]
-    gate = "machine Gate { input data, clk; output q\nstate empty\non data & !clk -> full\nstate full\non clk -> empty emit q }"
-    return f"import pulse\n{gate}\n", [*lines, f"{signals[-1]} -> out"], []
+    return f"import pulse\n{GATE}\n", [*lines, f"{signals[-1]} -> out"], []
 
 
 def _hearts(random, knob):
@@ -121,11 +130,10 @@ def random_case(seed):
         del properties["F G at_rest"]
         properties["G !(any part is violated)"] = lambda run: not run.is_violated
     formula = random.choice(list(properties))
-    values = f"1..{6 if knob == 'length' else 30}{random.choice(['', '', '', ' step 1' if knob == 'length' else ' step 3'])}"
-    values = values.replace("30 step", "28 step")
-    body, driving = "\n".join(lines), "\n".join(drives)
+    values = "1..6" if knob == "length" else random.choice(["1..30", "1..30", "1..30", "1..28 step 3"])
     model = "Top" if knob == "gap" else "Top(p)"
-    text = f"{head}network {model} {{\n{body}\n}}\nscenario s: {model} {{\nparam p in {values}\n{driving}\nfind f: {formula}\n}}"
+    scenario = [f"scenario s: {model} {{", f"param p in {values}", *drives, f"find f: {formula}", "}"]
+    text = "\n".join([head, f"network {model} {{", *lines, "}", *scenario])
     return text, properties[formula]
 
 
@@ -213,7 +221,8 @@ def check_paths(trace):
     for path in (race.first, race.second):
         tick = race.cause.tick
         for step in path:
-            assert step.tick == (tick := tick + step.delay)
+            tick += step.delay
+            assert step.tick == tick
             assert step.range.low <= step.delay and (step.range.high is None or step.delay <= step.range.high)
             if step.kind in ("input", "output", "arrival") and (
                 trace.loop is not None or tick < trace.length

@@ -50,6 +50,7 @@ def test_a_history_is_the_trace_s_run_and_its_delays_are_allowed(random):
     history = traced(choices)
     assert_alike(history.run(), trace.run)
     for one in history.occurrences:
+        assert history.sources[one].tick <= one.tick
         delay = one.tick - one.cause.tick
         assert one.low <= delay and (one.high is None or delay <= one.high)
     assert_alike(history.run(), trace_of(instance, history.schedule(), most_steps=300).run)

@@ -16,7 +16,7 @@ from mcheck.syntax.text import decode_pattern
 
 Kind: TypeAlias = Literal["model", "const", "let"]
 _DECLARE_NOTHING = frozenset(
-    ["on", "start", "drive", "assume", "assert", "cover", "find", "measure", "scenario", "tick"]
+    ["on", "start", "drive", "simulate", "assume", "assert", "cover", "find", "measure", "scenario", "tick"]
 )
 
 

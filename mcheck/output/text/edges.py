@@ -80,17 +80,14 @@ def edge_sentence(edge: Edge, result: Result) -> str:
     """The race that decides it, or else how the run outside fails, or why there are not two runs."""
     sides = edge.outside, edge.inside
     settings = [setting_text({edge.param: side.params[edge.param]}) for side in sides]
-    races = [side.trace and side.trace.race for side in sides]
-    if edge.race and edge.race.confirmed:
-        scale, told = edge_timescale(edge), list[str]()
-        for setting, race in zip(settings, races, strict=True):
-            told += [f"with {setting}, {(contrast if told else race_sentence)(race, scale)}"] if race else []
-        lacking = [
-            f"with {setting}, the two never both get there"
-            for setting, race in zip(settings, races, strict=True)
-            if not race
-        ]
-        return "; ".join(told + lacking * (races[0] is None))
+    lost, won = (side.trace.race if side.trace else None for side in sides)
+    if (race := lost or won) and race.confirmed:
+        scale = edge_timescale(edge)
+        if not lost:
+            sentence = f"with {settings[1]}, {race_sentence(race, scale)}"
+            return f"{sentence}; with {settings[0]}, the race is lost before it gets that far"
+        sentence = f"with {settings[0]}, {race_sentence(lost, scale)}"
+        return f"{sentence}; with {settings[1]}, {contrast(won, scale)}" if won else sentence
     if edge.inside.trace and edge.outside.trace and (failure := explain(edge.outside.trace)):
         return f"no single race was found to decide it; with {settings[0]}, {failure.sentence}"
     if not (places := [place for place in (1, 0) if sides[place].trace is None]):

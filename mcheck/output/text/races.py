@@ -97,7 +97,7 @@ def _joined(parts: Sequence[str]) -> str:
     columns = iter(zip(*map(_INDEX.findall, parts), strict=False))
 
     def indices(_: re.Match[str]) -> str:
-        own = [index for index, _ in groupby(next(columns))]
+        own: list[str] = [index for index, _ in groupby(next(columns))]
         if not own[1:]:
             return own[0]
         if not all(map(str.isdecimal, own)):

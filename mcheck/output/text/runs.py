@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mcheck.output.lines import NO_BREAK, Line, Piece, Style, indented, width_of, with_units_attached, wrapped
+from mcheck.output.lines import NO_BREAK, Line, Piece, Style, indented, with_units_attached, wrapped
 from mcheck.output.text.races import race_lines
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
-from mcheck.traces.explaining.drive_lines import drive_lines
+from mcheck.traces.explaining.drive_lines import TOO_LONG, drive_lines
 from mcheck.traces.explaining.sentence import Explanation, explain
 from mcheck.traces.explaining.story import story_of
 from mcheck.traces.replay.rerun import Difference
@@ -16,6 +16,7 @@ from mcheck.traces.trace import Trace
 from mcheck.wording import count_of, setting_text
 
 _MOST_BANDS_OF_A_SIMULATION = 40
+_MOST_LINES_TO_REPRODUCE = 40
 _OUTCOMES: dict[bool | None, tuple[str, Style]] = {
     True: ("met", "pass"),
     False: ("breaks", "fail"),
@@ -47,6 +48,9 @@ def trace_lines(
         lines += [*race_lines(trace.race, trace.timescale, width), []]
     lines += timing_diagram(trace, width, [*race_marks(trace), *marks_of(explanation, holds)], patterns)
     drives = [line for text in drive_lines(trace) for line in _drive_lines(text, width)]
+    # Some of the lines would not give the run, so it is all of them or none.
+    if len(drives) > _MOST_LINES_TO_REPRODUCE + len(trace.circuit.inputs):
+        drives = _drive_lines(TOO_LONG, width)
     return [*lines, [], *drives] if drives else lines
 
 
@@ -106,12 +110,8 @@ def comparison_lines(difference: Difference | None, width: int, scale: Timescale
 
 def _drive_lines(text: str, width: int) -> list[Line]:
     """Broken only after commas, where a statement goes on, so that the lines can be pasted into a spec."""
-    code, _, comment = text.partition("#")
-    words = code.strip().replace(" ", NO_BREAK).replace(f",{NO_BREAK}", ", ")
-    lines = wrapped([], [Piece(words, "code")], width - 2) if words else []
-    lines[1:] = indented(lines[1:], 2)
-    if len(lines) == 1 and comment and width_of(text) <= width:
-        return [[*lines[0], Piece(f"  #{comment}", "faint")]]
-    prose = with_units_attached(comment.strip()).replace(" at ", f"{NO_BREAK}at{NO_BREAK}")
-    remarks = wrapped([], [Piece(prose, "faint")], width - 2) if comment else []
-    return lines + [[Piece("# ", "faint"), *remark] for remark in remarks]
+    if text.startswith("#"):
+        return [[Piece("# ", "faint"), *line] for line in wrapped([], [Piece(text[2:], "faint")], width - 2)]
+    words = text.replace(" ", NO_BREAK).replace(f",{NO_BREAK}", ", ")
+    first, *others = wrapped([], [Piece(words, "code")], width - 2)
+    return [first, *indented(others, 2)]

@@ -15,7 +15,7 @@ from mcheck.diagnostics import SpecError
 from mcheck.model.circuit import Circuit
 from mcheck.model.quantities import TIME, ExactTime, Quantity
 from mcheck.model.scenario import Instance
-from mcheck.model.schedule import Schedule
+from mcheck.model.schedule import Cue, Schedule
 from mcheck.model.space.value_sets import setting_of
 from mcheck.passes.finer_tick import has_finer_ticks, refined
 from mcheck.traces.building.from_schedule import trace_of
@@ -30,6 +30,7 @@ MOST_EVENTS = 10_000_000
 """The most steps, signals and visits to parts in a run. Runs of up to this many ticks have no limit."""
 _STEPS_TO_FIND_A_LOOP = 100_000
 _MOST_LAPS = 1024
+_MOST_CUED_TIMES = 1_000_000
 
 
 class Recording(NamedTuple):
@@ -51,7 +52,8 @@ def run_pulses(instance: Instance, pulses: Mapping[str, Iterable[int]], ticks: i
     """The run with these pulses, for so many ticks or else until it repeats.
 
     Pulses take the place of an input's driver. Other drivers fire as late as they may, and jitter is as short
-    as it may be. Raises SpecError if rounding to ticks puts a pulse more than a tick off.
+    as it may be, unless the instance has cues. Raises SpecError if rounding to ticks puts a pulse more than a
+    tick off.
     """
     times: dict[str, list[int]] = {}
     for name, given in pulses.items():
@@ -59,24 +61,45 @@ def run_pulses(instance: Instance, pulses: Mapping[str, Iterable[int]], ticks: i
         times[name] = sorted(map(operator.index, given))
         for time in times[name]:
             _check_tick(time, ticks, name)
+    cues = [cue for cue in instance.cues if cue.is_part or cue.name not in times]
+    cues += [Cue(name, False, tuple(own)) for name, own in times.items()]
+    cued = {cue.name for cue in cues if not cue.is_part}
     instance = instance._replace(
-        drivers={name: one for name, one in instance.drivers.items() if name not in times}
+        drivers={name: one for name, one in instance.drivers.items() if name not in cued}
     )
 
     def run(instance: Instance, length: int | None, divisor: int) -> Trace:
-        given = {name: [time * divisor for time in own] for name, own in times.items()}
-        if length is None:
-            loop = max((own[-1] + 1 for own in given.values() if own), default=0)
-            schedule = Schedule(given, {}, loop + 1, loop)
-        else:
-            schedule = Schedule(given, {}, length)
+        finer = [cue._replace(once=tuple(time * divisor for time in cue.once)) for cue in cues]
+        schedule = _schedule_of(finer, instance.circuit, length)
         return trace_of(
             instance, schedule, pause=_event_limit(schedule.length), most_steps=_STEPS_TO_FIND_A_LOOP
         )
 
     trace = run(instance, None if ticks is None else _checked_length(ticks), 1)
-    _refuse_drift(trace, instance, run)
+    # A run that a scenario spells out tick by tick is wanted just as it is.
+    if not instance.cues:
+        _refuse_drift(trace, instance, run)
     return trace
+
+
+def _schedule_of(cues: Sequence[Cue], circuit: Circuit, length: int | None) -> Schedule:
+    """With no `length` it is a lasso, whose loop begins once every cue has settled into its period."""
+    starts = [cue.once[-1] + 1 for cue in cues if cue.once] + [
+        cue.again[-1] + 1 - cue.period for cue in cues if cue.again
+    ]
+    loop = max([0, *starts])
+    end = loop + math.lcm(*(cue.period for cue in cues if cue.again)) if length is None else length
+    if sum(len(cue.again) * (end // cue.period) for cue in cues if cue.again) > _MOST_CUED_TIMES:
+        message = f"the `simulate` lines come to more than {_MOST_CUED_TIMES:,} times"
+        raise SpecError.at(None, message, "give them one period, or simulate fewer ticks")
+    pulses, departures = {}, {}
+    for name, is_part, once, again, period in cues:
+        times = sorted({*once, *(time for first in again for time in range(first, end, period))})
+        if is_part:
+            departures[circuit.leaves_in(name).start] = times
+        else:
+            pulses[name] = times
+    return Schedule(pulses, departures, end, loop if length is None else None)
 
 
 def rerun(

@@ -128,8 +128,8 @@ class Following(Choices):
 
     def duration(self, visit: Occurrence, allowed: Interval) -> int | None:
         like = visit.twin or self._nearest(visit, min(visit.tick - visit.drift, self._model.length))
-        if visit.twin and visit.twin.timer in self._ends:
-            if not self._ends[visit.twin.timer]:
+        if like and like.timer and like.timer in self._ends:
+            if not self._ends[like.timer]:
                 return allowed.low
             if allowed.high is not None:
                 return allowed.high

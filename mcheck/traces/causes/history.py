@@ -1,8 +1,8 @@
 """A run as a tree of causes, whose root is the start of the run.
 
 Each occurrence has the one cause that fixes its time. A visit to a state follows from the pulse that an arm
-read, or from the visit before it, whose time was up. A pulse follows from the visit that emits it, or from the
-pulse that an arm passed on. So the delays from the root add up to an occurrence's tick.
+read, or from the visit before it, whose time was up. A pulse follows from the visit that emits it, or from
+the pulse that an arm passed on. So the delays from the root add up to an occurrence's tick.
 """
 
 from __future__ import annotations
@@ -167,6 +167,14 @@ class History:
         for occurrence in self.occurrences:
             if occurrence.kind == "state":
                 found.setdefault(occurrence.leaf, []).append(occurrence)
+        return found
+
+    @cached_property
+    def sources(self) -> dict[Occurrence | None, Occurrence]:
+        """For each occurrence, the input pulse that it stems from, or the start."""
+        found: dict[Occurrence | None, Occurrence] = {self.start: self.start}
+        for one in self.occurrences:
+            found[one] = one if one.kind == "input" else found[one.cause]
         return found
 
     def folded(self, tick: int) -> int:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import takewhile
+from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
 from mcheck.logic.formula import ONE_TICK, Interval
 from mcheck.traces.causes.history import NO_LEAF, Arrival, History, Occurrence, Reactions, Stage
 from mcheck.traces.reasons import Loss, Step
+
+_MOST_VISITS_IN_A_PART = 16
+"""How far back a pulse is followed within one part."""
 
 
 def step_of(stage: Stage, occurrence: Occurrence) -> Step:
@@ -26,13 +29,8 @@ def path_between(cause: Occurrence | None, effect: Occurrence) -> list[Occurrenc
     return list(takewhile(lambda one: one is not cause, effect.lineage()))[::-1]
 
 
-def source_of(occurrence: Occurrence) -> Occurrence:
-    """The input pulse that it stems from, or the start."""
-    return next(one for one in occurrence.lineage() if one.leaf == NO_LEAF)
-
-
 def steps_of(stage: Stage, path: Sequence[Occurrence]) -> list[Step]:
-    """The states that a part goes through on the way to an output are one step, and so are a clock's beats."""
+    """The states of a part on its way to an output are one step, and so are the beats of a clock."""
     steps, delay, allowed = [], 0, Interval(0, 0)
     for one, following in zip(path, [*path[1:], None], strict=False):
         delay += one.tick - (one.cause.tick if one.cause else 0)
@@ -56,16 +54,16 @@ class Stop(NamedTuple):
     visit: Occurrence
     rival: Occurrence
 
-    def as_loss(self, stage: Stage) -> Loss:
-        pulse = self.arrival.pulse
+    def as_loss(self, history: History) -> Loss:
+        stage, pulse = history.stage, self.arrival.pulse
         return Loss(
-            step_of(stage, source_of(pulse)),
+            step_of(stage, history.sources[pulse]),
             stage.part(self.visit.leaf),
             stage.pin(self.arrival),
             pulse.tick,
             stage.state(self.visit).name,
             step_of(stage, self.rival),
-            step_of(stage, source_of(self.rival)),
+            step_of(stage, history.sources[self.rival]),
         )
 
 
@@ -102,16 +100,23 @@ def _stop(
     if reactions[visit.index, heard].target is None:
         later = [0, *_timed_chain(reactions, visit.index)]
         if any(reactions[state, pins].target not in (None, state) for state in later):
-            return Stop(arrival, visit, next(one for one in visit.lineage() if one.kind != "state"))
+            return Stop(arrival, visit, _opening(visit))
     elif not _passes(reactions, visit.index, heard):
         if visit.index and _passes(reactions, 0, pins):
-            return Stop(arrival, visit, next(one for one in visit.lineage() if one.kind != "state"))
+            return Stop(arrival, visit, _opening(visit))
     elif not reactions[visit.index, heard].outputs:
         while effect and not stage.state(effect).emits:
             if effect.is_cut:
                 return Stop(arrival, effect, cutters.get(effect) or effect)
             effect = effect.timer
     return None
+
+
+def _opening(visit: Occurrence) -> Occurrence:
+    """The pulse that set the part going, or the visit itself if the part has long run by its own timers."""
+    return next(
+        (one for one in islice(visit.lineage(), _MOST_VISITS_IN_A_PART) if one.kind != "state"), visit
+    )
 
 
 def _timed_chain(reactions: Reactions, state: int | None) -> Iterator[int]:
@@ -140,11 +145,14 @@ def is_level(stage: Stage, pulse: Occurrence) -> bool:
 
 
 def is_echo(arrival: Arrival) -> bool:
-    """Whether the pulse comes straight back from a neighbour, to a part that is still busy from sending it."""
-    sender = next((one for one in arrival.pulse.lineage() if one.leaf != arrival.pulse.leaf), None)
-    if sender is None or sender.leaf != arrival.visit.leaf or not arrival.visit.index:
+    """Whether the pulse comes straight back from a neighbour, to a part that is still busy sending it."""
+    pulse, visit = arrival.pulse, arrival.visit
+    sent = next(
+        (one for one in islice(pulse.lineage(), _MOST_VISITS_IN_A_PART) if one.leaf != pulse.leaf), None
+    )
+    if sent is None or sent.leaf != visit.leaf or not visit.index:
         return False
-    return sender.cause in takewhile(lambda one: one.kind == "state", arrival.visit.lineage())
+    return any(one is sent.cause for one in islice(visit.lineage(), _MOST_VISITS_IN_A_PART))
 
 
 def cycle_before(history: History, end: Occurrence) -> tuple[Step, ...]:
@@ -169,11 +177,16 @@ def cycle_before(history: History, end: Occurrence) -> tuple[Step, ...]:
             and path[start - 1].leaf != one.leaf
             and len({own.leaf for own in path[start:stop]}) > 1
         ):
-            steps, since = [], path[start - 1].tick if start else one.tick - period
-            for step in steps_of(history.stage, path[start:stop]):
-                waited = step.tick - since - step.delay
-                allowed = Interval(step.range.low, None) if waited > 0 and steps else step.range
-                steps.append(step._replace(delay=step.delay + (waited if steps else 0), range=allowed))
-                since = step.tick
-            return tuple(steps)
+            return _with_waits(steps_of(history.stage, path[start:stop]))
     return ()
+
+
+def _with_waits(steps: Sequence[Step]) -> tuple[Step, ...]:
+    """Each delay takes in the time spent waiting for a level, which has no bound of its own."""
+    found = [steps[0]]
+    for before, step in pairwise(steps):
+        delay = step.tick - before.tick
+        found.append(
+            step if delay == step.delay else step._replace(delay=delay, range=Interval(step.range.low, None))
+        )
+    return tuple(found)

@@ -42,7 +42,10 @@ def history_of(trace: Trace, length: int) -> History | None:
 
 
 class Hold(NamedTuple):
-    """One leaf gets an occurrence of the model run later by some ticks: a pulse, a fall or a timer's end."""
+    """One leaf gets an occurrence of the model run later by some ticks: a pulse, a fall or a timer's end.
+
+    Only a timer can be earlier.
+    """
 
     leaf: int
     occurrence: Occurrence
@@ -170,12 +173,13 @@ class Tracer:
     def _enter(self, visit: Occurrence) -> None:
         leaf, machine = visit.leaf, self._stage.machine(visit.leaf)
         first, emits = self._circuit.leaves.first_signals[leaf], machine.states[visit.index].emits
-        if before := self._visits.get(leaf):
+        before = self._visits.get(leaf)
+        self._begin(visit)
+        self._fingerprint ^= hash((leaf, visit.index))
+        if before:
             self._fingerprint ^= hash((leaf, before.index))
             for name in sorted(machine.states[before.index].emits - emits):
                 self._end(first + machine.output_index[name], visit)
-        self._fingerprint ^= hash((leaf, visit.index))
-        self._begin(visit)
         self._news.setdefault(leaf, [])
         for name in sorted(emits):
             self._fire(self._effect("output", leaf, first + machine.output_index[name], self._now, visit))
@@ -195,7 +199,7 @@ class Tracer:
             )
             self._choices.match(timer, visit.drift)
             if leaf in self._holds:
-                held = self._held(leaf, timer)
+                held = max(self._held(leaf, timer), 1 - duration)
                 timer.tick, timer.drift = timer.tick + held, timer.drift + held
             self._expect(timer)
 
@@ -207,7 +211,7 @@ class Tracer:
         return effect
 
     def _held(self, leaf: int, occurrence: Occurrence) -> int:
-        return max((hold.ticks for hold in self._holds[leaf] if hold.applies(occurrence)), default=0)
+        return next((hold.ticks for hold in self._holds[leaf] if hold.applies(occurrence)), 0)
 
     def _fire(self, pulse: Occurrence) -> None:
         self._end(pulse.index, None)

@@ -1,37 +1,82 @@
-"""The `drive` lines that make a scenario take a trace's inputs."""
+"""The lines that make a scenario's simulation take a trace's run."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from itertools import chain, islice, pairwise
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice, pairwise
 
+from mcheck.logic.printing import format_name
+from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.spans import Bounds, clipped, size_of, spans_of
-from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Trace
 
-_MOST_PULSES = 100
+TOO_LONG = "# too long to write out: save the run with --traces, and give it to `simulate --trace`"
+_MOST_TIMES = 10_000
 _MOST_NAMES = 4
+_LAST_INDEX = re.compile(r'([^"]*\[)([0-9]+)(\][^["]*)')
 _FEWEST_FOR_A_CLOCK = 5
 
 
 def drive_lines(trace: Trace) -> list[str]:
-    """One line for each input. What no driver can say, such as a part's jitter, is in a comment."""
-    pulses, scale, left_out = trace.ticks.bounds("inputs"), trace.timescale, set(trace.left_out)
-    lines = [
-        f"drive {name} {_driver(pulses.get(name, ()), trace.length, trace.loop, scale)}"
-        for name in trace.circuit.inputs
-        if f"drive {name}" not in left_out
-    ]
-    if choosing := [stretch for stretch in trace.stretches if stretch.tick.choices]:
-        choices = (
-            f"{part} at {scale.written(now)}"
-            for start, stop, tick in choosing
-            for now in range(start, stop)
-            for part in tick.choices
-        )
-        total = sum((stop - start) * len(tick.choices) for start, stop, tick in choosing)
-        lines.append(f"# jitter chose to leave a state: {_first_few(choices, total)}")
+    """A `drive` for each input, and a `simulate` for what no driver can say: jitter, and uneven repeats."""
+    pulses, choices, left_out = (
+        trace.ticks.bounds("inputs"),
+        trace.ticks.bounds("choices"),
+        set(trace.left_out),
+    )
+    lines, lingering = [], dict[str, list[str]]()
+    room = _MOST_TIMES
+    for name in trace.circuit.inputs:
+        if f"drive {name}" in left_out:
+            continue
+        own = pulses.get(name, [])
+        if regular := _regular_driver(own, trace):
+            lines.append(f"drive {format_name(name)} {regular}")
+        elif (room := room - size_of(own)) < 0:
+            return [TOO_LONG]
+        else:
+            recurs = trace.loop is not None and own[-1] > trace.loop
+            lines.append(f"{'simulate' if recurs else 'drive'} {format_name(name)} {_times(own, trace)}")
+    for name in _lingering_parts(trace.run):
+        if name not in left_out:
+            own = choices.get(name, [])
+            if (room := room - size_of(own)) < 0:
+                return [TOO_LONG]
+            lingering.setdefault(_times(own, trace) if own else "late", []).append(name)
+    for when, names in lingering.items():
+        lines.append(f"simulate {', '.join(_with_ranges(names))} leaving {when}")
     return lines
+
+
+def _with_ranges(names: Iterable[str]) -> Iterator[str]:
+    """As a spec writes them, with neighbours in an array as one."""
+    runs: list[tuple[str, int, int, str]] = []
+    for name in names:
+        written = name if name == "self" else format_name(name)
+        if (found := _LAST_INDEX.fullmatch(written)) is None:
+            runs.append((written, 0, -1, ""))
+        elif runs and runs[-1][::3] == (found[1], found[3]) and runs[-1][2] + 1 == int(found[2]):
+            runs[-1] = (found[1], runs[-1][1], int(found[2]), found[3])
+        else:
+            runs.append((found[1], int(found[2]), int(found[2]), found[3]))
+    for head, first, last, tail in runs:
+        yield f"{head}{first}{f'..{last}' if last > first else ''}{tail}" if tail else head
+
+
+def _lingering_parts(run: Run) -> Iterator[str]:
+    """Those that may have stayed in a state for longer than they had to. A simulation's parts never do."""
+    leaves = run.circuit.leaves
+    for leaf in leaves.where(lambda machine: machine.has_jitter):
+        states, changes = leaves.machine_of(leaf).states, run.state_changes(leaf)
+        for (since, index), (until, _) in pairwise([*changes, (run.length + 1, 0)]):
+            state = states[index]
+            if state.then is None or state.duration.low == state.duration.high:
+                continue
+            never_ends = run.loop is not None and until > run.length and since <= run.loop
+            if until - since > state.duration.low or never_ends:
+                yield leaves.names[leaf] or "self"
+                break
 
 
 def loop_note(trace: Trace) -> str | None:
@@ -50,22 +95,31 @@ def _first_few(items: Iterable[str], total: int) -> str:
     return ", ".join(islice(items, _MOST_NAMES)) + more
 
 
-def _driver(pulses: Bounds, length: int, loop: int | None, scale: Timescale) -> str:
+def _regular_driver(pulses: Bounds, trace: Trace) -> str | None:
+    """`never`, or `every` if the pulses go on at one distance."""
     if not pulses:
         return "never"
+    length, loop, scale = trace.length, trace.loop, trace.timescale
     recurring = [] if loop is None else clipped(pulses, loop, length)
-    period, total = length - (loop or 0), size_of(pulses)
-    spans = list(spans_of(pulses))
+    period, spans = length - (loop or 0), list(spans_of(pulses))
     gaps = {1 for start, stop in spans if stop - start > 1}
     if recurring:
         spans.append((recurring[0] + period, recurring[1] + period))
     gaps |= {start - (stop - 1) for (_, stop), (start, _) in pairwise(spans)}
     if len(gaps) == 1:
         (gap,) = gaps
-        if recurring or (loop is None and total >= _FEWEST_FOR_A_CLOCK and pulses[-1] + gap > length):
+        if recurring or (
+            loop is None and size_of(pulses) >= _FEWEST_FOR_A_CLOCK and pulses[-1] + gap > length
+        ):
             return f"every {scale.written(gap)}" + (f" from {scale.written(pulses[0])}" if pulses[0] else "")
-    notes = [f"and {total - _MOST_PULSES:,} more"] if total > _MOST_PULSES else []
-    if recurring:
-        notes.append(f"those from {scale.written(recurring[0])} on recur every {scale.duration(period)}")
-    listed = islice(chain.from_iterable(range(*span) for span in spans_of(pulses)), _MOST_PULSES)
-    return f"at {', '.join(map(scale.written, listed))}" + (f"  # {'; '.join(notes)}" if notes else "")
+    return None
+
+
+def _times(bounds: Bounds, trace: Trace) -> str:
+    loop, written = trace.length if trace.loop is None else trace.loop, trace.timescale.written
+    once, again = (
+        ", ".join(written(tick) for span in spans_of(clipped(bounds, *stretch)) for tick in range(*span))
+        for stretch in ((0, loop), (loop, trace.length))
+    )
+    lists = " then ".join(filter(None, (once, again)))
+    return f"at {lists} every {written(trace.length - loop)}" if again else f"at {lists}"

@@ -64,7 +64,8 @@ def standing_fact(formula: Formula, value: bool, scale: Timescale) -> str:
             symbol.is_existential or symbol.is_step
         ):
             order = "preceded" if symbol.is_past else "followed"
-            return f"each {name} is {order} by {quoted(awaited, scale)}{delay_phrase(bound, symbol.is_past, scale)}"
+            when = delay_phrase(bound, symbol.is_past, scale)
+            return f"each {name} is {order} by {quoted(awaited, scale)}{when}"
     return f"{quoted(formula, scale)} {'holds at every tick' if value else 'never holds'}"
 
 

@@ -51,6 +51,7 @@ from mcheck.wording import count_of
 _MOST_CLAUSES = 3
 _MOST_CANDIDATES = 8
 _MOMENT = re.compile(" at (?:tick )?[0-9]")
+_MOMENT_IN_FULL = re.compile("at (?:tick )?([0-9.]+)")
 _BOTH_AT_ONCE = re.compile("^(at [^,]*), (.*) (?:but|and) ")
 
 
@@ -154,7 +155,7 @@ class _Explainer:
                     is_propositional(formula) and not is_any_part(formula) and not atoms[_MOST_CLAUSES:]
                 )
                 if is_plain and atoms and all(own[one][tick] is not None for one in atoms):
-                    ordered = sorted(atoms, key=lambda one: not own[one][tick])
+                    ordered = sorted(atoms, key=lambda one: (not own[one][tick], format_formula(one)))
                     return _joined(
                         [self.why(one, tick, bool(own[one][tick])) for one in ordered], "and", self._scale
                     )
@@ -166,7 +167,7 @@ class _Explainer:
                 sides = [
                     self.why(one, tick, bool(self._truth[one][tick])) for one in operands[:_MOST_CLAUSES]
                 ]
-                is_at_once = len({one.tick for one in sides}) == 1
+                is_at_once = len({tuple(_MOMENT_IN_FULL.findall(one.sentence)) for one in sides}) == 1
                 return _joined(sides, "and" if value else "but" if is_at_once else "although", self._scale)
             case Connective(symbol, operands) if (symbol == "|") == value:
                 return self._one_of([(one, value) for one in operands], tick)

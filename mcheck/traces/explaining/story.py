@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby
-from os.path import commonprefix
+from itertools import groupby, takewhile
 
 from mcheck.logic.formula import InState, atoms_of
 from mcheck.traces.reasons import Loss, Race, Remnant, Step
@@ -87,35 +86,37 @@ def _in_the_property(race: Race, scale: Timescale) -> str:
 
 
 def loss_sentence(loss: Loss, scale: Timescale) -> str:
-    if loss.rival.kind == "start":
-        how = f"it is still in state `{loss.state}` from the start"
-    else:
-        rival = (
-            "another branch of it" if loss.rival_source == loss.source else _wave(loss.rival_source, scale)
-        )
-        if loss.rival.tick >= loss.tick:
-            how = f"it meets {rival}"
-        else:
-            how = f"{rival} came by at {scale.moment(loss.rival.tick)}, and has left the part `{loss.state}`"
     moment = scale.moment(max(loss.tick, loss.rival.tick))
-    return f"{_wave(loss.source, scale)} dies in `{loss.part}` at {moment}: {how}"
+    death = f"{_wave(loss.source, scale)} dies in `{loss.part}` at {moment}"
+    if loss.rival.kind in ("start", "state"):
+        return f"{death}, which is then in state `{loss.state}`"
+    rival = (
+        "another branch of itself" if loss.rival_source == loss.source else _wave(loss.rival_source, scale)
+    )
+    if loss.rival.tick >= loss.tick:
+        return f"{death}, where it meets {rival}"
+    came = scale.moment(loss.rival.tick)
+    return f"{death}, against {rival}, which came at {came} and left the part in state `{loss.state}`"
 
 
 def remnant_sentence(remnant: Remnant, scale: Timescale) -> str:
     wave, (first, *others) = _wave(remnant.source, scale), remnant.cycle
     if not others:
-        return f"{wave} leaves `{first.part}` in state `{first.name}` for ever, from {scale.moment(first.tick)} on"
+        since = scale.moment(first.tick)
+        return f"{wave} leaves `{first.part}` in state `{first.name}` for ever, from {since} on"
     names = _stations(remnant.cycle)
     if names[_MOST_NAMES_OF_A_CYCLE:]:
         names[_MOST_NAMES_OF_A_CYCLE - 2 : -1] = ["…"]
     route = " → ".join(name if name == "…" else f"`{name}`" for name in (*names, names[0]))
-    return f"{wave} goes round for ever, once in {scale.duration(sum(one.delay for one in remnant.cycle))}: {route}"
+    lap = scale.duration(sum(step.delay for step in remnant.cycle))
+    return f"{wave} goes round for ever, once in {lap}: {route}"
 
 
 def _stations(cycle: Sequence[Step]) -> list[str]:
     """Each machine of a short cycle. Of a longer one, the outermost parts that tell them apart."""
     paths = [step.part.split(".") for step in cycle]
-    depth = len(commonprefix(paths)) + 1 if cycle[_MOST_NAMES_OF_A_CYCLE // 2 :] else None
+    shared = sum(1 for _ in takewhile(lambda names: len(set(names)) == 1, zip(*paths, strict=False)))
+    depth = shared + 1 if cycle[_MOST_NAMES_OF_A_CYCLE // 2 :] else None
     names = [name for name, _ in groupby(".".join(path[:depth]) for path in paths)]
     return names[:-1] if names[1:] and names[0] == names[-1] else names
 

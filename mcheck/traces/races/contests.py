@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
-from itertools import takewhile
+from collections.abc import Iterator, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
-from mcheck.logic.formula import Atom, Event, Formula, Interval, Temporal, operands_of
+from mcheck.logic.formula import Atom, Event, Formula, Interval, Temporal, atoms_of, operands_of
 from mcheck.logic.printing import format_formula
 from mcheck.model.machine import VIOLATED
 from mcheck.traces.causes.history import NO_LEAF, Arrival, History, Occurrence, Stage
@@ -110,8 +109,8 @@ def contests_in_part(history: History, leaf: int) -> Iterator[Contest]:
             if other.pulse.index != arrival.pulse.index:
                 yield from _either_way(leaf, runner, Runner(other.pulse, other))
                 for one, early in ((arrival, other), (other, arrival)):
-                    if timer := _wait_of_a_tie(history.stage, one, early):
-                        yield Contest(leaf, Runner(timer), Runner(early.pulse, early), 0)
+                    if end := _wait_of_a_tie(history.stage, one, early):
+                        yield Contest(leaf, Runner(end), Runner(early.pulse, early), 0)
 
 
 def _either_way(leaf: int, one: Runner, other: Runner) -> list[Contest]:
@@ -153,21 +152,30 @@ def _wait_of_a_tie(stage: Stage, one: Arrival, early: Arrival) -> Occurrence | N
     return visit.timer
 
 
-def uses_in(formula: Formula) -> list[tuple[Atom, int]]:
-    """Each atom with each offset at which the ends of time bounds make the formula look at it."""
+class Use(NamedTuple):
+    """The formula looks at the atom so many ticks later than some tick, where one of its bounds ends."""
+
+    atom: Atom
+    offset: int
+    is_anchored: bool
+    """Whether that is always tick 0."""
+
+
+def uses_in(formula: Formula) -> list[Use]:
     if isinstance(formula, Atom):
-        return [(formula, 0)]
+        return [Use(formula, 0, True)]
+    ends, is_bounded = [0], True
+    if isinstance(formula, Temporal):
+        (low, high), sign = formula.bound, -1 if formula.operator.is_past else 1
+        ends = [sign * low] if high is None or formula.operator.is_step else [sign * low, sign * high]
+        ends, is_bounded = ends + [0] * formula.operator.is_binary, high is not None
     found = []
-    for operand in operands_of(formula):
-        ends = [0]
-        if isinstance(formula, Temporal):
-            (low, high), sign = formula.bound, -1 if formula.operator.is_past else 1
-            ends = [sign * low] if high is None or formula.operator.is_step else [sign * low, sign * high]
-            ends += [0] * formula.operator.is_binary
-        uses = uses_in(operand)
-        found += [
-            (atom, offset + end) for end in ends[: 1 if uses[_MOST_OFFSETS:] else 3] for atom, offset in uses
-        ]
+    for uses in map(uses_in, operands_of(formula)):
+        for end in ends[:1] if uses[_MOST_OFFSETS:] else ends:
+            found += [
+                Use(atom, offset + end, is_anchored and (is_bounded or not offset))
+                for atom, offset, is_anchored in uses
+            ]
     return found
 
 
@@ -175,18 +183,20 @@ def contests_in_property(history: History, formula: Formula) -> Iterator[Contest
     """Between the changes of its atoms, and with the start of the run, as its bounds bring them together."""
     uses, run = uses_in(formula), history.run()
     changes = {
-        atom: _changes(history, atom, run.bounds(atom)[:_MOST_CHANGES_OF_AN_ATOM]) for atom in dict(uses)
+        atom: _changes(history, atom, run.bounds(atom)[:_MOST_CHANGES_OF_AN_ATOM])
+        for atom in atoms_of(formula)
     }
-    distinct = {use: number for number, use in reversed(list(enumerate(uses)))}
-    runners = [Runner(history.start, use=-1)]
-    runners += [
+    runners = [
         Runner(one, None, atom, offset, number)
-        for (atom, offset), number in distinct.items()
+        for number, (atom, offset, _) in enumerate(uses)
         for one in changes[atom]
     ]
     runners.sort(key=lambda one: (one.time, one.use))
+    start, reach = Runner(history.start, use=-1), _NEIGHBOURS + min(len(uses), _MOST_OFFSETS)
     for place, runner in enumerate(runners):
-        for other in runners[place + 1 : place + 1 + _NEIGHBOURS + min(len(distinct), _MOST_OFFSETS)]:
+        if uses[runner.use].is_anchored and runner.offset > 0:
+            yield from _either_way(NO_LEAF, runner, start)
+        for other in runners[place + 1 : place + 1 + reach]:
             if other.occurrence is not runner.occurrence:
                 yield from _either_way(NO_LEAF, runner, other)
 
@@ -194,17 +204,15 @@ def contests_in_property(history: History, formula: Formula) -> Iterator[Contest
 def _changes(history: History, atom: Atom, bounds: Sequence[int]) -> list[Occurrence]:
     """What makes the atom true, and what makes it false after more than a tick."""
     circuit, occurrences = history.stage.circuit, history.occurrences
-    is_behind: Callable[[Occurrence], bool]
-    if isinstance(atom, Event):
-        signals = set(circuit.signals(atom.name))
-        is_behind = lambda one: one.kind != "state" and one.index in signals  # noqa: E731
-    else:
-        leaves = set(circuit.leaves_tested(atom))
-        is_behind = lambda one: one.kind == "state" and one.leaf in leaves  # noqa: E731
-    found = []
+    signals = set(circuit.signals(atom.name) if isinstance(atom, Event) else ())
+    leaves = set(() if isinstance(atom, Event) else circuit.leaves_tested(atom))
+    found: list[Occurrence] = []
     for place, tick in enumerate(bounds):
         if place % 2 == 0 or tick > bounds[place - 1] + 1:
-            first = bisect_left(occurrences, tick, key=_tick_of)
-            then = (occurrences[at] for at in range(first, len(occurrences)))
-            found += list(filter(is_behind, takewhile(lambda one, at=tick: one.tick == at, then)))[:1]
+            then = occurrences[
+                bisect_left(occurrences, tick, key=_tick_of) : bisect_right(occurrences, tick, key=_tick_of)
+            ]
+            found += [
+                one for one in then if (one.leaf in leaves if one.kind == "state" else one.index in signals)
+            ][:1]
     return found

@@ -23,8 +23,12 @@ class View:
         self, replay: Replay, other: Replay, twins: Mapping[Occurrence, Occurrence], leads: bool
     ) -> None:
         """It `leads` if the other follows its choices."""
-        self.replay, self.other, self.twins, self._leads = replay, other, twins, leads
-        self._offsets = [offset for _, offset in uses_in(other.formula)]
+        self.replay, self.other, self.twins = replay, other, twins
+        self._offsets = [use.offset for use in uses_in(other.formula)]
+        self._shifts: dict[Occurrence | None, int] = {}
+        for one in replay.history.occurrences if leads else ():
+            self._shifts[one] = twins[one].drift if one in twins else self._shifts.get(one.cause, 0)
+        self._leads = leads
 
     def contests(self) -> Iterator[Contest]:
         history = self.replay.history
@@ -40,7 +44,7 @@ class View:
         if contest.leaf == NO_LEAF:
             uses = uses_in(self.other.formula)
             runners = [
-                one._replace(occurrence=twin, offset=uses[one.use][1] if one.atom else 0)
+                one._replace(occurrence=twin, offset=uses[one.use].offset if one.atom else 0)
                 for one in (contest.first, contest.second)
                 if (twin := self.twins.get(one.occurrence)) and one.use < len(uses)
             ]
@@ -69,7 +73,12 @@ class View:
         offset = self._offsets[runner.use] if runner.atom and runner.use < len(self._offsets) else 0
         if not self._leads:
             return own.tick - own.drift - offset
-        return own.tick + next(twin.drift for one in own.lineage() if (twin := self.twins.get(one))) - offset
+        shift = next(
+            self.twins[one].drift if one in self.twins else self._shifts[one]
+            for one in own.lineage()
+            if one in self.twins or one in self._shifts
+        )
+        return own.tick + shift - offset
 
 
 def views_of(model: Replay, follower: Replay) -> tuple[View, View]:
@@ -135,7 +144,7 @@ def _consequences(view: View) -> Counter[str]:
 def at_its_worst(replay: Replay, contest: Contest, is_tidy: bool = False) -> tuple[Replay, Contest]:
     """A failing run with the first path as slow as it may be and the second as fast, if it still fails so.
 
-    If it `is_tidy`, all other waits are as short as they may be, which makes the run easy to write down.
+    If it `is_tidy`, each other wait is at an end of its range too, which makes the run short to write down.
     """
     cause = common_cause(contest.first.occurrence, contest.second.occurrence)
     on_paths = {
@@ -143,13 +152,19 @@ def at_its_worst(replay: Replay, contest: Contest, is_tidy: bool = False) -> tup
         for runner, is_slow in ((contest.first, True), (contest.second, False))
         for one in path_between(cause, runner.occurrence)
     }
-    others = {one: False for one in replay.history.occurrences if one.is_timer} if is_tidy else {}
-    for wanted in (others | on_paths, on_paths) if others else (on_paths,):
+    timers = [one.timer for one in replay.history.occurrences if is_tidy and one.timer and not one.is_cut]
+    slow = {one.leaf for one, is_slow in on_paths.items() if is_slow and one.low != one.high}
+    by_part = {one: one.leaf in slow for one in timers}
+    for wanted in (by_part | on_paths, dict.fromkeys(timers, False) | on_paths, on_paths)[
+        0 if timers else 2 :
+    ]:
         if ends := {one: is_slow for one, is_slow in wanted.items() if _can_move(one, is_slow)}:
             worse = replay.followed(replay.instance, replay.formula, ends=ends)
             same = views_of(replay, worse)[0].counterpart(contest) if worse.verdict is False else None
             if same and same.slack < contest.slack + (wanted is not on_paths):
                 return worse, same
+        elif wanted is not on_paths:
+            break
     return replay, contest
 
 

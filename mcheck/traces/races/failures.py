@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from mcheck.logic.formula import AtRest, Event, atoms_of
 from mcheck.traces.causes.history import NO_LEAF, History, Occurrence
-from mcheck.traces.causes.paths import Stop, cycle_before, is_echo, source_of, step_of
+from mcheck.traces.causes.paths import Stop, cycle_before, is_echo, step_of
 from mcheck.traces.races.contests import Contest, contests_in_part, contests_in_property
 from mcheck.traces.races.trials import Replay
 from mcheck.traces.reasons import Remnant
@@ -80,8 +80,8 @@ def lost_race(
 def telling_stop(
     history: History, stops: Sequence[Stop], trigger: int | None, survivor: Occurrence | None
 ) -> Stop | None:
-    """Where the input pulse at the `trigger` ends, or else the latest one that is not the survivor's source."""
-    found = [(source_of(stop.arrival.pulse), stop) for stop in stops]
+    """Where the input pulse at the `trigger` ends, or else the latest one but the survivor's source."""
+    found = [(history.sources[stop.arrival.pulse], stop) for stop in stops]
     found = [(source, stop) for source, stop in found if source.kind == "input" and source is not survivor]
     if any(one.kind == "input" and one.tick == trigger for one in history.occurrences):
         found = [(source, stop) for source, stop in found if source.tick == trigger]
@@ -89,7 +89,7 @@ def telling_stop(
 
 
 def remnant_of(replay: Replay) -> tuple[Remnant, Occurrence] | None:
-    """A cycle of causes that bears on the property, or a part that keeps it from rest. Its source comes too."""
+    """A cycle of causes that bears on the property, or a part that keeps it from rest, and its source."""
     history, stage = replay.history, replay.history.stage
     if history.loop is None:
         return None
@@ -99,10 +99,10 @@ def remnant_of(replay: Replay) -> tuple[Remnant, Occurrence] | None:
     lap = [one for one in reversed(history.occurrences) if one.tick >= history.loop and one.kind == "output"]
     lap.sort(key=lambda one: (one.index not in signals, one.leaf not in resting))
     for end in lap[:_MOST_ENDS_OF_CYCLES]:
-        if (source := source_of(end)).tick < replay.horizon and (cycle := cycle_before(history, end)):
+        if (source := history.sources[end]).tick < replay.horizon and (cycle := cycle_before(history, end)):
             return Remnant(step_of(stage, source), cycle), source
     last = (history.visits[leaf][-1] for leaf in sorted(resting))
     if stuck := next((one for one in last if one.index and one.tick < history.loop), None):
-        source = source_of(stuck)
+        source = history.sources[stuck]
         return Remnant(step_of(stage, source), (step_of(stage, stuck),)), source
     return None

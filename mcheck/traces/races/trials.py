@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
-from mcheck.logic.formula import Atom, Formula, atoms_of
+from mcheck.logic.formula import Atom, Event, Formula, atoms_of
 from mcheck.model.scenario import Instance
 from mcheck.passes.cone import cone_of
 from mcheck.traces.causes.choices import Choices, Following, Recorded
@@ -89,7 +89,7 @@ class Replay:
 
     @cached_property
     def truth(self) -> Truth | None:
-        return self.run and Truth(self.run, self.formula, self.effort.pause)
+        return Truth(self.run, self.formula, self.effort.pause) if self.run else None
 
     @property
     def verdict(self) -> bool | None:
@@ -105,38 +105,80 @@ class Replay:
         """
         ahead, behind = (contest.first, contest.second)[:: 1 if contest.slack >= 0 else -1]
         ticks = contest.slack + 1 if contest.slack >= 0 else -contest.slack
-        if (verdict := self.verdict) is None:
+        if self.verdict is None:
             return False
+        reverses = (
+            self._reverses_in_property if contest.leaf == NO_LEAF else partial(self._reverses, contest.leaf)
+        )
+        manners = (False, True) if self._recurs(ahead.occurrence) else (False,)
+        return any(reverses(ahead, behind, ticks, is_lasting) for is_lasting in manners)
 
-        def outcome(runners: Sequence[Runner], ticks: int, is_lasting: bool) -> bool | None:
-            if contest.leaf == NO_LEAF:
-                return self._as_seen(runners, behind, ticks, is_lasting)
-            holds = [Hold(contest.leaf, one.occurrence, ticks, is_lasting) for one in runners]
-            return self.followed(self.instance, self.formula, holds).verdict
+    def _reverses(self, leaf: int, ahead: Runner, behind: Runner, ticks: int, is_lasting: bool) -> bool:
+        def trial(by: int, *runners: Runner) -> Replay:
+            holds = [Hold(leaf, one.occurrence, by, is_lasting) for one in runners]
+            return self.followed(self.instance, self.formula, holds)
 
-        for is_lasting in (False, True) if self._recurs(ahead.occurrence) else (False,):
-            if outcome([ahead], ticks, is_lasting) is (not verdict):
-                kept = (verdict, self.truth and self.truth.verdict)
-                if outcome([ahead, behind], ticks, is_lasting) in kept and (
-                    ticks == 1 or outcome([ahead], ticks - 1, is_lasting) in kept
-                ):
-                    return True
-        return False
+        if (other := trial(ticks, ahead)).verdict is (not self.verdict):
+            # Where a property asks for exact times, any delay breaks it. The race then shows in lost pulses.
+            loses_pulses = bool(self.verdict) and not self._has_same_pulses(other)
+            controls = (
+                trial(by, *held) for by, held in [(ticks, [ahead, behind]), (ticks - 1, [ahead])] if by
+            )
+            if all(
+                self._is_kept(one.truth) or (loses_pulses and self._has_same_pulses(one)) for one in controls
+            ):
+                return True
+        # A silent wait can end early instead, which moves no pulse at all.
+        timer, stage = behind.occurrence, self.history.stage
+        if not (behind.is_timer and timer.cause and timer.tick - ticks > timer.cause.tick):
+            return False
+        if stage.state(timer).then is not None or stage.state(timer).emits or stage.state(timer.cause).emits:
+            return False
+        other = trial(-ticks, behind)
+        return (
+            other.verdict is (not self.verdict)
+            and not self._has_same_pulses(other)
+            and (ticks == 1 or self._is_kept(trial(1 - ticks, behind).truth))
+        )
+
+    def _is_kept(self, truth: Truth | None) -> bool:
+        return bool(truth and self.truth and truth.verdict in (self.verdict, self.truth.verdict))
+
+    def _has_same_pulses(self, other: Replay) -> bool:
+        """Whether the events that the property names all occur in both runs, if at other times."""
+        events = (atom.name for atom in atoms_of(self.formula) if isinstance(atom, Event))
+        signals = {signal for name in events for signal in self.instance.circuit.signals(name)}
+        own, others = (
+            [one for one in history.occurrences if one.kind == "output" and one.index in signals]
+            for history in (self.history, other.history)
+        )
+        twins = {one.twin for one in others}
+        return None not in twins and all(one in twins for one in own if one.tick < self.horizon)
+
+    def _reverses_in_property(self, ahead: Runner, behind: Runner, ticks: int, is_lasting: bool) -> bool:
+        """The start cannot be held back, so its rival comes earlier instead. Both cannot be moved."""
+        trials: list[tuple[int, *tuple[Runner, ...]]]
+        if ahead.atom and behind.atom:
+            trials = [(ticks, ahead), (ticks, ahead, behind), (ticks - 1, ahead)]
+        elif ahead.atom:
+            trials = [(ticks, ahead), (ticks - 1, ahead)]
+        elif behind.occurrence.tick >= ticks:
+            trials = [(-ticks, behind), (1 - ticks, behind)]
+        else:
+            return False
+        first, *controls = trials
+        if self._as_seen(is_lasting, *first).verdict is not (not self.verdict):
+            return False
+        return all(self._is_kept(self._as_seen(is_lasting, *one)) for one in controls if one[0])
 
     def _recurs(self, occurrence: Occurrence) -> bool:
         like = occurrence.cause if occurrence.is_timer and occurrence.cause else occurrence
         return len(self.history.by_key.get(like.key, ())) > 1
 
-    def _as_seen(
-        self, runners: Sequence[Runner], behind: Runner, ticks: int, is_lasting: bool
-    ) -> bool | None:
-        """The verdict if the property sees these later. The start cannot move, so its rival comes earlier."""
+    def _as_seen(self, is_lasting: bool, ticks: int, *runners: Runner) -> Truth:
+        """If the property saw these so much later."""
         assert self.truth is not None
         self.effort.left -= _WORK_OF_A_TRIAL
-        if any(one.atom is None for one in (*runners, behind)):
-            if runners[1:]:
-                return self.truth.verdict
-            runners, ticks = (runners, ticks) if runners[0].atom else ([behind], -ticks)
         atoms: dict[Atom, Valuation] = {}
         for occurrence, _, atom, _, _ in runners:
             assert atom is not None
@@ -148,7 +190,7 @@ class Replay:
             atoms[atom] = (
                 Valuation.exact(surely) if own.surely is own.possibly else Valuation(surely, possibly)
             )
-        return Truth(self.truth.run, self.formula, self.effort.pause, atoms).verdict
+        return Truth(self.truth.run, self.formula, self.effort.pause, atoms)
 
 
 def _stage_of(instance: Instance, formula: Formula) -> Stage:

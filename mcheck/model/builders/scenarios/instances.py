@@ -16,6 +16,7 @@ from mcheck.model.builders.formulas.resolving import Formulas, find_let
 from mcheck.model.builders.models.definitions import Definitions
 from mcheck.model.builders.models.paths import read_starts
 from mcheck.model.builders.modules import Module
+from mcheck.model.builders.scenarios.cues import read_cues
 from mcheck.model.builders.scenarios.drives import driven_inputs, promises, read_driver
 from mcheck.model.builders.values.evaluation import Scope
 from mcheck.model.circuit import Circuit
@@ -23,6 +24,7 @@ from mcheck.model.drivers import Driver, WrittenDriver
 from mcheck.model.network import Network
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, exclusions
+from mcheck.model.schedule import Cue
 from mcheck.model.space.axes import Axis
 from mcheck.model.space.points import Point
 from mcheck.syntax import tree
@@ -89,6 +91,8 @@ class Instances:
             _Memo[tuple[Driver, WrittenDriver]](self.params_in(one.clauses), _DRIVERS_KEPT)
             for one in self.drives
         ]
+        self._simulates = [one for one in block.body if isinstance(one, tree.Simulate)]
+        self._cues = _Memo[tuple[Cue, ...]](self.params_in(*model, *self._simulates))
         self.written_formulas = [one.formula for one in self.assumes] + [one.formula for one in self.asks]
         self._formulas = _Memo[tuple[tuple[Formula, ...], dict[str, tuple[Formula, ...]]]](
             self.params_in(*model, *self.written_formulas)
@@ -159,7 +163,12 @@ class Instances:
         written = {name: one for place, (_, one) in read.items() for name in inputs[place]}
         if promised := promises(drivers):
             assumptions += tuple(promised.values())
-        return Instance(circuit, drivers, assumptions, formulas, {}, self.axes, written)
+        cues = (
+            self._cues.get(scope, lambda: read_cues(self._simulates, circuit.hierarchy.root, scope))
+            if self._simulates
+            else ()
+        )
+        return Instance(circuit, drivers, assumptions, formulas, {}, self.axes, written, cues)
 
     def _build_circuit(self, scope: Scope) -> Circuit:
         self.problems.steps = 0

@@ -29,7 +29,7 @@ class ParameterUses:
         used = [one.formula if isinstance(one, tree.Ask) else one for one in block.body]
         self._own = {name: frozenset([name]) for name in params}
         for node in (block.model, *used) if params else ():
-            if not isinstance(node, tree.Binding):
+            if not isinstance(node, tree.Binding | tree.Simulate):
                 self._follow(node, self._own, module, "value")
 
     def is_spread(self, param: str) -> bool:
