@@ -313,7 +313,7 @@ CONSTANTS = {
     "Windows in one row": "output.text.regions._MOST_ITEMS",
     "Widest windows": "check.windows.MOST_WIDEST",
     "Windows whose centres": "output.text.edges._MOST_WINDOWS",
-    "Edges that `--explain` describes": "output.text.edges._MOST_EDGES",
+    "Edges that `--explain` describes": "output.text.edges.MOST_EDGES",
     "Edges that `--explain` draws": "output.text.edges._MOST_DIAGRAMS",
     "Inputs, outputs or ports": "output.model_summary._MOST_NAMES",
     "Kinds of part": "output.model_summary._MOST_KINDS",

@@ -22,7 +22,7 @@ class RunOptions(NamedTuple):
     progress: Callable[[Progress], None] | None
     reduce: bool = True
     strict: bool = False
-    explain: bool = False
+    explain: bool | int = False
     sweep: SweepOptions | None = None
     on_result: Callable[[ScenarioReport], None] | None = None
 

@@ -147,7 +147,7 @@ class Spec:
         engine: str = "auto",
         reduce: bool = True,
         strict: bool = False,
-        explain: bool = False,
+        explain: bool | int = False,
         sweep: SweepOptions | None = None,
         progress: Callable[[Progress], None] | None = None,
         on_result: Callable[[ScenarioReport], None] | None = None,
@@ -160,7 +160,8 @@ class Spec:
             engine: `"auto"`, `"table"` or `"timed"`. A question that it cannot take is unknown.
             reduce: Whether parts may be minimised first.
             strict: Whether a result that draws a warning fails.
-            explain: Whether each `find` should have the runs at the `edges` of its windows.
+            explain: Whether each `find` should have the `edges` of its windows, with their runs and races, and
+                more work go into each failure's. With a number, only so many edges of a `find` get runs.
             sweep: Where the points of a sweep are worked on.
             progress: Called now and then with a `Progress`.
             on_result: Called after each answer, with its scenario's report so far.

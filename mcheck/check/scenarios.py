@@ -29,7 +29,7 @@ class _Findings(NamedTuple):
 
 
 def run_scenario(
-    scenario: Scenario, questions: Sequence[Question], sweeper: Sweeper, strict: bool, explain: bool
+    scenario: Scenario, questions: Sequence[Question], sweeper: Sweeper, strict: bool, explain: bool | int
 ) -> Iterator[ScenarioReport]:
     """The report so far, after each question."""
     portfolio, budget = sweeper.portfolio, sweeper.budget
@@ -39,7 +39,7 @@ def run_scenario(
     budget.take_statistics()  # The time until now belongs to none of these questions.
     finite = cut_to_finite(scenario, questions, portfolio)
     findings = _findings(
-        finite, [one for one in questions if one.name not in finite.stopped], sweeper, explain
+        finite, [one for one in questions if one.name not in finite.stopped], sweeper, bool(explain)
     )
     for question in questions:
         statistics = finite.statistics.get(question.name, Statistics())
@@ -55,7 +55,7 @@ def run_scenario(
         if explain and question.kind == "find":
             from mcheck.check.window_edges import with_edges
 
-            result = with_edges(scenario, result, portfolio)
+            result = with_edges(scenario, result, portfolio, None if explain is True else explain)
             statistics += budget.take_statistics()
         result = replace(_strictly(result) if strict else result, statistics=statistics, widening=rounding)
         report = replace(report, results=(*report.results, result))

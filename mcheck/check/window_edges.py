@@ -26,16 +26,20 @@ from mcheck.syntax.allowances import is_allowed
 from mcheck.traces.trace import Trace
 
 
-def with_edges(scenario: Scenario, result: Result, portfolio: Portfolio) -> Result:
-    """The edges of *must*, then those of *may* that lie elsewhere. A limit cuts them short."""
+def with_edges(scenario: Scenario, result: Result, portfolio: Portfolio, most: int | None = None) -> Result:
+    """The edges of *must*, then those of *may* that lie elsewhere. A limit cuts them short.
+
+    Those after the first `most` have no runs.
+    """
     budget = portfolio.budget
     bare, warnings = list(_bare_edges(result)), result.warnings
     question = next(one for one in scenario.questions if one.name == result.name)
     edges: list[Edge] = []
     try:
-        for edge in bare:
+        for edge in bare[:most]:
             budget.count_steps(len(edges), len(bare), "explaining")
             edges.append(_explained(edge, scenario, question, portfolio))
+        edges += bare[len(edges) :]
     except (LimitReached, MemoryError) as error:
         message = f"only {len(edges):,} of the {len(bare):,} edges of `{result.name}` are explained"
         warning = Diagnostic(message, question.span, str(budget.stopped_by(error)), "unexplained-edges")

@@ -84,8 +84,11 @@ def verify(
     from mcheck.api.spec import nothing_to_verify
     from mcheck.cli.reporting import Reporter
     from mcheck.output.files import prepare_directory, remove_traces, whole_file
+    from mcheck.output.text.edges import MOST_EDGES
 
     interrupted = False
+    # The terminal shows only the first edges, so the others are explained only for a file.
+    is_saved = bool(as_json or traces or html or junit)
     reporter = Reporter(
         console,
         patterns,
@@ -119,7 +122,7 @@ def verify(
                         engine=engine,
                         reduce=not no_reduce,
                         strict=strict,
-                        explain=explain,
+                        explain=explain and (is_saved or MOST_EDGES),
                         sweep=sweep,
                         progress=status,
                         on_result=reporter.update,

@@ -107,8 +107,6 @@ def test_what_is_printed_to_reproduce_a_jittered_failure_does(example, tick, mod
 
 
 def test_a_race_is_confirmed_though_the_property_asks_for_an_exact_delay():
-    text = (
-        "import excitable\nscenario s: Cell { drive a at 0, 4; drive c never; assert f: G (a -> X b) }"
-    )
+    text = "import excitable\nscenario s: Cell { drive a at 0, 4; drive c never; assert f: G (a -> X b) }"
     race = failure(text).race
     assert (race.part, race.wait, race.slack, race.confirmed) == ("self", "spent", -3, True)

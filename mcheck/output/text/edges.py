@@ -19,7 +19,7 @@ from mcheck.wording import setting_text
 
 _MOST_WINDOWS = 6
 _MOST_DIAGRAMS = 8
-_MOST_EDGES = 40
+MOST_EDGES = 12
 _WIDEST = "widest: "
 
 
@@ -101,7 +101,7 @@ def edge_sentence(edge: Edge, result: Result) -> str:
 def edge_lines(result: Result, width: int, patterns: Sequence[str] = ()) -> list[Line]:
     edges = result.edges or ()
     lines: list[Line] = [] if edges else [[Piece("no window has an edge within the range searched", "faint")]]
-    for place, edge in enumerate(edges[:_MOST_EDGES]):
+    for place, edge in enumerate(edges[:MOST_EDGES]):
         lines += [[]] if lines else []
         lines += wrapped([], [Piece(edge_title(edge), "strong")], width)
         lines += wrapped([], [Piece(with_units_attached(edge_sentence(edge, result)))], width)
@@ -110,7 +110,7 @@ def edge_lines(result: Result, width: int, patterns: Sequence[str] = ()) -> list
                 lines += [[], *indented(race_lines(edge.race, edge_timescale(edge), width - 2), 2)]
             lines += indented(_diagrams(edge, width - 2, patterns), 2)
     if len(edges) > _MOST_DIAGRAMS:
-        rest = f"{len(edges) - _MOST_EDGES:,} more edges, and " if len(edges) > _MOST_EDGES else ""
+        rest = f"{len(edges) - MOST_EDGES:,} more edges, and " if len(edges) > MOST_EDGES else ""
         lines += [[], [Piece(f"--json has {rest}the runs at every edge", "faint")]]
     return lines
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Hashable, Mapping
+from functools import cached_property
 from operator import attrgetter
 
 from mcheck.logic.formula import Interval
@@ -52,7 +53,6 @@ class Recorded(Choices):
             {leaf: choices.get(stage.part(leaf), []) for leaf in stage.leaves} if choices else {}
         )
         self._last_choice = max((own[-1] - 1 for own in self._departures.values() if own), default=-1)
-        self._has_jitter = any(stage.machine(leaf).has_jitter for leaf in stage.leaves)
 
     def duration(self, visit: Occurrence, allowed: Interval) -> int | None:
         departure = self._departure(visit.leaf, visit.tick + allowed.low - 1)
@@ -68,7 +68,7 @@ class Recorded(Choices):
             visit.timer.tick = visit.tick + visit.timer.high
 
     def phase(self, now: int) -> Hashable:
-        if not self._has_jitter:
+        if not self.stage.has_jitter:
             return None
         if self._loop is None:
             return min(now, self._length)
@@ -117,8 +117,7 @@ class Following(Choices):
         self._model, self._ends, self._is_hasty = model, ends or {}, is_hasty
         self._likes: dict[Key, list[Occurrence] | None] = {}
         self._fired: dict[int, int] = {}
-        self._leaves = {model.stage.part(leaf): leaf for leaf in model.stage.leaves}
-        self._leeway = self._drift = 0 if stage is model.stage else _unshared_delay(stage, model.stage)
+        self._leeway = self._reach = 0 if stage is model.stage else _unshared_delay(stage, model.stage)
         self.trains = {}
         for name in filter(choices.trains.__contains__, stage.inputs):
             pulses = model.by_key.get(("input", NO_LEAF, model.stage.circuit.input_index[name]), [])
@@ -140,24 +139,28 @@ class Following(Choices):
         return carried(timer.tick - like.tick, Interval(timer.low, timer.high), allowed)
 
     def match(self, occurrence: Occurrence, drift: int) -> None:
-        occurrence.drift, cause = drift, occurrence.cause
-        if occurrence.kind == "input":
+        occurrence.drift, cause, model = drift, occurrence.cause, self._model
+        if cause is None or occurrence.leaf == NO_LEAF:
             self._match_pulse(occurrence)
-        elif cause and cause.timer is occurrence:
+        elif cause.timer is occurrence:
             if cause.twin and (twin := cause.twin.timer):
-                occurrence.twin = twin
                 occurrence.drift += occurrence.tick - cause.tick - (twin.tick - cause.twin.tick)
-                if twin.tick >= self._model.length and not cause.twin.is_cut:
-                    # It lies beyond the model's end, so that of an earlier lap stands for it.
-                    earlier = self._nearest(occurrence, tick := self._model.folded(twin.tick))
-                    occurrence.twin = earlier if earlier and earlier.tick == tick else None
-        elif cause and (cause.twin or cause.kind == "start" or self._like(cause) is None):
-            expected = self._model.folded(occurrence.tick - drift)
-            twin = self._nearest(occurrence, expected)
-            if twin and abs(twin.tick - expected) <= max(self._drift, abs(drift)):
+                # Beyond the model's end, that of an earlier lap stands for it.
+                is_listed = twin.tick < model.length or cause.twin.is_cut
+                occurrence.twin = (
+                    twin if is_listed else model.by_moment.get((*twin.key, model.folded(twin.tick)))
+                )
+        elif cause.twin or cause.kind == "start" or self._like(cause) is None:
+            expected = model.folded(occurrence.tick - drift)
+            moment = occurrence.kind, occurrence.leaf, occurrence.index, expected
+            if self.stage is model.stage and (twin := model.by_moment.get(moment)):
+                occurrence.twin = twin
+            elif (twin := self._nearest(occurrence, expected)) and abs(twin.tick - expected) <= max(
+                self._reach, abs(drift)
+            ):
                 occurrence.twin, occurrence.drift = twin, drift + expected - twin.tick
-        if occurrence.twin:
-            self._drift = max(self._drift, self._leeway + abs(occurrence.drift))
+        if occurrence.drift != drift:
+            self._reach = max(self._reach, self._leeway + abs(occurrence.drift))
 
     def _match_pulse(self, pulse: Occurrence) -> None:
         """By their numbers, since a new period takes the later pulses far from their twins."""
@@ -184,6 +187,10 @@ class Following(Choices):
             own = key if self.stage is self._model.stage else self._translated(occurrence)
             self._likes[key] = own and self._model.by_key.get(own, [])
         return self._likes[key]
+
+    @cached_property
+    def _leaves(self) -> dict[str, int]:
+        return {self._model.stage.part(leaf): leaf for leaf in self._model.stage.leaves}
 
     def _translated(self, occurrence: Occurrence) -> Key | None:
         model, name = self._model.stage, self.stage.event(occurrence)

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
+from mcheck.logic.formula import Interval
 from mcheck.model.circuit import Circuit
 from mcheck.model.machine import Machine, State
 from mcheck.model.schedule import Schedule
@@ -80,11 +81,30 @@ class Reaction(NamedTuple):
     outputs: frozenset[int]
 
 
+class Conduct(NamedTuple):
+    """What a state does by itself."""
+
+    outputs: tuple[int, ...]
+    then: int | None
+    duration: Interval
+    is_restless: bool
+    """Whether it may act though it hears nothing: by an arm that matches silence, or by an instant output."""
+
+
 class Reactions(dict[tuple[int, int], Reaction]):
     """Those of a machine, by state and pins, worked out on first use."""
 
     def __init__(self, machine: Machine) -> None:
         self.machine = machine
+        self.conducts = [
+            Conduct(
+                tuple(sorted(map(machine.output_index.__getitem__, state.emits))),
+                state.then,
+                state.duration,
+                bool(machine.instant_inputs) or self[index, 0].target is not None,
+            )
+            for index, state in enumerate(machine.states)
+        ]
 
     def __missing__(self, key: tuple[int, int]) -> Reaction:
         machine, (state, pins) = self.machine, key
@@ -109,6 +129,9 @@ class Stage:
             for place, pin in enumerate(range(arrays.first_pins[leaf], arrays.first_pins[leaf + 1])):
                 for signal in arrays.sources[pin]:
                     self.readers[signal][leaf] = self.readers[signal].get(leaf, 0) | 1 << place
+        self.has_jitter = any(
+            arrays.machines[kind].has_jitter for kind in {arrays.kinds[leaf] for leaf in leaves}
+        )
         self.ranks: dict[int, list[int]] = {}
         """For each leaf that has any, the places of its instant outputs in the circuit's order of them."""
         for rank, (leaf, _) in enumerate(circuit.instant_order):
@@ -159,6 +182,11 @@ class History:
         for occurrence in self.occurrences:
             found.setdefault(occurrence.key, []).append(occurrence)
         return found
+
+    @cached_property
+    def by_moment(self) -> dict[tuple[Kind, int, int, int], Occurrence]:
+        """By the key and the tick."""
+        return {(one.kind, one.leaf, one.index, one.tick): one for one in self.occurrences}
 
     @cached_property
     def visits(self) -> dict[int, list[Occurrence]]:

@@ -155,18 +155,17 @@ def is_echo(arrival: Arrival) -> bool:
     return any(one is sent.cause for one in islice(visit.lineage(), _MOST_VISITS_IN_A_PART))
 
 
-def cycle_before(history: History, end: Occurrence) -> tuple[Step, ...]:
+def cycle_before(stage: Stage, end: Occurrence, period: int) -> tuple[Step, ...]:
     """The causes that lead from an occurrence of the loop to its own next lap, if any do.
 
     They are told from the part by which the wave first came in. A pulse that only had to wait for a level to
     rise goes back to whatever set it waiting.
     """
-    assert history.loop is not None
-    period, path = history.length - history.loop, list[Occurrence]()
+    path: list[Occurrence] = []
     one: Occurrence | None = end
     while one and one.leaf != NO_LEAF:
         path.append(one)
-        has_waited = one.cause and one.before and one.before.index and is_level(history.stage, one.cause)
+        has_waited = one.cause and one.before and one.before.index and is_level(stage, one.cause)
         one = one.before if has_waited else one.cause
     path.reverse()
     seen: dict[tuple[object, ...], int] = {}
@@ -177,7 +176,7 @@ def cycle_before(history: History, end: Occurrence) -> tuple[Step, ...]:
             and path[start - 1].leaf != one.leaf
             and len({own.leaf for own in path[start:stop]}) > 1
         ):
-            return _with_waits(steps_of(history.stage, path[start:stop]))
+            return _with_waits(steps_of(stage, path[start:stop]))
     return ()
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from heapq import heapify, heappop, heappush
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from mcheck.traces.causes.choices import Choices, Recorded
 from mcheck.traces.causes.history import NO_LEAF, Arrival, History, Kind, Occurrence, Stage
@@ -19,6 +19,7 @@ from mcheck.traces.trace import Trace
 
 MOST_OCCURRENCES = 2_000_000
 _WORK_BETWEEN_PAUSES = 4096
+_FEW_TIMERS = 100
 
 
 def size_of_history(trace: Trace) -> int:
@@ -62,12 +63,8 @@ class Hold(NamedTuple):
         return own.key == held.key
 
 
-class _Delivery(NamedTuple):
-    leaf: int
-    pulse: Occurrence
-    pins: int
-    end: Occurrence | None = None
-    """If the pulse is ending, what does that: its fall, or the pulse itself if it lasted for one tick."""
+_Delivery: TypeAlias = tuple[int, Occurrence, int, Occurrence | None]
+"""A leaf, a pulse and its pins. If the pulse is ending, also its fall, or itself if it lasted for one tick."""
 
 
 class _Agenda(NamedTuple):
@@ -83,7 +80,9 @@ class Tracer:
     def __init__(self, choices: Choices, holds: Sequence[Hold] = ()) -> None:
         self._stage, self._choices = choices.stage, choices
         self._circuit = circuit = choices.stage.circuit
+        self._match, self._first_signals = choices.match, circuit.leaves.first_signals
         self.history = History(choices.stage)
+        self._last_hold = max((hold.occurrence.tick + abs(hold.ticks) for hold in holds), default=0)
         self._holds: dict[int, list[Hold]] = {}
         for hold in holds:
             self._holds.setdefault(hold.leaf, []).append(hold)
@@ -171,33 +170,34 @@ class Tracer:
             self._move(leaf, news)
 
     def _enter(self, visit: Occurrence) -> None:
-        leaf, machine = visit.leaf, self._stage.machine(visit.leaf)
-        first, emits = self._circuit.leaves.first_signals[leaf], machine.states[visit.index].emits
-        before = self._visits.get(leaf)
+        leaf = visit.leaf
+        conducts, before = self._stage.reactions[leaf].conducts, self._visits.get(leaf)
+        outputs, _, _, is_restless = conducts[visit.index]
         self._begin(visit)
         self._fingerprint ^= hash((leaf, visit.index))
         if before:
             self._fingerprint ^= hash((leaf, before.index))
-            for name in sorted(machine.states[before.index].emits - emits):
-                self._end(first + machine.output_index[name], visit)
-        self._news.setdefault(leaf, [])
-        for name in sorted(emits):
-            self._fire(self._effect("output", leaf, first + machine.output_index[name], self._now, visit))
+            for output in conducts[before.index].outputs:
+                if output not in outputs:
+                    self._end(self._first_signals[leaf] + output, visit)
+        if (is_restless or self._heard[leaf]) and leaf not in self._news:
+            self._news[leaf] = []
+        for output in outputs:
+            self._fire(self._effect("output", leaf, self._first_signals[leaf] + output, self._now, visit))
 
     def _begin(self, visit: Occurrence) -> None:
-        leaf, state = visit.leaf, self._stage.state(visit)
+        leaf = visit.leaf
+        _, then, allowed, _ = self._stage.reactions[leaf].conducts[visit.index]
         self._visits[leaf] = visit
         self._coming.pop(leaf, None)
         self.history.occurrences.append(visit)
-        if state.then is None:
+        if then is None:
             return
-        low, high = state.duration
-        duration = low if low == high else self._choices.duration(visit, state.duration)
+        low, high = allowed
+        duration = low if low == high else self._choices.duration(visit, allowed)
         if duration is not None:
-            visit.timer = timer = Occurrence(
-                "state", leaf, state.then, visit.tick + duration, visit, low, high
-            )
-            self._choices.match(timer, visit.drift)
+            visit.timer = timer = Occurrence("state", leaf, then, visit.tick + duration, visit, low, high)
+            self._match(timer, visit.drift)
             if leaf in self._holds:
                 held = max(self._held(leaf, timer), 1 - duration)
                 timer.tick, timer.drift = timer.tick + held, timer.drift + held
@@ -207,14 +207,15 @@ class Tracer:
         delay = tick - cause.tick
         effect = Occurrence(kind, leaf, index, tick, cause, delay, delay)
         held = self._held(leaf, cause) if leaf in self._holds and cause.kind != "state" else 0
-        self._choices.match(effect, cause.drift + held)
+        self._match(effect, cause.drift + held)
         return effect
 
     def _held(self, leaf: int, occurrence: Occurrence) -> int:
         return next((hold.ticks for hold in self._holds[leaf] if hold.applies(occurrence)), 0)
 
     def _fire(self, pulse: Occurrence) -> None:
-        self._end(pulse.index, None)
+        if pulse.index in self._firing:
+            self._end(pulse.index, None)
         self._firing[pulse.index] = pulse
         self.history.occurrences.append(pulse)
         if (bounds := self.history.signal_bounds[pulse.index]) and bounds[-1] == self._now:
@@ -236,7 +237,7 @@ class Tracer:
 
     def _send(self, pulse: Occurrence, end: Occurrence | None) -> None:
         for leaf, pins in self._stage.readers.get(pulse.index, {}).items():
-            delivery = _Delivery(leaf, pulse, pins, end)
+            delivery = leaf, pulse, pins, end
             if leaf in self._holds and (held := max(self._held(leaf, pulse), self._held(leaf, end or pulse))):
                 self._agenda(self._now + held).deliveries.append(delivery)
                 self._delayed.add((self._now + held, delivery))
@@ -245,10 +246,15 @@ class Tracer:
 
     def _deliver(self, delivery: _Delivery) -> None:
         leaf, pulse, pins, end = delivery
-        if end:
-            del self._heard[leaf][pulse]
+        heard = self._heard[leaf]
+        if not end:
+            heard[pulse] = pins
         else:
-            self._heard[leaf][pulse] = pins
+            del heard[pulse]
+            # The end of a short pulse is mostly of no interest.
+            is_restless = self._stage.reactions[leaf].conducts[self._visits[leaf].index].is_restless
+            if end is pulse and not (heard or is_restless or leaf in self._pinned):
+                return
         self._news.setdefault(leaf, []).append(delivery)
 
     def _pins(self, leaf: int) -> int:
@@ -297,11 +303,11 @@ class Tracer:
             else:
                 risen |= pins
         if risen and reactions[visit.index, heard & ~risen] != reaction:
-            return next(one.pulse for one in news if not one.end)
+            return next(pulse for _, pulse, _, end in news if not end)
         if visit.tick == self._now:
             return visit
         if reactions[visit.index, heard | fallen] != reaction:
-            return next(one.end for one in news if one.end)
+            return next(end for *_, end in news if end)
         return None
 
     def _move(self, leaf: int, news: list[_Delivery]) -> None:
@@ -309,7 +315,7 @@ class Tracer:
         target = self._stage.reactions[leaf][visit.index, heard].target
         if leaf in self._pinned:
             self._pinned.remove(leaf)
-            cause = self._trigger(visit, heard) or news[0].end or news[0].pulse
+            cause = self._trigger(visit, heard) or news[0][3] or news[0][1]
             self._begin(visit := self._effect("state", leaf, visit.index, now, cause))
         for _, pulse, pins, end in news:
             if end is not pulse:
@@ -328,16 +334,25 @@ class Tracer:
         self._expect(following)
 
     def _look_for_loop(self) -> None:
-        """The full state is taken only where the leaves' states have been seen before."""
-        if (alike := self._seen.get(self._fingerprint)) is None:
-            self._seen[self._fingerprint] = {}
+        """In a large circuit, the full state is taken only where the leaves' states have been seen before."""
+        now, has_jitter = self._now, self._stage.has_jitter
+        is_new = self._fingerprint not in self._seen
+        alike = self._seen.setdefault(self._fingerprint, {})
+        if now < self._last_hold or (is_new and len(self._coming) > _FEW_TIMERS):
             return
-        now = self._now
+        # Twins decide the coming choices, if there are any.
         state = (
             self._choices.phase(now),
-            frozenset((one.leaf, one.index, one.tick - now, one.twin) for one in self._coming.values()),
-            frozenset((name, place, one.tick - now, one.twin) for name, (place, one) in self._beats.items()),
-            frozenset((tick - now, one.leaf, one.pulse.index, not one.end) for tick, one in self._delayed),
+            frozenset(
+                [
+                    (one.leaf, one.index, one.tick - now, has_jitter and one.twin)
+                    for one in self._coming.values()
+                ]
+            ),
+            frozenset([(name, at, one.tick - now) for name, (at, one) in self._beats.items()]),
+            frozenset(
+                [(tick - now, leaf, pulse.index, not end) for tick, (leaf, pulse, _, end) in self._delayed]
+            ),
             frozenset(self._firing),
             frozenset(self._pinned),
         )

@@ -7,7 +7,7 @@ largest consequences are tried first.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from itertools import chain
 
 from mcheck.traces.causes.history import NO_LEAF, History, Occurrence
@@ -30,10 +30,15 @@ class View:
             self._shifts[one] = twins[one].drift if one in twins else self._shifts.get(one.cause, 0)
         self._leads = leads
 
-    def contests(self) -> Iterator[Contest]:
+    def reversed_contests(self, parts: Container[str], is_among: bool) -> Iterator[Contest]:
+        """Those that go the other way in the other run: among some parts, or else in all other places."""
         history = self.replay.history
-        in_parts = (contests_in_part(history, leaf) for leaf in history.arrivals)
-        return chain(*in_parts, contests_in_property(history, self.replay.formula))
+        leaves = (leaf for leaf in history.arrivals if (history.stage.part(leaf) in parts) == is_among)
+        found = chain.from_iterable(contests_in_part(history, leaf) for leaf in leaves)
+        if not is_among:
+            found = chain(found, contests_in_property(history, self.replay.formula))
+        is_won = bool(self.replay.verdict)
+        return (one for one in found if (one.slack >= 0) == is_won != (self.slack_there(one) >= 0))
 
     def slack_there(self, contest: Contest) -> int:
         return self._time_there(contest.second) - self._time_there(contest.first) - contest.lead
@@ -108,10 +113,16 @@ def deciding_contests(inside: View, outside: View) -> tuple[Contest | None, Cont
             contest.tick,
         )
 
-    candidates = [(outside, one) for one in outside.contests() if one.slack < 0 <= outside.slack_there(one)]
-    candidates += [(inside, one) for one in inside.contests() if inside.slack_there(one) < 0 <= one.slack]
+    def candidates() -> Iterator[tuple[View, Contest]]:
+        """The parts at which the runs begin to differ come first, and mostly the rest are never looked at."""
+        for is_among in (True, False):
+            found = (
+                (view, one) for view in (outside, inside) for one in view.reversed_contests(weights, is_among)
+            )
+            yield from sorted(found, key=rank)
+
     tried: set[tuple[object, ...]] = set()
-    for view, contest in sorted(candidates, key=rank):
+    for view, contest in candidates():
         if view.replay.effort.left <= 0:
             break
         if _identity(contest) in tried:

@@ -14,6 +14,7 @@ from mcheck.traces.reasons import Remnant
 
 _MOST_TRIALS = 12
 _MOST_ENDS_OF_CYCLES = 16
+_MORE_LAPS = 3
 
 
 def broken_check(replay: Replay) -> Contest | None:
@@ -91,18 +92,25 @@ def telling_stop(
 def remnant_of(replay: Replay) -> tuple[Remnant, Occurrence] | None:
     """A cycle of causes that bears on the property, or a part that keeps it from rest, and its source."""
     history, stage = replay.history, replay.history.stage
-    if history.loop is None:
+    if (loop := history.loop) is None:
         return None
     circuit, atoms = stage.circuit, atoms_of(replay.formula)
     signals = {signal for atom in atoms if isinstance(atom, Event) for signal in circuit.signals(atom.name)}
     resting = {leaf for atom in atoms if isinstance(atom, AtRest) for leaf in circuit.leaves_tested(atom)}
-    lap = [one for one in reversed(history.occurrences) if one.tick >= history.loop and one.kind == "output"]
+    lap = [one for one in reversed(history.occurrences) if one.tick >= loop and one.kind == "output"]
+    lap = [one for one in lap if history.sources[one].tick < min(loop, replay.horizon)]
     lap.sort(key=lambda one: (one.index not in signals, one.leaf not in resting))
-    for end in lap[:_MOST_ENDS_OF_CYCLES]:
-        if (source := history.sources[end]).tick < replay.horizon and (cycle := cycle_before(history, end)):
-            return Remnant(step_of(stage, source), cycle), source
+    period = history.length - loop
+    for laps in (0, _MORE_LAPS) if lap else ():
+        # The history ends as soon as it repeats, which may be too soon for a whole cycle to show.
+        longer = replay.unrolled(history.length + laps * period).by_moment if laps else history.by_moment
+        for end in lap[:_MOST_ENDS_OF_CYCLES]:
+            later = longer.get((*end.key, end.tick + laps * period))
+            if later and (cycle := cycle_before(stage, later, period)):
+                return Remnant(step_of(stage, history.sources[end]), cycle), history.sources[end]
     last = (history.visits[leaf][-1] for leaf in sorted(resting))
-    if stuck := next((one for one in last if one.index and one.tick < history.loop), None):
-        source = history.sources[stuck]
-        return Remnant(step_of(stage, source), (step_of(stage, stuck),)), source
+    if stuck := next((one for one in last if one.index and one.tick < loop), None):
+        return Remnant(step_of(stage, history.sources[stuck]), (step_of(stage, stuck),)), history.sources[
+            stuck
+        ]
     return None

@@ -9,6 +9,7 @@ from functools import cached_property, partial
 from mcheck.logic.formula import Atom, Event, Formula, atoms_of
 from mcheck.model.scenario import Instance
 from mcheck.passes.cone import cone_of
+from mcheck.passes.finer_tick import bounded_operators
 from mcheck.traces.causes.choices import Choices, Following, Recorded
 from mcheck.traces.causes.history import NO_LEAF, History, Occurrence, Stage
 from mcheck.traces.causes.tracer import Hold, Tracer, size_of_history
@@ -78,6 +79,11 @@ class Replay:
         drifts = (one.drift for one in history.occurrences if one.twin and one.twin.tick < self.horizon)
         return Replay(instance, formula, choices, history, self.horizon + max(drifts, default=0), effort)
 
+    def unrolled(self, length: int) -> History:
+        """The same run, with more laps of its loop."""
+        choices = Following(self.history, self.choices, self.history.stage, self.instance.drivers)
+        return Tracer(choices).trace(_GROWTH * len(self.history.occurrences), self.effort.pause, length)
+
     @cached_property
     def run(self) -> Run | None:
         """As much of it as keeps to the assumptions: all, or up to the horizon, or else None."""
@@ -101,7 +107,7 @@ class Replay:
         """Whether the verdict turns on the order of the two runners, and on nothing else that a delay moves.
 
         The one that is ahead is held back just far enough, which must change the verdict. Holding it a tick
-        less must not, and nor must holding both.
+        less must not. Nor must holding both, if that delay goes on to other parts.
         """
         ahead, behind = (contest.first, contest.second)[:: 1 if contest.slack >= 0 else -1]
         ticks = contest.slack + 1 if contest.slack >= 0 else -contest.slack
@@ -121,9 +127,8 @@ class Replay:
         if (other := trial(ticks, ahead)).verdict is (not self.verdict):
             # Where a property asks for exact times, any delay breaks it. The race then shows in lost pulses.
             loses_pulses = bool(self.verdict) and not self._has_same_pulses(other)
-            controls = (
-                trial(by, *held) for by, held in [(ticks, [ahead, behind]), (ticks - 1, [ahead])] if by
-            )
+            tests = [(ticks, [ahead, behind])] * self._has_moved(other, leaf) + [(ticks - 1, [ahead])]
+            controls = (trial(by, *held) for by, held in tests if by)
             if all(
                 self._is_kept(one.truth) or (loses_pulses and self._has_same_pulses(one)) for one in controls
             ):
@@ -140,6 +145,12 @@ class Replay:
             and not self._has_same_pulses(other)
             and (ticks == 1 or self._is_kept(trial(1 - ticks, behind).truth))
         )
+
+    def _has_moved(self, other: Replay, leaf: int) -> bool:
+        """Whether holding a runner back has moved anything but the states of the part itself."""
+        is_timed = bool(bounded_operators([self.formula]))
+        moved = (one for one in other.history.occurrences if one.drift and one.twin)
+        return any(is_timed or one.leaf != leaf or one.kind != "state" for one in moved)
 
     def _is_kept(self, truth: Truth | None) -> bool:
         return bool(truth and self.truth and truth.verdict in (self.verdict, self.truth.verdict))
