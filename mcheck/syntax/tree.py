@@ -313,6 +313,12 @@ class Grid(NamedTuple):
     clauses: tuple[Where, ...]
 
 
+class LayoutLine(NamedTuple):
+    span: Span
+    file: Word
+    clauses: tuple[tuple[Segment, ModelExpression], ...]
+
+
 class Drive(NamedTuple):
     """`clauses` holds each keyword, such as `maybe`, `every` or `at most`, with its values."""
 
@@ -377,11 +383,19 @@ Statement: TypeAlias = (
     | PlainWire
     | Start
     | Grid
+    | LayoutLine
     | Drive
     | Simulate
     | Assume
     | Ask
 )
+
+
+def unwrapped(expression: Expression) -> Expression:
+    """The expression without any parentheses around it."""
+    while isinstance(expression, Parenthesised):
+        expression = expression.inner
+    return expression
 
 
 def nodes_in(*roots: object) -> Iterator[object]:

@@ -8,8 +8,8 @@ from random import Random
 import pytest
 
 import mcheck
+from mcheck.logic.affine import Affine, NotAffineError, Parameter, plain
 from mcheck.logic.formula import Interval
-from mcheck.model.affine import Affine, Parameter, plain
 from mcheck.model.drivers import At, Every, Limited
 from mcheck.model.loading import load_file, load_text
 from mcheck.model.quantities import Widening
@@ -224,3 +224,34 @@ def test_a_coarser_tick_never_lets_a_window_grow():
             assert windows[coarse] <= on_coarse_ticks, (delays, spacing, fine, coarse)
             shrunk += set() < windows[coarse] < on_coarse_ticks
     assert shrunk >= 5
+
+
+@pytest.mark.parametrize(
+    ("model", "body"),
+    [
+        ("Line(n)", "assert p: G !b"),
+        ("Line(9)", "assert p: G !cell[n].b"),
+        ("Line(9)", "start cell[n] in spent; assert p: G !b"),
+        ("Cell", "assert p: G count(a) % n == 0"),
+        ("Cell", "assert p: all(i in 1..n: X[i] !b)"),
+        ("Cell", "drive a at most n times; assert p: G !b"),
+    ],
+)
+def test_a_parameter_that_changes_more_than_times_is_not_followed(model, body):
+    (found,) = load_text(f"import excitable\nscenario s: {model} {{ param n in 2..8; {body} }}").scenarios
+    with pytest.raises(NotAffineError):
+        found.instance((Parameter(4, range(2, 9)).as_number(),))
+    assert found.instance((4,)).params == {"n": 4}
+
+
+@pytest.mark.parametrize(
+    "claim",
+    ["G (b -> count(true after a) < n)", "G (b -> O[n - 2..inf] Y[3] a)", "G (a -> F[n - 2..inf] X[3] b)"],
+)
+def test_a_parameter_may_bound_a_count_or_start_a_bound_at_0(claim):
+    spec = mcheck.loads(
+        f"import excitable\nscenario s: Line(4) {{ param n in 2..30; drive a at 0; drive c never\n"
+        f"find f: {claim} }}"
+    )
+    timed, table = (spec.verify(engine=engine).results[0] for engine in ("timed", "table"))
+    assert timed.must == table.must and 0 < len(table.must) < 29

@@ -64,7 +64,7 @@ class Hold(NamedTuple):
 
 
 _Delivery: TypeAlias = tuple[int, Occurrence, int, Occurrence | None]
-"""A leaf, a pulse and its pins. If the pulse is ending, also its fall, or itself if it lasted for one tick."""
+"""A leaf, a pulse and its pins. If the pulse is ending, also its fall, or itself if it lasted one tick."""
 
 
 class _Agenda(NamedTuple):
