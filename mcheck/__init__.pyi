@@ -40,6 +40,6 @@ from .model.space.axes import Axis as Axis, ValueRange as ValueRange
 from .model.space.points import PointSet as PointSet, Repeat as Repeat
 from .output.drawing.dot import Drawing as Drawing
 from .tables import Table as Table
-from .traces.reasons import Loss as Loss, Race as Race, Remnant as Remnant, Step as Step
+from .traces.reasons import Loss as Loss, PathStep as PathStep, Race as Race, Remnant as Remnant
 from .traces.ticks import Stretch as Stretch, Tick as Tick, Ticks as Ticks
 from .version import __version__ as __version__

@@ -13,7 +13,7 @@ from mcheck.model.scenario import Instance
 from mcheck.output.json.document import FORMAT, require_format
 from mcheck.traces import trace as plain
 from mcheck.traces.building.from_pulses import MOST_EVENTS, rerun
-from mcheck.traces.reasons import Loss, Step
+from mcheck.traces.reasons import Loss, PathStep
 from mcheck.traces.timelines.spans import size_of, spans_of
 from mcheck.wording import did_you_mean, listing
 
@@ -68,7 +68,7 @@ class Trace(plain.Trace):
             raise SpecError.at(None, message, "read the trace's `stretches`")
         return [tick for start, stop in spans_of(bounds) for tick in range(start, stop)]
 
-    def causes(self, event: str, tick: int) -> list[Step]:
+    def causes(self, event: str, tick: int) -> list[PathStep]:
         """The path of causes from the start of the run to an `event` that occurs at a `tick`.
 
         >>> trace = mcheck.loads("import excitable").system("Line(2)").simulate({"a": [5]})

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from mcheck.logic.formula import Interval
 
 
-class Step(NamedTuple):
+class PathStep(NamedTuple):
     """One delay on a path of causes, and what happens at its end.
 
     | `kind` | `part` | `name` |
@@ -35,9 +35,9 @@ class Race(NamedTuple):
 
     part: str | None
     """The machine where they meet, or None if they meet in the property."""
-    cause: Step
-    first: tuple[Step, ...]
-    second: tuple[Step, ...]
+    cause: PathStep
+    first: tuple[PathStep, ...]
+    second: tuple[PathStep, ...]
     lead: int
     """0 if a tie will do, and otherwise 1."""
     confirmed: bool
@@ -65,22 +65,22 @@ class Race(NamedTuple):
 class Loss(NamedTuple):
     """A pulse that a part would have taken up at another time, and did not."""
 
-    source: Step
+    source: PathStep
     """The input pulse that it stems from, or the start of the run."""
     part: str
     input: str
     tick: int
     state: str
     """The state in which it was stopped."""
-    rival: Step
+    rival: PathStep
     """The pulse that stopped it: one that met it, or that left the part in that state."""
-    rival_source: Step
+    rival_source: PathStep
 
 
 class Remnant(NamedTuple):
     """What is left for ever in an endless run."""
 
-    source: Step
+    source: PathStep
     """The input pulse that began it, or the start of the run."""
-    cycle: tuple[Step, ...]
+    cycle: tuple[PathStep, ...]
     """Each step causes the next, and the last one the first. A part that is stuck is one `state` step."""

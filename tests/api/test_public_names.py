@@ -74,7 +74,7 @@ def test_every_type_that_a_public_call_gives_is_exported():
     assert omissions(set(PUBLIC)) == {}
 
 
-@pytest.mark.parametrize("name", ["Window", "Extremes", "Drawing", "Obstacle", "Span", "Stretch"])
+@pytest.mark.parametrize("name", ["Window", "Extremes", "Drawing", "PathStep", "Span", "Stretch"])
 def test_an_omission_would_be_found(name):
     assert omissions(set(PUBLIC) - {name})
 

@@ -49,8 +49,7 @@ def test_a_memory_that_fails_to_clear(formula):
         "`In` → `Guard` → `Tap` → `Kill` → `Loop` → `In`",
         "the pulse from `reset` at tick 39 dies in `Way.cell[1]` at tick 39, against the pulse from `set` "
         "at tick 0, which came at tick 34 and left the part in state `spent`",
-        "the cause is a race: a pulse reaches `Way.cell[1]` by `a` at tick 39, 2 ticks before it recovers "
-        "from state `spent`, and is ignored",
+        "that race is the cause, and it is lost by 2 ticks",
     ]
     check_paths(result.trace)
     document = result_document(result)["trace"]

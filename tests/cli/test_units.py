@@ -95,7 +95,7 @@ def test_measures_and_bounds_are_in_units(verify):
 def test_a_share_from_zero_is_a_tolerance(verify):
     text = verify("survives", "--explain").out
     assert "works up to ±20%   (searched 0%..50% step 2.5%)" in text
-    assert "with spread = 22.5%, the machine was in state `overrun` at 12.5 ms" in text
+    assert "outside, spread = 22.5%: the machine was in state `overrun` at 12.5 ms" in text
     assert "durations were widened" in text or "duration was widened" in text
     assert verify("survives", "--json").json["results"][0]["tolerance"] == 20
     assert "works up to at least ±10%" in verify("survives", "--set", "spread=0%..10% step 5%").out

@@ -22,6 +22,8 @@ def test_what_a_person_sees(mcheck):
         "  ✓ early           G (a -> F[0..2] b)   does not hold, as expected",
         "",
         "      a at tick 2 was not followed by b within 2 ticks",
+        "      - the cause is a race: `b` comes at tick 5, 1 tick after the property's limit of 2 ticks from",
+        "        `a` at tick 2",
         "",
         "      tick       0 2 4",
         "      a          ··█··",

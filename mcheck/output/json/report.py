@@ -14,12 +14,11 @@ from mcheck.model.space.axes import INTEGERS, Axis, ParamValue
 from mcheck.model.space.point_map import Box
 from mcheck.model.space.points import PointSet
 from mcheck.output.json.document import Document, diagnostic_document, tick_length
-from mcheck.output.json.trace import race_document, trace_document
+from mcheck.output.json.trace import race_document, reasons_document, trace_document
 from mcheck.output.numbers import measure_unit, plain_number, unit_symbol
 from mcheck.output.regions.cells import tolerance_window, widest_of
 from mcheck.output.text.edges import edge_sentence
 from mcheck.traces.explaining.sentence import explain
-from mcheck.traces.explaining.story import story_of
 from mcheck.traces.trace import Trace
 
 
@@ -87,9 +86,7 @@ def _explained_trace(trace: Trace, holds: bool) -> Document:
     document = trace_document(trace)
     if explanation := explain(trace, holds):
         document |= {"explanation": explanation.sentence, "tick": explanation.tick}
-    if story := story_of(trace):
-        document["reasons"] = story
-    return document
+    return document | reasons_document(trace)
 
 
 def _point_set(points: PointSet | None, axes: Sequence[Axis]) -> Document | None:
@@ -145,7 +142,7 @@ def _edge(edge: Edge, result: Result) -> Document:
     for name, side in (("inside", edge.inside), ("outside", edge.outside)):
         document[name] = {
             "params": _setting(side.params),
-            "trace": side.trace and trace_document(side.trace),
+            "trace": side.trace and trace_document(side.trace) | reasons_document(side.trace),
         }
     return document
 

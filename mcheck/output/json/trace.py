@@ -5,7 +5,8 @@ from __future__ import annotations
 from mcheck.logic.printing import format_formula
 from mcheck.output.json.document import FORMAT, Document, tick_length
 from mcheck.traces.explaining.drive_lines import drive_lines
-from mcheck.traces.reasons import Race, Step
+from mcheck.traces.explaining.story import story_of
+from mcheck.traces.reasons import PathStep, Race
 from mcheck.traces.replay.stepper import part_names
 from mcheck.traces.ticks import Tick
 from mcheck.traces.timelines.spans import spans_of
@@ -30,19 +31,25 @@ def trace_document(trace: Trace) -> Document:
         document["left_out"] = trace.left_out
     if violations := trace.violations:
         document["violations"] = [{"part": part, "tick": tick} for part, tick in violations.items()]
-    if trace.race:
-        document["race"] = race_document(trace.race)
-    if loss := trace.loss:
-        document["loss"] = {
-            key: _step(one) if isinstance(one, Step) else one for key, one in loss._asdict().items()
-        }
-    if remnant := trace.remnant:
-        document["remnant"] = {"source": _step(remnant.source), "cycle": list(map(_step, remnant.cycle))}
     return document | {
         "length": trace.length,
         "tick_length": tick_length(trace.circuit.tick),
         "pulses": _pulses(trace),
     }
+
+
+def reasons_document(trace: Trace) -> Document:
+    """A report has these beside a run. A saved trace is only the run."""
+    document: Document = {"reasons": story} if (story := story_of(trace)) else {}
+    if trace.race:
+        document["race"] = race_document(trace.race)
+    if loss := trace.loss:
+        document["loss"] = {
+            key: _step(one) if isinstance(one, PathStep) else one for key, one in loss._asdict().items()
+        }
+    if remnant := trace.remnant:
+        document["remnant"] = {"source": _step(remnant.source), "cycle": list(map(_step, remnant.cycle))}
+    return document
 
 
 def race_document(race: Race) -> Document:
@@ -54,7 +61,7 @@ def race_document(race: Race) -> Document:
     return race._asdict() | paths | {"tick": race.tick, "slack": race.slack}
 
 
-def _step(step: Step) -> Document:
+def _step(step: PathStep) -> Document:
     low, high = step.range
     return step._asdict() | {"range": [low, "inf" if high is None else high]}
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from mcheck.logic.formula import Interval
 from mcheck.output.lines import Line, Piece, Style, padded, tail, width_of, with_units_attached, wrapped
 from mcheck.traces.causes.paths import added
-from mcheck.traces.reasons import Race, Step
+from mcheck.traces.reasons import PathStep, Race
 from mcheck.traces.timescale import Timescale
 
 _MOST_ROWS_OF_A_PATH = 24
@@ -46,7 +46,7 @@ def race_rows(race: Race, scale: Timescale) -> list[Row]:
     ]
 
 
-def _path_rows(path: Sequence[Step], scale: Timescale) -> list[Row]:
+def _path_rows(path: Sequence[PathStep], scale: Timescale) -> list[Row]:
     """What takes no time is left out on the way, and parts that differ only in an index share a row."""
     shown = [step for step in path if step.delay or step.range != (0, 0) or step.kind != "output"]
     runs = [
@@ -63,7 +63,7 @@ def _path_rows(path: Sequence[Step], scale: Timescale) -> list[Row]:
     return [_row(f"  {label}", run, scale) for label, run in zip(labels, runs, strict=True)]
 
 
-def _row(label: str, run: Sequence[Step], scale: Timescale) -> Row:
+def _row(label: str, run: Sequence[PathStep], scale: Timescale) -> Row:
     if run[0].kind in ("arrival", "atom", "start"):
         return Row(label, time=scale.label(run[-1].tick))
     allowed = reduce(added, (step.range for step in run))
@@ -77,7 +77,7 @@ def _range(allowed: Interval, scale: Timescale) -> str:
     return f"{scale.label(allowed.low)}..{'inf' if allowed.high is None else scale.label(allowed.high)}"
 
 
-def _label(run: Sequence[Step]) -> str:
+def _label(run: Sequence[PathStep]) -> str:
     part, name = _joined([step.part for step in run]), run[-1].name
     label = {
         "start": "the start",

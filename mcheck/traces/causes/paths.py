@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 from mcheck.logic.formula import ONE_TICK, Interval
 from mcheck.traces.causes.history import NO_LEAF, Arrival, History, Occurrence, Reactions, Stage
-from mcheck.traces.reasons import Loss, Step
+from mcheck.traces.reasons import Loss, PathStep
 
 _MOST_VISITS_IN_A_PART = 16
 """How far back a pulse is followed within one part."""
 
 
-def step_of(stage: Stage, occurrence: Occurrence) -> Step:
+def step_of(stage: Stage, occurrence: Occurrence) -> PathStep:
     """With no delay."""
     part = "" if occurrence.leaf == NO_LEAF else stage.part(occurrence.leaf)
-    return Step(occurrence.kind, part, stage.event(occurrence), occurrence.tick)
+    return PathStep(occurrence.kind, part, stage.event(occurrence), occurrence.tick)
 
 
 def common_cause(one: Occurrence, other: Occurrence) -> Occurrence:
@@ -29,7 +29,7 @@ def path_between(cause: Occurrence | None, effect: Occurrence) -> list[Occurrenc
     return list(takewhile(lambda one: one is not cause, effect.lineage()))[::-1]
 
 
-def steps_of(stage: Stage, path: Sequence[Occurrence]) -> list[Step]:
+def steps_of(stage: Stage, path: Sequence[Occurrence]) -> list[PathStep]:
     """The states of a part on its way to an output are one step, and so are the beats of a clock."""
     steps, delay, allowed = [], 0, Interval(0, 0)
     for one, following in zip(path, [*path[1:], None], strict=False):
@@ -155,7 +155,7 @@ def is_echo(arrival: Arrival) -> bool:
     return any(one is sent.cause for one in islice(visit.lineage(), _MOST_VISITS_IN_A_PART))
 
 
-def cycle_before(stage: Stage, end: Occurrence, period: int) -> tuple[Step, ...]:
+def cycle_before(stage: Stage, end: Occurrence, period: int) -> tuple[PathStep, ...]:
     """The causes that lead from an occurrence of the loop to its own next lap, if any do.
 
     They are told from the part by which the wave first came in. A pulse that only had to wait for a level to
@@ -180,7 +180,7 @@ def cycle_before(stage: Stage, end: Occurrence, period: int) -> tuple[Step, ...]
     return ()
 
 
-def _with_waits(steps: Sequence[Step]) -> tuple[Step, ...]:
+def _with_waits(steps: Sequence[PathStep]) -> tuple[PathStep, ...]:
     """Each delay takes in the time spent waiting for a level, which has no bound of its own."""
     found = [steps[0]]
     for before, step in pairwise(steps):

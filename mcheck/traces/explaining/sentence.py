@@ -356,7 +356,8 @@ def _joined(clauses: list[Explanation], conjunction: str, scale: Timescale) -> E
     *earlier, last = dict.fromkeys(clause.sentence for clause in clauses)
     when = f" at {scale.moment(clauses[0].tick or 0)}"
     if earlier and all(one.endswith(when) and len(_MOMENT.findall(one)) == 1 for one in (*earlier, last)):
-        *facts, final = (one.removesuffix(when) for one in (*earlier, last))
+        plain = (one.removesuffix(when) for one in (*earlier, last))
+        *facts, final = sorted(plain, key=lambda one: one.endswith("did not occur"))
         final = final.replace("did not occur", "did not") if facts[-1].endswith("occurred") else final
         sentence = f"{when.lstrip()}, {', '.join(facts)} {conjunction} {final}"
     else:

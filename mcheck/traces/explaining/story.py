@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby, takewhile
 
 from mcheck.logic.formula import InState, atoms_of
-from mcheck.traces.reasons import Loss, Race, Remnant, Step
+from mcheck.traces.reasons import Loss, PathStep, Race, Remnant
 from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Trace
 
@@ -24,7 +24,10 @@ def story_of(trace: Trace) -> list[str]:
         and race.confirmed
         and race.target not in {one.state for one in atoms if isinstance(one, InState)}
     ):
-        sentences.append(f"the cause is a race: {race_sentence(race, scale)}")
+        if trace.loss and trace.loss.part == race.part:
+            sentences.append(f"that race is the cause, and it is lost by {scale.margin(-race.slack)}")
+        else:
+            sentences.append(f"the cause is a race: {race_sentence(race, scale)}")
     return sentences
 
 
@@ -70,19 +73,14 @@ def _against_the_wait(race: Race, scale: Timescale) -> str:
 def _in_the_property(race: Race, scale: Timescale) -> str:
     path, rival = sorted((race.first, race.second), key=lambda one: (one[-1].kind != "atom", -one[-1].tick))
     end, limit = path[-1], rival[-1]
-    gap = end.tick - limit.tick
-    relation = (
-        f"{scale.margin(abs(gap))} {'after' if gap > 0 else 'before'}" if gap else "at the same tick as"
-    )
-    if limit.kind == "bound":
-        anchor = f"`{rival[-2].name}` at {scale.moment(rival[-2].tick)}" if rival[1:] else "the start"
-        against = f"the property's limit of {scale.duration(limit.delay)} from {anchor}"
-    else:
-        against = f"`{limit.name}`" if limit.kind == "atom" else "the start"
-    if end.kind != "atom":
-        return f"{against} ends at {scale.moment(limit.tick)}, and is {scale.margin(abs(gap))} off"
     verb = "changes" if path[1:] and path[-2].kind in ("state", "fall") else "comes"
-    return f"`{end.name}` {verb} at {scale.moment(end.tick)}, {relation} {against}"
+    fact, gap = f"`{end.name}` {verb} at {scale.moment(end.tick)}", end.tick - limit.tick
+    relation = f"{scale.margin(abs(gap))} {'after' if gap > 0 else 'before'}"
+    if limit.kind != "bound":
+        return f"{fact}, {relation if gap else 'at the same tick as'} `{limit.name}`"
+    anchor = f"`{rival[-2].name}` at {scale.moment(rival[-2].tick)}" if rival[1:] else "the start"
+    line = f"the property's limit of {scale.duration(limit.delay)} from {anchor}"
+    return f"{fact}, {relation if gap else 'just at'} {line}"
 
 
 def loss_sentence(loss: Loss, scale: Timescale) -> str:
@@ -112,7 +110,7 @@ def remnant_sentence(remnant: Remnant, scale: Timescale) -> str:
     return f"{wave} goes round for ever, once in {lap}: {route}"
 
 
-def _stations(cycle: Sequence[Step]) -> list[str]:
+def _stations(cycle: Sequence[PathStep]) -> list[str]:
     """Each machine of a short cycle. Of a longer one, the outermost parts that tell them apart."""
     paths = [step.part.split(".") for step in cycle]
     shared = sum(1 for _ in takewhile(lambda names: len(set(names)) == 1, zip(*paths, strict=False)))
@@ -121,7 +119,7 @@ def _stations(cycle: Sequence[Step]) -> list[str]:
     return names[:-1] if names[1:] and names[0] == names[-1] else names
 
 
-def _wave(source: Step, scale: Timescale) -> str:
+def _wave(source: PathStep, scale: Timescale) -> str:
     if source.kind == "start":
         return "a pulse from within the model"
     return f"the pulse from `{source.name}` at {scale.moment(source.tick)}"

@@ -12,7 +12,7 @@ from mcheck.logic.printing import format_formula
 from mcheck.model.machine import VIOLATED
 from mcheck.traces.causes.history import NO_LEAF, Arrival, History, Occurrence, Stage
 from mcheck.traces.causes.paths import common_cause, path_between, step_of, steps_of
-from mcheck.traces.reasons import Race, Step
+from mcheck.traces.reasons import PathStep, Race
 
 _NEIGHBOURS = 3
 """Each pulse is held against so many that follow it."""
@@ -86,14 +86,14 @@ class Contest(NamedTuple):
         )
 
 
-def _path(stage: Stage, cause: Occurrence, runner: Runner, bound: int) -> tuple[Step, ...]:
+def _path(stage: Stage, cause: Occurrence, runner: Runner, bound: int) -> tuple[PathStep, ...]:
     steps, tick = steps_of(stage, path_between(cause, runner.occurrence)), runner.occurrence.tick
     if arrival := runner.arrival:
-        steps.append(Step("arrival", stage.part(arrival.visit.leaf), stage.pin(arrival), tick))
+        steps.append(PathStep("arrival", stage.part(arrival.visit.leaf), stage.pin(arrival), tick))
     elif runner.atom:
-        steps.append(Step("atom", "", format_formula(runner.atom), tick))
+        steps.append(PathStep("atom", "", format_formula(runner.atom), tick))
     if bound:
-        steps.append(Step("bound", "", "", tick + bound, bound, Interval(bound, bound)))
+        steps.append(PathStep("bound", "", "", tick + bound, bound, Interval(bound, bound)))
     return tuple(steps or [step_of(stage, cause)])
 
 
