@@ -39,12 +39,14 @@ def race_sentence(race: Race, scale: Timescale) -> str:
     when = scale.moment(race.tick)
     if race.wait is not None:
         pin = earlier.name if earlier.kind == "arrival" else later.name
-        return f"a pulse reaches `{race.part}` by `{pin}` at {when}, {_against_the_wait(race, scale)}"
+        return f"a pulse reaches {_part(race.part)} by `{pin}` at {when}, {_against_the_wait(race, scale)}"
     if earlier.tick == later.tick:
         one, other = sorted((earlier.name, later.name))
-        return f"two pulses meet in `{race.part}` at {when}, by `{one}` and `{other}`"
+        return f"two pulses meet in {_part(race.part)} at {when}, by `{one}` and `{other}`"
     gap = scale.margin(later.tick - earlier.tick)
-    return f"a pulse reaches `{race.part}` by `{later.name}` at {when}, {gap} after one by `{earlier.name}`"
+    return (
+        f"a pulse reaches {_part(race.part)} by `{later.name}` at {when}, {gap} after one by `{earlier.name}`"
+    )
 
 
 def contrast(race: Race, scale: Timescale) -> str:
@@ -85,7 +87,7 @@ def _in_the_property(race: Race, scale: Timescale) -> str:
 
 def loss_sentence(loss: Loss, scale: Timescale) -> str:
     moment = scale.moment(max(loss.tick, loss.rival.tick))
-    death = f"{_wave(loss.source, scale)} dies in `{loss.part}` at {moment}"
+    death = f"{_wave(loss.source, scale)} dies in {_part(loss.part)} at {moment}"
     if loss.rival.kind in ("start", "state"):
         return f"{death}, which is then in state `{loss.state}`"
     rival = (
@@ -101,7 +103,7 @@ def remnant_sentence(remnant: Remnant, scale: Timescale) -> str:
     wave, (first, *others) = _wave(remnant.source, scale), remnant.cycle
     if not others:
         since = scale.moment(first.tick)
-        return f"{wave} leaves `{first.part}` in state `{first.name}` for ever, from {since} on"
+        return f"{wave} leaves {_part(first.part)} in state `{first.name}` for ever, from {since} on"
     names = _stations(remnant.cycle)
     if names[_MOST_NAMES_OF_A_CYCLE:]:
         names[_MOST_NAMES_OF_A_CYCLE - 2 : -1] = ["…"]
@@ -123,3 +125,7 @@ def _wave(source: PathStep, scale: Timescale) -> str:
     if source.kind == "start":
         return "a pulse from within the model"
     return f"the pulse from `{source.name}` at {scale.moment(source.tick)}"
+
+
+def _part(name: str) -> str:
+    return "the machine" if name == "self" else f"`{name}`"
