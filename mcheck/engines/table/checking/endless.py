@@ -1,11 +1,19 @@
 """Proves that verdicts repeat as the last pulse comes later and later, so that finitely many settle them all.
 
-For a linear formula: until the pulse, the set of configurations of the model and the formula's automaton
-follows from the set a tick earlier. Once a set recurs, so does everything that a pulse can make of it.
+The waiting model is the scenario without the moving pulse. After that driver's other pulses it is finite,
+and its steps do not depend on the time.
 
-A branching formula also looks back from the pulse. What holds in each waiting configuration with k ticks to
-go follows from what holds with fewer, as far back as the formula's largest bound. Once that many layers
-recur, so do all later ones.
+For a linear formula, a node is a state of the waiting model with a state of the formula's automaton. The
+automaton holds all that the formula needs of the past, so the verdict for a pulse at tick T is a function of
+the set of nodes reached in exactly T ticks. Each set follows from the one before, and there are finitely
+many. Once a set recurs, so do the verdicts.
+
+A branching formula also looks ahead to the pulse. Layer k records which quantified subformulas hold on each
+waiting edge with k ticks to go. It is the same function of the r layers before it for every k, where r is
+one more than the largest finite bound. So once r layers in a row recur, all later ones do.
+
+Each claim and each setting of the other parameters has its own start and period. The latest start and the
+least common multiple of the periods serve for all.
 """
 
 from __future__ import annotations
