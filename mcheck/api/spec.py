@@ -148,7 +148,7 @@ class Spec:
         engine: str = "auto",
         reduce: bool = True,
         strict: bool = False,
-        explain: bool = False,
+        explain: bool | int = False,
         sweep: SweepOptions | None = None,
         progress: Callable[[Progress], None] | None = None,
         on_result: Callable[[ScenarioReport], None] | None = None,
@@ -161,7 +161,8 @@ class Spec:
             engine: `"auto"`, `"table"` or `"timed"`. A question that it cannot take is unknown.
             reduce: Whether parts may be minimised, and chains lumped.
             strict: Whether a result that draws a warning fails.
-            explain: Whether each `find` should have the runs at the `edges` of its windows.
+            explain: Whether each `find` should have the `edges` of its windows, with runs and races. With a
+                number, only so many edges of each get those. It also puts more work into a failure's race.
             sweep: Where the points of a sweep are worked on.
             progress: Called now and then with a `Progress`.
             on_result: Called after each answer, with its scenario's report so far.

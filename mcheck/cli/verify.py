@@ -39,7 +39,7 @@ Examples:
 )
 @options.set_option
 @click.option("--strict", is_flag=True, help="Let warnings fail.")
-@click.option("--explain", is_flag=True, help="Show a run on either side of each edge of a window.")
+@click.option("--explain", is_flag=True, help="Show the race behind each failure and each edge of a window.")
 @options.show_option
 @options.json_option
 @options.format_option
@@ -84,10 +84,18 @@ def verify(
     from mcheck.api.spec import nothing_to_verify
     from mcheck.cli.reporting import Reporter
     from mcheck.output.files import prepare_directory, remove_traces, whole_file
+    from mcheck.output.text.edges import MOST_EDGES
 
     interrupted = False
+    # The terminal shows only the first edges, so the others are explained only for a file.
+    is_saved = bool(as_json or traces or html or junit)
     reporter = Reporter(
-        console, patterns, shows_results=not as_json, names_files=len(files) > 1, shows_statistics=stats
+        console,
+        patterns,
+        shows_results=not as_json,
+        names_files=len(files) > 1,
+        shows_statistics=stats,
+        shows_paths=explain,
     )
     with StatusLine(console, "reading") as status:
         specs = load_specs(files, settings, limits)
@@ -114,7 +122,7 @@ def verify(
                         engine=engine,
                         reduce=not no_reduce,
                         strict=strict,
-                        explain=explain,
+                        explain=explain and (is_saved or MOST_EDGES),
                         sweep=sweep,
                         progress=status,
                         on_result=reporter.update,

@@ -113,7 +113,7 @@ class Contest:
         return self._clock + max(tuning.first_turn, self._clock // tuning.turns_to_double)
 
     def _owed(self, engine: Engine, clock: int | None = None) -> int:
-        clock, (start, wait, opening) = clock or self._clock, self._bids[engine]
+        clock, (start, wait, opening, _) = clock or self._clock, self._bids[engine]
         small_share = clock // self._budget.tuning.small_share if clock >= start else 0
         return max(opening, small_share, clock - wait) - self._spent[engine]
 

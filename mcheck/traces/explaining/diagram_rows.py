@@ -9,14 +9,12 @@ from typing import NamedTuple
 from mcheck.logic.formula import Atom, Event, Formula, atoms_of, is_any_part, subformulas
 from mcheck.logic.printing import format_formula
 from mcheck.model.circuit import Circuit
-from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.timeline import Timeline
 from mcheck.traces.trace import Trace
 
 _MOST_IDLE_INPUTS = 8
 _MOST_ROWS_OF_A_KIND = 16
-_MANY_PARTS = 200
 
 
 class Row(NamedTuple):
@@ -55,22 +53,30 @@ def _named_atoms(run: Run, formulas: Sequence[Formula]) -> dict[Atom, None]:
     return {one: None for atom in atoms_of(*formulas) if atom not in idle for one in run.spelt_out(atom)}
 
 
-def _checked_pins(trace: Trace) -> list[Event]:
-    """The inputs of the part with the least slack or, among many parts, of the first to be violated."""
-    leaves = trace.circuit.leaves
-    if trace.measured and trace.measured.is_slack and (room := least_room(trace.run)):
-        leaf = room.leaf
-    elif len(leaves) >= _MANY_PARTS and (violations := trace.violations):
-        (leaf,) = trace.circuit.leaves_in(next(iter(violations)))
-    else:
+def race_events(trace: Trace) -> list[str]:
+    """The pins at which the paths of its race end, and the one that began a wait there."""
+    if (race := trace.race) is None or race.part is None:
         return []
-    machine, name = leaves.machine_of(leaf), leaves.names[leaf]
-    written = [pin for pin in machine.inputs if not (machine.tells_wires_apart and " by wire " in pin)]
-    return [Event(f"{name}.{pin}") for pin in written if name]
+    circuit, prefix = (
+        trace.circuit,
+        "" if race.part == "self" and len(trace.circuit.leaves) == 1 else f"{race.part}.",
+    )
+    leaf = circuit.leaves[circuit.leaves_in(prefix[:-1]).start]
+    pins = []
+    for path in (race.first, race.second):
+        if path[-1].kind == "arrival":
+            pins.append(path[-1].name)
+        elif (before := (race.cause, *path)[-2]).kind in ("input", "output") and before.part != race.part:
+            signals = set(circuit.signals(f"{before.part}.{before.name}".removeprefix(".")))
+            wired = zip(leaf.machine.inputs, leaf.sources, strict=True)
+            pins += [name for name, sources in wired if not signals.isdisjoint(sources)][:1]
+    # A pin that one input of the model feeds has that input's row already.
+    inner = (prefix + name for name in dict.fromkeys(pins) if " " not in name)
+    return [name for name in inner if len(own := circuit.signals(name)) > 1 or own[0] >= len(circuit.inputs)]
 
 
 def shown_rows(trace: Trace, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
-    """The inputs, the outputs that occur, the property's atoms and what the patterns match.
+    """The inputs, the outputs that occur, the property's atoms, the race's pins and what patterns match.
 
     A long list of any of the first three is cut short, so the number of rows left out comes with them.
     """
@@ -92,7 +98,7 @@ def shown_rows(trace: Trace, patterns: Sequence[str] = ()) -> tuple[list[Row], i
         kept = set(ranked[:_MOST_ROWS_OF_A_KIND])
         return [atom for atom in atoms if atom in kept]
 
-    shown: list[Atom] = [*filter(occurs, _checked_pins(trace))]
+    shown: list[Atom] = [Event(name) for name in race_events(trace)]
     for pattern in patterns:
         events = [Event(name) for name in events_matching(circuit, pattern)]
         shown += filter(occurs, events) if "*" in pattern or "?" in pattern else events

@@ -113,14 +113,15 @@ class Wiring:
         return f"`{self.leaves.names[leaf] or self.leaves.machine_of(leaf)}`"
 
     def _of_leaves(self, of_shapes: Iterable[int], leaves: Array) -> Array:
-        return np.take(integers(of_shapes), self.leaf_shapes[leaves])
+        found: Array = integers(of_shapes)[self.leaf_shapes[leaves]]
+        return found
 
     def _looked_up(self, rows: Sequence[Sequence[int]], leaves: Array, places: Array) -> Array:
         """From a row for each shape."""
         starts = starts_of(integers(map(len, rows)))
-        return np.take(
-            integers(item for row in rows for item in row), starts[self.leaf_shapes[leaves]] + places
-        )
+        items = integers(item for row in rows for item in row)
+        found: Array = items[starts[self.leaf_shapes[leaves]] + places]
+        return found
 
     def _require_resting_starts(self) -> None:
         is_timed = [[state.then is not None for state in shape.states] for shape in self.shapes]
