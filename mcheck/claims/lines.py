@@ -55,7 +55,7 @@ def line_parameter(portfolio: Portfolio, scenario: Scenario, questions: Sequence
     corners = [scenario.instance(tuple(values[end] for values in ranges)) for end in (0, -1)]
     if portfolio.engines[1:] and not any(
         question.measure != "rate"
-        and line_scale(corners, max(map(len, ranges)), question, tuning).is_fine
+        and line_scale(corners, max(map(len, ranges), default=1), question, tuning).is_fine
         and is_linear_throughout(corners[0].formulas[question.name][0])
         for question in questions
     ):
