@@ -143,8 +143,10 @@ class Tuning(NamedTuple):
     # Zones (the timed engine)
     drift: int | None = None
     """How many ticks one part may run ahead of the others. None makes it twice the longest duration."""
-    lookahead_signals: int = 1000
-    """The least delays to a part are worked out for this many of the nearest signals."""
+    lookahead_nodes: int = 4096
+    """The least delays to a part are worked out for at most this many of the nearest pins and timers."""
+    direct_readers: int = 8
+    """A signal with more readers reaches them through a tree of repeaters."""
     deaf_states: int = 8
     """A part runs through at most this many states that hear nothing, in one step."""
     pulses_at_once: int = 8
@@ -159,12 +161,16 @@ class Tuning(NamedTuple):
     """Random runs get as many steps as the full search, until they have had about this many."""
     random_run_share: int = 10
     """From then on, they get one step for this many of the full search."""
+    steps_to_start_a_walk: int = 100
+    """What a walk costs beside its own steps."""
     crowded_zone_bytes: int = 1 << 27
     """Beyond this, the searches for a claim's alternatives stop taking equal turns."""
-    slivers_before_halving: int = 8
+    few_values: int = 6
+    """So many values of a parameter are searched one by one, since a range takes several searches too."""
+    slivers_before_halving: int = 3
     """A range of a parameter is halved once this many searches in a row have each settled little of it."""
-    sliver_steps: int = 500
-    """A search with fewer steps does not count towards that, as halving may double the cost of a proof."""
+    affine_step_cost: int = 300
+    """A step with affine bounds is interpreted, and takes as long as this many compiled ones."""
     candidate_cycles: int = 8
     """So many accepting cycles among united zones are tried before a search starts again with exact ones."""
 

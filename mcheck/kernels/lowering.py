@@ -17,13 +17,16 @@ from types import FunctionType
 from typing import Any
 
 import numba
+import numpy as np
 from llvmlite import binding, ir
 from numba import extending, types
+from numba.core.typing.templates import AttributeTemplate
 
 from mcheck.kernels import cache, lanes, native, primitives
 from mcheck.kernels.compiler import Compiled, CompileRequest
 from mcheck.kernels.faults import CompilerError
 from mcheck.kernels.lane_lowering import lower_lanes
+from mcheck.kernels.records import Record
 
 _WORD = ir.IntType(64)
 _known_helpers: set[Callable[..., Any]] = set()
@@ -36,6 +39,43 @@ class _Elements(types.Type):  # type: ignore[misc]
 
 
 extending.register_model(_Elements)(extending.models.PointerModel)
+
+
+class _Fields(types.Type):  # type: ignore[misc]
+    """A record, as the address of a block with a word for each field."""
+
+    def __init__(self, record: Record) -> None:
+        self.dtype = types.int64
+        self.kinds = dict(zip(record.__slots__, map(_type_of, record.fields()), strict=True))
+        super().__init__(f"{type(record).__module__}.{type(record).__name__}")
+
+    def address(self, context: Any, builder: Any, block: Any, name: str) -> Any:
+        word = builder.gep(block, [_WORD(list(self.kinds).index(name))])
+        return builder.bitcast(word, context.get_value_type(self.kinds[name]).as_pointer())
+
+
+extending.register_model(_Fields)(extending.models.PointerModel)
+
+
+@extending.infer_getattr
+class _FieldTypes(AttributeTemplate):  # type: ignore[misc]
+    key = _Fields
+
+    def generic_resolve(self, record: _Fields, name: str) -> Any:
+        return record.kinds.get(name)
+
+
+@extending.lower_getattr_generic(_Fields)  # type: ignore[untyped-decorator]
+def _load_field(context: Any, builder: Any, record: _Fields, block: Any, name: str) -> Any:
+    return builder.load(record.address(context, builder, block, name))
+
+
+@extending.lower_setattr_generic(_Fields)  # type: ignore[untyped-decorator]
+def _store_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    (record, kind), (block, value) = signature.args, arguments
+    builder.store(
+        context.cast(builder, value, kind, types.int64), record.address(context, builder, block, name)
+    )
 
 
 def _lower(function: Callable[..., Any], result: Any, *kinds: Any) -> Callable[[Callable[..., Any]], None]:
@@ -134,6 +174,21 @@ def _mix(builder: Any, kind: Any, running: Any, word: Any) -> Any:
     return builder.and_(folded, _WORD((1 << 63) - 1))
 
 
+@_lower(primitives.plain, types.int64, types.Integer)
+def _plain(builder: Any, kind: Any, number: Any) -> Any:
+    return number
+
+
+def _copy_words(target: Any, at: int, source: Any, start: int, count: int, step: int) -> None:
+    for place in range(count):
+        target[at + place * step] = source[start + place * step]
+
+
+extending.overload(primitives.copy_words, strict=False)(
+    lambda target, at, source, start, count, step: _copy_words
+)
+
+
 def _gather_bits_portably(word: int, mask: int) -> int:
     gathered = 0
     word &= mask
@@ -157,19 +212,19 @@ else:
 lower_lanes(_lower, _Elements)
 
 
-def _register_with_helpers(function: Any) -> None:
+def _register_with_helpers(function: Any, is_inlined: bool) -> None:
     """Lets Numba see a plain function, and every function of the kernels that it calls."""
     if function in _known_helpers:
         return
     _known_helpers.add(function)
-    extending.register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
+    extending.register_jitable(_nrt=False, error_model="numpy", forceinline=is_inlined)(function)
     named = [function.__globals__.get(name) for name in function.__code__.co_names]
     for helper in [*named, *(cell.cell_contents for cell in function.__closure__ or ())]:
         if isinstance(helper, FunctionType) and helper.__module__ not in (
             primitives.__name__,
             lanes.__name__,
         ):
-            _register_with_helpers(helper)
+            _register_with_helpers(helper, is_inlined)
 
 
 def _type_of(argument: Any) -> Any:
@@ -177,12 +232,15 @@ def _type_of(argument: Any) -> Any:
         return types.int64
     if isinstance(argument, tuple):
         return types.BaseTuple.from_types([_type_of(field) for field in argument], type(argument))
-    return _Elements(numba.from_dtype(argument.dtype))
+    if isinstance(argument, Record):
+        return _Fields(argument)
+    return _Elements(numba.from_dtype(np.asarray(argument).dtype))
 
 
 def compile_to_object(function: Callable[..., int], arguments: tuple[Any, ...]) -> bytes:
     """The function, for arguments of these types, as an entry point that takes them in one block of words."""
-    _register_with_helpers(function)
+    # A record is passed as one address, so calls are cheap, and inlining them all would double the wait.
+    _register_with_helpers(function, not any(isinstance(one, Record) for one in arguments))
 
     def entry(block: Any) -> int:
         return function(*block[0])
@@ -200,12 +258,16 @@ def compile_to_object(function: Callable[..., int], arguments: tuple[Any, ...]) 
     # Inner loops mostly run once or twice, so vectors, unrolling and `memset` cost more than they save.
     binding.set_option("", "-disable-loop-idiom-all")
     tuning.loop_vectorization = tuning.loop_unrolling = tuning.loop_interleaving = False
-    passes = binding.create_pass_builder(machine, tuning)
-    passes.getModulePassManager().run(module, passes)
-    for defined in module.functions:
-        if defined.is_declaration and not defined.name.startswith("llvm."):
-            raise RuntimeError(f"it calls {defined.name}, which suggests that it can raise an exception")
-    return bytes(machine.emit_object(module))
+    # A large kernel is seen to raise nothing only after one round, and a second removes the handler.
+    for _ in range(2):
+        passes = binding.create_pass_builder(machine, tuning)
+        passes.getModulePassManager().run(module, passes)
+        called = [
+            one.name for one in module.functions if one.is_declaration and not one.name.startswith("llvm.")
+        ]
+        if not called:
+            return bytes(machine.emit_object(module))
+    raise RuntimeError(f"it calls {called[0]}, which suggests that it can raise an exception")
 
 
 def _compile(wanted: CompileRequest) -> Compiled | CompilerError:

@@ -43,6 +43,16 @@ def store_word(array: Ints, offset: int, word: int) -> None:
     array[offset : offset + 8] = word.to_bytes(8, "little", signed=True)
 
 
+def copy_words(target: Ints, at: int, source: Ints, start: int, count: int, step: int) -> None:
+    """So many elements, which lie `step` apart in both. The two stretches are the same or do not overlap."""
+    target[at : at + count * step : step] = source[start : start + count * step : step]
+
+
+def plain(number: Any) -> int:
+    """The present value of a number that notes its comparisons, for a choice on which no proof rests."""
+    return number if type(number) is int else int(number.value)
+
+
 def bit(place: int) -> int:
     return -_SIGN if place == 63 else 1 << place
 

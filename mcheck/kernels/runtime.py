@@ -1,8 +1,8 @@
 """Decides whether a kernel runs interpreted or compiled.
 
-A kernel is a plain function of integers, flat arrays and named tuples of those. It allocates nothing and
-returns an integer. It runs interpreted, over bounds-checked memory views, until it has taken long enough for
-loading or compiling it to pay. `MCHECK_JIT=always` or `never` overrides that.
+A kernel is a plain function of integers, flat arrays, named tuples of those, and records. It allocates
+nothing and returns an integer. It runs interpreted, with its bounds checked, until it has taken long enough
+for loading or compiling it to pay. `MCHECK_JIT=always` or `never` overrides that.
 If it cannot be compiled or loaded, for whatever reason, it stays interpreted and the cause is logged.
 
 Ctrl-C waits for a kernel to return, so each does a limited `quota` of work and can be called again.
@@ -17,11 +17,13 @@ import time
 from array import array
 from collections.abc import Callable
 from contextvars import ContextVar
+from copy import copy
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mcheck.kernels import cache
 from mcheck.kernels.faults import cause_of_fault, warn_once
+from mcheck.kernels.records import Packed, Record
 
 if TYPE_CHECKING:
     from concurrent.futures import Future, ThreadPoolExecutor
@@ -49,12 +51,25 @@ def _with_arrays(argument: Any, convert: Callable[[Any], Any]) -> Any:
     return convert(argument)
 
 
-def _flatten(arguments: tuple[Any, ...], words: array[int], kinds: list[Any]) -> None:
+def _as_view(given: Any) -> Any:
+    return given if isinstance(given, Record | array) else memoryview(given)
+
+
+def _as_example(given: Any) -> Any:
+    return given.example() if isinstance(given, Record) else copy(given[:0])
+
+
+def _flatten(arguments: tuple[Any, ...], words: array[int], kinds: list[Any], packed: Packed) -> None:
     for argument in arguments:
         if isinstance(argument, int):
             words.append(argument)
         elif isinstance(argument, tuple):
-            _flatten(argument, words, kinds)
+            _flatten(argument, words, kinds, packed)
+        elif isinstance(argument, Record):
+            words.append(argument.pack(packed))
+        elif isinstance(argument, array):
+            words.append(argument.buffer_info()[0])
+            kinds.append(argument.typecode)
         elif argument.flags.c_contiguous:
             words.append(argument.ctypes.data)
             kinds.append(argument.dtype)
@@ -106,12 +121,15 @@ class Kernel:
         mode = _mode()
         may_load = self._interpreted_seconds >= _SECONDS_BEFORE_LOADING or _has_loaded()
         if mode == "always" or (may_load and mode != "never"):
-            words, kinds = array("q"), list[Any]()
-            _flatten(arguments, words, kinds)
+            words, kinds, packed = array("q"), list[Any](), list[Any]()
+            _flatten(arguments, words, kinds, packed)
             # Once compiled, it is given more work than it could do interpreted, so other types must wait.
             must_wait = mode == "always" or bool(self._entries)
             if entry := self._entries.get(tuple(kinds)) or self._obtain(tuple(kinds), arguments, must_wait):
-                return entry(words.buffer_info()[0])
+                result = entry(words.buffer_info()[0])
+                for record, block in packed:
+                    record.unpack(block)
+                return result
         return self(*arguments) if self._has_failed else self._interpret(arguments)
 
     def finish(self, pause: Callable[[], None], *arguments: Any) -> None:
@@ -126,7 +144,7 @@ class Kernel:
         self._interpreted_seconds += _SECONDS_BEFORE_COMPILING
         Kernel._seconds_of_all += _SECONDS_BEFORE_FIRST_COMPILING
         kinds, deadline = list[Any](), time.monotonic() + _MOST_SECONDS_OF_WAITING
-        _flatten(arguments, array("q"), kinds)
+        _flatten(arguments, array("q"), kinds, [])
         while not (self._has_failed or self._obtain(tuple(kinds), arguments, must_wait=False)):
             if tuple(kinds) not in self._compiling or time.monotonic() > deadline:
                 return
@@ -135,7 +153,7 @@ class Kernel:
 
     def _interpret(self, arguments: tuple[Any, ...]) -> int:
         started = time.thread_time()
-        result = self.function(*_with_arrays(arguments, memoryview))
+        result = self.function(*_with_arrays(arguments, _as_view))
         seconds = time.thread_time() - started
         self._interpreted_seconds += seconds
         Kernel._seconds_of_all += seconds
@@ -156,7 +174,7 @@ class Kernel:
     def _load(
         self, kinds: tuple[Any, ...], arguments: tuple[Any, ...], must_wait: bool
     ) -> Callable[[int], int] | None:
-        stem = cache.stem_for(self._module, self._name, "".join(kind.str for kind in kinds))
+        stem = cache.stem_for(self._module, self._name, " ".join(map(str, kinds)))
         if kinds not in self._is_cached:
             self._is_cached[kinds] = cache.has_for_any_host(stem)
         is_large_job = _has_loaded() or Kernel._seconds_of_all >= _SECONDS_BEFORE_FIRST_COMPILING
@@ -180,7 +198,7 @@ class Kernel:
         from mcheck.kernels import compiler
 
         if kinds not in self._compiling:
-            examples = _with_arrays(arguments, lambda given: given[:0].copy())
+            examples = _with_arrays(arguments, _as_example)
             request = compiler.CompileRequest(self._module, self._name, examples, path)
             self._compiling[kinds] = compiler.request(request)
         if not (must_wait or self._compiling[kinds].done()):

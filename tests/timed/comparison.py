@@ -23,7 +23,8 @@ def random_tuning(random):
         return Tuning()
     return Tuning(
         drift=random.choice([None, 1, 2, 5, 100]),
-        lookahead_signals=random.choice([1, 3, 1000]),
+        lookahead_nodes=random.choice([1, 9, 1000]),
+        direct_readers=random.choice([2, 8]),
         deaf_states=random.choice([0, 1, 8]),
         pulses_at_once=random.choice([1, 2, 8]),
         unstored_steps=random.choice([1, 4, 32]),
@@ -31,7 +32,8 @@ def random_tuning(random):
         first_zone_steps=random.choice([5, 30, 2000]),
         early_random_steps=random.choice([0, 10_000]),
         slivers_before_halving=random.choice([1, 8]),
-        sliver_steps=0,
+        few_values=random.choice([1, 2]),
+        affine_step_cost=0,
         candidate_cycles=random.choice([1, 8]),
         crowded_zone_bytes=random.choice([20_000, 1 << 27]),
     )

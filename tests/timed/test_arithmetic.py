@@ -1,71 +1,66 @@
 """Zones, difference constraints and affine numbers, each against the set of points that it stands for."""
 
-import itertools
 import math
 import operator
 from fractions import Fraction
 from itertools import permutations, product
 
-import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
 from mcheck.engines.constraints import DifferenceSystem, TimeConstraint
-from mcheck.engines.timed.search.store import look_back
-from mcheck.engines.timed.search.zones import ZoneAlgebra
-from mcheck.kernels.runtime import Kernel
-from mcheck.kernels.zones import find_inclusions, find_union
+from mcheck.kernels.records import Stack, words
+from mcheck.kernels.zones.store import BOUNDS, COVER, NODE_SIZE, Store, add_node
+from mcheck.kernels.zones.tables import BODY, BRANCHES, LENGTH
+from mcheck.kernels.zones.zone import Zone, add_item, constrain, drop_item
 from mcheck.logic.affine import Affine, Memo, NotAffineError, Parameter, exact_key, plain
 from mcheck.logic.formula import Interval
 
 SPAN = 3
-ALGEBRA = ZoneAlgebra(0, is_symbolic=False, make_room=lambda size: None)
 places = st.integers(0, 2)
 cuts = st.lists(st.tuples(st.sampled_from(list(permutations(range(3), 2))), st.integers(-2, 2)), max_size=4)
-FAR_AWAY = np.subtract.outer([0, 100, 200], [0, 100, 200])
 
 
-def points_of(zone):
+def points_of(bounds, width=3):
     candidates = ((0, *rest) for rest in product(range(-SPAN, SPAN + 1), repeat=2))
-    return {
-        one for one in candidates if all(one[i] - one[j] <= zone[i, j] for i, j in permutations(range(3), 2))
-    }
+    pairs = list(permutations(range(3), 2))
+    return {one for one in candidates if all(one[i] - one[j] <= bounds[i * width + j] for i, j in pairs)}
 
 
 def zone_of(bounds):
-    zone = SPAN - SPAN * np.eye(3, dtype=np.int64)
+    """Its three items lie within a window after a fourth, which is dropped."""
+    zone = Zone(1 << 61, Stack(), words(16), *(words(4) for _ in range(8)), width=4, count=1)
+    for _ in range(3):
+        add_item(zone, 0, 5, 5 + SPAN)
+    drop_item(zone, 0)
     for (later, earlier), most in bounds:
-        if wanted := {one for one in points_of(zone) if one[later] - one[earlier] <= most}:
-            zone = ALGEBRA.constrained(zone, later, earlier, most)
-            assert points_of(zone) == wanted
+        before = points_of(zone.bounds, 4)
+        wanted = {one for one in before if one[later] - one[earlier] <= most}
+        assert constrain(zone, later, earlier, most) == bool(wanted)
+        assert points_of(zone.bounds, 4) == (wanted or before)
+    zone.others[1], zone.others[2] = 1, 2
     return zone
 
 
-@pytest.mark.parametrize("quota", [0, 10_000])
-@pytest.mark.parametrize("jit", ["never", "always"])
-def test_inclusion_and_union_are_those_of_the_points(jit, quota, monkeypatch):
-    monkeypatch.setenv("MCHECK_JIT", jit)
-    monkeypatch.setattr(Kernel, "quota", quota)
-    outcomes, pauses = set(), itertools.count()
-
-    def finds(kernel, stored, zone, last):
-        """Behind the stored zone lies one that is far from all others."""
-        rows = np.concatenate([stored.ravel(), FAR_AWAY.ravel()])
-        return look_back(kernel, pauses.__next__, 2, rows, zone.ravel(), 3, last) == 0
+def test_inclusion_and_union_are_those_of_the_points():
+    outcomes = set()
 
     @given(cuts, cuts, cuts)
     def check(shared, first, second):
-        stored, zone = zone_of(shared + first), zone_of(shared + second)
-        old, new, inside = points_of(stored), points_of(zone), np.zeros(2, np.uint8)
-        assert finds(find_inclusions, stored, zone, inside) == (new <= old)
-        assert new <= old or inside[0] == (old <= new)
-        unites = points_of(np.maximum(stored, zone)) == old | new
-        assert finds(find_union, stored, zone, 0) == unites
+        store = Store(*(Stack(words(99), end, 99) for end in (BODY + BRANCHES, NODE_SIZE, 0, 0)), False, 1)
+        store.shelves.words[LENGTH] = BRANCHES
+        zones = zone_of(shared + first), zone_of(shared + second)
+        old, new = (points_of(zone.bounds, 4) for zone in zones)
+        older, node = (add_node(store, zone) for zone in zones)
+        unites = points_of(list(map(max, zones[0].bounds, zones[1].bounds)), 4) == old | new
+        assert (node == older) == (new <= old)
+        assert (store.nodes.words[older + COVER] == node) == (unites and not new <= old)
+        stored = store.bounds.words[store.nodes.words[node + BOUNDS] :]
+        assert points_of(stored) == (old | new if unites else new)
         outcomes.add((unites, new <= old or old <= new))
 
     check()
     assert len(outcomes) == 3
-    assert (next(pauses) > 0) == (quota == 0)
 
 
 constraints = st.lists(

@@ -7,15 +7,12 @@ import math
 import weakref
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import mcheck
 from mcheck.cli.main import run
 from mcheck.engines.timed.processes import circuitry
 from mcheck.engines.timed.search.finder import RunFinder
-from mcheck.engines.timed.search.states import Stride, SymbolicState
-from mcheck.engines.timed.search.zones import Pace
 from mcheck.engines.tuning import Tuning, tuned
 
 PARTS = """
@@ -333,12 +330,3 @@ def test_twenty_racing_pulses_are_not_put_in_every_order(claim):
     scenario s: Fan {{ drive a at 0; assert p: {claim} }}"""
     (result,) = mcheck.loads(text).verify(limits=mcheck.Limits(max_states=1000), engine="timed")
     assert result.status == "pass"
-
-
-def test_a_step_in_a_large_zone_uses_up_more_of_an_allowance():
-    def work(items):
-        stride = Stride(SymbolicState((), (), np.zeros((items, items))), Pace.ANY)
-        stride.steps = 3
-        return stride.work
-
-    assert (work(10), work(640)) == (3, 303)

@@ -27,7 +27,7 @@ class Behaviour:
     """Inputs and outputs go by their places. The tests follow the machine's own outputs."""
 
     def __init__(self, machine: Machine, tests: Sequence[StateTest], timing: Timing) -> None:
-        self.machine = machine
+        self.machine, self.output_count = machine, len(machine.outputs) + len(tests)
         self.emits = [
             frozenset(
                 [machine.output_index[name] for name in state.emits]
@@ -48,6 +48,12 @@ class Behaviour:
             *(emits for state, emits in enumerate(self.emits) if not self._is_momentary(state))
         )
         """The outputs that some state holds for longer than a tick, which are sent as rises and falls."""
+        self.can_wait_for_ever = any(
+            then is not None and high is None
+            for then, (_, high) in zip(self.then, self.durations, strict=True)
+        )
+        self.instant_outputs = self.outputs_of(arm for state in machine.states for arm in state.arms)
+        self._held_outputs: dict[int, frozenset[int]] = {}
         self._matches: dict[tuple[int, int], tuple[int | None, frozenset[int]]] = {}
         self._quiet_arms: dict[int, list[list[Arm]]] = {}
         self._foresights: dict[int, Foresight] = {}
@@ -91,10 +97,11 @@ class Behaviour:
 
     def held_outputs(self, level_pins: int) -> frozenset[int]:
         """Those that can stay high while nothing happens: a state's own, or those of an arm back to it."""
-        quiet = enumerate(self.quiet_arms(level_pins))
-        return self.lasting | self.outputs_of(
-            arm for state, arms in quiet for arm in arms if arm.target == state
-        )
+        if level_pins not in self._held_outputs:
+            quiet = enumerate(self.quiet_arms(level_pins))
+            loops = (arm for state, arms in quiet for arm in arms if arm.target == state)
+            self._held_outputs[level_pins] = self.lasting | self.outputs_of(loops)
+        return self._held_outputs[level_pins]
 
     def foresight(self, level_pins: int) -> Foresight:
         if level_pins not in self._foresights:

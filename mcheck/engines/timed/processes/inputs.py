@@ -6,31 +6,24 @@ from collections.abc import Sequence
 from typing import assert_never
 
 from mcheck.engines.timed.processes.behaviour import Timing
-from mcheck.engines.timed.processes.items import (
-    NEXT_TICK,
-    NOW,
-    PULSE,
-    Moment,
-    Reaction,
-    Slot,
-    timer_slot,
-    timers_among,
-)
+from mcheck.engines.timed.processes.items import NEXT_TICK, NOW, Moment, Outline, Reaction, Slot, slot_of
+from mcheck.kernels.zones.tables import OPEN_TIMER, PULSE, TIMER
 from mcheck.logic.formula import Interval
 from mcheck.model.drivers import NO_END, At, Driver, Every, Limited
 
-_NEXT_BATCH = 0
-"""The timer for further windows. The window k that never closes has the timer k + 1. The windows of
-`maybe at` have the timers after those, since a pulse is chosen only when its time has come."""
+_NEXT_BATCH, _BY_A_DEADLINE, _AT_ANY_TIME = slot_of(TIMER, 1), slot_of(TIMER, 2), slot_of(OPEN_TIMER, 3)
+"""The timer for further windows, and those for a pulse. That of `maybe at` is chosen only when it is due."""
 
 
 class InputProcess:
     """Its state is the number of windows that it has posted, or of pulses that it has left."""
 
-    def __init__(
-        self, number: int, name: str, driver: Driver, pins: Sequence[Slot], timing: Timing, batch: int
-    ) -> None:
-        self._number, self._name, self._pins, self._batch = number, name, pins, batch
+    outline = Outline(
+        [PULSE, TIMER, TIMER, OPEN_TIMER], [(0, 0, 1), (1, 0, 0), (2, 0, 0), (3, 0, 0)], False, True
+    )
+
+    def __init__(self, driver: Driver, timing: Timing, batch: int) -> None:
+        self._batch = batch
         self._windows: list[Interval] = []
         self._first: list[Interval] = []
         self.period: Interval | None = None
@@ -55,33 +48,26 @@ class InputProcess:
         self.is_finite = not (self._first or self._is_optional) and len(self._windows) <= batch
         """Whether its first step is its only one."""
         self.ranges = [*self._windows, *self._first, *filter(None, [self.period])]
-
-    def start(self) -> Reaction:
-        reaction = Reaction((0, self._times))
-        for index, (low, high) in enumerate(self._first, _NEXT_BATCH + 1):
-            reaction.post(timer_slot(self._number, index, high), reaction.later(NEXT_TICK, low, high))
-        self._post_windows(reaction, NEXT_TICK)
-        return reaction
+        self.start = Reaction((0, self._times))
+        for ticks in self._first:
+            _set_timer(self.start, NEXT_TICK, ticks)
+        self._post_windows(self.start, NEXT_TICK)
 
     def react(self, state: tuple[int, int | None], due: Sequence[Slot]) -> list[Reaction]:
-        timers = timers_among(due)
-        if timers == [_NEXT_BATCH]:
-            return [self._step(state, timers, fires=False)]
-        return [
-            self._step(state, timers, fires) for fires in ((True, False) if self._is_optional else (True,))
-        ]
+        if list(due) == [_NEXT_BATCH]:
+            return [self._step(state, due, fires=False)]
+        return [self._step(state, due, fires) for fires in ((True, False) if self._is_optional else (True,))]
 
-    def _step(self, state: tuple[int, int | None], timers: list[int], fires: bool) -> Reaction:
+    def _step(self, state: tuple[int, int | None], due: Sequence[Slot], fires: bool) -> Reaction:
         (posted, times), reaction = state, Reaction(state)
-        if _NEXT_BATCH in timers:
+        if _NEXT_BATCH in due:
             self._post_windows(reaction, NOW.plus(-self._windows[posted].low))
         if fires:
-            self._fire(reaction, NOW)
+            _fire(reaction, NOW)
         if self.period:
             reaction.state = posted, times and times - 1
             if times != 1:
-                timer = timer_slot(self._number, _NEXT_BATCH + 1, self.period.high)
-                reaction.post(timer, reaction.later(NOW, *self.period))
+                _set_timer(reaction, NOW, self.period)
         return reaction
 
     def _post_windows(self, reaction: Reaction, tick_zero: Moment) -> None:
@@ -90,17 +76,20 @@ class InputProcess:
         stop = min(posted + self._batch, len(windows))
         while stop < len(windows) and windows[stop].low == windows[stop - 1].low:
             stop += 1
-        for index, window in enumerate(windows[posted:stop], _NEXT_BATCH + 1 + len(self._first) + posted):
-            moment = reaction.later(tick_zero, *window)
+        for window in windows[posted:stop]:
             if self._is_optional:
-                reaction.post(timer_slot(self._number, index, window.high), moment)
+                _set_timer(reaction, tick_zero, window)
             else:
-                self._fire(reaction, moment)
+                _fire(reaction, reaction.later(tick_zero, *window))
         if stop < len(windows):
-            opening = windows[stop].low
-            reaction.post(timer_slot(self._number, _NEXT_BATCH, opening), tick_zero.plus(opening))
+            reaction.post(_NEXT_BATCH, tick_zero.plus(windows[stop].low))
         reaction.state = stop, times
 
-    def _fire(self, reaction: Reaction, moment: Moment) -> None:
-        reaction.send(self._pins, PULSE, moment)
-        reaction.choices.append((self._name, moment))
+
+def _set_timer(reaction: Reaction, moment: Moment, ticks: Interval) -> None:
+    reaction.post(_AT_ANY_TIME if ticks.high is None else _BY_A_DEADLINE, reaction.later(moment, *ticks))
+
+
+def _fire(reaction: Reaction, moment: Moment) -> None:
+    reaction.send(0, PULSE, moment)
+    reaction.choices.append((0, moment))

@@ -1,37 +1,25 @@
-"""The things that can be pending at a process, and what a process does when their tick comes.
+"""What a process does when the tick of some of its items comes.
 
-An *item* is a pending time. Its *slot* says whose it is and what it means, and is packed into one integer so
-that slots hash and sort quickly. The zone says when it is due.
+A process speaks only of its own nodes and outputs, so like parts share their reactions. A *slot* is here a
+local one: the index of a node or an output, and a kind. `mcheck.kernels.zones.tables` has the kinds.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
-from mcheck.model.circuit import Chooser
+from mcheck.kernels.zones.tables import FALL, KIND_MASK, NODE_SHIFT, OPEN_TIMER, PULSE, RISE, TIMER
 
 Slot: TypeAlias = int
 
-PULSE, RISE, FALL, TIMER, OPEN_TIMER, WAKE, DEAF_UNTIL = range(7)
-"""The kinds of item.
-
-A signal that is high for one tick is a PULSE. One that may last is a RISE at its first tick and a FALL after
-its last. An OPEN_TIMER has no deadline, and may never go off. A WAKE asks for a step although no input
-changes. DEAF_UNTIL is no event: pulses that come before it are lost.
-"""
-KIND_MASK = 7
-INDEX_SHIFT, OWNER_SHIFT = 3, 35
+START_NODE, WAKE_NODE, FIRST_PIN = 0, 1, 3
+"""A process with something to set up gets a pulse at its start node at tick -1. Timers follow the pins."""
 
 
-def slot_of(owner: int, kind: int, index: int = 0) -> Slot:
-    """`index` tells apart the pins of a process, or its timers."""
-    return owner << OWNER_SHIFT | index << INDEX_SHIFT | kind
-
-
-def owner_of(slot: Slot) -> int:
-    return slot >> OWNER_SHIFT
+def slot_of(kind: int, index: int) -> Slot:
+    return index << NODE_SHIFT | kind
 
 
 def kind_of(slot: Slot) -> int:
@@ -39,11 +27,11 @@ def kind_of(slot: Slot) -> int:
 
 
 def index_of(slot: Slot) -> int:
-    return (slot & (1 << OWNER_SHIFT) - 1) >> INDEX_SHIFT
+    return slot >> NODE_SHIFT
 
 
-def timer_slot(owner: int, index: int, high: int | None) -> Slot:
-    return slot_of(owner, OPEN_TIMER if high is None else TIMER, index)
+def timer_kind(high: int | None) -> int:
+    return OPEN_TIMER if high is None else TIMER
 
 
 class Moment(NamedTuple):
@@ -76,10 +64,15 @@ class Reaction:
     cancelled: set[Slot] = field(default_factory=set)
     delays: list[Delay] = field(default_factory=list)
     posts: list[tuple[Slot, Moment]] = field(default_factory=list)
-    choices: list[tuple[Chooser, Moment]] = field(default_factory=list)
-    """The pulses of inputs, and the ticks at which leaves with jitter leave their states."""
+    """Items of its own."""
+    sends: list[tuple[Slot, Moment]] = field(default_factory=list)
+    """Items for the other processes that hear an output."""
+    choices: list[tuple[int, Moment]] = field(default_factory=list)
+    """The pulses of an input, or the ticks at which members with jitter leave their states."""
 
     def later(self, moment: Moment, low: int, high: int | None) -> Moment:
+        if low == high:
+            return moment.plus(low)
         self.delays.append(
             Delay(moment.instant, moment.offset + low, None if high is None else moment.offset + high)
         )
@@ -88,17 +81,38 @@ class Reaction:
     def post(self, slot: Slot, moment: Moment) -> None:
         self.posts.append((slot, moment))
 
-    def send(self, pins: Iterable[Slot], kind: int, moment: Moment) -> None:
-        """A pin is named by the slot of its pulses."""
-        self.posts += [(pin | kind, moment) for pin in pins]
+    def send(self, output: int, kind: int, moment: Moment) -> None:
+        self.sends.append((slot_of(kind, output), moment))
 
 
 class Process(Protocol):
+    @property
     def start(self) -> Reaction:
         """Its step at tick -1, which sets up tick 0."""
 
     def react(self, state: Any, due: Sequence[Slot]) -> list[Reaction]:
         """The ways to go on from a state, at a tick at which just these of its items are due."""
+
+
+class Outline(NamedTuple):
+    """What wiring and ordering need to know of a process, whatever it is told to do."""
+
+    node_kinds: Sequence[int]
+    leads: Sequence[tuple[int, int, int]]
+    """A node, an output, and the fewest ticks in which an item at the one can change the other."""
+    can_wake: bool = False
+    can_oscillate: bool = False
+    """Whether it may go on taking steps with nothing coming in."""
+
+
+class Repeater:
+    """Passes on at once what it hears. A tree of them hands a signal to many readers a few at a time."""
+
+    outline = Outline([PULSE] * (FIRST_PIN + 1), [(FIRST_PIN, 0, 0)])
+    start = Reaction()
+
+    def react(self, state: None, due: Sequence[Slot]) -> list[Reaction]:
+        return [Reaction(sends=[(slot_of(kind_of(slot), 0), NOW) for slot in due])]
 
 
 Levels: TypeAlias = tuple[tuple[int, int], ...]
@@ -109,7 +123,7 @@ def hear(levels: Levels, due: Sequence[Slot]) -> tuple[Levels, int]:
     """The levels from this tick on, and a bit for each pin that has a pulse at it."""
     holders, pulses = dict(levels), 0
     for slot in due:
-        kind, pin = kind_of(slot), index_of(slot)
+        kind, pin = kind_of(slot), index_of(slot) - FIRST_PIN
         if kind == PULSE:
             pulses |= 1 << pin
         elif kind in (RISE, FALL):
@@ -119,7 +133,3 @@ def hear(levels: Levels, due: Sequence[Slot]) -> tuple[Levels, int]:
 
 def held_pins(levels: Levels) -> int:
     return sum(1 << pin for pin, _ in levels)
-
-
-def timers_among(due: Sequence[Slot]) -> list[int]:
-    return [index_of(slot) for slot in due if kind_of(slot) in (TIMER, OPEN_TIMER)]

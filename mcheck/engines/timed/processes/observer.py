@@ -7,27 +7,30 @@ it sleeps while a tick with no pulse would leave it as it is.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache
 from typing import NamedTuple
 
 from mcheck.engines.timed.processes.items import (
+    FIRST_PIN,
     NEXT_TICK,
     NOW,
-    OPEN_TIMER,
-    TIMER,
-    WAKE,
+    WAKE_NODE,
     Levels,
+    Outline,
     Reaction,
     Slot,
     hear,
     held_pins,
+    index_of,
+    kind_of,
     slot_of,
-    timers_among,
 )
 from mcheck.engines.timed.processes.temporal import Debts, TimedMonitors, TimedTableau, Timers
+from mcheck.kernels.zones.tables import ABSORB, OPEN_TIMER, PULSE, TIMER, WAKE
 from mcheck.logic.formula import Atom, AtRest, Formula
 from mcheck.logic.monitors import Memory
 from mcheck.logic.propositions import evaluate
+
+_WAKE, _GUESS = slot_of(WAKE, WAKE_NODE), slot_of(OPEN_TIMER, WAKE_NODE + 1)
 
 
 class _Move(NamedTuple):
@@ -60,27 +63,30 @@ class ObserverState(NamedTuple):
 class Observer:
     """Pin k carries atom k. For `at_rest` it carries the negation, which is an OR over the parts."""
 
-    def __init__(self, number: int, claim: Formula, atoms: Sequence[Atom], pause: Callable[[], None]) -> None:
-        self._number, self._pins = number, {atom: pin for pin, atom in enumerate(atoms)}
+    def __init__(self, claim: Formula, atoms: Sequence[Atom], pause: Callable[[], None]) -> None:
+        self._pins = {atom: pin for pin, atom in enumerate(atoms)}
         self.timers = Timers()
         self._monitors = TimedMonitors(self.timers)
         self._tableau = TimedTableau(claim, self._monitors, self.timers, pause)
-        self.mark_count = self._tableau.next_mark
         self.must_finish = self._tableau.is_cosafe
         """Whether it accepts a run only by finishing, so that cycles do not matter."""
-        self._guess = slot_of(number, OPEN_TIMER)
-        self._moves = cache(self._work_out_moves)
+        self._known_moves: dict[tuple[Memory, Debts, int, frozenset[int]], list[_Move]] = {}
+        self.start = Reaction(ObserverState(self._monitors.start, Debts(self._tableau.start)))
+        self.start.post(_WAKE, NEXT_TICK)
 
-    def start(self) -> Reaction:
-        reaction = Reaction(ObserverState(self._monitors.start, Debts(self._tableau.start)))
-        reaction.post(slot_of(self._number, WAKE), NEXT_TICK)
-        return reaction
+    @staticmethod
+    def outline(pins: int) -> Outline:
+        """Without its timers, which depend on the claim."""
+        return Outline([PULSE, WAKE, OPEN_TIMER, *[PULSE] * pins], (), can_oscillate=True)
 
     def react(self, state: ObserverState, due: Sequence[Slot]) -> list[Reaction]:
         levels, pulses = hear(state.levels, due)
-        expired = frozenset(filter(None, timers_among(due))) | self._due_next_tick(state.restarting)
+        if due[-1] == ABSORB:
+            return [Reaction(state._replace(levels=levels))]
+        timers = (index_of(slot - self.timer_slot(0)) for slot in due if kind_of(slot) == TIMER)
+        expired = frozenset(timers) | self._due_next_tick(state.restarting)
         moves = self._moves(state.memory, state.debts, held_pins(levels) | pulses, expired)
-        if list(due) == [self._guess]:
+        if list(due) == [_GUESS]:
             moves = [
                 move
                 for move in moves
@@ -92,13 +98,13 @@ class Observer:
         self, before: ObserverState, levels: Levels, expired: frozenset[int], move: _Move, rivals: list[_Move]
     ) -> Reaction:
         ended = (move.started - self.timers.queued) | move.stopped
-        reaction = Reaction(cancelled={self._guess, *map(self._timer, ended)})
+        reaction = Reaction(cancelled={_GUESS, *map(self.timer_slot, ended)})
         shortcuts = [one for one in rivals if _can_skip(move, before.debts, one)]
         restarting = self._plan_sleep(reaction, move, held_pins(levels), shortcuts)
         for timer in sorted(before.restarting - ended - expired):
-            reaction.post(self._timer(timer), NOW.plus(self.timers.durations[timer] - 1))
+            reaction.post(self.timer_slot(timer), NOW.plus(self.timers.durations[timer] - 1))
         for timer in sorted(move.started - restarting):
-            reaction.post(self._timer(timer), NOW.plus(self.timers.durations[timer]))
+            reaction.post(self.timer_slot(timer), NOW.plus(self.timers.durations[timer]))
         reaction.state = ObserverState(move.memory, move.debts, levels, restarting)
         return reaction
 
@@ -111,12 +117,12 @@ class Observer:
         """
         stay, others = self._quiet_moves(move, held)
         if stay is None:
-            reaction.post(slot_of(self._number, WAKE), NEXT_TICK)
+            reaction.post(_WAKE, NEXT_TICK)
             return frozenset()
         if not all(self._is_timeless(other, stay, held) for other in others):
-            reaction.post(self._guess, reaction.later(NOW, 1, None))
+            reaction.post(_GUESS, reaction.later(NOW, 1, None))
         elif not all(other in offered for other in others):
-            reaction.post(slot_of(self._number, WAKE), NEXT_TICK)
+            reaction.post(_WAKE, NEXT_TICK)
             return frozenset()
         return stay.started
 
@@ -134,8 +140,13 @@ class Observer:
     def _due_next_tick(self, started: frozenset[int]) -> frozenset[int]:
         return frozenset(timer for timer in started if self.timers.durations[timer] == 1)
 
-    def _timer(self, timer: int) -> Slot:
-        return slot_of(self._number, TIMER, timer)
+    def timer_slot(self, timer: int) -> Slot:
+        return slot_of(TIMER, FIRST_PIN + len(self._pins) + timer - 1)
+
+    def _moves(self, memory: Memory, debts: Debts, heard: int, expired: frozenset[int]) -> list[_Move]:
+        if (moves := self._known_moves.get(key := (memory, debts, heard, expired))) is None:
+            moves = self._known_moves[key] = self._work_out_moves(*key)
+        return moves
 
     def _work_out_moves(
         self, memory: Memory, debts: Debts, heard: int, expired: frozenset[int]

@@ -14,41 +14,35 @@ from typing import NamedTuple, TypeAlias
 
 from mcheck.engines.timed.processes.behaviour import Behaviour
 from mcheck.engines.timed.processes.items import (
-    DEAF_UNTIL,
-    FALL,
+    FIRST_PIN,
     NEXT_TICK,
     NOW,
-    OPEN_TIMER,
-    PULSE,
-    RISE,
-    TIMER,
-    WAKE,
+    START_NODE,
+    WAKE_NODE,
     Levels,
     Moment,
+    Outline,
     Reaction,
     Slot,
     hear,
     held_pins,
     index_of,
     kind_of,
-    owner_of,
     slot_of,
-    timer_slot,
-    timers_among,
+    timer_kind,
 )
+from mcheck.kernels.zones.tables import DEAF_UNTIL, FALL, PULSE, RISE, WAKE
 
-_Output: TypeAlias = tuple[int, int]
+Output: TypeAlias = tuple[int, int]
 """A member's place in its process, and the place of one of its outputs."""
+_WAKE, _DEAF_UNTIL = slot_of(WAKE, WAKE_NODE), slot_of(DEAF_UNTIL, WAKE_NODE + 1)
 
 
 class Member(NamedTuple):
     """A leaf of the circuit, as part of a process."""
 
-    leaf: int
     behaviour: Behaviour
     start: int
-    signals: Sequence[int]
-    """The signal of each output."""
     level_pins: int
     """A bit for each input that can be held high."""
 
@@ -58,31 +52,61 @@ class _PartsState(NamedTuple):
     levels: Levels = ()
     restarting: tuple[int, ...] = ()
     """The members whose count an arm starts afresh at each tick of the sleep."""
-    held: frozenset[_Output] = frozenset()
+    held: frozenset[Output] = frozenset()
     """The outputs that arms are holding high."""
 
 
 class PartsProcess:
+    """Like parts share one. Its pins and its outputs are those of its members, one after another."""
+
     def __init__(
-        self,
-        number: int,
-        members: Sequence[Member],
-        readers: Mapping[int, Sequence[Slot]],
-        instant_order: Sequence[_Output],
-        deaf_states: int,
+        self, members: Sequence[Member], wires: Sequence[tuple[Output, int]], deaf_states: int
     ) -> None:
-        """`instant_order` lists the outputs of arms that members read, each after those that cause it."""
-        self._number, self._members, self._readers = number, members, readers
-        self._instant_order = instant_order
-        machines = [member.behaviour.machine for member in members]
-        self._first_pins = list(accumulate((len(machine.inputs) for machine in machines), initial=0))
+        """`wires` lead to its own pins. Those from an arm's output come after those that cause it."""
+        self._members, self._wires = members, wires
+        behaviours = [member.behaviour for member in members]
+        self._first_pins = list(accumulate((len(one.machine.inputs) for one in behaviours), initial=0))
+        self._first_outputs = list(accumulate((one.output_count for one in behaviours), initial=0))
+        timed = [
+            (place, state)
+            for place, one in enumerate(behaviours)
+            for state, then in enumerate(one.then)
+            if then is not None
+        ]
+        self._timers = {
+            (place, state): slot_of(timer_kind(behaviours[place].durations[state].high), node)
+            for node, (place, state) in enumerate(timed, FIRST_PIN + self._first_pins[-1])
+        }
         # A level that changes while the part is deaf still counts afterwards, so it cannot be dropped.
-        is_plain = len(members) == 1 and not instant_order and not members[0].level_pins
+        is_plain = len(members) == 1 and not wires and not members[0].level_pins
         self._deaf_states = deaf_states if is_plain else 0
         self._reactions: dict[tuple[_PartsState, tuple[Slot, ...]], list[Reaction]] = {}
 
-    def start(self) -> Reaction:
-        return self._start
+    @cached_property
+    def outline(self) -> Outline:
+        foresights = [one.behaviour.foresight(one.level_pins) for one in self._members]
+        nodes = [
+            (index_of(slot), place, foresights[place].of_timer(state))
+            for (place, state), slot in self._timers.items()
+        ]
+        for place, (member, foresight) in enumerate(zip(self._members, foresights, strict=True)):
+            nodes += [
+                (FIRST_PIN + pin, place, own)
+                for pin, own in enumerate(foresight.of_pins, self._first_pins[place])
+            ]
+            nodes.append((WAKE_NODE, place, foresight.of_wake))
+            if self.start.posts or self.start.sends:
+                nodes.append((START_NODE, place, dict.fromkeys(range(member.behaviour.output_count), 1)))
+        return Outline(
+            [PULSE, WAKE, DEAF_UNTIL, *[PULSE] * self._first_pins[-1], *map(kind_of, self._timers.values())],
+            [
+                (node, self._first_outputs[place] + output, ticks)
+                for node, place, own in nodes
+                for output, ticks in own.items()
+            ],
+            any(foresight.of_wake for foresight in foresights),
+            any(foresight.can_oscillate for foresight in foresights),
+        )
 
     def react(self, state: _PartsState, due: Sequence[Slot]) -> list[Reaction]:
         if (found := self._reactions.get(key := (state, tuple(due)))) is None:
@@ -90,7 +114,7 @@ class PartsProcess:
         return found
 
     @cached_property
-    def _start(self) -> Reaction:
+    def start(self) -> Reaction:
         reaction = Reaction()
         states, entered = self._enter(
             reaction, [None] * len(self._members), [one.start for one in self._members]
@@ -100,19 +124,19 @@ class PartsProcess:
     def _work_out_reactions(self, state: _PartsState, due: Sequence[Slot]) -> list[Reaction]:
         levels, pulses = hear(state.levels, due)
         targets, emitted = self._match(state.states, held_pins(levels) | pulses)
-        timed_out = {timer % len(self._members) for timer in timers_among(due)}
+        timed_out = {place for place, now in enumerate(state.states) if self._timers.get((place, now)) in due}
         released = [place for place in state.restarting if targets[place] is None]
         reactions = []
         for leaves in product(*(self._may_leave_at_once(place, state.states[place]) for place in released)):
-            reaction, following = Reaction(cancelled={slot_of(self._number, DEAF_UNTIL)}), list(targets)
+            reaction, following = Reaction(cancelled={_DEAF_UNTIL}), list(targets)
             leaving = timed_out | {
                 place for place, leaves_now in zip(released, leaves, strict=True) if leaves_now
             }
-            for place, (member, current) in enumerate(zip(self._members, state.states, strict=True)):
+            for place, current in enumerate(state.states):
                 if targets[place] is not None:
-                    reaction.cancelled.add(self._timer(place, current))
+                    reaction.cancelled.add(self._timers.get((place, current), _DEAF_UNTIL))
                 elif place in leaving:
-                    following[place] = self._time_out(reaction, member, current, NOW)
+                    following[place] = self._time_out(reaction, place, current, NOW)
                 elif place in released:
                     self._start_timer(reaction, place, current, NOW, fewest_ticks=2)
             self._send_arms(reaction, emitted - state.held, PULSE, NOW)
@@ -123,32 +147,15 @@ class PartsProcess:
             )
         return reactions
 
-    def lead_times(self, slot: Slot) -> dict[int, int]:
-        kind, index, found = kind_of(slot), index_of(slot), {}
-        for place, member in enumerate(self._members):
-            foresight, pin = member.behaviour.foresight(member.level_pins), index - self._first_pins[place]
-            if kind == WAKE:
-                own = foresight.of_wake
-            elif kind in (TIMER, OPEN_TIMER):
-                state, timed_place = divmod(index, len(self._members))
-                own = foresight.of_timer(state) if timed_place == place else {}
-            else:
-                own = foresight.of_pins[pin] if 0 <= pin < len(foresight.of_pins) else {}
-            found.update({member.signals[output]: ticks for output, ticks in own.items()})
-        return found
-
-    def _match(self, states: Sequence[int], heard: int) -> tuple[list[int | None], frozenset[_Output]]:
+    def _match(self, states: Sequence[int], heard: int) -> tuple[list[int | None], frozenset[Output]]:
         """For each member the target of its matching arms, if it has any, and all that the arms emit."""
 
         def match(place: int) -> tuple[int | None, frozenset[int]]:
             own = (heard & (1 << self._first_pins[place + 1]) - 1) >> self._first_pins[place]
             return self._members[place].behaviour.match(states[place], own)
 
-        for place, output in self._instant_order:
-            if output in match(place)[1]:
-                for pin in self._pins(place, output):
-                    if owner_of(pin) == self._number:
-                        heard |= 1 << index_of(pin)
+        for (place, output), pin in self._wires:
+            heard |= (output in match(place)[1]) << pin
         matches = [match(place) for place in range(len(states))]
         emitted = frozenset(
             (place, output) for place, (_, outputs) in enumerate(matches) for output in outputs
@@ -176,34 +183,36 @@ class PartsProcess:
 
     def _run_through(self, reaction: Reaction, place: int, old: int | None, state: int) -> tuple[int, Moment]:
         """Enters a state, and goes on through those that nothing can disturb."""
-        member, moment, passed = self._members[place], NEXT_TICK, list[int]()
-        behaviour = member.behaviour
+        behaviour, moment, passed = self._members[place].behaviour, NEXT_TICK, list[int]()
         while True:
             before = frozenset() if old is None else behaviour.emits[old] & behaviour.lasting
             for output in sorted(before ^ behaviour.emits[state]):
                 kind = FALL if output in before else RISE if output in behaviour.lasting else PULSE
-                reaction.send(self._pins(place, output), kind, moment)
+                reaction.send(self._first_outputs[place] + output, kind, moment)
+                for pin in (pin for source, pin in self._wires if source == (place, output)):
+                    reaction.post(slot_of(kind, FIRST_PIN + pin), moment)
             if not behaviour.is_passing(state) or state in passed or len(passed) == self._deaf_states:
                 return state, moment
             passed.append(state)
             moment = reaction.later(moment, *behaviour.durations[state])
-            old, state = state, self._time_out(reaction, member, state, moment.plus(-1))
+            old, state = state, self._time_out(reaction, place, state, moment.plus(-1))
 
-    def _time_out(self, reaction: Reaction, member: Member, state: int, last_tick: Moment) -> int:
-        if member.behaviour.has_jitter(state):
-            reaction.choices.append((member.leaf, last_tick))
-        then = member.behaviour.then[state]
+    def _time_out(self, reaction: Reaction, place: int, state: int, last_tick: Moment) -> int:
+        behaviour = self._members[place].behaviour
+        if behaviour.has_jitter(state):
+            reaction.choices.append((place, last_tick))
+        then = behaviour.then[state]
         assert then is not None
         return then
 
     def _rest(self, reaction: Reaction, state: _PartsState, entered: Mapping[int, Moment]) -> Reaction:
         """Sets the timers, and falls asleep or else asks to be woken at the next tick."""
         moment, held = entered.get(0, NEXT_TICK), state.held
-        if moment.instant:
+        if moment is not NEXT_TICK:
             self._send_arms(reaction, held, FALL, NEXT_TICK)
             held = frozenset()
             if not self._members[0].behaviour.is_deaf(state.states[0]):
-                reaction.post(slot_of(self._number, DEAF_UNTIL), moment)
+                reaction.post(_DEAF_UNTIL, moment)
         targets, emitted = self._match(state.states, held_pins(state.levels))
         counting = [
             one.behaviour.then[now] is not None for one, now in zip(self._members, state.states, strict=True)
@@ -216,7 +225,7 @@ class PartsProcess:
             self._send_arms(reaction, emitted - held, RISE, moment)
             held = emitted
         else:
-            reaction.post(slot_of(self._number, WAKE), moment)
+            reaction.post(_WAKE, moment)
         for place, first_tick in entered.items():
             if counting[place] and place not in restarting:
                 self._start_timer(reaction, place, state.states[place], first_tick)
@@ -229,19 +238,10 @@ class PartsProcess:
         """A timer is due at the last tick of the visit."""
         low, high = self._members[place].behaviour.durations[state]
         reaction.post(
-            self._timer(place, state), reaction.later(first_tick.plus(-1), max(low, fewest_ticks), high)
+            self._timers[place, state], reaction.later(first_tick.plus(-1), max(low, fewest_ticks), high)
         )
 
-    def _timer(self, place: int, state: int) -> Slot:
-        high = self._members[place].behaviour.durations[state].high
-        return timer_slot(self._number, state * len(self._members) + place, high)
-
-    def _pins(self, place: int, output: int) -> Sequence[Slot]:
-        return self._readers.get(self._members[place].signals[output], ())
-
-    def _send_arms(self, reaction: Reaction, outputs: frozenset[_Output], kind: int, moment: Moment) -> None:
+    def _send_arms(self, reaction: Reaction, outputs: frozenset[Output], kind: int, moment: Moment) -> None:
         """Fellow members have heard these within the step."""
         for place, output in sorted(outputs):
-            reaction.send(
-                (pin for pin in self._pins(place, output) if owner_of(pin) != self._number), kind, moment
-            )
+            reaction.send(self._first_outputs[place] + output, kind, moment)

@@ -11,13 +11,14 @@ from functools import cached_property
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.contract import Amount, Extent
-from mcheck.engines.timed.processes.items import OPEN_TIMER, TIMER, Moment, Slot, kind_of, slot_of
+from mcheck.engines.timed.processes.items import Moment, Slot, kind_of
 from mcheck.engines.timed.processes.observer import Observer
 from mcheck.engines.timed.questions.generalising import values_with_run
 from mcheck.engines.timed.questions.queries import SymbolicRun
 from mcheck.engines.timed.search.ledger import Ledger
-from mcheck.engines.timed.search.moves import React
 from mcheck.engines.timed.search.tracing import certain_solution
+from mcheck.kernels.zones.tables import OPEN_TIMER
+from mcheck.kernels.zones.zone import REACT
 from mcheck.logic.affine import Parameter
 from mcheck.logic.formula import UNBOUNDED, Connective, Formula, Interval, Not, Operator, Temporal, atoms_of
 from mcheck.logic.propositions import constant_value
@@ -42,7 +43,7 @@ class Delays:
         if not self._find(self._after_start()):
             return Extent(None, None)
         ending = self._find(self._ends_within(None))
-        least = self._least(ending.stepper.system.total_ticks + 2) if ending else math.inf
+        least = self._least(ending.system.total_ticks + 2) if ending else math.inf
         greatest = math.inf if self._find(self._lasts_through(None)) else self._greatest()
         if not with_runs:
             return Extent(least, greatest)
@@ -116,43 +117,48 @@ class Delays:
     def _other_durations(self) -> set[int]:
         """Of the timers that the assumptions and the operands need. A wait as long may share one of those."""
         parts = [*self._instance.assumptions, *self._operands]
-        observers = (Observer(0, one, atoms_of(one), self._budget.pause) for one in parts)
+        observers = (Observer(one, atoms_of(one), self._budget.pause) for one in parts)
         return {duration for one in observers for duration in one.timers.durations.values()}
 
     def _can_be_pumped(self, run: SymbolicRun, ticks: int) -> bool:
         """Whether the run is twice in one state during its wait, and so could go round at will."""
-        durations = run.stepper.system.observer.timers.durations
+        durations = run.system.observer.timers.durations
         timers = [timer for timer, duration in durations.items() if duration == ticks - 1]
         if len(timers) != 1 or ticks - 1 in self._other_durations:
             return False
-        wait = slot_of(len(run.stepper.system.processes) - 1, TIMER, timers[0])
-        times, _, scale = certain_solution(Ledger.of(run.stepper, run.path), self._budget)
-        ledger, seen = Ledger(run.stepper), dict[Hashable, tuple[int, dict[Slot, Moment]]]()
+        wait = run.system.circuitry.wiring.bases[-1] + run.system.observer.timer_slot(timers[0])
+        times, _, scale = certain_solution(Ledger.of(run.system, run.path, self._budget.pause))
+        ledger = Ledger(run.system, self._budget.pause)
+        seen: dict[Hashable, tuple[int, dict[Slot, Moment], int]] = {}
 
         def time(moment: Moment) -> int:
             return times[moment.instant] + scale * moment.offset
 
         for move in run.path.prefix:
             ledger.follow([move])
-            waiting = {
-                slot: moment for slot, moment in ledger.items if slot == wait or kind_of(slot) == OPEN_TIMER
-            }
-            if not isinstance(move, React) or wait not in waiting:
+            items = ledger.items.values() if move[0] == REACT else ()
+            waiting = {slot: moment for slot, moment in items if slot == wait or kind_of(slot) == OPEN_TIMER}
+            if wait not in waiting:
                 continue
             now = time(ledger.now)
-            others = sorted(
-                (slot, time(moment) - now) for slot, moment in ledger.items if slot not in waiting
-            )
-            then, before = seen.get(
-                key := (tuple(ledger.states), *others, *sorted(waiting), waiting[wait]), (now, waiting)
-            )
-            if then < now and all(
-                moment == before[slot] or time(moment) - now == time(before[slot]) - then
-                for slot, moment in waiting.items()
+            others = sorted((slot, time(moment) - now) for slot, moment in items if slot not in waiting)
+            states = frozenset(entry for entry in ledger.states.items() if entry[1])
+            key = states, *others, *sorted(slot for slot, _ in items), waiting[wait]
+            then, before, first_sent = seen.get(key, (now, waiting, 0))
+            if (
+                then < now
+                and all(
+                    moment == before[slot] or time(moment) - now == time(before[slot]) - then
+                    for slot, moment in waiting.items()
+                )
+                and all(
+                    time(moment) + now - then >= time(ledger.floors.get(process, moment))
+                    for process, moment in ledger.sent[first_sent:]
+                )
             ):
                 self._budget.strategies["pumped wait"] += 1
                 return True
-            seen[key] = now, waiting
+            seen[key] = now, waiting, len(ledger.sent)
         return False
 
     def _run_lasting(self, amount: Amount) -> Schedule | None:

@@ -12,7 +12,6 @@ from mcheck.engines.timed.processes.behaviour import Timing
 from mcheck.engines.timed.processes.system import ProcessSystem
 from mcheck.engines.timed.questions.queries import SymbolicRun, admitted_alternatives
 from mcheck.engines.timed.search.ledger import Ledger
-from mcheck.engines.timed.search.stepping import ZoneStepper
 from mcheck.logic.affine import Affine, Parameter
 from mcheck.logic.formula import (
     Connective,
@@ -42,13 +41,13 @@ def values_with_run(
     convex. It is enough to solve them with each remainder at its least and at its most.
     """
     system = ProcessSystem(instance, admitted_alternatives(instance, claim)[run.alternative], budget)
-    ledger = Ledger.of(ZoneStepper(system, budget, is_symbolic=True), run.path)
+    ledger = Ledger.of(system, run.path, budget.pause)
     bounds: list[Any] = [one.most for one in ledger.constraints]
     forms = [one if isinstance(one, Affine) else Affine(parameter, one, 0, {}) for one in bounds]
     remainders = list({one: None for form in forms for one in form.factors})
     if len(remainders) > _MOST_REMAINDERS:
         return range(0)
-    values, constraints = parameter.values, ledger.system(budget.pause)
+    values, constraints = parameter.values, ledger.system()
     for changes in product(*((one.least, one.most) for one in remainders)):
         bases = [form.value - form.slope * parameter.value for form in forms]
         for remainder, change in zip(remainders, changes, strict=True):

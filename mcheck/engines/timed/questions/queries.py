@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,8 +12,8 @@ from mcheck.engines.timed.processes.behaviour import Timing
 from mcheck.engines.timed.processes.circuitry import as_given
 from mcheck.engines.timed.processes.system import ProcessSystem
 from mcheck.engines.timed.search.finder import Purpose, RunFinder
-from mcheck.engines.timed.search.moves import SymbolicPath
-from mcheck.engines.timed.search.stepping import ZoneStepper
+from mcheck.engines.timed.search.ledger import SymbolicPath
+from mcheck.engines.timed.search.tables import ZoneTables
 from mcheck.engines.timed.search.tracing import schedule_of
 from mcheck.logic.formula import Formula, joined
 from mcheck.model.scenario import Instance
@@ -49,12 +48,12 @@ class EffortSpentError(Exception):
 class SymbolicRun(NamedTuple):
     alternative: int
     """Which of the claim's alternatives it satisfies."""
-    stepper: ZoneStepper
+    system: ProcessSystem
     path: SymbolicPath
 
     def schedule(self, budget: Budget) -> Schedule:
         budget.begin("tracing a run")
-        return schedule_of(self.stepper, self.path, budget)
+        return schedule_of(self.system, self.path, budget)
 
 
 def admitted_alternatives(instance: Instance, claim: Formula) -> list[Formula]:
@@ -82,8 +81,7 @@ class RunQuery:
         def finder(number: int) -> RunFinder:
             budget.begin("building processes")
             system = ProcessSystem(instance, alternatives[number], budget, timing)
-            decisions = example.path.decisions() if example and example.alternative == number else ()
-            return RunFinder(ZoneStepper(system, budget, is_symbolic), budget, purpose, decisions)
+            return RunFinder(ZoneTables(system, budget, is_symbolic), budget, purpose)
 
         self._new_finder: Callable[[int], RunFinder] = finder
         self._budget = budget
@@ -116,11 +114,7 @@ class RunQuery:
                 self._undecided[number] = finder
             elif finder.has_run:
                 self._has_run, self._undecided = True, {}
-                self.run = finder.path and SymbolicRun(number, finder.stepper, finder.path)
-            elif finder.stored_bytes > self._budget.tuning.crowded_zone_bytes:
-                # United nodes refer to one another, so only a collection frees them for the next search.
-                del finder
-                gc.collect()
+                self.run = finder.path and SymbolicRun(number, finder.tables.system, finder.path)
         if self._stopped and not self._has_run:
             raise self._stopped
         return self._has_run

@@ -41,26 +41,28 @@ class WindowSearch:
         """Ranges that tile the values, in no order, each with whether it has a run."""
         undecided, slivers, tuning = [values], 0, self._budget.tuning
         while undecided:
-            values, before = undecided.pop(), self._effort.steps
-            settled, has_run = self._settle_some(values)
+            values = undecided.pop()
+            # Ever longer runs may creep up to an edge, so every other search then leaps to the middle.
+            leaps = slivers >= tuning.slivers_before_halving and slivers % 2 == 1
+            settled, has_run = self._settle_some(values, leaps)
             yield settled, has_run
             rest = [range(settled.stop, values.stop), range(values.start, settled.start)]
-            is_dear = self._effort.steps - before >= tuning.sliver_steps
-            slivers = slivers + 1 if is_dear and _SLIVERS_A_RANGE * len(settled) < len(values) else 0
-            if slivers == tuning.slivers_before_halving:
-                # Ever longer runs may creep up to an edge. If a limit ends that, the rest is settled by then.
-                self._budget.strategies["halved range"] += 1
-                slivers = 0
-                rest = [half for one in rest for half in (one[: len(one) // 2], one[len(one) // 2 :])]
+            slivers = slivers + 1 if leaps or _SLIVERS_A_RANGE * len(settled) < len(values) else 0
             undecided = sorted([*undecided, *filter(None, rest)], key=len)
 
-    def _settle_some(self, values: range) -> tuple[range, bool]:
-        for end in (values[0], values[-1]):
-            if run := self._run_at(end):
-                return self._around_run(run, end, values), True
-        if len(values) <= 2 or self._hull_has_no_run(values):
-            return values, False
+    def _settle_some(self, values: range, leaps: bool) -> tuple[range, bool]:
         middle = values[len(values) // 2]
+        if len(values) <= self._budget.tuning.few_values:
+            return values[:1], self._run_at(values[0]) is not None
+        if leaps:
+            self._budget.strategies["halved range"] += 1
+        for value in (middle,) if leaps else (values[0], values[-1]):
+            if run := self._run_at(value):
+                return self._around_run(run, value, values), True
+        if leaps:
+            return range(middle, middle + 1), False
+        if self._hull_has_no_run(values):
+            return values, False
         if run := self._run_at(middle):
             return self._around_run(run, middle, values), True
         return self._around_proof(middle, values), False
@@ -80,7 +82,7 @@ class WindowSearch:
 
     def _around_run(self, run: SymbolicRun, value: int, values: range) -> range:
         alone = range(value, value + 1)
-        if len(values) == 1 or (affine := affine_instance(self._line, value, values)) is None:
+        if (affine := affine_instance(self._line, value, values)) is None:
             return alone
         self._budget.begin("widening a run")
         claim = self._claim_for(affine.instance)
@@ -109,7 +111,9 @@ class WindowSearch:
         return is_proved
 
     def _around_proof(self, value: int, values: range) -> range:
-        if affine := affine_instance(self._line, value, values):
+        tuning, steps = self._budget.tuning, self._proof_steps[value]
+        pays = len(values) * (steps + tuning.first_zone_steps) >= tuning.affine_step_cost * steps
+        if pays and (affine := affine_instance(self._line, value, values)):
             claim = self._claim_for(affine.instance)
             search = RunQuery(affine.instance, claim, self._budget, Purpose.PROOF, is_symbolic=True)
             if self._proves(search, value):

@@ -8,117 +8,129 @@ counts only once its constraints have been solved.
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import TypeAlias
+from collections.abc import Callable
+from functools import cache, partial
+from typing import NamedTuple, TypeAlias
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.timed.components import strong_components
-from mcheck.engines.timed.processes.items import OPEN_TIMER, Slot, kind_of
-from mcheck.engines.timed.search.ledger import Ledger
-from mcheck.engines.timed.search.moves import SymbolicPath
-from mcheck.engines.timed.search.reachability import ZoneSearch
-from mcheck.engines.timed.search.states import ALL_MARKS
-from mcheck.engines.timed.search.store import Arc, ZoneNode
+from mcheck.engines.timed.processes.circuitry import paced
+from mcheck.engines.timed.search.ledger import Ledger, SymbolicPath
+from mcheck.engines.timed.search.reachability import Arc, ZoneSearch
 from mcheck.engines.timed.search.tracing import moves_to
+from mcheck.kernels.zones.search import ARC_BRANCH, ARC_SIZE, ARC_SOURCE, ARC_TARGET, ARC_UNENDED
+from mcheck.kernels.zones.store import COVER, NODE_SIZE
+from mcheck.kernels.zones.tables import BODY, LENGTH
 
-Component: TypeAlias = dict[ZoneNode, list[tuple[Arc, ZoneNode]]]
-"""Nodes that can all reach one another, each with its arcs to the others."""
+
+class _Link(NamedTuple):
+    arc: Arc
+    end: int
+    unended: frozenset[int]
+
+
+Component: TypeAlias = list[int]
+"""The places of the arcs within some nodes that can all reach one another."""
+_Links: TypeAlias = dict[int, list[_Link]]
 
 
 def fair_components(search: ZoneSearch, budget: Budget) -> list[Component]:
     """Those in which a run might stay for ever and be accepted.
 
-    Time passes, so every item with a deadline ends. That is a Streett condition: the nodes that have a slot
-    which no arc of their component ends are removed, and what is left is looked at again.
+    The observer must lack each mark on some arc. Time passes, so each slot with a deadline must end on one.
     """
-    fair, undecided = [], [search.store.nodes()]
-    while undecided:
-        for component in _components(undecided.pop(), budget):
-            arcs = [arc for own in component.values() for arc, _ in own]
-            if _marks_of(arcs):
-                continue
-            ended = {slot for arc in arcs for slot in arc.ended}
-            kept = [node for node in component if not _overdue(node, ended)]
-            if len(kept) == len(component):
-                fair.append(component)
-            else:
-                budget.strategies["deadlines break a cycle"] += 1
-                undecided.append(kept)
-    return fair
+    arcs, count, nodes = search.arcs.words, search.arcs.end, search.store.nodes
+    if not count:
+        return []
+    covers = nodes.words[COVER : nodes.end : NODE_SIZE]
+    if count // ARC_SIZE < len(covers) and not any(covers):
+        return []
+    ends = [
+        (arc, arcs[arc + ARC_SOURCE] // NODE_SIZE, arcs[arc + ARC_TARGET] // NODE_SIZE)
+        for arc in paced(range(0, count, ARC_SIZE), budget.pause)
+        if not covers[arcs[arc + ARC_SOURCE] // NODE_SIZE]
+    ]
+    successors = [[cover // NODE_SIZE] if cover else [] for cover in paced(covers, budget.pause)]
+    for _, source, target in paced(ends, budget.pause):
+        successors[source].append(target)
+    numbers, components = strong_components(successors, budget), defaultdict[int, Component](list)
+    for arc, source, target in paced(ends, budget.pause):
+        if numbers[source] == numbers[target]:
+            components[numbers[source]].append(arc)
+    return [
+        component
+        for component in paced(components.values(), budget.pause)
+        if not frozenset.intersection(
+            *(_listed(search, one) for one in {arcs[arc + ARC_UNENDED] for arc in component})
+        )
+    ]
 
 
 def find_lasso(search: ZoneSearch, components: list[Component], budget: Budget) -> SymbolicPath | None:
     """Tries a few cycles through each component. In an exact search the first one can be run."""
     tries = budget.tuning.candidate_cycles
     for component in components[:tries]:
-        nodes = list(component)
-        for anchor in nodes[:: -(-len(nodes) // tries)]:
-            cycle = [move for arc in _fair_cycle(component, anchor) for move in arc.moves]
-            ledger = Ledger(search.stepper, anchor.state)
+        links = _links(search, component, budget)
+        for anchor in list(links)[:: -(-len(links) // tries)]:
+            cycle = [move for link in _fair_cycle(links, anchor, budget) for move in search.moves(link.arc)]
+            ledger = Ledger.within(search, anchor, budget.pause)
+            count = len(ledger.items)
             ledger.repeat(cycle)
-            if solution := ledger.system(budget.pause).solution():
-                point = [time // solution.scale for time in solution.times[: len(anchor.state.slots)]]
-                return SymbolicPath(moves_to(search.stepper, anchor, point, budget), cycle * solution.scale)
+            if solution := ledger.system().solution():
+                point = [time // solution.scale for time in solution.times[:count]]
+                return SymbolicPath(moves_to(search, anchor, point, budget), cycle * solution.scale)
     return None
 
 
-def _components(nodes: list[ZoneNode], budget: Budget) -> Iterator[Component]:
-    """Those that have a cycle."""
-    places = {node: place for place, node in enumerate(nodes)}
-    arcs = [
-        [(arc, end) for arc, target in node.arcs if (end := target.representative()) in places]
-        for node in nodes
-    ]
-    numbers = strong_components([[places[end] for _, end in own] for own in arcs], budget)
-    found = defaultdict[int, Component](dict)
-    for node, own, number in zip(nodes, arcs, numbers, strict=True):
-        if inner := [(arc, end) for arc, end in own if numbers[places[end]] == number]:
-            found[number][node] = inner
-    return iter(found.values())
+def _listed(search: ZoneSearch, place: int) -> frozenset[int]:
+    lists = search.store.shelves.words
+    return frozenset(lists[place + BODY : place + BODY + lists[place + LENGTH]])
 
 
-def _marks_of(arcs: list[Arc]) -> int:
-    marks = ALL_MARKS
-    for arc in arcs:
-        marks &= arc.marks
-    return marks
+def _links(search: ZoneSearch, component: Component, budget: Budget) -> _Links:
+    arcs, nodes, listed = search.arcs.words, search.store.nodes.words, cache(partial(_listed, search))
+    links: _Links = defaultdict(list)
+    for arc in paced(component, budget.pause):
+        source, end = arcs[arc + ARC_SOURCE], arcs[arc + ARC_TARGET]
+        while nodes[end + COVER]:
+            end = nodes[end + COVER]
+        links[source].append(_Link(Arc(source, arcs[arc + ARC_BRANCH]), end, listed(arcs[arc + ARC_UNENDED])))
+    return links
 
 
-def _overdue(node: ZoneNode, ended: set[Slot]) -> list[Slot]:
-    return [slot for slot in node.state.slots if slot not in ended and kind_of(slot) != OPEN_TIMER]
-
-
-def _fair_cycle(component: Component, anchor: ZoneNode) -> list[Arc]:
+def _fair_cycle(links: _Links, anchor: int, budget: Budget) -> list[_Link]:
     """A cycle through the anchor that lacks each mark somewhere, and ends each item that has a deadline."""
-    cycle, node = list[Arc](), anchor
-    while True:
-        marks, overdue = _marks_of(cycle), _overdue(anchor, {slot for arc in cycle for slot in arc.ended})
-        if not marks and not overdue:
-            break
-        arcs, node = _shortest_path(component, node, partial(_helps, marks, overdue))
-        cycle += arcs
-    if node is not anchor:
-        cycle += _shortest_path(component, node, lambda _, end: end is anchor)[0]
+    unended = frozenset().union(*(link.unended for link in links[anchor]))
+    cycle, node = list[_Link](), anchor
+    while unended:
+        path = _shortest_path(links, node, partial(_ends_some, unended), budget)
+        cycle, node, unended = (
+            cycle + path,
+            path[-1].end,
+            unended.intersection(*(one.unended for one in path)),
+        )
+    if node != anchor or not cycle:
+        cycle += _shortest_path(links, node, lambda link: link.end == anchor, budget)
     return cycle
 
 
-def _helps(marks: int, overdue: list[Slot], arc: Arc, _: ZoneNode) -> bool:
-    return bool(marks & ~arc.marks) or any(slot in arc.ended for slot in overdue)
+def _ends_some(unended: frozenset[int], link: _Link) -> bool:
+    return not unended <= link.unended
 
 
 def _shortest_path(
-    component: Component, start: ZoneNode, is_goal: Callable[[Arc, ZoneNode], bool]
-) -> tuple[list[Arc], ZoneNode]:
-    reached_by: dict[ZoneNode, Arc | None] = {start: None}
+    links: _Links, start: int, is_goal: Callable[[_Link], bool], budget: Budget
+) -> list[_Link]:
+    reached_by: dict[int, _Link | None] = {start: None}
     queue = deque([start])
     while True:
-        for arc, end in component[queue.popleft()]:
-            if is_goal(arc, end):
-                path = [arc]
-                while path[-1].source and (earlier := reached_by[path[-1].source]):
+        budget.pause()
+        for link in links[queue.popleft()]:
+            if is_goal(link):
+                path = [link]
+                while earlier := reached_by[path[-1].arc.source]:
                     path.append(earlier)
-                return path[::-1], end
-            if end not in reached_by:
-                reached_by[end] = arc
-                queue.append(end)
+                return path[::-1]
+            if link.end not in reached_by:
+                reached_by[link.end] = link
+                queue.append(link.end)

@@ -2,98 +2,109 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
 from enum import Enum, auto
 
 from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget
 from mcheck.engines.timed.search.cycles import fair_components, find_lasso
-from mcheck.engines.timed.search.moves import Decision, SymbolicPath
-from mcheck.engines.timed.search.random_runs import RandomRuns
-from mcheck.engines.timed.search.reachability import ZoneSearch
-from mcheck.engines.timed.search.stepping import ZoneStepper
+from mcheck.engines.timed.search.ledger import SymbolicPath
+from mcheck.engines.timed.search.reachability import Walk, ZoneSearch
+from mcheck.engines.timed.search.tables import ZoneTables
 from mcheck.engines.timed.search.tracing import accepted_path
+from mcheck.kernels.zones.search import ODDS
+from mcheck.kernels.zones.stepping import ANY_PACE, QUICKEST, SLOWEST
+
+_ODDS_OF_A_LOSS = (ODDS // 50, ODDS // 2, ODDS // 50, ODDS - ODDS // 50)
+"""Each walk has a bias of its own, since a pulse may have to get through, or be lost, many times in a row."""
+_PACES = (ANY_PACE, QUICKEST, SLOWEST, *[ANY_PACE] * 12)
+"""A circuit that can go wrong at each of many parts is likeliest to go right if all keep one pace."""
 
 
 class Purpose(Enum):
     EVIDENCE = auto()
     """A run will be shown, so the full search goes first, as its runs are the shorter."""
     VERDICT = auto()
-    """Any run will do, so a random one is tried first."""
+    """Any run will do, so a walk is tried first."""
     PROOF = auto()
     """Only the absence of a run is of use, so none is traced."""
 
 
 class RunFinder:
-    """Takes turns between the full search, a look for cycles in what that has so far, and random runs.
+    """Takes turns between the full search, a look for cycles in what that has so far, and random walks.
 
-    If the complete search has accepting cycles and none that is tried can be run, an exact search decides.
+    If many runs are accepted, a walk finds one long before the full search gets deep. If the complete search
+    has accepting cycles and none that is tried can be run, an exact search decides.
     """
 
-    def __init__(
-        self, stepper: ZoneStepper, budget: Budget, purpose: Purpose, example: Container[Decision] = ()
-    ) -> None:
-        self.stepper, self._budget, self._purpose = stepper, budget, purpose
+    def __init__(self, tables: ZoneTables, budget: Budget, purpose: Purpose) -> None:
+        self.tables, self._budget, self._purpose = tables, budget, purpose
         self._search: ZoneSearch | None = None
-        self._random_runs = RandomRuns(stepper, budget, example)
+        self._walk: ZoneSearch | None = None
         self._is_exact = False
-        self._full_steps = self._steps_at_last_look = 0
+        self._full_work = self._work_at_last_look = self._walk_work = self._walks = 0
         self.has_run: bool | None = None
         """None until it is known."""
         self.path: SymbolicPath | None = None
 
     @property
     def stored_bytes(self) -> int:
-        return self._search.store.bytes if self._search else 0
+        return self._search.bytes if self._search else 0
 
     def take_turn(self) -> int:
         """Works for a while, and returns the number of steps that it took."""
-        before, tuning = self._full_steps + self._random_runs.steps, self._budget.tuning
+        before, tuning = self._full_work + self._walk_work, self._budget.tuning
         self._budget.begin("searching zones")
         if not before and self._purpose is Purpose.VERDICT:
-            self._accept(self._random_runs.find(tuning.first_zone_steps, is_one_walk=True))
-        else:
-            self._search_further(tuning.first_zone_steps)
-            if self.has_run is None and self._purpose is not Purpose.PROOF:
-                # Their share dwindles, since by then the claim is ever likelier to have no run.
-                share = min(
-                    self._full_steps, tuning.early_random_steps + self._full_steps // tuning.random_run_share
-                )
-                frontier = self._search.frontier() if self._search else ()
-                self._accept(self._random_runs.find(share, frontier))
-        return self._full_steps + self._random_runs.steps - before
+            self._walk_further(tuning.first_zone_steps)
+            return self._walk_work
+        self._search_further(max(tuning.first_zone_steps, self._full_work // 8))
+        # Their share dwindles, since by then the claim is ever likelier to have no run.
+        share = min(self._full_work, tuning.early_random_steps + self._full_work // tuning.random_run_share)
+        while self.has_run is None and self._purpose is not Purpose.PROOF and self._walk_work < share:
+            self._walk_further(share - self._walk_work)
+        return self._full_work + self._walk_work - before
 
-    def _accept(self, path: SymbolicPath | None) -> None:
-        if path:
-            self.has_run, self.path = True, path
-
-    def _search_further(self, steps: int) -> None:
-        budget, stepper = self._budget, self.stepper
-        before = self._search.steps if self._search else 0
-        search = self._search = self._search or ZoneSearch(stepper, budget, self._is_exact)
-        search.run(before + steps)
-        self._full_steps += search.steps - before
-        if search.goal:
-            self.has_run = True
-            if self._purpose is not Purpose.PROOF:
-                self.path = accepted_path(stepper, *search.goal, budget)
+    def _search_further(self, work: int) -> None:
+        search = self._search = self._search or ZoneSearch(self.tables, self._budget, self._is_exact)
+        before = search.work
+        search.run(before + work)
+        self._full_work += search.work - before
         # Looks come at doubling intervals, so together they cost no more than the last.
-        elif search.is_complete or self._full_steps >= 2 * self._steps_at_last_look:
-            self._steps_at_last_look = self._full_steps
-            self._look_for_lasso(search)
-
-    def _look_for_lasso(self, search: ZoneSearch) -> None:
-        budget = self._budget
-        components = [] if self.stepper.system.observer.must_finish else fair_components(search, budget)
-        if search.is_complete and not components:
-            self.has_run = False
-            return
-        if self._purpose is Purpose.PROOF:
-            self.has_run = True if components and self._is_exact else None
-        else:
-            self._accept(find_lasso(search, components, budget))
-            if components and self._is_exact and not self.path:
-                raise InternalError("a cycle of exact zones has no run")
-        if self.has_run is None and search.is_complete:
-            budget.strategies["exact zones"] += 1
+        if search.goal or search.has_ended or self._full_work >= 2 * self._work_at_last_look:
+            self._work_at_last_look = self._full_work
+            self._look(search)
+        if self.has_run is None and search.has_ended:
+            self._budget.strategies["exact zones"] += 1
             self._search, self._is_exact = None, True
+
+    def _walk_further(self, work: int) -> None:
+        """The seeds are fixed, so the same question always gets the same run."""
+        budget, number = self._budget, self._walks
+        pace = _PACES[number % len(_PACES)] if self.tables.system.circuitry.jittered else ANY_PACE
+        kind = Walk(number + 1, _ODDS_OF_A_LOSS[number % len(_ODDS_OF_A_LOSS)], pace)
+        walk = self._walk = self._walk or ZoneSearch(self.tables, budget, walk=kind)
+        before = walk.work
+        walk.run(before + work)
+        self._walk_work += walk.work - before
+        # No walk may take much more than all the earlier ones, or a single one could go on for ever.
+        is_over = walk.has_ended or 2 * walk.work > 3 * budget.tuning.first_zone_steps + self._walk_work
+        if walk.goal or is_over or not before:
+            self._look(walk)
+        if self.has_run:
+            budget.strategies["random run" if pace == ANY_PACE else "run at a steady pace"] += 1
+        elif is_over:
+            self._walk, self._walks = None, number + 1
+            self._walk_work += budget.tuning.steps_to_start_a_walk
+
+    def _look(self, search: ZoneSearch) -> None:
+        """Settles the matter if what the search has so far does."""
+        budget, is_traced = self._budget, self._purpose is not Purpose.PROOF
+        if search.goal:
+            self.has_run, self.path = True, accepted_path(search, search.goal, budget) if is_traced else None
+        elif not (components := fair_components(search, budget)):
+            self.has_run = False if search.is_complete else None
+        else:
+            self.path = find_lasso(search, components, budget) if is_traced else None
+            if is_traced and search.store.is_exact and not self.path:
+                raise InternalError("a cycle of exact zones has no run")
+            self.has_run = True if self.path or search.store.is_exact else None

@@ -1,163 +1,228 @@
-"""A symbolic path as constraints on the ticks of its events.
+"""A symbolic path as constraints on the ticks of its events. Every solution of them is a run.
 
-Zones forget the past, so the path is gone through again with an unknown for each delay. Every solution of the
-constraints that its moves rely on is a run.
+Zones forget the past, so the path is gone through again with an unknown for each delay. The order of steps at
+different processes does not matter, so there are only a few constraints for each step. A process has a
+*floor*, the tick after its last step, and nothing else may come to it before that.
 """
 
 from __future__ import annotations
 
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from typing import assert_never
+from typing import NamedTuple
 
 from mcheck.engines.constraints import DifferenceSystem, TimeConstraint
-from mcheck.engines.timed.processes.items import (
-    DEAF_UNTIL,
-    OPEN_TIMER,
-    Moment,
-    Slot,
-    kind_of,
-    owner_of,
-)
-from mcheck.engines.timed.processes.lookahead import NEVER
-from mcheck.engines.timed.search.moves import (
-    Absorb,
-    Forget,
-    JoinSpans,
-    Lose,
-    Move,
-    React,
-    Reorder,
-    SymbolicPath,
-)
-from mcheck.engines.timed.search.states import SymbolicState
-from mcheck.engines.timed.search.stepping import NumberedReaction, ZoneStepper
+from mcheck.engines.timed.processes.items import Moment, Reaction, kind_of
+from mcheck.engines.timed.processes.system import FIRST_ITEM, ProcessSystem
+from mcheck.engines.timed.search.reachability import Move, ZoneSearch
+from mcheck.kernels.zones.lookahead import CAUSE, TARGET, TICKS, WAY_SIZE
+from mcheck.kernels.zones.tables import ABSORB, DEAF_UNTIL, NODE_MASK, NODE_SHIFT, OPEN_TIMER, OWNER_SHIFT
+from mcheck.kernels.zones.zone import BOUND, COUNT_EDGE, DUE, FORGET, JOIN, KEEP, LOSE, ORDER, REACT, SORTED
 from mcheck.model.circuit import Chooser
 
 ORIGIN = Moment(0, 0)
 """In the ledger of a whole run, tick -1."""
 
 
+class SymbolicPath(NamedTuple):
+    """The moves from the start of an accepted run."""
+
+    prefix: list[Move]
+    cycle: list[Move] | None = None
+    """None if the observer has finished. It is empty if nothing need ever happen again."""
+
+
 class Ledger:
     """A moment's instant is here the number of an unknown."""
 
-    def __init__(self, stepper: ZoneStepper, start: SymbolicState | None = None) -> None:
-        """Begins with a run or, with an unknown for each item, anywhere in the zone of `start`."""
-        self._stepper = stepper
+    def __init__(self, system: ProcessSystem, pause: Callable[[], None]) -> None:
+        """It begins with a run."""
+        self._system, self._wiring, self._pause = system, system.circuitry.wiring, pause
         self.constraints: list[TimeConstraint] = []
         self.choices: list[tuple[Chooser, Moment]] = []
         self.first_choice_of_cycle = 0
         self.now = ORIGIN
         """The tick of the latest step."""
-        self.items: list[tuple[Slot, Moment]] = []
-        if start is None:
-            self.unknowns, self.states = 1, [one.state for one in stepper.starts]
-            for reaction in stepper.starts:
-                self._post(reaction)
-            return
-        self.unknowns, self.states = len(start.slots), list(start.states)
-        self.items = [(slot, Moment(place, 0)) for place, slot in enumerate(start.slots)]
-        self.constraints = [
-            TimeConstraint(later, earlier, most)
-            for later, row in enumerate(start.zone.tolist())
-            for earlier, most in enumerate(row)
-            if later != earlier and most < stepper.algebra.finite_below
-        ]
+        self.items = {0: (FIRST_ITEM, ORIGIN)}
+        """By name, each with its slot."""
+        self.states: dict[int, int] = {}
+        self.floors: dict[int, Moment] = {}
+        self.sent: list[tuple[int, Moment]] = []
+        """For each item that has gone from one process to another, the latter."""
+        self._first_state: Callable[[int], int] = lambda process: 0
+        self._unknowns = self._next_name = 1
+        self._listed: list[tuple[int, Moment]] = []
 
     @classmethod
-    def of(cls, stepper: ZoneStepper, path: SymbolicPath) -> Ledger:
-        ledger = cls(stepper)
+    def of(cls, system: ProcessSystem, path: SymbolicPath, pause: Callable[[], None]) -> Ledger:
+        ledger = cls(system, pause)
         ledger.follow(path.prefix)
         ledger.repeat(path.cycle or ())
+        if path.cycle is None:
+            ledger._close()
         return ledger
 
-    def system(self, pause: Callable[[], None]) -> DifferenceSystem:
-        return DifferenceSystem(self.unknowns, self.constraints, pause)
+    @classmethod
+    def within(cls, search: ZoneSearch, node: int, pause: Callable[[], None]) -> Ledger:
+        """It begins anywhere in the zone of a node, with an unknown for each item."""
+        ledger, (states, slots, bounds) = cls(search.tables.system, pause), search.state_at(node)
+        ledger._first_state = lambda process: search.state_of(states, process)
+        ledger._unknowns = ledger._next_name = count = len(slots)
+        ledger.items = {name: (slot, Moment(name, 0)) for name, slot in enumerate(slots)}
+        ledger.constraints = [
+            TimeConstraint(at // count, at % count, most)
+            for at, most in enumerate(bounds)
+            if at % (count + 1) and most != search.tables.infinity
+        ]
+        return ledger
+
+    def system(self) -> DifferenceSystem:
+        return DifferenceSystem(self._unknowns, self.constraints, self._pause)
 
     def follow(self, moves: Iterable[Move]) -> None:
-        for move in moves:
-            moments = [moment for _, moment in self.items]
-            match move:
-                case React(due, decision):
-                    self._react(due, decision[0])
-                case Lose(pulse, deaf_until):
-                    self._require(moments[pulse], moments[deaf_until], -1)
-                    del self.items[pulse]
-                case Forget(deaf_until):
-                    self._require_unreached(owner_of(self.items[deaf_until][0]), moments[deaf_until], 0)
-                    del self.items[deaf_until]
-                case Absorb(edge, later_falls):
-                    for fall in later_falls:
-                        self._require(moments[edge], moments[fall], 0)
-                    self.states[-1] = self._stepper.absorbed(self.states[-1], self.items.pop(edge)[0])
-                case JoinSpans(rise, fall, orders):
-                    for first, second in orders:
-                        self._require(moments[first], moments[second], 0)
-                    self.items = [item for place, item in enumerate(self.items) if place not in (rise, fall)]
-                case Reorder(places):
-                    self.items = [self.items[place] for place in places]
-                case _:
-                    assert_never(move)
+        for move, first, second, _ in moves:
+            items = self.items
+            if move in (DUE, KEEP):
+                self._listed.append(items.pop(first))
+            elif move == REACT:
+                self._react(first)
+            elif move == ORDER:
+                self._require(items[first][1], items[second][1], 0)
+            elif move == LOSE:
+                self._require(items.pop(first)[1], items[second][1], -1)
+            elif move == FORGET:
+                slot, moment = items.pop(first)
+                self._raise_floor(slot >> OWNER_SHIFT, moment)
+            elif move == COUNT_EDGE:
+                self._reaction([items.pop(first)[0]], 0, ABSORB)
+            elif move == JOIN:
+                self._require(items.pop(first)[1], items.pop(second)[1], 0)
+            elif move == SORTED:
+                self.items, self._next_name, self._listed = (
+                    dict(enumerate(self._listed)),
+                    len(self._listed),
+                    [],
+                )
+
+    def keep_to_piece(self, moves: Iterable[Move]) -> None:
+        """Asks for the piece of its zone from which a stride sets out. All its steps are safe from there."""
+        self.constraints += [TimeConstraint(*words) for move, *words in moves if move == BOUND]
 
     def repeat(self, cycle: Sequence[Move]) -> None:
         """Follows moves that lead back to the same slots, and asks that each item be a period later by then.
 
         An open timer that they leave untouched never goes off, and so stands in nobody's way.
         """
-        before, first = list(self.items), len(self.constraints)
-        self.first_choice_of_cycle = len(self.choices)
+        before, first = list(self.items.values()), len(self.constraints)
+        self.first_choice_of_cycle, self.sent = len(self.choices), []
         if not cycle:
             return
         self.follow(cycle)
-        silent = {old[1].instant for old in before if kind_of(old[0]) == OPEN_TIMER and old in self.items}
+        after = list(self.items.values())
+        silent = {old[1].instant for old in before if kind_of(old[0]) == OPEN_TIMER and old in after}
         self.constraints[first:] = [one for one in self.constraints[first:] if one.earlier not in silent]
-        for (_, old), (_, new) in zip(before, self.items, strict=True):
+        for (_, old), (_, new) in zip(before, after, strict=True):
             if old.instant not in silent:
                 self._require(new, old, 0, laps=1)
                 self._require(old, new, 0, laps=-1)
+        for process, moment in self.sent:
+            if process in self.floors:
+                self._require(self.floors[process], moment, 0, laps=1)
 
     def pin(self, ticks: Sequence[int]) -> None:
         """Asks that the pending items be as far apart as these ticks are."""
-        for (_, moment), tick in zip(self.items[1:], ticks[1:], strict=True):
-            self._require(moment, self.items[0][1], tick - ticks[0])
-            self._require(self.items[0][1], moment, ticks[0] - tick)
+        for name in range(1, len(ticks)):
+            self._require(self.items[name][1], self.items[0][1], ticks[name] - ticks[0])
+            self._require(self.items[0][1], self.items[name][1], ticks[0] - ticks[name])
 
-    def _react(self, due: tuple[int, ...], index: int) -> None:
-        (first, self.now), slots = self.items[due[0]], [self.items[place][0] for place in due]
-        owner = owner_of(first)
-        for place in due[1:]:
-            self._require(self.items[place][1], self.now, 0)
-            self._require(self.now, self.items[place][1], 0)
-        self.items = [item for place, item in enumerate(self.items) if place not in due]
-        self._require_unreached(owner, self.now, 1)
-        for slot, moment in self.items:
-            if owner_of(slot) == owner and kind_of(slot) == DEAF_UNTIL:
-                self._require(moment, self.now, 0)
-        reaction = self._stepper.reactions(self.states[owner], slots)[index]
-        self.states[owner] = reaction.state
-        self.items = [item for item in self.items if item[0] not in reaction.reaction.cancelled]
-        self._post(reaction)
+    def _close(self) -> None:
+        """What is still pending must bring nothing to any process before its floor.
 
-    def _require_unreached(self, process: int, moment: Moment, spare_ticks: int) -> None:
-        """No pending item can bring the process anything until so long after the moment."""
-        delays = self._stepper.lookahead[process]
-        for slot, other in self.items:
-            if delays[slot] is not NEVER:
-                self._require(moment, other, delays[slot] - spare_ticks)
+        An unknown for each node that it can reach is at most the first tick at which it can.
+        """
+        ways, onward = self._wiring.ways, defaultdict[int, list[int]](list)
+        for way in range(WAY_SIZE, len(ways), WAY_SIZE):
+            onward[ways[way + CAUSE]].append(way)
+        reached, firsts = list[int](), dict[int, Moment]()
 
-    def _post(self, numbered: NumberedReaction) -> None:
-        reaction, instants = numbered.reaction, [self.now]
+        def reach(node: int, moment: Moment, ticks: int) -> None:
+            if node not in firsts:
+                firsts[node] = self._unknown()
+                reached.append(node)
+            self._require(firsts[node], moment, ticks)
+
+        for slot, moment in self.items.values():
+            if kind_of(slot) not in (OPEN_TIMER, DEAF_UNTIL):
+                reach(slot >> NODE_SHIFT & NODE_MASK, moment, 0)
+        for node in reached:
+            self._pause()
+            for way in onward[node]:
+                reach(target := ways[way + TARGET], firsts[node], ways[way + TICKS])
+                if floor := self.floors.get(bisect_right(self._wiring.first_nodes, target) - 1):
+                    self._require(floor, firsts[target], 0)
+
+    def _react(self, number: int) -> None:
+        self._pause()
+        due, self._listed = self._listed, []
+        process, self.now = due[0][0] >> OWNER_SHIFT, due[0][1]
+        for _, moment in due[1:]:
+            self._require(moment, self.now, 0)
+            self._require(self.now, moment, 0)
+        reaction, wiring = self._reaction([slot for slot, _ in due], number), self._wiring
+        base = wiring.bases[process]
+        for name in self._raise_floor(process, self.now.plus(1)):
+            if self.items[name][0] - base in reaction.cancelled:
+                del self.items[name]
+        instants = [self.now]
         for instant, low, high in reaction.delays:
-            start = instants[instant]
-            if low == high:
-                instants.append(start.plus(low))
-                continue
-            instants.append(end := Moment(self.unknowns, 0))
-            self.unknowns += 1
-            self._require(start, end, -low)
+            instants.append(end := self._unknown())
+            self._require(instants[instant], end, -low)
             if high is not None:
-                self._require(end, start, high)
-        self.items += [(slot, instants[instant].plus(offset)) for slot, (instant, offset) in reaction.posts]
-        self.choices += [(who, instants[instant].plus(offset)) for who, (instant, offset) in reaction.choices]
+                self._require(end, instants[instant], high)
+        for slot, (instant, offset) in reaction.sends:
+            output, moment = (
+                wiring.first_outputs[process] + (slot >> NODE_SHIFT),
+                instants[instant].plus(offset),
+            )
+            for pin in wiring.readers[wiring.first_readers[output] : wiring.first_readers[output + 1]]:
+                self._add(pin | kind_of(slot), moment)
+                self.sent.append((pin >> OWNER_SHIFT, moment))
+                if floor := self.floors.get(pin >> OWNER_SHIFT):
+                    self._require(floor, moment, 0)
+        for slot, (instant, offset) in reaction.posts:
+            self._add(base + slot, instants[instant].plus(offset))
+        for member, (instant, offset) in reaction.choices:
+            self.choices.append(
+                (self._system.circuitry.chooser(process, member), instants[instant].plus(offset))
+            )
+
+    def _reaction(self, slots: Sequence[int], number: int, *more: int) -> Reaction:
+        process = slots[0] >> OWNER_SHIFT
+        state = self.states[process] if process in self.states else self._first_state(process)
+        due = (*[slot - self._wiring.bases[process] for slot in slots], *more)
+        sort = self._system.sorts[self._system.sort_places[process]]
+        reaction, self.states[process] = sort.reactions(state, due)[number]
+        return reaction
+
+    def _raise_floor(self, process: int, floor: Moment) -> list[int]:
+        """Returns the names of the process's items. Any deafness among them has ended before the floor."""
+        self.floors[process] = floor
+        own = [name for name, (slot, _) in self.items.items() if slot >> OWNER_SHIFT == process]
+        for slot, moment in map(self.items.__getitem__, own):
+            if kind_of(slot) == DEAF_UNTIL:
+                self._require(moment, floor, -1)
+            else:
+                self._require(floor, moment, 0)
+        return own
+
+    def _add(self, slot: int, moment: Moment) -> None:
+        self.items[self._next_name] = slot, moment
+        self._next_name += 1
+
+    def _unknown(self) -> Moment:
+        self._unknowns += 1
+        return Moment(self._unknowns - 1, 0)
 
     def _require(self, later: Moment, earlier: Moment, most: int, laps: int = 0) -> None:
         most = most - later.offset + earlier.offset

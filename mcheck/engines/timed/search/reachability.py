@@ -1,68 +1,182 @@
-"""The full search of the symbolic states, which can be interrupted and go on."""
+"""A search of the symbolic states, which can be interrupted and go on."""
 
 from __future__ import annotations
 
-import heapq
-from itertools import chain, count, islice
+from collections import Counter
+from collections.abc import Sequence
+from itertools import compress, count
+from typing import NamedTuple, TypeAlias
 
+from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget
-from mcheck.engines.timed.search.states import Stride, SymbolicState
-from mcheck.engines.timed.search.stepping import ZoneStepper
-from mcheck.engines.timed.search.store import Arc, ZoneNode, ZoneStore
+from mcheck.engines.timed.processes.system import FIRST_ITEM
+from mcheck.engines.timed.search.tables import ZoneTables
+from mcheck.kernels.zones import search as kernel
+from mcheck.kernels.zones.search import Search
+from mcheck.kernels.zones.stepping import ANY_PACE, Stride
+from mcheck.kernels.zones.store import (
+    BOUNDS,
+    BRANCH,
+    DEPTH,
+    FIRST_PART,
+    FIRST_SLOT,
+    NEXT,
+    NODE_SIZE,
+    SHELF,
+    SOURCE,
+    STATES,
+    Store,
+)
+from mcheck.kernels.zones.tables import BODY, LENGTH, state_of
+from mcheck.kernels.zones.zone import MOVE_SIZE
+
+Move: TypeAlias = tuple[int, ...]
+"""As `mcheck.kernels.zones.zone` describes it."""
+_NO_LIMIT = 1 << 62
+
+
+class Arc(NamedTuple):
+    """Some steps in a row, from the zone of one node to a part of another's."""
+
+    source: int
+    """0 on the way to the first node, which takes no step."""
+    branch: int
+
+
+class Walk(NamedTuple):
+    seed: int
+    odds_of_a_loss: int
+    pace: int
+
+
+class SymbolicState(NamedTuple):
+    states: int
+    slots: Sequence[int]
+    bounds: Sequence[int]
+    """Row after row."""
 
 
 class ZoneSearch:
-    """Breadth first in the number of pacing steps, and upstream first in between.
+    """Of all paths, or as a `walk` of a single one."""
 
-    So the branches of a split are mostly followed until they meet again, before their union goes on.
-    """
+    def __init__(
+        self, tables: ZoneTables, budget: Budget, is_exact: bool = False, walk: Walk | None = None
+    ) -> None:
+        self.tables, self._budget, self._walk = tables, budget, walk or Walk(0, 0, ANY_PACE)
+        stacks = tables.interned_lists(), tables.stack(NODE_SIZE), tables.stack(), tables.stack()
+        self.store = Store(*stacks, is_exact, 0 if walk else budget.tuning.union_candidates)
+        self._search = search = self._new_search(tables.stride())
+        search.keeps_arcs, search.phase = not tables.system.observer.must_finish, kernel.ENDED
+        search.most_nodes = _NO_LIMIT if walk else (budget.max_states + 1) * NODE_SIZE
+        search.stride.zone.slots[0], search.stride.zone.count = FIRST_ITEM, 1
+        self._tracer: Search | None = None
+        self.arcs = search.arcs
 
-    def __init__(self, stepper: ZoneStepper, budget: Budget, is_exact: bool = False) -> None:
-        self.stepper, self._budget = stepper, budget
-        self.store = ZoneStore(budget, is_exact)
-        self.goal: tuple[Arc, SymbolicState] | None = None
-        """The way to an accepted state, once one is found."""
-        self.steps = 0
-        self._queue: list[tuple[int, int, int, int, ZoneNode]] = []
-        self._serials = count()
-        self._add(None, stepper.first_stride(), 0, 0)
+    @property
+    def work(self) -> int:
+        return self._search.work
+
+    @property
+    def has_ended(self) -> bool:
+        return self._search.phase == kernel.IDLE and not self._search.queue.end
 
     @property
     def is_complete(self) -> bool:
-        return not self._queue
+        """A walk is too, if it has met no choice, and has kept to the limit of a full search."""
+        is_partial = self._walk.seed and (self._search.has_chosen or self._walk.pace != ANY_PACE)
+        return self.has_ended and not is_partial and self.node_count <= self._budget.max_states
 
-    def frontier(self) -> list[ZoneNode]:
-        return [node for *_, node in self._queue if not node.cover]
+    @property
+    def node_count(self) -> int:
+        return self.store.nodes.end // NODE_SIZE - 1
 
-    def run(self, most_steps: int) -> None:
-        """Goes on until it is complete, has a goal, or has taken so many steps in all."""
-        budget, queue = self._budget, self._queue
-        while queue and self.goal is None and self.steps < most_steps:
-            laps, _, depth, _, node = heapq.heappop(queue)
-            if node.cover:
-                continue
-            budget.count(self.store.count, depth)
-            if self.store.count > budget.max_states:
-                raise budget.reached("max-states")
-            # A race may have so many branches that the goal is met long before all are listed.
-            branches = self.stepper.branches(node.state)
-            first_two = list(islice(branches, 2))
-            is_alone = len(first_two) == 1 and not queue
-            for stride in chain(first_two, branches):
-                self._add(node, self.stepper.finished(stride, is_alone), laps + stride.is_pacing, depth)
-                if self.goal:
-                    return
+    @property
+    def goal(self) -> Arc | None:
+        """The way to an accepted state, once one is found."""
+        search = self._search
+        return Arc(search.node, search.branch) if search.phase == kernel.ACCEPTED else None
 
-    def _add(self, source: ZoneNode | None, stride: Stride, laps: int, depth: int) -> None:
-        self.steps += stride.work
-        self._budget.visited["zones"] += stride.steps
-        arc = Arc(source, tuple(stride.moves), stride.marks, tuple(stride.ended))
-        if stride.is_accepted:
-            self.goal = self.goal or (arc, stride.target)
-            return
-        node, is_new = self.store.add(stride.target, arc)
-        if source and not self.stepper.system.observer.must_finish:
-            source.arcs.append((arc, node))
-        if is_new:
-            turn = self.stepper.ordering.turn_of(stride.target)
-            heapq.heappush(self._queue, (laps, turn, depth + stride.steps, next(self._serials), node))
+    @property
+    def is_finished_at_goal(self) -> bool:
+        observer = self.state_of(self._search.stride.zone.states, -1)
+        return bool(self.tables.system.sorts[-1].states[observer].is_finished)
+
+    @property
+    def bytes(self) -> int:
+        return 8 * sum(
+            one.end for one in (self.store.bounds, self.store.nodes, self.store.shelves, self.arcs)
+        )
+
+    def run(self, most_work: int) -> None:
+        """Goes on until it has ended, has a goal, or has done so much work in all."""
+        search, store, stride, budget = self._search, self.store, self._search.stride, self._budget
+        search.most_work = most_work
+        try:
+            self.tables.run(store, search)
+        finally:
+            budget.visited["zones"] += search.steps
+            budget.strategies += Counter(
+                {
+                    "subsumption": store.subsumed,
+                    "union of zones": store.united,
+                    "absorbed edge": stride.absorbed,
+                    "joined spans": stride.joined,
+                    "race of many": search.races,
+                    "twin items": search.twins,
+                    "dead end for any tie": search.echoes,
+                }
+            )
+            search.steps = store.subsumed = store.united = stride.absorbed = stride.joined = 0
+            search.races = search.twins = search.echoes = 0
+        if not self._walk.seed:
+            budget.count(self.node_count, store.nodes.words[search.node + DEPTH])
+        if store.nodes.end > search.most_nodes:
+            raise budget.reached("max-states")
+
+    def state_of(self, states: int, process: int) -> int:
+        return state_of(self.tables.rules, states, process % (self.tables.rules.observer + 1), 0)
+
+    def state_at(self, node: int) -> SymbolicState:
+        shelves, nodes = self.store.shelves.words, self.store.nodes.words
+        shelf, first = nodes[node + SHELF], nodes[node + BOUNDS]
+        slots = shelves[shelf + FIRST_SLOT : shelf + BODY + shelves[shelf + LENGTH]]
+        return SymbolicState(
+            shelves[shelf + STATES], slots, self.store.bounds.words[first : first + len(slots) ** 2]
+        )
+
+    def arrival(self, node: int) -> Arc:
+        return Arc(self.store.nodes.words[node + SOURCE], self.store.nodes.words[node + BRANCH])
+
+    def first_union(self) -> int:
+        """The oldest node that has parts, or a place beyond all nodes."""
+        nodes = self.store.nodes
+        return next(compress(count(0, NODE_SIZE), nodes.words[FIRST_PART : nodes.end : NODE_SIZE]), nodes.end)
+
+    def parts(self, node: int) -> list[int]:
+        """The older nodes that were united with it."""
+        nodes, parts = self.store.nodes.words, []
+        part = nodes[node + FIRST_PART]
+        while part:
+            parts.append(part)
+            part = nodes[part + NEXT]
+        return parts
+
+    def moves(self, arc: Arc) -> list[Move]:
+        """No move is stored, so the stride is taken again."""
+        if not arc.source:
+            return []
+        width = self._search.stride.zone.width
+        if self._tracer is None or self._tracer.stride.zone.width < width:
+            self._tracer = self._new_search(self.tables.stride(width))
+        tracer, zone = self._tracer, self._tracer.stride.zone
+        tracer.node, tracer.wanted_branch, tracer.phase, zone.is_traced = *arc, kernel.LOADING, True
+        tracer.branch, tracer.trail.end, tracer.last_choice = 0, 0, -1
+        self.tables.run(self.store, tracer)
+        if tracer.phase != kernel.TRACED:
+            raise InternalError("a stride through zones cannot be taken again")
+        return list(zip(*[iter(zone.moves.words[: zone.moves.end])] * MOVE_SIZE, strict=True))
+
+    def _new_search(self, stride: Stride) -> Search:
+        seed, odds, stride.pace = self._walk
+        stacks = self.tables.stack(), self.tables.stack(), self.tables.stack()
+        return Search(stride, *stacks, False, _NO_LIMIT, seed, odds, most_work=_NO_LIMIT)

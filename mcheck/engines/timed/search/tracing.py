@@ -2,82 +2,78 @@
 
 from __future__ import annotations
 
+import operator
 from collections import defaultdict
 from collections.abc import Sequence
-
-import numpy as np
 
 from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget
 from mcheck.engines.constraints import Solution
 from mcheck.engines.timed.processes.items import Moment
-from mcheck.engines.timed.search.ledger import ORIGIN, Ledger
-from mcheck.engines.timed.search.moves import Move, SymbolicPath
-from mcheck.engines.timed.search.states import SymbolicState
-from mcheck.engines.timed.search.stepping import ZoneStepper
-from mcheck.engines.timed.search.store import Arc, ZoneNode
+from mcheck.engines.timed.processes.system import ProcessSystem
+from mcheck.engines.timed.search.ledger import ORIGIN, Ledger, SymbolicPath
+from mcheck.engines.timed.search.reachability import Arc, Move, ZoneSearch
 from mcheck.model.circuit import Chooser
 from mcheck.model.schedule import Schedule
 
 
-def accepted_path(stepper: ZoneStepper, arc: Arc, target: SymbolicState, budget: Budget) -> SymbolicPath:
-    """The path that ends with an arc to a state that is accepted as it stands."""
+def accepted_path(search: ZoneSearch, goal: Arc, budget: Budget) -> SymbolicPath:
     budget.begin("tracing a run")
-    is_finished = stepper.observer_state(target).is_finished
-    return SymbolicPath(moves_through(stepper, arc, budget), None if is_finished else [])
+    moves = search.moves(goal)
+    if goal.source:
+        moves = moves_to(search, goal.source, _point_before(search, goal, moves, (), budget), budget) + moves
+    return SymbolicPath(moves, None if search.is_finished_at_goal else [])
 
 
-def moves_through(stepper: ZoneStepper, arc: Arc, budget: Budget) -> list[Move]:
-    """The moves from the start of a run up to the end of an arc."""
-    if arc.source is None:
-        return list(arc.moves)
-    return moves_to(stepper, arc.source, _point_before(stepper, arc, None, budget), budget) + list(arc.moves)
-
-
-def moves_to(stepper: ZoneStepper, node: ZoneNode, point: Sequence[int], budget: Budget) -> list[Move]:
+def moves_to(search: ZoneSearch, node: int, point: Sequence[int], budget: Budget) -> list[Move]:
     """The moves from the start of a run to a point of a node's zone.
 
-    A united zone has several pasts, so the point is followed back to see which of them is its own.
+    A united zone has several pasts, so the point is followed back to see which of them is its own. That is
+    needless among the nodes that are older than the first union.
     """
-    arcs = []
+    strides, first_union = list[list[Move]](), search.first_union()
     while True:
-        while part := next((one for one in node.united if _has(one, point)), None):
+        while part := next((one for one in search.parts(node) if _has(search, one, point)), None):
             node = part
-        arcs.append(arc := node.arrival)
-        if arc.source is None:
-            return [move for arc in reversed(arcs) for move in arc.moves]
-        node, point = arc.source, _point_before(stepper, arc, point, budget)
+        if not (arc := search.arrival(node)).source:
+            return [move for moves in reversed(strides) for move in moves]
+        strides.append(search.moves(arc))
+        node = arc.source
+        if node >= first_union:
+            point = _point_before(search, arc, strides[-1], point, budget)
 
 
-def _has(node: ZoneNode, point: Sequence[int]) -> bool:
-    ticks = np.array(point, object)
-    return bool((ticks[:, None] - ticks <= node.state.zone).all())
+def _has(search: ZoneSearch, node: int, point: Sequence[int]) -> bool:
+    leads = (later - earlier for later in point for earlier in point)
+    return all(map(operator.le, leads, search.state_at(node).bounds))
 
 
-def _point_before(stepper: ZoneStepper, arc: Arc, point: Sequence[int] | None, budget: Budget) -> list[int]:
+def _point_before(
+    search: ZoneSearch, arc: Arc, moves: list[Move], point: Sequence[int], budget: Budget
+) -> list[int]:
     """A point of the source's zone from which the arc can be taken, and leads to `point` if one is given."""
-    assert arc.source is not None
-    ledger = Ledger(stepper, arc.source.state)
-    ledger.follow(arc.moves)
-    if point:
-        ledger.pin(point)
-    return certain_solution(ledger, budget).times[: len(arc.source.state.slots)]
+    ledger = Ledger.within(search, arc.source, budget.pause)
+    count = len(ledger.items)
+    ledger.keep_to_piece(moves)
+    ledger.follow(moves)
+    ledger.pin(point)
+    return certain_solution(ledger).times[:count]
 
 
-def certain_solution(ledger: Ledger, budget: Budget) -> Solution:
-    if (solution := ledger.system(budget.pause).solution()) is None:
+def certain_solution(ledger: Ledger) -> Solution:
+    if (solution := ledger.system().solution()) is None:
         raise InternalError("a path through zones has no run in whole ticks")
     return solution
 
 
-def schedule_of(stepper: ZoneStepper, path: SymbolicPath, budget: Budget) -> Schedule:
+def schedule_of(system: ProcessSystem, path: SymbolicPath, budget: Budget) -> Schedule:
     """The run along a path in which everything happens as early as it can.
 
     Rounding down keeps every difference constraint true. So a lasso whose period is a fraction closes in
     whole ticks after as many laps as the denominator says.
     """
-    ledger = Ledger.of(stepper, path)
-    times, period, laps = certain_solution(ledger, budget)
+    ledger = Ledger.of(system, path, budget.pause)
+    times, period, laps = certain_solution(ledger)
 
     def tick(moment: Moment, lap: int = 0) -> int:
         return (times[moment.instant] - times[ORIGIN.instant] + lap * period) // laps + moment.offset - 1
@@ -97,9 +93,4 @@ def schedule_of(stepper: ZoneStepper, path: SymbolicPath, budget: Budget) -> Sch
     for who, at in recurring:
         chosen[who].update(range(at, length, period))
     pulses = {who: sorted(ticks) for who, ticks in chosen.items() if isinstance(who, str)}
-    jittered = (
-        leaf
-        for leaf, member in stepper.system.circuitry.members.items()
-        if member.behaviour.machine.has_jitter
-    )
-    return Schedule(pulses, {leaf: sorted(chosen[leaf]) for leaf in jittered}, length, loop)
+    return Schedule(pulses, {leaf: sorted(chosen[leaf]) for leaf in system.circuitry.jittered}, length, loop)
