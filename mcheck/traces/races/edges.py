@@ -1,0 +1,184 @@
+"""The race at an edge of a window, from two runs that make the same choices on either side of it.
+
+Only the parameter differs between them, so the race is among the few whose order it changes. Those with the
+largest consequences are tried first.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Container, Iterator, Mapping
+from itertools import chain
+
+from mcheck.traces.causes.history import NO_LEAF, History, Occurrence
+from mcheck.traces.causes.paths import common_cause, path_between
+from mcheck.traces.races.contests import Contest, Runner, contests_in_part, contests_in_property, uses_in
+from mcheck.traces.races.trials import Replay
+
+
+class View:
+    """One of the two runs, with where each of its occurrences is, or would be, in the other."""
+
+    def __init__(
+        self, replay: Replay, other: Replay, twins: Mapping[Occurrence, Occurrence], leads: bool
+    ) -> None:
+        """It `leads` if the other follows its choices."""
+        self.replay, self.other, self.twins = replay, other, twins
+        self._offsets = [use.offset for use in uses_in(other.formula)]
+        self._shifts: dict[Occurrence | None, int] = {}
+        for one in replay.history.occurrences if leads else ():
+            self._shifts[one] = twins[one].drift if one in twins else self._shifts.get(one.cause, 0)
+        self._leads = leads
+
+    def reversed_contests(self, parts: Container[str], is_among: bool) -> Iterator[Contest]:
+        """Those that go the other way in the other run: among some parts, or else in all other places."""
+        history = self.replay.history
+        leaves = (leaf for leaf in history.arrivals if (history.stage.part(leaf) in parts) == is_among)
+        found = chain.from_iterable(contests_in_part(history, leaf) for leaf in leaves)
+        if not is_among:
+            found = chain(found, contests_in_property(history, self.replay.formula))
+        is_won = bool(self.replay.verdict)
+        return (one for one in found if (one.slack >= 0) == is_won != (self.slack_there(one) >= 0))
+
+    def slack_there(self, contest: Contest) -> int:
+        return self._time_there(contest.second) - self._time_there(contest.first) - contest.lead
+
+    def counterpart(self, contest: Contest) -> Contest | None:
+        """The same contest in the other run, if both runners get there."""
+        history, stage = self.other.history, self.replay.history.stage
+        if contest.leaf == NO_LEAF:
+            uses = uses_in(self.other.formula)
+            runners = [
+                one._replace(occurrence=twin, offset=uses[one.use].offset if one.atom else 0)
+                for one in (contest.first, contest.second)
+                if (twin := self.twins.get(one.occurrence)) and one.use < len(uses)
+            ]
+            return Contest(NO_LEAF, runners[0], runners[1], contest.lead) if runners[1:] else None
+
+        def is_same(own: Runner, other: Runner) -> bool:
+            visit, its_visit = own.occurrence.cause, other.occurrence.cause
+            if not (own.is_timer and other.is_timer and visit and its_visit and visit.cause):
+                return self.twins.get(own.occurrence) is other.occurrence
+            is_like = stage.event(visit) == history.stage.event(its_visit)
+            return is_like and self.twins.get(visit.cause) is its_visit.cause
+
+        name = stage.part(contest.leaf)
+        leaves = (leaf for leaf in history.arrivals if history.stage.part(leaf) == name)
+        for one in chain.from_iterable(contests_in_part(history, leaf) for leaf in leaves):
+            if (
+                one.lead == contest.lead
+                and is_same(contest.first, one.first)
+                and is_same(contest.second, one.second)
+            ):
+                return one
+        return None
+
+    def _time_there(self, runner: Runner) -> int:
+        own = runner.occurrence
+        offset = self._offsets[runner.use] if runner.atom and runner.use < len(self._offsets) else 0
+        if not self._leads:
+            return own.tick - own.drift - offset
+        shift = next(
+            self.twins[one].drift if one in self.twins else self._shifts[one]
+            for one in own.lineage()
+            if one in self.twins or one in self._shifts
+        )
+        return own.tick + shift - offset
+
+
+def views_of(model: Replay, follower: Replay) -> tuple[View, View]:
+    back = {follower.history.start: model.history.start}
+    for one in follower.history.occurrences:
+        back.update((own, own.twin) for own in (one, one.timer) if own and own.twin)
+    forth = {twin: own for own, twin in reversed(back.items())}
+    return View(model, follower, forth, True), View(follower, model, back, False)
+
+
+def deciding_contests(inside: View, outside: View) -> tuple[Contest | None, Contest | None] | None:
+    """The confirmed race as it goes in each of the two runs, of which at least one has it."""
+    weights = _consequences(inside) + _consequences(outside)
+
+    def rank(candidate: tuple[View, Contest]) -> tuple[object, ...]:
+        view, contest = candidate
+        stage = view.replay.history.stage
+        is_shared = all(one.occurrence in view.twins for one in (contest.first, contest.second))
+        weight = 0 if contest.leaf == NO_LEAF else weights[stage.part(contest.leaf)]
+        is_late = contest.tick >= view.replay.horizon
+        return (
+            is_late,
+            not contest.breaks_a_check(stage),
+            not is_shared,
+            view is inside,
+            -weight,
+            contest.tick,
+        )
+
+    def candidates() -> Iterator[tuple[View, Contest]]:
+        """The parts at which the runs begin to differ come first, and mostly the rest are never looked at."""
+        for is_among in (True, False):
+            found = (
+                (view, one) for view in (outside, inside) for one in view.reversed_contests(weights, is_among)
+            )
+            yield from sorted(found, key=rank)
+
+    tried: set[tuple[object, ...]] = set()
+    for view, contest in candidates():
+        if view.replay.effort.left <= 0:
+            break
+        if _identity(contest) in tried:
+            continue
+        pair = {view: contest, inside if view is outside else outside: view.counterpart(contest)}
+        won, lost = pair[inside], pair[outside]
+        if (won and won.slack < 0) or (lost and lost.slack >= 0):
+            continue
+        tried.update(_identity(one) for one in (won, lost) if one)
+        if (won and inside.replay.is_decided_by(won)) or (lost and outside.replay.is_decided_by(lost)):
+            return won, lost
+    return None
+
+
+def _identity(contest: Contest) -> tuple[object, ...]:
+    runners = ((one.occurrence, one.use) for one in (contest.first, contest.second))
+    return contest.leaf, contest.lead, *runners
+
+
+def _consequences(view: View) -> Counter[str]:
+    """For each part, the number of occurrences that the other run lacks from there on."""
+    history: History = view.replay.history
+    roots: dict[Occurrence | None, int] = {}
+    for one in history.occurrences:
+        if one not in view.twins and one.leaf != NO_LEAF:
+            roots[one] = roots.get(one.cause, one.leaf)
+    return Counter({history.stage.part(leaf): size for leaf, size in Counter(roots.values()).items()})
+
+
+def at_its_worst(replay: Replay, contest: Contest, is_tidy: bool = False) -> tuple[Replay, Contest]:
+    """A failing run with the first path as slow as it may be and the second as fast, if it still fails so.
+
+    If it `is_tidy`, each other wait is at an end of its range too, which makes the run short to write down.
+    """
+    cause = common_cause(contest.first.occurrence, contest.second.occurrence)
+    on_paths = {
+        one: is_slow
+        for runner, is_slow in ((contest.first, True), (contest.second, False))
+        for one in path_between(cause, runner.occurrence)
+    }
+    timers = [one.timer for one in replay.history.occurrences if is_tidy and one.timer and not one.is_cut]
+    slow = {one.leaf for one, is_slow in on_paths.items() if is_slow and one.low != one.high}
+    by_part = {one: one.leaf in slow for one in timers}
+    for wanted in (by_part | on_paths, dict.fromkeys(timers, False) | on_paths, on_paths)[
+        0 if timers else 2 :
+    ]:
+        if ends := {one: is_slow for one, is_slow in wanted.items() if _can_move(one, is_slow)}:
+            worse = replay.followed(replay.instance, replay.formula, ends=ends)
+            same = views_of(replay, worse)[0].counterpart(contest) if worse.verdict is False else None
+            if same and same.slack < contest.slack + (wanted is not on_paths):
+                return worse, same
+        elif wanted is not on_paths:
+            break
+    return replay, contest
+
+
+def _can_move(occurrence: Occurrence, is_slow: bool) -> bool:
+    end = occurrence.high if is_slow else occurrence.low
+    return bool(occurrence.cause and end is not None and occurrence.tick != occurrence.cause.tick + end)
