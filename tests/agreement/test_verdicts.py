@@ -18,7 +18,7 @@ def test_linear(case):
 
 
 @pytest.mark.slow
-@reaches("sampling", "moves in bulk")
+@reaches("sampling", "moves in bulk", "pruning by assumptions")
 @share_of_examples(0.2)
 @given(cases("linear", assume=True))
 def test_linear_under_assumptions(case):

@@ -80,11 +80,13 @@ class RunQuery:
 
         def finder(number: int) -> RunFinder:
             budget.begin("building processes")
+            budget.spend(len(instance.circuit.leaves) * budget.tuning.cost_of_a_process)
             system = ProcessSystem(instance, alternatives[number], budget, timing)
             return RunFinder(ZoneTables(system, budget, is_symbolic), budget, purpose)
 
         self._new_finder: Callable[[int], RunFinder] = finder
-        self._budget = budget
+        self._budget, tuning = budget, budget.tuning
+        self._step_cost = tuning.cost_of_a_zone_step * (tuning.affine_step_cost if is_symbolic else 1)
         self._undecided: dict[int, RunFinder | None] = dict.fromkeys(
             [*([example.alternative] if example else []), *range(len(alternatives))]
         )
@@ -109,7 +111,7 @@ class RunQuery:
                 self._stopped = self._budget.stopped_by(reached)
                 continue
             effort.spend(steps)
-            self._budget.spend(steps * self._budget.tuning.cost_of_a_zone_step)
+            self._budget.spend(steps * self._step_cost)
             self.steps += steps
             if finder.has_run is None:
                 self._undecided[number] = finder
