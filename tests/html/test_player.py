@@ -18,9 +18,9 @@ from tests.html.pages import DRAWN_STATES, PAINTED_PHASES, RELAY, SPACE_TIME_PHA
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
 def test_the_parts_are_drawn_in_the_simulators_states_also_on_later_laps(show, theme):
-    report = counter().verify("too_early")
-    browser = show(report.to_html(), theme=theme)
-    player, trace = browser.player(), report["fires"].trace
+    trace = replace(counter().verify("too_early")["fires"].trace, race=None)
+    browser = show(trace.to_html(), theme=theme)
+    player = browser.player()
     for tick in (41, 0, 13, trace.length + 20, 72):
         browser.scrub(player, tick)
         states = simulated_states(trace.circuit, {"c1": [0, 34]}, tick)
@@ -30,12 +30,14 @@ def test_the_parts_are_drawn_in_the_simulators_states_also_on_later_laps(show, t
         assert browser.run(SPACE_TIME_PHASES, player, tick) == phases
 
 
-def test_an_edge_shows_both_runs_where_they_part(show_in_each):
+def test_an_edge_shows_both_runs_at_its_race(show_in_each):
     report = counter().explain(counter().verify("window"))
     browser = show_in_each(report.to_html())
     player = browser.player()
     assert browser.texts("h4", player) == ["✗ gap = 34: outside the window", "✓ gap = 35: inside the window"]
-    assert browser.texts(".view > .sentence")[0].endswith("it does not: pulses meet in O1.F2 at tick 41")
+    assert browser.texts(".view > .sentence")[0].startswith(
+        "with gap = 34, two pulses meet in O1.F2 at tick 41"
+    )
     assert player.get_attribute("data-tick") == "41"
     assert browser.texts(".watched", player) == [
         "O1.F2 is in state rest, hears O1.L1.cell[5].b and L3.cell[1].d, and goes to spent",

@@ -43,7 +43,8 @@ scenario s: Pair {
 
 
 def test_a_run_that_has_ended_keeps_its_last_state_and_is_marked(show):
-    browser = show(explained("specs/counter.q", "any_output").to_html())
+    scenario = "scenario s: Relay { param n in 5..9; drive go at 2; find soon: F[0..n + 2] done }"
+    browser = show(mcheck.loads(RELAY + scenario).verify("soon", explain=True).to_html())
     player = browser.player()
     ends = browser.run("return arguments[0].player.runs.map((run) => run.loop ?? -run.length)", player)
     side, last = ends.index(min(ends)), -min(ends) - 1
@@ -52,7 +53,7 @@ def test_a_run_that_has_ended_keeps_its_last_state_and_is_marked(show):
         browser.run(DRAWN_STATES, player, side),
         player.find_elements("css selector", ".ended")[side],
     )
-    assert set(states) != {"rest"} and not banner.is_displayed()
+    assert set(states) != {"idle"} and not banner.is_displayed()
     player.send_keys(Keys.RIGHT * 3)
     assert browser.run(DRAWN_STATES, player, side) == states
     assert banner.text == f"The trace ended at tick {last}"
