@@ -117,9 +117,9 @@ class Tuning(NamedTuple):
     """Writing out an instance for one value of a parameter."""
     cost_of_a_cluster: int = 2_000_000
     """Composing and minimising a pair, beside what its states cost."""
-    cost_of_a_zone_step: int = 2000
+    cost_of_a_zone_step: int = 3000
     """A compiled step of the timed engine."""
-    cost_of_a_process: int = 50_000
+    cost_of_a_process: int = 30_000
     """Setting a part up for the timed engine."""
 
     # Turns, in the same unit

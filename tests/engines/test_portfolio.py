@@ -112,7 +112,7 @@ def test_engines_that_contradict_each_other_abort(enlist):
             itertools.chain([Proved()], itertools.repeat(refused("no more"))), len(members)
         )
 
-    enlist(engine_saying(wrong_at_first, bid=lambda *_: Bid(1, opening=1)))
+    enlist(engine_saying(wrong_at_first, bid=lambda *_: Bid(opening=10**9)))
     with pytest.raises(mcheck.InternalError, match="scripted engine and the table engine contradict"):
         mcheck.loads(SPEC).verify("s.both")
 

@@ -14,7 +14,7 @@ class ToyEngine(Engine):
         return ToySession(instances)
 
     def bid(self, scale):
-        return Bid(1, opening=1)
+        return Bid(opening=10**9)
 
 
 class ToySession(Session):

@@ -214,7 +214,7 @@ def test_whichever_engine_finishes_gives_the_answer():
         scenario jitter: Race(900..1100, 900..1100) {
           drive a every 1200..3000; assert prompt: G (a -> F[0..1101] left)
         }"""
-    with tuned(Tuning(first_zone_steps=50, head_start=0, table_opening=1_000_000)):
+    with tuned(Tuning(cost_of_a_zone_step=80_000, first_zone_steps=50, head_start=0, table_opening=10**6)):
         report = verified(text)
     report.check()
     assert [result.engine for result in report] == ["table", "timed"]
