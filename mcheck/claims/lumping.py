@@ -174,9 +174,10 @@ def _chains(instances: Sequence[Instance], asked: Sequence[Formula], budget: Bud
     known = _found.setdefault(circuit, {})
     if key not in known:
         budget.begin("finding chains")
+        found = chains_of(circuit, asked, silent, budget.pause) if _has_rows(circuit, silent, tuning) else []
         chains = [
             chain
-            for chain in chains_of(circuit, asked, silent, budget.pause)
+            for chain in found
             if _parts_saved(chain, Room(), tuning) >= 0
             and (allows_jitter or not chain.has_jitter)
             and all(longest(lane.summary.crossing) <= limits.TICKS // 2 for lane in chain.lanes)
@@ -185,6 +186,13 @@ def _chains(instances: Sequence[Instance], asked: Sequence[Formula], budget: Bud
             del known[next(iter(known))]
         known[key] = _Chains(chains)
     return known[key]
+
+
+def _has_rows(circuit: Circuit, silent_inputs: frozenset[str], tuning: Tuning) -> bool:
+    from mcheck.passes.chains.rows import parts_deep_in_rows
+
+    depth = (tuning.parts_of_a_lump + tuning.parts_of_a_slot - 1) // 2
+    return parts_deep_in_rows(circuit, silent_inputs, depth) >= tuning.fewest_parts_saved
 
 
 def _parts_saved(chain: Chain, room: Room, tuning: Tuning) -> int:

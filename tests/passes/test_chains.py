@@ -7,6 +7,7 @@ import pytest
 import mcheck
 from mcheck.logic.formula import AtRest, Event, InState
 from mcheck.passes.chains.finding import Linear, chains_of, timed_rests
+from mcheck.passes.chains.rows import parts_deep_in_rows
 from tests.model.specs import formula
 from tests.passes.comparison import compare_answers, compare_behaviour
 from tests.traces.examples import instance_of
@@ -36,6 +37,17 @@ def lengths(text, model, formulas=(), **options):
 def summary(text, model):
     (chain,) = chains_of(instance_of(text, model).circuit, ENDS)
     return chain.lanes[0].summary
+
+
+@pytest.mark.parametrize(
+    ("model", "silent", "parts"),
+    [("Line(20)", (), 14), ("Line(6)", (), 0), ("Row", (), 2), ("Forks", (), 0), ("Forks", ("side",), 4)],
+)
+def test_the_wiring_alone_tells_how_many_parts_may_be_lumped(model, silent, parts):
+    text = f"""import excitable {CELL}
+    network Forks {{ input go, back, side; f[1..10] = Fork; go -> f[1].a; back -> f[10].c; side -> f[1..10].e
+      for i in 2..10 {{ f[i - 1].stem -- f[i].left }} }}"""
+    assert parts_deep_in_rows(instance_of(text, model).circuit, silent, depth=3) == parts
 
 
 @pytest.mark.parametrize("length", [1, 2, 9])
