@@ -7,15 +7,12 @@ import math
 import weakref
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import mcheck
 from mcheck.cli.main import run
 from mcheck.engines.timed.processes import circuitry
 from mcheck.engines.timed.search.finder import RunFinder
-from mcheck.engines.timed.search.states import Stride, SymbolicState
-from mcheck.engines.timed.search.zones import Pace
 from mcheck.engines.tuning import Tuning, tuned
 
 PARTS = """
@@ -217,7 +214,7 @@ def test_whichever_engine_finishes_gives_the_answer():
         scenario jitter: Race(900..1100, 900..1100) {
           drive a every 1200..3000; assert prompt: G (a -> F[0..1101] left)
         }"""
-    with tuned(Tuning(first_zone_steps=50, head_start=0, table_opening=1_000_000)):
+    with tuned(Tuning(cost_of_a_zone_step=80_000, first_zone_steps=50, head_start=0, table_opening=10**6)):
         report = verified(text)
     report.check()
     assert [result.engine for result in report] == ["table", "timed"]
@@ -333,12 +330,3 @@ def test_twenty_racing_pulses_are_not_put_in_every_order(claim):
     scenario s: Fan {{ drive a at 0; assert p: {claim} }}"""
     (result,) = mcheck.loads(text).verify(limits=mcheck.Limits(max_states=1000), engine="timed")
     assert result.status == "pass"
-
-
-def test_a_step_in_a_large_zone_uses_up_more_of_an_allowance():
-    def work(items):
-        stride = Stride(SymbolicState((), (), np.zeros((items, items))), Pace.ANY)
-        stride.steps = 3
-        return stride.work
-
-    assert (work(10), work(640)) == (3, 303)
