@@ -19,6 +19,7 @@ from mcheck.claims.reasoning import (
     truth,
     vacuous_names,
 )
+from mcheck.claims.slack import least_slack
 from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import (
@@ -164,6 +165,8 @@ class _PointQuestion:
         self._shown: Formula | None = None
         """The claim whose run is wanted."""
         self._evidence: Evidence | None = None
+        self._decided: dict[tuple[int, Formula], bool] = {}
+        """Whether a member has a run for a claim about the slack, which is kept between turns."""
 
     def instance(self, member: int) -> Instance:
         return self._inquiry.instances[member]
@@ -260,9 +263,10 @@ class _PointQuestion:
             session = self._view.session(engine)
             if is_slack and isinstance(session, SlackSession):
                 return session.slack(members, with_runs)
-            if is_slack or not isinstance(session, MeasuringSession):
-                kind = "slack" if is_slack else "measure"
-                raise LimitReached("engine", f"the {engine.name} engine takes no `{kind}`")
+            if is_slack:
+                return (self._slack_by_claims(session, one, with_runs) for one in members)
+            if not isinstance(session, MeasuringSession):
+                raise LimitReached("engine", f"the {engine.name} engine takes no `measure`")
             return session.measure(operands, members, with_runs)
 
         def evidence(run: Schedule | None, amount: Amount | None) -> Evidence | None:
@@ -281,6 +285,19 @@ class _PointQuestion:
             yield Answer(
                 least=found.least, greatest=found.greatest, evidence=longest, least_evidence=shortest
             )
+
+    def _slack_by_claims(self, session: Session, member: int, with_run: bool) -> Extent:
+        def has_run(claim: Formula) -> bool:
+            if (member, claim) not in self._decided:
+                self._decided[member, claim] = is_witnessed(*session.decide(claim, [member], with_run=False))
+            return self._decided[member, claim]
+
+        slack, claim = least_slack(self._view.reductions[member].instance.circuit, has_run)
+        if not (claim and with_run):
+            return Extent(slack, slack)
+        (outcome,) = session.decide(claim, [member], with_run=True)
+        run = _schedule_of(outcome) if is_witnessed(outcome) else None
+        return Extent(slack, slack, run, run)
 
     def _judged(self, formula: Formula, with_evidence: bool, members: list[int]) -> list[Answer]:
         def verdicts(engine: Engine) -> Iterable[bool | Unknown]:

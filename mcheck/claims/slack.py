@@ -86,7 +86,7 @@ class _Watch:
         }
         wired = [pin for pin in self._pins if self._pulses[pin] != FALSE]
         if len(wired) > _MOST_PINS:
-            reason = f"the slack of `{leaf.machine}` needs the clocked engine, as it has over {_MOST_PINS} inputs"
+            reason = f"the slack of `{leaf.machine}`, with over {_MOST_PINS} inputs, needs the clocked engine"
             raise LimitReached("engine", reason)
         self._cases = [frozenset(one) for size in range(len(wired) + 1) for one in combinations(wired, size)]
         """Each set of pulses that it may hear at once."""

@@ -50,7 +50,7 @@ Examples:
     "--engine",
     metavar="NAME",
     default="auto",
-    help="Force one engine, such as `table` or `timed`. A question that it cannot take is unknown.",
+    help="Force the engine `table`, `timed` or `clocked`. A question that it cannot take is unknown.",
 )
 @click.option("--stats", is_flag=True, help="Show each question's engine, its work, and where the time went.")
 @click.option("--no-reduce", is_flag=True, help="Search the full model, with no part minimised or lumped.")

@@ -50,7 +50,9 @@ def test_a_question_without_parameters_is_not_swept(monkeypatch):
 
 
 def test_an_unknown_engine_is_refused():
-    with pytest.raises(mcheck.SpecError, match="there is no engine `zones`; use `auto`, `table` or `timed`"):
+    with pytest.raises(
+        mcheck.SpecError, match="no engine `zones`; use `auto`, `clocked`, `table` or `timed`"
+    ):
         mcheck.loads(SINGLE).verify(engine="zones")
 
 

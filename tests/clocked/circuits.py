@@ -312,6 +312,7 @@ def random_questions(draft, inputs, length, has_parameter):
     if not has_parameter:
         lines.append(f"cover reached: F {random_formula(random, atoms, length, 2)}")
         lines.append(f"measure wait: delay({cause}, {effect})")
+        lines.append("measure room: slack")
         lines.append(f"assert endless: {random_formula(random, atoms, length, 3, is_endless=True)}")
     if random.random() < 0.12:
         kinds = [

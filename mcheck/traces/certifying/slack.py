@@ -1,4 +1,4 @@
-"""The room in the timing checks of a run, as `docs/measures.md` defines it."""
+"""The room in the timing checks of a run, as `docs/timing.md` defines it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Cells that also report the room in their timing checks, as `docs/measures.md` defines it."""
+"""Cells that also report the room in their timing checks, as `docs/timing.md` defines it."""
 
 from __future__ import annotations
 

@@ -20,10 +20,12 @@ from mcheck.engines.clocked.questions.prover import Found, Prover
 from mcheck.engines.clocked.timing.wiring import Array
 from mcheck.engines.contract import Amount, Extent
 from mcheck.kernels.timetable import measure_distances
-from mcheck.logic.formula import Event, Formula, Interval, Not, Operator, Temporal, joined
+from mcheck.logic.formula import ONE_TICK, TRUE, Event, Formula, Interval, Not, Operator, Temporal, joined
 from mcheck.model.schedule import Schedule
 
 _TIGHT = "a check is tight"
+_A_CHECK_IS_TIGHT = eventually(joined("&", [Event(_TIGHT), Temporal(Operator.NEXT, (TRUE,), ONE_TICK)]))
+"""Its run goes on for a tick, in which a broken check shows as a state."""
 _WATCHED_FRAMES = (1, 4, 16, 64)
 
 
@@ -119,7 +121,7 @@ def _least_room(
             for room, cells, bounds in checks
             for cell in cells[bounds <= ticks].tolist()
         )
-        return prover.find_given(eventually(Event(_TIGHT)), survey, {_TIGHT: tight}, with_run)
+        return prover.find_given(_A_CHECK_IS_TIGHT, survey, {_TIGHT: tight}, with_run)
 
     bounds = np.unique(np.concatenate([[most], *(one.bounds for one in checks)]))
     guesses: list[int] = bounds[bounds <= most].tolist()
