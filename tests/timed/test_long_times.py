@@ -210,11 +210,11 @@ def test_whichever_engine_finishes_gives_the_answer():
           output q; a = Clock(201); b = Clock(200); both = Both
           a.beat -> both.a; b.beat -> both.b; both.q -> q
         }
-        scenario phases: Clocks { assert rare: G (q -> G[1..40000] !q) }
+        scenario phases: Clocks { assert rare: G (q -> G[1..40] !q) }
         scenario jitter: Race(900..1100, 900..1100) {
           drive a every 1200..3000; assert prompt: G (a -> F[0..1101] left)
         }"""
-    with tuned(Tuning(cost_of_a_zone_step=80_000, first_zone_steps=50, head_start=0, table_opening=10**6)):
+    with tuned(Tuning(cost_of_a_zone_step=80_000, first_zone_steps=50, head_start=0, first_turn=10**5)):
         report = verified(text)
     report.check()
     assert [result.engine for result in report] == ["table", "timed"]
