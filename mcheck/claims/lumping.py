@@ -19,7 +19,7 @@ from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Engine, ParameterLine, Proved, Session, Unknown, Witnessed
 from mcheck.engines.portfolio import Contest, Portfolio
-from mcheck.engines.scale import joint_scale
+from mcheck.engines.scale import batch_scale
 from mcheck.engines.stretches import uniform_stretches
 from mcheck.engines.tuning import Tuning
 from mcheck.logic.formula import (
@@ -104,6 +104,8 @@ class Lumper:
         """One for each instance, or none at all if no chain can be lumped."""
         budget, cones = self._portfolio.budget, cones_of(instances, asked)
         smaller = [one.instance for one in cones]
+        if _stays_whole(self._portfolio, smaller[0], question):
+            return []
         chains, circuit = _chains(smaller, asked, budget), smaller[0].circuit
         if (key := (circuit, *(one.leaves for one in chains.by_first_leaf.values()))) not in self._fits:
             self._fits[key] = _fitted(self._portfolio, smaller, question, chains, {})
@@ -131,6 +133,10 @@ def lumped_lines(portfolio: Portfolio, line: ParameterLine, question: Question) 
         (cone,) = cones_of([instance], asked)
         return cone.instance, _chains([cone.instance], asked, budget)
 
+    first = line.instance(line.values[0])
+    if _stays_whole(portfolio, cones_of([first], formulas_of(first, [question]))[0].instance, question):
+        return
+
     def smaller(plan: Plan, value: int) -> Instance:
         instance, chains = cone_and_chains(value)
         return instance._replace(circuit=chains.lumping(instance.circuit, plan).circuit)
@@ -145,18 +151,26 @@ def lumped_lines(portfolio: Portfolio, line: ParameterLine, question: Question) 
         if not plan or not (is_proved or values[1:]):
             continue
         guards = ParameterLine(values, partial(guard, plan))
-        claims = LineClaims(portfolio, guards, question, budget.tuning.crowding_rounds)
-        outcomes = [
-            found
-            for some in (uniform_stretches(guards) if values[1:] else ())
-            for found in claims.decide(lambda one: one.formulas[question.name][0], some)
-        ]
+        claims = LineClaims(portfolio, guards, question)
+        with budget.allowing(_work_for_a_proof(instance.circuit, budget.tuning)):
+            outcomes = [
+                found
+                for some in (uniform_stretches(guards) if values[1:] else ())
+                for found in claims.decide(lambda one: one.formulas[question.name][0], some)
+            ]
         for some, outcome in united(outcomes) or [(values, Proved())]:
             if isinstance(outcome, Proved):
                 budget.strategies["lumped chains"] += 1
                 yield ParameterLine(some, partial(smaller, plan))
             elif isinstance(outcome, Witnessed) and sample not in some:
                 pending.append((some, plan))
+
+
+def _stays_whole(portfolio: Portfolio, instance: Instance, question: Question) -> bool:
+    """A lump has none of its parts' timing checks, so the slack would differ."""
+    return question.measure == "slack" or any(
+        one.needs_no_lumps(instance, question) for one in portfolio.engines
+    )
 
 
 def _chains(instances: Sequence[Instance], asked: Sequence[Formula], budget: Budget) -> _Chains:
@@ -174,9 +188,10 @@ def _chains(instances: Sequence[Instance], asked: Sequence[Formula], budget: Bud
     known = _found.setdefault(circuit, {})
     if key not in known:
         budget.begin("finding chains")
+        found = chains_of(circuit, asked, silent, budget.pause) if _has_rows(circuit, silent, tuning) else []
         chains = [
             chain
-            for chain in chains_of(circuit, asked, silent, budget.pause)
+            for chain in found
             if _parts_saved(chain, Room(), tuning) >= 0
             and (allows_jitter or not chain.has_jitter)
             and all(longest(lane.summary.crossing) <= limits.TICKS // 2 for lane in chain.lanes)
@@ -187,8 +202,19 @@ def _chains(instances: Sequence[Instance], asked: Sequence[Formula], budget: Bud
     return known[key]
 
 
+def _has_rows(circuit: Circuit, silent_inputs: frozenset[str], tuning: Tuning) -> bool:
+    from mcheck.passes.chains.rows import parts_deep_in_rows
+
+    depth = (tuning.parts_of_a_lump + tuning.parts_of_a_slot - 1) // 2
+    return parts_deep_in_rows(circuit, silent_inputs, depth) >= tuning.fewest_parts_saved
+
+
 def _parts_saved(chain: Chain, room: Room, tuning: Tuning) -> int:
     return len(chain.leaves) - tuning.parts_of_a_lump - tuning.parts_of_a_slot * room.slots
+
+
+def _work_for_a_proof(whole: Circuit, tuning: Tuning) -> int:
+    return tuning.crowding_work + len(whole.leaves) * tuning.cost_of_a_process
 
 
 def _fitted(
@@ -203,7 +229,8 @@ def _fitted(
         lumping = chains.lumping(circuit, plan := roomier)
         guards = _guards([one._replace(circuit=lumping.circuit) for one in instances], question)
         try:
-            crowded = _crowded_leaves(portfolio, guards, question)
+            with budget.allowing(_work_for_a_proof(circuit, budget.tuning)):
+                crowded = _crowded_leaves(portfolio, guards, question)
         except LimitReached as stopped:
             if stopped.limit == "timeout":
                 raise
@@ -272,8 +299,9 @@ def _crowded_leaves(portfolio: Portfolio, guards: Sequence[Instance], question: 
                         raise InternalError(f"an engine gave {outcome!r} for a lump")
         return None
 
-    scale = partial(joint_scale, [guards[0], guards[-1]], question, budget.tuning)
-    if stop := Contest(portfolio, scale, budget.tuning.crowding_rounds).run(attempt):
+    if stop := Contest(portfolio, partial(batch_scale, guards, question, budget.tuning), sessions).run(
+        attempt
+    ):
         raise stop
     return crowded
 

@@ -92,7 +92,7 @@ class Optimiser:
         return self._solve(rules, self._weights @ self._scores, costs, self.has_margin, is_whole)
 
     def centre(self, rules: Polyhedron) -> Solution | None:
-        """A point with the greatest margin, even where that is less than a step."""
+        """A point with the greatest margin, which may be less than a step. With none, it is the nearest miss."""
         aim = np.zeros(len(self._ranges) + 2)
         aim[-2] = 1
         return self._solve(rules, aim, abs(rules.rows[:, :-1]).sum(axis=1), False, True)
@@ -105,7 +105,7 @@ class Optimiser:
         places, columns = np.nonzero(rows[:, :-1])
         program = highspy.HighsLp()
         program.num_col_, program.num_row_, program.col_cost_ = count + 1, len(rows), -aim[:-1]
-        program.col_lower_ = [*(values[0] for values in self._ranges), 0]
+        program.col_lower_ = [*(values[0] for values in self._ranges), 0 if is_boxed or not aim[-2] else -highspy.kHighsInf]
         program.col_upper_ = [*(values[-1] for values in self._ranges), max(map(len, self._ranges)) if aim[-2] else 0]
         program.row_lower_, program.row_upper_ = -rows[:, -1] - EPSILON / 10, np.full(len(rows), highspy.kHighsInf)
         matrix = program.a_matrix_

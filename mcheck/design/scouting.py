@@ -80,6 +80,8 @@ class Scout:
         self._order = count()
         self._proposals: dict[Point, Proposal] = {}
         self._misses: list[tuple[float, Point, Miss]] = []
+        self._nearly: list[tuple[float, Point]] = []
+        """Points whose usual runs work, but around which none bears the jitter."""
         self._peak, self._in_vain = -math.inf, 0
 
     def findings(self) -> Findings:
@@ -102,7 +104,7 @@ class Scout:
             self._pause()
         best = sorted(self._proposals.values(), key=lambda one: one.score, reverse=True)[:_MOST_PROPOSALS]
         misses = [(-progress, point) for progress, point, _ in self._misses]
-        return Findings(best, misses, len(self._tried), len(self._known))
+        return Findings(best, self._nearly + misses, len(self._tried), len(self._known))
 
     def _sample(self) -> None:
         point = tuple(map(self._random.choice, self._ranges))
@@ -147,6 +149,8 @@ class Scout:
             self._examiner.work += _WORK_A_PROGRAM
             if bound := self._optimiser.best(region.rules, is_whole=False):
                 heappush(self._frontier, (-bound.worth, -next(self._order), region))
+            elif len(self._nearly) < _MISSES_KEPT:
+                self._nearly.append((len(self._problem.goals), region.point))
 
     def _propose(self, region: Region, margin: int, centre: Point | None = None) -> None:
         design, score = region.point[: self._problem.choices], self._optimiser.score(region.point, margin)

@@ -6,17 +6,19 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import product
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from mcheck.diagnostics import Diagnostic, Span
 from mcheck.logic.formula import UNBOUNDED, Formula, InState, Interval, Not, Operator, Temporal, joined
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver, WrittenDriver
 from mcheck.model.quantities import Quantity, Unit, Widening
+from mcheck.model.schedule import Cue
 from mcheck.model.shared_drivers import SharedDriver
 from mcheck.model.space.axes import INTEGERS, Axis
 from mcheck.model.space.points import Point, PointSet, finite_ranges, size_of
 
+Measure: TypeAlias = Literal["delay", "rate", "slack"]
 _MOST_POINTS_EXAMINED = 8
 
 
@@ -33,7 +35,7 @@ class Question(NamedTuple):
     expects_at_least: bool = False
     """Whether *must* may have more than the `expected_points`."""
     expected_extremes: tuple[int | Fraction | float, int | Fraction | float] | None = None
-    measure: Literal["delay", "rate"] | None = None
+    measure: Measure | None = None
     expected_unit: Unit | None = None
     """The unit of a measure's `expect`. The `expected_extremes` are in ticks, or per tick, all the same."""
 
@@ -46,12 +48,14 @@ class Instance(NamedTuple):
     """Free inputs are absent."""
     assumptions: tuple[Formula, ...]
     formulas: Mapping[str, tuple[Formula, ...]]
-    """For each question its formula, or the two of a `delay`."""
+    """For each question its formula, the two of a `delay`, or for `slack` that any part is violated."""
     params: Mapping[str, int]
     """The point. `axes` tells what its integers stand for."""
     axes: Mapping[str, Axis] = {}
     driver_times: Mapping[str, WrittenDriver] = {}
     """The drivers before their times became whole ticks."""
+    cues: tuple[Cue, ...] = ()
+    """They pick the run that a simulation shows. No question heeds them."""
     shared_drivers: tuple[SharedDriver, ...] = ()
     """The last of the `assumptions` are theirs, in order."""
 

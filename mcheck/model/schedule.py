@@ -23,3 +23,16 @@ class Schedule(NamedTuple):
     """
     length: int
     loop: int | None = None
+    culprit: int | None = None
+    """The leaf whose state or timing check the run is about, if any. Replay may keep to its causes."""
+
+
+class Cue(NamedTuple):
+    """What a `simulate` statement asks of an input, or of a machine's jitter as its `departures`."""
+
+    name: str
+    is_part: bool
+    once: tuple[int, ...]
+    again: tuple[int, ...] = ()
+    """These recur after each `period`."""
+    period: int = 0

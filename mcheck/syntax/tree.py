@@ -353,6 +353,14 @@ class Drive(NamedTuple):
     clauses: dict[str, tuple[Expression, ...]]
 
 
+class Simulate(NamedTuple):
+    """`clauses` holds `leaving`, `at`, `then` and `every`, with their values."""
+
+    span: Span
+    names: tuple[Path, ...]
+    clauses: dict[str, tuple[Expression, ...]]
+
+
 class Assume(NamedTuple):
     span: Span
     formula: Expression
@@ -406,6 +414,7 @@ Statement: TypeAlias = (
     | Grid
     | LayoutLine
     | Drive
+    | Simulate
     | Assume
     | Ask
 )

@@ -95,6 +95,12 @@ class Sweeper:
             self._opened = stack.pop_all()
         return self
 
+    def of(self, program: Program, budget: Budget) -> Sweeper:
+        """One with the same workers for a twin of the spec, within another budget."""
+        twin = Sweeper(program, self.options, self.portfolio.name, self.portfolio.reduce, budget)
+        twin.workers = self.workers
+        return twin
+
     def __exit__(self, *_: object) -> None:
         self._opened.close()
 

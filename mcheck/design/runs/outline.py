@@ -108,6 +108,11 @@ class Shape(NamedTuple):
     has_endless_wait: bool
 
 
+def wait_before(pulse: int, feed: int, shape: Shape) -> tuple[int, int]:
+    """The visit to `WAIT` before a pulse of a free feed."""
+    return WAIT, pulse * len(shape.feeds) + feed
+
+
 class Outline(NamedTuple):
     shape: Shape
     times: list[tuple[int, int]]

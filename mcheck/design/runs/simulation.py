@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 from typing import Any, NamedTuple, TypeAlias
 
-from mcheck.design.runs.outline import WAIT, Feed, LineShape
+from mcheck.design.runs.outline import Feed, LineShape, wait_before
 from mcheck.design.runs.plans import Course, Plan
 from mcheck.design.runs.timing import Delays
 
@@ -256,13 +256,16 @@ class Simulation:
         words = self.delays.trial.words
         return words[place] if words else (0,)
 
+    def _wait(self, place: int, number: int) -> int:
+        return self.delays.visit(wait_before(number, place, self.plan.shape), 0)
+
     def _start_feed(self, place: int, feed: Feed) -> None:
         word, take, rank = self._word(place), self.delays.take, ~(self.plan.node_count + place)
         if feed.kind == "at":
             times = [(take(symbol), word[number % len(word)]) for number, symbol in enumerate(feed.symbols)]
             self._pulse_at(feed, sorted(one for one in times if one[1] >= 0))
         elif word and feed.most_pulses != 0:
-            heappush(self._queue, (take(feed.symbols[1]) if feed.kind == "every" else take(WAIT, 0), rank, 0, 0))
+            heappush(self._queue, (take(feed.symbols[1]) if feed.kind == "every" else self._wait(place, 0), rank, 0, 0))
             if feed.kind == "every" and feed.most_pulses is None and not self._is_driven:
                 self._anchor, self._is_driven = rank, True
 
@@ -283,7 +286,7 @@ class Simulation:
             self._emit(feed.signals[choice], now)
             self.last_input = max(self.last_input, now)
         if number + 1 != feed.most_pulses and (feed.kind == "every" or number + 1 < len(word)):
-            now += self.delays.take(feed.symbols[0]) + (0 if feed.kind == "every" else self.delays.take(WAIT, 0))
+            now += self.delays.take(feed.symbols[0]) + (0 if feed.kind == "every" else self._wait(place, number + 1))
             heappush(self._queue, (now, ~(self.plan.node_count + place), number + 1, 0))
 
     def _has_recurred(self) -> bool:

@@ -88,15 +88,18 @@ class Delays:
         if is_traced:
             self.steady = [0 if varies else low for low, varies in zip(self.steady, times.varies, strict=True)]
 
-    def take(self, symbol: int, usual_share: float | None = None) -> int:
+    def take(self, symbol: int, ) -> int:
         low = self.times.lows[symbol]
         if not self.times.jitters[symbol]:
             if self.is_traced and self.times.varies[symbol] and symbol not in self._traced:
                 self.steady[symbol] = self._traced[symbol] = self._term((symbol, 0), 0, low)
             return self._traced.get(symbol, low)
-        visit = symbol, self.visits[symbol]
+        return self.visit((symbol, self.visits[symbol]), self.trial.usual_share)
+
+    def visit(self, visit: Visit, usual_share: float) -> int:
+        symbol, share = visit[0], self.trial.shares.get(visit, usual_share)
         self.visits[symbol] += 1
-        share = self.trial.shares.get(visit, self.trial.usual_share if usual_share is None else usual_share)
+        low = self.times.lows[symbol]
         ticks = low + int(share * (self.times.highs[symbol] - low) + 1e-6)
         return self._term(visit, share, ticks) if self.is_traced and len(self.terms) < MOST_VISITS else ticks
 

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mcheck.output.lines import NO_BREAK, Line, Piece, Style, indented, width_of, with_units_attached, wrapped
+from mcheck.output.lines import NO_BREAK, Line, Piece, Style, indented, with_units_attached, wrapped
+from mcheck.output.text.races import race_lines
 from mcheck.output.text.timing_diagram import Mark, timing_diagram
-from mcheck.traces.explaining.drive_lines import drive_lines
+from mcheck.traces.explaining.drive_lines import TOO_LONG, drive_lines
 from mcheck.traces.explaining.sentence import Explanation, explain
+from mcheck.traces.explaining.story import story_of
 from mcheck.traces.replay.rerun import Difference
 from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of, setting_text
 
 _MOST_BANDS_OF_A_SIMULATION = 40
+_MOST_LINES_TO_REPRODUCE = 40
 _OUTCOMES: dict[bool | None, tuple[str, Style]] = {
     True: ("met", "pass"),
     False: ("breaks", "fail"),
@@ -22,20 +25,44 @@ _OUTCOMES: dict[bool | None, tuple[str, Style]] = {
 
 
 def trace_lines(
-    trace: Trace, holds: bool, width: int, patterns: Sequence[str] = (), lead: str = ""
+    trace: Trace,
+    holds: bool,
+    width: int,
+    patterns: Sequence[str] = (),
+    lead: str = "",
+    with_paths: bool = False,
 ) -> list[Line]:
-    """A sentence, the timing diagram, and the `drive` lines that reproduce it."""
+    """Sentences, the timing diagram, and the lines that reproduce it. `with_paths` adds those of its race."""
     explanation = explain(trace, holds)
     setting = setting_text(trace.params)
     lines: list[Line] = []
     if explanation:
         sentence = f"with {setting}, {explanation.sentence}" if setting else explanation.sentence
-        lines += [*wrapped([], [Piece(with_units_attached(lead + sentence), "strong")], width), []]
+        lines += [*wrapped([], [Piece(with_units_attached(lead + sentence), "strong")], width)]
+        for reason in story_of(trace):
+            lines += wrapped([Piece("- ", "faint")], [Piece(with_units_attached(reason))], width)
+        lines += [[]]
     elif setting:
         lines += [[Piece(f"with {setting}", "strong")], []]
-    lines += timing_diagram(trace, width, marks_of(explanation, holds), patterns)
+    if with_paths and trace.race:
+        lines += [*race_lines(trace.race, trace.timescale, width), []]
+    lines += timing_diagram(trace, width, [*race_marks(trace), *marks_of(explanation, holds)], patterns)
     drives = [line for text in drive_lines(trace) for line in _drive_lines(text, width)]
+    # Some of the lines would not give the run, so it is all of them or none.
+    if len(drives) > _MOST_LINES_TO_REPRODUCE + len(trace.circuit.inputs):
+        drives = _drive_lines(TOO_LONG, width)
     return [*lines, [], *drives] if drives else lines
+
+
+def race_marks(trace: Trace) -> list[Mark]:
+    """Where its race is decided, if that is in a part and within the trace."""
+    if (
+        (race := trace.race) is None
+        or race.part is None
+        or (trace.loop is None and race.tick >= trace.length)
+    ):
+        return []
+    return [Mark(race.tick, "race", "code", race.part)]
 
 
 def marks_of(explanation: Explanation | None, holds: bool | None) -> list[Mark]:
@@ -83,12 +110,8 @@ def comparison_lines(difference: Difference | None, width: int, scale: Timescale
 
 def _drive_lines(text: str, width: int) -> list[Line]:
     """Broken only after commas, where a statement goes on, so that the lines can be pasted into a spec."""
-    code, _, comment = text.partition("#")
-    words = code.strip().replace(" ", NO_BREAK).replace(f",{NO_BREAK}", ", ")
-    lines = wrapped([], [Piece(words, "code")], width - 2) if words else []
-    lines[1:] = indented(lines[1:], 2)
-    if len(lines) == 1 and comment and width_of(text) <= width:
-        return [[*lines[0], Piece(f"  #{comment}", "faint")]]
-    prose = with_units_attached(comment.strip()).replace(" at ", f"{NO_BREAK}at{NO_BREAK}")
-    remarks = wrapped([], [Piece(prose, "faint")], width - 2) if comment else []
-    return lines + [[Piece("# ", "faint"), *remark] for remark in remarks]
+    if text.startswith("#"):
+        return [[Piece("# ", "faint"), *line] for line in wrapped([], [Piece(text[2:], "faint")], width - 2)]
+    words = text.replace(" ", NO_BREAK).replace(f",{NO_BREAK}", ", ")
+    first, *others = wrapped([], [Piece(words, "code")], width - 2)
+    return [first, *indented(others, 2)]

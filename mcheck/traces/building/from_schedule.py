@@ -14,7 +14,7 @@ from mcheck.traces.replay.lasso_search import LoopSearch
 from mcheck.traces.replay.run import Recorder
 from mcheck.traces.replay.script import Script
 from mcheck.traces.replay.stepper import WORK_BETWEEN_PAUSES, Stepper, cone_of_influence
-from mcheck.traces.ticks import Ticks, TickWord
+from mcheck.traces.ticks import Ticks
 from mcheck.traces.trace import Measured, Trace, with_run
 
 _WORK_TO_CLOSE_ALL = 20_000
@@ -40,6 +40,7 @@ def trace_of(
     subformula: Formula | None = None,
     measured: Measured | None = None,
     observed: Sequence[Formula] = (),
+    focus: Sequence[Formula] = (),
     pause: Callable[[], None] = lambda: None,
     most_steps: int | None = None,
 ) -> Trace:
@@ -47,13 +48,19 @@ def trace_of(
 
     If some formulas are `observed`, what cannot influence them may be set aside: it is left unclosed if it is
     slow to repeat, and left out if it keeps a very long run busy. A loop that has not closed after
-    `most_steps` steps is given up, and the trace ends there.
+    `most_steps` steps is given up, and the trace ends there. What cannot influence a `focus` is always left
+    out.
 
     Raises InternalError if a driver forbids a pulse.
     """
     circuit = instance.circuit
     params = setting_of(instance.params, instance.axes)
     bare = Trace(Ticks.of(()), None, circuit, params, formula, subformula, measured)
+    if focus:
+        cone = cone_of_influence(circuit, focus)
+        bare = replace(bare, left_out=cone.others(circuit, instance.drivers))
+        pulses = {name: ticks for name, ticks in schedule.pulses.items() if name in cone.inputs}
+        return _simulated(bare, instance, schedule._replace(pulses=pulses), (), pause, most_steps)
     is_long = observed and schedule.length > _LONG_RUN
     if is_long and (unrelated := cone_of_influence(circuit, observed).others(circuit, instance.drivers)):
         impatient = _giving_up_after(_WORK_TO_SIMULATE_ALL + _WORK_FOR_EACH_PART * len(circuit.leaves), pause)
@@ -101,17 +108,6 @@ def _simulated(
                 search = LoopSearch(Stepper(circuit, instance.drivers, pause), script, cone)
     loop, length = lasso or (None, search.recorder.now)
     return with_run(bare, search.recorder.finish(length, loop))
-
-
-def continued(trace: Trace, instance: Instance, length: int, pause: Callable[[], None]) -> Trace:
-    """A trace with no loop, made `length` ticks long with no more pulses than its drivers ask for."""
-    if length <= trace.length:
-        return trace
-    recorder = Recorder(Stepper(instance.circuit, instance.drivers, pause, trace.left_out))
-    word = TickWord(trace.ticks, None)
-    _followed(recorder, Script(word, range(len(instance.circuit.leaves))), trace.length)
-    _followed(recorder, Script(word, ()), length)
-    return with_run(trace, recorder.finish(length, None))
 
 
 def _followed(recorder: Recorder, script: Script, length: int) -> Recorder:

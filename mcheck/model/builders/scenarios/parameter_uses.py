@@ -39,9 +39,9 @@ class ParameterUses:
         used = [one.formula if isinstance(one, tree.Ask) else one for one in block.body]
         self._own = {name: frozenset([name]) for name in params}
         for node in (block.model, *used) if self.roles else ():
-            if not isinstance(node, tree.Binding):
+            if not isinstance(node, tree.Binding | tree.Simulate):
                 self._follow(node, self._own, module, "value")
-            elif chosen and node.kind != "let":
+            elif chosen and isinstance(node, tree.Binding) and node.kind != "let":
                 self._follow((node.value, node.step, node.tolerance), {}, module, "value")
 
     def is_spread(self, param: str) -> bool:
