@@ -1,3 +1,4 @@
+from .api.designs import DesignReport as DesignReport
 from .api.gels import (
     Calibration as Calibration,
     Experiment as Experiment,
@@ -22,6 +23,7 @@ from .check.windows import Window as Window
 from .chemistry.calibration import GelConstants as GelConstants
 from .chemistry.comparison import GelEdge as GelEdge, PulsePair as PulsePair
 from .chemistry.gel import Gel as Gel
+from .design.results import Achievement as Achievement, NearestMiss as NearestMiss, Rule as Rule
 from .diagnostics import (
     Diagnostic as Diagnostic,
     InternalError as InternalError,

@@ -27,6 +27,7 @@ from mcheck.syntax.text import normal_name
 from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:
+    from mcheck.api.designs import DesignReport
     from mcheck.api.gels import GelWindow
     from mcheck.api.system import System
 
@@ -184,6 +185,39 @@ class Spec:
             limits, engine, progress, reduce, strict, explain, sweep, on_result, on_first_point
         )
         return Report(run_scenarios(self._program, chosen, options), self.warnings, strict)
+
+    @room_for_formulas()
+    def design(
+        self,
+        *,
+        seed: int = 0,
+        effort: int = 1,
+        limits: Limits | None = None,
+        engine: str = "auto",
+        sweep: SweepOptions | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        on_design: Callable[[DesignReport], None] | None = None,
+    ) -> DesignReport:
+        """Chooses the values of its `choose` lines, proves that they work, and gives the rules around them.
+
+        A time limit and Ctrl-C end the search, which then gives the best so far.
+
+        Args:
+            seed: The same seed repeats a search.
+            effort: How many times as long as usual to search.
+            limits, engine, sweep, progress: As for `verify`.
+            on_design: Called with each design that is proved, and is better than those before it.
+
+        >>> asked = "scenario s: Line(n) { drive a at 0; drive c never; assert late: G[0..4] !b }"
+        >>> mcheck.loads(f"import excitable; choose n in 1..9; minimise n; {asked}").design().design
+        {'n': 5}
+        """
+        from mcheck.api.designs import search_designs
+
+        if not self.questions:
+            raise nothing_to_verify([self._program.name], ())
+        _require_sound(self._program.scenarios)
+        return search_designs(self._program, Budget(limits, progress), engine, sweep, seed, effort, on_design)
 
     @room_for_formulas()
     def explain(

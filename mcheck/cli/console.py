@@ -41,6 +41,9 @@ class Exit(IntEnum):
     INTERRUPTED = 130
 
 
+EXIT_CODES = {"pass": Exit.PASSED, "fail": Exit.FAILED, "unknown": Exit.UNKNOWN}
+
+
 class _Stream:
     def __init__(self, file: TextIO | None) -> None:
         self._file = file or io.StringIO()

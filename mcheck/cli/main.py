@@ -16,6 +16,7 @@ from mcheck.wording import did_you_mean, listing
 
 _COMMANDS = {
     "verify": "Check the properties of a spec's scenarios.",
+    "design": "Choose the values that work best, and prove them.",
     "info": "Show a model's interface, parts and number of states.",
     "draw": "Draw a model's transition diagram, or its wiring.",
     "compare": "Tell whether two models behave alike.",
@@ -63,6 +64,8 @@ def _command(name: str) -> click.Command:
     match name:
         case "verify":
             from mcheck.cli.verify import verify as command
+        case "design":
+            from mcheck.cli.design import design as command
         case "info":
             from mcheck.cli.info import info as command
         case "draw":
@@ -100,7 +103,11 @@ def run(arguments: Sequence[str]) -> int:
     """Run a command line, and give its exit code. A command returns its own, or raises SpecError."""
     console = Console(wants_json="--json" in arguments)
     code = _exit_code(arguments, console)
-    if code not in (Exit.PASSED, Exit.FAILED) and arguments and arguments[0] in ("verify", "simulate"):
+    if (
+        code not in (Exit.PASSED, Exit.FAILED)
+        and arguments
+        and arguments[0] in ("verify", "design", "simulate")
+    ):
         _clear_up(arguments, console, code)
     return code
 

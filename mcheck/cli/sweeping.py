@@ -57,17 +57,21 @@ def sweep_options(command: Command) -> Command:
         checkpoint: Path | None,
         **rest: Any,
     ) -> int:
-        from mcheck import SweepOptions
-
-        if scheduler:
-            import logging
-
-            # Dask logs a traceback when it loses its scheduler, which is reported as an error anyway.
-            logging.getLogger("distributed.client").disabled = True
-        sweep = SweepOptions(jobs, scheduler, checkpoint)
+        sweep = workers_of(jobs, scheduler, checkpoint)
         return command(*args, sweep=sweep, regions=RegionFiles(csv, plot), **rest)
 
     return sweeping
+
+
+def workers_of(jobs: int | None, scheduler: str | None, checkpoint: Path | None = None) -> SweepOptions:
+    from mcheck import SweepOptions
+
+    if scheduler:
+        import logging
+
+        # Dask logs a traceback when it loses its scheduler, which is reported as an error anyway.
+        logging.getLogger("distributed.client").disabled = True
+    return SweepOptions(jobs, scheduler, checkpoint)
 
 
 def check_sweep(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from mcheck.cli import options
-from mcheck.cli.console import Console, Exit
+from mcheck.cli.console import EXIT_CODES, Console, Exit
 from mcheck.cli.loading import load_specs
 from mcheck.cli.progress import StatusLine
 from mcheck.cli.sweeping import RegionFiles, check_sweep, sweep_options
@@ -18,8 +18,6 @@ from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:
     from mcheck import Limits, Spec, SweepOptions
-
-_EXIT_CODES = {"pass": Exit.PASSED, "fail": Exit.FAILED, "unknown": Exit.UNKNOWN}
 
 _EPILOG = """\b
 Examples:
@@ -174,7 +172,7 @@ def verify(
             console.renewed.add("html")
     if interrupted:
         return Exit.INTERRUPTED
-    return Exit.FAILED if fails_strictly else _EXIT_CODES[report.status]
+    return Exit.FAILED if fails_strictly else EXIT_CODES[report.status]
 
 
 def _select(specs: Sequence[Spec], only: Sequence[str]) -> list[tuple[Spec, tuple[str, ...]]]:

@@ -21,6 +21,7 @@ from mcheck.design.runs.plans import Plan
 from mcheck.design.runs.timing import Times
 from mcheck.diagnostics import SpecError
 from mcheck.logic.formula import Formula
+from mcheck.model.design_space import Choice
 from mcheck.model.scenario import Instance, Scenario
 from mcheck.model.space.point_map import Point
 
@@ -91,13 +92,14 @@ class Fits:
     def __init__(
         self,
         scenario_at: Callable[[Point], Scenario],
-        choices: Sequence[range],
+        choices: Sequence[Choice],
         written: Scenario,
         claims: Sequence[Callable[[Instance], Formula]],
     ) -> None:
         self._scenario_at, self._choices, self._claims = scenario_at, len(choices), claims
         params = [range(low, (low if high is None else high) + 1) for low, high in written.params.values()]
-        self.ranges, self._random = [*choices, *params], Random(0)
+        self.ranges, self._random = [*(one.values for one in choices), *params], Random(0)
+        self.names = [*(one.name for one in choices), *written.params]
         self.exact = lru_cache(maxsize=256)(self._exact)
         self._fit = lru_cache(maxsize=512)(self.fit_around)
         self._lone = lru_cache(maxsize=256)(self._lone_fit)
@@ -114,7 +116,9 @@ class Fits:
         """None if the spec is not valid there."""
         if self._base is None or (self.are_many and not needs_slopes):
             return self._lone(point)
-        origin = tuple(at if place in self.structural else self._base[place] for place, at in enumerate(point))
+        origin = tuple(
+            at if place in self.structural else self._base[place] for place, at in enumerate(point)
+        )
         return self._fit(origin, self.structural) or self._fit(point, self.structural)
 
     @cached_property
@@ -132,7 +136,9 @@ class Fits:
             fit = self._fit(base, structural)
             assert fit
             structural = fit.structural
-            point = tuple(base[place] if place in structural else at for place, at in enumerate(self._any_point(1)))
+            point = tuple(
+                base[place] if place in structural else at for place, at in enumerate(self._any_point(1))
+            )
             if self.agrees(fit, point):
                 checks += 1
                 continue
@@ -164,7 +170,9 @@ class Fits:
         fit.slopes = self._slopes(fit, origin)
         if (spread := self._spread) is not None and spread not in fit.structural:
             value, _ = self._probe(fit, origin, spread) or (origin[spread], None)
-            products = (self._slopes(fit, moved(origin, spread, value)) - fit.slopes) / (value - origin[spread])
+            products = (self._slopes(fit, moved(origin, spread, value)) - fit.slopes) / (
+                value - origin[spread]
+            )
             products[spread] = 0
             fit.spread, fit.products = spread, products
         return fit

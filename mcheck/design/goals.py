@@ -11,7 +11,7 @@ from functools import lru_cache, partial
 from itertools import islice
 from typing import NamedTuple
 
-from mcheck.design.fitting import Fits
+from mcheck.design.fitting import Fits, moved
 from mcheck.design.runs.verdicts import split
 from mcheck.logic.formula import (
     TRUE,
@@ -94,11 +94,35 @@ class Problem:
     def choices(self) -> int:
         return len(self.space.choices)
 
+    @property
+    def tolerances(self) -> list[int]:
+        """The columns of the spreads that are to be as great as can be."""
+        return [high for objective, (_, high) in self.windows.items() if objective.kind == "tolerance"]
+
+    def with_value(self, point: Point, column: int, value: int) -> Point:
+        """If the column is an end of a window, the other end goes with it."""
+        for place in next((ends for ends in self.windows.values() if column in ends), [column]):
+            point = moved(point, place, value)
+        return point
+
+    def narrowest(self, point: Point) -> Point:
+        """With each window shrunk to its middle, and each tolerance to none."""
+        for low, high in self.windows.values():
+            at = (point[low] + point[high]) // 2 if low != high else self.columns[low].values[0]
+            point = self.with_value(point, low, at)
+        return point
+
     def _add_scenario(self, place: int, scenario: Scenario) -> None:
-        first, claims, demands = scenario.instance(scenario.first_point), list[Callable[[Instance], Formula]](), []
+        first, claims, demands = (
+            scenario.instance(scenario.first_point),
+            list[Callable[[Instance], Formula]](),
+            [],
+        )
         for question in scenario.questions:
             formula = first.formulas[question.name][0]
-            is_linear = not is_branching(formula) or (isinstance(formula, Quantified) and linear_claim(formula))
+            is_linear = not is_branching(formula) or (
+                isinstance(formula, Quantified) and linear_claim(formula)
+            )
             if question.kind == "measure":
                 self.is_complete &= question.expected_extremes is None
                 is_linear = question.measure == "delay" and question.expected_extremes
@@ -110,13 +134,18 @@ class Problem:
                 demands.append(demand)
                 claims.append(partial(_claim, demand))
         if demands:
-            choices = [one.values for one in self.space.choices]
-            fits = Fits(lambda design: self.program_at(design).scenarios[place], choices, scenario, claims)
+            fits = Fits(
+                lambda design: self.program_at(design).scenarios[place], self.space.choices, scenario, claims
+            )
             self.goals += (self._goal(scenario, fits, number, one) for number, one in enumerate(demands))
 
     def _demands(self, scenario: Scenario, question: Question) -> Iterator[_Demand]:
-        whole = tuple(range(low, (_ENDLESS if high is None else high) + 1) for low, high in scenario.params.values())
-        self.is_complete &= scenario.endless is None or (question.kind == "find" and question.expected_points is None)
+        whole = tuple(
+            range(low, (_ENDLESS if high is None else high) + 1) for low, high in scenario.params.values()
+        )
+        self.is_complete &= scenario.endless is None or (
+            question.kind == "find" and question.expected_points is None
+        )
         if question.kind != "find":
             is_for_all = (question.kind != "cover") != question.expect_fail
             yield _Demand(question, not question.expect_fail, is_for_all, whole if is_for_all else None)
@@ -130,7 +159,9 @@ class Problem:
         self.is_complete &= len(inside) <= _MOST_BOXES and scenario.unstepped is None
         margins = [axis.tolerance for axis in scenario.axes.values()]
         for box in inside:
-            wider = (range(one.start - by, one.stop + by) for one, by in zip((*given, *box), margins, strict=True))
+            wider = (
+                range(one.start - by, one.stop + by) for one, by in zip((*given, *box), margins, strict=True)
+            )
             yield _Demand(question, True, True, tuple(wider))
         if question.expects_at_least:
             return
@@ -143,7 +174,11 @@ class Problem:
         yield from (_Demand(question, False, False, box) for box in outside[:_MOST_BOXES])
 
     def _objective(self, scenario: Scenario, question: Question) -> Objective | None:
-        aims = (one for one in self.space.objectives if (one.scenario, one.question) == (scenario.name, question.name))
+        aims = (
+            one
+            for one in self.space.objectives
+            if (one.scenario, one.question) == (scenario.name, question.name)
+        )
         return next(aims, None)
 
     def _goal(self, scenario: Scenario, fits: Fits, claim: int, demand: _Demand) -> Goal:
@@ -158,7 +193,10 @@ class Problem:
         own: Mapping[str, Interval] = dict(islice(scenario.params.items(), given, None))
         for place, name in enumerate(own, given):
             axis, values, column = scenario.axes[name], ranges[place], len(self.columns)
-            inner = range(values.start + axis.tolerance, max(values.stop - axis.tolerance, values.start + axis.tolerance + 1))
+            inner = range(
+                values.start + axis.tolerance,
+                max(values.stop - axis.tolerance, values.start + axis.tolerance + 1),
+            )
             self.columns.append(Column(name, inner, axis, label))
             if objective and place - given == window_axis(own):
                 if objective.kind == "window":

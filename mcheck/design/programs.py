@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
+from random import Random
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,14 @@ if TYPE_CHECKING:
 
 Score = tuple[int, ...]
 """For each objective a whole number, of which more is better."""
-_MOST_NODES = 300
+_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "mip_max_nodes": 300,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+_MOST_CORNERS = 32
 
 
 class Solution(NamedTuple):
@@ -29,8 +37,6 @@ class Solution(NamedTuple):
     """Its score as one number."""
     point: Point
     margin: int
-    is_whole: bool
-    """Otherwise the point is rounded, and the worth is only a bound."""
 
 
 def gains(objective: Objective) -> Sequence[int]:
@@ -44,6 +50,16 @@ def requirements(space: DesignSpace, variables: int) -> Polyhedron:
     rows = np.array([[*one.coefficients, *padding, one.constant] for one in space.requirements], float)
     races = [Race(None, "the spec says `require {}`", (one.span.text,)) for one in space.requirements]
     return Polyhedron(rows.reshape(-1, variables + 1), races)
+
+
+def corners(point: Point, margin: int, places: Sequence[int]) -> Iterator[Point]:
+    """Of the box that reaches so far either way in some columns. Of many, it gives some at random."""
+    count, random = 1 << len(places) if margin else 0, Random(0)
+    for bits in (
+        range(count) if count <= _MOST_CORNERS else map(random.getrandbits, [len(places)] * _MOST_CORNERS)
+    ):
+        signs = {place: 1 if bits >> bit & 1 else -1 for bit, place in enumerate(places)}
+        yield tuple(at + margin * signs.get(place, 0) for place, at in enumerate(point))
 
 
 class Optimiser:
@@ -63,7 +79,9 @@ class Optimiser:
                 row[low] -= objective.kind == "window"
                 row[high] += 1
                 row[-1] = 1 if objective.kind == "window" else 1 - self._ranges[high][0]
-        self.is_open = np.array([len(values) > 1 and place < problem.choices for place, values in enumerate(self._ranges)])
+        self.is_open = np.array(
+            [len(values) > 1 and place < problem.choices for place, values in enumerate(self._ranges)]
+        )
         """For each column, whether a margin applies to it."""
         sizes = [len(values) for values, is_open in zip(self._ranges, self.is_open, strict=True) if is_open]
         self.widest_margin = (min(sizes, default=1) - 1) // 2
@@ -74,9 +92,6 @@ class Optimiser:
     def score(self, point: Point, margin: int) -> Score:
         return tuple(np.rint(self._scores @ [*point, margin, 1]).astype(np.int64).tolist())
 
-    def worth(self, score: Score) -> float:
-        return float(self._weights @ score)
-
     def margin_costs(self, rules: Polyhedron) -> Array:
         """For each rule, the slack that a margin of one step takes."""
         costs: Array = abs(rules.rows[:, :-1]) @ self.is_open
@@ -85,9 +100,12 @@ class Optimiser:
     def room(self, point: Point) -> int:
         """The margin that the ranges leave."""
         pairs = zip(point, self._ranges, self.is_open, strict=False)
-        return min((min(at - values[0], values[-1] - at) for at, values, is_open in pairs if is_open), default=0)
+        return min(
+            (min(at - values[0], values[-1] - at) for at, values, is_open in pairs if is_open), default=0
+        )
 
     def best(self, rules: Polyhedron, is_whole: bool, costs: Array | None = None) -> Solution | None:
+        """Unless it `is_whole`, the point is rounded, and its worth is only a bound."""
         costs = self.margin_costs(rules) if costs is None else costs
         return self._solve(rules, self._weights @ self._scores, costs, self.has_margin, is_whole)
 
@@ -97,48 +115,23 @@ class Optimiser:
         aim[-2] = 1
         return self._solve(rules, aim, abs(rules.rows[:, :-1]).sum(axis=1), False, True)
 
-    def _solve(self, rules: Polyhedron, aim: Array, costs: Array, is_boxed: bool, is_whole: bool) -> Solution | None:
-        import highspy
-
-        count, fixed = len(self._ranges), self._fixed_rows if is_boxed else self._fixed_rows[self._fixed_rows[:, -2] == 0]
-        rows = np.vstack([np.insert(rules.rows, count, -costs, axis=1), fixed])
-        places, columns = np.nonzero(rows[:, :-1])
-        program = highspy.HighsLp()
-        program.num_col_, program.num_row_, program.col_cost_ = count + 1, len(rows), -aim[:-1]
-        program.col_lower_ = [*(values[0] for values in self._ranges), 0 if is_boxed or not aim[-2] else -highspy.kHighsInf]
-        program.col_upper_ = [*(values[-1] for values in self._ranges), max(map(len, self._ranges)) if aim[-2] else 0]
-        program.row_lower_, program.row_upper_ = -rows[:, -1] - EPSILON / 10, np.full(len(rows), highspy.kHighsInf)
-        matrix = program.a_matrix_
-        matrix.format_, matrix.start_ = highspy.MatrixFormat.kRowwise, np.searchsorted(places, range(len(rows) + 1))
-        matrix.index_, matrix.value_ = columns, rows[places, columns]
-        wholes = slice(None) if is_boxed else slice(count)
-        found = self._run(program, "off")
-        if found is not None and is_whole and (abs(found - np.rint(found))[wholes] > 1e-4).any():
-            kinds = highspy.HighsVarType
-            program.integrality_ = [*[kinds.kInteger] * count, kinds.kInteger if is_boxed else kinds.kContinuous]
-            found = self._run(program, "on")
-        if found is None:
+    def _solve(
+        self, rules: Polyhedron, aim: Array, costs: Array, is_boxed: bool, is_whole: bool
+    ) -> Solution | None:
+        count, fixed = len(self._ranges), self._fixed_rows
+        rows = np.vstack(
+            [np.insert(rules.rows, count, -costs, axis=1), fixed if is_boxed else fixed[fixed[:, -2] == 0]]
+        )
+        most = max(map(len, self._ranges)) * bool(aim[-2])
+        ends = [
+            *((values[0], values[-1]) for values in self._ranges),
+            (-math.inf if most and not is_boxed else 0, most),
+        ]
+        wholes = count + is_boxed
+        if (found := _solved(rows, ends, -aim[:-1], wholes * is_whole)) is None:
             return None
         *point, margin = np.rint(found).astype(np.int64).tolist()
-        is_whole = bool((abs(found - np.rint(found))[wholes] <= 1e-4).all())
-        return Solution(float(aim @ [*(np.rint(found) if is_whole else found), 1]), tuple(point), margin, is_whole)
-
-    def _run(self, program: highspy.HighsLp, presolve: str) -> Array | None:
-        self._highs.setOptionValue("presolve", presolve)
-        self._highs.passModel(program)
-        self._highs.run()
-        is_feasible = self._highs.getInfo().primal_solution_status == 2
-        return np.array(self._highs.getSolution().col_value) if is_feasible else None
-
-    @cached_property
-    def _highs(self) -> highspy.Highs:
-        import highspy
-
-        highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_max_nodes": _MOST_NODES}
-        for name, value in {**options, "mip_heuristic_run_feasibility_jump": False}.items():
-            highs.setOptionValue(name, value)
-        return highs
+        return Solution(float(aim @ [*found.round(6), 1]), tuple(point), margin)
 
     @cached_property
     def _fixed_rows(self) -> Array:
@@ -150,3 +143,61 @@ class Optimiser:
             rows.append(unit[place] - unit[count] - self._ranges[place][0] * unit[-1])
             rows.append(self._ranges[place][-1] * unit[-1] - unit[place] - unit[count])
         return np.array(rows).reshape(-1, count + 2)
+
+
+def is_empty(rules: Polyhedron, ranges: Sequence[range]) -> bool:
+    """Whether it is proved to have no whole point."""
+    import highspy
+
+    _solved(rules.rows, [(values[0], values[-1]) for values in ranges], np.zeros(len(ranges)), len(ranges))
+    return _highs().getModelStatus() == highspy.HighsModelStatus.kInfeasible
+
+
+def irredundant(rules: Polyhedron, ranges: Sequence[range]) -> Polyhedron:
+    """Without each rule that follows from the others and the ranges. The longest are tried first."""
+    ends, kept = [(values[0], values[-1]) for values in ranges], set(range(len(rules.races)))
+    for place in np.argsort(-abs(rules.rows[:, :-1]).sum(axis=1), kind="stable").tolist():
+        row = rules.rows[place]
+        lowest = _solved(rules.rows[sorted(kept - {place})], ends, row[:-1], 0)
+        if lowest is not None and row @ [*lowest, 1] > -EPSILON:
+            kept.remove(place)
+    return rules.only(sorted(kept))
+
+
+def _solved(rows: Array, ends: Sequence[tuple[float, float]], costs: Array, wholes: int) -> Array | None:
+    """A point of the least cost, whose first so many values are whole."""
+    import highspy
+
+    highs, program, (places, columns) = _highs(), highspy.HighsLp(), np.nonzero(rows[:, :-1])
+    program.num_col_, program.num_row_, program.col_cost_ = len(ends), len(rows), costs
+    program.col_lower_, program.col_upper_ = np.array(ends, float).T
+    program.row_lower_, program.row_upper_ = -rows[:, -1] - EPSILON / 10, np.full(len(rows), math.inf)
+    matrix = program.a_matrix_
+    matrix.format_, matrix.start_ = (
+        highspy.MatrixFormat.kRowwise,
+        np.searchsorted(places, range(len(rows) + 1)),
+    )
+    matrix.index_, matrix.value_ = columns, rows[places, columns]
+    # Rules are mostly sums and differences, so the linear program's best point is often whole already.
+    for presolve in ("off", "on"):
+        highs.setOptionValue("presolve", presolve)
+        highs.passModel(program)
+        highs.run()
+        if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+            return None
+        found = np.array(highs.getSolution().col_value)
+        if (abs(found - np.rint(found))[:wholes] < 1e-4).all():
+            break
+        kinds = highspy.HighsVarType
+        program.integrality_ = [kinds.kInteger] * wholes + [kinds.kContinuous] * (len(ends) - wholes)
+    return found
+
+
+@cache
+def _highs() -> highspy.Highs:
+    import highspy
+
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    for name, value in _OPTIONS.items():
+        highs.setOptionValue(name, value)
+    return highs

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import islice, pairwise, product
+from itertools import islice, product, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +59,14 @@ class Surveyor:
                     return Miss(number + (done + 1 - shortfall) / len(settings), goal, values)
         return None
 
+    def failing_rules(self, miss: Miss, point: Point) -> Polyhedron:
+        """Those of the run that fails. A tolerance stays as it is."""
+        if miss.goal.fits.are_many or not (rules := self.examiner.failing_rules(miss.goal, miss.values)):
+            return Polyhedron.of([], len(point))
+        ends = _ends_at(miss.goal, point, miss.values[self.problem.choices :])
+        ends = [End(None, end.at(point)) if end.column in self.problem.tolerances else end for end in ends]
+        return self._substituted(rules, ends)
+
     def region(self, point: Point, widens: bool = True) -> Region | None:
         """A window is sought from its middle, if it `widens`. With jitter, the point may break the rules."""
         parts = []
@@ -69,29 +77,45 @@ class Surveyor:
             if along is not None and along == goal.window and widens:
                 low, high = goal.ends[along]
                 assert low.column is not None and high.column is not None
-                middle, values = (ranges[along][0] + ranges[along][-1]) // 2, goal.fits.ranges[len(design) + along]
+                middle, values = (
+                    (ranges[along][0] + ranges[along][-1]) // 2,
+                    goal.fits.ranges[len(design) + along],
+                )
                 for setting in settings:
-                    if not (pieces := self._widest(goal, (*design, *moved(setting, along, middle)), along, values)):
+                    if not (
+                        pieces := self._widest(goal, (*design, *moved(setting, along, middle)), along, values)
+                    ):
                         return None
                     values = range(pieces[0].values.start, pieces[-1].values.stop)
                     strands.append(pieces)
                 if len(values) <= 2 * high.offset:
                     return None
-                point = moved(moved(point, low.column, values[0] - low.offset), high.column, values[-1] - high.offset)
-                strands = [[one for one in pieces if one.values[-1] >= values[0] and one.values[0] <= values[-1]] for pieces in strands]
+                point = moved(
+                    moved(point, low.column, values[0] - low.offset), high.column, values[-1] - high.offset
+                )
+                strands = [
+                    [one for one in pieces if one.values[-1] >= values[0] and one.values[0] <= values[-1]]
+                    for pieces in strands
+                ]
             else:
                 for setting in settings:
                     if not (pieces := self._covering(goal, (*design, *setting), along, ranges)):
                         return None
                     strands.append(pieces)
-            parts += (self._in_columns(goal, point, setting, along, pieces) for setting, pieces in zip(settings, strands, strict=True))
+            parts += (
+                self._in_columns(goal, point, setting, along, pieces)
+                for setting, pieces in zip(settings, strands, strict=True)
+            )
         return Region(point, Polyhedron.of(parts, len(point)).within(self.ranges))
 
     def _along(self, goal: Goal, ranges: Sequence[range]) -> int | None:
         if goal.window is not None or not any(len(values) > 1 for values in ranges):
             return goal.window
         structural = {place - self.problem.choices for place in goal.fits.structural}
-        return max(range(len(ranges)), key=lambda place: (len(ranges[place]) > 1, place not in structural, len(ranges[place])))
+        return max(
+            range(len(ranges)),
+            key=lambda place: (len(ranges[place]) > 1, place not in structural, len(ranges[place])),
+        )
 
     def _lessons(self, goal: Goal, ranges: Sequence[range]) -> Iterator[Point]:
         for lesson in reversed(self.examiner.lessons.get(goal.question, ())):
@@ -100,12 +124,17 @@ class Surveyor:
 
     def _settings(self, goal: Goal, ranges: Sequence[range], along: int | None) -> list[Point]:
         """Of the parameters, with the first value of the one that pieces lie along. Of many, just a few."""
-        others: list[Sequence[int]] = [values[:1] if place == along else values for place, values in enumerate(ranges)]
+        others: list[Sequence[int]] = [
+            values[:1] if place == along else values for place, values in enumerate(ranges)
+        ]
         if math.prod(map(len, others)) <= _MOST_SETTINGS:
             return list(product(*others))
         self.examiner.covers_every_run = False
         corners = product(*(sorted({values[0], values[len(values) // 2], values[-1]}) for values in others))
-        learnt = (one if along is None else moved(one, along, ranges[along][0]) for one in self._lessons(goal, ranges))
+        learnt = (
+            one if along is None else moved(one, along, ranges[along][0])
+            for one in self._lessons(goal, ranges)
+        )
         return list(dict.fromkeys([*learnt, *islice(corners, _MOST_SETTINGS)]))
 
     def _piece(self, goal: Goal, values: Point, along: int | None, within: range) -> _Piece | None:
@@ -115,9 +144,13 @@ class Surveyor:
             return _Piece(range(1), rules)
         place = self.problem.choices + along
         slopes = rules.rows[:, place]
-        return _Piece(reach(np.maximum(rules.slacks(values), 0) - slopes * values[place], slopes, within), rules)
+        return _Piece(
+            reach(np.maximum(rules.slacks(values), 0) - slopes * values[place], slopes, within), rules
+        )
 
-    def _covering(self, goal: Goal, values: Point, along: int | None, ranges: Sequence[range]) -> list[_Piece]:
+    def _covering(
+        self, goal: Goal, values: Point, along: int | None, ranges: Sequence[range]
+    ) -> list[_Piece]:
         """Pieces that cover the whole range, or none."""
         wanted, pieces = range(1) if along is None else ranges[along], []
         while piece := self._piece(goal, values, along, wanted):
@@ -140,34 +173,41 @@ class Surveyor:
         for end, step in ((-1, 1), (0, -1)):
             while (beyond := pieces[end].values[end] + step) in within and len(pieces) < _MOST_PIECES:
                 there = moved(values, place, beyond)
-                piece = None if self.examiner.shortfall(goal, there) else self._piece(goal, there, along, within)
+                piece = (
+                    None if self.examiner.shortfall(goal, there) else self._piece(goal, there, along, within)
+                )
                 if not piece or not piece.rules.has(there):
                     break
                 pieces.insert(len(pieces) if end else 0, piece)
         return pieces
 
-    def _in_columns(self, goal: Goal, point: Point, setting: Point, along: int | None, pieces: Sequence[_Piece]) -> Polyhedron:
-        choices, parts = self.problem.choices, []
-        ends = [End(low.column, at - low.at(point) + low.offset) for at, (low, _) in zip(setting, goal.ends, strict=True)]
-
-        def substituted(rules: Polyhedron, end: End | None = None) -> Polyhedron:
-            matrix = np.zeros((rules.rows.shape[1], len(point) + 1))
-            matrix[range(choices), range(choices)], matrix[-1, -1] = 1, 1
-            for place, (column, offset) in enumerate(moved(ends, along, end) if along is not None and end else ends, choices):  # type: ignore[arg-type]
-                matrix[place, -1] = offset
-                if column is not None:
-                    matrix[place, column] = 1
-            return Polyhedron(rules.rows @ matrix, rules.races)
-
+    def _in_columns(
+        self, goal: Goal, point: Point, setting: Point, along: int | None, pieces: Sequence[_Piece]
+    ) -> Polyhedron:
+        ends = _ends_at(goal, point, setting)
         if along is None:
-            return substituted(pieces[0].rules)
-        place, (low, high) = choices + along, goal.ends[along]
-        sides = [[one.rules.where(test(one.rules.rows[:, place])) for test in _SIDES] for one in pieces]
-        parts = [substituted(sides[0][0], low), *(substituted(level) for _, level, _ in sides)]
-        parts += (substituted(self._junction(one[2], other[0], place)) for one, other in pairwise(sides))
+            return self._substituted(pieces[0].rules, ends)
+        place, (low, high) = self.problem.choices + along, goal.ends[along]
+        lower = [one.rules.where(one.rules.rows[:, place] > EPSILON) for one in pieces]
+        upper = [one.rules.where(one.rules.rows[:, place] < -EPSILON) for one in pieces]
+        parts = [lower[0], *(one.rules.where(abs(one.rules.rows[:, place]) <= EPSILON) for one in pieces)]
+        parts += map(self._junction, upper, lower[1:], repeat(place))
+        ends[along] = low
+        parts = [self._substituted(part, ends) for part in parts]
         if pieces[-1].values[-1] >= high.at(point):
-            parts.append(substituted(sides[-1][2], high))
+            ends[along] = high
+            parts.append(self._substituted(upper[-1], ends))
         return Polyhedron.of(parts, len(point))
+
+    def _substituted(self, rules: Polyhedron, ends: Sequence[End]) -> Polyhedron:
+        """From a scenario's variables to the columns, with each parameter at an end."""
+        choices, matrix = self.problem.choices, np.zeros((rules.rows.shape[1], len(self.ranges) + 1))
+        matrix[range(choices), range(choices)], matrix[-1, -1] = 1, 1
+        for place, (column, offset) in enumerate(ends, choices):
+            matrix[place, -1] = offset
+            if column is not None:
+                matrix[place, column] = 1
+        return Polyhedron(rules.rows @ matrix, rules.races)
 
     def _junction(self, upper: Polyhedron, lower: Polyhedron, place: int) -> Polyhedron:
         """That no whole value lies above the one piece and below the next."""
@@ -178,7 +218,12 @@ class Surveyor:
         return Polyhedron(rows, [race for race in upper.races for _ in lower.races])
 
 
-_SIDES = (lambda slopes: slopes > EPSILON, lambda slopes: abs(slopes) <= EPSILON, lambda slopes: slopes < -EPSILON)
+def _ends_at(goal: Goal, point: Point, setting: Point) -> list[End]:
+    """Ends that have these values at the point, and move with the goal's own."""
+    return [
+        End(low.column, at - low.at(point) + low.offset)
+        for at, (low, _) in zip(setting, goal.ends, strict=True)
+    ]
 
 
 def _ranges(goal: Goal, point: Point) -> list[range]:

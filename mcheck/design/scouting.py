@@ -18,17 +18,18 @@ import numpy as np
 
 from mcheck.design.fitting import Array, moved
 from mcheck.design.goals import Problem
+from mcheck.design.lessons import Lesson
 from mcheck.design.polyhedra import EPSILON, Polyhedron, reach
-from mcheck.design.programs import Optimiser, Score, requirements
+from mcheck.design.programs import Optimiser, Score, corners, requirements
 from mcheck.design.regions import Miss, Region, Surveyor
-from mcheck.design.trials import Examiner, Lesson
+from mcheck.design.trials import Examiner
 from mcheck.model.space.point_map import Point
 
 _MOST_PROPOSALS = 8
 _MISSES_KEPT = 12
 _MOST_STEPS_ACROSS = 12
 _RANDOM_STEPS = 12
-_MOST_CORNERS = 32
+_RACES_A_NUDGE = 6
 _WORK_A_PROGRAM = 600
 _WORK_AN_INTEGER_PROGRAM = 8_000
 _WORK_A_POINT = 10
@@ -63,8 +64,8 @@ class Findings(NamedTuple):
     """The best first."""
     misses: list[tuple[float, Point]]
     """The nearest first, each after its progress."""
-    points: int
-    regions: int
+    is_exhaustive: bool
+    """Whether it has tried every point."""
 
 
 class Scout:
@@ -74,7 +75,6 @@ class Scout:
         self._surveyor, self._optimiser = Surveyor(problem, self._examiner), Optimiser(problem)
         self._ranges = self._surveyor.ranges
         self._required = requirements(problem.space, len(self._ranges))
-        self._tolerances = [high for aim, (_, high) in problem.windows.items() if aim.kind == "tolerance"]
         self._tried, self._known, self._expanded = set[Point](), set[bytes](), set[Point]()
         self._frontier: list[tuple[float, int, Region]] = []
         self._order = count()
@@ -89,7 +89,11 @@ class Scout:
         for point in self._brief.starts:
             self._consider(point)
         ends = {low for low, high in self._problem.windows.values() if low != high}
-        size = math.prod(len(values) for place, values in enumerate(self._ranges) if place not in ends and place not in self._tolerances)
+        size = math.prod(
+            len(values)
+            for place, values in enumerate(self._ranges)
+            if place not in ends and place not in self._problem.tolerances
+        )
         while examiner.work < self._brief.work and not (self._brief.wants_first and self._proposals):
             before, step = examiner.work, self._sample
             if self._frontier and spent[self._climb] <= _SHARE_OF_CLIMBING * examiner.work:
@@ -104,7 +108,7 @@ class Scout:
             self._pause()
         best = sorted(self._proposals.values(), key=lambda one: one.score, reverse=True)[:_MOST_PROPOSALS]
         misses = [(-progress, point) for progress, point, _ in self._misses]
-        return Findings(best, self._nearly + misses, len(self._tried), len(self._known))
+        return Findings(best, self._nearly + misses, len(self._tried) >= size)
 
     def _sample(self) -> None:
         point = tuple(map(self._random.choice, self._ranges))
@@ -121,7 +125,9 @@ class Scout:
         slacks = self._required.rows[:, -1] + best.sum(axis=1)
         for place in self._random.sample(range(self._problem.choices), self._problem.choices):
             slacks = slacks - best[:, place]
-            values[place] = self._random.choice(reach(slacks, slopes[:, place], self._ranges[place]) or self._ranges[place])
+            values[place] = self._random.choice(
+                reach(slacks, slopes[:, place], self._ranges[place]) or self._ranges[place]
+            )
             slacks = slacks + slopes[:, place] * values[place]
         return tuple(values)
 
@@ -154,7 +160,9 @@ class Scout:
 
     def _propose(self, region: Region, margin: int, centre: Point | None = None) -> None:
         design, score = region.point[: self._problem.choices], self._optimiser.score(region.point, margin)
-        if design not in self._brief.judged and (design not in self._proposals or self._proposals[design].score <= score):
+        if design not in self._brief.judged and (
+            design not in self._proposals or self._proposals[design].score <= score
+        ):
             self._proposals[design] = Proposal(score, region.point, margin, centre)
 
     def _climb(self) -> None:
@@ -170,7 +178,9 @@ class Scout:
         costs = self._optimiser.margin_costs(region.rules)
         best = self._optimiser.best(region.rules, True, costs)
         self._examiner.work += _WORK_AN_INTEGER_PROGRAM
-        while best and self._optimiser.has_margin and self._soften(region.rules, costs, best.point, best.margin):
+        while (
+            best and self._optimiser.has_margin and self._soften(region.rules, costs, best.point, best.margin)
+        ):
             best = self._optimiser.best(region.rules, True, costs)
             self._examiner.work += _WORK_AN_INTEGER_PROGRAM
         if not best or best.point in self._expanded:
@@ -186,8 +196,12 @@ class Scout:
     def _settled(self, point: Point, known: Point) -> Region | None:
         """The region at a point, with each tolerance as great as it is there."""
         region = self._working(point)
-        for place in self._tolerances:
-            low, high = (point[place], self._ranges[place].stop) if region else (self._ranges[place].start - 1, point[place])
+        for place in self._problem.tolerances:
+            low, high = (
+                (point[place], self._ranges[place].stop)
+                if region
+                else (self._ranges[place].start - 1, point[place])
+            )
             step = 1 if region else high - low
             while high - low > 1:
                 value = min(low + step, (low + high) // 2)
@@ -225,11 +239,8 @@ class Scout:
     def _margin(self, point: Point, margin: int) -> int:
         """As much of it as its corners bear."""
         places = np.flatnonzero(self._optimiser.is_open).tolist()
-        corners = range(1 << len(places)) if 1 << len(places) <= _MOST_CORNERS else [self._random.getrandbits(len(places)) for _ in range(_MOST_CORNERS)]
-        for corner in corners:
-            signs = {place: 1 if corner >> bit & 1 else -1 for bit, place in enumerate(places)}
-            while margin and self._surveyor.miss(tuple(at + margin * signs.get(place, 0) for place, at in enumerate(point))):
-                margin -= 1
+        while any(map(self._surveyor.miss, corners(point, margin, places))):
+            margin -= 1
         return margin
 
     def _steps_across(self, rules: Polyhedron, point: Point, used: Array) -> Iterator[Point]:
@@ -244,7 +255,13 @@ class Scout:
     def _seeded(self, point: Point, row: Array) -> Point:
         """With each window shrunk to one value, at the end that a rule bears on. A tolerance starts afresh."""
         for low, high in self._problem.windows.values():
-            at = point[low] if row[low] else point[high] if row[high] else self._random.randint(point[low], point[high])
+            at = (
+                point[low]
+                if row[low]
+                else point[high]
+                if row[high]
+                else self._random.randint(point[low], point[high])
+            )
             point = moved(moved(point, low, at), high, at if low != high else self._ranges[high][0])
         return point
 
@@ -255,7 +272,7 @@ class Scout:
             steps, values = math.floor(slack / abs(slopes[place]) + EPSILON) + 1, self._ranges[place]
             value = min(max(point[place] - steps * int(np.sign(slopes[place])), values[0]), values[-1])
             slack += slopes[place] * (value - point[place])
-            point = moved(point, place, value)
+            point = self._problem.with_value(point, place, value)
             if slack < -EPSILON:
                 return point
         return None
@@ -266,19 +283,11 @@ class Scout:
         return point
 
     def _nudge(self) -> None:
-        """The races of a failing run that come last are the likeliest to matter."""
+        """Some races are won by more than a step, since a tie often fails too."""
         _, point, miss = self._misses[int(len(self._misses) * self._random.random() ** 2)]
-        rules = None if miss.goal.fits.are_many else self._examiner.failing_rules(miss.goal, miss.values)
-        if rules and rules.races:
-            slacks, slopes = rules.slacks(miss.values), np.zeros(len(point))
-            for row in self._random.choices(range(len(slacks)), k=6):
-                slopes[: self._problem.choices] = rules.rows[row, : self._problem.choices]
-                for (end, _), slope in zip(miss.goal.ends, rules.rows[row, self._problem.choices :], strict=False):
-                    if end.column is not None and end.column not in self._tolerances:
-                        slopes[end.column] = slope
-                beyond = slacks[row] + abs(slopes).max() * self._random.choice((0, 0, 1, 3, 8))
-                if across := self._across(slopes, beyond, point):
-                    for low, high in self._problem.windows.values():
-                        across = moved(across, high, across[low])
-                    self._consider(across)
+        rules = self._surveyor.failing_rules(miss, point)
+        for row in self._random.choices(rules.rows, k=_RACES_A_NUDGE) if rules.races else ():
+            beyond = row @ [*point, 1] + abs(row[:-1]).max() * self._random.choice((0, 0, 1, 3, 8))
+            if across := self._across(row[:-1], beyond, point):
+                self._consider(across)
         self._consider(self._shaken(point))

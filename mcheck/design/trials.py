@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from random import Random
-from typing import NamedTuple
 
 import numpy as np
 
 from mcheck.design.fitting import Array, Fit
 from mcheck.design.goals import Goal
+from mcheck.design.lessons import Lesson
 from mcheck.design.polyhedra import Polyhedron, unpacked
 from mcheck.design.runs.outline import WAIT, Feed, Shape
 from mcheck.design.runs.timing import Delays, Race, Times, Trial
@@ -27,13 +27,6 @@ _RANDOM_TRIALS = 2
 _WORK_A_RUN = 60
 _WORK_A_TRACED_STEP = 5
 _WORK_AN_INSTANCE = 3_000
-
-
-class Lesson(NamedTuple):
-    """Where an engine has refuted a design that the runs so far let pass."""
-
-    params: Point
-    trial: Trial | None
 
 
 class Examiner:
@@ -109,9 +102,16 @@ class Examiner:
     def _rules_of(self, goal: Goal, fit: Fit, values: Point, delays: Delays, is_robust: bool) -> Polyhedron:
         if not delays.rules:
             return Polyhedron.of([], len(values))
-        counts, (slack_list, races) = unpacked(list(delays.rules), len(delays.terms)), zip(*delays.rules.values(), strict=True)
+        counts, (slack_list, races) = (
+            unpacked(list(delays.rules), len(delays.terms)),
+            zip(*delays.rules.values(), strict=True),
+        )
         visits, shares, ticks = zip(*delays.terms, strict=True)
-        symbols, gains, losses = [symbol for symbol, _ in visits], np.maximum(counts, 0), np.minimum(counts, 0)
+        symbols, gains, losses = (
+            [symbol for symbol, _ in visits],
+            np.maximum(counts, 0),
+            np.minimum(counts, 0),
+        )
         lows, highs = fit.gradient(values)[:, :, symbols].transpose(1, 2, 0)
         slopes = counts @ (lows + np.array(shares)[:, None] * (highs - lows))
         usual = np.array(slack_list, float)
@@ -121,7 +121,9 @@ class Examiner:
             down, up = (np.array(ends, float)[symbols] - ticks for ends in delays.times[:2])
             worst, worst_slopes = slacks + gains @ down + losses @ up, gains @ lows + losses @ highs
             matters, tested = worst >= 0, dict[tuple[bytes, float], bool]()
-            for row in sorted(np.flatnonzero(~matters).tolist(), key=lambda row: (races[row].tick, usual[row])):
+            for row in sorted(
+                np.flatnonzero(~matters).tolist(), key=lambda row: (races[row].tick, usual[row])
+            ):
                 if (key := (worst_slopes[row].tobytes(), worst[row])) not in tested:
                     rivals = _losing(delays, counts[row], usual[row], np.where(counts[row] > 0, down, up))
                     tested[key] = (self._is_wary and WAIT not in delays.visits) or (
@@ -129,7 +131,10 @@ class Examiner:
                         and not all(self._judge(goal, fit, delays.times, one, False).holds for one in rivals)
                     )
                 matters[row] = tested[key]
-            slacks, slopes = np.where(matters, worst, slacks), np.where(matters[:, None], worst_slopes, slopes)
+            slacks, slopes = (
+                np.where(matters, worst, slacks),
+                np.where(matters[:, None], worst_slopes, slopes),
+            )
         rows = np.column_stack([slopes, slacks - slopes @ values])
         return Polyhedron(rows, list(races))
 
@@ -179,10 +184,22 @@ def _usual_trials(shape: Shape) -> list[Trial]:
     def choices(feed: Feed) -> range:
         return range(-1 if feed.is_optional or feed.kind == "spaced" else 0, len(feed.inputs))
 
-    busiest = tuple(tuple(number % len(feed.inputs) for number in range(2 * len(feed.inputs))) for feed in shape.feeds)
+    busiest = tuple(
+        tuple(number % len(feed.inputs) for number in range(2 * len(feed.inputs))) for feed in shape.feeds
+    )
     trials = [Trial(busiest)]
     for _ in range(_RANDOM_TRIALS):
-        words = (random.choices(choices(feed), k=_PULSES_A_WORD if _is_open(feed) else 1) for feed in shape.feeds)
+        words = (
+            random.choices(choices(feed), k=_PULSES_A_WORD if _is_open(feed) else 1) for feed in shape.feeds
+        )
         shares = {(WAIT, number): random.random() ** 3 for number in range(_PULSES_A_WORD * len(shape.feeds))}
-        trials.append(Trial(tuple(word if _is_open(feed) else (0,) for word, feed in zip(map(tuple, words), shape.feeds, strict=True)), shares))
+        trials.append(
+            Trial(
+                tuple(
+                    word if _is_open(feed) else (0,)
+                    for word, feed in zip(map(tuple, words), shape.feeds, strict=True)
+                ),
+                shares,
+            )
+        )
     return [*trials, Trial(tuple((choices(feed)[0] if _is_open(feed) else 0,) for feed in shape.feeds))]

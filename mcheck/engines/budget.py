@@ -158,6 +158,11 @@ class Budget:
         """While an engine is only being tried, the work that it may still do."""
         return None if self._most_work is None else max(0, self._most_work - self.work)
 
+    def share(self, part: float) -> Budget:
+        """A budget for the first stage of some work, with a part of the time that is left."""
+        left = self.seconds_left
+        return Budget(replace(self.limits, timeout=left and max(left * part, 1e-3)), self._listener)
+
     @contextmanager
     def allowing(self, work: int | None) -> Iterator[None]:
         """Within the block, searches stop with the limit "allowance" after so much work, if not sooner."""

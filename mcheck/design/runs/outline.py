@@ -138,7 +138,9 @@ def _rows_of_cells(circuit: Circuit, atoms: tuple[Atom, ...]) -> list[tuple[str,
     for chain in chains_of(circuit, [*atoms, *_open_ends(circuit)]):
         members, start = set(chain.leaves), 0
         owners = _owners(circuit, chain.leaves, members)
-        for _, alike in groupby(owners, lambda owner: owner.rpartition("[")[0] if owner[-1:] == "]" else owner):
+        for _, alike in groupby(
+            owners, lambda owner: owner.rpartition("[")[0] if owner[-1:] == "]" else owner
+        ):
             names = list(alike)
             leaves, length = chain.leaves[start : start + len(names)], len(chain.leaves)
             slices = slice(start, start + len(names)), slice(length - start - len(names), length - start)
@@ -240,7 +242,12 @@ class _Outliner:
         name, machine, start, sources, _ = self._leaves[leaf]
         symbols = [self._symbol(ONE_TICK if one.then is None else one.duration, 1) for one in machine.states]
         return PartShape(
-            name or "self", _behaviour(machine), start, tuple(map(self._heard, sources)), first_signal, symbols[0]
+            name or "self",
+            _behaviour(machine),
+            start,
+            tuple(map(self._heard, sources)),
+            first_signal,
+            symbols[0],
         )
 
     def _exit_of(self, lane: Lane) -> int:

@@ -102,7 +102,9 @@ class Plan:
         """For each signal, the rank and the pin's bit of whatever hears it."""
         for rank, (node, output) in enumerate(shape.instant_order):
             behaviour = shape.parts[node].behaviour
-            arms = [arm for one in behaviour.states for arm in one.arms if behaviour.outputs[output] in arm.emits]
+            arms = [
+                arm for one in behaviour.states for arm in one.arms if behaviour.outputs[output] in arm.emits
+            ]
             self._listen(node, rank, {name for arm in arms for name in arm.guard.variables})
         for node, part in enumerate(shape.parts):
             self._listen(node, self.first_move + node, set(part.behaviour.inputs))
@@ -110,11 +112,12 @@ class Plan:
             for place, lane in enumerate(line.lanes):
                 for signal in lane.sources:
                     self.readers[signal].append((self.first_move + node, 1 << place))
-        self.is_modelled = not any(levels.intersection(one.sources) for line in shape.lines for one in line.lanes)
+        self.is_modelled = not any(
+            levels.intersection(one.sources) for line in shape.lines for one in line.lanes
+        )
         """A line takes a lasting input for a single pulse."""
         self.rests_still = all(
-            one.part.behaviour.states[0].then is None and not one.reactions[0][0]
-            for one in self.parts
+            one.part.behaviour.states[0].then is None and not one.reactions[0][0] for one in self.parts
         ) and not any(part.behaviour.states[0].emits for part in shape.parts)
         """Whether nothing happens by itself once all is at rest."""
 

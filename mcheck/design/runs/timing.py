@@ -86,9 +86,14 @@ class Delays:
         """For each symbol its delay, or 0 if it must be asked for at each visit."""
         self._traced: dict[int, int] = {}
         if is_traced:
-            self.steady = [0 if varies else low for low, varies in zip(self.steady, times.varies, strict=True)]
+            self.steady = [
+                0 if varies else low for low, varies in zip(self.steady, times.varies, strict=True)
+            ]
 
-    def take(self, symbol: int, ) -> int:
+    def take(
+        self,
+        symbol: int,
+    ) -> int:
         low = self.times.lows[symbol]
         if not self.times.jitters[symbol]:
             if self.is_traced and self.times.varies[symbol] and symbol not in self._traced:

@@ -103,7 +103,9 @@ class Truth:
     def _stays(self, node: int, state: str, is_in: bool) -> list[tuple[int, int]]:
         """When a part is in a state, or else when it is not."""
         courses, states, found = self._run.courses[node], self._shape.parts[node].behaviour.states, []
-        for (course, starts), cut in zip(courses, [*(one[0] for _, one in courses[1:]), FOREVER], strict=True):
+        for (course, starts), cut in zip(
+            courses, [*(one[0] for _, one in courses[1:]), FOREVER], strict=True
+        ):
             starts = [one for one in starts if one < cut]
             for own, start, stop in zip(course.states, starts, [*starts[1:], cut], strict=False):
                 if (states[own].name == state) == is_in:
@@ -114,23 +116,37 @@ class Truth:
         """Of an OR. The stretches of one source stay in order wherever the rules of the nodes hold."""
         end, found = self._end, [source for source in sources if source]
         if holds:
-            return _union([(low, min(high, end), None) for one in found for low, high in one if low < end], atom)
+            return _union(
+                [(low, min(high, end), None) for one in found for low, high in one if low < end], atom
+            )
         quiet: list[Span] = [(0, end, None)]
         for number, source in enumerate(found):
             bounds = [0, *chain(*(one for one in source if one[0] < end)), end]
-            gaps: list[Span] = [(low, high, None) for low, high in zip(bounds[::2], bounds[1::2], strict=True) if low < high]
+            gaps: list[Span] = [
+                (low, high, None) for low, high in zip(bounds[::2], bounds[1::2], strict=True) if low < high
+            ]
             quiet = _intersection(quiet, gaps, atom) if number else gaps
         return quiet
 
     def _of_rest(self, atom: AtRest, holds: bool, is_in_the_end: bool) -> list[Span]:
         run, parts, nodes = self._run, self._shape.parts, self._shape.watched[atom]
         if is_in_the_end and self._end == FOREVER:
-            is_used = [any(run.waves[one - len(parts)]) for one in nodes if one >= len(parts) and self._is_single_use(one)]
+            is_used = [
+                any(run.waves[one - len(parts)])
+                for one in nodes
+                if one >= len(parts) and self._is_single_use(one)
+            ]
             ends = [run.courses[node][-1][0].states[-1] for node in nodes if node < len(parts)]
             return _ALWAYS if (not any(ends) and not any(is_used)) == holds else []
         if is_in_the_end and not self._repetition:
             return []
-        if is_in_the_end and run.loop and run.last_input < run.loop.start and not atom.part and run.plan.rests_still:
+        if (
+            is_in_the_end
+            and run.loop
+            and run.last_input < run.loop.start
+            and not atom.part
+            and run.plan.rests_still
+        ):
             return [] if holds else _ALWAYS
         return self._of_sources(atom, chain(*(self._busy(node, not holds) for node in nodes)), not holds)
 
@@ -144,7 +160,9 @@ class Truth:
         if node < len(parts):
             return [self._stays(node, parts[node].behaviour.states[0].name, False)]
         found = []
-        for lane, waves in zip(self._shape.lines[node - len(parts)].lanes, self._run.waves[node - len(parts)], strict=True):
+        for lane, waves in zip(
+            self._shape.lines[node - len(parts)].lanes, self._run.waves[node - len(parts)], strict=True
+        ):
             for wave in waves:
                 if is_sure:
                     stop = wave.recovered or (wave.exit if wave.met_at is None else wave.met_at + 1)
@@ -159,7 +177,8 @@ class Truth:
             *others, last = formula.operands
             first = Connective("<->", tuple(others)) if others[1:] else others[0]
             sides = (
-                _intersection(self.spans(first, side), self.spans(last, side == holds), formula) for side in (True, False)
+                _intersection(self.spans(first, side), self.spans(last, side == holds), formula)
+                for side in (True, False)
             )
             return _union([*chain(*sides)], formula)
         formula = as_disjunction(formula) if formula.operator == "->" else formula
@@ -170,7 +189,10 @@ class Truth:
 
     def _of_temporal(self, formula: Temporal, holds: bool, is_in_the_end: bool) -> list[Span]:
         operator, take = formula.operator, self._run.delays.take
-        low, high = take(formula.bound.low), FOREVER if formula.bound.high is None else take(formula.bound.high)
+        low, high = (
+            take(formula.bound.low),
+            FOREVER if formula.bound.high is None else take(formula.bound.high),
+        )
         is_some = (operator.is_existential or operator.is_step) == holds
         if not operator.is_binary:
             (operand,) = formula.operands
@@ -194,7 +216,9 @@ class Truth:
     def _throughout(self, spans: list[Span], low: int, high: int, formula: Temporal) -> list[Span]:
         if formula.operator.is_past:
             spans = _union([(-FOREVER, 0, None), *spans], formula)
-            found = [(0 if start < 0 else start + high, stop + low, grounds) for start, stop, grounds in spans]
+            found = [
+                (0 if start < 0 else start + high, stop + low, grounds) for start, stop, grounds in spans
+            ]
         elif high < FOREVER:
             found = [(start - low, stop - high, grounds) for start, stop, grounds in spans]
         else:
@@ -250,7 +274,9 @@ class _Needing(NamedTuple):
 
     def __str__(self) -> str:
         atoms = atoms_of(self.formula)
-        names = [f"`{one.name if isinstance(one, Event) else getattr(one, 'state', 'at_rest')}`" for one in atoms]
+        names = [
+            f"`{one.name if isinstance(one, Event) else getattr(one, 'state', 'at_rest')}`" for one in atoms
+        ]
         if names[1:]:
             return f"the property needs this timing of {', '.join(names[:-1][:3])} and {names[-1]}"
         return f"the property needs this timing of {names[0] if names else 'its bounds'}"
@@ -283,24 +309,38 @@ def _intersection(first: Sequence[Span], second: Sequence[Span], formula: Formul
         else:
             one += 1
         if start < stop:
-            found.append((start, stop, (other_stop, stop, formula, (start, other_start, formula, grounds, more), None)))
+            found.append(
+                (start, stop, (other_stop, stop, formula, (start, other_start, formula, grounds, more), None))
+            )
     return found
 
 
 def _sometime(spans: Sequence[Span], low: int, high: Any, formula: Temporal) -> list[Span]:
     if not formula.operator.is_past and high == FOREVER:
-        found = [(0, stop - low, (stop, start + 1, formula, grounds, None)) for start, stop, grounds in spans[-1:]]
+        found = [
+            (0, stop - low, (stop, start + 1, formula, grounds, None)) for start, stop, grounds in spans[-1:]
+        ]
     elif formula.operator.is_past:
-        found = [(start + low, stop + high, (stop, start + 1, formula, grounds, None)) for start, stop, grounds in spans]
+        found = [
+            (start + low, stop + high, (stop, start + 1, formula, grounds, None))
+            for start, stop, grounds in spans
+        ]
     else:
-        found = [(start - high, stop - low, (stop, start + 1, formula, grounds, None)) for start, stop, grounds in spans]
+        found = [
+            (start - high, stop - low, (stop, start + 1, formula, grounds, None))
+            for start, stop, grounds in spans
+        ]
     return _union([one for one in found if one[0] < one[1]], formula)
 
 
-def _until(first: Sequence[Span], second: Sequence[Span], low: int, high: Any, formula: Temporal) -> list[Span]:
+def _until(
+    first: Sequence[Span], second: Sequence[Span], low: int, high: Any, formula: Temporal
+) -> list[Span]:
     """It is `since` if the formula looks back."""
     is_past = formula.operator.is_past
-    found: list[Span] = [] if low else [(start, stop, (0, low, formula, grounds, None)) for start, stop, grounds in second]
+    found: list[Span] = (
+        [] if low else [(start, stop, (0, low, formula, grounds, None)) for start, stop, grounds in second]
+    )
     for start, stop, grounds in first:
         reach = (start - 1, stop, grounds) if is_past else (start, stop + 1, grounds)
         for goal in _intersection([reach], second, formula):

@@ -39,7 +39,9 @@ class Verdict(NamedTuple):
     """Whether all delays that meet the rules give this verdict. Only a thorough run tells that of a loop."""
 
 
-def judge(plan: Plan, formula: Formula, times: Times, trial: Trial, is_traced: bool, is_thorough: bool) -> Verdict:
+def judge(
+    plan: Plan, formula: Formula, times: Times, trial: Trial, is_traced: bool, is_thorough: bool
+) -> Verdict:
     run, steps = Simulation(plan, Delays(times, trial, is_traced)), _FIRST_STEPS_A_NODE * plan.node_count + 8
     most = max(_FEWEST_STEPS_ALLOWED, _MOST_STEPS_A_NODE * plan.node_count) * (10 if is_thorough else 1)
     conjuncts = _conjuncts(formula)
@@ -50,7 +52,9 @@ def judge(plan: Plan, formula: Formula, times: Times, trial: Trial, is_traced: b
             return refuted
     if run.is_crowded:
         return Verdict(False, run.delays, run.steps)
-    repetition, is_closed = _follow_loop(run, formula, most, is_thorough) if run.now < FOREVER else (None, True)
+    repetition, is_closed = (
+        _follow_loop(run, formula, most, is_thorough) if run.now < FOREVER else (None, True)
+    )
     truth = Truth(run, repetition)
     spans = [truth.first_span(one, True) for one in conjuncts]
     if not all(spans) or run.is_crowded:
@@ -139,6 +143,8 @@ def split(formula: Formula) -> list[Formula]:
             return [part for operand in operands for part in split(operand)]
         case Temporal(Operator.ALWAYS, (operand,), bound):
             return [Temporal(Operator.ALWAYS, (part,), bound) for part in split(operand)]
-        case Temporal(Operator.EVENTUALLY, (Temporal(Operator.ALWAYS, _, (_, None)) as operand,), (_, None) as bound):
+        case Temporal(
+            Operator.EVENTUALLY, (Temporal(Operator.ALWAYS, _, (_, None)) as operand,), (_, None) as bound
+        ):
             return [Temporal(Operator.EVENTUALLY, (part,), bound) for part in split(operand)]
     return [formula]

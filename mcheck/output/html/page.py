@@ -9,8 +9,10 @@ from string import Template
 from markupsafe import Markup
 
 from mcheck.check.results import Report, Result, ScenarioReport
+from mcheck.design.results import DesignReport
 from mcheck.diagnostics import Diagnostic
 from mcheck.output.html.charts import chart_of
+from mcheck.output.html.designs import design_section, rules_section
 from mcheck.output.html.markup import Content, joined, styled, tag
 from mcheck.output.html.players import Players
 from mcheck.output.html.views import MOST_EDGES, Side, View, views_of
@@ -63,6 +65,8 @@ def report_page(report: Report, remarks: Sequence[str] = (), patterns: Sequence[
         *(scenario_section(scenario, players, opened) for scenario in report.scenarios),
     ]
     title = ", ".join(dict.fromkeys(scenario.file for scenario in report.scenarios)) or "No results"
+    if isinstance(report, DesignReport):
+        content, title = [design_section(report), *content, rules_section(report) or Markup()], report.file
     return _page(title, styled(summary_line(report, remarks)), content, players)
 
 

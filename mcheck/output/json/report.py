@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from mcheck.check.in_units import indexed_extremes
 from mcheck.check.results import Amount, Edge, Extremes, Report, Result, space_of
 from mcheck.check.windows import Window
+from mcheck.design.results import Achievement, DesignReport
 from mcheck.diagnostics import Diagnostic
 from mcheck.model.quantities import Quantity
 from mcheck.model.space.axes import INTEGERS, Axis, ParamValue
@@ -23,7 +24,37 @@ from mcheck.traces.trace import Trace
 
 
 def report_document(report: Report) -> Document:
-    return {**_warnings(report.warnings), "results": list(map(result_document, report.results))}
+    found = _design(report) if isinstance(report, DesignReport) else {}
+    return {**found, **_warnings(report.warnings), "results": list(map(result_document, report.results))}
+
+
+def _design(found: DesignReport) -> Document:
+    miss = found.nearest_miss
+    values = found.design or (miss.design if miss else {})
+    return {
+        **({"interrupted": True} if found.stopped == "interrupted" else {}),
+        "status": found.status,
+        "design": found.design and _setting(found.design),
+        "units": {name: unit for name, value in values.items() if (unit := unit_symbol(value))},
+        "objectives": list(map(_achievement, found.objectives)),
+        "optimal": found.optimal,
+        "stopped": found.stopped,
+        "rules": [rule._asdict() for rule in found.rules],
+        "rules_are_sound": found.rules_are_sound,
+        "nearest_miss": miss and {"design": _setting(miss.design), "rule": miss.rule and miss.rule._asdict()},
+    }
+
+
+def _achievement(one: Achievement) -> Document:
+    return {
+        "aim": "maximise" if one.is_maximum else "minimise",
+        "text": one.text,
+        "kind": one.kind,
+        "value": "inf" if one.value is None else _number(one.value),
+        "unit": unit_symbol(one.value),
+        "window": one.window and _window(one.window),
+        "proved": one.is_proved,
+    }
 
 
 def _warnings(warnings: Sequence[Diagnostic]) -> Document:

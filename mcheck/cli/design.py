@@ -1,0 +1,90 @@
+"""`mcheck design`: choose the values that work best, prove them, and give the rules."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from mcheck.cli import options
+from mcheck.cli.console import EXIT_CODES, Console, Exit
+from mcheck.cli.loading import load_specs
+from mcheck.cli.progress import StatusLine
+from mcheck.cli.sweeping import workers_of
+
+if TYPE_CHECKING:
+    from mcheck import Limits
+
+_EPILOG = """\b
+Examples:
+  mcheck design examples/counter_search.q
+  mcheck design examples/counter_search.q --effort 10 --timeout 5m --jobs 8
+  mcheck design examples/counter_search.q --set l1=12 --set l2=5..20 --html design.html
+"""
+
+
+@click.command(epilog=_EPILOG)
+@click.argument("file", type=options.PATH)
+@options.set_option
+@click.option("--seed", type=int, default=0, metavar="N", help="Search another way. A seed repeats a search.")
+@click.option("--effort", type=click.IntRange(min=1), default=1, metavar="N", help="Search N times as long.")
+@options.json_option
+@options.format_option
+@options.html_option
+@click.option("--engine", metavar="NAME", default="auto", help="Prove with one engine, such as `timed`.")
+@click.option("--jobs", type=int, metavar="N", help="Search in N processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Search on a Dask cluster, on a trusted network.")
+@options.limit_options
+@click.pass_obj
+def design(
+    console: Console,
+    file: Path,
+    settings: Mapping[str, str],
+    seed: int,
+    effort: int,
+    as_json: bool,
+    html: Path | None,
+    engine: str,
+    jobs: int | None,
+    scheduler: str | None,
+    limits: Limits,
+) -> int:
+    """Choose the values of a file's `choose` lines, so that every property passes and the objectives are best.
+
+    Each design that it shows is proved, as by `verify`. A time limit and Ctrl-C keep the best so far. With no
+    design, the exit code is 1 if there is proved to be none, and otherwise 3.
+    """
+    from mcheck.output.text.designs import design_lines, news
+
+    with StatusLine(console, "reading") as status:
+        (spec,) = load_specs([file], settings, limits)
+        options.check_outputs([html], spec.files)
+        status.begin("searching")
+        found = spec.design(
+            seed=seed,
+            effort=effort,
+            limits=limits,
+            engine=engine,
+            sweep=workers_of(jobs, scheduler),
+            progress=status,
+            on_design=lambda better: console.say(news(better)),
+        )
+        status.begin("writing")
+        console.warnings(
+            dict.fromkeys([*found.warnings, *(one for result in found for one in result.warnings)])
+        )
+        if as_json:
+            from mcheck.output.json.report import report_document
+
+            console.show_json(report_document(found))
+        else:
+            console.show(design_lines(found, console.width))
+        if html:
+            from mcheck.output.files import whole_file
+
+            with whole_file(html) as page:
+                page.write(found.to_html())
+            console.renewed.add("html")
+    return Exit.INTERRUPTED if found.stopped == "interrupted" else EXIT_CODES[found.status]

@@ -1,0 +1,101 @@
+"""Shares out the scouting and the grading: here, or among a sweep's workers. The results are the same."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache, partial
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple
+
+from mcheck.check.sweep.sweeper import Sweeper, SweepOptions
+from mcheck.check.sweep.tasks import WorkerLostError
+from mcheck.design.goals import Problem
+from mcheck.design.proving import Grade, Prover
+from mcheck.design.scouting import Brief, Findings, Scout
+from mcheck.engines.budget import Budget, LimitReached, Limits, Progress
+from mcheck.model.builders.sources import Bundle
+from mcheck.model.loading import load_bundle
+from mcheck.model.space.point_map import Point
+
+_DESIGNS_A_TASK = 8
+_SECONDS_BETWEEN_LOOKS = 0.05
+
+
+class Crew:
+    def __init__(self, problem: Problem, prover: Prover) -> None:
+        self._problem, self._prover = problem, prover
+        self.grades: dict[Point, Grade] = {}
+        """Of each design that the engines have judged in full."""
+
+    @property
+    def batch_size(self) -> int:
+        """How many designs it is worth grading together."""
+        workers = self._prover.sweeper.workers
+        return 2 * _DESIGNS_A_TASK * max(workers.count(), 1) if workers else 1
+
+    def scout(self, briefs: Sequence[Brief]) -> Iterator[Findings]:
+        yield from self._shared_out(briefs, "searching")
+
+    def grade(self, designs: Sequence[Point]) -> None:
+        fresh = [design for design in dict.fromkeys(designs) if design not in self.grades]
+        shares = [fresh[start : start + _DESIGNS_A_TASK] for start in range(0, len(fresh), _DESIGNS_A_TASK)]
+        for share, grades in zip(shares, self._shared_out(shares, None), strict=True):
+            self.grades.update(zip(share, grades, strict=True))
+
+    def _shared_out(self, jobs: Sequence[Brief | list[Point]], phase: str | None) -> Iterator[Any]:
+        sweeper, budget = self._prover.sweeper, self._prover.budget
+        replies: list[SimpleQueue[object]] = []
+        if sweeper.workers and (jobs[1:] or sweeper.options.scheduler):
+            seconds = budget.seconds_left
+            limits = replace(budget.limits, threads=1, timeout=seconds and max(seconds, 0) + 1)
+            errand = partial(_Errand, self._problem.program.bundle, sweeper.portfolio.name, limits)
+            for job in jobs:
+                replies.append(SimpleQueue())
+                sweeper.workers.submit(errand(job), replies[-1].put)
+        for number, job in enumerate(jobs):
+            if phase:
+                budget.count_steps(number, len(jobs), phase)
+            reply = self._awaited(replies[number]) if replies else WorkerLostError()
+            if isinstance(reply, WorkerLostError):
+                reply = _do(job, self._problem, self._prover)
+            elif isinstance(reply, BaseException):
+                raise reply
+            yield reply
+        if phase:
+            budget.count_steps(0, None)
+
+    def _awaited(self, replies: SimpleQueue[object]) -> object:
+        while True:
+            self._prover.budget.pause()
+            assert self._prover.sweeper.workers
+            self._prover.sweeper.workers.count()
+            with suppress(Empty):
+                return replies.get(timeout=_SECONDS_BETWEEN_LOOKS)
+
+
+def _do(job: Brief | list[Point], problem: Problem, prover: Prover) -> Findings | list[Grade]:
+    if isinstance(job, Brief):
+        return Scout(problem, job, prover.budget.pause).findings()
+    return [prover.prove(design).grade for design in job]
+
+
+@lru_cache(maxsize=2)
+def _problem(bundle: Bundle) -> Problem:
+    return Problem(load_bundle(bundle))
+
+
+class _Errand(NamedTuple):
+    bundle: Bundle
+    engine: str
+    limits: Limits
+    job: Brief | list[Point]
+
+    def __call__(self, listener: Callable[[Progress], None] | None) -> object:
+        problem, budget = _problem(self.bundle), Budget(self.limits, listener)
+        sweeper = Sweeper(problem.program, SweepOptions(), self.engine, True, budget)
+        try:
+            return _do(self.job, problem, Prover(problem, sweeper, budget))
+        except LimitReached as reached:
+            return budget.stopped_by(reached)

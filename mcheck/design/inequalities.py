@@ -1,0 +1,121 @@
+"""Rows of a polyhedron as inequalities in the user's names and units, which `require` would take."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+
+from mcheck.design.fitting import Array
+from mcheck.design.goals import Column, Problem
+from mcheck.design.polyhedra import EPSILON, Polyhedron
+from mcheck.design.results import Rule
+from mcheck.design.runs.timing import Race
+from mcheck.model.quantities import LENGTH, NUMBER, PLAIN, TIME, Unit, decimal_text
+from mcheck.model.space.point_map import Point
+
+_DIGITS = 6
+
+
+def rules_in_words(problem: Problem, rules: Polyhedron, points: Sequence[Point]) -> tuple[Rule, ...]:
+    """The tightest first, by the steps of all its values that it has to spare at the worst of the points."""
+    names, rows = _names(problem), np.array(list(map(_tightened, rules.rows))).reshape(rules.rows.shape)
+    slacks = np.min([Polyhedron(rows, []).slacks(point) for point in points], axis=0)
+    keys = [(row.round(6) + 0.0).tobytes() for row in rows]
+    found = []
+    for place in np.lexsort(
+        (np.count_nonzero(rows[:, :-1], axis=1), (slacks / abs(rows[:, :-1]).sum(axis=1)).round(6))
+    ).tolist():
+        opposite = (-rows[place].round(6) + 0.0).tobytes()
+        if opposite not in keys[:place]:
+            found.append(
+                _rule(
+                    problem.columns, names, rows[place], slacks[place], rules.races[place], opposite in keys
+                )
+            )
+    return tuple(found)
+
+
+def _tightened(row: Array) -> Array:
+    """With whole slopes that have no common divisor, the constant can be rounded down."""
+    ratios = row / abs(row[:-1][abs(row[:-1]) > EPSILON]).min()
+    if (abs(ratios[:-1] - ratios[:-1].round()) > EPSILON).any():
+        return row
+    return np.append(ratios[:-1].round(), math.floor(ratios[-1] + EPSILON))
+
+
+def _names(problem: Problem) -> list[str]:
+    """A parameter of several questions takes the name of each."""
+    uses = Counter(name for name, _ in {(one.name, one.question) for one in problem.columns})
+    return [
+        f"{one.question}.{one.name}" if uses[one.name] > 1 and one.question else one.name
+        for one in problem.columns
+    ]
+
+
+def _rule(
+    columns: Sequence[Column], names: Sequence[str], row: Array, slack: float, race: Race, is_equation: bool
+) -> Rule:
+    places = np.flatnonzero(abs(row[:-1]) > EPSILON).tolist()
+    units = {place: columns[place].axis.unit or PLAIN for place in places}
+    unit = min(
+        units.values(), key=lambda one: (one.dimension != TIME, one.dimension != LENGTH, one.size != 1)
+    )
+    # A value is `number` of its own unit, and the row counts in steps from the axis's origin.
+    factors = {place: row[place] * float(units[place].size / columns[place].axis.step) for place in places}
+    scale = min(
+        abs(factors[one]) * float(unit.size / units[one].size)
+        for one in places
+        if units[one].dimension == unit.dimension
+    )
+    relation: Literal[">=", "<=", "=="] = "==" if is_equation else ">=" if max(factors.values()) > 0 else "<="
+    sign = 1 if max(factors.values()) > 0 else -1
+    terms = {place: _rounded(sign * factor / scale) for place, factor in factors.items()}
+    at_zero = sum(factors[place] * float(columns[place].axis.number(0)) for place in places)
+    bound = _rounded(sign * (at_zero - row[-1]) / scale)
+    written = [
+        f"{'+' if terms[place] > 0 else '-'} {_term(names[place], abs(terms[place]), units[place], unit)}"
+        for place in sorted(places, key=lambda place: terms[place] < 0)
+    ]
+    return Rule(
+        f"{' '.join(written).removeprefix('+ ')} {relation} {_amount(bound, unit)}",
+        {names[place]: _number(factor) for place, factor in terms.items()},
+        relation,
+        _number(bound),
+        unit.symbol or None,
+        _number(_rounded(round(slack, 6) / scale)),
+        race.part,
+        race.wording.format(*race.names),
+    )
+
+
+def _term(name: str, factor: Fraction, own: Unit, unit: Unit) -> str:
+    if own.dimension == unit.dimension:
+        ratio = _rounded(float(factor * unit.size / own.size))
+        return name if ratio == 1 else f"{decimal_text(ratio)} * {name}"
+    if own.dimension == NUMBER:
+        return f"{name} * {_amount(factor / own.size, unit)}"
+    if (own.dimension, unit.dimension) == (LENGTH, TIME):
+        return f"{name} / ({decimal_text(_rounded(float(1 / factor)))} {own.symbol}/{unit.symbol})"
+    return f"{name} / ({own.label('1')}) * {_amount(factor, unit)}"
+
+
+def _amount(number: Fraction, unit: Unit) -> str:
+    return unit.label(decimal_text(number) or "")
+
+
+def _rounded(number: float) -> Fraction:
+    whole = round(number)
+    return (
+        Fraction(whole)
+        if abs(number - whole) < EPSILON
+        else Fraction(f"{number:.{max(_DIGITS, len(str(abs(whole))) + 3)}g}")
+    )
+
+
+def _number(value: Fraction) -> float:
+    return int(value) if value.denominator == 1 else float(value)

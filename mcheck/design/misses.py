@@ -1,0 +1,85 @@
+"""Where nothing works: the allowed design that is nearest to working, and the race that it loses.
+
+It looks for a point that works beyond the ranges or the requirements, by winning one race of a failing run. The
+rules around that point then show which allowed design breaks them least.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from mcheck.design.goals import Problem
+from mcheck.design.inequalities import rules_in_words
+from mcheck.design.lessons import Lesson
+from mcheck.design.polyhedra import EPSILON, Polyhedron
+from mcheck.design.programs import Optimiser
+from mcheck.design.regions import Surveyor
+from mcheck.design.results import Rule
+from mcheck.design.trials import Examiner
+from mcheck.model.space.point_map import Point
+
+_MOST_MISSES = 12
+_MOST_WORK = 1_000_000
+_MOST_RACES_WON = 4
+
+
+def nearest_miss(
+    problem: Problem,
+    lessons: Mapping[str, tuple[Lesson, ...]],
+    misses: Sequence[Point],
+    pause: Callable[[], None],
+) -> Iterator[tuple[Point, Rule | None]]:
+    """Designs that are allowed, the nearest first. Any of them may turn out to be invalid."""
+    surveyor, optimiser, found = Surveyor(problem, Examiner(lessons)), Optimiser(problem), []
+    for miss in misses[:_MOST_MISSES]:
+        mended = _mended(surveyor, miss, pause)
+        region = mended and surveyor.region(mended, widens=False)
+        if (
+            not region
+            or not (rules := region.rules.where(abs(region.rules.rows[:, :-1]).sum(axis=1) > EPSILON)).races
+        ):
+            continue
+        if nearest := optimiser.centre(rules):
+            shortfalls = rules.slacks(nearest.point) / abs(rules.rows[:, :-1]).sum(axis=1)
+            lost = rules_in_words(problem, rules.only([int(shortfalls.argmin())]), [nearest.point])
+            found.append(
+                (-shortfalls.min(), nearest.point[: problem.choices], lost[0] if lost[0].slack < 0 else None)
+            )
+    yield from ((design, rule) for _, design, rule in sorted(found, key=lambda one: one[0]))
+    yield from ((point[: problem.choices], None) for point in misses[:_MOST_MISSES])
+    yield from [(problem.program.design, None)] * problem.space.allows(problem.program.design)
+
+
+def _mended(surveyor: Surveyor, point: Point, pause: Callable[[], None]) -> Point | None:
+    """A point nearby whose usual runs work, if winning a few races one after another leads to one."""
+    for _ in range(_MOST_RACES_WON):
+        if not (miss := surveyor.miss(point)):
+            return point
+        best = miss.progress, point
+        for other in _across_each(surveyor.failing_rules(miss, point), point, surveyor.problem):
+            pause()
+            if surveyor.examiner.work > _MOST_WORK:
+                return None
+            if not (later := surveyor.miss(other)):
+                return other
+            best = max(best, (later.progress, other), key=lambda one: one[0])
+        if best[1] == point:
+            return None
+        point = best[1]
+    return None
+
+
+def _across_each(rules: Polyhedron, point: Point, problem: Problem) -> list[Point]:
+    """For each rule and each value in it, the points that just break it, the nearest first."""
+    found: dict[Point, int] = {}
+    for row, slack in zip(rules.rows, rules.slacks(point), strict=True):
+        for place in np.flatnonzero(abs(row[:-1]) > EPSILON).tolist():
+            least = math.floor(slack / abs(row[place]) + EPSILON) + 1
+            for steps in (least, least + 1):
+                found[problem.with_value(point, place, point[place] - steps * int(np.sign(row[place])))] = (
+                    steps
+                )
+    return sorted(found, key=found.__getitem__)

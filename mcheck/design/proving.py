@@ -1,0 +1,211 @@
+"""Has the engines judge designs, as `verify` would. Nothing else decides that a design is good."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from itertools import islice, product
+from typing import NamedTuple
+
+from mcheck.check.asking import replayed
+from mcheck.check.results import Report, Result, ScenarioReport, Status, space_of
+from mcheck.check.scenarios import run_scenario
+from mcheck.check.sweep.sweeper import Sweeper
+from mcheck.check.windows import Window
+from mcheck.claims.points import Inquiry
+from mcheck.design.goals import Problem
+from mcheck.design.lessons import Lesson, lesson_of
+from mcheck.design.programs import gains
+from mcheck.diagnostics import SpecError
+from mcheck.engines.budget import Budget, LimitReached
+from mcheck.logic.formula import Interval, Not, is_branching
+from mcheck.model.design_space import Objective
+from mcheck.model.loading import Program
+from mcheck.model.scenario import Question, Scenario
+from mcheck.model.space.point_map import Point, PointMap
+from mcheck.model.space.points import PointSet
+from mcheck.model.space.value_sets import index_of, indexed
+
+ENDLESS = 10**18
+"""The score of a window that never closes."""
+_MOST_POINTS_ASKED = 32
+
+
+class Grade(NamedTuple):
+    """What the engines say of a design."""
+
+    status: Status
+    scores: tuple[int, ...] = ()
+    """For each objective. That of a margin is 0, since other designs decide it."""
+    musts: Mapping[str, PointSet] = {}
+    """For each `scenario.property` that is a `find`, its set as indices."""
+
+
+class Proof(NamedTuple):
+    design: Point
+    grade: Grade
+    report: Report
+    is_whole: bool
+    """Otherwise each `find` and `cover` was asked only where it was expected to hold."""
+
+
+class Prover:
+    def __init__(self, problem: Problem, sweeper: Sweeper, budget: Budget) -> None:
+        self._problem, self.sweeper, self.budget = problem, sweeper, budget
+        self._last_failure: tuple[str, str] | None = None
+
+    def prove(self, design: Point, point: Point | None = None, to_the_end: bool = False) -> Proof:
+        """With a `point`, parameters are narrowed to its values. Raises LimitReached when time is up.
+
+        It stops at the first question that does not pass, unless it is to go `to_the_end`.
+        """
+        reports: dict[tuple[str, str], ScenarioReport] = {}
+        try:
+            program = self._problem.program_at(design)
+            asked = [
+                (scenario, question) for scenario in program.scenarios for question in scenario.questions
+            ]
+            # What failed last is the likeliest to fail again.
+            for scenario, question in sorted(
+                asked, key=lambda one: (one[0].name, one[1].name) != self._last_failure
+            ):
+                self.budget.pause()
+                narrowed = self._narrowed(scenario, question, point) if point else scenario
+                (report,) = run_scenario(
+                    narrowed, [question], self.sweeper.of(program, self.budget), False, False
+                )
+                reports[scenario.name, question.name], (result,) = report, report.results
+                if result.limit == "timeout":
+                    raise self.budget.reached("timeout")
+                if narrowed is not scenario:
+                    result = replace(
+                        result, warnings=tuple(one for one in result.warnings if one.name != "clipped-window")
+                    )
+                    reports[scenario.name, question.name] = replace(report, results=(result,))
+                if result.status == "fail" and not to_the_end:
+                    self._last_failure = scenario.name, question.name
+                    break
+        except SpecError:
+            return Proof(design, Grade("fail"), Report(()), point is None)
+        whole = Report(tuple(_joined(program, reports)))
+        return Proof(design, self._grade(design, whole), whole, point is None or len(point) == len(design))
+
+    def lessons(self, proof: Proof, point: Point) -> Iterator[tuple[str, Lesson]]:
+        """For each goal that the point was thought to meet on every run and does not, a run that shows it."""
+        program, results = self._problem.program_at(proof.design), _by_name(proof.report)
+        for goal in self._problem.goals:
+            if not goal.is_for_every_run or (result := results.get(goal.question)) is None:
+                continue
+            scenario = next(one for one in program.scenarios if one.name == result.scenario)
+            if result.status == "fail" and (trace := result.trace):
+                params = tuple(index_of(axis, trace.params[name]) for name, axis in scenario.axes.items())
+                yield (
+                    goal.question,
+                    lesson_of(
+                        goal, proof.design, params, trace if trace.circuit.tick == scenario.tick else None
+                    ),
+                )
+            if result.kind != "find" or result.must is None:
+                continue
+            question, given = (
+                next(one for one in scenario.questions if one.name == result.name),
+                len(scenario.given),
+            )
+            ranges = [range(low.at(point), high.at(point) + 1) for low, high in goal.ends]
+            wanted = PointSet(PointMap.of_boxes(len(ranges) - given, [(ranges[given:], True)]))
+            missing = (wanted - indexed(result.nominal or result.must)).members
+            for setting in islice(product(*ranges[:given]), _MOST_POINTS_ASKED) if missing else ():
+                instance = scenario.instance(params := (*setting, *next(iter(missing))))
+                if is_branching(formula := instance.formulas[question.name][0]):
+                    break
+                try:
+                    inquiry = Inquiry(self.sweeper.of(program, self.budget).portfolio, [instance], [question])
+                    trace = replayed(inquiry.example(question, Not(formula)), instance, formula, self.budget)
+                except LimitReached:
+                    break
+                if trace:
+                    yield goal.question, lesson_of(goal, proof.design, params, trace)
+                    break
+
+    def _narrowed(self, scenario: Scenario, question: Question, point: Point) -> Scenario:
+        label = f"{scenario.name}.{question.name}"
+        goals = [one for one in self._problem.goals if one.question == label]
+        if question.expected_points is not None or scenario.unstepped or len(goals) != 1:
+            return scenario
+        params = dict(scenario.params)
+        for name, (low, high) in zip(params, goals[0].ends, strict=True):
+            if low.column is not None:
+                is_tolerance = low.column in self._problem.tolerances
+                params[name] = Interval(params[name].low if is_tolerance else low.at(point), high.at(point))
+        return scenario if params == scenario.params else replace(scenario, params=params, endless=None)
+
+    def _grade(self, design: Point, report: Report) -> Grade:
+        if report.status != "pass":
+            return Grade(report.status)
+        results = _by_name(report)
+        musts = {name: indexed(one.must) for name, one in results.items() if one.must is not None}
+        return Grade(
+            "pass", tuple(_score(one, design, results) for one in self._problem.space.objectives), musts
+        )
+
+
+def _joined(program: Program, reports: Mapping[tuple[str, str], ScenarioReport]) -> Iterator[ScenarioReport]:
+    for scenario in program.scenarios:
+        names = tuple(question.name for question in scenario.questions)
+        if own := [reports[scenario.name, name] for name in names if (scenario.name, name) in reports]:
+            yield replace(own[0], results=tuple(one.results[0] for one in own), asked=names)
+
+
+def _by_name(report: Report) -> dict[str, Result]:
+    return {f"{one.scenario}.{one.name}": one for one in report.results}
+
+
+def best_window(objective: Objective, report: Report) -> tuple[Window | None, int]:
+    """With its number of values. Of a tolerance it is the window that starts at 0%."""
+    return _best_window(objective, _by_name(report))
+
+
+def _best_window(objective: Objective, results: Mapping[str, Result]) -> tuple[Window | None, int]:
+    result = results[f"{objective.scenario}.{objective.question}"]
+    size: Callable[[Window], int] = lambda window: (  # noqa: E731
+        ENDLESS
+        if window.high is None
+        else len(space_of(result).box_of(window)[list(result.params).index(window.param)])
+    )
+    windows = (
+        [one for one in result.windows() if one.is_tolerance]
+        if objective.kind == "tolerance"
+        else result.widest(1)
+    )
+    best = max(windows, key=size, default=None)
+    return best, size(best) if best else 0
+
+
+def _score(objective: Objective, design: Point, results: Mapping[str, Result]) -> int:
+    if objective.kind == "expression":
+        return sum(gain * at for gain, at in zip(gains(objective), design, strict=True))
+    return 0 if objective.kind == "margin" else _best_window(objective, results)[1]
+
+
+def point_of(problem: Problem, proof: Proof) -> Point:
+    """The design, with the values at which the engines found each question to hold."""
+    results, point = _by_name(proof.report), list(proof.design)
+    windows = {name: next(iter(one.widest(1)), None) for name, one in results.items() if one.must}
+    for objective, (low, _) in problem.windows.items():
+        if (name := problem.columns[low].question) in windows:
+            windows[name], _ = _best_window(objective, results)
+    for place, (name, values, axis, question) in islice(enumerate(problem.columns), problem.choices, None):
+        result, window, at = results.get(question), windows.get(question), values[0]
+        if window and name != window.param:
+            at = index_of(axis, window.setting[name])
+        elif window:
+            low, high = (
+                index_of(axis, window.low),
+                values[-1] if window.high is None else index_of(axis, window.high),
+            )
+            is_low, is_high = (place in [ends[side] for ends in problem.windows.values()] for side in (0, 1))
+            at = high if is_high else low if is_low else (low + high) // 2
+        elif result is not None and result.trace:
+            at = index_of(axis, result.trace.params[name])
+        point.append(min(at, values[-1]))
+    return tuple(point)
