@@ -60,7 +60,7 @@ def search_designs(
         message = f"nothing to design: `{program.name}` has no value to choose"
         raise SpecError.at(None, message, "add one such as `choose length in 1..40`")
     with Sweeper(program, sweep or SweepOptions(), engine, True, budget) as sweeper:
-        tell = on_design and (lambda found: on_design(_public(found)))
+        tell = (lambda found: on_design(_public(found))) if on_design else None
         return _public(Search(program, sweeper, seed, effort, tell).run())
 
 

@@ -53,7 +53,7 @@ class Crew:
             errand = partial(_Errand, self._problem.program.bundle, sweeper.portfolio.name, limits)
             for job in jobs:
                 replies.append(SimpleQueue())
-                sweeper.workers.submit(errand(job), replies[-1].put)
+                sweeper.workers.submit(errand(job).do, replies[-1].put)
         for number, job in enumerate(jobs):
             if phase:
                 budget.count_steps(number, len(jobs), phase)
@@ -92,7 +92,7 @@ class _Errand(NamedTuple):
     limits: Limits
     job: Brief | list[Point]
 
-    def __call__(self, listener: Callable[[Progress], None] | None) -> object:
+    def do(self, listener: Callable[[Progress], None] | None) -> object:
         problem, budget = _problem(self.bundle), Budget(self.limits, listener)
         sweeper = Sweeper(problem.program, SweepOptions(), self.engine, True, budget)
         try:

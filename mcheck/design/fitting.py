@@ -25,7 +25,8 @@ from mcheck.model.design_space import Choice
 from mcheck.model.scenario import Instance, Scenario
 from mcheck.model.space.point_map import Point
 
-Array: TypeAlias = np.ndarray[Any, np.dtype[np.float64]]
+Array: TypeAlias = Any
+"""Of floats."""
 _TRIES_FOR_A_VALID_POINT = 200
 _CHECKS = 2
 _MOST_INSTANCES_FOR_FITS = 1_000
@@ -78,7 +79,7 @@ class Fit:
         varies = terms[1:].any(axis=(0, 1)) | self.errors.any(axis=0)
         jitters = (terms[:, 0] != terms[:, 1]).any(axis=0)
         jitters[WAIT] = True
-        return varies.tolist(), jitters.tolist(), longest_wait(self.base[1])
+        return list(map(bool, varies)), list(map(bool, jitters)), longest_wait(self.base[1])
 
 
 def longest_wait(highs: Array) -> int:

@@ -89,6 +89,8 @@ class Problem:
         self.program_at = lru_cache(maxsize=64)(partial(program.at_design, is_checked=False))
         for place, scenario in enumerate(program.scenarios):
             self._add_scenario(place, scenario)
+        # A design that meets these is worth trying with many values of the others' parameters.
+        self.goals.sort(key=lambda goal: any(end.column not in (None, *self.tolerances) for end, _ in goal.ends))
 
     @property
     def choices(self) -> int:
@@ -106,34 +108,26 @@ class Problem:
         return point
 
     def narrowest(self, point: Point) -> Point:
-        """With each window shrunk to its middle, and each tolerance to none."""
+        """With each window shrunk to its first value, and each tolerance to none."""
         for low, high in self.windows.values():
-            at = (point[low] + point[high]) // 2 if low != high else self.columns[low].values[0]
+            at = point[low] if low != high else self.columns[low].values[0]
             point = self.with_value(point, low, at)
         return point
 
     def _add_scenario(self, place: int, scenario: Scenario) -> None:
-        first, claims, demands = (
-            scenario.instance(scenario.first_point),
-            list[Callable[[Instance], Formula]](),
-            [],
-        )
+        first, demands = scenario.instance(scenario.first_point), []
         for question in scenario.questions:
             formula = first.formulas[question.name][0]
-            is_linear = not is_branching(formula) or (
-                isinstance(formula, Quantified) and linear_claim(formula)
-            )
+            is_linear = bool(linear_claim(formula)) if isinstance(formula, Quantified) else not is_branching(formula)
+            self.is_complete &= is_linear and question.expected_extremes is None
             if question.kind == "measure":
-                self.is_complete &= question.expected_extremes is None
-                is_linear = question.measure == "delay" and question.expected_extremes
-            elif not is_linear:
-                self.is_complete = False
+                is_linear = question.measure == "delay" and question.expected_extremes is not None
             for demand in self._demands(scenario, question) if is_linear else ():
                 if isinstance(formula, Quantified):
                     demand = demand._replace(is_for_every_run=(formula.quantifier == "A") == demand.holds)
                 demands.append(demand)
-                claims.append(partial(_claim, demand))
         if demands:
+            claims = [partial(_claim, demand) for demand in demands]
             fits = Fits(
                 lambda design: self.program_at(design).scenarios[place], self.space.choices, scenario, claims
             )

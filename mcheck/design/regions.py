@@ -46,6 +46,7 @@ class Surveyor:
     def __init__(self, problem: Problem, examiner: Examiner) -> None:
         self.problem, self.examiner = problem, examiner
         self.ranges = [column.values for column in problem.columns]
+        self._last_met: dict[tuple[int, int], Point] = {}
 
     def miss(self, point: Point) -> Miss | None:
         """A quick look, with plain runs at the ends of each range."""
@@ -55,8 +56,11 @@ class Surveyor:
             settings = list(dict.fromkeys([*self._lessons(goal, ranges), *settings]))
             for done, setting in enumerate(settings):
                 values = (*point[: self.problem.choices], *setting)
+                if self._last_met.get((number, done)) == values:
+                    continue
                 if shortfall := self.examiner.shortfall(goal, values):
                     return Miss(number + (done + 1 - shortfall) / len(settings), goal, values)
+                self._last_met[number, done] = values
         return None
 
     def failing_rules(self, miss: Miss, point: Point) -> Polyhedron:
@@ -69,7 +73,7 @@ class Surveyor:
 
     def region(self, point: Point, widens: bool = True) -> Region | None:
         """A window is sought from its middle, if it `widens`. With jitter, the point may break the rules."""
-        parts = []
+        parts: list[Polyhedron] = []
         for goal in self.problem.goals:
             ranges, design = _ranges(goal, point), point[: self.problem.choices]
             along = self._along(goal, ranges)

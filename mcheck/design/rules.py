@@ -20,7 +20,7 @@ from mcheck.design.fitting import Fit, Fits, moved
 from mcheck.design.goals import Goal, Problem
 from mcheck.design.inequalities import rules_in_words
 from mcheck.design.lessons import Lesson
-from mcheck.design.polyhedra import Polyhedron
+from mcheck.design.polyhedra import EPSILON, Polyhedron
 from mcheck.design.programs import irredundant
 from mcheck.design.proving import Proof, point_of
 from mcheck.design.regions import Surveyor
@@ -34,6 +34,7 @@ _MOST_PROBES = 256
 _SOME_PROBES = 6
 _MOST_DESIGNS_CHECKED = 200
 _MOST_POINTS_CHECKED = 20_000
+_MOST_POINTS_GAINED = 2_000
 
 
 class RuleFinder:
@@ -65,6 +66,8 @@ class RuleFinder:
         are_sound = examiner is certifier and certifier.covers_every_run and not self._has_finer_tick(proof)
         if not are_sound and may_check and (checked := self._checked(rules, ranges, point)):
             rules, are_sound = irredundant(checked, ranges), True
+        if are_sound and may_check:
+            rules = self._loosened(rules, ranges)
         return rules_in_words(problem, rules, self._ends(point)), are_sound
 
     def _with_one_column_a_window(self, rules: Polyhedron, point: Point) -> tuple[Polyhedron, list[range]]:
@@ -126,6 +129,20 @@ class RuleFinder:
                     [rules, _short_of(other, place, point, "a design just beyond fails")], len(point)
                 )
         return rules
+
+    def _loosened(self, rules: Polyhedron, ranges: Sequence[range]) -> Polyhedron:
+        """Without each rule beyond which the engines find all to work, as far as there is little to check."""
+        surveyor, grades = Surveyor(self._problem, Examiner(self._lessons)), self._crew.grades
+        kept, most = list(range(len(rules.races))), len(grades) + _MOST_DESIGNS_CHECKED
+        for place in list(kept):
+            others = rules.only([one for one in kept if one != place])
+            broken = Polyhedron(-rules.rows[[place]] - np.eye(len(ranges) + 1)[-1] * 3 * EPSILON, [rules.races[place]])
+            gained = Polyhedron.of([others, broken], len(ranges)).points(ranges, _MOST_POINTS_GAINED)
+            if gained is None or len(grades.keys() | {one[: self._problem.choices] for one in gained}) > most:
+                continue
+            if not any(surveyor.miss(self._problem.narrowest(one)) for one in gained[::7]) and all(map(self._works, gained)):
+                kept.remove(place)
+        return rules.only(kept)
 
     def _works(self, point: Point) -> bool:
         problem = self._problem

@@ -8,8 +8,9 @@ tight there to the polyhedra next door. Its effort is counted in work and not in
 from __future__ import annotations
 
 import math
+from bisect import insort
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from heapq import heappop, heappush
 from itertools import count, product
 from random import Random
 from typing import NamedTuple
@@ -35,7 +36,12 @@ _WORK_AN_INTEGER_PROGRAM = 8_000
 _WORK_A_POINT = 10
 _SHARE_OF_CLIMBING = 0.7
 _SHARE_OF_NUDGING = 0.3
-_MOST_EXPANSIONS_IN_VAIN = 12
+_STEPS_IN_VAIN = 30
+_SHARE_OF_LOW_HILLS = 0.1
+_PATIENCE_AT_THE_TOP = 3
+_REGIONS_KEPT = 16
+_WORK_ON_PARAMETERS = 2
+_MOST_TRIES_OF_PARAMETERS = 24
 
 
 class Proposal(NamedTuple):
@@ -54,6 +60,8 @@ class Brief(NamedTuple):
     lessons: Mapping[str, tuple[Lesson, ...]]
     judged: frozenset[Point]
     """The designs that need not be proposed again."""
+    record: Score | None = None
+    """The best score so far."""
     is_wary: bool = False
     wants_first: bool = False
     """Whether to stop at the first point that works."""
@@ -76,18 +84,23 @@ class Scout:
         self._ranges = self._surveyor.ranges
         self._required = requirements(problem.space, len(self._ranges))
         self._tried, self._known, self._expanded = set[Point](), set[bytes](), set[Point]()
-        self._frontier: list[tuple[float, int, Region]] = []
-        self._order = count()
+        self._frontier: list[tuple[float, int, Iterator[Point]]] = []
+        self._order, self._credit, self._record = count(), 0, (brief.record or ())[:1]
         self._proposals: dict[Point, Proposal] = {}
         self._misses: list[tuple[float, Point, Miss]] = []
         self._nearly: list[tuple[float, Point]] = []
         """Points whose usual runs work, but around which none bears the jitter."""
-        self._peak, self._in_vain = -math.inf, 0
+        self._peak: Score | None = None
+        """The best score on the hill that is being climbed."""
+        self._steps_in_vain, self._is_polishing = 0, bool(brief.starts)
+        """On the hill of the brief's starts it is more patient, and later objectives count as a rise too."""
+        self._recent = deque[Polyhedron](maxlen=_REGIONS_KEPT)
 
     def findings(self) -> Findings:
         examiner, spent = self._examiner, {self._climb: 0, self._nudge: 0, self._sample: 0}
         for point in self._brief.starts:
             self._consider(point)
+        self._is_polishing &= bool(self._frontier)
         ends = {low for low, high in self._problem.windows.values() if low != high}
         size = math.prod(
             len(values)
@@ -111,12 +124,21 @@ class Scout:
         return Findings(best, self._nearly + misses, len(self._tried) >= size)
 
     def _sample(self) -> None:
+        """A design that gets as far as a goal with parameters of its own is tried with more of their values."""
+        problem, began = self._problem, self._examiner.work
         point = tuple(map(self._random.choice, self._ranges))
-        if not self._required.has(point):
-            point = self._allowed(point)
-        for low, high in self._problem.windows.values():
-            point = moved(point, high, point[low] if low != high else self._ranges[high][0])
-        self._consider(point)
+        design = (point if self._required.has(point) else self._allowed(point))[: problem.choices]
+        for attempt in count():
+            point = (*design, *map(self._random.choice, self._ranges[problem.choices :]))
+            miss = self._consider(problem.narrowest(point))
+            if not miss or all(end.column in (None, *problem.tolerances) for end, _ in miss.goal.ends):
+                self._credit += (self._examiner.work - began) * _WORK_ON_PARAMETERS
+                return
+            self._credit -= self._examiner.work - began
+            began = self._examiner.work
+            if self._credit <= 0 or attempt == _MOST_TRIES_OF_PARAMETERS:
+                self._credit = 0
+                return
 
     def _allowed(self, point: Point) -> Point:
         """One that meets the requirements, most likely: each value in turn is drawn from what is left for it."""
@@ -131,12 +153,14 @@ class Scout:
             slacks = slacks + slopes[:, place] * values[place]
         return tuple(values)
 
-    def _consider(self, point: Point) -> None:
+    def _consider(self, point: Point) -> Miss | None:
         if point in self._tried or not all(map(range.__contains__, self._ranges, point)):
-            return
+            return None
         if len(self._required.rows) and not self._required.has(point):
-            return
+            return None
         self._tried.add(point)
+        if any(rules.has(point) for rules in self._recent):
+            return None
         if miss := self._surveyor.miss(point):
             if len(self._misses) < _MISSES_KEPT or miss.progress >= -self._misses[-1][0]:
                 self._misses.insert(0, (-miss.progress, point, miss))
@@ -144,37 +168,53 @@ class Scout:
                 del self._misses[_MISSES_KEPT:]
         elif region := self._surveyor.region(point):
             self._enter(region)
+        return miss
 
     def _enter(self, region: Region) -> None:
-        if region.rules.has(region.point):
+        if self._brief.wants_first and region.rules.has(region.point):
             self._propose(region, 0)
-            if self._brief.wants_first and self._proposals:
+            if self._proposals:
                 return
         if (key := np.sort(region.rules.rows, axis=0).tobytes()) not in self._known:
             self._known.add(key)
+            self._recent.appendleft(region.rules)
             self._examiner.work += _WORK_A_PROGRAM
-            if bound := self._optimiser.best(region.rules, is_whole=False):
-                heappush(self._frontier, (-bound.worth, -next(self._order), region))
-            elif len(self._nearly) < _MISSES_KEPT:
-                self._nearly.append((len(self._problem.goals), region.point))
+            if not (bound := self._optimiser.best(region.rules, is_whole=False)):
+                self._nearly += [(len(self._problem.goals), region.point)][: _MISSES_KEPT - len(self._nearly)]
+            elif self._frontier or self._is_worth_climbing(self._optimiser.score(bound.point, bound.margin)):
+                insort(self._frontier, (-bound.worth, -next(self._order), self._around(region)))
+        if region.rules.has(region.point):
+            self._propose(region, 0)
+
+    def _is_worth_climbing(self, bound: Score) -> bool:
+        """Most hills are lower than the best so far, and show it at their foot."""
+        return self._is_polishing or bound[:1] > self._record or self._random.random() < _SHARE_OF_LOW_HILLS
 
     def _propose(self, region: Region, margin: int, centre: Point | None = None) -> None:
         design, score = region.point[: self._problem.choices], self._optimiser.score(region.point, margin)
+        self._record = max(self._record, score[:1])
+        is_rise = self._peak is None or (score > self._peak if self._is_polishing else score[:1] > self._peak[:1])
+        if is_rise and self._frontier:
+            self._peak, self._steps_in_vain = score, 0
         if design not in self._brief.judged and (
             design not in self._proposals or self._proposals[design].score <= score
         ):
             self._proposals[design] = Proposal(score, region.point, margin, centre)
 
     def _climb(self) -> None:
-        """A hill that has stopped rising is given up for the next."""
-        bound, _, region = heappop(self._frontier)
-        if -bound > self._peak + EPSILON:
-            self._peak, self._in_vain = -bound, 0
-        elif (in_vain := self._in_vain + 1) > _MOST_EXPANSIONS_IN_VAIN:
-            self._frontier, self._peak = [], -math.inf
-            return
+        """Takes a step from the most promising region. A hill that has stopped rising is left for the next."""
+        self._steps_in_vain += 1
+        if self._steps_in_vain > _STEPS_IN_VAIN * (_PATIENCE_AT_THE_TOP if self._is_polishing else 1):
+            self._frontier = []
+        elif (point := next((entry := self._frontier[0])[2], None)) is not None:
+            self._consider(point)
         else:
-            self._in_vain = in_vain
+            self._frontier.remove(entry)
+        if not self._frontier:
+            self._peak, self._steps_in_vain, self._is_polishing = None, 0, False
+
+    def _around(self, region: Region) -> Iterator[Point]:
+        """Proposes the best point of a region, and then gives points next door."""
         costs = self._optimiser.margin_costs(region.rules)
         best = self._optimiser.best(region.rules, True, costs)
         self._examiner.work += _WORK_AN_INTEGER_PROGRAM
@@ -186,14 +226,13 @@ class Scout:
         if not best or best.point in self._expanded:
             return
         self._expanded.add(best.point)
-        if top := self._settled(best.point, region.point):
+        if top := self._settled(best.point):
             margin = self._margin(top.point, best.margin) if self._optimiser.has_margin else 0
             self._propose(top, margin, region.point)
             self._enter(top)
-        for point in self._steps_across(region.rules, best.point, best.margin * costs):
-            self._consider(point)
+        yield from self._steps_across(region.rules, best.point, best.margin * costs)
 
-    def _settled(self, point: Point, known: Point) -> Region | None:
+    def _settled(self, point: Point) -> Region | None:
         """The region at a point, with each tolerance as great as it is there."""
         region = self._working(point)
         for place in self._problem.tolerances:

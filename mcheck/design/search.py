@@ -110,6 +110,7 @@ class Search:
                     tuple(starts) if number == 0 else (),
                     dict(self._lessons),
                     frozenset(self._judged),
+ before,
                     self._refutations > 2 and (spent + number) % 2 == 1,
                     is_first and not self._refutations,
                 )

@@ -87,8 +87,7 @@ class Examiner:
         return None
 
     def _judge(self, goal: Goal, fit: Fit, times: Times, trial: Trial, is_traced: bool) -> Verdict:
-        is_thorough = self.is_thorough or goal.question in self.lessons
-        verdict = judge(fit.plan, fit.plan.shape.formulas[goal.claim], times, trial, is_traced, is_thorough)
+        verdict = judge(fit.plan, fit.plan.shape.formulas[goal.claim], times, trial, is_traced, self.is_thorough)
         self.work += (_WORK_A_RUN + verdict.steps) * (_WORK_A_TRACED_STEP if is_traced else 1)
         return verdict
 
@@ -142,7 +141,7 @@ class Examiner:
 def _losing(delays: Delays, counts: Array, slack: float, shifts: Array) -> Iterator[Trial]:
     """A trial that just loses a race, and one that loses it by as much as can be."""
     lows, highs, *_ = delays.times
-    terms = [term for term in np.flatnonzero(counts * shifts).tolist()[::-1]]
+    terms = np.flatnonzero(counts * shifts).tolist()[::-1]
     for needed in (slack + 1, np.inf):
         shares = dict(delays.trial.shares)
         for term in terms:

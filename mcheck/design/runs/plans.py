@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from mcheck.design.runs.outline import Behaviour, PartShape, Shape
+from mcheck.logic.formula import Event, InState
 
 
 class Reaction(NamedTuple):
@@ -22,7 +23,7 @@ class Reactions(dict[int, Reaction | None]):
     def __missing__(self, heard: int) -> Reaction | None:
         events = {name for place, name in enumerate(self._inputs) if heard >> place & 1}
         arm = next((arm for arm in self.arms if arm.guard.holds(events)), None)
-        reaction = self[heard] = arm and Reaction(arm.target, arm.emits)
+        reaction = self[heard] = Reaction(arm.target, arm.emits) if arm else None
         return reaction
 
 
@@ -92,7 +93,7 @@ class Plan:
     def __init__(self, shape: Shape) -> None:
         self.shape, self.first_move = shape, len(shape.instant_order)
         self.node_count = len(shape.parts) + len(shape.lines)
-        levels = {
+        levels = self._levels = {
             part.first_signal + part.behaviour.outputs.index(name)
             for part in shape.parts
             for name in part.behaviour.levels
@@ -120,6 +121,21 @@ class Plan:
             one.part.behaviour.states[0].then is None and not one.reactions[0][0] for one in self.parts
         ) and not any(part.behaviour.states[0].emits for part in shape.parts)
         """Whether nothing happens by itself once all is at rest."""
+
+    @cached_property
+    def watched_pulses(self) -> set[int] | None:
+        """The signals in the formulas, unless those also name a level or a state that a part can leave."""
+        signals = set[int]()
+        for atom, watched in self.shape.watched.items():
+            if isinstance(atom, Event):
+                signals.update(watched)
+                continue
+            if not isinstance(atom, InState):
+                return None
+            states = (one for node in watched for one in self.shape.parts[node].behaviour.states)
+            if any(one.name == atom.state and one.successors for one in states):
+                return None
+        return None if signals & self._levels else signals
 
     def _listen(self, node: int, rank: int, names: set[str]) -> None:
         part = self.shape.parts[node]

@@ -20,6 +20,7 @@ from mcheck.design.runs.plans import Course, Plan
 from mcheck.design.runs.timing import Delays
 
 FOREVER: Any = math.inf
+_MOST_LAPS_UNROLLED = 200
 _Entry: TypeAlias = tuple[int, int, int, int]
 """The time and the rank. Then a pin's bit and the change of its level, or else which alarm it is."""
 
@@ -64,7 +65,7 @@ class Simulation:
         self._held = defaultdict[int, Counter[int]](Counter)
         self._last_heard: dict[int, tuple[int, int]] = {}
         self._anchor: int | None = None
-        self._is_driven = False
+        self._is_driven, self._unrolled = False, 0
         self._seen: dict[Hashable, int] = {}
         self._last_chosen = dict(sorted(delays.trial.shares))
         for node, part in enumerate(shape.parts):
@@ -75,7 +76,7 @@ class Simulation:
     @property
     def now(self) -> int:
         """All is known of the ticks before this."""
-        return self._queue[0][0] if self._queue else FOREVER
+        return self._unrolled or (self._queue[0][0] if self._queue else FOREVER)
 
     def advance(self, steps: int, until: int = FOREVER) -> None:
         """Stops early at that time, or as soon as it finds its loop."""
@@ -107,6 +108,22 @@ class Simulation:
                     self._begin_course(node, reaction.target, now + 1)
             else:
                 self._pass_on(now, rank, heard)
+
+    def unroll(self, until: int) -> bool:
+        """Repeats the pulses of the loop with no further steps, if the formulas watch nothing else that moves."""
+        assert self.loop
+        start, period = self.loop
+        if (signals := self.plan.watched_pulses) is None or until > _MOST_LAPS_UNROLLED * period:
+            return False
+        self.advance(self.steps, start + period + 1)
+        for pulses in map(self.pulses.__getitem__, signals):
+            first = bisect_right(pulses, start)
+            del pulses[bisect_right(pulses, start + period) :]
+            while first < len(pulses) and (later := pulses[first] + period) < until:
+                pulses.append(later)
+                first += 1
+        self._unrolled = until
+        return True
 
     def _heard(self, rank: int, arrivals: Sequence[_Entry]) -> int:
         heard = 0
@@ -342,7 +359,7 @@ class Simulation:
         choices = [min(self.delays.visits[symbol], last + 1) for symbol, last in self._last_chosen.items()]
         before = self._seen.setdefault((*state, *pending, *choices), now)
         if before != now:
-            self.loop = Loop(before, tick - int(before))
+            self.loop = Loop(before, now - before)
         return before != now
 
     def _lasting(self, entry: _Entry) -> tuple[int, ...]:

@@ -87,12 +87,13 @@ def _follow_loop(run: Simulation, formula: Formula, most: int, is_thorough: bool
     """Goes round until the formula repeats too, and tells whether the rules then cover the endless run."""
     if not run.loop:
         return Repetition(int(run.now) // 2, int(run.now) // 4), False
-    (start, period), (modulus, laps) = Loop(*map(int, run.loop)), _counting(formula, is_thorough)
+    (start, period), (modulus, laps) = Loop(*map(int, run.loop)), _counting(formula)
     back, ahead, endless = _reach(formula, run.delays.times)
     whole = period * modulus
     trusted = start + back + laps * period + whole * (1 + is_thorough) + 1
     end = trusted + ahead + whole * max(endless - 1, 0) + 1
-    run.advance(most, end)
+    if is_thorough or not run.unroll(end):
+        run.advance(most, end)
     if run.now < end:
         return Repetition(int(run.now) // 2, min(whole, int(run.now) // 4)), False
     if is_thorough and not any(run.delays.times.jitters[WAIT + 1 :]):
@@ -102,7 +103,7 @@ def _follow_loop(run: Simulation, formula: Formula, most: int, is_thorough: bool
 
 def _keep_in_step(run: Simulation, start: int, period: int) -> None:
     """The run repeats for ever if each event of one lap comes equally long after its like in the lap before."""
-    laps = []
+    laps: list[int] = []
     for times in (*run.pulses, *run.levels.values(), *([one[0] for _, one in own] for own in run.courses)):
         before, first, end = (bisect_left(times, start + lap * period) for lap in (-1, 0, 1))
         laps += map(sub, times[first:end], times[before:first])
@@ -110,12 +111,11 @@ def _keep_in_step(run: Simulation, start: int, period: int) -> None:
 
 
 @lru_cache(maxsize=256)
-def _counting(formula: Formula, is_thorough: bool) -> tuple[int, int]:
+def _counting(formula: Formula) -> tuple[int, int]:
     """After how many laps the counts recur, and how many they may take to settle."""
     counts = [one for one in subformulas(formula) if isinstance(one, Count)]
-    laps = sum(abs(one.value) + 1 for one in counts if not one.modulus and (is_thorough or not one.reset))
-    if is_thorough:
-        laps += sum(isinstance(one, Temporal) and one.operator.is_past for one in subformulas(formula))
+    laps = sum(abs(one.value) + 1 for one in counts if one.reset or not one.modulus)
+    laps += sum(isinstance(one, Temporal) and one.operator.is_past for one in subformulas(formula))
     return math.prod({one.modulus or 1 for one in counts}), min(laps, _MOST_LAPS_TO_SETTLE)
 
 
