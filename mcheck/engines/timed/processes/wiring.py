@@ -114,8 +114,12 @@ class Wiring:
                 elif oscillates[number]:
                     turns.append(pacing)
                 else:
-                    affected = (pin_ranks[pin] for pin in self._effects.get(node, ()) if pin not in loop_pins)
-                    turns.append(endless + min(affected, default=len(pin_ranks)))
+                    # A timer goes just before the pins that it reaches. If those are only the observer's, it
+                    # goes with its own, or a wave would leave an item behind in each part.
+                    reached = [pin for pin in self._effects.get(node, ()) if pin < first_nodes[-2]]
+                    pins = reached or list(range(first_nodes[number], first_nodes[number + 1]))
+                    ahead = (pin_ranks[pin] for pin in pins if pin in pin_ranks and pin not in loop_pins)
+                    turns.append(endless + min(ahead, default=len(pin_ranks)))
         return Turns(array("q", ranks), turns, endless, pacing)
 
     def _rank_pins(self, pins: list[int], budget: Budget) -> tuple[dict[int, int], set[int]]:
