@@ -177,6 +177,8 @@ class Tuning(NamedTuple):
     """A `drive … at` posts this many of its pulses in one step."""
     unstored_steps: int = 500
     """A zone is stored after this many steps, even if they have left no choice."""
+    few_items: int = 48
+    """In a zone with more, the steps that leave no choice are taken downstream first, which drains it."""
     union_candidates: int = 64
     """A new zone is tried for a union with this many of the latest that have its states."""
     first_zone_steps: int = 2000

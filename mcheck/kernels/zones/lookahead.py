@@ -4,6 +4,9 @@ A process may take a step as soon as nothing else can reach it by then. This is 
 parallel simulation (Chandy and Misra, 1979). The delays to a process come from Dijkstra's search backwards,
 which goes only about as far as a question has needed. They are kept in a *row*, which is a small hash table.
 Rows are only a cache: no answer depends on which of them there are.
+
+Far along a pipeline, rows would cost the square of its length. There the triangle inequality helps, with the
+inputs as a landmark (Goldberg and Harrelson, 2005).
 """
 
 from __future__ import annotations
@@ -29,6 +32,9 @@ class Lookahead(Record):
     ways: Words
     first_ways: Words
     """For each node, the first of a linked list of the ways into it, or 0."""
+    arrivals: Words
+    departures: Words
+    """For each process and each node. The delay from a node to a process is at least their difference."""
     most_nodes: int
     """A row ends after so many nodes, unless more are no ticks away."""
     is_eager: bool
@@ -50,6 +56,9 @@ def delay_within(ahead: Lookahead, slot: int, process: int, most: int) -> int:
     if ahead.ranks[slot >> OWNER_SHIFT] > ahead.ranks[process]:
         return OUT_OF_REACH
     words, key = ahead.rows.words, (slot >> NODE_SHIFT & NODE_MASK) + 1
+    least = ahead.arrivals[process] - ahead.departures[key - 1]
+    if least > 0 and least > most:
+        return OUT_OF_REACH
     row = ahead.row_places[process] - ahead.first_place
     if row < 0:
         row = _make_row(ahead, process, ahead.most_nodes if ahead.is_eager else _FIRST_NODES)
@@ -58,8 +67,10 @@ def delay_within(ahead: Lookahead, slot: int, process: int, most: int) -> int:
         ticks = words[at + 1] if words[at] else words[row + _HORIZON]
         if not 0 <= ticks <= most:
             return OUT_OF_REACH
-        if words[at] or words[row + _NODES] >= ahead.most_nodes:
+        if words[at]:
             return ticks
+        if words[row + _NODES] >= ahead.most_nodes:
+            return max(ticks, least)
         row = _make_row(ahead, process, _GROWTH * words[row + _NODES])
 
 

@@ -29,13 +29,13 @@ NOTHING, STEP, LOSS, SPLIT, DEAFNESS, TIE, ECHO, RACE, TWINS = range(9)
 
 
 def free_item(rules: Rules, ahead: Lookahead, zone: Zone, last_turn: int) -> int:
-    """One with the lowest turn that nothing else can reach in time, or else -1."""
-    turns, blockers = zone.turns, zone.blockers
+    """One that nothing else can reach in time, or else -1. It has the lowest turn, or among many the highest."""
+    turns, blockers, sign = zone.turns, zone.blockers, 1 if zone.count <= rules.few_items else -1
     while True:
-        item, turn = -1, last_turn
+        item, best = -1, last_turn
         for other in range(zone.count):
-            if turns[other] <= turn and blockers[other] == UNBLOCKED:
-                item, turn = other, turns[other]
+            if turns[other] <= last_turn and sign * turns[other] <= best and blockers[other] == UNBLOCKED:
+                item, best = other, sign * turns[other]
         if item < 0:
             return item
         rival, row, is_eager = 0, item * zone.width, ahead.is_eager

@@ -97,6 +97,8 @@ def step_freely(rules: Rules, ahead: Lookahead, stride: Stride) -> bool:
         if zone.turns[item] < rules.endless_turn and zone.turns[item] < last_turn:
             last_turn = zone.turns[item]
     can_go_on = stride.steps < rules.most_steps and (stride.is_alone or last_turn >= rules.endless_turn)
+    if zone.count > rules.few_items:
+        last_turn = rules.pacing_turn - 1
     while can_go_on:
         item = free_item(rules, ahead, zone, last_turn)
         if item < 0:

@@ -65,6 +65,7 @@ class Rules(Record):
     """For each state of the observer, a place in `reactions`: whether it has finished, the number of its
     marks, and each mark as a negative number."""
     most_steps: int
+    few_items: int
     unknown: int = 0
     """A list whose reactions are lacking."""
     most_new_items: int = 0

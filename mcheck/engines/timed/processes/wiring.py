@@ -8,13 +8,16 @@ from __future__ import annotations
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from heapq import heappop, heappush
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.timed.components import strong_components
 from mcheck.engines.timed.processes.items import START_NODE, WAKE_NODE, Outline
 from mcheck.kernels.records import words
-from mcheck.kernels.zones.lookahead import WAY_SIZE, Lookahead
+from mcheck.kernels.zones.lookahead import CAUSE, TARGET, TICKS, WAY_SIZE, Lookahead
 from mcheck.kernels.zones.tables import DEAF_UNTIL, NODE_SHIFT, OPEN_TIMER, OWNER_SHIFT, PULSE
 from mcheck.model.routing import Numbers, offsets
 
@@ -72,6 +75,38 @@ class Wiring:
     def _add_way(self, cause: int, target: int, ticks: int) -> None:
         following, self.first_ways[target] = self.first_ways[target], len(self.ways)
         self.ways += following, target, cause, ticks
+
+    @cached_property
+    def onward(self) -> dict[int, list[tuple[int, int]]]:
+        """For each node that has ways out, their targets and ticks."""
+        onward = defaultdict[int, list[tuple[int, int]]](list)
+        columns = (self.ways[WAY_SIZE + place :: WAY_SIZE] for place in (CAUSE, TARGET, TICKS))
+        for cause, target, ticks in zip(*columns, strict=True):
+            onward[cause].append((target, ticks))
+        return dict(onward)
+
+    def landmark(self, budget: Budget) -> tuple[Numbers, Numbers]:
+        """The `arrivals` and `departures` of a lookahead, from the least delays after any input or clock."""
+        first_nodes, onward, delays = self.first_nodes, self.onward, dict[int, int]()
+        heap = [
+            (0, node)
+            for outline, first in zip(self._outlines, first_nodes, strict=False)
+            if outline.can_oscillate
+            for node, kind in enumerate(outline.node_kinds, first)
+            if kind != PULSE and node in onward
+        ]
+        while heap:
+            delay, node = heappop(heap)
+            if node not in delays:
+                budget.pause()
+                delays[node] = delay
+                for target, ticks in onward.get(node, ()):
+                    heappush(heap, (delay + ticks, target))
+        farthest, departures = max(delays.values(), default=0), words(first_nodes[-1])
+        for node, ways in onward.items():
+            departures[node] = max([delays.get(target, farthest) - ticks for target, ticks in ways])
+        heard = [delays.get(node, farthest) if way else farthest for node, way in enumerate(self.first_ways)]
+        return array("q", [min(heard[first:end]) for first, end in pairwise(first_nodes)]), departures
 
     def turns(self, lingering: Sequence[int], finite_inputs: tuple[int, ...], budget: Budget) -> Turns:
         """`lingering` lists the processes that may wait for ever."""

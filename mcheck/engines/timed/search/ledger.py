@@ -8,7 +8,6 @@ different processes does not matter, so there are only a few constraints for eac
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
@@ -16,7 +15,6 @@ from mcheck.engines.constraints import DifferenceSystem, TimeConstraint
 from mcheck.engines.timed.processes.items import Moment, Reaction, kind_of
 from mcheck.engines.timed.processes.system import FIRST_ITEM, ProcessSystem
 from mcheck.engines.timed.search.reachability import Move, ZoneSearch
-from mcheck.kernels.zones.lookahead import CAUSE, TARGET, TICKS, WAY_SIZE
 from mcheck.kernels.zones.tables import ABSORB, DEAF_UNTIL, NODE_MASK, NODE_SHIFT, OPEN_TIMER, OWNER_SHIFT
 from mcheck.kernels.zones.zone import BOUND, COUNT_EDGE, DUE, FORGET, JOIN, KEEP, LOSE, ORDER, REACT, SORTED
 from mcheck.model.circuit import Chooser
@@ -141,9 +139,6 @@ class Ledger:
 
         An unknown for each node that it can reach is at most the first tick at which it can.
         """
-        ways, onward = self._wiring.ways, defaultdict[int, list[int]](list)
-        for way in range(WAY_SIZE, len(ways), WAY_SIZE):
-            onward[ways[way + CAUSE]].append(way)
         reached, firsts = list[int](), dict[int, Moment]()
 
         def reach(node: int, moment: Moment, ticks: int) -> None:
@@ -157,8 +152,8 @@ class Ledger:
                 reach(slot >> NODE_SHIFT & NODE_MASK, moment, 0)
         for node in reached:
             self._pause()
-            for way in onward[node]:
-                reach(target := ways[way + TARGET], firsts[node], ways[way + TICKS])
+            for target, ticks in self._wiring.onward.get(node, ()):
+                reach(target, firsts[node], ticks)
                 if floor := self.floors.get(bisect_right(self._wiring.first_nodes, target) - 1):
                     self._require(floor, firsts[target], 0)
 

@@ -56,6 +56,7 @@ class ZoneTables:
             reactions=self._words([0]),
             first_marks=words(),
             most_steps=budget.tuning.unstored_steps,
+            few_items=budget.tuning.few_items,
         )
         self._add_marks()
 
@@ -128,13 +129,15 @@ class ZoneTables:
 
     def _lookahead(self) -> Lookahead:
         wiring = self.system.circuitry.wiring
-        nodes = wiring.first_nodes[-1]
+        nodes, most_nodes = wiring.first_nodes[-1], self._budget.tuning.lookahead_nodes
+        has_landmark = not self._has_lists and nodes > most_nodes // 4
         return Lookahead(
             self._turns.ranks,
             wiring.first_nodes,
             self._words(wiring.ways),
             wiring.first_ways,
-            self._budget.tuning.lookahead_nodes,
+            *(wiring.landmark(self._budget) if has_landmark else (words(len(wiring.bases)), words(nodes))),
+            most_nodes,
             is_eager=self._has_lists,
             row_places=words(len(wiring.bases)),
             rows=self.stack(room=_FIRST_ROOM + 6 * nodes),
