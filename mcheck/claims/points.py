@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from mcheck.claims.answers import NO_RUN, Answer, Evidence, answer_of
 from mcheck.claims.lumping import Lumper, formulas_of, may_have_lumps
+from mcheck.claims.rates import RateSearch
 from mcheck.claims.reasoning import (
     conclusions,
     deciding_claim,
@@ -256,7 +257,18 @@ class _PointQuestion:
         def extents(engine: Engine) -> Iterable[Extent | Unknown]:
             if not isinstance(session := self._view.session(engine), MeasuringSession):
                 raise LimitReached("engine", f"the {engine.name} engine takes no `measure`")
-            return session.measure(operands, members, with_runs)
+            if operands[1:] or engine.counts_ticks:
+                return session.measure(operands, members, with_runs)
+            return (rate(engine, member) for member in members)
+
+        searches: dict[tuple[Engine, int], RateSearch] = {}
+
+        def rate(engine: Engine, member: int) -> Extent | Unknown:
+            if (engine, member) not in searches:
+                searches[engine, member] = RateSearch(
+                    engine, self._view.reductions[member].instance, *operands
+                )
+            return searches[engine, member].extent(with_runs)
 
         def evidence(run: Schedule | None, amount: Amount | None) -> Evidence | None:
             return (

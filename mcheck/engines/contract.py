@@ -107,7 +107,10 @@ class MeasuringSession(Session):
     def measure(
         self, operands: tuple[Formula, ...], members: Sequence[int], with_runs: bool
     ) -> Iterable[Extent | Unknown]:
-        """The rate of one operand, or the delay between two. Each member has an admitted run."""
+        """The delay between two operands, or the rate of one. Each member has an admitted run.
+
+        Only an engine that `counts_ticks` is asked for a rate. For others, that is worked out from claims.
+        """
 
 
 class Bid(NamedTuple):

@@ -98,6 +98,12 @@ class Tuning(NamedTuple):
     first_countdown_layers: int = 64
     """The ticks before an endless parameter's pulse in which a branching formula's period is first sought."""
 
+    # Rates
+    pulses_to_time: tuple[int, ...] = (1, 2, 3, 4, 5, 6, 8, 12, 24)
+    """A rate is guessed from the times that these numbers of pulses take."""
+    work_for_a_guess: int = 150_000_000
+    """A guess that needs more work than this is tried again after all the others."""
+
     # Vacuity
     vacuity_edges: int | None = None
     """The edges that the tests of one property may go through. None makes that depend on the table."""

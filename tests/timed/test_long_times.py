@@ -184,7 +184,7 @@ def test_a_trigger_that_never_occurs_draws_a_warning():
 
 @pytest.mark.parametrize(
     ("question", "reason"),
-    [("measure m: rate(q)", "no `rate`"), ("assert m: AG EF q", "branching property")],
+    [("measure m: rate(O[0..2] q)", "`rate` only of events"), ("assert m: AG EF q", "branching property")],
 )
 def test_what_it_cannot_take_is_unknown_with_the_reason(question, reason):
     text = f"scenario s: Delay(u) {{ {question} }}"

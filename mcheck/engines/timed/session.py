@@ -51,9 +51,6 @@ class TimedSession(MeasuringSession):
     def measure(
         self, operands: tuple[Formula, ...], members: Sequence[int], with_runs: bool
     ) -> Iterator[Extent | Unknown]:
-        if len(operands) == 1:
-            raise LimitReached("engine", "the timed engine measures no `rate`")
-
         def extent(member: int, find: _Find) -> Extent:
             return Delays(self._instances[member], operands, find, self._budget).extent(with_runs)
 
