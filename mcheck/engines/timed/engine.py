@@ -29,4 +29,5 @@ class TimedEngine(LineEngine):
         """Zones save little on short times, so there the others get a head start."""
         tuning = self.budget.tuning
         setup = scale.searches * scale.parts * tuning.cost_of_a_process
-        return Bid(setup, setup) if scale.is_fine else Bid(*[setup + tuning.head_start] * 2)
+        start = setup if scale.is_fine else setup + tuning.head_start
+        return Bid(start, start)

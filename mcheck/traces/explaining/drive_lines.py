@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice, pairwise
 
 from mcheck.logic.printing import format_name
@@ -14,6 +14,7 @@ from mcheck.traces.trace import Trace
 TOO_LONG = "# too long to write out: save the run with --traces, and give it to `simulate --trace`"
 _MOST_TIMES = 10_000
 _MOST_NAMES = 4
+_MOST_LINES = 16
 _LAST_INDEX = re.compile(r'([^"]*\[)([0-9]+)(\][^["]*)')
 _FEWEST_FOR_A_CLOCK = 5
 
@@ -25,19 +26,20 @@ def drive_lines(trace: Trace) -> list[str]:
         trace.ticks.bounds("choices"),
         set(trace.left_out),
     )
-    lines, lingering = [], dict[str, list[str]]()
+    driven, lingering = dict[str, tuple[str, str]](), dict[str, list[str]]()
     room = _MOST_TIMES
     for name in trace.circuit.inputs:
         if f"drive {name}" in left_out:
             continue
         own = pulses.get(name, [])
         if regular := _regular_driver(own, trace):
-            lines.append(f"drive {format_name(name)} {regular}")
+            driven[name] = "drive", regular
         elif (room := room - size_of(own)) < 0:
             return [TOO_LONG]
         else:
             recurs = trace.loop is not None and own[-1] > trace.loop
-            lines.append(f"{'simulate' if recurs else 'drive'} {format_name(name)} {_times(own, trace)}")
+            driven[name] = "simulate" if recurs else "drive", _times(own, trace)
+    lines = list(_input_lines(driven))
     for name in _lingering_parts(trace.run):
         if name not in left_out:
             own = choices.get(name, [])
@@ -47,6 +49,15 @@ def drive_lines(trace: Trace) -> list[str]:
     for when, names in lingering.items():
         lines.append(f"simulate {', '.join(_with_ranges(names))} leaving {when}")
     return lines
+
+
+def _input_lines(driven: Mapping[str, tuple[str, str]]) -> Iterator[str]:
+    """From each input's keyword and times. Among many inputs, those with the same share a line."""
+    sharing: dict[tuple[str, str, str], list[str]] = {}
+    for name, (keyword, when) in driven.items():
+        sharing.setdefault((keyword, when, "" if len(driven) > _MOST_LINES else name), []).append(name)
+    for (keyword, when, _), names in sharing.items():
+        yield f"{keyword} {', '.join(_with_ranges(names))} {when}"
 
 
 def _with_ranges(names: Iterable[str]) -> Iterator[str]:
@@ -84,7 +95,7 @@ def loop_note(trace: Trace) -> str | None:
     aside = trace.left_out or trace.unclosed
     names = _first_few((f"`{name}`" for name in aside), len(aside))
     if trace.left_out:
-        return f"this long run leaves out what cannot bear on the property: {names}"
+        return f"this run leaves out what cannot bear on the property: {names}"
     if trace.unclosed:
         return f"the loop repeats only for the parts that bear on the property, and need not for {names}"
     return None
