@@ -268,7 +268,7 @@ class _PointQuestion:
                 return (self._slack_by_claims(session, one, with_runs) for one in members)
             if not isinstance(session, MeasuringSession):
                 raise LimitReached("engine", f"the {engine.name} engine takes no `measure`")
-            if operands[1:] or engine.counts_ticks:
+            if operands[1:] or not engine.needs_a_meter:
                 return session.measure(operands, members, with_runs)
             return (rate(engine, member) for member in members)
 

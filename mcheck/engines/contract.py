@@ -107,10 +107,7 @@ class MeasuringSession(Session):
     def measure(
         self, operands: tuple[Formula, ...], members: Sequence[int], with_runs: bool
     ) -> Iterable[Extent | Unknown]:
-        """The delay between two operands, or the rate of one. Each member has an admitted run.
-
-        Only an engine that `counts_ticks` is asked for a rate. For others, that is worked out from claims.
-        """
+        """The rate of one operand, or the delay between two. Each member has an admitted run."""
 
 
 class SlackSession(Session):
@@ -138,6 +135,8 @@ class Engine(ABC):
     name: ClassVar[str]
     counts_ticks: ClassVar[bool] = False
     """Whether its cost grows with the number of ticks that things take."""
+    needs_a_meter: ClassVar[bool] = False
+    """Whether it is asked for no rate, which is then worked out from its delays and claims."""
 
     def __init__(self, budget: Budget, reduce: bool = True) -> None:
         self.budget, self.reduce = budget, reduce

@@ -92,7 +92,7 @@ def test_a_value_at_which_the_delay_never_starts_draws_a_warning():
 
 def test_a_point_that_meets_a_limit_leaves_the_whole_unknown():
     lines = "param n in 1..2", "drive a every 10 + 1000 * (n - 1)", "drive c never", "measure m: rate(b)"
-    (result,) = report_on("Cell", *lines, limits=mcheck.Limits(max_states=100)).results
+    (result,) = report_on("Cell", *lines, limits=mcheck.Limits(max_states=100), engine="table").results
     assert (result.status, result.extremes, result.unknown.points) == ("unknown", None, ((2,),))
     assert result.extremes_at[1,].max == Fraction(1, 10)
 

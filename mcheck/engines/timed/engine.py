@@ -14,6 +14,7 @@ class TimedEngine(LineEngine):
     """Takes linear claims and delays, however long the times."""
 
     name = "timed"
+    needs_a_meter = True
 
     def open(self, instances: Sequence[Instance], asked: Sequence[Formula]) -> Session:
         from mcheck.engines.timed.session import TimedSession
