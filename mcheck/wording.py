@@ -49,3 +49,8 @@ def setting_text(params: Mapping[str, object]) -> str:
 def cause_of(error: OSError | ValueError) -> str:
     """Why a file could not be used, to follow a colon."""
     return (getattr(error, "strerror", None) or str(error)).lower()
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters as they are."""
+    return text[:1].upper() + text[1:]

@@ -8,6 +8,7 @@ from mcheck.model.simulation import Simulation
 
 SPECS = Path(__file__).parents[2] / "specs"
 
+PHONE = (390, 720)
 RELAY = """
 machine Traveller {
   input go
@@ -72,6 +73,20 @@ def simulated_states(circuit, pulses, tick):
 def explained(path, name):
     spec = mcheck.load(SPECS.parent / path)
     return spec.explain(spec.verify(name))
+
+
+@cache
+def adder_page():
+    """A failure just beyond the adder's tolerance."""
+    scenario = """
+    import "sfq_adder.q"
+    tick 1 fs
+    scenario a_name_of_forty_characters_in_all_or_so_: Adder(25%) {
+      drive clk every 25 ps
+      drive a, b, c maybe every 25 ps from 18.6 ps
+      assert ok: G !(any part is violated)
+    }"""
+    return mcheck.loads(scenario, directory=SPECS.parent / "examples").verify().to_html()
 
 
 def window_page():

@@ -123,3 +123,18 @@ def test_phases_come_from_structure():
         "holding": "busy",
         "broken": "recovering",
     }
+
+
+def test_a_cell_holds_its_checks_and_nothing_else():
+    adder = mcheck.load(Path(__file__).parents[2] / "examples/sfq_adder.q").system("Adder")
+    structure = Structure(adder.instance.circuit)
+    points, names = layouts.layout(structure, wave_order(structure)), structure.circuit.leaves.names
+    assert len(structure.cells) == 8 and least_distance(points) > 0.9
+    for name, leaves in structure.cells:
+        (left, right), (top, bottom) = (
+            (own.min() - 0.9, own.max() + 0.9) for own in (points[leaves].real, points[leaves].imag)
+        )
+        inside = (left < points.real) & (points.real < right) & (top < points.imag) & (points.imag < bottom)
+        assert {names[leaf] for leaf in np.flatnonzero(inside)} == {
+            one for one in names if one.startswith(f"{name}.")
+        }

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import mcheck
 from mcheck.logic.formula import Interval
-from tests.html.pages import explained, tick_of, window_page
+from tests.html.pages import PHONE, explained, tick_of, window_page
 
-PHONE = (390, 720)
 WRITTEN_OUTSIDE = """
 const { player } = arguments[0];
 const [outside, { fillText }] = [[], CanvasRenderingContext2D.prototype];

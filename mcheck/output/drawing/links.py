@@ -108,6 +108,12 @@ def length_of(model: Model) -> int | None:
     return None
 
 
+def kind_of(part: Part) -> str:
+    """What a box says under its name. Any renaming shows at its ports instead."""
+    kind = str(part.model).partition("[")[0]
+    return "" if kind == part.name else kind
+
+
 def is_box(model: Model) -> bool:
     return not stem_of(model) and not length_of(model)
 

@@ -98,6 +98,23 @@ def placed(graph: Graph, stiffness: float = 1, count_faults: Callable[[Points], 
     return min(layouts, key=lambda points: (count_faults(points), _stress(points, springs)))
 
 
+def kept_apart(points: Points, radii: Lengths) -> Points:
+    """Discs that overlap push each other away, unless there are too many to compare."""
+    if len(points) ** 2 > _MOST_PAIRS * _MOST_STARTS:
+        return points
+    # Discs on one spot need a direction in which to part.
+    nudges: Points = 1e-3 * np.exp(1j * _GOLDEN_ANGLE * np.arange(len(points)))
+    points = points + nudges
+    for _ in range(_ROUNDS):
+        gaps = points[:, None] - points
+        distances = np.abs(gaps) + np.diag(np.full(len(points), inf))
+        shares = np.maximum((radii[:, None] + radii) / distances - 1, 0)
+        if shares.max() < 0.01:
+            break
+        points += 0.5 * (gaps * shares).sum(axis=1)
+    return points
+
+
 def with_least_corner(points: Points, node: int) -> Points:
     """Mirrored so that neither coordinate of this node is positive."""
     points = -points if points[node].real > 0 else points

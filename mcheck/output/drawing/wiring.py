@@ -28,6 +28,7 @@ from mcheck.output.drawing.links import (
     Link,
     as_one_part,
     is_box,
+    kind_of,
     length_of,
     links_of,
     stem_of,
@@ -35,6 +36,7 @@ from mcheck.output.drawing.links import (
     terminals_of,
 )
 from mcheck.output.drawing.placement import Pair, place
+from mcheck.output.drawing.schematic import is_schematic, schematic
 from mcheck.output.lines import width_of
 
 MOST_PARTS = 80
@@ -57,8 +59,10 @@ def wiring(circuit: Circuit) -> Drawing:
     _check_size(circuit, len(network.parts), MOST_GRID_PARTS if is_grid else MOST_PARTS, "parts")
     if is_grid:
         return grid_drawing(network, circuit)
-    sketch = _Sketch(network)
+    sketch = _Sketch(network, links := links_of(network))
     _check_size(circuit, len(sketch.ends), MOST_ENDS, "ports in use")
+    if is_schematic(network, links):
+        return schematic(network, links)
     return drawing_of(sketch.statements(), layout="nop2", outputorder="edgesfirst")
 
 
@@ -72,9 +76,10 @@ def _check_size(circuit: Circuit, count: int, most: int, things: str) -> None:
 class _Sketch:
     """A point for each part, and one for each end of a link, towards which the link leaves its part."""
 
-    def __init__(self, network: Network) -> None:
-        self._network, self._links = network, links_of(network)
+    def __init__(self, network: Network, links: list[Link]) -> None:
+        self._network, self._links = network, links
         self._models = {part.name: part.model for part in network.parts}
+        self._kinds = {part.name: kind_of(part) for part in network.parts}
         self._centres = {name: number for number, name in enumerate(self._models)}
         self._linked = dict.fromkeys(end for link in self._links for end in link[:2])
         # A fork or a line keeps its shape even where a port is left open.
@@ -150,7 +155,7 @@ class _Sketch:
         """Of the text or the box that a link must stop short of."""
         if not end.part:
             return complex(4 * width_of(terminal_label(self._network, end.name)) + 4, 11)
-        widest = max(width_of(end.part), width_of(self._kind(end.part)))
+        widest = max(width_of(end.part), width_of(self._kinds[end.part]))
         return complex(_CHARACTER / 2 * widest + 8, 17) if is_box(self._models[end.part]) else 0
 
     def _node(self, end: End) -> int:
@@ -188,7 +193,7 @@ class _Sketch:
         return statement(f"n{number}", shape="plain", label=label, pos=point(self._points[number]))
 
     def _box(self, name: str) -> str:
-        number, kind, size = self._centres[name], self._kind(name), self._half_size(End(name, "")) / 36
+        number, kind, size = self._centres[name], self._kinds[name], self._half_size(End(name, "")) / 36
         rows = [f"<td>{escaped(name)}</td>"]
         rows += [f'<td><font point-size="10">{escaped(kind)}</font></td>'] if kind else []
         return statement(
@@ -202,11 +207,6 @@ class _Sketch:
             height=size.imag,
             pos=point(self._points[number]),
         )
-
-    def _kind(self, name: str) -> str:
-        """What a box says under its name. Any renaming shows at its ports instead."""
-        kind = str(self._models[name]).partition("[")[0]
-        return "" if kind == name else kind
 
     def _curve(self, link: Link) -> list[complex]:
         """The four points of a cubic spline, which leaves each part towards its bend."""

@@ -1,7 +1,7 @@
 """Where each leaf is drawn, as a complex number, with neighbours about one unit apart.
 
-A grid keeps its shape and moves as one body. Each connected piece is laid out alone, and the pieces are then
-put on shelves.
+A grid or a cell keeps its shape and moves as one body. Each connected piece is laid out alone, and the pieces
+are then put on shelves.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from math import ceil, sqrt
 
 import numpy as np
 
-from mcheck.output.drawing.placement import Graph, Points, placed, with_least_corner
+from mcheck.output.drawing.placement import Graph, Points, kept_apart, placed, with_least_corner
 from mcheck.output.html.drawn_sheet import drawn_sheet
 from mcheck.output.html.packing import packed
 from mcheck.output.html.structure import Structure
@@ -26,6 +26,7 @@ MOST_BODIES = 5_000
 _ASPECT = 2.0
 _LONGEST_STRAIGHT_STRING = 48
 _GAP = 2.0
+_MOST_IN_A_ROW = 4
 
 
 def network_document(structure: Structure) -> Document:
@@ -45,6 +46,7 @@ def network_document(structure: Structure) -> Document:
         "order": packed(order),
         "links": packed(np.diff(links, axis=0, prepend=0)),
         "groups": [(name, leaves.start, leaves.stop) for name, leaves in structure.groups],
+        "cells": [(name, leaves.start, leaves.stop) for name, leaves in structure.cells],
         "pins": [
             (name, name in circuit.input_index, leaf)
             for name, leaves in structure.pins.items()
@@ -67,7 +69,8 @@ def wave_order(structure: Structure) -> list[int]:
             _spread(start, neighbours, order)
         else:
             _follow(start, neighbours, groups, order)
-    return list(order)
+    cells = {leaf: cell.leaves for cell in structure.cells for leaf in cell.leaves}
+    return list(dict.fromkeys(one for leaf in order for one in cells.get(leaf, (leaf,))))
 
 
 def _spread(start: int, neighbours: Sequence[list[int]], order: dict[int, None]) -> None:
@@ -104,8 +107,10 @@ def layout(structure: Structure, order: Sequence[int]) -> Points:
     """`order` has neighbours next to each other, and is followed where leaves go in rows."""
     points = np.zeros(structure.size, dtype=np.complex128)
     members = {leaf: [leaf] for leaf in order}
-    body_of, radii = list(range(structure.size)), [0.0] * structure.size
-    for grid in structure.grids:
+    # Beside cells, a lone machine needs more room for its label than one in a string does.
+    body_of, radii = list(range(structure.size)), [0.5 * bool(structure.cells)] * structure.size
+    cells = [_cell_places(structure, cell.leaves) for cell in structure.cells]
+    for grid in (*structure.grids, *cells):
         body, *others = leaves = list(grid)
         corner, size = _box(np.array(list(grid.values())))
         points[leaves] = np.array(list(grid.values())) - corner - size / 2
@@ -131,10 +136,23 @@ def layout(structure: Structure, order: Sequence[int]) -> Points:
             shapes[shape] = (
                 _rows(len(graph)) * widest if len(members) > MOST_BODIES else _shape(graph, widest)
             )
+            if cells:
+                shapes[shape] = kept_apart(shapes[shape], np.array([radii[body] for body in bodies]))
         pieces.append([leaf for body in bodies for leaf in members[body]])
         points[pieces[-1]] += shapes[shape].repeat([len(members[body]) for body in bodies])
     _shelve(pieces, points)
     return points
+
+
+def _cell_places(structure: Structure, leaves: range) -> dict[int, complex]:
+    """The checks are in rows below the other machines."""
+    kinds = [[leaf for leaf in leaves if structure.is_check(leaf) == is_check] for is_check in (False, True)]
+    rows = [own[at : at + _MOST_IN_A_ROW] for own in kinds for at in range(0, len(own), _MOST_IN_A_ROW)]
+    return {
+        leaf: complex(column - len(row) / 2, number)
+        for number, row in enumerate(rows)
+        for column, leaf in enumerate(row)
+    }
 
 
 def _connected(adjacent: dict[int, list[int]], rank: dict[int, int]) -> Iterator[list[int]]:

@@ -44,7 +44,7 @@ def packed(numbers: ArrayLike, kind: str = "<i4") -> str:
     return b64encode(zlib.compress(np.asarray(numbers, dtype=kind).tobytes())).decode()
 
 
-def packed_ticks(ticks: Numbers) -> str:
+def packed_ticks(ticks: ArrayLike) -> str:
     """They go as differences, which repeat in a regular run and so deflate to almost nothing."""
     return packed(np.diff(ticks, prepend=0), "<f8")
 

@@ -27,7 +27,7 @@ from mcheck.output.text.runs import comparison_lines, size_text, violation_lines
 from mcheck.output.text.timing_diagram import Mark
 from mcheck.traces.replay.rerun import Difference
 from mcheck.traces.trace import Trace
-from mcheck.wording import count_of, setting_text
+from mcheck.wording import capitalised, count_of, setting_text
 
 _STYLES = ("page.css", "player.css")
 _SCRIPTS = (
@@ -39,6 +39,8 @@ _SCRIPTS = (
     "gestures.js",
     "shapes.js",
     "sheet.js",
+    "cells.js",
+    "routes.js",
     "labels.js",
     "network.js",
     "ruler.js",
@@ -126,7 +128,7 @@ def scenario_section(scenario: ScenarioReport, players: Players, opened: Result 
 
 def widening_note(result: Result) -> Markup | None:
     note = widening_sentence(result)
-    return tag("p.faint", f"{note[0].upper()}{note[1:]}.") if note else None
+    return tag("p.faint", f"{capitalised(note)}.") if note else None
 
 
 def result_article(result: Result, players: Players, is_open: bool) -> Markup:

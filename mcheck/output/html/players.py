@@ -10,6 +10,7 @@ from mcheck.model.network import Model
 from mcheck.output.html.layout import network_document
 from mcheck.output.html.markup import data_block, joined, preformatted, prose, tag
 from mcheck.output.html.packing import LATEST_TICK
+from mcheck.output.html.races import race_table, routes_document
 from mcheck.output.html.run_data import RunData
 from mcheck.output.html.structure import Structure
 from mcheck.output.html.time_axis import TimeAxis
@@ -20,10 +21,10 @@ from mcheck.output.text.runs import marks_of, race_marks
 from mcheck.output.text.timing_diagram import timing_diagram
 from mcheck.traces.explaining.drive_lines import drive_lines
 from mcheck.traces.explaining.sentence import explain
+from mcheck.traces.explaining.story import story_of
 from mcheck.traces.replay.stepper import part_names
 from mcheck.traces.timescale import TimeInUnits, Timescale
 
-_LONGEST_SECOND_LAP = 100
 _DIAGRAM_WIDTH = 96
 _TITLE_SYMBOLS = {"pass": "✓ ", "fail": "✗ "}
 
@@ -64,12 +65,12 @@ class Players:
         return tag(
             "div.player",
             data_block({"axis": axis.document(), "sides": documents, "time": _time_document(scale)}),
-            tag("div.sides.pair" if sides[1:] else "div.sides", [side.section() for side in sides]),
+            tag("div.sides.pair" if sides[1:] else "div.sides", [side.section(scale) for side in sides]),
             tabindex=0,
         )
 
     def _places(self, side: _Showing, shown: int) -> Document:
-        """The drawing that a run takes place in, and its landmarks there."""
+        """The drawing that a run takes place in, and its landmarks and its race there."""
         circuit = side.trace.circuit
         if circuit.model not in self._structures:
             self._structures[circuit.model] = f"network-{len(self._structures)}", Structure(circuit)
@@ -79,44 +80,52 @@ class Players:
             for mark in side.landmarks
             if mark.tick < shown
         ]
-        return {"network": name, "marks": marks}
+        return {"network": name, "marks": marks, "routes": routes_document(side.trace), "fails": side.fails}
 
 
 class _Showing:
     """One run of a view, with all that is said about it."""
 
     def __init__(self, side: Side, patterns: Sequence[str]) -> None:
-        self._side, self.trace = side, side.trace
+        self._side, self.trace, self.fails = side, side.trace, side.holds is False
         # A run of a branching property can be explained only if its verdict is known.
         is_silent = side.holds is None and side.trace.subformula is not None
         self._explanation = None if is_silent else explain(side.trace, bool(side.holds))
         self.landmarks = [*side.landmarks, *race_marks(side.trace), *marks_of(self._explanation, side.holds)]
+        self._reasons = story_of(side.trace, with_race=not side.is_at_edge) if self.fails else []
         self._patterns = patterns
         self.data = RunData(side.trace, self._patterns)
 
     @property
     def ticks_to_show(self) -> int:
-        """A property can break on a later lap than the first, and a short loop is plainer when seen twice."""
+        """A property can break on a later lap than the first, and a loop is plainer when seen twice."""
         length, loop = self.data.length, self.data.loop
         if loop is None:
             return length
-        is_short = length - loop <= _LONGEST_SECOND_LAP and not self.trace.unclosed
+        again = 0 if self.trace.unclosed else max(length - loop, 4)
         ends = [mark.tick + 2 for mark in self.landmarks if mark.tick < LATEST_TICK]
-        return max([length + max(length - loop, 4) * is_short, *ends])
+        return max([min(length + again, LATEST_TICK), *ends])
 
-    def section(self) -> Markup:
+    def section(self, scale: Timescale) -> Markup:
         side, drives = self._side, [[Piece(line)] for line in drive_lines(self.trace)]
         title = _TITLE_SYMBOLS.get(side.style, "") + side.title
+        race, reasons = self.trace.race, [tag("li", prose(one)) for one in self._reasons]
         return tag(
             "section.side",
             tag(f"h4.{side.style}", title),
-            tag("p.sentence", self._explanation and prose(self._explanation.sentence), data_title=title),
+            tag(
+                "div.words",
+                tag("p.sentence", prose(self._explanation.sentence)) if self._explanation else None,
+                tag("ul.reasons", reasons) if reasons else None,
+                data_title=title,
+            ),
             preformatted(
                 "diagram", timing_diagram(self.trace, _DIAGRAM_WIDTH, self.landmarks, self._patterns)
             ),
+            tag("div.race", race and race_table(race, scale)),
             tag(
                 "div.facts",
-                [tag("h5", "To reproduce"), preformatted("drive", drives)] if drives else None,
+                tag("div", tag("h5", "To reproduce"), preformatted("drive", drives)) if drives else None,
                 tag("p.notes.unknown", prose(" ".join(self.data.notes))),
                 data_title=title,
             ),

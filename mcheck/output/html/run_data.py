@@ -23,7 +23,7 @@ from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.timeline import Timeline
 from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Trace
-from mcheck.wording import count_of
+from mcheck.wording import capitalised, count_of
 
 Phase = Literal["resting", "recovering", "busy", "excited"]
 MOST_CHANGES = 8_000_000
@@ -112,7 +112,7 @@ class RunData:
     def __init__(self, trace: Trace, patterns: Sequence[str]) -> None:
         run, note = trace.run, loop_note(trace)
         self._trace, self._scale = trace, trace.timescale
-        self.notes = [f"{note[0].upper()}{note[1:]}."] if note else []
+        self.notes = [f"{capitalised(note)}."] if note else []
         self.length = min(run.length, LATEST_TICK)
         self._activity = Activity(run, self.length)
         if sum(len(track.ticks) for track in self._activity.tracks) > MOST_CHANGES:
@@ -160,6 +160,7 @@ class RunData:
         return {
             "length": self.length,
             "loop": self.loop,
+            "isEndless": self.loop is not None and not self._trace.unclosed,
             "looks": self._activity.looks,
             "parts": packed_tracks(self._parts),
             "rows": [(row.label, row.is_input, row.is_named) for row in self._rows],

@@ -1,4 +1,4 @@
-"""What a drawing needs of a circuit: who hears whom, which parts have a label, and which form grids."""
+"""What a drawing needs of a circuit: who hears whom, which parts have a label, and its grids and cells."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.network import Model, Network, Part, leaf_count
 
 _MOST_LABELS_INSIDE = 40
+_FEW_LEAVES = 16
+_MOST_LEAVES_OF_A_CELL = 16
 
 
 class LeafLink(NamedTuple):
@@ -74,6 +76,29 @@ class Structure:
         return [Group(self.circuit.name, range(1))]
 
     @cached_property
+    def cells(self) -> list[Group]:
+        """The small networks with checks, such as clocked gates. A check is a machine with no outputs."""
+        model = self.circuit.model
+        return list(self._cells(model, 0, "")) if isinstance(model, Network) and model.layout is None else []
+
+    def is_check(self, leaf: int) -> bool:
+        return not self.circuit.leaves.machine_of(leaf).outputs
+
+    def _cells(self, network: Network, first: int, path: str) -> Iterator[Group]:
+        for part, leaves in self._checked_parts(network, first):
+            assert isinstance(part.model, Network)
+            inner = list(self._checked_parts(part.model, leaves.start))
+            if inner[1:] or len(leaves) > _MOST_LEAVES_OF_A_CELL:
+                yield from self._cells(part.model, leaves.start, f"{path}{part.name}.")
+            elif not all(map(self.is_check, leaves)) and not next(_grids(part.model, 0), None):
+                yield Group(path + part.name, leaves)
+
+    def _checked_parts(self, network: Network, first: int) -> Iterator[tuple[Part, range]]:
+        for part, leaves in _parts(network, first):
+            if isinstance(part.model, Network) and part.position is None and any(map(self.is_check, leaves)):
+                yield part, leaves
+
+    @cached_property
     def grids(self) -> list[dict[int, complex]]:
         """For each grid, the column and the row of its leaves as a point."""
         return list(_grids(self.circuit.model, 0))
@@ -84,12 +109,23 @@ class Structure:
         for part, leaves in _parts(network, first):
             if isinstance(part.model, Network) and self._is_wrapped_whole(part.model):
                 yield from self._groups(part.model, leaves.start)
+            elif self._has_parts_worth_naming(part, leaves):
+                yield from (Group(self.circuit.leaves.names[leaf], range(leaf, leaf + 1)) for leaf in leaves)
             elif part.position is None or part.name in letters:
                 yield Group(letters.get(part.name, part.name), leaves)
+
+    def _has_parts_worth_naming(self, part: Part, leaves: range) -> bool:
+        """In a small model, machines that are not in an array or a cell each have a label."""
+        if self.size > _FEW_LEAVES or len(leaves) == 1 or part.position is not None:
+            return False
+        inner = (self.circuit.leaves.names[leaf].rpartition(part.name + ".")[2] for leaf in leaves)
+        return not any("[" in name for name in inner) and all(cell.leaves != leaves for cell in self.cells)
 
     def _is_wrapped_whole(self, network: Network) -> bool:
         """Whether one part is nearly the whole model, as in `Counter || Twice`. Its parts get the labels."""
         is_most = network.leaf_count > 0.8 * self.size
+        if any(len(cell.leaves) == network.leaf_count for cell in self.cells):
+            return False
         return is_most and network.depth > 1 and len(network.parts) <= _MOST_LABELS_INSIDE
 
 

@@ -24,6 +24,8 @@ class Side(NamedTuple):
     title: str = ""
     style: Style = "plain"
     landmarks: tuple[Mark, ...] = ()
+    is_at_edge: bool = False
+    """Whether the view's own sentence tells its race."""
 
 
 class View(NamedTuple):
@@ -51,7 +53,7 @@ def _edge_view(edge: Edge, result: Result) -> View:
     for run, side in enumerate((edge.inside, edge.outside)):
         if side.trace:
             title = f"{setting_text(side.trace.params)}: {'outside' if run else 'inside'} the {window}"
-            sides.append(Side(side.trace, not run, title, "fail" if run else "pass"))
+            sides.append(Side(side.trace, not run, title, "fail" if run else "pass", is_at_edge=True))
     # As on the number line, the lesser value is on the left.
     settings = edge.intended or (edge.inside.params, edge.outside.params)
     values = sorted((setting[edge.param] for setting in settings), key=number_of)

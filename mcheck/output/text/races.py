@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from functools import reduce
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import NamedTuple
 
 from mcheck.logic.formula import Interval
@@ -28,31 +28,50 @@ class Row(NamedTuple):
     range: str = ""
     time: str = ""
     style: Style = "plain"
+    step: PathStep | None = None
+    """The last of those that it stands for."""
 
 
 def race_rows(race: Race, scale: Timescale) -> list[Row]:
     """The first row names the columns, and the last has the slack."""
     unit = "tick" if scale.name == "tick" else f"time ({scale.name})"
     order = "at least a tick before the second" if race.lead else "no later than the second"
+    depth = _depth_to_show(race)
     verdict = "won" if race.slack >= 0 else "lost"
     return [
         Row(f"race in {race.part or 'the property'}", "delay", "range", unit, "faint"),
-        Row(f"from {_label([race.cause])}", time=scale.label(race.cause.tick)),
+        Row(f"from {_label([race.cause])}", time=scale.label(race.cause.tick), step=race.cause),
         Row(f"first path, to end {order}", style="input"),
-        *_path_rows(race.first, scale),
+        *_path_rows(_runs(race.first, depth), scale),
         Row("second path", style="code"),
-        *_path_rows(race.second, scale),
+        *_path_rows(_runs(race.second, depth), scale),
         Row(f"slack ({verdict})", time=scale.label(race.slack), style="pass" if race.slack >= 0 else "fail"),
     ]
 
 
-def _path_rows(path: Sequence[PathStep], scale: Timescale) -> list[Row]:
+def _depth_to_show(race: Race) -> int:
+    """How many levels of a part's name tell rows apart: as many as keep both paths short."""
+    paths = race.first, race.second
+    deepest = max(step.part.count(".") + 1 for path in paths for step in path)
+    fitting = (
+        depth
+        for depth in range(deepest, 1, -1)
+        if all(len(_runs(path, depth)) <= _MOST_ROWS_OF_A_PATH for path in paths)
+    )
+    return next(fitting, 1)
+
+
+def _runs(path: Sequence[PathStep], depth: int) -> list[list[PathStep]]:
     """What takes no time is left out on the way, and parts that differ only in an index share a row."""
+
+    def likeness(step: PathStep) -> tuple[str, ...]:
+        return step.kind, *_INDEX.sub("", step.part or step.name).split(".")[:depth]
+
     shown = [step for step in path if step.delay or step.range != (0, 0) or step.kind != "output"]
-    runs = [
-        list(run)
-        for _, run in groupby(shown, lambda step: (step.kind, _INDEX.sub("", step.part or step.name)))
-    ]
+    return [list(run) for _, run in groupby(shown, likeness)]
+
+
+def _path_rows(runs: list[list[PathStep]], scale: Timescale) -> list[Row]:
     if runs[_MOST_ROWS_OF_A_PATH:]:
         half = _MOST_ROWS_OF_A_PATH // 2
         middle = [step for run in runs[half:-half] for step in run]
@@ -65,10 +84,10 @@ def _path_rows(path: Sequence[PathStep], scale: Timescale) -> list[Row]:
 
 def _row(label: str, run: Sequence[PathStep], scale: Timescale) -> Row:
     if run[0].kind in ("arrival", "atom", "start"):
-        return Row(label, time=scale.label(run[-1].tick))
+        return Row(label, time=scale.label(run[-1].tick), step=run[-1])
     allowed = reduce(added, (step.range for step in run))
     delay = scale.label(sum(step.delay for step in run))
-    return Row(label, delay, _range(allowed, scale), scale.label(run[-1].tick))
+    return Row(label, delay, _range(allowed, scale), scale.label(run[-1].tick), step=run[-1])
 
 
 def _range(allowed: Interval, scale: Timescale) -> str:
@@ -78,7 +97,11 @@ def _range(allowed: Interval, scale: Timescale) -> str:
 
 
 def _label(run: Sequence[PathStep]) -> str:
-    part, name = _joined([step.part for step in run]), run[-1].name
+    levels = zip(*(_INDEX.sub("", step.part).split(".") for step in run), strict=False)
+    shared = sum(1 for _ in takewhile(lambda names: len(set(names)) == 1, levels))
+    part, name = _joined([".".join(step.part.split(".")[:shared]) for step in run]), run[-1].name
+    if shared <= run[-1].part.count("."):
+        return f"through {part}"
     label = {
         "start": "the start",
         "input": f"input {name}",

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from mcheck.logic.formula import Atom, Event, Formula, atoms_of, is_any_part, subformulas
 from mcheck.logic.printing import format_formula
 from mcheck.model.circuit import Circuit
+from mcheck.traces.reasons import PathStep, Race
 from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.timeline import Timeline
 from mcheck.traces.trace import Trace
@@ -53,26 +54,28 @@ def _named_atoms(run: Run, formulas: Sequence[Formula]) -> dict[Atom, None]:
     return {one: None for atom in atoms_of(*formulas) if atom not in idle for one in run.spelt_out(atom)}
 
 
-def race_events(trace: Trace) -> list[str]:
-    """The pins at which the paths of its race end, and the one that began a wait there."""
-    if (race := trace.race) is None or race.part is None:
+def race_events(trace: Trace) -> list[str | None]:
+    """For each path of its race, the event with which it ends, or which began the wait that it ends with."""
+    if (race := trace.race) is None:
         return []
-    circuit, prefix = (
-        trace.circuit,
-        "" if race.part == "self" and len(trace.circuit.leaves) == 1 else f"{race.part}.",
-    )
-    leaf = circuit.leaves[circuit.leaves_in(prefix[:-1]).start]
-    pins = []
-    for path in (race.first, race.second):
-        if path[-1].kind == "arrival":
-            pins.append(path[-1].name)
-        elif (before := (race.cause, *path)[-2]).kind in ("input", "output") and before.part != race.part:
-            signals = set(circuit.signals(f"{before.part}.{before.name}".removeprefix(".")))
-            wired = zip(leaf.machine.inputs, leaf.sources, strict=True)
-            pins += [name for name, sources in wired if not signals.isdisjoint(sources)][:1]
-    # A pin that one input of the model feeds has that input's row already.
-    inner = (prefix + name for name in dict.fromkeys(pins) if " " not in name)
-    return [name for name in inner if len(own := circuit.signals(name)) > 1 or own[0] >= len(circuit.inputs)]
+    return [_last_event(trace.circuit, race, path) for path in (race.first, race.second)]
+
+
+def _last_event(circuit: Circuit, race: Race, path: Sequence[PathStep]) -> str | None:
+    if race.part is None:
+        return next((step.name for step in path if step.kind == "atom"), None)
+    part = "" if race.part == "self" and len(circuit.leaves) == 1 else race.part
+    leaf, before = circuit.leaves[circuit.leaves_in(part).start], (race.cause, *path)[-2]
+    pin = path[-1].name if path[-1].kind == "arrival" else None
+    if pin is None and before.kind in ("input", "output") and before.part != race.part:
+        signals = set(circuit.signals(f"{before.part}.{before.name}".removeprefix(".")))
+        wired = zip(leaf.machine.inputs, leaf.sources, strict=True)
+        pin = next((name for name, sources in wired if not signals.isdisjoint(sources)), None)
+    if pin is None or " " in pin:
+        return None
+    # A pin that just one input of the model feeds goes by that input's name.
+    first, *others = circuit.signals(name := f"{part}.{pin}".removeprefix("."))
+    return name if others or first >= len(circuit.inputs) else circuit.inputs[first]
 
 
 def shown_rows(trace: Trace, patterns: Sequence[str] = ()) -> tuple[list[Row], int]:
@@ -98,7 +101,8 @@ def shown_rows(trace: Trace, patterns: Sequence[str] = ()) -> tuple[list[Row], i
         kept = set(ranked[:_MOST_ROWS_OF_A_KIND])
         return [atom for atom in atoms if atom in kept]
 
-    shown: list[Atom] = [Event(name) for name in race_events(trace)]
+    is_in_part = trace.race and trace.race.part
+    shown: list[Atom] = [Event(name) for name in race_events(trace) if name and is_in_part]
     for pattern in patterns:
         events = [Event(name) for name in events_matching(circuit, pattern)]
         shown += filter(occurs, events) if "*" in pattern or "?" in pattern else events

@@ -13,11 +13,11 @@ from mcheck.traces.trace import Trace
 _MOST_NAMES_OF_A_CYCLE = 12
 
 
-def story_of(trace: Trace) -> list[str]:
+def story_of(trace: Trace, with_race: bool = True) -> list[str]:
     """What lies behind a failure. A broken check needs no more words than the trace's own sentence."""
-    scale, race = trace.timescale, trace.race
+    scale, race = trace.timescale, trace.race if with_race else None
     sentences = [remnant_sentence(trace.remnant, scale)] if trace.remnant else []
-    sentences += [loss_sentence(trace.loss, scale)] if trace.loss else []
+    sentences += [loss_sentence(trace.loss, scale, trace.remnant)] if trace.loss else []
     atoms = atoms_of(trace.formula) if trace.formula else ()
     if (
         race
@@ -85,9 +85,10 @@ def _in_the_property(race: Race, scale: Timescale) -> str:
     return f"{fact}, {relation if gap else 'just at'} {line}"
 
 
-def loss_sentence(loss: Loss, scale: Timescale) -> str:
+def loss_sentence(loss: Loss, scale: Timescale, remnant: Remnant | None) -> str:
     moment = scale.moment(max(loss.tick, loss.rival.tick))
-    death = f"{_wave(loss.source, scale)} dies in {_part(loss.part)} at {moment}"
+    wave = "another branch of it" if remnant and remnant.source == loss.source else _wave(loss.source, scale)
+    death = f"{wave} dies in {_part(loss.part)} at {moment}"
     if loss.rival.kind in ("start", "state"):
         return f"{death}, which is then in state `{loss.state}`"
     rival = (

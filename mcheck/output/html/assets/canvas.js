@@ -15,6 +15,10 @@ const COLOUR_NAMES = [
   "fail",
   "unknown",
   "code",
+  "first",
+  "second",
+  "first-halo",
+  "second-halo",
 ];
 
 const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
@@ -74,4 +78,23 @@ function drawPin(context, { x, y, text, width, isInput }, fires, colours) {
   Object.assign(context, { strokeStyle: colour, lineWidth: 1.2 }).stroke();
   Object.assign(context, { font: BOLD_FONT, textAlign: "center", fillStyle: fires ? colours.paper : colour });
   context.fillText(text, x, y + 0.5);
+}
+
+/** A line through some points, or a dot if they are all the same. */
+function lineThrough(points) {
+  const path = new Path2D();
+  for (const { x, y } of points) path.lineTo(x, y);
+  if (points.length) path.lineTo(points.at(-1).x + 0.01, points.at(-1).y);
+  return path;
+}
+
+/** For the line between two points, with its tip a `gap` short of the end. */
+function arrowhead(from, to, gap, size) {
+  const turn = (Math.atan2(to.y - from.y, to.x - from.x) * 180) / Math.PI;
+  const [head, placed] = [
+    new Path2D(`M${-gap} 0l${-1.3 * size} ${0.85 * size}v${-1.7 * size}z`),
+    new Path2D(),
+  ];
+  placed.addPath(head, new DOMMatrix().translate(to.x, to.y).rotate(turn));
+  return placed;
 }

@@ -9,10 +9,9 @@ class Controls {
     this.field = this.#find(".tick");
     this.scrubber = this.#find(".scrubber");
     this.scrubber.max = axis.columns - 1;
-    this.field.max = timescale.toField(player.lastTick);
     this.field.step = timescale.fieldStep;
     this.field.style.width = `${timescale.widestLabel(player.lastTick) + 7}ch`;
-    this.#find(".unit").textContent = timescale === PLAIN_TICKS ? "tick" : `time (${timescale.name})`;
+    this.#find(".unit").textContent = timescale.heading;
     this.#find(".contrast").hidden = runs.length < 2;
     this.#find(".folds").hidden = !axis.isFolded;
     for (const option of this.#find(".speed").options) {
@@ -33,10 +32,12 @@ class Controls {
   }
 
   show(tick) {
-    const { timescale } = this.player;
+    const { column, lastTick, timescale } = this.player;
     this.field.value = timescale.toField(tick);
-    this.scrubber.value = this.player.axis.columnOf(tick);
+    this.scrubber.value = column;
     this.scrubber.ariaValueText = timescale.moment(tick);
+    const beyond = `The diagrams end at ${timescale.moment(lastTick)}, so the cursor is at the same point of an earlier lap.`;
+    this.#find(".notice").textContent = tick > lastTick ? beyond : "";
   }
 
   showPlaying(isPlaying) {
@@ -51,18 +52,22 @@ class Controls {
     const { player } = this;
     const jumps = new Map();
     for (const run of player.runs) {
-      for (const { tick, label, style, leaf } of run.marks) {
-        const name = label;
+      for (const { tick, label: name, style, leaf } of run.marks) {
         const key = leaf === null ? `${name} ${tick}` : name;
-        if (tick < (jumps.get(key)?.tick ?? player.axis.ticks)) jumps.set(key, { tick, name, style });
+        if (tick < (jumps.get(key)?.tick ?? player.axis.ticks))
+          jumps.set(key, { tick, name, style, part: run.network.names[leaf] });
       }
       if (run.loop !== null && player.runs.length === 1) {
         jumps.set("loop", { tick: run.loop, name: "loop", style: "" });
       }
     }
-    for (const { tick, name, style } of [...jumps.values()].sort((one, other) => one.tick - other.tick)) {
+    for (const { tick, name, style, part } of [...jumps.values()].sort(
+      (one, other) => one.tick - other.tick,
+    )) {
       const button = element("button", style, `${name}: ${player.timescale.brief(tick)}`);
-      this.#find(".jumps").appendChild(button).addEventListener("click", () => player.scrub(tick));
+      this.#find(".jumps")
+        .appendChild(button)
+        .addEventListener("click", () => player.goTo(tick, part));
     }
   }
 
@@ -77,6 +82,10 @@ class Controls {
       ".closer": () => player.zoomTime(0.5),
     };
     for (const [selector, act] of Object.entries(clicks)) this.#find(selector).addEventListener("click", act);
+    for (const row of player.root.querySelectorAll("tr.step")) {
+      const tick = Math.min(Number(row.dataset.tick), player.latestTick);
+      row.addEventListener("click", () => player.goTo(tick, row.dataset.part));
+    }
     scrubber.addEventListener("input", () => player.scrub(player.axis.tickAt(Number(scrubber.value))));
     // Playing writes into the field, and would wipe out what is being typed.
     for (const type of ["focus", "input"]) field.addEventListener(type, () => player.pause());
@@ -85,7 +94,14 @@ class Controls {
 
   #takeField() {
     const { player, field } = this;
-    player.scrub(field.value ? player.timescale.fromField(field.value) : player.tick);
+    const { timescale } = player;
+    const typed = field.value ? timescale.fromField(field.value) : player.tick;
+    player.scrub(typed);
+    if (typed < 0 || typed > player.latestTick) {
+      const end = typed < 0 ? "begins" : "ends";
+      this.#find(".notice").textContent =
+        `What this page has of the run ${end} at ${timescale.moment(player.tick)}.`;
+    }
   }
 
   /** Space plays wherever the focus is, so it is Enter that works a button or the check box. */

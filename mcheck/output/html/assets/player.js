@@ -8,7 +8,7 @@ const MOST_CELLS_IN_SIGHT = 50_000_000;
 class Player {
   static async build(root) {
     const { axis, sides, time } = JSON.parse(root.querySelector("script").textContent);
-    const timescale = time ? timeInUnits(time) : PLAIN_TICKS;
+    const timescale = time ? timeInUnits(time) : plainTicks(axis.ticks);
     const runs = (await Promise.all(sides.map(readRun))).map((run) => Object.assign(run, { timescale }));
     return new Player(root, await readAxis(axis), runs, timescale);
   }
@@ -16,12 +16,15 @@ class Player {
   constructor(root, axis, runs, timescale) {
     Object.assign(this, { root, axis, runs, timescale, camera: { zoom: 1, x: 0, y: 0 }, isPlaying: false });
     this.lastTick = axis.ticks - 1;
+    this.latestTick = runs.some((run) => run.isEndless) ? Number.MAX_SAFE_INTEGER : this.lastTick;
     this.sides = runs.map((run, place) => new Side(root.querySelectorAll(".side")[place], run, this));
     this.controls = new Controls(this);
 
-    const firstMarks = runs.flatMap((run) => run.marks.slice(0, 1).map((mark) => mark.tick));
-    this.tick = firstMarks.length ? Math.min(...firstMarks, this.lastTick) : 0;
-    this.watched = runs[0].network.names[runs[0].marks[0]?.leaf];
+    // It opens at the race or the failure, and in a pair at that of the run which fails.
+    const marked = runs.filter((run) => run.marks.length);
+    const leading = marked.find((run) => run.fails) ?? marked[0];
+    this.tick = leading?.marks[0].tick ?? 0;
+    this.watched = leading?.network.names[leading.marks[0].leaf];
     this.#frame(axis.isFolded ? MOST_FOLDED_COLUMNS_AT_FIRST : MOST_TICKS_AT_FIRST, 0.5);
     root.classList.add("built");
     this.controls.show(this.tick);
@@ -30,7 +33,19 @@ class Player {
   }
 
   get column() {
-    return this.axis.columnOf(this.tick);
+    return this.axis.columnOf(
+      this.onAxis(
+        this.tick,
+        this.runs.find((run) => run.isEndless),
+      ),
+    );
+  }
+
+  /** Beyond the axis, it is the same point of the last lap of a run's loop that the axis has. */
+  onAxis(tick, run) {
+    if (tick <= this.lastTick || !run.isEndless) return Math.min(tick, this.lastTick);
+    const period = run.length - run.loop;
+    return this.lastTick - ((period - ((tick - this.lastTick) % period)) % period);
   }
 
   layOut() {
@@ -63,7 +78,14 @@ class Player {
     this.#seek(tick);
   }
 
+  /** Also watches a part, if one is named. */
+  goTo(tick, name) {
+    this.watched = name ?? this.watched;
+    this.scrub(tick);
+  }
+
   step(columns) {
+    if (this.tick > this.lastTick) return this.scrub(this.tick + columns);
     this.scrub(this.axis.tickAt(clamp(this.column + columns, 0, this.axis.columns - 1)));
   }
 
@@ -89,8 +111,24 @@ class Player {
 
   /** Puts `factor` times as many columns in sight. */
   zoomTime(factor) {
-    this.#frame(this.span * factor, 0.5);
+    const { from, to } = this.window;
+    this.#frame(
+      this.span * factor,
+      0.5,
+      isInWindow(this.column, this.window) ? this.column : (from + to) >> 1,
+    );
     this.layOutTime();
+  }
+
+  /** Moves the window by so many columns, which need not be whole. The cursor stays at its tick. */
+  panTime(columns) {
+    this.#open(this.start + columns);
+    cancelAnimationFrame(this.pendingPan);
+    this.pendingPan = requestAnimationFrame(() => this.layOutTime());
+  }
+
+  get isZoomed() {
+    return this.window.to - this.window.from < this.axis.columns;
   }
 
   toggle() {
@@ -129,7 +167,7 @@ class Player {
   }
 
   #seek(tick) {
-    this.tick = clamp(Math.round(tick) || 0, 0, this.lastTick);
+    this.tick = clamp(Math.round(tick) || 0, 0, this.latestTick);
     this.controls.show(this.tick);
     if (isInWindow(this.column, this.window)) return this.#show();
     this.#frame(this.span, this.column < this.window.from ? 0.75 : 0.25);
@@ -137,18 +175,22 @@ class Player {
   }
 
   #show() {
-    for (const side of this.sides) side.show(this.tick, this.watched);
+    for (const side of this.sides) side.show(this.tick, this.onAxis(this.tick, side.run), this.watched);
     this.root.dataset.tick = this.tick;
     refreshTooltip();
   }
 
-  /** Puts so many columns in sight, with the cursor at that share of the width. */
-  #frame(columns, share) {
+  /** Puts so many columns in sight, with one of them at that share of the width. */
+  #frame(columns, share, anchor = this.column) {
     const most = MOST_CELLS_IN_SIGHT / Math.max(...this.runs.map((run) => run.parts.count));
     // The span keeps its fraction, so that the many small steps of a pinch add up.
     this.span = Math.min(clamp(columns, FEWEST_COLUMNS, most), this.axis.columns);
+    this.#open(anchor - Math.floor(Math.round(this.span) * share));
+  }
+
+  #open(start) {
     const whole = Math.round(this.span);
-    const from = clamp(this.column - Math.floor(whole * share), 0, this.axis.columns - whole);
-    this.window = { from, to: from + whole };
+    this.start = clamp(start, 0, this.axis.columns - whole);
+    this.window = { from: Math.round(this.start), to: Math.round(this.start) + whole };
   }
 }

@@ -18,6 +18,7 @@ class SheetView {
   constructor({ lines }, origin, unit) {
     this.paths = new Map();
     this.spots = [];
+    this.widest = lines.reduce((most, { width }) => Math.max(most, width * unit), THINNEST_CHANNEL);
     for (const { leaf, width, points } of lines) {
       if (!this.paths.has(leaf)) {
         this.paths.set(leaf, { path: new Path2D(), lineWidth: Math.max(width * unit, THINNEST_CHANNEL) });

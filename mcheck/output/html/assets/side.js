@@ -15,7 +15,7 @@ function fromTemplate(id) {
 class Side {
   constructor(root, run, player) {
     const find = (selector) => root.querySelector(selector);
-    find(".facts").before(fromTemplate("figures"));
+    find(".diagram").after(fromTemplate("figures"));
     find(".facts").prepend(fromTemplate("facts"));
     find(".about-property").hidden = !run.subformulas.length;
     this.run = run;
@@ -31,13 +31,13 @@ class Side {
     });
   }
 
-  /** `watched` is the name of a part to follow closely, or undefined. */
-  show(tick, watched) {
+  /** The timeline's cursor goes to the tick `onAxis`. `watched` is the name of a part to follow closely, or undefined. */
+  show(tick, onAxis, watched) {
     const { run } = this;
     const leaf = run.network.leafNamed.get(watched);
     const isOver = hasEnded(run, tick);
     this.network.show(tick, leaf);
-    this.timeline.show(tick);
+    this.timeline.show(onAxis);
     this.ended.hidden = !isOver;
     this.watched.textContent = leaf === undefined ? "" : narratePart(run, leaf, tick);
     this.values.forEach((value, track) => {

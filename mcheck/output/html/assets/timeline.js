@@ -6,6 +6,7 @@ const ROW_HEIGHT = 18;
 const PARTS_HEIGHT = 340;
 const MOST_PART_ROWS = 500;
 const WIDEST_TICK = 28;
+const NARROWEST_RACING_PULSE = 7;
 const MOST_PIN_EVENTS = 12;
 
 class TimelineView {
@@ -16,7 +17,20 @@ class TimelineView {
     run.network.order.forEach((leaf, row) => (this.rowOf[leaf] = row));
     addTooltip(canvas, (x, y) => this.#describe(x, y));
     const pick = ({ x }) => player.scrub(this.axis.tickAt(this.#columnAt(x)));
-    listenForGestures(canvas, { tap: pick, drag: pick, pinch: (_, factor) => player.zoomTime(1 / factor) });
+    listenForGestures(canvas, {
+      tap: pick,
+      drag: (point, dx) => (player.isZoomed ? player.panTime(-dx / this.cell) : pick(point)),
+      pinch: (_, factor) => player.zoomTime(1 / factor),
+    });
+    const onWheel = (event) => {
+      const { deltaX, deltaY } = event;
+      const sideways = event.shiftKey ? deltaX || deltaY : Math.abs(deltaX) > Math.abs(deltaY) && deltaX;
+      if (event.ctrlKey || event.metaKey) player.zoomTime(Math.exp(clamp(deltaY, -40, 40) / 100));
+      else if (sideways && player.isZoomed) player.panTime(sideways / this.cell);
+      else return;
+      event.preventDefault();
+    };
+    canvas.addEventListener("wheel", onWheel, { passive: false });
   }
 
   /** Draws the columns of the window, with room for `rows` events. What `other` does too is faded. */
@@ -25,7 +39,7 @@ class TimelineView {
     const width = this.canvas.clientWidth;
     const parts = run.network.order.length;
     const labels = [...run.rows, ...this.bands.slice(0, 50)].map(({ label }) => label.length);
-    const left = Math.round(clamp(7 * Math.max(0, ...labels) + 12, 64, width / 4));
+    const left = Math.round(clamp(7.6 * Math.max(0, ...labels) + 12, 64, width * 0.28));
     const cell = Math.min((width - left - 8) / (window.to - window.from), WIDEST_TICK);
     const partsTop = AXIS_HEIGHT + 2 * NOTE_HEIGHT + rows * ROW_HEIGHT + 8;
     const partHeight = Math.min(clamp(Math.floor(PARTS_HEIGHT / parts), 1, 16), MOST_PART_ROWS / parts);
@@ -33,18 +47,21 @@ class TimelineView {
     Object.assign(this, { colours, window, width, left, cell, partsTop, partHeight, bottom });
     this.spans = axis.spansIn(window);
     this.right = left + (window.to - window.from) * cell;
-    this.context = prepare(this.canvas, width, bottom + 4);
+    this.context = prepare(this.canvas, width, bottom + 10);
     this.#drawParts(other);
+    this.#drawRoutes();
+    this.#drawOverview();
     this.#drawBands();
     run.rows.forEach((row, track) => this.#drawRow(row, track));
     this.#drawFolds();
     this.#drawAxis();
     this.#drawEnding();
     this.#drawPins();
-    run.marks.forEach((mark) => this.#drawMark(mark));
+    this.#drawMarks();
   }
 
   show(tick) {
+    this.cursor.hidden = !isInWindow(this.axis.columnOf(tick), this.window);
     this.cursor.style.left = `${this.#x(tick)}px`;
     this.cursor.style.width = `${this.cell}px`;
   }
@@ -98,8 +115,11 @@ class TimelineView {
   #drawFolds() {
     const { cell, colours, context } = this;
     const top = AXIS_HEIGHT + 2 * NOTE_HEIGHT;
+    let marked = -Infinity;
     for (const { start, isSkip } of this.axis.foldsIn(this.window)) {
       const x = Math.floor(this.#x(start, 0.5)) + 0.5;
+      if (x < marked + 5 && !isSkip) continue;
+      marked = x;
       context.fillStyle = colours.paper;
       if (isSkip) context.fillRect(this.#x(start), top, cell, this.bottom - top);
       const isRoomy = isSkip || cell >= 6;
@@ -111,16 +131,20 @@ class TimelineView {
   #drawRow({ label, isInput, isNamed }, track) {
     const { context, colours, run } = this;
     const base = AXIS_HEIGHT + 2 * NOTE_HEIGHT + (track + 1) * ROW_HEIGHT - 3;
-    this.#write(label, this.left - 8, base - 5, colours.ink, "right", isNamed ? BOLD_FONT : FONT);
+    const route = run.routes.find(({ row }) => row === label);
+    const font = isNamed || route ? BOLD_FONT : FONT;
+    this.#write(label, this.left - 8, base - 5, colours[route?.name ?? "ink"], "right", font);
     const known = run.loop === null ? this.#xInSight(run.length) : this.right;
     this.#line(`M${this.left} ${base + 0.5}H${known}`, colours.rule);
-    context.fillStyle = isInput ? colours.input : colours.ink;
+    context.fillStyle = colours[route?.name ?? (isInput ? "input" : "ink")];
     let filled = 0;
     const fill = (from, to, value) => {
       if (!value || this.#x(to - 1, 1) <= filled) return;
       const left = Math.round(this.#x(from));
       filled = Math.max(Math.round(this.#x(to - 1, 1)), left + 1);
-      context.fillRect(left, base - 11, filled - left, 12);
+      // A pulse of the race must show beside the lines of its mark and of the cursor.
+      const spread = route ? Math.max(NARROWEST_RACING_PULSE - (filled - left), 0) / 2 : 0;
+      context.fillRect(left - spread, base - 11, filled - left + 2 * spread, 12);
     };
     for (const [start, end] of this.spans) run.events.forEachStretch(track, start, end, fill);
   }
@@ -133,6 +157,42 @@ class TimelineView {
     const bitmap = spaceTimeBitmap(this, other, width, height);
     context.imageSmoothingEnabled = false;
     context.drawImage(bitmap, this.left, this.partsTop, this.right - this.left, this.bottom - this.partsTop);
+  }
+
+  /** Each path of the race goes from part to part. Where it leaps to a far row, the line is faint. */
+  #drawRoutes() {
+    const { context, colours } = this;
+    context.save();
+    context.clip(new Path2D(`M${this.left} ${this.partsTop}H${this.right}V${this.bottom}H${this.left}z`));
+    for (const { name, leaves, ticks, dashes } of this.run.routes) {
+      const [strides, leaps] = [[], []];
+      const points = Array.from(leaves, (leaf, place) => `${this.#x(ticks[place], 0.5)} ${this.#yOf(leaf)}`);
+      for (let place = 1; place < leaves.length; place++) {
+        const [source, target] = [leaves[place - 1], leaves[place]];
+        const isLeap = Math.abs(this.rowOf[source] - this.rowOf[target]) > 1;
+        const turn = `${this.#x(ticks[place - 1], 0.5)} ${this.#yOf(target)}`;
+        if (isLeap) leaps.push(`M${points[place - 1]}L${turn}`);
+        strides.push(
+          `${isLeap ? `M${turn}` : strides.length ? "" : `M${points[place - 1]}`}L${points[place]}`,
+        );
+      }
+      this.#line(leaps.join(""), colours[name], 1, [1, 3]);
+      this.#line(strides.join(""), colours[name], 2, dashes);
+    }
+    context.restore();
+  }
+
+  /** Where only some of the axis is in sight, a bar under the diagram shows which part. */
+  #drawOverview() {
+    const { axis, colours, left, right, window } = this;
+    const isZoomed = window.to - window.from < axis.columns;
+    this.canvas.classList.toggle("zoomed", isZoomed);
+    if (!isZoomed) return;
+    const [from, to] = [window.from, window.to].map(
+      (column) => left + ((right - left) * column) / axis.columns,
+    );
+    this.#line(`M${left} ${this.bottom + 6}H${right}`, colours.band, 4);
+    this.#line(`M${from} ${this.bottom + 6}H${to}`, colours.resting, 4);
   }
 
   /** Names the outputs at the places where they leave the network, if they are few. */
@@ -167,7 +227,7 @@ class TimelineView {
       if (rows > 1 && height > 6) {
         this.#line(`M${this.left - 1} ${top + 1}h-3v${height - 2}h3`, this.colours.resting);
       }
-      const [middle, gap] = [top + height / 2, this.bands.length > 50 ? 30 : 11.5];
+      const [middle, gap] = [top + height / 2, this.bands.length > 50 ? 30 : 13];
       if (written.some((y) => Math.abs(y - middle) < gap)) continue;
       written.push(middle);
       if (rows === 1) this.#line(`M${this.left - 1} ${middle}h-3`, this.colours.resting);
@@ -195,9 +255,9 @@ class TimelineView {
   }
 
   /** Text between two places if it fits, or else beside them. It never leaves the canvas. */
-  #note(whole, start, end, y, colour, font = FONT) {
+  #note(whole, start, end, y, colour) {
     const { context } = this;
-    context.font = font;
+    context.font = FONT;
     const text = shortened(context, whole, this.width - 8);
     const width = context.measureText(text).width + 8;
     let x = (start + end - width) / 2;
@@ -205,24 +265,38 @@ class TimelineView {
     x = clamp(x, 0, this.width - width);
     context.fillStyle = this.colours.paper;
     context.fillRect(x, y - 7, width, 14);
-    this.#write(text, x + 4, y, colour, "left", font);
+    this.#write(text, x + 4, y, colour, "left");
   }
 
-  /** A label goes to the left where another mark is close on its right. */
-  #drawMark({ tick, label, style, leaf }) {
-    if (!isInWindow(this.axis.columnOf(tick), this.window)) return;
+  /** Each label stands to the right of its mark, or else to the left of it and of the labels that follow. */
+  #drawMarks() {
     const { colours, context } = this;
-    const [x, y, colour] = [this.#x(tick, 0.5), AXIS_HEIGHT + 1.5 * NOTE_HEIGHT, colours[style]];
-    context.font = BOLD_FONT;
-    const reach = context.measureText(label).width + 16;
-    const isCrowded = this.run.marks.some((other) => other.tick > tick && this.#x(other.tick) < x + reach);
-    if (isCrowded) this.#note(label, x - reach, x - 2, y, colour, BOLD_FONT);
-    else this.#note(label, x - 3, x + 3, y, colour, BOLD_FONT);
-    // A label that fits on neither side lies across the mark, which then starts below it.
-    const top = y + (x + reach > this.width && x < reach ? 11 : 0);
-    this.#line(`M${x} ${top}V${this.bottom}`, colour, 1.2, [5, 4]);
-    Object.assign(context, { fillStyle: colour }).fill(new Path2D(`M${x - 5} ${top - 4}h10l-5 9z`));
-    if (leaf !== null) drawRing(context, x, this.#yOf(leaf), 14, colour, colours);
+    const y = AXIS_HEIGHT + 1.5 * NOTE_HEIGHT;
+    const marks = this.run.marks
+      .filter(({ tick }) => isInWindow(this.axis.columnOf(tick), this.window))
+      .map((mark) => ({ ...mark, x: this.#x(mark.tick, 0.5), colour: colours[mark.style] }))
+      .sort((one, other) => other.tick - one.tick);
+    let free = this.width;
+    for (const { x, label, colour } of marks) {
+      context.font = BOLD_FONT;
+      const width = context.measureText(label).width + 8;
+      let start = x + 5;
+      if (start + width > free) {
+        start = Math.min(x - 5, free) - width;
+        for (const other of marks)
+          if (other.x + 5 > start && other.x < x) start = Math.min(start, other.x - 5 - width);
+      }
+      start = Math.max(start, 0);
+      Object.assign(context, { fillStyle: colours.paper }).fillRect(start, y - 7, width, 14);
+      this.#write(label, start + 4, y, colour, "left", BOLD_FONT);
+      free = Math.min(start, x - 5);
+    }
+    for (const { x, colour, leaf } of marks) {
+      this.#line(`M${x} ${y}V${this.bottom}`, colour, 1.2, [5, 4]);
+      Object.assign(context, { fillStyle: colour }).fill(new Path2D(`M${x - 5} ${y - 4}h10l-5 9z`));
+      if (leaf !== null)
+        drawRing(context, x, this.#yOf(leaf), Math.min(14, this.width - x - 1), colour, colours);
+    }
   }
 
   #yOf(leaf) {
@@ -234,7 +308,8 @@ class TimelineView {
     if (x < this.left || x > this.right) return null;
     const column = this.#columnAt(x);
     const [tick, [fold]] = [this.axis.tickAt(column), this.axis.foldsIn({ from: column, to: column + 1 })];
-    const when = (fold ? `${this.run.timescale.duration(fold.end - tick)} from ` : "") + this.run.timescale.moment(tick);
+    const when =
+      (fold ? `${this.run.timescale.duration(fold.end - tick)} from ` : "") + this.run.timescale.moment(tick);
     if (fold?.isSkip) return `${when} are not shown`;
     return leaf === undefined ? when : `${when}: ${describePart(this.run, leaf, tick)}`;
   }

@@ -2,21 +2,26 @@
 
 const LEAST_GROUPED_TICK = 1_000_000;
 
-const PLAIN_TICKS = {
-  name: "tick",
-  /** On an axis. */
-  label: (tick) => (tick < LEAST_GROUPED_TICK ? String(tick) : tick.toLocaleString("en")),
-  /** In a sentence. */
-  moment: (tick) => `tick ${PLAIN_TICKS.label(tick)}`,
-  /** On a button. */
-  brief: (tick) => PLAIN_TICKS.label(tick),
-  duration: (ticks) => `${ticks.toLocaleString("en")} tick${ticks === 1 ? "" : "s"}`,
-  /** To and from the field in which a tick is typed. */
-  toField: (tick) => String(tick),
-  fromField: (text) => Number(text),
-  fieldStep: 1,
-  widestLabel: (last) => PLAIN_TICKS.label(last).length,
-};
+/** In a run that goes on beyond a million ticks, all numbers have commas. */
+function plainTicks(length) {
+  const label = (tick) => (length > LEAST_GROUPED_TICK ? tick.toLocaleString("en") : String(tick));
+  return {
+    name: "tick",
+    heading: "tick",
+    /** On an axis. */
+    label,
+    /** In a sentence. */
+    moment: (tick) => `tick ${label(tick)}`,
+    /** On a button. */
+    brief: label,
+    duration: (ticks) => `${ticks.toLocaleString("en")} tick${ticks === 1 ? "" : "s"}`,
+    /** To and from the field in which a tick is typed. */
+    toField: (tick) => String(tick),
+    fromField: (text) => Number(text),
+    fieldStep: 1,
+    widestLabel: (last) => label(last).length,
+  };
+}
 
 /** The same for a spec with a `tick`, which is so many of the `unit`. */
 function timeInUnits({ unit, tick: size, places }) {
@@ -25,6 +30,7 @@ function timeInUnits({ unit, tick: size, places }) {
   const moment = (tick) => `${label(tick)} ${unit}`;
   return {
     name: unit,
+    heading: `time (${unit})`,
     label,
     moment,
     brief: moment,

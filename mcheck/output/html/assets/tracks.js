@@ -1,4 +1,4 @@
-// Reads the data that packing.py, network_data.py, run_data.py and time_axis.py write.
+// Reads the data that packing.py, layout.py, run_data.py and time_axis.py write.
 
 async function unpack(text, Numbers = Int32Array) {
   const binary = atob(text);
@@ -71,15 +71,17 @@ async function readNetwork(id) {
   );
   for (let place = 3; place < links.length; place++) links[place] += links[place - 3];
   const inUnits = (steps) => Float32Array.from(steps, (step) => step / data.unit);
-  const groups = data.groups.map(([name, first, end]) => ({ name, first, end }));
+  const [[groups, groupOf], [cells, cellOf]] = [data.groups, data.cells].map((listed) => {
+    const owners = new Int32Array(xs.length).fill(-1);
+    listed.forEach(([, first, end], place) => owners.fill(place, first, end));
+    return [listed.map(([name, first, end]) => ({ name, first, end })), owners];
+  });
   const pins = data.pins.map(([name, isInput, leaf]) => ({ name, isInput, leaf }));
-  const groupOf = new Int32Array(xs.length).fill(-1);
-  groups.forEach(({ first, end }, place) => groupOf.fill(place, first, end));
   const { names } = data;
   const leafNamed = new Map(names.map((name, leaf) => [name, leaf]));
   const sheet = data.sheet && (await readSheet(data.sheet, data.unit));
   const places = { xs: inUnits(xs), ys: inUnits(ys), sheet };
-  return { names, leafNamed, ...places, grids, order, links, groups, groupOf, pins };
+  return { names, leafNamed, ...places, grids, order, links, groups, groupOf, cells, cellOf, pins };
 }
 
 async function readAxis({ ticks, starts, ends, skips }) {
@@ -94,6 +96,7 @@ async function readRun(data) {
     network: await networks.get(data.network),
     looks: data.looks.map(([state, phase, outputs, events]) => ({ state, phase, outputs, events })),
     rows: data.rows.map(([label, isInput, isNamed]) => ({ label, isInput, isNamed })),
+    routes: await readRoutes(data.routes),
     parts: await Tracks.read(data.parts, data.length, data.loop),
     events: await Tracks.read(data.events, data.length, data.loop),
     truth: await Tracks.read(data.truth, data.loop === null ? data.length : Infinity, null),
