@@ -19,6 +19,7 @@ from mcheck.claims.reasoning import (
     truth,
     vacuous_names,
 )
+from mcheck.claims.slack import least_slack
 from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import (
@@ -30,11 +31,12 @@ from mcheck.engines.contract import (
     MeasuringSession,
     Outcome,
     Session,
+    SlackSession,
     Unknown,
     Witnessed,
 )
 from mcheck.engines.portfolio import Contest, Portfolio, worst_stop
-from mcheck.engines.scale import TimeScale, joint_scale
+from mcheck.engines.scale import TimeScale, batch_scale
 from mcheck.logic.formula import TRUE, Formula, Not, is_branching
 from mcheck.logic.linear_forms import deciding_quantifiers, is_linear_throughout, linear_claim
 from mcheck.logic.stack import room_for_formulas
@@ -141,12 +143,12 @@ class _View:
 
     def __init__(self, reductions: list[Reduction], asked: list[Formula], is_lumped: bool = False) -> None:
         self.reductions, self._asked, self._is_lumped = reductions, asked, is_lumped
-        self._sessions: dict[Engine, Session] = {}
+        self.sessions: dict[Engine, Session] = {}
 
     def session(self, engine: Engine) -> Session:
-        if engine not in self._sessions:
-            self._sessions[engine] = engine.open([one.instance for one in self.reductions], self._asked)
-        return self._sessions[engine]
+        if engine not in self.sessions:
+            self.sessions[engine] = engine.open([one.instance for one in self.reductions], self._asked)
+        return self.sessions[engine]
 
     def keeps(self, variant: Formula) -> bool:
         """Whether a formula over the atoms that were asked means the same here."""
@@ -159,10 +161,12 @@ class _PointQuestion:
     def __init__(self, inquiry: Inquiry, view: _View, question: Question) -> None:
         self._inquiry, self._question, self._budget = inquiry, question, inquiry.portfolio.budget
         self._view = view
-        self._contest = Contest(inquiry.portfolio, self._scale)
+        self._contest = Contest(inquiry.portfolio, self._scale, view.sessions)
         self._shown: Formula | None = None
         """The claim whose run is wanted."""
         self._evidence: Evidence | None = None
+        self._decided: dict[tuple[int, Formula], bool] = {}
+        """Whether a member has a run for a claim about the slack, which is kept between turns."""
 
     def instance(self, member: int) -> Instance:
         return self._inquiry.instances[member]
@@ -230,8 +234,9 @@ class _PointQuestion:
         return outcomes
 
     def _scale(self) -> TimeScale:
-        first, *others = (one.instance for one in self._view.reductions)
-        return joint_scale([first, *others[-1:]], self._question, self._budget.tuning)
+        return batch_scale(
+            [one.instance for one in self._view.reductions], self._question, self._budget.tuning
+        )
 
     def _lifted(self, schedule: Schedule) -> Schedule:
         return self._view.reductions[0].lift(schedule)
@@ -252,8 +257,15 @@ class _PointQuestion:
     def _measured(
         self, operands: tuple[Formula, ...], with_runs: bool, members: list[int]
     ) -> Iterator[Answer]:
+        is_slack = self._question.measure == "slack"
+
         def extents(engine: Engine) -> Iterable[Extent | Unknown]:
-            if not isinstance(session := self._view.session(engine), MeasuringSession):
+            session = self._view.session(engine)
+            if is_slack and isinstance(session, SlackSession):
+                return session.slack(members, with_runs)
+            if is_slack:
+                return (self._slack_by_claims(session, one, with_runs) for one in members)
+            if not isinstance(session, MeasuringSession):
                 raise LimitReached("engine", f"the {engine.name} engine takes no `measure`")
             return session.measure(operands, members, with_runs)
 
@@ -261,7 +273,7 @@ class _PointQuestion:
             return (
                 None
                 if run is None or amount is None
-                else Evidence(self._lifted(run), None, None, Measured(operands, amount))
+                else Evidence(self._lifted(run), None, None, Measured(operands, amount, is_slack))
             )
 
         for found in self._in_turns(members, extents):
@@ -273,6 +285,19 @@ class _PointQuestion:
             yield Answer(
                 least=found.least, greatest=found.greatest, evidence=longest, least_evidence=shortest
             )
+
+    def _slack_by_claims(self, session: Session, member: int, with_run: bool) -> Extent:
+        def has_run(claim: Formula) -> bool:
+            if (member, claim) not in self._decided:
+                self._decided[member, claim] = is_witnessed(*session.decide(claim, [member], with_run=False))
+            return self._decided[member, claim]
+
+        slack, claim = least_slack(self._view.reductions[member].instance.circuit, has_run)
+        if not (claim and with_run):
+            return Extent(slack, slack)
+        (outcome,) = session.decide(claim, [member], with_run=True)
+        run = _schedule_of(outcome) if is_witnessed(outcome) else None
+        return Extent(slack, slack, run, run)
 
     def _judged(self, formula: Formula, with_evidence: bool, members: list[int]) -> list[Answer]:
         def verdicts(engine: Engine) -> Iterable[bool | Unknown]:
@@ -317,7 +342,7 @@ class _PointQuestion:
 
         proved: tuple[str, ...] = ()
         # A trial has an allowance of its own, so warnings do not depend on the turns.
-        with suppress(LimitReached, MemoryError), self._budget.allowing(None), self._budget.in_force():
+        with suppress(LimitReached, MemoryError), self._budget.uncounted(), self._budget.in_force():
             if among != () and self._contest.winner:
                 trial = self._view.session(self._contest.winner).trial(formula, members)
                 proved = vacuous_names(self._question, formula, partial(is_proved, trial))

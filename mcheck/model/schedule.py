@@ -23,6 +23,8 @@ class Schedule(NamedTuple):
     """
     length: int
     loop: int | None = None
+    culprit: int | None = None
+    """The leaf whose state or timing check the run is about, if any. Replay may keep to its causes."""
 
 
 class Cue(NamedTuple):
