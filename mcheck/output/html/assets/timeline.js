@@ -6,7 +6,6 @@ const ROW_HEIGHT = 18;
 const PARTS_HEIGHT = 340;
 const MOST_PART_ROWS = 500;
 const WIDEST_TICK = 28;
-const NARROWEST_RACING_PULSE = 7;
 const MOST_PIN_EVENTS = 12;
 
 class TimelineView {
@@ -143,7 +142,7 @@ class TimelineView {
       const left = Math.round(this.#x(from));
       filled = Math.max(Math.round(this.#x(to - 1, 1)), left + 1);
       // A pulse of the race must show beside the lines of its mark and of the cursor.
-      const spread = route ? Math.max(NARROWEST_RACING_PULSE - (filled - left), 0) / 2 : 0;
+      const spread = route && filled - left < 3 ? 2.5 : 0;
       context.fillRect(left - spread, base - 11, filled - left + 2 * spread, 12);
     };
     for (const [start, end] of this.spans) run.events.forEachStretch(track, start, end, fill);
