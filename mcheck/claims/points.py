@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from mcheck.claims.answers import NO_RUN, Answer, Evidence, answer_of
 from mcheck.claims.lumping import Lumper, formulas_of, may_have_lumps
+from mcheck.claims.rates import RateSearch
 from mcheck.claims.reasoning import (
     conclusions,
     deciding_claim,
@@ -19,6 +20,7 @@ from mcheck.claims.reasoning import (
     truth,
     vacuous_names,
 )
+from mcheck.claims.slack import least_slack
 from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import (
@@ -30,6 +32,7 @@ from mcheck.engines.contract import (
     MeasuringSession,
     Outcome,
     Session,
+    SlackSession,
     Unknown,
     Witnessed,
 )
@@ -163,6 +166,8 @@ class _PointQuestion:
         self._shown: Formula | None = None
         """The claim whose run is wanted."""
         self._evidence: Evidence | None = None
+        self._decided: dict[tuple[int, Formula], bool] = {}
+        """Whether a member has a run for a claim about the slack, which is kept between turns."""
 
     def instance(self, member: int) -> Instance:
         return self._inquiry.instances[member]
@@ -253,16 +258,34 @@ class _PointQuestion:
     def _measured(
         self, operands: tuple[Formula, ...], with_runs: bool, members: list[int]
     ) -> Iterator[Answer]:
+        is_slack = self._question.measure == "slack"
+
         def extents(engine: Engine) -> Iterable[Extent | Unknown]:
-            if not isinstance(session := self._view.session(engine), MeasuringSession):
+            session = self._view.session(engine)
+            if is_slack and isinstance(session, SlackSession):
+                return session.slack(members, with_runs)
+            if is_slack:
+                return (self._slack_by_claims(session, one, with_runs) for one in members)
+            if not isinstance(session, MeasuringSession):
                 raise LimitReached("engine", f"the {engine.name} engine takes no `measure`")
-            return session.measure(operands, members, with_runs)
+            if operands[1:] or not engine.needs_a_meter:
+                return session.measure(operands, members, with_runs)
+            return (rate(engine, member) for member in members)
+
+        searches: dict[tuple[Engine, int], RateSearch] = {}
+
+        def rate(engine: Engine, member: int) -> Extent | Unknown:
+            if (engine, member) not in searches:
+                searches[engine, member] = RateSearch(
+                    engine, self._view.reductions[member].instance, *operands
+                )
+            return searches[engine, member].extent(with_runs)
 
         def evidence(run: Schedule | None, amount: Amount | None) -> Evidence | None:
             return (
                 None
                 if run is None or amount is None
-                else Evidence(self._lifted(run), None, None, Measured(operands, amount))
+                else Evidence(self._lifted(run), None, None, Measured(operands, amount, is_slack))
             )
 
         for found in self._in_turns(members, extents):
@@ -274,6 +297,19 @@ class _PointQuestion:
             yield Answer(
                 least=found.least, greatest=found.greatest, evidence=longest, least_evidence=shortest
             )
+
+    def _slack_by_claims(self, session: Session, member: int, with_run: bool) -> Extent:
+        def has_run(claim: Formula) -> bool:
+            if (member, claim) not in self._decided:
+                self._decided[member, claim] = is_witnessed(*session.decide(claim, [member], with_run=False))
+            return self._decided[member, claim]
+
+        slack, claim = least_slack(self._view.reductions[member].instance.circuit, has_run)
+        if not (claim and with_run):
+            return Extent(slack, slack)
+        (outcome,) = session.decide(claim, [member], with_run=True)
+        run = _schedule_of(outcome) if is_witnessed(outcome) else None
+        return Extent(slack, slack, run, run)
 
     def _judged(self, formula: Formula, with_evidence: bool, members: list[int]) -> list[Answer]:
         def verdicts(engine: Engine) -> Iterable[bool | Unknown]:

@@ -20,7 +20,7 @@ from typing import ClassVar, NamedTuple, TypeAlias
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.scale import TimeScale
 from mcheck.logic.formula import Formula
-from mcheck.model.scenario import Instance, Scenario
+from mcheck.model.scenario import Instance, Question, Scenario
 from mcheck.model.schedule import Schedule
 from mcheck.model.space.points import Repeat
 
@@ -110,6 +110,12 @@ class MeasuringSession(Session):
         """The rate of one operand, or the delay between two. Each member has an admitted run."""
 
 
+class SlackSession(Session):
+    @abstractmethod
+    def slack(self, members: Sequence[int], with_run: bool) -> Iterable[Extent | Unknown]:
+        """The least room in any timing check, as both ends. Each member has an admitted run."""
+
+
 class Bid(NamedTuple):
     """What an engine yields to the others, in the work that each of them may do first."""
 
@@ -119,6 +125,8 @@ class Bid(NamedTuple):
     """Until it gets an equal share. Before that it gets a small one."""
     opening: int = 0
     """The work of a short turn before all others, where it may well answer at once."""
+    is_long_shot: bool = False
+    """Whether it waits until the others have given up. Its own failure then needs no mention."""
 
 
 class Engine(ABC):
@@ -127,6 +135,8 @@ class Engine(ABC):
     name: ClassVar[str]
     counts_ticks: ClassVar[bool] = False
     """Whether its cost grows with the number of ticks that things take."""
+    needs_a_meter: ClassVar[bool] = False
+    """Whether it is asked for no rate, which is then worked out from its delays and claims."""
 
     def __init__(self, budget: Budget, reduce: bool = True) -> None:
         self.budget, self.reduce = budget, reduce
@@ -137,6 +147,10 @@ class Engine(ABC):
 
     def bid(self, scale: TimeScale) -> Bid:
         return Bid()
+
+    def needs_no_lumps(self, instance: Instance, question: Question) -> bool:
+        """Whether it takes the instance as it is, at a cost that long chains of parts hardly add to."""
+        return False
 
 
 class ParameterLine(NamedTuple):

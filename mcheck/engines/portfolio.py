@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 from mcheck.diagnostics import SpecError
 from mcheck.engines import memory
 from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.clocked.engine import ClockedEngine
 from mcheck.engines.contract import Bid, Engine
 from mcheck.engines.scale import TimeScale
 from mcheck.engines.table.engine import TableEngine
@@ -22,6 +23,7 @@ from mcheck.engines.timed.engine import TimedEngine
 from mcheck.wording import listing
 
 ENGINES: list[type[Engine]] = [
+    ClockedEngine,
     TimedEngine,
     TableEngine,
 ]
@@ -74,7 +76,7 @@ class Contest:
         crowded_out: list[Engine] = []
         while len(given_up) < len(self._engines):
             left = [one for one in self._engines if one not in given_up]
-            rivals = list(filter(among, left)) or left
+            rivals = [one for one in left if among(one) and not self._bids[one].is_long_shot] or left
             engine, allowance = self._next_turn(rivals) if rivals[1:] else (rivals[0], None)
             in_all = self._budget.allowance
             stop = self._tried(engine, attempt, allowance)
@@ -93,7 +95,7 @@ class Contest:
             if (stop := self._tried(engine, attempt, None)) is None or stop.limit == "timeout":
                 return stop
             given_up[engine] = stop
-        return _explained({engine: given_up[engine] for engine in self._engines})
+        return _explained({one: given_up[one] for one in self._engines if not self._bids[one].is_long_shot})
 
     def _next_turn(self, rivals: Sequence[Engine]) -> tuple[Engine, int]:
         """The engine that is owed work, and how much it may do before another is."""
@@ -111,7 +113,7 @@ class Contest:
         return self._clock + max(tuning.first_turn, self._clock // tuning.turns_to_double)
 
     def _owed(self, engine: Engine, clock: int | None = None) -> int:
-        clock, (start, wait, opening) = clock or self._clock, self._bids[engine]
+        clock, (start, wait, opening, _) = clock or self._clock, self._bids[engine]
         small_share = clock // self._budget.tuning.small_share if clock >= start else 0
         return max(opening, small_share, clock - wait) - self._spent[engine]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from enum import IntEnum
 from typing import NamedTuple, assert_never
 from weakref import WeakKeyDictionary
 
@@ -22,6 +23,18 @@ _longest_durations = WeakKeyDictionary[Circuit, tuple[int, str]]()
 _jitters = WeakKeyDictionary[Circuit, list[int]]()
 
 
+class Rhythm(IntEnum):
+    """How regular the inputs are."""
+
+    NONE = 0
+    """Some input is free, or has a period that varies."""
+    FEW_PULSES = 1
+    CLOCKS = 2
+    """Some have an exact period."""
+    STREAMS = 3
+    """Some of those may leave out any pulse, and so carry data."""
+
+
 class TimeScale(NamedTuple):
     is_fine: bool
     """Whether something takes so many ticks that counting through them may be most of the table's work."""
@@ -32,6 +45,7 @@ class TimeScale(NamedTuple):
     longest_bound: int
     has_jitter: bool
     parts: int
+    rhythm: Rhythm
     tables: int = 1
     """How many tables, or products with them, the instances need."""
     searches: int = 1
@@ -69,7 +83,21 @@ def time_scale(instance: Instance, question: Question, tuning: Tuning) -> TimeSc
                 widths.append(duration)
     is_fine = duration >= tuning.long_duration or longest >= tuning.long_wait
     states = max(longest, 1) * math.prod(sorted([1, 1, *widths])[-2:])
-    return TimeScale(is_fine, states, longest, bound, bool(_jitters[circuit]), len(circuit.leaves))
+    has_jitter, parts = bool(_jitters[circuit]), len(circuit.leaves)
+    return TimeScale(is_fine, states, longest, bound, has_jitter, parts, rhythm_of(instance))
+
+
+def rhythm_of(instance: Instance) -> Rhythm:
+    rhythm = Rhythm.FEW_PULSES
+    for name in instance.circuit.inputs:
+        match instance.drivers.get(name):
+            case Every((low, high), _, is_optional) if low == high:
+                rhythm = max(rhythm, Rhythm.STREAMS if is_optional else Rhythm.CLOCKS)
+            case At() | Limited(times=0):
+                pass
+            case _:
+                return Rhythm.NONE
+    return rhythm
 
 
 def _width(ticks: Interval, if_endless: int) -> int:
