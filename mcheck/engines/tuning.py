@@ -173,6 +173,8 @@ class Tuning(NamedTuple):
     """Nor is a round of a fixpoint in which fewer states change."""
     parallel_share: int = 1 << 17
     """Nor are fewer steps than this, in a pass over a graph."""
+    parallel_zone_steps: int = 2000
+    """Nor is a shorter turn of a search through zones."""
 
     # Zones (the timed engine)
     drift: int | None = None
@@ -192,7 +194,9 @@ class Tuning(NamedTuple):
     union_candidates: int = 64
     """A new zone is tried for a union with this many of the latest that have its states."""
     first_zone_steps: int = 2000
-    """A search is first interrupted after this many steps, and as many in each later turn."""
+    """A search is first interrupted after this many steps."""
+    most_zone_steps: int = 50_000
+    """Later turns grow with the work that is done, up to so many steps."""
     early_random_steps: int = 10_000
     """Random runs get as many steps as the full search, until they have had about this many."""
     random_run_share: int = 10

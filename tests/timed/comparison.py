@@ -29,6 +29,7 @@ def random_tuning(random):
         pulses_at_once=random.choice([1, 2, 8]),
         unstored_steps=random.choice([1, 4, 32]),
         few_items=random.choice([0, 4, 48]),
+        parallel_zone_steps=random.choice([1, 2000]),
         union_candidates=random.choice([0, 2, 64]),
         first_zone_steps=random.choice([5, 30, 2000]),
         early_random_steps=random.choice([0, 10_000]),

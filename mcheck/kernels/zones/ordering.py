@@ -29,7 +29,7 @@ NOTHING, STEP, LOSS, SPLIT, DEAFNESS, TIE, ECHO, RACE, TWINS = range(9)
 
 
 def free_item(rules: Rules, ahead: Lookahead, zone: Zone, last_turn: int) -> int:
-    """One that nothing else can reach in time, or else -1. It has the lowest turn, or among many the highest."""
+    """One that nothing can reach in time, or else -1. Its turn is the lowest, or in a crowd the highest."""
     turns, blockers, sign = zone.turns, zone.blockers, 1 if zone.count <= rules.few_items else -1
     while True:
         item, best = -1, last_turn

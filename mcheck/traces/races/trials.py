@@ -22,6 +22,8 @@ from mcheck.traces.trace import Trace
 _GROWTH = 6
 _SPARE_OCCURRENCES = 3_000
 """A changed run may take so many times as long to repeat as its model, and so much more."""
+_FEWEST_TRIALS = 4
+"""One that never repeats must leave effort for others."""
 _WORK_OF_A_TRIAL = 200
 
 
@@ -73,7 +75,9 @@ class Replay:
         model, effort = self.history, self.effort
         stage = model.stage if instance is self.instance else _stage_of(instance, formula)
         choices = Following(model, self.choices, stage, instance.drivers, ends, is_hasty)
-        most = len(model.occurrences) * (1 if model.loop is None else _GROWTH) + _SPARE_OCCURRENCES
+        size = len(model.occurrences)
+        longer = 0 if model.loop is None else min((_GROWTH - 1) * size, max(0, effort.left) // _FEWEST_TRIALS)
+        most = size + longer + _SPARE_OCCURRENCES
         history = Tracer(choices, holds).trace(most, effort.pause)
         effort.left -= len(history.occurrences) + _WORK_OF_A_TRIAL
         drifts = (one.drift for one in history.occurrences if one.twin and one.twin.tick < self.horizon)

@@ -85,7 +85,8 @@ class Wiring:
             onward[cause].append((target, ticks))
         return dict(onward)
 
-    def landmark(self, budget: Budget) -> tuple[Numbers, Numbers]:
+    @cached_property
+    def landmark(self) -> tuple[Numbers, Numbers]:
         """The `arrivals` and `departures` of a lookahead, from the least delays after any input or clock."""
         first_nodes, onward, delays = self.first_nodes, self.onward, dict[int, int]()
         heap = [
@@ -98,7 +99,6 @@ class Wiring:
         while heap:
             delay, node = heappop(heap)
             if node not in delays:
-                budget.pause()
                 delays[node] = delay
                 for target, ticks in onward.get(node, ()):
                     heappush(heap, (delay + ticks, target))

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
-from typing import NamedTuple
+from heapq import nlargest
+from itertools import islice
+from threading import Event
+from typing import TYPE_CHECKING, NamedTuple
 
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.splitting import split_claim
@@ -15,9 +19,13 @@ from mcheck.engines.timed.search.finder import Purpose, RunFinder
 from mcheck.engines.timed.search.ledger import SymbolicPath
 from mcheck.engines.timed.search.tables import ZoneTables
 from mcheck.engines.timed.search.tracing import schedule_of
+from mcheck.kernels.runtime import kernel_threads
 from mcheck.logic.formula import Formula, joined
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
 
 _FAIR_TURN = 16
 """One turn in so many goes to the alternative that has waited longest, however large another is."""
@@ -80,8 +88,8 @@ class RunQuery:
 
         def finder(number: int) -> RunFinder:
             budget.begin("building processes")
-            budget.spend(len(instance.circuit.leaves) * budget.tuning.cost_of_a_process)
             system = ProcessSystem(instance, alternatives[number], budget, timing)
+            budget.spend(len(system.sort_places) * budget.tuning.cost_of_a_process)
             return RunFinder(ZoneTables(system, budget, is_symbolic), budget, purpose)
 
         self._new_finder: Callable[[int], RunFinder] = finder
@@ -90,6 +98,8 @@ class RunQuery:
         self._undecided: dict[int, RunFinder | None] = dict.fromkeys(
             [*([example.alternative] if example else []), *range(len(alternatives))]
         )
+        self._sizes: dict[int, int] = {}
+        """The bytes of those that have had a turn, in the order of their next."""
         self._stopped: LimitReached | None = None
         self._has_run = False
         self._turns = self.steps = 0
@@ -98,34 +108,67 @@ class RunQuery:
 
     def has_run(self, effort: Effort) -> bool:
         """Raises EffortSpentError or LimitReached if it cannot tell. After the former it can go on."""
-        while self._undecided and not self._has_run:
-            if effort.is_spent:
-                raise EffortSpentError
-            number = self._next_alternative()
-            finder = self._undecided.pop(number) or self._new_finder(number)
-            try:
-                steps = finder.take_turn()
-            except LimitReached as reached:
-                if reached.limit != "max-states":
-                    raise
-                self._stopped = self._budget.stopped_by(reached)
-                continue
-            effort.spend(steps)
-            self._budget.spend(steps * self._step_cost)
-            self.steps += steps
-            if finder.has_run is None:
-                self._undecided[number] = finder
-            elif finder.has_run:
-                self._has_run, self._undecided = True, {}
-                self.run = finder.path and SymbolicRun(number, finder.tables.system, finder.path)
+        with closing(Preparations(self._budget.threads)) as preparations:
+            while self._undecided and not self._has_run:
+                if effort.is_spent:
+                    raise EffortSpentError
+                effort.spend(self._take_turn(preparations))
         if self._stopped and not self._has_run:
             raise self._stopped
         return self._has_run
 
-    def _next_alternative(self) -> int:
-        """Once they hold much memory, the largest search gets most turns, so that they finish one by one."""
-        sizes = {number: one.stored_bytes if one else 0 for number, one in self._undecided.items()}
+    def _take_turn(self, preparations: Preparations) -> int:
+        numbers = self._next_alternatives()
+        preparations.begin([one for one in map(self._undecided.get, numbers) if one])
+        finder = self._undecided.pop(number := numbers[0]) or self._new_finder(number)
+        self._sizes.pop(number, None)
+        try:
+            preparations.wait_for(finder)
+            steps = finder.take_turn()
+        except LimitReached as reached:
+            if reached.limit != "max-states":
+                raise
+            self._stopped = self._budget.stopped_by(reached)
+            return 0
+        self._budget.spend(steps * self._step_cost)
+        self.steps += steps
+        if finder.has_run is None:
+            self._undecided[number] = finder
+            self._sizes[number] = finder.stored_bytes
+        elif finder.has_run:
+            self._has_run, self._undecided = True, {}
+            self.run = finder.path and SymbolicRun(number, finder.tables.system, finder.path)
+        return steps
+
+    def _next_alternatives(self) -> list[int]:
+        """Once they hold much memory, the two largest searches get most turns, so that they finish first."""
+        sizes, budget = self._sizes, self._budget
         self._turns += 1
-        if sum(sizes.values()) > self._budget.tuning.crowded_zone_bytes and self._turns % _FAIR_TURN:
-            return max(sizes, key=sizes.__getitem__)
-        return next(iter(sizes))
+        if sum(sizes.values()) > budget.tuning.crowded_zone_bytes and self._turns % _FAIR_TURN:
+            largest = nlargest(2, sizes, key=sizes.__getitem__)
+            return [number for number in sizes if number in largest]
+        return list(islice(self._undecided, budget.threads + 1))
+
+
+class Preparations:
+    """Threads that begin the coming turns. Those are still taken in order, so no answer depends on this."""
+
+    def __init__(self, threads: int) -> None:
+        self._count, self._stop = threads, Event()
+        self._threads: ThreadPoolExecutor | None = None
+        self._begun: dict[RunFinder, Future[None]] = {}
+
+    def begin(self, finders: list[RunFinder]) -> None:
+        long = [one for one in finders if one not in self._begun and one.is_worth_a_thread]
+        for finder in long if min(self._count, len(long) + len(self._begun)) > 1 else ():
+            self._threads = self._threads or kernel_threads(self._count)
+            self._begun[finder] = self._threads.submit(finder.prepare_turn, self._stop)
+
+    def wait_for(self, finder: RunFinder) -> None:
+        if finder in self._begun:
+            self._begun.pop(finder).result()
+
+    def close(self) -> None:
+        self._stop.set()
+        if self._threads:
+            self._threads.shutdown()

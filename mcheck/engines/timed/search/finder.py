@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import Enum, auto
+from threading import Event
 
 from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget
@@ -42,13 +43,26 @@ class RunFinder:
         self._walk: ZoneSearch | None = None
         self._is_exact = False
         self._full_work = self._work_at_last_look = self._walk_work = self._walks = 0
+        self._own_work = self.stored_bytes = 0
+        """Of the full search that there is now, when its last turn ended."""
         self.has_run: bool | None = None
         """None until it is known."""
         self.path: SymbolicPath | None = None
 
     @property
-    def stored_bytes(self) -> int:
-        return self._search.bytes if self._search else 0
+    def is_worth_a_thread(self) -> bool:
+        is_long = self._next_work >= self._budget.tuning.parallel_zone_steps
+        return is_long and self._search is not None and self.tables.can_run_aside
+
+    def prepare_turn(self, stop: Event) -> None:
+        """In another thread, it begins the next turn, which then comes out just as it would have."""
+        assert self._search is not None
+        self._search.run_aside(self._own_work + self._next_work, stop)
+
+    @property
+    def _next_work(self) -> int:
+        tuning = self._budget.tuning
+        return max(tuning.first_zone_steps, min(self._full_work // 8, tuning.most_zone_steps))
 
     def take_turn(self) -> int:
         """Works for a while, and returns the number of steps that it took."""
@@ -57,7 +71,7 @@ class RunFinder:
         if not before and self._purpose is Purpose.VERDICT:
             self._walk_further(tuning.first_zone_steps)
             return self._walk_work
-        self._search_further(max(tuning.first_zone_steps, self._full_work // 8))
+        self._search_further(self._next_work)
         # Their share dwindles, since by then the claim is ever likelier to have no run.
         share = min(self._full_work, tuning.early_random_steps + self._full_work // tuning.random_run_share)
         while self.has_run is None and self._purpose is not Purpose.PROOF and self._walk_work < share:
@@ -66,16 +80,16 @@ class RunFinder:
 
     def _search_further(self, work: int) -> None:
         search = self._search = self._search or ZoneSearch(self.tables, self._budget, self._is_exact)
-        before = search.work
-        search.run(before + work)
-        self._full_work += search.work - before
+        search.run(self._own_work + work)
+        self._full_work += search.work - self._own_work
+        self._own_work, self.stored_bytes = search.work, search.bytes
         # Looks come at doubling intervals, so together they cost no more than the last.
         if search.goal or search.has_ended or self._full_work >= 2 * self._work_at_last_look:
             self._work_at_last_look = self._full_work
             self._look(search)
         if self.has_run is None and search.has_ended:
             self._budget.strategies["exact zones"] += 1
-            self._search, self._is_exact = None, True
+            self._search, self._own_work, self._is_exact = None, 0, True
 
     def _walk_further(self, work: int) -> None:
         """The seeds are fixed, so the same question always gets the same run."""

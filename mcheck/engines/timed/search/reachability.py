@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from itertools import compress, count
+from threading import Event
 from typing import NamedTuple, TypeAlias
 
 from mcheck.diagnostics import InternalError
@@ -132,6 +133,11 @@ class ZoneSearch:
             budget.count(self.node_count, store.nodes.words[search.node + DEPTH])
         if store.nodes.end > search.most_nodes:
             raise budget.reached("max-states")
+
+    def run_aside(self, most_work: int, stop: Event) -> None:
+        """In another thread, some of what `run` is going to do."""
+        self._search.most_work = most_work
+        self.tables.run_aside(self.store, self._search, stop)
 
     def state_of(self, states: int, process: int) -> int:
         return state_of(self.tables.rules, states, process % (self.tables.rules.observer + 1), 0)

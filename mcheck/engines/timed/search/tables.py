@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain
+from threading import Event
 from typing import Any
 
 from mcheck.engines.budget import Budget
@@ -77,34 +79,49 @@ class ZoneTables:
 
     def run(self, store: Store, search: Search) -> None:
         """Until the kernel is done."""
-        rules, stride = self.rules, search.stride
-        stacks = [rules.lists, store.shelves, store.nodes, store.bounds, store.tighter, search.trail]
-        stacks += [search.queue, search.arcs, stride.zone.moves]
+        with self._spare_lookahead() as ahead:
+            while not self._advance(ahead, store, search):
+                self._budget.pause()
+                if self.rules.unknown:
+                    self._add_reactions()
+
+    @property
+    def can_run_aside(self) -> bool:
+        return advance.is_compiled and not self._has_lists
+
+    def run_aside(self, store: Store, search: Search, stop: Event) -> None:
+        """In another thread, as far as it gets without a new reaction. `run` then does the rest."""
+        with self._spare_lookahead() as ahead:
+            is_done = False
+            while not (is_done or stop.is_set() or self.rules.unknown):
+                is_done = self._advance(ahead, store, search)
+
+    @contextmanager
+    def _spare_lookahead(self) -> Iterator[Lookahead]:
         spare = self.system.circuitry.wiring.spare_lookaheads[self._has_lists]
         try:
             ahead = spare.pop()
         except IndexError:
             ahead = self._lookahead()
-        while not self._advance(rules, ahead, store, search):
-            self._budget.pause()
-            if rules.unknown:
-                self._add_reactions()
-            if (width := stride.zone.count + rules.most_new_items + 3) > stride.zone.width:
-                self._widen(stride, width + width // 4)
-            if (
-                ahead.rows.room < _MOST_ROOM_FOR_ROWS
-                and 2 * (ahead.first_place + ahead.rows.end) > ahead.rows.room
-            ):
-                ahead.rows.room *= 2
-            for stack in (*stacks, ahead.rows):
-                if stack.room > len(stack.words):
-                    self._grow(stack)
+        yield ahead
         spare.append(ahead)
 
-    def _advance(self, *arguments: Any) -> int:
+    def _make_room(self, ahead: Lookahead, store: Store, search: Search) -> None:
+        stride, rows = search.stride, ahead.rows
+        if (width := stride.zone.count + self.rules.most_new_items + 3) > stride.zone.width:
+            self._widen(stride, width + width // 4)
+        if rows.room < _MOST_ROOM_FOR_ROWS and 2 * (ahead.first_place + rows.end) > rows.room:
+            rows.room *= 2
+        stored = store.shelves, store.nodes, store.bounds, store.tighter, search.queue, search.arcs
+        for stack in (*stored, self.rules.lists, search.trail, stride.zone.moves, rows):
+            if stack.room > len(stack.words):
+                self._grow(stack)
+
+    def _advance(self, ahead: Lookahead, store: Store, search: Search) -> bool:
+        self._make_room(ahead, store, search)
         if self._has_lists:
-            return advance.function(*arguments, INTERPRETED_QUOTA)
-        return advance(*arguments, advance.quota)
+            return bool(advance.function(self.rules, ahead, store, search, INTERPRETED_QUOTA))
+        return bool(advance(self.rules, ahead, store, search, advance.quota))
 
     def _words(self, numbers: Iterable[int]) -> Words:
         return list(numbers) if self._has_lists else array("q", numbers)
@@ -136,7 +153,7 @@ class ZoneTables:
             wiring.first_nodes,
             self._words(wiring.ways),
             wiring.first_ways,
-            *(wiring.landmark(self._budget) if has_landmark else (words(len(wiring.bases)), words(nodes))),
+            *(wiring.landmark if has_landmark else (words(len(wiring.bases)), words(nodes))),
             most_nodes,
             is_eager=self._has_lists,
             row_places=words(len(wiring.bases)),
