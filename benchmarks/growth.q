@@ -1,5 +1,4 @@
-# Circuits of any `size`, which the timed engine has to take part by part. The delays differ from one part to
-# the next, so that no chain can be lumped.
+# Circuits of about `size` parts, each with questions whose cost should grow no faster than that.
 
 import pulse
 
@@ -28,7 +27,7 @@ network Row(length) {
 let safe = G !(any part is violated)
 
 scenario row: Row(size) {
-  drive a at 0, 5000
+  drive a at 0, 100_000
   assert keeps_up: safe
   measure takes: delay(a & count(a) == 1, q)
   cover rests: F (count(q) == 2 & F at_rest)
@@ -57,19 +56,16 @@ scenario ring: Ring {
 
 network Tree {
   input a
-  output first, last
 
   for i in 1..size { node[i] = Stage(i) }
   a -> node[1].a
   for i in 2..size { node[i / 2].q -> node[i].a }
-  node[size / 2 + 1].q -> first
-  node[size].q -> last
 }
 
 scenario tree: Tree {
   drive a every 50_000
   assert keeps_up: safe
-  assert skew: G (first -> F[0..2000] last | O[0..2000] last)
+  assert rests: G F at_rest
 }
 
 machine Both {
@@ -122,7 +118,40 @@ scenario lanes_at_once: Lanes {
 }
 
 scenario stream: Row(size) {
-  drive a every 20_000
+  drive a every 100_000
   assert keeps_up: safe
   assert flows: G F q
+}
+
+machine Latch {
+  input d, clk
+  output q
+
+  state empty
+    on d -> full
+  state full
+    on clk & !d -> sending
+    on d -> violated
+  state sending for 500..510 -> firing
+  state firing emit q -> empty
+  state violated
+}
+
+# A shift register, whose clock reaches all its latches at about the same time through a tree.
+network Register(n) {
+  input d, clk
+
+  for i in 1..2 * n - 1 { node[i] = Delay(100..101) }
+  clk -> node[1].a
+  for i in 2..2 * n - 1 { node[i / 2].q -> node[i].a }
+  latch[1..n] = Latch
+  d -> latch[1].d
+  for i in 1..n { node[n - 1 + i].q -> latch[i].clk }
+  for i in 2..n { latch[i - 1].q -> latch[i].d }
+}
+
+scenario register: Register(size / 3) {
+  drive d at 0
+  drive clk at 0, 2000, 4000
+  assert keeps_up: safe
 }

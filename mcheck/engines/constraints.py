@@ -43,6 +43,11 @@ class DifferenceSystem:
     ) -> None:
         self._unknowns, self._constraints, self._pause = unknowns, constraints, pause
         self._own_bounds = [one.most for one in constraints]
+        self._laters, self._earliers = (
+            [one.later for one in constraints],
+            [one.earlier for one in constraints],
+        )
+        self._lapping = [place for place, one in enumerate(constraints) if one.laps]
         self.conflicting: set[int] = set()
         """The places of the constraints on each negative cycle that has been met."""
 
@@ -97,15 +102,15 @@ class DifferenceSystem:
 
     def _at_period(self, bounds: Sequence[int], period: Fraction) -> Solution | _Cut:
         scale, lap = period.denominator, period.numerator
-        arcs = [
-            (one.later, one.earlier, most * scale + one.laps * lap, place)
-            for place, (one, most) in enumerate(zip(self._constraints, bounds, strict=True))
-        ]
+        scaled = [most * scale for most in bounds] if scale > 1 else list(bounds)
+        for place in self._lapping:
+            scaled[place] += self._constraints[place].laps * lap
+        columns: list[Sequence[int]] = [self._laters, self._earliers, scaled, range(len(scaled))]
         times, reasons = [0] * self._unknowns, [-1] * self._unknowns
         while True:
             self._pause()
             is_stable = True
-            for later, earlier, most, place in arcs:
+            for later, earlier, most, place in zip(*columns, strict=True):
                 if times[later] - most > times[earlier]:
                     times[earlier], reasons[earlier], is_stable = times[later] - most, place, False
             if is_stable:
@@ -115,7 +120,7 @@ class DifferenceSystem:
                 laps = sum(self._constraints[place].laps for place in cycle)
                 return _Cut(cycle, sum(bounds[place] for place in cycle), laps)
             # Deadlines push earlier times up against the order of the path.
-            arcs.reverse()
+            columns = [column[::-1] for column in columns]
 
     def _cycle_among(self, reasons: list[int]) -> list[int]:
         """Constraints that have raised one another's times in a circle, as only a negative cycle can."""
@@ -123,11 +128,11 @@ class DifferenceSystem:
         for start in range(self._unknowns):
             unknown = start
             while visits[unknown] < 0 and reasons[unknown] >= 0:
-                visits[unknown], unknown = start, self._constraints[reasons[unknown]].later
+                visits[unknown], unknown = start, self._laters[reasons[unknown]]
             if visits[unknown] == start:
-                cycle, other = [reasons[unknown]], self._constraints[reasons[unknown]].later
+                cycle, other = [reasons[unknown]], self._laters[reasons[unknown]]
                 while other != unknown:
                     cycle.append(reasons[other])
-                    other = self._constraints[reasons[other]].later
+                    other = self._laters[reasons[other]]
                 return cycle
         return []

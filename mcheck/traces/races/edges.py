@@ -157,6 +157,8 @@ def at_its_worst(replay: Replay, contest: Contest, is_tidy: bool = False) -> tup
 
     If it `is_tidy`, each other wait is at an end of its range too, which makes the run short to write down.
     """
+    if replay.has_costly_loop:
+        return replay, contest
     cause = common_cause(contest.first.occurrence, contest.second.occurrence)
     on_paths = {
         one: is_slow

@@ -22,8 +22,6 @@ from mcheck.traces.trace import Trace
 _GROWTH = 6
 _SPARE_OCCURRENCES = 3_000
 """A changed run may take so many times as long to repeat as its model, and so much more."""
-_FEWEST_TRIALS = 4
-"""One that never repeats must leave effort for others."""
 _WORK_OF_A_TRIAL = 200
 
 
@@ -48,6 +46,7 @@ class Replay:
     effort: Effort
     expected: bool | None = field(default=None)
     """The verdict that an engine has proved for every admitted run."""
+    _unrolled: dict[int, History] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, trace: Trace, instance: Instance, formula: Formula, effort: Effort) -> Replay | None:
@@ -75,9 +74,7 @@ class Replay:
         model, effort = self.history, self.effort
         stage = model.stage if instance is self.instance else _stage_of(instance, formula)
         choices = Following(model, self.choices, stage, instance.drivers, ends, is_hasty)
-        size = len(model.occurrences)
-        longer = 0 if model.loop is None else min((_GROWTH - 1) * size, max(0, effort.left) // _FEWEST_TRIALS)
-        most = size + longer + _SPARE_OCCURRENCES
+        most = len(model.occurrences) * (1 if model.loop is None else _GROWTH) + _SPARE_OCCURRENCES
         history = Tracer(choices, holds).trace(most, effort.pause)
         effort.left -= len(history.occurrences) + _WORK_OF_A_TRIAL
         drifts = (one.drift for one in history.occurrences if one.twin and one.twin.tick < self.horizon)
@@ -85,8 +82,18 @@ class Replay:
 
     def unrolled(self, length: int) -> History:
         """The same run, with more laps of its loop."""
-        choices = Following(self.history, self.choices, self.history.stage, self.instance.drivers)
-        return Tracer(choices).trace(_GROWTH * len(self.history.occurrences), self.effort.pause, length)
+        if length not in self._unrolled:
+            choices = Following(self.history, self.choices, self.history.stage, self.instance.drivers)
+            most = _GROWTH * len(self.history.occurrences)
+            self._unrolled[length] = Tracer(choices).trace(most, self.effort.pause, length)
+        return self._unrolled[length]
+
+    @property
+    def has_costly_loop(self) -> bool:
+        """Whether a changed run that never repeats would use up the effort."""
+        loop = self.history.loop
+        in_loop = 0 if loop is None else sum(one.tick >= loop for one in self.history.occurrences)
+        return _GROWTH * in_loop > max(self.effort.left, _SPARE_OCCURRENCES)
 
     @cached_property
     def run(self) -> Run | None:
