@@ -1,6 +1,8 @@
 """How large a spec may be. Each limit is checked before the work that it bounds."""
 
 FILE_BYTES = 20_000_000
+NETLIST_BYTES = 500_000_000
+"""Of a Verilog file, an SDF file or a file of gates, once it is unzipped."""
 NESTING = 100
 """Brackets, blocks, models within models, imports within imports, and constants that refer ahead."""
 FORMULA_DEPTH = 200
@@ -20,6 +22,9 @@ TABLE_TICKS = 1_000_000
 INPUTS = 64
 """Inputs of a machine, and free inputs of a scenario."""
 INPUTS_IN_A_STATE = 16
+CELL_INPUTS = 10
+CELL_STATES = 256
+"""Of a cell in Verilog."""
 INTEGER = 10**18
 DIGITS = 100
 """Of a decimal, and of the numerator and the denominator of a quantity in seconds and metres."""

@@ -67,9 +67,14 @@ class Hierarchy:
 
     def _place(self, part_name: str) -> _Place:
         place = _Place(self.root, 0, len(self.root.inputs), 0, None)
-        for name in part_name.split(".") if part_name else ():
+        pieces = part_name.split(".")[::-1] if part_name else []
+        while pieces:
             if not isinstance(place.model, Network):
                 raise KeyError(part_name)
+            name = pieces.pop()
+            # The name of an instance in Verilog may hold dots, as those in a generate block do.
+            while pieces and name not in place.model.part_index:
+                name += "." + pieces.pop()
             index, routing = place.model.part_index[name], routing_of(place.model)
             place = _Place(
                 place.model.parts[index].model,

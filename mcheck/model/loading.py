@@ -5,7 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from importlib.util import find_spec
 from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 from mcheck.diagnostics import Diagnostic, Span, SpecError
 from mcheck.logic.formula import Formula
@@ -26,6 +28,9 @@ from mcheck.syntax import tree
 from mcheck.syntax.parser import parse_formula, parse_model, parse_setting
 from mcheck.syntax.text import normal_name, source_of
 from mcheck.wording import listing
+
+if TYPE_CHECKING:
+    from mcheck.model.builders.netlists.library import Netlists
 
 _NO_OVERRIDES: Mapping[str, str | int] = MappingProxyType({})
 
@@ -88,6 +93,7 @@ class Program:
             self._settle_constants(values)
             self.tick = modules.clock.length
             self._definitions = Definitions(self._problems, modules.start_states, self.tick)
+            self.netlists = self._read_netlists(modules)
             self.scenarios = self._build_scenarios(values)
             self._check_unused_definitions()
         with self.pausing(pause):
@@ -135,6 +141,17 @@ class Program:
         parsed = parse_formula(source_of(text, "<formula>"))
         with self._problems.gathering():
             return Formulas(circuit, {}, Scope(self.root, {})).resolve(parsed).formula
+
+    def _read_netlists(self, modules: Modules) -> Netlists | None:
+        if modules.netlists is None:
+            return None
+        if find_spec("pyslang") is None:
+            raise SpecError.at(None, "reading Verilog needs pyslang", "run `pip install 'mcheck[netlists]'`")
+        from mcheck.model.builders.netlists.library import Netlists
+
+        netlists = Netlists(modules, modules.netlists, self._definitions.model)
+        self._definitions.build_module = netlists.model
+        return netlists
 
     def _read_overrides(self, settings: Mapping[str, str]) -> dict[str, tree.Setting]:
         values = {}
@@ -196,12 +213,16 @@ class Program:
         return warnings
 
     def _check_unused_definitions(self) -> None:
+        if self.netlists and not self._problems.failures:
+            self.netlists.check_unused()
         for module in [one for one in (self.root, *self.root.imported) if not is_library(one.source)]:
             for _, let in module.own["let"].values():
                 assert isinstance(let, tree.Binding)
                 check_bounds(let, Scope(module, {}))
             for _, definition in module.own["model"].values():
-                if isinstance(definition, tree.Definition) and id(definition) not in self._definitions.used:
+                assert isinstance(definition, tree.Definition)
+                # A library in Verilog may hold test benches and converters, which are no pulse cells.
+                if definition.kind != "module" and id(definition) not in self._definitions.used:
                     self._problems.steps = 0
                     self._definitions.check(module, definition)
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
+from mcheck.diagnostics import Span
 from mcheck.model.machine import HasInterface, Machine, Port
 from mcheck.model.quantities import Value
 
@@ -75,6 +76,8 @@ class Network(HasInterface):
     label: str = ""
     """For display: the name, with the arguments that differ from their defaults."""
     layout: Layout | None = field(default=None, repr=False)
+    span_of: Callable[[int], Span] | None = field(default=None, repr=False)
+    """In a netlist, where the part of each index is written."""
     leaf_count: int = field(init=False, repr=False)
     depth: int = field(init=False, repr=False)
 

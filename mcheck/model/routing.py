@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import accumulate, chain, pairwise
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 from weakref import WeakKeyDictionary
 
 from mcheck.diagnostics import Diagnostic, SpecError
@@ -101,6 +102,13 @@ def routing_of(model: Model, pause: Callable[[], None] = lambda: None) -> Routin
             _route_machine(model) if isinstance(model, Machine) else _Router(model, pause).routing()
         )
     return routing
+
+
+def with_routing_of(model: Model, **changes: Any) -> Model:
+    """A copy whose changes leave its connections alone, so that they need not be followed again."""
+    changed = replace(model, **changes)
+    _known[changed] = routing_of(model)
+    return changed
 
 
 def in_dependency_order(causes: Mapping[Node, Iterable[Node]]) -> list[Node]:

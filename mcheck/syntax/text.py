@@ -51,20 +51,28 @@ def decode_drawing(data: bytes, name: str) -> Source:
     return _decode(data, name)[0]
 
 
-def _gunzipped(data: bytes, name: str) -> bytes:
+def decode_netlist(data: bytes, name: str) -> Source:
+    """Verilog, SDF or gates, which may be gzipped."""
+    if data.startswith(_GZIP_SIGNATURE) and len(data) <= limits.NETLIST_BYTES:
+        data = _gunzipped(data, name, limits.NETLIST_BYTES)
+    _check_size(len(data), name, "check its blocks one at a time", limits.NETLIST_BYTES)
+    return _decode(data, name, limits.NETLIST_BYTES)[0]
+
+
+def _gunzipped(data: bytes, name: str, limit: int | None = None) -> bytes:
     import gzip  # Few specs need it.
     import zlib
 
     try:
         with gzip.open(io.BytesIO(data)) as file:
-            return file.read(limits.FILE_BYTES + 1)
+            return file.read((limit or limits.FILE_BYTES) + 1)
     except (OSError, EOFError, zlib.error):
         raise SpecError.at(_start_of(name), "this gzipped file is damaged or cut short") from None
 
 
-def _decode(data: bytes, name: str) -> tuple[Source, str]:
+def _decode(data: bytes, name: str, limit: int | None = None) -> tuple[Source, str]:
     """The source, with Windows-1252 for the bytes that are not UTF-8, and its text with those escaped."""
-    _check_size(len(data), name)
+    _check_size(len(data), name, limit=limit)
     try:
         escaped, _ = webencodings.decode(data, "utf-8", "surrogateescape")
     except UnicodeDecodeError:
@@ -72,16 +80,16 @@ def _decode(data: bytes, name: str) -> tuple[Source, str]:
             _start_of(name), "this UTF-16 file is damaged or cut short", _SAVE_AS_UTF_8
         ) from None
     text = _ESCAPED_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), escaped)
-    source = source_of(text, name)
-    return source, source.text if text == escaped else source_of(escaped, name).text
+    source = source_of(text, name, limit)
+    return source, source.text if text == escaped else source_of(escaped, name, limit).text
 
 
 def _start_of(name: str) -> Span:
     return Span(Source(name, ""), 0, 0)
 
 
-def source_of(text: str, name: str) -> Source:
-    _check_size(len(text), name)
+def source_of(text: str, name: str, limit: int | None = None) -> Source:
+    _check_size(len(text), name, limit=limit)
     text = _with_plain_line_ends(text.removeprefix("\ufeff"))
     if (place := text.find("\0")) >= 0:
         raise SpecError.at(
@@ -125,10 +133,10 @@ def _with_plain_line_ends(text: str) -> str:
     return text
 
 
-def _check_size(size: int, name: str, hint: str | None = None) -> None:
-    if size > limits.FILE_BYTES:
+def _check_size(size: int, name: str, hint: str | None = None, limit: int | None = None) -> None:
+    if size > (limit := limit or limits.FILE_BYTES):
         raise SpecError.at(
             _start_of(name),
-            f"the file is larger than the limit of {limits.FILE_BYTES // 10**6} MB",
+            f"the file is larger than the limit of {limit // 10**6} MB",
             hint or "use `for` or `grid` for what repeats, or split it with `import`",
         )

@@ -8,11 +8,11 @@ from mcheck import limits
 from mcheck.diagnostics import Source, Span, SpecError
 from mcheck.model.builders.clock import Clock
 from mcheck.model.builders.problems import Problems
-from mcheck.model.builders.sources import Sources, is_library
+from mcheck.model.builders.sources import Sources, is_library, netlist_kind
 from mcheck.model.quantities import Value
 from mcheck.syntax import tree
 from mcheck.syntax.parser import parse_file
-from mcheck.syntax.text import decode_drawing, decode_pattern
+from mcheck.syntax.text import decode_drawing, decode_netlist, decode_pattern
 
 Kind: TypeAlias = Literal["model", "const", "let"]
 _DECLARE_NOTHING = frozenset(
@@ -71,6 +71,9 @@ class Modules:
         """The names of the states that some part is told to start in."""
         self._modules: dict[int, Module] = {}
         self._under_way: list[Source] = []
+        self.netlists: Module | None = None
+        """Stands for all the Verilog, which is compiled together once every import is known."""
+        self.netlist_files: dict[str, list[Source]] = {"verilog": [], "sdf": []}
         self.root = self._load(sources.root)
 
     def _load(self, source: Source) -> Module:
@@ -111,6 +114,12 @@ class Modules:
             module.patterns[statement.file.text] = self.sources.file(statement.file, decode_drawing)
 
     def _import(self, statement: tree.Import) -> Module:
+        if statement.is_file and (kind := netlist_kind(statement.name.text)):
+            source = self.sources.file(statement.name, decode_netlist)
+            if not any(source is one for one in self.netlist_files[kind]):
+                self.netlist_files[kind].append(source)
+            self.netlists = self.netlists or Module(source, (), self.problems, self.clock)
+            return self.netlists
         source = (self.sources.file if statement.is_file else self.sources.library)(statement.name)
         for place, importer in enumerate(self._under_way):
             if importer is source:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Mapping
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from mcheck import limits
 from mcheck.diagnostics import Source, Span, SpecError
-from mcheck.syntax.text import decode
+from mcheck.syntax.text import decode, decode_netlist
 from mcheck.syntax.tree import Word
 from mcheck.wording import cause_of, did_you_mean, listing
 
@@ -40,6 +40,12 @@ def is_library(source: Source) -> bool:
     return source.name.startswith(_LIBRARY_PREFIX)
 
 
+def netlist_kind(name: str) -> Literal["verilog", "sdf"] | None:
+    """By the end of a file's name."""
+    ending = name.lower().removesuffix(".gz").rpartition(".")[2]
+    return "verilog" if ending in ("v", "sv", "vg", "vh") else "sdf" if ending == "sdf" else None
+
+
 def library_names() -> list[str]:
     return sorted(name.removesuffix(".q") for name in os.listdir(_LIBRARY_FOLDER) if name.endswith(".q"))
 
@@ -53,10 +59,11 @@ def library_defining(model: str) -> str | None:
 
 
 def read_source(path: str, name: str, asked_at: Span | None = None, decoder: _Decoder = decode) -> Source:
+    limit = limits.NETLIST_BYTES if decoder is decode_netlist else limits.FILE_BYTES
     try:
         with open(path, "rb") as file:
             # One byte past the limit shows that a file is too large, even if it has no end.
-            return decoder(file.read(limits.FILE_BYTES + 1), name)
+            return decoder(file.read(limit + 1), name)
     except (OSError, ValueError) as error:
         folder, file_name = os.path.split(path)
         try:
@@ -123,6 +130,16 @@ class Sources:
                 raise SpecError.at(name.span, f"cannot read `{shown}`: no such file", hint)
             self._links[key] = self._read(path, shown, name.span, decoder)
         return self._sources[self._links[key]]
+
+    def included(self, span: Span, name: str) -> Source:
+        """What Verilog includes lies beside the file that asks, beside the spec, or in the current folder."""
+        asker = self._places[id(span.source)]
+        key = (asker, f'"{name}"')
+        folders = (self._directories[asker], self._directories[0], "")
+        for path in (os.path.join(folder, name.replace("\\", "/")) for folder in folders):
+            if key not in self._links and os.path.isfile(path):
+                self._links[key] = self._read(path, os.path.normpath(path), span, decode_netlist)
+        return self.file(Word(span, name), decode_netlist)
 
     def _read(self, path: str, name: str, asked_at: Span, decoder: _Decoder = decode) -> int:
         real = os.path.realpath(path) if os.path.exists(path) else path

@@ -27,6 +27,7 @@ from mcheck.model.circuit import Circuit, flatten
 from mcheck.model.machine import Machine
 from mcheck.model.network import Model, Network
 from mcheck.model.quantities import Quantity, Value
+from mcheck.model.routing import with_routing_of
 from mcheck.syntax import tree
 from mcheck.wording import did_you_mean, listing
 
@@ -41,6 +42,8 @@ class Definitions:
         self, problems: Problems, start_states: Container[str], tick: Quantity | None = None
     ) -> None:
         self.problems, self.start_states, self.tick = problems, start_states, tick
+        self.build_module: Callable[[tree.Definition, Mapping[str, Value | None]], Model] | None = None
+        """Builds a module of the program's Verilog."""
         self.used: set[int] = set()
         """The identities of the definitions that have been built."""
         self._alive: WeakValueDictionary[Hashable, Model | Circuit] = WeakValueDictionary()
@@ -198,6 +201,10 @@ class Definitions:
             model = self.model(definition.model, scope)
             arguments = tuple(dict([*arguments, *model.arguments]).items())
             return replace(model, name=definition.name.text, arguments=arguments, label=label)
+        if definition.kind == "module" and self.build_module:
+            return with_routing_of(
+                self.build_module(definition, scope.values), arguments=arguments, label=label
+            )
         if definition.kind == "machine":
             return replace(
                 build_machine(definition, scope, self.start_states), arguments=arguments, label=label

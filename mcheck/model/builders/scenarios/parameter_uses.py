@@ -79,6 +79,10 @@ class ParameterUses:
             inner[name] = frozenset(param for param, role in flow if role != "spread")
             for param, role in flow:
                 self.roles[param].update({role} & {"spread"})
+        if definition.kind == "module":
+            for name, params in inner.items():
+                for param in params:
+                    self.roles[param].add("spread" if name == "spread" else "value")
         is_of_interest = any(inner.values()) or not is_library(home.source)
         if is_of_interest and self._is_new((id(definition), *inner.values())):
             self._follow((definition.body, definition.model), inner, home, "value")

@@ -1,0 +1,1 @@
+"""Verilog modules, with the delays and checks of SDF files, to models."""

@@ -1,0 +1,1 @@
+"""Reads Verilog, SDF and files of logic gates into plain data."""
