@@ -399,7 +399,7 @@ class _Body:
         if not all(map(whole.containsPoint, ends)):
             self._verilog.refuse(select, f"this lies outside the range [{whole.left}:{whole.right}]")
         (first, last), size = sorted(abs(end - whole.left) for end in ends), len(nets) // whole.width
-        return nets[first * size : (last + 1) * size]
+        return tuple(nets[first * size : (last + 1) * size])
 
     def _index(self, expression: Any) -> int:
         if (number := number_of(expression.eval(self._context))) is None or abs(number) >= 2**31:
