@@ -120,7 +120,7 @@ class Interpreter:
     def start(self, blocks: list[Any]) -> None:
         self._is_starting = True
         for symbol in self._body:
-            if isinstance(symbol, ast.VariableSymbol) and symbol.initializer is not None:
+            if isinstance(symbol, ast.VariableSymbol | ast.PortSymbol) and symbol.initializer is not None:
                 self._outcome = Outcome(self.resting)
                 self.resting[symbol.name] = self._value(symbol.initializer)
         waiting = [one for one in blocks if any(isinstance(n, ast.TimingControl) for n in nodes_in(one.body))]
