@@ -121,6 +121,10 @@ class Tuning(NamedTuple):
     """A compiled step of the timed engine."""
     cost_of_a_process: int = 30_000
     """Setting a part up for the timed engine."""
+    cost_of_a_clocked_step: int = 8000
+    """A gate, an order of a cell's events or a conflict of the SAT solver."""
+    cost_of_an_event: int = 500
+    """One pass of the clocked engine over an event of a beat."""
 
     # Turns, in the same unit
     long_duration: int = 20
@@ -197,6 +201,24 @@ class Tuning(NamedTuple):
     """A step with affine bounds is interpreted, and takes as long as this many compiled ones."""
     candidate_cycles: int = 8
     """So many accepting cycles among united zones are tried before a search starts again with exact ones."""
+
+    # Beats (the clocked engine)
+    cell_machines: int = 16
+    """Machines that are wired within a tick are solved together, unless there are more than these."""
+    first_suspects: int = 4
+    """The first query is about this many of the ways in which a claim may come true."""
+    conflicts_at_once: int = 2000
+    """The SAT solver is interrupted after so many, to look at the limits."""
+    clocked_steps: int = 50_000
+    """The length of a first turn, beside `clocked_steps_a_part` for each part."""
+    clocked_steps_a_part: int = 100
+    many_clocked_parts: int = 24
+    """With this many parts and drivers that suit it, the engine gets a whole turn before the others."""
+    spare_beats: int = 64
+    """Induction gives up after this many beats, beside those that the cells and the formula account for."""
+
+    def clocked_turn(self, parts: int) -> int:
+        return self.clocked_steps + self.clocked_steps_a_part * parts
 
 
 _DEFAULT = Tuning()
