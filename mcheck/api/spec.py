@@ -58,7 +58,7 @@ def load(
 
 def read_spec(path: str | os.PathLike[str], overrides: Mapping[str, Setting], limits: Limits | None) -> Spec:
     """As `load`, but an override may name nothing here, since it may be meant for another file."""
-    return Spec(load_file(path_of(path), settings_as_text("`overrides`", overrides), _reading_pause(limits)))
+    return Spec(load_file(path_of(path), settings_as_text("`overrides`", overrides), reading_pause(limits)))
 
 
 def loads(
@@ -269,11 +269,11 @@ class Spec:
 
         require("`model`", model, str, 'a text such as "Line(40)"')
         asked = (scenario.questions for scenario in self._program.scenarios if scenario.name == model.strip())
-        instance = self._program.instance(model, _reading_pause(limits))
+        instance = self._program.instance(model, reading_pause(limits))
         return System(instance, next(asked, ()), Origin(self._program, instance.circuit.tick))
 
 
-def _reading_pause(limits: Limits | None) -> Callable[[], None]:
+def reading_pause(limits: Limits | None) -> Callable[[], None]:
     """To be called often while a text is read. It applies the limits after the first second or 16 MB."""
     budget, free_until = Budget(limits), time.process_time() + SECONDS_OF_FREE_READING
     steps = itertools.count()

@@ -104,7 +104,7 @@ class Trace(plain.Trace):
         """Writes the file that `--traces` would. Its size follows the events, however long the waits.
 
         Args:
-            path: A name that ends in `.json` or `.vcd`.
+            path: A name that ends in `.json`, in `.vcd` or, for the test bench of a netlist, in `.v`.
             format: The JSON format, which must be 2. Giving it guards a program against a later one.
 
         >>> mcheck.loads("import excitable").system("OneWay").simulate({"a1": [0]}).save("run.vcd")

@@ -37,7 +37,7 @@ def traced_answer(inquiry: Inquiry, question: Question, explain: bool = False) -
             least_trace = replayed(answer.least_evidence, instance, formula, budget)
     except (LimitReached, MemoryError) as error:
         return TracedAnswer(Answer(stopped=budget.stopped_by(error)))
-    if trace and question.kind == "assert":
+    if trace and question.kind == "assert" and not trace.mismatch:
         from mcheck.check.diagnosis import diagnosed
 
         # The verdict stands without its reasons.
@@ -60,5 +60,6 @@ def replayed(
         formula=formula,
         subformula=evidence.subformula,
         measured=evidence.measured,
+        mismatch=evidence.mismatch,
         pause=budget.pause,
     )

@@ -132,6 +132,8 @@ def _judged(
         raise InternalError(f"`{question.name}` has neither a proof nor a counterexample")
     if question.kind in ("assert", "cover"):
         result = replace(result, holds=question.kind == "assert")
+    if question.computes and len(latencies := {one.latency for _, one in answers.by_point.boxes()}) == 1:
+        result = replace(result, latency=latencies.pop())
     return _compared(result, question)
 
 

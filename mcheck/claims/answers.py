@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import Amount, Unknown
 from mcheck.logic.formula import Formula
-from mcheck.model.scenario import Question
+from mcheck.model.scenario import Mismatch, Question
 from mcheck.model.schedule import Schedule
 from mcheck.traces.trace import Measured
 
@@ -21,6 +21,7 @@ class Evidence(NamedTuple):
     subformula: Formula | None = None
     """For a branching property, the quantified formula that the run bears on."""
     measured: Measured | None = None
+    mismatch: Mismatch | None = None
 
 
 class Answer(NamedTuple):
@@ -41,6 +42,8 @@ class Answer(NamedTuple):
     least_evidence: Evidence | None = None
     divisor: int = 1
     """Above 1, this is the answer with each tick cut into so many, where it differs from that at the tick."""
+    latency: int | None = None
+    """Of a `computes` that holds, in beats."""
 
     def is_decisive(self, question: Question) -> bool:
         """Whether it has the run that settles an `assert` or a `cover`, or keeps a point out of *must*."""

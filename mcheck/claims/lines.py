@@ -52,6 +52,8 @@ def line_parameter(portfolio: Portfolio, scenario: Scenario, questions: Sequence
     ranges, tuning = finite_ranges(scenario.params), portfolio.budget.tuning
     if not any(isinstance(engine, LineEngine) and not engine.counts_ticks for engine in portfolio.engines):
         return None
+    if any(question.computes for question in questions):
+        return None
     corners = [scenario.instance(tuple(values[end] for values in ranges)) for end in (0, -1)]
     if portfolio.engines[1:] and not any(
         question.measure != "rate"

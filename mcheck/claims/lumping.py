@@ -168,8 +168,10 @@ def lumped_lines(portfolio: Portfolio, line: ParameterLine, question: Question) 
 
 def _stays_whole(portfolio: Portfolio, instance: Instance, question: Question) -> bool:
     """A lump has none of its parts' timing checks, so the slack would differ."""
-    return question.measure == "slack" or any(
-        one.needs_no_lumps(instance, question) for one in portfolio.engines
+    return (
+        question.measure == "slack"
+        or question.computes
+        or any(one.needs_no_lumps(instance, question) for one in portfolio.engines)
     )
 
 

@@ -26,6 +26,8 @@ from mcheck.engines.contract import (
     Amount,
     BranchingRun,
     BranchingSession,
+    ComparingSession,
+    Comparison,
     Engine,
     Extent,
     MeasuringSession,
@@ -196,6 +198,9 @@ class _PointQuestion:
             if self._evidence:
                 found[0] = found[0]._replace(evidence=self._evidence)
         holding = [member for member in members if found[member].holds(question)]
+        if question.computes:
+            compared = self._compared(with_evidence, holding) if holding and question.kind == "assert" else ()
+            return found | dict(zip(holding, compared, strict=False))
         if (
             holding
             and seeks_vacuity(question, found.values())
@@ -298,6 +303,23 @@ class _PointQuestion:
         (outcome,) = session.decide(claim, [member], with_run=True)
         run = _schedule_of(outcome) if is_witnessed(outcome) else None
         return Extent(slack, slack, run, run)
+
+    def _compared(self, with_run: bool, members: list[int]) -> Iterator[Answer]:
+        def comparisons(engine: Engine) -> Iterable[Comparison | Unknown]:
+            if not isinstance(session := self._view.session(engine), ComparingSession):
+                raise LimitReached("engine", f"the {engine.name} engine takes no `computes`")
+            return session.compare(self._question.name, members, with_run)
+
+        for found in self._in_turns(members, comparisons):
+            if isinstance(found, Unknown):
+                yield Answer(stopped=found.stopped)
+            elif found.is_equal:
+                yield Answer(must=True, may=True, latency=found.latency)
+            else:
+                evidence = found.schedule and Evidence(
+                    self._lifted(found.schedule), None, mismatch=found.mismatch
+                )
+                yield Answer(must=False, evidence=evidence)
 
     def _judged(self, formula: Formula, with_evidence: bool, members: list[int]) -> list[Answer]:
         def verdicts(engine: Engine) -> Iterable[bool | Unknown]:

@@ -11,13 +11,14 @@ import click
 from mcheck.cli import options
 from mcheck.cli.console import Console, Exit
 from mcheck.cli.loading import load_specs
+from mcheck.cli.netlists import NetlistOptions, is_design, least_period_sentence, load_design, netlist_options
 from mcheck.cli.progress import StatusLine
 from mcheck.cli.sweeping import RegionFiles, check_sweep, sweep_options
 from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:
-    from mcheck import Limits, Spec, SweepOptions
+    from mcheck import Limits, Report, Spec, SweepOptions
 
 _EXIT_CODES = {"pass": Exit.PASSED, "fail": Exit.FAILED, "unknown": Exit.UNKNOWN}
 
@@ -26,6 +27,7 @@ Examples:
   mcheck verify specs/counter.q
   mcheck verify specs/counter.q --only too_early --show 'O2.F*'
   mcheck verify specs/*.q --timeout 10m --junit results.xml
+  mcheck verify design.v cells.v --clock clk=25ps
 """
 
 
@@ -54,6 +56,10 @@ Examples:
 )
 @click.option("--stats", is_flag=True, help="Show each question's engine, its work, and where the time went.")
 @click.option("--no-reduce", is_flag=True, help="Search the full model, with no part minimised or lumped.")
+@netlist_options
+@click.option(
+    "--testbench", type=options.PATH, metavar="FILE", help="Save a failing run as a Verilog test bench."
+)
 @sweep_options
 @options.limit_options
 @click.pass_obj
@@ -72,6 +78,8 @@ def verify(
     engine: str,
     stats: bool,
     no_reduce: bool,
+    netlist: NetlistOptions,
+    testbench: Path | None,
     sweep: SweepOptions,
     regions: RegionFiles,
     limits: Limits,
@@ -86,19 +94,22 @@ def verify(
     from mcheck.output.files import prepare_directory, remove_traces, whole_file
     from mcheck.output.text.edges import MOST_EDGES
 
-    interrupted = False
+    interrupted, has_no_spec = False, is_design(files, netlist)
     # The terminal shows only the first edges, so the others are explained only for a file.
     is_saved = bool(as_json or traces or html or junit)
     reporter = Reporter(
         console,
         patterns,
         shows_results=not as_json,
-        names_files=len(files) > 1,
+        names_files=len(files) > 1 and not has_no_spec,
         shows_statistics=stats,
         shows_paths=explain,
     )
     with StatusLine(console, "reading") as status:
-        specs = load_specs(files, settings, limits)
+        if has_no_spec:
+            specs = [load_design(files, netlist, settings, limits, console.say)]
+        else:
+            specs = load_specs(files, settings, limits)
         selected, inputs = _select(specs, only), [path for spec in specs for path in spec.files]
         properties = [name for spec, names in selected for name in spec.properties(names)]
         if not properties:
@@ -107,7 +118,7 @@ def verify(
         if traces:
             prepare_directory(traces)
             options.check_trace_directory(traces, inputs)
-        options.check_outputs([junit, html, *regions], inputs)
+        options.check_outputs([junit, html, testbench, *regions], inputs)
         check_sweep(sweep, regions, selected, [junit, html], inputs)
         try:
             for spec, names in selected:
@@ -137,6 +148,10 @@ def verify(
         remarks = ["interrupted"] if interrupted else []
         remarks += ["warnings fail when strict"] if fails_strictly else []
         reporter.close(remarks)
+        if has_no_spec and (sentence := least_period_sentence(report)):
+            console.say(sentence)
+        if testbench:
+            _save_bench(report, testbench, console)
         if as_json:
             from mcheck.output.json.report import report_document
 
@@ -174,6 +189,19 @@ def verify(
     if interrupted:
         return Exit.INTERRUPTED
     return Exit.FAILED if fails_strictly else _EXIT_CODES[report.status]
+
+
+def _save_bench(report: Report, path: Path, console: Console) -> None:
+    from mcheck.output.files import whole_file
+    from mcheck.output.testbench import bench_text
+
+    if trace := next((one.trace for one in report.results if one.kind == "assert" and one.trace), None):
+        text = bench_text(trace)
+        with whole_file(path) as file:
+            file.write(text)
+        console.renewed.add("testbench")
+    else:
+        console.say(f"`{path}` was not written, as no `assert` has a failing run")
 
 
 def _select(specs: Sequence[Spec], only: Sequence[str]) -> list[tuple[Spec, tuple[str, ...]]]:

@@ -20,7 +20,7 @@ from typing import ClassVar, NamedTuple, TypeAlias
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.scale import TimeScale
 from mcheck.logic.formula import Formula
-from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.scenario import Instance, Mismatch, Question, Scenario
 from mcheck.model.schedule import Schedule
 from mcheck.model.space.points import Repeat
 
@@ -114,6 +114,22 @@ class SlackSession(Session):
     @abstractmethod
     def slack(self, members: Sequence[int], with_run: bool) -> Iterable[Extent | Unknown]:
         """The least room in any timing check, as both ends. Each member has an admitted run."""
+
+
+class Comparison(NamedTuple):
+    latency: int
+    """In beats. Where the circuit differs from the function, it is the one that fits best."""
+    is_equal: bool
+    schedule: Schedule | None = None
+    mismatch: Mismatch | None = None
+
+
+class ComparingSession(Session):
+    @abstractmethod
+    def compare(
+        self, question: str, members: Sequence[int], with_run: bool
+    ) -> Iterable[Comparison | Unknown]:
+        """With the reference of a `computes`. No run of a member breaks a check."""
 
 
 class Bid(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from mcheck.diagnostics import SpecError
+from mcheck.diagnostics import Span, SpecError
 from mcheck.model.network import Model, Network, Part, leaf_count
 from mcheck.model.routing import routing_of
 
@@ -20,6 +20,12 @@ class _Place(NamedTuple):
     first_pin: int
     """Its first row in the routing of `outer`."""
     outer: _Place | None
+
+
+class WrittenPart(NamedTuple):
+    path: str
+    model: Model
+    span: Span
 
 
 class Hierarchy:
@@ -64,6 +70,17 @@ class Hierarchy:
             rows = routing_of(place.outer.model).sources
             sources = {source for pin in inputs for source in rows[place.first_pin + pin]}
             place = place.outer
+
+    def places(self, part_name: str) -> list[WrittenPart]:
+        """Of a part and those that hold it, outermost first, each that a netlist has a line for."""
+        found, model, path, name = [], self.root, "", ""
+        for piece in part_name.split("."):
+            name = f"{name}.{piece}" if name else piece
+            if isinstance(model, Network) and (index := model.part_index.get(name)) is not None:
+                path, inner = f"{path}.{name}" if path else name, model.parts[index].model
+                found += [WrittenPart(path, inner, model.span_of(index))] if model.span_of else []
+                model, name = inner, ""
+        return found
 
     def _place(self, part_name: str) -> _Place:
         place = _Place(self.root, 0, len(self.root.inputs), 0, None)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from importlib.util import find_spec
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
@@ -14,7 +13,7 @@ from mcheck.logic.formula import Formula
 from mcheck.model.builders.formulas.resolving import Formulas
 from mcheck.model.builders.models.blocks import declare
 from mcheck.model.builders.models.definitions import Definitions
-from mcheck.model.builders.modules import Modules
+from mcheck.model.builders.modules import Modules, require_slang
 from mcheck.model.builders.problems import Problems
 from mcheck.model.builders.scenarios.drives import promises
 from mcheck.model.builders.scenarios.scenario_blocks import build_scenario, further_circuits, refused_scenario
@@ -25,7 +24,7 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Scenario
 from mcheck.syntax import tree
-from mcheck.syntax.parser import parse_formula, parse_model, parse_setting
+from mcheck.syntax.parser import parse_file, parse_formula, parse_model, parse_setting
 from mcheck.syntax.text import normal_name, source_of
 from mcheck.wording import listing
 
@@ -50,9 +49,13 @@ def load_text(
     name: str = "<string>",
     directory: str | os.PathLike[str] | None = None,
     overrides: Mapping[str, str | int] = _NO_OVERRIDES,
+    pause: Callable[[], None] | None = None,
+    is_whole: bool = True,
 ) -> Program:
     """Imports are relative to `directory`, or else to the current one."""
-    return Program(Sources(source_of(text, name), None, os.fspath(directory or "")), overrides)
+    return Program(
+        Sources(source_of(text, name), None, os.fspath(directory or "")), overrides, pause, is_whole
+    )
 
 
 def load_bundle(bundle: Bundle) -> Program:
@@ -73,14 +76,21 @@ class Program:
     """The real path of each file that was read: the spec, its imports and its patterns."""
 
     def __init__(
-        self, sources: Sources, overrides: Mapping[str, str | int], pause: Callable[[], None] | None = None
+        self,
+        sources: Sources,
+        overrides: Mapping[str, str | int],
+        pause: Callable[[], None] | None = None,
+        is_whole: bool = True,
     ) -> None:
-        """`pause` is called all through the loading, which it can end by raising."""
+        """`pause` is called all through the loading, which it can end by raising.
+
+        Unless it `is_whole`, it has no scenarios until `extend` adds them.
+        """
         self.name = sources.root.name
         self._problems = Problems()
         settings = {normal_name(name): str(value) for name, value in overrides.items()}
         with self.pausing(pause), self._problems.gathering():
-            modules = Modules(sources, self._problems)
+            modules = self._modules = Modules(sources, self._problems)
             self.root = modules.root
             self._blocks = [one for one in self.root.statements if isinstance(one, tree.ScenarioBlock)]
             statements = [statement for block in self._blocks for statement in block.body]
@@ -95,11 +105,24 @@ class Program:
             self._definitions = Definitions(self._problems, modules.start_states, self.tick)
             self.netlists = self._read_netlists(modules)
             self.scenarios = self._build_scenarios(values)
-            self._check_unused_definitions()
+            if is_whole:
+                self._check_unused_definitions()
         with self.pausing(pause):
             self.warnings = self._warnings_over_all_instances()
         self.files = sources.paths
         self.bundle = sources.bundle({name: settings[name] for name in values})
+
+    def extend(self, text: str, pause: Callable[[], None] | None = None) -> None:
+        """Adds scenarios that were written with the models in hand, without building those again."""
+        sources = self._modules.sources
+        with self.pausing(pause), self._problems.gathering():
+            statements, errors, _ = parse_file(sources.extend_root(text), self._problems.pause)
+            self._problems.report(SpecError(errors))
+            self._blocks = [one for one in statements if isinstance(one, tree.ScenarioBlock)]
+            self._modules.note(tuple(self._blocks), self.root)
+            self.scenarios = self._build_scenarios({})
+            self._check_unused_definitions()
+        self.files, self.bundle = sources.paths, sources.bundle({})
 
     @property
     def model_names(self) -> list[str]:
@@ -145,8 +168,7 @@ class Program:
     def _read_netlists(self, modules: Modules) -> Netlists | None:
         if modules.netlists is None:
             return None
-        if find_spec("pyslang") is None:
-            raise SpecError.at(None, "reading Verilog needs pyslang", "run `pip install 'mcheck[netlists]'`")
+        require_slang()
         from mcheck.model.builders.netlists.library import Netlists
 
         netlists = Netlists(modules, modules.netlists, self._definitions.model)
@@ -213,7 +235,7 @@ class Program:
         return warnings
 
     def _check_unused_definitions(self) -> None:
-        if self.netlists and not self._problems.failures:
+        if self.netlists:
             self.netlists.check_unused()
         for module in [one for one in (self.root, *self.root.imported) if not is_library(one.source)]:
             for _, let in module.own["let"].values():

@@ -13,6 +13,7 @@ from mcheck.model.quantities import Value
 
 if TYPE_CHECKING:
     from mcheck.geometry.plan import Plan
+    from mcheck.netlists.design import Header
 
 
 class Part(NamedTuple):
@@ -78,6 +79,7 @@ class Network(HasInterface):
     layout: Layout | None = field(default=None, repr=False)
     span_of: Callable[[int], Span] | None = field(default=None, repr=False)
     """In a netlist, where the part of each index is written."""
+    header: Header | None = field(default=None, repr=False)
     leaf_count: int = field(init=False, repr=False)
     depth: int = field(init=False, repr=False)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import product
-from typing import Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from mcheck.diagnostics import Diagnostic, Span
 from mcheck.logic.formula import UNBOUNDED, Formula, InState, Interval, Not, Operator, Temporal, joined
@@ -18,6 +18,9 @@ from mcheck.model.space.axes import INTEGERS, Axis
 from mcheck.model.space.points import Point, PointSet, finite_ranges, size_of
 
 Measure: TypeAlias = Literal["delay", "rate", "slack"]
+if TYPE_CHECKING:
+    from mcheck.netlists.functions import Function
+
 _MOST_POINTS_EXAMINED = 8
 
 
@@ -35,6 +38,28 @@ class Question(NamedTuple):
     measure: Measure | None = None
     expected_unit: Unit | None = None
     """The unit of a measure's `expect`. The `expected_extremes` are in ticks, or per tick, all the same."""
+    computes: bool = False
+
+
+class Reference(NamedTuple):
+    """The function of a `computes`, with the events that stand for its inputs and its outputs."""
+
+    function: Function
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+
+class Mismatch(NamedTuple):
+    """Where a run is said to differ from a reference."""
+
+    reference: Reference
+    latency: int
+    arrivals: tuple[int, ...]
+    """For each input, the tick at which it has its bit of the word."""
+    output: int
+    low: int
+    high: int
+    """The ticks between which that output has its bit of the answer."""
 
 
 class Instance(NamedTuple):
@@ -53,6 +78,8 @@ class Instance(NamedTuple):
     """The drivers before their times became whole ticks."""
     cues: tuple[Cue, ...] = ()
     """They pick the run that a simulation shows. No question heeds them."""
+    references: Mapping[str, Reference] = {}
+    """For each `computes`. Its first formula says that no check is broken, and the others name its events."""
 
     @property
     def widening(self) -> Widening:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import re
+import weakref
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NoReturn
 
 import pyslang
@@ -36,6 +38,8 @@ class Verilog:
         """An `include` that fails is an error only if the preprocessor comes to it."""
         self._buffers: dict[int, int] = {}
         self._compilations: list[Any] = []
+        # slang's bindings complain of any object that outlives the interpreter.
+        weakref.finalize(self, vars(self).clear)
         numbers = dict.fromkeys(map(self._add, files))
         roots = [number for number in numbers if number not in self._included] or numbers
         root = self._manager.assignText(_FOLDER + "root", "".join(f'`include "{one}"\n' for one in roots))
@@ -75,12 +79,31 @@ class Verilog:
             if isinstance(one, syntax.SyntaxNode) and one.initializer
         }
 
-    def instantiated(self) -> set[str]:
-        """The names of the modules that some module uses."""
-        names: set[str] = set()
-        table = {syntax.SyntaxKind.HierarchyInstantiation: lambda node: names.add(node.type.valueText)}
-        self._tree.root.visit(lookup_table=table)
-        return names
+    def tops(self) -> list[str]:
+        """The modules that no other uses."""
+        used = set().union(*self._used.values())
+        return [name for name in self.modules if name not in used]
+
+    def designs(self) -> list[str]:
+        """The tops that have ports and instances, and so are neither test benches nor unused cells."""
+        return [name for name in self.tops() if self._used[name]]
+
+    @cached_property
+    def _used(self) -> dict[str, set[str]]:
+        """For each module, the names of those that it has instances of."""
+
+        def names_in(module: Any) -> set[str]:
+            names: set[str] = set()
+
+            def note(instances: Any) -> Any:
+                names.add(instances.type.valueText)
+                return ast.VisitAction.Skip
+
+            module.visit(lookup_table={syntax.SyntaxKind.HierarchyInstantiation: note})
+            return names
+
+        # What only a test bench uses is a top.
+        return {name: names_in(one) if _has_ports(one) else set() for name, one in self.modules.items()}
 
     def place(self, location: Any) -> int:
         if (first := self._buffers.get(location.buffer.id)) is None:
@@ -263,6 +286,10 @@ def _written_range(expression: Any) -> Any:
             return expression
         expression = _initializer(expression)
     return None
+
+
+def _has_ports(module: Any) -> bool:
+    return module.header.ports is not None and len(_tokens(module.header.ports)) > 2
 
 
 def _tokens(declaration: Any) -> list[str]:

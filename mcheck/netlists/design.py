@@ -128,6 +128,17 @@ class Structure:
     """Each logic gate with its kind, its output, its inputs and its place. Only a reference may have any."""
 
 
+class Header(NamedTuple):
+    """What a test bench must know of a top module."""
+
+    name: str
+    ports: Mapping[str, Nets]
+    overrides: Mapping[str, int]
+    start_up: int
+    """The time after which all its cells listen."""
+    delay_files: tuple[str, ...]
+
+
 def event_name(net: str) -> str:
     """The name of a port's bit in a spec, where a dot would begin the name of a part."""
     return net.removeprefix("\\").replace(".", "/")

@@ -10,10 +10,11 @@ from typing import Any
 from pyslang import ast, syntax
 
 from mcheck import limits
-from mcheck.diagnostics import Diagnostic, SpecError
+from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
 from mcheck.netlists.cells import read_cell
 from mcheck.netlists.compilation import Verilog, context_of, nodes_in, number_of, time_scale, unconverted
 from mcheck.netlists.design import NO_NET, Cell, Instance, Link, Nets, Structure, Time
+from mcheck.netlists.functions import Function, function_of
 from mcheck.netlists.processes import follower, is_declaration
 
 _NET = r"[A-Za-z_][\w$]*(?:\[\d+\])?|\\\S+(?=\s)"
@@ -34,6 +35,15 @@ _GATES = {
 }
 _PRIMITIVES = frozenset(["and", "nand", "or", "nor", "xor", "xnor", "not", "buf"])
 _CONSTANTS = ("false", "true")
+
+
+def read_logic(source: Source, include: Callable[[Span, str], Source], pause: Callable[[], None]) -> Function:
+    verilog = Verilog([source], include)
+    if len(tops := verilog.tops()) != 1:
+        raise SpecError.at(Span(source, 0, 0), f"a function is one top module, but this file has {len(tops)}")
+    if not isinstance(top := Reader(verilog, pause, is_logic=True).top(tops[0], {}), Structure):
+        raise SpecError.at(Span(source, 0, 0), f"`{tops[0]}` has no gates")
+    return function_of(top)
 
 
 class Reader:
@@ -367,7 +377,7 @@ class _Body:
         return self._operator(expression, owner)
 
     def _constant(self, constant: Any, expression: Any, owner: Any) -> Nets:
-        width = expression.type.bitWidth
+        width: int = expression.type.bitWidth
         if not self._reader.is_logic:
             return (NO_NET,) * width
         if (number := number_of(constant)) is None:

@@ -18,8 +18,17 @@ _SUFFIXES = (".json", ".vcd")
 
 def save_trace(trace: Trace, path: Path, name: str, follow_link: bool = True) -> None:
     """In the format that the path's suffix names."""
+    if path.suffix.lower() == ".v":
+        from mcheck.output.testbench import bench_text
+
+        text = bench_text(trace)
+        with whole_file(path, follow_link=follow_link) as file:
+            file.write(text)
+        return
     if path.suffix.lower() not in _SUFFIXES:
-        raise SpecError.at(None, f"cannot save a trace as `{path}`", "end its name in `.json` or `.vcd`")
+        raise SpecError.at(
+            None, f"cannot save a trace as `{path}`", "end its name in `.json`, `.vcd` or `.v`"
+        )
     with whole_file(path, follow_link=follow_link) as file:
         if path.suffix.lower() == ".vcd":
             write_vcd(trace, file)

@@ -287,6 +287,13 @@ measurement = either(
     node(keep("slack"), lambda word: tree.Call(word.span, word.text, ())),
 )
 
+computes = node(
+    Lexeme(r'computes(?=\s*")', "a formula", Excerpt.word) + quotation("the name of a file"),
+    lambda word, file: tree.Call(
+        between(word.span, file.span), word.text, (_path(tree.Segment(file.span, file.text)),)
+    ),
+)
+
 
 def _use(
     word: tree.Word, arguments: tuple[tree.Argument, ...] = (), end: tree.Word | None = None

@@ -10,7 +10,7 @@ import pyparsing as pp
 
 from mcheck.diagnostics import Span, SpecError
 from mcheck.syntax import tree
-from mcheck.syntax.expressions import formula, guard, measurement, model, path, segment, value
+from mcheck.syntax.expressions import computes, formula, guard, measurement, model, path, segment, value
 from mcheck.syntax.tokens import (
     NAME,
     WORD_END,
@@ -130,7 +130,11 @@ def _form(keyword: str) -> Form:
         case "assume":
             return Form(formula, tree.Assume)
         case "assert" | "cover" | "find" | "measure":
-            asked = name("a name") + skip(":") + (measurement if keyword == "measure" else formula)
+            asked = (
+                name("a name")
+                + skip(":")
+                + (measurement if keyword == "measure" else either("a formula", computes, formula))
+            )
             grammar = asked + pp.Opt(skip("expect") - _expectation(), None)
             return Form(grammar, lambda span, *rest: tree.Ask(span, keyword, *rest))
     return Form(_connection_grammar(), _connection)

@@ -362,6 +362,15 @@ class Ask(NamedTuple):
     formula: Expression
     expect: Expect | None
 
+    @property
+    def reference(self) -> Word | None:
+        """The file of a `computes`, which is held as a call with one quoted name."""
+        if not isinstance(self.formula, Call) or self.formula.function != "computes":
+            return None
+        (path,) = self.formula.arguments
+        assert isinstance(path, Path)
+        return Word(path.span, path.segments[0].name)
+
 
 Statement: TypeAlias = (
     Broken

@@ -13,6 +13,7 @@ from mcheck.logic.formula import Formula
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver
 from mcheck.model.quantities import Quantity
+from mcheck.model.scenario import Mismatch
 from mcheck.traces.reasons import Loss, Race, Remnant
 from mcheck.traces.replay.rerun import rerun_word
 from mcheck.traces.replay.run import Run
@@ -57,6 +58,8 @@ class Trace:
     """Where something that was awaited never comes, the pulse that died on the way."""
     remnant: Remnant | None = field(default=None, compare=False, repr=False)
     """For an endless run that fails, what keeps itself going for ever."""
+    mismatch: Mismatch | None = field(default=None, compare=False, repr=False)
+    """For a `computes`, where the run differs from the function."""
 
     @property
     def length(self) -> int:

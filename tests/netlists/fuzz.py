@@ -16,7 +16,26 @@ import mcheck
 from tests.netlists.texts import EXAMPLE
 
 _TOKEN = re.compile(r"[\w$'.`]+|\s+|.", re.DOTALL)
-_ODD = ["(", ")", "*", "-1", "0", "1e99", "1'bx", ":", "\\", '"', "#", "[", "é", "posedge", "begin", "end", ";", "/*"]
+_ODD = [
+    "(",
+    ")",
+    "*",
+    "-1",
+    "0",
+    "1e99",
+    "1'bx",
+    ":",
+    "\\",
+    '"',
+    "#",
+    "[",
+    "é",
+    "posedge",
+    "begin",
+    "end",
+    ";",
+    "/*",
+]
 
 
 def damaged(text, chance):
@@ -41,7 +60,9 @@ def fuzz(rounds, seed, cells=()):
             copy = Path(folder, victim.name)
             copy.write_text(damaged(victim.read_text(errors="replace"), chance))
             imports = "".join(f'import "{copy if one == victim else one}"\n' for one in group)
-            top = re.findall(r"^module (\w+)", group[len(group) == 3].read_text(errors="replace"), re.MULTILINE)[-1]
+            top = re.findall(
+                r"^module (\w+)", group[len(group) == 3].read_text(errors="replace"), re.MULTILINE
+            )[-1]
             try:
                 mcheck.loads("tick 1 fs\n" + imports).system(top).simulate({}, ticks=2)
                 tally["loaded"] += 1

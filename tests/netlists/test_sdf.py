@@ -37,22 +37,32 @@ def annotated(folder, *cells, spec=""):
     [
         ([], {}),
         ([cell("Jtl", "*", delays("(IOPATH a q (1))"))], {"p": 50, "q": 350}),
-        ([cell("Jtl", "*", delays("(IOPATH a q (1))")), cell("Jtl", "one.j", delays("(DEVICE (2))"))], {"p": 60, "q": 350}),
+        (
+            [cell("Jtl", "*", delays("(IOPATH a q (1))")), cell("Jtl", "one.j", delays("(DEVICE (2))"))],
+            {"p": 60, "q": 350},
+        ),
         ([cell("split", "one.*", delays("(IOPATH a q0 (-1))", "INCREMENT"))], {"p": 87}),
         ([cell("split", r"two\.x.s", delays("(PORT a (0.1))"))], {"q": 398}),
         ([cell("pair", "*", delays("(INTERCONNECT j.q s.a (1))"))], {"p": 107, "q": 407}),
-        ([cell("top", "", delays("(INTERCONNECT a one.j.a (1)) (INTERCONNECT one.s.q0 p (2) ())"))], {"p": 127}),
+        (
+            [cell("top", "", delays("(INTERCONNECT a one.j.a (1)) (INTERCONNECT one.s.q0 p (2) ())"))],
+            {"p": 127},
+        ),
         ([cell("Splitter", "fork_", delays("(IOPATH a left (5)) (IOPATH a right (7))"))], {"l": 50, "m": 70}),
         ([cell("xor2", "x", delays("(COND odd==1'b1 && !(0) (IOPATH clk q (9)))"))], {"r": 290}),
     ],
 )
 def test_delays(tmp_path, cells, changed):
     found = pulses(annotated(tmp_path, *cells), "top", {"a": [0], "clk": [200], "b": [300]})
-    assert found == {name: [tick] for name, tick in ({"p": 97, "q": 397, "r": 265, "l": 43, "m": 43} | changed).items()}
+    assert found == {
+        name: [tick] for name, tick in ({"p": 97, "q": 397, "r": 265, "l": 43, "m": 43} | changed).items()
+    }
 
 
 def test_a_triple_is_jitter(tmp_path):
-    scenario = "scenario s: top { drive a at 0; drive b, clk never; measure m: delay(a, p) expect 7 ps..10 ps }"
+    scenario = (
+        "scenario s: top { drive a at 0; drive b, clk never; measure m: delay(a, p) expect 7 ps..10 ps }"
+    )
     cells = cell("Jtl", "*", delays("(IOPATH a q (2:3:4))")), cell("top", "", delays("(PORT one.a (1::2))"))
     assert annotated(tmp_path, *cells, spec=scenario).verify().passed
 
@@ -60,9 +70,21 @@ def test_a_triple_is_jitter(tmp_path):
 @pytest.mark.parametrize(
     ("entry", "stimulus", "part"),
     [
-        (cell("Dro", "d", "(TIMINGCHECK (SETUP a (posedge clk) (9)))"), {"a": [0], "clk": [89]}, "d.check.setup"),
-        (cell("Dro", "*", "(TIMINGCHECK (SETUPHOLD a clk (1) (9)))"), {"clk": [0], "a": [89]}, "d.check.hold"),
-        (cell("xor2", "x", "(TIMINGCHECK (HOLD a (COND odd b) (9)))"), {"b": [0, 200], "a": [289]}, "x.hold_b_a_2"),
+        (
+            cell("Dro", "d", "(TIMINGCHECK (SETUP a (posedge clk) (9)))"),
+            {"a": [0], "clk": [89]},
+            "d.check.setup",
+        ),
+        (
+            cell("Dro", "*", "(TIMINGCHECK (SETUPHOLD a clk (1) (9)))"),
+            {"clk": [0], "a": [89]},
+            "d.check.hold",
+        ),
+        (
+            cell("xor2", "x", "(TIMINGCHECK (HOLD a (COND odd b) (9)))"),
+            {"b": [0, 200], "a": [289]},
+            "x.hold_b_a_2",
+        ),
     ],
 )
 def test_checks(tmp_path, entry, stimulus, part):
@@ -103,7 +125,9 @@ gaps = st.sampled_from([" ", "\n\t", " // (CELL ) \n", ' /* "( */ '])
 
 @settings(max_examples=150, derandomize=True, deadline=None)
 @given(
-    st.lists(st.tuples(names, st.lists(st.tuples(st.booleans(), names, names, triples), max_size=3)), max_size=4),
+    st.lists(
+        st.tuples(names, st.lists(st.tuples(st.booleans(), names, names, triples), max_size=3)), max_size=4
+    ),
     st.sampled_from([("1ps", 10**6), ("100 fs", 10**5), ("1.0 ns", 10**9), ("10PS", 10**7)]),
     st.sampled_from("./"),
     st.sampled_from([str.lower, str.upper]),
@@ -122,17 +146,31 @@ def test_any_spelling_gives_the_entries_that_were_written(cells, scale, divider,
         return form("interconnect" if is_wire else "iopath", path(one, "q"), path(other), value)
 
     records = [
-        form("cell", form("celltype", '"c"'), form("instance", path("u", name)), form("delay", form("absolute", *(entry(*one) for one in own))))
+        form(
+            "cell",
+            form("celltype", '"c"'),
+            form("instance", path("u", name)),
+            form("delay", form("absolute", *(entry(*one) for one in own))),
+        )
         for name, own in cells
     ]
-    text = form("delayfile", form("date", '"1//2 (cell"'), form("divider", divider + " "), form("timescale", scale[0]), *records)
+    text = form(
+        "delayfile",
+        form("date", '"1//2 (cell"'),
+        form("divider", divider + " "),
+        form("timescale", scale[0]),
+        *records,
+    )
     found = read_sdf(Source("random.sdf", text)).records
     assert [one.instance for one in found] == [f"u.{name}" for name, _ in cells]
     for record, (_, own) in zip(found, cells, strict=True):
         read = [(False, one.pin.name, one.output, *one.time[:2]) for one in record.entries.of_cell]
         read += [(True, one.source, one.target, *one.time[:2]) for one in record.entries.wires]
         unit = scale[1] // 1000
-        written = [(is_wire, f"{one}.q", other, low * unit, high * unit) for is_wire, one, other, (low, _, high) in own]
+        written = [
+            (is_wire, f"{one}.q", other, low * unit, high * unit)
+            for is_wire, one, other, (low, _, high) in own
+        ]
         assert read == sorted(written, key=lambda one: one[0])
 
 

@@ -15,8 +15,9 @@ SHAPES = """
 module lane #(parameter W = 2, D = 1) (in, out);
   input [W-1:0] in;
   output [0:W-1] out;
-  wire [W-1:0] #(D) middle;
-  (* keep *) split s[W-1:0] (.a(in), .q0(middle), .q1());
+  wire [W-1:0] early;
+  wire [W-1:0] #(D) middle = early;
+  (* keep *) split s[W-1:0] (.a(in), .q0(early), .q1());
   assign #(`LAG) out = middle;
 endmodule
 module shapes (input [3:0] x, input y, output [3:0] z, output u, output v, output w);
@@ -100,7 +101,8 @@ def test_paths_follow_the_state_and_ranges_are_jitter(tmp_path):
 def test_cells_of_the_spec_take_parameters_and_a_spread(tmp_path):
     design = """module Jtl (a, q); input a; output q; endmodule
     module top #(parameter D = 10) (input a, output [1:0] q, output r);
-      Splitter s (a, , right); Fanout #(2) f (.a(right), .q(q)); Jtl #(.delay(D)) j (.a(a), .q(r)); endmodule"""
+      Splitter s (a, , right); Fanout #(2) f (.a(right), .q(q));
+      Jtl #(.delay(D)) j (.a(a), .q(r)); endmodule"""
     scenario = "scenario s: top(10%, D = 20) { drive a at 0; measure m: delay(a, r) expect 18 ps..22 ps }"
     spec = load(tmp_path, scenario, top_v=design)
     assert pulses(spec, "top", {"a": [0]}) == {"q[1]": [86], "q[0]": [86], "r": [100]}
@@ -108,7 +110,9 @@ def test_cells_of_the_spec_take_parameters_and_a_spread(tmp_path):
 
 
 def test_parts_have_the_names_of_instances(tmp_path):
-    scenario = "scenario s: adder { drive clk at 0; drive a, b, cin never; assert m: F[8 ps] tree.node[2].s.q0 }"
+    scenario = (
+        "scenario s: adder { drive clk at 0; drive a, b, cin never; assert m: F[8 ps] tree.node[2].s.q0 }"
+    )
     assert load(tmp_path, scenario, cells_v=CELLS, adder_v=(EXAMPLE / "adder.v").read_text()).verify().passed
 
 
@@ -146,7 +150,9 @@ def test_parts_have_the_names_of_instances(tmp_path):
     ],
 )
 def test_what_cannot_be_represented_is_an_error_at_its_line(tmp_path, line, words):
-    message, place = refusal(tmp_path, "top", cells_v=CELLS, top_v=f"module top (input a, output q);\n{line}\nendmodule")
+    message, place = refusal(
+        tmp_path, "top", cells_v=CELLS, top_v=f"module top (input a, output q);\n{line}\nendmodule"
+    )
     assert words in message and place == line
 
 
@@ -162,6 +168,8 @@ def test_what_cannot_be_represented_is_an_error_at_its_line(tmp_path, line, word
 )
 def test_files_as_they_are_saved(tmp_path, saved):
     (tmp_path / "cells.v.gz").write_bytes(saved(CELLS))
-    (tmp_path / "top.v").write_bytes(saved('`include "cells.v.gz"\nmodule top (input a, output q);\nsplit s (a, q, );\nendmodule'))
+    (tmp_path / "top.v").write_bytes(
+        saved('`include "cells.v.gz"\nmodule top (input a, output q);\nsplit s (a, q, );\nendmodule')
+    )
     spec = mcheck.loads('tick 0.1 ps; import "top.v"; import "cells.v.gz"', directory=tmp_path)
     assert pulses(spec, "top", {"a": [3]}) == {"q": [43]}

@@ -12,6 +12,8 @@ from mcheck.engines.clocked.questions import measures
 from mcheck.engines.clocked.questions.prover import Found, Prover, Subject
 from mcheck.engines.clocked.timing.ends import Gauge
 from mcheck.engines.contract import (
+    ComparingSession,
+    Comparison,
     Extent,
     LineSession,
     MeasuringSession,
@@ -30,7 +32,7 @@ from mcheck.passes.cone import cut_to_cone
 _Result = TypeVar("_Result")
 
 
-class ClockedSession(MeasuringSession, SlackSession):
+class ClockedSession(MeasuringSession, SlackSession, ComparingSession):
     """With a `shared` effort, that bounds all its searches together."""
 
     def __init__(self, instances: Sequence[Instance], budget: Budget, shared: Effort | None = None) -> None:
@@ -50,6 +52,15 @@ class ClockedSession(MeasuringSession, SlackSession):
 
     def slack(self, members: Sequence[int], with_run: bool) -> Iterator[Extent | Unknown]:
         return self._each(members, lambda prover: measures.slack(prover, with_run))
+
+    def compare(
+        self, question: str, members: Sequence[int], with_run: bool
+    ) -> Iterator[Comparison | Unknown]:
+        from mcheck.engines.clocked.questions.functions import compare
+
+        return self._each(
+            members, lambda one: compare(one, one.subject.instance.references[question], with_run)
+        )
 
     def trial(self, formula: Formula, members: Sequence[int]) -> ClockedSession:
         trial = ClockedSession(self._instances, self._budget, _trial_effort(self._steps, self._budget))

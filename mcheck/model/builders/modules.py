@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple, TypeAlias
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from mcheck import limits
 from mcheck.diagnostics import Source, Span, SpecError
@@ -13,6 +14,9 @@ from mcheck.model.quantities import Value
 from mcheck.syntax import tree
 from mcheck.syntax.parser import parse_file
 from mcheck.syntax.text import decode_drawing, decode_netlist, decode_pattern
+
+if TYPE_CHECKING:
+    from mcheck.netlists.functions import Function
 
 Kind: TypeAlias = Literal["model", "const", "let"]
 _DECLARE_NOTHING = frozenset(
@@ -41,6 +45,8 @@ class Module:
         self.constants_under_way: list[str] = []
         self.patterns: dict[str, Source] = {}
         """The files that the grids and the layouts name."""
+        self.functions: dict[str, Function] = {}
+        """By the names of their files, those that `computes` asks about."""
         self._found: dict[tuple[Kind, str], Declared | None] = {}
 
     def find(self, kind: Kind, name: str, span: Span) -> Declared | None:
@@ -82,17 +88,21 @@ class Modules:
         self.problems.report(SpecError(errors))
         module = Module(source, statements, self.problems, self.clock)
         self._under_way.append(source)
-        for statement in tree.statements_in(statements):
-            try:
-                self._note(statement, module)
-            except SpecError as error:
-                self.problems.report(error)
+        self.note(statements, module)
         self._under_way.pop()
         for statement in statements:
             if isinstance(statement, tree.Definition | tree.Binding):
                 self._declare(statement, module)
         self._modules[id(source)] = module
         return module
+
+    def note(self, statements: tuple[tree.Statement, ...], module: Module) -> None:
+        """Reads the files that the statements name."""
+        for statement in tree.statements_in(statements):
+            try:
+                self._note(statement, module)
+            except SpecError as error:
+                self.problems.report(error)
 
     def _note(self, statement: tree.Statement, module: Module) -> None:
         if isinstance(statement, tree.Import):
@@ -112,6 +122,19 @@ class Modules:
                 module.patterns[statement.file.text] = self.sources.file(statement.file, decode_pattern)
         elif isinstance(statement, tree.LayoutLine):
             module.patterns[statement.file.text] = self.sources.file(statement.file, decode_drawing)
+        elif isinstance(statement, tree.Ask) and (file := statement.reference):
+            module.functions[file.text] = module.functions.get(file.text) or self._function(file)
+
+    def _function(self, file: tree.Word) -> Function:
+        from mcheck.netlists.functions import read_bench
+
+        source = self.sources.file(file, decode_netlist)
+        if netlist_kind(file.text) != "verilog":
+            return read_bench(source)
+        require_slang()
+        from mcheck.netlists.structures import read_logic
+
+        return read_logic(source, self.sources.included, self.problems.pause)
 
     def _import(self, statement: tree.Import) -> Module:
         if statement.is_file and (kind := netlist_kind(statement.name.text)):
@@ -137,6 +160,11 @@ class Modules:
         first = module.own[kind].setdefault(name.text, Declared(module, statement)).statement
         if first is not statement:
             self.problems.report(defined_twice(name.text, name.span, first.span))
+
+
+def require_slang() -> None:
+    if find_spec("pyslang") is None:
+        raise SpecError.at(None, "reading Verilog needs pyslang", "run `pip install 'mcheck[netlists]'`")
 
 
 def defined_twice(name: str, span: Span, first: Span) -> SpecError:

@@ -192,6 +192,8 @@ def _verdict(result: Result) -> str | None:
         return "is unknown"
     if result.holds is None:
         return None
+    if result.latency is not None and not result.expected:
+        return f"with a latency of {count_of(result.latency, 'beat')}"
     if result.kind == "cover":
         found = "holds on some run" if result.holds else "holds on no run"
     else:

@@ -4,19 +4,31 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from mcheck.diagnostics import InternalError
-from mcheck.logic.formula import AtRest, Connective, Formula, InState, Interval, Not, Operator, Temporal
-from mcheck.model.scenario import Instance
+from mcheck.logic.formula import (
+    AtRest,
+    Connective,
+    Event,
+    Formula,
+    InState,
+    Interval,
+    Not,
+    Operator,
+    Temporal,
+)
+from mcheck.model.scenario import Instance, Mismatch
 from mcheck.model.schedule import Schedule
 from mcheck.traces.building.from_schedule import trace_of
+from mcheck.traces.certifying.functions import certified_reading
 from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.operators import until
 from mcheck.traces.timelines.timeline import ALWAYS, Timeline
-from mcheck.traces.trace import Measured, Trace
+from mcheck.traces.trace import Measured, Trace, with_run
 
 _FEWEST_PARTS_TO_FOCUS = 1000
 
@@ -29,6 +41,7 @@ def certified_trace(
     formula: Formula | None = None,
     subformula: Formula | None = None,
     measured: Measured | None = None,
+    mismatch: Mismatch | None = None,
     pause: Callable[[], None] = lambda: None,
 ) -> Trace:
     """The trace of a schedule, from one simulation of the full model. `formula` is the property to show.
@@ -40,6 +53,11 @@ def certified_trace(
         # A measure has no property, so this formula only says which events are worth showing.
         operands = measured.operands
         formula = Connective("|", operands) if operands[1:] else operands[0]
+    focus = _focus(instance, schedule, claim, measured)
+    if mismatch:
+        formula = Event(mismatch.reference.outputs[mismatch.output])
+        events: list[Formula] = [formula, *map(Event, mismatch.reference.inputs)]
+        focus = events if len(instance.circuit.leaves) >= _FEWEST_PARTS_TO_FOCUS else []
     observed = [*filter(None, (claim, formula, subformula)), *instance.assumptions]
     trace = trace_of(
         instance,
@@ -48,10 +66,13 @@ def certified_trace(
         subformula=subformula,
         measured=measured,
         observed=observed,
-        focus=_focus(instance, schedule, claim, measured),
+        focus=focus,
         pause=pause,
     )
     check_claim(trace.run, instance.assumptions, claim, pause)
+    if mismatch:
+        certified_reading(trace.run, mismatch)
+        return with_run(replace(trace, mismatch=mismatch), trace.run)
     if measured:
         certify_measure(trace, pause)
     return trace

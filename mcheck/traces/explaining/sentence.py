@@ -31,7 +31,9 @@ from mcheck.logic.formula import (
 from mcheck.logic.linear_forms import linear_claim
 from mcheck.logic.printing import format_formula
 from mcheck.logic.stack import room_for_formulas
+from mcheck.model.scenario import Mismatch
 from mcheck.traces.certifying.evidence import lap_counts, measured_timelines, start_of_wait
+from mcheck.traces.certifying.functions import certified_reading
 from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.explaining.phrases import (
@@ -72,6 +74,8 @@ def explain(trace: Trace, holds: bool = False) -> Explanation | None:
     formula, subformula, last = trace.formula, trace.subformula, trace.length - 1
     if formula is None:
         return None
+    if trace.mismatch:
+        return _mismatched(trace, trace.mismatch)
     if trace.measured:
         return _tightest(trace) if trace.measured.is_slack else _measured(trace, trace.measured)
     found = (
@@ -80,6 +84,21 @@ def explain(trace: Trace, holds: bool = False) -> Explanation | None:
     if found and trace.loop is None and (found.tick is None or found.tick > last):
         return found._replace(tick=last if last >= 0 else None)
     return found
+
+
+def _mismatched(trace: Trace, mismatch: Mismatch) -> Explanation:
+    reference, latency, arrivals, output, low, high = mismatch
+    (word, wanted, pulses), scale = certified_reading(trace.run, mismatch), trace.timescale
+    ones = [name for name, bit in zip(reference.inputs, word, strict=True) if bit]
+    data = f"pulses on just {listing(ones)}" if ones else "no pulse on any input"
+    given = count_of(pulses, "pulse") if pulses else "no pulse"
+    when = f"at {scale.moment(low)}" if low == high else f"from {scale.moment(low)} to {scale.moment(high)}"
+    sentence = (
+        f"for the data of {scale.moment(min(arrivals))}, with {data}, the function has "
+        f"`{reference.function.outputs[output]}` = {wanted}, but `{reference.outputs[output]}` gives {given} "
+        f"{when}, at a latency of {count_of(latency, 'beat')}"
+    )
+    return Explanation(sentence, high, min(arrivals))
 
 
 def _tightest(trace: Trace) -> Explanation:

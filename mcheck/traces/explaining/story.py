@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby, takewhile
+from itertools import chain, groupby, takewhile
 
 from mcheck.logic.formula import InState, atoms_of
+from mcheck.model.network import Network
+from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.reasons import Loss, PathStep, Race, Remnant
 from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Trace
@@ -28,7 +30,24 @@ def story_of(trace: Trace) -> list[str]:
             sentences.append(f"that race is the cause, and it is lost by {scale.margin(-race.slack)}")
         else:
             sentences.append(f"the cause is a race: {race_sentence(race, scale)}")
-    return sentences
+    return sentences + _whereabouts(trace)
+
+
+def _whereabouts(trace: Trace) -> list[str]:
+    """In a netlist, the files and lines of the part at fault."""
+    hierarchy, circuit = trace.circuit.hierarchy, trace.circuit
+    models = chain([hierarchy.root], (model for _, model in hierarchy.parts()))
+    if not any(isinstance(model, Network) and model.span_of for model in models):
+        return []
+    if trace.measured and trace.measured.is_slack and (room := least_room(trace.run)):
+        part = circuit.leaves.names[room.leaf]
+    else:
+        part = next(iter(trace.violations), None) or (trace.race and trace.race.part) or ""
+    clauses = [
+        f"`{one.path}` is the `{one.model}` at {one.span.source.name}:{one.span.line}"
+        for one in hierarchy.places(part)[-2:]
+    ]
+    return [", and ".join(clauses)] if clauses else []
 
 
 def race_sentence(race: Race, scale: Timescale) -> str:

@@ -7,10 +7,13 @@ from itertools import permutations
 
 from mcheck.diagnostics import Diagnostic, Span
 from mcheck.logic.formula import (
+    TRUE,
     UNBOUNDED,
     Connective,
+    Event,
     Formula,
     InState,
+    Not,
     Operator,
     Quantified,
     Temporal,
@@ -20,6 +23,7 @@ from mcheck.logic.formula import (
 from mcheck.model.builders.formulas.connectives import Resolved
 from mcheck.model.builders.formulas.resolving import Formulas
 from mcheck.model.builders.values.evaluation import excerpt
+from mcheck.model.circuit import Circuit
 from mcheck.model.machine import VIOLATED
 from mcheck.syntax import tree
 from mcheck.syntax.allowances import slip
@@ -28,6 +32,8 @@ _TICKS_MEANT = {"G": "every tick", "F": "some tick"}
 
 
 def read_question(ask: tree.Ask, formulas: Formulas) -> tuple[Resolved, ...]:
+    if ask.reference:
+        return tuple(map(Resolved, _computing(formulas.circuit)))
     if ask.kind == "measure":
         assert isinstance(ask.formula, tree.Call)
         if (measure := ask.formula.function) == "slack":
@@ -55,6 +61,13 @@ def read_question(ask: tree.Ask, formulas: Formulas) -> tuple[Resolved, ...]:
     if formulas.problems.failures == failures:
         refuse_slips(ask, whole.formula, formulas)
     return (whole,)
+
+
+def _computing(circuit: Circuit) -> list[Formula]:
+    """That no check is broken, and then the events that a function is compared with."""
+    is_checked = any(VIOLATED in machine.state_index for machine in circuit.machines)
+    sound = Temporal(Operator.ALWAYS, (Not(InState("", VIOLATED, is_any=True)),), UNBOUNDED)
+    return [sound if is_checked else TRUE, *map(Event, (*circuit.inputs, *circuit.outputs))]
 
 
 def _any_violation(slack: tree.Call, formulas: Formulas) -> Resolved:

@@ -43,11 +43,16 @@ def find_part(model: Model, path: Sequence[Name], problems: Problems) -> tuple[s
     names: list[str] = []
     if len(path) == 1 and path[0].text == "self" and "self" not in getattr(model, "part_index", ()):
         return "", model
-    for text, span in path:
+    pending = list(reversed(path))
+    while pending:
+        text, span = pending.pop()
         owner = ".".join(names) or model
         if isinstance(model, Machine):
             hint = None if names else "a lone machine is called `self`, and its events need no prefix"
             raise problems.unknown(span, text, f"`{owner}` is a machine, and has no part `{text}`", (), hint)
+        # The name of an instance in Verilog may hold dots, as those in a generate block do.
+        while model.span_of and pending and text not in model.part_index:
+            text += "." + pending.pop().text
         if text not in model.part_index:
             raise problems.unknown(span, text, f"`{owner}` has no part `{text}`", model.part_index)
         part = model.parts[model.part_index[text]]

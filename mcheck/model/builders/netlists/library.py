@@ -15,8 +15,9 @@ from mcheck.model.builders.netlists.networks import SPREAD, Elaboration, ModelMa
 from mcheck.model.builders.values.evaluation import Scope
 from mcheck.model.network import Model, leaf_count
 from mcheck.model.quantities import Value
+from mcheck.model.routing import with_routing_of
 from mcheck.netlists.compilation import Verilog
-from mcheck.netlists.design import Cell, Structure
+from mcheck.netlists.design import Cell, Header, Structure
 from mcheck.netlists.sdf import DelayFile, read_sdf
 from mcheck.netlists.structures import Reader
 from mcheck.syntax import tree
@@ -62,22 +63,18 @@ class Netlists:
             self._reader.top(name, overrides),
             Elaboration(self._root, self._make, spread, span),
         )
-        if isinstance(top, Structure):
-            return self._network(top, elaboration)
         entries = [
             one.entries
             for file in self._files
             for one in file.records
             if one.module == name and one.instance in ("", "*")
         ]
-        if isinstance(top, Cell):
-            return elaboration.cell(top, entries)
-        return elaboration.of_spec(name, (), entries, None, span).model
-
-    def start_up(self, name: str) -> int:
-        """The attoseconds after which every cell of a module listens."""
-        top = self._reader.top(name, {})
-        return max((one.start_up for one in _modules_in(top) if isinstance(one, Cell)), default=0)
+        if isinstance(top, str):
+            return elaboration.of_spec(name, (), entries, None, span).model
+        network = elaboration.cell(top, entries) if isinstance(top, Cell) else self._network(top, elaboration)
+        start_up = max((one.start_up for one in _modules_in(top) if isinstance(one, Cell)), default=0)
+        files = tuple(file.source.name for file in self._files)
+        return with_routing_of(network, header=Header(name, top.ports, overrides, start_up, files))
 
     def check_unused(self) -> None:
         """Every entry of an SDF file must match something, whatever the scenarios use."""
@@ -88,7 +85,7 @@ class Netlists:
                 self._build(design)
             for name, record in wildcards.items():
                 if name not in self.verilog.modules and name not in self._reader.undefined:
-                    for top in self.tops():
+                    for top in self.verilog.designs():
                         self._reader.top(top, {})
                 if name in self._reader.undefined:
                     continue
@@ -97,11 +94,6 @@ class Netlists:
                     self._problems.error(file.span(record.start), f"no netlist has a `{name}`", hint)
                 else:
                     self._build(name)
-
-    def tops(self) -> list[str]:
-        """The modules that no other uses."""
-        used = self.verilog.instantiated()
-        return [name for name in self.verilog.modules if name not in used]
 
     def _build(self, name: str) -> None:
         self._make(tree.Use(self._uses[name].span, self._uses[name].name), Scope(self._root, {}))
@@ -118,7 +110,7 @@ class Netlists:
         return next((name for name in names if name in self.verilog.modules), None)
 
     def _only_top(self, file: DelayFile) -> str:
-        if not (tops := self.tops()):
+        if not (tops := self.verilog.designs()):
             raise SpecError.at(Span(file.source, 0, 0), "no Verilog file has a design for these delays")
         return tops[0]
 

@@ -88,7 +88,11 @@ class Elaboration:
         span: Span,
     ) -> _Fitted:
         home, definition = self._root.find("model", name, span) or (self._root, None)
-        if not isinstance(definition, tree.Definition) or definition.kind == "module":
+        if definition and definition.kind == "module":
+            # A black box only declares the ports, and must not hide the spec's model.
+            others = (one.own["model"].get(name) for one in self._root.imported if one is not home)
+            home, definition = next(filter(None, others), None) or (self._root, None)
+        if not isinstance(definition, tree.Definition):
             library = library_defining(name)
             hint = f"add `import {library}`" if library else did_you_mean(name, self._root.names("model"))
             message = f"no file gives `{name}` a behaviour, and the spec has no model of that name"
@@ -105,23 +109,23 @@ class Elaboration:
                 given[parameter] = Quantity(number * time_unit / SECOND, TIME), span
             else:
                 given[parameter] = int(number) if number.denominator == 1 else Quantity.of(number), span
-        model, extra = self._use(name, given, span), dict[str, Time]()
+        model, extra = self._use(home, name, given, span), dict[str, Time]()
         if entries:
             times, extra = annotated_arguments(model, entries)
-            model = self._use(name, given | times, span)
+            model = self._use(home, name, given | times, span)
         ports: dict[str, Nets] = {}
         for event in (*model.inputs, *model.outputs):
             port = event.partition("[")[0]
             ports[port] = (event, *ports.get(port, ()))
         return _Fitted(model, ports, extra)
 
-    def _use(self, name: str, given: Mapping[str, tuple[Value, Span]], span: Span) -> Model:
+    def _use(self, home: Module, name: str, given: Mapping[str, tuple[Value, Span]], span: Span) -> Model:
         arguments = tuple(
             tree.Argument(tree.Word(place, one), tree.Path(place, (tree.Segment(place, one),)))
             for one, (_, place) in given.items()
         )
         self.problems.steps = 0
-        scope = Scope(self._root, {one: value for one, (value, _) in given.items()})
+        scope = Scope(home, {one: value for one, (value, _) in given.items()})
         return self._make(tree.Use(span, tree.Word(span, name), arguments), scope)
 
 

@@ -46,6 +46,10 @@ def read_expectation(ask: tree.Ask, sweeps: Mapping[str, Sweep], scope: Scope) -
     question = Question(ask.name.text, ask.kind, ask.span, as_written(ask.formula.span))
     if ask.kind == "measure" and isinstance(ask.formula, tree.Call):
         question = question._replace(measure=cast(Measure, ask.formula.function))
+    if ask.reference:
+        if ask.kind != "assert":
+            raise SpecError.at(ask.formula.span, "only an `assert` takes `computes`")
+        question = question._replace(computes=True)
     if (expect := ask.expect) is None:
         return question
     question = question._replace(expected=as_written(expect.span))

@@ -18,6 +18,7 @@ from mcheck.model.builders.models.paths import read_starts
 from mcheck.model.builders.modules import Module
 from mcheck.model.builders.scenarios.cues import read_cues
 from mcheck.model.builders.scenarios.drives import driven_inputs, promises, read_driver
+from mcheck.model.builders.scenarios.references import read_reference
 from mcheck.model.builders.values.evaluation import Scope
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver, WrittenDriver
@@ -171,7 +172,12 @@ class Instances:
             if self._simulates
             else ()
         )
-        return Instance(circuit, drivers, assumptions, formulas, {}, self.axes, written, cues)
+        references = {
+            ask.name.text: read_reference(ask.reference, self.module, circuit, drivers)
+            for ask in self.asks
+            if ask.reference
+        }
+        return Instance(circuit, drivers, assumptions, formulas, {}, self.axes, written, cues, references)
 
     def _build_circuit(self, scope: Scope) -> Circuit:
         self.problems.steps = 0
@@ -218,13 +224,19 @@ class Instances:
             resolved = read_question(ask, reader)
             formulas[ask.name.text] = tuple([one.formula for one in resolved])
             branching = branching or (ask.name.text if resolved[0].branching else None)
+        if self.assumes and (computes := next((one for one in self.asks if one.reference), None)):
+            self.problems.error(
+                computes.span, "`computes` is about all data, and takes no `assume` beside it"
+            )
         if branching:
             check_beside_branching(sound, branching, reader)
         self._suspect_idle_inputs(circuit, scope, [*assumptions, *chain(*formulas.values())])
         return (*assumptions, *exclusions(circuit)), formulas
 
     def _suspect_idle_inputs(self, circuit: Circuit, scope: Scope, formulas: Sequence[Formula]) -> None:
-        if not self.drives or not isinstance(circuit.hierarchy.root, Network):
+        root = circuit.hierarchy.root
+        # A netlist's unused port is no slip in the spec.
+        if not self.drives or not isinstance(root, Network) or root.span_of:
             return
         idle = set(range(len(circuit.inputs))).difference(circuit.leaves.sources.items)
         if idle:

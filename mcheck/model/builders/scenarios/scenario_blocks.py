@@ -214,6 +214,8 @@ def _endless(
         raise SpecError.at(
             bindings[names[1]].name.span, f"only one parameter may run to `inf`, and `{name}` does"
         )
+    if any(ask.reference for ask in instances.asks):
+        raise SpecError.at(bindings[name].name.span, "beside `computes`, no parameter may run to `inf`")
 
     def uses(*nodes: object) -> list[tree.Path]:
         return [path for path in instances.mentions(*nodes) if path.segments[0].name == name]
