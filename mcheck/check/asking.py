@@ -10,10 +10,15 @@ from mcheck.claims.finer_ticks import confirmed_answers
 from mcheck.claims.points import Inquiry
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.logic.formula import Formula
+from mcheck.model.drivers import Every
+from mcheck.traces.explaining.story import whereabouts
 from mcheck.model.scenario import Instance, Question
 from mcheck.passes.finer_tick import refined
 from mcheck.traces.certifying.evidence import certified_trace
 from mcheck.traces.trace import Trace
+
+_MOST_WORK_FOR_A_SLACK = 50_000
+"""In parts times beats."""
 
 
 class TracedAnswer(NamedTuple):
@@ -23,6 +28,8 @@ class TracedAnswer(NamedTuple):
     trace: Trace | None = None
     least_trace: Trace | None = None
     """Of a measure, whose `trace` reaches the greatest value."""
+    part: str | None = None
+    """Of a slack whose run is left out, words for the part with the least room."""
 
 
 def traced_answer(inquiry: Inquiry, question: Question, explain: bool = False) -> TracedAnswer:
@@ -31,6 +38,8 @@ def traced_answer(inquiry: Inquiry, question: Question, explain: bool = False) -
     (answer,) = confirmed_answers(inquiry, question, with_evidence=True)
     instance = refined(instance, answer.divisor) if answer.divisor > 1 else instance
     formula = None if question.kind == "measure" else instance.formulas[question.name][0]
+    if question.measure == "slack" and not explain and (part := _costly_culprit(answer.evidence, instance)):
+        return TracedAnswer(answer._replace(evidence=None, least_evidence=None), part=part)
     try:
         trace = least_trace = replayed(answer.evidence, instance, formula, budget)
         if answer.least_evidence is not answer.evidence:
@@ -44,6 +53,18 @@ def traced_answer(inquiry: Inquiry, question: Question, explain: bool = False) -
         with suppress(LimitReached, MemoryError):
             trace = least_trace = diagnosed(trace, instance, budget, explain)
     return TracedAnswer(answer._replace(evidence=None, least_evidence=None), trace, least_trace)
+
+
+def _costly_culprit(evidence: Evidence | None, instance: Instance) -> str | None:
+    """Where to fill a deep pipeline with data would take far longer than to find its slack."""
+    periods = [one.period.low for one in instance.drivers.values() if isinstance(one, Every)]
+    if evidence is None or (leaf := evidence.schedule.culprit) is None or not periods:
+        return None
+    circuit, beats = instance.circuit, evidence.schedule.length // min(periods) + 1
+    if len(circuit.leaves) * beats <= _MOST_WORK_FOR_A_SLACK:
+        return None
+    name = circuit.leaves.names[leaf]
+    return whereabouts(circuit, name) or f"`{name}`"
 
 
 def replayed(

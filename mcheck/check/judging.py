@@ -221,6 +221,8 @@ def _with_extremes(
         or (shown[0].answer.least, shown[-1].answer.greatest) != (least, greatest)
     ):
         raise InternalError("a point has another measure alone than in its batch")
+    if part := shown[0].part:
+        result = replace(result, tightest=part)
     return replace(result, extremes=Extremes(least, greatest, shown[0].least_trace, shown[-1].trace))
 
 

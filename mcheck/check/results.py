@@ -114,6 +114,8 @@ class Result:
     """None if all the scenario's times are whole ticks."""
     nominal: PointSet | None = field(default=None, repr=False)
     """With `tolerating`, what `must` would be if no parameter were ever off."""
+    tightest: str | None = field(default=None, repr=False)
+    """For a slack whose run would take long to replay, and is left out, where the least room is."""
     latency: int | None = field(default=None, repr=False)
     """For a `computes` that holds, the beats from the data to the answer, if all points agree on them."""
 

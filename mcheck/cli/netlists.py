@@ -20,9 +20,10 @@ if TYPE_CHECKING:
     from mcheck import Limits, Report, Spec
     from mcheck.model.circuit import Circuit
     from mcheck.model.loading import Program
+    from mcheck.model.scenario import Scenario
 
 _FEMTOSECOND = Fraction(1, 10**15)
-_PERIOD_STEP = 10
+_SHORTEST, _PERIOD_STEP = 1000, 10
 """In femtoseconds, as are all times here."""
 _SLOWEST = 20
 """The longest period that is tried, as a multiple of the design's longest delay."""
@@ -93,8 +94,25 @@ def load_design(
     arguments += [f"spread = {options.spread}"] if options.spread else []
     model = _top(program, options.top) + (f"({', '.join(arguments)})" if arguments else "")
     circuit = program.instance(model, pause).circuit
-    program.extend(_Scenarios(circuit, model, options, say).text(), pause)
+    scenarios = _Scenarios(circuit, model, options, say)
+    program.extend(scenarios.text(), pause)
+    if scenarios.chooses_range:
+        program.extend(scenarios.text(_too_short(program.scenarios[0], limits)), pause)
     return Spec(program)
+
+
+def _too_short(scenario: Scenario, limits: Limits) -> int:
+    """A period that does not work, and is not far below those that do. Far shorter ones are hard to settle."""
+    from mcheck.claims.points import Inquiry
+    from mcheck.engines.budget import Budget
+    from mcheck.engines.portfolio import Portfolio
+
+    question = scenario.questions[0]._replace(kind="assert", expect_fail=True)
+    portfolio, (first, index) = Portfolio("auto", Budget(limits)), scenario.params["period"]
+    assert index is not None
+    while index > first and Inquiry(portfolio, [scenario.instance((index,))], [question]).answers(question)[0].must:
+        index = first + (index - first) * 2 // 3
+    return _SHORTEST + (index - first) * _PERIOD_STEP
 
 
 def least_period_sentence(report: Report) -> str | None:
@@ -182,7 +200,11 @@ class _Scenarios:
             sign = "-" if self._lead < 0 else "+"
             say(f"with no --arrival, data comes half a period {sign} {_written(abs(self._lead))} after the clock")
 
-    def text(self) -> str:
+    @property
+    def chooses_range(self) -> bool:
+        return not any(self._clocks.values())
+
+    def text(self, shortest: int = _SHORTEST) -> str:
         periods = set(self._clocks.values())
         if all(one and one[0] == one[1] for one in periods):
             return self._clocked({name: one[0] for name, one in self._clocks.items() if one}, is_timed=True)
@@ -192,7 +214,7 @@ class _Scenarios:
             (one.duration.high or 0 for machine in self._circuit.machines for one in machine.states),
             default=0,
         )
-        low, high = periods.pop() or (1000, 1000 * math.ceil(_SLOWEST * (longest + 1) / 1000))
+        low, high = periods.pop() or (shortest, 1000 * math.ceil(_SLOWEST * (longest + 1) / 1000))
         lines = [
             f"param period in {_written(low)}..{_written(high)} step {_written(_PERIOD_STEP)}",
             *self._drives(dict.fromkeys(self._clocks, "period"), "period", "period / 2"),

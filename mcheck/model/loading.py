@@ -113,7 +113,7 @@ class Program:
         self.bundle = sources.bundle({name: settings[name] for name in values})
 
     def extend(self, text: str, pause: Callable[[], None] | None = None) -> None:
-        """Adds scenarios that were written with the models in hand, without building those again."""
+        """Gives it scenarios that were written with the models in hand, without building those again."""
         sources = self._modules.sources
         with self.pausing(pause), self._problems.gathering():
             statements, errors, _ = parse_file(sources.extend_root(text), self._problems.pause)

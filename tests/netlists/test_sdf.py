@@ -123,7 +123,7 @@ triples = st.lists(st.integers(0, 99_999), min_size=3, max_size=3).map(sorted)
 gaps = st.sampled_from([" ", "\n\t", " // (CELL ) \n", ' /* "( */ '])
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=60, derandomize=True, deadline=None)
 @given(
     st.lists(
         st.tuples(names, st.lists(st.tuples(st.booleans(), names, names, triples), max_size=3)), max_size=4

@@ -81,7 +81,7 @@ class Sources:
     def __init__(self, root: Source, path: str | None, directory: str) -> None:
         self.root = root
         self._sources = [root]
-        self._shorter: list[Source] = []
+        self._earlier_roots: list[Source] = []
         self._places = {id(root): 0}
         self._directories = [directory]
         self._by_path = {} if path is None else {os.path.realpath(path): 0}
@@ -105,9 +105,9 @@ class Sources:
         return Bundle(tuple(self._sources), links, tuple(sorted(overrides.items())))
 
     def extend_root(self, text: str) -> Source:
-        """The spec with more text at its end. Spans into the shorter one stay valid."""
-        self._shorter.append(self.root)
-        self.root = self._sources[0] = Source(self.root.name, self.root.text + text)
+        """The spec with this text at its end, in place of any that was added before."""
+        self._earlier_roots.append(self.root)
+        self.root = self._sources[0] = Source(self.root.name, self._earlier_roots[0].text + text)
         self._places[id(self.root)] = 0
         return self.root
 

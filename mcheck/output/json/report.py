@@ -65,6 +65,8 @@ def result_document(result: Result) -> Document:
     if result.kind == "find":
         document |= {"must": _point_set(result.must, axes), "may": _point_set(result.may, axes)}
         document["windows"] = {of: list(map(_window, result.windows(of))) for of in ("must", "may")}
+    if result.tightest:
+        document["tightest"] = result.tightest
     if result.latency is not None:
         document["latency"] = result.latency
     if result.nominal is not None:

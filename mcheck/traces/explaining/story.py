@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import chain, groupby, takewhile
+from itertools import groupby, takewhile
 
 from mcheck.logic.formula import InState, atoms_of
-from mcheck.model.network import Network
+from mcheck.model.network import Model, Network
+from mcheck.model.circuit import Circuit
 from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.reasons import Loss, PathStep, Race, Remnant
 from mcheck.traces.timescale import Timescale
@@ -30,24 +31,30 @@ def story_of(trace: Trace, with_race: bool = True) -> list[str]:
             sentences.append(f"that race is the cause, and it is lost by {scale.margin(-race.slack)}")
         else:
             sentences.append(f"the cause is a race: {race_sentence(race, scale)}")
-    return sentences + _whereabouts(trace)
+    if trace.formula and _has_netlist(trace.circuit.hierarchy.root):
+        sentences += filter(None, [whereabouts(trace.circuit, _part_at_fault(trace))])
+    return sentences
 
 
-def _whereabouts(trace: Trace) -> list[str]:
-    """In a netlist, the files and lines of the part at fault."""
-    hierarchy, circuit = trace.circuit.hierarchy, trace.circuit
-    models = chain([hierarchy.root], (model for _, model in hierarchy.parts()))
-    if not any(isinstance(model, Network) and model.span_of for model in models):
-        return []
-    if trace.measured and trace.measured.is_slack and (room := least_room(trace.run)):
-        part = circuit.leaves.names[room.leaf]
-    else:
-        part = next(iter(trace.violations), None) or (trace.race and trace.race.part) or ""
-    clauses = [
+def whereabouts(circuit: Circuit, part: str) -> str:
+    """In a netlist, the files and the lines of a part and of the one that holds it."""
+    return ", and ".join(
         f"`{one.path}` is the `{one.model}` at {one.span.source.name}:{one.span.line}"
-        for one in hierarchy.places(part)[-2:]
-    ]
-    return [", and ".join(clauses)] if clauses else []
+        for one in circuit.hierarchy.places(part)[-2:]
+    )
+
+
+def _has_netlist(model: Model) -> bool:
+    if not isinstance(model, Network):
+        return False
+    return model.span_of is not None or any(map(_has_netlist, {part.model for part in model.parts}))
+
+
+def _part_at_fault(trace: Trace) -> str:
+    if trace.measured:
+        room = least_room(trace.run) if trace.measured.is_slack else None
+        return trace.circuit.leaves.names[room.leaf] if room else ""
+    return (trace.race and trace.race.part) or next(iter(trace.violations), "")
 
 
 def race_sentence(race: Race, scale: Timescale) -> str:
