@@ -11,10 +11,10 @@ from mcheck.claims.points import Inquiry
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.logic.formula import Formula
 from mcheck.model.drivers import Every
-from mcheck.traces.explaining.story import whereabouts
 from mcheck.model.scenario import Instance, Question
 from mcheck.passes.finer_tick import refined
 from mcheck.traces.certifying.evidence import certified_trace
+from mcheck.traces.explaining.story import whereabouts
 from mcheck.traces.trace import Trace
 
 _MOST_WORK_FOR_A_SLACK = 50_000

@@ -163,4 +163,8 @@ def main() -> NoReturn:
     gc.set_threshold(250_000, 4)
     code = run(sys.argv[1:])
     gc.freeze()
+    if "pyslang" in sys.modules:
+        # Its bindings would list every object that the frozen collector leaves behind.
+        sys.stderr.flush()
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
     sys.exit(code)

@@ -87,7 +87,7 @@ def load_design(
 
     pause = reading_pause(limits)
     imports = "".join(f"import {_quoted(file)}\n" for file in dict.fromkeys(files))
-    program = load_text(f"import sfq\n{imports}tick 1 fs\n", "<options>", pause=pause, is_whole=False)
+    program = load_text(f"import sfq\n{imports}tick 0.001 ps\n", "<options>", pause=pause, is_whole=False)
     if options.spread and not re.fullmatch(r"\d{1,2}(\.\d{1,9})? ?%", options.spread):
         raise SpecError.at(None, f"--spread `{options.spread}` is not a share below 100%, such as `2%`")
     arguments = [f"{name} = {value}" for name, value in settings.items()]
@@ -102,7 +102,7 @@ def load_design(
 
 
 def _too_short(scenario: Scenario, limits: Limits) -> int:
-    """A period that does not work, and is not far below those that do. Far shorter ones are hard to settle."""
+    """A period that does not work, and is not far below those that do. Far shorter ones are slow to try."""
     from mcheck.claims.points import Inquiry
     from mcheck.engines.budget import Budget
     from mcheck.engines.portfolio import Portfolio
@@ -110,7 +110,10 @@ def _too_short(scenario: Scenario, limits: Limits) -> int:
     question = scenario.questions[0]._replace(kind="assert", expect_fail=True)
     portfolio, (first, index) = Portfolio("auto", Budget(limits)), scenario.params["period"]
     assert index is not None
-    while index > first and Inquiry(portfolio, [scenario.instance((index,))], [question]).answers(question)[0].must:
+    while (
+        index > first
+        and Inquiry(portfolio, [scenario.instance((index,))], [question]).answers(question)[0].must
+    ):
         index = first + (index - first) * 2 // 3
     return _SHORTEST + (index - first) * _PERIOD_STEP
 
@@ -198,7 +201,7 @@ class _Scenarios:
         self._lead = clock_lead(circuit, self._clocks, self._unset) if self._unset else 0
         if self._unset:
             sign = "-" if self._lead < 0 else "+"
-            say(f"with no --arrival, data comes half a period {sign} {_written(abs(self._lead))} after the clock")
+            say(f"with no --arrival, data comes at half a period {sign} {_written(abs(self._lead))}")
 
     @property
     def chooses_range(self) -> bool:

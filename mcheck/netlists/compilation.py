@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import weakref
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -38,8 +37,6 @@ class Verilog:
         """An `include` that fails is an error only if the preprocessor comes to it."""
         self._buffers: dict[int, int] = {}
         self._compilations: list[Any] = []
-        # slang's bindings complain of any object that outlives the interpreter.
-        weakref.finalize(self, vars(self).clear)
         numbers = dict.fromkeys(map(self._add, files))
         roots = [number for number in numbers if number not in self._included] or numbers
         root = self._manager.assignText(_FOLDER + "root", "".join(f'`include "{one}"\n' for one in roots))

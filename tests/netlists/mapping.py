@@ -21,7 +21,9 @@ def random_bench(chance, inputs, gates):
         operands = chance.sample(nets[-8:], 1 if kind == "NOT" else chance.choice([2, 2, 3]))
         lines.append(f"y{k} = {kind}({', '.join(operands)})")
         nets.append(f"y{k}")
-    return "\n".join([*(f"INPUT({one})" for one in nets[:inputs]), *(f"OUTPUT({one})" for one in nets[-3:]), *lines])
+    return "\n".join(
+        [*(f"INPUT({one})" for one in nets[:inputs]), *(f"OUTPUT({one})" for one in nets[-3:]), *lines]
+    )
 
 
 def multiplier_bench(bits):
@@ -46,9 +48,14 @@ def multiplier_bench(bits):
 class Pipeline:
     def __init__(self, bench):
         lines = [line.partition("#")[0].replace(" ", "").rstrip(")\r") for line in bench.splitlines()]
-        inputs, outputs = ([one.partition("(")[2] for one in lines if one.startswith(word)] for word in ("INPUT(", "OUTPUT("))
+        inputs, outputs = (
+            [one.partition("(")[2] for one in lines if one.startswith(word)] for word in ("INPUT(", "OUTPUT(")
+        )
         self._gates = {net: call.split("(") for net, _, call in (one.partition("=") for one in lines) if call}
-        self.inputs, self.outputs = [f"i{k}" for k in range(len(inputs))], [f"o{k}" for k in range(len(outputs))]
+        self.inputs, self.outputs = (
+            [f"i{k}" for k in range(len(inputs))],
+            [f"o{k}" for k in range(len(outputs))],
+        )
         self.cells, self._nets, self._later = [], dict(zip(inputs, self.inputs, strict=True)), {}
         self._levels = dict.fromkeys(self.inputs, 0)
         ends = list(map(self._net, outputs))
@@ -87,7 +94,10 @@ class Pipeline:
         if name not in self._nets:
             kind, nets = self._gates[name][0].upper(), list(map(self._net, self._gates[name][1].split(",")))
             while nets[1:]:
-                nets = [*nets[2:], self._gate(kind.replace("XNOR", "XOR").removeprefix("N").title(), *nets[:2])]
+                nets = [
+                    *nets[2:],
+                    self._gate(kind.replace("XNOR", "XOR").removeprefix("N").title(), *nets[:2]),
+                ]
             self._nets[name] = self._gate("Not", *nets) if kind in ("NOT", "NAND", "NOR", "XNOR") else nets[0]
         return self._nets[name]
 
@@ -95,11 +105,16 @@ class Pipeline:
         if count == 1 and depth <= 0:
             return [net]
         left, right = self._add("Splitter", {"a": net}, "left", "right")
-        return self._copies(left, (count + 1) // 2, depth - 1) + (self._copies(right, count // 2, depth - 1) if count > 1 else [])
+        return self._copies(left, (count + 1) // 2, depth - 1) + (
+            self._copies(right, count // 2, depth - 1) if count > 1 else []
+        )
 
     def verilog(self):
         ports = ["clk", *self.inputs, *self.outputs]
-        lines = [f"module top ({', '.join(ports)});", *(f"  input {one};" for one in ports[: -len(self.outputs)])]
+        lines = [
+            f"module top ({', '.join(ports)});",
+            *(f"  input {one};" for one in ports[: -len(self.outputs)]),
+        ]
         lines += [f"  output {one};" for one in self.outputs]
         lines += [f"  wire {net};" for net in self._drivers() if net not in ports]
         for number, (kind, pins) in enumerate(self.cells):
@@ -112,7 +127,8 @@ class Pipeline:
         for number, (kind, pins) in enumerate(self.cells):
             for pin in (one for one in pins if one in ("a", "b", "clk")):
                 delay = chance.randint(10, 400 if kind == "Splitter" or pin == "clk" else 3000) / 1000
-                lines.append(f"(INTERCONNECT {drivers.get(pins[pin], pins[pin])} g{number}/{pin} ({delay}:{delay}:{delay}))")
+                source = drivers.get(pins[pin], pins[pin])
+                lines.append(f"(INTERCONNECT {source} g{number}/{pin} ({delay}:{delay}:{delay}))")
         head = '(DELAYFILE (SDFVERSION "3.0") (DESIGN "top") (DIVIDER /) (TIMESCALE 1ps)'
         return "\n".join([head, '(CELL (CELLTYPE "top") (INSTANCE) (DELAY (ABSOLUTE', *lines, "))))", ""])
 
@@ -132,10 +148,20 @@ class Pipeline:
             set_input_delay -clock clk {self.arrival} [get_ports i*]
             report_checks -path_delay min_max -format end -digits 3; exit
         """
-        texts = {"top.v": self.verilog(), "top.sdf": self.sdf(seed), "cells.lib": liberty(), "slack.tcl": script}
+        texts = {
+            "top.v": self.verilog(),
+            "top.sdf": self.sdf(seed),
+            "cells.lib": liberty(),
+            "slack.tcl": script,
+        }
         for name, text in texts.items():
             (folder / name).write_text(text)
-        return [str(folder / "top.v"), str(folder / "top.sdf"), f"--clock=clk={period}ps", f"--arrival={self.arrival}ps"]
+        return [
+            str(folder / "top.v"),
+            str(folder / "top.sdf"),
+            f"--clock=clk={period}ps",
+            f"--arrival={self.arrival}ps",
+        ]
 
 
 def liberty():
@@ -162,10 +188,14 @@ def liberty():
         outputs = "".join(output(name, "a", "timing_sense:positive_unate", delay) for name in names)
         cells.append(f"cell({kind}){{pin(a){{direction:input;}}{outputs}}}")
     levels = {"input": 50, "output": 50, "slew_lower": 20, "slew_upper": 80}
-    head = "".join(f"{name}_threshold_pct_{edge}:{level};" for name, level in levels.items() for edge in ("rise", "fall"))
+    head = "".join(
+        f"{name}_threshold_pct_{edge}:{level};" for name, level in levels.items() for edge in ("rise", "fall")
+    )
     return "\n".join([f'library(cells){{time_unit:"1ps";delay_model:table_lookup;{head}', *cells, "}"])
 
 
 def slack_of_opensta(printed):
     """In picoseconds, the lesser of its worst setup slack and its worst hold slack."""
-    return min(float(line.split()[-2]) for line in printed.splitlines() if line.endswith(("(MET)", "(VIOLATED)")))
+    return min(
+        float(line.split()[-2]) for line in printed.splitlines() if line.endswith(("(MET)", "(VIOLATED)"))
+    )

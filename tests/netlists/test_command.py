@@ -18,7 +18,8 @@ from tests.netlists.texts import EXAMPLE, load
 ADDER = "adder.v cells.v"
 LOGIC = """module half (input x, y, output s, c); xor (s, x, y); assign c = ~(~x | !y | 1'b0); endmodule
 module full (input [2:0] in, output sum, cout); wire [1:0] c; wire p;
-  half one (in[2], in[1], p, c[0]), two (.x(p), .y(in[0]), .s(sum), .c(c[1])); or (cout, c[0], c[1]); endmodule"""
+  half one (in[2], in[1], p, c[0]), two (.x(p), .y(in[0]), .s(sum), .c(c[1]));
+  or (cout, c[0], c[1]); endmodule"""
 
 
 @pytest.fixture
@@ -29,7 +30,11 @@ def verify(tmp_path, monkeypatch, capsys):
     def command(line, code=0):
         assert main.run(["verify", *line.split()]) == code
         out, err = capsys.readouterr()
-        return {one["name"]: one for one in json.loads(out)["results"]} if "--json" in line else " ".join((out + err).split())
+        return (
+            {one["name"]: one for one in json.loads(out)["results"]}
+            if "--json" in line
+            else " ".join((out + err).split())
+        )
 
     return command
 
@@ -86,7 +91,9 @@ def test_a_broken_check_fails_in_icarus(verify, program):
 def test_a_wrong_function_fails_in_icarus(verify, program, tmp_path):
     program("iverilog")
     (tmp_path / "wrong.bench").write_text((EXAMPLE / "adder.bench").read_text().replace("OR(ab", "AND(ab"))
-    assert "the function has `cout` = 0" in verify(f"{ADDER} --clock clk=25ps --computes wrong.bench --testbench bench.v", 1)
+    assert "the function has `cout` = 0" in verify(
+        f"{ADDER} --clock clk=25ps --computes wrong.bench --testbench bench.v", 1
+    )
     assert "FAIL: cout has 1 pulses, not 0" in simulated("bench.v")
 
 
@@ -137,7 +144,10 @@ def test_a_difference_that_simulation_cannot_find(tmp_path):
     odd = "".join(f"y{k} = {'NOT' if k % 2 else 'BUFF'}(x{k})\n" for k in range(40))
     rare = f"{ports}{odd}q = AND({', '.join(f'y{k}' for k in range(40))})"
     result, _ = computes(tmp_path, rare, ports + "n = NOT(x0)\nq = AND(x0, n)")
-    assert result.holds is False and [bool(result.trace.ticks_of(f"i{k}")) for k in range(4)] == [True, False] * 2
+    assert (
+        result.holds is False
+        and [bool(result.trace.ticks_of(f"i{k}")) for k in range(4)] == [True, False] * 2
+    )
 
 
 def test_a_multiplier_is_proved(tmp_path):
@@ -155,7 +165,12 @@ def test_an_output_that_comes_a_beat_early_is_wrong(verify, tmp_path):
 
 @pytest.mark.parametrize(
     ("line", "words"),
-    [("q = DFF(a)", "no logic gate"), ("q = AND(a, b)", "nothing drives `b`"), ("q = NOT(q)", "loop"), ("q", "expected")],
+    [
+        ("q = DFF(a)", "no logic gate"),
+        ("q = AND(a, b)", "nothing drives `b`"),
+        ("q = NOT(q)", "loop"),
+        ("q", "expected"),
+    ],
 )
 def test_faulty_references(line, words):
     with pytest.raises(mcheck.SpecError, match=f"logic.bench:3:1: .*{words}"):

@@ -119,9 +119,7 @@ def result_lines(
     if result.trace is not None:
         shown = trace_lines(result.trace, bool(result.holds), width - indent, patterns, with_paths=with_paths)
         lines += [[], *indented(shown, indent), []]
-    if result.tightest:
-        lines += [[], *indented(wrapped([], [Piece(tightest_sentence(result.tightest))], width - indent), indent), []]
-    elif result.extremes is not None:
+    if result.extremes is not None:
         lines += [[], *indented(_extreme_runs(result, width - indent, patterns), indent)]
     return lines
 
@@ -173,12 +171,10 @@ def ends_of(extremes: Extremes | None) -> list[tuple[str, Amount | Quantity, Tra
     return [("least", extremes.min, extremes.min_trace), ("greatest", extremes.max, extremes.max_trace)]
 
 
-def tightest_sentence(tightest: str) -> str:
-    return f"the least room: {tightest}; `--explain` replays the run, which takes longer"
-
-
 def unreached_sentence(result: Result, amount: Amount | Quantity) -> str:
     """Why no run is shown for one end of a measure."""
+    if result.tightest:
+        return f"the least room: {result.tightest}; `--explain` replays its run, which takes longer"
     if result.question == "slack":
         return "no run puts a timing check to the test"
     if amount == math.inf:

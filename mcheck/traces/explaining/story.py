@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import groupby, takewhile
 
 from mcheck.logic.formula import InState, atoms_of
-from mcheck.model.network import Model, Network
 from mcheck.model.circuit import Circuit
+from mcheck.model.network import Model, Network
 from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.reasons import Loss, PathStep, Race, Remnant
 from mcheck.traces.timescale import Timescale
