@@ -57,8 +57,8 @@ def test_the_least_period_is_the_edge_of_what_passes(verify):
 
 
 def test_options(verify):
-    verify(f"{ADDER} --clock clk=25ps --arrival 18ps --spread 2%")
-    verify(f"{ADDER} --clock clk=25ps --arrival 18ps --spread 20%", 1)
+    verify(f"{ADDER} adder.sdf --clock clk=25ps --arrival 18ps --spread 2%")
+    verify(f"{ADDER} adder.sdf --clock clk=25ps --arrival 18ps --spread 20%", 1)
     verify(f"{ADDER} --clock clk=25ps --arrival 18ps --arrival b=16ps", 1)
     verify(f"{ADDER} --clock clk=25ps --arrival 16ps --arrival a=never")
     assert "half_adder" in verify(f"{ADDER} --top half_adder --clock clk=25ps")

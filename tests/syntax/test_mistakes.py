@@ -99,7 +99,7 @@ A_SCENARIO = [
         "3:12: expected a value, but found `.`; a decimal has digits on both sides of its point, as in `0.5`",
     ),
     ("drive a spaced 1 spaced 2", "3:18: this statement already has its `spaced`"),
-    ("measure m: F a", "3:12: expected `delay(p, q)` or `rate(p)`, but found `F`"),
+    ("measure m: F a", "3:12: expected `delay(p, q)`, `rate(p)` or `slack`, but found `F`"),
     ("state x", "3:1: `state` cannot stand in a scenario; it belongs in a machine"),
 ]
 
