@@ -132,6 +132,8 @@ def _judged(
         raise InternalError(f"`{question.name}` has neither a proof nor a counterexample")
     if question.kind in ("assert", "cover"):
         result = replace(result, holds=question.kind == "assert")
+    if question.computes and len(latencies := {one.latency for _, one in answers.by_point.boxes()}) == 1:
+        result = replace(result, latency=latencies.pop())
     return _compared(result, question)
 
 
@@ -219,6 +221,8 @@ def _with_extremes(
         or (shown[0].answer.least, shown[-1].answer.greatest) != (least, greatest)
     ):
         raise InternalError("a point has another measure alone than in its batch")
+    if part := shown[0].part:
+        result = replace(result, tightest=part)
     return replace(result, extremes=Extremes(least, greatest, shown[0].least_trace, shown[-1].trace))
 
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
+from mcheck.diagnostics import Span
 from mcheck.model.machine import HasInterface, Machine, Port
 from mcheck.model.quantities import Value
 
 if TYPE_CHECKING:
     from mcheck.geometry.plan import Plan
+    from mcheck.netlists.design import Header
 
 
 class Part(NamedTuple):
@@ -75,6 +77,9 @@ class Network(HasInterface):
     label: str = ""
     """For display: the name, with the arguments that differ from their defaults."""
     layout: Layout | None = field(default=None, repr=False)
+    span_of: Callable[[int], Span] | None = field(default=None, repr=False)
+    """In a netlist, where the part of each index is written."""
+    header: Header | None = field(default=None, repr=False)
     leaf_count: int = field(init=False, repr=False)
     depth: int = field(init=False, repr=False)
 

@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from itertools import groupby, takewhile
 
 from mcheck.logic.formula import InState, atoms_of
+from mcheck.model.circuit import Circuit
+from mcheck.model.network import Model, Network
+from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.reasons import Loss, PathStep, Race, Remnant
 from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Trace
@@ -28,7 +31,30 @@ def story_of(trace: Trace, with_race: bool = True) -> list[str]:
             sentences.append(f"that race is the cause, and it is lost by {scale.margin(-race.slack)}")
         else:
             sentences.append(f"the cause is a race: {race_sentence(race, scale)}")
+    if trace.formula and _has_netlist(trace.circuit.hierarchy.root):
+        sentences += filter(None, [whereabouts(trace.circuit, _part_at_fault(trace))])
     return sentences
+
+
+def whereabouts(circuit: Circuit, part: str) -> str:
+    """In a netlist, the files and the lines of a part and of the one that holds it."""
+    return ", and ".join(
+        f"`{one.path}` is the `{one.model}` at {one.span.source.name}:{one.span.line}"
+        for one in circuit.hierarchy.places(part)[-2:]
+    )
+
+
+def _has_netlist(model: Model) -> bool:
+    if not isinstance(model, Network):
+        return False
+    return model.span_of is not None or any(map(_has_netlist, {part.model for part in model.parts}))
+
+
+def _part_at_fault(trace: Trace) -> str:
+    if trace.measured:
+        room = least_room(trace.run) if trace.measured.is_slack else None
+        return trace.circuit.leaves.names[room.leaf] if room else ""
+    return (trace.race and trace.race.part) or next(iter(trace.violations), "")
 
 
 def race_sentence(race: Race, scale: Timescale) -> str:
