@@ -19,8 +19,8 @@ class DesignReport(plain.DesignReport, Report):
 
     It is `optimal` only if that is proved. With no design, it is the report of the `nearest_miss`.
 
-    >>> text = "import excitable; choose n in 1..9; minimise n"
-    >>> found = mcheck.loads(text + "; scenario s: Line(n) { drive a at 0; drive c never; assert late: G[0..4] !b }").design()
+    >>> asked = "scenario s: Line(n) { drive a at 0; drive c never; assert late: G[0..4] !b }"
+    >>> found = mcheck.loads(f"import excitable; choose n in 1..9; minimise n; {asked}").design()
     >>> found.design, found.optimal, found.rules[0].text, found["late"].status
     ({'n': 5}, True, 'n >= 5', 'pass')
     """

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from mcheck.claims.answers import NO_RUN, Answer, Evidence, answer_of
 from mcheck.claims.lumping import Lumper, formulas_of, may_have_lumps
+from mcheck.claims.rates import RateSearch
 from mcheck.claims.reasoning import (
     conclusions,
     deciding_claim,
@@ -26,6 +27,8 @@ from mcheck.engines.contract import (
     Amount,
     BranchingRun,
     BranchingSession,
+    ComparingSession,
+    Comparison,
     Engine,
     Extent,
     MeasuringSession,
@@ -196,6 +199,9 @@ class _PointQuestion:
             if self._evidence:
                 found[0] = found[0]._replace(evidence=self._evidence)
         holding = [member for member in members if found[member].holds(question)]
+        if question.computes:
+            compared = self._compared(with_evidence, holding) if holding and question.kind == "assert" else ()
+            return found | dict(zip(holding, compared, strict=False))
         if (
             holding
             and seeks_vacuity(question, found.values())
@@ -267,7 +273,18 @@ class _PointQuestion:
                 return (self._slack_by_claims(session, one, with_runs) for one in members)
             if not isinstance(session, MeasuringSession):
                 raise LimitReached("engine", f"the {engine.name} engine takes no `measure`")
-            return session.measure(operands, members, with_runs)
+            if operands[1:] or not engine.needs_a_meter:
+                return session.measure(operands, members, with_runs)
+            return (rate(engine, member) for member in members)
+
+        searches: dict[tuple[Engine, int], RateSearch] = {}
+
+        def rate(engine: Engine, member: int) -> Extent | Unknown:
+            if (engine, member) not in searches:
+                searches[engine, member] = RateSearch(
+                    engine, self._view.reductions[member].instance, *operands
+                )
+            return searches[engine, member].extent(with_runs)
 
         def evidence(run: Schedule | None, amount: Amount | None) -> Evidence | None:
             return (
@@ -298,6 +315,23 @@ class _PointQuestion:
         (outcome,) = session.decide(claim, [member], with_run=True)
         run = _schedule_of(outcome) if is_witnessed(outcome) else None
         return Extent(slack, slack, run, run)
+
+    def _compared(self, with_run: bool, members: list[int]) -> Iterator[Answer]:
+        def comparisons(engine: Engine) -> Iterable[Comparison | Unknown]:
+            if not isinstance(session := self._view.session(engine), ComparingSession):
+                raise LimitReached("engine", f"the {engine.name} engine takes no `computes`")
+            return session.compare(self._question.name, members, with_run)
+
+        for found in self._in_turns(members, comparisons):
+            if isinstance(found, Unknown):
+                yield Answer(stopped=found.stopped)
+            elif found.is_equal:
+                yield Answer(must=True, may=True, latency=found.latency)
+            else:
+                evidence = found.schedule and Evidence(
+                    self._lifted(found.schedule), None, mismatch=found.mismatch
+                )
+                yield Answer(must=False, evidence=evidence)
 
     def _judged(self, formula: Formula, with_evidence: bool, members: list[int]) -> list[Answer]:
         def verdicts(engine: Engine) -> Iterable[bool | Unknown]:

@@ -51,7 +51,7 @@ def design(
     scheduler: str | None,
     limits: Limits,
 ) -> int:
-    """Choose the values of a file's `choose` lines, so that every property passes and the objectives are best.
+    """Find the best values for a file's `choose` lines with which every property passes.
 
     Each design that it shows is proved, as by `verify`. A time limit and Ctrl-C keep the best so far. With no
     design, the exit code is 1 if there is proved to be none, and otherwise 3.

@@ -1,8 +1,8 @@
 """A scenario's times as linear functions of its variables, fitted to a few instances.
 
 The *variables* are the chosen values and then the scenario's parameters. One that changes the shape, or that
-times do not follow in a straight line, is *structural*: each setting of those has a fit of its own. A `spread`
-multiplies the other variables, so a fit has its products with them too.
+times do not follow in a straight line, is *structural*: each setting of those has a fit of its own. A
+`spread` multiplies the other variables, so a fit has its products with them too.
 """
 
 from __future__ import annotations

@@ -6,7 +6,7 @@ which a question needs only some value. A window has two, for its ends.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import lru_cache, partial
 from itertools import islice
 from typing import NamedTuple
@@ -90,7 +90,9 @@ class Problem:
         for place, scenario in enumerate(program.scenarios):
             self._add_scenario(place, scenario)
         # A design that meets these is worth trying with many values of the others' parameters.
-        self.goals.sort(key=lambda goal: any(end.column not in (None, *self.tolerances) for end, _ in goal.ends))
+        self.goals.sort(
+            key=lambda goal: any(end.column not in (None, *self.tolerances) for end, _ in goal.ends)
+        )
 
     @property
     def choices(self) -> int:
@@ -117,9 +119,11 @@ class Problem:
     def _add_scenario(self, place: int, scenario: Scenario) -> None:
         first, demands = scenario.instance(scenario.first_point), []
         for question in scenario.questions:
-            formula = first.formulas[question.name][0]
-            is_linear = bool(linear_claim(formula)) if isinstance(formula, Quantified) else not is_branching(formula)
-            self.is_complete &= is_linear and question.expected_extremes is None
+            formula = next(iter(first.formulas[question.name]), TRUE)
+            is_linear = (
+                bool(linear_claim(formula)) if isinstance(formula, Quantified) else not is_branching(formula)
+            )
+            self.is_complete &= is_linear and question.expected_extremes is None and not question.computes
             if question.kind == "measure":
                 is_linear = question.measure == "delay" and question.expected_extremes is not None
             for demand in self._demands(scenario, question) if is_linear else ():

@@ -1,7 +1,7 @@
 """Where nothing works: the allowed design that is nearest to working, and the race that it loses.
 
-It looks for a point that works beyond the ranges or the requirements, by winning one race of a failing run. The
-rules around that point then show which allowed design breaks them least.
+It looks for a point that works beyond the ranges or the requirements, by winning one race of a failing run.
+The rules around that point then show which allowed design breaks them least.
 """
 
 from __future__ import annotations

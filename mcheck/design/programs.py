@@ -110,7 +110,7 @@ class Optimiser:
         return self._solve(rules, self._weights @ self._scores, costs, self.has_margin, is_whole)
 
     def centre(self, rules: Polyhedron) -> Solution | None:
-        """A point with the greatest margin, which may be less than a step. With none, it is the nearest miss."""
+        """A point with the greatest margin. If that is negative, it is the nearest miss."""
         aim = np.zeros(len(self._ranges) + 2)
         aim[-2] = 1
         return self._solve(rules, aim, abs(rules.rows[:, :-1]).sum(axis=1), False, True)

@@ -1,9 +1,9 @@
 """The rules around the final design, and whether they are sound.
 
-They are sound by their runs if each goal has just one run at each setting, which the simulator follows exactly,
-and if the fits hold throughout the box that the rules allow. So each fit is held against instances there, and
-the box shrinks where one is found wanting. Failing that, the engines judge each design that meets the rules,
-if those are few.
+They are sound by their runs if each goal has just one run at each setting, which the simulator follows
+exactly, and if the fits hold throughout the box that the rules allow. So each fit is held against instances
+there, and the box shrinks where one is found wanting. Failing that, the engines judge each design that meets
+the rules, if those are few.
 """
 
 from __future__ import annotations
@@ -89,7 +89,7 @@ class RuleFinder:
         return [point, upper]
 
     def _has_finer_tick(self, proof: Proof) -> bool:
-        """With units, a pass that rests on a bound is confirmed at a finer tick, of which the rules know nothing."""
+        """A pass that rests on a bound with a unit is confirmed at a finer tick, unlike the rules."""
         instances = (
             one.instance(one.first_point)
             for one in self._problem.program_at(proof.design).scenarios
@@ -108,7 +108,7 @@ class RuleFinder:
         )
 
     def _checked(self, rules: Polyhedron, ranges: Sequence[range], point: Point) -> Polyhedron | None:
-        """The rules, with further ones that keep out each point that the engines fault. None if there are many."""
+        """With further rules that keep out each point that the engines fault. None if points are many."""
         problem, points = self._problem, rules.points(ranges, _MOST_POINTS_CHECKED)
         designs = {one[: problem.choices] for one in points or ()}
         if points is None or len(designs - self._crew.grades.keys()) > _MOST_DESIGNS_CHECKED:
@@ -136,11 +136,15 @@ class RuleFinder:
         kept, most = list(range(len(rules.races))), len(grades) + _MOST_DESIGNS_CHECKED
         for place in list(kept):
             others = rules.only([one for one in kept if one != place])
-            broken = Polyhedron(-rules.rows[[place]] - np.eye(len(ranges) + 1)[-1] * 3 * EPSILON, [rules.races[place]])
+            broken = Polyhedron(
+                -rules.rows[[place]] - np.eye(len(ranges) + 1)[-1] * 3 * EPSILON, [rules.races[place]]
+            )
             gained = Polyhedron.of([others, broken], len(ranges)).points(ranges, _MOST_POINTS_GAINED)
             if gained is None or len(grades.keys() | {one[: self._problem.choices] for one in gained}) > most:
                 continue
-            if not any(surveyor.miss(self._problem.narrowest(one)) for one in gained[::7]) and all(map(self._works, gained)):
+            if not any(surveyor.miss(self._problem.narrowest(one)) for one in gained[::7]) and all(
+                map(self._works, gained)
+            ):
                 kept.remove(place)
         return rules.only(kept)
 
@@ -243,7 +247,7 @@ class _Certifier(Examiner):
     def _groups(
         self, goal: Goal, fit: Fit, origin: Point, box: Sequence[range]
     ) -> Iterator[list[dict[int, int]]]:
-        """For each set of variables that meet in something other than a sum, its settings, the nearest first."""
+        """The settings of each set of variables that meet in more than a sum, the nearest first."""
         names, random = goal.fits.names, Random(0)
         free = [place for place, values in enumerate(box) if len(values) > 1 and place not in fit.structural]
         groups = {place: {place} for place in free}

@@ -124,7 +124,7 @@ class Scout:
         return Findings(best, self._nearly + misses, len(self._tried) >= size)
 
     def _sample(self) -> None:
-        """A design that gets as far as a goal with parameters of its own is tried with more of their values."""
+        """A design that gets as far as a goal with parameters is tried with more of their values."""
         problem, began = self._problem, self._examiner.work
         point = tuple(map(self._random.choice, self._ranges))
         design = (point if self._required.has(point) else self._allowed(point))[: problem.choices]
@@ -141,7 +141,7 @@ class Scout:
                 return
 
     def _allowed(self, point: Point) -> Point:
-        """One that meets the requirements, most likely: each value in turn is drawn from what is left for it."""
+        """It is likely to meet the requirements: each value in turn is drawn from what they leave."""
         slopes, values = self._required.rows[:, :-1], list(point)
         best = np.maximum(*(slopes * [one[end] for one in self._ranges] for end in (0, -1)))
         slacks = self._required.rows[:, -1] + best.sum(axis=1)
@@ -193,7 +193,9 @@ class Scout:
     def _propose(self, region: Region, margin: int, centre: Point | None = None) -> None:
         design, score = region.point[: self._problem.choices], self._optimiser.score(region.point, margin)
         self._record = max(self._record, score[:1])
-        is_rise = self._peak is None or (score > self._peak if self._is_polishing else score[:1] > self._peak[:1])
+        is_rise = self._peak is None or (
+            score > self._peak if self._is_polishing else score[:1] > self._peak[:1]
+        )
         if is_rise and self._frontier:
             self._peak, self._steps_in_vain = score, 0
         if design not in self._brief.judged and (
@@ -202,7 +204,7 @@ class Scout:
             self._proposals[design] = Proposal(score, region.point, margin, centre)
 
     def _climb(self) -> None:
-        """Takes a step from the most promising region. A hill that has stopped rising is left for the next."""
+        """Takes a step from the most promising region. A hill that has stopped rising is given up."""
         self._steps_in_vain += 1
         if self._steps_in_vain > _STEPS_IN_VAIN * (_PATIENCE_AT_THE_TOP if self._is_polishing else 1):
             self._frontier = []
@@ -292,7 +294,7 @@ class Scout:
             yield self._seeded(self._shaken(point), np.zeros(len(point)))
 
     def _seeded(self, point: Point, row: Array) -> Point:
-        """With each window shrunk to one value, at the end that a rule bears on. A tolerance starts afresh."""
+        """Each window shrinks to one value, at the end that a rule bears on. A tolerance starts afresh."""
         for low, high in self._problem.windows.values():
             at = (
                 point[low]

@@ -1,7 +1,7 @@
 """The whole search: rounds of scouting, a proof of what each finds, and then whatever could still be better.
 
-A design that the engines refute gives a *lesson*, which the next scouts must heed. A design is called best only
-once the engines have judged every other that might beat it.
+A design that the engines refute gives a *lesson*, which the next scouts must heed. A design is called best
+only once the engines have judged every other that might beat it.
 """
 
 from __future__ import annotations
@@ -110,7 +110,7 @@ class Search:
                     tuple(starts) if number == 0 else (),
                     dict(self._lessons),
                     frozenset(self._judged),
- before,
+                    before,
                     self._refutations > 2 and (spent + number) % 2 == 1,
                     is_first and not self._refutations,
                 )

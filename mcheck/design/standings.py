@@ -41,7 +41,7 @@ class Standings:
         return self.leader and self._with_margin(self.leader.proof.grade.scores, self.leader.margin)
 
     def enter(self, proof: Proof, margin: int = 0, point: Point | None = None) -> None:
-        """Of a margin that is claimed, the corners are checked. `point` has values that are likely to do there."""
+        """The corners of the margin are checked, at first only with the parameters of `point`."""
         if proof.is_whole:
             self._crew.grades[proof.design] = proof.grade
         if proof.grade.status != "pass":

@@ -87,7 +87,9 @@ class Examiner:
         return None
 
     def _judge(self, goal: Goal, fit: Fit, times: Times, trial: Trial, is_traced: bool) -> Verdict:
-        verdict = judge(fit.plan, fit.plan.shape.formulas[goal.claim], times, trial, is_traced, self.is_thorough)
+        verdict = judge(
+            fit.plan, fit.plan.shape.formulas[goal.claim], times, trial, is_traced, self.is_thorough
+        )
         self.work += (_WORK_A_RUN + verdict.steps) * (_WORK_A_TRACED_STEP if is_traced else 1)
         return verdict
 
@@ -175,7 +177,7 @@ def _is_open(feed: Feed) -> bool:
 
 
 def _usual_trials(shape: Shape) -> list[Trial]:
-    """Each input in turn as often as it may, then some at random, and then with no pulse that need not come."""
+    """Each input in turn as often as it may, some runs at random, and one with the fewest pulses."""
     if not any(map(_is_open, shape.feeds)):
         return [Trial()]
     random = Random(0)

@@ -20,7 +20,7 @@ from typing import ClassVar, NamedTuple, TypeAlias
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.scale import TimeScale
 from mcheck.logic.formula import Formula
-from mcheck.model.scenario import Instance, Question, Scenario
+from mcheck.model.scenario import Instance, Mismatch, Question, Scenario
 from mcheck.model.schedule import Schedule
 from mcheck.model.space.points import Repeat
 
@@ -116,6 +116,22 @@ class SlackSession(Session):
         """The least room in any timing check, as both ends. Each member has an admitted run."""
 
 
+class Comparison(NamedTuple):
+    latency: int
+    """In beats. Where the circuit differs from the function, it is the one that fits best."""
+    is_equal: bool
+    schedule: Schedule | None = None
+    mismatch: Mismatch | None = None
+
+
+class ComparingSession(Session):
+    @abstractmethod
+    def compare(
+        self, question: str, members: Sequence[int], with_run: bool
+    ) -> Iterable[Comparison | Unknown]:
+        """With the reference of a `computes`. No run of a member breaks a check."""
+
+
 class Bid(NamedTuple):
     """What an engine yields to the others, in the work that each of them may do first."""
 
@@ -135,6 +151,8 @@ class Engine(ABC):
     name: ClassVar[str]
     counts_ticks: ClassVar[bool] = False
     """Whether its cost grows with the number of ticks that things take."""
+    needs_a_meter: ClassVar[bool] = False
+    """Whether it is asked for no rate, which is then worked out from its delays and claims."""
 
     def __init__(self, budget: Budget, reduce: bool = True) -> None:
         self.budget, self.reduce = budget, reduce

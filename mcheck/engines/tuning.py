@@ -98,6 +98,12 @@ class Tuning(NamedTuple):
     first_countdown_layers: int = 64
     """The ticks before an endless parameter's pulse in which a branching formula's period is first sought."""
 
+    # Rates
+    pulses_to_time: tuple[int, ...] = (1, 2, 3, 4, 5, 6, 8, 12, 24)
+    """A rate is guessed from the times that these numbers of pulses take."""
+    work_for_a_guess: int = 150_000_000
+    """A guess that needs more work than this is tried again after all the others."""
+
     # Vacuity
     vacuity_edges: int | None = None
     """The edges that the tests of one property may go through. None makes that depend on the table."""
@@ -167,6 +173,8 @@ class Tuning(NamedTuple):
     """Nor is a round of a fixpoint in which fewer states change."""
     parallel_share: int = 1 << 17
     """Nor are fewer steps than this, in a pass over a graph."""
+    parallel_zone_steps: int = 2000
+    """Nor is a shorter turn of a search through zones."""
 
     # Zones (the timed engine)
     drift: int | None = None
@@ -181,10 +189,14 @@ class Tuning(NamedTuple):
     """A `drive … at` posts this many of its pulses in one step."""
     unstored_steps: int = 500
     """A zone is stored after this many steps, even if they have left no choice."""
+    few_items: int = 48
+    """In a zone with more, the steps that leave no choice are taken downstream first, which drains it."""
     union_candidates: int = 64
     """A new zone is tried for a union with this many of the latest that have its states."""
     first_zone_steps: int = 2000
-    """A search is first interrupted after this many steps, and as many in each later turn."""
+    """A search is first interrupted after this many steps."""
+    most_zone_steps: int = 50_000
+    """Later turns grow with the work that is done, up to so many steps."""
     early_random_steps: int = 10_000
     """Random runs get as many steps as the full search, until they have had about this many."""
     random_run_share: int = 10

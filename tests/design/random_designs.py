@@ -33,7 +33,9 @@ class _Writer:
     def __init__(self, random):
         self.random, names = random, "pqr"[: random.choice([2, 2, 3])]
         lows = [random.randint(1, 6) for _ in names]
-        self.ranges = {name: range(low, low + 9 - 2 * len(names)) for name, low in zip(names, lows, strict=True)}
+        self.ranges = {
+            name: range(low, low + 9 - 2 * len(names)) for name, low in zip(names, lows, strict=True)
+        }
         self._unused, self.has_jitter = list(names), random.random() < 0.2
 
     def size(self, least=1, may_jitter=False):
@@ -43,29 +45,46 @@ class _Writer:
         else:
             name, other = random.sample(sorted(self.ranges), 2)
             odd = [f"{name} + {other}", f"2 * {name}", f"min({name}, 4)", f"1 + {name} / 2"]
-            written = random.choice([name, name, str(random.randint(1, 9)), str(random.randint(1, 9)), random.choice(odd)])
+            written = random.choice(
+                [name, name, str(random.randint(1, 9)), str(random.randint(1, 9)), random.choice(odd)]
+            )
         written += f" + {least - 1}" * (least > 1)
-        return f"{written}..{written} + 1" if may_jitter and self.has_jitter and random.random() < 0.4 else written
+        return (
+            f"{written}..{written} + 1"
+            if may_jitter and self.has_jitter and random.random() < 0.4
+            else written
+        )
 
     def channels(self):
         random, count = self.random, self.random.randint(2, 4)
         ports = [f"F[{fork}].{side}" for fork in range(1, count + 1) for side in ("left", "stem", "right")]
         random.shuffle(ports)
         recovery = random.choice([2, 3, 5, 5, "inf"])
-        lines = [f"F[1..{count}] = Fork({recovery})", f"In, Out = Line(1, {recovery})", "x -> In.a; Out.b -> y"]
+        lines = [
+            f"F[1..{count}] = Fork({recovery})",
+            f"In, Out = Line(1, {recovery})",
+            "x -> In.a; Out.b -> y",
+        ]
         lines += [f"In.right -- {ports.pop()}", f"{ports.pop()} -- Out.left"]
         while ports[1:]:
             lines.append(f"{ports.pop()} -- Line({self.size()}, {recovery}) -- {ports.pop()}")
         return "import excitable", [*lines, "z -> Out.c", "In.d -> w"], "at_rest"
 
     def cells(self):
-        """Parts of `pulse`, and machines with lasting outputs, instant ones, and guards that need no pulse."""
+        """Parts of `pulse`, and machines with lasting and instant outputs, and guards on silence."""
         random, signals, lines, machines = self.random, ["x", "z"], [], []
         for number in range(random.randint(3, 5)):
-            name, one, other = f"P{number}", random.choice(signals[-2:]) if number else "x", random.choice(signals)
+            name, one, other = (
+                f"P{number}",
+                random.choice(signals[-2:]) if number else "x",
+                random.choice(signals),
+            )
             match random.choice(["Delay", "Timer", "DeadTime", "own", "own"]):
                 case "Timer":
-                    lines += [f"{name} = Timer({self.size(2, True)})", f"{one} -> {name}.set; {other} -> {name}.cancel"]
+                    lines += [
+                        f"{name} = Timer({self.size(2, True)})",
+                        f"{one} -> {name}.set; {other} -> {name}.cancel",
+                    ]
                     signals.append(f"{name}.expired")
                 case "own":
                     machines.append(self.machine(f"M{number}"))
@@ -74,10 +93,15 @@ class _Writer:
                 case kind:
                     lines += [f"{name} = {kind}({self.size(2, kind == 'Delay')})", f"{one} -> {name}.a"]
                     signals.append(f"{name}.q")
-        if (name := next((one for one in signals[::-1] if one.endswith("expired")), None)) and random.random() < 0.4:
+        if (
+            name := next((one for one in signals[::-1] if one.endswith("expired")), None)
+        ) and random.random() < 0.4:
             lines.append(f"{signals[-1]} -> {name.replace('expired', 'set')}")
         check = random.choice(["Setup", "Hold"])
-        lines += [f"C = {check}({random.randint(2, 4)})", f"{signals[-1]} -> C.data, y; {random.choice(signals[2:-1])} -> C.clk, w"]
+        lines += [
+            f"C = {check}({random.randint(2, 4)})",
+            f"{signals[-1]} -> C.data, y; {random.choice(signals[2:-1])} -> C.clk, w",
+        ]
         return "\n".join(["import pulse", *machines]), lines, "!(any part is violated)"
 
     def machine(self, name):
@@ -105,7 +129,10 @@ class _Writer:
         second = ["never", "never", f"at {self.size()}", f"at {random.randint(0, 20)}"]
         if self.has_jitter:
             first += [f"maybe every {gap}", f"at most 2 times spaced {gap}", f"every {gap}..{gap} + 1"]
-        return [f"drive {name} {random.choice(one)}  # allow: idle-input" for name, one in (("x", first), ("z", second))]
+        return [
+            f"drive {name} {random.choice(one)}  # allow: idle-input"
+            for name, one in (("x", first), ("z", second))
+        ]
 
     def formula(self, calm):
         random = self.random
@@ -125,7 +152,7 @@ class _Writer:
             f"G ({event} -> count(x after {event}) == 1)",
             f"G (y -> !w S[0..{low + wide}] x)",
             f"X[0] ((y R{bound} !w) <-> F[0..{low}] y)",
-            f"!w W y",
+            "!w W y",
         ]
         return " & ".join(f"({one})" for one in random.sample(choices, random.choice([1, 1, 2])))
 
@@ -171,16 +198,26 @@ def tried_one_by_one(puzzle):
     for design in product(*puzzle.ranges.values()):
         report = mcheck.loads(puzzle.text, dict(zip(puzzle.ranges, design, strict=True))).verify()
         if report.passed:
-            good[design] = {gap for (gap,) in report["works"].must} if report["works"].kind == "find" else {None}
+            good[design] = (
+                {gap for (gap,) in report["works"].must} if report["works"].kind == "find" else {None}
+            )
     return good
 
 
 def score(puzzle, good, design):
     def value(objective):
         if objective == "maximise works":
-            return max(width for width in range(len(GAPS) + 1) for low in GAPS if good[design] >= set(range(low, low + width)))
+            return max(
+                width
+                for width in range(len(GAPS) + 1)
+                for low in GAPS
+                if good[design] >= set(range(low, low + width))
+            )
         if objective == "maximise margin":
-            boxes = ((margin, product(*(range(at - margin, at + margin + 1) for at in design))) for margin in range(4))
+            boxes = (
+                (margin, product(*(range(at - margin, at + margin + 1) for at in design)))
+                for margin in range(4)
+            )
             return max(margin for margin, box in boxes if good.keys() >= set(box))
         return -sum(design) if objective.startswith("minimise") else design[0] - 2 * design[1]
 
@@ -227,11 +264,15 @@ def check_simulator(asked, good):
         if examiner.rules(goal, (*design, gap) if gap else design) and examiner.covers_every_run:
             assert gap in good.get(design, ()), (design, gap, asked.text)
         elif not any(words in asked.text for words in ("maybe", "spaced", " + 1", "at_rest")):
-            assert examiner.shortfall(goal, (*design, gap) if gap else design) == 0 or gap not in good.get(design, ()), (design, gap, asked.text)
+            assert examiner.shortfall(goal, (*design, gap) if gap else design) == 0 or gap not in good.get(
+                design, ()
+            ), (design, gap, asked.text)
 
 
 def meets(rule, values):
-    return RELATIONS[rule.relation](sum(factor * values[name] for name, factor in rule.terms.items()), rule.bound)
+    return RELATIONS[rule.relation](
+        sum(factor * values[name] for name, factor in rule.terms.items()), rule.bound
+    )
 
 
 if __name__ == "__main__":

@@ -110,7 +110,7 @@ class Simulation:
                 self._pass_on(now, rank, heard)
 
     def unroll(self, until: int) -> bool:
-        """Repeats the pulses of the loop with no further steps, if the formulas watch nothing else that moves."""
+        """Repeats the loop's pulses with no further steps, if the formulas watch nothing else."""
         assert self.loop
         start, period = self.loop
         if (signals := self.plan.watched_pulses) is None or until > _MOST_LAPS_UNROLLED * period:

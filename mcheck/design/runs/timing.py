@@ -1,8 +1,8 @@
 """The delays of one run, and the races between their sums.
 
 In a *traced* run, a time knows which delays add up to it. A race that comes out one way is then a linear
-rule: the later time less the earlier one is at least 0. Each visit to a delay with jitter counts as a delay of
-its own, so whatever two times have in common cancels, and the rest can be taken at its worst.
+rule: the later time less the earlier one is at least 0. Each visit to a delay with jitter counts as a delay
+of its own, so whatever two times have in common cancels, and the rest can be taken at its worst.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ Visit: TypeAlias = tuple[int, int]
 
 
 class Sum(int):
-    """A time in ticks. Its `counts` have a field of bits for each delay, which tells how often it is in it."""
+    """A time in ticks. For each delay, a field of bits in `counts` tells how often it is part of it."""
 
     counts: int
 
@@ -57,7 +57,7 @@ class Trial(NamedTuple):
     """The choices of one run, in a form that fits any design."""
 
     words: tuple[tuple[int, ...], ...] = ()
-    """For each feed, the input of each pulse by its place, or -1 for none. A periodic feed repeats its word."""
+    """For each feed, the place of each pulse's input, or -1 for none. A periodic feed repeats its word."""
     shares: Mapping[Visit, float] = {}
     """How far through its range a visit's delay lies."""
     usual_share: float = 0.5

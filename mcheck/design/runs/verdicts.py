@@ -102,7 +102,7 @@ def _follow_loop(run: Simulation, formula: Formula, most: int, is_thorough: bool
 
 
 def _keep_in_step(run: Simulation, start: int, period: int) -> None:
-    """The run repeats for ever if each event of one lap comes equally long after its like in the lap before."""
+    """A run repeats for ever if each event of a lap comes equally long after its like in the lap before."""
     laps: list[int] = []
     for times in (*run.pulses, *run.levels.values(), *([one[0] for _, one in own] for own in run.courses)):
         before, first, end = (bisect_left(times, start + lap * period) for lap in (-1, 0, 1))
