@@ -23,7 +23,12 @@ from .check.windows import Window as Window
 from .chemistry.calibration import GelConstants as GelConstants
 from .chemistry.comparison import GelEdge as GelEdge, PulsePair as PulsePair
 from .chemistry.gel import Gel as Gel
-from .design.results import Achievement as Achievement, NearestMiss as NearestMiss, Rule as Rule
+from .design.results import (
+    Achievement as Achievement,
+    ChannelChange as ChannelChange,
+    NearestMiss as NearestMiss,
+    Rule as Rule,
+)
 from .diagnostics import (
     Diagnostic as Diagnostic,
     InternalError as InternalError,

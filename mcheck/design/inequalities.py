@@ -72,11 +72,12 @@ def _rule(
         for one in places
         if units[one].dimension == unit.dimension
     )
-    relation: Literal[">=", "<=", "=="] = "==" if is_equation else ">=" if max(factors.values()) > 0 else "<="
-    sign = 1 if max(factors.values()) > 0 else -1
-    terms = {place: _rounded(sign * factor / scale) for place, factor in factors.items()}
     at_zero = sum(factors[place] * float(columns[place].axis.number(0)) for place in places)
-    bound = _rounded(sign * (at_zero - row[-1]) / scale)
+    bound = _rounded((at_zero - row[-1]) / scale)
+    # It is turned round if that saves minus signs.
+    sign = -1 if max(factors.values()) < 0 or (min(factors.values()) < 0 and bound < 0) else 1
+    relation: Literal[">=", "<=", "=="] = "==" if is_equation else ">=" if sign > 0 else "<="
+    terms, bound = {place: _rounded(sign * factor / scale) for place, factor in factors.items()}, sign * bound
     written = [
         f"{'+' if terms[place] > 0 else '-'} {_term(names[place], abs(terms[place]), units[place], unit)}"
         for place in sorted(places, key=lambda place: terms[place] < 0)

@@ -104,10 +104,11 @@ class Optimiser:
             (min(at - values[0], values[-1] - at) for at, values, is_open in pairs if is_open), default=0
         )
 
-    def best(self, rules: Polyhedron, is_whole: bool, costs: Array | None = None) -> Solution | None:
+    def best(self, rules: Polyhedron, is_whole: bool) -> Solution | None:
         """Unless it `is_whole`, the point is rounded, and its worth is only a bound."""
-        costs = self.margin_costs(rules) if costs is None else costs
-        return self._solve(rules, self._weights @ self._scores, costs, self.has_margin, is_whole)
+        return self._solve(
+            rules, self._weights @ self._scores, self.margin_costs(rules), self.has_margin, is_whole
+        )
 
     def centre(self, rules: Polyhedron) -> Solution | None:
         """A point with the greatest margin. If that is negative, it is the nearest miss."""

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from mcheck.check.results import Report, Status
 from mcheck.check.windows import Window
+from mcheck.model.quantities import Quantity
 from mcheck.model.space.axes import ParamValue
 
 
@@ -40,6 +41,14 @@ class Rule(NamedTuple):
     race: str
 
 
+class ChannelChange(NamedTuple):
+    """How much longer a channel of a drawing should be than it is `drawn`. The `change` may be negative."""
+
+    name: str
+    drawn: Quantity
+    change: Quantity
+
+
 class NearestMiss(NamedTuple):
     """A design that fails, and the rule that it breaks, if winning one race would mend it."""
 
@@ -53,6 +62,7 @@ class DesignReport(Report):
 
     design: Mapping[str, ParamValue] | None = None
     objectives: tuple[Achievement, ...] = ()
+    channels: tuple[ChannelChange, ...] = field(default=(), repr=False)
     optimal: bool = False
     """Whether it is proved that no design is better."""
     rules: tuple[Rule, ...] = field(default=(), repr=False)

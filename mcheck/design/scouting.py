@@ -40,6 +40,8 @@ _STEPS_IN_VAIN = 30
 _SHARE_OF_LOW_HILLS = 0.1
 _PATIENCE_AT_THE_TOP = 3
 _REGIONS_KEPT = 16
+_MOST_LOOSENINGS = 8
+_MOST_DESIGNS_COUNTED = 2_000
 _WORK_ON_PARAMETERS = 2
 _MOST_TRIES_OF_PARAMETERS = 24
 
@@ -101,12 +103,7 @@ class Scout:
         for point in self._brief.starts:
             self._consider(point)
         self._is_polishing &= bool(self._frontier)
-        ends = {low for low, high in self._problem.windows.values() if low != high}
-        size = math.prod(
-            len(values)
-            for place, values in enumerate(self._ranges)
-            if place not in ends and place not in self._problem.tolerances
-        )
+        size = self._size()
         while examiner.work < self._brief.work and not (self._brief.wants_first and self._proposals):
             before, step = examiner.work, self._sample
             if self._frontier and spent[self._climb] <= _SHARE_OF_CLIMBING * examiner.work:
@@ -122,6 +119,19 @@ class Scout:
         best = sorted(self._proposals.values(), key=lambda one: one.score, reverse=True)[:_MOST_PROPOSALS]
         misses = [(-progress, point) for progress, point, _ in self._misses]
         return Findings(best, self._nearly + misses, len(self._tried) >= size)
+
+    def _size(self) -> int:
+        """How many points there are to sample."""
+        problem, ranges = self._problem, self._ranges[: self._problem.choices]
+        size = math.prod(map(len, ranges))
+        if problem.space.requirements and size < 10 * _MOST_DESIGNS_COUNTED:
+            size = len(
+                requirements(problem.space, len(ranges)).points(ranges, _MOST_DESIGNS_COUNTED) or range(size)
+            )
+        highs = [high for _, high in problem.windows.values()]
+        return size * math.prod(
+            len(self._ranges[one]) for one in range(len(ranges), len(self._ranges)) if one not in highs
+        )
 
     def _sample(self) -> None:
         """A design that gets as far as a goal with parameters is tried with more of their values."""
@@ -217,22 +227,22 @@ class Scout:
 
     def _around(self, region: Region) -> Iterator[Point]:
         """Proposes the best point of a region, and then gives points next door."""
-        costs = self._optimiser.margin_costs(region.rules)
-        best = self._optimiser.best(region.rules, True, costs)
-        self._examiner.work += _WORK_AN_INTEGER_PROGRAM
-        while (
-            best and self._optimiser.has_margin and self._soften(region.rules, costs, best.point, best.margin)
-        ):
-            best = self._optimiser.best(region.rules, True, costs)
+        rules, costs = region.rules, self._optimiser.margin_costs(region.rules)
+        for _ in range(_MOST_LOOSENINGS):
             self._examiner.work += _WORK_AN_INTEGER_PROGRAM
-        if not best or best.point in self._expanded:
-            return
+            if not (best := self._optimiser.best(rules, is_whole=True)) or best.point in self._expanded:
+                return
+            if not self._optimiser.has_margin or not (
+                looser := self._loosened(rules, best.point, best.margin)
+            ):
+                break
+            rules = looser
+        assert best
         self._expanded.add(best.point)
         if top := self._settled(best.point):
-            margin = self._margin(top.point, best.margin) if self._optimiser.has_margin else 0
-            self._propose(top, margin, region.point)
+            self._propose(top, self._margin(top.point, best.margin), region.point)
             self._enter(top)
-        yield from self._steps_across(region.rules, best.point, best.margin * costs)
+        yield from self._steps_across(rules, best.point, best.margin * costs)
 
     def _settled(self, point: Point) -> Region | None:
         """The region at a point, with each tolerance as great as it is there."""
@@ -257,16 +267,14 @@ class Scout:
         region = self._surveyor.region(point)
         return region if region and region.rules.has(region.point) else None
 
-    def _soften(self, rules: Polyhedron, costs: Array, point: Point, margin: int) -> bool:
-        """Frees of the margin each tight rule that the design works without, and tells if there was one."""
-        tight = np.flatnonzero((rules.slacks(point) < (margin + 1) * costs - EPSILON) & (costs > 0))
-        harmless = [
-            row
-            for row in tight.tolist()
-            if not any(self._surveyor.miss(one) for one in self._toward(rules.rows[row], point, margin + 1))
-        ]
-        costs[harmless] = 0
-        return bool(harmless) and margin < self._optimiser.widest_margin
+    def _loosened(self, rules: Polyhedron, point: Point, margin: int) -> Polyhedron | None:
+        """A margin may reach across a race that does not matter. None if no tight rule is of that kind."""
+        wider, rows = margin + 1 + margin // 4, rules.rows.copy()
+        lacks = wider * self._optimiser.margin_costs(rules) - rules.slacks(point)
+        for row in np.flatnonzero(lacks > EPSILON).tolist() if margin < self._optimiser.widest_margin else ():
+            if not any(map(self._surveyor.miss, self._toward(rows[row], point, wider))):
+                rows[row, -1] += lacks[row]
+        return None if (rows == rules.rows).all() else Polyhedron(rows, rules.races)
 
     def _toward(self, row: Array, point: Point, margin: int) -> Iterator[Point]:
         """The worst corner of the margin for a rule, and the first point on the way there that breaks it."""

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from fractions import Fraction
 from itertools import count
 from random import Random
 from typing import Literal
@@ -22,7 +23,7 @@ from mcheck.design.lessons import Lesson
 from mcheck.design.misses import nearest_miss
 from mcheck.design.programs import is_empty, requirements
 from mcheck.design.proving import ENDLESS, Prover, best_window, point_of
-from mcheck.design.results import Achievement, DesignReport, NearestMiss
+from mcheck.design.results import Achievement, ChannelChange, DesignReport, NearestMiss
 from mcheck.design.rules import RuleFinder
 from mcheck.design.scouting import Brief, Proposal
 from mcheck.design.standings import Leader, Standings
@@ -30,6 +31,8 @@ from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.engines.budget import LimitReached
 from mcheck.model.design_space import Objective
 from mcheck.model.loading import Program
+from mcheck.model.network import Network
+from mcheck.model.quantities import Quantity
 from mcheck.model.space.point_map import Point
 from mcheck.syntax.allowances import is_allowed
 from mcheck.wording import listing
@@ -43,8 +46,8 @@ _MOST_CONTENDERS = 1_000
 _MOST_GUESSES = 100
 _MOST_LESSONS = 24
 
-_FEW_CONTENDERS = 30
-"""It is quicker to try so many than to scout on."""
+_CONTENDERS_A_SCOUT = 50
+"""The engines try about so many in the same time."""
 _PROOFS_A_ROUND = 3
 _SHARE_OF_TIME_TO_SEARCH = 0.75
 
@@ -99,7 +102,8 @@ class Search:
         standings, seeds = self._standings, (f"{self._seed} {number}" for number in count())
         starts, size, spent = self._try_first_guess(), 1, 0
         while spent < self._effort * (_SCOUTS if standings.leader else _SCOUTS_FOR_A_FIRST_DESIGN):
-            if (spent or standings.leader) and standings.contenders(_FEW_CONTENDERS) is not None:
+            few = min(_CONTENDERS_A_SCOUT * (1 + spent), _MOST_CONTENDERS * self._effort)
+            if (spent or standings.leader) and standings.contenders(few) is not None:
                 return
             before, lessons = standings.score, sum(map(len, self._lessons.values()))
             is_first = standings.leader is None
@@ -276,6 +280,7 @@ class Search:
             self._warnings(),
             design=space.values(proof.design),
             objectives=achieved,
+            channels=tuple(_redrawn(self._problem.program_at(proof.design))),
             file=self._program.name,
         )
 
@@ -299,6 +304,21 @@ def _achievement(objective: Objective, leader: Leader) -> Achievement:
     )
     width = result.axes[window.param].distance(size) if window.param in result.axes else size
     return found._replace(value=window.high if objective.kind == "tolerance" else width, window=window)
+
+
+def _redrawn(program: Program) -> Iterator[ChannelChange]:
+    """Each channel of a drawing whose model is longer or shorter than it is drawn."""
+    found: dict[ChannelChange, None] = {}
+    for scenario in program.scenarios:
+        hierarchy = scenario.instance(scenario.first_point).circuit.hierarchy
+        for path, model in [("", hierarchy.root), *hierarchy.parts()]:
+            if isinstance(model, Network) and (layout := model.layout):
+                for channel, excess in zip(layout.plan.channels, layout.excesses, strict=True):
+                    lengths = (
+                        Quantity.of(Fraction(f"{one:.5g}"), "mm") for one in (channel.line.length, excess)
+                    )
+                    found[ChannelChange(f"{path}.{channel.name}".lstrip("."), *lengths)] = None
+    return (one for one in found if one.change.amount)
 
 
 def _clipped(problem: Problem, design: Point) -> Iterator[Diagnostic]:

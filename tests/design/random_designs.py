@@ -4,6 +4,7 @@
 """
 
 import operator
+import re
 import sys
 from collections import Counter
 from contextlib import suppress
@@ -14,6 +15,9 @@ from typing import NamedTuple
 import mcheck
 from mcheck.design.goals import Problem
 from mcheck.design.regions import Surveyor
+from mcheck.design.runs.plans import Plan
+from mcheck.design.runs.timing import Times, Trial
+from mcheck.design.runs.verdicts import judge
 from mcheck.design.trials import Examiner
 from mcheck.model.loading import load_text
 
@@ -254,19 +258,19 @@ def check(seed):
 
 
 def check_simulator(asked, good):
-    """Where it says that it has followed the only run exactly, the engines agree."""
+    """Where there is just one run, the engines agree with the simulator."""
     (goal,) = Problem(load_text(asked.text)).goals
     if "given" in asked.text or ("param" in asked.text and "assert" in asked.text):
         return
     for design, gap in product(product(*asked.ranges.values()), GAPS[::3] if goal.ends else [None]):
-        examiner = Examiner({})
-        examiner.is_thorough = True
-        if examiner.rules(goal, (*design, gap) if gap else design) and examiner.covers_every_run:
-            assert gap in good.get(design, ()), (design, gap, asked.text)
-        elif not any(words in asked.text for words in ("maybe", "spaced", " + 1", "at_rest")):
-            assert examiner.shortfall(goal, (*design, gap) if gap else design) == 0 or gap not in good.get(
-                design, ()
-            ), (design, gap, asked.text)
+        shape, ranges = goal.fits.exact((*design, gap) if gap else design)
+        if all(low == high for low, high in ranges) and not re.search("maybe|spaced", asked.text):
+            lows, steady = [low for low, _ in ranges], [False] * len(ranges)
+            verdict = judge(
+                Plan(shape), shape.formulas[0], Times(lows, lows, steady, steady), Trial(), True, True
+            )
+            if verdict.is_exact or not (verdict.holds or "at_rest" in asked.text):
+                assert verdict.holds == (gap in good.get(design, ())), (design, gap, asked.text)
 
 
 def meets(rule, values):

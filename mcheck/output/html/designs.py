@@ -12,6 +12,7 @@ from mcheck.output.text.designs import (
     LOST_RACE,
     achieved_text,
     aim_text,
+    change_text,
     const_lines,
     race_text,
     rules_caption,
@@ -27,6 +28,7 @@ def design_section(found: DesignReport) -> Markup:
         "section.design",
         tag("p", styled(verdict_line(found))),
         tag("pre.code", Markup("\n").join(const_lines(values))),
+        [tag("p", change_text(one)) for one in found.channels],
         [
             tag("p", tag("code", aim_text(one)), ": ", tag("span.strong", achieved_text(one)))
             for one in found.objectives

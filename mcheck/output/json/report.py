@@ -37,6 +37,10 @@ def _design(found: DesignReport) -> Document:
         "design": found.design and _setting(found.design),
         "units": {name: unit for name, value in values.items() if (unit := unit_symbol(value))},
         "objectives": list(map(_achievement, found.objectives)),
+        "channels": [
+            {"name": name, "drawn": plain_number(drawn), "change": plain_number(change)}
+            for name, drawn, change in found.channels
+        ],
         "optimal": found.optimal,
         "stopped": found.stopped,
         "rules": [rule._asdict() for rule in found.rules],

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from fractions import Fraction
 
-from mcheck.design.results import Achievement, DesignReport, Rule
+from mcheck.design.results import Achievement, ChannelChange, DesignReport, Rule
 from mcheck.model.quantities import decimal_text, unit_named
 from mcheck.model.space.axes import ParamValue
 from mcheck.output.lines import NO_BREAK, Line, Piece, padded, width_of, wrapped
@@ -30,6 +30,7 @@ def design_lines(found: DesignReport, width: int) -> list[Line]:
     lines = [*wrapped([], verdict_line(found), width), []]
     if values := found.design or (found.nearest_miss and found.nearest_miss.design):
         lines += [*([Piece(line, "code")] for line in const_lines(values)), []]
+    lines += [*([Piece(change_text(one))] for one in found.channels), []] if found.channels else []
     for one in found.objectives:
         lines += wrapped(
             [Piece(aim_text(one)[:9], "faint")],
@@ -82,6 +83,11 @@ def verdict_line(found: DesignReport) -> Line:
 
 def const_lines(values: Mapping[str, ParamValue]) -> list[str]:
     return [f"const {name} = {value}" for name, value in values.items()]
+
+
+def change_text(channel: ChannelChange) -> str:
+    name, drawn, change = channel
+    return f"Draw {name} {abs(change)} {'longer' if change > 0 else 'shorter'}: {drawn + change} in place of {drawn}"
 
 
 def aim_text(one: Achievement) -> str:
