@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import click
 
-from benchmarks import gels, minimising, sweep, timed, vacuity
+from benchmarks import features, gels, minimising, sweep, timed, vacuity
 from benchmarks.checkouts import Checkout, compare_checkouts
 from benchmarks.processes import CHECKOUT, BenchmarkError, Run
 from benchmarks.spin import Verifier
@@ -22,6 +22,8 @@ STUDIES = {
     "sweep": sweep.study,
     "vacuity": vacuity.study,
     "timed": timed.study,
+    "features": features.study,
+    "slow-specs": features.slow_specs,
     "drawings": gels.study,
     "finitewave": gels.against_finitewave,
     "tchecker": timed.against_tchecker,

@@ -35,8 +35,9 @@ class Checkout:
         # An install has compiled modules, whether or not the checkout does.
         code |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(scratch / "modules")}
         # A peer of an earlier release would list every tick of a simulation in its JSON.
-        arguments += [] if arguments[0] == "simulate" else ["--json"]
-        finished = run([MCHECK, *arguments], env={"MCHECK_CACHE_DIR": cache, "MCHECK_JIT": jit, **code})
+        arguments += ["--json"] if workload.as_json and arguments[0] != "simulate" else []
+        command = [MCHECK.with_name(workload.program), *arguments]
+        finished = run(command, env={"MCHECK_CACHE_DIR": cache, "MCHECK_JIT": jit, **code})
         states = json.loads(finished.output).get("states") if workload.states else None
         if states not in (None, workload.states):
             raise BenchmarkError(f"mcheck found {states:,} states, not {workload.states:,}")

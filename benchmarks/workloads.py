@@ -39,6 +39,9 @@ class Workload:
     """An earlier workload, to give this one's time as a multiple of: for each state, if both have a size."""
     spec: Callable[[], str] | None = None
     """Writes a spec that is too long to keep. The command calls it `SCRATCH/spec.q`."""
+    program: str = "mcheck"
+    """What takes the arguments. It is installed beside the interpreter."""
+    as_json: bool = True
 
 
 def enumeration(name: str, model: str, states: int, depth: int, against: str | None = None) -> Workload:
