@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
-from itertools import accumulate, groupby, pairwise
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from mcheck.output.lines import Line, Piece, Style, padded, tail, width_of, wrapped
@@ -112,7 +112,7 @@ def timing_diagram(
         bands += bands_of(changes, span, within, room - overhang, most_bands // len(spans))
 
     lines: list[Line] = []
-    shown_up_to = 0
+    labels, shown_up_to = [_label(row, margin) for row in rows], 0
     for band in bands:
         if band[0].tick > shown_up_to:
             skipped = scale.span(shown_up_to, band[0].tick - 1)
@@ -122,7 +122,7 @@ def timing_diagram(
         *upper, lowest = _axis(band, rows, marks, loop, room, scale)
         lines += [[Piece(" " * margin + numbers, "faint")] for numbers in upper]
         lines.append([Piece(padded(scale.name, margin) + lowest, "faint")])
-        lines += [[_label(row, margin), *_cells(band, row, marks)] for row in rows]
+        lines += [[label, *cells] for label, cells in zip(labels, _cells(band, rows, marks), strict=True)]
         notes = [_pointer(band, mark, room) for mark in marks if band[0].tick <= mark.tick < shown_up_to]
         if loop is not None and loop < shown_up_to:
             notes.append(_bracket(band, range(loop, length), room, scale))
@@ -168,8 +168,8 @@ def _axis(
     onsets = [
         tick
         for row in sorted(rows, key=lambda row: not (row.is_input or row.is_named))
-        for tick in places
-        if row.timeline[tick] and not (tick and row.timeline[tick - 1])
+        for tick in row.timeline.bounds(max(band[0].tick - 1, 0), band[-1].end)[::2]
+        if tick in places
     ]
     is_folded = len(places) < len(band)
     is_stacked = is_folded and scale.widest_label(band[-1].end - 1) > _LONGEST_SHORT_NUMBER
@@ -193,16 +193,23 @@ def _axis(
     return [*filter(str.strip, reversed(upper)), lowest]
 
 
-def _cells(band: list[Column], row: Row, marks: Sequence[Mark]) -> Line:
-    marked = {mark.tick: mark.style for mark in marks if row.is_named}
-
-    def cell(column: Column) -> Piece:
-        high = row.timeline[column.tick]
-        usual: Style = "faint" if not high else "input" if row.is_input else "plain"
-        return Piece("~" if column.is_fold else "█" if high else "·", marked.get(column.tick, usual))
-
-    stretches = groupby(map(cell, band), key=lambda piece: piece.style)
-    return [Piece("".join(piece.text for piece in pieces), style) for style, pieces in stretches]
+def _cells(band: list[Column], rows: list[Row], marks: Sequence[Mark]) -> Iterator[Line]:
+    """For each row. One is cut only where it changes or is marked, since there may be thousands."""
+    ticks = [column.tick for column in band]
+    low_text = "".join("~" if column.is_fold else "·" for column in band)
+    high_text = low_text.replace("·", "█")
+    places = {tick: place for place, tick in enumerate(ticks)}
+    styles = {places[mark.tick]: mark.style for mark in marks if mark.tick in places}
+    for row in rows:
+        changes = [bisect_left(ticks, tick) for tick in row.timeline.bounds(ticks[0], band[-1].end)]
+        marked = styles if row.is_named else {}
+        line: Line = []
+        for start, stop in pairwise(sorted({0, len(band), *changes, *marked, *(at + 1 for at in marked)})):
+            is_high = bisect_right(changes, start) % 2
+            style = marked.get(start, "faint" if not is_high else "input" if row.is_input else "plain")
+            before = line.pop().text if line and line[-1].style == style else ""
+            line.append(Piece(before + (high_text if is_high else low_text)[start:stop], style))
+        yield line
 
 
 def _pointer(band: list[Column], mark: Mark, room: int) -> Line:

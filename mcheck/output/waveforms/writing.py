@@ -7,6 +7,7 @@ import string
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from heapq import merge
 from operator import itemgetter
 from typing import IO, Any, TypeAlias
@@ -85,9 +86,8 @@ def _pulses(wire: Variable[Any], bounds: Sequence[int], length: int) -> _Changes
 
 
 def _states(variable: Variable[Any], run: Run, leaf: int) -> _Changes:
-    states = run.circuit.leaves[leaf].machine.states
-    for tick, state in run.state_changes(leaf):
-        yield tick, variable, identifier(states[state].name)
+    states, named = run.circuit.leaves.machine_of(leaf).states, cache(identifier)
+    return ((tick, variable, named(states[state].name)) for tick, state in run.state_changes(leaf))
 
 
 def scopes_of(path: str) -> tuple[str, ...]:
