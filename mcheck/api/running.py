@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from mcheck.api.results import ScenarioReport, public_result
+from mcheck.api.results import Result, ScenarioReport, public_result
 from mcheck.api.traces import recast
 from mcheck.arguments import require, wrong_type
 from mcheck.check.scenarios import run_scenario
@@ -39,8 +39,9 @@ def run_scenarios(
         sweeper.require_within_limit(scenario, questions)
     with sweeper:
         for scenario, questions in chosen:
+            results: tuple[Result, ...] = ()
             for so_far in run_scenario(scenario, questions, sweeper, options.strict, options.explain):
-                results = tuple(public_result(one, so_far.file) for one in so_far.results)
+                results += (public_result(so_far.results[-1], so_far.file),)
                 report = recast(ScenarioReport, so_far, results=results)
                 if options.on_result:
                     options.on_result(report)

@@ -45,10 +45,7 @@ _BATCH_POINTS = 256
 
 
 def line_parameter(portfolio: Portfolio, scenario: Scenario, questions: Sequence[Question]) -> str | None:
-    """Where whole lines promise more than batches of points, the parameter to go along.
-
-    Of those that change only numbers of ticks, it is the one with the most values.
-    """
+    """Where whole lines promise more than batches of points, the parameter to go along."""
     ranges, tuning = finite_ranges(scenario.params), portfolio.budget.tuning
     if not any(isinstance(engine, LineEngine) and not engine.counts_ticks for engine in portfolio.engines):
         return None
@@ -60,6 +57,12 @@ def line_parameter(portfolio: Portfolio, scenario: Scenario, questions: Sequence
         for question in questions
     ):
         return None
+    return longest_line(scenario)
+
+
+def longest_line(scenario: Scenario) -> str | None:
+    """Of the parameters that change only numbers of ticks, the one with the most values."""
+    ranges = finite_ranges(scenario.params)
     lengths, first = {}, [values[0] for values in ranges]
     for axis, (name, values) in enumerate(zip(scenario.params, ranges, strict=True)):
         line = ParameterLine(values, partial(_instance_along, scenario, first, axis))

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -41,6 +42,21 @@ class Portfolio:
     ) -> None:
         self.name, self.budget, self.reduce = known_engine(name), budget, reduce
         self.engines = [one(budget, reduce) for one in ENGINES if name in ("auto", one.name) and among(one)]
+        self._favourite: str | None = None
+
+    def favouring(self, name: str | None) -> Portfolio:
+        """The same, but all other engines yield to the one that is named."""
+        favouring = copy(self)
+        favouring._favourite = name
+        return favouring
+
+    def bid(self, engine: Engine, scale: TimeScale) -> Bid:
+        bid, head_start = engine.bid(scale), self.budget.tuning.head_start
+        if self._favourite is None:
+            return bid
+        if engine.name == self._favourite:
+            return Bid()
+        return bid._replace(start=max(bid.start, head_start), wait=max(bid.wait, head_start), opening=0)
 
 
 def known_engine(name: str) -> str:
@@ -57,7 +73,7 @@ class Contest:
     ) -> None:
         """An engine that runs out of memory loses its place in `sessions`, which frees all that it holds."""
         self._engines, self._budget, self._scale = portfolio.engines, portfolio.budget, scale
-        self._sessions = sessions
+        self._sessions, self._bid = sessions, portfolio.bid
         self._clock = self._budget.tuning.first_turn
         """The work that an engine may have done by now, if it yields no head start."""
         self._spent, self._served = Counter[Engine](), Counter[Engine]()
@@ -137,7 +153,7 @@ class Contest:
     @cached_property
     def _bids(self) -> dict[Engine, Bid]:
         scale = self._scale()
-        return {engine: engine.bid(scale) for engine in self._engines}
+        return {engine: self._bid(engine, scale) for engine in self._engines}
 
 
 def worst_stop(stops: Iterable[LimitReached]) -> LimitReached | None:

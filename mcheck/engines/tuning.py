@@ -125,6 +125,8 @@ class Tuning(NamedTuple):
     """Composing and minimising a pair, beside what its states cost."""
     cost_of_a_zone_step: int = 3000
     """A compiled step of the timed engine."""
+    cost_of_a_search: int = 2_000_000
+    """Setting up a search of zones and reading its result, however small it is. A product costs half."""
     cost_of_a_process: int = 30_000
     """Setting a part up for the timed engine."""
     cost_of_a_clocked_step: int = 8000
@@ -147,6 +149,8 @@ class Tuning(NamedTuple):
     """No turn is shorter."""
     turns_to_double: int = 4
     """A later turn adds one part in so many to all the work so far."""
+    batches_for_a_pilot: int = 6
+    """A sweep with so many batches or lines first tries each engine on one of them."""
 
     # Chains
     parts_of_a_lump: int = 4

@@ -47,9 +47,9 @@ class BatchAnswers(NamedTuple):
 class ParameterGrid:
     """The order in which points are swept. The circuit's parameters vary slowest, and a line's fastest."""
 
-    def __init__(self, scenario: Scenario, along: str | None = None) -> None:
-        """`along` is the parameter of the lines, or None for a sweep by points."""
-        self.scenario, self.along = scenario, along
+    def __init__(self, scenario: Scenario, along: str | None = None, favourite: str | None = None) -> None:
+        """`along` is the lines' parameter, or None to go by points. A `favourite` engine goes first."""
+        self.scenario, self.along, self.favourite = scenario, along, favourite
         names, values = list(scenario.params), finite_ranges(scenario.params)
         swept = sorted(names, key=lambda name: (name == along, name not in scenario.model_params))
         self._order = [names.index(name) for name in swept]
@@ -126,7 +126,7 @@ def answer_batch(
     grid: ParameterGrid, number: int, questions: Sequence[Question], portfolio: Portfolio
 ) -> Iterator[BatchAnswers]:
     """For each question in turn. Work that questions share is counted for the first that needs it."""
-    budget = portfolio.budget
+    budget, portfolio = portfolio.budget, portfolio.favouring(grid.favourite)
     if grid.along is not None:
         for question in questions:
             found = confirmed_along(portfolio, grid.line(number), question)

@@ -17,6 +17,7 @@ from mcheck.arguments import require
 from mcheck.check.answer_map import AnswerMap
 from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch, within_limits
 from mcheck.check.sweep.ledger import AnswerLedger, is_timed_out
+from mcheck.check.sweep.pilot import piloted
 from mcheck.check.sweep.tasks import Finished, Task, WorkerLostError, Workers, check_reply
 from mcheck.claims.answers import Answer
 from mcheck.claims.lines import line_parameter
@@ -115,7 +116,7 @@ class Sweeper:
     ) -> Iterator[tuple[AnswerMap, Statistics]]:
         """For each question in turn, its answer at every point and what that took."""
         try:
-            grid = self._grid_of(scenario, questions)
+            grid = piloted(self._grid_of(scenario, questions), questions, self.portfolio)
         except LimitReached as reached:
             everywhere = [(finite_ranges(scenario.params), Answer(stopped=self.budget.stopped_by(reached)))]
             unknown = AnswerMap(PointMap.of_boxes(len(scenario.params), everywhere))
@@ -257,6 +258,7 @@ class _SweepUnderWay:
             along=self._grid.along,
             questions=tuple(self._ledgers),
             engine=sweeper.portfolio.name,
+            favourite=self._grid.favourite,
             reduce=sweeper.portfolio.reduce,
             limits=replace(self._budget.limits, threads=1, timeout=seconds and max(seconds, 0) + 1),
             batches=batches,

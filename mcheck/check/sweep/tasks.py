@@ -33,6 +33,7 @@ class Task(NamedTuple):
     """The parameter of the lines, or None for a sweep by points."""
     questions: tuple[str, ...]
     engine: str
+    favourite: str | None
     reduce: bool
     limits: Limits
     batches: tuple[int, ...]
@@ -74,7 +75,7 @@ def work_on(task: Task, listener: Callable[[Progress], None] | None = None) -> F
         scenarios = (one for written in program.scenarios for one in (written, written.unstepped) if one)
         scenario = next(one for one in scenarios if one.name == task.scenario)
         grid = ParameterGrid(
-            within_limits(replace(scenario, params=task.params), program, budget), task.along
+            within_limits(replace(scenario, params=task.params), program, budget), task.along, task.favourite
         )
         questions = [one for one in scenario.questions if one.name in task.questions]
         portfolio, began = Portfolio(task.engine, budget, task.reduce), time.monotonic()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 from mcheck.check.results import Amount, Extremes, Report, Result, ScenarioReport
 from mcheck.engines.statistics import Statistics
@@ -99,7 +100,7 @@ def result_lines(
     `patterns` add inner events to its diagram. `beside` names the results that it must line up with.
     `with_paths` shows the race of a failure in full.
     """
-    column = _name_width(width, [result.name, *beside])
+    column = max(_name_width(width, (result.name,)), _name_width(width, tuple(beside)))
     lead = [Piece("  "), Piece(SYMBOLS[result.status], result.status), Piece(" ")]
     name, blank = Piece(padded(result.name, column)), [Piece(" " * (column + 4))]
     first, *others = answer_lines(result)
@@ -180,7 +181,8 @@ def unreached_sentence(result: Result, amount: Amount | Quantity) -> str:
     return f"runs come ever closer to {amount_text(amount)}, but the assumptions admit no loop with that rate"
 
 
-def _name_width(width: int, names: Sequence[str]) -> int:
+@lru_cache(maxsize=4)
+def _name_width(width: int, names: tuple[str, ...]) -> int:
     """The column widens for long names, up to twice its usual width. A longer name gets a line of its own."""
     usual = _NAME_WIDTH if width >= 70 else _NAME_WIDTH // 2
     needs = (width_of(name) + _NAME_GAP for name in names)

@@ -122,6 +122,7 @@ class ProductStages(Iterator[AcceptedRuns]):
         most_nodes: int | None = None,
         first_nodes: int | None = None,
     ) -> None:
+        budget.spend(budget.tuning.cost_of_a_search // 2)
         self._product = product_of(base, roots, letters, automaton, budget)
         self._automaton, self._budget, self._most_nodes = automaton, budget, most_nodes
         self._cap = (first_nodes or budget.tuning.first_product_nodes) * (1 + len(roots) // 16)

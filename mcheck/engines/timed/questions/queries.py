@@ -80,7 +80,7 @@ class RunQuery:
 
         def finder(number: int) -> RunFinder:
             budget.begin("building processes")
-            budget.spend(len(instance.circuit.leaves) * budget.tuning.cost_of_a_process)
+            budget.spend(tuning.cost_of_a_search + len(instance.circuit.leaves) * tuning.cost_of_a_process)
             system = ProcessSystem(instance, alternatives[number], budget, timing)
             return RunFinder(ZoneTables(system, budget, is_symbolic), budget, purpose)
 
