@@ -191,6 +191,15 @@ class Budget:
     def spend(self, work: int) -> None:
         self.work += work
 
+    def pause_spending(self, work: int) -> Callable[[], None]:
+        """A `pause` for a loop in which each round is so much work, and which no allowance interrupts."""
+
+        def pause() -> None:
+            self.work += work
+            self.pause()
+
+        return pause
+
     def require_allowance(self, work: int = 1) -> None:
         """Called before work that cannot be interrupted, which the caller then has to `spend`."""
         if self.allowance is not None and work > self.allowance:

@@ -125,6 +125,10 @@ class Tuning(NamedTuple):
     """Composing and minimising a pair, beside what its states cost."""
     cost_of_a_zone_step: int = 3000
     """A compiled step of the timed engine."""
+    cost_of_a_traced_step: int = 25_000
+    """One that is taken again in Python, to state its constraints."""
+    cost_of_a_constraint: int = 250
+    """For each pass of the solver."""
     cost_of_a_search: int = 2_000_000
     """Setting up a search of zones and reading its result, however small it is. A product costs half."""
     cost_of_a_process: int = 30_000

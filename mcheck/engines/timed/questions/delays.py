@@ -127,8 +127,8 @@ class Delays:
         if len(timers) != 1 or ticks - 1 in self._other_durations:
             return False
         wait = run.system.circuitry.wiring.bases[-1] + run.system.observer.timer_slot(timers[0])
-        times, _, scale = certain_solution(Ledger.of(run.system, run.path, self._budget.pause))
-        ledger = Ledger(run.system, self._budget.pause)
+        times, _, scale = certain_solution(Ledger.of(run.system, run.path, self._budget))
+        ledger = Ledger(run.system, self._budget)
         seen: dict[Hashable, tuple[int, dict[Slot, Moment], int]] = {}
 
         def time(moment: Moment) -> int:

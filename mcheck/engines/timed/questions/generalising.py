@@ -41,7 +41,7 @@ def values_with_run(
     convex. It is enough to solve them with each remainder at its least and at its most.
     """
     system = ProcessSystem(instance, admitted_alternatives(instance, claim)[run.alternative], budget)
-    ledger = Ledger.of(system, run.path, budget.pause)
+    ledger = Ledger.of(system, run.path, budget)
     bounds: list[Any] = [one.most for one in ledger.constraints]
     forms = [one if isinstance(one, Affine) else Affine(parameter, one, 0, {}) for one in bounds]
     remainders = list({one: None for form in forms for one in form.factors})

@@ -73,7 +73,7 @@ def find_lasso(search: ZoneSearch, components: list[Component], budget: Budget) 
         links = _links(search, component, budget)
         for anchor in list(links)[:: -(-len(links) // tries)]:
             cycle = [move for link in _fair_cycle(links, anchor, budget) for move in search.moves(link.arc)]
-            ledger = Ledger.within(search, anchor, budget.pause)
+            ledger = Ledger.within(search, anchor, budget)
             count = len(ledger.items)
             ledger.repeat(cycle)
             if solution := ledger.system().solution():

@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
+from mcheck.engines.budget import Budget
 from mcheck.engines.constraints import DifferenceSystem, TimeConstraint
 from mcheck.engines.timed.processes.items import Moment, Reaction, kind_of
 from mcheck.engines.timed.processes.system import FIRST_ITEM, ProcessSystem
@@ -36,9 +37,10 @@ class SymbolicPath(NamedTuple):
 class Ledger:
     """A moment's instant is here the number of an unknown."""
 
-    def __init__(self, system: ProcessSystem, pause: Callable[[], None]) -> None:
+    def __init__(self, system: ProcessSystem, budget: Budget) -> None:
         """It begins with a run."""
-        self._system, self._wiring, self._pause = system, system.circuitry.wiring, pause
+        self._system, self._wiring, self._budget = system, system.circuitry.wiring, budget
+        self._pause = budget.pause_spending(budget.tuning.cost_of_a_traced_step)
         self.constraints: list[TimeConstraint] = []
         self.choices: list[tuple[Chooser, Moment]] = []
         self.first_choice_of_cycle = 0
@@ -55,8 +57,8 @@ class Ledger:
         self._listed: list[tuple[int, Moment]] = []
 
     @classmethod
-    def of(cls, system: ProcessSystem, path: SymbolicPath, pause: Callable[[], None]) -> Ledger:
-        ledger = cls(system, pause)
+    def of(cls, system: ProcessSystem, path: SymbolicPath, budget: Budget) -> Ledger:
+        ledger = cls(system, budget)
         ledger.follow(path.prefix)
         ledger.repeat(path.cycle or ())
         if path.cycle is None:
@@ -64,9 +66,9 @@ class Ledger:
         return ledger
 
     @classmethod
-    def within(cls, search: ZoneSearch, node: int, pause: Callable[[], None]) -> Ledger:
+    def within(cls, search: ZoneSearch, node: int, budget: Budget) -> Ledger:
         """It begins anywhere in the zone of a node, with an unknown for each item."""
-        ledger, (states, slots, bounds) = cls(search.tables.system, pause), search.state_at(node)
+        ledger, (states, slots, bounds) = cls(search.tables.system, budget), search.state_at(node)
         ledger._first_state = lambda process: search.state_of(states, process)
         ledger._unknowns = ledger._next_name = count = len(slots)
         ledger.items = {name: (slot, Moment(name, 0)) for name, slot in enumerate(slots)}
@@ -78,7 +80,8 @@ class Ledger:
         return ledger
 
     def system(self) -> DifferenceSystem:
-        return DifferenceSystem(self._unknowns, self.constraints, self._pause)
+        one_pass = len(self.constraints) * self._budget.tuning.cost_of_a_constraint
+        return DifferenceSystem(self._unknowns, self.constraints, self._budget.pause_spending(one_pass))
 
     def follow(self, moves: Iterable[Move]) -> None:
         for move, first, second, _ in moves:

@@ -52,7 +52,7 @@ def _point_before(
     search: ZoneSearch, arc: Arc, moves: list[Move], point: Sequence[int], budget: Budget
 ) -> list[int]:
     """A point of the source's zone from which the arc can be taken, and leads to `point` if one is given."""
-    ledger = Ledger.within(search, arc.source, budget.pause)
+    ledger = Ledger.within(search, arc.source, budget)
     count = len(ledger.items)
     ledger.keep_to_piece(moves)
     ledger.follow(moves)
@@ -72,7 +72,7 @@ def schedule_of(system: ProcessSystem, path: SymbolicPath, budget: Budget) -> Sc
     Rounding down keeps every difference constraint true. So a lasso whose period is a fraction closes in
     whole ticks after as many laps as the denominator says.
     """
-    ledger = Ledger.of(system, path, budget.pause)
+    ledger = Ledger.of(system, path, budget)
     times, period, laps = certain_solution(ledger)
 
     def tick(moment: Moment, lap: int = 0) -> int:
