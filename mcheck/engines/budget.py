@@ -152,6 +152,7 @@ class Budget:
         self.work = 0
         """What the engines have done, in nominal nanoseconds. It is counted, by the costs in the tuning."""
         self._most_work: int | None = None
+        self._ceiling = math.inf
 
     @property
     def allowance(self) -> int | None:
@@ -196,9 +197,23 @@ class Budget:
 
         def pause() -> None:
             self.work += work
+            if self.work > self._ceiling:
+                raise LimitReached("allowance", "is not worth more work")
             self.pause()
 
         return pause
+
+    @contextmanager
+    def abandoning_after(self, work: int) -> Iterator[None]:
+        """While others wait for their turn, such loops are given up after so much work, with the block."""
+        self._ceiling = math.inf if self._most_work is None else self.work + work
+        try:
+            yield
+        except LimitReached:
+            if self.work <= self._ceiling:
+                raise
+        finally:
+            self._ceiling = math.inf
 
     def require_allowance(self, work: int = 1) -> None:
         """Called before work that cannot be interrupted, which the caller then has to `spend`."""

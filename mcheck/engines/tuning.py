@@ -125,9 +125,11 @@ class Tuning(NamedTuple):
     """Composing and minimising a pair, beside what its states cost."""
     cost_of_a_zone_step: int = 3000
     """A compiled step of the timed engine."""
+    cost_of_an_affine_step: int = 100_000
+    """One whose bounds follow a parameter, which is interpreted."""
     cost_of_a_traced_step: int = 25_000
-    """One that is taken again in Python, to state its constraints."""
-    cost_of_a_constraint: int = 250
+    """A step that is taken again in Python, to state its constraints."""
+    cost_of_a_constraint: int = 150
     """For each pass of the solver."""
     cost_of_a_search: int = 2_000_000
     """Setting up a search of zones and reading its result, however small it is. A product costs half."""
@@ -153,6 +155,8 @@ class Tuning(NamedTuple):
     """No turn is shorter."""
     turns_to_double: int = 4
     """A later turn adds one part in so many to all the work so far."""
+    first_widening_work: int = 300_000_000
+    """Within a turn, widening a run to a range of values is at first given up after this."""
     batches_for_a_pilot: int = 6
     """A sweep with so many batches or lines first tries each engine on one of them."""
 
@@ -181,6 +185,8 @@ class Tuning(NamedTuple):
     """Nor is a round of a fixpoint in which fewer states change."""
     parallel_share: int = 1 << 17
     """Nor are fewer steps than this, in a pass over a graph."""
+    parallel_zone_steps: int = 2000
+    """Nor is a shorter turn of a search through zones."""
 
     # Zones (the timed engine)
     drift: int | None = None
@@ -195,10 +201,14 @@ class Tuning(NamedTuple):
     """A `drive … at` posts this many of its pulses in one step."""
     unstored_steps: int = 500
     """A zone is stored after this many steps, even if they have left no choice."""
+    few_items: int = 48
+    """In a zone with more, the steps that leave no choice are taken downstream first, which drains it."""
     union_candidates: int = 64
     """A new zone is tried for a union with this many of the latest that have its states."""
     first_zone_steps: int = 2000
-    """A search is first interrupted after this many steps, and as many in each later turn."""
+    """A search is first interrupted after this many steps."""
+    most_zone_steps: int = 50_000
+    """Later turns grow with the work that is done, up to so many steps."""
     early_random_steps: int = 10_000
     """Random runs get as many steps as the full search, until they have had about this many."""
     random_run_share: int = 10
