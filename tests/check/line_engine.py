@@ -26,6 +26,7 @@ def answers_along(portfolio, line, question):
 
 def patch(set_attribute=setattr):
     set_attribute(sweeper, "line_parameter", line_parameter)
+    set_attribute(sweeper, "piloted", lambda grid, *_: grid)
     set_attribute(batches, "confirmed_along", answers_along)
 
 
