@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice, pairwise, takewhile
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from mcheck.logic.formula import ONE_TICK, Interval
@@ -155,37 +155,38 @@ def is_echo(arrival: Arrival) -> bool:
     return any(one is sent.cause for one in islice(visit.lineage(), _MOST_VISITS_IN_A_PART))
 
 
-def cycle_before(stage: Stage, end: Occurrence, period: int) -> tuple[PathStep, ...]:
-    """The causes that lead from an occurrence of the loop to its own next lap, if any do.
+def cycle_before(history: History, end: Occurrence) -> tuple[PathStep, ...]:
+    """The cycle of causes from which an occurrence of the loop stems, if there is one.
 
-    They are told from the part by which the wave first came in. A pulse that only had to wait for a level to
+    It is told from the part by which the wave first came in. A pulse that only had to wait for a level to
     rise goes back to whatever set it waiting.
     """
-    path: list[Occurrence] = []
-    one: Occurrence | None = end
-    while one and one.leaf != NO_LEAF:
-        path.append(one)
+    assert history.loop is not None
+    stage, loop, period = history.stage, history.loop, history.length - history.loop
+    places: dict[Occurrence, int] = {}
+    one = end
+    while one not in places:
+        places[one] = len(places)
         has_waited = one.cause and one.before and one.before.index and is_level(stage, one.cause)
-        one = one.before if has_waited else one.cause
-    path.reverse()
-    seen: dict[tuple[object, ...], int] = {}
-    for stop, one in enumerate(path):
-        start = seen.setdefault((one.key, one.tick % period), stop)
-        if (
-            start < stop
-            and path[start - 1].leaf != one.leaf
-            and len({own.leaf for own in path[start:stop]}) > 1
-        ):
-            return _with_waits(steps_of(stage, path[start:stop]))
-    return ()
+        if (cause := one.before if has_waited else one.cause) is None or cause.leaf == NO_LEAF:
+            return ()
+        # A cause from before the loop stands for its like in the last lap.
+        one = history.by_moment.get((*cause.key, loop + (cause.tick - loop) % period), cause)
+    cycle = list(places)[places[one] :][::-1]
+    exits = [place for place, own in enumerate(cycle) if own.leaf != cycle[(place + 1) % len(cycle)].leaf]
+    if not exits:
+        return ()
+    first = min(range(len(exits)), key=lambda number: history.by_key[cycle[exits[number]].key][0].tick)
+    start = exits[first - 1] + 1
+    return _with_waits(steps_of(stage, cycle[start:] + cycle[:start]), period)
 
 
-def _with_waits(steps: Sequence[PathStep]) -> tuple[PathStep, ...]:
-    """Each delay takes in the time spent waiting for a level, which has no bound of its own."""
-    found = [steps[0]]
-    for before, step in pairwise(steps):
-        delay = step.tick - before.tick
-        found.append(
-            step if delay == step.delay else step._replace(delay=delay, range=Interval(step.range.low, None))
-        )
+def _with_waits(steps: Sequence[PathStep], period: int) -> tuple[PathStep, ...]:
+    """Ticks run on into later laps. A delay takes in any wait for a level, which has no bound of its own."""
+    found, tick = [], steps[-1].tick
+    for step in steps:
+        wait = (step.tick - step.delay - tick) % period
+        tick += step.delay + wait
+        allowed = Interval(step.range.low, None) if wait else step.range
+        found.append(step._replace(tick=tick, delay=step.delay + wait, range=allowed))
     return tuple(found)

@@ -14,7 +14,6 @@ from mcheck.traces.reasons import Remnant
 
 _MOST_TRIALS = 12
 _MOST_ENDS_OF_CYCLES = 16
-_MORE_LAPS = 3
 
 
 def broken_check(replay: Replay) -> Contest | None:
@@ -100,17 +99,11 @@ def remnant_of(replay: Replay) -> tuple[Remnant, Occurrence] | None:
     lap = [one for one in reversed(history.occurrences) if one.tick >= loop and one.kind == "output"]
     lap = [one for one in lap if history.sources[one].tick < min(loop, replay.horizon)]
     lap.sort(key=lambda one: (one.index not in signals, one.leaf not in resting))
-    period = history.length - loop
-    for laps in (0, _MORE_LAPS) if lap else ():
-        # The history ends as soon as it repeats, which may be too soon for a whole cycle to show.
-        longer = replay.unrolled(history.length + laps * period).by_moment if laps else history.by_moment
-        for end in lap[:_MOST_ENDS_OF_CYCLES]:
-            later = longer.get((*end.key, end.tick + laps * period))
-            if later and (cycle := cycle_before(stage, later, period)):
-                return Remnant(step_of(stage, history.sources[end]), cycle), history.sources[end]
+    for end in lap[:_MOST_ENDS_OF_CYCLES]:
+        if cycle := cycle_before(history, end):
+            return Remnant(step_of(stage, history.sources[end]), cycle), history.sources[end]
     last = (history.visits[leaf][-1] for leaf in sorted(resting))
     if stuck := next((one for one in last if one.index and one.tick < loop), None):
-        return Remnant(step_of(stage, history.sources[stuck]), (step_of(stage, stuck),)), history.sources[
-            stuck
-        ]
+        source = history.sources[stuck]
+        return Remnant(step_of(stage, source), (step_of(stage, stuck),)), source
     return None

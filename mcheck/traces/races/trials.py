@@ -79,11 +79,6 @@ class Replay:
         drifts = (one.drift for one in history.occurrences if one.twin and one.twin.tick < self.horizon)
         return Replay(instance, formula, choices, history, self.horizon + max(drifts, default=0), effort)
 
-    def unrolled(self, length: int) -> History:
-        """The same run, with more laps of its loop."""
-        choices = Following(self.history, self.choices, self.history.stage, self.instance.drivers)
-        return Tracer(choices).trace(_GROWTH * len(self.history.occurrences), self.effort.pause, length)
-
     @cached_property
     def run(self) -> Run | None:
         """As much of it as keeps to the assumptions: all, or up to the horizon, or else None."""
