@@ -37,12 +37,17 @@ def traced_answer(inquiry: Inquiry, question: Question, explain: bool = False) -
             least_trace = replayed(answer.least_evidence, instance, formula, budget)
     except (LimitReached, MemoryError) as error:
         return TracedAnswer(Answer(stopped=budget.stopped_by(error)))
-    if trace and question.kind == "assert":
-        from mcheck.check.diagnosis import diagnosed
+    if trace and (question.kind == "assert" or question.measure == "slack"):
+        from mcheck.check.diagnosis import diagnosed, with_tightest_race
+        from mcheck.check.worst_case import with_greatest_miss
 
         # The verdict stands without its reasons.
         with suppress(LimitReached, MemoryError):
-            trace = least_trace = diagnosed(trace, instance, budget, explain)
+            if question.kind == "assert":
+                worst = with_greatest_miss(trace, instance, question, inquiry.portfolio, explain)
+                trace = least_trace = diagnosed(worst, instance, budget, explain)
+            else:
+                trace = least_trace = with_tightest_race(trace, instance, budget, explain)
     return TracedAnswer(answer._replace(evidence=None, least_evidence=None), trace, least_trace)
 
 

@@ -5,17 +5,19 @@ from __future__ import annotations
 from dataclasses import replace
 
 from mcheck.engines.budget import Budget
-from mcheck.logic.formula import Formula, Not, Quantified, is_branching
+from mcheck.logic.formula import AtRest, Formula, InState, Not, Quantified, atoms_of, is_branching
 from mcheck.logic.linear_forms import linear_claim
 from mcheck.logic.stack import room_for_formulas
+from mcheck.model.machine import VIOLATED
 from mcheck.model.scenario import Instance
 from mcheck.traces.causes.paths import stops_in
 from mcheck.traces.certifying.evidence import certified_trace
+from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.explaining.sentence import explain
 from mcheck.traces.races.contests import Contest
-from mcheck.traces.races.edges import at_its_worst, deciding_contests, views_of
-from mcheck.traces.races.failures import broken_check, lost_race, remnant_of, telling_stop
+from mcheck.traces.races.edges import at_its_worst, deciding_contests, stretched, views_of
+from mcheck.traces.races.failures import broken_check, contests_ending_at, lost_race, remnant_of, telling_stop
 from mcheck.traces.races.trials import Effort, Replay
 from mcheck.traces.trace import Trace, with_run
 
@@ -42,25 +44,51 @@ def replay_of(trace: Trace, instance: Instance, budget: Budget, is_thorough: boo
 
 @room_for_formulas()
 def diagnosed(trace: Trace, instance: Instance, budget: Budget, is_thorough: bool) -> Trace:
-    """A counterexample with its reasons. It may be another run, which loses the same race by more."""
+    """A counterexample with its reasons. It may be another run, which loses its race by more."""
     replay = replay_of(trace, instance, budget, is_thorough)
     if replay is None or replay.verdict is not False:
         return trace
-    contest = broken_check(replay)
-    if contest is None:
-        trace = _with_story(trace, replay)
-        told = explain(trace)
-        moments = [tick for tick in (told.tick, told.trigger) if tick is not None] if told else []
-        contest = lost_race(replay, stops_in(replay.history), moments, bool(trace.loss and trace.remnant))
-        if contest is None:
-            return trace
+    if check := broken_check(replay):
+        worse, same = at_its_worst(replay, check, is_tidy=True)
+        trace = trace if worse is replay else _trace_of(worse, trace, same)
+        return _with_race(_with_story(trace, worse, same), worse, same, worse.is_decided_by(same))
+    trace = _with_story(trace, replay)
+    if (contest := _cause_of(trace, replay)) is None:
+        return trace
     worse, same = at_its_worst(replay, contest, is_tidy=True)
-    is_check = contest.breaks_a_check(replay.history.stage) or contest == broken_check(replay)
-    if worse is not replay and (is_check or worse.is_decided_by(same)):
+    if worse is not replay and worse.is_decided_by(same):
         replay, contest, trace = worse, same, _trace_of(worse, trace)
-    return _with_race(
-        _with_story(trace, replay, contest), replay, contest, not is_check or replay.is_decided_by(contest)
+    elif other := next(stretched(replay, contest, is_tidy=True), None):
+        # A pulse that is later still may be lost before it gets to the same part.
+        its_trace = _with_story(_trace_of(other, trace), other)
+        if (its_cause := _cause_of(its_trace, other)) and its_cause.slack < contest.slack:
+            replay, contest, trace = other, its_cause, its_trace
+    return _with_race(_with_story(trace, replay, contest), replay, contest, True)
+
+
+def _cause_of(trace: Trace, replay: Replay) -> Contest | None:
+    told = explain(trace)
+    moments = [tick for tick in (told.tick, told.trigger) if tick is not None] if told else []
+    return lost_race(replay, stops_in(replay.history), moments, bool(trace.loss and trace.remnant))
+
+
+def with_tightest_race(trace: Trace, instance: Instance, budget: Budget, is_thorough: bool) -> Trace:
+    """The run of a measure of the slack, with the two paths that leave so little room."""
+    room = least_room(trace.run, budget.pause)
+    assert room is not None
+    part = InState(trace.circuit.leaves.names[room.leaf], VIOLATED)
+    if (
+        replay := replay_of(with_run(replace(trace, formula=part), trace.run), instance, budget, is_thorough)
+    ) is None:
+        return trace
+    # A wait is to end first, and the pulse is to come first where there is a deadline.
+    is_wait, is_deadline = room.kind == "wait", room.kind == "deadline"
+    contests = (
+        one
+        for one in contests_ending_at(replay.history, room.leaf, room.tick)
+        if (one.slack, one.first.is_timer, one.second.is_timer) == (room.ticks, is_wait, is_deadline)
     )
+    return _with_race(trace, replay, next(contests, None), False)
 
 
 @room_for_formulas()
@@ -76,8 +104,8 @@ def paired(
     if model is None or formula is None or model.verdict is not holds:
         return None
     if not holds and (check := broken_check(model)):
-        worse, _ = at_its_worst(model, check, is_tidy=True)
-        model, trace = worse, trace if worse is model else _trace_of(worse, trace)
+        worse, same = at_its_worst(model, check, is_tidy=True)
+        model, trace = worse, trace if worse is model else _trace_of(worse, trace, same)
     if (found := _pair(model, other, formula)) is None:
         return None
     if not holds and (lost := found[1][1]) and (worse := at_its_worst(model, lost)[0]) is not model:
@@ -87,9 +115,10 @@ def paired(
     follower, (won, lost) = found
     runs = [(trace, model), (_trace_of(follower, replace(trace, formula=asked, subformula=None)), follower)]
     (inside, within), (outside, beyond) = runs if holds else runs[::-1]
-    return _with_race(inside, within, won, True), _with_race(
-        _with_story(outside, beyond, lost), beyond, lost, True
-    )
+    is_confirmed = bool(won or lost)
+    lost = lost if is_confirmed else broken_check(beyond)
+    outside = _with_story(outside, beyond, lost)
+    return _with_race(inside, within, won, True), _with_race(outside, beyond, lost, is_confirmed)
 
 
 def _pair(
@@ -105,14 +134,16 @@ def _pair(
     return None
 
 
-def _trace_of(replay: Replay, like: Trace) -> Trace:
-    """Replayed and checked as an engine's run is. A failure ends where it is settled."""
+def _trace_of(replay: Replay, like: Trace, contest: Contest | None = None) -> Trace:
+    """Replayed and checked as an engine's run is. A failure ends once it is settled and the race is run."""
     truth, history = replay.truth, replay.history
     assert truth is not None
     length = None if truth.run.loop is not None else min(truth.run.length, 2 * replay.horizon)
     if truth.verdict is False:
         told = explain(with_run(replace(like, formula=replay.formula, subformula=None), truth.run))
         end = history.length if told is None or told.tick is None else told.tick + 1
+        if contest and (arrival := contest.last_arrival) and contest.breaks_a_check(history.stage):
+            end = max(end, arrival.pulse.tick + 2)
         if end <= truth.run.length and Truth(history.run(end), replay.formula).verdict is False:
             length = end
     verdict = truth.verdict if length is None else Truth(history.run(length), replay.formula).verdict
@@ -147,7 +178,10 @@ def _with_story(trace: Trace, replay: Replay, contest: Contest | None = None) ->
         stop = next(
             (one for one in stops if one.arrival in (contest.first.arrival, contest.second.arrival)), None
         )
-    else:
+    elif remnant or not all(isinstance(atom, AtRest) for atom in atoms_of(replay.formula)):
         stop = telling_stop(replay.history, stops, told.trigger, survivor)
+    else:
+        # What keeps the model from rest is pulses that come, and not one that is lost.
+        stop = None
     loss = stop and stop.as_loss(replay.history)
     return with_run(replace(trace, loss=loss, remnant=remnant), trace.run)

@@ -122,8 +122,9 @@ class Result:
 
     @property
     def race(self) -> Race | None:
-        """The race that its trace loses, if one was found."""
-        return self.trace.race if self.trace else None
+        """The race that its trace loses, if one was found. For a measure of the slack, the tightest."""
+        trace = self.extremes.min_trace if self.extremes else self.trace
+        return trace.race if trace else None
 
     @property
     def passed(self) -> bool:

@@ -12,6 +12,7 @@ from mcheck.check.diagnosis import diagnosed, paired
 from mcheck.check.results import Edge, EdgeSide, Result, space_of
 from mcheck.check.tolerating import box_around, first_outside
 from mcheck.check.windows import ParameterSpace
+from mcheck.check.worst_case import with_greatest_miss
 from mcheck.claims.points import Inquiry
 from mcheck.diagnostics import Diagnostic
 from mcheck.engines.budget import LimitReached
@@ -72,6 +73,12 @@ def _explained(edge: Edge, scenario: Scenario, question: Question, portfolio: Po
     own, other = (within, beyond) if holds else (beyond, within)
     leading = run(own, holds)
     pair = leading and paired(leading, own, other, other.formulas[question.name][0], holds, budget)
+    if leading and not holds and (lost := pair and pair[1].race) and lost.slack < -1:
+        # A step of several ticks may break several checks, of which the worst is the one to show.
+        worst = with_greatest_miss(leading, own, question, portfolio, is_thorough=True)
+        again = None if worst is leading else paired(worst, own, other, formula, holds, budget)
+        if again and (race := again[1].race) and race.confirmed and race.slack < lost.slack:
+            pair = again
     inside, outside = pair or ((leading, run(beyond, False)) if holds else (run(within, True), leading))
     if outside and not pair:
         outside = diagnosed(outside, beyond, budget, is_thorough=True)

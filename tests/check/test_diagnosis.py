@@ -7,6 +7,7 @@ import pytest
 import mcheck
 from mcheck.output.json.report import result_document
 from mcheck.traces.explaining.drive_lines import drive_lines
+from mcheck.traces.explaining.sentence import explain
 from mcheck.traces.explaining.story import story_of
 from tests.traces.random_races import check_paths
 
@@ -109,3 +110,26 @@ def test_a_race_is_confirmed_though_the_property_asks_for_an_exact_delay():
     text = "import excitable\nscenario s: Cell { drive a at 0, 4; drive c never; assert f: G (a -> X b) }"
     race = failure(text).race
     assert (race.part, race.wait, race.slack, race.confirmed) == ("self", "spent", -3, True)
+
+
+def test_a_run_is_made_worse_even_where_its_pulse_then_dies_in_another_part():
+    text = f"""import "{ROOT}/examples/chemical_counter.q"
+    tick 1 ms
+    scenario s: Counter(3%) {{ drive c1 at 0, 35 s..36 s; assert ok: F[0..100 s] f5 }}"""
+    trace = failure(text).trace
+    assert trace.race.confirmed and trace.race.slack < -500
+    check_paths(trace)
+
+
+def test_an_output_that_is_not_on_time_is_told_plainly():
+    text = "import domino\nscenario s: DominoAndNot { drive a at 2; drive b, back never; assert on_time: %s }"
+    trace = failure(text % "G (y <-> Y[10] (a & !b))").trace
+    assert [explain(trace).sentence, *story_of(trace)] == [
+        "at tick 2, a occurred and b did not, so y was due at tick 12, but it did not come then",
+        "the cause is a race: `y` comes at tick 14, 2 ticks after the property's limit of 10 ticks from `a` "
+        "at tick 2",
+    ]
+
+
+def test_no_lost_pulse_is_blamed_where_the_inputs_keep_the_model_from_rest():
+    assert story_of(failure("import excitable\nscenario s: Line(5) { assert calm: G F at_rest }").trace) == []

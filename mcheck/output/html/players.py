@@ -122,7 +122,7 @@ class _Showing:
             preformatted(
                 "diagram", timing_diagram(self.trace, _DIAGRAM_WIDTH, self.landmarks, self._patterns)
             ),
-            tag("div.race", race and race_table(race, scale)),
+            tag("div.race", race and race_table(race, scale, bool(self.trace.measured))),
             tag(
                 "div.facts",
                 tag("div", tag("h5", "To reproduce"), preformatted("drive", drives)) if drives else None,

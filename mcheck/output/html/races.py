@@ -23,7 +23,7 @@ _PATHS = {"input": "first", "code": "second"}
 """The class of a path's heading, by its style in the terminal."""
 
 
-def race_table(race: Race, scale: Timescale) -> list[Markup]:
+def race_table(race: Race, scale: Timescale, is_measured: bool) -> list[Markup]:
     heads, *rows = race_rows(race, scale)
     has_ranges = any(row.range for row in rows)
 
@@ -41,7 +41,7 @@ def race_table(race: Race, scale: Timescale) -> list[Markup]:
     head = tag("tr", [tag("th", text) for text in (_breakable(capitalised(heads.label)), *numbers(heads))])
     return [
         tag("table", tag("thead", head), tag("tbody", map(table_row, rows))),
-        tag("p.faint", f"{capitalised(race_note(race))}."),
+        tag("p.faint", f"{capitalised(race_note(race, is_measured))}."),
     ]
 
 

@@ -10,10 +10,10 @@ from mcheck.model.space.axes import ValueRange
 from mcheck.output.lines import NO_BREAK, Line, Piece, Style, indented, with_units_attached, wrapped
 from mcheck.output.regions.cells import widest_of
 from mcheck.output.text.races import race_lines
-from mcheck.output.text.runs import marks_of, race_marks
+from mcheck.output.text.runs import marks_of, race_marks, reason_lines
 from mcheck.output.text.timing_diagram import timing_diagram
 from mcheck.traces.explaining.sentence import explain
-from mcheck.traces.explaining.story import contrast, race_sentence
+from mcheck.traces.explaining.story import contrast, race_sentence, story_of
 from mcheck.traces.timescale import Timescale
 from mcheck.wording import setting_text
 
@@ -125,5 +125,6 @@ def _diagrams(edge: Edge, width: int, patterns: Sequence[str]) -> list[Line]:
         heading = [Piece(f"{name}, {edge.param} = {side.params[edge.param]}", styles[is_outside])]
         heading += [Piece(with_units_attached(f": {failure.sentence}"))] if failure and edge.race else []
         lines += [[], *wrapped([], heading, width)]
+        lines += reason_lines(story_of(trace, with_race=False), width)
         lines += timing_diagram(trace, width, [*race_marks(trace), *marks_of(failure, False)], patterns)
     return lines

@@ -9,7 +9,7 @@ from itertools import groupby, takewhile
 from typing import NamedTuple
 
 from mcheck.logic.formula import Interval
-from mcheck.output.lines import Line, Piece, Style, padded, tail, width_of, with_units_attached, wrapped
+from mcheck.output.lines import Line, Piece, Style, padded, tail, width_of, wrapped
 from mcheck.traces.causes.paths import added
 from mcheck.traces.reasons import PathStep, Race
 from mcheck.traces.timescale import Timescale
@@ -133,13 +133,15 @@ def _joined(parts: Sequence[str]) -> str:
     return _INDEX.sub(indices, parts[0])
 
 
-def race_note(race: Race) -> str:
+def race_note(race: Race, is_measured: bool) -> str:
+    if is_measured:
+        return "no timing check has less room in any run"
     if race.confirmed:
         return "a replay with only this race the other way round has the other verdict"
     return "a replay with only this race won does not pass, so it is not the whole cause"
 
 
-def race_lines(race: Race, scale: Timescale, width: int) -> list[Line]:
+def race_lines(race: Race, scale: Timescale, width: int, is_measured: bool = False) -> list[Line]:
     rows = race_rows(race, scale)
     has_ranges = any(row.range for row in rows[1:])
     cells = [(row.delay, row.range, row.time) if has_ranges else (row.delay, row.time) for row in rows]
@@ -158,4 +160,4 @@ def race_lines(race: Race, scale: Timescale, width: int) -> list[Line]:
         lines.append(
             [Piece(padded(indent + tail(row.label.strip(), room - len(indent)), room) + numbers, row.style)]
         )
-    return lines + wrapped([], [Piece(with_units_attached(race_note(race)), "faint")], width)
+    return lines + wrapped([], [Piece(race_note(race, is_measured), "faint")], width)

@@ -39,19 +39,22 @@ def trace_lines(
     if explanation:
         sentence = f"with {setting}, {explanation.sentence}" if setting else explanation.sentence
         lines += [*wrapped([], [Piece(with_units_attached(lead + sentence), "strong")], width)]
-        for reason in story_of(trace):
-            lines += wrapped([Piece("- ", "faint")], [Piece(with_units_attached(reason))], width)
-        lines += [[]]
+        lines += [*reason_lines(story_of(trace), width), []]
     elif setting:
         lines += [[Piece(f"with {setting}", "strong")], []]
     if with_paths and trace.race:
-        lines += [*race_lines(trace.race, trace.timescale, width), []]
+        lines += [*race_lines(trace.race, trace.timescale, width, bool(trace.measured)), []]
     lines += timing_diagram(trace, width, [*race_marks(trace), *marks_of(explanation, holds)], patterns)
     drives = [line for text in drive_lines(trace) for line in _drive_lines(text, width)]
     # Some of the lines would not give the run, so it is all of them or none.
     if len(drives) > _MOST_LINES_TO_REPRODUCE + len(trace.circuit.inputs):
         drives = _drive_lines(TOO_LONG, width)
     return [*lines, [], *drives] if drives else lines
+
+
+def reason_lines(reasons: Sequence[str], width: int) -> list[Line]:
+    lead = [Piece("- ", "faint")]
+    return [line for one in reasons for line in wrapped(lead, [Piece(with_units_attached(one))], width)]
 
 
 def race_marks(trace: Trace) -> list[Mark]:

@@ -45,7 +45,7 @@ from mcheck.traces.explaining.phrases import (
 )
 from mcheck.traces.explaining.state_entry import entry_of
 from mcheck.traces.timelines.timeline import Timeline
-from mcheck.traces.timescale import Timescale
+from mcheck.traces.timescale import PlainTicks, Timescale
 from mcheck.traces.trace import Measured, Trace
 from mcheck.wording import count_of, listing
 
@@ -179,6 +179,10 @@ class _Explainer:
                     return _joined(
                         [self.why(one, tick, bool(own[one][tick])) for one in ordered], "and", self._scale
                     )
+            case Connective("->" | "<->", (_, _) as operands) if not value and (
+                due := self._when_due(operands, tick)
+            ):
+                return due
             case Connective("->", operands) if not value:
                 return self._broken_promise(operands[:-1], operands[-1], tick)
             case Connective("->", (*premises, conclusion)):
@@ -272,6 +276,26 @@ class _Explainer:
         settled = None if outcome.tick is None else max(outcome.tick, tick)
         return Explanation(sentence, settled, tick, outcome.is_waiting and looks_ahead(conclusion))
 
+    def _when_due(self, operands: Sequence[Formula], tick: int) -> Explanation | None:
+        """For an event that should occur just where something held a fixed time before, but does not."""
+        match sorted(operands, key=lambda one: isinstance(one, Temporal)):
+            case Event(name) as event, Temporal(Operator.PREVIOUSLY, (condition,), (delay, _)) if (
+                delay <= tick and not isinstance(condition, Event)
+            ):
+                has_come, when = bool(self._truth[event][tick]), self._scale.moment(tick)
+                reason = self.why(condition, tick - delay, not has_come).sentence
+                if has_come:
+                    return Explanation(f"{name} occurred at {when}, but was not due: {reason}", tick)
+                sentence = f"{reason}, so {name} was due at {when}, but it did not come then"
+                return Explanation(sentence, tick, tick - delay, is_waiting=True)
+            case Event(name) as event, Temporal(Operator.PREVIOUSLY, (Event(cause),), bound) as past:
+                if self._truth[event][tick]:
+                    return self._broken_promise((event,), past, tick)
+                start, later = tick - bound.low, delay_phrase(bound, False, self._scale)
+                sentence = f"{cause} at {self._scale.moment(start)} was not followed by {name}{later}"
+                return Explanation(sentence, tick, start, is_waiting=True)
+        return None
+
     def _over_window(self, formula: Temporal, tick: int, value: bool) -> Explanation:
         (operand,), (low, high) = formula.operands, formula.bound
         past = formula.operator.is_past
@@ -303,6 +327,8 @@ class _Explainer:
             verb = ("did not occur", "occurred") if is_event else ("did not hold", "held")
             first, last = map(self._scale.written, (window.low, window.high))
             ticks = f"{'every' if value else 'any'} tick from {first} to {last}"
+            if not value and not isinstance(self._scale, PlainTicks):
+                ticks = f"any time from {self._scale.moment(window.low)} to {self._scale.moment(window.high)}"
             return Explanation(f"{name} {verb[value]} at {ticks}", window.high, is_waiting=not value)
         match formula:
             case Temporal(Operator.EVENTUALLY | Operator.ALWAYS as symbol, (operand,), (_, None)) if (

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import groupby, takewhile
 
 from mcheck.logic.formula import InState, atoms_of
+from mcheck.traces.explaining.sentence import explain
 from mcheck.traces.reasons import Loss, PathStep, Race, Remnant
 from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Trace
@@ -14,16 +15,17 @@ _MOST_NAMES_OF_A_CYCLE = 12
 
 
 def story_of(trace: Trace, with_race: bool = True) -> list[str]:
-    """What lies behind a failure. A broken check needs no more words than the trace's own sentence."""
+    """What lies behind a failure. The first check that breaks needs no words but the trace's own sentence."""
     scale, race = trace.timescale, trace.race if with_race else None
     sentences = [remnant_sentence(trace.remnant, scale)] if trace.remnant else []
     sentences += [loss_sentence(trace.loss, scale, trace.remnant)] if trace.loss else []
     atoms = atoms_of(trace.formula) if trace.formula else ()
-    if (
-        race
-        and race.confirmed
-        and race.target not in {one.state for one in atoms if isinstance(one, InState)}
-    ):
+    if race is None or trace.measured:
+        return sentences
+    if race.target in {one.state for one in atoms if isinstance(one, InState)}:
+        if (told := explain(trace)) and told.tick is not None and told.tick <= race.tick:
+            sentences.append(f"a greater miss follows: {race_sentence(race, scale)}")
+    elif race.confirmed:
         if trace.loss and trace.loss.part == race.part:
             sentences.append(f"that race is the cause, and it is lost by {scale.margin(-race.slack)}")
         else:

@@ -153,9 +153,19 @@ def _consequences(view: View) -> Counter[str]:
 
 
 def at_its_worst(replay: Replay, contest: Contest, is_tidy: bool = False) -> tuple[Replay, Contest]:
-    """A failing run with the first path as slow as it may be and the second as fast, if it still fails so.
+    """The first of the `stretched` runs that still loses the same race, or else the run itself."""
+    for worse in stretched(replay, contest, is_tidy):
+        same = views_of(replay, worse)[0].counterpart(contest)
+        if same and same.slack < contest.slack + is_tidy:
+            return worse, same
+    return replay, contest
 
-    If it `is_tidy`, each other wait is at an end of its range too, which makes the run short to write down.
+
+def stretched(replay: Replay, contest: Contest, is_tidy: bool) -> Iterator[Replay]:
+    """Runs that still fail with the first path as slow as it may be, and the second as fast.
+
+    If it `is_tidy`, the first ones have each other wait at an end of its range too, which makes them short to
+    write down.
     """
     cause = common_cause(contest.first.occurrence, contest.second.occurrence)
     on_paths = {
@@ -165,18 +175,13 @@ def at_its_worst(replay: Replay, contest: Contest, is_tidy: bool = False) -> tup
     }
     timers = [one.timer for one in replay.history.occurrences if is_tidy and one.timer and not one.is_cut]
     slow = {one.leaf for one, is_slow in on_paths.items() if is_slow and one.low != one.high}
-    by_part = {one: one.leaf in slow for one in timers}
-    for wanted in (by_part | on_paths, dict.fromkeys(timers, False) | on_paths, on_paths)[
-        0 if timers else 2 :
-    ]:
-        if ends := {one: is_slow for one, is_slow in wanted.items() if _can_move(one, is_slow)}:
-            worse = replay.followed(replay.instance, replay.formula, ends=ends)
-            same = views_of(replay, worse)[0].counterpart(contest) if worse.verdict is False else None
-            if same and same.slack < contest.slack + (wanted is not on_paths):
-                return worse, same
-        elif wanted is not on_paths:
-            break
-    return replay, contest
+    tidy = [{one: one.leaf in slow for one in timers}, dict.fromkeys(timers, False)] if timers else []
+    for others in (*tidy, {}):
+        ends = {one: is_slow for one, is_slow in (others | on_paths).items() if _can_move(one, is_slow)}
+        if not ends:
+            return
+        if (worse := replay.followed(replay.instance, replay.formula, ends=ends)).verdict is False:
+            yield worse
 
 
 def _can_move(occurrence: Occurrence, is_slow: bool) -> bool:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
-from mcheck.logic.formula import AtRest, Event, atoms_of
+from mcheck.logic.formula import AtRest, Event, InState, atoms_of
 from mcheck.traces.causes.history import NO_LEAF, History, Occurrence
 from mcheck.traces.causes.paths import Stop, cycle_before, is_echo, step_of
 from mcheck.traces.races.contests import Contest, contests_in_part, contests_in_property
@@ -17,27 +17,27 @@ _MOST_ENDS_OF_CYCLES = 16
 
 
 def broken_check(replay: Replay) -> Contest | None:
-    """The race of the first part that a pulse takes to a state which the property names, or to `violated`."""
+    """The greatest miss among the pulses that take a part for good to a state which the property names."""
     history, stage = replay.history, replay.history.stage
-    named = {getattr(atom, "state", None) for atom in atoms_of(replay.formula)}
-    for visit in history.occurrences:
-        if visit.tick >= replay.horizon:
-            break
-        if (
-            visit.before
-            and visit.kind == "state"
-            and stage.event(visit) in named
-            and _is_final(history, visit)
-        ):
-            lost = [
-                one
-                for one in contests_in_part(history, visit.leaf)
-                if one.slack < 0 and one.lead == (not one.first.is_timer)
-                if (arrival := one.last_arrival) and arrival.pulse.tick == visit.tick - 1
-                if one.first.is_timer or one.first.time == one.second.time
-            ]
-            return min(lost, key=lambda one: one.slack, default=None)
-    return None
+    atoms = [atom for atom in atoms_of(replay.formula) if isinstance(atom, InState)]
+    named = {(leaf, atom.state) for atom in atoms for leaf in stage.circuit.leaves_tested(atom)}
+    lost = (
+        one
+        for leaf, (*_, visit) in history.visits.items()
+        if visit.before and visit.tick < replay.horizon
+        if (leaf, stage.event(visit)) in named and _is_final(history, visit)
+        for one in contests_ending_at(history, leaf, visit.tick - 1)
+        if one.slack < 0 and one.lead == (not one.first.is_timer)
+        if one.first.is_timer or one.first.time == one.second.time
+    )
+    return min(lost, key=lambda one: (one.slack, one.tick), default=None)
+
+
+def contests_ending_at(history: History, leaf: int, tick: int) -> Iterator[Contest]:
+    """Those whose last pulse arrives then."""
+    for contest in contests_in_part(history, leaf):
+        if (arrival := contest.last_arrival) and arrival.pulse.tick == tick:
+            yield contest
 
 
 def _is_final(history: History, visit: Occurrence) -> bool:
