@@ -52,6 +52,8 @@ def diagnosed(trace: Trace, instance: Instance, budget: Budget, is_thorough: boo
         worse, same = at_its_worst(replay, check, is_tidy=True)
         trace = trace if worse is replay else _trace_of(worse, trace, same)
         return _with_race(_with_story(trace, worse, same), worse, same, worse.is_decided_by(same))
+    if replay.is_partial:
+        return trace
     trace = _with_story(trace, replay)
     if (contest := _cause_of(trace, replay)) is None:
         return trace
@@ -64,6 +66,15 @@ def diagnosed(trace: Trace, instance: Instance, budget: Budget, is_thorough: boo
         if (its_cause := _cause_of(its_trace, other)) and its_cause.slack < contest.slack:
             replay, contest, trace = other, its_cause, its_trace
     return _with_race(_with_story(trace, replay, contest), replay, contest, True)
+
+
+@room_for_formulas()
+def as_counterexample(trace: Trace, instance: Instance, formula: Formula, budget: Budget) -> Trace | None:
+    """A run that misses a check, continued until it has broken the formula. None if it does not."""
+    trace = with_run(replace(trace, formula=formula, measured=None), trace.run)
+    replay = replay_of(trace, instance, budget, is_thorough=True)
+    check = broken_check(replay) if replay and replay.verdict is False else None
+    return _trace_of(replay, trace, check) if replay and check else None
 
 
 def _cause_of(trace: Trace, replay: Replay) -> Contest | None:
@@ -101,7 +112,7 @@ def paired(
     which is the property of the `other` instance, has the other verdict on all its runs.
     """
     model, formula = replay_of(trace, own, budget, is_thorough=True), on_one_run(asked)
-    if model is None or formula is None or model.verdict is not holds:
+    if model is None or formula is None or model.verdict is not holds or model.is_partial:
         return None
     if not holds and (check := broken_check(model)):
         worse, same = at_its_worst(model, check, is_tidy=True)
@@ -151,7 +162,7 @@ def _trace_of(replay: Replay, like: Trace, contest: Contest | None = None) -> Tr
     subformula = like.formula if like.formula and is_branching(like.formula) else None
     return certified_trace(
         replay.instance,
-        history.schedule(length),
+        history.schedule(length)._replace(culprit=contest.leaf if contest and replay.is_partial else None),
         claim,
         formula=like.formula,
         subformula=subformula,
@@ -170,7 +181,7 @@ def _with_story(trace: Trace, replay: Replay, contest: Contest | None = None) ->
     Once its race is known, only a pulse that dies in that race is worth telling.
     """
     told = explain(trace)
-    if told is None or not told.is_waiting:
+    if told is None or not told.is_waiting or replay.is_partial:
         return trace
     remnant, survivor = remnant_of(replay) or (None, None)
     stops = [stop for stop in stops_in(replay.history) if stop.arrival.pulse.tick < replay.horizon]

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
+from mcheck.check.diagnosis import as_counterexample
 from mcheck.claims.points import Inquiry
 from mcheck.engines.portfolio import Portfolio
 from mcheck.logic.formula import InState, atoms_of
@@ -11,8 +10,7 @@ from mcheck.model.machine import VIOLATED
 from mcheck.model.scenario import Instance, Question
 from mcheck.traces.certifying.evidence import certified_trace
 from mcheck.traces.certifying.slack import least_room
-from mcheck.traces.certifying.truth import Truth
-from mcheck.traces.trace import Trace, with_run
+from mcheck.traces.trace import Trace
 
 _WORK = 300_000_000
 """In nominal nanoseconds. Unlike a counterexample, the least slack takes a search of every run."""
@@ -35,8 +33,4 @@ def with_greatest_miss(
     if not (evidence and evidence.measured and room and evidence.measured.amount < room.ticks):
         return trace
     worst = certified_trace(instance, evidence.schedule, None, measured=evidence.measured, pause=budget.pause)
-    # Parts that a run leaves out seem idle, which could make any other atom false.
-    is_whole = not worst.left_out or len(atoms_of(formula)) == 1
-    if is_whole and Truth(worst.run, formula, budget.pause).verdict is False:
-        return with_run(replace(worst, formula=formula, measured=None), worst.run)
-    return trace
+    return as_counterexample(worst, instance, formula, budget) or trace

@@ -125,7 +125,7 @@ def test_an_output_that_is_not_on_time_is_told_plainly():
     text = "import domino\nscenario s: DominoAndNot { drive a at 2; drive b, back never; assert on_time: %s }"
     trace = failure(text % "G (y <-> Y[10] (a & !b))").trace
     assert [explain(trace).sentence, *story_of(trace)] == [
-        "at tick 2, a occurred and b did not, so y was due at tick 12, but it did not come then",
+        "at tick 2, a occurred and b did not, so y was due at tick 12, but it did not come",
         "the cause is a race: `y` comes at tick 14, 2 ticks after the property's limit of 10 ticks from `a` "
         "at tick 2",
     ]

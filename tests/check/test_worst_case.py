@@ -11,6 +11,28 @@ from mcheck.traces.explaining.story import story_of
 from tests.traces.random_races import check_paths
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
+IN_TIME = "G !(any part is violated)"
+LANES = """
+import sfq
+tick 0.1 ps
+network Lane(lag) {
+  input a, clk
+  first, second = Dro(10%)
+  skew = Jtl(10%, delay = lag)
+  a -> first.a; clk -> first.clk, skew.a; skew.q -> second.clk; first.q -> second.a
+}
+network Lanes {
+  input a[1..120], clk[1..120]
+  for i in 1..120 {
+    if i == 7 { lane[i] = Lane(7 ps) } else if i == 9 { lane[i] = Lane(6.5 ps) } else { lane[i] = Lane(2 ps) }
+    a[i] -> lane[i].a; clk[i] -> lane[i].clk
+  }
+}
+scenario s: Lanes {
+  drive clk[1..120] every 30 ps from 10 ps
+  drive a[1..120] maybe every 30 ps from 2 ps
+  assert ok: G !(any part is violated)
+}"""
 TWO_CHECKS = """
 import pulse
 network Two { input a, b; A, B = Spacing(5); a -> A.a; b -> B.a }
@@ -35,8 +57,8 @@ machine Apart {
 """
 
 
-def verified(text, *names):
-    return mcheck.loads(text, directory=EXAMPLES).verify(*names)
+def verified(text, *names, explain=False):
+    return mcheck.loads(text, directory=EXAMPLES).verify(*names, explain=explain)
 
 
 @pytest.mark.parametrize(("spread", "period", "least"), [(25, 25, -250), (30, 25, -1580), (40, 25, -4100)])
@@ -79,19 +101,22 @@ def test_a_run_with_less_slack_is_not_shown_if_the_property_holds_on_it():
 
 
 def test_of_two_checks_that_break_in_one_step_the_edge_has_the_worse():
-    body = "param t in 0..9 step 3; drive a at 0, 3 + t..9 + t; drive b at 20, 22 + t..29 + t; "
-    (edge,) = (
-        mcheck.loads(TWO_CHECKS % f"{body} find ok: G !(any part is violated)")
-        .verify(explain=True)["ok"]
-        .edges
-    )
-    assert (edge.race.part, edge.race.slack) == ("B", -3)
+    body = "param t in 0..9 step 3; drive a at 0, 3 + t..9 + t; drive b at 20, 22 + t..29 + t"
+    (edge,) = verified(TWO_CHECKS % f"{body}; find ok: {IN_TIME}", explain=True)["ok"].edges
+    assert (edge.race.part, edge.race.slack, edge.race.confirmed) == ("B", -3, True)
 
 
 def test_checks_that_only_break_together_are_shown_but_not_called_the_cause():
-    body = "param t in 1..9; drive a at 0, t; drive b at 20, 20 + t; find ok: G !(any part is violated)"
-    (edge,) = mcheck.loads(TWO_CHECKS % body).verify(explain=True)["ok"].edges
-    assert (edge.race.part, edge.race.slack, edge.race.confirmed) == ("A", -1, False)
+    body = "param t in 0..1; drive a at 0, 3 * t; drive b at 20, 20 + 3 * t"
+    (edge,) = verified(TWO_CHECKS % f"{body}; find ok: {IN_TIME}", explain=True)["ok"].edges
+    assert (edge.race.part, edge.race.slack, edge.race.confirmed) == ("A", -2, False)
+
+
+def test_a_large_circuit_gets_its_race_from_the_parts_that_its_run_keeps():
+    trace = verified(LANES)["ok"].trace
+    assert trace.left_out and not trace.race.confirmed
+    assert (trace.race.part, trace.race.slack) == ("lane[9].second.check.setup", -22)
+    check_paths(trace)
 
 
 @pytest.mark.parametrize(("machine", "slack", "last"), [("Timely", 2, "state"), ("Apart", 2, "arrival")])

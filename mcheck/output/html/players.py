@@ -109,7 +109,7 @@ class _Showing:
     def section(self, scale: Timescale) -> Markup:
         side, drives = self._side, [[Piece(line)] for line in drive_lines(self.trace)]
         title = _TITLE_SYMBOLS.get(side.style, "") + side.title
-        race, reasons = self.trace.race, [tag("li", prose(one)) for one in self._reasons]
+        reasons = [tag("li", prose(one)) for one in self._reasons]
         return tag(
             "section.side",
             tag(f"h4.{side.style}", title),
@@ -122,7 +122,7 @@ class _Showing:
             preformatted(
                 "diagram", timing_diagram(self.trace, _DIAGRAM_WIDTH, self.landmarks, self._patterns)
             ),
-            tag("div.race", race and race_table(race, scale, bool(self.trace.measured))),
+            tag("div.race", race_table(self.trace, scale)),
             tag(
                 "div.facts",
                 tag("div", tag("h5", "To reproduce"), preformatted("drive", drives)) if drives else None,

@@ -13,7 +13,7 @@ from mcheck.output.json.document import Document
 from mcheck.output.lines import NO_BREAK
 from mcheck.output.text.races import Row, race_note, race_rows
 from mcheck.traces.explaining.diagram_rows import race_events
-from mcheck.traces.reasons import PathStep, Race
+from mcheck.traces.reasons import PathStep
 from mcheck.traces.replay.stepper import part_names
 from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Trace
@@ -23,7 +23,9 @@ _PATHS = {"input": "first", "code": "second"}
 """The class of a path's heading, by its style in the terminal."""
 
 
-def race_table(race: Race, scale: Timescale, is_measured: bool) -> list[Markup]:
+def race_table(trace: Trace, scale: Timescale) -> list[Markup]:
+    if (race := trace.race) is None:
+        return []
     heads, *rows = race_rows(race, scale)
     has_ranges = any(row.range for row in rows)
 
@@ -41,7 +43,7 @@ def race_table(race: Race, scale: Timescale, is_measured: bool) -> list[Markup]:
     head = tag("tr", [tag("th", text) for text in (_breakable(capitalised(heads.label)), *numbers(heads))])
     return [
         tag("table", tag("thead", head), tag("tbody", map(table_row, rows))),
-        tag("p.faint", f"{capitalised(race_note(race, is_measured))}."),
+        tag("p.faint", f"{capitalised(race_note(trace))}."),
     ]
 
 

@@ -89,7 +89,8 @@ def edge_sentence(edge: Edge, result: Result) -> str:
         sentence = f"with {settings[0]}, {race_sentence(lost, scale)}"
         return f"{sentence}; with {settings[1]}, {contrast(won, scale)}" if won else sentence
     if edge.inside.trace and edge.outside.trace and (failure := explain(edge.outside.trace)):
-        return f"no single race was found to decide it; with {settings[0]}, {failure.sentence}"
+        doubt = "" if lost else "no single race was found to decide it; "
+        return f"{doubt}with {settings[0]}, {failure.sentence}"
     if not (places := [place for place in (1, 0) if sides[place].trace is None]):
         return "no single race was found to decide it"
     if not result.is_branching:
@@ -106,8 +107,9 @@ def edge_lines(result: Result, width: int, patterns: Sequence[str] = ()) -> list
         lines += wrapped([], [Piece(edge_title(edge), "strong")], width)
         lines += wrapped([], [Piece(with_units_attached(edge_sentence(edge, result)))], width)
         if place < _MOST_DIAGRAMS:
-            if edge.race:
-                lines += [[], *indented(race_lines(edge.race, edge_timescale(edge), width - 2), 2)]
+            raced = (side.trace for side in (edge.outside, edge.inside) if side.trace and side.trace.race)
+            if trace := next(raced, None):
+                lines += [[], *indented(race_lines(trace, edge_timescale(edge), width - 2), 2)]
             lines += indented(_diagrams(edge, width - 2, patterns), 2)
     if len(edges) > _MOST_DIAGRAMS:
         rest = f"{len(edges) - MOST_EDGES:,} more edges, and " if len(edges) > MOST_EDGES else ""
@@ -117,13 +119,14 @@ def edge_lines(result: Result, width: int, patterns: Sequence[str] = ()) -> list
 
 def _diagrams(edge: Edge, width: int, patterns: Sequence[str]) -> list[Line]:
     lines: list[Line] = []
+    is_raced = edge.race and edge.race.confirmed
     styles = tuple[Style, ...](("pass", "fail"))
     for is_outside, (name, side) in enumerate((("inside", edge.inside), ("outside", edge.outside))):
         if (trace := side.trace) is None:
             continue
         failure = explain(trace) if is_outside else None
         heading = [Piece(f"{name}, {edge.param} = {side.params[edge.param]}", styles[is_outside])]
-        heading += [Piece(with_units_attached(f": {failure.sentence}"))] if failure and edge.race else []
+        heading += [Piece(with_units_attached(f": {failure.sentence}"))] if failure and is_raced else []
         lines += [[], *wrapped([], heading, width)]
         lines += reason_lines(story_of(trace, with_race=False), width)
         lines += timing_diagram(trace, width, [*race_marks(trace), *marks_of(failure, False)], patterns)

@@ -13,6 +13,7 @@ from mcheck.output.lines import Line, Piece, Style, padded, tail, width_of, wrap
 from mcheck.traces.causes.paths import added
 from mcheck.traces.reasons import PathStep, Race
 from mcheck.traces.timescale import Timescale
+from mcheck.traces.trace import Trace
 
 _MOST_ROWS_OF_A_PATH = 24
 _MOST_INDICES = 4
@@ -133,15 +134,19 @@ def _joined(parts: Sequence[str]) -> str:
     return _INDEX.sub(indices, parts[0])
 
 
-def race_note(race: Race, is_measured: bool) -> str:
-    if is_measured:
+def race_note(trace: Trace) -> str:
+    """What is known of the bearing of its race."""
+    if trace.measured:
         return "no timing check has less room in any run"
-    if race.confirmed:
+    if trace.race and trace.race.confirmed:
         return "a replay with only this race the other way round has the other verdict"
-    return "a replay with only this race won does not pass, so it is not the whole cause"
+    return "winning only this race was not seen to make the run pass, so it may not be the whole cause"
 
 
-def race_lines(race: Race, scale: Timescale, width: int, is_measured: bool = False) -> list[Line]:
+def race_lines(trace: Trace, scale: Timescale, width: int) -> list[Line]:
+    """There are none if it has no race."""
+    if (race := trace.race) is None:
+        return []
     rows = race_rows(race, scale)
     has_ranges = any(row.range for row in rows[1:])
     cells = [(row.delay, row.range, row.time) if has_ranges else (row.delay, row.time) for row in rows]
@@ -160,4 +165,4 @@ def race_lines(race: Race, scale: Timescale, width: int, is_measured: bool = Fal
         lines.append(
             [Piece(padded(indent + tail(row.label.strip(), room - len(indent)), room) + numbers, row.style)]
         )
-    return lines + wrapped([], [Piece(race_note(race, is_measured), "faint")], width)
+    return lines + wrapped([], [Piece(race_note(trace), "faint")], width)

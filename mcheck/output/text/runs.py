@@ -43,7 +43,7 @@ def trace_lines(
     elif setting:
         lines += [[Piece(f"with {setting}", "strong")], []]
     if with_paths and trace.race:
-        lines += [*race_lines(trace.race, trace.timescale, width, bool(trace.measured)), []]
+        lines += [*race_lines(trace, trace.timescale, width), []]
     lines += timing_diagram(trace, width, [*race_marks(trace), *marks_of(explanation, holds)], patterns)
     drives = [line for text in drive_lines(trace) for line in _drive_lines(text, width)]
     # Some of the lines would not give the run, so it is all of them or none.

@@ -8,7 +8,7 @@ the pulse that an arm passed on. So the delays from the root add up to an occurr
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
@@ -18,6 +18,7 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.machine import Machine, State
 from mcheck.model.schedule import Schedule
 from mcheck.traces.replay.run import Run
+from mcheck.traces.replay.stepper import Portion
 from mcheck.traces.ticks import QUIET, Ticks
 from mcheck.traces.timelines.spans import clipped
 
@@ -136,6 +137,15 @@ class Stage:
         """For each leaf that has any, the places of its instant outputs in the circuit's order of them."""
         for rank, (leaf, _) in enumerate(circuit.instant_order):
             self.ranks.setdefault(leaf, []).append(rank)
+
+    def without(self, left_out: Collection[str]) -> Stage:
+        """Itself, if it has none of the parts and drivers that a trace names so."""
+        if (kept := Portion.without(self.circuit, left_out)) is None:
+            return self
+        leaves = sorted(set(self.leaves).intersection(kept.leaves))
+        inputs = [name for name in self.inputs if name in kept.inputs]
+        is_same = (len(leaves), len(inputs)) == (len(self.leaves), len(self.inputs))
+        return self if is_same else Stage(self.circuit, leaves, inputs)
 
     def machine(self, leaf: int) -> Machine:
         return self.reactions[leaf].machine

@@ -13,7 +13,6 @@ from typing import NamedTuple, TypeAlias
 
 from mcheck.traces.causes.choices import Choices, Recorded
 from mcheck.traces.causes.history import NO_LEAF, Arrival, History, Kind, Occurrence, Stage
-from mcheck.traces.replay.stepper import Portion
 from mcheck.traces.timelines.spans import size_of
 from mcheck.traces.trace import Trace
 
@@ -34,10 +33,7 @@ def history_of(trace: Trace, length: int) -> History | None:
     circuit = trace.circuit
     if size_of_history(trace) > MOST_OCCURRENCES:
         return None
-    portion = Portion.without(circuit, trace.left_out) or Portion(
-        range(len(circuit.leaves)), frozenset(circuit.inputs)
-    )
-    stage = Stage(circuit, portion.leaves, [name for name in circuit.inputs if name in portion.inputs])
+    stage = Stage(circuit, range(len(circuit.leaves)), circuit.inputs).without(trace.left_out)
     history = Tracer(Recorded(stage, trace, {})).trace(MOST_OCCURRENCES, lambda: None, length)
     return history if history.length >= length else None
 

@@ -286,7 +286,7 @@ class _Explainer:
                 reason = self.why(condition, tick - delay, not has_come).sentence
                 if has_come:
                     return Explanation(f"{name} occurred at {when}, but was not due: {reason}", tick)
-                sentence = f"{reason}, so {name} was due at {when}, but it did not come then"
+                sentence = f"{reason}, so {name} was due at {when}, but it did not come"
                 return Explanation(sentence, tick, tick - delay, is_waiting=True)
             case Event(name) as event, Temporal(Operator.PREVIOUSLY, (Event(cause),), bound) as past:
                 if self._truth[event][tick]:

@@ -24,7 +24,7 @@ def broken_check(replay: Replay) -> Contest | None:
     lost = (
         one
         for leaf, (*_, visit) in history.visits.items()
-        if visit.before and visit.tick < replay.horizon
+        if visit.before and visit.tick <= replay.horizon
         if (leaf, stage.event(visit)) in named and _is_final(history, visit)
         for one in contests_ending_at(history, leaf, visit.tick - 1)
         if one.slack < 0 and one.lead == (not one.first.is_timer)

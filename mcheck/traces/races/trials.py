@@ -46,20 +46,23 @@ class Replay:
     effort: Effort
     expected: bool | None = field(default=None)
     """The verdict that an engine has proved for every admitted run."""
+    is_partial: bool = False
+    """Whether it leaves out parts that bear on the formula. A change that passes then proves nothing."""
 
     @classmethod
     def of(cls, trace: Trace, instance: Instance, formula: Formula, effort: Effort) -> Replay | None:
         """None if the trace is too busy."""
         if (size := size_of_history(trace)) > effort.left:
             return None
-        stage = _stage_of(instance, formula)
+        whole = _stage_of(instance, formula)
+        stage = whole.without(trace.left_out)
         choices = Recorded(stage, trace, instance.drivers)
         most = min(_GROWTH * size + _SPARE_OCCURRENCES, effort.left) + len(stage.leaves)
         history = Tracer(choices).trace(most, effort.pause)
         effort.left -= len(history.occurrences)
         if history.loop is None and history.length < trace.length:
             return None
-        return cls(instance, formula, choices, history, trace.length, effort)
+        return cls(instance, formula, choices, history, trace.length, effort, is_partial=stage is not whole)
 
     def followed(
         self,
@@ -77,7 +80,8 @@ class Replay:
         history = Tracer(choices, holds).trace(most, effort.pause)
         effort.left -= len(history.occurrences) + _WORK_OF_A_TRIAL
         drifts = (one.drift for one in history.occurrences if one.twin and one.twin.tick < self.horizon)
-        return Replay(instance, formula, choices, history, self.horizon + max(drifts, default=0), effort)
+        horizon = self.horizon + max(drifts, default=0)
+        return Replay(instance, formula, choices, history, horizon, effort, is_partial=self.is_partial)
 
     @cached_property
     def run(self) -> Run | None:
@@ -106,7 +110,7 @@ class Replay:
         """
         ahead, behind = (contest.first, contest.second)[:: 1 if contest.slack >= 0 else -1]
         ticks = contest.slack + 1 if contest.slack >= 0 else -contest.slack
-        if self.verdict is None:
+        if self.verdict is None or self.is_partial:
             return False
         reverses = (
             self._reverses_in_property if contest.leaf == NO_LEAF else partial(self._reverses, contest.leaf)
