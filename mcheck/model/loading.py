@@ -6,13 +6,14 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 from mcheck.diagnostics import Diagnostic, Span, SpecError
 from mcheck.logic.formula import Formula
 from mcheck.model.builders.formulas.resolving import Formulas
 from mcheck.model.builders.models.blocks import declare
 from mcheck.model.builders.models.definitions import Definitions
-from mcheck.model.builders.modules import Modules
+from mcheck.model.builders.modules import Modules, require_slang
 from mcheck.model.builders.problems import Problems
 from mcheck.model.builders.scenarios.drives import promises
 from mcheck.model.builders.scenarios.scenario_blocks import build_scenario, further_circuits, refused_scenario
@@ -23,9 +24,12 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Scenario
 from mcheck.syntax import tree
-from mcheck.syntax.parser import parse_formula, parse_model, parse_setting
+from mcheck.syntax.parser import parse_file, parse_formula, parse_model, parse_setting
 from mcheck.syntax.text import normal_name, source_of
 from mcheck.wording import listing
+
+if TYPE_CHECKING:
+    from mcheck.model.builders.netlists.library import Netlists
 
 _NO_OVERRIDES: Mapping[str, str | int] = MappingProxyType({})
 
@@ -45,9 +49,13 @@ def load_text(
     name: str = "<string>",
     directory: str | os.PathLike[str] | None = None,
     overrides: Mapping[str, str | int] = _NO_OVERRIDES,
+    pause: Callable[[], None] | None = None,
+    is_whole: bool = True,
 ) -> Program:
     """Imports are relative to `directory`, or else to the current one."""
-    return Program(Sources(source_of(text, name), None, os.fspath(directory or "")), overrides)
+    return Program(
+        Sources(source_of(text, name), None, os.fspath(directory or "")), overrides, pause, is_whole
+    )
 
 
 def load_bundle(bundle: Bundle) -> Program:
@@ -68,14 +76,21 @@ class Program:
     """The real path of each file that was read: the spec, its imports and its patterns."""
 
     def __init__(
-        self, sources: Sources, overrides: Mapping[str, str | int], pause: Callable[[], None] | None = None
+        self,
+        sources: Sources,
+        overrides: Mapping[str, str | int],
+        pause: Callable[[], None] | None = None,
+        is_whole: bool = True,
     ) -> None:
-        """`pause` is called all through the loading, which it can end by raising."""
+        """`pause` is called all through the loading, which it can end by raising.
+
+        Unless it `is_whole`, it has no scenarios until `extend` adds them.
+        """
         self.name = sources.root.name
         self._problems = Problems()
         settings = {normal_name(name): str(value) for name, value in overrides.items()}
         with self.pausing(pause), self._problems.gathering():
-            modules = Modules(sources, self._problems)
+            modules = self._modules = Modules(sources, self._problems)
             self.root = modules.root
             self._blocks = [one for one in self.root.statements if isinstance(one, tree.ScenarioBlock)]
             statements = [statement for block in self._blocks for statement in block.body]
@@ -88,12 +103,26 @@ class Program:
             self._settle_constants(values)
             self.tick = modules.clock.length
             self._definitions = Definitions(self._problems, modules.start_states, self.tick)
+            self.netlists = self._read_netlists(modules)
             self.scenarios = self._build_scenarios(values)
-            self._check_unused_definitions()
+            if is_whole:
+                self._check_unused_definitions()
         with self.pausing(pause):
             self.warnings = self._warnings_over_all_instances()
         self.files = sources.paths
         self.bundle = sources.bundle({name: settings[name] for name in values})
+
+    def extend(self, text: str, pause: Callable[[], None] | None = None) -> None:
+        """Gives it scenarios that were written with the models in hand, without building those again."""
+        sources = self._modules.sources
+        with self.pausing(pause), self._problems.gathering():
+            statements, errors, _ = parse_file(sources.extend_root(text), self._problems.pause)
+            self._problems.report(SpecError(errors))
+            self._blocks = [one for one in statements if isinstance(one, tree.ScenarioBlock)]
+            self._modules.note(tuple(self._blocks), self.root)
+            self.scenarios = self._build_scenarios({})
+            self._check_unused_definitions()
+        self.files, self.bundle = sources.paths, sources.bundle({})
 
     @property
     def model_names(self) -> list[str]:
@@ -135,6 +164,16 @@ class Program:
         parsed = parse_formula(source_of(text, "<formula>"))
         with self._problems.gathering():
             return Formulas(circuit, {}, Scope(self.root, {})).resolve(parsed).formula
+
+    def _read_netlists(self, modules: Modules) -> Netlists | None:
+        if modules.netlists is None:
+            return None
+        require_slang()
+        from mcheck.model.builders.netlists.library import Netlists
+
+        netlists = Netlists(modules, modules.netlists, self._definitions.model)
+        self._definitions.build_module = netlists.model
+        return netlists
 
     def _read_overrides(self, settings: Mapping[str, str]) -> dict[str, tree.Setting]:
         values = {}
@@ -196,12 +235,16 @@ class Program:
         return warnings
 
     def _check_unused_definitions(self) -> None:
+        if self.netlists:
+            self.netlists.check_unused()
         for module in [one for one in (self.root, *self.root.imported) if not is_library(one.source)]:
             for _, let in module.own["let"].values():
                 assert isinstance(let, tree.Binding)
                 check_bounds(let, Scope(module, {}))
             for _, definition in module.own["model"].values():
-                if isinstance(definition, tree.Definition) and id(definition) not in self._definitions.used:
+                assert isinstance(definition, tree.Definition)
+                # A library in Verilog may hold test benches and converters, which are no pulse cells.
+                if definition.kind != "module" and id(definition) not in self._definitions.used:
                     self._problems.steps = 0
                     self._definitions.check(module, definition)
 

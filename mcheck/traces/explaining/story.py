@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from itertools import groupby, takewhile
 
 from mcheck.logic.formula import InState, atoms_of
+from mcheck.model.circuit import Circuit
+from mcheck.model.network import Model, Network
+from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.explaining.sentence import explain
 from mcheck.traces.reasons import Loss, PathStep, Race, Remnant
 from mcheck.traces.timescale import Timescale
@@ -15,22 +18,50 @@ _MOST_NAMES_OF_A_CYCLE = 12
 
 
 def story_of(trace: Trace, with_race: bool = True) -> list[str]:
-    """What lies behind a failure. The first check that breaks needs no words but the trace's own sentence."""
-    scale, race = trace.timescale, trace.race if with_race else None
+    """What lies behind a failure."""
+    scale = trace.timescale
     sentences = [remnant_sentence(trace.remnant, scale)] if trace.remnant else []
     sentences += [loss_sentence(trace.loss, scale, trace.remnant)] if trace.loss else []
-    atoms = atoms_of(trace.formula) if trace.formula else ()
-    if race is None or trace.measured:
-        return sentences
-    if race.target in {one.state for one in atoms if isinstance(one, InState)}:
-        if (told := explain(trace)) and told.tick is not None and told.tick <= race.tick:
-            sentences.append(f"a greater miss follows: {race_sentence(race, scale)}")
-    elif race.confirmed:
-        if trace.loss and trace.loss.part == race.part:
-            sentences.append(f"that race is the cause, and it is lost by {scale.margin(-race.slack)}")
-        else:
-            sentences.append(f"the cause is a race: {race_sentence(race, scale)}")
+    if with_race and trace.race and not trace.measured:
+        sentences += filter(None, [_bearing_of(trace.race, trace)])
+    if trace.formula and _has_netlist(trace.circuit.hierarchy.root):
+        sentences += filter(None, [whereabouts(trace.circuit, _part_at_fault(trace))])
     return sentences
+
+
+def _bearing_of(race: Race, trace: Trace) -> str | None:
+    """The first check that breaks needs no words but the trace's own sentence."""
+    scale, atoms = trace.timescale, atoms_of(trace.formula) if trace.formula else ()
+    if race.target in {one.state for one in atoms if isinstance(one, InState)}:
+        told = explain(trace)
+        is_later = told and told.tick is not None and told.tick <= race.tick
+        return f"a greater miss follows: {race_sentence(race, scale)}" if is_later else None
+    if not race.confirmed:
+        return None
+    if trace.loss and trace.loss.part == race.part:
+        return f"that race is the cause, and it is lost by {scale.margin(-race.slack)}"
+    return f"the cause is a race: {race_sentence(race, scale)}"
+
+
+def whereabouts(circuit: Circuit, part: str) -> str:
+    """In a netlist, the files and the lines of a part and of the one that holds it."""
+    return ", and ".join(
+        f"`{one.path}` is the `{one.model}` at {one.span.source.name}:{one.span.line}"
+        for one in circuit.hierarchy.places(part)[-2:]
+    )
+
+
+def _has_netlist(model: Model) -> bool:
+    if not isinstance(model, Network):
+        return False
+    return model.span_of is not None or any(map(_has_netlist, {part.model for part in model.parts}))
+
+
+def _part_at_fault(trace: Trace) -> str:
+    if trace.measured:
+        room = least_room(trace.run) if trace.measured.is_slack else None
+        return trace.circuit.leaves.names[room.leaf] if room else ""
+    return (trace.race and trace.race.part) or next(iter(trace.violations), "")
 
 
 def race_sentence(race: Race, scale: Timescale) -> str:
