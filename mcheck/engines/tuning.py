@@ -173,6 +173,8 @@ class Tuning(NamedTuple):
     """Nor is a round of a fixpoint in which fewer states change."""
     parallel_share: int = 1 << 17
     """Nor are fewer steps than this, in a pass over a graph."""
+    parallel_zone_steps: int = 2000
+    """Nor is a shorter turn of a search through zones."""
 
     # Zones (the timed engine)
     drift: int | None = None
@@ -187,10 +189,14 @@ class Tuning(NamedTuple):
     """A `drive … at` posts this many of its pulses in one step."""
     unstored_steps: int = 500
     """A zone is stored after this many steps, even if they have left no choice."""
+    few_items: int = 48
+    """In a zone with more, the steps that leave no choice are taken downstream first, which drains it."""
     union_candidates: int = 64
     """A new zone is tried for a union with this many of the latest that have its states."""
     first_zone_steps: int = 2000
-    """A search is first interrupted after this many steps, and as many in each later turn."""
+    """A search is first interrupted after this many steps."""
+    most_zone_steps: int = 50_000
+    """Later turns grow with the work that is done, up to so many steps."""
     early_random_steps: int = 10_000
     """Random runs get as many steps as the full search, until they have had about this many."""
     random_run_share: int = 10

@@ -167,6 +167,8 @@ def stretched(replay: Replay, contest: Contest, is_tidy: bool) -> Iterator[Repla
     If it `is_tidy`, the first ones have each other wait at an end of its range too, which makes them short to
     write down.
     """
+    if replay.has_costly_loop:
+        return
     cause = common_cause(contest.first.occurrence, contest.second.occurrence)
     on_paths = {
         one: is_slow

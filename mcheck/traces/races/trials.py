@@ -83,6 +83,13 @@ class Replay:
         horizon = self.horizon + max(drifts, default=0)
         return Replay(instance, formula, choices, history, horizon, effort, is_partial=self.is_partial)
 
+    @property
+    def has_costly_loop(self) -> bool:
+        """Whether a changed run that never repeats would use up the effort."""
+        loop = self.history.loop
+        in_loop = 0 if loop is None else sum(one.tick >= loop for one in self.history.occurrences)
+        return _GROWTH * in_loop > max(self.effort.left, _SPARE_OCCURRENCES)
+
     @cached_property
     def run(self) -> Run | None:
         """As much of it as keeps to the assumptions: all, or up to the horizon, or else None."""
