@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -20,6 +20,7 @@ from mcheck.model.loading import load_bundle
 from mcheck.model.space.point_map import Point
 
 _DESIGNS_A_TASK = 8
+_GRADES_TO_GO_BY = 2
 _SECONDS_BETWEEN_LOOKS = 0.05
 
 
@@ -34,6 +35,19 @@ class Crew:
         """How many designs it is worth grading together."""
         workers = self._prover.sweeper.workers
         return 2 * _DESIGNS_A_TASK * max(workers.count(), 1) if workers else 1
+
+    @property
+    def spent(self) -> float:
+        return sum(grade.cost for grade in self.grades.values())
+
+    def affords(self, designs: Collection[Point], cost: float) -> bool:
+        """Whether grading them is likely to cost no more. To tell, it may grade a few."""
+        fresh = [design for design in designs if design not in self.grades]
+        if len(fresh) > 2 * cost:
+            return False
+        for design in fresh[: max(_GRADES_TO_GO_BY - len(self.grades), 0)]:
+            self.grade([design])
+        return not fresh or len(fresh) * self.spent <= cost * len(self.grades)
 
     def scout(self, briefs: Sequence[Brief]) -> Iterator[Findings]:
         yield from self._shared_out(briefs, "searching")
@@ -78,7 +92,7 @@ class Crew:
 def _do(job: Brief | list[Point], problem: Problem, prover: Prover) -> Findings | list[Grade]:
     if isinstance(job, Brief):
         return Scout(problem, job, prover.budget.pause).findings()
-    return [prover.prove(design).grade for design in job]
+    return [prover.grade(design) for design in job]
 
 
 @lru_cache(maxsize=2)

@@ -24,7 +24,8 @@ _DIGITS = 6
 def rules_in_words(problem: Problem, rules: Polyhedron, points: Sequence[Point]) -> tuple[Rule, ...]:
     """The tightest first, by the steps of all its values that it has to spare at the worst of the points."""
     names, rows = _names(problem), np.array(list(map(_tightened, rules.rows))).reshape(rules.rows.shape)
-    slacks = np.min([Polyhedron(rows, []).slacks(point) for point in points], axis=0)
+    each = np.array([Polyhedron(rows, []).slacks(point) for point in points])
+    slacks, worst = each.min(axis=0), each.argmin(axis=0)
     keys = [(row.round(6) + 0.0).tobytes() for row in rows]
     found = []
     for place in np.lexsort(
@@ -34,7 +35,12 @@ def rules_in_words(problem: Problem, rules: Polyhedron, points: Sequence[Point])
         if opposite not in keys[:place]:
             found.append(
                 _rule(
-                    problem.columns, names, rows[place], slacks[place], rules.races[place], opposite in keys
+                    problem.columns,
+                    names,
+                    rows[place],
+                    points[worst[place]],
+                    rules.races[place],
+                    opposite in keys,
                 )
             )
     return tuple(found)
@@ -58,7 +64,7 @@ def _names(problem: Problem) -> list[str]:
 
 
 def _rule(
-    columns: Sequence[Column], names: Sequence[str], row: Array, slack: float, race: Race, is_equation: bool
+    columns: Sequence[Column], names: Sequence[str], row: Array, point: Point, race: Race, is_equation: bool
 ) -> Rule:
     places = np.flatnonzero(abs(row[:-1]) > EPSILON).tolist()
     units = {place: columns[place].axis.unit or PLAIN for place in places}
@@ -72,12 +78,17 @@ def _rule(
         for one in places
         if units[one].dimension == unit.dimension
     )
-    at_zero = sum(factors[place] * float(columns[place].axis.number(0)) for place in places)
-    bound = _rounded((at_zero - row[-1]) / scale)
+    terms = {place: _rounded(factor / scale) for place, factor in factors.items()}
+    slack = _rounded(round(row @ [*point, 1], _DIGITS) / scale)
+    # Rounding the terms must not move the design across the bound.
+    bound = sum(factor * columns[place].axis.number(point[place]) for place, factor in terms.items()) - slack
+    if not is_equation and bound.denominator > 1:
+        grain = Fraction(10) ** (math.floor(math.log10(abs(bound))) + 1 - _DIGITS)
+        bound -= bound % grain
     # It is turned round if that saves minus signs.
-    sign = -1 if max(factors.values()) < 0 or (min(factors.values()) < 0 and bound < 0) else 1
+    sign = -1 if max(terms.values()) < 0 or (min(terms.values()) < 0 and bound < 0) else 1
     relation: Literal[">=", "<=", "=="] = "==" if is_equation else ">=" if sign > 0 else "<="
-    terms, bound = {place: _rounded(sign * factor / scale) for place, factor in factors.items()}, sign * bound
+    terms, bound = {place: sign * factor for place, factor in terms.items()}, sign * bound
     written = [
         f"{'+' if terms[place] > 0 else '-'} {_term(names[place], abs(terms[place]), units[place], unit)}"
         for place in sorted(places, key=lambda place: terms[place] < 0)
@@ -88,7 +99,7 @@ def _rule(
         relation,
         _number(bound),
         unit.symbol or None,
-        _number(_rounded(round(slack, 6) / scale)),
+        _number(slack),
         race.part,
         race.wording.format(*race.names),
     )

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
@@ -12,12 +13,14 @@ from mcheck.check.results import Report, Result, ScenarioReport, Status, space_o
 from mcheck.check.scenarios import run_scenario
 from mcheck.check.sweep.sweeper import Sweeper
 from mcheck.check.windows import Window
+from mcheck.claims.finer_ticks import confirmed_answers
 from mcheck.claims.points import Inquiry
 from mcheck.design.goals import Problem
 from mcheck.design.lessons import Lesson, lesson_of
 from mcheck.design.programs import gains
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.statistics import Statistics
 from mcheck.logic.formula import Interval, Not, is_branching
 from mcheck.model.design_space import Objective
 from mcheck.model.loading import Program
@@ -25,10 +28,13 @@ from mcheck.model.scenario import Question, Scenario
 from mcheck.model.space.point_map import Point, PointMap
 from mcheck.model.space.points import PointSet
 from mcheck.model.space.value_sets import index_of, indexed
+from mcheck.traces.trace import Trace
 
 ENDLESS = 10**18
 """The score of a window that never closes."""
 _MOST_POINTS_ASKED = 32
+_PARTS_A_COST = 100
+_STATES_A_COST = 5_000
 
 
 class Grade(NamedTuple):
@@ -39,6 +45,8 @@ class Grade(NamedTuple):
     """For each objective. That of a margin is 0, since other designs decide it."""
     musts: Mapping[str, PointSet] = {}
     """For each `scenario.property` that is a `find`, its set as indices."""
+    cost: float = 1
+    """Of judging it, in hundredths of a second or so. It is reckoned from the work, so it is repeatable."""
 
 
 class Proof(NamedTuple):
@@ -53,6 +61,21 @@ class Prover:
     def __init__(self, problem: Problem, sweeper: Sweeper, budget: Budget) -> None:
         self._problem, self.sweeper, self.budget = problem, sweeper, budget
         self._last_failure: tuple[str, str] | None = None
+        self._weak_spot: tuple[int, Question, Point] | None = None
+        """The scenario's place and the point at which an `assert` last failed."""
+
+    def grade(self, design: Point) -> Grade:
+        """Where a design nearby has failed, one claim is enough to fault this one too."""
+        if self._weak_spot:
+            place, question, params = self._weak_spot
+            with suppress(SpecError):
+                program = self._problem.program_at(design)
+                instance = program.scenarios[place].instance(params)
+                inquiry = Inquiry(self.sweeper.of(program, self.budget).portfolio, [instance], [question])
+                (answer,), work = confirmed_answers(inquiry, question), self.budget.take_statistics()
+                if answer.is_decisive(question):
+                    return Grade("fail", cost=_cost(len(instance.circuit.leaves), work))
+        return self.prove(design).grade
 
     def prove(self, design: Point, point: Point | None = None, to_the_end: bool = False) -> Proof:
         """With a `point`, parameters are narrowed to its values. Raises LimitReached when time is up.
@@ -84,6 +107,12 @@ class Prover:
                     reports[scenario.name, question.name] = replace(report, results=(result,))
                 if result.status == "fail" and not to_the_end:
                     self._last_failure = scenario.name, question.name
+                    if question.kind == "assert" and result.holds is False and result.trace:
+                        self._weak_spot = (
+                            program.scenarios.index(scenario),
+                            question,
+                            _params(scenario, result.trace),
+                        )
                     break
         except SpecError:
             return Proof(design, Grade("fail"), Report(()), point is None)
@@ -98,7 +127,7 @@ class Prover:
                 continue
             scenario = next(one for one in program.scenarios if one.name == result.scenario)
             if result.status == "fail" and (trace := result.trace):
-                params = tuple(index_of(axis, trace.params[name]) for name, axis in scenario.axes.items())
+                params = _params(scenario, trace)
                 yield (
                     goal.question,
                     lesson_of(
@@ -140,12 +169,15 @@ class Prover:
         return scenario if params == scenario.params else replace(scenario, params=params, endless=None)
 
     def _grade(self, design: Point, report: Report) -> Grade:
+        cost = sum(
+            _cost(one.parts or 0, result.statistics) for one in report.scenarios for result in one.results
+        )
         if report.status != "pass":
-            return Grade(report.status)
+            return Grade(report.status, cost=cost)
         results = _by_name(report)
         musts = {name: indexed(one.must) for name, one in results.items() if one.must is not None}
         return Grade(
-            "pass", tuple(_score(one, design, results) for one in self._problem.space.objectives), musts
+            "pass", tuple(_score(one, design, results) for one in self._problem.space.objectives), musts, cost
         )
 
 
@@ -154,6 +186,14 @@ def _joined(program: Program, reports: Mapping[tuple[str, str], ScenarioReport])
         names = tuple(question.name for question in scenario.questions)
         if own := [reports[scenario.name, name] for name in names if (scenario.name, name) in reports]:
             yield replace(own[0], results=tuple(one.results[0] for one in own), asked=names)
+
+
+def _params(scenario: Scenario, trace: Trace) -> Point:
+    return tuple(index_of(axis, trace.params[name]) for name, axis in scenario.axes.items())
+
+
+def _cost(parts: int, work: Statistics) -> float:
+    return 0.5 + parts / _PARTS_A_COST + sum(work.visited.values()) / _STATES_A_COST
 
 
 def _by_name(report: Report) -> dict[str, Result]:
@@ -167,11 +207,11 @@ def best_window(objective: Objective, report: Report) -> tuple[Window | None, in
 
 def _best_window(objective: Objective, results: Mapping[str, Result]) -> tuple[Window | None, int]:
     result = results[f"{objective.scenario}.{objective.question}"]
-    size: Callable[[Window], int] = lambda window: (  # noqa: E731
-        ENDLESS
-        if window.high is None
-        else len(space_of(result).box_of(window)[list(result.params).index(window.param)])
-    )
+
+    def size(window: Window) -> int:
+        values = space_of(result).box_of(window)[list(result.params).index(window.param)]
+        return ENDLESS if window.high is None else len(values)
+
     windows = (
         [one for one in result.windows() if one.is_tolerance]
         if objective.kind == "tolerance"

@@ -32,7 +32,8 @@ from mcheck.model.space.point_map import Point
 
 _MOST_PROBES = 256
 _SOME_PROBES = 6
-_MOST_DESIGNS_CHECKED = 200
+_COST_OF_CHECKING = 500
+_COST_OF_LOOSENING = 200
 _MOST_POINTS_CHECKED = 20_000
 _MOST_POINTS_GAINED = 2_000
 
@@ -111,7 +112,7 @@ class RuleFinder:
         """With further rules that keep out each point that the engines fault. None if points are many."""
         problem, points = self._problem, rules.points(ranges, _MOST_POINTS_CHECKED)
         designs = {one[: problem.choices] for one in points or ()}
-        if points is None or len(designs - self._crew.grades.keys()) > _MOST_DESIGNS_CHECKED:
+        if points is None or not self._crew.affords(sorted(designs), _COST_OF_CHECKING):
             return None
         ends = self._ends(point)
         for other in sorted(points, key=lambda other: _distance(other, point)):
@@ -132,19 +133,18 @@ class RuleFinder:
 
     def _loosened(self, rules: Polyhedron, ranges: Sequence[range]) -> Polyhedron:
         """Without each rule beyond which the engines find all to work, as far as there is little to check."""
-        surveyor, grades = Surveyor(self._problem, Examiner(self._lessons)), self._crew.grades
-        kept, most = list(range(len(rules.races))), len(grades) + _MOST_DESIGNS_CHECKED
+        surveyor, crew = Surveyor(self._problem, Examiner(self._lessons)), self._crew
+        kept, most = list(range(len(rules.races))), crew.spent + _COST_OF_LOOSENING
         for place in list(kept):
             others = rules.only([one for one in kept if one != place])
             broken = Polyhedron(
                 -rules.rows[[place]] - np.eye(len(ranges) + 1)[-1] * 3 * EPSILON, [rules.races[place]]
             )
             gained = Polyhedron.of([others, broken], len(ranges)).points(ranges, _MOST_POINTS_GAINED)
-            if gained is None or len(grades.keys() | {one[: self._problem.choices] for one in gained}) > most:
+            if gained is None or any(surveyor.miss(self._problem.narrowest(one)) for one in gained[::7]):
                 continue
-            if not any(surveyor.miss(self._problem.narrowest(one)) for one in gained[::7]) and all(
-                map(self._works, gained)
-            ):
+            designs = sorted({one[: self._problem.choices] for one in gained})
+            if crew.affords(designs, most - crew.spent) and all(map(self._works, gained)):
                 kept.remove(place)
         return rules.only(kept)
 

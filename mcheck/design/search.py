@@ -42,12 +42,11 @@ _WORK_A_SCOUT = 600_000
 """About a second."""
 _SCOUTS = 12
 _SCOUTS_FOR_A_FIRST_DESIGN = 24
-_MOST_CONTENDERS = 1_000
-_MOST_GUESSES = 100
+_COST_OF_PROVING_BEST = 3_000
+_COST_OF_GUESSING = 500
 _MOST_LESSONS = 24
 
-_CONTENDERS_A_SCOUT = 50
-"""The engines try about so many in the same time."""
+_COST_OF_A_SCOUT = 100
 _PROOFS_A_ROUND = 3
 _SHARE_OF_TIME_TO_SEARCH = 0.75
 
@@ -77,11 +76,11 @@ class Search:
     def run(self) -> DesignReport:
         _refuse_contradictions(self._problem)
         with self._stoppable():
-            self._scout()
-            if not self._prove_best():
+            cost = _COST_OF_PROVING_BEST * self._effort
+            if not self._scout() and not self._prove_best(cost):
                 self._guess()
-                self._standings.settle_margin(_MOST_CONTENDERS * self._effort, self._point)
-                self._prove_best()
+                self._standings.settle_margin(cost, self._point)
+                self._prove_best(cost)
         if self._stopped and (workers := self._prover.sweeper.workers):
             workers.close()
             self._prover.sweeper.workers = None
@@ -98,13 +97,13 @@ class Search:
             is_late = isinstance(error, LimitReached) and error.limit == "timeout"
             self._stopped = self._stopped or ("timeout" if is_late else "max-memory")
 
-    def _scout(self) -> None:
+    def _scout(self) -> bool:
+        """Tells whether it got so far that all the designs which are left could be tried."""
         standings, seeds = self._standings, (f"{self._seed} {number}" for number in count())
         starts, size, spent = self._try_first_guess(), 1, 0
         while spent < self._effort * (_SCOUTS if standings.leader else _SCOUTS_FOR_A_FIRST_DESIGN):
-            few = min(_CONTENDERS_A_SCOUT * (1 + spent), _MOST_CONTENDERS * self._effort)
-            if (spent or standings.leader) and standings.contenders(few) is not None:
-                return
+            if (spent or standings.leader) and self._prove_best(_COST_OF_A_SCOUT * (1 + spent)):
+                return True
             before, lessons = standings.score, sum(map(len, self._lessons.values()))
             is_first = standings.leader is None
             briefs = [
@@ -135,8 +134,9 @@ class Search:
             spent += size
             is_stale = standings.score == before and not is_first and size >= 4 * self._effort
             if is_stale or (is_exhausted and standings.score == before):
-                return
+                break
             size = min(2 * size, max(self._effort * _SCOUTS - spent, 4))
+        return False
 
     def _try_first_guess(self) -> list[Point]:
         problem, design = self._problem, self._program.design
@@ -182,45 +182,42 @@ class Search:
             self._lessons[name] = (*self._lessons.get(name, ()), lesson)
         return not fresh
 
-    def _prove_best(self) -> bool:
-        """Tells whether the designs that might be better were few enough to try."""
-        standings, most = self._standings, _MOST_CONTENDERS * self._effort
-        if standings.contenders(most) is None:
+    def _prove_best(self, cost: int) -> bool:
+        """Tells whether the designs that might be better could all be tried at that cost."""
+        standings = self._standings
+        if (contenders := standings.contenders(2 * cost)) is None or not self._crew.affords(contenders, cost):
             return False
-        standings.settle_margin(most, self._point)
-        if (contenders := standings.contenders(most)) is None:
+        standings.settle_margin(cost, self._point)
+        if standings.leader and not standings.leader.is_margin_proved:
             return False
-        is_proved = not standings.leader or standings.leader.is_margin_proved
-        self._is_settled = is_proved and standings.challenge(
-            contenders, "trying every design that may be better"
-        )
-        return True
+        if (contenders := standings.contenders(4 * cost)) is not None:
+            self._is_settled = standings.challenge(contenders, "trying every design that may be better")
+        return contenders is not None
 
     def _guess(self) -> None:
         """Where the simulator does not see all that matters, the engines try designs by themselves."""
-        standings, random, grades = self._standings, Random(self._seed), self._crew.grades
-        is_doubted, space = self._refutations or not self._problem.is_complete, self._problem.space
-        most = len(grades) + _MOST_GUESSES * self._effort
+        standings, space, random = self._standings, self._problem.space, Random(self._seed)
+        is_doubted, cost = (
+            self._refutations or not self._problem.is_complete,
+            _COST_OF_GUESSING * self._effort,
+        )
         guesses = [point[: self._problem.choices] for _, point in self._misses[:_PROOFS_A_ROUND]]
-        guesses += [tuple(map(random.choice, standings.ranges)) for _ in range(most if is_doubted else 0)]
+        guesses += [tuple(map(random.choice, standings.ranges)) for _ in range(cost if is_doubted else 0)]
+        most = self._crew.spent + cost
         for design in filter(space.allows, guesses):
-            if standings.leader or len(grades) >= most:
+            if standings.leader or self._crew.spent >= most:
                 break
             standings.challenge([design], "trying designs")
-        most = len(grades) + _MOST_GUESSES * self._effort
-        step = max(map(len, standings.ranges)) // 4 or 1
-        while (
-            is_doubted
-            and standings.leader
-            and not standings.optimiser.has_margin
-            and step
-            and len(grades) < most
-        ):
+        most, step = self._crew.spent + cost, max(map(len, standings.ranges)) // 4 or 1
+        while is_doubted and standings.leader and not standings.optimiser.has_margin and step:
             design = standings.leader.proof.design
             near = (
                 moved(design, place, at + sign * step) for place, at in enumerate(design) for sign in (-1, 1)
             )
-            standings.challenge(list(filter(space.allows, near)), "trying designs nearby")
+            for other in filter(space.allows, near):
+                if self._crew.spent >= most:
+                    return
+                standings.challenge([other], "trying designs nearby")
             step = step if standings.leader.proof.design != design else step // 2
 
     def _with_design(self) -> DesignReport:
@@ -230,7 +227,7 @@ class Search:
             with self._stoppable():
                 # A wider search may meet a limit that the narrow one, which is a proof too, did not.
                 if (whole := self._prover.prove(leader.proof.design)).grade.status == "pass":
-                    leader = leader._replace(proof=whole)
+                    leader, self._crew.grades[whole.design] = leader._replace(proof=whole), whole.grade
         report = self._report(leader)
         with self._stoppable():
             finder = RuleFinder(self._problem, self._lessons, self._crew, self._whole_budget.pause)

@@ -56,12 +56,14 @@ class Standings:
                 return
             margin -= 1
 
-    def settle_margin(self, most: int, point: Point | None) -> None:
+    def settle_margin(self, cost: int, point: Point | None) -> None:
         """Checks every design within the leader's margin, if they are few enough."""
         while (leader := self.leader) and not leader.is_margin_proved:
-            if (2 * leader.margin + 1) ** len(self._open) > most:
+            if (2 * leader.margin + 1) ** len(self._open) > 2 * cost:
                 return
             box = list(self._box(leader.proof.design, leader.margin))
+            if not self._crew.affords([one for one in box if one not in self._good], cost):
+                return
             if self._crew.batch_size > 1:
                 self._crew.grade([one for one in box if one not in self._good])
             if all(self._is_good(one, point) for one in self._counted(box, "checking the margin")):
