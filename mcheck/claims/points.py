@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from mcheck.claims.answers import NO_RUN, Answer, Evidence, answer_of
 from mcheck.claims.lumping import Lumper, formulas_of, may_have_lumps
+from mcheck.claims.rates import RateSearch
 from mcheck.claims.reasoning import (
     conclusions,
     deciding_claim,
@@ -267,7 +268,18 @@ class _PointQuestion:
                 return (self._slack_by_claims(session, one, with_runs) for one in members)
             if not isinstance(session, MeasuringSession):
                 raise LimitReached("engine", f"the {engine.name} engine takes no `measure`")
-            return session.measure(operands, members, with_runs)
+            if operands[1:] or not engine.needs_a_meter:
+                return session.measure(operands, members, with_runs)
+            return (rate(engine, member) for member in members)
+
+        searches: dict[tuple[Engine, int], RateSearch] = {}
+
+        def rate(engine: Engine, member: int) -> Extent | Unknown:
+            if (engine, member) not in searches:
+                searches[engine, member] = RateSearch(
+                    engine, self._view.reductions[member].instance, *operands
+                )
+            return searches[engine, member].extent(with_runs)
 
         def evidence(run: Schedule | None, amount: Amount | None) -> Evidence | None:
             return (

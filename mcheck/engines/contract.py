@@ -135,6 +135,8 @@ class Engine(ABC):
     name: ClassVar[str]
     counts_ticks: ClassVar[bool] = False
     """Whether its cost grows with the number of ticks that things take."""
+    needs_a_meter: ClassVar[bool] = False
+    """Whether it is asked for no rate, which is then worked out from its delays and claims."""
 
     def __init__(self, budget: Budget, reduce: bool = True) -> None:
         self.budget, self.reduce = budget, reduce
