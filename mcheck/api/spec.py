@@ -158,7 +158,7 @@ class Spec:
         Args:
             only: A scenario, a property or `scenario.property`, or several. By default, all.
             limits: Bounds on the searches. A question that meets one is unknown.
-            engine: `"auto"`, `"table"` or `"timed"`. A question that it cannot take is unknown.
+            engine: `"auto"`, `"table"`, `"timed"` or `"clocked"`. What it cannot take is unknown.
             reduce: Whether parts may be minimised, and chains lumped.
             strict: Whether a result that draws a warning fails.
             explain: Whether each `find` should have the `edges` of its windows, with runs and races. With a

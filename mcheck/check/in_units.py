@@ -18,9 +18,9 @@ from mcheck.traces.timescale import in_units
 
 def with_values(result: Result, scenario: Scenario, question: Question) -> Result:
     axes = axes_of(scenario)
-    must, may, unknown, nominal = (
+    must, may, unknown, nominal, unsettled = (
         None if points is None else valued(points, axes, scenario.params)
-        for points in (result.must, result.may, result.unknown, result.nominal)
+        for points in (result.must, result.may, result.unknown, result.nominal, result.unsettled_may)
     )
     if (expected := question.expected_points) is not None and result.expected == expected.text:
         # After a `--set`, what is left of the `expect` is written out in indices.
@@ -31,7 +31,7 @@ def with_values(result: Result, scenario: Scenario, question: Question) -> Resul
         result = replace(result, extremes_at=ValueMap(indexed_extremes(result), axes, scenario.params))
     params = dict(zip(scenario.params, map(range_of, axes, scenario.params.values()), strict=True))
     result = replace(result, params=params, axes=scenario.axes, tick=scenario.tick)
-    return replace(result, must=must, may=may, unknown=unknown, nominal=nominal)
+    return replace(result, must=must, may=may, unknown=unknown, nominal=nominal, unsettled_may=unsettled)
 
 
 def indexed_extremes(result: Result) -> PointMap[Extremes]:

@@ -101,6 +101,8 @@ def _judged(
         nominal, may = where(lambda one: one.must), where(lambda one: one.may)
         must = _tolerant(nominal, scenario) if between is None else _on_steps(between.must, scenario)
         result = replace(result, must=must, may=may, nominal=None if must is nominal else nominal)
+        unsettled = where(lambda one: one.must is False and one.may is None)
+        result = replace(result, unsettled_may=unsettled or None)
         result = _warned(result, question, clipped_window_warnings(scenario, question, must))
     elif question.kind == "measure":
         result = _measured(result, scenario, question, answers)

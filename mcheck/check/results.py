@@ -95,6 +95,8 @@ class Result:
     may: PointSet | None = None
     unknown: PointSet | None = None
     """The parameter values at which a limit was met."""
+    unsettled_may: PointSet | None = None
+    """In a large clocked circuit, values outside `must` that may or may not belong in `may`."""
     extremes: Extremes | None = None
     extremes_at: Mapping[Any, Extremes] = field(default_factory=dict)
     """For a measure with parameters, its extremes at each point. They are stored by stretches."""
@@ -117,7 +119,7 @@ class Result:
 
     @property
     def engine(self) -> str | None:
-        """`table` or `timed`; `table+timed` if both gave answers, and None if neither did."""
+        """`table`, `timed` or `clocked`. Several that gave answers are joined by `+`, and none is None."""
         return "+".join(self.statistics.engines) or None
 
     @property

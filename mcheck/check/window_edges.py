@@ -86,6 +86,7 @@ def _bare_edges(result: Result) -> Iterator[Edge]:
     An end of the range searched is no edge, and nor is a point beside an unknown one.
     """
     space, unknown, seen = space_of(result), indexed(result.unknown or PointSet(())), set()
+    unsettled = indexed(result.unsettled_may or PointSet(()))
     for kind, intended, step in _ends(result, space):
         outside = intended
         if kind == "must" and result.nominal is not None:
@@ -93,7 +94,7 @@ def _bare_edges(result: Result) -> Iterator[Edge]:
         if (
             not _is_searched(outside, space)
             or outside in unknown
-            or (kind == "may" and (outside, step) in seen)
+            or (kind == "may" and ((outside, step) in seen or outside in unsettled))
         ):
             continue
         seen.add((outside, step))

@@ -22,7 +22,7 @@ class LineClaims:
     def __init__(self, portfolio: Portfolio, line: ParameterLine, question: Question) -> None:
         self._portfolio, self._line, self._question, self.instance = portfolio, line, question, line.instance
         self._sessions: dict[Engine, LineSession] = {}
-        self._contest = Contest(portfolio, self._scale, self._sessions)
+        self.contest = Contest(portfolio, self._scale, self._sessions)
 
     def decide(self, claim_for: Callable[[Instance], Formula], values: range) -> list[tuple[range, Outcome]]:
         settled: list[tuple[range, Outcome]] = []
@@ -42,13 +42,13 @@ class LineClaims:
                     raise InternalError(f"the outcomes for `{self._question.name}` do not cover their line")
             return worst_stop(stops)
 
-        stop = self._contest.run(attempt, lambda engine: isinstance(engine, LineEngine))
+        stop = self.contest.run(attempt, lambda engine: isinstance(engine, LineEngine))
         gaps = gaps_in(values, settled)
         return united([*settled, *((gap, Unknown(stop)) for gap in gaps if stop)])
 
     def trial(self) -> LineSession | None:
         """A session of the engine that answered last, in which to test for vacuity."""
-        return self._session(self._contest.winner).trial() if self._contest.winner else None
+        return self._session(self.contest.winner).trial() if self.contest.winner else None
 
     def _session(self, engine: Engine) -> LineSession:
         if not isinstance(engine, LineEngine):

@@ -17,7 +17,7 @@ from mcheck.claims.reasoning import (
     conclusions,
     holds_on_every_run,
     seeks_vacuity,
-    truth,
+    truths,
     vacuous_names,
 )
 from mcheck.engines.budget import LimitReached
@@ -123,7 +123,7 @@ class _LineQuestion:
                 continue
             stops = []
             for some, claims in self._reduced(values):
-                for part, answer in conclusions(partial(truth, question), claims, some):
+                for part, answer in truths(question, claims, some, claims.contest, self._portfolio.budget):
                     if isinstance(answer, Unknown) and answer.stopped.limit != "engine":
                         stops.append(answer.stopped)
                     else:

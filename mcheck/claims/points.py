@@ -11,13 +11,12 @@ from mcheck.claims.answers import NO_RUN, Answer, Evidence, answer_of
 from mcheck.claims.lumping import Lumper, formulas_of, may_have_lumps
 from mcheck.claims.rates import RateSearch
 from mcheck.claims.reasoning import (
-    conclusions,
     deciding_claim,
     holds_on_every_run,
     is_witnessed,
     require_linear,
     seeks_vacuity,
-    truth,
+    truths,
     vacuous_names,
 )
 from mcheck.claims.slack import least_slack
@@ -192,7 +191,7 @@ class _PointQuestion:
         else:
             self._shown = deciding_claim(question, formula) if with_evidence else None
             found = {}
-            for part, answer in conclusions(partial(truth, question), self, members):
+            for part, answer in truths(question, self, members, self._contest, self._budget):
                 found |= dict.fromkeys(part, answer_of(answer))
             if self._evidence:
                 found[0] = found[0]._replace(evidence=self._evidence)

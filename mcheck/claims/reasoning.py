@@ -14,8 +14,9 @@ from typing import Protocol, TypeAlias, TypeVar
 
 from mcheck.claims.answers import NO_RUN, Answer
 from mcheck.diagnostics import InternalError
-from mcheck.engines.budget import LimitReached
+from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Outcome, Proved, Unknown, Witnessed
+from mcheck.engines.portfolio import Contest
 from mcheck.logic.formula import TRUE, Formula, Not, Quantified, is_branching
 from mcheck.logic.linear_forms import is_linear_throughout, linear_claim
 from mcheck.logic.propositions import evaluate
@@ -28,7 +29,7 @@ Conclusion = TypeVar("Conclusion")
 
 
 def truth(question: Question, instance: Instance, has_run: HasRun) -> Answer:
-    """The answer to any question but a measure."""
+    """The answer to any question but a measure. Outside *must*, it leaves *may* open."""
     formula = instance.formulas[question.name][0]
     if instance.assumptions and not has_run(TRUE):
         return NO_RUN
@@ -37,9 +38,7 @@ def truth(question: Question, instance: Instance, has_run: HasRun) -> Answer:
         return Answer(must=holds, may=holds)
     if question.kind == "cover":
         return Answer(may=has_run(formula))
-    if holds_on_every_run(formula, has_run):
-        return Answer(must=True, may=True)
-    return Answer(must=False, may=has_run(formula) if question.kind == "find" else None)
+    return Answer(must=True, may=True) if holds_on_every_run(formula, has_run) else Answer(must=False)
 
 
 def holds_on_every_run(formula: Formula, has_run: HasRun) -> bool:
@@ -115,6 +114,36 @@ def conclusions(
             yield part, outcome
         else:
             yield from conclusions(reason, cases, part, (*known, is_witnessed(outcome)))
+
+
+def truths(
+    question: Question, cases: Cases[Members], members: Members, contest: Contest, budget: Budget
+) -> Iterator[tuple[Members, Answer | Unknown]]:
+    """The members, in parts that share an answer.
+
+    Whether some data and jitter keep a large, faulty circuit working for ever can be far harder to tell than
+    that it is faulty. The verdict of a `find` does not depend on that, so there *may* can stay None.
+    """
+    before, outside = budget.work, []
+    for part, answer in conclusions(partial(truth, question), cases, members):
+        if question.kind == "find" and answer == Answer(must=False):
+            outside.append(part)
+        else:
+            yield part, answer
+    is_optional = bool(outside) and contest.is_one_sided
+    with budget.allowing(budget.tuning.work_for_may + budget.work - before if is_optional else None):
+        found = [pair for part in outside for pair in cases.decide(partial(_property, question), part)]
+    for part, outcome in found:
+        if not isinstance(outcome, Unknown):
+            yield part, Answer(must=False, may=is_witnessed(outcome))
+        elif is_optional and outcome.stopped.limit != "timeout":
+            yield part, Answer(must=False)
+        else:
+            yield part, outcome
+
+
+def _property(question: Question, instance: Instance) -> Formula:
+    return instance.formulas[question.name][0]
 
 
 class _OpenClaimError(Exception):

@@ -127,6 +127,8 @@ class Bid(NamedTuple):
     """The work of a short turn before all others, where it may well answer at once."""
     is_long_shot: bool = False
     """Whether it waits until the others have given up. Its own failure then needs no mention."""
+    is_favourite: bool = False
+    """Whether the others have hardly a chance, so that they keep to their small shares."""
 
 
 class Engine(ABC):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +14,7 @@ CGROUP_ROOT = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
 _NO_LIMIT = 1 << 62
 _LEAST_MARGIN, _GREATEST_MARGIN = 96 << 20, 512 << 20
+_OBJECTS_BETWEEN_COLLECTIONS = 250_000
 
 
 class _Pool(NamedTuple):
@@ -55,6 +56,19 @@ def in_use() -> int:
     import psutil
 
     return int(psutil.Process().memory_info().rss)
+
+
+@contextmanager
+def with_rare_collections() -> Iterator[None]:
+    """For work that makes millions of objects which stay. Going over them often would double its time."""
+    thresholds = gc.get_threshold()
+    if is_raised := 0 < thresholds[0] < _OBJECTS_BETWEEN_COLLECTIONS:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        if is_raised:
+            gc.set_threshold(thresholds[0])
 
 
 def give_back() -> None:

@@ -29,6 +29,8 @@ ENGINES: list[type[Engine]] = [
 ]
 """A later one takes more kinds of question."""
 
+_FOR_GOOD = 1 << 62
+
 Attempt: TypeAlias = Callable[[Engine], LimitReached | None]
 """Has an engine work on something, and gives the limit that stopped it."""
 
@@ -97,6 +99,11 @@ class Contest:
             given_up[engine] = stop
         return _explained({one: given_up[one] for one in self._engines if not self._bids[one].is_long_shot})
 
+    @property
+    def is_one_sided(self) -> bool:
+        """Whether the last run went to a favourite, so that no other engine is likely to settle a claim."""
+        return self.winner is not None and self._bids[self.winner].is_favourite
+
     def _next_turn(self, rivals: Sequence[Engine]) -> tuple[Engine, int]:
         """The engine that is owed work, and how much it may do before another is."""
         bids = self._bids
@@ -113,7 +120,7 @@ class Contest:
         return self._clock + max(tuning.first_turn, self._clock // tuning.turns_to_double)
 
     def _owed(self, engine: Engine, clock: int | None = None) -> int:
-        clock, (start, wait, opening, _) = clock or self._clock, self._bids[engine]
+        clock, (start, wait, opening, *_) = clock or self._clock, self._bids[engine]
         small_share = clock // self._budget.tuning.small_share if clock >= start else 0
         return max(opening, small_share, clock - wait) - self._spent[engine]
 
@@ -137,7 +144,10 @@ class Contest:
     @cached_property
     def _bids(self) -> dict[Engine, Bid]:
         scale = self._scale()
-        return {engine: engine.bid(scale) for engine in self._engines}
+        bids = {engine: engine.bid(scale) for engine in self._engines}
+        if not any(bid.is_favourite for bid in bids.values()):
+            return bids
+        return {one: bid if bid.is_favourite else bid._replace(wait=_FOR_GOOD) for one, bid in bids.items()}
 
 
 def worst_stop(stops: Iterable[LimitReached]) -> LimitReached | None:

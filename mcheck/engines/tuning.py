@@ -220,6 +220,12 @@ class Tuning(NamedTuple):
     clocked_steps_a_part: int = 100
     many_clocked_parts: int = 24
     """With this many parts and drivers that suit it, the engine gets a whole turn before the others."""
+    parts_of_a_pipeline: int = 200
+    """With this many parts and streams of data, the other engines have hardly a chance."""
+    work_for_may: int = 1_000_000_000
+    """A `find` then seeks *may* for only so long, beside the work that *must* took."""
+    sampled_leaves: int = 32
+    """Where many more parts are suspected of entering a state, a run is first sought among so many."""
     spare_beats: int = 64
     """Induction gives up after this many beats, beside those that the cells and the formula account for."""
 

@@ -38,7 +38,7 @@ class ClockedEngine(LineEngine):
             return Bid(is_long_shot=True)
         opening = tuning.clocked_turn(scale.parts) * tuning.cost_of_a_clocked_step
         if scale.parts >= tuning.many_clocked_parts:
-            return Bid(opening=opening)
+            return Bid(opening=opening, is_favourite=has_data and scale.parts >= tuning.parts_of_a_pipeline)
         if has_data and scale.is_fine:
             return Bid(opening=opening // _SHARE_OF_A_SMALL_OPENING)
         return Bid(tuning.head_start, tuning.head_start)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.clocked.effort import Effort, Restarts, TooWideError
 from mcheck.engines.clocked.questions import measures
-from mcheck.engines.clocked.questions.prover import Found, Prover, Subject
+from mcheck.engines.clocked.questions.prover import Found, NotPlainError, Prover, Subject
 from mcheck.engines.clocked.timing.ends import Gauge
 from mcheck.engines.contract import (
     Extent,
@@ -22,12 +21,14 @@ from mcheck.engines.contract import (
     Unknown,
     Witnessed,
 )
+from mcheck.engines.memory import with_rare_collections
 from mcheck.engines.stretches import AffineInstance, affine_instance
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
 from mcheck.passes.cone import cut_to_cone
 
 _Result = TypeVar("_Result")
+_ClaimFor: TypeAlias = Callable[[Instance], Formula]
 
 
 class ClockedSession(MeasuringSession, SlackSession):
@@ -76,46 +77,28 @@ class ClockedLine(LineSession):
         self._affine: AffineInstance | None = None
         self._restarts = Restarts(budget)
 
-    def decide(
-        self, claim_for: Callable[[Instance], Formula], values: range
-    ) -> Iterator[tuple[range, Outcome]]:
+    def decide(self, claim_for: _ClaimFor, values: range) -> Iterator[tuple[range, Outcome]]:
         with self._restarts.turn():
             yield from self._tiles(claim_for, values)
 
-    def _tiles(
-        self, claim_for: Callable[[Instance], Formula], values: range
-    ) -> Iterator[tuple[range, Outcome]]:
-        """A proof holds for a whole range, and a run for the part of it in which its races can be run."""
+    def _tiles(self, claim_for: _ClaimFor, values: range) -> Iterator[tuple[range, Outcome]]:
+        """In a large circuit the costly searches for endless runs come last, since a limit may end them."""
         effort = self._shared or Effort(self._budget)
-
-        @cache
-        def at(value: int) -> Outcome:
-            claim = claim_for(instance := self._line.instance(value))
-            prover = self._prover(instance, claim, Gauge(), effort)
-            return _unless_refused(lambda prover: _outcome(prover.find(claim)), prover)
-
-        pending = [values]
-        while pending:
+        pending, put_off, is_hasty = [values], list[range](), True
+        while pending or put_off:
+            if not pending:
+                pending, put_off, is_hasty = put_off, [], False
             values = pending.pop()
             self._budget.visited["parameter ranges"] += 1
             try:
-                settled, outcome = (
-                    self._some_of(values, claim_for, effort) if values[1:] else (values, at(values[0]))
-                )
+                settled, outcome = self._some_of(values, claim_for, effort, is_hasty)
             except TooWideError as error:
                 pending += _parted(values, error.apart or values[: len(values) // 2])
-                continue
-            except LimitReached as stopped:
-                if stopped.limit != "engine":
-                    raise
-                if not isinstance(outcome := at(values[0]), Unknown) or not isinstance(
-                    at(values[-1]), Unknown
-                ):
-                    pending += _parted(values, values[: len(values) // 2])
-                    continue
-                settled = values
-            yield settled, outcome
-            pending += (one for one in _parted(values, settled) if one != settled)
+            except NotPlainError:
+                put_off.append(values)
+            else:
+                yield settled, outcome
+                pending += (one for one in _parted(values, settled) if one != settled)
         self._steps += effort.steps
 
     def trial(self) -> ClockedLine:
@@ -124,24 +107,42 @@ class ClockedLine(LineSession):
         return trial
 
     def _some_of(
-        self, values: range, claim_for: Callable[[Instance], Formula], effort: Effort
+        self, values: range, claim_for: _ClaimFor, effort: Effort, is_hasty: bool
     ) -> tuple[range, Outcome]:
+        """A proof holds for a whole range, and a run for the part of it in which its races can be run."""
+
+        def find(instance: Instance, gauge: Gauge) -> Found | Unknown | None:
+            claim = claim_for(instance)
+            if gauge.is_range:
+                self._require_affine(values)
+            subject = Subject(cut_to_cone(instance, [claim]).instance if self._reduce else instance, gauge)
+            is_large = len(instance.circuit.leaves) >= effort.tuning.parts_of_a_pipeline
+            return _unless_refused(
+                lambda one: one.find(claim, is_hasty=is_hasty and is_large), Prover(subject, effort)
+            )
+
+        if not values[1:]:
+            return values, _outcome(find(self._line.instance(values[0]), Gauge()))
+        found = find(self._affine_over(values).instance, Gauge(values))
+        if isinstance(found, Unknown):
+            # What is refused at both ends is hardly worth trying in between.
+            for end in (values[0], values[-1]):
+                if not isinstance(found := find(self._line.instance(end), Gauge()), Unknown):
+                    raise TooWideError
+        return found.values if isinstance(found, Found) else values, _outcome(found)
+
+    def _affine_over(self, values: range) -> AffineInstance:
         if self._affine is None or not _holds_throughout(self._affine, values):
             self._affine = affine_instance(self._line, values[len(values) // 2], values)
-        if (affine := self._affine) is None:
+        if self._affine is None:
             raise TooWideError
-        claim = claim_for(affine.instance)
-        if not _holds_throughout(affine, values):
-            raise TooWideError(
-                range(max(values.start, affine.parameter.low), min(values.stop, affine.parameter.high + 1))
-            )
-        found = self._prover(affine.instance, claim, Gauge(values), effort).find(claim)
-        return found.values if found else values, _outcome(found)
+        return self._affine
 
-    def _prover(self, instance: Instance, claim: Formula, gauge: Gauge, effort: Effort) -> Prover:
-        return Prover(
-            Subject(cut_to_cone(instance, [claim]).instance if self._reduce else instance, gauge), effort
-        )
+    def _require_affine(self, values: range) -> None:
+        """Reading a claim can narrow the values for which an instance holds."""
+        if self._affine and not _holds_throughout(self._affine, values):
+            own = self._affine.parameter.values
+            raise TooWideError(range(max(values.start, own.start), min(values.stop, own.stop)))
 
 
 def _holds_throughout(affine: AffineInstance, values: range) -> bool:
@@ -153,13 +154,16 @@ def _parted(values: range, part: range) -> list[range]:
     return list(filter(None, (range(part.stop, values.stop), part, range(values.start, part.start))))
 
 
-def _outcome(found: Found | None) -> Outcome:
+def _outcome(found: Found | Unknown | None) -> Outcome:
+    if isinstance(found, Unknown):
+        return found
     return Proved() if found is None else Witnessed(found.schedule)
 
 
 def _unless_refused(work: Callable[[Prover], _Result], prover: Prover) -> _Result | Unknown:
     try:
-        return work(prover)
+        with with_rare_collections():
+            return work(prover)
     except LimitReached as stopped:
         if stopped.limit != "engine":
             raise

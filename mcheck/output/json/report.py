@@ -75,6 +75,8 @@ def result_document(result: Result) -> Document:
         document["edges"] = [_edge(edge, result) for edge in result.edges]
     if result.unknown:
         document["unknown"] = _point_set(result.unknown, axes)
+    if result.unsettled_may:
+        document["unsettled_may"] = _point_set(result.unsettled_may, axes)
     if result.kind == "measure":
         document |= _measure(result, axes)
     if result.kind in ("assert", "cover") or result.trace:

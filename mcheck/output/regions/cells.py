@@ -79,7 +79,8 @@ def region_of(result: Result, periods: int = 1) -> Region:
     (values, repeat), axis = _values_shown(result, periods), window_axis(space_of(result).ranges)
     background = Cell.UNKNOWN if is_all_unknown(result) else Cell.OUTSIDE
     cells = PointMap.of_boxes(len(values), [(values, background)])
-    for cell, points in ((Cell.MAY, result.may), (Cell.MUST, result.must), (Cell.UNKNOWN, result.unknown)):
+    open_points = ((Cell.UNKNOWN, one) for one in (result.unknown, result.unsettled_may))
+    for cell, points in ((Cell.MAY, result.may), (Cell.MUST, result.must), *open_points):
         if points:
             cells = cells.updated(_filled(points, values[axis].stop, cell))
     return Region(list(result.params), values, cells, axis, repeat, list(space_of(result).axes.values()))

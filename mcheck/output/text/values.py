@@ -42,6 +42,8 @@ def window_lines(result: Result, must: PointSet) -> list[Line]:
             *_set_lines(may_label(result).ljust(indent), result.may, params, "plain"),
             *margin_line(result.windows("may") if is_single else (), indent),
         ]
+    if result.unsettled_may and not _is_grouped(result):
+        lines += _set_lines("may is not settled for ", result.unsettled_may, params, "faint")
     ranges = [f"{name} in " * (len(params) > 1) + _searched(result, name) for name in params]
     searched = f"(searched {', '.join(one.replace(' ', NO_BREAK) for one in ranges)})"
     if len(params) > 1:

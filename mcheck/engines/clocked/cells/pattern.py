@@ -7,6 +7,7 @@ of beat `frame - s`. All positions and beats here count from the frame at hand.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple, TypeAlias
@@ -81,6 +82,12 @@ class Pattern:
         self._shifts = list(islice(words, self.size))
         self._precedences = [list(islice(words, self.size)) for _ in range(self.size)]
         self._kinds = [self.roles[machine].shape.kinds[channel] for machine, channel in self.places]
+        self._following = {kind: defaultdict[int, list[int]](list) for kind in (PIN, OUTPUT, OUTLET)}
+        """By their kind, the effects of each event."""
+        for cause, effects in self._effects.items():
+            for event in effects:
+                if self._kinds[event] in self._following:
+                    self._following[self._kinds[event]][cause].append(event)
         self.outlets = [event for event, kind in enumerate(self._kinds) if kind == OUTLET]
         self.tokens: dict[Token, int] = {}
         """Each that has been met, with its bit in a mask."""
@@ -135,9 +142,11 @@ class Pattern:
             for machine, (_, end) in enumerate(status.visits)
             if end and self.position(end) in now
         }
-        fired = [Pulse(event, end.beat) for end in ending.values() for event in self._following(end, OUTPUT)]
+        fired = [
+            Pulse(event, end.beat) for end in ending.values() for event in self._following[OUTPUT][end.event]
+        ]
         heard, reactions, fired = self._settle(status.visits, arriving, fired)
-        sent = [Pulse(event, one.beat) for one in fired for event in self._following(one, OUTLET)]
+        sent = [Pulse(event, one.beat) for one in fired for event in self._following[OUTLET][one.event]]
         tokens = sum({self.bit(*pulse) for pulse in (*ending.values(), *fired, *sent)})
         visits, (moment, beat) = list(status.visits), self.moment_at(now[0])
         for machine in reactions.keys() | ending.keys():
@@ -157,9 +166,6 @@ class Pattern:
     ) -> tuple[Status, int]:
         return after, tokens
 
-    def _following(self, pulse: Pulse, kind: int) -> Iterator[int]:
-        return (event for event in self._effects.get(pulse.event, ()) if self._kinds[event] == kind)
-
     def _settle(
         self, visits: Sequence[Visit], arriving: Sequence[Pulse], fired: list[Pulse]
     ) -> tuple[Heard, dict[int, Reaction], list[Pulse]]:
@@ -168,7 +174,7 @@ class Pattern:
         while True:
             heard: dict[int, dict[int, Pulse]] = {}
             for pulse in (*arriving, *fired, *instant):
-                for event in self._following(pulse, PIN):
+                for event in self._following[PIN][pulse.event]:
                     machine, pin = self.places[event]
                     heard.setdefault(machine, {}).setdefault(pin, Pulse(event, pulse.beat))
             reactions = {

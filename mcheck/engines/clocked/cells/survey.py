@@ -50,6 +50,10 @@ class Survey:
     def behaviour(self, cell: int) -> Behaviour:
         return self._catalogue.behaviours[self._solutions[cell]]
 
+    def kinds_of(self, cells: Array) -> Array:
+        """The numbers of their behaviours."""
+        return np.asarray(self._solutions, np.int64)[cells]
+
     def input(self, cell: int, place: int) -> int:
         return self._inputs.items[self._inputs.first[cell] + place]
 

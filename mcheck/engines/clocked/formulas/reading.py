@@ -87,9 +87,18 @@ class _Movers(NamedTuple):
 
 class Reader:
     def __init__(
-        self, circuit: Circuit, survey: Survey, unreached: Collection[str], given: Mapping[str, Condition]
+        self,
+        circuit: Circuit,
+        survey: Survey,
+        unreached: Collection[str] = (),
+        given: Mapping[str, Condition] = {},
+        sample: int | None = None,
     ) -> None:
-        """No machine is ever in a state that is `unreached`. Events that are `given` stand for conditions."""
+        """No machine is ever in a state that is `unreached`. Events that are `given` stand for conditions.
+
+        With the size of a `sample`, `any part is …` is about no more parts than that.
+        """
+        self._sample = sample
         self._circuit, self._survey, self._timetable = circuit, survey, survey.timetable
         self._unreached, self._atoms = unreached, {Event(name): one for name, one in given.items()}
         self._states: dict[InState | AtRest, Condition] = {}
@@ -104,8 +113,9 @@ class Reader:
             self._known[key] = formula, self._read(formula, outlook, horizon)
         return self._known[key][1]
 
-    def can_enter(self, state: str) -> bool:
-        return bool(self._movers_of(state).leaves)
+    def count_movers(self, state: str) -> int:
+        """Of the leaves that can enter or leave a state."""
+        return len(self._movers_of(state).leaves)
 
     def _read(self, formula: Formula, outlook: Outlook, horizon: Ends) -> Condition:
         def holds(operand: Formula) -> Condition:
@@ -183,12 +193,18 @@ class Reader:
             - sum(starting[one + 1] - starting[one] for one in movers)
         )
         if isinstance(atom, InState):
+            movers = movers if self._sample is None else self._varied(movers)[: self._sample]
             return ALWAYS if staying else any_of(self._inside(leaf, name) for leaf in movers)
         return (
             NEVER
             if staying + len(movers) < len(leaves)
             else all_of(self._inside(leaf, name) for leaf in movers)
         )
+
+    def _varied(self, leaves: list[int]) -> list[int]:
+        """The first of each kind of cell. A false suspicion of one is mostly false of all its kind."""
+        kinds = self._survey.kinds_of(self._survey.wiring.leaf_cells[leaves])
+        return [leaves[place] for place in np.sort(np.unique(kinds, return_index=True)[1])]
 
     def _movers_of(self, name: str | None) -> _Movers:
         """None stands for each machine's first state."""

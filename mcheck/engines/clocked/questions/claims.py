@@ -37,6 +37,12 @@ class Alternative(NamedTuple):
         return len(self.goals) == 1 and not (self.bans or self.rest)
 
     @property
+    def sought_state(self) -> str | None:
+        """Its name, if all that is asked is that some part comes into a state."""
+        parts = list(_parts(self.goals[0], True, "|")) if self.is_single_goal else []
+        return parts[0].state if len(parts) == 1 and isinstance(parts[0], InState) else None
+
+    @property
     def formula(self) -> Formula:
         goals, bans = map(eventually, self.goals), (Not(eventually(one)) for one in self.bans)
         return joined("&", [Constant(True), *goals, *bans, *self.rest])

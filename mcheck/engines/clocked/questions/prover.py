@@ -36,8 +36,14 @@ from mcheck.model.schedule import Schedule
 
 _IS_VIOLATED = InState("", VIOLATED, is_any=True)
 _ASIDES_A_TURN = 4
+_SAMPLES_WORTH_ONE = 4
+"""Fewer suspects than so many samples are all taken at once."""
 _LASSO_HANDICAP = 100
 """Short proofs and finite runs go first."""
+
+
+class NotPlainError(Exception):
+    """A claim needs more than the plain run."""
 
 
 class Found(NamedTuple):
@@ -88,15 +94,19 @@ class Prover:
         self._evaluations: dict[tuple[Survey, bool], Evaluation] = {}
         self._aside_steps = effort.tuning.clocked_turn(len(self._circuit.leaves)) // _ASIDES_A_TURN
 
-    def find(self, claim: Formula, with_run: bool = False) -> Found | None:
-        """None is a proof. Raises LimitReached if neither is found."""
+    def find(self, claim: Formula, with_run: bool = False, is_hasty: bool = False) -> Found | None:
+        """None is a proof. Raises LimitReached if neither is found.
+
+        If it `is_hasty`, it raises NotPlainError rather than seek an endless run that is not the plain one.
+        """
         attempts = []
         for alternative in alternatives_of(claim, self.subject.instance.assumptions):
-            if (
-                not alternative.goals
-                and is_endless(alternative.formula)
-                and (found := self._plain(alternative, with_run))
-            ):
+            if not alternative.goals and is_endless(alternative.formula):
+                if found := self._plain(alternative, with_run):
+                    return found
+                if is_hasty:
+                    raise NotPlainError
+            if found := self._among_a_sample(alternative, with_run):
                 return found
             attempts.append(self._attempt(alternative, with_run))
         return self._settled(attempts)
@@ -132,12 +142,12 @@ class Prover:
     def _attempt(self, alternative: Alternative, with_run: bool) -> _Attempt:
         variant = alternative.variant(self._circuit)
         survey = self.subject.survey(variant, self.effort)
-        attempt = _Attempt(self, survey, Reader(self._circuit, survey, (), {}), alternative, with_run)
+        attempt = _Attempt(self, survey, Reader(self._circuit, survey), alternative, with_run)
         everywhere = (range(len(self._circuit.leaves)),)
         if (
             attempt.is_hopeless
             or (VIOLATED, everywhere) in variant.diverted
-            or not attempt.reader.can_enter(VIOLATED)
+            or not attempt.reader.count_movers(VIOLATED)
         ):
             return attempt
         if not self._is_never_violated():
@@ -146,7 +156,21 @@ class Prover:
         survey = self.subject.survey(
             Variant(tuple((dict(variant.diverted) | {VIOLATED: everywhere}).items())), self.effort
         )
-        return _Attempt(self, survey, Reader(self._circuit, survey, [VIOLATED], {}), alternative, with_run)
+        return _Attempt(self, survey, Reader(self._circuit, survey, [VIOLATED]), alternative, with_run)
+
+    def _among_a_sample(self, alternative: Alternative, with_run: bool) -> Found | None:
+        """Where thousands of parts may enter a state, listing them costs more than a run for one does."""
+        state, size = alternative.sought_state, self.effort.tuning.sampled_leaves
+        if state is None or len(self._circuit.leaves) < _SAMPLES_WORTH_ONE * size:
+            return None
+        survey = self.subject.survey(alternative.variant(self._circuit), self.effort)
+        reader = Reader(self._circuit, survey, sample=size)
+        if reader.count_movers(state) >= _SAMPLES_WORTH_ONE * size:
+            with self.effort.aside(self._aside_steps):
+                self.effort.budget.strategies["sample of suspects"] += 1
+                prover = Prover(self.subject, self.effort)
+                return prover._settled([_Attempt(prover, survey, reader, alternative, with_run)])
+        return None
 
     def _is_never_violated(self) -> bool:
         if self.subject.is_never_violated is None:
