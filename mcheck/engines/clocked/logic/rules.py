@@ -152,10 +152,12 @@ class Rules:
         )
 
     def _by_order(self, fork: Fork, results: list[int]) -> int:
+        """It names the fewer of the options, so that "before or with" is one race and not two."""
         if len(set(results)) == 1:
             return results[0]
-        return self._gates.any_of(
-            self._gates.all_of([result, *map(self._variable, option.orders)])
+        sign = -1 if results.count(TRUE) > results.count(FALSE) else 1
+        return sign * self._gates.any_of(
+            self._gates.all_of([sign * result, *map(self._variable, option.orders)])
             for option, result in zip(fork.options, results, strict=True)
         )
 
