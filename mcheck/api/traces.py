@@ -162,7 +162,7 @@ def _signals(trace: Trace, event: str) -> tuple[int, ...]:
     except KeyError:
         raise _unknown(trace.circuit, event) from None
     if trace.left_out and any(_is_left_out(trace, signal) for signal in signals):
-        message = f"this run leaves out `{event}`, which cannot bear on the property"
+        message = f"this run leaves out `{event}`, which cannot bear on its outcome"
         raise SpecError.at(None, message, "name it in the property")
     return signals
 

@@ -43,6 +43,11 @@ def traced_answer(inquiry: Inquiry, question: Question, explain: bool = False) -
         # The verdict stands without its reasons.
         with suppress(LimitReached, MemoryError):
             trace = least_trace = diagnosed(trace, instance, budget, explain)
+    elif trace and question.measure == "slack":
+        from mcheck.check.diagnosis import with_tightest_race
+
+        with suppress(LimitReached, MemoryError):
+            trace = least_trace = with_tightest_race(trace, instance, budget)
     return TracedAnswer(answer._replace(evidence=None, least_evidence=None), trace, least_trace)
 
 

@@ -5,23 +5,29 @@ from __future__ import annotations
 from dataclasses import replace
 
 from mcheck.engines.budget import Budget
-from mcheck.logic.formula import Formula, Not, Quantified, is_branching
+from mcheck.logic.formula import Formula, Not, Quantified, atoms_of, is_branching
 from mcheck.logic.linear_forms import linear_claim
 from mcheck.logic.stack import room_for_formulas
 from mcheck.model.scenario import Instance
+from mcheck.passes.cone import cone_of
+from mcheck.traces.causes.choices import Recorded
 from mcheck.traces.causes.paths import stops_in
+from mcheck.traces.causes.tracer import history_of
 from mcheck.traces.certifying.evidence import certified_trace
+from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.explaining.sentence import explain
-from mcheck.traces.races.contests import Contest
+from mcheck.traces.races.contests import Contest, contests_in_part
 from mcheck.traces.races.edges import at_its_worst, deciding_contests, views_of
 from mcheck.traces.races.failures import broken_check, lost_race, remnant_of, telling_stop
 from mcheck.traces.races.trials import Effort, Replay
+from mcheck.traces.replay.stepper import Portion
 from mcheck.traces.trace import Trace, with_run
 
 _EFFORT = 60_000
 """The occurrences that may be replayed for a failure, which take about half a second."""
 _EFFORT_TO_EXPLAIN = 1_000_000
+_REPLAYS_TO_WORSEN = 3
 
 
 def on_one_run(formula: Formula) -> Formula | None:
@@ -43,6 +49,8 @@ def replay_of(trace: Trace, instance: Instance, budget: Budget, is_thorough: boo
 @room_for_formulas()
 def diagnosed(trace: Trace, instance: Instance, budget: Budget, is_thorough: bool) -> Trace:
     """A counterexample with its reasons. It may be another run, which loses the same race by more."""
+    if (formula := trace.formula and on_one_run(trace.formula)) and _leaves_out_causes(trace, formula):
+        return _within_its_parts(trace, instance, formula, budget, is_thorough)
     replay = replay_of(trace, instance, budget, is_thorough)
     if replay is None or replay.verdict is not False:
         return trace
@@ -61,6 +69,44 @@ def diagnosed(trace: Trace, instance: Instance, budget: Budget, is_thorough: boo
     return _with_race(
         _with_story(trace, replay, contest), replay, contest, not is_check or replay.is_decided_by(contest)
     )
+
+
+def _leaves_out_causes(trace: Trace, formula: Formula) -> bool:
+    portion = Portion.without(trace.circuit, trace.left_out)
+    return bool(portion and set(cone_of(trace.circuit, atoms_of(formula)).leaves).difference(portion.leaves))
+
+
+def _within_its_parts(
+    trace: Trace, instance: Instance, formula: Formula, budget: Budget, is_thorough: bool
+) -> Trace:
+    """With the race of its broken check. No replay can confirm it, as other parts might break theirs."""
+    budget.begin("finding the race")
+    if (history := history_of(trace, trace.length, instance.drivers, budget.pause)) is None:
+        return trace
+    effort = Effort(_EFFORT_TO_EXPLAIN if is_thorough else _EFFORT, budget.pause)
+    choices = Recorded(history.stage, trace, instance.drivers)
+    replay = Replay(instance, formula, choices, history, trace.length, effort)
+    if (contest := broken_check(replay)) is None:
+        return trace
+    if len(history.occurrences) * _REPLAYS_TO_WORSEN < effort.left:
+        worse, same = at_its_worst(replay, contest, is_tidy=True)
+        if worse is not replay:
+            replay, contest, trace = worse, same, _trace_of(worse, trace, culprit=same.leaf)
+    return _with_race(trace, replay, contest, None)
+
+
+def with_tightest_race(trace: Trace, instance: Instance, budget: Budget) -> Trace:
+    """The run of a slack, with the two paths to the check that has it."""
+    budget.begin("finding the race")
+    room = least_room(trace.run, budget.pause)
+    history = history_of(trace, trace.length, instance.drivers, budget.pause)
+    if room is None or history is None:
+        return trace
+    for contest in contests_in_part(history, room.leaf):
+        arrival = contest.last_arrival
+        if contest.slack == room.ticks and arrival and arrival.pulse.tick == room.tick:
+            return with_run(replace(trace, race=contest.as_race(history.stage, None)), trace.run)
+    return trace
 
 
 @room_for_formulas()
@@ -105,7 +151,7 @@ def _pair(
     return None
 
 
-def _trace_of(replay: Replay, like: Trace) -> Trace:
+def _trace_of(replay: Replay, like: Trace, culprit: int | None = None) -> Trace:
     """Replayed and checked as an engine's run is. A failure ends where it is settled."""
     truth, history = replay.truth, replay.history
     assert truth is not None
@@ -120,7 +166,7 @@ def _trace_of(replay: Replay, like: Trace) -> Trace:
     subformula = like.formula if like.formula and is_branching(like.formula) else None
     return certified_trace(
         replay.instance,
-        history.schedule(length),
+        history.schedule(length)._replace(culprit=culprit),
         claim,
         formula=like.formula,
         subformula=subformula,
@@ -128,7 +174,7 @@ def _trace_of(replay: Replay, like: Trace) -> Trace:
     )
 
 
-def _with_race(trace: Trace, replay: Replay, contest: Contest | None, confirmed: bool) -> Trace:
+def _with_race(trace: Trace, replay: Replay, contest: Contest | None, confirmed: bool | None) -> Trace:
     race = contest and contest.as_race(replay.history.stage, confirmed)
     return with_run(replace(trace, race=race), trace.run)
 

@@ -40,7 +40,7 @@ class Race(NamedTuple):
     second: tuple[PathStep, ...]
     lead: int
     """0 if a tie will do, and otherwise 1."""
-    confirmed: bool
+    confirmed: bool | None
     """Whether a replay with just this race the other way round has the other verdict."""
     state: str | None = None
     """The state in which the part is when the last of the two pulses comes, or the only one."""

@@ -6,9 +6,11 @@
 import sys
 from collections import Counter
 from random import Random
+from unittest.mock import patch
 
 import mcheck
 from mcheck.engines.tuning import Tuning, tuned
+from mcheck.traces.certifying import evidence
 from tests.clocked.circuits import random_spec
 
 MOST_TABLE_STATES = 60_000
@@ -20,7 +22,11 @@ def random_tuning(random):
     if random.random() < 0.7:
         return Tuning()
     return Tuning(
-        cell_machines=random.choice([1, 3, 16]), first_suspects=1, conflicts_at_once=random.choice([2, 2000])
+        cell_machines=random.choice([1, 3, 16]),
+        first_suspects=1,
+        conflicts_at_once=random.choice([2, 2000]),
+        sampled_leaves=1,
+        parts_of_a_pipeline=random.choice([1, 200]),
     )
 
 
@@ -56,14 +62,18 @@ def compare(seed, tally):
             continue
         about = f"seed {seed}, `{name}`, {expected.question}"
         try:
-            with tuned(tuning):
+            # Any odd tuning also has each run replayed on only the parts that matter to it.
+            with tuned(tuning), patch.object(evidence, "FEWEST_PARTS_TO_FOCUS", 1000 * (tuning == Tuning())):
                 result = answer(spec, name, "clocked", MOST_STEPS)
         except Exception as error:
             raise AssertionError(about) from error
         tally.update(
             [*result.statistics.strategies, "questions", result.status, name, f"{name} {result.status}"]
         )
-        if result.status != "unknown":
+        if result.unsettled_may:
+            assert (result.status, result.must) == (expected.status, expected.must), about
+            assert set(result.may) == set(expected.may) - set(result.unsettled_may), about
+        elif result.status != "unknown":
             assert essence(result) == essence(expected), (
                 f"{essence(result)} is not {essence(expected)}: {about}"
             )

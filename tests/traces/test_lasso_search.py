@@ -72,7 +72,7 @@ def test_busy_unrelated_parts_are_left_out_of_a_long_run(tmp_path, monkeypatch, 
     instance = instance_of(CLOCKS.format(2, 3, 5).replace("101", str(10**15)))
     trace = certified_trace(instance, Schedule({}, {}, 10**15, loop), op("F", Event("z")))
     assert (trace.length, trace.loop, trace.left_out) == (10**15, loop, ("b", "c", "drive p"))
-    assert loop_note(trace).endswith("cannot bear on the property: `b`, `c`, `drive p`")
+    assert loop_note(trace).endswith("cannot bear on its outcome: `b`, `c`, `drive p`")
     assert replay(trace, instance.drivers).signal_bounds == trace.run.signal_bounds
     save_trace(trace, tmp_path / "long.json", "long")
     assert rerun(instance, read_recording(tmp_path / "long.json")) == (trace, None)

@@ -134,6 +134,8 @@ def _joined(parts: Sequence[str]) -> str:
 
 
 def race_note(race: Race) -> str:
+    if race.confirmed is None:
+        return "this race was not replayed the other way round"
     if race.confirmed:
         return "a replay with only this race the other way round has the other verdict"
     return "a replay with only this race won does not pass, so it is not the whole cause"

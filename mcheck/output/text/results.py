@@ -120,7 +120,7 @@ def result_lines(
         shown = trace_lines(result.trace, bool(result.holds), width - indent, patterns, with_paths=with_paths)
         lines += [[], *indented(shown, indent), []]
     if result.extremes is not None:
-        lines += [[], *indented(_extreme_runs(result, width - indent, patterns), indent)]
+        lines += [[], *indented(_extreme_runs(result, width - indent, patterns, with_paths), indent)]
     return lines
 
 
@@ -201,12 +201,12 @@ def _verdict(result: Result) -> str | None:
     return None if result.holds and result.kind == "assert" else found
 
 
-def _extreme_runs(result: Result, width: int, patterns: Sequence[str]) -> list[Line]:
+def _extreme_runs(result: Result, width: int, patterns: Sequence[str], with_paths: bool) -> list[Line]:
     lines: list[Line] = []
     for name, amount, trace in ends_of(result.extremes):
         lead = name and f"{name}: "
         if trace is None:
             lines += [*wrapped([], [Piece(lead + unreached_sentence(result, amount), "strong")], width), []]
         else:
-            lines += [*trace_lines(trace, True, width, patterns, lead), []]
+            lines += [*trace_lines(trace, True, width, patterns, lead, with_paths), []]
     return lines

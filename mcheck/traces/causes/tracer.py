@@ -7,10 +7,11 @@ No verdict rests on this: a run that is shown goes through the ordinary replay a
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple, TypeAlias
 
+from mcheck.model.drivers import Driver
 from mcheck.traces.causes.choices import Choices, Recorded
 from mcheck.traces.causes.history import NO_LEAF, Arrival, History, Kind, Occurrence, Stage
 from mcheck.traces.replay.stepper import Portion
@@ -29,7 +30,9 @@ def size_of_history(trace: Trace) -> int:
     return pulses + sum(map(len, (*run.moves.values(), *run.signal_bounds.values()))) // 2
 
 
-def history_of(trace: Trace, length: int) -> History | None:
+def history_of(
+    trace: Trace, length: int, drivers: Mapping[str, Driver] = {}, pause: Callable[[], None] = lambda: None
+) -> History | None:
     """Of the whole circuit, for the ticks below `length`. None if it would be too large."""
     circuit = trace.circuit
     if size_of_history(trace) > MOST_OCCURRENCES:
@@ -38,7 +41,7 @@ def history_of(trace: Trace, length: int) -> History | None:
         range(len(circuit.leaves)), frozenset(circuit.inputs)
     )
     stage = Stage(circuit, portion.leaves, [name for name in circuit.inputs if name in portion.inputs])
-    history = Tracer(Recorded(stage, trace, {})).trace(MOST_OCCURRENCES, lambda: None, length)
+    history = Tracer(Recorded(stage, trace, drivers)).trace(MOST_OCCURRENCES, pause, length)
     return history if history.length >= length else None
 
 

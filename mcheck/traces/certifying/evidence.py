@@ -18,7 +18,7 @@ from mcheck.traces.timelines.operators import until
 from mcheck.traces.timelines.timeline import ALWAYS, Timeline
 from mcheck.traces.trace import Measured, Trace
 
-_FEWEST_PARTS_TO_FOCUS = 1000
+FEWEST_PARTS_TO_FOCUS = 1000
 
 
 def certified_trace(
@@ -66,7 +66,7 @@ def _focus(
     up.
     """
     circuit = instance.circuit
-    if schedule.culprit is None or len(circuit.leaves) < _FEWEST_PARTS_TO_FOCUS:
+    if schedule.culprit is None or len(circuit.leaves) < FEWEST_PARTS_TO_FOCUS:
         return []
     if claim is None and not (measured and measured.is_slack):
         return []

@@ -95,7 +95,7 @@ def loop_note(trace: Trace) -> str | None:
     aside = trace.left_out or trace.unclosed
     names = _first_few((f"`{name}`" for name in aside), len(aside))
     if trace.left_out:
-        return f"this run leaves out what cannot bear on the property: {names}"
+        return f"this run leaves out what cannot bear on its outcome: {names}"
     if trace.unclosed:
         return f"the loop repeats only for the parts that bear on the property, and need not for {names}"
     return None

@@ -69,7 +69,7 @@ class Contest(NamedTuple):
             return False
         return stage.machine(self.leaf).states[target].name == VIOLATED
 
-    def as_race(self, stage: Stage, confirmed: bool) -> Race:
+    def as_race(self, stage: Stage, confirmed: bool | None) -> Race:
         cause = common_cause(self.first.occurrence, self.second.occurrence)
         latest = max(self.first.offset, self.second.offset)
         first, second = (_path(stage, cause, one, latest - one.offset) for one in (self.first, self.second))
