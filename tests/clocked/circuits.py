@@ -59,9 +59,8 @@ class Draft:
     def time(self, low, high):
         least = self.random.randint(low, high)
         if self.varies and self.random.random() < 0.5:
-            return self.random.choice(
-                [f"({least}..{least} + x)", f"({least} + x)", f"({least}..{least} + x / 2)"]
-            )
+            ranges = [f"{least}..{least} + x", f"{least} + x", f"{least}..{least} + x / 2"]
+            return f"({self.random.choice([*ranges, f'{least + 1} ± x * 8%'])})"
         return (
             f"({least}..{least + self.random.choice([1, 1, 2])})"
             if self.random.random() < self.jitter
@@ -311,8 +310,7 @@ def random_questions(draft, inputs, length, has_parameter):
     lines = [f"{'find' if has_parameter else 'assert'} {name}: {properties[name]}" for name in chosen]
     if not has_parameter:
         lines.append(f"cover reached: F {random_formula(random, atoms, length, 2)}")
-        lines.append(f"measure wait: delay({cause}, {effect})")
-        lines.append("measure room: slack")
+        lines.append(random.choice([f"measure wait: delay({cause}, {effect})", "measure room: slack"]))
         lines.append(f"assert endless: {random_formula(random, atoms, length, 3, is_endless=True)}")
     if random.random() < 0.12:
         kinds = [

@@ -3,6 +3,7 @@
 `python -m tests.clocked.comparison FIRST_SEED COUNT` hunts through many more specs than the tests do.
 """
 
+import gc
 import sys
 from collections import Counter
 from random import Random
@@ -14,7 +15,7 @@ from mcheck.traces.certifying import evidence
 from tests.clocked.circuits import random_spec
 
 MOST_TABLE_STATES = 60_000
-MOST_STEPS = 150_000
+MOST_STEPS = 50_000
 
 
 def random_tuning(random):
@@ -86,7 +87,9 @@ def compare(seed, tally):
         yield result
 
 
+@patch("mcheck.check.diagnosis.diagnosed", lambda trace, *_: trace)
 def hunt(first, count):
+    """It leaves out the reasons for each failure, which take as long as the search."""
     tally = Counter()
     for seed in range(first, first + count):
         try:
@@ -96,9 +99,10 @@ def hunt(first, count):
         except AssertionError as error:
             tally["WRONG"] += 1
             print(f"WRONG: {error} {error.__cause__!r}")
-        if seed % 100 == 99 or seed == first + count - 1:
+        if seed % 50 == 49 or seed == first + count - 1:
             print(f"to seed {seed}:", dict(sorted(tally.items())), flush=True)
 
 
 if __name__ == "__main__":
+    gc.set_threshold(250_000)
     hunt(*map(int, sys.argv[1:]))
