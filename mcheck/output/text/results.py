@@ -173,6 +173,8 @@ def ends_of(extremes: Extremes | None) -> list[tuple[str, Amount | Quantity, Tra
 
 def unreached_sentence(result: Result, amount: Amount | Quantity) -> str:
     """Why no run is shown for one end of a measure."""
+    if result.tightest:
+        return f"the least room: {result.tightest}; `--explain` replays its run, which takes longer"
     if result.question == "slack":
         return "no run puts a timing check to the test"
     if amount == math.inf:
@@ -192,6 +194,8 @@ def _verdict(result: Result) -> str | None:
         return "is unknown"
     if result.holds is None:
         return None
+    if result.latency is not None and not result.expected:
+        return f"with a latency of {count_of(result.latency, 'beat')}"
     if result.kind == "cover":
         found = "holds on some run" if result.holds else "holds on no run"
     else:
