@@ -38,12 +38,13 @@ print(json.dumps([report.passed, time.process_time() - start]))
 
 
 def spec_of(pipeline: Pipeline, spread: float, question: str) -> str:
+    data = f"maybe every {PERIOD_PS} ps from {pipeline.input_delay_ps} ps"
     return f"""import sfq
 tick 1 fs
 {pipeline.as_network()}
 scenario clocked: Top({100 * spread:g}%) {{
   drive clk every {PERIOD_PS} ps
-  drive {", ".join(pipeline.inputs)} maybe every {PERIOD_PS} ps from {pipeline.input_delay_ps} ps
+  drive {", ".join(pipeline.inputs)} {data}  # allow: idle-input
   {question}
 }}
 """
@@ -85,7 +86,7 @@ def static_timing(pipeline: Pipeline, spread: float, scratch: Path) -> tuple[Run
     (scratch / "top.tcl").write_text(f"""
         read_liberty sfq.lib
         read_verilog top.v
-        link_design Top
+        link_design top
         create_clock -name clk -period {PERIOD_PS} clk
         set_propagated_clock clk
         set_input_delay -clock clk {pipeline.input_delay_ps} [get_ports i*]

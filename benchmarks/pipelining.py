@@ -76,7 +76,7 @@ class Pipeline:
         lines += [f"wire {net};" for net in wires]
         for kind, name, nets in self.cells:
             lines.append(f"{kind} {name} ({', '.join(f'.{pin}({net})' for pin, net in nets.items())});")
-        return "\n  ".join([f"module Top ({', '.join(ports)});", *lines]) + "\nendmodule\n"
+        return "\n  ".join([f"module top ({', '.join(ports)});", *lines]) + "\nendmodule\n"
 
     def _add(self, kind: str, **nets: str) -> None:
         self.cells.append(Cell(kind, f"g{len(self.cells)}", nets))

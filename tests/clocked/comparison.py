@@ -78,9 +78,9 @@ def compare(seed, tally):
             assert essence(result) == essence(expected), (
                 f"{essence(result)} is not {essence(expected)}: {about}"
             )
-            assert (
-                set(result.warnings) <= set(expected.warnings) or expected.statistics.visited["states"] > 300
-            ), about
+            # Each names the first vacuous part that it can prove, and a large table tries only a few.
+            is_vacuous = bool(expected.warnings) or expected.statistics.visited["states"] > 300
+            assert is_vacuous or not result.warnings, about
         elif result.kind == "find":
             for own, other in ((result.must, expected.must), (result.may, expected.may)):
                 assert set(own) - set(result.unknown or ()) == set(other) - set(result.unknown or ()), about

@@ -110,7 +110,7 @@ def computes(folder, mapped, bench, edit=lambda text: text):
     scenario = f"""scenario s: top(1%) {{ drive clk every 70 ps
       drive {", ".join(pipeline.inputs)} maybe every 70 ps from {pipeline.arrival} ps
       assert same: computes "logic.bench" }}"""
-    spec = load(folder, scenario, "1 fs", top_v=edit(pipeline.verilog()), logic_bench=bench)
+    spec = load(folder, scenario, "1 fs", top_v=edit(pipeline.as_verilog()), logic_bench=bench)
     return spec.verify()["same"], pipeline.depth
 
 

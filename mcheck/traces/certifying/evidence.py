@@ -57,7 +57,7 @@ def certified_trace(
     if mismatch:
         formula = Event(mismatch.reference.outputs[mismatch.output])
         events: list[Formula] = [formula, *map(Event, mismatch.reference.inputs)]
-        focus = events if len(instance.circuit.leaves) >= _FEWEST_PARTS_TO_FOCUS else []
+        focus = events if len(instance.circuit.leaves) >= FEWEST_PARTS_TO_FOCUS else []
     observed = [*filter(None, (claim, formula, subformula)), *instance.assumptions]
     trace = trace_of(
         instance,
