@@ -102,7 +102,8 @@ class Draft:
             return name, "a"
         kind = random.choice(list(GATES))
         setup, hold = random.choice([(1, 0), (1, 0), (2, 0), (2, 0), (2, 2), (3, 2), (3, -1), (-1, 3)])
-        delay, capacity = self.ticks(4 if setup < 0 else 2, 4), random.choice([1] * 7 + [2])
+        delay = self.ticks(4 if setup < 0 else 2, 4)
+        capacity = random.choice([1] * 7 + [2])
         name = self.add(
             f"{kind}(delay = {delay}, setup = {setup} ticks, hold = {hold} ticks, capacity = {capacity})",
             clk=clock,
@@ -123,7 +124,8 @@ def gate_network(draft, inputs):
             else draft.add("Toggle(1)", a="clk") + ".q"
         )
     gates = [draft.gate(random.choice(clocks[-2:])) for _ in range(random.choice([1, 2, 2, 3, 3, 4]))]
-    outputs, loops = [f"{name}.q" for name, _ in gates], random.choice([0, 0.3])
+    outputs = [f"{name}.q" for name, _ in gates]
+    loops = random.choice([0, 0.3])
     draft.signals += outputs
     for place, (name, pins) in enumerate(gates):
 
@@ -255,7 +257,8 @@ NETWORKS = (
 
 def random_driver(random, period, length, moves):
     """`period` is as it is written, and `length` is about its value."""
-    start, chance = random.randrange(2 * length if random.random() < 0.3 else length), random.random()
+    start = random.randrange(2 * length if random.random() < 0.3 else length)
+    chance = random.random()
     first = f"{start}{' + x' * moves}"
     first += f"..{first} + {random.randint(1, 2)}" * (random.random() < 0.15)
     if period and chance < 0.8:
@@ -280,7 +283,8 @@ def random_formula(random, atoms, length, depth, is_past=False, is_endless=False
     if random.random() < 0.4:
         return f"({operand()} {random.choice(['&', '|', '->', '<->'])} {operand()})"
     operator = random.choice("YOOHS" if is_past or random.random() < 0.5 else "XFFGUR" + "W" * is_endless)
-    is_past, low = operator in "YOHS", random.choice([0, 0, 1, 2, random.randrange(length)])
+    is_past = operator in "YOHS"
+    low = random.choice([0, 0, 1, 2, random.randrange(length)])
     high = (
         "inf" if random.random() < (0.3 if is_past else 0.6 * is_endless) else low + random.randrange(length)
     )
@@ -292,7 +296,8 @@ def random_formula(random, atoms, length, depth, is_past=False, is_endless=False
 
 def random_questions(draft, inputs, length, has_parameter):
     """Their names say what they are about."""
-    random, events = draft.random, [*inputs, "clk", *draft.signals, *draft.signals]
+    random = draft.random
+    events = [*inputs, "clk", *draft.signals, *draft.signals]
     atoms = [*events, *draft.states, "any part is violated", "at_rest"]
     cause, effect = random.choice(events), random.choice(draft.signals)
     low, back = random.randrange(length), random.randint(1, 2 * length)
@@ -327,7 +332,8 @@ def random_scenario(random, has_parameter=False, is_periodic=None):
     """Gives the text up to the questions, and what those need."""
     moved = random.choice(["period", "input", "delays"]) if has_parameter else None
     draft = Draft(random, random.choice([0, 0.3, 0.3, 0.7]), varies=moved == "delays")
-    inputs, length = ["a", "b"][: random.choice([1, 1, 2])], random.choice([4, 5, 6, 7, 8, 9, 10, 12, 14])
+    inputs = ["a", "b"][: random.choice([1, 1, 2])]
+    length = random.choice([4, 5, 6, 7, 8, 9, 10, 12, 14])
     random.choice(NETWORKS)(draft, inputs)
     is_periodic = random.random() < 0.88 if is_periodic is None else is_periodic
     period = (f"({length - 1} + x)" if moved == "period" else str(length)) if is_periodic else None

@@ -97,7 +97,7 @@ def test_the_least_period_of_a_large_circuit_is_where_its_slack_runs_out():
     assert result.unsettled_may
     assert all(window.high < least for window in result.windows()[:-1])
     assert not any(window.low in result.unsettled_may for window in result.windows("may"))
-    assert "may is not settled for period = " in str(works)
+    assert "may is not settled for period = " in works.to_html()
     assert "unsettled_may" in works.to_json()
 
 

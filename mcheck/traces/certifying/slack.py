@@ -27,7 +27,9 @@ class Room(NamedTuple):
 
 def least_room(run: Run, pause: Callable[[], None] = lambda: None) -> Room | None:
     """The earliest of those with the fewest ticks, or None if the run tests no check."""
-    leaves, readers, rooms = run.circuit.leaves, set(run.moves), list[Room]()
+    leaves = run.circuit.leaves
+    readers = set(run.moves)
+    rooms = list[Room]()
     readers.update(leaves.leaf_of_pin(pin) for signal in run.signal_bounds for pin in leaves.readers[signal])
     for leaf in sorted(readers):
         if VIOLATED in leaves.machine_of(leaf).state_index:

@@ -90,7 +90,9 @@ class Behaviour:
         steps = self.frame.steps
         inputs = [self._inputs(step, first) for step in steps]
         states = [set[int]() for _ in range(len(steps) + 1)]
-        may, musts, fresh = 0, [-1] * len(steps), set(self.regimes[-1].states[-1])
+        may = 0
+        musts = [-1] * len(steps)
+        fresh = set(self.regimes[-1].states[-1])
         while fresh:
             for place, step in enumerate(steps):
                 states[place] |= fresh

@@ -77,25 +77,23 @@ class Catalogue:
     def solve(self, root: int, presences: Sequence[int], effort: Effort) -> None:
         """Raises TooManyOrdersError."""
         if root not in self._frames:
-            words, roles, frames = (
-                memoryview(self._signatures[root]).cast("q"),
-                list(self._roles),
-                self._watched_frames,
-            )
+            words = memoryview(self._signatures[root]).cast("q")
+            roles = list(self._roles)
+            frames = self._watched_frames
             self._frames[root] = Frame(
                 WatchedPattern(words, roles, frames) if frames else Pattern(words, roles)
             )
-        behaviour, branch, count = (
-            Behaviour(self._frames[root], presences, effort),
-            root,
-            len(self.behaviours),
-        )
+        behaviour = Behaviour(self._frames[root], presences, effort)
+        branch = root
+        count = len(self.behaviours)
         for presence in presences:
             following = self._branches[branch + presence] or self._new_branch()
             self._branches[branch + presence], branch = following, following
         self._branches[branch] = count + 1
-        start, stop = self._first_sent[count], self._first_sent[count] + len(behaviour.sent)
-        self._first_sent, self._sent = _with_room(self._first_sent, count + 2), _with_room(self._sent, stop)
+        start = self._first_sent[count]
+        stop = self._first_sent[count] + len(behaviour.sent)
+        self._first_sent = _with_room(self._first_sent, count + 2)
+        self._sent = _with_room(self._sent, stop)
         self._first_sent[count + 1], self._sent[start:stop] = stop, behaviour.sent
         self.behaviours.append(behaviour)
         effort.budget.visited["cell behaviours"] += 1
@@ -114,7 +112,8 @@ _catalogues = WeakKeyDictionary[Budget, dict[int, Catalogue]]()
 
 
 def catalogue_for(variant: Variant, budget: Budget) -> Catalogue:
-    known, frames = _catalogues.setdefault(budget, {}), variant.watched_frames
+    known = _catalogues.setdefault(budget, {})
+    frames = variant.watched_frames
     if frames not in known or len(known[frames].behaviours) > _MOST_BEHAVIOURS_KEPT:
         known[frames] = Catalogue(frames)
     return known[frames]

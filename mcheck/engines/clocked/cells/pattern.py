@@ -104,7 +104,8 @@ class Pattern:
 
     def lead(self, position: int, other: int) -> int:
         """Above 0 if the other is surely later, 0 if it is surely not earlier, and below 0 otherwise."""
-        (moment, beat), (other_moment, other_beat) = self.moment_at(position), self.moment_at(other)
+        moment, beat = self.moment_at(position)
+        other_moment, other_beat = self.moment_at(other)
         return 2 * (other_beat - beat) - self._precedences[moment][other_moment]
 
     def last_rival(self, position: int) -> int:

@@ -71,7 +71,8 @@ class WatchedPattern(Pattern):
             else:
                 notes.update(self._notes(machine, before, own, now, mask_of(heard.get(machine, ()))))
             for earlier, later, extra in rooms:
-                (first, beat), (second, later_beat) = self.moment_at(earlier), self.moment_at(later)
+                first, beat = self.moment_at(earlier)
+                second, later_beat = self.moment_at(later)
                 tokens |= self.bit(Room(machine, first, second, later_beat - beat, extra), beat)
         return Status(after.visits, frozenset(notes)), tokens
 
@@ -88,7 +89,9 @@ class WatchedPattern(Pattern):
         heard: Mapping[int, Pulse],
     ) -> Iterator[tuple[int, int, int]]:
         """Each as two positions and the ticks to add."""
-        shape, (state, end), pins = self.roles[machine].shape, status.visits[machine], mask_of(heard)
+        shape = self.roles[machine].shape
+        state, end = status.visits[machine]
+        pins = mask_of(heard)
         for note, beat in notes if heard else ():
             if isinstance(note, _Ended) and self._breaks(machine, note.state, pins):
                 yield self._frame_of(note.moment, beat) * self.size + note.moment, now[0], -1

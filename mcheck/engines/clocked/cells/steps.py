@@ -58,11 +58,9 @@ class Fork:
         self.may, self.must = (0, -1) if end is None else (tokens, tokens)
         """The tokens that some order gives, and those that every order gives."""
         for _, own, then in options:
-            self.ends, self.may, self.must = (
-                self.ends | then.ends,
-                self.may | own | then.may,
-                self.must & (own | then.must),
-            )
+            self.ends = self.ends | then.ends
+            self.may = self.may | own | then.may
+            self.must = self.must & (own | then.must)
 
 
 class Frame:
@@ -113,7 +111,9 @@ class Step:
         return fork
 
     def _explored(self, state: State, coming: frozenset[Pulse], effort: Effort) -> Fork:
-        pattern, live, due = self._pattern, {self.inputs[pulse] for pulse in coming}, set[int]()
+        pattern = self._pattern
+        live = {self.inputs[pulse] for pulse in coming}
+        due = set[int]()
         for role, visit in zip(pattern.roles, state.status.visits, strict=True):
             if visit.end and (position := pattern.position(visit.end)) < self._horizon:
                 live.add(position)

@@ -37,13 +37,12 @@ class Survey:
     def __init__(self, timetable: Timetable, variant: Variant, effort: Effort) -> None:
         self.timetable, self.wiring = timetable, timetable.wiring
         self._catalogue = catalogue_for(variant, effort.budget)
-        roles, room = (
-            self._catalogue.roles_of(self.wiring, variant),
-            8 * (self.wiring.channel_count + timetable.count),
-        )
+        roles = self._catalogue.roles_of(self.wiring, variant)
+        room = 8 * (self.wiring.channel_count + timetable.count)
         while (described := self._described(roles, room, effort)) is None:
             room *= 4
-        self._inputs, self.moments = viewed(described.inputs), viewed(described.moments)
+        self._inputs = viewed(described.inputs)
+        self.moments = viewed(described.moments)
         self._spread(described, effort)
         effort.budget.spend(timetable.count * effort.tuning.cost_of_an_event)
 
@@ -94,16 +93,19 @@ class Survey:
     def _spread(self, described: Descriptions, effort: Effort) -> None:
         timetable, cells, catalogue = self.timetable, self.wiring.cell_count, self._catalogue
         first, items = map(np.asarray, described.signatures)
-        words, bounds = items[: first[cells]].tobytes(), pairwise((items.itemsize * first).tolist())
+        words = items[: first[cells]].tobytes()
+        bounds = pairwise((items.itemsize * first).tolist())
         roots = integers([catalogue.root(words[start:stop]) for start, stop in bounds])
         first, items = map(np.asarray, described.inputs)
         inputs, hearers = items[: first[cells]], owners_of(first)
         readers = Lists(*grouped(inputs, hearers, timetable.count))
         # Events are numbered in the order of their causes, so a clock reaches each cell before its turn.
-        last_inputs, presences = np.zeros(cells, np.int64), np.zeros(timetable.count, np.int64)
+        last_inputs = np.zeros(cells, np.int64)
+        presences = np.zeros(timetable.count, np.int64)
         np.maximum.at(last_inputs, hearers, inputs)
         presences[: len(timetable.sources)] = [source.presence for source in timetable.sources]
-        queue, ring = np.argsort(last_inputs, kind="stable"), integers([0, cells])
+        queue = np.argsort(last_inputs, kind="stable")
+        ring = integers([0, cells])
         spread = Spread(presences, np.zeros(cells, np.int64), queue, np.ones(cells, np.int64), ring)
         self.presences, self._solutions, *_ = viewed(spread)
         lists = described.inputs, described.outlets, readers

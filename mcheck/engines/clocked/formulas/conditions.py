@@ -103,7 +103,8 @@ class Condition:
 
 class Fixed(Condition):
     def __init__(self, value: bool) -> None:
-        self.value, self.changes = value, Changes(gaps=()) if value else Changes(pulses=())
+        self.value = value
+        self.changes = Changes(gaps=()) if value else Changes(pulses=())
 
 
 ALWAYS, NEVER = Fixed(True), Fixed(False)

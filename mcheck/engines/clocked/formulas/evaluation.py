@@ -84,12 +84,11 @@ class Evaluation:
         (soonest, latest), (other_soonest, other_latest) = map(
             self._timetable.span, (earlier.node, later.node)
         )
-        offset, period, beats = (
-            later.offset.minus(earlier.offset),
-            self._timetable.period,
-            later.beat - earlier.beat,
-        )
-        most, least = other_latest.minus(soonest).plus(offset), other_soonest.minus(latest).plus(offset)
+        offset = later.offset.minus(earlier.offset)
+        period = self._timetable.period
+        beats = later.beat - earlier.beat
+        most = other_latest.minus(soonest).plus(offset)
+        least = other_soonest.minus(latest).plus(offset)
         return (
             beats + max(most.first // period.first, most.last // period.last),
             beats + min(least.first // period.first, least.last // period.last),
@@ -99,9 +98,11 @@ class Evaluation:
         """Each time that a point may have in a window, with the literal that it occurs there."""
         for point in points:
             own = self.time_of(point, 0)
-            low, high = -self._beats_between(first, own)[0], self._beats_between(own, last)[0]
+            low = -self._beats_between(first, own)[0]
+            high = self._beats_between(own, last)[0]
             if self.unrolling.is_anchored and self.unrolling.during(0, 0, 1) == TRUE:
-                low, high = max(low, 0), high if self._timetable.is_periodic else min(high, 0)
+                low = max(low, 0)
+                high = high if self._timetable.is_periodic else min(high, 0)
             for beat in range(low, high + 1):
                 self.unrolling.effort.spend(2)
                 time = Time(own.node, beat, own.offset)
@@ -187,11 +188,9 @@ class Evaluation:
 
     def _inside(self, inside: Inside, time: Time) -> int:
         """From the state at the end of a frame that is surely over, and the moves since."""
-        unrolling, solver, behaviour = (
-            self.unrolling,
-            self._solver,
-            self.unrolling.survey.behaviour(inside.cell),
-        )
+        unrolling = self.unrolling
+        solver = self._solver
+        behaviour = self.unrolling.survey.behaviour(inside.cell)
 
         def variants(moves: Sequence[InCell]) -> list[tuple[int, Time]]:
             """Each bit of a token, with the first tick of the new state if it is in frame 0."""
@@ -200,7 +199,8 @@ class Evaluation:
 
         entries, exits = variants(inside.entries), variants(inside.exits)
         ranges = [self._beats_between(moved, time) for _, moved in (*entries, *exits)]
-        last, over = max(possibly for possibly, _ in ranges), min(surely for _, surely in ranges)
+        last = max(possibly for possibly, _ in ranges)
+        over = min(surely for _, surely in ranges)
         if not self._timetable.is_periodic:
             last, over = min(last, _LAST_BUSY_FRAME), min(over, _LAST_BUSY_FRAME)
 

@@ -100,7 +100,8 @@ class Reader:
         """
         self._sample = sample
         self._circuit, self._survey, self._timetable = circuit, survey, survey.timetable
-        self._unreached, self._atoms = unreached, {Event(name): one for name, one in given.items()}
+        self._unreached = unreached
+        self._atoms = {Event(name): one for name, one in given.items()}
         self._states: dict[InState | AtRest, Condition] = {}
         self._movers: dict[str | None, _Movers] = {}
         # Keyed by identity, since a bound may be affine. Each entry keeps its formula alive.
@@ -147,10 +148,8 @@ class Reader:
 
     def _temporal(self, formula: Temporal, outlook: Outlook, horizon: Ends) -> Condition:
         exact, operator = self._timetable.gauge.exact, formula.operator
-        low, high = (
-            exact(formula.bound.low),
-            None if formula.bound.high is None else exact(formula.bound.high),
-        )
+        low = exact(formula.bound.low)
+        high = None if formula.bound.high is None else exact(formula.bound.high)
         first, last = (self.read(formula.operands[place], outlook, horizon) for place in (0, -1))
 
         def until(holding: Condition, goal: Condition, outlook: Outlook) -> Condition:
@@ -182,7 +181,8 @@ class Reader:
         )
 
     def _in_state(self, atom: InState | AtRest) -> Condition:
-        name, leaves = atom.state if isinstance(atom, InState) else None, self._circuit.leaves_in(atom.part)
+        name = atom.state if isinstance(atom, InState) else None
+        leaves = self._circuit.leaves_in(atom.part)
         if name in self._unreached:
             return NEVER
         every, starting = self._movers_of(name)
@@ -220,7 +220,8 @@ class Reader:
 
     def _inside(self, leaf: int, name: str | None) -> Condition:
         survey, cell = self._survey, int(self._survey.wiring.leaf_cells[leaf])
-        behaviour, machine = survey.behaviour(cell), survey.wiring.leaves_of(cell).index(leaf)
+        behaviour = survey.behaviour(cell)
+        machine = survey.wiring.leaves_of(cell).index(leaf)
         state = _number(behaviour.pattern.roles[machine].shape, name)
         entries, exits = list[InCell](), list[InCell]()
         for move in _moves(behaviour, name):

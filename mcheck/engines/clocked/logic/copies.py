@@ -54,7 +54,8 @@ class Copies:
 
 def _copied_input(behaviour: Behaviour, event: int, effort: Effort) -> Pulse | None:
     """By writing out each frame of the start-up, and enough of the later ones."""
-    tokens, steady = behaviour.tokens.get(event, ()), behaviour.regimes[-1].first or 0
+    tokens = behaviour.tokens.get(event, ())
+    steady = behaviour.regimes[-1].first or 0
     if len(tokens) != 1 or steady > _LONGEST_START:
         return None
     ((beat, bit),), gates, rules = tokens, Gates(), rules_of(behaviour)

@@ -56,7 +56,8 @@ class Races:
         if min(timetable.least_gap(other, one)) > 0:
             return FALSE
         most = other.offset.minus(one.offset).plus(timetable.period, other.beat - one.beat)
-        first, second = self.choice(one.node, one.beat), self.choice(other.node, other.beat)
+        first = self.choice(one.node, one.beat)
+        second = self.choice(other.node, other.beat)
         if first < second or (first == second and most.first >= 0):
             return self._variable(first, second, most)
         return -self._variable(second, first, _opposite(most))
@@ -68,15 +69,18 @@ class Races:
 
     def equal(self, one: Time, other: Time, literal: int) -> list[Limit]:
         """For two times of one beat."""
-        first, second = self.choice(one.node, one.beat), self.choice(other.node, other.beat)
-        forth, back = other.offset.minus(one.offset), one.offset.minus(other.offset)
+        first = self.choice(one.node, one.beat)
+        second = self.choice(other.node, other.beat)
+        forth = other.offset.minus(one.offset)
+        back = one.offset.minus(other.offset)
         return [Limit(first, second, forth, forth, literal), Limit(second, first, back, back, literal)]
 
     def solve(
         self, limits: Sequence[Limit], choices: Iterable[Choice], folded: Callable[[Choice], Choice]
     ) -> Timing | set[int]:
         """The choices must include their ancestors. Without a solution, gives literals that conflict."""
-        places, limits = {ORIGIN: 0}, [*self._branches(sorted(choices)), *limits]
+        places = {ORIGIN: 0}
+        limits = [*self._branches(sorted(choices)), *limits]
         pairs = [[places.setdefault(folded(end), len(places)) for end in one[:2]] for one in limits]
         constraints = [
             TimeConstraint(one, other, limit.most.first)
@@ -105,16 +109,15 @@ class Races:
                     self._solver.require(-earlier, variable)
                 elif max(difference) <= 0:
                     self._solver.require(earlier, -variable)
-            known[most], self.limits[variable] = variable, Limit(one, other, most, most, variable)
+            known[most] = variable
+            self.limits[variable] = Limit(one, other, most, most, variable)
         return known[most]
 
     def _branches(self, choices: Iterable[Choice]) -> Iterable[Limit]:
         for node, beat in choices:
             if node:
-                parent, bounds = (
-                    self.choice(self._timetable.tree.parent[node], beat),
-                    self._timetable.branch(node),
-                )
+                parent = self.choice(self._timetable.tree.parent[node], beat)
+                bounds = self._timetable.branch(node)
                 yield Limit(parent, (node, beat), ZERO.minus(bounds.low), ZERO.minus(bounds.inner_low))
                 yield Limit((node, beat), parent, bounds.high, bounds.inner_high)
 
@@ -125,6 +128,7 @@ def _opposite(most: Ends) -> Ends:
 
 def _solvable(system: DifferenceSystem, bounds: Sequence[Ends], values: range) -> range:
     steps = len(values) - 1
-    bases, slopes = [steps * one.first for one in bounds], [one.last - one.first for one in bounds]
+    bases = [steps * one.first for one in bounds]
+    slopes = [one.last - one.first for one in bounds]
     found = system.solvable_values(bases, slopes, steps, range(steps + 1))
     return values[found.start : found.stop]

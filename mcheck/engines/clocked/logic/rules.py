@@ -48,7 +48,9 @@ class Rule(NamedTuple):
 
 class Rules:
     def __init__(self, behaviour: Behaviour) -> None:
-        self._regimes, self._steps, self._gates = behaviour.regimes, behaviour.frame.steps, Gates()
+        self._regimes = behaviour.regimes
+        self._steps = behaviour.frame.steps
+        self._gates = Gates()
         self._variables: dict[tuple[type, Operand], int] = {}
         self._operands: dict[int, Operand] = {}
         self._among: dict[tuple[int, int, frozenset[int]], int] = {}

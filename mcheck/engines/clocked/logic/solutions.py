@@ -76,7 +76,8 @@ def _repeat_data(unrolling: Unrolling, loop: Loop) -> None:
 
 def _reference(unrolling: Unrolling, assignment: Assignment) -> int | None:
     """The least number of the reference beat that fits its phase. If none does, the solver is told."""
-    (first, stop), cycle = unrolling.reference.span(assignment), unrolling.cycle
+    first, stop = unrolling.reference.span(assignment)
+    cycle = unrolling.cycle
     low, high = unrolling.phase.span(assignment)
     assert low is not None and high is not None
     if first is None:
@@ -130,7 +131,9 @@ class _Reasons:
 
     def _include(self, choice: Choice) -> None:
         """With its ancestors, and what it takes to know the meaning of each."""
-        unrolling, timetable, pending = self._unrolling, self._unrolling.timetable, [choice]
+        unrolling = self._unrolling
+        timetable = self._unrolling.timetable
+        pending = [choice]
         while pending:
             if (choice := self.folded(pending.pop())) in self.choices:
                 continue

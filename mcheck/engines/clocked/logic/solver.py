@@ -56,10 +56,8 @@ class Solver(Gates):
             # When it expects no interrupt, the library catches Ctrl-C itself and leaves the solver broken.
             is_solved = backend.solve_limited(list(assumptions), expect_interrupt=True)
             counts = backend.accum_stats()
-            before, self._counted = (
-                self._counted,
-                (counts["conflicts"], counts["propagations"] // _PROPAGATIONS_A_STEP),
-            )
+            before = self._counted
+            self._counted = (counts["conflicts"], counts["propagations"] // _PROPAGATIONS_A_STEP)
             self.effort.spend(1 + sum(self._counted) - sum(before))
         return Assignment(backend.get_model(), len(self)) if is_solved else None
 
@@ -70,12 +68,10 @@ class Solver(Gates):
 
         Of the operands that make a gate false, one that is `free` or a reason already is taken first.
         """
-        pending, variables, holds, before = (
-            [abs(literal) for literal in literals],
-            [],
-            assignment.holds,
-            len(reasons),
-        )
+        pending = [abs(literal) for literal in literals]
+        variables = []
+        holds = assignment.holds
+        before = len(reasons)
         while pending:
             if (node := pending.pop()) in reasons:
                 continue

@@ -144,7 +144,9 @@ class Unrolling:
         return literals[0] if len(literals) == 1 else self.solver.any_of(literals)
 
     def _defining(self, cell: int, fact: Fact, frame: int) -> _Work:
-        behaviour, solver, results = self.survey.behaviour(cell), self.solver, []
+        behaviour = self.survey.behaviour(cell)
+        solver = self.solver
+        results = []
         self.followed[cell, fact] += 1
         for place, rule in rules_of(behaviour).cases(fact, self.effort):
             if (is_due := self.during(frame, *behaviour.regimes[place][:2])) == FALSE:
@@ -211,7 +213,8 @@ class Unrolling:
         # The stubs of one frame are all about one state.
         if (cell, frame) not in self._states:
             self._states[cell, frame] = Ladder(self.solver, 0)
-        variable, state = self.stub(frame, is_due, definition, is_recurring), self._states[cell, frame]
+        variable = self.stub(frame, is_due, definition, is_recurring)
+        state = self._states[cell, frame]
         among, possible = (
             self.solver.any_of(_runs(state, states)) for states in (fact.states, regime.states[-1])
         )

@@ -44,7 +44,8 @@ class Alternative(NamedTuple):
 
     @property
     def formula(self) -> Formula:
-        goals, bans = map(eventually, self.goals), (Not(eventually(one)) for one in self.bans)
+        goals = map(eventually, self.goals)
+        bans = (Not(eventually(one)) for one in self.bans)
         return joined("&", [Constant(True), *goals, *bans, *self.rest])
 
     def variant(self, circuit: Circuit) -> Variant:

@@ -59,10 +59,13 @@ class Induction:
     ) -> None:
         """Only runs on which no ban ever holds need count."""
         self._evaluation, self._unrolling, self._with_run = evaluation, evaluation.unrolling, with_run
-        self._suspects, self._bans = suspects_in(goal), [one for ban in bans for one in suspects_in(ban)]
+        self._suspects = suspects_in(goal)
+        self._bans = [one for ban in bans for one in suspects_in(ban)]
 
     def search(self, most_beats: int) -> Search:
-        batches, size, left = [], self._unrolling.effort.tuning.first_suspects, iter(self._suspects)
+        batches = []
+        size = self._unrolling.effort.tuning.first_suspects
+        left = iter(self._suspects)
         while batch := list(islice(left, size)):
             batches.append((_STEPS_A_SUSPECT * len(batch), self._search_among(batch, most_beats)))
             size = min(4 * size, _LARGEST_BATCH)
@@ -99,7 +102,8 @@ class Induction:
         """A point far from its event is taken in the beat in which it lies."""
         timetable, (condition, point) = self._unrolling.timetable, suspect
         beat -= point.offset.first // timetable.period.first if timetable.is_periodic else 0
-        time, literal = self._evaluation.time_of(point, beat), point.occurrence.literal(self._unrolling, beat)
+        time = self._evaluation.time_of(point, beat)
+        literal = point.occurrence.literal(self._unrolling, beat)
         if not isinstance(condition, Pulse):
             literal = self._unrolling.solver.all_of((literal, self._evaluation.holds(condition, time)))
         return literal, time

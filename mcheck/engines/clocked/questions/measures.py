@@ -93,7 +93,8 @@ def slack(prover: Prover, with_run: bool) -> Extent:
 
 
 def _checks(survey: Survey, prover: Prover) -> Iterator[_Checks]:
-    timetable, (first, moments) = survey.timetable, map(np.asarray, survey.moments)
+    timetable = survey.timetable
+    first, moments = map(np.asarray, survey.moments)
     for behaviour, cells in survey.cells_by_behaviour:
         for room in (one for one in behaviour.tokens if isinstance(one, Room)):
             events = [moments[first[cells] + moment] for moment in (room.earlier, room.later)]

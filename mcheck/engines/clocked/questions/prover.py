@@ -115,10 +115,8 @@ class Prover:
         self, claim: Formula, survey: Survey, given: Mapping[str, Condition], with_run: bool
     ) -> Found | None:
         """For a claim in which some events stand for conditions over a survey."""
-        reader, ways = (
-            Reader(self._circuit, survey, (), given),
-            alternatives_of(claim, self.subject.instance.assumptions),
-        )
+        reader = Reader(self._circuit, survey, (), given)
+        ways = alternatives_of(claim, self.subject.instance.assumptions)
         return self._settled([_Attempt(self, survey, reader, one, with_run) for one in ways])
 
     def evaluation(self, survey: Survey, is_anchored: bool) -> Evaluation:
@@ -275,10 +273,8 @@ class _Attempt:
 
     def _by_lasso(self) -> _Search:
         """Any number of beats in a loop divides one that is tried."""
-        evaluation, stimulus = (
-            self._prover.evaluation(self._survey, is_anchored=True),
-            self._timetable.stimulus,
-        )
+        evaluation = self._prover.evaluation(self._survey, is_anchored=True)
+        stimulus = self._timetable.stimulus
         unrolling, longest = evaluation.unrolling, max(self._period)
         for size in self._sizes():
             start = size + stimulus.last_single_beat + 1

@@ -54,7 +54,8 @@ class Gauge:
         return below
 
     def bounds(self, low: Any, high: Any) -> Bounds:
-        (outer_low, inner_low), (inner_high, outer_high) = self._between(low), self._between(high)
+        outer_low, inner_low = self._between(low)
+        inner_high, outer_high = self._between(high)
         return Bounds(outer_low, outer_high, inner_low, inner_high)
 
     def _between(self, number: Any) -> tuple[Ends, Ends]:
@@ -62,8 +63,6 @@ class Gauge:
         if not isinstance(number, Affine):
             return (ends := Ends(number, number)), ends
         (low, high), (last_low, last_high) = map(number.exact_bounds, (self.values[0], self.values[-1]))
-        below, above = (
-            Ends(math.floor(low), math.floor(last_low)),
-            Ends(math.ceil(high), math.ceil(last_high)),
-        )
+        below = Ends(math.floor(low), math.floor(last_low))
+        above = Ends(math.ceil(high), math.ceil(last_high))
         return below, above

@@ -40,7 +40,8 @@ class Shape:
     def __init__(self, machine: Machine) -> None:
         _require_pulses(machine)
         self.states, self.inputs = machine.states, machine.inputs
-        self.state_index, self.violated = machine.state_index, machine.state_index.get(VIOLATED)
+        self.state_index = machine.state_index
+        self.violated = machine.state_index.get(VIOLATED)
         self.is_brief = list(map(is_brief, machine.states))
         self.timed = [place for place, state in enumerate(machine.states) if state.then is not None]
         pins, outputs = len(machine.inputs), len(machine.outputs)

@@ -53,9 +53,11 @@ class Timetable:
         room = max(wiring.channel_count, 2 * len(self.sources)) + MOST_PULSES
         while not self._list(durations, room, effort):
             room *= 4
-        self.events, self.tree = viewed(self.event_arrays), viewed(self.tree_arrays)
+        self.events = viewed(self.event_arrays)
+        self.tree = viewed(self.tree_arrays)
         self.channels = viewed(wiring.channels)
-        nodes, offsets = self.event_arrays.node[: self.count], self.event_arrays.offset[: 2 * self.count]
+        nodes = self.event_arrays.node[: self.count]
+        offsets = self.event_arrays.offset[: 2 * self.count]
         early, late = (
             times[:].reshape(-1, 2)[nodes] + offsets.reshape(-1, 2)
             for times in (self.tree_arrays.early, self.tree_arrays.late)
@@ -77,7 +79,8 @@ class Timetable:
         return range(self.events.first[channel], self.events.first[channel] + self.events.size[channel])
 
     def causes_of(self, event: int) -> list[int]:
-        channel, (_, first_cause, causes, *_) = self.events.channel[event], self.channels
+        channel = self.events.channel[event]
+        _, first_cause, causes, *_ = self.channels
         every = (
             one
             for own in causes[first_cause[channel] : first_cause[channel + 1]]
@@ -99,8 +102,11 @@ class Timetable:
 
     def branch(self, node: int) -> Bounds:
         """The time from a node's parent to the node."""
-        (early, late), (sooner, later) = self.span(node), self.span(self.tree.parent[node])
-        low, high, event = early.minus(sooner), late.minus(later), self.tree.event[node]
+        early, late = self.span(node)
+        sooner, later = self.span(self.tree.parent[node])
+        low = early.minus(sooner)
+        high = late.minus(later)
+        event = self.tree.event[node]
         source = self.source_of(event)
         own = source.time if source else self._blurred.get(self.channels.rows[self.events.channel[event]])
         if own is None:
@@ -147,7 +153,8 @@ class Timetable:
         events = self.event_arrays = Events(*(np.zeros(size, np.int64) for size in sizes))
         tree = self.tree_arrays = Tree(*(np.zeros(size * room, np.int64) for size in (1, 1, 1, 1, 2, 2)))
         tally = integers([len(self.sources), self._place_sources(viewed(events), viewed(tree)), 0, 0])
-        scratch, limits = np.zeros(MOST_PULSES, np.int64), (channels, room, MOST_PULSES)
+        scratch = np.zeros(MOST_PULSES, np.int64)
+        limits = (channels, room, MOST_PULSES)
         status = effort.run(
             kernel.list_events, self.wiring.channels, durations, events, tree, scratch, tally, limits
         )
@@ -156,7 +163,8 @@ class Timetable:
             if status == kernel.TOO_LATE:
                 raise refusal(f"cannot count the ticks that a pulse takes to pass {name}")
             raise refusal(f"takes up to {MOST_PULSES} times in a period at a pin, and {name} may have more")
-        self.count, self.link_count = int(tally[kernel.EVENTS]), int(tally[kernel.LINKS])
+        self.count = int(tally[kernel.EVENTS])
+        self.link_count = int(tally[kernel.LINKS])
         return status == kernel.DONE
 
     def _place_sources(self, events: Events, tree: Tree) -> int:

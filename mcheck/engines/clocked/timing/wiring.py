@@ -149,7 +149,8 @@ class Wiring:
         is_instant = self._looked_up(
             [shape.is_instant for shape in self.shapes], senders[wires], outputs[wires]
         )
-        one, other = senders[wires[is_instant > 0]], self._pin_leaves[wires[is_instant > 0]]
+        one = senders[wires[is_instant > 0]]
+        other = self._pin_leaves[wires[is_instant > 0]]
         labels = alone.copy()
         for _ in range(most):
             if (labels[one] == labels[other]).all():
@@ -194,7 +195,9 @@ class Wiring:
         )
         settle.finish(effort.budget.pause, effects, wave)
         if wave.tally[TAIL] < self.channel_count:
-            channel, seen, (_, first, causes, *_) = int(awaited.argmax()), set(), self.channels
+            channel = int(awaited.argmax())
+            seen = set()
+            _, first, causes, *_ = self.channels
             while channel not in seen:
                 seen.add(channel)
                 channel = next(
