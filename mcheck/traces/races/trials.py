@@ -46,6 +46,7 @@ class Replay:
     effort: Effort
     expected: bool | None = field(default=None)
     """The verdict that an engine has proved for every admitted run."""
+    _unrolled: dict[int, History] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, trace: Trace, instance: Instance, formula: Formula, effort: Effort) -> Replay | None:
@@ -81,8 +82,18 @@ class Replay:
 
     def unrolled(self, length: int) -> History:
         """The same run, with more laps of its loop."""
-        choices = Following(self.history, self.choices, self.history.stage, self.instance.drivers)
-        return Tracer(choices).trace(_GROWTH * len(self.history.occurrences), self.effort.pause, length)
+        if length not in self._unrolled:
+            choices = Following(self.history, self.choices, self.history.stage, self.instance.drivers)
+            most = _GROWTH * len(self.history.occurrences)
+            self._unrolled[length] = Tracer(choices).trace(most, self.effort.pause, length)
+        return self._unrolled[length]
+
+    @property
+    def has_costly_loop(self) -> bool:
+        """Whether a changed run that never repeats would use up the effort."""
+        loop = self.history.loop
+        in_loop = 0 if loop is None else sum(one.tick >= loop for one in self.history.occurrences)
+        return _GROWTH * in_loop > max(self.effort.left, _SPARE_OCCURRENCES)
 
     @cached_property
     def run(self) -> Run | None:
