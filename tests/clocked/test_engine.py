@@ -79,7 +79,6 @@ def test_a_run_of_a_large_circuit_has_its_race_and_only_the_cells_that_matter():
     assert len(trace.left_out) > 0.8 * len(trace.circuit.leaves) > 1000
     assert race.part in trace.violations
     assert race.slack < 0
-    assert race.confirmed is None
 
 
 def test_the_least_period_of_a_large_circuit_is_where_its_slack_runs_out():

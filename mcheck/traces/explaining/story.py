@@ -9,6 +9,7 @@ from mcheck.logic.formula import InState, atoms_of
 from mcheck.model.circuit import Circuit
 from mcheck.model.network import Model, Network
 from mcheck.traces.certifying.slack import least_room
+from mcheck.traces.explaining.sentence import explain
 from mcheck.traces.reasons import Loss, PathStep, Race, Remnant
 from mcheck.traces.timescale import Timescale
 from mcheck.traces.trace import Trace
@@ -17,23 +18,29 @@ _MOST_NAMES_OF_A_CYCLE = 12
 
 
 def story_of(trace: Trace, with_race: bool = True) -> list[str]:
-    """What lies behind a failure. A broken check needs no more words than the trace's own sentence."""
-    scale, race = trace.timescale, trace.race if with_race else None
+    """What lies behind a failure."""
+    scale = trace.timescale
     sentences = [remnant_sentence(trace.remnant, scale)] if trace.remnant else []
     sentences += [loss_sentence(trace.loss, scale, trace.remnant)] if trace.loss else []
-    atoms = atoms_of(trace.formula) if trace.formula else ()
-    if (
-        race
-        and race.confirmed
-        and race.target not in {one.state for one in atoms if isinstance(one, InState)}
-    ):
-        if trace.loss and trace.loss.part == race.part:
-            sentences.append(f"that race is the cause, and it is lost by {scale.margin(-race.slack)}")
-        else:
-            sentences.append(f"the cause is a race: {race_sentence(race, scale)}")
+    if with_race and trace.race and not trace.measured:
+        sentences += filter(None, [_bearing_of(trace.race, trace)])
     if trace.formula and _has_netlist(trace.circuit.hierarchy.root):
         sentences += filter(None, [whereabouts(trace.circuit, _part_at_fault(trace))])
     return sentences
+
+
+def _bearing_of(race: Race, trace: Trace) -> str | None:
+    """The first check that breaks needs no words but the trace's own sentence."""
+    scale, atoms = trace.timescale, atoms_of(trace.formula) if trace.formula else ()
+    if race.target in {one.state for one in atoms if isinstance(one, InState)}:
+        told = explain(trace)
+        is_later = told and told.tick is not None and told.tick <= race.tick
+        return f"a greater miss follows: {race_sentence(race, scale)}" if is_later else None
+    if not race.confirmed:
+        return None
+    if trace.loss and trace.loss.part == race.part:
+        return f"that race is the cause, and it is lost by {scale.margin(-race.slack)}"
+    return f"the cause is a race: {race_sentence(race, scale)}"
 
 
 def whereabouts(circuit: Circuit, part: str) -> str:
