@@ -57,7 +57,7 @@ class Portfolio:
         if self._favourite is None:
             return bid
         if engine.name == self._favourite:
-            return Bid()
+            return Bid(is_favourite=bid.is_favourite)
         return bid._replace(start=max(bid.start, head_start), wait=max(bid.wait, head_start), opening=0)
 
 

@@ -7,7 +7,7 @@ from tests.clocked.comparison import compare
 
 def test_random_circuits_get_the_answers_of_the_table():
     tally = Counter()
-    for seed in range(24):
+    for seed in range(10, 38):
         list(compare(seed, tally))
     assert tally["questions"] > 120
     assert tally["unknown"] < 0.05 * tally["questions"]

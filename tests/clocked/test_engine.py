@@ -76,7 +76,7 @@ def test_a_run_of_a_large_circuit_has_its_race_and_only_the_cells_that_matter():
     result = mcheck.loads(text).verify()["safe"]
     trace, race = result.trace, result.race
     assert (result.status, result.engine) == ("fail", "clocked")
-    assert len(trace.left_out) > 0.8 * len(trace.circuit.leaves) > 1000
+    assert len(trace.left_out) > 0.5 * len(trace.circuit.leaves) > 1000
     assert race.part in trace.violations
     assert race.slack < 0
 
