@@ -58,6 +58,7 @@ _PREVIOUS, _CHOICE, _OPTIONS, _FIRST_OPTION, _TRIED, _DETAIL, _COUNT, _ITEMS = r
 _ODDS_OF_A_TIE = ODDS // 6
 """A run without ties is likelier to hold for a wide range of a parameter."""
 _NODE_BITS = 36
+_COMPARISONS_IN_A_STEP = 2048
 
 
 @dataclass(slots=True)
@@ -88,7 +89,7 @@ class Search(Record):
     next_choice: int = 0
     has_chosen: bool = False
     work: int = 0
-    """Steps and choices. In a large zone each counts as several, as an allowance stands for time."""
+    """Steps and choices. A large zone or a long shelf counts for more, as an allowance stands for time."""
     most_work: int = 0
     steps: int = 0
     races: int = 0
@@ -285,6 +286,7 @@ def _arrive(rules: Rules, store: Store, search: Search) -> None:
         return
     new = store.nodes.end
     node = add_node(store, zone)
+    search.work += store.work // _COMPARISONS_IN_A_STEP
     if node == new:
         depth = nodes[search.node + DEPTH] + steps
         nodes[new + SOURCE], nodes[new + BRANCH] = search.node, search.branch

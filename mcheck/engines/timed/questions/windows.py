@@ -22,7 +22,7 @@ from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
 
 _PROOF_STEPS_PER_STEP = 30
-"""A proof for a range gets this many times the steps that one for a single value took."""
+"""A proof for a long range gets this many times the steps that one for a single value took."""
 _SLIVERS_A_RANGE = 8
 
 
@@ -108,7 +108,7 @@ class WindowSearch:
         assumptions = tuple(weakened(one, values) for one in affine.instance.assumptions)
         instance = affine.instance._replace(assumptions=assumptions)
         search = RunQuery(instance, weakened(claim, values), self._budget, Purpose.PROOF, hull_timing(values))
-        is_proved = self._proves(search, values[0]) and affine.parameter.values == values
+        is_proved = self._proves(search, values[0], values) and affine.parameter.values == values
         if is_proved:
             self._budget.strategies["range as jitter"] += 1
         return is_proved
@@ -119,13 +119,14 @@ class WindowSearch:
         if pays and (affine := affine_instance(self._line, value, values)):
             claim = self.claim_for(affine.instance)
             search = RunQuery(affine.instance, claim, self._budget, Purpose.PROOF, is_symbolic=True)
-            if self._proves(search, value):
+            if self._proves(search, value, values):
                 self._budget.strategies["affine bounds"] += 1
                 return affine.parameter.values
         return range(value, value + 1)
 
-    def _proves(self, search: RunQuery, like_value: int) -> bool:
-        most = self._budget.tuning.first_zone_steps + _PROOF_STEPS_PER_STEP * self._proof_steps[like_value]
+    def _proves(self, search: RunQuery, like_value: int, values: range) -> bool:
+        factor = min(_PROOF_STEPS_PER_STEP, len(values) // 2)
+        most = self._budget.tuning.first_zone_steps + factor * self._proof_steps[like_value]
         with suppress(EffortSpentError, NotAffineError):
             return not search.has_run(Effort(most, outer=self._effort))
         return False
