@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import chain
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.contract import ParameterLine
@@ -33,6 +34,7 @@ class WindowSearch:
         self._line, self.claim_for, self._budget, self._effort = line, claim_for, budget, Effort()
         self._unfinished: dict[int, RunQuery] = {}
         """By its value, the search that the last effort did not suffice for."""
+        self._slivers = 0
         self._last_run: SymbolicRun | None = None
         self._proof_steps: dict[int, int] = {}
         """The values that are known to have no run, with the steps that it took to show that."""
@@ -40,33 +42,39 @@ class WindowSearch:
     def stretches(self, values: range, effort: Effort) -> Iterator[tuple[range, bool]]:
         """Ranges that tile the values, in no order, each with whether it has a run."""
         self._effort = effort
-        undecided, slivers, tuning = [values], 0, self._budget.tuning
+        undecided, tuning = [values], self._budget.tuning
         while undecided:
             values = undecided.pop()
-            # Ever longer runs may creep up to an edge, so every other search then leaps to the middle.
-            leaps = slivers >= tuning.slivers_before_halving and slivers % 2 == 1
+            # Ever longer runs may creep up to an edge, so every other search then leaps ahead.
+            leaps = self._slivers >= tuning.slivers_before_halving and self._slivers % 2 == 1
             settled, has_run = self._settle_some(values, leaps)
+            is_sliver = leaps or _SLIVERS_A_RANGE * len(settled) < len(values)
+            self._slivers = self._slivers + 1 if is_sliver else 0
             yield settled, has_run
             rest = [range(settled.stop, values.stop), range(values.start, settled.start)]
-            slivers = slivers + 1 if leaps or _SLIVERS_A_RANGE * len(settled) < len(values) else 0
             undecided = sorted([*undecided, *filter(None, rest)], key=len)
 
     def _settle_some(self, values: range, leaps: bool) -> tuple[range, bool]:
         middle = values[len(values) // 2]
         if len(values) <= self._budget.tuning.few_values:
             return values[:1], self._run_at(values[0]) is not None
-        if leaps:
-            self._budget.strategies["halved range"] += 1
-        for value in (middle,) if leaps else (values[0], values[-1]):
+        for value in chain(self._halvings(values) if leaps else (), (values[0], values[-1])):
             if run := self._run_at(value):
                 return self._around_run(run, value, values), True
-        if leaps:
-            return range(middle, middle + 1), False
         if self._hull_has_no_run(values):
             return values, False
         if run := self._run_at(middle):
             return self._around_run(run, middle, values), True
         return self._around_proof(middle, values), False
+
+    def _halvings(self, values: range) -> Iterator[int]:
+        """Values ever nearer to the end from which runs are creeping, short of any that has no run."""
+        self._budget.strategies["halved range"] += 1
+        inwards = values[::-1] if values[0] in self._proof_steps else values
+        proved = (inwards.index(one) for one in self._proof_steps if one in values)
+        distance = min(proved, default=len(values))
+        while distance := distance // 2:
+            yield inwards[distance]
 
     def _run_at(self, value: int) -> SymbolicRun | None:
         if value in self._proof_steps:
