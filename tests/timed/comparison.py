@@ -88,4 +88,5 @@ if __name__ == "__main__":
     for number in range(first, first + count):
         for writer in WRITERS:
             compare(number, totals, writer)
-    print(dict(totals.most_common()))
+        if number % 100 == 99 or number == first + count - 1:
+            print(number, dict(totals.most_common()), flush=True)

@@ -28,6 +28,16 @@ def test_a_wave_leaves_no_items_behind(name, monkeypatch):
     assert max(widths) < 100
 
 
+def test_an_edge_that_jitter_blurs_is_found_by_halving():
+    """The last stage takes up to 1,061 ticks, and each of the 299 before it can narrow the gap by one."""
+    spec = mcheck.load(CHECKOUT / "benchmarks/growth.q", {"size": 300})
+    with tuned(Tuning(fewest_parts_saved=10**9)):
+        (result,) = spec.verify("window", engine="timed")
+    assert 1359 not in result.must
+    assert 1360 in result.must
+    assert result.statistics.visited["parameter values"] < 80
+
+
 @pytest.mark.parametrize("is_too_strict", [False, True])
 def test_threads_change_nothing_that_is_reported(is_too_strict, monkeypatch):
     prepared, prepare = [], RunFinder.prepare_turn
