@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import click
 
-from benchmarks import gels, minimising, sweep, timed, vacuity
+from benchmarks import gels, minimising, sweep, timed, vacuity, zones
 from benchmarks.checkouts import Checkout, compare_checkouts
 from benchmarks.processes import CHECKOUT, BenchmarkError, Run
 from benchmarks.spin import Verifier
@@ -25,6 +25,8 @@ STUDIES = {
     "drawings": gels.study,
     "finitewave": gels.against_finitewave,
     "tchecker": timed.against_tchecker,
+    "growth": zones.growth,
+    "unknowns": zones.unknowns,
 }
 """Workloads whose peer is not SPIN. Each prints a table of its own."""
 HEADINGS = (

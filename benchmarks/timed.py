@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import os
 import re
 import shutil
 import tempfile
+import time
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from statistics import median
+from unittest.mock import patch
 
 import click
 
@@ -47,7 +50,7 @@ TIMED_WORKLOADS = (
 def study(repeats: int) -> None:
     """The yardstick is its quickest run, since a virtual machine can double it by taking back idle memory."""
     runs: dict[str, list[Run]] = {}
-    yardsticks: list[float] = []
+    yardsticks: list[Run] = []
     with tempfile.TemporaryDirectory() as scratch:
         checkout = Checkout(CHECKOUT, Path(scratch))
         checkout.warm_up(YARDSTICK)
@@ -57,18 +60,24 @@ def study(repeats: int) -> None:
                 runs[workload.name] = [checkout.run(workload) for _ in range(repeats)]
             except BenchmarkError as error:
                 click.echo(error, err=True)
-            yardsticks += [checkout.run(YARDSTICK).seconds for _ in range(2)]
-    click.echo("| Workload | Seconds | Yardsticks | MB | Growth |\n|---|--:|--:|--:|--:|")
+            yardsticks += [checkout.run(YARDSTICK) for _ in range(2)]
+    yardstick, cpu_yardstick = (
+        min(one.seconds for one in yardsticks),
+        min(one.cpu_seconds for one in yardsticks),
+    )
+    click.echo(f"A yardstick is {yardstick:.2f} s, or {cpu_yardstick:.2f} s of CPU time.\n")
+    click.echo(
+        "| Workload | Seconds | Yardsticks | CPU yardsticks | MB | Growth |\n|---|--:|--:|--:|--:|--:|"
+    )
     for workload in TIMED_WORKLOADS:
         if not (own := runs.get(workload.name)):
-            click.echo(f"| {workload.name} | no answer | | | |")
+            click.echo(f"| {workload.name} | no answer | | | | |")
             continue
         seconds, peak = _seconds(own), max(one.peak_bytes for one in own) / 1e6
         earlier = runs.get(workload.against or "")
         growth = f"{seconds / _seconds(earlier):.2f}× {workload.against}" if earlier else ""
-        click.echo(
-            f"| {workload.name} | {seconds:.2f} | {seconds / min(yardsticks):.1f} | {peak:.0f} | {growth} |"
-        )
+        ratios = f"{seconds / yardstick:.1f} | {_cpu_seconds(own) / cpu_yardstick:.1f}"
+        click.echo(f"| {workload.name} | {seconds:.2f} | {ratios} | {peak:.0f} | {growth} |")
 
 
 def against_tchecker(repeats: int) -> None:
@@ -84,16 +93,35 @@ def against_tchecker(repeats: int) -> None:
         ours, theirs = zip(*((checkout.run(workload), run(command)) for _ in range(repeats)), strict=True)
     if not all("REACHABLE false" in one.output for one in theirs):
         raise click.ClickException("TChecker has another verdict on the sorter")
-    spec = mcheck.loads(spec_text(4, _SORTER.as_posix()))
-    searches = [sum(spec.verify(engine="timed")["sorts"].statistics.seconds.values()) for _ in range(repeats)]
-    their_searches = [float(re.findall(r"RUNNING_TIME_SECONDS (\S+)", one.output)[0]) for one in theirs]
+    # The peer gives only the elapsed time of its search, so that is scaled by its share of the processor.
+    their_search = median(
+        float(re.findall(r"RUNNING_TIME_SECONDS (\S+)", one.output)[0]) * one.cpu_seconds / one.seconds
+        for one in theirs
+    )
+    firsts, seconds = zip(*(_two_searches() for _ in range(10 * repeats)), strict=True)
     rows = {
-        "Whole process": (_seconds(ours), _seconds(theirs)),
-        "Search alone": (median(searches), median(their_searches)),
+        "Whole process": (_cpu_seconds(ours), _cpu_seconds(theirs)),
+        "Building processes and searching": (median(firsts), their_search),
+        "Search alone": (median(seconds), their_search),
     }
-    click.echo("| Sorter of 4 | mcheck s | TChecker s | Ratio |\n|---|--:|--:|--:|")
+    click.echo("| Sorter of 4 | mcheck, CPU s | TChecker, CPU s | Ratio |\n|---|--:|--:|--:|")
     for name, (own, peer) in rows.items():
-        click.echo(f"| {name} | {own:.3f} | {peer:.2f} | {peer / own:.1f}× |")
+        click.echo(f"| {name} | {own:.4f} | {peer:.2f} | {peer / own:.1f}× |")
+
+
+@patch.dict(os.environ, MCHECK_JIT="always")
+def _two_searches() -> tuple[float, float]:
+    """The CPU times of verifying a spec twice. The second finds the circuit's processes built."""
+    spec, times = mcheck.loads(spec_text(4, _SORTER.as_posix())), [time.process_time()]
+    for _ in range(2):
+        if not spec.verify(engine="timed").passed:
+            raise click.ClickException("mcheck has another verdict on the sorter")
+        times.append(time.process_time())
+    return times[1] - times[0], times[2] - times[1]
+
+
+def _cpu_seconds(runs: Sequence[Run]) -> float:
+    return median(one.cpu_seconds for one in runs)
 
 
 def _seconds(runs: Sequence[Run]) -> float:

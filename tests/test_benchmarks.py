@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 import mcheck
-from benchmarks import __main__ as command, sorters, timed
+from benchmarks import __main__ as command, sorters, timed, zones
 from benchmarks.processes import CHECKOUT
 from benchmarks.workloads import WORKLOADS, Workload, enumeration
 
@@ -58,7 +58,7 @@ def test_the_timed_study_has_a_row_for_each_workload(monkeypatch):
     monkeypatch.setattr(timed, "YARDSTICK", small)
     monkeypatch.setattr(timed, "TIMED_WORKLOADS", (small, Workload("lost", "verify nowhere.q")))
     monkeypatch.setattr(timed.Checkout, "warm_up", lambda *_: None)
-    rows = CliRunner().invoke(command.main, ["--repeats", "1", "timed"]).stdout.strip().splitlines()[2:]
+    rows = CliRunner().invoke(command.main, ["--repeats", "1", "timed"]).stdout.strip().splitlines()[4:]
     assert float(rows[0].split("|")[3]) > 0
     assert rows[1].startswith("| lost | no answer |")
 
@@ -82,3 +82,13 @@ def test_another_checkout_as_the_peer(tmp_path):
     (tmp_path / "mcheck" / "__init__.py").write_text("raise SystemExit('another checkout')")
     ended = CliRunner().invoke(command.main, [*arguments, str(tmp_path)])
     assert (ended.exit_code, "another checkout" in ended.stderr) == (1, True)
+
+
+@pytest.mark.slow
+def test_the_studies_of_zones_give_their_figures(monkeypatch):
+    monkeypatch.setattr(zones, "SIZES", (12, 24))
+    monkeypatch.setattr(zones, "SEEDS", range(2))
+    ended = CliRunner().invoke(command.main, ["--repeats", "1", "growth", "unknowns"])
+    assert ended.exit_code == 0, ended.output
+    assert "\n| register | " in ended.stdout
+    assert "0 of 2 scenarios are unfinished" in ended.stdout
