@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 from mcheck.check.results import Amount, Extremes, Report, Result, ScenarioReport
 from mcheck.engines.statistics import Statistics
@@ -97,9 +98,9 @@ def result_lines(
     """The verdict, then the trace if there is one.
 
     `patterns` add inner events to its diagram. `beside` names the results that it must line up with.
-    `with_paths` shows the race of a failure in full.
+    `with_paths` shows the race of a failure, or of the least slack, in full.
     """
-    column = _name_width(width, [result.name, *beside])
+    column = max(_name_width(width, (result.name,)), _name_width(width, tuple(beside)))
     lead = [Piece("  "), Piece(SYMBOLS[result.status], result.status), Piece(" ")]
     name, blank = Piece(padded(result.name, column)), [Piece(" " * (column + 4))]
     first, *others = answer_lines(result)
@@ -120,7 +121,7 @@ def result_lines(
         shown = trace_lines(result.trace, bool(result.holds), width - indent, patterns, with_paths=with_paths)
         lines += [[], *indented(shown, indent), []]
     if result.extremes is not None:
-        lines += [[], *indented(_extreme_runs(result, width - indent, patterns), indent)]
+        lines += [[], *indented(_extreme_runs(result, width - indent, patterns, with_paths), indent)]
     return lines
 
 
@@ -182,7 +183,8 @@ def unreached_sentence(result: Result, amount: Amount | Quantity) -> str:
     return f"runs come ever closer to {amount_text(amount)}, but the assumptions admit no loop with that rate"
 
 
-def _name_width(width: int, names: Sequence[str]) -> int:
+@lru_cache(maxsize=4)
+def _name_width(width: int, names: tuple[str, ...]) -> int:
     """The column widens for long names, up to twice its usual width. A longer name gets a line of its own."""
     usual = _NAME_WIDTH if width >= 70 else _NAME_WIDTH // 2
     needs = (width_of(name) + _NAME_GAP for name in names)
@@ -205,12 +207,12 @@ def _verdict(result: Result) -> str | None:
     return None if result.holds and result.kind == "assert" else found
 
 
-def _extreme_runs(result: Result, width: int, patterns: Sequence[str]) -> list[Line]:
+def _extreme_runs(result: Result, width: int, patterns: Sequence[str], with_paths: bool) -> list[Line]:
     lines: list[Line] = []
     for name, amount, trace in ends_of(result.extremes):
         lead = name and f"{name}: "
         if trace is None:
             lines += [*wrapped([], [Piece(lead + unreached_sentence(result, amount), "strong")], width), []]
         else:
-            lines += [*trace_lines(trace, True, width, patterns, lead), []]
+            lines += [*trace_lines(trace, True, width, patterns, lead, with_paths), []]
     return lines
