@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NoReturn
 
 import pyslang
@@ -14,12 +14,10 @@ from pyslang import ast, syntax
 
 from mcheck import limits
 from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
-from mcheck.netlists.design import UNITS, Time, hull
+from mcheck.netlists.design import OFFSET_BITS, UNITS, Time, hull, span_at
 
 _FOLDER = "/mcheck-sources/"
-_OFFSET_BITS = 40
 _INCLUDE = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"(?:[^"\\\n]|\\.)*"|`include\b\s*("[^"\n]*")?', re.DOTALL)
-_WORD = re.compile(r"\\\S+|[\w$`]+|.?")
 _NOT_ASCII = re.compile(r"[^\0-\x7f]")
 _EVALUATION = ast.EvalFlags.IsScript | ast.EvalFlags.SpecparamsAllowed
 
@@ -31,6 +29,7 @@ class Verilog:
         self._manager, self._include = pyslang.SourceManager(), include
         self._manager.setDisableProximatePaths(True)
         self._sources: list[Source] = []
+        self.span_at = partial(span_at, self._sources)
         self._numbers: dict[int, int] = {}
         self._included: set[int] = set()
         self._unread: dict[tuple[int, int], SpecError] = {}
@@ -107,14 +106,9 @@ class Verilog:
             location = self._manager.getFullyExpandedLoc(location)
             name = self._manager.getFullPath(location.buffer).name
             if not name.isdigit():
-                return len(self._sources[-1].text) | len(self._sources) - 1 << _OFFSET_BITS
-            first = self._buffers[location.buffer.id] = int(name) << _OFFSET_BITS
+                return len(self._sources[-1].text) | len(self._sources) - 1 << OFFSET_BITS
+            first = self._buffers[location.buffer.id] = int(name) << OFFSET_BITS
         return first | int(location.offset)
-
-    def span_at(self, place: int) -> Span:
-        number, start = divmod(place, 1 << _OFFSET_BITS)
-        word = _WORD.match(self._sources[number].text, start)
-        return Span(self._sources[number], start, word.end() if word else start)
 
     def span(self, location: Any) -> Span:
         return self.span_at(self.place(location))
@@ -207,7 +201,7 @@ class Verilog:
     def _raise(self, diagnostics: Sequence[Any]) -> None:
         engine, errors = pyslang.DiagnosticEngine(self._manager), list[Diagnostic]()
         for one in diagnostics[: limits.ERRORS]:
-            number, offset = divmod(self.place(one.location), 1 << _OFFSET_BITS)
+            number, offset = divmod(self.place(one.location), 1 << OFFSET_BITS)
             if unread := self._unread.get((number, offset)):
                 errors += unread.errors
             else:

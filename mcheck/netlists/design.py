@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from mcheck.diagnostics import Span
+from mcheck.diagnostics import Source, Span
 
+OFFSET_BITS = 40
+_WORD = re.compile(r"\\\S+|[\w$`]+|.?")
 SECOND = 10**18
 UNITS = {"s": SECOND, "ms": 10**15, "us": 10**12, "ns": 10**9, "ps": 10**6, "fs": 10**3}
 EDGES = ("posedge", "negedge")
@@ -17,6 +20,15 @@ NO_NET = ""
 
 Nets: TypeAlias = tuple[str, ...]
 """The bits of a vector, from left to right."""
+
+
+def span_at(sources: Sequence[Source], place: int | Span) -> Span:
+    """Of the word at a *place*, which is the number of a source and an offset in one integer."""
+    if isinstance(place, Span):
+        return place
+    number, start = divmod(place, 1 << OFFSET_BITS)
+    word = _WORD.match(sources[number].text, start)
+    return Span(sources[number], start, word.end() if word else start)
 
 
 class Time(NamedTuple):
@@ -118,7 +130,7 @@ class Structure:
     ports: Mapping[str, Nets]
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
-    span_at: Callable[[int], Span]
+    span_at: Callable[[int | Span], Span]
     """Turns a `place` into a span. A large netlist could not afford to keep those."""
     time_unit: int | None
     instances: list[Instance] = field(default_factory=list)

@@ -175,9 +175,10 @@ class _Reader:
         self._source, self._pause, self._text, self._at = source, pause, source.text, 0
         if "//" in self._text or "/*" in self._text:
             self._text = _COMMENT.sub(lambda found: found[1] or " " * len(found[0]), self._text)
-        self._unit, self._divider = Fraction(UNITS["ns"]), "."
+        self._unit, self._divider = UNITS["ns"], "."
         self._design: str | None = None
         self._times: dict[str, Time | None] = {}
+        self._values: dict[str, tuple[int, int] | None] = {}
         self._entries: dict[tuple[str, str], Entries] = {}
 
     def file(self) -> DelayFile:
@@ -208,7 +209,7 @@ class _Reader:
         elif entry.keyword == "TIMESCALE":
             if not (scale := re.fullmatch(r"(10{0,2})(?:\.0*)?([munpf]?s)", value.lower())):
                 self._refuse(entry, "a `TIMESCALE` is 1, 10 or 100 of a unit, as in `100 fs`")
-            self._unit = Fraction(int(scale[1]) * UNITS[scale[2]])
+            self._unit = int(scale[1]) * UNITS[scale[2]]
         elif entry.keyword not in _NOTES:
             self._refuse(entry, "this is no part of an SDF header")
 
@@ -326,11 +327,16 @@ class _Reader:
     def _value(self, item: _Item, entry: _List) -> Time | None:
         if isinstance(item, str) or not all(isinstance(one, str) for one in item.items):
             self._refuse(entry, "a value is a number or `min:typ:max`, in brackets")
-        ends = [one.strip() for one in self._text[item.start + 1 : item.end - 1].split(":")]
+        if (text := self._text[item.start + 1 : item.end - 1]) not in self._values:
+            self._values[text] = self._triple(text, item)
+        return (ends := self._values[text]) and Time(*ends, self._span(item))
+
+    def _triple(self, text: str, item: _List) -> tuple[int, int] | None:
+        ends = [one.strip() for one in text.split(":")]
         if len(ends) not in (1, 3) or not all(_NUMBER.fullmatch(end) for end in ends if end):
             self._refuse(item, "a value is a number or `min:typ:max`, in brackets")
-        times = [Fraction(end) * self._unit for end in ends if end]
-        return Time(math.floor(min(times)), math.ceil(max(times)), self._span(item)) if times else None
+        times = [Fraction(end) * self._unit for end in set(ends) if end]
+        return (math.floor(min(times)), math.ceil(max(times))) if times else None
 
     def _name(self, items: list[_Item], place: int, entry: _List) -> str:
         if place >= len(items) or not isinstance(name := items[place], str):

@@ -191,6 +191,7 @@ def annotated_arguments(
         "setup": [(pin, _CLOCK) for pin in data],
         "hold": [(_CLOCK, pin) for pin in data],
     }
+    usual: dict[str, Time] = {}
     tables: dict[str, dict[tuple[str, str], Time]] = {}
     for entry in (one for own in entries for one in own.of_cell):
         name = "delay" if isinstance(entry, PathDelay) else entry.kind
@@ -199,7 +200,8 @@ def annotated_arguments(
             message = f"`{model.name}` is a model of the spec, and has no signals for a condition"
             raise SpecError.at(entry.span, message, "give the cell a Verilog model")
         if name not in tables:
-            tables[name] = dict.fromkeys(keys.get(name, ()), _argument(model, name, entry.span))
+            usual[name] = _argument(model, name, entry.span)
+            tables[name] = dict.fromkeys(keys.get(name, ()), usual[name])
         if isinstance(entry, PathDelay):
             ends = (entry.pin and entry.pin.name, entry.output)
         else:
@@ -225,7 +227,8 @@ def annotated_arguments(
         if all(rest.low or not rest.high for rest in rests.values()):
             times["delay"] = times["delay"]._replace(high=low + jitter)
             extra = {name: rest for name, rest in rests.items() if rest.high}
-    return {name: (value_of(time), time.span) for name, time in times.items()}, extra
+    changed = (name for name, time in times.items() if time[:2] != usual[name][:2])
+    return {name: (value_of(times[name]), times[name].span) for name in changed}, extra
 
 
 def _argument(model: Model, name: str, span: Span) -> Time:

@@ -8,7 +8,9 @@ way to an output is a violation, since Verilog would lose it. So is a tie of pul
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -26,16 +28,17 @@ _variable = BooleanFunction.variable
 
 
 def value_of(time: Time) -> Value:
-    low, high = (Quantity(Fraction(end, SECOND), TIME) for end in time[:2])
-    return low if low == high else QuantityRange(low, high)
+    low = Quantity(Fraction(time.low, SECOND), TIME)
+    return low if time.low == time.high else QuantityRange(low, Quantity(Fraction(time.high, SECOND), TIME))
 
 
 class Machines:
     """Those of one spread. Equal times share a machine."""
 
     def __init__(self, clock: Clock, spread: Any) -> None:
-        self._clock, self._spread = clock, spread
-        self._tick: Fraction | int | None = None
+        self._clock, self._spread = clock, 0 if isinstance(spread, Fraction) and not spread else spread
+        self._tick: tuple[int, int] | None = None
+        """In attoseconds, as a ratio."""
         self._made: dict[Hashable, Machine] = {}
 
     def wire(self, time: Time) -> Machine:
@@ -48,23 +51,16 @@ class Machines:
         key = (name, output, *((pin, time[:2]) for pin, time in delays.items()))
         if key not in self._made:
             waits = {pin: self._wait(time, self._spread) for pin, time in delays.items()}
-            timed = [pin for pin, wait in waits.items() if wait]
-            firing, violated = len(timed) + 1, len(timed) + 2
-            starts = [
-                Arm(_exactly([pin], delays), timed.index(pin) + 1 if pin in timed else firing)
-                for pin in delays
-            ]
-            if len(delays) > 1:
-                starts.append(Arm(BooleanFunction.counting(delays, lambda count: count > 1), violated))
-            busy = (Arm(BooleanFunction.counting(delays, bool), violated),)
+            timed = tuple(pin for pin, wait in waits.items() if wait)
+            firing, (starts, busy) = len(timed) + 1, _carrier_arms(tuple(delays), timed)
             states = [
-                State("idle", arms=tuple(starts)),
+                State("idle", arms=starts),
                 *(
                     State(f"carrying_{pin}" if timed[1:] else "carrying", frozenset(), busy, firing, *wait)
                     for pin, wait in waits.items()
                     if wait
                 ),
-                State("firing", frozenset([output]), tuple(starts), 0),
+                State("firing", frozenset([output]), starts, 0),
                 *([State(VIOLATED)] if timed or len(delays) > 1 else []),
             ]
             self._made[key] = _timed(name, delays, (output,), states, hull(delays.values()))
@@ -91,9 +87,9 @@ class Machines:
         if time.low < 0:
             raise SpecError.at(time.span, f"mcheck cannot represent the negative time {value_of(time)}")
         if self._tick is None:
-            self._tick = self._clock.seconds(Quantity(Fraction(time.high, SECOND), TIME), time.span) * SECOND
-        low = Fraction(time.low) / self._tick * (1 - spread) - 1
-        high = Fraction(time.high) / self._tick * (1 + spread) - 1
+            tick = self._clock.seconds(Quantity(Fraction(time.high, SECOND), TIME), time.span) * SECOND
+            self._tick = tick.as_integer_ratio()
+        low, high = self._ticks(time.low) * (1 - spread) - 1, self._ticks(time.high) * (1 + spread) - 1
         if high > limits.TICKS:
             raise SpecError.at(time.span, f"{value_of(time)} is past the limit of {limits.TICKS:,} ticks")
         if low < 1:
@@ -108,13 +104,27 @@ class Machines:
         exact = ExactTime(low, high, (-1, -1))
         return exact.in_ticks(), exact
 
+    def _ticks(self, attoseconds: int) -> Fraction | int:
+        """A netlist has thousands of different times, and most are whole ticks, which need no fraction."""
+        assert self._tick
+        above, below = attoseconds * self._tick[1], self._tick[0]
+        return Fraction(above, below) if above % below else above // below
+
+
+@lru_cache(maxsize=256)
+def _carrier_arms(pins: tuple[str, ...], timed: tuple[str, ...]) -> tuple[tuple[Arm, ...], tuple[Arm, ...]]:
+    """Those of a carrier while it is free, and while it is not."""
+    firing, violated = len(timed) + 1, len(timed) + 2
+    starts = [Arm(_exactly([pin], pins), timed.index(pin) + 1 if pin in timed else firing) for pin in pins]
+    together = Arm(BooleanFunction.counting(pins, lambda count: count > 1), violated)
+    return _possible([*starts, together]), (Arm(BooleanFunction.counting(pins, bool), violated),)
+
 
 def _timed(
     name: str, inputs: Iterable[str], outputs: tuple[str, ...], states: list[State], time: Time
 ) -> Machine:
-    value = value_of(time)
-    label = f"{name}({value})"
-    return Machine(name, tuple(inputs), outputs, tuple(states), arguments=(("time", value),), label=label)
+    ends = (f"{Decimal(end).scaleb(-6).normalize():f} ps" for end in dict.fromkeys(time[:2]))
+    return Machine(name, tuple(inputs), outputs, tuple(states), label=f"{name}({'..'.join(ends)})")
 
 
 def _possible(arms: Iterable[Arm]) -> tuple[Arm, ...]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from mcheck.diagnostics import Span, SpecError
@@ -48,6 +49,8 @@ class Elaboration:
         self.nets: dict[Site, _Nets] = {}
         self._root, self._make, self._spread = root, make, spread
         self._fitted: dict[Hashable, _Fitted] = {}
+        self._plain: dict[Hashable, Model] = {}
+        """The models of the spec before any SDF entry."""
         self._logics: dict[Hashable, Machine] = {}
 
     def network(self, structure: Structure, site: Site | None) -> Network:
@@ -109,7 +112,9 @@ class Elaboration:
                 given[parameter] = Quantity(number * time_unit / SECOND, TIME), span
             else:
                 given[parameter] = int(number) if number.denominator == 1 else Quantity.of(number), span
-        model, extra = self._use(home, name, given, span), dict[str, Time]()
+        if (key := (name, *arguments, time_unit)) not in self._plain:
+            self._plain[key] = self._use(home, name, given, span)
+        model, extra = self._plain[key], dict[str, Time]()
         if entries:
             times, extra = annotated_arguments(model, entries)
             model = self._use(home, name, given | times, span)
@@ -170,9 +175,7 @@ class _Nets:
             tuple(map(event_name, structure.outputs)),
             parts,
             tuple(self._wires),
-            span_of=lambda part: (
-                place if isinstance(place := places[part], Span) else structure.span_at(place)
-            ),
+            span_of=partial(_span_of_part, structure.span_at, places),
         )
         try:
             routing_of(network, self._problems.pause)
@@ -304,6 +307,10 @@ class _Nets:
         self._places.append(time.span)
         self._wires.append(Wire(*source, name, "a"))
         return name, "q"
+
+
+def _span_of_part(span_at: Callable[[int | Span], Span], places: Sequence[int | Span], part: int) -> Span:
+    return span_at(places[part])
 
 
 def check_wire_delays(elaboration: Elaboration) -> None:
