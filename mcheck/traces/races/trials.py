@@ -46,21 +46,23 @@ class Replay:
     effort: Effort
     expected: bool | None = field(default=None)
     """The verdict that an engine has proved for every admitted run."""
-    _unrolled: dict[int, History] = field(default_factory=dict, init=False)
+    is_partial: bool = False
+    """Whether it leaves out parts that bear on the formula. A change that passes then proves nothing."""
 
     @classmethod
     def of(cls, trace: Trace, instance: Instance, formula: Formula, effort: Effort) -> Replay | None:
         """None if the trace is too busy."""
         if (size := size_of_history(trace)) > effort.left:
             return None
-        stage = _stage_of(instance, formula)
+        whole = _stage_of(instance, formula)
+        stage = whole.without(trace.left_out)
         choices = Recorded(stage, trace, instance.drivers)
         most = min(_GROWTH * size + _SPARE_OCCURRENCES, effort.left) + len(stage.leaves)
         history = Tracer(choices).trace(most, effort.pause)
         effort.left -= len(history.occurrences)
         if history.loop is None and history.length < trace.length:
             return None
-        return cls(instance, formula, choices, history, trace.length, effort)
+        return cls(instance, formula, choices, history, trace.length, effort, is_partial=stage is not whole)
 
     def followed(
         self,
@@ -78,15 +80,8 @@ class Replay:
         history = Tracer(choices, holds).trace(most, effort.pause)
         effort.left -= len(history.occurrences) + _WORK_OF_A_TRIAL
         drifts = (one.drift for one in history.occurrences if one.twin and one.twin.tick < self.horizon)
-        return Replay(instance, formula, choices, history, self.horizon + max(drifts, default=0), effort)
-
-    def unrolled(self, length: int) -> History:
-        """The same run, with more laps of its loop."""
-        if length not in self._unrolled:
-            choices = Following(self.history, self.choices, self.history.stage, self.instance.drivers)
-            most = _GROWTH * len(self.history.occurrences)
-            self._unrolled[length] = Tracer(choices).trace(most, self.effort.pause, length)
-        return self._unrolled[length]
+        horizon = self.horizon + max(drifts, default=0)
+        return Replay(instance, formula, choices, history, horizon, effort, is_partial=self.is_partial)
 
     @property
     def has_costly_loop(self) -> bool:
@@ -122,7 +117,7 @@ class Replay:
         """
         ahead, behind = (contest.first, contest.second)[:: 1 if contest.slack >= 0 else -1]
         ticks = contest.slack + 1 if contest.slack >= 0 else -contest.slack
-        if self.verdict is None:
+        if self.verdict is None or self.is_partial:
             return False
         reverses = (
             self._reverses_in_property if contest.leaf == NO_LEAF else partial(self._reverses, contest.leaf)
