@@ -8,12 +8,17 @@ from mcheck.diagnostics import Diagnostic, Source, Span
 
 _SPEC = "a spec asks about a model, as in `scenario s: Model { assert safe: AG !bad }`"
 _MODEL = "mcheck reads only its own language; describe the circuit with `machine` and `network`"
+_NETLIST = 'a spec reads a netlist with `import "FILE.v"`, and `mcheck verify FILE.v` needs none'
 _PATTERN = 'a spec reads a pattern with `grid "FILE" where …`, inside a `network`'
 _LOOKED_AT = 100_000
 _KINDS = (
     ("an SMV model", r"MODULE +\w+", _MODEL),
     ("a PRISM model", r"(?:dtmc|ctmc|mdp|pta) *$|\[\w*\].{1,200}->.{0,200}' *=", _MODEL),
-    ("Verilog or SystemVerilog", r"(?:module +\w+ *(?:[(;#]|$)|endmodule\b|`(?:timescale|define)\b)", _MODEL),
+    (
+        "Verilog or SystemVerilog",
+        r"(?:module +\w+ *(?:[(;#]|$)|endmodule\b|`(?:timescale|define)\b)",
+        _NETLIST,
+    ),
     ("VHDL", r"(?i:entity +\w+ +is\b|library +ieee\b)", _MODEL),
     ("a Promela model for SPIN", r"(?:active *(?:\[\w+\] *)?)?proctype +\w+|(?:init|never) *\{", _MODEL),
     ("a TChecker model", r"system:\w+ *$", _MODEL),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import Formula, atoms_of
 from mcheck.model.circuit import Circuit
-from mcheck.model.drivers import SILENT, Driver, timed
+from mcheck.model.drivers import SILENT, Driver, DriverState, timed
 from mcheck.model.simulation import Simulation
 from mcheck.passes.cone import cone_of
 from mcheck.traces.ticks import QUIET, Tick
@@ -58,15 +58,18 @@ class Stepper:
     ) -> None:
         portion = Portion.without(circuit, left_out)
         self.simulation = Simulation(circuit, portion.leaves if portion else None)
-        self.drivers = {
+        self._drivers = {
             name: timed(one) for name, one in drivers.items() if not portion or name in portion.inputs
         }
-        """What remains of each driver."""
+        self._owed = 0
+        """The ticks with no pulse that the drivers have not yet been told of."""
+        self._calm: int | None = 0
+        """How many more can pass before some driver changes or insists. None is any number."""
         self.signals: set[int] = set()
         """The signals of the last tick."""
         self.names = part_names(circuit)
         self._pause, self._next_pause = pause, 0
-        self._live = [name for name, driver in self.drivers.items() if driver != SILENT]
+        self._live = [name for name, driver in self._drivers.items() if driver != SILENT]
         self._are_drivers_steady = False
         self._input_places = {name: place for place, name in enumerate(circuit.inputs)}
         self._output_places: dict[int, list[int]] = {}
@@ -76,9 +79,17 @@ class Stepper:
         # A long trace has few different ticks, so they are shared.
         self._ticks: dict[Tick, Tick] = {}
 
+    @property
+    def drivers(self) -> dict[str, DriverState]:
+        """What remains of each driver."""
+        if self._owed:
+            self._drivers.update({name: self._drivers[name].waited(self._owed) for name in self._live})
+            self._owed = 0
+        return self._drivers
+
     def due(self) -> list[str]:
         """The inputs whose drivers insist on a pulse at this tick."""
-        return [name for name in self._live if not self.drivers[name].may_wait]
+        return [name for name in self._live if not self.drivers[name].may_wait] if self._calm == 0 else []
 
     def step(self, inputs: Collection[str], leaving: Collection[int]) -> Tick:
         """Pass one tick. Raises InternalError unless the model and its drivers allow these inputs."""
@@ -86,8 +97,10 @@ class Stepper:
         if simulation.work >= self._next_pause:
             self._next_pause = simulation.work + WORK_BETWEEN_PAUSES
             self._pause()
-        if inputs or self._live:
+        if inputs or self._calm == 0:
             self._step_drivers(inputs)
+        else:
+            self._pass_calmly(1)
         self.signals = simulation.step(inputs, leaving)
         shown = self.signals & self._output_places.keys()
         if not (shown or inputs or leaving):
@@ -105,12 +118,14 @@ class Stepper:
         tick, simulation = self.step(inputs, leaving), self.simulation
         if simulation.moved or simulation.now == until or (self._live and not self._are_drivers_steady):
             return tick
-        waiting = [name for name in self._live if name not in inputs]
-        waits = [wait for name in waiting if (wait := self.drivers[name].longest_wait) is not None]
-        if until is not None:
-            waits.append(until - simulation.now)
-        if ticks := simulation.repeat(min(waits, default=None)):
-            self.drivers.update({name: self.drivers[name].waited(ticks) for name in waiting})
+        waiting = [name for name in self._live if name not in inputs] if inputs else []
+        waits = [self._longest_wait(waiting) if inputs else self._calm, until and until - simulation.now]
+        ticks = simulation.repeat(min((wait for wait in waits if wait is not None), default=None))
+        if not inputs:
+            self._pass_calmly(ticks)
+        elif ticks:
+            self._drivers.update({name: self._drivers[name].waited(ticks) for name in waiting})
+            self._calm = self._longest_wait(self._live)
         return tick
 
     def snapshot(self, portion: Portion | None = None) -> Hashable:
@@ -122,23 +137,35 @@ class Stepper:
 
     def copy(self) -> Stepper:
         twin = copy.copy(self)
-        twin.simulation, twin.drivers = self.simulation.copy(), self.drivers.copy()
+        twin.simulation, twin._drivers = self.simulation.copy(), self._drivers.copy()
         return twin
 
+    def _longest_wait(self, names: Iterable[str]) -> int | None:
+        waits = (self._drivers[name].longest_wait for name in names)
+        return min((wait for wait in waits if wait is not None), default=None)
+
+    def _pass_calmly(self, ticks: int) -> None:
+        """A large circuit has far more busy ticks than pulses of its inputs, so these touch no driver."""
+        self._owed += ticks
+        self._calm = self._calm and self._calm - ticks
+        self._are_drivers_steady = True
+
     def _step_drivers(self, inputs: Collection[str]) -> None:
+        drivers = self.drivers
         for name in inputs:
             if name not in self._input_places:
                 raise InternalError(f"a trace fires `{name}`, which is not an input of its model")
-            if name in self.drivers and not self.drivers[name].may_fire:
+            if name in drivers and not drivers[name].may_fire:
                 raise self._not_allowed("fires", name)
         self._are_drivers_steady = True
         for name in self._live:
-            driver, fired = self.drivers[name], name in inputs
+            driver, fired = drivers[name], name in inputs
             if not (fired or driver.may_wait):
                 raise self._not_allowed("leaves out", name)
-            self.drivers[name] = driver.after(fired)
-            if fired and self.drivers[name] != driver:
+            drivers[name] = driver.after(fired)
+            if fired and drivers[name] != driver:
                 self._are_drivers_steady = False
+        self._calm = self._longest_wait(self._live)
 
     def _not_allowed(self, verb: str, name: str) -> InternalError:
         return InternalError(

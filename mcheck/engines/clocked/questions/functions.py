@@ -106,7 +106,9 @@ class _Comparer:
         """An output that can be wrong, with the query that shows it and its solution."""
         solver, function = self._solver, self._reference.function
         # Where simulation has found a difference, its data spares the solver the search and the merging.
-        if (output := next((place for place, lanes in enumerate(wrong) if lanes), None)) is not None:
+        # The output with the least logic behind it has the run that is quickest to replay.
+        if faulty := [place for place, lanes in enumerate(wrong) if lanes]:
+            output = min(faulty, key=lambda place: len(solver.cone([given[place]])))
             lane = wrong[output] & -wrong[output]
             bits = [int(bool(simulation.value(one) & lane)) for one in word]
             fault = -given[output] if function.of(bits)[output] else given[output]
