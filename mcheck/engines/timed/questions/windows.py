@@ -33,6 +33,7 @@ class WindowSearch:
         self._line, self.claim_for, self._budget, self._effort = line, claim_for, budget, Effort()
         self._unfinished: dict[int, RunQuery] = {}
         """By its value, the search that the last effort did not suffice for."""
+        self._widening_work = budget.tuning.first_widening_work
         self._last_run: SymbolicRun | None = None
         self._proof_steps: dict[int, int] = {}
         """The values that are known to have no run, with the steps that it took to show that."""
@@ -71,15 +72,17 @@ class WindowSearch:
     def _run_at(self, value: int) -> SymbolicRun | None:
         if value in self._proof_steps:
             return None
-        if value not in self._unfinished:
+        search, self._unfinished = self._unfinished.get(value), {}
+        if search is None:
             claim = self.claim_for(instance := self._line.instance(value))
-            self._unfinished = {
-                value: RunQuery(instance, claim, self._budget, Purpose.VERDICT, example=self._last_run)
-            }
+            search = RunQuery(instance, claim, self._budget, Purpose.VERDICT, example=self._last_run)
             self._budget.visited["parameter values"] += 1
-        if not (search := self._unfinished[value]).has_run(self._effort):
-            self._proof_steps[value] = search.steps
-        self._unfinished = {}
+        try:
+            if not search.has_run(self._effort):
+                self._proof_steps[value] = search.steps
+        except EffortSpentError:
+            self._unfinished = {value: search}
+            raise
         self._last_run = search.run or self._last_run
         return search.run
 
@@ -89,10 +92,12 @@ class WindowSearch:
             return alone
         self._budget.begin("widening a run")
         claim = self.claim_for(affine.instance)
-        try:
-            wider = values_with_run(run, affine.instance, claim, affine.parameter, self._budget)
-        except NotAffineError:
-            return alone
+        budget, before, wider = self._budget, self._budget.work, alone
+        # It cannot be interrupted and go on, so it gets twice as much after each time that it was given up.
+        with suppress(NotAffineError), budget.abandoning_after(self._widening_work):
+            wider = values_with_run(run, affine.instance, claim, affine.parameter, budget)
+        if budget.work - before > self._widening_work:
+            self._widening_work *= 2
         if not wider or wider == alone or not wider.start - 1 <= value <= wider.stop:
             return alone
         self._budget.strategies["run holds for a range"] += 1
