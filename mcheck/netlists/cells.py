@@ -97,6 +97,7 @@ class _CellReader:
             self._moves,
             self._paths,
             self._windows,
+            tuple(map(self._pins_of_block, self._blocks)),
             self._interpreter.start_up,
         )
 
@@ -174,6 +175,9 @@ class _CellReader:
             self._verilog.refuse(self._wires.get(name) or self._body.find(output), message)
         return name, delays
 
+    def _pins_of_block(self, pin: str) -> frozenset[str]:
+        return frozenset(one for one, block in self._blocks.items() if block is self._blocks[pin])
+
     def _run(self, pin: str, values: Mapping[str, Any]) -> Outcome:
         if pin not in self._blocks:
             return Outcome(dict(values))
@@ -240,7 +244,7 @@ class _CellReader:
                     )
             # A block that waits is deaf meanwhile.
             if outcome.waited and (len(self._states) > 1 or any(one.toggles for one in outcomes.values())):
-                for second in (one for one, block in self._blocks.items() if block is self._blocks[pin]):
+                for second in sorted(self._pins_of_block(pin)):
                     self._add_window("busy", pin, EDGES, [state], second, EDGES, everywhere, outcome.waited)
 
     def _guards(

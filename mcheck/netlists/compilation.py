@@ -84,6 +84,15 @@ class Verilog:
         """The tops that have ports and instances, and so are neither test benches nor unused cells."""
         return [name for name in self.tops() if self._used[name]]
 
+    def modules_in(self, name: str) -> set[str]:
+        """The names of those that it has instances of, at any depth."""
+        found, pending = set[str](), [name]
+        while pending:
+            fresh = self._used.get(pending.pop(), set()) - found
+            found |= fresh
+            pending += fresh
+        return found
+
     @cached_property
     def _used(self) -> dict[str, set[str]]:
         """For each module, the names of those that it has instances of."""

@@ -89,6 +89,8 @@ class Cell:
     moves: Mapping[tuple[int, str], Move]
     paths: Mapping[Path, Time]
     windows: Mapping[Window, Time]
+    joint_pins: tuple[frozenset[str], ...]
+    """Pins that one block waits for. It runs only once if they pulse together."""
     start_up: int
     """For how long it is deaf after a simulation begins."""
 

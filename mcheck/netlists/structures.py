@@ -17,11 +17,11 @@ from mcheck.netlists.design import NO_NET, Cell, Instance, Link, Nets, Structure
 from mcheck.netlists.functions import Function, function_of
 from mcheck.netlists.processes import follower, is_declaration
 
-_NET = r"[A-Za-z_][\w$]*(?:\[\d+\])?|\\\S+(?=\s)"
+_NET = r"[A-Za-z_][\w$]*+(?:\[\d+\])?+|\\\S++(?=\s)"
 _BY_NAME = re.compile(rf"\.(\w+)\s*\(\s*({_NET}|)\s*\)")
 _PLAIN_INSTANCE = re.compile(
-    rf"\s*(?:\w+|\\\S+\s)\s*\((?:(?:\s*\.\w+\s*\(\s*(?:{_NET}|)\s*\)\s*,?)+|((?:\s*(?:{_NET})\s*,?)+))\s*\)",
-    re.ASCII,
+    rf"\s*+(?:\w++|\\[^\s(]++)\s*+\("
+    rf"(?:(?:\s*+\.\w++\s*+\(\s*+(?:{_NET}|)\s*+\)\s*+,?)++|((?:\s*+(?:{_NET})\s*+,?)++))\s*+\)"
 )
 _GATES = {
     ast.BinaryOperator.BinaryAnd: "and",

@@ -73,6 +73,7 @@ def test_options(verify):
         (f"{ADDER} --top addr", "did you mean `adder`"),
         (f"{ADDER} --spread 2", "not a share"),
         (f"{ADDER} --clock clk=25ps --arrival a=never --computes adder.bench", "has 3 inputs"),
+        (f"{ADDER} adder.sdf --top half_adder", "would be lost"),
         ("cells.v", "name one with --top"),
         ("adder.v", "no file gives `split` a behaviour"),
         ("adder.q --clock clk=25ps", "are for Verilog"),
@@ -148,6 +149,13 @@ def test_a_difference_that_simulation_cannot_find(tmp_path):
         result.holds is False
         and [bool(result.trace.ticks_of(f"i{k}")) for k in range(4)] == [True, False] * 2
     )
+
+
+def test_data_that_comes_before_the_first_clock_is_lost(tmp_path):
+    scenario = """scenario s: Dro { drive clk every 20 ps from 50 ps; drive a maybe every 20 ps
+      assert same: computes "same.bench" }"""
+    result = load(tmp_path, scenario, same_bench="INPUT(a)\nOUTPUT(a)").verify()["same"]
+    assert result.holds is False and result.trace.mismatch
 
 
 def test_a_multiplier_is_proved(tmp_path):

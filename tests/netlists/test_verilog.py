@@ -87,6 +87,17 @@ def test_a_tie_is_a_violation_only_if_the_order_matters(tmp_path):
     assert broken(spec, "latch", {"read": [5], "clear": [5]}) == []
 
 
+def test_a_block_that_two_pulses_would_run_once_is_a_violation(tmp_path):
+    cell = """module parity (input a, input b, input clk, output reg q = 0); reg odd = 0;
+      always @(a or b) odd = !odd; always @(clk) if (odd) q <= #2 !q; endmodule"""
+    assert broken(load(tmp_path, cell_v=cell), "parity", {"a": [5], "b": [5]}) == ["logic"]
+
+
+def test_long_names_take_no_time(tmp_path):
+    design = f"module top (input {'a' * 80}, output q); Jtl j ({'a' * 80}, {{q}}); endmodule"
+    assert pulses(load(tmp_path, top_v=design), "top", {"a" * 80: [0]}) == {"q": [57]}
+
+
 def test_paths_follow_the_state_and_ranges_are_jitter(tmp_path):
     cell = """module toggle (a, q); input a; output q; reg r = 0; integer n = 0; assign q = r;
       always @(a) begin r = ~r; n = (n + 1) % 2; end

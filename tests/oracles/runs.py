@@ -51,7 +51,7 @@ class NaiveRun:
 
 def naive_run(model, drivers, schedule, most_ticks):
     """The finite run or the shortest lasso. None if it takes too many ticks to close."""
-    (pulses, departures, length, loop), flat, run = schedule, Flat(model), NaiveRun()
+    (pulses, departures, length, loop, *_), flat, run = schedule, Flat(model), NaiveRun()
     places, kept = flat.initial, {name: driver.start() for name, driver in drivers.items()}
     states, seen = [], {}
     for now in range(most_ticks):

@@ -140,10 +140,15 @@ class Sources:
         return self._sources[self._links[key]]
 
     def included(self, span: Span, name: str) -> Source:
-        """What Verilog includes lies beside the file that asks, beside the spec, or in the current folder."""
+        """Sought beside the file that asks, beside the spec, in the current folder, and above the file."""
         asker = self._places[id(span.source)]
         key = (asker, f'"{name}"')
-        folders = (self._directories[asker], self._directories[0], "")
+        folders = (
+            self._directories[asker],
+            self._directories[0],
+            "",
+            os.path.join(self._directories[asker], ".."),
+        )
         for path in (os.path.join(folder, name.replace("\\", "/")) for folder in folders):
             if key not in self._links and os.path.isfile(path):
                 self._links[key] = self._read(path, os.path.normpath(path), span, decode_netlist)

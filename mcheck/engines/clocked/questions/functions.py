@@ -24,6 +24,8 @@ from mcheck.model.scenario import Mismatch, Reference
 
 def compare(prover: Prover, reference: Reference, with_run: bool) -> Comparison:
     circuit = prover.subject.instance.circuit
+    if prover.subject.instance.assumptions:
+        raise refusal("takes no assumption beside `computes`")
     survey = prover.subject.survey(Variant(((VIOLATED, (range(len(circuit.leaves)),)),)), prover.effort)
     return _Comparer(prover, Unrolling(survey, prover.effort), reference, with_run).comparison()
 

@@ -18,7 +18,7 @@ from mcheck.model.quantities import Value
 from mcheck.model.routing import with_routing_of
 from mcheck.netlists.compilation import Verilog
 from mcheck.netlists.design import Cell, Header, Structure
-from mcheck.netlists.sdf import DelayFile, read_sdf
+from mcheck.netlists.sdf import DelayFile, Entries, read_sdf
 from mcheck.netlists.structures import Reader
 from mcheck.syntax import tree
 from mcheck.wording import did_you_mean
@@ -32,6 +32,8 @@ class Netlists:
         self._reader = Reader(self.verilog, lambda: self._problems.pause())
         self._files = [read_sdf(source, self._problems.pause) for source in modules.netlist_files["sdf"]]
         self._sites: dict[Structure, Site] = {}
+        self._instantiated: set[str] = set()
+        """The modules within the designs that have been built."""
         self._applied: set[int] = set()
         """The files whose paths have been followed in some design."""
         self._uses = {one.name.text: one for one in self._definitions()}
@@ -63,12 +65,7 @@ class Netlists:
             self._reader.top(name, overrides),
             Elaboration(self._root, self._make, spread, span),
         )
-        entries = [
-            one.entries
-            for file in self._files
-            for one in file.records
-            if one.module == name and one.instance in ("", "*")
-        ]
+        entries = [] if isinstance(top, Structure) else list(self._entries_of_cell(name))
         if isinstance(top, str):
             return elaboration.of_spec(name, (), entries, None, span).model
         network = elaboration.cell(top, entries) if isinstance(top, Cell) else self._network(top, elaboration)
@@ -80,20 +77,32 @@ class Netlists:
         """Every entry of an SDF file must match something, whatever the scenarios use."""
         for place, file in enumerate(self._files):
             wildcards = {one.module: one for one in file.records if one.instance == "*"}
-            if place not in self._applied and any(one.instance != "*" for one in file.records):
+            if place not in self._applied and _has_paths(file):
                 design = self._design(file) or self._only_top(file)
                 self._build(design)
             for name, record in wildcards.items():
                 if name not in self.verilog.modules and name not in self._reader.undefined:
                     for top in self.verilog.designs():
                         self._reader.top(top, {})
-                if name in self._reader.undefined:
+                if name in self._reader.undefined or name in self._instantiated:
                     continue
                 if name not in self.verilog.modules:
                     hint = did_you_mean(name, [*self.verilog.modules, *self._reader.undefined])
                     self._problems.error(file.span(record.start), f"no netlist has a `{name}`", hint)
                 else:
                     self._build(name)
+
+    def _entries_of_cell(self, name: str) -> Iterator[Entries]:
+        """For a cell that is used alone. A file may be about just that cell."""
+        for place, file in enumerate(self._files):
+            own = [one for one in file.records if one.module == name and one.instance in ("", "*")]
+            if len(own) == len(file.records):
+                self._applied.add(place)
+            for record in own:
+                if record.entries.wires:
+                    message = f"`{name}` is used alone here, so no wire leads to it"
+                    raise SpecError.at(file.span(record.entries.wires[0].start), message)
+                yield record.entries
 
     def _build(self, name: str) -> None:
         self._make(tree.Use(self._uses[name].span, self._uses[name].name), Scope(self._root, {}))
@@ -107,7 +116,7 @@ class Netlists:
     def _design(self, file: DelayFile) -> str | None:
         """The module that the file's paths start from, if the file says."""
         names = [*(one.module for one in file.records if not one.instance), file.design]
-        return next((name for name in names if name in self.verilog.modules), None)
+        return next((name for name in names if name and self.verilog.modules_in(name)), None)
 
     def _only_top(self, file: DelayFile) -> str:
         if not (tops := self.verilog.designs()):
@@ -123,17 +132,25 @@ class Netlists:
             site = Site(top)
             for place, file in enumerate(self._files):
                 design = self._design(file)
+                if design and top.name in self.verilog.modules_in(design) and _has_paths(file):
+                    message = f"these delays are for `{design}`, and would be lost for its `{top.name}` alone"
+                    raise SpecError.at(file.span(file.records[0].start), message, f"check `{design}`")
                 annotate(site, file, design, self._problems)
                 if design in (None, *(one.structure.name for one in site.walk())):
                     self._applied.add(place)
         network = elaboration.network(top, site)
         if is_new:
             check_wire_delays(elaboration)
+            self._instantiated.update(one if isinstance(one, str) else one.name for one in _modules_in(top))
         if site and self._problems.failures == failures:
             self._sites[top] = site
         if leaf_count(network) > limits.PARTS:
             refuse_size(top.name, top.span, self._problems)
         return network
+
+
+def _has_paths(file: DelayFile) -> bool:
+    return any(one.instance != "*" for one in file.records)
 
 
 def _instance_count(structure: Structure, known: dict[Structure, int]) -> int:

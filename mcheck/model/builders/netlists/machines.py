@@ -261,6 +261,8 @@ class CellBuilder:
             for pulses in map(frozenset, combinations(cell.inputs, size)):
                 steps = [(pin, *end) for pin in pulses for end in ends[pulses - {pin}]]
                 ends[pulses] = {self._step(*step) for step in steps}
+                if any(len(pulses & pins) > 1 for pins in cell.joint_pins):
+                    ends[pulses].add((violated, frozenset()))
                 marks[pulses] = frozenset(
                     name
                     for name, (marked, states) in self._marks.items()
