@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 _EPILOG = """\b
 Examples:
-  mcheck design examples/counter_search.q
-  mcheck design examples/counter_search.q --effort 10 --timeout 5m --jobs 8
-  mcheck design examples/counter_search.q --set l1=12 --set l2=5..20 --html design.html
+  mcheck design benchmarks/design_counter.q
+  mcheck design benchmarks/design_counter.q --effort 10 --jobs 8
+  mcheck design benchmarks/design_counter.q --set l1=12 --html design.html
 """
 
 

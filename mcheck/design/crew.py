@@ -40,14 +40,18 @@ class Crew:
     def spent(self) -> float:
         return sum(grade.cost for grade in self.grades.values())
 
-    def affords(self, designs: Collection[Point], cost: float) -> bool:
-        """Whether grading them is likely to cost no more. To tell, it may grade a few."""
+    def affords(self, designs: Collection[Point], cost: float, may_fail: bool = True) -> bool:
+        """Whether grading them is likely to cost no more. To tell, it may grade a few.
+
+        A failure is mostly found much sooner than a proof.
+        """
         fresh = [design for design in designs if design not in self.grades]
         if len(fresh) > 2 * cost:
             return False
         for design in fresh[: max(_GRADES_TO_GO_BY - len(self.grades), 0)]:
             self.grade([design])
-        return not fresh or len(fresh) * self.spent <= cost * len(self.grades)
+        costs = [one.cost for one in self.grades.values() if may_fail or one.status == "pass"]
+        return not fresh or len(fresh) * sum(costs) <= cost * len(costs)
 
     def scout(self, briefs: Sequence[Brief]) -> Iterator[Findings]:
         yield from self._shared_out(briefs, "searching")

@@ -34,7 +34,8 @@ ENDLESS = 10**18
 """The score of a window that never closes."""
 _MOST_POINTS_ASKED = 32
 _PARTS_A_COST = 100
-_STATES_A_COST = 5_000
+_VISITS_A_COST = {"states": 10_000, "product nodes": 10_000}
+_OTHER_VISITS_A_COST = 600
 
 
 class Grade(NamedTuple):
@@ -193,7 +194,8 @@ def _params(scenario: Scenario, trace: Trace) -> Point:
 
 
 def _cost(parts: int, work: Statistics) -> float:
-    return 0.5 + parts / _PARTS_A_COST + sum(work.visited.values()) / _STATES_A_COST
+    visits = (count / _VISITS_A_COST.get(kind, _OTHER_VISITS_A_COST) for kind, count in work.visited.items())
+    return 0.5 + parts / _PARTS_A_COST + sum(visits)
 
 
 def _by_name(report: Report) -> dict[str, Result]:

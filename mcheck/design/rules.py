@@ -112,7 +112,7 @@ class RuleFinder:
         """With further rules that keep out each point that the engines fault. None if points are many."""
         problem, points = self._problem, rules.points(ranges, _MOST_POINTS_CHECKED)
         designs = {one[: problem.choices] for one in points or ()}
-        if points is None or not self._crew.affords(sorted(designs), _COST_OF_CHECKING):
+        if points is None or not self._crew.affords(sorted(designs), _COST_OF_CHECKING, may_fail=False):
             return None
         ends = self._ends(point)
         for other in sorted(points, key=lambda other: _distance(other, point)):
@@ -144,7 +144,7 @@ class RuleFinder:
             if gained is None or any(surveyor.miss(self._problem.narrowest(one)) for one in gained[::7]):
                 continue
             designs = sorted({one[: self._problem.choices] for one in gained})
-            if crew.affords(designs, most - crew.spent) and all(map(self._works, gained)):
+            if crew.affords(designs, most - crew.spent, may_fail=False) and all(map(self._works, gained)):
                 kept.remove(place)
         return rules.only(kept)
 

@@ -350,7 +350,7 @@ def _refuse_contradictions(problem: Problem) -> None:
             others = fewer
     span = space.requirements[last].span
     texts = dict.fromkeys(
-        f"`{one.text}`" for place in others if (one := space.requirements[place].span) != span
+        one.text for place in others if (one := space.requirements[place].span) != span
     )
     beside = f" together with {listing(texts)}" if texts else ""
     raise SpecError.at(

@@ -62,7 +62,7 @@ class Standings:
             if (2 * leader.margin + 1) ** len(self._open) > 2 * cost:
                 return
             box = list(self._box(leader.proof.design, leader.margin))
-            if not self._crew.affords([one for one in box if one not in self._good], cost):
+            if not self._crew.affords([one for one in box if one not in self._good], cost, may_fail=False):
                 return
             if self._crew.batch_size > 1:
                 self._crew.grade([one for one in box if one not in self._good])

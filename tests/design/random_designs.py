@@ -8,6 +8,7 @@ import re
 import sys
 from collections import Counter
 from contextlib import suppress
+from fractions import Fraction
 from itertools import product
 from random import Random
 from typing import NamedTuple
@@ -275,7 +276,7 @@ def check_simulator(asked, good):
 
 def meets(rule, values):
     return RELATIONS[rule.relation](
-        sum(factor * values[name] for name, factor in rule.terms.items()), rule.bound
+        sum(Fraction(str(factor)) * Fraction(str(values[name])) for name, factor in rule.terms.items()), Fraction(str(rule.bound))
     )
 
 
