@@ -132,7 +132,7 @@ def check_script(block, shell):
 def check_spec(block, page):
     if named := re.match(r"# (\w+\.q)\n", block):
         Path(named[1]).write_text(block, encoding="utf-8")
-        assert re.search(rf"^\$ mcheck verify .*\b{re.escape(named[1])}", read(page), re.MULTILINE)
+        assert re.search(rf"^\$ mcheck (verify|design) .*\b{re.escape(named[1])}", read(page), re.MULTILINE)
     else:
         spec = mcheck.loads(block)
         assert not spec.warnings, block

@@ -349,9 +349,7 @@ def _refuse_contradictions(problem: Problem) -> None:
         if is_empty(rows.only([*(fewer := [one for one in others if one != place]), last]), ranges):
             others = fewer
     span = space.requirements[last].span
-    texts = dict.fromkeys(
-        one.text for place in others if (one := space.requirements[place].span) != span
-    )
+    texts = dict.fromkeys(one.text for place in others if (one := space.requirements[place].span) != span)
     beside = f" together with {listing(texts)}" if texts else ""
     raise SpecError.at(
         span, f"no values in the ranges meet `{span.text}`{beside}", "loosen a limit, or widen a `choose`"

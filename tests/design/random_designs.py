@@ -276,7 +276,8 @@ def check_simulator(asked, good):
 
 def meets(rule, values):
     return RELATIONS[rule.relation](
-        sum(Fraction(str(factor)) * Fraction(str(values[name])) for name, factor in rule.terms.items()), Fraction(str(rule.bound))
+        sum(Fraction(str(factor)) * Fraction(str(values[name])) for name, factor in rule.terms.items()),
+        Fraction(str(rule.bound)),
     )
 
 

@@ -1,4 +1,4 @@
-"""The search finds the design that trying every one would, says no more than is proved, and repeats itself."""
+"""The search finds what trying every design would, says no more than is proved, and repeats itself."""
 
 import json
 from pathlib import Path
@@ -56,7 +56,7 @@ def test_rules_hold_far_beyond_the_designs_that_were_tried():
 
 def test_jitter_is_taken_at_its_worst_and_rules_are_in_the_users_units():
     found = design(LATCH + "require data >= 100 ps; minimise clock")
-    # The data may take 105 ps, so the clock must take 109 ps at least, which is 95% of 114.8 ps once it is rounded.
+    # The data may take 105 ps, so the clock must take 109 ps, which is 95% of 114.8 ps once it is rounded.
     assert {name: str(value) for name, value in found.design.items()} == {
         "data": "100 ps",
         "clock": "114.8 ps",

@@ -1,7 +1,7 @@
 """`given`, lists of values, shared drivers, `expect at least`, and results that one can compute with."""
 
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 
 import pytest
 from hypothesis import given, settings, strategies as st
@@ -45,7 +45,7 @@ def test_a_long_sweep_tells_its_first_working_point():
 
 
 def spaced(ticks, least):
-    return all(later - earlier >= least for earlier, later in zip(ticks, ticks[1:], strict=False))
+    return all(later - earlier >= least for earlier, later in pairwise(ticks))
 
 
 @pytest.mark.parametrize("engine", ["table", "timed"])
@@ -74,7 +74,7 @@ def test_a_shared_driver_allows_just_its_words(driver, allows, engine):
 
 
 def test_a_burst_ends():
-    body = "drive b never; drive a every 3..4 from 2, 3 times; assert ends: F[8..10] count(a) == 3 & G count(a) <= 3"
+    body = "drive a every 3..4 from 2, 3 times; assert ends: F[8..10] count(a) == 3 & G count(a) <= 3"
     assert mcheck.loads(WATCHER.format(body)).verify().passed
 
 

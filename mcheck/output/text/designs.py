@@ -87,7 +87,8 @@ def const_lines(values: Mapping[str, ParamValue]) -> list[str]:
 
 def change_text(channel: ChannelChange) -> str:
     name, drawn, change = channel
-    return f"Draw {name} {abs(change)} {'longer' if change > 0 else 'shorter'}: {drawn + change} in place of {drawn}"
+    way = "longer" if change > 0 else "shorter"
+    return f"Draw {name} {abs(change)} {way}: {drawn + change} in place of {drawn}"
 
 
 def aim_text(one: Achievement) -> str:
