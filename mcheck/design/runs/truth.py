@@ -34,9 +34,9 @@ from mcheck.logic.formula import (
 
 Grounds: TypeAlias = "tuple[int, int, Formula, Grounds, Grounds] | None"
 """A time that must stay at or after a second one, the subformula that needs this, and further grounds."""
-Span: TypeAlias = tuple[int, int, Grounds]
+SureSpan: TypeAlias = tuple[int, int, Grounds]
 """From a tick up to but not including another."""
-_ALWAYS: list[Span] = [(0, FOREVER, None)]
+_ALWAYS: list[SureSpan] = [(0, FOREVER, None)]
 _MOST_TICKS_COUNTED = 500
 _start = itemgetter(0)
 
@@ -53,11 +53,11 @@ class Truth:
         self._run, self._repetition, self._end, self._shape = run, repetition, run.now, run.plan.shape
         self.is_exact = True
 
-    def first_span(self, formula: Formula, holds: bool) -> Span | None:
+    def first_span(self, formula: Formula, holds: bool) -> SureSpan | None:
         """The span that covers tick 0."""
         return next((one for one in self.spans(formula, holds) if one[0] <= 0 < one[1]), None)
 
-    def keep(self, formula: Formula, span: Span) -> None:
+    def keep(self, formula: Formula, span: SureSpan) -> None:
         """Makes rules of the grounds on which a span covers tick 0."""
         trusted = self._repetition.trusted if self._repetition else FOREVER
         pending: list[Grounds] = [(0, span[0], formula, (span[1], 1, formula, span[2], None), None)]
@@ -70,7 +70,7 @@ class Truth:
                 if later < trusted and earlier > -FOREVER:
                     self._run.delays.keep(later, earlier, None, "{}", _Needing(subformula))
 
-    def spans(self, formula: Formula, holds: bool, is_in_the_end: bool = False) -> list[Span]:
+    def spans(self, formula: Formula, holds: bool, is_in_the_end: bool = False) -> list[SureSpan]:
         """In order, and apart. With `is_in_the_end`, only the truth from some tick on matters."""
         match formula:
             case Event():
@@ -112,23 +112,25 @@ class Truth:
                     found.append((start, stop))
         return found
 
-    def _of_sources(self, atom: Formula, sources: Iterable[list[tuple[int, int]]], holds: bool) -> list[Span]:
+    def _of_sources(
+        self, atom: Formula, sources: Iterable[list[tuple[int, int]]], holds: bool
+    ) -> list[SureSpan]:
         """Of an OR. The stretches of one source stay in order wherever the rules of the nodes hold."""
         end, found = self._end, [source for source in sources if source]
         if holds:
             return _union(
                 [(low, min(high, end), None) for one in found for low, high in one if low < end], atom
             )
-        quiet: list[Span] = [(0, end, None)]
+        quiet: list[SureSpan] = [(0, end, None)]
         for number, source in enumerate(found):
             bounds = [0, *chain(*(one for one in source if one[0] < end)), end]
-            gaps: list[Span] = [
+            gaps: list[SureSpan] = [
                 (low, high, None) for low, high in zip(bounds[::2], bounds[1::2], strict=True) if low < high
             ]
             quiet = _intersection(quiet, gaps, atom) if number else gaps
         return quiet
 
-    def _of_rest(self, atom: AtRest, holds: bool, is_in_the_end: bool) -> list[Span]:
+    def _of_rest(self, atom: AtRest, holds: bool, is_in_the_end: bool) -> list[SureSpan]:
         run, parts, nodes = self._run, self._shape.parts, self._shape.watched[atom]
         if is_in_the_end and self._end == FOREVER:
             is_used = [
@@ -172,7 +174,7 @@ class Truth:
                 found.append([(wave.entry + 1, stop)] if wave.entry + 1 < stop else [])
         return found
 
-    def _of_connective(self, formula: Connective, holds: bool, is_in_the_end: bool) -> list[Span]:
+    def _of_connective(self, formula: Connective, holds: bool, is_in_the_end: bool) -> list[SureSpan]:
         if formula.operator == "<->":
             *others, last = formula.operands
             first = Connective("<->", tuple(others)) if others[1:] else others[0]
@@ -187,7 +189,7 @@ class Truth:
             return _union([*chain(*operands)], formula)
         return reduce(lambda one, other: _intersection(one, other, formula), operands)
 
-    def _of_temporal(self, formula: Temporal, holds: bool, is_in_the_end: bool) -> list[Span]:
+    def _of_temporal(self, formula: Temporal, holds: bool, is_in_the_end: bool) -> list[SureSpan]:
         operator, take = formula.operator, self._run.delays.take
         low, high = (
             take(formula.bound.low),
@@ -213,7 +215,7 @@ class Truth:
         shifted = _sometime(released, low, low, formula)
         return _union([*self._throughout(second, low, high, formula), *early, *shifted], formula)
 
-    def _throughout(self, spans: list[Span], low: int, high: int, formula: Temporal) -> list[Span]:
+    def _throughout(self, spans: list[SureSpan], low: int, high: int, formula: Temporal) -> list[SureSpan]:
         if formula.operator.is_past:
             spans = _union([(-FOREVER, 0, None), *spans], formula)
             found = [
@@ -230,7 +232,7 @@ class Truth:
             ][:1]
         return [one for one in found if one[0] < one[1]]
 
-    def _of_count(self, formula: Count, holds: bool) -> list[Span]:
+    def _of_count(self, formula: Count, holds: bool) -> list[SureSpan]:
         ticks, grounds = self._ticks_of(formula.counted, formula, None)
         changes = [(tick, 1) for tick in ticks]
         if formula.reset:
@@ -238,7 +240,7 @@ class Truth:
             changes = sorted(changes + [(tick + 1, 0) for tick in ticks])
             for (earlier, was_counted), (later, is_counted) in pairwise(changes):
                 grounds = later, earlier + (was_counted > is_counted), formula, grounds, None
-        compare, found, count, start = COMPARE[formula.relation], list[Span](), 0, 0
+        compare, found, count, start = COMPARE[formula.relation], list[SureSpan](), 0, 0
         was_true = compare(0, formula.value) == holds
         for tick, is_counted in changes:
             count = count + 1 if is_counted else 0
@@ -282,7 +284,7 @@ class _Needing(NamedTuple):
         return f"the property needs this timing of {names[0] if names else 'its bounds'}"
 
 
-def _union(spans: list[Span], formula: Formula) -> list[Span]:
+def _union(spans: list[SureSpan], formula: Formula) -> list[SureSpan]:
     if len(spans) < 2:
         return spans
     spans = sorted(spans, key=_start)
@@ -298,8 +300,8 @@ def _union(spans: list[Span], formula: Formula) -> list[Span]:
     return [*found, (start, stop, grounds)]
 
 
-def _intersection(first: Sequence[Span], second: Sequence[Span], formula: Formula) -> list[Span]:
-    found, one, other = list[Span](), 0, 0
+def _intersection(first: Sequence[SureSpan], second: Sequence[SureSpan], formula: Formula) -> list[SureSpan]:
+    found, one, other = list[SureSpan](), 0, 0
     while one < len(first) and other < len(second):
         (start, stop, grounds), (other_start, other_stop, more) = first[one], second[other]
         if start < other_start:
@@ -315,7 +317,7 @@ def _intersection(first: Sequence[Span], second: Sequence[Span], formula: Formul
     return found
 
 
-def _sometime(spans: Sequence[Span], low: int, high: Any, formula: Temporal) -> list[Span]:
+def _sometime(spans: Sequence[SureSpan], low: int, high: Any, formula: Temporal) -> list[SureSpan]:
     if not formula.operator.is_past and high == FOREVER:
         found = [
             (0, stop - low, (stop, start + 1, formula, grounds, None)) for start, stop, grounds in spans[-1:]
@@ -334,11 +336,11 @@ def _sometime(spans: Sequence[Span], low: int, high: Any, formula: Temporal) -> 
 
 
 def _until(
-    first: Sequence[Span], second: Sequence[Span], low: int, high: Any, formula: Temporal
-) -> list[Span]:
+    first: Sequence[SureSpan], second: Sequence[SureSpan], low: int, high: Any, formula: Temporal
+) -> list[SureSpan]:
     """It is `since` if the formula looks back."""
     is_past = formula.operator.is_past
-    found: list[Span] = (
+    found: list[SureSpan] = (
         [] if low else [(start, stop, (0, low, formula, grounds, None)) for start, stop, grounds in second]
     )
     for start, stop, grounds in first:
