@@ -12,7 +12,7 @@ from mcheck.output.lines import render
 from mcheck.output.text.results import result_lines
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.trace import replay
-from tests.traces.random_races import check_paths, tally_of
+from tests.traces.random_races import check_paths, random_case, tally_of
 
 SPECS = Path(__file__).parents[2] / "specs"
 
@@ -153,6 +153,11 @@ def test_a_race_that_only_shifts_the_pulse_is_not_the_cause():
     text = "import excitable\nscenario s: Line(6, 1) { param t in 0..4; drive a at t, t + 20; drive c at 2\n"
     (edge,) = mcheck.loads(text + "find f: F[0..28] b }").verify(explain=True)["f"].edges
     assert (edge.race.part, edge.race.first[-1].tick) == (None, 29)
+
+
+def test_two_pulses_are_not_blamed_for_a_wait_that_an_earlier_one_began():
+    (edge,) = mcheck.loads(random_case(10652)[0], {"p": "10..11"}).verify(explain=True)["f"].edges
+    assert (edge.race.part, edge.race.wait, edge.race.tick) == ("N0", "recovering", 12)
 
 
 def test_an_edge_that_is_no_race_says_so():

@@ -48,12 +48,14 @@ class Hold(NamedTuple):
     occurrence: Occurrence
     ticks: int
     is_lasting: bool = False
-    """Whether all like occurrences are held too."""
+    """Whether all like occurrences that come later are held too."""
 
     def applies(self, own: Occurrence) -> bool:
         if not self.is_lasting:
             return own.twin is self.occurrence
         held = self.occurrence
+        if own.tick - own.drift < held.tick and own.twin is not held:
+            return False
         if held.cause and own.cause and held.kind == own.kind == "state":
             return own.cause.key == held.cause.key
         return own.key == held.key

@@ -39,6 +39,10 @@ class Runner(NamedTuple):
         return self.occurrence.tick - self.offset
 
     @property
+    def pins(self) -> int:
+        return self.arrival.pins if self.arrival else 0
+
+    @property
     def is_timer(self) -> bool:
         return self.occurrence.kind == "state" and self.atom is None
 

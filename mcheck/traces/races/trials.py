@@ -14,7 +14,7 @@ from mcheck.traces.causes.choices import Choices, Following, Recorded
 from mcheck.traces.causes.history import NO_LEAF, History, Occurrence, Stage
 from mcheck.traces.causes.tracer import Hold, Tracer, size_of_history
 from mcheck.traces.certifying.truth import Truth, Valuation
-from mcheck.traces.races.contests import Contest, Runner
+from mcheck.traces.races.contests import Contest, Runner, contests_in_part
 from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.timeline import ALWAYS, Timeline
 from mcheck.traces.trace import Trace
@@ -113,7 +113,7 @@ class Replay:
         """Whether the verdict turns on the order of the two runners, and on nothing else that a delay moves.
 
         The one that is ahead is held back just far enough, which must change the verdict. Holding it a tick
-        less must not. Nor must holding both, if that delay goes on to other parts.
+        less must not. Nor must holding both, if that delay does anything else.
         """
         ahead, behind = (contest.first, contest.second)[:: 1 if contest.slack >= 0 else -1]
         ticks = contest.slack + 1 if contest.slack >= 0 else -contest.slack
@@ -133,7 +133,10 @@ class Replay:
         if (other := trial(ticks, ahead)).verdict is (not self.verdict):
             # Where a property asks for exact times, any delay breaks it. The race then shows in lost pulses.
             loses_pulses = bool(self.verdict) and not self._has_same_pulses(other)
-            tests = [(ticks, [ahead, behind])] * self._has_moved(other, leaf) + [(ticks - 1, [ahead])]
+            does_more = (
+                is_lasting or self._has_moved(other, leaf) or self._passes_a_third(leaf, ahead, behind, ticks)
+            )
+            tests = [(ticks, [ahead, behind])] * does_more + [(ticks - 1, [ahead])]
             controls = (trial(by, *held) for by, held in tests if by)
             if all(
                 self._is_kept(one.truth) or (loses_pulses and self._has_same_pulses(one)) for one in controls
@@ -157,6 +160,13 @@ class Replay:
         is_timed = bool(bounded_operators([self.formula]))
         moved = (one for one in other.history.occurrences if one.drift and one.twin)
         return any(is_timed or one.leaf != leaf or one.kind != "state" for one in moved)
+
+    def _passes_a_third(self, leaf: int, ahead: Runner, behind: Runner, ticks: int) -> bool:
+        """Whether holding a runner back also changes its order with something else in the same part."""
+        turned = (one for one in contests_in_part(self.history, leaf) if 0 <= one.slack < ticks)
+        others = (one.second for one in turned if one.first.occurrence is ahead.occurrence)
+        # Pulses that come together by the same pins are one runner to the part.
+        return any((one.time, one.pins) != (behind.time, behind.pins) for one in others)
 
     def _is_kept(self, truth: Truth | None) -> bool:
         return bool(truth and self.truth and truth.verdict in (self.verdict, self.truth.verdict))
