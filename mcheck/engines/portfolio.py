@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -29,6 +30,8 @@ ENGINES: list[type[Engine]] = [
 ]
 """A later one takes more kinds of question."""
 
+_FOR_GOOD = 1 << 62
+
 Attempt: TypeAlias = Callable[[Engine], LimitReached | None]
 """Has an engine work on something, and gives the limit that stopped it."""
 
@@ -41,6 +44,21 @@ class Portfolio:
     ) -> None:
         self.name, self.budget, self.reduce = known_engine(name), budget, reduce
         self.engines = [one(budget, reduce) for one in ENGINES if name in ("auto", one.name) and among(one)]
+        self._favourite: str | None = None
+
+    def favouring(self, name: str | None) -> Portfolio:
+        """The same, but all other engines yield to the one that is named."""
+        favouring = copy(self)
+        favouring._favourite = name
+        return favouring
+
+    def bid(self, engine: Engine, scale: TimeScale) -> Bid:
+        bid, head_start = engine.bid(scale), self.budget.tuning.head_start
+        if self._favourite is None:
+            return bid
+        if engine.name == self._favourite:
+            return Bid(is_favourite=bid.is_favourite)
+        return bid._replace(start=max(bid.start, head_start), wait=max(bid.wait, head_start), opening=0)
 
 
 def known_engine(name: str) -> str:
@@ -57,7 +75,7 @@ class Contest:
     ) -> None:
         """An engine that runs out of memory loses its place in `sessions`, which frees all that it holds."""
         self._engines, self._budget, self._scale = portfolio.engines, portfolio.budget, scale
-        self._sessions = sessions
+        self._sessions, self._bid = sessions, portfolio.bid
         self._clock = self._budget.tuning.first_turn
         """The work that an engine may have done by now, if it yields no head start."""
         self._spent, self._served = Counter[Engine](), Counter[Engine]()
@@ -97,6 +115,11 @@ class Contest:
             given_up[engine] = stop
         return _explained({one: given_up[one] for one in self._engines if not self._bids[one].is_long_shot})
 
+    @property
+    def is_one_sided(self) -> bool:
+        """Whether the last run went to a favourite, so that no other engine is likely to settle a claim."""
+        return self.winner is not None and self._bids[self.winner].is_favourite
+
     def _next_turn(self, rivals: Sequence[Engine]) -> tuple[Engine, int]:
         """The engine that is owed work, and how much it may do before another is."""
         bids = self._bids
@@ -113,7 +136,7 @@ class Contest:
         return self._clock + max(tuning.first_turn, self._clock // tuning.turns_to_double)
 
     def _owed(self, engine: Engine, clock: int | None = None) -> int:
-        clock, (start, wait, opening, _) = clock or self._clock, self._bids[engine]
+        clock, (start, wait, opening, *_) = clock or self._clock, self._bids[engine]
         small_share = clock // self._budget.tuning.small_share if clock >= start else 0
         return max(opening, small_share, clock - wait) - self._spent[engine]
 
@@ -137,7 +160,10 @@ class Contest:
     @cached_property
     def _bids(self) -> dict[Engine, Bid]:
         scale = self._scale()
-        return {engine: engine.bid(scale) for engine in self._engines}
+        bids = {engine: self._bid(engine, scale) for engine in self._engines}
+        if not any(bid.is_favourite for bid in bids.values()):
+            return bids
+        return {one: bid if bid.is_favourite else bid._replace(wait=_FOR_GOOD) for one, bid in bids.items()}
 
 
 def worst_stop(stops: Iterable[LimitReached]) -> LimitReached | None:

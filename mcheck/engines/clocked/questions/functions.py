@@ -24,6 +24,8 @@ from mcheck.model.scenario import Mismatch, Reference
 
 def compare(prover: Prover, reference: Reference, with_run: bool) -> Comparison:
     circuit = prover.subject.instance.circuit
+    if prover.subject.instance.assumptions:
+        raise refusal("takes no assumption beside `computes`")
     survey = prover.subject.survey(Variant(((VIOLATED, (range(len(circuit.leaves)),)),)), prover.effort)
     return _Comparer(prover, Unrolling(survey, prover.effort), reference, with_run).comparison()
 
@@ -106,7 +108,9 @@ class _Comparer:
         """An output that can be wrong, with the query that shows it and its solution."""
         solver, function = self._solver, self._reference.function
         # Where simulation has found a difference, its data spares the solver the search and the merging.
-        if (output := next((place for place, lanes in enumerate(wrong) if lanes), None)) is not None:
+        # The output with the least logic behind it has the run that is quickest to replay.
+        if faulty := [place for place, lanes in enumerate(wrong) if lanes]:
+            output = min(faulty, key=lambda place: len(solver.cone([given[place]])))
             lane = wrong[output] & -wrong[output]
             bits = [int(bool(simulation.value(one) & lane)) for one in word]
             fault = -given[output] if function.of(bits)[output] else given[output]

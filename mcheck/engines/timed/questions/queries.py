@@ -89,12 +89,12 @@ class RunQuery:
         def finder(number: int) -> RunFinder:
             budget.begin("building processes")
             system = ProcessSystem(instance, alternatives[number], budget, timing)
-            budget.spend(len(system.sort_places) * budget.tuning.cost_of_a_process)
+            budget.spend(tuning.cost_of_a_search + len(system.sort_places) * tuning.cost_of_a_process)
             return RunFinder(ZoneTables(system, budget, is_symbolic), budget, purpose)
 
         self._new_finder: Callable[[int], RunFinder] = finder
         self._budget, tuning = budget, budget.tuning
-        self._step_cost = tuning.cost_of_a_zone_step * (tuning.affine_step_cost if is_symbolic else 1)
+        self._step_cost = tuning.cost_of_an_affine_step if is_symbolic else tuning.cost_of_a_zone_step
         self._undecided: dict[int, RunFinder | None] = dict.fromkeys(
             [*([example.alternative] if example else []), *range(len(alternatives))]
         )
