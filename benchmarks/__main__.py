@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import click
 
-from benchmarks import features, gels, minimising, sweep, timed, vacuity, zones
+from benchmarks import designs, features, gels, minimising, sweep, timed, vacuity, zones
 from benchmarks.checkouts import Checkout, compare_checkouts
 from benchmarks.processes import CHECKOUT, BenchmarkError, Run
 from benchmarks.spin import Verifier
@@ -24,6 +24,8 @@ STUDIES = {
     "timed": timed.study,
     "features": features.study,
     "slow-specs": features.slow_specs,
+    "designs": designs.study,
+    "design-baselines": designs.against_baselines,
     "drawings": gels.study,
     "finitewave": gels.against_finitewave,
     "tchecker": timed.against_tchecker,

@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator, Mapping
 from itertools import count, product
 from random import Random
 from typing import NamedTuple
+from zlib import crc32
 
 import numpy as np
 
@@ -35,14 +36,14 @@ _WORK_A_PROGRAM = 600
 _WORK_AN_INTEGER_PROGRAM = 8_000
 _WORK_A_POINT = 10
 _SHARE_OF_CLIMBING = 0.7
-_SHARE_OF_NUDGING = 0.3
+_SHARE_OF_NUDGING = 0.1
 _STEPS_IN_VAIN = 30
 _SHARE_OF_LOW_HILLS = 0.1
 _PATIENCE_AT_THE_TOP = 3
 _REGIONS_KEPT = 16
 _MOST_LOOSENINGS = 8
 _MOST_DESIGNS_COUNTED = 2_000
-_WORK_ON_PARAMETERS = 2
+_WORK_ON_PARAMETERS = 3
 _MOST_TRIES_OF_PARAMETERS = 24
 
 
@@ -74,6 +75,8 @@ class Findings(NamedTuple):
     """The best first."""
     misses: list[tuple[float, Point]]
     """The nearest first, each after its progress."""
+    regions: set[int]
+    """A checksum of each polyhedron that it came upon."""
     is_exhaustive: bool
     """Whether it has tried every point."""
 
@@ -85,7 +88,7 @@ class Scout:
         self._surveyor, self._optimiser = Surveyor(problem, self._examiner), Optimiser(problem)
         self._ranges = self._surveyor.ranges
         self._required = requirements(problem.space, len(self._ranges))
-        self._tried, self._known, self._expanded = set[Point](), set[bytes](), set[Point]()
+        self._tried, self._known, self._expanded = set[Point](), set[int](), set[Point]()
         self._frontier: list[tuple[float, int, Iterator[Point]]] = []
         self._order, self._credit, self._record = count(), 0, (brief.record or ())[:1]
         self._proposals: dict[Point, Proposal] = {}
@@ -106,9 +109,10 @@ class Scout:
         size = self._size()
         while examiner.work < self._brief.work and not (self._brief.wants_first and self._proposals):
             before, step = examiner.work, self._sample
+            nudging = _SHARE_OF_NUDGING if self._record or examiner.work < self._brief.work / 2 else 1
             if self._frontier and spent[self._climb] <= _SHARE_OF_CLIMBING * examiner.work:
                 step = self._climb
-            elif self._misses and spent[self._nudge] < _SHARE_OF_NUDGING * spent[self._sample]:
+            elif self._misses and spent[self._nudge] < nudging * spent[self._sample]:
                 step = self._nudge
             elif len(self._tried) >= size and not self._frontier:
                 break
@@ -118,7 +122,7 @@ class Scout:
             self._pause()
         best = sorted(self._proposals.values(), key=lambda one: one.score, reverse=True)[:_MOST_PROPOSALS]
         misses = [(-progress, point) for progress, point, _ in self._misses]
-        return Findings(best, self._nearly + misses, len(self._tried) >= size)
+        return Findings(best, self._nearly + misses, self._known, len(self._tried) >= size)
 
     def _size(self) -> int:
         """How many points there are to sample."""
@@ -185,7 +189,7 @@ class Scout:
             self._propose(region, 0)
             if self._proposals:
                 return
-        if (key := np.sort(region.rules.rows, axis=0).tobytes()) not in self._known:
+        if (key := crc32(np.sort(region.rules.rows, axis=0).tobytes())) not in self._known:
             self._known.add(key)
             self._recent.appendleft(region.rules)
             self._examiner.work += _WORK_A_PROGRAM

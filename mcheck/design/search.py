@@ -48,6 +48,8 @@ _MOST_LESSONS = 24
 
 _COST_OF_A_SCOUT = 100
 _PROOFS_A_ROUND = 3
+_STARTS = 3
+_SHARE_OF_NEW_REGIONS = 0.4
 _SHARE_OF_TIME_TO_SEARCH = 0.75
 
 
@@ -66,7 +68,7 @@ class Search:
         self._crew = Crew(self._problem, self._prover)
         self._standings = Standings(self._problem, self._prover, self._crew, self._tell)
         self._lessons: dict[str, tuple[Lesson, ...]] = {}
-        self._judged: set[Point] = set()
+        self._judged, self._regions, self._scout_numbers = set[Point](), set[int](), count()
         self._misses: list[tuple[float, Point]] = []
         self._point: Point | None = None
         """That of the last proposal that took the lead."""
@@ -99,44 +101,56 @@ class Search:
 
     def _scout(self) -> bool:
         """Tells whether it got so far that all the designs which are left could be tried."""
-        standings, seeds = self._standings, (f"{self._seed} {number}" for number in count())
-        starts, size, spent = self._try_first_guess(), 1, 0
-        while spent < self._effort * (_SCOUTS if standings.leader else _SCOUTS_FOR_A_FIRST_DESIGN):
+        standings, starts, size, spent = self._standings, self._try_first_guess(), 1, 0
+        while size:
             if (spent or standings.leader) and self._prove_best(_COST_OF_A_SCOUT * (1 + spent)):
                 return True
-            before, lessons = standings.score, sum(map(len, self._lessons.values()))
-            is_first = standings.leader is None
-            briefs = [
-                Brief(
-                    next(seeds),
-                    _WORK_A_SCOUT,
-                    tuple(starts) if number == 0 else (),
-                    dict(self._lessons),
-                    frozenset(self._judged),
-                    before,
-                    self._refutations > 2 and (spent + number) % 2 == 1,
-                    is_first and not self._refutations,
-                )
-                for number in range(size)
-            ]
-            proposals, is_exhausted = list[Proposal](), False
-            for findings in self._crew.scout(briefs):
-                proposals += findings.proposals
-                self._misses += findings.misses
-                is_exhausted |= findings.is_exhaustive
-            proposals.sort(key=lambda one: one.score, reverse=True)
-            self._misses.sort(key=lambda one: -one[0])
+            before, lessons = standings.score, self._lesson_count
+            proposals, is_stale = self._round(size, starts)
             self._put_to_the_proof(proposals)
-            starts = [one.point for one in proposals[:4]] or [point for _, point in self._misses[:4]]
-            if lessons < sum(map(len, self._lessons.values())) <= _MOST_LESSONS * self._effort:
+            starts = [one.point for one in proposals[:_STARTS]] or [point for _, point in self._misses[:_STARTS]]
+            if standings.leader:
+                starts.append(self._problem.narrowest(point_of(self._problem, standings.leader.proof)))
+            if lessons < self._lesson_count <= _MOST_LESSONS * self._effort:
                 spent, size = spent + (size > 1) * size, 1
                 continue
-            spent += size
-            is_stale = standings.score == before and not is_first and size >= 4 * self._effort
-            if is_stale or (is_exhausted and standings.score == before):
+            spent, has_risen = spent + size, standings.score != before
+            left = self._effort * (_SCOUTS if standings.leader else _SCOUTS_FOR_A_FIRST_DESIGN) - spent
+            if is_stale and not has_risen and (size > self._effort or not proposals):
                 break
-            size = min(2 * size, max(self._effort * _SCOUTS - spent, 4))
+            # A design from the last round gets one more scout, to polish it.
+            size = min(2 * size, left) if left > 0 else int(has_risen and left > -_STARTS)
         return False
+
+    @property
+    def _lesson_count(self) -> int:
+        return sum(map(len, self._lessons.values()))
+
+    def _round(self, size: int, starts: Sequence[Point]) -> tuple[list[Proposal], bool]:
+        """The proposals, best first, and whether the scouts found little that was new."""
+        briefs = [
+            Brief(
+                f"{self._seed} {number}",
+                _WORK_A_SCOUT,
+                tuple(starts) if place == 0 else (),
+                dict(self._lessons),
+                frozenset(self._judged),
+                self._standings.score,
+                is_wary=self._refutations > _PROOFS_A_ROUND and number % 2 == 1,
+                wants_first=not (self._standings.leader or self._refutations),
+            )
+            for place, number in zip(range(size), self._scout_numbers, strict=False)
+        ]
+        proposals, regions, is_exhausted = list[Proposal](), set[int](), False
+        for findings in self._crew.scout(briefs):
+            proposals += findings.proposals
+            regions |= findings.regions
+            self._misses += findings.misses
+            is_exhausted |= findings.is_exhaustive
+        self._misses.sort(key=lambda one: -one[0])
+        is_stale = is_exhausted or len(regions - self._regions) < _SHARE_OF_NEW_REGIONS * len(regions)
+        self._regions |= regions
+        return sorted(proposals, key=lambda one: one.score, reverse=True), is_stale
 
     def _try_first_guess(self) -> list[Point]:
         problem, design = self._problem, self._program.design
