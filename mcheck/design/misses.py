@@ -32,10 +32,10 @@ def nearest_miss(
     misses: Sequence[Point],
     pause: Callable[[], None],
 ) -> Iterator[tuple[Point, Rule | None]]:
-    """Designs that are allowed, the nearest first. Any of them may turn out to be invalid."""
-    surveyor, optimiser, found = Surveyor(problem, Examiner(lessons)), Optimiser(problem), []
+    """Points that are allowed, the nearest first. Any of them may turn out to be invalid."""
+    surveyor, optimiser, found = Surveyor(problem, Examiner(lessons, pause)), Optimiser(problem), []
     for miss in misses[:_MOST_MISSES]:
-        mended = _mended(surveyor, miss, pause)
+        mended = _mended(surveyor, miss)
         region = mended and surveyor.region(mended, widens=False)
         if (
             not region
@@ -45,22 +45,20 @@ def nearest_miss(
         if nearest := optimiser.centre(rules):
             shortfalls = rules.slacks(nearest.point) / abs(rules.rows[:, :-1]).sum(axis=1)
             lost = rules_in_words(problem, rules.only([int(shortfalls.argmin())]), [nearest.point])
-            found.append(
-                (-shortfalls.min(), nearest.point[: problem.choices], lost[0] if lost[0].slack < 0 else None)
-            )
-    yield from ((design, rule) for _, design, rule in sorted(found, key=lambda one: one[0]))
-    yield from ((point[: problem.choices], None) for point in misses[:_MOST_MISSES])
-    yield from [(problem.program.design, None)] * problem.space.allows(problem.program.design)
+            found.append((-shortfalls.min(), nearest.point, lost[0] if lost[0].slack < 0 else None))
+    yield from ((point, rule) for _, point, rule in sorted(found, key=lambda one: one[0]))
+    yield from ((point, None) for point in misses[:_MOST_MISSES])
+    if problem.space.allows(design := problem.program.design):
+        yield (*design, *(one.values[0] for one in problem.columns[len(design) :])), None
 
 
-def _mended(surveyor: Surveyor, point: Point, pause: Callable[[], None]) -> Point | None:
+def _mended(surveyor: Surveyor, point: Point) -> Point | None:
     """A point nearby whose usual runs work, if winning a few races one after another leads to one."""
     for _ in range(_MOST_RACES_WON):
         if not (miss := surveyor.miss(point)):
             return point
         best = miss.progress, point
         for other in _across_each(surveyor.failing_rules(miss, point), point, surveyor.problem):
-            pause()
             if surveyor.examiner.work > _MOST_WORK:
                 return None
             if not (later := surveyor.miss(other)):

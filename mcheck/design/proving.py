@@ -11,7 +11,7 @@ from typing import NamedTuple
 from mcheck.check.asking import replayed
 from mcheck.check.results import Report, Result, ScenarioReport, Status, space_of
 from mcheck.check.scenarios import run_scenario
-from mcheck.check.sweep.sweeper import Sweeper
+from mcheck.check.sweep.sweeper import Sweeper, SweepOptions
 from mcheck.check.windows import Window
 from mcheck.claims.finer_ticks import confirmed_answers
 from mcheck.claims.points import Inquiry
@@ -115,10 +115,42 @@ class Prover:
                             _params(scenario, result.trace),
                         )
                     break
-        except SpecError:
+            if whole := Report(tuple(_joined(program, reports))):
+                self._problem.program.at_design(design)  # It must pass the checks of loading too.
+        except SpecError as error:
+            if not all(one.span for one in error.errors):
+                raise  # The fault lies with the workers, and not with the design.
             return Proof(design, Grade("fail"), Report(()), point is None)
-        whole = Report(tuple(_joined(program, reports)))
         return Proof(design, self._grade(design, whole), whole, point is None or len(point) == len(design))
+
+    def with_runs(self, report: Report, point: Point) -> Report:
+        """Each `find` that fails gets a run that shows why, with its parameters as at the point."""
+        program, results = self._problem.program_at(point[: self._problem.choices]), _by_name(report)
+        here = Sweeper(program, SweepOptions(), self.sweeper.portfolio.name, True, self.budget)
+        for goal in self._problem.goals:
+            if (
+                (result := results[goal.question]).kind == "find"
+                and result.status == "fail"
+                and not result.trace
+            ):
+                scenario = next(one for one in program.scenarios if one.name == result.scenario)
+                question = next(one for one in scenario.questions if one.name == result.name)
+                ends = (Interval(low.at(point), high.at(point)) for low, high in goal.ends)
+                narrowed = replace(
+                    scenario, params=dict(zip(scenario.params, ends, strict=True)), endless=None
+                )
+                asked = [question._replace(kind="assert", expected=None, expected_points=None)]
+                with suppress(SpecError):
+                    (shown,) = run_scenario(narrowed, asked, here, False, False)
+                    results[goal.question] = replace(
+                        result, trace=shown.results[0].trace if goal.is_for_every_run else None
+                    )
+        return Report(
+            tuple(
+                replace(one, results=tuple(results[f"{one.name}.{own.name}"] for own in one.results))
+                for one in report.scenarios
+            )
+        )
 
     def lessons(self, proof: Proof, point: Point) -> Iterator[tuple[str, Lesson]]:
         """For each goal that the point was thought to meet on every run and does not, a run that shows it."""

@@ -53,7 +53,7 @@ class RuleFinder:
         """Unless it `may_check`, it takes the little time that it can, and claims no soundness."""
         problem, point = self._problem, point_of(self._problem, proof)
         certifier = _Certifier(self._lessons, problem, self._pause)
-        examiners = [certifier] * (may_check and problem.is_complete) + [Examiner(self._lessons)]
+        examiners = [certifier] * (may_check and problem.is_complete) + [Examiner(self._lessons, self._pause)]
         for examiner in examiners:
             if (region := Surveyor(problem, examiner).region(point, widens=False)) and region.rules.has(
                 point
@@ -133,7 +133,7 @@ class RuleFinder:
 
     def _loosened(self, rules: Polyhedron, ranges: Sequence[range]) -> Polyhedron:
         """Without each rule beyond which the engines find all to work, as far as there is little to check."""
-        surveyor, crew = Surveyor(self._problem, Examiner(self._lessons)), self._crew
+        surveyor, crew = Surveyor(self._problem, Examiner(self._lessons, self._pause)), self._crew
         kept, most = list(range(len(rules.races))), crew.spent + _COST_OF_LOOSENING
         for place in list(kept):
             others = rules.only([one for one in kept if one != place])
@@ -174,8 +174,8 @@ class _Certifier(Examiner):
     def __init__(
         self, lessons: Mapping[str, tuple[Lesson, ...]], problem: Problem, pause: Callable[[], None]
     ) -> None:
-        super().__init__(lessons)
-        self.is_thorough, self._problem, self._pause = True, problem, pause
+        super().__init__(lessons, pause)
+        self.is_thorough, self._problem = True, problem
         self._fits: dict[tuple[Fits, Point], tuple[Fit | None, list[range]]] = {}
 
     def fit(self, goal: Goal, values: Point, needs_slopes: bool) -> Fit | None:
@@ -208,7 +208,7 @@ class _Certifier(Examiner):
         groups, errors = list(self._groups(goal, fit, origin, box)), np.zeros_like(fit.errors)
 
         def is_borne_out(settings: Sequence[Mapping[int, int]]) -> bool:
-            self._pause()
+            self.pause()
             changes = {place: at for setting in settings for place, at in setting.items()}
             point = tuple(changes.get(place, at) for place, at in enumerate(origin))
             if (outline := goal.fits.exact(point)) is None:

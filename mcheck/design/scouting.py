@@ -84,7 +84,7 @@ class Findings(NamedTuple):
 class Scout:
     def __init__(self, problem: Problem, brief: Brief, pause: Callable[[], None]) -> None:
         self._problem, self._brief, self._pause, self._random = problem, brief, pause, Random(brief.seed)
-        self._examiner = Examiner(brief.lessons, brief.is_wary)
+        self._examiner = Examiner(brief.lessons, pause, brief.is_wary)
         self._surveyor, self._optimiser = Surveyor(problem, self._examiner), Optimiser(problem)
         self._ranges = self._surveyor.ranges
         self._required = requirements(problem.space, len(self._ranges))

@@ -78,6 +78,8 @@ class Search:
     def run(self) -> DesignReport:
         _refuse_contradictions(self._problem)
         with self._stoppable():
+            for scenario in self._program.scenarios:
+                self._prover.sweeper.require_within_limit(scenario, scenario.questions)
             cost = _COST_OF_PROVING_BEST * self._effort
             if not self._scout() and not self._prove_best(cost):
                 self._guess()
@@ -108,7 +110,9 @@ class Search:
             before, lessons = standings.score, self._lesson_count
             proposals, is_stale = self._round(size, starts)
             self._put_to_the_proof(proposals)
-            starts = [one.point for one in proposals[:_STARTS]] or [point for _, point in self._misses[:_STARTS]]
+            starts = [one.point for one in proposals[:_STARTS]] or [
+                point for _, point in self._misses[:_STARTS]
+            ]
             if standings.leader:
                 starts.append(self._problem.narrowest(point_of(self._problem, standings.leader.proof)))
             if lessons < self._lesson_count <= _MOST_LESSONS * self._effort:
@@ -261,14 +265,15 @@ class Search:
             found = nearest_miss(
                 self._problem, self._lessons, [point for _, point in self._misses], self._whole_budget.pause
             )
-            for design, rule in found if self._stopped != "interrupted" else ():
-                proof = self._prover.prove(design, to_the_end=True)
+            for point, rule in found if self._stopped != "interrupted" else ():
+                proof = self._prover.prove(design := point[: self._problem.choices], to_the_end=True)
                 if proof.grade.status == "pass":
                     self._standings.enter(proof)
                     self._is_settled = False
                     return self._with_design()
                 if proof.report.scenarios:
                     report, miss = proof.report, NearestMiss(self._problem.space.values(design), rule)
+                    report = self._prover.with_runs(report, point)
                     break
         return DesignReport(
             report.scenarios,

@@ -118,8 +118,10 @@ class Standings:
                     break
                 margin += 1
             if self._beats(self._with_margin(grade.scores, margin)):
-                self.leader = Leader(self._prover.prove(design), margin)
-                self._on_better(self.leader)
+                if (proof := self._prover.prove(design)).grade.status == "pass":
+                    self.leader = Leader(proof, margin)
+                    self._on_better(self.leader)
+                is_settled &= proof.grade.status == "pass"
         return is_settled
 
     def _counted(self, designs: Sequence[Point], phase: str) -> Iterator[Point]:

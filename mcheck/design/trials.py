@@ -6,7 +6,7 @@ matters. A race that does not is kept only as it is in the usual run.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from random import Random
 
 import numpy as np
@@ -32,10 +32,15 @@ _WORK_AN_INSTANCE = 3_000
 class Examiner:
     """Its `work` counts the steps of simulation, and other things by their like cost."""
 
-    def __init__(self, lessons: Mapping[str, tuple[Lesson, ...]], is_wary: bool = False) -> None:
+    def __init__(
+        self,
+        lessons: Mapping[str, tuple[Lesson, ...]],
+        pause: Callable[[], None] = lambda: None,
+        is_wary: bool = False,
+    ) -> None:
         """If it `is_wary`, every race must come out the same whatever the jitter."""
         self.lessons, self._is_wary, self.work = lessons, is_wary, 0
-        self.is_thorough = False
+        self.pause, self.is_thorough = pause, False
         self.covers_every_run = True
         """Whether the rules so far hold for all runs, and not only for those tried."""
 
@@ -87,6 +92,7 @@ class Examiner:
         return None
 
     def _judge(self, goal: Goal, fit: Fit, times: Times, trial: Trial, is_traced: bool) -> Verdict:
+        self.pause()
         verdict = judge(
             fit.plan, fit.plan.shape.formulas[goal.claim], times, trial, is_traced, self.is_thorough
         )
