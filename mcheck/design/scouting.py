@@ -51,8 +51,8 @@ class Proposal(NamedTuple):
     score: Score
     point: Point
     margin: int = 0
-    centre: Point | None = None
-    """Of its polyhedron, for where the engines do not bear out a point so near the edge."""
+    origin: Point | None = None
+    """Where its polyhedron was entered, in case the engines do not bear out a point so near the edge."""
 
 
 class Brief(NamedTuple):
@@ -204,7 +204,7 @@ class Scout:
         """Most hills are lower than the best so far, and show it at their foot."""
         return self._is_polishing or bound[:1] > self._record or self._random.random() < _SHARE_OF_LOW_HILLS
 
-    def _propose(self, region: Region, margin: int, centre: Point | None = None) -> None:
+    def _propose(self, region: Region, margin: int, origin: Point | None = None) -> None:
         design, score = region.point[: self._problem.choices], self._optimiser.score(region.point, margin)
         self._record = max(self._record, score[:1])
         is_rise = self._peak is None or (
@@ -215,7 +215,7 @@ class Scout:
         if design not in self._brief.judged and (
             design not in self._proposals or self._proposals[design].score <= score
         ):
-            self._proposals[design] = Proposal(score, region.point, margin, centre)
+            self._proposals[design] = Proposal(score, region.point, margin, origin)
 
     def _climb(self) -> None:
         """Takes a step from the most promising region. A hill that has stopped rising is given up."""

@@ -7,9 +7,8 @@ only once the engines have judged every other that might beat it.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
-from fractions import Fraction
 from itertools import count
 from random import Random
 from typing import Literal
@@ -22,19 +21,16 @@ from mcheck.design.goals import Problem
 from mcheck.design.lessons import Lesson
 from mcheck.design.misses import nearest_miss
 from mcheck.design.programs import is_empty, requirements
-from mcheck.design.proving import ENDLESS, Prover, best_window, point_of
-from mcheck.design.results import Achievement, ChannelChange, DesignReport, NearestMiss
+from mcheck.design.proving import Prover, point_of
+from mcheck.design.reports import bare_report, clipped_warnings, report_of
+from mcheck.design.results import DesignReport, NearestMiss
 from mcheck.design.rules import RuleFinder
 from mcheck.design.scouting import Brief, Proposal
 from mcheck.design.standings import Leader, Standings
-from mcheck.diagnostics import Diagnostic, SpecError
+from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import LimitReached
-from mcheck.model.design_space import Objective
 from mcheck.model.loading import Program
-from mcheck.model.network import Network
-from mcheck.model.quantities import Quantity
 from mcheck.model.space.point_map import Point
-from mcheck.syntax.allowances import is_allowed
 from mcheck.wording import listing
 
 # These are for an `effort` of 1.
@@ -66,10 +62,12 @@ class Search:
         self._problem, self._whole_budget = Problem(program), sweeper.budget
         self._prover = Prover(self._problem, sweeper, sweeper.budget.share(_SHARE_OF_TIME_TO_SEARCH))
         self._crew = Crew(self._problem, self._prover)
-        self._standings = Standings(self._problem, self._prover, self._crew, self._tell)
+        self._standings = Standings(
+            self._problem, self._prover, self._crew, self._tell, _COST_OF_PROVING_BEST * effort
+        )
         self._lessons: dict[str, tuple[Lesson, ...]] = {}
         self._judged, self._regions, self._scout_numbers = set[Point](), set[int](), count()
-        self._misses: list[tuple[float, Point]] = []
+        self._misses: dict[Point, float] = {}
         self._point: Point | None = None
         """That of the last proposal that took the lead."""
         self._refutations, self._is_settled = 0, False
@@ -110,9 +108,7 @@ class Search:
             before, lessons = standings.score, self._lesson_count
             proposals, is_stale = self._round(size, starts)
             self._put_to_the_proof(proposals)
-            starts = [one.point for one in proposals[:_STARTS]] or [
-                point for _, point in self._misses[:_STARTS]
-            ]
+            starts = ([one.point for one in proposals] or self._nearest)[:_STARTS]
             if standings.leader:
                 starts.append(self._problem.narrowest(point_of(self._problem, standings.leader.proof)))
             if lessons < self._lesson_count <= _MOST_LESSONS * self._effort:
@@ -125,6 +121,10 @@ class Search:
             # A design from the last round gets one more scout, to polish it.
             size = min(2 * size, left) if left > 0 else int(has_risen and left > -_STARTS)
         return False
+
+    @property
+    def _nearest(self) -> list[Point]:
+        return sorted(self._misses, key=self._misses.__getitem__, reverse=True)
 
     @property
     def _lesson_count(self) -> int:
@@ -149,9 +149,8 @@ class Search:
         for findings in self._crew.scout(briefs):
             proposals += findings.proposals
             regions |= findings.regions
-            self._misses += findings.misses
+            self._misses |= {point: progress for progress, point in findings.misses}
             is_exhausted |= findings.is_exhaustive
-        self._misses.sort(key=lambda one: -one[0])
         is_stale = is_exhausted or len(regions - self._regions) < _SHARE_OF_NEW_REGIONS * len(regions)
         self._regions |= regions
         return sorted(proposals, key=lambda one: one.score, reverse=True), is_stale
@@ -178,11 +177,11 @@ class Search:
                     return
                 continue
             if (
-                proposal.centre
+                (inner := proposal.origin)
                 and not standings.leader
-                and proposal.centre[: len(design)] not in self._judged
+                and inner[: len(design)] not in self._judged
             ):
-                self._try(proposal.centre, 0)
+                self._try(inner, 0)
             return
 
     def _try(self, point: Point, margin: int) -> bool:
@@ -215,11 +214,9 @@ class Search:
     def _guess(self) -> None:
         """Where the simulator does not see all that matters, the engines try designs by themselves."""
         standings, space, random = self._standings, self._problem.space, Random(self._seed)
-        is_doubted, cost = (
-            self._refutations or not self._problem.is_complete,
-            _COST_OF_GUESSING * self._effort,
-        )
-        guesses = [point[: self._problem.choices] for _, point in self._misses[:_PROOFS_A_ROUND]]
+        cost = _COST_OF_GUESSING * self._effort
+        is_doubted = self._refutations or not self._problem.is_complete
+        guesses = [point[: self._problem.choices] for point in self._nearest[:_PROOFS_A_ROUND]]
         guesses += [tuple(map(random.choice, standings.ranges)) for _ in range(cost if is_doubted else 0)]
         most = self._crew.spent + cost
         for design in filter(space.allows, guesses):
@@ -241,31 +238,34 @@ class Search:
     def _with_design(self) -> DesignReport:
         leader = self._standings.leader
         assert leader
-        if not leader.proof.is_whole and self._stopped != "interrupted":
+        report = self._with_rules(report_of(self._problem, leader), leader, may_check=False)
+        if self._stopped != "interrupted":
             with self._stoppable():
+                whole = leader.proof if leader.proof.is_whole else self._prover.prove(leader.proof.design)
                 # A wider search may meet a limit that the narrow one, which is a proof too, did not.
-                if (whole := self._prover.prove(leader.proof.design)).grade.status == "pass":
+                if whole.grade.status == "pass":
                     leader, self._crew.grades[whole.design] = leader._replace(proof=whole), whole.grade
-        report = self._report(leader)
-        with self._stoppable():
-            finder = RuleFinder(self._problem, self._lessons, self._crew, self._whole_budget.pause)
-            rules, are_sound = finder.rules(leader.proof, self._stopped is None)
-            report = replace(report, rules=rules, rules_are_sound=are_sound)
-        warnings = (*report.warnings, *_clipped(self._problem, leader.proof.design))
+                report = replace(report_of(self._problem, leader), rules=report.rules)
+                report = self._with_rules(report, leader, may_check=True)
         return replace(
             report,
             optimal=self._is_settled or not report.objectives,
             stopped=self._stopped,
-            warnings=warnings,
+            warnings=(*report.warnings, *clipped_warnings(self._problem, leader.proof.design)),
         )
+
+    def _with_rules(self, report: DesignReport, leader: Leader, may_check: bool) -> DesignReport:
+        with self._stoppable():
+            finder = RuleFinder(self._problem, self._lessons, self._crew, self._whole_budget.pause)
+            rules, are_sound = finder.rules(leader.proof, may_check)
+            return replace(report, rules=rules, rules_are_sound=are_sound)
+        return report
 
     def _without_design(self) -> DesignReport:
         report, miss = Report(()), None
         with self._stoppable():
-            found = nearest_miss(
-                self._problem, self._lessons, [point for _, point in self._misses], self._whole_budget.pause
-            )
-            for point, rule in found if self._stopped != "interrupted" else ():
+            nearest = nearest_miss(self._problem, self._lessons, self._nearest, self._whole_budget.pause)
+            for point, rule in nearest if self._stopped != "interrupted" else ():
                 proof = self._prover.prove(design := point[: self._problem.choices], to_the_end=True)
                 if proof.grade.status == "pass":
                     self._standings.enter(proof)
@@ -275,86 +275,12 @@ class Search:
                     report, miss = proof.report, NearestMiss(self._problem.space.values(design), rule)
                     report = self._prover.with_runs(report, point)
                     break
-        return DesignReport(
-            report.scenarios,
-            self._warnings(),
-            nearest_miss=miss,
-            is_impossible=self._is_settled,
-            stopped=self._stopped,
-            file=self._program.name,
-        )
+        found = bare_report(self._problem, report)
+        return replace(found, nearest_miss=miss, is_impossible=self._is_settled, stopped=self._stopped)
 
     def _tell(self, leader: Leader) -> None:
         if self._on_design:
-            self._on_design(self._report(leader))
-
-    def _report(self, leader: Leader) -> DesignReport:
-        space, proof = self._problem.space, leader.proof
-        achieved = tuple(_achievement(objective, leader) for objective in space.objectives)
-        return DesignReport(
-            proof.report.scenarios,
-            self._warnings(),
-            design=space.values(proof.design),
-            objectives=achieved,
-            channels=tuple(_redrawn(self._problem.program_at(proof.design))),
-            file=self._program.name,
-        )
-
-    def _warnings(self) -> tuple[Diagnostic, ...]:
-        return tuple(one for one in self._program.warnings if one.name != "unchosen-value")
-
-
-def _achievement(objective: Objective, leader: Leader) -> Achievement:
-    found = Achievement(objective.text, objective.kind, objective.is_maximum, 0)
-    if objective.form:
-        return found._replace(value=objective.form.value(leader.proof.design))
-    if objective.kind == "margin":
-        return found._replace(value=leader.margin, is_proved=leader.is_margin_proved)
-    window, size = best_window(objective, leader.proof.report)
-    if window is None or size == ENDLESS:
-        return found._replace(value=None if window else 0, window=window)
-    result = next(
-        one
-        for one in leader.proof.report.results
-        if (one.scenario, one.name) == (objective.scenario, objective.question)
-    )
-    width = result.axes[window.param].distance(size) if window.param in result.axes else size
-    return found._replace(value=window.high if objective.kind == "tolerance" else width, window=window)
-
-
-def _redrawn(program: Program) -> Iterator[ChannelChange]:
-    """Each channel of a drawing whose model is longer or shorter than it is drawn."""
-    found: dict[ChannelChange, None] = {}
-    for scenario in program.scenarios:
-        hierarchy = scenario.instance(scenario.first_point).circuit.hierarchy
-        for path, model in [("", hierarchy.root), *hierarchy.parts()]:
-            if isinstance(model, Network) and (layout := model.layout):
-                for channel, excess in zip(layout.plan.channels, layout.excesses, strict=True):
-                    lengths = (
-                        Quantity.of(Fraction(f"{one:.5g}"), "mm") for one in (channel.line.length, excess)
-                    )
-                    found[ChannelChange(f"{path}.{channel.name}".lstrip("."), *lengths)] = None
-    return (one for one in found if one.change.amount)
-
-
-def _clipped(problem: Problem, design: Point) -> Iterator[Diagnostic]:
-    """A value that is pressed against an end of its range, unless the spec allows none beyond."""
-    pressed = []
-    for place, (choice, at) in enumerate(zip(problem.space.choices, design, strict=True)):
-        if (
-            len(choice.values) > 1
-            and at in (choice.values[0], choice.values[-1])
-            and problem.space.objectives
-        ):
-            beyond = moved(design, place, at + (1 if at == choice.values[-1] else -1))
-            with suppress(SpecError):
-                for scenario in problem.program_at(beyond).scenarios:
-                    scenario.instance(scenario.first_point)
-                pressed.append((choice, f"{choice.name} = {choice.axis.value(at)}"))
-    if pressed:
-        message = f"the design lies on the edge of its ranges, at {listing(text for _, text in pressed)}"
-        warning = Diagnostic(message, pressed[0][0].span, "a better one may lie beyond", "clipped-design")
-        yield from [] if is_allowed(warning) else [warning]
+            self._on_design(report_of(self._problem, leader))
 
 
 def _refuse_contradictions(problem: Problem) -> None:

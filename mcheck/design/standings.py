@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
@@ -27,13 +27,18 @@ class Leader(NamedTuple):
 
 class Standings:
     def __init__(
-        self, problem: Problem, prover: Prover, crew: Crew, on_better: Callable[[Leader], None]
+        self,
+        problem: Problem,
+        prover: Prover,
+        crew: Crew,
+        on_better: Callable[[Leader], None],
+        most_cost: int,
     ) -> None:
         self._problem, self._prover, self._crew, self._on_better = problem, prover, crew, on_better
         self._objectives, self.optimiser = problem.space.objectives, Optimiser(problem)
         self.ranges = [choice.values for choice in problem.space.choices]
         self._open = [place for place, values in enumerate(self.ranges) if len(values) > 1]
-        self._good: set[Point] = set()
+        self._good, self._most_cost = set[Point](), most_cost
         self.leader: Leader | None = None
 
     @property
@@ -108,21 +113,29 @@ class Standings:
             is_settled &= grade.status != "unknown"
             if grade.status != "pass" or not self.may_lead(design):
                 continue
-            while self.optimiser.has_margin and margin < self.optimiser.room(design):
-                box = sorted(
-                    self._box(design, margin + 1),
-                    key=lambda one: (one not in self._crew.grades, one in self._good),
-                )
-                if (bad := next((one for one in box if not self._is_good(one, None)), None)) is not None:
-                    is_settled &= self._crew.grades[bad].status == "fail"
-                    break
-                margin += 1
+            if self.optimiser.has_margin:
+                margin, is_exact = self._margin_of(design)
+                is_settled &= is_exact
             if self._beats(self._with_margin(grade.scores, margin)):
                 if (proof := self._prover.prove(design)).grade.status == "pass":
                     self.leader = Leader(proof, margin)
                     self._on_better(self.leader)
                 is_settled &= proof.grade.status == "pass"
         return is_settled
+
+    def _margin_of(self, design: Point) -> tuple[int, bool]:
+        """As much as the engines prove, and whether they prove that there is no more."""
+        grades, room = self._crew.grades, self.optimiser.room(design)
+        for margin in range(1, room + 1):
+            is_affordable = (2 * margin + 1) ** len(self._open) <= 2 * self._most_cost
+            box = list(self._box(design, margin)) if is_affordable else []
+            known = (one for one in box if one in grades)
+            for other in chain(known, corners(design, margin, self._open), box):
+                if not self._is_good(other, None):
+                    return margin - 1, grades[other].status == "fail"
+            if not is_affordable:
+                return margin - 1, False
+        return room, True
 
     def _counted(self, designs: Sequence[Point], phase: str) -> Iterator[Point]:
         try:
