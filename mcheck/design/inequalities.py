@@ -22,28 +22,17 @@ _DIGITS = 6
 
 
 def rules_in_words(problem: Problem, rules: Polyhedron, points: Sequence[Point]) -> tuple[Rule, ...]:
-    """The tightest first, by the steps of all its values that it has to spare at the worst of the points."""
+    """Each with its slack at the worst of the points. The tightest are first, by steps if units differ."""
     names, rows = _names(problem), np.array(list(map(_tightened, rules.rows))).reshape(rules.rows.shape)
-    each = np.array([Polyhedron(rows, []).slacks(point) for point in points])
-    slacks, worst = each.min(axis=0), each.argmin(axis=0)
-    keys = [(row.round(6) + 0.0).tobytes() for row in rows]
-    found = []
-    for place in np.lexsort(
-        (np.count_nonzero(rows[:, :-1], axis=1), (slacks / abs(rows[:, :-1]).sum(axis=1)).round(6))
-    ).tolist():
-        opposite = (-rows[place].round(6) + 0.0).tobytes()
-        if opposite not in keys[:place]:
-            found.append(
-                _rule(
-                    problem.columns,
-                    names,
-                    rows[place],
-                    points[worst[place]],
-                    rules.races[place],
-                    opposite in keys,
-                )
-            )
-    return tuple(found)
+    keys, found = [(row.round(_DIGITS) + 0.0).tobytes() for row in rows], []
+    for place, (row, race) in enumerate(zip(rows, rules.races, strict=True)):
+        if (opposite := (0.0 - row.round(_DIGITS)).tobytes()) not in keys[:place]:
+            slack, point = min((row @ [*point, 1], point) for point in points)
+            rule = _rule(problem.columns, names, row, point, race, is_equation=opposite in keys)
+            found.append((slack / abs(row[:-1]).max(), rule))
+    is_one_unit = len({rule.unit for _, rule in found}) == 1
+    found.sort(key=lambda one: (one[1].slack if is_one_unit else one[0], len(one[1].terms)))
+    return tuple(rule for _, rule in found)
 
 
 def _tightened(row: Array) -> Array:

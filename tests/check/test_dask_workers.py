@@ -79,6 +79,14 @@ def test_a_cluster_gives_the_local_answers_whatever_befalls_its_workers(dask, mo
         mcheck.loads(LONG_SWEEP).verify(sweep=dask.options, progress=once_under_way(dask.scheduler.kill))
 
 
+def test_a_cluster_finds_the_local_design(dask):
+    dask.start_workers(2)
+    asked = "scenario s: Line(n + m) { drive a at 0; drive c never; assert late: G[0..30] !b & F[0..40] b }"
+    spec = mcheck.loads(f"import excitable; choose n, m in 1..20; maximise margin; minimise n; {asked}")
+    found = spec.design(sweep=dask.options)
+    assert (found.design, found.optimal) == ({"n": 17, "m": 18}, True)
+
+
 def test_paused_workers_do_not_stall_a_sweep(dask, monkeypatch, caplog):
     from distributed import Client
 

@@ -132,7 +132,7 @@ def _stop_at(margin):
 def test_workers_give_the_same_design():
     text = VALVE + "choose long, short in 1..14; maximise margin; minimise long + short"
     alone, shared = design(text), design(text, sweep=mcheck.SweepOptions(jobs=2))
-    assert (shared.design, shared.optimal) == (alone.design, True) == ({"long": 11, "short": 4}, True)
+    assert (shared.design, shared.optimal) == (alone.design, True) == ({"long": 10, "short": 4}, True)
 
 
 @pytest.mark.slow

@@ -196,19 +196,15 @@ class Simulation:
             while last + 1 < len(course.symbols) + (not course.is_circle) and ignores(last + 1):
                 last += 1
         inputs = plan.part.behaviour.inputs
-        pins = [inputs[bit.bit_length() - 1] if bit else "" for _, _, bit, _ in arrivals]
+        pins = [inputs[bit.bit_length() - 1] if bit else "timeout" for _, _, bit, _ in arrivals]
+        opening = "`{}` must come once the part is in `{}`"
+        if not first:
+            opening = "`{}` must come after the pulse that takes the part to `{}`"
         for (now, *_), pin in zip(arrivals, pins, strict=True):
-            keep(
-                now,
-                starts[first],
-                name,
-                "`{}` must not come before it is `{}`",
-                pin,
-                states[course.states[first]].name,
-            )
+            keep(now, starts[first], name, opening, pin, states[course.states[first]].name)
             if last < len(course.symbols):
-                wording = "`{}` must come while it is still `{}`"
-                keep(starts[last + 1] - 1, now, name, wording, pin, states[course.states[last]].name)
+                closing = "`{}` must come before the part leaves `{}`"
+                keep(starts[last + 1] - 1, now, name, closing, pin, states[course.states[last]].name)
         if is_deaf:
             return
         self.delays.keep_tied(
@@ -216,7 +212,9 @@ class Simulation:
         )
         if before := self._last_heard.get(node):
             wording = (
-                "`{}` must come after `{}`" if pins[-1] and before[1] else "its inputs must keep their order"
+                "`{}` must come after `{}`"
+                if arrivals[-1][2] and before[1]
+                else "its inputs must keep their order"
             )
             keep(arrivals[0][0], before[0] + 1, name, wording, pins[-1], inputs[before[1].bit_length() - 1])
         self._last_heard[node] = arrivals[0][0], arrivals[-1][2]
