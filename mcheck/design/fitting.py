@@ -16,7 +16,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mcheck.design.runs.outline import WAIT, Outline, outline_of
+from mcheck.design.runs.outline import NEVER, WAIT, Outline, outline_of
 from mcheck.design.runs.plans import Plan
 from mcheck.design.runs.timing import Times
 from mcheck.diagnostics import SpecError
@@ -30,7 +30,6 @@ Array: TypeAlias = Any
 _TRIES_FOR_A_VALID_POINT = 200
 _CHECKS = 2
 _MOST_INSTANCES_FOR_FITS = 1_000
-_LONGEST_TIME = 10**15
 
 
 def moved(point: Point, place: int, value: int) -> Point:
@@ -84,7 +83,7 @@ class Fit:
 
 def longest_wait(highs: Array) -> int:
     """By then, whatever a pulse has set off is likely to be over or to be going round."""
-    return int(highs[highs < _LONGEST_TIME].sum()) + 1
+    return int(highs[highs < NEVER].sum()) + 1
 
 
 class Fits:

@@ -34,7 +34,7 @@ from mcheck.passes.chains.finding import Lane, chains_of
 
 WAIT = 0
 """The symbol for how long a free input may wait beyond its spacing."""
-_NEVER = 10**16
+NEVER = 10**16
 """The recovery of a single-use cell."""
 
 
@@ -255,14 +255,14 @@ class _Outliner:
 
     def _lane(self, lane: Lane) -> LaneShape:
         summary, first, pin, blind = lane.summary, lane.leaves[0], lane.ways[0].pin, lane.ways[-1].blind
-        safe_gap = summary.safe_gap.at(summary.length) if summary.safe_gap else _NEVER
+        safe_gap = summary.safe_gap.at(summary.length) if summary.safe_gap else NEVER
         return LaneShape(
             self._leaves.machine_of(first).inputs[pin],
             self._heard(self._leaves.sources_of(first)[pin]),
             self._signals[self._exit_of(lane)],
             self._symbol(summary.crossing, 1),
-            self._symbol((summary.least_gap or _NEVER, safe_gap), 0),
-            self._symbol(summary.recovery or (_NEVER, _NEVER), 0),
+            self._symbol((summary.least_gap or NEVER, safe_gap), 0),
+            self._symbol(summary.recovery or (NEVER, NEVER), 0),
             self._symbol((blind, blind), 0),
         )
 

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 from typing import Any, NamedTuple, TypeAlias
 
-from mcheck.design.runs.outline import Feed, LineShape, wait_before
+from mcheck.design.runs.outline import NEVER, Feed, LineShape, wait_before
 from mcheck.design.runs.plans import Course, Plan
 from mcheck.design.runs.timing import Delays
 
@@ -347,7 +347,8 @@ class Simulation:
                 state.append((course.states[place], *[max(int(one) - tick, 0) for one in starts[place:]]))
         for lanes, flying, last_out in zip(self.waves, self._flying, self._last_out, strict=True):
             for waves, inside, out in zip(lanes, flying, last_out, strict=False):
-                ends = waves[-1].gap_ends if waves else 0, out.recovered if out else 0
+                ends = [waves[-1].gap_ends if waves else 0, out.recovered if out else 0]
+                ends = [tick + NEVER if one >= NEVER else one for one in ends]
                 state.append(
                     tuple([max(int(one) - tick, 0) for one in (*ends, *[one.exit for one in inside])])
                 )

@@ -14,6 +14,7 @@ from itertools import chain, pairwise
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias, assert_never
 
+from mcheck.design.runs.outline import NEVER
 from mcheck.design.runs.simulation import FOREVER, Simulation
 from mcheck.logic.formula import (
     COMPARE,
@@ -154,7 +155,7 @@ class Truth:
 
     def _is_single_use(self, node: int) -> bool:
         lane = self._shape.lines[node - len(self._shape.parts)].lanes[0]
-        return self._run.delays.times.lows[lane.recovery] > 10**15
+        return self._run.delays.times.lows[lane.recovery] >= NEVER
 
     def _busy(self, node: int, is_sure: bool) -> list[list[tuple[int, int]]]:
         """When a node is surely not at rest, or else when it may not be."""
