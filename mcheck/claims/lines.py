@@ -52,14 +52,16 @@ def line_parameter(portfolio: Portfolio, scenario: Scenario, questions: Sequence
     if any(question.computes for question in questions):
         return None
     corners = [scenario.instance(tuple(values[end] for values in ranges)) for end in (0, -1)]
-    if portfolio.engines[1:] and not any(
-        question.measure != "rate"
-        and line_scale(corners, max(map(len, ranges), default=1), question, tuning).is_fine
-        and is_linear_throughout(corners[0].formulas[question.name][0])
-        for question in questions
-    ):
-        return None
-    return longest_line(scenario)
+    values = max(map(len, ranges), default=1)
+
+    def may_outgrow_a_table(question: Question) -> bool:
+        if question.measure == "rate" or not is_linear_throughout(corners[0].formulas[question.name][0]):
+            return False
+        scale = line_scale(corners, values, question, tuning)
+        return scale.is_fine or (scale.has_endless_choices and values >= tuning.values_for_a_line)
+
+    is_promising = not portfolio.engines[1:] or any(map(may_outgrow_a_table, questions))
+    return longest_line(scenario) if is_promising else None
 
 
 def longest_line(scenario: Scenario) -> str | None:

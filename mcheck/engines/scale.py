@@ -51,6 +51,11 @@ class TimeScale(NamedTuple):
     searches: int = 1
     """How many searches they need from an engine that shares nothing between instances."""
 
+    @property
+    def has_endless_choices(self) -> bool:
+        """Whether a table may grow with a power of the number of pulses in flight."""
+        return self.has_jitter or self.rhythm in (Rhythm.NONE, Rhythm.STREAMS)
+
 
 def batch_scale(instances: Sequence[Instance], question: Question, tuning: Tuning) -> TimeScale:
     ends = instances[0], instances[-1]

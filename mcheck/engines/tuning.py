@@ -145,6 +145,8 @@ class Tuning(NamedTuple):
     """A state that lasts this many ticks cuts time finely. The table grows with a power of such durations."""
     long_wait: int = 5000
     """So does a driver's time or a bound this large, with which the table grows only in proportion."""
+    values_for_a_line: int = 32
+    """With short times, a parameter with fewer values is not worth taking a range at a time."""
     head_start: int = 1_200_000_000
     """The table yields this much where time is cut finely, and the timed engine where it is not."""
     small_share: int = 8

@@ -30,5 +30,6 @@ class TimedEngine(LineEngine):
         """Zones save little on short times, so there the others get a head start."""
         tuning = self.budget.tuning
         setup = scale.searches * scale.parts * tuning.cost_of_a_process
-        start = setup if scale.is_fine else setup + tuning.head_start
-        return Bid(start, start)
+        wait = setup if scale.is_fine else setup + tuning.head_start
+        early_start = tuning.small_share * (setup + tuning.first_turn)
+        return Bid(min(wait, early_start) if scale.has_jitter else wait, wait)
