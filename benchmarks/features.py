@@ -98,7 +98,7 @@ FEATURES = (
             "measure p: slack",
         ),
     ),
-    Feature("window", 100, _WINDOW),
+    Feature("window", 10, _WINDOW),
     Feature("region", 100, _REGION),
     Feature("tolerating", 100, _REGION.replace("1..40", "1..40 tolerating 2")),
     Feature(
@@ -124,7 +124,7 @@ FEATURES = (
         _scenario("ShiftRegister(n)", "drive clk every 20 ps", "drive a at 5 ps", *_ARRIVES[1:]),
     ),
     Feature("ring", 300, _scenario("Ring(n)", "drive stimulus at 0..20", "assert p: F G at_rest")),
-    Feature("explain", 100, _WINDOW, f"{_VERIFY} --explain"),
+    Feature("explain", 10, _WINDOW, f"{_VERIFY} --explain"),
     Feature("traces", 100, _FAILURE, f"{_VERIFY} --traces SCRATCH/traces"),
     Feature("page", 100, _FAILURE, f"{_VERIFY} --html SCRATCH/page.html"),
     Feature("json", 100, _REGION, f"{_VERIFY} --json"),

@@ -1,5 +1,8 @@
+# The assumption leaves a few hundred states of a line that has countless ones with `a` free.
+
 import excitable
-scenario s: Line(120) {
+
+scenario sparse: Line(120) {
   drive c never
   assume G (a -> G[1..130] !a)
   assert passes: G (a -> F[120] b)

@@ -1,5 +1,12 @@
+# Two waves through 400 segments with jitter.
+
 import medium
+
 tick 10 ms
-scenario s: Channel(400 * 50 um, 2%) { param g in 1 s..60 s
- drive a at 0, g; drive c never
- find two: F count(b) == 2 }
+
+scenario two_waves: Channel(400 * 50 um, 2%) {
+  param gap in 1 s..60 s
+  drive a at 0, gap
+  drive c never
+  find both: F count(b) == 2 expect 23.1 s..60 s  # allow: clipped-window
+}
