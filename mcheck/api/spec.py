@@ -22,10 +22,12 @@ from mcheck.engines.portfolio import Portfolio
 from mcheck.logic.stack import room_for_formulas
 from mcheck.model.loading import Program, load_file, load_text
 from mcheck.model.scenario import Question, Scenario
+from mcheck.model.space.axes import ParamValue
 from mcheck.syntax.text import normal_name
 from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:
+    from mcheck.api.designs import DesignReport
     from mcheck.api.gels import GelWindow
     from mcheck.api.system import System
 
@@ -46,8 +48,8 @@ def load(
     Args:
         path: The file.
         overrides: Values for its constants and parameters, as `--set` gives them. Each is a number, a
-            `range`, a pair `(low, high)` that includes both ends, or a text such as `"30..40"`. A name that
-            is neither a constant nor a parameter is an error.
+            `range`, a pair `(low, high)` that includes both ends, a list, or a text such as `"30..40"`. A
+            name that is neither a constant nor a parameter is an error.
         limits: If a file that is slow to read runs out of this time or memory, LimitReached is raised.
 
     >>> print(mcheck.load("specs/counter.q", {"gap": range(30, 40)}).verify("window")["window"].must)
@@ -152,6 +154,7 @@ class Spec:
         sweep: SweepOptions | None = None,
         progress: Callable[[Progress], None] | None = None,
         on_result: Callable[[ScenarioReport], None] | None = None,
+        on_first_point: Callable[[str, dict[str, ParamValue]], None] | None = None,
     ) -> Report:
         """Answers the spec's questions. Raises SpecError if there are none.
 
@@ -166,6 +169,7 @@ class Spec:
             sweep: Where the points of a sweep are worked on.
             progress: Called now and then with a `Progress`.
             on_result: Called after each answer, with its scenario's report so far.
+            on_first_point: Called in a long sweep with a `find`'s name and the first point at which it holds.
 
         >>> mcheck.load("specs/counter.q").verify("too_early", limits=mcheck.Limits(timeout="1m")).status
         'pass'
@@ -177,8 +181,43 @@ class Spec:
         if not chosen:
             raise nothing_to_verify([self._program.name], names)
         _require_sound(scenario for scenario, _ in chosen)
-        options = RunOptions(limits, engine, progress, reduce, strict, explain, sweep, on_result)
+        options = RunOptions(
+            limits, engine, progress, reduce, strict, explain, sweep, on_result, on_first_point
+        )
         return Report(run_scenarios(self._program, chosen, options), self.warnings, strict)
+
+    @room_for_formulas()
+    def design(
+        self,
+        *,
+        seed: int = 0,
+        effort: int = 1,
+        limits: Limits | None = None,
+        engine: str = "auto",
+        sweep: SweepOptions | None = None,
+        progress: Callable[[Progress], None] | None = None,
+        on_design: Callable[[DesignReport], None] | None = None,
+    ) -> DesignReport:
+        """Chooses the values of its `choose` lines, proves that they work, and gives the rules around them.
+
+        A time limit and Ctrl-C end the search, which then gives the best so far.
+
+        Args:
+            seed: The same seed repeats a search.
+            effort: How many times as long as usual to search.
+            limits, engine, sweep, progress: As for `verify`.
+            on_design: Called with each design that is proved, and is better than those before it.
+
+        >>> asked = "scenario s: Line(n) { drive a at 0; drive c never; assert late: G[0..4] !b }"
+        >>> mcheck.loads(f"import excitable; choose n in 1..9; minimise n; {asked}").design().design
+        {'n': 5}
+        """
+        from mcheck.api.designs import search_designs
+
+        if not self.questions:
+            raise nothing_to_verify([self._program.name], ())
+        _require_sound(self._program.scenarios)
+        return search_designs(self._program, Budget(limits, progress), engine, sweep, seed, effort, on_design)
 
     @room_for_formulas()
     def explain(

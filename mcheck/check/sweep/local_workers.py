@@ -16,7 +16,7 @@ import traceback
 from contextlib import suppress
 from queue import SimpleQueue
 
-from mcheck.check.sweep.tasks import Finished, Reply, Task, WorkerLostError, work_on
+from mcheck.check.sweep.tasks import Errand, Reply, Task, WorkerLostError, work_on
 from mcheck.diagnostics import InternalError, SpecError
 
 _ATTEMPTS = 3
@@ -27,7 +27,7 @@ class LocalWorkers:
 
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
-        self._tasks = SimpleQueue[tuple[Task, Reply] | None]()
+        self._tasks = SimpleQueue[tuple[Task | Errand, Reply] | None]()
         self._threads: list[threading.Thread] = []
         self._processes: set[subprocess.Popen[bytes]] = set()
         self._lock = threading.Lock()
@@ -36,7 +36,7 @@ class LocalWorkers:
     def count(self) -> int:
         return self._jobs
 
-    def submit(self, task: Task, reply: Reply) -> None:
+    def submit(self, task: Task | Errand, reply: Reply) -> None:
         if len(self._threads) < self._jobs:
             thread = threading.Thread(target=self._feed, daemon=True)
             try:
@@ -64,7 +64,7 @@ class LocalWorkers:
         process = None
         while (order := self._tasks.get()) and not self._is_closed:
             task, reply = order
-            answer: Finished | Exception = WorkerLostError()
+            answer: object = WorkerLostError()
             for attempts_left in reversed(range(_ATTEMPTS)):
                 try:
                     process = process or self._start()
@@ -112,17 +112,17 @@ class LocalWorkers:
                 self._processes.discard(process)
 
 
-def _exchange(process: subprocess.Popen[bytes], task: Task) -> Finished | Exception:
+def _exchange(process: subprocess.Popen[bytes], task: Task | Errand) -> object:
     assert process.stdin and process.stdout
     pickle.dump(task, process.stdin)
     process.stdin.flush()
-    answer: Finished | Exception = pickle.load(process.stdout)
+    answer: object = pickle.load(process.stdout)
     return answer
 
 
 def _serve() -> None:
     """The worker's side. It ends when its input does, even in mid-task, so it never outlives its parent."""
-    tasks = SimpleQueue[Task]()
+    tasks = SimpleQueue[Task | Errand]()
 
     def listen() -> None:
         try:
@@ -141,7 +141,7 @@ def _serve() -> None:
         os._exit(1)
 
 
-def _attempt(task: Task) -> Finished | Exception:
+def _attempt(task: Task | Errand) -> object:
     try:
         return work_on(task)
     except (SpecError, InternalError) as error:
