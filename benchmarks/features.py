@@ -153,7 +153,7 @@ SLOW_SPECS = tuple(
 
 def study(repeats: int) -> None:
     _print_table(
-        "| Feature | Usual size | Yardsticks | At ten times | Growth | MB |",
+        "| Feature | Usual size | CPU s | At ten times | Growth | Yardsticks | MB |",
         [(one.name, f"{one.size:,}") for one in FEATURES],
         [(one.workload(one.size), one.workload(10 * one.size)) for one in FEATURES],
         repeats,
@@ -162,7 +162,7 @@ def study(repeats: int) -> None:
 
 def slow_specs(repeats: int) -> None:
     _print_table(
-        "| Spec | Yardsticks | MB |",
+        "| Spec | CPU s | Yardsticks | MB |",
         [(one.name,) for one in SLOW_SPECS],
         [(one,) for one in SLOW_SPECS],
         repeats,
@@ -172,7 +172,7 @@ def slow_specs(repeats: int) -> None:
 def _print_table(
     headings: str, labels: Sequence[Sequence[str]], rows: Sequence[Sequence[Workload]], repeats: int
 ) -> None:
-    """Each figure is the least of its runs. The memory is that of a row's last workload."""
+    """Each figure is the least of its runs. Yardsticks and memory are of a row's last workload."""
     with tempfile.TemporaryDirectory() as scratch:
         checkout = Checkout(CHECKOUT, Path(scratch))
 
@@ -180,7 +180,7 @@ def _print_table(
             return min((checkout.run(workload) for _ in range(repeats)), key=lambda one: one.cpu_seconds)
 
         checkout.warm_up(YARDSTICK)
-        yardstick = quickest(YARDSTICK).cpu_seconds
+        yardstick = min(quickest(YARDSTICK).cpu_seconds for _ in range(3))
         click.echo(f"A yardstick is {yardstick:.2f} s of CPU time.\n\n{headings}")
         click.echo("|---|" + "--:|" * (headings.count("|") - 2))
         for label, workloads in zip(labels, rows, strict=True):
@@ -191,7 +191,7 @@ def _print_table(
                 click.echo(error, err=True)
                 cells = ["no answer"]
             else:
-                cells = [f"{one.cpu_seconds / yardstick:.2f}" for one in runs]
+                cells = [f"{one.cpu_seconds:.2f}" for one in runs]
                 cells += [f"{one.cpu_seconds / runs[0].cpu_seconds:.1f}" for one in runs[1:]]
-                cells.append(f"{runs[-1].peak_bytes / 1e6:.0f}")
+                cells += [f"{runs[-1].cpu_seconds / yardstick:.1f}", f"{runs[-1].peak_bytes / 1e6:.0f}"]
             click.echo(f"| {' | '.join([*label, *cells])} |")

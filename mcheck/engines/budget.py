@@ -32,6 +32,7 @@ _SECONDS_TO_GET_READY = 0.4
 """A command's time counts from so long after its start, so that a short limit is not spent on imports."""
 _SMALL_ALLOCATION = 1 << 22
 """Less than this is not worth a look at the memory. Without a limit, nor is four times as much."""
+_BYTES_WORTH_GIVING_BACK = 1 << 26
 
 
 @dataclass(frozen=True, init=False)
@@ -153,6 +154,9 @@ class Budget:
         """What the engines have done, in nominal nanoseconds. It is counted, by the costs in the tuning."""
         self._most_work: int | None = None
         self._ceiling = math.inf
+        self._has_given_back = False
+        self._bytes_seen = self._bytes_kept = 0
+        """The most memory that a look has seen since some was last given back, and what was left then."""
 
     @property
     def allowance(self) -> int | None:
@@ -242,8 +246,12 @@ class Budget:
         return taken
 
     def begin_question(self) -> None:
-        """Forgets how far the last question got. Raises LimitReached if there is no time left to start."""
+        """Drops what the last question left behind. Raises LimitReached if there is no time left to start."""
         self._states = self._depth = 0
+        self._has_given_back = False
+        if self._bytes_seen - self._bytes_kept > _BYTES_WORTH_GIVING_BACK:
+            memory.give_back()
+            self._bytes_seen = self._bytes_kept = memory.in_use()
         if (left := self.seconds_left) is not None and left < 0:
             message = f"not started, as the time limit of {self.limits.timeout:g} s had been used up"
             raise LimitReached("timeout", f"{message}; raise --timeout, or verify it alone with --only")
@@ -287,9 +295,15 @@ class Budget:
 
     def _check_memory(self, wanted: int) -> int:
         used = memory.in_use()
+        self._bytes_seen, self._bytes_kept = max(self._bytes_seen, used + wanted), self._bytes_kept or used
         allowed = self.limits.max_memory
         if (allowed is not None and used + wanted > allowed) or wanted > memory.spare():
-            raise self.reached("max-memory")
+            if self._has_given_back:
+                raise self.reached("max-memory")
+            # What earlier questions left behind must not count against this one.
+            self._has_given_back = True
+            memory.give_back()
+            return self._check_memory(wanted)
         return used
 
     def stopped_by(self, error: LimitReached | MemoryError) -> LimitReached:

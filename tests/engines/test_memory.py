@@ -1,13 +1,16 @@
 """The memory that is left, under the limits of containers and of `ulimit`."""
 
+import gc
 import subprocess
 import sys
+import weakref
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 from mcheck.engines import memory
+from mcheck.engines.budget import Budget, Limits
 
 ROOT = Path(__file__).parents[2]
 MB = 1 << 20
@@ -50,8 +53,40 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 resource.setrlimit(resource.RLIMIT_DATA, (3 << 30, 3 << 30))
 import mcheck
 from mcheck.engines import memory
+from mcheck.engines.budget import Budget, Limits
 table = mcheck.load("specs/counter.q").system("Counter").table()
 print(table.states, memory.address_limit(), memory.spare() < 3 << 30)
 """
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT)
     assert run.stdout.split() == ["16361655", str(3 << 30), "True"], run.stderr
+
+
+class Leftover:
+    """Only the collector of cycles can free it."""
+
+    def __init__(self):
+        self.itself, self.filled = self, b"x" * (100 * MB)
+
+
+@pytest.fixture
+def no_collections():
+    gc.disable()
+    yield
+    gc.enable()
+
+
+def test_what_is_left_over_does_not_count_against_the_limit(no_collections):
+    budget = Budget(Limits(max_memory=memory.in_use() + 50 * MB))
+    left = weakref.ref(Leftover())
+    budget.reserve(10 * MB)
+    assert left() is None
+
+
+def test_memory_is_given_back_between_questions(no_collections):
+    budget = Budget()
+    budget.reserve(20 * MB)
+    left = weakref.ref(Leftover())
+    budget.reserve(20 * MB)
+    assert left() is not None
+    budget.begin_question()
+    assert left() is None
