@@ -63,7 +63,7 @@ class _CellReader:
             self._sort(member)
         self._drivers = {output: self._origin(output) for output in self._outputs}
         variables = {source for source, _ in self._drivers.values()}.difference(self._inputs)
-        self._interpreter = Interpreter(verilog, body, self._wires, variables)
+        self._interpreter = Interpreter(verilog, body, self._wires, self._inputs, variables)
         self._interpreter.start(self._initials)
         self._states = [self._interpreter.resting]
         self._flags = sorted(
@@ -136,6 +136,8 @@ class _CellReader:
     def _add_block(self, block: Any) -> None:
         if block.procedureKind == ast.ProceduralBlockKind.Initial:
             self._initials.append(block)
+        elif set(map(named, waited_for(block) or [None])) <= self._notifiers():
+            return  # It runs only once a check is broken, which is a violation whatever it does.
         elif found := follower(block):
             self._add_wire(named(found[0]), found[1], found[2], block)
         elif (heard := waited_for(block)) is not None:
@@ -155,6 +157,16 @@ class _CellReader:
             self._verilog.refuse(block, message, "a pulse cell has `always @(posedge a or negedge a)`")
         else:
             self._idlers.append(block)
+
+    def _notifiers(self) -> set[str | None]:
+        """The variables that checks toggle when they are broken, and that no block sets."""
+        blocks = [one for one in self._body if isinstance(one, ast.SpecifyBlockSymbol)]
+        checks = [one for block in blocks for one in block if isinstance(one, ast.SystemTimingCheckSymbol)]
+        given = (one.expr for check in checks for one in list(check.arguments)[3:] if one.expr is not None)
+        processes = [one for one in self._body if isinstance(one, ast.ProceduralBlockSymbol)]
+        running = [one for one in processes if one.procedureKind != ast.ProceduralBlockKind.Initial]
+        assigned = {named(one.left) for block in running for one in assignments_in(block)}
+        return {named(node) for one in given for node in nodes_in(one)} - assigned - {None, *self._inputs}
 
     def _origin(self, output: str) -> tuple[str, list[Any]]:
         """The input or the variable that an output follows, and the delays on the way."""

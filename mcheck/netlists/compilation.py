@@ -38,10 +38,11 @@ class Verilog:
         self._compilations: list[Any] = []
         numbers = dict.fromkeys(map(self._add, files))
         roots = [number for number in numbers if number not in self._included] or numbers
-        root = self._manager.assignText(_FOLDER + "root", "".join(f'`include "{one}"\n' for one in roots))
+        root = self._manager.assignText(_FOLDER + "root", "".join(map(self._inclusion, roots)))
         self._tree = syntax.SyntaxTree.fromBuffer(root, self._manager)
         self._raise([one for one in self._tree.diagnostics if one.isError()])
         self.has_defparam = any("defparam" in source.text for source in self._sources)
+        self.has_supplies = any("supply" in source.text for source in self._sources)
         self.modules = self._declarations()
         """The syntax of each."""
 
@@ -177,6 +178,11 @@ class Verilog:
                 if _initializer(node) is not None and node.symbol.hierarchicalPath not in seen:
                     seen.add(node.symbol.hierarchicalPath)
                     pending.append(_initializer(node))
+
+    def _inclusion(self, number: int) -> str:
+        """Outside SystemVerilog, words such as `bit` and `do` are names."""
+        version = "1800-2017" if ".sv" in self._sources[number].name.lower()[-6:] else "1364-2005"
+        return f'`begin_keywords "{version}"\n`include "{number}"\n`end_keywords\n'
 
     def _add(self, source: Source) -> int:
         """Each character stays in its place, so slang's offsets are those of the source."""

@@ -1,15 +1,16 @@
 """Runs a cell's `initial` and `always` blocks. slang evaluates their expressions.
 
-An input has no value here, and neither has an output that toggles, since a pulse is an edge of either sense.
-So whatever depends on a level cannot be evaluated, and is refused at its line.
+A pulse is an edge of either sense, so whatever depends on the level of an input or an output is refused.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
+import pyslang
 from pyslang import ast
 
 from mcheck.netlists.compilation import Verilog, context_of, nodes_in, number_of, time_scale, unconverted
@@ -103,9 +104,12 @@ class Outcome:
 
 
 class Interpreter:
-    def __init__(self, verilog: Verilog, body: Any, wires: Mapping[str, Any], outputs: set[str]) -> None:
+    def __init__(
+        self, verilog: Verilog, body: Any, wires: Mapping[str, Any], inputs: Sequence[str], outputs: set[str]
+    ) -> None:
         """`wires` has the expression of each inner wire, and `outputs` the variables that outputs follow."""
         self._verilog, self._body, self._wires, self._outputs = verilog, body, wires, outputs
+        self._inputs = inputs
         self.resting: dict[str, Any] = {}
         """The values that the cell has once it has started."""
         self.start_up = 0
@@ -211,12 +215,21 @@ class Interpreter:
         return bool(self._value(condition).isTrue())
 
     def _value(self, expression: Any) -> Any:
-        context = self.context(self._outcome.values)
+        context, pins = self.context(self._outcome.values), set[str | None]()
         for node in nodes_in(expression):
+            pins.add(named(node))
             is_step = isinstance(node, ast.UnaryExpression) and "crement" in node.op.name
             if is_step or isinstance(node, ast.AssignmentExpression):
                 self._verilog.refuse(node, "mcheck cannot represent an assignment within an expression")
-        if (value := expression.eval(context)).value is None:
+        # A pin may be read where its level makes no difference, as in `a !== 1'bx`.
+        inputs, values = [one for one in self._inputs if one in pins], []
+        for levels in product((0, 1), repeat=len(inputs)):
+            for pin, level in zip(inputs, levels, strict=True):
+                context.createLocal(
+                    self._body.find(pin), pyslang.ConstantValue(pyslang.SVInt(1, level, False))
+                )
+            values.append(expression.eval(context))
+        if (value := values[0]).value is None or len(set(map(str, values))) > 1:
             message = "this depends on a level, on the time, or on a variable with no starting value"
             self._verilog.refuse(expression, message, _PULSES)
         return value

@@ -141,9 +141,9 @@ class _Body:
         self._errors: list[Diagnostic] = []
 
     def read(self, members: list[Any]) -> None:
-        others = []
+        others, has_supplies = [], self._verilog.has_supplies
         for member in members:
-            if type(member) is not ast.NetSymbol or member.delay or member.initializer:
+            if type(member) is not ast.NetSymbol or member.delay or member.initializer or has_supplies:
                 others.append(member)
             elif (name := member.name).isidentifier() and member.type.isScalar:
                 self._plain_nets[name] = (name,)
@@ -182,7 +182,11 @@ class _Body:
         verilog = self._verilog
         if isinstance(member, ast.NetSymbol):
             delay = member.delay and verilog.delay(member.delay, self._body, self._context)
-            if member.initializer:
+            if member.netType.name.startswith("supply"):
+                level, place = _CONSTANTS[member.netType.name == "supply1"], verilog.place(member.location)
+                source = self._gate(level, (), member) if self._reader.is_logic else NO_NET
+                self._structure.links += [Link(source, net, None, place) for net in self._net(member)]
+            elif member.initializer:
                 self._assign(self._net(member), member.initializer, delay, member)
             elif delay:
                 self._structure.net_delays.update(dict.fromkeys(self._net(member), delay))

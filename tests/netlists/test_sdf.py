@@ -71,6 +71,11 @@ def test_a_triple_is_jitter(tmp_path):
     ("entry", "stimulus", "part"),
     [
         (
+            cell("Dro", "d", "(TIMINGCHECK (SETUP (01 a) clk (9)) (SETUP (10 a) clk (1)))"),
+            {"a": [0], "clk": [89]},
+            "d.check.setup",
+        ),
+        (
             cell("Dro", "d", "(TIMINGCHECK (SETUP a (posedge clk) (9)))"),
             {"a": [0], "clk": [89]},
             "d.check.setup",

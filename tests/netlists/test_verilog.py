@@ -93,6 +93,20 @@ def test_a_block_that_two_pulses_would_run_once_is_a_violation(tmp_path):
     assert broken(load(tmp_path, cell_v=cell), "parity", {"a": [5], "b": [5]}) == ["logic"]
 
 
+def test_the_habits_of_other_libraries(tmp_path):
+    cell = """module line (a, q); input a; output q; reg q, notifier; initial q = 0;
+      always @(a) if (a !== 1'bx) q = ~q;
+      always @(notifier) q = 1'bx;
+      specify (a => q) = 2; $hold(a, a, 5, notifier); endspecify endmodule"""
+    design = """`include "cell.v"
+      `include "cell.v"
+      module top (input bit, output do, output final); supply0 ground; line x (bit, do), y (ground, final);
+      endmodule"""
+    spec = load(tmp_path, cell_v=cell, top_v=design)
+    assert pulses(spec, "top", {"bit": [0]}) == {"do": [20], "final": []}
+    assert broken(spec, "top", {"bit": [0, 49]}) == ["x.hold_a_a"]
+
+
 def test_long_names_take_no_time(tmp_path):
     design = f"module top (input {'a' * 80}, output q); Jtl j ({'a' * 80}, {{q}}); endmodule"
     assert pulses(load(tmp_path, top_v=design), "top", {"a" * 80: [0]}) == {"q": [57]}

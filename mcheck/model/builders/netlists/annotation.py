@@ -177,58 +177,81 @@ def _require_inputs(check: Check, module: str, inputs: Sequence[str]) -> None:
             )
 
 
-def annotated_arguments(
-    model: Model, entries: Iterable[Entries]
-) -> tuple[dict[str, tuple[Value, Span]], dict[str, Time]]:
-    """For a model of the spec: its `delay`, `setup` and `hold`, and how much longer each output takes.
+class Arguments:
+    """What entries mean for a model of the spec, which has one `delay`, one `setup` and one `hold`.
 
-    An output may take the delay of any path to it. Where pins differ, the longest limit holds for all.
+    An output may take the delay of any path to it. Where pins or edges differ, the longest limit holds.
     """
-    data = [pin for pin in model.inputs if pin != _CLOCK]
-    starts = [_CLOCK] if _CLOCK in model.inputs else data
-    keys = {
-        "delay": list(product(starts, model.outputs)),
-        "setup": [(pin, _CLOCK) for pin in data],
-        "hold": [(_CLOCK, pin) for pin in data],
-    }
-    usual: dict[str, Time] = {}
-    tables: dict[str, dict[tuple[str, str], Time]] = {}
-    for entry in (one for own in entries for one in own.of_cell):
-        name = "delay" if isinstance(entry, PathDelay) else entry.kind
-        pins = [entry.pin] if isinstance(entry, PathDelay) else [entry.first, entry.second]
-        if any(pin and pin.condition for pin in pins):
-            message = f"`{model.name}` is a model of the spec, and has no signals for a condition"
-            raise SpecError.at(entry.span, message, "give the cell a Verilog model")
-        if name not in tables:
-            usual[name] = _argument(model, name, entry.span)
-            tables[name] = dict.fromkeys(keys.get(name, ()), usual[name])
+
+    def __init__(self, model: Model, entries: Iterable[Entries]) -> None:
+        self._model, data = model, [pin for pin in model.inputs if pin != _CLOCK]
+        self._starts = [_CLOCK] if _CLOCK in model.inputs else data
+        self._pairs = {
+            "delay": list(product(self._starts, model.outputs)),
+            "setup": [(pin, _CLOCK) for pin in data],
+            "hold": [(_CLOCK, pin) for pin in data],
+        }
+        self._usual: dict[str, Time] = {}
+        self._given: dict[tuple[str, str, str], dict[tuple[str, str], Time]] = {}
+        """By the parameter and two pins, the time for each pair of their edges."""
+        for entry in (one for own in entries for one in own.of_cell):
+            self._note(entry)
+        self.values: dict[str, tuple[Value, Span]] = {}
+        """Those that differ from the model's own."""
+        self.extra: dict[str, Time] = {}
+        """How much longer than `delay` some outputs take."""
+        for name, usual in self._usual.items():
+            time = hull(self._time(name, *pair) for pair in self._pairs[name])
+            time = self._shared_delay(time) if name == "delay" else time._replace(low=time.high)
+            if time[:2] != usual[:2]:
+                self.values[name] = value_of(time), time.span
+
+    def _note(self, entry: PathDelay | Check) -> None:
+        model = self._model
         if isinstance(entry, PathDelay):
-            ends = (entry.pin and entry.pin.name, entry.output)
+            name, first, second = "delay", entry.pin or Pin(""), Pin(entry.output or "")
         else:
             _require_inputs(entry, model.name, model.inputs)
-            ends = (entry.first.name, entry.second.name)
-        matches = [key for key in tables[name] if ends[0] in (None, key[0]) and ends[1] in (None, key[1])]
-        if not matches and isinstance(entry, PathDelay):
+            name, first, second = entry.kind, entry.first, entry.second
+        if first.condition or second.condition:
+            message = f"`{model.name}` is a model of the spec, and has no signals for a condition"
+            raise SpecError.at(entry.span, message, "give the cell a Verilog model")
+        if name not in self._usual:
+            self._usual[name] = _argument(model, name, entry.span)
+        pairs = [
+            one
+            for one in self._pairs.get(name, ())
+            if first.name in ("", one[0]) and second.name in ("", one[1])
+        ]
+        if not pairs and isinstance(entry, PathDelay):
             raise _no_path(entry, model.name)
-        if not matches:
+        if not pairs:
             raise SpecError.at(
-                entry.span, f"`{model.name}` has no {name} check from `{ends[0]}` to `{ends[1]}`"
+                entry.span, f"`{model.name}` has no {name} check from `{first.name}` to `{second.name}`"
             )
-        for key in matches:
-            if entry.time:
-                is_increment = isinstance(entry, PathDelay) and entry.is_increment
-                tables[name][key] = tables[name][key].plus(entry.time) if is_increment else entry.time
-    times, extra = {name: hull(table.values()) for name, table in tables.items()}, dict[str, Time]()
-    times = {name: time if name == "delay" else time._replace(low=time.high) for name, time in times.items()}
-    if "delay" in tables:
-        each = {one: hull(tables["delay"][pin, one] for pin in starts) for one in model.outputs}
-        low, jitter = min(one.low for one in each.values()), min(one.high - one.low for one in each.values())
+        for pair in pairs:
+            times = self._given.setdefault((name, *pair), {})
+            for edges in product(first.edges, second.edges):
+                if entry.time and isinstance(entry, PathDelay) and entry.is_increment:
+                    times[edges] = times.get(edges, self._usual[name]).plus(entry.time)
+                elif entry.time:
+                    times[edges] = entry.time
+
+    def _time(self, name: str, first: str, second: str) -> Time:
+        times = self._given.get((name, first, second))
+        return hull(times.values()) if times else self._usual[name]
+
+    def _shared_delay(self, widest: Time) -> Time:
+        """What all outputs take, if the rest of each can be a wire after it."""
+        each = {
+            one: hull(self._time("delay", pin, one) for pin in self._starts) for one in self._model.outputs
+        }
+        low, jitter = widest.low, min(one.high - one.low for one in each.values())
         rests = {name: Time(one.low - low, one.high - low - jitter, one.span) for name, one in each.items()}
-        if all(rest.low or not rest.high for rest in rests.values()):
-            times["delay"] = times["delay"]._replace(high=low + jitter)
-            extra = {name: rest for name, rest in rests.items() if rest.high}
-    changed = (name for name, time in times.items() if time[:2] != usual[name][:2])
-    return {name: (value_of(times[name]), times[name].span) for name in changed}, extra
+        if any(rest.high and not rest.low for rest in rests.values()):
+            return widest
+        self.extra = {name: rest for name, rest in rests.items() if rest.high}
+        return widest._replace(high=low + jitter)
 
 
 def _argument(model: Model, name: str, span: Span) -> Time:

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from mcheck.diagnostics import Span, SpecError
 from mcheck.model.builders.modules import Module
-from mcheck.model.builders.netlists.annotation import Site, annotated_arguments, annotated_cell
+from mcheck.model.builders.netlists.annotation import Arguments, Site, annotated_cell
 from mcheck.model.builders.netlists.machines import CellBuilder, Machines
 from mcheck.model.builders.sources import library_defining
 from mcheck.model.builders.values.arithmetic import amount_of, ends_of, is_time
@@ -116,8 +116,8 @@ class Elaboration:
             self._plain[key] = self._use(home, name, given, span)
         model, extra = self._plain[key], dict[str, Time]()
         if entries:
-            times, extra = annotated_arguments(model, entries)
-            model = self._use(home, name, given | times, span)
+            annotated = Arguments(model, entries)
+            model, extra = self._use(home, name, given | annotated.values, span), annotated.extra
         ports: dict[str, Nets] = {}
         for event in (*model.inputs, *model.outputs):
             port = event.partition("[")[0]
