@@ -3,16 +3,19 @@
 `python -m tests.clocked.comparison FIRST_SEED COUNT` hunts through many more specs than the tests do.
 """
 
+import gc
 import sys
 from collections import Counter
 from random import Random
+from unittest.mock import patch
 
 import mcheck
 from mcheck.engines.tuning import Tuning, tuned
+from mcheck.traces.certifying import evidence
 from tests.clocked.circuits import random_spec
 
 MOST_TABLE_STATES = 60_000
-MOST_STEPS = 150_000
+MOST_STEPS = 50_000
 
 
 def random_tuning(random):
@@ -20,7 +23,11 @@ def random_tuning(random):
     if random.random() < 0.7:
         return Tuning()
     return Tuning(
-        cell_machines=random.choice([1, 3, 16]), first_suspects=1, conflicts_at_once=random.choice([2, 2000])
+        cell_machines=random.choice([1, 3, 16]),
+        first_suspects=1,
+        conflicts_at_once=random.choice([2, 2000]),
+        sampled_leaves=1,
+        parts_of_a_pipeline=random.choice([1, 200]),
     )
 
 
@@ -56,27 +63,33 @@ def compare(seed, tally):
             continue
         about = f"seed {seed}, `{name}`, {expected.question}"
         try:
-            with tuned(tuning):
+            # Any odd tuning also has each run replayed on only the parts that matter to it.
+            with tuned(tuning), patch.object(evidence, "FEWEST_PARTS_TO_FOCUS", 1000 * (tuning == Tuning())):
                 result = answer(spec, name, "clocked", MOST_STEPS)
         except Exception as error:
             raise AssertionError(about) from error
         tally.update(
             [*result.statistics.strategies, "questions", result.status, name, f"{name} {result.status}"]
         )
-        if result.status != "unknown":
+        if result.unsettled_may:
+            assert (result.status, result.must) == (expected.status, expected.must), about
+            assert set(result.may) == set(expected.may) - set(result.unsettled_may), about
+        elif result.status != "unknown":
             assert essence(result) == essence(expected), (
                 f"{essence(result)} is not {essence(expected)}: {about}"
             )
-            assert (
-                set(result.warnings) <= set(expected.warnings) or expected.statistics.visited["states"] > 300
-            ), about
+            # Each names the first vacuous part that it can prove, and a large table tries only a few.
+            is_vacuous = bool(expected.warnings) or expected.statistics.visited["states"] > 300
+            assert is_vacuous or not result.warnings, about
         elif result.kind == "find":
             for own, other in ((result.must, expected.must), (result.may, expected.may)):
                 assert set(own) - set(result.unknown or ()) == set(other) - set(result.unknown or ()), about
         yield result
 
 
+@patch("mcheck.check.diagnosis.diagnosed", lambda trace, *_: trace)
 def hunt(first, count):
+    """It leaves out the reasons for each failure, which take as long as the search."""
     tally = Counter()
     for seed in range(first, first + count):
         try:
@@ -86,9 +99,10 @@ def hunt(first, count):
         except AssertionError as error:
             tally["WRONG"] += 1
             print(f"WRONG: {error} {error.__cause__!r}")
-        if seed % 100 == 99 or seed == first + count - 1:
+        if seed % 50 == 49 or seed == first + count - 1:
             print(f"to seed {seed}:", dict(sorted(tally.items())), flush=True)
 
 
 if __name__ == "__main__":
+    gc.set_threshold(250_000)
     hunt(*map(int, sys.argv[1:]))

@@ -30,7 +30,7 @@ from mcheck.traces.timelines.operators import until
 from mcheck.traces.timelines.timeline import ALWAYS, Timeline
 from mcheck.traces.trace import Measured, Trace, with_run
 
-_FEWEST_PARTS_TO_FOCUS = 1000
+FEWEST_PARTS_TO_FOCUS = 1000
 
 
 def certified_trace(
@@ -57,7 +57,7 @@ def certified_trace(
     if mismatch:
         formula = Event(mismatch.reference.outputs[mismatch.output])
         events: list[Formula] = [formula, *map(Event, mismatch.reference.inputs)]
-        focus = events if len(instance.circuit.leaves) >= _FEWEST_PARTS_TO_FOCUS else []
+        focus = events if len(instance.circuit.leaves) >= FEWEST_PARTS_TO_FOCUS else []
     observed = [*filter(None, (claim, formula, subformula)), *instance.assumptions]
     trace = trace_of(
         instance,
@@ -87,7 +87,7 @@ def _focus(
     up.
     """
     circuit = instance.circuit
-    if schedule.culprit is None or len(circuit.leaves) < _FEWEST_PARTS_TO_FOCUS:
+    if schedule.culprit is None or len(circuit.leaves) < FEWEST_PARTS_TO_FOCUS:
         return []
     if claim is None and not (measured and measured.is_slack):
         return []

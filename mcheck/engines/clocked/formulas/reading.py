@@ -87,11 +87,21 @@ class _Movers(NamedTuple):
 
 class Reader:
     def __init__(
-        self, circuit: Circuit, survey: Survey, unreached: Collection[str], given: Mapping[str, Condition]
+        self,
+        circuit: Circuit,
+        survey: Survey,
+        unreached: Collection[str] = (),
+        given: Mapping[str, Condition] = {},
+        sample: int | None = None,
     ) -> None:
-        """No machine is ever in a state that is `unreached`. Events that are `given` stand for conditions."""
+        """No machine is ever in a state that is `unreached`. Events that are `given` stand for conditions.
+
+        With the size of a `sample`, `any part is …` is about no more parts than that.
+        """
+        self._sample = sample
         self._circuit, self._survey, self._timetable = circuit, survey, survey.timetable
-        self._unreached, self._atoms = unreached, {Event(name): one for name, one in given.items()}
+        self._unreached = unreached
+        self._atoms = {Event(name): one for name, one in given.items()}
         self._states: dict[InState | AtRest, Condition] = {}
         self._movers: dict[str | None, _Movers] = {}
         # Keyed by identity, since a bound may be affine. Each entry keeps its formula alive.
@@ -104,8 +114,9 @@ class Reader:
             self._known[key] = formula, self._read(formula, outlook, horizon)
         return self._known[key][1]
 
-    def can_enter(self, state: str) -> bool:
-        return bool(self._movers_of(state).leaves)
+    def count_movers(self, state: str) -> int:
+        """Of the leaves that can enter or leave a state."""
+        return len(self._movers_of(state).leaves)
 
     def _read(self, formula: Formula, outlook: Outlook, horizon: Ends) -> Condition:
         def holds(operand: Formula) -> Condition:
@@ -137,10 +148,8 @@ class Reader:
 
     def _temporal(self, formula: Temporal, outlook: Outlook, horizon: Ends) -> Condition:
         exact, operator = self._timetable.gauge.exact, formula.operator
-        low, high = (
-            exact(formula.bound.low),
-            None if formula.bound.high is None else exact(formula.bound.high),
-        )
+        low = exact(formula.bound.low)
+        high = None if formula.bound.high is None else exact(formula.bound.high)
         first, last = (self.read(formula.operands[place], outlook, horizon) for place in (0, -1))
 
         def until(holding: Condition, goal: Condition, outlook: Outlook) -> Condition:
@@ -172,7 +181,8 @@ class Reader:
         )
 
     def _in_state(self, atom: InState | AtRest) -> Condition:
-        name, leaves = atom.state if isinstance(atom, InState) else None, self._circuit.leaves_in(atom.part)
+        name = atom.state if isinstance(atom, InState) else None
+        leaves = self._circuit.leaves_in(atom.part)
         if name in self._unreached:
             return NEVER
         every, starting = self._movers_of(name)
@@ -183,12 +193,18 @@ class Reader:
             - sum(starting[one + 1] - starting[one] for one in movers)
         )
         if isinstance(atom, InState):
+            movers = movers if self._sample is None else self._varied(movers)[: self._sample]
             return ALWAYS if staying else any_of(self._inside(leaf, name) for leaf in movers)
         return (
             NEVER
             if staying + len(movers) < len(leaves)
             else all_of(self._inside(leaf, name) for leaf in movers)
         )
+
+    def _varied(self, leaves: list[int]) -> list[int]:
+        """The first of each kind of cell. A false suspicion of one is mostly false of all its kind."""
+        kinds = self._survey.kinds_of(self._survey.wiring.leaf_cells[leaves])
+        return [leaves[place] for place in np.sort(np.unique(kinds, return_index=True)[1])]
 
     def _movers_of(self, name: str | None) -> _Movers:
         """None stands for each machine's first state."""
@@ -204,7 +220,8 @@ class Reader:
 
     def _inside(self, leaf: int, name: str | None) -> Condition:
         survey, cell = self._survey, int(self._survey.wiring.leaf_cells[leaf])
-        behaviour, machine = survey.behaviour(cell), survey.wiring.leaves_of(cell).index(leaf)
+        behaviour = survey.behaviour(cell)
+        machine = survey.wiring.leaves_of(cell).index(leaf)
         state = _number(behaviour.pattern.roles[machine].shape, name)
         entries, exits = list[InCell](), list[InCell]()
         for move in _moves(behaviour, name):
