@@ -36,10 +36,29 @@ _ODD = [
     ";",
     "/*",
 ]
+_KINDS = [
+    r"\b\d+(\.\d+)?\b",
+    r"\b(a|b|clk|q\d?|\w*state\w*|\w+_\w+)\b",
+    r"<=|==+|=>|[!~]|\w+edge",
+    r"\$\w+|[A-Z]{4,}",
+    r"(?m)^.*;$",
+]
+
+
+def misspoken(text, chance):
+    """Swaps words for others of their kind, so that the file mostly still parses."""
+    for _ in range(chance.randint(1, 3)):
+        if found := list(re.finditer(chance.choice(_KINDS), text)):
+            old, new = (
+                chance.choice(found),
+                chance.choice([*[chance.choice(found)[0]] * 6, "", "0", "1e9", "(1:2:3)"]),
+            )
+            text = text[: old.start()] + new + text[old.end() :]
+    return text
 
 
 def damaged(text, chance):
-    tokens = _TOKEN.findall(re.sub(r"//.*", "", text))
+    tokens = _TOKEN.findall(text)
     places = [place for place, token in enumerate(tokens) if token.strip()]
     for _ in range(chance.choice([1, 1, 1, 2, 4])):
         place = chance.choice(places)
@@ -58,7 +77,8 @@ def fuzz(rounds, seed, cells=()):
             group = chance.choice(groups)
             victim = chance.choice(group)
             copy = Path(folder, victim.name)
-            copy.write_text(damaged(victim.read_text(errors="replace"), chance))
+            text = re.sub(r"//.*", "", victim.read_text(errors="replace"))
+            copy.write_text(chance.choice([damaged, misspoken])(text, chance))
             imports = "".join(f'import "{copy if one == victim else one}"\n' for one in group)
             top = re.findall(
                 r"^module (\w+)", group[len(group) == 3].read_text(errors="replace"), re.MULTILINE

@@ -9,10 +9,12 @@ from itertools import product
 import pytest
 
 import mcheck
+from benchmarks.netlists import static_slack, write_design
+from benchmarks.pipelining import Pipeline
 from mcheck.cli import main
 from mcheck.diagnostics import Source
 from mcheck.netlists.functions import read_bench
-from tests.netlists.mapping import Pipeline, multiplier_bench, random_bench, slack_of_opensta
+from tests.netlists.logic import multiplier_bench, random_bench
 from tests.netlists.texts import EXAMPLE, load
 
 ADDER = "adder.v cells.v"
@@ -100,18 +102,18 @@ def test_a_wrong_function_fails_in_icarus(verify, program, tmp_path):
 
 @pytest.mark.parametrize(("seed", "period"), [(0, 70), (1, 32), (2, 70)])
 def test_the_slack_is_that_of_opensta(verify, program, tmp_path, seed, period):
-    arguments = Pipeline(multiplier_bench(2 + seed)).write(tmp_path, period, seed)
-    printed = subprocess.run([program("sta"), "slack.tcl"], check=True, capture_output=True, text=True).stdout
+    program("sta")
+    arguments = write_design(Pipeline(multiplier_bench(2 + seed)), tmp_path, period, seed)
     slack = mcheck.Quantity.parse(verify(" ".join(arguments)).partition("slack = ")[2].partition(" `")[0])
-    assert float(slack.to("ps").number) == pytest.approx(slack_of_opensta(printed), abs=1e-4)
+    assert float(slack.to("ps").number) == pytest.approx(static_slack(tmp_path)[1], abs=1e-4)
 
 
-def computes(folder, mapped, bench, edit=lambda text: text):
+def computes(folder, mapped, bench):
     pipeline = Pipeline(mapped)
     scenario = f"""scenario s: top(1%) {{ drive clk every 70 ps
-      drive {", ".join(pipeline.inputs)} maybe every 70 ps from {pipeline.arrival} ps
+      drive {", ".join(pipeline.inputs)} maybe every 70 ps from {pipeline.input_delay_ps} ps
       assert same: computes "logic.bench" }}"""
-    spec = load(folder, scenario, "1 fs", top_v=edit(pipeline.as_verilog()), logic_bench=bench)
+    spec = load(folder, scenario, "1 fs", top_v=pipeline.as_verilog(), logic_bench=bench)
     return spec.verify()["same"], pipeline.depth
 
 
