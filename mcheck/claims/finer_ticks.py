@@ -6,7 +6,8 @@ would pass is sought again at a tenth of the tick, and at a tick that makes ever
 about as cheap as the first search.
 
 Where widened times are likely to matter, the answer is unknown unless the second search ends. Otherwise that
-search is a precaution, with a small allowance, against several races within one tick.
+search is a precaution, with a small allowance, against several races within one tick. But that the
+assumptions admit a real run is always proved.
 """
 
 from __future__ import annotations
@@ -25,6 +26,7 @@ from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import ParameterLine
 from mcheck.engines.portfolio import Portfolio
 from mcheck.engines.scale import time_scale
+from mcheck.logic.formula import FALSE, TRUE
 from mcheck.model.drivers import At, Every
 from mcheck.model.quantities import Widening
 from mcheck.model.scenario import Instance, Question
@@ -34,9 +36,13 @@ _TENTH = 10
 
 
 class _Doubt(NamedTuple):
-    divisors: tuple[int, ...]
-    """Into how many to cut the tick, for each further search. A model that counts ticks has none."""
+    """A further search."""
+
+    divisor: int | None
+    """Into how many to cut the tick. A model that counts ticks has none."""
     is_serious: bool
+    is_about_admission: bool = False
+    """Whether it asks only if any run is admitted."""
 
 
 def confirmed_answers(inquiry: Inquiry, question: Question, with_evidence: bool = False) -> list[Answer]:
@@ -77,17 +83,14 @@ class _Check:
         stretches, values = [(line.values, answer)], line.values
         if self._question.kind == "measure" or not self._would_pass(answer):
             return stretches
-        doubt = self._doubt([line.instance(value) for value in dict.fromkeys([*values[:2], values[-1]])])
-        if doubt is None:
-            return stretches
-        if not doubt.divisors:
-            return self._without_finer_ticks(line, answer)
-        for divisor in doubt.divisors:
+        for doubt in self._doubts([line.instance(one) for one in dict.fromkeys([*values[:2], values[-1]])]):
+            if doubt.divisor is None:
+                return self._without_finer_ticks(line, answer)
             stretches = [
                 piece
                 for some, one in stretches
                 for piece in (
-                    self._at(divisor, line._replace(values=some), one, doubt)
+                    self._at(doubt.divisor, line._replace(values=some), one, doubt)
                     if one is answer
                     else [(some, one)]
                 )
@@ -99,13 +102,13 @@ class _Check:
             return False
         return answer.is_decisive(self._question) == self._needs_a_run
 
-    def _doubt(self, samples: Sequence[Instance]) -> _Doubt | None:
+    def _doubts(self, samples: Sequence[Instance]) -> list[_Doubt]:
         instance, tuning = samples[-1], self._budget.tuning
         if instance.circuit.tick is None:
-            return None
+            return []
         widening = Widening.of(one.widening for one in samples)
         if not widening.times and self._precaution_work < self._cost_of_parts(instance):
-            return None
+            return []
         own = instance.formulas[self._question.name]
         bounded = bounded_operators([*instance.assumptions, *own])
         if not has_finer_ticks(instance.circuit, [*instance.assumptions, *own]):
@@ -113,28 +116,31 @@ class _Check:
             in_units = [one for one in bounded if one.counted]
             is_assumed = any(one.counted for one in bounded_operators(instance.assumptions))
             is_open = in_units[1:] or is_assumed or (in_units and self._needs_a_run)
-            return _Doubt((), True) if widening.times and is_open else None
+            return [_Doubt(None, True)] if widening.times and is_open else []
         scales = [time_scale(one, self._question, tuning) for one in samples]
         room = limits.TICKS // max(1, *(scale.longest_count for scale in scales))
         if room < _TENTH:
-            return None
+            return []
         if not widening.times:
             counts_ticks = any(one.counted is None or any(one.counted) for one in bounded)
             has_choices = any(scale.has_jitter for scale in scales) or not all(
                 map(_has_fixed_pulses, samples)
             )
-            return _Doubt((_TENTH,), False) if not counts_ticks and (bounded or has_choices) else None
-        if not (bounded or self._needs_a_run or any(map(_may_merge_pulses, samples))):
-            return _Doubt((_TENTH,), False)
+            return [_Doubt(_TENTH, False)] if not counts_ticks and (bounded or has_choices) else []
         exact = math.lcm(widening.divisor, _TENTH)
         finest = exact if exact <= room else _TENTH ** int(math.log10(room))
-        return _Doubt(tuple(dict.fromkeys([finest, _TENTH])), True)
+        if bounded or self._needs_a_run or any(map(_may_merge_pulses, samples)):
+            return [_Doubt(divisor, True) for divisor in dict.fromkeys([finest, _TENTH])]
+        admission = [_Doubt(finest, True, is_about_admission=True)] if instance.assumptions else []
+        return [_Doubt(_TENTH, False), *admission]
 
     def _at(self, divisor: int, line: ParameterLine, answer: Answer, doubt: _Doubt) -> Stretches:
         def finer(value: int) -> Instance:
             instance = line.instance(value)
-            own = {self._question.name: instance.formulas[self._question.name]}
-            return refined(instance._replace(formulas=own), divisor)
+            own = instance.formulas[self._question.name]
+            if doubt.is_about_admission:
+                own = (FALSE if self._question.kind == "cover" else TRUE,)
+            return refined(instance._replace(formulas={self._question.name: own}), divisor)
 
         kind: Literal["assert", "cover"] = "cover" if self._question.kind == "cover" else "assert"
         stretches = []
