@@ -18,7 +18,7 @@ from .api.spec import Spec as Spec, load as load, loads as loads
 from .api.system import System as System
 from .api.traces import Trace as Trace
 from .check.results import Rounding as Rounding
-from .check.sweep.sweeper import SweepOptions as SweepOptions
+from .check.sweep.options import SweepOptions as SweepOptions
 from .check.windows import Window as Window
 from .chemistry.calibration import GelConstants as GelConstants
 from .chemistry.comparison import GelEdge as GelEdge, PulsePair as PulsePair

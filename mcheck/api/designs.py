@@ -7,7 +7,8 @@ from collections.abc import Callable
 from mcheck.api.results import Report, ScenarioReport, public_result
 from mcheck.api.traces import recast
 from mcheck.arguments import require, wrong_type
-from mcheck.check.sweep.sweeper import Sweeper, SweepOptions
+from mcheck.check.sweep.options import SweepOptions
+from mcheck.check.sweep.sweeper import Sweeper
 from mcheck.design import results as plain
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget

@@ -8,10 +8,8 @@ from typing import NamedTuple
 from mcheck.api.results import Result, ScenarioReport, public_result
 from mcheck.api.traces import recast
 from mcheck.arguments import require, wrong_type
-from mcheck.check.scenarios import run_scenario
-from mcheck.check.sweep.sweeper import Sweeper, SweepOptions
+from mcheck.check.sweep.options import SweepOptions
 from mcheck.engines.budget import Budget, Limits, Progress
-from mcheck.engines.portfolio import known_engine
 from mcheck.model.loading import Program
 from mcheck.model.scenario import Question, Scenario
 from mcheck.model.space.axes import ParamValue
@@ -32,6 +30,10 @@ class RunOptions(NamedTuple):
 def run_scenarios(
     program: Program, chosen: Sequence[tuple[Scenario, Sequence[Question]]], options: RunOptions
 ) -> tuple[ScenarioReport, ...]:
+    from mcheck.check.scenarios import run_scenario
+    from mcheck.check.sweep.sweeper import Sweeper
+    from mcheck.engines.portfolio import known_engine
+
     require("`sweep`", options.sweep, SweepOptions | None, "a SweepOptions")
     for name, listener in (("on_result", options.on_result), ("on_first_point", options.on_first_point)):
         if listener and not callable(listener):

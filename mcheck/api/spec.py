@@ -14,11 +14,10 @@ from mcheck.api.results import Report, Result, ScenarioReport, public_result
 from mcheck.api.running import RunOptions, run_scenarios
 from mcheck.api.settings import Setting, settings_as_text
 from mcheck.arguments import path_of, require, texts_of
-from mcheck.check.sweep.sweeper import SweepOptions
+from mcheck.check.sweep.options import SweepOptions
 from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.engines import memory
 from mcheck.engines.budget import Budget, Limits, Progress
-from mcheck.engines.portfolio import Portfolio
 from mcheck.logic.stack import room_for_formulas
 from mcheck.model.loading import Program, load_file, load_text
 from mcheck.model.scenario import Question, Scenario
@@ -242,6 +241,7 @@ class Spec:
         [{'gap': 34}, {'gap': 38}]
         """
         from mcheck.check.window_edges import has_few_edges, with_edges
+        from mcheck.engines.portfolio import Portfolio
 
         require("`report`", report, Report, "a Report")
         portfolio = Portfolio(engine, Budget(limits, progress), reduce)

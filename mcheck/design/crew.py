@@ -9,7 +9,8 @@ from functools import lru_cache, partial
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
-from mcheck.check.sweep.sweeper import Sweeper, SweepOptions
+from mcheck.check.sweep.options import SweepOptions
+from mcheck.check.sweep.sweeper import Sweeper
 from mcheck.check.sweep.tasks import WorkerLostError
 from mcheck.design.goals import Problem
 from mcheck.design.proving import Grade, Prover

@@ -26,7 +26,7 @@ WIDTH_OF_A_FILE = 100
 """The width of text that goes to no terminal."""
 
 _NARROWEST_COLUMN = 20
-_PLAINLY_NARROW = re.compile(f"[ -~{NO_BREAK}✓✗±…]*")
+_PLAINLY_NARROW = re.compile(f"[ -~{NO_BREAK}✓✗±…≈×·→─│└┘█▒▲↺]*")
 
 
 def printable(text: str) -> str:

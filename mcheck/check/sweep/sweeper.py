@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import itertools
-import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Self
 
 from mcheck import limits
-from mcheck.arguments import require
 from mcheck.check.answer_map import AnswerMap
 from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch, within_limits
 from mcheck.check.sweep.ledger import AnswerLedger, is_timed_out
+from mcheck.check.sweep.options import SweepOptions
 from mcheck.check.sweep.pilot import piloted
 from mcheck.check.sweep.tasks import Finished, Task, WorkerLostError, Workers, check_reply
 from mcheck.claims.answers import Answer
@@ -35,38 +34,12 @@ from mcheck.model.space.value_sets import setting_of
 if TYPE_CHECKING:
     from mcheck.check.sweep.checkpoint import Checkpoint
 
-MAX_JOBS = 1024
 _TASK_SECONDS = 0.3
 """Long enough to hide the cost of sending a task, and short enough for progress and checkpoints."""
 _TASKS_PER_WORKER = 2
 _SECONDS_BETWEEN_LOOKS = 0.05
 FEWEST_BATCHES_FOR_NEWS = 200
 """A shorter sweep is over too soon for its first working point to be news."""
-
-
-@dataclass(frozen=True)
-class SweepOptions:
-    """Where the points of a sweep are worked on, and where those that are done are kept.
-
-    >>> spec = mcheck.loads("import excitable\\nscenario s: Line(n) { param n in 1..3; cover arrives: F b }")
-    >>> spec.verify(sweep=mcheck.SweepOptions(jobs=1)).status
-    'pass'
-    """
-
-    jobs: int | None = None
-    """The number of local processes, which also bounds the threads. By default one process does it all."""
-    scheduler: str | None = None
-    """The address of a Dask scheduler, whose workers take the place of local processes."""
-    checkpoint: str | os.PathLike[str] | None = None
-    """A file that keeps each batch when it is done, and from which a later sweep goes on."""
-
-    def __post_init__(self) -> None:
-        require("`scheduler`", self.scheduler, str | None, "an address such as tcp://127.0.0.1:8786")
-        require("`checkpoint`", self.checkpoint, str | os.PathLike | None, "a text or a path")
-        if self.jobs is not None and self.jobs not in range(1, MAX_JOBS + 1):
-            raise SpecError.at(None, f"`jobs` must be from 1 to {MAX_JOBS:,}, and is {self.jobs}")
-        if self.scheduler is not None and not self.scheduler.strip():
-            raise SpecError.at(None, "the scheduler's address is empty", "write it like tcp://127.0.0.1:8786")
 
 
 class Sweeper:
