@@ -17,7 +17,7 @@ from mcheck.engines.tuning import Tuning, tuned
 
 GROWING = CHECKOUT / "benchmarks" / "growth.q"
 SIZES = (500, 5000)
-SEEDS = range(10_000, 11_000)
+SEEDS = range(10_000, 10_500)
 SECONDS_A_SCENARIO = 3
 _NO_LUMPS = Tuning(fewest_parts_saved=10**9)
 

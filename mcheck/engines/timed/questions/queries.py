@@ -120,15 +120,17 @@ class RunQuery:
     def _take_turn(self, preparations: Preparations) -> int:
         numbers = self._next_alternatives()
         preparations.begin([one for one in map(self._undecided.get, numbers) if one])
-        finder = self._undecided.pop(number := numbers[0]) or self._new_finder(number)
+        finder = self._undecided.pop(number := numbers[0])
         self._sizes.pop(number, None)
         try:
+            finder = finder or self._new_finder(number)
             preparations.wait_for(finder)
             steps = finder.take_turn()
-        except LimitReached as reached:
-            if reached.limit != "max-states":
+        except (LimitReached, MemoryError) as error:
+            # This alternative is lost, so the claim can never be proved, even if the query is taken up again.
+            self._stopped = self._budget.stopped_by(error)
+            if self._stopped.limit != "max-states":
                 raise
-            self._stopped = self._budget.stopped_by(reached)
             return 0
         self._budget.spend(steps * self._step_cost)
         self.steps += steps
