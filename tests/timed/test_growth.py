@@ -6,6 +6,8 @@ import pytest
 
 import mcheck
 from benchmarks import sorters
+from mcheck.engines.budget import Budget, LimitReached
+from mcheck.engines.table.building.admission import admitted_assembly
 from mcheck.engines.timed.search.finder import RunFinder
 from mcheck.engines.timed.search.tables import ZoneTables
 from mcheck.engines.tuning import Tuning, tuned
@@ -54,3 +56,17 @@ def test_threads_change_nothing_that_is_reported(is_too_strict, monkeypatch):
     assert (alone[0], prepared) == ("fail" if is_too_strict else "pass", [])
     assert outcome(3) == alone
     assert prepared
+
+
+def test_a_turn_of_the_table_must_suffice_for_every_period_of_a_batch():
+    text = "machine Probe { input a; state only }\n" + "".join(
+        f"scenario s{period}: Probe {{ drive a every {period}; cover beats: F a }}\n"
+        for period in range(990, 1000)
+    )
+    spec, budget = mcheck.loads(text), Budget()
+    instances = [spec.system(f"s{period}").instance for period in range(990, 1000)]
+    drivers, circuit = [one.drivers for one in instances], instances[0].circuit
+    with budget.allowing(5000 * budget.tuning.cost_of_a_tick):
+        admitted_assembly(circuit, drivers[:2], {}, budget)
+        with pytest.raises(LimitReached, match="allowance"):
+            admitted_assembly(circuit, drivers, {}, budget)

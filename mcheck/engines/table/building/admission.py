@@ -10,7 +10,7 @@ from mcheck.engines.table.building.wiring import assemble
 from mcheck.engines.table.reach import circuit_refusal, driver_refusal, largest_part_states, refuse
 from mcheck.logic.formula import Atom
 from mcheck.model.circuit import Circuit
-from mcheck.model.drivers import Driver
+from mcheck.model.drivers import At, Driver, fewest_states
 
 _BYTES_TO_WIRE_A_PART = 500
 
@@ -25,6 +25,9 @@ def admitted_assembly(
         refuse(driver_refusal(one))
     tuning = budget.tuning
     ticks = max(largest_part_states(circuit, one.values()) for one in drivers)
+    # The points of a sweep share a countdown to a pulse, but each period has states of its own.
+    periodic = {driver for one in drivers for driver in one.values() if not isinstance(driver, At)}
+    ticks = max(ticks, sum(map(fewest_states, periodic)))
     budget.require_allowance(
         work := ticks * tuning.cost_of_a_tick + len(circuit.leaves) * tuning.cost_of_a_wired_part
     )
