@@ -4,6 +4,7 @@ import json
 import random
 import shutil
 import subprocess
+from fractions import Fraction
 from itertools import product
 
 import pytest
@@ -185,3 +186,13 @@ def test_an_output_that_comes_a_beat_early_is_wrong(verify, tmp_path):
 def test_faulty_references(line, words):
     with pytest.raises(mcheck.SpecError, match=f"logic.bench:3:1: .*{words}"):
         read_bench(Source("logic.bench", f"INPUT(a)\nOUTPUT(q) # out\n{line}\n"))
+
+
+def test_a_spread_as_a_parameter_has_the_edge_of_single_values(verify, tmp_path):
+    scenario = """scenario varying: adder(spread) { param spread in 0%..20% step 0.1%
+      drive clk every 25 ps; drive a, b, cin maybe every 25 ps from 18 ps
+      find tolerance: G !(any part is violated) }"""
+    imports = 'import "cells.v"; import "adder.v"; import "adder.sdf"; tick 1 fs\n'
+    (window,) = mcheck.loads(imports + scenario, directory=tmp_path).verify()["tolerance"].windows()
+    for code, share in enumerate([window.high.number, window.high.number + Fraction(1, 10)]):
+        verify(f"{ADDER} adder.sdf --clock clk=25ps --arrival 18ps --spread {float(share)}%", code)
