@@ -11,7 +11,8 @@ from typing import NamedTuple
 from mcheck.check.asking import replayed
 from mcheck.check.results import Report, Result, ScenarioReport, Status, space_of
 from mcheck.check.scenarios import run_scenario
-from mcheck.check.sweep.sweeper import Sweeper, SweepOptions
+from mcheck.check.sweep.options import SweepOptions
+from mcheck.check.sweep.sweeper import Sweeper
 from mcheck.check.windows import Window
 from mcheck.claims.finer_ticks import confirmed_answers
 from mcheck.claims.points import Inquiry
