@@ -57,7 +57,7 @@ def test_a_refusal_has_its_reason_and_another_engine_answers(scenario, reason):
 
 def test_the_shipped_circuits_get_the_same_answers_from_zones_when_small():
     spec = mcheck.load(CHECKOUT / "specs/clocked.q", {"depth": 2})
-    for name in ("exclusive", "rare", "one_token"):
+    for name in ("exclusive", "rare", "one_token", "gated"):
         assert spec.verify(name, engine="clocked").passed
         assert spec.verify(name, engine="timed").passed
 

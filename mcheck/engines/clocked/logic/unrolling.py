@@ -35,12 +35,15 @@ _RECURRING_FRAMES = 3
 
 
 class Stub(NamedTuple):
+    variable: int
     frame: int
     has_begun: int
     """While this is false, so is the stub, and rightly."""
     definition: Callable[[], int]
     is_recurring: bool
     """Whether it has been followed through several frames already, as state that goes round a loop is."""
+    key: Key | None = None
+    """Where it stands for a fact about a cell."""
 
 
 class Unrolling:
@@ -86,10 +89,17 @@ class Unrolling:
 
         return self._finished(asking())
 
-    def stub(self, frame: int, has_begun: int, definition: Callable[[], int], is_recurring: bool) -> int:
+    def stub(
+        self,
+        frame: int,
+        has_begun: int,
+        definition: Callable[[], int],
+        is_recurring: bool,
+        key: Key | None = None,
+    ) -> int:
         variable = self.solver.variable()
         self.solver.require(-variable, has_begun)
-        self.stubs[variable] = Stub(frame, has_begun, definition, is_recurring)
+        self.stubs[variable] = Stub(variable, frame, has_begun, definition, is_recurring, key)
         return variable
 
     def follow_back(self, earliest: int, literals: Iterable[int]) -> None:
@@ -204,7 +214,7 @@ class Unrolling:
         definition = partial(self._defined_late, cell, fact, frame)
         is_recurring = self.followed[cell, fact] >= _RECURRING_FRAMES
         if not isinstance(fact, EndsIn):
-            return self.stub(frame, self.during(frame, 0), definition, is_recurring)
+            return self.stub(frame, self.during(frame, 0), definition, is_recurring, (cell, fact, frame))
         behaviour = self.survey.behaviour(cell)
         regime = behaviour.regimes[fact.regime]
         is_due = self.during(frame, regime.first, regime.stop)
@@ -213,7 +223,7 @@ class Unrolling:
         # The stubs of one frame are all about one state.
         if (cell, frame) not in self._states:
             self._states[cell, frame] = Ladder(self.solver, 0)
-        variable = self.stub(frame, is_due, definition, is_recurring)
+        variable = self.stub(frame, is_due, definition, is_recurring, (cell, fact, frame))
         state = self._states[cell, frame]
         among, possible = (
             self.solver.any_of(_runs(state, states)) for states in (fact.states, regime.states[-1])

@@ -18,6 +18,7 @@ from mcheck.engines.clocked.formulas.conditions import BEGUN, Condition, Point, 
 from mcheck.engines.clocked.formulas.evaluation import Evaluation
 from mcheck.engines.clocked.logic.gates import TRUE
 from mcheck.engines.clocked.logic.solutions import Solution, solve
+from mcheck.engines.clocked.questions.lemmas import Lemmas
 from mcheck.engines.clocked.questions.sharing import in_fair_shares
 from mcheck.engines.clocked.timing.timetable import Time
 
@@ -61,6 +62,7 @@ class Induction:
         self._evaluation, self._unrolling, self._with_run = evaluation, evaluation.unrolling, with_run
         self._suspects = suspects_in(goal)
         self._bans = [one for ban in bans for one in suspects_in(ban)]
+        self._lemmas = Lemmas(self._unrolling)
 
     def search(self, most_beats: int) -> Search:
         batches = []
@@ -83,12 +85,18 @@ class Induction:
         placed = {literal: (time, one.point) for one in batch for literal, time in [self._at(one, 0)]}
         times = {literal: time for literal, (time, _) in placed.items()}
         goal = unrolling.solver.any_of(times)
+        followed = {goal}
         while depth <= 2 * most_beats:
-            unrolling.follow_back(-depth, [goal])
+            unrolling.follow_back(-depth, followed)
             assumed = [goal, self._kept_bans(depth), self._hypotheses(batch, depth) if has_loop else TRUE]
             if (solution := solve(unrolling, assumed, None, times, self._with_run)) is None:
                 return Verdict.NO_RUN
             if solution.stubs:
+                # The time of a race can depend on pulses that the goal itself does not.
+                followed.update(stub.variable for stub in solution.stubs)
+                if has_loop and self._lemmas.rule_out(solution):
+                    yield
+                    continue
                 has_loop = has_loop or any(stub.is_recurring for stub in solution.stubs)
                 solution = self._from_start(assumed, times, depth)
             if solution:

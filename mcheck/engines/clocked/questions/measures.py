@@ -48,12 +48,15 @@ def delay(prover: Prover, start: Formula, end: Formula, with_runs: bool) -> Exte
         return Extent(None, None)
     period = prover.subject.timetable(prover.effort).period.first
     least = greatest = math.inf
-    if prover.find(joined("&", [eventually(end), after_start(ends(1, None))])):
+    always_ends = not prover.find(after_start(Not(ends(1, None))))
+    # The last of these claims is the costly one, since it is sought beat by beat from the start.
+    sometimes = after_start(ends(1, period)), joined("&", [eventually(end), after_start(ends(1, None))])
+    if always_ends or any(map(prover.find, sometimes)):
         least = _first(lambda ticks: bool(prover.find(after_start(ends(1, ticks)))), 0, period)
-        if not prover.find(after_start(Not(ends(1, None)))):
-            greatest = _first(
-                lambda ticks: not prover.find(after_start(Not(ends(1, ticks)))), least - 1, period
-            )
+    if always_ends:
+        greatest = _first(
+            lambda ticks: not prover.find(after_start(Not(ends(1, ticks)))), int(least) - 1, period
+        )
     if not with_runs:
         return Extent(least, greatest)
     longest = run_lasting(greatest)
