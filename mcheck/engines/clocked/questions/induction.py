@@ -88,15 +88,14 @@ class Induction:
         followed = {goal}
         while depth <= 2 * most_beats:
             unrolling.follow_back(-depth, followed)
+            while has_loop and (solution := solve(unrolling, [goal])) and self._lemmas.rule_out(solution):
+                yield
             assumed = [goal, self._kept_bans(depth), self._hypotheses(batch, depth) if has_loop else TRUE]
             if (solution := solve(unrolling, assumed, None, times, self._with_run)) is None:
                 return Verdict.NO_RUN
             if solution.stubs:
                 # The time of a race can depend on pulses that the goal itself does not.
                 followed.update(stub.variable for stub in solution.stubs)
-                if has_loop and self._lemmas.rule_out(solution):
-                    yield
-                    continue
                 has_loop = has_loop or any(stub.is_recurring for stub in solution.stubs)
                 solution = self._from_start(assumed, times, depth)
             if solution:
