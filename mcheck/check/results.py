@@ -116,6 +116,8 @@ class Result:
     """None if all the scenario's times are whole ticks."""
     nominal: PointSet | None = field(default=None, repr=False)
     """With `tolerating`, what `must` would be if no parameter were ever off."""
+    given: Mapping[str, Interval | ValueRange] = field(default_factory=dict, repr=False)
+    """For a `find`, the range of each `given`. Its `params` and its sets leave those out."""
     tightest: str | None = field(default=None, repr=False)
     """For a slack whose run would take long to replay, and is left out, where the least room is."""
     latency: int | None = field(default=None, repr=False)

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch, within_limits
 from mcheck.diagnostics import InternalError
@@ -54,23 +54,28 @@ class WorkerLostError(Exception):
     """One worker after another died on a task."""
 
 
-Reply: TypeAlias = Callable[[Finished | BaseException], None]
+Errand: TypeAlias = Callable[[Callable[[Progress], None] | None], object]
+"""Other work than a sweep's. It can be pickled, and is called with a listener for its progress."""
+Reply: TypeAlias = Callable[[Any], None]
+"""Gets what the work gave, or the exception that it raised."""
 
 
 class Workers(Protocol):
     def count(self) -> int:
         """How many there are now. Raises SpecError if there is no hope of any."""
 
-    def submit(self, task: Task, reply: Reply) -> None:
+    def submit(self, task: Task | Errand, reply: Reply) -> None:
         """Returns at once. `reply` is called later, from another thread."""
 
     def close(self) -> None:
         """Abandons the tasks that are left, without waiting for them."""
 
 
-def work_on(task: Task, listener: Callable[[Progress], None] | None = None) -> Finished:
-    budget, replies = Budget(task.limits, listener), {}
+def work_on(task: Task | Errand, listener: Callable[[Progress], None] | None = None) -> Any:
     with _one_at_a_time, room_for_formulas():
+        if not isinstance(task, Task):
+            return task(listener)
+        budget, replies = Budget(task.limits, listener), {}
         program = _loaded(task.bundle)
         scenarios = (one for written in program.scenarios for one in (written, written.unstepped) if one)
         scenario = next(one for one in scenarios if one.name == task.scenario)
