@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from itertools import combinations
 
+WIDE_SHARE = 0.1
 GATES = {"Dro": "a", "Not": "a", "And": "ab", "Or": "ab", "Xor": "ab"}
 STORED = {"Dro": "full", "Not": "full", "Or": "full", "And": "has_a", "Xor": "has_b"}
 ALLOWED = "first-tick-only, narrow-always, cover-implication, no-run, unreachable-state, same-tick-delay"
@@ -55,6 +56,7 @@ class Draft:
     starts: list = field(default_factory=list)
     varies: bool = False
     """Whether the next jitter is to grow with the parameter."""
+    widths: tuple = (1, 1, 2)
 
     def time(self, low, high):
         least = self.random.randint(low, high)
@@ -62,7 +64,7 @@ class Draft:
             ranges = [f"{least}..{least} + x", f"{least} + x", f"{least}..{least} + x / 2"]
             return f"({self.random.choice([*ranges, f'{least + 1} ± x * 8%'])})"
         return (
-            f"({least}..{least + self.random.choice([1, 1, 2])})"
+            f"({least}..{least + self.random.choice(self.widths)})"
             if self.random.random() < self.jitter
             else str(least)
         )
@@ -328,14 +330,17 @@ def random_questions(draft, inputs, length, has_parameter):
     return [f"{line}  # allow: {ALLOWED}" for line in lines]
 
 
-def random_scenario(random, has_parameter=False, is_periodic=None):
+def random_scenario(random, has_parameter=False):
     """Gives the text up to the questions, and what those need."""
     moved = random.choice(["period", "input", "delays"]) if has_parameter else None
     draft = Draft(random, random.choice([0, 0.3, 0.3, 0.7]), varies=moved == "delays")
     inputs = ["a", "b"][: random.choice([1, 1, 2])]
     length = random.choice([4, 5, 6, 7, 8, 9, 10, 12, 14])
+    if random.random() < WIDE_SHARE:
+        # One beat's pulses can then overtake the last one's.
+        draft.jitter, draft.widths, length = 0.4, (1, 3, 5, 7), random.choice([4, 5, 6, 7])
     random.choice(NETWORKS)(draft, inputs)
-    is_periodic = random.random() < 0.88 if is_periodic is None else is_periodic
+    is_periodic = random.random() < 0.88
     period = (f"({length - 1} + x)" if moved == "period" else str(length)) if is_periodic else None
     clock = f"every {period}" if period else f"at 0, {length}, {2 * length}"
     clock = random.choice(

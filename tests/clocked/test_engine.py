@@ -139,3 +139,14 @@ def test_ctrl_c_holds_inside_the_solver():
             solver.solve([])
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+def test_a_chain_is_still_lumped_where_the_engine_would_refuse_its_drivers():
+    result = mcheck.loads("""import pulse
+    network Row { input a, b; d[1..400] = Delay(30); last = Timer(50); a -> d[1].a; b -> last.cancel
+      for i in 2..400 { d[i - 1].q -> d[i].a }
+      d[400].q -> last.set }
+    scenario s: Row { drive a every 4000; drive b every 6000; assert caused: G (last.expired -> O a) }
+    """).verify()["caused"]
+    assert result.passed
+    assert "lumped chains" in result.statistics.strategies

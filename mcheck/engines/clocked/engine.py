@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import Bid, LineEngine, LineSession, ParameterLine, Session
-from mcheck.engines.scale import Rhythm, TimeScale, rhythm_of
+from mcheck.engines.scale import Rhythm, TimeScale, rhythm_of, time_scale
 from mcheck.logic.formula import Count, Formula, subformulas
 from mcheck.logic.linear_forms import is_linear_throughout
 from mcheck.model.circuit import Circuit
@@ -49,7 +49,13 @@ class ClockedEngine(LineEngine):
             return False
         if any(isinstance(part, Count) for formula in formulas for part in subformulas(formula)):
             return False
+        if self.bid(time_scale(instance, question, self.budget.tuning)).is_long_shot:
+            return False
+        from mcheck.engines.clocked.timing.ends import Gauge
+        from mcheck.engines.clocked.timing.stimulus import stimulus_of
+
         try:
+            stimulus_of(instance, Gauge())
             self._require_clocked(instance.circuit)
         except LimitReached as stopped:
             if stopped.limit != "engine":
