@@ -4,6 +4,8 @@ from itertools import combinations
 
 import pytest
 
+import mcheck
+from tests.check.test_worst_case import LANES
 from tests.html.pages import PHONE, PIXELS, adder_page, explained, tick_of
 
 SIZES = pytest.mark.parametrize("size", [None, PHONE])
@@ -19,8 +21,10 @@ return ["first", "second"].map((path) =>
 """
 RINGED_CELLS = f"""{PIXELS}
 const colourAt = reader(network);
-const isRinged = ({{ x, y, halfHeight }}) =>
-  [1, 2, 3, 4].some((gap) => colourAt(x, y - halfHeight - gap) === network.colours.code);
+const isRinged = ({{ x, y, halfWidth }}) =>
+  [-1, 1].every((side) =>
+    [1, 2, 3, 4].some((gap) => colourAt(x + side * (halfWidth + gap), y - 3) === network.colours.code),
+  );
 return run.network.cells.filter((_, place) => isRinged(network.boxes[place])).map((cell) => cell.name);
 """
 WRITTEN = """
@@ -109,3 +113,11 @@ def test_the_race_is_marked_on_a_drawing(show):
     lit = ["L2.body.segment[10]", "into_O1.body.segment[5]", "L7.body.segment[10]"]
     assert browser.run(LIT, player, lit) == [lit[:1], lit[1:2]]
     assert "through L2" in browser.texts(".race td", player)
+
+
+def test_a_large_circuit_opens_zoomed_in_on_its_race(show):
+    browser = show(mcheck.loads(LANES).verify().to_html())
+    player = browser.player()
+    assert browser.run(RINGED_CELLS, player) == ["lane[9].second"]
+    assert browser.run("return arguments[0].player.sides[0].network.unit", player) == pytest.approx(20)
+    assert "lane[9].second" in legible(browser, player, "network")

@@ -50,6 +50,8 @@ def standing_fact(formula: Formula, value: bool, scale: Timescale) -> str:
             return f"{part or 'the model'} {'stays at' if value else 'never comes to'} rest"
         case InState(part, state, is_any=False):
             return f"{part or 'the machine'} {'stays' if value else 'is never'} in state {state}"
+        case InState("", state) if not value:
+            return f"no part is ever in state {state}"
         case Temporal(symbol, (operand,), (low, int(high))) if (
             symbol.is_existential == value and not symbol.is_step
         ):

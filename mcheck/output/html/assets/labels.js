@@ -97,6 +97,7 @@ function labelsOf(view, context, room) {
     const name = network.cells[network.cellOf[leaf]]?.name ?? network.names[leaf];
     add({ name, font: BOLD_FONT, colour: style }, subjectOf(leaf, view.ring), 8, true);
     labelled.add(name);
+    if (!view.boxOf(leaf)) room.take(WORTH.part, view.xs[leaf], view.ys[leaf], view.ring * 0.8);
   }
   const pins = network.pins
     .filter(({ leaf }) => view.isInSight(leaf))
@@ -105,8 +106,11 @@ function labelsOf(view, context, room) {
       const before = all[place - 1];
       return !(before?.name === name && view.boxOf(leaf) && view.boxOf(leaf) === view.boxOf(before.leaf));
     });
-  for (const { name, isInput, leaf } of pins.slice(0, MOST_PIN_LABELS)) {
-    const pin = { isInput, leaf, row: run.rows.findIndex((row) => row.label === name) };
+  // Of very many, only those that the timing diagram has are worth the room.
+  const rowOf = (name) => run.rows.findIndex((row) => row.label === name);
+  const telling = pins.length > MOST_PIN_LABELS ? pins.filter(({ name }) => rowOf(name) >= 0) : pins;
+  for (const { name, isInput, leaf } of telling.slice(0, MOST_PIN_LABELS)) {
+    const pin = { isInput, leaf, row: rowOf(name) };
     add({ name, font: BOLD_FONT, pin }, subjectOf(leaf, radius + 9), 6, true);
   }
 

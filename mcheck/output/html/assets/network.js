@@ -3,6 +3,7 @@
 const NETWORK_MARGIN = { x: 44, y: 28 };
 const LARGEST_UNIT = 90;
 const LARGEST_CELL = 30;
+const UNIT_AT_A_RACE = 20;
 const LEAST_IN_SIGHT = 30;
 
 class NetworkView {
@@ -48,6 +49,23 @@ class NetworkView {
     const entries = this.sheet ? sheetLegend(run, colours) : legendEntries(run, isCrowded, colours);
     this.legend.replaceChildren(...entries, ...routeLegend(run));
     this.canvas.classList.toggle("zoomed", camera.zoom > 1);
+  }
+
+  /** If the parts are too small to tell apart, it zooms in as far as the race stays whole. True if it did. */
+  frameRace() {
+    const { camera, extent, network, unit } = this;
+    const leaves = this.run.routes.flatMap((route) => [...route.leaves]);
+    if (!this.isCrowded || this.sheet || !leaves.length) return false;
+    const [across, down] = [network.xs, network.ys].map((places) => {
+      const own = Float32Array.from(leaves, (leaf) => places[leaf]).sort();
+      return { middle: (own[0] + own.at(-1)) / 2, size: own.at(-1) - own[0] + 4 };
+    });
+    const closer = Math.min(this.width / across.size, this.height / down.size, UNIT_AT_A_RACE);
+    if (closer < 2 * unit) return false;
+    camera.zoom = closer / unit;
+    camera.x = (extent.x / 2 - across.middle) * closer;
+    camera.y = (extent.y / 2 - down.middle) * closer;
+    return true;
   }
 
   /** `watched` is a leaf to ring, or undefined. A run that has ended stays at its last tick, greyed out. */

@@ -29,6 +29,7 @@ class Player {
     root.classList.add("built");
     this.controls.show(this.tick);
     this.layOut();
+    if (this.sides[runs.indexOf(leading)]?.network.frameRace()) this.layOut();
     new ResizeObserver(() => root.clientWidth !== this.width && this.layOutSoon()).observe(root);
   }
 
