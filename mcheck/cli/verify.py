@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from mcheck.cli import options
-from mcheck.cli.console import Console, Exit
+from mcheck.cli.console import EXIT_CODES, Console, Exit
 from mcheck.cli.loading import load_specs
 from mcheck.cli.netlists import NetlistOptions, is_design, least_period_sentence, load_design, netlist_options
 from mcheck.cli.progress import StatusLine
@@ -19,8 +19,6 @@ from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:
     from mcheck import Limits, Report, Spec, SweepOptions
-
-_EXIT_CODES = {"pass": Exit.PASSED, "fail": Exit.FAILED, "unknown": Exit.UNKNOWN}
 
 _EPILOG = """\b
 Examples:
@@ -137,6 +135,7 @@ def verify(
                         sweep=sweep,
                         progress=status,
                         on_result=reporter.update,
+                        on_first_point=reporter.tell_first_point,
                     )
                 )
         except KeyboardInterrupt:
@@ -188,7 +187,7 @@ def verify(
             console.renewed.add("html")
     if interrupted:
         return Exit.INTERRUPTED
-    return Exit.FAILED if fails_strictly else _EXIT_CODES[report.status]
+    return Exit.FAILED if fails_strictly else EXIT_CODES[report.status]
 
 
 def _save_bench(report: Report, path: Path, console: Console) -> None:

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from mcheck.check.sweep.dask_connection import connect, one_line
-from mcheck.check.sweep.tasks import Finished, Reply, Task, WorkerLostError, work_on
+from mcheck.check.sweep.tasks import Errand, Finished, Reply, Task, WorkerLostError, work_on
 from mcheck.diagnostics import InternalError, SpecError
 from mcheck.engines.budget import Progress
 
@@ -62,7 +62,7 @@ class ClusterWorkers:
         message = f"the scheduler at `{self._address}` has had no workers for {IDLE_SECONDS:g} s"
         raise SpecError.at(None, message, f"start some with `dask worker {self._address}`")
 
-    def submit(self, task: Task, reply: Reply) -> None:
+    def submit(self, task: Task | Errand, reply: Reply) -> None:
         if self._client.status != "running":
             raise self._lost()
         with warnings.catch_warnings():
@@ -149,10 +149,10 @@ class _Errand:
 
     __name__ = "mcheck"
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task | Errand) -> None:
         self._pickled_task, self._wanted_version = pickle.dumps(task), SOURCE_DIGEST
 
-    def __call__(self) -> Finished:
+    def __call__(self) -> object:
         from distributed import get_worker
 
         if self._wanted_version != SOURCE_DIGEST:
