@@ -3,6 +3,7 @@
 const NETWORK_MARGIN = { x: 44, y: 28 };
 const LARGEST_UNIT = 90;
 const LARGEST_CELL = 30;
+const MOST_PARTS_AT_A_GLANCE = 300;
 const UNIT_AT_A_RACE = 20;
 const LEAST_IN_SIGHT = 30;
 
@@ -51,11 +52,11 @@ class NetworkView {
     this.canvas.classList.toggle("zoomed", camera.zoom > 1);
   }
 
-  /** If the parts are too small to tell apart, it zooms in as far as the race stays whole. True if it did. */
+  /** In a large network, it zooms in as far as the race stays whole. True if it did. */
   frameRace() {
     const { camera, extent, network, unit } = this;
     const leaves = this.run.routes.flatMap((route) => [...route.leaves]);
-    if (!this.isCrowded || this.sheet || !leaves.length) return false;
+    if (network.xs.length <= MOST_PARTS_AT_A_GLANCE || this.sheet || !leaves.length) return false;
     const [across, down] = [network.xs, network.ys].map((places) => {
       const own = Float32Array.from(leaves, (leaf) => places[leaf]).sort();
       return { middle: (own[0] + own.at(-1)) / 2, size: own.at(-1) - own[0] + 4 };
