@@ -7,7 +7,6 @@ from itertools import combinations
 from random import Random
 
 import pytest
-from tests.netlists.mapping import random_bench
 
 import mcheck
 from benchmarks.clocked import spec_of, static_timing
@@ -17,6 +16,7 @@ from mcheck.engines.budget import Budget, LimitReached, Limits
 from mcheck.engines.clocked.effort import Effort
 from mcheck.engines.clocked.logic.solver import Solver
 from mcheck.engines.tuning import Tuning, tuned
+from tests.netlists.logic import random_bench
 
 SAFE = "G !(any part is violated)"
 MACHINES = """\
