@@ -57,7 +57,7 @@ _SAFE = "assert p: G !(any part is violated)"
 _ARRIVES = "drive a at 0", _SAFE, "assert arrives: F q"
 _comb = partial(_scenario, "Comb(n)", "drive a spaced n * 5 ps")
 _WINDOW = _scenario(
-    "Comb(n)", "param gap in 1 ps..n * 1 ps", "drive a at 0, gap", "find p: G !(any part is violated)"
+    "Comb(n)", "param gap in 1 ps..(n + 20) * 1 ps", "drive a at 0, gap", "find p: G !(any part is violated)"
 )
 _REGION = _scenario(
     "Diodes(2)",

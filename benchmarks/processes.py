@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 MCHECK = Path(sys.executable).with_name("mcheck")
+_MOST_CHARACTERS_KEPT = 1 << 20
 
 
 class BenchmarkError(Exception):
@@ -35,7 +36,10 @@ def run(command: Sequence[str | Path], folder: Path = CHECKOUT, env: Mapping[str
             command, cwd=folder, env=environment, stdout=subprocess.PIPE, stderr=errors, text=True
         ) as process:
             assert process.stdout is not None
-            output = process.stdout.read()
+            # A child starts with this process's peak, so a long output must not be kept.
+            output = process.stdout.read(_MOST_CHARACTERS_KEPT)
+            while process.stdout.read(_MOST_CHARACTERS_KEPT):
+                pass
             # Unlike `getrusage`, this gives the peak of this child alone.
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)

@@ -23,6 +23,7 @@ from mcheck.kernels.timetable import INPUT, Channels
 from mcheck.model.circuit import Leaves
 
 Array: TypeAlias = NDArray[np.int64]
+_BYTES_TO_WIRE_A_CHANNEL = 180
 
 
 def integers(numbers: Iterable[int]) -> Array:
@@ -64,6 +65,7 @@ class Wiring:
         widths = integers(len(shape.kinds) for shape in self.shapes)
         self.first_channel = leaves.input_count + starts_of(widths[self.leaf_shapes])
         self.channel_count = int(self.first_channel[-1])
+        effort.budget.reserve(_BYTES_TO_WIRE_A_CHANNEL * self.channel_count)
         self._pin_leaves, self._pin_channels, signals = self._wires()
         senders = np.asarray(leaves.owners)[signals]
         outputs = signals - np.asarray(leaves.first_signals)[senders]
