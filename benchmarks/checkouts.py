@@ -37,7 +37,9 @@ class Checkout:
         # A peer of an earlier release would list every tick of a simulation in its JSON.
         arguments += ["--json"] if workload.as_json and arguments[0] != "simulate" else []
         command = [MCHECK.with_name(workload.program), *arguments]
-        finished = run(command, env={"MCHECK_CACHE_DIR": cache, "MCHECK_JIT": jit, **code})
+        finished = run(
+            command, env={"MCHECK_CACHE_DIR": cache, "MCHECK_JIT": jit, **code}, keeps_output=workload.as_json
+        )
         states = json.loads(finished.output).get("states") if workload.states else None
         if states not in (None, workload.states):
             raise BenchmarkError(f"mcheck found {states:,} states, not {workload.states:,}")

@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 MCHECK = Path(sys.executable).with_name("mcheck")
-_MOST_CHARACTERS_KEPT = 1 << 20
 
 
 class BenchmarkError(Exception):
@@ -28,18 +27,21 @@ class Run(NamedTuple):
     cpu_seconds: float
 
 
-def run(command: Sequence[str | Path], folder: Path = CHECKOUT, env: Mapping[str, str] | None = None) -> Run:
+def run(
+    command: Sequence[str | Path],
+    folder: Path = CHECKOUT,
+    env: Mapping[str, str] | None = None,
+    keeps_output: bool = True,
+) -> Run:
+    """A child starts with this process's peak of memory, so a long output should not be kept."""
     with tempfile.TemporaryFile("w+") as errors:
+        stdout = subprocess.PIPE if keeps_output else errors
         start = time.perf_counter()
         environment = {**os.environ, **(env or {})}
         with subprocess.Popen(
-            command, cwd=folder, env=environment, stdout=subprocess.PIPE, stderr=errors, text=True
+            command, cwd=folder, env=environment, stdout=stdout, stderr=errors, text=True
         ) as process:
-            assert process.stdout is not None
-            # A child starts with this process's peak, so a long output must not be kept.
-            output = process.stdout.read(_MOST_CHARACTERS_KEPT)
-            while process.stdout.read(_MOST_CHARACTERS_KEPT):
-                pass
+            output = process.stdout.read() if process.stdout else ""
             # Unlike `getrusage`, this gives the peak of this child alone.
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
