@@ -45,8 +45,10 @@ def members(name):
 def definitions():
     """The package's classes, and what each of its aliases stands for."""
     classes, aliases = set(), {}
-    # The syntax tree is never given out, and its `Path` and `Amount` are not those of the annotations.
-    for path in set((ROOT / "mcheck").rglob("*.py")) - {ROOT / "mcheck/syntax/tree.py"}:
+    # Nothing of these is given out, and their `Path`, `Amount` and `Status` are not those of the annotations.
+    apart = ("syntax/tree.py", "netlists/*.py", "engines/*/**/*.py")
+    package = ROOT / "mcheck"
+    for path in set(package.rglob("*.py")).difference(*map(package.glob, apart)):
         for node in ast.parse(path.read_bytes()).body:
             if isinstance(node, ast.ClassDef):
                 classes.add(node.name)
