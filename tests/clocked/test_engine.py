@@ -7,7 +7,6 @@ from itertools import combinations
 from random import Random
 
 import pytest
-from tests.netlists.mapping import random_bench
 
 import mcheck
 from benchmarks.clocked import spec_of, static_timing
@@ -17,6 +16,7 @@ from mcheck.engines.budget import Budget, LimitReached, Limits
 from mcheck.engines.clocked.effort import Effort
 from mcheck.engines.clocked.logic.solver import Solver
 from mcheck.engines.tuning import Tuning, tuned
+from tests.netlists.logic import random_bench
 
 SAFE = "G !(any part is violated)"
 MACHINES = """\
@@ -57,7 +57,7 @@ def test_a_refusal_has_its_reason_and_another_engine_answers(scenario, reason):
 
 def test_the_shipped_circuits_get_the_same_answers_from_zones_when_small():
     spec = mcheck.load(CHECKOUT / "specs/clocked.q", {"depth": 2})
-    for name in ("exclusive", "rare", "one_token"):
+    for name in ("exclusive", "rare", "one_token", "gated"):
         assert spec.verify(name, engine="clocked").passed
         assert spec.verify(name, engine="timed").passed
 
@@ -139,3 +139,14 @@ def test_ctrl_c_holds_inside_the_solver():
             solver.solve([])
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+def test_a_chain_is_still_lumped_where_the_engine_would_refuse_its_drivers():
+    result = mcheck.loads("""import pulse
+    network Row { input a, b; d[1..400] = Delay(30); last = Timer(50); a -> d[1].a; b -> last.cancel
+      for i in 2..400 { d[i - 1].q -> d[i].a }
+      d[400].q -> last.set }
+    scenario s: Row { drive a every 4000; drive b every 6000; assert caused: G (last.expired -> O a) }
+    """).verify()["caused"]
+    assert result.passed
+    assert "lumped chains" in result.statistics.strategies
