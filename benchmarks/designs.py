@@ -6,8 +6,10 @@ import json
 import math
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from itertools import product
+from pathlib import Path
 from statistics import median
 
 import mcheck
@@ -18,7 +20,12 @@ LENGTHS = CHECKOUT / "benchmarks/design_lengths.q"
 RANGES = {"way_in": (8, 23), "top": (8, 23), "bottom": (1, 12), "drop": (1, 12), "rise": (1, 8)}
 SAMPLE = {"way_in": (14, 17), "top": (14, 17), "bottom": (5, 7), "drop": (5, 6), "rise": (3, 4)}
 SAMPLE_SIZE = math.prod(high - low + 1 for low, high in SAMPLE.values())
-PATIENCE = 15
+COUNTER = CHECKOUT / "benchmarks/design_counter.q"
+COUNTER_RANGES = dict.fromkeys(
+    [*(f"l{n}" for n in range(1, 8)), "long1", "short1", "long2", "short2"], (1, 40)
+)
+WIDE = 38
+PATIENCE = 10
 """The optimiser gets so many times as long as the design search took."""
 
 
@@ -50,51 +57,62 @@ def study(repeats: int) -> None:
     )
     print(f"A yardstick is {yardstick:.2f} s. Only seed 0 goes on once it has what is wanted.\n")
     print("| Spec | Seed | First design | Wanted | Proved after | Best | End | MB |\n|---|" + "--:|" * 7)
-    cases = [*(("counter", seed, "38") for seed in SEEDS), *(("gel", seed, "4%") for seed in range(repeats))]
+    cases = [
+        *(("counter", seed, str(WIDE)) for seed in SEEDS),
+        *(("gel", seed, "4%") for seed in range(repeats)),
+    ]
     for name, seed, wanted in cases:
         *seconds, best, peak = first_to_reach(f"benchmarks/design_{name}.q", seed, wanted, seed == 0)
         first, reached, end = (f"{one / yardstick:.1f}" for one in seconds)
-        print("", name, seed, first, wanted, reached, best, end, peak // 10**6, "", sep=" | ", flush=True)
+        print(
+            f"| {name}", seed, first, wanted, reached, best, end, f"{peak // 10**6} |", sep=" | ", flush=True
+        )
     pacing = run([MCHECK, "verify", "benchmarks/pacing.q"])
     print(f"| pacing | | | | {pacing.cpu_seconds / yardstick:.1f} | | | {pacing.peak_bytes / 1e6:.0f} |")
 
 
 def against_baselines(repeats: int) -> None:
-    print("| Method | Seed | Window | Seconds |\n|---|--:|--:|--:|")
-    for seed in range(repeats):
-        width, seconds = _designed(seed)
-        print(f"| `mcheck design` | {seed} | {width} | {seconds:.1f} |", flush=True)
-        width, seconds = _evolved(seed, width, PATIENCE * seconds)
-        print(f"| Differential evolution | {seed} | {width} | {seconds:.1f} |", flush=True)
-    print(f"| A sweep, scaled from {SAMPLE_SIZE} designs | | | {_swept():,.0f} |")
+    print("| Spec | Method | Seed | Window | Seconds |\n|---|---|--:|--:|--:|")
+    for (file, ranges), seed in product([(COUNTER, COUNTER_RANGES), (LENGTHS, RANGES)], range(repeats)):
+        width, seconds = _designed(file, seed)
+        print(f"| {file.stem} | `mcheck design` | {seed} | {width} | {seconds:.1f} |", flush=True)
+        width, seconds = _evolved(file, ranges, seed, width, PATIENCE * seconds)
+        print(f"| {file.stem} | Differential evolution | {seed} | {width} | {seconds:.1f} |", flush=True)
+    print(f"| {LENGTHS.stem} | A sweep, scaled from {SAMPLE_SIZE} designs | | | {_swept():,.0f} |")
 
 
-def _designed(seed: int) -> tuple[int, float]:
-    """The widest window, and the time until it was proved."""
-    started, times = time.process_time(), []
-    found = mcheck.load(LENGTHS).design(seed=seed, on_design=lambda _: times.append(time.process_time()))
-    return found.objectives[0].value, times[-1] - started
+def _designed(file: Path, seed: int) -> tuple[int, float]:
+    """The widest window, and the time until it was proved. It stops at one that is wide enough."""
+    started, times = time.process_time(), dict[int, float]()
+
+    def note(better: mcheck.DesignReport) -> None:
+        times.setdefault(better.objectives[0].value, time.process_time() - started)
+        if max(times) >= WIDE:
+            raise KeyboardInterrupt
+
+    mcheck.load(file).design(seed=seed, on_design=note)
+    return max(times.items())
 
 
-def _evolved(seed: int, wanted: int, most_seconds: float) -> tuple[int, float]:
-    """The widest window, and the time until it was as wide as wanted or the time was up."""
+def _evolved(
+    file: Path, ranges: Mapping[str, tuple[int, int]], seed: int, wanted: int, most: float
+) -> tuple[int, float]:
+    """The widest window, and the time until it was as wide as wanted or the `most` seconds were up."""
     from scipy.optimize import differential_evolution
 
     widths, started = dict[tuple[int, ...], int](), time.process_time()
 
     def loss(values: Sequence[float]) -> int:
         if (design := tuple(map(round, values))) not in widths:
-            spec = mcheck.load(LENGTHS, dict(zip(RANGES, design, strict=True)))
-            windows = spec.verify("window")["window"].widest(1) if spec.verify("circles") else []
+            spec = mcheck.load(file, dict(zip(ranges, design, strict=True)))
+            windows = spec.verify(spec.scenarios[0]).results[0].widest(1) if spec.verify("circles") else []
             widths[design] = windows[0].high - windows[0].low + 1 if windows else 0
-        if widths[design] >= wanted or time.process_time() - started > most_seconds:
+        if widths[design] >= min(wanted, WIDE) or time.process_time() - started > most:
             raise TimeoutError
         return -widths[design]
 
     with suppress(TimeoutError):
-        differential_evolution(
-            loss, [*RANGES.values()], integrality=True, rng=seed, tol=0, atol=-1, polish=False
-        )
+        differential_evolution(loss, [*ranges.values()], integrality=True, rng=seed, atol=-1, polish=False)
     return max(widths.values()), time.process_time() - started
 
 
