@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 from typing import Any, NamedTuple, TypeAlias
 
-from mcheck.design.runs.outline import Feed, LineShape, wait_before
+from mcheck.design.runs.outline import NEVER, Feed, LineShape, wait_before
 from mcheck.design.runs.plans import Course, Plan
 from mcheck.design.runs.timing import Delays
 
@@ -196,19 +196,15 @@ class Simulation:
             while last + 1 < len(course.symbols) + (not course.is_circle) and ignores(last + 1):
                 last += 1
         inputs = plan.part.behaviour.inputs
-        pins = [inputs[bit.bit_length() - 1] if bit else "" for _, _, bit, _ in arrivals]
+        pins = [inputs[bit.bit_length() - 1] if bit else "timeout" for _, _, bit, _ in arrivals]
+        opening = "`{}` must come once the part is in `{}`"
+        if not first:
+            opening = "`{}` must come after the pulse that takes the part to `{}`"
         for (now, *_), pin in zip(arrivals, pins, strict=True):
-            keep(
-                now,
-                starts[first],
-                name,
-                "`{}` must not come before it is `{}`",
-                pin,
-                states[course.states[first]].name,
-            )
+            keep(now, starts[first], name, opening, pin, states[course.states[first]].name)
             if last < len(course.symbols):
-                wording = "`{}` must come while it is still `{}`"
-                keep(starts[last + 1] - 1, now, name, wording, pin, states[course.states[last]].name)
+                closing = "`{}` must come before the part leaves `{}`"
+                keep(starts[last + 1] - 1, now, name, closing, pin, states[course.states[last]].name)
         if is_deaf:
             return
         self.delays.keep_tied(
@@ -216,7 +212,9 @@ class Simulation:
         )
         if before := self._last_heard.get(node):
             wording = (
-                "`{}` must come after `{}`" if pins[-1] and before[1] else "its inputs must keep their order"
+                "`{}` must come after `{}`"
+                if arrivals[-1][2] and before[1]
+                else "its inputs must keep their order"
             )
             keep(arrivals[0][0], before[0] + 1, name, wording, pins[-1], inputs[before[1].bit_length() - 1])
         self._last_heard[node] = arrivals[0][0], arrivals[-1][2]
@@ -349,7 +347,8 @@ class Simulation:
                 state.append((course.states[place], *[max(int(one) - tick, 0) for one in starts[place:]]))
         for lanes, flying, last_out in zip(self.waves, self._flying, self._last_out, strict=True):
             for waves, inside, out in zip(lanes, flying, last_out, strict=False):
-                ends = waves[-1].gap_ends if waves else 0, out.recovered if out else 0
+                ends = [waves[-1].gap_ends if waves else 0, out.recovered if out else 0]
+                ends = [tick + NEVER if one >= NEVER else one for one in ends]
                 state.append(
                     tuple([max(int(one) - tick, 0) for one in (*ends, *[one.exit for one in inside])])
                 )
