@@ -12,6 +12,7 @@ from typing import Any
 
 from mcheck import limits
 from mcheck.arguments import wrong_type
+from mcheck.diagnostics import SpecError
 from mcheck.logic.formula import Interval
 from mcheck.model.space.axes import Axis, Parameters
 from mcheck.model.space.periods import Repeat, items_of, shortest_repeat, text_of
@@ -114,6 +115,8 @@ class PointSet:
         (start, every), axis, boxes = self.repeat, self.axis, []
         for box, _ in self.members.within(axis, range(start, start + every)).boxes():
             low, width = box[axis].start, len(box[axis])
+            if width < every and (stop - low) // every > limits.SWEEP_POINTS:
+                raise SpecError.at(None, f"that takes over {limits.SWEEP_POINTS:,} periods of an endless set")
             laps = (range(at, min(at + width, stop)) for at in range(low, stop, every))
             for values in [range(low, stop)] if width == every else laps:
                 boxes.append(((*box[:axis], values, *box[axis + 1 :]), True))
@@ -263,6 +266,8 @@ class PointSet:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PointSet):
             return NotImplemented
+        if (self.repeat is None) != (other.repeat is None):
+            return False
         own, its = self._parameters, other._parameters
         is_alike = own.axes == its.axes or (own.are_plain and its.are_plain)
         if is_alike and (self.repeat, self.axis) == (other.repeat, other.axis):
