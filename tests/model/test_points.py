@@ -85,5 +85,5 @@ def test_a_repeat_within_a_range_that_was_set(low, width, every, first):
 def test_a_vast_set_is_not_held_against_each_period_of_an_endless_one():
     odd, far = PointSet.periodic([1], start=1, every=2, lowest=1), PointSet.of([(10**14,)])
     assert odd != far
-    with pytest.raises(mcheck.SpecError, match="periods of an endless set"):
+    with pytest.raises(SpecError, match="periods of an endless set"):
         odd & far
