@@ -57,7 +57,12 @@ def compare(seed, tally, write=random_circuit_spec):
     """Adds the numbers of questions, of unknown ones and of each strategy to the tally."""
     random = Random(seed)
     text = write(random)
-    spec = mcheck.loads(text)
+    try:
+        spec = mcheck.loads(text)
+    except mcheck.SpecError as error:
+        # Now and then no time that is drawn has the parameter in it.
+        assert "nothing uses the parameter" in str(error), f"seed {seed}\n{text}"
+        return
     expected = spec.verify(limits=mcheck.Limits(max_states=MOST_TABLE_STATES, threads=1), engine="table")
     tuning, limits = random_tuning(random), mcheck.Limits(max_states=MOST_ZONES, timeout=MOST_SECONDS)
     for other in (one for one in expected if one.status != "unknown"):
