@@ -5,12 +5,10 @@ from __future__ import annotations
 import json
 import re
 import sys
-import tempfile
 from pathlib import Path
 from statistics import median
 
-import click
-
+from benchmarks.circuit_folders import table_command
 from benchmarks.pipelining import DATA_PINS, SPLITTER_PS, Pipeline
 from benchmarks.processes import MCHECK, BenchmarkError, Run, run
 
@@ -130,21 +128,11 @@ def _row(path: Path, repeats: int, scratch: Path) -> list[str]:
     ]
 
 
-@click.command()
-@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--only", default="*", help="A pattern for the circuits' names.")
-@click.option("--repeats", type=click.IntRange(min=1), default=3, show_default=True, help="Runs of each.")
-def main(folder: Path, only: str, repeats: int) -> None:
-    """Prove each circuit in FOLDER free of violations, and time OpenSTA on it. All times are CPU seconds."""
-    click.echo("| Circuit | Cells | Search | µs a cell | OpenSTA | Ratio | Whole process | MB |")
-    click.echo("|---|--:|--:|--:|--:|--:|--:|--:|")
-    with tempfile.TemporaryDirectory() as scratch:
-        for path in sorted(folder.glob(f"{only}.bench"), key=lambda path: path.stat().st_size):
-            try:
-                click.echo(f"| {' | '.join(_row(path, repeats, Path(scratch)))} |")
-            except BenchmarkError as error:
-                raise click.ClickException(str(error)) from None
-
+main = table_command(
+    "Prove each circuit in FOLDER free of violations, and time OpenSTA on it. All times are CPU seconds.",
+    ("Circuit", "Cells", "Search", "µs a cell", "OpenSTA", "Ratio", "Whole process", "MB"),
+    _row,
+)
 
 if __name__ == "__main__":
     main()

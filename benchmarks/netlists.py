@@ -7,12 +7,10 @@ from __future__ import annotations
 
 import random
 import re
-import tempfile
 from pathlib import Path
 from statistics import median
 
-import click
-
+from benchmarks.circuit_folders import table_command
 from benchmarks.clocked import PERIOD_PS, liberty
 from benchmarks.pipelining import OUTPUT_PINS, Pipeline
 from benchmarks.processes import MCHECK, BenchmarkError, Run, run
@@ -75,21 +73,11 @@ def _row(path: Path, repeats: int, scratch: Path) -> list[str]:
     return [path.stem, f"{len(pipeline.cells):,}", slack[1], *figures, f"{proof.cpu_seconds:.2f}"]
 
 
-@click.command()
-@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--only", default="*", help="A pattern for the circuits' names.")
-@click.option("--repeats", type=click.IntRange(min=1), default=3, show_default=True, help="Runs of each.")
-def main(folder: Path, only: str, repeats: int) -> None:
-    """Check that the slacks agree, and time whole processes in CPU seconds."""
-    click.echo("| Circuit | Cells | Slack (ps) | mcheck | OpenSTA | Ratio | MB | With `computes` |")
-    click.echo("|---|--:|--:|--:|--:|--:|--:|--:|")
-    with tempfile.TemporaryDirectory() as scratch:
-        for path in sorted(folder.glob(f"{only}.bench"), key=lambda path: path.stat().st_size):
-            try:
-                click.echo(f"| {' | '.join(_row(path, repeats, Path(scratch)))} |")
-            except BenchmarkError as error:
-                raise click.ClickException(str(error)) from None
-
+main = table_command(
+    "Check that the slacks agree, and time whole processes in CPU seconds.",
+    ("Circuit", "Cells", "Slack (ps)", "mcheck", "OpenSTA", "Ratio", "MB", "With `computes`"),
+    _row,
+)
 
 if __name__ == "__main__":
     main()
