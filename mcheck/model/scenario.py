@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import product
@@ -162,9 +162,6 @@ class Scenario:
             unstepped=self.unstepped and self.unstepped.with_given(values),
             given=(),
         )
-
-    def given_points(self) -> Iterator[Point]:
-        return product(*finite_ranges(self.params)[: len(self.given)])
 
     def widening(self) -> tuple[Widening, bool]:
         """The most at any point, and whether every point was examined. Of many points only a few are."""

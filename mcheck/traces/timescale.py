@@ -95,7 +95,6 @@ class TimeInUnits(NamedTuple):
 
 
 Timescale = PlainTicks | TimeInUnits
-PLAIN_TICKS = PlainTicks()
 
 
 def in_units(tick: Quantity, length: int) -> TimeInUnits:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Hashable, Mapping
 from functools import cached_property
@@ -17,22 +18,24 @@ from mcheck.traces.trace import Trace
 _tick_of = attrgetter("tick")
 
 
-class Choices:
+class Choices(ABC):
     """The pulses of each input, and the length of each visit."""
 
     stage: Stage
     drivers: Mapping[str, Driver]
     trains: dict[str, Train]
 
+    @abstractmethod
     def duration(self, visit: Occurrence, allowed: Interval) -> int | None:
         """For a state with jitter. None is for ever."""
-        raise NotImplementedError
 
     def cut(self, visit: Occurrence) -> None:
         """Told when an arm ends a visit before its time."""
+        return
 
     def match(self, occurrence: Occurrence, drift: int) -> None:
         """Told of each occurrence, and how much later than in an earlier run its cause has made it."""
+        return
 
     def phase(self, now: int) -> Hashable:
         """Whatever the coming choices depend on, besides the state and the twins."""
