@@ -21,7 +21,7 @@ from mcheck.model.algebra.explicit import (
     Transition,
     machine_of,
 )
-from mcheck.model.circuit import flatten
+from mcheck.model.flattening import flatten
 from mcheck.model.network import Model
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Question

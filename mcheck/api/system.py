@@ -23,8 +23,8 @@ from mcheck.model.algebra.explicit import (
     explicit_system,
 )
 from mcheck.model.algebra.restriction import restricted
-from mcheck.model.circuit import flatten
 from mcheck.model.drivers import Limited
+from mcheck.model.flattening import flatten
 from mcheck.model.network import Model
 
 

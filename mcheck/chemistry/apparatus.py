@@ -23,7 +23,8 @@ from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget
 from mcheck.geometry.plan import ChannelEnd, Points, Polyline, millimetres
 from mcheck.logic.formula import Event, Interval
-from mcheck.model.circuit import Circuit, flatten
+from mcheck.model.circuit import Circuit
+from mcheck.model.flattening import flatten
 from mcheck.model.machine import Machine, State
 from mcheck.model.network import Layout, Network, Part, Wire
 from mcheck.model.quantities import LENGTH, NUMBER, Quantity, Value

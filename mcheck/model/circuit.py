@@ -14,27 +14,24 @@ Both are numbered from 0, and all that there is to know of them is held in array
 - Outputs that follow inputs within a tick form no loop, or else `instant_order` raises.
 - Nothing changes once the circuit is made. Circuits compare by identity, which makes them cheap keys.
 
-`flatten` makes one from a written model, and `circuit_of` from a list of machines and their sources.
+`flattening` makes one from a written model, or from a list of machines and their sources.
 """
 
 from __future__ import annotations
 
 from array import array
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from graphlib import CycleError
-from itertools import chain, compress, islice, pairwise, repeat
+from itertools import chain, compress, pairwise, repeat
 from typing import Any, NamedTuple, TypeAlias, overload
 
-from mcheck import limits
-from mcheck.diagnostics import SpecError
 from mcheck.logic.formula import AtRest, InState
-from mcheck.model.fan_in import telling_pulses_apart
-from mcheck.model.hierarchy import Hierarchy, nested
+from mcheck.model.hierarchy import Hierarchy
 from mcheck.model.machine import HasInterface, Machine
-from mcheck.model.network import Model, Network, Part, Wire
+from mcheck.model.network import Model
 from mcheck.model.quantities import Quantity, Widening
 from mcheck.model.routing import (
     InstantLoopError,
@@ -43,13 +40,10 @@ from mcheck.model.routing import (
     SparseRows,
     in_dependency_order,
     offsets,
-    routing_of,
 )
 
 Chooser: TypeAlias = int | str
 """Whose hidden choice it is: a leaf with jitter by its index, or a driver by its input's name."""
-_Use: TypeAlias = tuple[Machine, str | None, tuple[Sources, ...]]
-"""A machine as it is written, the state that it is told to start in, and the sources of its inputs."""
 
 
 class Leaf(NamedTuple):
@@ -92,8 +86,16 @@ class Leaves(Sequence[Leaf]):
     @cached_property
     def owners(self) -> Numbers:
         """For each signal the leaf that emits it, or -1 for an input of the circuit."""
-        ends = enumerate(pairwise(chain([0], self.first_signals)), -1)
-        return array("q", chain.from_iterable(repeat(leaf, stop - start) for leaf, (start, stop) in ends))
+        counts = [len(machine.outputs) for machine in self.machines]
+        emitters = map(repeat, range(len(self)), map(counts.__getitem__, self.kinds))
+        return array("q", chain([-1] * self.input_count, chain.from_iterable(emitters)))
+
+    @cached_property
+    def feeders(self) -> SparseRows:
+        """For each leaf, the leaves that it hears. The circuit's inputs have numbers that count up to -1."""
+        owners = [*range(-self.input_count, 0), *self.owners[self.input_count :]]
+        first = array("q", map(self.sources.first.__getitem__, self.first_pins))
+        return SparseRows(first, array("q", map(owners.__getitem__, self.sources.items)))
 
     @cached_property
     def readers(self) -> SparseRows:
@@ -253,133 +255,3 @@ class Circuit(HasInterface):
     def _emitter(self, signal: int) -> tuple[Leaf, str]:
         leaf = self.leaves[self.leaves.owners[signal]]
         return leaf, leaf.machine.outputs[signal - leaf.first_signal]
-
-
-def flatten(
-    model: Model,
-    starts: Mapping[str, str] | None = None,
-    name: str | None = None,
-    tick: Quantity | None = None,
-    pause: Callable[[], None] = lambda: None,
-) -> Circuit:
-    """`starts` gives starting states by the paths of machines, and overrides the networks' own.
-
-    `pause` is called for each leaf, and can end the work by raising.
-    """
-    hierarchy = Hierarchy(model, dict(starts or {}))
-    inputs = tuple((signal,) for signal in range(len(model.inputs)))
-    uses: Iterable[_Use]
-    if isinstance(model, Machine):
-        uses = [(model, hierarchy.starts.get(""), inputs)]
-    else:
-        uses = _uses_in(model, "", inputs, len(inputs), dict(hierarchy.starts))
-    return Circuit(name or str(model), model.inputs, model.outputs, _packed(uses, hierarchy, pause), tick)
-
-
-def circuit_of(
-    name: str,
-    inputs: Sequence[str],
-    outputs: Mapping[str, Sources],
-    parts: Sequence[Part],
-    sources: Iterable[Iterable[Iterable[int]]],
-    starts: Mapping[str, str] | None = None,
-    tick: Quantity | None = None,
-    pause: Callable[[], None] = lambda: None,
-) -> Circuit:
-    """A circuit that no network describes. Raises SpecError if it is too large or has an instantaneous loop.
-
-    Each part is a machine. Dots in the names group the parts, and those of one group must be consecutive.
-    `sources` has, for each input of each part, its signals as the circuit numbers them.
-    """
-    if len(parts) > limits.PARTS:
-        raise SpecError.at(None, f"`{name}` has more parts than the limit of {limits.PARTS:,}")
-    root = Network(name, tuple(inputs), tuple(outputs), nested(parts))
-    hierarchy = _ListedParts(root, dict(starts or {}), outputs)
-
-    def uses() -> Iterator[_Use]:
-        for (path, machine, _), own in zip(parts, sources, strict=True):
-            pins = tuple([tuple(sorted(pin)) for pin in own])
-            if not isinstance(machine, Machine) or len(pins) != len(machine.inputs):
-                raise ValueError(f"`{path}` must be a machine, with a list of sources for each input")
-            yield machine, hierarchy.starts.get(path), pins
-
-    leaves = hierarchy.leaves = _packed(uses(), hierarchy, pause)
-    used = array("q", chain(leaves.sources.items, *outputs.values()))
-    if used and not 0 <= min(used) <= max(used) < leaves.first_signals[-1]:
-        raise ValueError(f"`{name}` has no signal {min(used) if min(used) < 0 else max(used)}")
-    circuit = Circuit(name, root.inputs, root.outputs, leaves, tick)
-    _ = circuit.instant_order
-    return circuit
-
-
-class _ListedParts(Hierarchy):
-    """Its root has no wires, so it finds events in the arrays."""
-
-    leaves: Leaves
-
-    def __init__(self, root: Network, starts: Mapping[str, str], outputs: Mapping[str, Sources]) -> None:
-        super().__init__(root, starts)
-        self._outputs = dict(outputs)
-
-    def signals(self, event_name: str) -> tuple[int, ...]:
-        part_name, _, event = event_name.rpartition(".")
-        if not part_name:
-            own = self._outputs[event] if event in self._outputs else [self.root.input_index[event]]
-            return tuple(sorted(set(own)))
-        model, leaf, *_ = self._place(part_name)
-        if event in model.input_index:
-            pin = self.leaves.first_pins[leaf] + model.input_index[event]
-            return tuple(dict.fromkeys(self.leaves.sources[pin]))
-        return (self.leaves.first_signals[leaf] + model.output_index[event],)
-
-    def as_model(self) -> Model:
-        """One flat network, whose parts keep their dotted names."""
-        root, leaves = self.root, self.leaves
-        emitters = [("", name) for name in root.inputs]
-        emitters += [(leaf.name, name) for leaf in leaves for name in leaf.machine.outputs]
-        pins = [("", name, signals) for name, signals in self._outputs.items()]
-        pins += [
-            (one.name, *pin) for one in leaves for pin in zip(one.machine.inputs, one.sources, strict=True)
-        ]
-        wires = tuple(Wire(*emitters[one], part, event) for part, event, signals in pins for one in signals)
-        parts = tuple(Part(leaf.name, leaf.machine) for leaf in leaves)
-        return Network(root.name, root.inputs, root.outputs, parts, wires)
-
-
-def _uses_in(
-    network: Network, prefix: str, inputs: Sequence[Sources], first_signal: int, starts: dict[str, str]
-) -> Iterator[_Use]:
-    for path, state in network.starts:
-        starts.setdefault(prefix + path, state)
-    routing = routing_of(network)
-    rows = routing.each_row(inputs, first_signal)
-    for (name, model, _), first in zip(network.parts, routing.first_signals, strict=False):
-        sources = tuple(islice(rows, len(model.inputs)))
-        if isinstance(model, Machine):
-            yield model, starts.get(prefix + name) if starts else None, sources
-        elif model.leaf_count:
-            yield from _uses_in(model, f"{prefix}{name}.", sources, first_signal + first, starts)
-
-
-def _packed(uses: Iterable[_Use], hierarchy: Hierarchy, pause: Callable[[], None]) -> Leaves:
-    machines: dict[Machine, int] = {}
-    kinds, starts, sources = array("q"), array("q"), SparseRows.of(())
-    first, signals = sources.first, sources.items
-    for machine, start, pins in uses:
-        pause()
-        if start is not None:
-            machine = machine_starting_in(machine, start)
-        if pins and max(map(len, pins)) > 1:
-            machine, pins = telling_pulses_apart(machine, pins)
-        kinds.append(machines.setdefault(machine, len(machines)))
-        starts.append(0 if start is None else machine.state_index[start])
-        for pin in pins:
-            signals.extend(pin)
-            first.append(len(signals))
-    return Leaves(len(hierarchy.root.inputs), tuple(machines), kinds, starts, sources, hierarchy)
-
-
-@lru_cache(maxsize=256)
-def machine_starting_in(machine: Machine, state: str) -> Machine:
-    """The machine, with any dropped states that this start makes reachable."""
-    return machine if state in machine.state_index else machine.reachable_part([state])

@@ -36,27 +36,23 @@ _cut = WeakKeyDictionary[Circuit, dict[frozenset[Atom], tuple[Cone, Circuit] | N
 
 
 def cone_of(circuit: Circuit, atoms: Iterable[Atom]) -> Cone:
-    leaves, owners = circuit.leaves, circuit.leaves.owners
-    is_inside, is_heard = bytearray(len(leaves)), bytearray(len(circuit.inputs))
-    pending: list[int] = []
-
-    def hear(signals: Iterable[int]) -> None:
-        for signal in signals:
-            if (owner := owners[signal]) < 0:
-                is_heard[signal] = True
-            else:
-                pending.append(owner)
-
+    leaves, pending = circuit.leaves, list[int]()
     for atom in atoms:
         if isinstance(atom, Event):
-            hear(circuit.signals(atom.name))
+            signals, inputs = circuit.signals(atom.name), leaves.input_count
+            pending += (one - inputs if one < inputs else leaves.owners[one] for one in signals)
         else:
             pending += circuit.leaves_tested(atom)
+    # The inputs have negative numbers, and so are marked after the leaves.
+    is_inside = bytearray(len(leaves) + leaves.input_count)
+    first, feeders = leaves.feeders.first, leaves.feeders.items
     while pending:
-        if not is_inside[leaf := pending.pop()]:
-            is_inside[leaf] = True
-            hear(leaves.heard_by(leaf))
-    return Cone(array("q", compress(range(len(leaves)), is_inside)), list(compress(circuit.inputs, is_heard)))
+        if not is_inside[owner := pending.pop()]:
+            is_inside[owner] = True
+            if owner >= 0:
+                pending += feeders[first[owner] : first[owner + 1]]
+    heard = compress(circuit.inputs, is_inside[len(leaves) :])
+    return Cone(array("q", compress(range(len(leaves)), is_inside)), list(heard))
 
 
 def cut_to_cone(instance: Instance, formulas: Iterable[Formula]) -> Reduction:

@@ -9,7 +9,7 @@ import mcheck
 from mcheck import Report, ScenarioReport
 from mcheck.diagnostics import Diagnostic, Source, Span
 from mcheck.logic.formula import UNBOUNDED, Event, Interval, Not, Operator, Temporal
-from mcheck.model.circuit import flatten
+from mcheck.model.flattening import flatten
 from mcheck.model.machine import Machine, State
 from mcheck.model.network import Network, Part, Wire
 from mcheck.output.html import run_data

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 
 from mcheck.diagnostics import SpecError
 from mcheck.logic.formula import Event, InState, Not
-from mcheck.model.circuit import circuit_of, flatten
+from mcheck.model.flattening import circuit_of, flatten
 from mcheck.model.loading import load_text
 from mcheck.model.network import Part
 from mcheck.model.scenario import exclusions

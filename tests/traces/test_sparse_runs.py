@@ -9,8 +9,8 @@ from mcheck.diagnostics import InternalError
 from mcheck.logic.boolean import ALWAYS, BooleanFunction
 from mcheck.logic.formula import AtRest, Event, InState, Interval
 from mcheck.logic.printing import format_formula
-from mcheck.model.circuit import flatten
 from mcheck.model.drivers import FORBIDDEN, NO_END, At, Every, Limited, fewest_states, unfolded
+from mcheck.model.flattening import flatten
 from mcheck.model.machine import Arm, Machine, State
 from mcheck.model.network import Network, Part, Wire
 from mcheck.model.scenario import Instance

@@ -8,7 +8,7 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import NamedTuple
 
-from mcheck.model.circuit import flatten
+from mcheck.model.flattening import flatten
 from mcheck.model.machine import Machine
 from mcheck.model.network import Model, Network, Part, Wire
 from mcheck.model.simulation import Simulation

@@ -21,6 +21,8 @@ from mcheck.kernels import composition as kernels
 from mcheck.kernels.runtime import BYTES_OF_THE_LINKER
 
 _BYTES_TO_ROUTE_A_PART = 550
+_FEW_WORDS, _SAMPLED_STATES = 8, 32
+"""With more words in a state, the share of its parts that sleep is estimated from so many states."""
 _MOST_PARTS_INTERPRETED = 2000
 """With more, the first few states already load the compiled kernel, and with it LLVM's linker."""
 
@@ -76,22 +78,25 @@ class _Composer:
         packing = Packing(components, assembly.root_count, budget.tuning.word_bits)
         library = _Library(list(dict.fromkeys(component.table for component in components)), budget)
         routes = _Routes(assembly, components, steps)
-        parts = [
-            (*field, library.first_row[component.table], first_output)
-            for field, component, first_output in zip(
-                packing.fields, components, routes.first_outputs, strict=True
-            )
-        ]
+        parts = np.empty((len(components), kernels.PART_SIZE), np.int64)
+        parts[:, : kernels.FIRST_ROW] = _flat(packing.fields).reshape(-1, kernels.FIRST_ROW)
+        parts[:, kernels.FIRST_ROW] = [library.first_row[component.table] for component in components]
+        parts[:, kernels.FIRST_OUTPUT] = routes.first_outputs
+        blocks = _blocks(parts[:steady_count], library, len(components))
+        self._restless_parts = int(np.diff(blocks[:, kernels.FIRST_PART]) @ blocks[:-1, kernels.IS_RESTLESS])
         self.state_size, self.roots = packing.size, packing.roots
         self.cost = 8 * len(components) + 8
         self.edge_note_size = byte_count(len(assembly.outputs))
         self.state_note_size = 1 + byte_count(len(assembly.inputs))
-        self.scratch_size = kernels.heard_at(len(components) + self.edge_note_size)
+        listeners = len(components) + self.edge_note_size
+        self.scratch_size = kernels.heard_at(listeners) + len(blocks)
         barred = [*assembly.outputs, BARRED].index(BARRED)
         self.rules = kernels.Wiring(
-            parts=_flat(parts),
+            parts=parts.ravel(),
             steady_count=steady_count,
             part_count=len(components),
+            blocks=blocks.ravel(),
+            block_count=len(blocks) - 1,
             words=packing.words,
             rows=library.rows,
             successors=library.successors,
@@ -99,7 +104,7 @@ class _Composer:
             letter_starts=_starts(library.letters),
             letter_outputs=_flat(library.letters),
             route_starts=_starts(routes.by_source),
-            routes=_flat(routes.by_source),
+            routes=_waking(_flat(routes.by_source), blocks, kernels.heard_at(listeners)),
             feeds=_flat(routes.feeds),
             feed_count=len(routes.feeds),
             observed_inputs=routes.observed_inputs,
@@ -116,7 +121,12 @@ class _Composer:
         rules, tuning = self.rules, self._budget.tuning
         lively = rules.part_count - rules.steady_count + rules.step_count
         edge = tuning.cost_of_an_edge + lively * tuning.cost_of_a_look_up
-        return int(states * (rules.part_count * tuning.cost_of_a_look_up + search.degree * edge))
+        awake = rules.part_count
+        if rules.words > _FEW_WORDS:
+            sample = search.sample(min(states, search.reached), _SAMPLED_STATES)[:, : 8 * (rules.words - 1)]
+            busy = np.count_nonzero(sample.view(np.int64)) / len(sample) / rules.words
+            awake = min(awake, self._restless_parts + int(awake * busy)) + rules.words
+        return int(states * (awake * tuning.cost_of_a_look_up + search.degree * edge))
 
     def remove_obstacle(self, search: BreadthFirstSearch, detail: int) -> None:
         cause = f"{detail} inputs and choices matter in one state, past the limit of {kernels.MAX_CHOICES},"
@@ -129,6 +139,25 @@ def _flat(rows: Sequence[Sequence[int]]) -> Array:
 
 def _starts(rows: Sequence[Sequence[int]]) -> Array:
     return np.fromiter(chain([0], map(len, rows)), np.int64).cumsum()
+
+
+def _blocks(steady: Array, library: _Library, part_count: int) -> Array:
+    """A row for each run of steady parts in one word, one for the lively parts, and one that ends those."""
+    firsts = np.flatnonzero(np.diff(steady[:, kernels.WORD], prepend=-1))
+    entries = library.rows[steady[:, kernels.FIRST_ROW] + 1]
+    letters = entries >> kernels.LETTER_SHIFT & kernels.LETTER_MASK
+    is_restless = (letters | library.successors[entries >> kernels.EDGE_SHIFT]) != 0
+    masks = steady[:, kernels.MASK] << steady[:, kernels.SHIFT]
+    merged = [np.bitwise_or.reduceat(one, firsts) for one in (masks, is_restless)]
+    blocks = np.column_stack([firsts, steady[firsts, kernels.WORD], *merged])
+    return np.vstack([blocks, (len(steady), 0, 0, True), (part_count, 0, 0, False)])
+
+
+def _waking(routes: Array, blocks: Array, first_flag: int) -> Array:
+    """The routes, each with the place that says whether its block sleeps."""
+    firsts = kernels.SCRATCH_PER_PART * blocks[:-1, kernels.FIRST_PART]
+    woken = np.searchsorted(firsts, routes >> 6, side="right") - 1
+    return np.asarray(routes | (first_flag + woken) << kernels.ROUTE_BITS)
 
 
 def _steady_first(assembly: Assembly, steps: list[tuple[int, int]]) -> tuple[list[int], int]:

@@ -21,7 +21,7 @@ from mcheck.logic.formula import Event
 from mcheck.logic.labels import Label
 from mcheck.model.algebra.explicit import Transition
 from mcheck.model.algebra.restriction import restricted
-from mcheck.model.circuit import flatten
+from mcheck.model.flattening import flatten
 from mcheck.model.network import Model
 from mcheck.model.scenario import Instance
 

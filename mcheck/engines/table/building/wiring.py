@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 from mcheck.engines.budget import Budget
@@ -12,7 +13,7 @@ from mcheck.engines.table.building.assembly import Assembly, Component, Net, gro
 from mcheck.engines.table.building.machines import Watch, driver_table, machine_table
 from mcheck.engines.table.building.table import Table
 from mcheck.logic.formula import Atom, AtRest, Event, InState
-from mcheck.model.circuit import Circuit, Leaf
+from mcheck.model.circuit import Circuit, Leaves
 from mcheck.model.drivers import At, Driver
 from mcheck.model.machine import Machine
 
@@ -29,10 +30,9 @@ def assemble(
     being busy is the OR of the parts' being busy, which a net can carry.
     """
     nets: dict[tuple[int, ...] | Atom, Net] = {}
-    reads = [
-        tuple([nets.setdefault(sources, len(nets)) if sources else None for sources in leaf.sources])
-        for leaf in circuit.leaves
-    ]
+    leaves = circuit.leaves
+    pins = leaves.sources.between(0, leaves.first_pins[-1])
+    reads = tuple([nets.setdefault(sources, len(nets)) if sources else None for sources in pins])
     outputs = {
         name: nets.setdefault(circuit.signals(atom.name) if isinstance(atom, Event) else atom, len(nets))
         for name, atom in observed.items()
@@ -45,7 +45,7 @@ def assemble(
                 driven[signal] += (net,)
         elif isinstance(key, InState | AtRest):
             for index in circuit.leaves_tested(key):
-                watches, watch = watched.setdefault(index, {}), _watch(key, circuit.leaves[index].machine)
+                watches, watch = watched.setdefault(index, {}), _watch(key, leaves.machine_of(index))
                 watches[watch] = (*watches.get(watch, ()), net)
 
     components, inputs = [], {}
@@ -56,9 +56,7 @@ def assemble(
             components.append(
                 driver_component(name, tuple(one[name] for one in drivers), driven[signal], budget)
             )
-    for index, leaf in enumerate(circuit.leaves):
-        own = driven[leaf.first_signal : leaf.first_signal + len(leaf.machine.outputs)]
-        components.append(_leaf(index, leaf, reads[index], own, watched.get(index, {}), budget))
+    components += _leaf_components(leaves, reads, tuple(driven), watched, budget)
     return Assembly(tuple(components), inputs, outputs, len(drivers))
 
 
@@ -68,27 +66,32 @@ def _watch(atom: InState | AtRest, machine: Machine) -> Watch:
     return Watch(machine.state_index[atom.state])
 
 
-def _leaf(
-    index: int,
-    leaf: Leaf,
+def _leaf_components(
+    leaves: Leaves,
     reads: tuple[Net | None, ...],
-    drives: list[tuple[Net, ...]],
-    watched: dict[Watch, tuple[Net, ...]],
+    driven: tuple[tuple[Net, ...], ...],
+    watched: Mapping[int, Mapping[Watch, tuple[Net, ...]]],
     budget: Budget,
-) -> Component:
-    machine, watches = leaf.machine, tuple(watched)
-    tables = _machine_tables.setdefault(machine, {})
-    if watches not in tables:
-        tables[watches] = machine_table(machine, watches, budget)
-    table = tables[watches]
-    instant = _instant_outputs(machine) if machine.instant_inputs else ()
-    choosers = (index,) if machine.has_jitter else ()
-    return Component(
-        table, (table.roots[leaf.start],), reads, (*drives, *watched.values()), instant, choosers
+) -> Iterator[Component]:
+    @cache
+    def lone(kind: int, start: int, watches: tuple[Watch, ...]) -> Component:
+        machine = leaves.machines[kind]
+        tables = _machine_tables.setdefault(machine, {})
+        if watches not in tables:
+            tables[watches] = machine_table(machine, watches, budget)
+        return Component(tables[watches], (tables[watches].roots[start],), (), (), _instant_outputs(machine))
+
+    jittered = set(leaves.where(lambda machine: machine.has_jitter))
+    places = zip(
+        leaves.kinds, leaves.starts, pairwise(leaves.first_pins), pairwise(leaves.first_signals), strict=True
     )
+    for leaf, (kind, start, (pin, pins_end), (signal, signals_end)) in enumerate(places):
+        watches = watched.get(leaf, {})
+        table, starts, _, _, instant, _ = lone(kind, start, tuple(watches))
+        drives = (*driven[signal:signals_end], *watches.values())
+        yield Component(table, starts, reads[pin:pins_end], drives, instant, (leaf,) * (leaf in jittered))
 
 
-@lru_cache(maxsize=64)
 def _instant_outputs(machine: Machine) -> tuple[tuple[int, tuple[int, ...]], ...]:
     pairs = sorted(
         (machine.outputs.index(output), machine.inputs.index(name))

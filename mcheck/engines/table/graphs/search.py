@@ -113,6 +113,10 @@ class BreadthFirstSearch:
         """The bytes of the states that have been reached."""
         return self._states[: self.reached * self._expander.state_size]
 
+    def sample(self, among: int, count: int) -> Array:
+        """Rows with the bytes of about so many states, spread evenly over the first ones."""
+        return self.states().reshape(self.reached, -1)[: among : 1 + among // count].copy()
+
     def waiting(self, most: int) -> Array:
         """The bytes of the next states to be expanded, as far as the end of their level."""
         size = self._expander.state_size

@@ -23,7 +23,8 @@ from mcheck.model.builders.problems import Problems, Usage, given_arguments
 from mcheck.model.builders.sources import is_library, library_defining
 from mcheck.model.builders.values.arithmetic import ends_of, is_bare, show
 from mcheck.model.builders.values.evaluation import Scope, bare_number, evaluate, names_of
-from mcheck.model.circuit import Circuit, flatten
+from mcheck.model.circuit import Circuit
+from mcheck.model.flattening import flatten
 from mcheck.model.machine import Machine
 from mcheck.model.network import Model, Network
 from mcheck.model.quantities import Quantity, Value
