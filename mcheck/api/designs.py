@@ -13,6 +13,7 @@ from mcheck.design import results as plain
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget
 from mcheck.model.loading import Program
+from mcheck.output.json.document import Document
 
 
 class DesignReport(plain.DesignReport, Report):
@@ -27,6 +28,11 @@ class DesignReport(plain.DesignReport, Report):
     """
 
     scenarios: tuple[ScenarioReport, ...]
+
+    def _document(self) -> Document:
+        from mcheck.output.json.designs import design_document
+
+        return design_document(self)
 
     def _text(self) -> str:
         from mcheck.output.lines import WIDTH_OF_A_FILE, render

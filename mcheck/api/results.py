@@ -14,7 +14,7 @@ from mcheck.arguments import path_of
 from mcheck.check import results as plain
 from mcheck.diagnostics import SpecError
 from mcheck.model.space.value_sets import ValueMap
-from mcheck.output.json.document import FORMAT, json_text, require_format
+from mcheck.output.json.document import FORMAT, Document, json_text, require_format
 from mcheck.traces.trace import Trace as PlainTrace
 
 if TYPE_CHECKING:
@@ -64,12 +64,8 @@ class _Outcome:
         >>> json.loads(mcheck.loads("import excitable").system("Line(3)").verify("G !b").to_json())["status"]
         'fail'
         """
-        from mcheck.output.json.report import report_document, result_document
-
         require_format(format)
-        return json_text(
-            report_document(self) if isinstance(self, Report) else result_document(cast(Result, self))
-        )
+        return json_text(self._document())
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Writes to `path` what `--csv` does: a row for each point of each `find` and `measure`.
@@ -89,6 +85,11 @@ class _Outcome:
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         return mime_bundle(self.to_html(), self._text())
+
+    def _document(self) -> Document:
+        from mcheck.output.json.report import report_document, result_document
+
+        return report_document(self) if isinstance(self, Report) else result_document(cast(Result, self))
 
     def _text(self) -> str:
         from mcheck.output.text.results import plain_text

@@ -13,8 +13,6 @@ from mcheck.logic.formula import Formula
 from mcheck.model.drivers import Every
 from mcheck.model.scenario import Instance, Question
 from mcheck.passes.finer_tick import refined
-from mcheck.traces.certifying.evidence import certified_trace
-from mcheck.traces.explaining.story import whereabouts
 from mcheck.traces.trace import Trace
 
 _MOST_WORK_FOR_A_SLACK = 50_000
@@ -68,6 +66,8 @@ def _costly_culprit(evidence: Evidence | None, instance: Instance) -> str | None
     circuit, beats = instance.circuit, evidence.schedule.length // min(periods) + 1
     if len(circuit.leaves) * beats <= _MOST_WORK_FOR_A_SLACK:
         return None
+    from mcheck.traces.explaining.story import whereabouts
+
     name = circuit.leaves.names[leaf]
     return whereabouts(circuit, name) or f"`{name}`"
 
@@ -78,6 +78,8 @@ def replayed(
     """The run in the full model. Raises InternalError if it does not show what the engine says it does."""
     if evidence is None:
         return None
+    from mcheck.traces.certifying.evidence import certified_trace
+
     budget.begin("replaying")
     return certified_trace(
         instance,

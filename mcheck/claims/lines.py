@@ -9,7 +9,6 @@ from functools import cache, partial
 from mcheck import limits
 from mcheck.claims.answers import Answer, answer_of
 from mcheck.claims.line_claims import LineClaims, gaps_in, united
-from mcheck.claims.lumping import lumped_lines
 from mcheck.claims.points import Inquiry
 from mcheck.claims.reasoning import (
     HasRun,
@@ -20,6 +19,7 @@ from mcheck.claims.reasoning import (
     truths,
     vacuous_names,
 )
+from mcheck.claims.turns import may_have_lumps
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import (
     Engine,
@@ -142,6 +142,11 @@ class _LineQuestion:
     def _reduced(self, values: range) -> Iterator[tuple[range, LineClaims]]:
         """Those where chains can be lumped come first, as they are the quicker."""
         portfolio, question, lumped = self._portfolio, self._question, []
+        if not may_have_lumps(portfolio, self._line.instance(values[0]).circuit):
+            yield values, self._whole
+            return
+        from mcheck.claims.lumping import lumped_lines
+
         for line in lumped_lines(portfolio, self._line._replace(values=values), question):
             lumped.append((line.values, claims := LineClaims(portfolio, line, question)))
             self._lumped.append(lumped[-1])

@@ -15,6 +15,7 @@ from weakref import WeakKeyDictionary
 
 from mcheck import limits
 from mcheck.claims.line_claims import LineClaims, united
+from mcheck.claims.turns import View, formulas_of
 from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Engine, ParameterLine, Proved, Session, Unknown, Witnessed
@@ -83,12 +84,9 @@ class _Fit(NamedTuple):
     is_proved: bool
 
 
-def may_have_lumps(portfolio: Portfolio, circuit: Circuit) -> bool:
-    return portfolio.reduce and len(circuit.leaves) >= portfolio.budget.tuning.fewest_parts_saved
-
-
-def formulas_of(instance: Instance, questions: Sequence[Question]) -> list[Formula]:
-    return [*instance.assumptions, *(formula for one in questions for formula in instance.formulas[one.name])]
+class _LumpedView(View):
+    def keeps(self, variant: Formula) -> bool:
+        return timed_rests(variant) <= timed_rests(*self.asked)
 
 
 class Lumper:
@@ -98,20 +96,20 @@ class Lumper:
         self._portfolio = portfolio
         self._fits: dict[Hashable, _Fit] = {}
 
-    def reductions(
+    def view(
         self, instances: Sequence[Instance], question: Question, asked: Sequence[Formula]
-    ) -> list[Reduction]:
-        """One for each instance, or none at all if no chain can be lumped."""
+    ) -> View | None:
+        """None if no chain can be lumped."""
         budget, cones = self._portfolio.budget, cones_of(instances, asked)
         smaller = [one.instance for one in cones]
         if _stays_whole(self._portfolio, smaller[0], question):
-            return []
+            return None
         chains, circuit = _chains(smaller, asked, budget), smaller[0].circuit
         if (key := (circuit, *(one.leaves for one in chains.by_first_leaf.values()))) not in self._fits:
             self._fits[key] = _fitted(self._portfolio, smaller, question, chains, {})
         plan, is_proved = self._fits[key]
         if not is_proved:
-            return []
+            return None
         budget.strategies["lumped chains"] += 1
         lumping = chains.lumping(circuit, plan)
 
@@ -119,14 +117,12 @@ class Lumper:
             instance = cone.instance._replace(circuit=lumping.circuit)
             return Reduction(instance, lambda run: cone.lift(_lifted(lumping, instance, asked, run, budget)))
 
-        return list(map(reduction, cones))
+        return _LumpedView(list(map(reduction, cones)), asked)
 
 
 def lumped_lines(portfolio: Portfolio, line: ParameterLine, question: Question) -> Iterator[ParameterLine]:
     """The stretches of a line at which chains can be lumped, each with its smaller instances."""
     budget, pending = portfolio.budget, list[tuple[range, Plan]]([(line.values, {})])
-    if not may_have_lumps(portfolio, line.instance(line.values[0]).circuit):
-        return
 
     def cone_and_chains(value: int) -> tuple[Instance, _Chains]:
         asked = formulas_of(instance := line.instance(value), [question])

@@ -76,9 +76,9 @@ def design(
             dict.fromkeys([*found.warnings, *(one for result in found for one in result.warnings)])
         )
         if as_json:
-            from mcheck.output.json.report import report_document
+            from mcheck.output.json.designs import design_document
 
-            console.show_json(report_document(found))
+            console.show_json(design_document(found))
         else:
             console.show(design_lines(found, console.width))
         if html:

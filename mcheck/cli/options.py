@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -130,8 +130,10 @@ def check_trace_directory(directory: Path, inputs: Iterable[Path]) -> None:
             raise SpecError.at(None, message, "name another directory")
 
 
-def unmatched_patterns(patterns: Iterable[str], circuits: Iterable[Circuit]) -> list[Diagnostic]:
+def unmatched_patterns(patterns: Sequence[str], circuits: Iterable[Circuit]) -> list[Diagnostic]:
     """A warning for each --show that finds nothing in any of the circuits, if there are some."""
+    if not patterns:
+        return []
     from mcheck.traces.explaining.diagram_rows import events_matching
 
     distinct = set(circuits)

@@ -90,19 +90,18 @@ def verify(
     from mcheck.api.spec import nothing_to_verify
     from mcheck.cli.reporting import Reporter
     from mcheck.output.files import prepare_directory, remove_traces, whole_file
-    from mcheck.output.text.edges import MOST_EDGES
 
     interrupted, has_no_spec = False, is_design(files, netlist)
-    # The terminal shows only the first edges, so the others are explained only for a file.
-    is_saved = bool(as_json or traces or html or junit)
-    reporter = Reporter(
-        console,
-        patterns,
-        shows_results=not as_json,
-        names_files=len(files) > 1 and not has_no_spec,
-        shows_statistics=stats,
-        shows_paths=explain,
-    )
+    reporter = Reporter(console, patterns)
+    explained_edges: bool | int = explain
+    if not as_json:
+        from mcheck.cli.text_reporting import TextReporter
+        from mcheck.output.text.edges import MOST_EDGES
+
+        reporter = TextReporter(console, patterns, len(files) > 1 and not has_no_spec, stats, explain)
+        # The terminal shows only the first edges, so the others are explained only for a file.
+        if explain and not (traces or html or junit):
+            explained_edges = MOST_EDGES
     with StatusLine(console, "reading") as status:
         if has_no_spec:
             specs = [load_design(files, netlist, settings, limits, console.say)]
@@ -131,7 +130,7 @@ def verify(
                         engine=engine,
                         reduce=not no_reduce,
                         strict=strict,
-                        explain=explain and (is_saved or MOST_EDGES),
+                        explain=explained_edges,
                         sweep=sweep,
                         progress=status,
                         on_result=reporter.update,

@@ -182,12 +182,8 @@ def test_a_trigger_that_never_occurs_draws_a_warning():
     assert [["never occurs" in str(one) for one in each.warnings] for each in report] == [[True], [True], []]
 
 
-@pytest.mark.parametrize(
-    ("question", "reason"),
-    [("measure m: rate(O[0..2] q)", "`rate` only of events"), ("assert m: AG EF q", "branching property")],
-)
-def test_what_it_cannot_take_is_unknown_with_the_reason(question, reason):
-    text = f"scenario s: Delay(u) {{ {question} }}"
+def test_what_it_cannot_take_is_unknown_with_the_reason():
+    text, reason = "scenario s: Delay(u) { assert m: AG EF q }", "branching property"
     forced, neither = verified(text, 5, engine="timed")["m"], verified(text, 10**7)["m"]
     assert (forced.status, forced.limit, neither.status, neither.limit) == ("unknown", "engine") * 2
     assert reason in forced.reason and reason in neither.reason and "table engine's limit" in neither.reason

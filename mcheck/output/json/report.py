@@ -8,57 +8,19 @@ from collections.abc import Mapping, Sequence
 from mcheck.check.in_units import indexed_extremes
 from mcheck.check.results import Amount, Edge, Extremes, Report, Result, space_of
 from mcheck.check.windows import Window
-from mcheck.design.results import Achievement, DesignReport
 from mcheck.diagnostics import Diagnostic
 from mcheck.model.quantities import Quantity
 from mcheck.model.space.axes import INTEGERS, Axis, ParamValue
 from mcheck.model.space.point_map import Box
 from mcheck.model.space.points import PointSet
 from mcheck.output.json.document import Document, diagnostic_document, tick_length
-from mcheck.output.json.trace import race_document, reasons_document, trace_document
 from mcheck.output.numbers import measure_unit, plain_number, unit_symbol
 from mcheck.output.regions.cells import tolerance_window, widest_of
-from mcheck.output.text.edges import edge_sentence
-from mcheck.traces.explaining.sentence import explain
 from mcheck.traces.trace import Trace
 
 
 def report_document(report: Report) -> Document:
-    found = _design(report) if isinstance(report, DesignReport) else {}
-    return {**found, **_warnings(report.warnings), "results": list(map(result_document, report.results))}
-
-
-def _design(found: DesignReport) -> Document:
-    miss = found.nearest_miss
-    values = found.design or (miss.design if miss else {})
-    return {
-        **({"interrupted": True} if found.stopped == "interrupted" else {}),
-        "status": found.status,
-        "design": found.design and _setting(found.design),
-        "units": {name: unit for name, value in values.items() if (unit := unit_symbol(value))},
-        "objectives": list(map(_achievement, found.objectives)),
-        "channels": [
-            {"name": name, "drawn": plain_number(drawn), "change": plain_number(change)}
-            for name, drawn, change in found.channels
-        ],
-        "optimal": found.optimal,
-        "stopped": found.stopped,
-        "rules": [rule._asdict() for rule in found.rules],
-        "rules_are_sound": found.rules_are_sound,
-        "nearest_miss": miss and {"design": _setting(miss.design), "rule": miss.rule and miss.rule._asdict()},
-    }
-
-
-def _achievement(one: Achievement) -> Document:
-    return {
-        "aim": "maximise" if one.is_maximum else "minimise",
-        "text": one.text,
-        "kind": one.kind,
-        "value": "inf" if one.value is None else _number(one.value),
-        "unit": unit_symbol(one.value),
-        "window": one.window and _window(one.window),
-        "proved": one.is_proved,
-    }
+    return {**_warnings(report.warnings), "results": list(map(result_document, report.results))}
 
 
 def _warnings(warnings: Sequence[Diagnostic]) -> Document:
@@ -91,7 +53,7 @@ def result_document(result: Result) -> Document:
     if result.params or result.kind == "find":
         document["params"] = list(result.params)
     if result.given:
-        document["given"] = {name: list(map(_number, ends)) for name, ends in result.given.items()}
+        document["given"] = {name: list(map(number_or_null, ends)) for name, ends in result.given.items()}
     named = space_of(result).axes
     axes = list(named.values())
     if any(axis != INTEGERS for axis in axes):
@@ -101,7 +63,7 @@ def result_document(result: Result) -> Document:
         document["widening"] = {"durations": times, "most_ticks": most and str(most)}
     if result.kind == "find":
         document |= {"must": _point_set(result.must, axes), "may": _point_set(result.may, axes)}
-        document["windows"] = {of: list(map(_window, result.windows(of))) for of in ("must", "may")}
+        document["windows"] = {of: list(map(window_document, result.windows(of))) for of in ("must", "may")}
     if result.tightest:
         document["tightest"] = result.tightest
     if result.latency is not None:
@@ -109,9 +71,9 @@ def result_document(result: Result) -> Document:
     if result.nominal is not None:
         document["nominal"] = _point_set(result.nominal, axes)
     if widest := widest_of(result):
-        document["widest"] = list(map(_window, widest))
+        document["widest"] = list(map(window_document, widest))
     if tolerance := tolerance_window(result):
-        document["tolerance"] = _number(tolerance.high)
+        document["tolerance"] = number_or_null(tolerance.high)
     if result.edges is not None:
         document["edges"] = [_edge(edge, result) for edge in result.edges]
     if result.unknown:
@@ -126,6 +88,9 @@ def result_document(result: Result) -> Document:
 
 
 def _explained_trace(trace: Trace, holds: bool) -> Document:
+    from mcheck.output.json.trace import reasons_document, trace_document
+    from mcheck.traces.explaining.sentence import explain
+
     document = trace_document(trace)
     if explanation := explain(trace, holds):
         document |= {"explanation": explanation.sentence, "tick": explanation.tick}
@@ -136,8 +101,8 @@ def _point_set(points: PointSet | None, axes: Sequence[Axis]) -> Document | None
     if points is None:
         return None
     repeat = points.repeat and {
-        "from": _number(axes[points.axis].value(points.repeat.start)),
-        "every": _number(axes[points.axis].distance(points.repeat.every)),
+        "from": number_or_null(axes[points.axis].value(points.repeat.start)),
+        "every": number_or_null(axes[points.axis].distance(points.repeat.every)),
     }
     boxes = [_intervals(box, axes) for box, _ in points.members.boxes()]
     return {"text": points.text, "boxes": boxes, "repeat": repeat, "count": points.members.size}
@@ -153,41 +118,53 @@ def _intervals(box: Box, axes: Sequence[Axis]) -> list[tuple[float, float]]:
 def _axis(axis: Axis) -> Document:
     step, tolerating = axis.distance(1), axis.distance(axis.tolerance)
     listed = (
-        {"values": [_number(axis.value(index)) for index in range(len(axis.listed))]} if axis.listed else {}
+        {"values": [number_or_null(axis.value(index)) for index in range(len(axis.listed))]}
+        if axis.listed
+        else {}
     )
-    return {"unit": unit_symbol(step), "step": _number(step), "tolerating": _number(tolerating), **listed}
+    return {
+        "unit": unit_symbol(step),
+        "step": number_or_null(step),
+        "tolerating": number_or_null(tolerating),
+        **listed,
+    }
 
 
-def _number(value: float | Quantity | None) -> float | None:
+def number_or_null(value: float | Quantity | None) -> float | None:
     return None if value is None else plain_number(value)
 
 
-def _setting(values: Mapping[str, ParamValue]) -> Document:
+def setting_document(values: Mapping[str, ParamValue]) -> Document:
     return {name: plain_number(value) for name, value in values.items()}
 
 
-def _window(window: Window) -> Document:
+def window_document(window: Window) -> Document:
     return {
         "param": window.param,
-        "setting": _setting(window.setting),
-        "low": _number(window.low),
-        "high": "inf" if window.high is None else _number(window.high),
-        "centre": _number(window.centre),
-        "margin": _number(window.margin),
-        "every": _number(window.every),
+        "setting": setting_document(window.setting),
+        "low": number_or_null(window.low),
+        "high": "inf" if window.high is None else number_or_null(window.high),
+        "centre": number_or_null(window.centre),
+        "margin": number_or_null(window.margin),
+        "every": number_or_null(window.every),
         "clipped": window.is_clipped,
     }
 
 
 def _edge(edge: Edge, result: Result) -> Document:
+    from mcheck.output.json.trace import race_document, reasons_document, trace_document
+    from mcheck.output.text.edges import edge_sentence
+
     # The format has had `parting` since before there were races, and no key of it goes.
     document: Document = {"of": edge.of, "param": edge.param, "end": edge.end, "parting": None}
     document |= {"race": edge.race and race_document(edge.race), "explanation": edge_sentence(edge, result)}
     if edge.intended:
-        document["intended"] = dict(zip(("inside", "outside"), map(_setting, edge.intended), strict=True))
+        document["intended"] = dict(
+            zip(("inside", "outside"), map(setting_document, edge.intended), strict=True)
+        )
     for name, side in (("inside", edge.inside), ("outside", edge.outside)):
         document[name] = {
-            "params": _setting(side.params),
+            "params": setting_document(side.params),
             "trace": side.trace and trace_document(side.trace) | reasons_document(side.trace),
         }
     return document
