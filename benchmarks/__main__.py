@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import click
 
-from benchmarks import designs, features, gels, minimising, sweep, timed, vacuity, zones
+from benchmarks import designs, features, gels, minimising, portfolio, sweep, timed, vacuity, zones
 from benchmarks.checkouts import Checkout, compare_checkouts
 from benchmarks.processes import CHECKOUT, BenchmarkError, Run
 from benchmarks.spin import Verifier
@@ -29,6 +29,7 @@ STUDIES = {
     "drawings": gels.study,
     "finitewave": gels.against_finitewave,
     "tchecker": timed.against_tchecker,
+    "portfolio": portfolio.study,
     "growth": zones.growth,
     "unknowns": zones.unknowns,
 }

@@ -122,8 +122,12 @@ class Contest:
 
     def _next_turn(self, rivals: Sequence[Engine]) -> tuple[Engine, int]:
         """The engine that is owed work, and how much it may do before another is."""
-        bids = self._bids
-        order = sorted(rivals, key=lambda one: (one is not self.winner, -bids[one].opening, bids[one].wait))
+
+        def rank(engine: Engine) -> tuple[int, ...]:
+            bid, has_tried = self._bids[engine], engine in self._served
+            return has_tried, engine is not self.winner, -bid.opening, bid.wait
+
+        order = sorted(rivals, key=rank)
         while not (due := [one for one in order if self._served[one] < self._clock and self._owed(one) > 0]):
             self._clock = self._next_clock()
         others = [one for one in order if one is not due[0]]

@@ -117,6 +117,8 @@ class Tuning(NamedTuple):
     """A tick of a duration or of a driver's time, in the table of that machine or driver."""
     cost_of_a_move: int = 30_000
     """A state of a formula's automaton, whose moves are worked out in Python."""
+    cost_of_an_obligation: int = 20_000
+    """What each obligation of such a state adds, beyond the first two."""
     cost_of_a_wired_part: int = 20_000
     """Setting a part up for a table."""
     cost_of_a_point: int = 100_000
@@ -125,6 +127,10 @@ class Tuning(NamedTuple):
     """Composing and minimising a pair, beside what its states cost."""
     cost_of_a_zone_step: int = 3000
     """A compiled step of the timed engine."""
+    cost_of_a_reaction: int = 40_000
+    """Working out in Python what a process does with some items, the first time that the kernel asks."""
+    cost_of_a_term: int = 700
+    """What each term of a claim adds to that for its observer, for each of the moves."""
     cost_of_an_affine_step: int = 100_000
     """One whose bounds follow a parameter, which is interpreted."""
     cost_of_a_traced_step: int = 25_000
@@ -148,7 +154,7 @@ class Tuning(NamedTuple):
     values_for_a_line: int = 32
     """With short times, a parameter with fewer values is not worth taking a range at a time."""
     head_start: int = 1_200_000_000
-    """The table yields this much where time is cut finely, and the timed engine where it is not."""
+    """The timed engine yields this much where time is cut coarsely, and the table half where it is not."""
     small_share: int = 8
     """An engine that yields still gets one part in so many."""
     table_opening: int = 40_000_000

@@ -36,6 +36,9 @@ class PastAutomaton:
         values, memory = self.monitors.step(self._numbering.states[state], propositions)
         return [(self._numbering.number(memory), values)]
 
+    def obligation_count(self, state: int) -> int:
+        return 0
+
 
 class WatchingAutomaton:
     """Accepts the runs that satisfy the assumptions, as a RunAutomaton does, but never finishes.
@@ -60,6 +63,9 @@ class WatchingAutomaton:
             (self._numbering.number((memory, rest)), holding | marks)
             for rest, marks in self._assumed.step(assumed, values)
         ]
+
+    def obligation_count(self, state: int) -> int:
+        return len(self._numbering.states[state][1])
 
 
 class RunAutomaton:
@@ -91,6 +97,10 @@ class RunAutomaton:
             for claim, marks in self._claim.step(claimed, values)
             for rest, more in assumed_options
         ]
+
+    def obligation_count(self, state: int) -> int:
+        _, claimed, assumed = self._numbering.states[state]
+        return len(claimed) + len(assumed)
 
     @property
     def size(self) -> int:

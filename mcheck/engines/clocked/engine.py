@@ -12,7 +12,7 @@ from mcheck.logic.linear_forms import is_linear_throughout
 from mcheck.model.circuit import Circuit
 from mcheck.model.scenario import Instance, Question
 
-_SHARE_OF_A_SMALL_OPENING = 4
+_SHARE_OF_A_SMALL_OPENING = _SHARE_OF_A_SHORT_WAIT = 4
 
 
 class ClockedEngine(LineEngine):
@@ -37,6 +37,10 @@ class ClockedEngine(LineEngine):
         if scale.rhythm is Rhythm.NONE or not (has_data or scale.is_fine):
             return Bid(is_long_shot=True)
         opening = tuning.clocked_turn(scale.parts) * tuning.cost_of_a_clocked_step
+        if scale.parts >= tuning.many_clocked_parts and scale.rhythm is Rhythm.FEW_PULSES:
+            # Zones are quick to follow a few pulses, unless these run very many races.
+            wait = tuning.head_start // _SHARE_OF_A_SHORT_WAIT + scale.parts * tuning.cost_of_a_process
+            return Bid(wait, wait)
         if scale.parts >= tuning.many_clocked_parts:
             return Bid(opening=opening, is_favourite=has_data and scale.parts >= tuning.parts_of_a_pipeline)
         if has_data and scale.is_fine:

@@ -38,7 +38,7 @@ class TableEngine(LineEngine, PeriodEngine):
         if not scale.is_fine:
             return Bid(opening=tuning.table_opening)
         opening = tuning.table_opening if work <= tuning.table_opening else 0
-        return Bid(tuning.small_share * (setup + tuning.first_turn), work + tuning.head_start, opening)
+        return Bid(tuning.small_share * (setup + tuning.first_turn), work + tuning.head_start // 2, opening)
 
     def repeat(self, scenario: Scenario, formulas_for: Callable[[Instance], Sequence[Formula]]) -> Repeat:
         from mcheck.engines.table.checking.endless import proved_repeat

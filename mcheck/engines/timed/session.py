@@ -69,11 +69,9 @@ class TimedSession(MeasuringSession):
             if task != self._task:
                 self._task, self._queries = task, {}
             purpose = Purpose.EVIDENCE if with_run else Purpose.VERDICT
+            effort = self._shared or Effort(turn=budget)
             try:
-                found: Outcome | Extent = work(
-                    member,
-                    partial(self._find, member, purpose, self._shared or Effort(_steps_allowed(budget))),
-                )
+                found: Outcome | Extent = work(member, partial(self._find, member, purpose, effort))
             except EffortSpentError:
                 raise _spent() from None
             except (LimitReached, MemoryError) as error:
@@ -98,7 +96,7 @@ class TimedLine(LineSession):
         self, claim_for: Callable[[Instance], Formula], values: range
     ) -> Iterator[tuple[range, Outcome]]:
         is_trial = self._all.most_steps is not None
-        effort = self._all if is_trial else Effort(_steps_allowed(self._budget), outer=self._all)
+        effort = self._all if is_trial else Effort(outer=self._all, turn=self._budget)
         if not (self._search and self._search.claim_for is claim_for):
             self._search = WindowSearch(self._line, claim_for, self._budget)
         try:
@@ -109,10 +107,6 @@ class TimedLine(LineSession):
 
     def trial(self) -> TimedLine:
         return TimedLine(self._line, self._budget, _trial_steps(2 * self._all.steps, self._budget))
-
-
-def _steps_allowed(budget: Budget) -> int | None:
-    return budget.allowance and -(-budget.allowance // budget.tuning.cost_of_a_zone_step)
 
 
 def _trial_steps(earned: int, budget: Budget) -> int:

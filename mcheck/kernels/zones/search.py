@@ -280,7 +280,7 @@ def _arrive(rules: Rules, store: Store, search: Search) -> None:
         is_idle = is_idle and zone.slots[item] & KIND_MASK in (OPEN_TIMER, DEAF_UNTIL)
     note(zone, SORTED, 0, 0, 0)
     search.steps += steps
-    search.work += steps + (steps * zone.count + zone.count * zone.count // 4) // 64
+    search.work += steps + (steps * zone.count + zone.count * zone.count // 2) // 64
     if zone.is_traced or is_idle or rules.reactions[marks]:
         search.phase = TRACED if zone.is_traced else ACCEPTED
         return

@@ -19,7 +19,7 @@ def product_of(
     def moves(state: int, letter: int) -> list[tuple[int, int]]:
         return automaton.moves(state, letters.values[letter]) if letter < len(letters.values) else []
 
-    return Product(base, roots, letters.of_edges, moves, budget)
+    return Product(base, roots, letters.of_edges, moves, automaton.obligation_count, budget)
 
 
 def complete_product(

@@ -31,9 +31,16 @@ class Product:
     """Can be looked at before it is complete: the nodes that have not been expanded then have no edges."""
 
     def __init__(
-        self, base: Graph, roots: Sequence[int], letters: Array, moves: Moves, budget: Budget
+        self,
+        base: Graph,
+        roots: Sequence[int],
+        letters: Array,
+        moves: Moves,
+        obligations: Callable[[int], int],
+        budget: Budget,
     ) -> None:
-        self._moves = _MoveTable(base, letters, moves, budget)
+        """`obligations` counts those of an automaton's state, which tells what its moves cost."""
+        self._moves = _MoveTable(base, letters, moves, obligations, budget)
         self.search = BreadthFirstSearch(self._moves, np.array(roots, np.int64)[:, None], budget)
 
     def run(self, most_nodes: int) -> bool:
@@ -47,7 +54,7 @@ class Product:
 
     def automaton_states(self) -> int:
         """How many of them occur in the nodes. Unlike the automaton's size, it never depends on timing."""
-        return _automaton_states(self.search)
+        return int(np.count_nonzero(np.bincount(_states_of_nodes(self.search))))
 
     def nodes_where(self, holds_of_state: Sequence[bool]) -> bitarray:
         """The nodes by a property of the automaton's states."""
@@ -65,10 +72,6 @@ def _states_of_nodes(search: BreadthFirstSearch) -> Array:
     return states
 
 
-def _automaton_states(search: BreadthFirstSearch) -> int:
-    return int(np.count_nonzero(np.bincount(_states_of_nodes(search))))
-
-
 class _MoveTable:
     """The moves that the search has asked for so far."""
 
@@ -76,7 +79,10 @@ class _MoveTable:
     state_size, edge_note_size, state_note_size, scratch_size = 8, 2, 1, 0
     note_type: type[np.generic] = np.uint32
 
-    def __init__(self, base: Graph, letters: Array, moves: Moves, budget: Budget) -> None:
+    def __init__(
+        self, base: Graph, letters: Array, moves: Moves, obligations: Callable[[int], int], budget: Budget
+    ) -> None:
+        self._obligations_of, self._further_obligations = obligations, array("q")
         self.cost = 8 * base.row_cost
         self.mark_numbers: dict[int, int] = {}
         self._moves_of, self._budget = moves, budget
@@ -94,7 +100,11 @@ class _MoveTable:
     def work(self, search: BreadthFirstSearch, states: int) -> int:
         tuning = self._budget.tuning
         edges = int(states * search.degree)
-        return edges * tuning.cost_of_an_edge + _automaton_states(search) * tuning.cost_of_a_move
+        further, occurs = self._further_obligations, np.bincount(_states_of_nodes(search)) > 0
+        further.extend(max(0, self._obligations_of(one) - 2) for one in range(len(further), len(occurs)))
+        moves = np.count_nonzero(occurs) * tuning.cost_of_a_move
+        moves += np.array(further[: len(occurs)])[occurs].sum() * tuning.cost_of_an_obligation
+        return edges * tuning.cost_of_an_edge + int(moves)
 
     def remove_obstacle(self, search: BreadthFirstSearch, detail: int) -> None:
         """Adds the move that the kernel lacks, and some that it is likely to ask for next.

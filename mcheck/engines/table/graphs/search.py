@@ -22,7 +22,7 @@ from mcheck.kernels.store import CLOSED, CLOSED_EDGES, DEPTH, EDGES, LEVEL_END, 
 
 _BATCH_WORDS = 1 << 17
 _NO_CAP = 1 << 62
-_FIRST_SLICE = 1 << 10
+_FIRST_SLICE = 1 << 7
 _FIRST_ROOM = 1 << 9
 _MOST_EDGES_INTERPRETED = 1 << 15
 """A state is expanded in one call, within which no limit is checked."""

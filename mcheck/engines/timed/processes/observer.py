@@ -26,7 +26,7 @@ from mcheck.engines.timed.processes.items import (
 )
 from mcheck.engines.timed.processes.temporal import Debts, TimedMonitors, TimedTableau, Timers
 from mcheck.kernels.zones.tables import ABSORB, OPEN_TIMER, PULSE, TIMER, WAKE
-from mcheck.logic.formula import Atom, AtRest, Formula
+from mcheck.logic.formula import Atom, AtRest, Formula, subformulas
 from mcheck.logic.monitors import Memory
 from mcheck.logic.propositions import evaluate
 
@@ -65,6 +65,8 @@ class Observer:
 
     def __init__(self, claim: Formula, atoms: Sequence[Atom], pause: Callable[[], None]) -> None:
         self._pins = {atom: pin for pin, atom in enumerate(atoms)}
+        self.size = sum(1 for _ in subformulas(claim))
+        """The number of its terms, which a reaction costs in proportion to."""
         self.timers = Timers()
         self._monitors = TimedMonitors(self.timers)
         self._tableau = TimedTableau(claim, self._monitors, self.timers, pause)

@@ -38,6 +38,8 @@ class Effort:
     most_steps: int | None = None
     steps: int = 0
     outer: Effort | None = None
+    turn: Budget | None = None
+    """It is spent too once this has no allowance left."""
 
     def spend(self, steps: int) -> None:
         self.steps += steps
@@ -46,6 +48,8 @@ class Effort:
 
     @property
     def is_spent(self) -> bool:
+        if self.turn and self.turn.allowance == 0:
+            return True
         return self.most_steps is not None and self.steps >= self.most_steps
 
 

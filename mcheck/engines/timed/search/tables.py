@@ -78,12 +78,16 @@ class ZoneTables:
         return stride
 
     def run(self, store: Store, search: Search) -> None:
-        """Until the kernel is done."""
+        """Until the kernel is done, or has asked for so many reactions that a turn should end."""
+        budget = self._budget
+        most_work = budget.work + budget.tuning.first_turn
         with self._spare_lookahead() as ahead:
             while not self._advance(ahead, store, search):
-                self._budget.pause()
+                budget.pause()
                 if self.rules.unknown:
                     self._add_reactions()
+                    if budget.work > most_work and not search.stride.zone.is_traced:
+                        return
 
     @property
     def can_run_aside(self) -> bool:
@@ -176,6 +180,9 @@ class ZoneTables:
             )
         lists[rules.unknown + VALUE], rules.unknown = len(table), 0
         table.extend([len(places), *places])
+        tuning = self._budget.tuning
+        terms = self.system.observer.size if sort == len(self.system.sorts) else 0
+        self._budget.spend(tuning.cost_of_a_reaction + (1 + len(places)) * terms * tuning.cost_of_a_term)
         self._add_marks()
 
     def _encoded(self, reaction: Reaction, following: int) -> list[int]:
