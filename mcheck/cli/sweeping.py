@@ -15,24 +15,11 @@ from mcheck.diagnostics import SpecError
 
 if TYPE_CHECKING:
     from mcheck import Spec, SweepOptions
-    from mcheck.check.results import Report
 
 
 class RegionFiles(NamedTuple):
     csv: Path | None
     plot: Path | None
-
-    def save(self, report: Report, renewed: set[str]) -> None:
-        if self.csv:
-            from mcheck.output.regions.rows import save_csv
-
-            save_csv(report.results, self.csv)
-            renewed.add("csv")
-        if self.plot:
-            from mcheck.output.regions.plot import save_plot
-
-            save_plot(report.results, self.plot)
-            renewed.add("plot")
 
 
 def sweep_options(command: Command) -> Command:

@@ -18,7 +18,7 @@ from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:
-    from mcheck import Limits, Report, Spec, SweepOptions
+    from mcheck import Limits, Spec, SweepOptions
 
 _EPILOG = """\b
 Examples:
@@ -89,7 +89,8 @@ def verify(
     """
     from mcheck.api.spec import nothing_to_verify
     from mcheck.cli.reporting import Reporter
-    from mcheck.output.files import prepare_directory, remove_traces, whole_file
+    from mcheck.cli.saving import Saver
+    from mcheck.output.files import prepare_directory
 
     interrupted, has_no_spec = False, is_design(files, netlist)
     reporter = Reporter(console, patterns)
@@ -148,29 +149,23 @@ def verify(
         reporter.close(remarks)
         if has_no_spec and (sentence := least_period_sentence(report)):
             console.say(sentence)
+        saver = Saver(console, report, limits)
         if testbench:
-            _save_bench(report, testbench, console)
+            saver.bench(testbench)
         if as_json:
             from mcheck.output.json.report import report_document
 
             document = report_document(report)
             console.show_json(({"interrupted": True} if interrupted else {}) | document)
         if traces:
-            from mcheck.output.trace_files import named_traces, save_traces
-
-            remove_traces(traces, properties, kept=set(save_traces(named_traces(report), traces)))
-            console.renewed.add("traces")
+            saver.traces(traces, properties)
         if junit:
-            from mcheck.output.junit import junit_text
-
-            with whole_file(junit) as file:
-                file.write(junit_text(report, remarks))
-            console.renewed.add("junit")
-        if not interrupted:
-            regions.save(report, console.renewed)
+            saver.junit(junit, remarks)
+        if regions.csv and not interrupted:
+            saver.csv(regions.csv)
+        if regions.plot and not interrupted:
+            saver.plot(regions.plot)
         if html:
-            from mcheck.output.html.page import report_page
-
             explained = report
             try:
                 # Only the page gets these edges, so that asking for it changes no other output.
@@ -181,25 +176,11 @@ def verify(
             except KeyboardInterrupt:
                 interrupted = True
             status.begin("writing")
-            with whole_file(html) as file:
-                file.write(report_page(explained, remarks, patterns))
-            console.renewed.add("html")
+            saver.page(html, explained, remarks, patterns)
     if interrupted:
         return Exit.INTERRUPTED
-    return Exit.FAILED if fails_strictly else EXIT_CODES[report.status]
-
-
-def _save_bench(report: Report, path: Path, console: Console) -> None:
-    from mcheck.output.files import whole_file
-    from mcheck.output.testbench import bench_text
-
-    if trace := next((one.trace for one in report.results if one.kind == "assert" and one.trace), None):
-        text = bench_text(trace)
-        with whole_file(path) as file:
-            file.write(text)
-        console.renewed.add("testbench")
-    else:
-        console.say(f"`{path}` was not written, as no `assert` has a failing run")
+    code = Exit.FAILED if fails_strictly else EXIT_CODES[report.status]
+    return Exit.UNKNOWN if saver.is_cut_short and code == Exit.PASSED else code
 
 
 def _select(specs: Sequence[Spec], only: Sequence[str]) -> list[tuple[Spec, tuple[str, ...]]]:

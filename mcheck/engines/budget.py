@@ -94,6 +94,18 @@ def for_a_command(limits: Limits) -> Limits:
     return _amended(limits, _clock_start=time.monotonic() + _SECONDS_TO_GET_READY)
 
 
+def pause_for_writing(limits: Limits) -> Callable[[], None]:
+    """What a command has found is worth saving, so it may take a second or a tenth beyond its time."""
+    timeout = limits.timeout or math.inf
+    end = max(limits._clock_start + timeout * 1.1, time.monotonic() + 1)
+
+    def pause() -> None:
+        if time.monotonic() > end:
+            raise LimitReached("timeout", f"met the time limit of {timeout:g} s; raise --timeout")
+
+    return pause
+
+
 def with_max_states(limits: Limits, max_states: int) -> Limits:
     return _amended(limits, max_states=max_states)
 

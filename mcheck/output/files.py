@@ -156,13 +156,15 @@ def remove_report(path: Path) -> None:
         _remove(Path(os.path.realpath(path)))
 
 
-def remove_traces(directory: Path, properties: Iterable[str], kept: Collection[str] = ()) -> None:
+def remove_traces(
+    directory: Path, properties: Iterable[str], kept: Collection[str] = (), suffixes: Iterable[str] = _TRACE
+) -> None:
     """Those of each `scenario.property`, but for the files whose stems are `kept`."""
     stems = {file_stem(name, set()) for name in properties}
-    for suffix, signature in _TRACE.items():
+    for suffix in suffixes:
         for path in list(directory.glob(f"*{suffix}")):
             is_theirs = path.stem in stems or _AFTER_THE_PROPERTY.sub("", path.stem, count=1) in stems
-            if is_theirs and path.stem not in kept and signature.match(head_of(path)):
+            if is_theirs and path.stem not in kept and _TRACE[suffix].match(head_of(path)):
                 _remove(path)
 
 

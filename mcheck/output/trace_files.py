@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from mcheck.check.results import Report, Result
@@ -16,7 +16,9 @@ from mcheck.traces.trace import Trace
 _SUFFIXES = (".json", ".vcd")
 
 
-def save_trace(trace: Trace, path: Path, name: str, follow_link: bool = True) -> None:
+def save_trace(
+    trace: Trace, path: Path, name: str, follow_link: bool = True, pause: Callable[[], None] = lambda: None
+) -> None:
     """In the format that the path's suffix names."""
     if path.suffix.lower() == ".v":
         from mcheck.output.testbench import bench_text
@@ -31,20 +33,24 @@ def save_trace(trace: Trace, path: Path, name: str, follow_link: bool = True) ->
         )
     with whole_file(path, follow_link=follow_link) as file:
         if path.suffix.lower() == ".vcd":
-            write_vcd(trace, file)
+            write_vcd(trace, file, pause)
         else:
             file.write(json_text({"name": name, **saved_document(trace)}))
 
 
 def save_traces(
-    traces: Iterable[tuple[str, Trace]], directory: Path, spared: Iterable[str] = ()
+    traces: Iterable[tuple[str, Trace]],
+    directory: Path,
+    spared: Iterable[str] = (),
+    suffixes: Iterable[str] = _SUFFIXES,
+    pause: Callable[[], None] = lambda: None,
 ) -> list[str]:
     """A file of each format for each, named after it. Gives their stems, none of which is `spared`."""
     taken, stems = {stem.casefold() for stem in spared}, []
     for name, trace in traces:
         stems.append(file_stem(name, taken))
-        for suffix in _SUFFIXES:
-            save_trace(trace, directory / (stems[-1] + suffix), name, follow_link=False)
+        for suffix in suffixes:
+            save_trace(trace, directory / (stems[-1] + suffix), name, follow_link=False, pause=pause)
     return stems
 
 

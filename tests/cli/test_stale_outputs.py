@@ -2,11 +2,15 @@
 
 import os
 import shutil
+import time
+from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from mcheck import SpecError, loads
+from mcheck.engines import budget
 
 OUTPUTS = ["--junit", "out.xml", "--html", "out.html", "--csv", "out.csv", "--traces", "t"]
 
@@ -83,3 +87,18 @@ def test_no_output_replaces_a_spec(mcheck, option, name):
 def test_nor_does_one_from_python(mcheck):
     with pytest.raises(SpecError, match="it names a spec"):
         loads(Path("line.q").read_text()).verify("both").to_csv("line.Q")
+
+
+def test_files_that_outlast_the_time_limit_are_given_up_and_the_rest_is_saved(mcheck, monkeypatch):
+    assert mcheck("verify", "line.q", *OUTPUTS).code == 0
+    quick = [name for name in outputs() if not name.endswith((".csv", ".vcd"))]
+
+    def pause_while_hours_pass(limits):
+        hours = count(time.monotonic(), 3600)
+        monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=hours.__next__))
+        return budget.pause_for_writing(limits)
+
+    monkeypatch.setattr("mcheck.cli.saving.pause_for_writing", pause_while_hours_pass)
+    late = mcheck("verify", "line.q", "--timeout", "1m", *OUTPUTS[:2], *OUTPUTS[4:])
+    assert (late.code, outputs()) == (3, quick)
+    assert late.err.count("not written: met the time limit of 60 s") == 2

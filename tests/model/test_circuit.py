@@ -1,6 +1,7 @@
 """The arrays of a circuit, and circuits that are made with no network."""
 
 import pickle
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -22,6 +23,42 @@ machine Trusting { input a; state idle; on a -> busy; state busy; exclude busy }
 machine Pass { input a; output q; state s; on a -> s emit q }
 machine Hidden { state idle; state lost -> busy; state busy; exclude busy }
 """
+
+
+def nested_spec(random, is_shared):
+    """Like networks with random wires and starts. Unless `is_shared`, each use has a definition of its own."""
+
+    def wires(parts):
+        sources = ["a", "b", *(f"{part}.q" for part in parts)]
+        targets = ["q", *(f"{part}.{pin}" for part in parts for pin in "ab")]
+        return "; ".join(
+            f"{random.choice(sources)} -> {random.choice(targets)}" for _ in range(2 * len(parts))
+        )
+
+    def start(path):
+        return f"start {path}{random.choice('xy')} in busy" * (random.random() < 0.4)
+
+    middle, top = [f"i[{k}]" for k in range(4)], [f"m[{k}]" for k in range(6)]
+    uses = [
+        [f"{part} = {name}({0 if is_shared else k})" for k, part in enumerate(parts)]
+        for name, parts in (("Inner", middle), ("Middle", top))
+    ]
+    return f"""
+        machine Strict {{ input a, b; output q; state idle; on a | b -> busy
+          state busy emit q -> idle; on a -> violated; state violated }}
+        network Inner(use) {{ input a, b; output q; x, y = Strict; x.q -> q; {wires("xy").replace("-> q", "-> y.b")}; {start("")} }}
+        network Middle(use) {{ input a, b; output q; {"; ".join(uses[0]).replace("(", "(10 * use + ")}; {wires(middle)}; {start("i[1].")} }}
+        network Top {{ input a, b; output q; {"; ".join(uses[1])}; {wires(top)}; {start("m[2].i[1].")} }}
+    """
+
+
+def test_a_network_that_is_copied_from_an_earlier_use_is_as_if_written_out():
+    def leaves(seed, is_shared):
+        made = circuit(nested_spec(Random(seed), is_shared), "Top")
+        return [(one.name, one.machine.inputs, *one[2:]) for one in made.leaves]
+
+    for seed in range(40):
+        assert leaves(seed, is_shared=True) == leaves(seed, is_shared=False)
 
 
 def machine(name):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -23,6 +23,7 @@ _LEADING = ("file", "scenario", "property")
 _ANSWERS = {"find": ("must", "may"), "measure": ("min", "max")}
 _REPEAT, _UNIT, _WIDEST = "repeats_every", "unit", "widest"
 _DIGITS_OF_A_FLOAT = 15
+_ROWS_BETWEEN_PAUSES = 2000
 _TRUTHS: dict[int, tuple[str, str]] = {
     Cell.MUST: ("true", "true"),
     Cell.MAY: ("false", "true"),
@@ -66,7 +67,7 @@ def _measured(extremes: Extremes | None) -> _Row:
     return {"min": extremes and extremes.min, "max": extremes and extremes.max}
 
 
-def save_csv(results: Sequence[Result], path: Path) -> None:
+def save_csv(results: Sequence[Result], path: Path, pause: Callable[[], None] = lambda: None) -> None:
     """There is a column for each parameter's name and unit, which is empty for the scenarios that lack it."""
     results = list(filter(has_region, results))
     params = list(dict.fromkeys(title for result in results for title in _titles(result)))
@@ -81,19 +82,27 @@ def save_csv(results: Sequence[Result], path: Path) -> None:
         writer.writerow(map(_as_text, (*_LEADING, *headings, *answers)))
         for result in results:
             leading = [_as_text(text) for text in (result.file, result.scenario, result.name)]
-            writer.writerows(
-                [*leading, *map(setting.get, params), *map(found.get, answers)]
-                for setting, found in _rows(result)
-            )
+            *outer, last = _titles(result)
+            column = len(leading) + params.index(last)
+            for setting, values, found in _stretches(result):
+                pause()
+                shared = dict(zip(outer, setting, strict=True))
+                row = [*leading, *map(shared.get, params), *map(found.get, answers)]
+                for value in values:
+                    row[column] = value
+                    writer.writerow(row)
 
 
 def _titles(result: Result) -> list[str]:
     return [axis_title(name, axis) for name, axis in space_of(result).axes.items()]
 
 
-def _rows(result: Result) -> Iterator[tuple[dict[str, object], dict[str, object]]]:
-    """A sweep too large to go through point by point gets a row for each box of points with one answer."""
-    region, titles = region_of(result), _titles(result)
+def _stretches(result: Result) -> Iterator[tuple[list[str], Iterable[str], _Row]]:
+    """Rows with one answer that differ only in the last parameter, as the others' texts and its own.
+
+    A sweep too large to go through point by point gets a row for each box of points with one answer.
+    """
+    region = region_of(result)
     answers = region.cells.mapped(partial(_cell_answer, result))
     answers = answers.updated(indexed_extremes(result).mapped(partial(_measure_answer, measure_unit(result))))
     end = region.values[region.axis].stop
@@ -107,12 +116,17 @@ def _rows(result: Result) -> Iterator[tuple[dict[str, object], dict[str, object]
             is_endless = axis == region.axis and window.high is None
             inside = inside.within(axis, range(values.start, end) if is_endless else values)
         answers = answers.updated(inside.mapped(partial(operator.or_, {_WIDEST: rank})))
-    if answers.size <= limits.SWEEP_POINTS:
-        for point, found in answers.items():
-            yield dict(zip(titles, map(_digits, map(Axis.value, region.axes, point)), strict=True)), found
-    else:
+    if answers.size > limits.SWEEP_POINTS:
         for box, found in answers.boxes():
-            yield dict(zip(titles, map(_range_digits, region.axes, box), strict=True)), found
+            *setting, last = map(_range_digits, region.axes, box)
+            yield setting, [last], found
+        return
+    for point, row in answers.rows():
+        setting = list(map(_digits, map(Axis.value, region.axes, point)))
+        for (indices,), found in row.boxes():
+            for start in range(0, len(indices), _ROWS_BETWEEN_PAUSES):
+                some = indices[start : start + _ROWS_BETWEEN_PAUSES]
+                yield setting, map(_digits, map(region.axes[-1].value, some)), found
 
 
 def _range_digits(axis: Axis, indices: range) -> str:

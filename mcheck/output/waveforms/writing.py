@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 import string
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
-from heapq import merge
-from operator import itemgetter
+from itertools import cycle
 from typing import IO, Any, TypeAlias
 from urllib.parse import quote
 
@@ -19,17 +18,16 @@ from mcheck.logic.formula import Event
 from mcheck.model.machine import Machine
 from mcheck.model.quantities import Quantity
 from mcheck.traces.explaining.drive_lines import loop_note
-from mcheck.traces.replay.run import Run
 from mcheck.traces.trace import Trace
 
-_Changes: TypeAlias = Iterator[tuple[int, Variable[Any], int | str]]
+_Change: TypeAlias = tuple[Variable[Any], int | str]
 _UNITS = [f"{size} {unit}" for unit in ("s", "ms", "us", "ns", "ps", "fs") for size in (100, 10, 1)]
 _FINENESS = 1000
 _INDEXED = re.compile(r"[^\[\]]+(?:\[[-0-9,]+\])+")
 _ROUND_BRACKETS = str.maketrans("[]", "()")
 
 
-def write_vcd(trace: Trace, file: IO[str]) -> None:
+def write_vcd(trace: Trace, file: IO[str], pause: Callable[[], None] = lambda: None) -> None:
     """A scope for the model, and in it one for each part, with its events and a machine's state."""
     run, circuit, loop, scale = trace.run, trace.circuit, trace.loop, trace.timescale
     unit, units_in_a_tick = timescale(circuit.tick)
@@ -41,10 +39,12 @@ def write_vcd(trace: Trace, file: IO[str]) -> None:
     # Without a date, the same run always gives the same file.
     writer = VCDWriter(file, timescale=unit, date="", comment=comment, version="mcheck")
     top = scope_name(circuit.definition_name or "model")
-    changes: list[_Changes] = []
+    changes = defaultdict[int, list[_Change]](list)
     wires: dict[tuple[int, ...], Variable[Any]] = {}
     taken: dict[tuple[str, ...], set[str]] = defaultdict(set)
+    state_names = cache(_state_names)
     for path, model in [("", circuit.hierarchy.root), *circuit.hierarchy.parts()]:
+        pause()
         scope = (top, *scopes_of(path))
         for event in (*model.inputs, *model.outputs):
             label = _unlike(variable_name(event), taken[scope])
@@ -53,16 +53,24 @@ def write_vcd(trace: Trace, file: IO[str]) -> None:
             if path and signals in wires:
                 writer.register_alias(scope, label, wires[signals])
             else:
-                wires[signals] = writer.register_var(scope, label, "wire", 1, init=0)
-                changes.append(_pulses(wires[signals], run.bounds(Event(name)), run.length))
+                wire = wires[signals] = writer.register_var(scope, label, "wire", 1, init=0)
+                for tick, edge in zip(run.bounds(Event(name)), cycle([(wire, 1), (wire, 0)])):
+                    if tick < run.length:
+                        changes[tick].append(edge)
         if isinstance(model, Machine):
             state = writer.register_var(scope, _unlike("state", taken[scope]), "string")
-            changes.append(_states(state, run, circuit.leaves_in(path).start))
+            leaf = circuit.leaves_in(path).start
+            entries = [(state, name) for name in state_names(circuit.leaves.machine_of(leaf))]
+            for tick, entered in run.state_changes(leaf):
+                changes[tick].append(entries[entered])
         if not path and loop is not None:
             looping = writer.register_var(scope, _unlike("in_loop", taken[scope]), "wire", 1, init=0)
-            changes.append(iter([(loop, looping, 1)]))
-    for tick, variable, value in merge(*changes, key=itemgetter(0)):
-        writer.change(variable, round(tick * units_in_a_tick), value)
+            changes[loop].append((looping, 1))
+    for tick in sorted(changes):
+        pause()
+        time = round(tick * units_in_a_tick)
+        for variable, value in changes.pop(tick):
+            writer.change(variable, time, value)
     # A viewer draws a value up to the next timestamp, so the last tick needs one after it.
     writer.close(round(run.length * units_in_a_tick))
 
@@ -81,13 +89,8 @@ def timescale(tick: Quantity | None) -> tuple[str, Fraction | int]:
     return unit, counts[unit] if counts[unit].denominator > 1 else counts[unit].numerator
 
 
-def _pulses(wire: Variable[Any], bounds: Sequence[int], length: int) -> _Changes:
-    return ((tick, wire, 1 - place % 2) for place, tick in enumerate(bounds) if tick < length)
-
-
-def _states(variable: Variable[Any], run: Run, leaf: int) -> _Changes:
-    states, named = run.circuit.leaves.machine_of(leaf).states, cache(identifier)
-    return ((tick, variable, named(states[state].name)) for tick, state in run.state_changes(leaf))
+def _state_names(machine: Machine) -> list[str]:
+    return [identifier(state.name) for state in machine.states]
 
 
 def scopes_of(path: str) -> tuple[str, ...]:
