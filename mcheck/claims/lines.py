@@ -38,7 +38,7 @@ from mcheck.logic.stack import room_for_formulas
 from mcheck.logic.vacuity import VacuityCandidate, vacuity_candidates
 from mcheck.model.scenario import Instance, Question, Scenario
 from mcheck.model.space.points import Repeat, finite_ranges
-from mcheck.passes.chains.finding import timed_rests
+from mcheck.passes.chains.rests import timed_rests
 
 Stretches = list[tuple[range, Answer]]
 _BATCH_POINTS = 256

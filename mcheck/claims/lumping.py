@@ -39,10 +39,11 @@ from mcheck.model.drivers import At
 from mcheck.model.scenario import Instance, Question
 from mcheck.model.schedule import Schedule
 from mcheck.passes.chains.cells import longest
-from mcheck.passes.chains.finding import Chain, chains_of, timed_rests
+from mcheck.passes.chains.finding import Chain, chains_of
 from mcheck.passes.chains.lifting import lifted, reach
 from mcheck.passes.chains.lumps import Lumping, Plan, Room, lumped
 from mcheck.passes.chains.machines import CROWDED
+from mcheck.passes.chains.rests import timed_rests
 from mcheck.passes.cone import cones_of
 from mcheck.passes.reduction import Reduction
 from mcheck.traces.building.from_schedule import trace_of

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 import click
@@ -164,14 +166,19 @@ def _dispatch(arguments: Sequence[str], console: Console) -> int:
 
 
 def main() -> NoReturn:
-    # A small spec's time goes mostly on starting and stopping. So NumPy starts no pool of threads, and the
-    # garbage collector does not search the modules as they load or at exit.
+    # A small spec's time goes mostly on starting and stopping. So NumPy starts no pool of threads, the
+    # garbage collector does not search the modules as they load, and nothing is freed at the end.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(250_000, 4)
+    code: int = Exit.FAULT
+    # As the first to be registered, it runs after whatever the libraries have to clear up.
+    atexit.register(lambda: _leave(code))
     code = run(sys.argv[1:])
-    gc.freeze()
-    if "pyslang" in sys.modules:
-        # Its bindings would list every object that the frozen collector leaves behind.
-        sys.stderr.flush()
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
     sys.exit(code)
+
+
+def _leave(code: int) -> NoReturn:
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError, ValueError):
+            stream.flush()
+    os._exit(code)

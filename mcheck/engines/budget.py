@@ -154,7 +154,8 @@ class Budget:
         self._listener = listener
         self._phase_began = time.monotonic()
         self._started = min(self._phase_began, self.limits._clock_start)
-        self._next_look = self._phase_began + (0 if self.limits.max_memory else _SECONDS_BETWEEN_LOOKS)
+        # A small job ends before its first look, and so never imports psutil.
+        self._next_look = self._phase_began + (0 if self.limits.max_memory else 3 * _SECONDS_BETWEEN_LOOKS)
         self._phase, self._states, self._depth = "starting", 0, 0
         self._steps = Progress("")
         self._seconds: dict[str, float] = {}

@@ -5,8 +5,9 @@ inputs that read them, which costs nothing for a silent part. Most parts then ha
 looked up once. The *lively* ones, which hear a free input or an instant output or have jitter, are looked
 up again for each setting of the free inputs that matter and of the hidden choices.
 
-Neighbours in one word make a *block*. It sleeps while they all rest in state 0 and hear nothing, and then
-costs a single test. So a few pulses in a large circuit cost little more than they would in a small one.
+Neighbours in one word make a *block*. Once it has been silent, heard nothing and stayed as it was, it sleeps
+until it hears something or comes with other states. It then costs a single test, so a few pulses in a large
+circuit cost little more than they would in a small one.
 """
 
 from __future__ import annotations
@@ -22,18 +23,19 @@ MAX_CHOICES = 24
 # The fields of a part.
 WORD, SHIFT, MASK, FIRST_ROW, FIRST_OUTPUT = range(5)
 PART_SIZE = 5
-# The fields of a block. A restless one never sleeps.
-FIRST_PART, BLOCK_WORD, BLOCK_MASK, IS_RESTLESS = range(4)
-BLOCK_SIZE = 4
+# The fields of a block.
+FIRST_PART, BLOCK_WORD, BLOCK_MASK = range(3)
+BLOCK_SIZE = 3
 # A route has its block's place in the scratch above this bit.
 ROUTE_BITS = 32
 # A row is two words: the inputs that matter, then its first edge, that edge's letter and its hidden choices.
 EDGE_SHIFT, LETTER_SHIFT, LETTER_MASK, HIDDEN_MASK = 29, 5, (1 << 24) - 1, 31
 # For each part, the scratch holds these, and then one word for each byte of the label.
-# After those it says for each block whether it sleeps.
 _HEARD, _ROW, _HEARD_STEADILY, _HIDDEN_AT = range(4)
 SCRATCH_PER_PART = 4
 _SPEAKER = _HIDDEN_AT  # The list of speakers is done with before this is needed.
+# A word for each block follows. It is one of these, or the complement of the states in which it sleeps.
+_BUSY, _SILENT = range(2)
 
 
 class Wiring(NamedTuple):
@@ -78,7 +80,7 @@ def _send(wiring: Wiring, scratch: Ints, source: int) -> None:
     for index in range(wiring.route_starts[source], wiring.route_starts[source + 1]):
         route = wiring.routes[index]
         scratch[(route & (1 << ROUTE_BITS) - 1) >> 6] |= bit(route & 63)
-        scratch[route >> ROUTE_BITS] = 0
+        scratch[route >> ROUTE_BITS] = _BUSY
 
 
 def _lively_edge(wiring: Wiring, scratch: Ints, part: int, hidden: int) -> int:
@@ -97,11 +99,9 @@ def _hear_steady_outputs(wiring: Wiring, source: Ints, scratch: Ints) -> None:
     for part in range(wiring.part_count, listeners):
         scratch[heard_at(part)] = 0
     for block in range(wiring.block_count):
-        own, sleeps = block * BLOCK_SIZE, heard_at(listeners) + block
-        is_busy = source[blocks[own + BLOCK_WORD]] & blocks[own + BLOCK_MASK] | blocks[own + IS_RESTLESS]
-        if scratch[sleeps] and not is_busy:
+        own, activity, earlier = block * BLOCK_SIZE, heard_at(listeners) + block, speakers
+        if scratch[activity] == ~(source[blocks[own + BLOCK_WORD]] & blocks[own + BLOCK_MASK]):
             continue
-        scratch[sleeps] = 0 if is_busy else 1
         for part in range(blocks[own + FIRST_PART], blocks[own + BLOCK_SIZE + FIRST_PART]):
             at = part * PART_SIZE
             local = source[parts[at + WORD]] >> (parts[at + SHIFT] & 63) & parts[at + MASK]
@@ -111,6 +111,7 @@ def _hear_steady_outputs(wiring: Wiring, source: Ints, scratch: Ints) -> None:
             letter = rows[row + 1] >> LETTER_SHIFT & LETTER_MASK
             scratch[speakers * SCRATCH_PER_PART + _SPEAKER] = parts[at + FIRST_OUTPUT] << EDGE_SHIFT | letter
             speakers += min(letter, 1)
+        scratch[activity] = _SILENT if speakers == earlier else _BUSY
     for index in range(speakers):
         speaker = scratch[index * SCRATCH_PER_PART + _SPEAKER]
         letter = speaker & LETTER_MASK
@@ -142,17 +143,20 @@ def _hear_setting(wiring: Wiring, scratch: Ints, support: int, setting: int, hid
                 _send(wiring, scratch, wiring.input_count + step)
 
 
-def _step_steady_parts(wiring: Wiring, scratch: Ints, targets: Ints, target: int) -> None:
+def _step_steady_parts(wiring: Wiring, source: Ints, scratch: Ints, targets: Ints, target: int) -> None:
     parts, rows, blocks = wiring.parts, wiring.rows, wiring.blocks
     for block in range(wiring.block_count - 1):
-        if scratch[heard_at(wiring.part_count + wiring.label_size) + block]:
-            continue
-        own, packed = block * BLOCK_SIZE, 0
-        for part in range(blocks[own + FIRST_PART], blocks[own + BLOCK_SIZE + FIRST_PART]):
-            row = scratch[part * SCRATCH_PER_PART + _ROW]
-            taken = (rows[row + 1] >> EDGE_SHIFT) + gather_bits(scratch[heard_at(part)], rows[row])
-            packed |= wiring.successors[taken] << (parts[part * PART_SIZE + SHIFT] & 63)
-        targets[target + blocks[own + BLOCK_WORD]] |= packed
+        own, activity = block * BLOCK_SIZE, heard_at(wiring.part_count + wiring.label_size) + block
+        word, packed = blocks[own + BLOCK_WORD], ~scratch[activity]
+        if packed < 0:
+            packed = 0
+            for part in range(blocks[own + FIRST_PART], blocks[own + BLOCK_SIZE + FIRST_PART]):
+                row = scratch[part * SCRATCH_PER_PART + _ROW]
+                taken = (rows[row + 1] >> EDGE_SHIFT) + gather_bits(scratch[heard_at(part)], rows[row])
+                packed |= wiring.successors[taken] << (parts[part * PART_SIZE + SHIFT] & 63)
+            if scratch[activity] == _SILENT and packed == source[word] & blocks[own + BLOCK_MASK]:
+                scratch[activity] = ~packed
+        targets[target + word] |= packed
 
 
 def _expand(wiring: Wiring, batch: Batch, row: int, edge: int) -> int:
@@ -184,7 +188,7 @@ def _expand(wiring: Wiring, batch: Batch, row: int, edge: int) -> int:
     shared = edge * words
     for word in range(words):
         targets[shared + word] = 0
-    _step_steady_parts(wiring, scratch, targets, shared)
+    _step_steady_parts(wiring, batch.source, scratch, targets, shared)
 
     for setting in range((1 << width) - 1, -1, -1):
         target, hidden = (edge + setting) * words, setting >> input_bits

@@ -25,31 +25,27 @@ machine Hidden { state idle; state lost -> busy; state busy; exclude busy }
 """
 
 
+STRICT = """machine Strict { input a, b; output q; state idle; on a | b -> busy
+  state busy emit q -> idle; on a -> violated; state violated }"""
+
+
 def nested_spec(random, is_shared):
-    """Like networks with random wires and starts. Unless `is_shared`, each use has a definition of its own."""
-
-    def wires(parts):
+    """Like networks with random wires and starts. Unless `is_shared`, no two uses have one argument."""
+    lines, inner, path = [STRICT], "Strict", ""
+    for name, count in (("Inner", 2), ("Middle", 4), ("Top", 6)):
+        parts = [f"p[{k}]" for k in range(count)]
+        uses = [f"(10 * use + {0 if is_shared else k})" * bool(path) for k in range(count)]
+        targets = [f"{part}.{pin}" for part in parts for pin in "ab"]
         sources = ["a", "b", *(f"{part}.q" for part in parts)]
-        targets = ["q", *(f"{part}.{pin}" for part in parts for pin in "ab")]
-        return "; ".join(
-            f"{random.choice(sources)} -> {random.choice(targets)}" for _ in range(2 * len(parts))
-        )
-
-    def start(path):
-        return f"start {path}{random.choice('xy')} in busy" * (random.random() < 0.4)
-
-    middle, top = [f"i[{k}]" for k in range(4)], [f"m[{k}]" for k in range(6)]
-    uses = [
-        [f"{part} = {name}({0 if is_shared else k})" for k, part in enumerate(parts)]
-        for name, parts in (("Inner", middle), ("Middle", top))
-    ]
-    return f"""
-        machine Strict {{ input a, b; output q; state idle; on a | b -> busy
-          state busy emit q -> idle; on a -> violated; state violated }}
-        network Inner(use) {{ input a, b; output q; x, y = Strict; x.q -> q; {wires("xy").replace("-> q", "-> y.b")}; {start("")} }}
-        network Middle(use) {{ input a, b; output q; {"; ".join(uses[0]).replace("(", "(10 * use + ")}; {wires(middle)}; {start("i[1].")} }}
-        network Top {{ input a, b; output q; {"; ".join(uses[1])}; {wires(top)}; {start("m[2].i[1].")} }}
-    """
+        path = f"{random.choice(parts)}.{path}".rstrip(".")
+        lines += [
+            f"network {name}(use = 0) {{ input a, b; output q; {random.choice(parts)}.q -> q",
+            *(f"{part} = {inner}{use}" for part, use in zip(parts, uses, strict=True)),
+            *(f"{random.choice(sources)} -> {random.choice(targets)}" for _ in targets),
+            f"start {path} in busy" * (random.random() < 0.4) + " }",
+        ]
+        inner = name
+    return "\n".join(lines)
 
 
 def test_a_network_that_is_copied_from_an_earlier_use_is_as_if_written_out():

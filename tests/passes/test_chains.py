@@ -6,7 +6,8 @@ import pytest
 
 import mcheck
 from mcheck.logic.formula import AtRest, Event, InState
-from mcheck.passes.chains.finding import Linear, chains_of, timed_rests
+from mcheck.passes.chains.finding import Linear, chains_of
+from mcheck.passes.chains.rests import timed_rests
 from mcheck.passes.chains.rows import parts_deep_in_rows
 from tests.model.specs import formula
 from tests.passes.comparison import compare_answers, compare_behaviour

@@ -10,6 +10,9 @@ from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance, Scenario
 from mcheck.model.space.points import Repeat
 
+_PARTS_IN_A_WORD = 24
+"""Typically. A word in which all rest costs about as much as one part."""
+
 
 class TableEngine(LineEngine, PeriodEngine):
     """Takes every kind of question, as long as its numbers of ticks are small enough to count through."""
@@ -31,13 +34,16 @@ class TableEngine(LineEngine, PeriodEngine):
         """It goes first where it may well be small, since its runs are the shortest."""
         tuning = self.budget.tuning
         setup = scale.parts * tuning.cost_of_a_wired_part
-        state = tuning.cost_of_an_edge + scale.parts * tuning.cost_of_a_look_up
+        awake = max(min(scale.parts, _PARTS_IN_A_WORD), scale.parts // _PARTS_IN_A_WORD)
+        state = tuning.cost_of_an_edge + awake * tuning.cost_of_a_look_up
         work = setup + scale.tables * (
             scale.table_states * state + scale.longest_bound * tuning.cost_of_a_move
         )
         if not scale.is_fine:
             return Bid(opening=tuning.table_opening)
-        opening = tuning.table_opening if work <= tuning.table_opening else 0
+        # The others would take longer to set up so many parts.
+        opening = tuning.table_opening + 3 * setup
+        opening = opening if work <= opening else 0
         return Bid(tuning.small_share * (setup + tuning.first_turn), work + tuning.head_start // 2, opening)
 
     def repeat(self, scenario: Scenario, formulas_for: Callable[[Instance], Sequence[Formula]]) -> Repeat:

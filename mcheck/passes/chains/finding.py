@@ -17,20 +17,16 @@ from typing import NamedTuple
 from mcheck.logic.boolean import BooleanFunction
 from mcheck.logic.formula import (
     AtRest,
-    Connective,
     Event,
     Formula,
     InState,
     Interval,
-    Not,
-    Operator,
-    Temporal,
     atoms_of,
-    operands_of,
 )
 from mcheck.model.circuit import Circuit, Leaves
 from mcheck.model.machine import Machine
 from mcheck.passes.chains.cells import Cell, Way, cell_of, longest
+from mcheck.passes.chains.rests import timed_rests
 
 
 class Linear(NamedTuple):
@@ -144,31 +140,6 @@ def chains_of(
                 lanes.append(Lane(leaves[::-1], cells[::-1], list(map(_opposite, cells, ways))[::-1]))
             chains.append(Chain(tuple(lanes)))
     return chains
-
-
-def timed_rests(*formulas: Formula) -> set[AtRest]:
-    """Each `at_rest` of which it matters when it holds. In `F G at_rest`, it only matters that waves end."""
-    found, pending = set(), list(formulas)
-    while pending:
-        match formula := pending.pop():
-            case AtRest():
-                found.add(formula)
-            case Temporal(Operator.EVENTUALLY, (Temporal(Operator.ALWAYS, (body,), (_, None)),), (_, None)):
-                pending += (one for one in _joined_by("&", body) if not isinstance(one, AtRest))
-            case Temporal(Operator.ALWAYS, (Temporal(Operator.EVENTUALLY, (body,), (_, None)),), (_, None)):
-                parts = _joined_by("|", body)
-                pending += (
-                    one for one in parts if not (isinstance(one, Not) and type(one.operand) is AtRest)
-                )
-            case _:
-                pending += operands_of(formula)
-    return found
-
-
-def _joined_by(connective: str, formula: Formula) -> list[Formula]:
-    if isinstance(formula, Connective) and formula.operator == connective:
-        return [part for operand in formula.operands for part in _joined_by(connective, operand)]
-    return [formula]
 
 
 def _opposite(cell: Cell, way: Way) -> Way:

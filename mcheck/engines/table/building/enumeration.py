@@ -21,8 +21,8 @@ from mcheck.kernels import composition as kernels
 from mcheck.kernels.runtime import BYTES_OF_THE_LINKER
 
 _BYTES_TO_ROUTE_A_PART = 550
-_FEW_WORDS, _SAMPLED_STATES = 8, 32
-"""With more words in a state, the share of its parts that sleep is estimated from so many states."""
+_FEW_WORDS = 8
+"""With no more in a state, hardly any part sleeps."""
 _MOST_PARTS_INTERPRETED = 2000
 """With more, the first few states already load the compiled kernel, and with it LLVM's linker."""
 
@@ -82,8 +82,7 @@ class _Composer:
         parts[:, : kernels.FIRST_ROW] = _flat(packing.fields).reshape(-1, kernels.FIRST_ROW)
         parts[:, kernels.FIRST_ROW] = [library.first_row[component.table] for component in components]
         parts[:, kernels.FIRST_OUTPUT] = routes.first_outputs
-        blocks = _blocks(parts[:steady_count], library, len(components))
-        self._restless_parts = int(np.diff(blocks[:, kernels.FIRST_PART]) @ blocks[:-1, kernels.IS_RESTLESS])
+        blocks = _blocks(parts[:steady_count], len(components))
         self.state_size, self.roots = packing.size, packing.roots
         self.cost = 8 * len(components) + 8
         self.edge_note_size = byte_count(len(assembly.outputs))
@@ -123,9 +122,8 @@ class _Composer:
         edge = tuning.cost_of_an_edge + lively * tuning.cost_of_a_look_up
         awake = rules.part_count
         if rules.words > _FEW_WORDS:
-            sample = search.sample(min(states, search.reached), _SAMPLED_STATES)[:, : 8 * (rules.words - 1)]
-            busy = np.count_nonzero(sample.view(np.int64)) / len(sample) / rules.words
-            awake = min(awake, self._restless_parts + int(awake * busy)) + rules.words
+            changed = search.changed_words(min(states, search.reached))
+            awake = min(awake, lively + rules.words + int(awake * changed / rules.words))
         return int(states * (awake * tuning.cost_of_a_look_up + search.degree * edge))
 
     def remove_obstacle(self, search: BreadthFirstSearch, detail: int) -> None:
@@ -141,20 +139,16 @@ def _starts(rows: Sequence[Sequence[int]]) -> Array:
     return np.fromiter(chain([0], map(len, rows)), np.int64).cumsum()
 
 
-def _blocks(steady: Array, library: _Library, part_count: int) -> Array:
+def _blocks(steady: Array, part_count: int) -> Array:
     """A row for each run of steady parts in one word, one for the lively parts, and one that ends those."""
     firsts = np.flatnonzero(np.diff(steady[:, kernels.WORD], prepend=-1))
-    entries = library.rows[steady[:, kernels.FIRST_ROW] + 1]
-    letters = entries >> kernels.LETTER_SHIFT & kernels.LETTER_MASK
-    is_restless = (letters | library.successors[entries >> kernels.EDGE_SHIFT]) != 0
-    masks = steady[:, kernels.MASK] << steady[:, kernels.SHIFT]
-    merged = [np.bitwise_or.reduceat(one, firsts) for one in (masks, is_restless)]
-    blocks = np.column_stack([firsts, steady[firsts, kernels.WORD], *merged])
-    return np.vstack([blocks, (len(steady), 0, 0, True), (part_count, 0, 0, False)])
+    masks = np.bitwise_or.reduceat(steady[:, kernels.MASK] << steady[:, kernels.SHIFT], firsts)
+    blocks = np.column_stack([firsts, steady[firsts, kernels.WORD], masks])
+    return np.vstack([blocks, (len(steady), 0, 0), (part_count, 0, 0)])
 
 
 def _waking(routes: Array, blocks: Array, first_flag: int) -> Array:
-    """The routes, each with the place that says whether its block sleeps."""
+    """The routes, each with the place of its block in the scratch."""
     firsts = kernels.SCRATCH_PER_PART * blocks[:-1, kernels.FIRST_PART]
     woken = np.searchsorted(firsts, routes >> 6, side="right") - 1
     return np.asarray(routes | (first_flag + woken) << kernels.ROUTE_BITS)

@@ -23,6 +23,7 @@ from mcheck.kernels.store import CLOSED, CLOSED_EDGES, DEPTH, EDGES, LEVEL_END, 
 _BATCH_WORDS = 1 << 17
 _NO_CAP = 1 << 62
 _FIRST_SLICE = 1 << 7
+_SAMPLED_STATES = 32
 _FIRST_ROOM = 1 << 9
 _MOST_EDGES_INTERPRETED = 1 << 15
 """A state is expanded in one call, within which no limit is checked."""
@@ -113,9 +114,12 @@ class BreadthFirstSearch:
         """The bytes of the states that have been reached."""
         return self._states[: self.reached * self._expander.state_size]
 
-    def sample(self, among: int, count: int) -> Array:
-        """Rows with the bytes of about so many states, spread evenly over the first ones."""
-        return self.states().reshape(self.reached, -1)[: among : 1 + among // count].copy()
+    def changed_words(self, among: int) -> float:
+        """About how many words of a state differ from those of the one before, among the first so many."""
+        rows = self.states().reshape(self.reached, -1)[:, : 8 * (self._words - 1)]
+        sample = np.linspace(0, among - 1, _SAMPLED_STATES, dtype=np.int64)
+        differences = (rows[sample] ^ rows[np.maximum(sample - 1, 0)]).view(np.int64)
+        return float(np.count_nonzero(differences) / _SAMPLED_STATES)
 
     def waiting(self, most: int) -> Array:
         """The bytes of the next states to be expanded, as far as the end of their level."""
