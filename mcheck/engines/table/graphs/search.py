@@ -7,9 +7,10 @@ strictly in order. So states get the same numbers for any number of threads.
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, Protocol
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from mcheck.kernels import store as kernels
 from mcheck.kernels.primitives import Ints
 from mcheck.kernels.runtime import Kernel, kernel_threads
 from mcheck.kernels.store import CLOSED, CLOSED_EDGES, DEPTH, EDGES, LEVEL_END, MADE, STATES, Batch, Store
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 _BATCH_WORDS = 1 << 17
 _NO_CAP = 1 << 62
@@ -56,6 +60,27 @@ class Expander(Protocol):
 
 def word_count(size: int) -> int:
     return (size + 7) // 8
+
+
+class _Stretch(NamedTuple):
+    """Some states that are handed to a thread to expand."""
+
+    expand: Callable[[], int]
+    call: Future[int]
+    batch: Batch
+    stop: int
+
+
+def _finish_first(waiting: deque[_Stretch]) -> None:
+    """In the meantime, this thread expands those that no other has begun."""
+    first = waiting[0].call
+    for expand, call, *_ in waiting:
+        if first.done():
+            break
+        if not call.cancelled() and call.cancel():
+            expand()
+    if not first.cancelled():
+        first.result()
 
 
 class BreadthFirstSearch:
@@ -202,13 +227,11 @@ class BreadthFirstSearch:
         self._keep_notes(batch)
 
     def _advance_in_threads(self, width: int) -> None:
-        from concurrent.futures import Future
-
         expander, threads = self._expander, self._budget.threads
         spare = [self._new_batch(self._room) for _ in range(2 * threads)]
-        waiting = deque[tuple[Future[int], Batch, int]]()
+        waiting = deque[_Stretch]()
         start = self._expanded
-        with kernel_threads(threads) as pool:
+        with kernel_threads(threads - 1) as pool:
             while self._may_go_on():
                 if self._expanded == self.reached:
                     kernels.close_level(self._tally)
@@ -220,13 +243,13 @@ class BreadthFirstSearch:
                     end = self.reached if start < self.reached else self.count
                     stop = min(end, start + min(self._stretch(), frontier // (2 * threads) + 1))
                     batch = self._large_enough(spare.pop())
-                    arguments = (expander.rules, self._store(), batch, start, stop, 0)
-                    waiting.append((pool.submit(expander.kernel, *arguments), batch, stop))
+                    expand = partial(expander.kernel, expander.rules, self._store(), batch, start, stop, 0)
+                    waiting.append(_Stretch(expand, pool.submit(expand), batch, stop))
                     start = stop
                 if not waiting:
                     return
-                call, batch, stop = waiting.popleft()
-                call.result()
+                _finish_first(waiting)
+                *_, batch, stop = waiting.popleft()
                 self._insert(batch)
                 while self._expanded < stop:
                     batch = self._large_enough(batch)
