@@ -106,7 +106,9 @@ def test_the_limit_binds_points_or_lines():
         mcheck.loads(LONG_SWEEP, {"length": "1..10000", "recovery": "1..1001"}).verify()
 
 
-def test_an_interrupted_sweep_goes_on_from_its_checkpoint(tmp_path, lines_asked):
+def test_an_interrupted_sweep_goes_on_from_its_checkpoint(tmp_path, lines_asked, monkeypatch):
+    monkeypatch.setattr("mcheck.engines.budget._SECONDS_BETWEEN_LOOKS", 0.01)
+
     def interrupt():
         raise KeyboardInterrupt
 
