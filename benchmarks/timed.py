@@ -8,6 +8,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -44,6 +45,7 @@ TIMED_WORKLOADS = (
     Workload("units-adder", _ADDER),
     Workload("counters-4", "verify benchmarks/counters.q --only side_by_side"),
     _sorter(16, "--timeout 2m"),
+    replace(_sorter(16, "--timeout 2m --jobs 1"), name="sorter-16-one-core", against="sorter-16"),
 )
 
 

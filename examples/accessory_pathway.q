@@ -1,5 +1,9 @@
 # When does a premature beat start a tachycardia in a heart with an accessory pathway?
 # This is a model with plausible figures of our own. It is not for clinical use.
+#
+# The AV node is slow and recovers in 250 ms. The accessory pathway is quick and recovers in 350 ms. Within the
+# window the node has recovered (250 ms + 4%), and the pathway has not (350 ms − 4%). So the wave goes down the
+# node only, comes back up the pathway, and circles for ever.
 
 import heart
 

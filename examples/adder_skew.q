@@ -1,5 +1,8 @@
 # Nobody pushes two dominoes at the same instant. How far apart may the half adder's inputs be, and what
 # does it answer when they are further?
+#
+# With too much skew, the earlier wave has crossed the line on which the two should have met. Each further tick
+# of `slack` costs two more parts, and delays both outputs by a tick.
 
 import domino
 

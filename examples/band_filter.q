@@ -1,5 +1,8 @@
 # A fork sends each pulse to a coincidence detector twice: at once, and through a delay line. The detector
 # fires when a pulse meets the late copy of an earlier one. Which periods does this pass?
+#
+# Beside the intended band it passes 11..13 and 8, where a pulse meets the copy of the second or third before
+# it. It passes 2, 4 and 6 because the fork fires at most every 7 ticks, and thins those to 8 or 12.
 
 import excitable
 

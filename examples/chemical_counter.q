@@ -1,5 +1,8 @@
 # The paper's counter in a chemical medium, where a wave moves at 0.05 mm/s and the gel recovers in 6 s. Those
 # figures are plausible ones of our own, and the lengths are a fitted reconstruction of the paper's.
+#
+# `way_in` is the channel from the entry to the loop. At ±1% the widest window is that of 0.6 mm, with 1.909 s,
+# against 1.889 s for 0.65 mm. But 0.65 mm tolerates more, ±2.4%, and 0.55 mm fails at ±0.1%.
 
 import medium
 

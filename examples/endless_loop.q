@@ -1,5 +1,8 @@
 # A pacemaker may hear its own beat come back up to the atrium, and answer it for ever. Which setting stops that?
 # This is a model with plausible figures of our own. It is not for clinical use.
+#
+# The least safe setting is just past the slowest echo. From 221 ms a quick echo goes unheard and ends the loop,
+# but nothing makes one come.
 
 import heart
 

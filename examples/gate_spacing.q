@@ -1,4 +1,7 @@
 # How closely may operands follow each other into this Wireworld XOR gate, whatever their values?
+#
+# The same operands over and over pass at a spacing of 3, the least that a wire carries. But at 7, a `b` that
+# follows an `a` is lost.
 
 import wireworld
 

@@ -1,5 +1,12 @@
 # A ring of 24 cells has one patch that recovers slowly. When does a second stimulus start a wave that
 # circles for ever (re-entry), and when does a further stimulus end it?
+#
+# The cells recover in 4 ticks, and the three of the patch in 10. A second stimulus must come once P has
+# recovered and the patch has not. The patch then blocks one wave, and has recovered when the other comes round.
+# From a recovery of 23 it blocks that one too.
+#
+# A stimulus that ends re-entry falls just behind the wave. One of its own two waves runs backward and
+# annihilates the old one, and the patch blocks the other.
 
 import tissue
 

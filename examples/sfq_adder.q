@@ -1,4 +1,11 @@
 # A full adder of superconducting cells, in three clocked stages. A pulse within a clock period is a 1.
+#
+# Its least period is an AND's delay of 9.2 ps, and the OR's setup time of 5.8 ps. Its tolerance is set by the
+# hold time of `and_abc`, whose operand comes 9.4 ps after the clock of `keep_c`. Each of the two clocks has
+# passed two splitters of its own, so a spread s needs 9.4 (1 − s) − 4 × 4.3 s ≥ 3.
+#
+# The operands may come from 12.7 ps after one clock pulse until 4.9 ps after the next, which are the hold and
+# setup times of `xor_ab` as seen from the inputs. Those that come later still join the next addition.
 
 import sfq
 
