@@ -65,7 +65,7 @@ def test_operator_letters_are_names_before_a_dot_or_is():
 
 
 def test_a_copied_tree_is_the_tree_that_parsing_gives(monkeypatch):
-    text = EVERY_FEATURE + (SPECS / "counter.q").read_text()
+    text = EVERY_FEATURE + (SPECS / "counter.q").read_text() + "scenario t: M { drive a every 5, 1 time }\n"
     source = Source("t.q", text + text.translate(str.maketrans("0123456789", "7890123456")))
     copied = parse_file(source)
     monkeypatch.setattr(parse_cache, "_LONGEST", 0)
