@@ -133,6 +133,8 @@ def _add(gates: dict[str, _Written], net: str, gate: _Written) -> None:
         raise SpecError.at(gate.span, f"`{gate.kind.upper()}` is no logic gate", hint)
     if gate.kind in ("buf", "buff", "not", "inv") and len(gate.operands) != 1:
         raise SpecError.at(gate.span, f"`{gate.kind.upper()}` takes one input")
+    if gate.kind in ("true", "false") and gate.operands:
+        raise SpecError.at(gate.span, f"`{gate.kind.upper()}` is a constant, and takes no input")
     if gates.setdefault(net, gate) is not gate:
         raise SpecError.at(gate.span, f"`{net}` has more than one driver")
 

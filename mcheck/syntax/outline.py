@@ -11,6 +11,7 @@ from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
 from mcheck.syntax.tokens import OPERAND_AFTER_WORD
 
 _PUNCTUATION = re.compile(r'\n[ \n]*|;[ ;]*|[{}()\[\]]|"[^"\n]*"?')
+_ESCAPE = "\x1b"
 _BLANKS = re.compile(r"[ \n]*")
 _GRID = re.compile(r"grid[ \n]*\{")
 _GRID_CLAUSE = re.compile(r'where *"|where +\w|(?:rows|columns) +[\w(]')
@@ -30,7 +31,8 @@ _SURE_START = re.compile(
     r"""(?:assert|cover|find|measure)\ +[\w']+\ *:
     | (?:import|const|let|machine|network|model|scenario|input|output|port|state|on|start|param|drive|assume)
       \ ++(?:[("]|!(?!=)|(?!(?:and|or|implies|until|since|[URWS]|is|in|after|emit|expect|repeat)\b)\w)
-    | (?:for|given|choose)\ +[\w']+\ +in\b""",
+    | (?:for|given|choose)\ +[\w']+\ +in\b
+    | tick\ +[0-9]""",
     re.VERBOSE,
 )
 # After `3%`, these start a statement too. After any other operator they may be names.
@@ -73,6 +75,9 @@ class _Outliner:
                 if self.start < place and not self._goes_on(text[line_start:place].rstrip(), end):
                     self._finish(place)
                 line_start = end
+            elif mark == "[" and text[place - 1 : place] == _ESCAPE:
+                message = "this is a terminal's colour code"
+                self.fault = self.fault or Diagnostic(message, self._at(place), "remove it")
             elif mark in "([" or (mark == "{" and self._opens_grid(place)):
                 brackets.append(place)
                 self._check_nesting(len(brackets), place)

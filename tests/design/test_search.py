@@ -152,6 +152,7 @@ def test_the_counter_gets_a_wide_window():
         ("minimise long * short", "`long \\* short` is not linear"),
         ("minimise long / 2", "not linear"),
         ("require long != 3", "not a linear limit"),
+        ("require long in 1..3..5", "a range has only two ends"),
         ("choose spare in 1..3", "no scenario uses the chosen value `spare`"),
         ("maximise blocks", "`blocks` is no `find`"),
         ("maximise margn", "did you mean `margin`"),

@@ -59,6 +59,7 @@ def spaced(ticks, least):
         ("one of a, b maybe every 3", lambda ticks: set(ticks) <= {0, 3}),
         ("one of a, b every 1..2, 2 times", lambda ticks: ticks in ([0, 1], [0, 2])),
         ("one of a, b every 1 from 1, 2 times", lambda ticks: ticks == [1, 2]),
+        ("one of a, b every 1..2, 0 times", lambda ticks: not ticks),
     ],
 )
 def test_a_shared_driver_allows_just_its_words(driver, allows, engine):
@@ -75,6 +76,12 @@ def test_a_shared_driver_allows_just_its_words(driver, allows, engine):
 
 def test_a_burst_ends():
     body = "drive a every 3..4 from 2, 3 times; assert ends: F[8..10] count(a) == 3 & G count(a) <= 3"
+    assert mcheck.loads(WATCHER.format(body)).verify().passed
+
+
+@pytest.mark.parametrize(("driver", "count"), [("every 5, 1 time", 1), ("every 5..6, 0 times", 0)])
+def test_each_of_two_like_bursts_has_just_its_pulses(driver, count):
+    body = f"drive a {driver}; drive b {driver}; assert ends: G (count(a) == {count} & count(b) == {count})"
     assert mcheck.loads(WATCHER.format(body)).verify().passed
 
 

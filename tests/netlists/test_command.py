@@ -180,6 +180,7 @@ def test_an_output_that_comes_a_beat_early_is_wrong(verify, tmp_path):
         ("q = DFF(a)", "no logic gate"),
         ("q = AND(a, b)", "nothing drives `b`"),
         ("q = NOT(q)", "loop"),
+        ("q = FALSE(a)", "takes no input"),
         ("q", "expected"),
     ],
 )

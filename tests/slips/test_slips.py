@@ -98,6 +98,8 @@ REFUSED = [
     ("`10 ps`", "Delay(max(10, 2 ps))"),
     ("`2 ps`", "Delay(t ± 2)", "param t in 9 ps"),
     ("`3.0 / 2`", "Delay(3 / 2 * 10 ps)"),
+    ("`3.0 / 2`", "Delay(abs(3 / 2) * 10 ps)"),
+    ("`3.0 / 2`", "Delay(abs(-3 / 2) * 10 ps)"),
     ("`3.0 / 2`", "Delay(10 ps / (7 / 2 + 1))"),
     ("where n = 5", "Delay(n / 2 * 10 ps)", "param n in 4..6", "cover p: G !q", "find f: F q"),
     ("`1_950`", "Jtl", "drive a at 1,950 ps"),

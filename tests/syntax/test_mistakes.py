@@ -144,3 +144,14 @@ A_NETWORK = [
 @pytest.mark.parametrize(("text", "message"), A_NETWORK)
 def test_error_in_a_network(text, message):
     assert errors(network(text)) == [message]
+
+
+@pytest.mark.parametrize(
+    ("line", "error"),
+    [
+        ("\x1b[32m# A title.\x1b[0m", "1:2: this is a terminal's colour code; remove it"),
+        ("const n = (1", "1:11: this `(` is never closed; add a `)`"),
+    ],
+)
+def test_a_stray_bracket_does_not_swallow_the_tick(line, error):
+    assert errors(f"{line}\ntick 1 ms\nconst time = 2 ms - 1") == [error]

@@ -107,7 +107,9 @@ class _Reader:
         for left, relation, right in comparisons(inner, lambda _: False):
             ends = tree.unwrapped(right)
             if relation == "in" and isinstance(ends, tree.Chain) and ends.operators[0].symbol == "..":
-                sides = [(left, ends.operands[0]), (ends.operands[-1], left)]
+                if ends.operators[1:]:
+                    raise SpecError.at(ends.operators[1].span, "a range has only two ends")
+                sides = [(left, ends.operands[0]), (ends.operands[1], left)]
             elif relation in ("in", "!="):
                 hint = "use `<`, `<=`, `==`, `>=`, `>` or `in LO..HI`"
                 raise SpecError.at(inner.span, f"`{excerpt(inner.span)}` is not a linear limit", hint)

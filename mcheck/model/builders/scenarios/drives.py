@@ -61,6 +61,8 @@ def _burst(rhythm: WrittenDriver, drive: tree.Drive, scope: Scope) -> WrittenDri
         raise NotAffineError("the length of a burst cannot be followed over a range")
     if count > limits.BURST:
         raise SpecError.at(written.span, f"a burst has at most {limits.BURST:,} pulses, not {count:,}")
+    if not count:
+        return WrittenDriver("at", ())
     period, first = (time if isinstance(time, ExactTime) else ExactTime(*time) for time in rhythm.times)
     if period.low != period.high or first.low != first.high:
         return rhythm._replace(most_pulses=count)

@@ -277,9 +277,13 @@ def _signed(expression: tree.Expression, scope: Scope) -> Value:
     if isinstance(ends_of(value)[1], float):
         message = f"what follows a minus sign must be finite, not {show(value)}"
         raise SpecError.at(expression.span, message)
+    return _scaled(value, sign, expression.span, scope)
+
+
+def _scaled(value: Value, sign: int, span: Span, scope: Scope) -> Value:
     if isinstance(value, Quantity):
         return replace(value, amount=sign * value.amount)
-    return arithmetic.calculate("*", value, sign, expression.span, scope.module.clock)
+    return arithmetic.calculate("*", value, sign, span, scope.module.clock)
 
 
 def _function(call: tree.Call, scope: Scope) -> Value:
@@ -292,7 +296,7 @@ def _function(call: tree.Call, scope: Scope) -> Value:
         return result
     if others or isinstance(result, tuple):
         raise SpecError.at(call.span, "`abs` takes one value, which is not a range")
-    return replace(result, amount=abs(result.amount)) if isinstance(result, Quantity) else abs(result)
+    return result if amount_of(result) >= 0 else _scaled(result, -1, call.span, scope)
 
 
 def _range(chain: tree.Chain, scope: Scope) -> Value:
