@@ -85,10 +85,8 @@ def _faulty_fork(plan: Plan, fork: Node, width: float, widest: float) -> Diagnos
             f"is too blunt: a wave from its stem must turn by {turn:.0f}°, and its model allows {widest:g}°"
         )
     elif np.isinf(parting_of(plan, fork, width * (1 + _CLEARANCE))):
-        fault, hint = (
-            "has branches that run together for too long",
-            "lead them apart sooner, and before either ends",
-        )
+        fault = "has branches that run together for too long"
+        hint = "lead them apart sooner, and before either ends"
     else:
         return None
     span = fork.label or plan.channels[fork.arms[0].channel].span

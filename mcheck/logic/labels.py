@@ -46,7 +46,7 @@ class Label:
         return self.guard.holds({inputs} if isinstance(inputs, str) else inputs)
 
     def __str__(self) -> str:
-        guard, outputs = short_form(self.guard), ",".join(sorted(self.outputs))
+        guard, outputs = _short_form(self.guard), ",".join(sorted(self.outputs))
         if not outputs:
             return guard
         return outputs if self.guard == ALWAYS else f"{guard}:{outputs}"
@@ -58,7 +58,7 @@ class Label:
 
 
 @lru_cache(maxsize=4096)
-def short_form(function: BooleanFunction) -> str:
+def _short_form(function: BooleanFunction) -> str:
     """A sum of products with its common factors taken out or, where that is shorter, a product of sums."""
     if not function.variables:
         return str(function.table)

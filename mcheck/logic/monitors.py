@@ -32,7 +32,7 @@ MonitorStep: TypeAlias = Callable[[int, Any], tuple[int, Any]]
 """From the values so far and a monitor's own memory, to its value and its next memory."""
 _Due: TypeAlias = tuple[tuple[int, int], ...]
 
-_FOR_EVER = 1 << 62
+FOR_EVER = 1 << 62
 
 
 class Monitors:
@@ -114,7 +114,7 @@ def _counter(count: Count, counted: int, reset: int | None = None) -> MonitorSte
 
 def _since(kept: int, trigger: int, bound: Interval) -> MonitorStep:
     # A memory is hashed, so an Affine that is 0 must not get into it.
-    low, high = bound.low or 0, _FOR_EVER if bound.high is None else bound.high
+    low, high = bound.low or 0, FOR_EVER if bound.high is None else bound.high
 
     def step(values: int, due: _Due) -> tuple[int, _Due]:
         if not values >> kept & 1:
@@ -122,7 +122,7 @@ def _since(kept: int, trigger: int, bound: Interval) -> MonitorStep:
         if values >> trigger & 1:
             joins_last = due and due[-1][1] + 1 >= low
             due = (*due[:-1], (due[-1][0], high)) if joins_last else (*due, (low, high))
-        later = [(first and first - 1, last - (last != _FOR_EVER)) for first, last in due if last]
+        later = [(first and first - 1, last - (last != FOR_EVER)) for first, last in due if last]
         return bool(due) and due[0][0] == 0, tuple(later)
 
     return step

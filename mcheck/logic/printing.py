@@ -104,11 +104,9 @@ def _operator(formula: Temporal, time: Callable[[int], str]) -> str:
     letter, (low, high) = formula.operator.value, formula.bound
     if formula.bound == formula.operator.default_bound:
         return letter
-    return (
-        f"{letter}[{time(low)}]"
-        if low == high
-        else f"{letter}[{time(low)}..{'inf' if high is None else time(high)}]"
-    )
+    if low == high:
+        return f"{letter}[{time(low)}]"
+    return f"{letter}[{time(low)}..{'inf' if high is None else time(high)}]"
 
 
 def format_name(name: str) -> str:

@@ -60,18 +60,13 @@ def _seen_earlier(ticks: int, leaf: Formula) -> Formula:
     if _remembers_times(leaf):
         is_universal, low, high = leaf.operator is Operator.HISTORICALLY, leaf.bound.low, leaf.bound.high or 0
         if high <= ticks:
-            return Temporal(
-                Operator.ALWAYS if is_universal else Operator.EVENTUALLY,
-                leaf.operands,
-                Interval(ticks - high, ticks - low),
-            )
+            operator = Operator.ALWAYS if is_universal else Operator.EVENTUALLY
+            return Temporal(operator, leaf.operands, Interval(ticks - high, ticks - low))
         if ticks < low:
             return Constant(is_universal)
         # Until the window has left tick 0 behind, its far end makes no difference.
-        leaf, ticks = (
-            Temporal(Operator.HISTORICALLY if is_universal else Operator.ONCE, leaf.operands, UNBOUNDED),
-            ticks - low,
-        )
+        operator = Operator.HISTORICALLY if is_universal else Operator.ONCE
+        leaf, ticks = Temporal(operator, leaf.operands, UNBOUNDED), ticks - low
     return Temporal(Operator.NEXT, (leaf,), Interval(ticks, ticks)) if ticks else leaf
 
 

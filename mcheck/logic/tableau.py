@@ -24,10 +24,8 @@ from mcheck.logic.formula import (
     joined,
     looks_ahead,
 )
-from mcheck.logic.monitors import Monitors
+from mcheck.logic.monitors import FOR_EVER, Monitors
 from mcheck.logic.propositions import constant_value
-
-FOR_EVER = 1 << 62
 
 Obligation: TypeAlias = tuple[int, int, int]
 """A pair's number, and the first and last tick of its bound, from now."""
@@ -54,6 +52,11 @@ class _Pair(NamedTuple):
 
 
 TRUE_TERM, FALSE_TERM = 0, 1
+
+
+def _open_left(is_until: bool) -> int:
+    """The left term that makes an until an `F`, or a release a `G`."""
+    return TRUE_TERM if is_until else FALSE_TERM
 
 
 class Tableau:
@@ -131,9 +134,8 @@ class Tableau:
             case _:
                 assert_never(formula.operator)
         *given, last = (self._translate(operand, positive) for operand in formula.operands)
-        return self._timed(
-            is_until, given[0] if given else TRUE_TERM if is_until else FALSE_TERM, last, formula.bound
-        )
+        left = given[0] if given else _open_left(is_until)
+        return self._timed(is_until, left, last, formula.bound)
 
     def _junction(self, is_and: bool, operands: Iterable[int]) -> int:
         neutral, absorbing = (TRUE_TERM, FALSE_TERM) if is_and else (FALSE_TERM, TRUE_TERM)
@@ -143,7 +145,7 @@ class Tableau:
         if len(limits) > 1:
             merged = self._junction(is_and, limits.values())
             for is_until in (not is_and, is_and):
-                merged = self._timed(is_until, TRUE_TERM if is_until else FALSE_TERM, merged, UNBOUNDED)
+                merged = self._timed(is_until, _open_left(is_until), merged, UNBOUNDED)
             return self._junction(is_and, [merged, *(term for term in kept if term not in limits)])
         if absorbing in kept or not kept:
             return absorbing if kept else neutral
@@ -184,7 +186,7 @@ class Tableau:
             if kind != "timed" or arguments[1:] != (0, FOR_EVER):
                 return
             pair = self._pairs[arguments[0]]
-            if pair.left != (TRUE_TERM if pair.is_until else FALSE_TERM):
+            if pair.left != _open_left(pair.is_until):
                 return
             yield pair
             term = pair.right

@@ -14,7 +14,7 @@ Both are numbered from 0, and all that there is to know of them is held in array
 - Outputs that follow inputs within a tick form no loop, or else `instant_order` raises.
 - Nothing changes once the circuit is made. Circuits compare by identity, which makes them cheap keys.
 
-`flattening` makes one from a written model, or from a list of machines and their sources.
+`flattening` makes one from a written model, and a pass makes one from the arrays of another.
 """
 
 from __future__ import annotations
@@ -191,12 +191,12 @@ class Circuit(HasInterface):
     @property
     def definition_name(self) -> str:
         """The name without any arguments. A composition that no `model` has named has none."""
-        return self.hierarchy.root.name
+        return self.model.name
 
-    @cached_property
+    @property
     def model(self) -> Model:
         """The model before any pass, for whatever draws, exports or composes it. `starts` goes with it."""
-        return self.hierarchy.as_model()
+        return self.hierarchy.root
 
     @property
     def starts(self) -> Mapping[str, str]:

@@ -42,9 +42,8 @@ class LinearForm(NamedTuple):
         """The coefficients and the constant, times the least positive number that makes the former whole."""
         scale = math.lcm(*(factor.denominator for factor in self.coefficients))
         divisor = math.gcd(*(int(factor * scale) for factor in self.coefficients)) or 1
-        return tuple(
-            int(factor * scale / divisor) for factor in self.coefficients
-        ), self.constant * scale / divisor
+        coefficients = tuple(int(factor * scale / divisor) for factor in self.coefficients)
+        return coefficients, self.constant * scale / divisor
 
 
 class Requirement(NamedTuple):
@@ -55,10 +54,8 @@ class Requirement(NamedTuple):
     constant: int
 
     def allows(self, design: Sequence[int]) -> bool:
-        return (
-            self.constant + sum(factor * at for factor, at in zip(self.coefficients, design, strict=True))
-            >= 0
-        )
+        terms = (factor * at for factor, at in zip(self.coefficients, design, strict=True))
+        return self.constant + sum(terms) >= 0
 
 
 class Objective(NamedTuple):

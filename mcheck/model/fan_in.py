@@ -18,9 +18,9 @@ from mcheck.model.routing import Sources
 
 
 @lru_cache(maxsize=256)
-def checked_inputs(machine: Machine) -> dict[str, frozenset[int]]:
+def _checked_inputs(machine: Machine) -> dict[str, frozenset[int]]:
     """Each input on which two pulses in a row are a violation, with the states from which they are."""
-    if (violated := machine.state_index.get(VIOLATED)) is None or machine.tells_wires_apart:
+    if (violated := machine.state_index.get(VIOLATED)) is None:
         return {}
 
     def after_pulse(state: int, name: str) -> int:
@@ -42,12 +42,11 @@ def telling_pulses_apart(
     machine: Machine, sources: tuple[Sources, ...]
 ) -> tuple[Machine, tuple[Sources, ...]]:
     """The machine with the further inputs that it needs, and the signals of each input."""
-    wires = {name: sources[machine.input_index[name]] for name in checked_inputs(machine)}
+    wires = {name: sources[machine.input_index[name]] for name in _checked_inputs(machine)}
     counts = tuple((name, len(own)) for name, own in wires.items() if own[1:])
     halves = [[wires[name][place] for place in half] for name, count in counts for half in _halves(count)]
-    return _with_halves(machine, counts) if counts else machine, tuple(
-        tuple(dict.fromkeys(pin)) for pin in (*sources, *halves)
-    )
+    pins = tuple(tuple(dict.fromkeys(pin)) for pin in (*sources, *halves))
+    return _with_halves(machine, counts) if counts else machine, pins
 
 
 def _halves(count: int) -> list[list[int]]:
@@ -65,7 +64,7 @@ def _with_halves(machine: Machine, counts: tuple[tuple[str, int], ...]) -> Machi
     inputs = (*machine.inputs, *(half for halves in names.values() for half in halves))
     states = list(machine.states)
     for place, state in enumerate(states):
-        checked = [halves for name, halves in names.items() if place in checked_inputs(machine)[name]]
+        checked = [halves for name, halves in names.items() if place in _checked_inputs(machine)[name]]
         heard = {name for arm in state.arms for name in arm.guard.variables}.union(*checked)
         if len(heard) > limits.INPUTS_IN_A_STATE:
             name, count = max(counts, key=lambda pair: pair[1])
@@ -78,4 +77,4 @@ def _with_halves(machine: Machine, counts: tuple[tuple[str, int], ...]) -> Machi
         if checked:
             arms = [replace(arm, guard=arm.guard & ~twice) for arm in state.arms]
             states[place] = replace(state, arms=(*arms, Arm(twice, machine.state_index[VIOLATED])))
-    return replace(machine, inputs=inputs, states=tuple(states), declared=(), tells_wires_apart=True)
+    return replace(machine, inputs=inputs, states=tuple(states), declared=())

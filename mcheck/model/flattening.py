@@ -1,4 +1,4 @@
-"""Makes a flat circuit from a written model, or from a list of machines and their sources."""
+"""Makes a flat circuit from a written model."""
 
 from __future__ import annotations
 
@@ -8,13 +8,11 @@ from functools import lru_cache
 from itertools import accumulate, chain, islice
 from typing import NamedTuple
 
-from mcheck import limits
-from mcheck.diagnostics import SpecError
 from mcheck.model.circuit import Circuit, Leaves
 from mcheck.model.fan_in import telling_pulses_apart
-from mcheck.model.hierarchy import Hierarchy, nested
+from mcheck.model.hierarchy import Hierarchy
 from mcheck.model.machine import Machine
-from mcheck.model.network import Model, Network, Part, Wire
+from mcheck.model.network import Model, Network
 from mcheck.model.quantities import Quantity
 from mcheck.model.routing import Sources, SparseRows, routing_of
 
@@ -38,74 +36,6 @@ def flatten(
     else:
         packer.add_network(model, "", inputs, len(inputs))
     return Circuit(name or str(model), model.inputs, model.outputs, packer.leaves(), tick)
-
-
-def circuit_of(
-    name: str,
-    inputs: Sequence[str],
-    outputs: Mapping[str, Sources],
-    parts: Sequence[Part],
-    sources: Iterable[Iterable[Iterable[int]]],
-    starts: Mapping[str, str] | None = None,
-    tick: Quantity | None = None,
-    pause: Callable[[], None] = lambda: None,
-) -> Circuit:
-    """A circuit that no network describes. Raises SpecError if it is too large or has an instantaneous loop.
-
-    Each part is a machine. Dots in the names group the parts, and those of one group must be consecutive.
-    `sources` has, for each input of each part, its signals as the circuit numbers them.
-    """
-    if len(parts) > limits.PARTS:
-        raise SpecError.at(None, f"`{name}` has more parts than the limit of {limits.PARTS:,}")
-    root = Network(name, tuple(inputs), tuple(outputs), nested(parts))
-    hierarchy = _ListedParts(root, dict(starts or {}), outputs)
-    packer = _Packer(hierarchy, pause)
-    for (path, machine, _), own in zip(parts, sources, strict=True):
-        pins = tuple([tuple(sorted(pin)) for pin in own])
-        if not isinstance(machine, Machine) or len(pins) != len(machine.inputs):
-            raise ValueError(f"`{path}` must be a machine, with a list of sources for each input")
-        packer.add_machine(machine, path, pins)
-    leaves = hierarchy.leaves = packer.leaves()
-    used = array("q", chain(leaves.sources.items, *outputs.values()))
-    if used and not 0 <= min(used) <= max(used) < leaves.first_signals[-1]:
-        raise ValueError(f"`{name}` has no signal {min(used) if min(used) < 0 else max(used)}")
-    circuit = Circuit(name, root.inputs, root.outputs, leaves, tick)
-    _ = circuit.instant_order
-    return circuit
-
-
-class _ListedParts(Hierarchy):
-    """Its root has no wires, so it finds events in the arrays."""
-
-    leaves: Leaves
-
-    def __init__(self, root: Network, starts: Mapping[str, str], outputs: Mapping[str, Sources]) -> None:
-        super().__init__(root, starts)
-        self._outputs = dict(outputs)
-
-    def signals(self, event_name: str) -> tuple[int, ...]:
-        part_name, _, event = event_name.rpartition(".")
-        if not part_name:
-            own = self._outputs[event] if event in self._outputs else [self.root.input_index[event]]
-            return tuple(sorted(set(own)))
-        model, leaf, *_ = self._place(part_name)
-        if event in model.input_index:
-            pin = self.leaves.first_pins[leaf] + model.input_index[event]
-            return tuple(dict.fromkeys(self.leaves.sources[pin]))
-        return (self.leaves.first_signals[leaf] + model.output_index[event],)
-
-    def as_model(self) -> Model:
-        """One flat network, whose parts keep their dotted names."""
-        root, leaves = self.root, self.leaves
-        emitters = [("", name) for name in root.inputs]
-        emitters += [(leaf.name, name) for leaf in leaves for name in leaf.machine.outputs]
-        pins = [("", name, signals) for name, signals in self._outputs.items()]
-        pins += [
-            (one.name, *pin) for one in leaves for pin in zip(one.machine.inputs, one.sources, strict=True)
-        ]
-        wires = tuple(Wire(*emitters[one], part, event) for part, event, signals in pins for one in signals)
-        parts = tuple(Part(leaf.name, leaf.machine) for leaf in leaves)
-        return Network(root.name, root.inputs, root.outputs, parts, wires)
 
 
 class _Use(NamedTuple):
@@ -137,7 +67,7 @@ class _Packer:
     def add_machine(self, machine: Machine, path: str, pins: tuple[Sources, ...]) -> None:
         self._pause()
         if (start := self._start_of.get(path)) is not None:
-            machine = machine_starting_in(machine, start)
+            machine = _machine_starting_in(machine, start)
         if pins and max(map(len, pins)) > 1:
             machine, pins = telling_pulses_apart(machine, pins)
         self._kinds.append(self._machines.setdefault(machine, len(self._machines)))
@@ -200,6 +130,6 @@ class _Packer:
 
 
 @lru_cache(maxsize=256)
-def machine_starting_in(machine: Machine, state: str) -> Machine:
+def _machine_starting_in(machine: Machine, state: str) -> Machine:
     """The machine, with any dropped states that this start makes reachable."""
     return machine if state in machine.state_index else machine.reachable_part([state])

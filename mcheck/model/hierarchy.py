@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from mcheck.diagnostics import Span, SpecError
-from mcheck.model.network import Model, Network, Part, leaf_count
+from mcheck.diagnostics import Span
+from mcheck.model.network import Model, Network, leaf_count
 from mcheck.model.routing import routing_of
 
 
@@ -36,9 +35,6 @@ class Hierarchy:
 
     def __init__(self, root: Model, starts: Mapping[str, str]) -> None:
         self.root, self.starts = root, starts
-
-    def as_model(self) -> Model:
-        return self.root
 
     def parts(self) -> Iterator[tuple[str, Model]]:
         """Every part at every depth with its dotted path, each before the parts inside it."""
@@ -101,23 +97,6 @@ class Hierarchy:
                 place,
             )
         return place
-
-
-def nested(parts: Sequence[Part]) -> tuple[Part, ...]:
-    """Groups parts that have dotted names into networks with no events and no wires."""
-    found: list[Part] = []
-    for (name, dot), members in groupby(parts, lambda part: part.name.partition(".")[:2]):
-        if dot:
-            inner = nested([one._replace(name=one.name[len(name) + 1 :]) for one in members])
-            found.append(Part(name, Network(name, (), (), inner)))
-        else:
-            found += members
-    names = {""}
-    for part in found:
-        if part.name in names:
-            raise SpecError.at(None, f"`{part.name}` cannot name a part, since it is empty or is used twice")
-        names.add(part.name)
-    return tuple(found)
 
 
 def _parts_of(model: Model, prefix: str) -> Iterator[tuple[str, Model]]:

@@ -123,10 +123,7 @@ class Program:
             modules = self._modules = Modules(sources, self._problems)
             self.root = modules.root
             self._blocks = [one for one in self.root.statements if isinstance(one, tree.ScenarioBlock)]
-            statements = [statement for block in self._blocks for statement in block.body]
-            params = [
-                one.name.text for one in statements if isinstance(one, tree.Binding) and one.kind != "let"
-            ]
+            params = [name for block in self._blocks for name in block.params]
             self.settable = frozenset([*self.root.names("const"), *params])
             values = self._overrides = self._read_overrides(settings)
             modules.clock.work_out = TickLines([self.root, *self.root.imported]).length
@@ -230,11 +227,9 @@ class Program:
     def _read_overrides(self, settings: Mapping[str, str]) -> dict[str, tree.Setting]:
         values = {}
         for name, text in settings.items():
-            try:
+            with self._problems.reporting():
                 if name in self.settable:
                     values[name] = parse_setting(source_of(text, f"--set {name}"))
-            except SpecError as error:
-                self._problems.report(error)
         return values
 
     @contextmanager
@@ -256,14 +251,13 @@ class Program:
 
     def _settle_choices(self, module: Module, overrides: Mapping[str, tree.Setting]) -> tuple[Choice, ...]:
         choices, random = read_choices(module, overrides), Random(self._attempt)
-        self.design = tuple(
-            one.guess
-            if one.guess is not None
-            else random.choice(one.values)
-            if self._attempt
-            else one.values[0]
-            for one in choices
-        )
+
+        def value_of(choice: Choice) -> int:
+            if choice.guess is not None:
+                return choice.guess
+            return random.choice(choice.values) if self._attempt else choice.values[0]
+
+        self.design = tuple(map(value_of, choices))
         module.constants |= DesignSpace(choices).values(self.design)
         self._has_stand_ins = not self._problems.has_errors and any(one.guess is None for one in choices)
         return choices
@@ -271,37 +265,29 @@ class Program:
     def _settle_constants(self, overrides: Mapping[str, tree.Setting]) -> tuple[Choice, ...]:
         """Gives the choices of the spec itself. Those of an imported file are only constants."""
         for name, (value, step, tolerance) in overrides.items():
-            try:
-                if (
-                    declared := self.root.find("const", name, value.span)
-                ) and declared.statement.kind == "const":
+            with self._problems.reporting():
+                declared = self.root.find("const", name, value.span)
+                if declared and declared.statement.kind == "const":
                     declared.module.overrides[name] = value
                     if clause := step or tolerance:
                         raise SpecError.at(clause.span, f"`{name}` is a constant, and takes only a value")
-            except SpecError as error:
-                self._problems.report(error)
-        try:
+        with self._problems.reporting():
             self.root.clock.length = self.root.clock.work_out()
-        except SpecError as error:
-            self._problems.report(error)
         # A module has fewer imports than any that imports it, so this order puts imported constants first.
         for module in sorted([self.root, *self.root.imported], key=lambda module: len(module.imported)):
             choices = self._settle_choices(module, overrides)
-            for _, constant in module.own["const"].values():
-                assert isinstance(constant, tree.Binding)
+            for constant in module.bindings("const"):
                 constant_value(module, constant, constant.span)
         return choices
 
     def _build_scenarios(self, overrides: Mapping[str, tree.Setting]) -> tuple[Scenario, ...]:
         scenarios, names = [], dict[str, Span]()
         for block in self._blocks:
-            try:
+            with self._problems.reporting():
                 with self._problems.setting_aside_off_tick() as off_tick:
                     scenario = build_scenario(block, self.root, self._definitions, overrides)
                 scenarios.append(refused_scenario(block, off_tick) if off_tick else scenario)
                 declare(block.name.text, block.name.span, names)
-            except SpecError as error:
-                self._problems.report(error)
         # A tick that is set for one scenario need not fit the others.
         if set(self.root.names("const")).isdisjoint(overrides) or all(one.errors for one in scenarios):
             for refused in (one for one in scenarios if one.errors):
@@ -326,8 +312,7 @@ class Program:
         if self.netlists:
             self.netlists.check_unused()
         for module in [one for one in (self.root, *self.root.imported) if not is_library(one.source)]:
-            for _, let in module.own["let"].values():
-                assert isinstance(let, tree.Binding)
+            for let in module.bindings("let"):
                 check_bounds(let, Scope(module, {}))
             for _, definition in module.own["model"].values():
                 assert isinstance(definition, tree.Definition)
@@ -343,16 +328,15 @@ def _only_instance(scenario: Scenario, block: tree.ScenarioBlock, use: tree.Use)
         raise SpecError.at(
             use.span, f"`{name}` is a scenario, and takes no arguments", "use `--set NAME=VALUE`"
         )
-    for statement in block.body:
-        if isinstance(statement, tree.Assume):
-            message = f"scenario `{name}` has an `assume`, so it cannot stand for a model"
-            raise SpecError.at(statement.span, message, "name its model, or a scenario without `assume`")
+    if assumes := block.each(tree.Assume):
+        message = f"scenario `{name}` has an `assume`, so it cannot stand for a model"
+        raise SpecError.at(assumes[0].span, message, "name its model, or a scenario without `assume`")
     if loose := [param for param, (low, high) in scenario.params.items() if low != high]:
         firsts = {one: str(scenario.axes[one].value(scenario.params[one].low)) for one in loose}
         settings = " ".join(f"--set {param}={first.replace(' ', '')}" for param, first in firsts.items())
         message = f"scenario `{name}` needs one value for {listing(loose)}"
         raise SpecError.at(block.name.span, message, f"add `{settings}`, for example")
-    instance = scenario.instance(tuple(low for low, _ in scenario.params.values()))
+    instance = scenario.instance(scenario.first_point)
     if promises(instance.drivers):
         message = f"scenario `{name}` assumes that a pulse `at lo..inf` comes, so it cannot stand for a model"
         raise SpecError.at(block.name.span, message, "give the range an end")

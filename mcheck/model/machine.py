@@ -91,6 +91,9 @@ class HasInterface:
     def output_index(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.outputs)}
 
+    def has_event(self, name: str) -> bool:
+        return name in self.input_index or name in self.output_index
+
 
 @dataclass(frozen=True, eq=False)
 class Machine(HasInterface):
@@ -107,8 +110,6 @@ class Machine(HasInterface):
     """For display: the name, with the arguments that differ from their defaults."""
     declared: tuple[State, ...] = field(default=(), repr=False)
     """Where unreachable states were dropped, all the states: `start` may yet lead to them."""
-    tells_wires_apart: bool = field(default=False, repr=False)
-    """Whether `fan_in` has given it further inputs."""
 
     def __str__(self) -> str:
         return self.label or self.name

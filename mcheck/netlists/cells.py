@@ -15,7 +15,7 @@ from pyslang import ast
 from mcheck import limits
 from mcheck.diagnostics import SpecError
 from mcheck.netlists.compilation import Verilog, nodes_in, number_of
-from mcheck.netlists.design import EDGES, Cell, Move, Path, Structure, Time, Window, hull
+from mcheck.netlists.design import EDGES, Cell, Move, Path, Structure, Time, Window, hull, in_series
 from mcheck.netlists.processes import (
     Interpreter,
     Outcome,
@@ -26,7 +26,7 @@ from mcheck.netlists.processes import (
     waited_for,
 )
 
-CHECKS = {
+_CHECKS = {
     "setup": (("setup", 0, 1),),
     "hold": (("hold", 0, 1),),
     "recovery": (("recovery", 0, 1),),
@@ -39,11 +39,7 @@ CHECKS = {
 _EDGES = {ast.EdgeKind.PosEdge: EDGES[:1], ast.EdgeKind.NegEdge: EDGES[1:]}
 
 
-def read_cell(verilog: Verilog, body: Any, interface: Structure) -> Cell:
-    return _CellReader(verilog, body, interface).cell()
-
-
-class _CellReader:
+class CellReader:
     def __init__(self, verilog: Verilog, body: Any, interface: Structure) -> None:
         self._verilog, self._body, self._interface = verilog, body, interface
         self._inputs, self._outputs = interface.inputs, interface.outputs
@@ -222,11 +218,9 @@ class _CellReader:
     def _pulses(self, state: int, pin: str, outcome: Outcome) -> Iterator[str]:
         for output, (source, controls) in self._drivers.items():
             if source == pin or source in outcome.toggles:
-                delay, context = outcome.toggles.get(source), self._interpreter.context(self._states[state])
-                for control in controls:
-                    time = self._verilog.delay(control, self._body, context)
-                    delay = delay.plus(time) if delay else time
-                if delay:
+                context = self._interpreter.context(self._states[state])
+                on_the_way = (self._verilog.delay(one, self._body, context) for one in controls)
+                if delay := in_series(outcome.toggles.get(source), *on_the_way):
                     self._own_delays.update({Path(pin, edge, state, output): delay for edge in EDGES})
                 yield output
 
@@ -327,17 +321,17 @@ class _CellReader:
 
     def _add_check(self, check: Any) -> None:
         name, arguments = check.timingCheckKind.name.lower(), list(check.arguments)
-        if name not in CHECKS:
+        if name not in _CHECKS:
             self._verilog.refuse(check, f"mcheck cannot represent `${name}`")
         events = 1 if name == "width" else 2
-        needed = events + len(CHECKS[name])
+        needed = events + len(_CHECKS[name])
         if len(arguments) < needed or any(one.expr is None for one in arguments[:needed]):
             self._verilog.refuse(check, f"`${name}` lacks a pin or a limit")
         if any(one.expr is not None for one in arguments[needed + 1 :] if name != "width"):
             self._verilog.refuse(
                 check, f"mcheck cannot represent the arguments of `${name}` after its notifier"
             )
-        for (kind, *ends), limit in zip(CHECKS[name], arguments[events:], strict=False):
+        for (kind, *ends), limit in zip(_CHECKS[name], arguments[events:], strict=False):
             first, second = (arguments[end] for end in ends)
             self._add_window(
                 kind,

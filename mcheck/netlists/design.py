@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import reduce
 from typing import NamedTuple, TypeAlias
 
 from mcheck.diagnostics import Source, Span
@@ -38,6 +39,12 @@ class Time(NamedTuple):
 
     def plus(self, other: Time) -> Time:
         return Time(self.low + other.low, self.high + other.high, other.span)
+
+
+def in_series(*times: Time | None) -> Time | None:
+    """One after another. None is no delay."""
+    given = [time for time in times if time]
+    return reduce(Time.plus, given) if given else None
 
 
 def hull(times: Iterable[Time]) -> Time:

@@ -12,7 +12,6 @@ from typing import NamedTuple
 from mcheck import limits
 from mcheck.diagnostics import Source, Span, SpecError
 from mcheck.netlists.design import Structure, event_name
-from mcheck.wording import listing
 
 _KINDS = {
     "and": (False, False),
@@ -110,14 +109,12 @@ def function_of(top: Structure) -> Function:
                         structure.span_at(place), f"this does not fit the ports of `{inner.name}`"
                     )
                 for bit, net in zip(inner.ports[port], nets or (), strict=False):
-                    target, source = (f"{name} {bit}", net)[:: 1 if bit in inner.inputs else -1]
+                    within = f"{name} {bit}"
+                    target, source = (within, net) if bit in inner.inputs else (net, within)
                     own.append(("buf", target, (source,), place))
         for kind, output, operands, place in own:
-            _add(
-                gates,
-                prefix + output,
-                _Written(kind, [prefix + one for one in operands], place, structure.span_at),
-            )
+            gate = _Written(kind, [prefix + one for one in operands], place, structure.span_at)
+            _add(gates, prefix + output, gate)
         if len(gates) + len(pending) > limits.PARTS:
             raise SpecError.at(top.span, f"`{top.name}` has more gates than the limit of {limits.PARTS:,}")
     return _sorted(top.span.source.name, top.inputs, top.outputs, gates, top.span)
@@ -125,11 +122,7 @@ def function_of(top: Structure) -> Function:
 
 def _add(gates: dict[str, _Written], net: str, gate: _Written) -> None:
     if gate.kind not in (*_KINDS, "xor", "xnor"):
-        hint = (
-            "a function has no state"
-            if gate.kind == "dff"
-            else f"use {listing(['AND', 'OR', 'XOR', 'NOT'], 'or')}"
-        )
+        hint = "a function has no state" if gate.kind == "dff" else "use `AND`, `OR`, `XOR` or `NOT`"
         raise SpecError.at(gate.span, f"`{gate.kind.upper()}` is no logic gate", hint)
     if gate.kind in ("buf", "buff", "not", "inv") and len(gate.operands) != 1:
         raise SpecError.at(gate.span, f"`{gate.kind.upper()}` takes one input")
@@ -165,5 +158,7 @@ def _sorted(
             gates.append(Gate(kind not in _KINDS, own))
         literal = own[0] if len(own) == 1 else len(inputs) + len(gates)
         literals[net] = -literal if inverts else literal
-    names = (tuple(map(event_name, nets)) for nets in (inputs, outputs))
-    return Function(name, next(names), next(names), tuple(gates), tuple(literals[one] for one in outputs))
+    results = tuple(literals[one] for one in outputs)
+    return Function(
+        name, tuple(map(event_name, inputs)), tuple(map(event_name, outputs)), tuple(gates), results
+    )

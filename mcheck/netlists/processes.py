@@ -14,7 +14,7 @@ import pyslang
 from pyslang import ast
 
 from mcheck.netlists.compilation import Verilog, context_of, nodes_in, number_of, time_scale, unconverted
-from mcheck.netlists.design import Time
+from mcheck.netlists.design import Time, in_series
 
 _DECLARATIONS = (
     ast.PortSymbol,
@@ -196,7 +196,7 @@ class Interpreter:
         if control is None:
             return waited
         time = self._verilog.delay(control, self._body, self.context(self._outcome.values))
-        return waited.plus(time) if waited else time
+        return in_series(waited, time)
 
     def _require_no_wait(self, node: Any) -> None:
         if self._outcome.waited and not self._is_starting:

@@ -11,9 +11,9 @@ from pyslang import ast, syntax
 
 from mcheck import limits
 from mcheck.diagnostics import Diagnostic, Source, Span, SpecError
-from mcheck.netlists.cells import read_cell
+from mcheck.netlists.cells import CellReader
 from mcheck.netlists.compilation import Verilog, context_of, nodes_in, number_of, time_scale, unconverted
-from mcheck.netlists.design import NO_NET, Cell, Instance, Link, Nets, Structure, Time
+from mcheck.netlists.design import NO_NET, Cell, Instance, Link, Nets, Structure, Time, in_series
 from mcheck.netlists.functions import Function, function_of
 from mcheck.netlists.processes import follower, is_declaration
 
@@ -102,7 +102,7 @@ class Reader:
                 if outputs:
                     return str(body.name)
             elif not self.is_logic and any(map(_is_behaviour, members)):
-                return read_cell(self.verilog, body, structure)
+                return CellReader(self.verilog, body, structure).cell()
         _Body(self, body, structure).read(members)
         return structure
 
@@ -143,9 +143,10 @@ class _Body:
     def read(self, members: list[Any]) -> None:
         others, has_supplies = [], self._verilog.has_supplies
         for member in members:
-            if type(member) is not ast.NetSymbol or member.delay or member.initializer or has_supplies:
-                others.append(member)
-            elif (name := member.name).isidentifier() and member.type.isScalar:
+            is_bare = type(member) is ast.NetSymbol and not (
+                member.delay or member.initializer or has_supplies
+            )
+            if is_bare and (name := member.name).isidentifier() and member.type.isScalar:
                 self._plain_nets[name] = (name,)
             else:
                 others.append(member)
@@ -181,7 +182,7 @@ class _Body:
     def _member(self, member: Any) -> None:
         verilog = self._verilog
         if isinstance(member, ast.NetSymbol):
-            delay = member.delay and verilog.delay(member.delay, self._body, self._context)
+            delay = self._delay(member.delay)
             if member.netType.name.startswith("supply"):
                 level, place = _CONSTANTS[member.netType.name == "supply1"], verilog.place(member.location)
                 source = self._gate(level, (), member) if self._reader.is_logic else NO_NET
@@ -192,7 +193,7 @@ class _Body:
                 self._structure.net_delays.update(dict.fromkeys(self._net(member), delay))
         elif isinstance(member, ast.ContinuousAssignSymbol):
             verilog.require_valid(member.assignment, member)
-            delay = member.delay and verilog.delay(member.delay, self._body, self._context)
+            delay = self._delay(member.delay)
             self._assign(self._nets(member.assignment.left, member), member.assignment.right, delay, member)
         elif isinstance(member, ast.PrimitiveInstanceSymbol):
             self._primitive(member)
@@ -213,14 +214,14 @@ class _Body:
         elif not is_declaration(member):
             verilog.refuse(member, "mcheck cannot represent this in a module of instances and nets")
 
+    def _delay(self, control: Any) -> Time | None:
+        return self._verilog.delay(control, self._body, self._context) if control else None
+
     def _process(self, block: Any) -> None:
         self._verilog.require_valid(block.body, block)
         if found := follower(block):
             target, source, controls = found
-            delay = None
-            for control in controls:
-                time = self._verilog.delay(control, self._body, self._context)
-                delay = delay.plus(time) if delay else time
+            delay = in_series(*map(self._delay, controls))
             self._assign(self._nets(target, block), source, delay, block)
         elif block.procedureKind != ast.ProceduralBlockKind.Initial or not all(
             isinstance(
@@ -242,7 +243,7 @@ class _Body:
             self._verilog.refuse(gate, f"`{kind}` needs an output and an input, of one bit each")
         bits, place = tuple(one[0] for one in nets), self._verilog.place(gate.location)
         outputs = len(bits) - 1 if kind in ("buf", "not") else 1
-        delay = gate.delay and self._verilog.delay(gate.delay, self._body, self._context)
+        delay = self._delay(gate.delay)
         for output in bits[:outputs]:
             if kind == "buf":
                 self._structure.links.append(Link(bits[-1], output, delay, place))

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from mcheck.model.circuit import Leaves
 from mcheck.model.hierarchy import Hierarchy
-from mcheck.model.network import Model
 from mcheck.model.routing import Numbers
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
@@ -38,9 +37,6 @@ class Renumbered(Hierarchy):
         """`origins` has the old place of each leaf, in order. `added` finds new leaves by their names."""
         super().__init__(whole.hierarchy.root, whole.hierarchy.starts)
         self._whole, self._origins, self._new_signals, self._added = whole, origins, new_signals, added
-
-    def as_model(self) -> Model:
-        return self._whole.hierarchy.as_model()
 
     def leaf_names(self) -> list[str]:
         names = list(map(self._whole.names.__getitem__, self._origins))

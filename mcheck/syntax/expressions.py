@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import partial
 
 import pyparsing as pp
 
@@ -139,9 +138,7 @@ def _plain_path(excerpt: Excerpt, start: int, end: int) -> tree.Path:
     return tree.Path(excerpt.span(start, end) if segments[1:] else span, tuple(segments))
 
 
-def _segment(
-    word: tree.Word, indices: tuple[tree.Expression, ...] = (), end: tree.Word | None = None
-) -> object:
+def _segment(word: tree.Word, indices: tuple[Expression, ...] = (), end: tree.Word | None = None) -> object:
     return tree.Segment(between(word.span, end.span) if end else word.span, normal_name(word.text), indices)
 
 
@@ -149,25 +146,21 @@ def _path(*segments: tree.Segment) -> tree.Path:
     return tree.Path(between(segments[0].span, segments[-1].span), segments)
 
 
-def _operator(is_prefix: bool, excerpt: Excerpt, start: int, end: int) -> tree.OperatorToken:
+def _operator(excerpt: Excerpt, start: int, end: int) -> OperatorToken:
     written = excerpt[start:end]
-    return tree.OperatorToken(excerpt.span(start, end), _SYMBOLS.get(written, written), is_prefix)
+    return OperatorToken(excerpt.span(start, end), _SYMBOLS.get(written, written))
 
 
-def _operators(pattern: str, *, is_prefix: bool) -> Lexeme:
-    return Lexeme(pattern, "an operator", partial(_operator, is_prefix))
+def _operators(pattern: str) -> Lexeme:
+    return Lexeme(pattern, "an operator", _operator)
 
 
-def _with_bound(
-    operator: tree.OperatorToken, *bound: tree.Expression | tree.OperatorToken
-) -> tree.OperatorToken:
+def _with_bound(operator: OperatorToken, *bound: Expression | OperatorToken) -> OperatorToken:
     return operator._replace(bound=fold(*bound)) if bound else operator
 
 
 def _bounded(operators: Lexeme) -> pp.ParserElement:
-    dots = Lexeme(
-        "[,:]", "`..`", lambda excerpt, *place: tree.OperatorToken(excerpt.span(*place), "..", False)
-    )
+    dots = Lexeme("[,:]", "`..`", lambda excerpt, *place: OperatorToken(excerpt.span(*place), ".."))
     return node(operators + pp.Opt(skip("[") - value + pp.Opt(dots - value) + skip("]")), _with_bound)
 
 
@@ -187,7 +180,7 @@ def _function(names: str, opener: str = "(") -> pp.ParserElement:
     return Lexeme(rf"(?:{names}){_NOT_A_NAME}(?=\s*\{opener})", f"`{names}`", Excerpt.word) - skip(opener)
 
 
-def _call(function: tree.Word, *rest: tree.Expression | tree.Word) -> tree.Call:
+def _call(function: tree.Word, *rest: Expression | tree.Word) -> tree.Call:
     arguments = tuple(one for one in rest if not isinstance(one, tree.Word))
     return tree.Call(between(function.span, rest[-1].span), function.text, arguments)
 
@@ -226,14 +219,14 @@ value <<= either(
     "a value",
     number(_lone),
     Lexeme(NAME + _lone, "a name", _plain_path),
-    _flat(_operators(_MINUS, is_prefix=True), _value_atom, _operators(_ARITHMETIC, is_prefix=False)),
+    _flat(_operators(_MINUS), _value_atom, _operators(_ARITHMETIC)),
 )
 
 guard = pp.Forward()
 guard.set_name("a guard")
 _input = path("an input")
 guard <<= _flat(
-    _operators(_NEGATION, is_prefix=True),
+    _operators(_NEGATION),
     either(
         "an input",
         _parenthesised(guard),
@@ -243,7 +236,7 @@ guard <<= _flat(
         _input,
         amount(),
     ),
-    _operators(_BOOLEAN, is_prefix=False),
+    _operators(_BOOLEAN),
 )
 
 formula = pp.Forward()
@@ -260,7 +253,7 @@ _any_part = node(
     lambda start, within, state: tree.AnyPart(between(start.span, state.span), within, state),
 )
 formula <<= _flat(
-    _operators(_NEGATION, is_prefix=True) | _bounded(_operators(_TEMPORAL_PREFIX, is_prefix=True)),
+    _operators(_NEGATION) | _bounded(_operators(_TEMPORAL_PREFIX)),
     either(
         "a formula",
         Lexeme(rf"(?!{_ANY_PART}){NAME}(?!\s*+(?:[\[.(]|is{WORD_END}))", "a name", _plain_path),
@@ -276,8 +269,8 @@ formula <<= _flat(
         _any_part,
         _event_or_state,
     ),
-    _operators(rf"<->|->|[→↔]|implies{WORD_END}|{_BOOLEAN}", is_prefix=False)
-    | _bounded(_operators(rf"(?:[URWS]|until|since){WORD_END}", is_prefix=False)),
+    _operators(rf"<->|->|[→↔]|implies{WORD_END}|{_BOOLEAN}")
+    | _bounded(_operators(rf"(?:[URWS]|until|since){WORD_END}")),
 )
 
 measurement = either(

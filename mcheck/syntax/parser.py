@@ -6,8 +6,8 @@ import gc
 import re
 import threading
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import pyparsing as pp
 
@@ -34,10 +34,11 @@ _FORMULA_KEYWORDS = ("assert", "cover", "find", "assume", "let")
 
 _FRAMES_A_LEVEL = 150
 _NEVER = 2**30
+_Body: TypeAlias = tuple[tree.Statement, ...]
 
 
 class Parsed(NamedTuple):
-    statements: tuple[tree.Statement, ...]
+    statements: _Body
     errors: tuple[Diagnostic, ...]
     warnings: tuple[Diagnostic, ...]
 
@@ -71,26 +72,26 @@ def with_places(wire: tree.PlainWire) -> tree.Statement:
 
 
 def parse_setting(source: Source) -> tree.Setting:
-    found: tree.Setting = _parse_alone(source, setting())
-    return found
+    return cast(tree.Setting, _parse_alone(source, setting()))
+
+
+def parse_model(source: Source) -> tree.ModelExpression:
+    return cast(tree.ModelExpression, _parse_alone(source, expressions.model))
 
 
 def parse_formula(source: Source) -> tree.Expression:
     try:
-        formula: tree.Expression = _parse_alone(source, expressions.formula)
+        return cast(tree.Expression, _parse_alone(source, expressions.formula))
     except SpecError as error:
         with room_to_read():
             foreign = _foreign_formula(source, 0, "let")
         raise SpecError([foreign] if foreign else error.errors) from None
-    return formula
 
 
 def _formula_or_none(text: str) -> tree.Expression | None:
-    try:
-        formula: tree.Expression = _parse_alone(Source("", text), expressions.formula)
-    except SpecError:
-        return None
-    return formula
+    with suppress(SpecError):
+        return cast(tree.Expression, _parse_alone(Source("", text), expressions.formula))
+    return None
 
 
 def _foreign_file(source: Source, skeleton: str) -> Diagnostic | None:
@@ -113,11 +114,6 @@ def _refuse_delay(statement: Span, skeleton: str, formula_start: int, keyword: s
             f"`{delay.text}` is the notation of SystemVerilog, but here `#` starts a comment",
             foreign.hint if foreign else "for `##1` write `X[1]`, and for `##[1:2]` write `F[1..2]`",
         )
-
-
-def parse_model(source: Source) -> tree.ModelExpression:
-    model: tree.ModelExpression = _parse_alone(source, expressions.model)
-    return model
 
 
 def _parse_alone(source: Source, grammar: pp.ParserElement) -> Any:
@@ -154,7 +150,7 @@ class _FileParser:
         }
         self.cache = ParseCache()
 
-    def block(self, chunks: list[Chunk], kind: str) -> tuple[tree.Statement, ...]:
+    def block(self, chunks: list[Chunk], kind: str) -> _Body:
         statements: list[tree.Statement] = []
         is_netlist = kind == "network" and len(chunks) >= _STATEMENTS_OF_A_NETLIST
         models: dict[str, tree.ModelExpression] = {}
@@ -176,7 +172,7 @@ class _FileParser:
                     raise SpecError([mistakes.misplaced(excerpt, kind)])
                 if commas := [one for place, one in self.commas.items() if chunk.start <= place < chunk.end]:
                     raise SpecError(commas)
-                statement = self._statement(chunk, span, excerpt, keyword, body)
+                statement = self._statement(span, excerpt, keyword, chunk.body is not None, body)
                 if keyword in _FORMULA_KEYWORDS:
                     _refuse_delay(span, self.skeleton, _formula_start(excerpt), keyword)
                 if keyword == "else":
@@ -186,10 +182,8 @@ class _FileParser:
                 if is_netlist and isinstance(statement, tree.Parts):
                     models.setdefault(statement.model.span.text, statement.model)
             except SpecError as error:
-                may_be_foreign = (kind == "scenario" or keyword == "let") and not isinstance(
-                    error, _CommentedDelayError
-                )
-                foreign = self._foreign(excerpt, keyword) if may_be_foreign else None
+                is_translated = isinstance(error, _CommentedDelayError)
+                foreign = None if is_translated else self._foreign(excerpt, keyword, kind)
                 self.errors.extend([foreign] if foreign else error.errors)
                 if len(self.errors) > limits.ERRORS:
                     raise SpecError(self.errors) from None
@@ -198,25 +192,20 @@ class _FileParser:
                 statements.append(tree.Broken(span, keyword or ""))
         return tuple(statements)
 
-    def _foreign(self, excerpt: Excerpt, keyword: str | None) -> Diagnostic | None:
-        """A statement with no keyword of ours may be another tool's whole property."""
-        if keyword and keyword not in _FORMULA_KEYWORDS:
-            return None
-        return _foreign_formula(self.source, _formula_start(excerpt), keyword or "")
+    def _foreign(self, excerpt: Excerpt, keyword: str | None, block: str) -> Diagnostic | None:
+        """In a scenario, a statement with no keyword of ours may be another tool's whole property."""
+        if keyword == "let" or (block == "scenario" and keyword in (None, *_FORMULA_KEYWORDS)):
+            return _foreign_formula(self.source, _formula_start(excerpt), keyword or "")
+        return None
 
     def _statement(
-        self,
-        chunk: Chunk,
-        span: Span,
-        excerpt: Excerpt,
-        keyword: str,
-        body: tuple[tree.Statement, ...] | None,
+        self, span: Span, excerpt: Excerpt, keyword: str, has_braces: bool, body: _Body | None
     ) -> tree.Statement:
         form = form_of(keyword)
         tokens = self.cache.tokens(excerpt, keyword, lambda: _match(form.grammar, excerpt, keyword))
-        if not form.has_block and chunk.body is None:
+        if not form.has_block and not has_braces:
             return form.build(span, *tokens)
-        end = Span(self.source, chunk.end, chunk.end)
+        end = Span(self.source, span.end, span.end)
         if form.has_block:
             if body is None:
                 raise SpecError.at(end, f"this `{keyword}` has no block", "add `{ … }`")

@@ -242,12 +242,20 @@ def _layout_grammar() -> pp.ParserElement:
     return quotation("a file in quotes") + ahead("where").set_name("`where`") + clauses
 
 
+def _one_value() -> pp.ParserElement:
+    """A clause holds a tuple of values, even where it takes just one."""
+    return node(pp.And([value]), lambda found: (found,))
+
+
+def _no_value() -> pp.ParserElement:
+    return node(ahead(""), lambda: ())
+
+
 def _driver() -> pp.ParserElement:
-    one = node(pp.And([value]), lambda found: (found,))
+    one, nothing = _one_value(), _no_value()
     at_most = Lexeme(r"at\s+most(?=\s+[\w(]|\()", "`at most`", Excerpt.word)
     times = Lexeme(f"times?{WORD_END}", "`times`", None)
     limit = either("`at most` or `spaced`", at_most - one + times, keep("spaced") - one)
-    nothing = node(ahead(""), lambda: ())
     count = node(value + Lexeme(f"times?{WORD_END}", "`times`", Excerpt.word), _burst)
     start = keep("from") - one
     rhythm = (
@@ -278,10 +286,7 @@ def _drive(
 
 
 def _cue() -> pp.ParserElement:
-    nothing, period = (
-        node(ahead(""), lambda: ()),
-        keep("every") - node(pp.And([value]), lambda found: (found,)),
-    )
+    nothing, period = _no_value(), keep("every") - _one_value()
     times = keep("at") - listed(value) + pp.Opt(keep("then") - listed(value) + period | period)
     return either(
         "`at` or `leaving`", times, keep("leaving") - nothing + either("`at` or `late`", times, skip("late"))

@@ -112,7 +112,7 @@ def quotation(description: str) -> Lexeme:
 
 
 def number(following: str) -> Lexeme:
-    return Lexeme(r"[0-9]++(?:_[0-9]++)*+(?![\w']|\.[0-9])" + following, "a number", number_at)
+    return Lexeme(rf"{_DIGITS}(?![\w']|\.[0-9]){following}", "a number", number_at)
 
 
 def number_at(excerpt: Excerpt, start: int, end: int) -> Number:

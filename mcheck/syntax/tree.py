@@ -7,9 +7,11 @@ grammar that read it, and by whoever evaluates it. Named tuples keep the import 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 from mcheck.diagnostics import Span
+
+_Kind = TypeVar("_Kind")
 
 
 class Word(NamedTuple):
@@ -113,7 +115,6 @@ class OperatorToken(NamedTuple):
 
     span: Span
     symbol: str
-    is_prefix: bool
     bound: Expression | None = None
 
 
@@ -122,6 +123,10 @@ class Prefixed(NamedTuple):
     operator: OperatorToken
     operand: Expression
 
+    @property
+    def symbol(self) -> str:
+        return self.operator.symbol
+
 
 class Chain(NamedTuple):
     """Operands with operators of one precedence between them. However long, it is not nesting."""
@@ -129,6 +134,15 @@ class Chain(NamedTuple):
     span: Span
     operators: tuple[OperatorToken, ...]
     operands: tuple[Expression, ...]
+
+    @property
+    def symbol(self) -> str:
+        """That of the first operator, which tells what kind of chain it is."""
+        return self.operators[0].symbol
+
+    @property
+    def symbols(self) -> list[str]:
+        return [one.symbol for one in self.operators]
 
 
 Expression: TypeAlias = (
@@ -233,6 +247,14 @@ class ScenarioBlock(NamedTuple):
     name: Word
     model: ModelExpression
     body: tuple[Statement, ...]
+
+    def each(self, kind: type[_Kind]) -> list[_Kind]:
+        return [one for one in self.body if isinstance(one, kind)]
+
+    @property
+    def params(self) -> list[str]:
+        """The names after `param` and `given`."""
+        return [one.name.text for one in self.each(Binding) if one.kind != "let"]
 
 
 class Events(NamedTuple):

@@ -1,4 +1,4 @@
-"""The arrays of a circuit, and circuits that are made with no network."""
+"""The arrays of a circuit."""
 
 import pickle
 from random import Random
@@ -6,11 +6,8 @@ from random import Random
 import pytest
 from hypothesis import given, settings
 
-from mcheck.diagnostics import SpecError
 from mcheck.logic.formula import Event, InState, Not
-from mcheck.model.flattening import circuit_of, flatten
 from mcheck.model.loading import load_text
-from mcheck.model.network import Part
 from mcheck.model.scenario import exclusions
 from mcheck.model.simulation import Simulation
 from tests.model.specs import circuit, first_instance
@@ -57,29 +54,11 @@ def test_a_network_that_is_copied_from_an_earlier_use_is_as_if_written_out():
         assert leaves(seed, is_shared=True) == leaves(seed, is_shared=False)
 
 
-def machine(name):
-    return circuit(CHECKS, name).model
-
-
 @given(models().filter(lambda model: not isinstance(model, Machine)), randoms)
 @settings(max_examples=40)
-def test_a_circuit_from_lists_does_what_the_oracle_says(model, random):
-    flat, program = Flat(model), load_text(definitions_text(model))
+def test_a_circuit_does_what_the_oracle_says(model, random):
+    flat, made = Flat(model), circuit(definitions_text(model), call_text(model))
     emitted = [*model.inputs, *(path + name for path, one in flat.machines.items() for name in one.outputs)]
-
-    def sources(event):
-        if event in emitted:
-            return [emitted.index(event)]
-        return [one for source, target in flat.wires if target == event for one in sources(source)]
-
-    made = circuit_of(
-        call_text(model),
-        model.inputs,
-        {name: sources(name) for name in model.outputs},
-        [Part(path[:-1], program.instance(one.name).circuit.model) for path, one in flat.machines.items()],
-        [[sources(path + name) for name in one.inputs] for path, one in flat.machines.items()],
-        {path[:-1]: f"s{state}" for path, (state, _) in zip(flat.machines, flat.initial, strict=True)},
-    )
     leaves, pins = made.leaves, [pin for leaf in made.leaves for pin in leaf.sources]
     for signal, event in enumerate(emitted):
         assert leaves.readers[signal] == tuple(
@@ -90,7 +69,6 @@ def test_a_circuit_from_lists_does_what_the_oracle_says(model, random):
     assert list(map(leaves.leaf_of_pin, range(len(pins)))) == [
         index for index, leaf in enumerate(leaves) for _ in leaf.sources
     ]
-    assert list(flatten(made.model, made.starts).leaves) == list(leaves)
 
     events = [path + name for path, one in flat.machines.items() for name in (*one.inputs, *one.outputs)]
     simulation, places = Simulation(pickle.loads(pickle.dumps(made))), flat.initial
@@ -108,17 +86,15 @@ def test_a_circuit_from_lists_does_what_the_oracle_says(model, random):
 
 @pytest.mark.parametrize(("inputs", "state"), [("x", "busy"), ("xy", "violated")])
 def test_two_pulses_at_a_timing_check_are_told_apart(inputs, state):
-    made = circuit_of("N", "xy", {}, [Part("c", machine("Check"))], [[[0, 1]]])
-    again = circuit_of("N", "xy", {}, [Part("c", made.machines[0])], [made.leaves[0].sources])
-    assert again.machines == made.machines
+    made = circuit(CHECKS + "network N { input x, y; c = Check; x, y -> c.a }", "N")
     simulation = Simulation(made)
     simulation.step(inputs)
     assert made.machines[0].states[simulation.states[0]].name == state
 
 
-def test_formulas_and_exclusions_name_the_listed_parts():
-    parts = [Part("u.c", machine("Check")), Part("u.t", machine("Trusting")), Part("p", machine("Pass"))]
-    made = circuit_of("N", "x", {}, parts, [[[1]], [[1]], [[0]]])
+def test_formulas_and_exclusions_name_inner_parts():
+    networks = "network U { c = Check; t = Trusting }\nnetwork N { u = U; p = Pass }"
+    made = circuit(CHECKS + networks, "N")
     assert exclusions(made)[0].operands == (Not(InState("u.t", "busy")),)
     found = load_text("").formula("any part of u is busy & u.c.a", made)
     assert found.operands == (InState("u", "busy", is_any=True), Event("u.c.a"))
@@ -127,20 +103,6 @@ def test_formulas_and_exclusions_name_the_listed_parts():
 def test_a_state_that_only_a_start_leads_to_is_excluded_too():
     instance = first_instance(CHECKS + "scenario s: Hidden { start self in lost }")
     assert len(instance.assumptions) == 1
-
-
-@pytest.mark.parametrize(
-    ("names", "sources", "error", "message"),
-    [
-        (["p", "q"], [[[2]], [[1]]], SpecError, "instantaneous loop"),
-        (["u.p", "q", "u.r"], [[[0]]] * 3, SpecError, "`u` cannot name a part"),
-        (["p"], [[[2]]], ValueError, "has no signal 2"),
-        (["p"], [[]], ValueError, "sources for each input"),
-    ],
-)
-def test_lists_that_break_an_invariant_are_refused(names, sources, error, message):
-    with pytest.raises(error, match=message):
-        circuit_of("N", "x", {}, [Part(name, machine("Pass")) for name in names], sources)
 
 
 def test_any_part_is_one_atom_however_many_parts_there_are():

@@ -139,7 +139,7 @@ def _check_renaming(model: Model, names: Mapping[str, str], spans: Mapping[str, 
     taken = {event: event for event in events if event not in names}
     errors = []
     for old, new in names.items():
-        if old not in model.input_index and old not in model.output_index:
+        if not model.has_event(old):
             port = model.port_named.get(old)
             hint = port and f"it is a port: rename its events, `{port.input}` and `{port.output}`"
             hint = hint or did_you_mean(old, events) or (f"it has {listing(events)}" if events else None)

@@ -10,11 +10,11 @@ from mcheck.diagnostics import Span, SpecError
 from mcheck.model.builders.modules import Module
 from mcheck.model.builders.scenarios.parameter_uses import ParameterUses
 from mcheck.model.builders.scenarios.parameters import amount_on, read_parameter
-from mcheck.model.builders.values.arithmetic import amount_of, calculate, is_bare, is_time, show
+from mcheck.model.builders.values.arithmetic import amount_of, calculate, is_bare, is_time, single
 from mcheck.model.builders.values.conditions import comparisons
 from mcheck.model.builders.values.evaluation import Scope, bare_number, evaluate, evaluate_together, excerpt
 from mcheck.model.design_space import Choice, DesignSpace, LinearForm, Objective, Requirement
-from mcheck.model.quantities import Quantity, Value
+from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Scenario
 from mcheck.model.space.point_map import Point
 from mcheck.model.space.points import window_axis
@@ -28,8 +28,8 @@ _LINEAR = "it may add and subtract chosen values, and multiply them by constants
 def read_choices(module: Module, overrides: Mapping[str, tree.Setting]) -> tuple[Choice, ...]:
     """An override replaces the range, so one value settles a choice."""
     choices = []
-    for _, binding in module.own["const"].values():
-        if isinstance(binding, tree.Binding) and binding.kind == "choose":
+    for binding in module.bindings("const"):
+        if binding.kind == "choose":
             try:
                 choices.append(_choice(binding, overrides.get(binding.name.text), Scope(module, {})))
             except SpecError as error:
@@ -49,9 +49,8 @@ def _choice(binding: tree.Binding, override: tree.Setting | None, scope: Scope) 
         raise SpecError.at(written.span, "the values to choose from must be evenly spaced", "give a range")
     values, guess = range(low, high + 1), None
     if (written_guess := binding.guess) is not None:
-        value, span = evaluate(written_guess, scope), written_guess.span
-        if isinstance(value, tuple | float):
-            raise SpecError.at(span, f"a first guess must be one finite value, not {show(value)}")
+        span = written_guess.span
+        value = single(evaluate(written_guess, scope), span, "a first guess")
         if is_time(axis.distance(1)) and is_bare(value):
             raise bare_number(span, axis.distance(1), "the chosen value is a time")
         index = axis.index_at(amount_on(axis, value, span, scope))
@@ -74,7 +73,7 @@ def read_design_space(
 ) -> DesignSpace:
     reader, requirements, objectives = _Reader(module, choices, scenarios), list[Requirement](), []
     for statement in module.statements:
-        try:
+        with module.problems.reporting():
             if isinstance(statement, tree.Require | tree.Aim) and not choices:
                 word = statement.span.text.split()[0]
                 raise SpecError.at(
@@ -86,8 +85,6 @@ def read_design_space(
                 )
             elif isinstance(statement, tree.Aim):
                 objectives.append(reader.objective(statement))
-        except SpecError as error:
-            module.problems.report(error)
     return DesignSpace(choices, tuple(requirements), tuple(objectives), reader.tangles(requirements))
 
 
@@ -98,15 +95,15 @@ class _Reader:
 
     def requirements(self, condition: tree.Expression) -> Iterator[Requirement]:
         inner = tree.unwrapped(condition)
-        if isinstance(inner, tree.Chain) and inner.operators[0].symbol == "&":
+        if isinstance(inner, tree.Chain) and inner.symbol == "&":
             yield from (one for operand in inner.operands for one in self.requirements(operand))
             return
-        if not isinstance(inner, tree.Chain) or inner.operators[0].symbol not in RELATIONS:
+        if not isinstance(inner, tree.Chain) or inner.symbol not in RELATIONS:
             message = f"`{excerpt(condition.span)}` is not a linear limit"
             raise SpecError.at(condition.span, message, "compare two values, as in `require a + b <= 60`")
         for left, relation, right in comparisons(inner, lambda _: False):
             ends = tree.unwrapped(right)
-            if relation == "in" and isinstance(ends, tree.Chain) and ends.operators[0].symbol == "..":
+            if relation == "in" and isinstance(ends, tree.Chain) and ends.symbol == "..":
                 if ends.operators[1:]:
                     raise SpecError.at(ends.operators[1].span, "a range has only two ends")
                 sides = [(left, ends.operands[0]), (ends.operands[1], left)]
@@ -155,18 +152,14 @@ class _Reader:
         return objective
 
     def tangles(self, requirements: Sequence[Requirement]) -> frozenset[frozenset[str]]:
-        """Meanwhile it refuses each chosen value that bears on nothing."""
+        """Those of all the scenarios. It also refuses each chosen value that no scenario depends on."""
         names, tangles, used = [one.name for one in self._choices], set[frozenset[str]](), set[str]()
         for block in self._module.statements if names else ():
             if isinstance(block, tree.ScenarioBlock):
-                lets = {
-                    one.name.text: one
-                    for one in block.body
-                    if isinstance(one, tree.Binding) and one.kind == "let"
-                }
-                uses = ParameterUses(block, lets, self._module, names)
+                uses = ParameterUses(block, self._module, names)
                 tangles |= uses.tangles
                 used.update(name for name in names if uses.roles[name] and name not in uses.params)
+        # A value also counts as used if a chain of requirements ties it to one that is.
         for _ in names:
             for one in requirements:
                 tied = {name for name, factor in zip(names, one.coefficients, strict=True) if factor}
@@ -187,10 +180,9 @@ class _Reader:
         def value(design: Point) -> int | Quantity:
             scope = Scope(with_design(self._module, self._choices, design), {})
             first, *second = evaluate_together(terms, scope)
-            found: Value = calculate("-", first, second[0], span, scope.module.clock) if second else first
-            if isinstance(found, tuple | float):
-                raise SpecError.at(span, f"this must be one finite value, not {show(found)}")
-            return found
+            return single(
+                calculate("-", first, second[0], span, scope.module.clock) if second else first, span
+            )
 
         lowest = [choice.values[0] for choice in self._choices]
         base = value(tuple(lowest))
@@ -215,7 +207,7 @@ class _Reader:
         chosen = [self._is_chosen(operand) for operand in operands]
         if not any(chosen):
             return False
-        symbols = ["", *(one.symbol for one in inner.operators)] if isinstance(inner, tree.Chain) else ["f"]
+        symbols = ["", *inner.symbols] if isinstance(inner, tree.Chain) else ["a call"]
         if set(symbols) <= {"", "+", "-"}:
             return True
         hint = _LINEAR

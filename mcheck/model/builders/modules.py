@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from mcheck.netlists.functions import Function
 
 Kind: TypeAlias = Literal["model", "const", "let"]
+_KINDS: dict[str, Kind] = {"const": "const", "choose": "const", "let": "let"}
 _DECLARE_NOTHING = frozenset(
     ["on", "start", "drive", "simulate", "assume", "assert", "cover", "find", "measure", "scenario", "tick"]
 )
@@ -75,6 +76,10 @@ class Module:
         }
         return twin
 
+    def bindings(self, kind: Kind) -> list[tree.Binding]:
+        """Its own constants or `let`s."""
+        return [one for _, one in self.own[kind].values() if isinstance(one, tree.Binding)]
+
     def names(self, kind: Kind) -> list[str]:
         return list({name: None for module in (self, *self.imported) for name in module.own[kind]})
 
@@ -113,10 +118,8 @@ class Modules:
     def note(self, statements: tuple[tree.Statement, ...], module: Module) -> None:
         """Reads the files that the statements name."""
         for statement in tree.statements_in(statements):
-            try:
+            with self.problems.reporting():
                 self._note(statement, module)
-            except SpecError as error:
-                self.problems.report(error)
 
     def _note(self, statement: tree.Statement, module: Module) -> None:
         if isinstance(statement, tree.Import):
@@ -169,14 +172,7 @@ class Modules:
         return self._modules.get(id(source)) or self._load(source)
 
     def _declare(self, statement: tree.Definition | tree.Binding, module: Module) -> None:
-        kind: Kind = (
-            "const"
-            if statement.kind in ("const", "choose")
-            else "let"
-            if statement.kind == "let"
-            else "model"
-        )
-        name = statement.name
+        kind, name = _KINDS.get(statement.kind, "model"), statement.name
         first = module.own[kind].setdefault(name.text, Declared(module, statement)).statement
         if first is not statement:
             self.problems.report(defined_twice(name.text, name.span, first.span))

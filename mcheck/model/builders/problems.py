@@ -116,6 +116,14 @@ class Problems:
             if isinstance(error, OffTickError):
                 self._off_tick.add(key)
 
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """An error ends the block and is reported, and the work after the block goes on."""
+        try:
+            yield
+        except SpecError as error:
+            self.report(error)
+
     def error(self, span: Span | None, message: str, hint: str | None = None) -> None:
         self.report(SpecError.at(span, message, hint))
 
@@ -196,7 +204,7 @@ class Problems:
             told = (
                 (error.rule, error.advice) if isinstance(error, BadValueError) else (diagnostic.message, None)
             )
-            diagnostic = blamed_on_arguments(span, *told, self.usages)
+            diagnostic = _blamed_on_arguments(span, *told, self.usages)
         elif self.usages and "(" in self.usages[-1].label:
             notes.append(f"in `{self.usages[-1].label}`")
         if self.point:
@@ -243,7 +251,7 @@ def given_arguments(use: tree.Use, definition: tree.Definition) -> dict[str, tre
     return {name.text if name else next(by_place, ""): value for name, value in use.arguments}
 
 
-def blamed_on_arguments(span: Span, rule: str, hint: str | None, usages: Sequence[Usage]) -> Diagnostic:
+def _blamed_on_arguments(span: Span, rule: str, hint: str | None, usages: Sequence[Usage]) -> Diagnostic:
     """The error for a rule that is broken in a library. The `usages` lead there, outermost first."""
     names = _names_around(span, [usage.definition for usage in usages[-1:]])
     for _, use, definition in reversed(usages):

@@ -15,6 +15,11 @@ class Repeat(NamedTuple):
     start: int
     every: int
 
+    @property
+    def stop(self) -> int:
+        """Just past the first period."""
+        return self.start + self.every
+
 
 def shortest_repeat(members: PointMap[bool], axis: int, known: Repeat, lowest: int) -> Repeat | None:
     """The least period, then the least start from `lowest` on. None if no member recurs."""

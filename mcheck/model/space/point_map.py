@@ -89,8 +89,7 @@ class PointMap(Mapping[Point, Value]):
 
     def updated(self, other: PointMap[Value]) -> PointMap[Value]:
         """The points of both maps. Where both have a value, that of `other` is taken."""
-        dimensions = max(self.dimensions, other.dimensions)
-        return PointMap(dimensions, _overlaid(self._tree, other._tree, dimensions))
+        return self.merged(other, _second)
 
     def merged(self, other: PointMap[Value], join: Callable[[Value, Value], Value]) -> PointMap[Value]:
         """The points of both maps. Where both have a value, the two are joined."""
@@ -211,9 +210,11 @@ def _clipped(tree: _Tree, values: range) -> _Tree:
     return _joined(stretch for stretch in cut if stretch[0] <= stretch[1])
 
 
-def _overlaid(
-    under: _Tree, over: _Tree, depth: int, join: Callable[[Any, Any], Any] = lambda _, over: over
-) -> _Tree:
+def _second(_: Value, over: Value) -> Value:
+    return over
+
+
+def _overlaid(under: _Tree, over: _Tree, depth: int, join: Callable[[Any, Any], Any] = _second) -> _Tree:
     if under is None or over is None:
         return under if over is None else over
     if depth == 0:

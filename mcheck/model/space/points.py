@@ -83,7 +83,7 @@ class PointSet:
         repeat = shortest_repeat(points, axis, Repeat(start, every), lowest)
         if repeat is None:
             return PointSet(points)
-        return PointSet(points.within(axis, range(-2 * limits.INTEGER, sum(repeat))), repeat, axis)
+        return PointSet(points.within(axis, range(-2 * limits.INTEGER, repeat.stop)), repeat, axis)
 
     @cached_property
     def points(self) -> Sequence[Any]:
@@ -104,7 +104,7 @@ class PointSet:
         axis = range(self.members.dimensions)[axis]
         found = [interval_of(values) for (values,), _ in self.members.transposed([axis]).boxes()]
         repeat, (low, high) = self.repeat, found[-1]
-        if repeat and axis == self.axis and low <= repeat.start and high == sum(repeat) - 1:
+        if repeat and axis == self.axis and low <= repeat.start and high == repeat.stop - 1:
             found[-1] = Interval(low, None)
         return [self._parameters.axis(axis).between(*one) for one in found]
 
@@ -252,16 +252,14 @@ class PointSet:
         repeat = _joint_repeat((self, other), along, axes[along]) if endless else None
         sides = []
         for one, old, side in ((self, own, _IN_FIRST), (other, its, _IN_SECOND)):
-            stop = math.ceil(old[along].index_at(axes[along].amount(sum(repeat)))) if repeat else 0
+            stop = math.ceil(old[along].index_at(axes[along].amount(repeat.stop))) if repeat else 0
             sides.append(on_axes(one.unrolled(stop), old, axes).mapped({True: side}.get))
         both = sides[0].merged(sides[1], operator.or_)
         members: PointMap[bool] = both.mapped(lambda side: side in kept or None)
         parameters = Parameters(names, axes)
-        return (
-            _recurring(members, repeat, along, parameters)
-            if repeat
-            else PointSet(members, None, 0, parameters)
-        )
+        if repeat:
+            return _recurring(members, repeat, along, parameters)
+        return PointSet(members, parameters=parameters)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PointSet):

@@ -43,9 +43,9 @@ def speaks_of_first_tick(formula: tree.Expression, is_number: IsNumber) -> bool:
 
 def _triggers(formula: tree.Expression) -> Iterator[tree.Expression]:
     match tree.unwrapped(formula):
-        case tree.Chain(operators=(operator, *_), operands=(*triggers, last)) if operator.symbol == "->":
+        case tree.Chain(symbol="->", operands=(*triggers, last)):
             yield from (*triggers, *_triggers(last))
-        case tree.Chain(operators=(operator, *_), operands=operands) if operator.symbol == "&":
+        case tree.Chain(symbol="&", operands=operands):
             yield from (trigger for operand in operands for trigger in _triggers(operand))
 
 
@@ -69,7 +69,7 @@ def _reach(formula: tree.Expression, is_number: IsNumber) -> _Reach:
             raise NoTranslationError("a quantifier takes one `X`, `F`, `G` or `U`")
         case tree.Prefixed(operator=operator, operand=inner) if operator.symbol != "-":
             return _under(operator, joined([inner]))
-        case tree.Chain(operators=(operator, *_)) if operator.symbol in RELATIONS:
+        case tree.Chain(symbol=symbol) if symbol in RELATIONS:
             return _Reach(unquantified=_counts(formula, is_number))
         case tree.Chain(operators=(operator, *_)) if operator.symbol in ("&", "|", "->", "<->", *"URWS"):
             return _under(operator, joined(formula.operands))
@@ -78,7 +78,7 @@ def _reach(formula: tree.Expression, is_number: IsNumber) -> _Reach:
 
 def _under(operator: tree.OperatorToken, operands: _Reach) -> _Reach:
     letter, bound = operator.symbol[-1], operator.bound
-    is_range = isinstance(bound, tree.Chain) and bound.operators[0].symbol == ".."
+    is_range = isinstance(bound, tree.Chain) and bound.symbol == ".."
     if (letter == "W" and bound) or (letter in "XY" and is_range):
         raise NoTranslationError(f"`{letter}` takes {'no bound' if letter == 'W' else 'one number'}")
     if not letter.isalpha():

@@ -220,7 +220,6 @@ def _spelling_of(foreign: Sequence[Token], parse: Parse) -> str:
         if token.position != "head" and (formula := parse(ours)):
             with suppress(NoTranslationError):
                 check_fit(formula, "let", lambda _: True)
-                pairs[{"prefix": f"{written} p", "infix": f"p {written} q"}.get(token.position, written)] = (
-                    ours
-                )
+                theirs = {"prefix": f"{written} p", "infix": f"p {written} q"}.get(token.position, written)
+                pairs[theirs] = ours
     return ", and ".join(f"`{theirs}` is `{ours}`" for theirs, ours in pairs.items())

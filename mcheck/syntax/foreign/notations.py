@@ -4,15 +4,8 @@ from __future__ import annotations
 
 from typing import Literal, NamedTuple, TypeAlias
 
-UPPAAL, PRISM, NUSMV, SPOT, SPIN, SVA, MTL = (
-    "UPPAAL",
-    "PRISM",
-    "NuSMV",
-    "Spot",
-    "SPIN",
-    "SystemVerilog",
-    "metric temporal logic",
-)
+UPPAAL, PRISM, NUSMV, SPOT, SPIN = "UPPAAL", "PRISM", "NuSMV", "Spot", "SPIN"
+SVA, MTL = "SystemVerilog", "metric temporal logic"
 
 Position: TypeAlias = Literal["head", "prefix", "infix", "atom"]
 

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 from mcheck.logic.affine import Memo
 from mcheck.logic.formula import TRUE, Connective, Count, Formula, Interval, Not, Operator, Temporal
-from mcheck.logic.monitors import Monitors, MonitorStep
-from mcheck.logic.tableau import FALSE_TERM, FOR_EVER, TRUE_TERM, Obligation, Option, Tableau
+from mcheck.logic.monitors import FOR_EVER, Monitors, MonitorStep
+from mcheck.logic.tableau import FALSE_TERM, TRUE_TERM, Obligation, Option, Tableau
 
 _CONTINUED, _OPENED, _DELAYED = -1, 0, 1
 """The middle of an obligation that has a timer. Its last part is that timer's number, which is never 0."""

@@ -20,8 +20,7 @@ from mcheck.logic.formula import (
     atoms_of,
     looks_ahead,
 )
-from mcheck.model.builders.formulas.connectives import Resolved
-from mcheck.model.builders.formulas.resolving import Formulas
+from mcheck.model.builders.formulas.resolving import Formulas, Resolved
 from mcheck.model.builders.values.evaluation import excerpt
 from mcheck.model.circuit import Circuit
 from mcheck.model.machine import VIOLATED
@@ -177,13 +176,13 @@ def _met_without_trigger(formula: Formula, reader: Formulas, whole: Span) -> Ite
 
 def _narrow_always(written: tree.Expression, reader: Formulas) -> Diagnostic | None:
     """`G a -> b` is nearly always meant as `G (a -> b)`, and so is `G a & b` if `b` does not look ahead."""
-    if not isinstance(written, tree.Chain) or written.operators[0].symbol not in ("->", "<->", "&", "|"):
+    if not isinstance(written, tree.Chain) or written.symbol not in ("->", "<->", "&", "|"):
         return None
     for sign, left, right in zip(written.operators, written.operands, written.operands[1:], strict=False):
         first = left
         if isinstance(left, tree.Chain) and not any(map(_leading_operator, left.operands[1:])):
             first = left.operands[0]
-        if not (isinstance(first, tree.Prefixed) and first.operator.symbol in ("G", "AG")):
+        if not (isinstance(first, tree.Prefixed) and first.symbol in ("G", "AG")):
             continue
         if sign.symbol == "->":
             # `G F a -> G F b` is the usual way to write fairness.
@@ -199,6 +198,6 @@ def _narrow_always(written: tree.Expression, reader: Formulas) -> Diagnostic | N
 
 
 def _leading_operator(expression: tree.Expression) -> str | None:
-    if isinstance(expression, tree.Prefixed) and expression.operator.symbol[-1] in "FG":
-        return expression.operator.symbol
+    if isinstance(expression, tree.Prefixed) and expression.symbol[-1] in "FG":
+        return expression.symbol
     return None

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple, get_args
 
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
@@ -11,7 +12,7 @@ from mcheck.logic import formula as logic
 from mcheck.logic.affine import Affine, NotAffineError
 from mcheck.logic.formula import Formula, Operator
 from mcheck.logic.printing import format_formula
-from mcheck.model.builders.formulas.connectives import CONNECTIVES, Joiner, Resolved, any_part, sum_test
+from mcheck.model.builders.formulas.shorthands import any_part, sum_test
 from mcheck.model.builders.models.paths import Name, find_event, find_part, find_state, path_of, paths_of
 from mcheck.model.builders.values.arithmetic import show
 from mcheck.model.builders.values.conditions import (
@@ -29,14 +30,29 @@ from mcheck.syntax.allowances import is_allowed, slip
 from mcheck.syntax.expressions import RELATIONS
 
 _RESERVED = frozenset("AEURWS")
+_CONNECTIVES: tuple[logic.BooleanOperator, ...] = get_args(logic.BooleanOperator)
 
 
-class Formulas(Joiner):
+class Resolved(NamedTuple):
+    """A formula, with its measurements and the places that the rules on formulas point at."""
+
+    formula: Formula
+    size: int = 1
+    height: int = 1
+    future: Span | None = None
+    """The first linear future operator."""
+    branching: Span | None = None
+    """The first path quantifier."""
+    unquantified: Span | None = None
+    """The first operand of the outermost Boolean operators that stands under no quantifier."""
+
+
+class Formulas:
     """Reports errors to the scope's problems, and goes on with `true` in place of the faulty part."""
 
     def __init__(self, circuit: Circuit, lets: Mapping[str, tree.Binding], scope: Scope) -> None:
-        self.circuit, self.model, self.lets, self.scope = circuit, circuit.hierarchy.root, lets, scope
-        super().__init__(scope.module.problems)
+        self.circuit, self.model, self.lets, self.scope = circuit, circuit.model, lets, scope
+        self.problems = scope.module.problems
         self._expanded: dict[tuple[str, Scope], Resolved] = {}
         self._under_way: list[str] = []
         self._statements: list[Span] = []
@@ -107,16 +123,16 @@ class Formulas(Joiner):
                 if operator.symbol == "!":
                     return self._joined(logic.Not(inner_part.formula), [inner_part], span)
                 return self._temporal(operator, [inner_part], scope, span)
-            case tree.Chain(operators=operators) if operators[0].symbol in RELATIONS:
+            case tree.Chain(symbol=symbol) if symbol in RELATIONS:
                 links = comparisons(expression, lambda side: _count_in(side) is not None or is_sum(side))
                 return self._connected("&", [self._comparison(*link, scope, span) for link in links], span)
-            case tree.Chain(operators=operators) if operators[0].symbol in CONNECTIVES:
+            case tree.Chain(symbol=symbol) if symbol in _CONNECTIVES:
                 operands = [self._resolve(operand, scope) for operand in expression.operands]
-                return self._connected(operators[0].symbol, operands, span)
-            case tree.Chain(operators=operators) if operators[0].symbol.isalpha():
+                return self._connected(symbol, operands, span)
+            case tree.Chain(symbol=symbol) if symbol.isalpha():
                 operands = [self._resolve(operand, scope) for operand in expression.operands]
                 whole = operands.pop()
-                for operator in reversed(operators):
+                for operator in reversed(expression.operators):
                     whole = self._temporal(operator, [operands.pop(), whole], scope, span)
                 return whole
         text = excerpt(span)
@@ -131,40 +147,43 @@ class Formulas(Joiner):
         if len(path.segments) == 1 and first.name in _RESERVED and not path.is_quoted:
             message = f"`{first.name}` is an operator in a formula"
             raise SpecError.at(path.span, message, f'if it is a name here, quote it: `"{first.name}"`')
+        others: tuple[str, ...] = ()
         if len(path.segments) == 1 and not first.indices:
-            is_event = self._is_event(first.name)
-            let = None if is_event and path.is_quoted else find_let(first.name, path.span, self.lets, scope)
-            if let and is_event:
-                message = (
-                    f"`{first.name}` is both an event and a `let`, on line {let.span.line}, which hides it"
-                )
-                mend = f'rename the `let`, or write `"{first.name}"` for the event'
-                error = slip("shadowed-event", path.span, message, mend)
-                self.problems.refuse_unless_allowed(error, let.span, *self._statements)
-            if let:
+            if let := self._let_before_event(path, scope):
                 return self._expand(let, path.span, scope)
-            if not is_event and first.name in scope.names():
-                message = f"`{first.name}` is a number, not a formula"
-                raise SpecError.at(path.span, message, f"compare it, as in `{first.name} == 1`")
-            if not is_event and scope.module.lacks_an_import:
-                raise SpecError([])
-            if not is_event and not path.is_quoted and (hint := self._foreign_hint(first.name)):
-                raise self.problems.unknown(
-                    path.span, first.name, f"there is no event `{first.name}`", (), hint
-                )
-            others = () if is_event else (*self.lets, *scope.module.names("let"), "at_rest")
-        else:
-            others = ()
+            if not self.model.has_event(first.name):
+                self._refuse_other_meaning(path, scope)
+                others = (*self.lets, *scope.module.names("let"), "at_rest")
         event = find_event(self.model, path_of(path, scope), self.problems, others)
         return Resolved(logic.Event(event), unquantified=path.span)
 
-    def _is_event(self, name: str) -> bool:
-        return name in self.model.input_index or name in self.model.output_index
+    def _let_before_event(self, path: tree.Path, scope: Scope) -> tree.Binding | None:
+        """A `let` hides an event of its name, unless that is quoted."""
+        name = path.segments[0].name
+        is_event = self.model.has_event(name)
+        let = None if is_event and path.is_quoted else find_let(name, path.span, self.lets, scope)
+        if let and is_event:
+            message = f"`{name}` is both an event and a `let`, on line {let.span.line}, which hides it"
+            mend = f'rename the `let`, or write `"{name}"` for the event'
+            error = slip("shadowed-event", path.span, message, mend)
+            self.problems.refuse_unless_allowed(error, let.span, *self._statements)
+        return let
 
-    def _foreign_hint(self, name: str) -> str | None:
+    def _refuse_other_meaning(self, path: tree.Path, scope: Scope) -> None:
+        """For a name that is no event, but a number or a word of another tool."""
+        name, span = path.segments[0].name, path.span
+        if name in scope.names():
+            raise SpecError.at(
+                span, f"`{name}` is a number, not a formula", f"compare it, as in `{name} == 1`"
+            )
+        if scope.module.lacks_an_import:
+            raise SpecError([])
+        if path.is_quoted:
+            return  # It may hold a whole path.
         from mcheck.syntax.foreign.hints import foreign_name  # Only a mistake needs it.
 
-        return foreign_name(name, self._is_event)
+        if hint := foreign_name(name, self.model.has_event):
+            raise self.problems.unknown(span, name, f"there is no event `{name}`", (), hint)
 
     def _expand(self, let: tree.Binding, span: Span, scope: Scope) -> Resolved:
         name = let.name.text
@@ -225,7 +244,7 @@ class Formulas(Joiner):
                     raise SpecError.at(node.span, message, "move any other arithmetic to the constant's side")
             for mention in tree.mentions(left, right):
                 name = mention.segments[0].name
-                if self._is_event(name) and name not in scope.names():
+                if self.model.has_event(name) and name not in scope.names():
                     hint = f"test it as `{name}` or `!{name}`, or count it with `count({name})`"
                     raise SpecError.at(mention.span, f"`{name}` is an event, not a number", hint)
             return Resolved(logic.Constant(compare_values(left, relation, right, scope)))
@@ -238,12 +257,9 @@ class Formulas(Joiner):
             raise NotAffineError("a modulus cannot be followed over a range")
         reset = operands[1].formula if operands[1:] else None
         tests = []
-        for test, value in conditions(relation, right, scope):
-            limit = (
-                value
-                if isinstance(value, float)
-                else whole_ticks(value, "a count", right.span, scope.module.clock)
-            )
+        for test, limit in conditions(relation, right, scope):
+            if not isinstance(limit, float):
+                limit = whole_ticks(limit, "a count", right.span, scope.module.clock)
             if isinstance(limit, float) or limit < 0:
                 tests.append(Resolved(logic.Constant(logic.COMPARE[test](0, limit))))
             elif limit > limits.TICKS:
@@ -275,9 +291,9 @@ class Formulas(Joiner):
 
     def _quantified_path(self, call: tree.Call, scope: Scope) -> Resolved:
         path = tree.unwrapped(call.arguments[0])
-        if isinstance(path, tree.Chain) and [operator.symbol for operator in path.operators] == ["U"]:
+        if isinstance(path, tree.Chain) and path.symbols == ["U"]:
             operator, operands = path.operators[0], path.operands
-        elif isinstance(path, tree.Prefixed) and path.operator.symbol in ("X", "F", "G"):
+        elif isinstance(path, tree.Prefixed) and path.symbol in ("X", "F", "G"):
             operator, operands = path.operator, (path.operand,)
         else:
             message = f"`{call.function}(…)` takes one `U`, as in `{call.function}(p U q)`"
@@ -303,6 +319,32 @@ class Formulas(Joiner):
         whole = self._joined(path, operands, span)
         return whole._replace(future=None if kind.is_past else operator.span, unquantified=span)
 
+    def _connected(
+        self, symbol: str, operands: list[Resolved], span: Span, is_over: bool = False
+    ) -> Resolved:
+        if len(operands) < 2:
+            return operands[0] if operands else Resolved(logic.Constant(symbol == "&"))
+        connective = next(known for known in _CONNECTIVES if known == symbol)
+        return self._joined(
+            logic.Connective(connective, tuple([one.formula for one in operands]), is_over), operands, span
+        )
+
+    def _joined(self, formula: Formula, operands: Sequence[Resolved], span: Span) -> Resolved:
+        size, height, future, branching, unquantified = 1, 0, None, None, None
+        for operand in operands:
+            size, height = size + operand.size, max(height, operand.height)
+            future, branching = future or operand.future, branching or operand.branching
+            unquantified = unquantified or operand.unquantified
+        self._check_limits(size, height, span)
+        return Resolved(formula, size, height + 1, future, branching, unquantified)
+
+    def _check_limits(self, size: int, depth: int, span: Span) -> None:
+        if depth > limits.FORMULA_DEPTH:
+            self.problems.abort(span, f"operators are nested deeper than the limit of {limits.FORMULA_DEPTH}")
+        if size > limits.FORMULA_SIZE:
+            message = f"written out, this formula is larger than the limit of {limits.FORMULA_SIZE:,} terms"
+            self.problems.abort(span, message)
+
 
 def find_let(name: str, span: Span, lets: Mapping[str, tree.Binding], scope: Scope) -> tree.Binding | None:
     if name in lets:
@@ -314,7 +356,7 @@ def find_let(name: str, span: Span, lets: Mapping[str, tree.Binding], scope: Sco
 def _count_in(expression: tree.Expression) -> tuple[tree.Call, tree.Expression | None] | None:
     """The call and the modulus of `count(…)` or `count(…) % m`."""
     inner, divisor = tree.unwrapped(expression), None
-    if isinstance(inner, tree.Chain) and [operator.symbol for operator in inner.operators] == ["%"]:
+    if isinstance(inner, tree.Chain) and inner.symbols == ["%"]:
         divisor = inner.operands[1]
         inner = tree.unwrapped(inner.operands[0])
     return (inner, divisor) if isinstance(inner, tree.Call) and inner.function == "count" else None

@@ -30,6 +30,7 @@ from mcheck.model.network import Model, Network
 from mcheck.model.quantities import Quantity, Value
 from mcheck.model.routing import with_routing_of
 from mcheck.syntax import tree
+from mcheck.syntax.tokens import between
 from mcheck.wording import did_you_mean, listing
 
 _Built = TypeVar("_Built", bound=Machine | Network | Circuit)
@@ -62,10 +63,8 @@ class Definitions:
             return model
         failures, operands = self.problems.failures, []
         for operand in expression.operands:
-            try:
+            with self.problems.reporting():
                 operands.append(self.model(operand, scope))
-            except SpecError as error:
-                self.problems.report(error)
         if self.problems.failures != failures:
             raise SpecError([])
         spans = [operand.span for operand in expression.operands]
@@ -79,11 +78,9 @@ class Definitions:
 
     def check(self, module: Module, definition: tree.Definition) -> None:
         """Finds the errors of an unused definition, as far as they do not depend on missing arguments."""
-        try:
+        with self.problems.reporting():
             use = tree.Use(definition.name.span, definition.name)
             self._instantiate(module, definition, self._complete(module, definition, {}), use)
-        except SpecError as error:
-            self.problems.report(error)
 
     def _cached(self, key: Hashable, build: Callable[[], _Built]) -> _Built:
         """The cache holds what is still in use, and the latest results up to a total number of parts."""
@@ -114,13 +111,13 @@ class Definitions:
         spans: dict[str, Span] = {}
         for old, new in pairs:
             olds, news = names_of(old, scope), names_of(new, scope)
-            span = Span(old.span.source, old.span.start, new.span.end)
+            span = between(old.span, new.span)
             if len(olds) != len(news):
                 raise SpecError.at(span, f"{len(olds)} events cannot take {len(news)} names")
             for name, new_name in zip(olds, news, strict=True):
                 if name in names:
                     raise SpecError.at(span, f"`{name}` is renamed twice")
-                if self.problems.is_doubtful(name) and name not in (*model.inputs, *model.outputs):
+                if self.problems.is_doubtful(name) and not model.has_event(name):
                     raise SpecError([])
                 names[name], spans[name] = new_name, span
         self.problems.spend(1 + (len(model.inputs) + len(model.outputs)) // 4, pairs[0][0].span)

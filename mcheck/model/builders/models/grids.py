@@ -133,7 +133,7 @@ def _meanings(
     meanings: dict[str, _Meaning | None] = {}
     for characters, expression, state in grid.clauses:
         meaning = None
-        try:
+        with problems.reporting():
             model = None if _is_empty(expression, scope) else build(expression, scope)
             start = state and Name(name_of(state, scope), state.span)
             if start and model is None:
@@ -141,8 +141,6 @@ def _meanings(
             if start and model is not None:
                 find_state("", model, expression.span, start, problems)
             meaning = _Meaning(model, start.text if start else None)
-        except SpecError as error:
-            problems.report(error)
         for found in re.finditer("." if pattern.is_drawing else "[p-y][A-X]|.", characters.text):
             first = characters.span.start + 1
             span = Span(characters.span.source, first + found.start(), first + found.end())

@@ -66,7 +66,7 @@ def find_event(model: Model, path: Sequence[Name], problems: Problems, others: S
     part, owner = find_part(model, path[:-1], problems)
     text, span = path[-1]
     prefix = part and part + "."
-    if text in owner.input_index or text in owner.output_index:
+    if owner.has_event(text):
         return prefix + text
     message = f"`{part or model}` has no event `{text}`"
     raise problems.unknown(

@@ -63,12 +63,11 @@ class Wiring:
         if len(path) > 1:
             part, model, _ = self._owner(path)
             if text not in model.port_named:
-                is_event = text in model.input_index or text in model.output_index
-                hint = f"it is an event: wire events {self.how_to_wire}" if is_event else None
+                hint = f"it is an event: wire events {self.how_to_wire}" if model.has_event(text) else None
                 message = f"`{path[0].text}` has no port `{text}`"
                 raise self.problems.unknown(path[1].span, text, message, model.port_named, hint)
         elif text not in self.own.port_named:
-            if text in self.own.input_index or text in self.own.output_index:
+            if self.own.has_event(text):
                 message = f"`{text}` is an event, and only ports are joined"
                 raise SpecError.at(span, message, f"wire events {self.how_to_wire}")
             if text not in self.parts and text not in self.aliases:
@@ -107,7 +106,7 @@ class Wiring:
             return part, text
         owner = path[0].text if part else self.name
         kind, other_kind = ("output", "input") if wants_output else ("input", "output")
-        if text in model.input_index or text in model.output_index:
+        if model.has_event(text):
             verb, own, inner = ("start", "input", "output") if is_source else ("end", "output", "input")
             raise SpecError.at(
                 span,

@@ -154,11 +154,10 @@ def annotated_cell(cell: Cell, entries: Iterable[Entries]) -> Cell:
         _require_inputs(entry, cell.name, cell.inputs)
         if not states_of(first) or not states_of(second):
             raise SpecError.at(entry.span, f"this condition holds in no state of `{cell.name}`")
-        for edge, state, second_edge in (
-            product(first.edges, states_of(first), second.edges) if entry.time else ()
-        ):
-            window = Window(entry.kind, first.name, edge, state, second.name, second_edge, states_of(second))
-            windows[window] = entry.time or windows[window]
+        if entry.time:
+            for edge, state, second_edge in product(first.edges, states_of(first), second.edges):
+                later = second.name, second_edge, states_of(second)
+                windows[Window(entry.kind, first.name, edge, state, *later)] = entry.time
     return replace(cell, paths=paths, windows=windows)
 
 

@@ -61,10 +61,8 @@ class Netlists:
             if not isinstance(value := arguments[parameter], int):
                 raise SpecError.at(span, f"the parameter `{parameter}` of `{name}` must be one whole number")
             overrides |= {parameter: value} if value != default else {}
-        top, elaboration = (
-            self._reader.top(name, overrides),
-            Elaboration(self._root, self._make, spread, span),
-        )
+        top = self._reader.top(name, overrides)
+        elaboration = Elaboration(self._root, self._make, spread, span)
         entries = [] if isinstance(top, Structure) else list(self._entries_of_cell(name))
         if isinstance(top, str):
             return elaboration.of_spec(name, (), entries, None, span).model

@@ -224,10 +224,8 @@ class CellBuilder:
             is_one_pin = check.first == check.second
             names = (first[1], second[1]) if is_one_pin else (check.first, check.second)
             part = self._fresh(f"{check.kind}_{check.first}_{check.second}", self._parts)
-            self._parts[part] = (
-                self._machines.check(check.kind, names[0], names[1:], is_one_pin, time),
-                time.span,
-            )
+            machine = self._machines.check(check.kind, names[0], names[1:], is_one_pin, time)
+            self._parts[part] = machine, time.span
             wires = [Wire(*source, part, name) for source, name in zip((first, second), names, strict=True)]
             self._wires += dict.fromkeys(wires)
 

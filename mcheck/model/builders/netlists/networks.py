@@ -18,7 +18,18 @@ from mcheck.model.machine import Machine
 from mcheck.model.network import Model, Network, Part, Wire
 from mcheck.model.quantities import TIME, Quantity, Value
 from mcheck.model.routing import InstantLoopError, routing_of
-from mcheck.netlists.design import NO_NET, SECOND, Cell, Instance, Link, Nets, Structure, Time, event_name
+from mcheck.netlists.design import (
+    NO_NET,
+    SECOND,
+    Cell,
+    Instance,
+    Link,
+    Nets,
+    Structure,
+    Time,
+    event_name,
+    in_series,
+)
 from mcheck.netlists.sdf import Entries
 from mcheck.syntax import tree
 from mcheck.wording import count_of, did_you_mean, listing
@@ -254,11 +265,7 @@ class _Nets:
             if pin in delays:
                 time = None
                 for entry, _, _ in delays[pin]:
-                    time = (
-                        time.plus(entry.time)
-                        if time and entry.time and entry.is_increment
-                        else entry.time or time
-                    )
+                    time = in_series(time, entry.time) if entry.is_increment else entry.time or time
                 source = self._delayed(source, time, f"wire({'/'.join(pin).lstrip('/')})")
             self._wires.append(Wire(*source, *pin))
 
@@ -276,17 +283,11 @@ class _Nets:
             source = self.drivers.get(net)
             if source is None:
                 self._refuse_undriven(net, reader)
-            self._sources[net] = (
-                self._delayed(source, self._lags[net], f"net({net})")
-                if source and net in self._lags
-                else source
-            )
+            self._sources[net] = source and self._delayed(source, self._lags.get(net), f"net({net})")
         source = self._sources[net]
         for net, link in reversed(chain.items()):
-            delay, lag = link.delay, self._lags.get(net)
-            source = source and self._delayed(
-                source, delay.plus(lag) if delay and lag else delay or lag, f"net({net})"
-            )
+            delay = in_series(link.delay, self._lags.get(net))
+            source = source and self._delayed(source, delay, f"net({net})")
             self._sources[net] = source
         return source
 

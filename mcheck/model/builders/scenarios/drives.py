@@ -53,7 +53,7 @@ def read_driver(drive: tree.Drive, scope: Scope) -> WrittenDriver:
 
 
 def _burst(rhythm: WrittenDriver, drive: tree.Drive, scope: Scope) -> WrittenDriver:
-    """One with no jitter is a list of times."""
+    """`every p, n times`. A burst with no jitter becomes a list of times."""
     (written,) = drive.clauses["times"]
     if (count := _most_pulses(written, scope)) is None:
         return rhythm
@@ -73,8 +73,7 @@ def _burst(rhythm: WrittenDriver, drive: tree.Drive, scope: Scope) -> WrittenDri
         tick, counted = first.low + number * period.low, first.counted[0] + number * period.counted[0]
         return ExactTime(tick, tick, (counted, counted))
 
-    pulses = tuple(pulse(number) for number in range(count))
-    return WrittenDriver("at", pulses, rhythm.is_optional)
+    return WrittenDriver("at", tuple(map(pulse, range(count))), rhythm.is_optional)
 
 
 def is_shared(drive: tree.Drive, written: WrittenDriver) -> bool:
@@ -121,27 +120,23 @@ def driven_inputs(drive: tree.Drive, model: Model, scope: Scope) -> list[tuple[s
 def moves_with(item: tree.Expression, parameter: str, scope: Scope) -> bool:
     """Whether the item is the parameter plus a constant, or a range between two such."""
     inner = tree.unwrapped(item)
-    if isinstance(inner, tree.Chain) and [one.symbol for one in inner.operators] == ["±"]:
+    if isinstance(inner, tree.Chain) and inner.symbols == ["±"]:
         centre, tolerance = inner.operands
         is_share = getattr(evaluate(tolerance, scope), "is_share", False)
-        return (_slope(centre, parameter, scope), _slope(tolerance, parameter, scope)) == (
-            1,
-            0,
-        ) and not is_share
-    if isinstance(inner, tree.Chain) and inner.operators[0].symbol == "..":
-        return all(_slope(end, parameter, scope) == 1 for end in inner.operands)
-    return _slope(inner, parameter, scope) == 1
+        slopes = _slope(centre, parameter), _slope(tolerance, parameter)
+        return slopes == (1, 0) and not is_share
+    if isinstance(inner, tree.Chain) and inner.symbol == "..":
+        return all(_slope(end, parameter) == 1 for end in inner.operands)
+    return _slope(inner, parameter) == 1
 
 
-def _slope(expression: tree.Expression, parameter: str, scope: Scope) -> int | None:
+def _slope(expression: tree.Expression, parameter: str) -> int | None:
     """How often a sum holds the parameter, or None if the parameter is in anything but a sum."""
     inner = tree.unwrapped(expression)
-    if isinstance(inner, tree.Chain) and inner.operators[0].symbol in "+-":
+    if isinstance(inner, tree.Chain) and inner.symbol in ("+", "-"):
         total = 0
-        for sign, operand in zip(
-            ["+", *(one.symbol for one in inner.operators)], inner.operands, strict=True
-        ):
-            if (slope := _slope(operand, parameter, scope)) is None:
+        for sign, operand in zip(["+", *inner.symbols], inner.operands, strict=True):
+            if (slope := _slope(operand, parameter)) is None:
                 return None
             total += slope if sign == "+" else -slope
         return total

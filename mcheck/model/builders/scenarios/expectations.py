@@ -11,7 +11,14 @@ from typing import NamedTuple, cast
 from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.model.builders.scenarios.parameters import Sweep, amount_on
-from mcheck.model.builders.values.arithmetic import as_quantity, calculate, ends_of, range_around, show
+from mcheck.model.builders.values.arithmetic import (
+    as_quantity,
+    calculate,
+    ends_of,
+    range_around,
+    show,
+    single,
+)
 from mcheck.model.builders.values.evaluation import Scope, evaluate
 from mcheck.model.builders.values.times import one_time, whole_ticks
 from mcheck.model.quantities import NUMBER, RATE, TIME, Quantity, Scalar, Unit, Value
@@ -61,7 +68,7 @@ def read_expectation(ask: tree.Ask, sweeps: Mapping[str, Sweep], scope: Scope) -
         if expect.word == "at least":
             hint = "to bound a delay, write `assert NAME: G (p -> F[1..n] q)`"
             raise SpecError.at(expect.span, "only a `find` can `expect at least`", hint)
-        extremes, unit = expected_extremes(expect, question.measure, scope)
+        extremes, unit = _expected_extremes(expect, question.measure, scope)
         return question._replace(expected_extremes=extremes, expected_unit=unit)
     if expect.word == "fail":
         raise SpecError.at(expect.span, "`find` expects values, not `fail`", "the empty set is `expect none`")
@@ -160,7 +167,7 @@ def _check_size(count: int, span: Span) -> None:
         )
 
 
-def expected_extremes(
+def _expected_extremes(
     expect: tree.Expect, measure: Measure | None, scope: Scope
 ) -> tuple[tuple[Fraction | float, Fraction | float], Unit | None]:
     """The least and the greatest, and the unit that they are written in."""
@@ -194,9 +201,9 @@ def _unit_of(*ends: Scalar) -> Unit | None:
 
 
 def _rates(written: tree.Expression, scope: Scope) -> list[Quantity]:
-    if isinstance(written, tree.Chain) and [one.symbol for one in written.operators] == [".."]:
-        return [_single(_exactly(end, scope), end.span) for end in written.operands]
-    return [_single(end, written.span) for end in ends_of(_exactly(written, scope))]
+    if isinstance(written, tree.Chain) and written.symbols == [".."]:
+        return [_rate_term(_exactly(end, scope), end.span) for end in written.operands]
+    return [_rate_term(end, written.span) for end in ends_of(_exactly(written, scope))]
 
 
 def _exactly(expression: tree.Expression, scope: Scope) -> Value:
@@ -204,24 +211,22 @@ def _exactly(expression: tree.Expression, scope: Scope) -> Value:
     inner = tree.unwrapped(expression)
     if not isinstance(inner, tree.Chain) or any(one.symbol in ("..", "%") for one in inner.operators):
         return evaluate(inner, scope)
-    if inner.operators[0].symbol == "±":
+    if inner.symbol == "±":
         if inner.operators[1:]:
             raise SpecError.at(inner.operators[1].span, "a range has only two ends")
         centre, tolerance = (_exactly(operand, scope) for operand in inner.operands)
         return range_around(centre, tolerance, inner.span, scope.module.clock)
-    total: Value = _single(_exactly(inner.operands[0], scope), inner.operands[0].span)
+    total: Value = _rate_term(_exactly(inner.operands[0], scope), inner.operands[0].span)
     for sign, operand in zip(inner.operators, inner.operands[1:], strict=True):
-        term = _single(_exactly(operand, scope), operand.span)
-        total = _single(calculate(sign.symbol, total, term, sign.span, scope.module.clock), sign.span)
+        term = _rate_term(_exactly(operand, scope), operand.span)
+        total = _rate_term(calculate(sign.symbol, total, term, sign.span, scope.module.clock), sign.span)
         if total.dimension == NUMBER and max(map(abs, total.amount.as_integer_ratio())) > limits.INTEGER:
             raise SpecError.at(sign.span, f"this result is past the limit of {limits.INTEGER:,}")
     return total
 
 
-def _single(value: Value, span: Span) -> Quantity:
-    if isinstance(value, tuple | float):
-        raise SpecError.at(span, f"a term of a rate must be one finite value, not {show(value)}")
-    return as_quantity(value)
+def _rate_term(value: Value, span: Span) -> Quantity:
+    return as_quantity(single(value, span, "a term of a rate"))
 
 
 def _per_tick(rate: Quantity, span: Span, scope: Scope) -> Fraction:

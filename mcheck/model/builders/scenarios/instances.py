@@ -18,27 +18,26 @@ from mcheck.model.builders.models.paths import read_starts
 from mcheck.model.builders.modules import Module
 from mcheck.model.builders.scenarios.cues import read_cues
 from mcheck.model.builders.scenarios.drives import driven_inputs, is_shared, promises, read_driver
-from mcheck.model.builders.scenarios.references import read_reference
 from mcheck.model.builders.values.evaluation import Scope
 from mcheck.model.circuit import Circuit
-from mcheck.model.drivers import Driver, WrittenDriver
+from mcheck.model.drivers import Driver, Every, WrittenDriver
 from mcheck.model.network import Network
 from mcheck.model.quantities import Quantity
-from mcheck.model.scenario import Instance, exclusions
+from mcheck.model.scenario import Instance, Reference, exclusions
 from mcheck.model.schedule import Cue
 from mcheck.model.shared_drivers import SharedDriver
 from mcheck.model.space.axes import Axis
 from mcheck.model.space.points import Point
 from mcheck.syntax import tree
 from mcheck.syntax.allowances import is_allowed, slip
-from mcheck.wording import listing
+from mcheck.wording import count_of, listing
 
 _Result = TypeVar("_Result")
 _DRIVERS_KEPT = 256
 """A sweep goes through the same drivers for one circuit after another."""
 
 
-class _Memo(Generic[_Result]):
+class _ByParameters(Generic[_Result]):
     """The latest results of some work, by the values of the parameters that it depends on."""
 
     def __init__(self, params: Sequence[str], most_kept: int = 1) -> None:
@@ -84,22 +83,22 @@ class Instances:
         self.block, self.axes, self.params, self.lets = block, axes, list(axes), lets
         self._has_plain_axes = all(axis.is_identity for axis in axes.values())
         self.module, self.definitions, self.problems = module, definitions, module.problems
-        self.starts = [one for one in block.body if isinstance(one, tree.Start)]
-        self.drives = [one for one in block.body if isinstance(one, tree.Drive)]
-        self.assumes = [one for one in block.body if isinstance(one, tree.Assume)]
-        self.asks = [one for one in block.body if isinstance(one, tree.Ask)]
+        self.starts, self.drives = block.each(tree.Start), block.each(tree.Drive)
+        self.assumes, self.asks = block.each(tree.Assume), block.each(tree.Ask)
         model = (block.model, *self.starts)
         self.model_params = self.params_in(*model)
-        self._circuit = _Memo[Circuit](self.model_params)
-        self._inputs = _Memo[list[list[str]]](self.params_in(*model, *(one.inputs for one in self.drives)))
+        self._circuit = _ByParameters[Circuit](self.model_params)
+        self._inputs = _ByParameters[list[list[str]]](
+            self.params_in(*model, *(one.inputs for one in self.drives))
+        )
         self._drivers = [
-            _Memo[tuple[Driver, WrittenDriver]](self.params_in(one.clauses), _DRIVERS_KEPT)
+            _ByParameters[tuple[Driver, WrittenDriver]](self.params_in(one.clauses), _DRIVERS_KEPT)
             for one in self.drives
         ]
-        self._simulates = [one for one in block.body if isinstance(one, tree.Simulate)]
-        self._cues = _Memo[tuple[Cue, ...]](self.params_in(*model, *self._simulates))
+        self._simulates = block.each(tree.Simulate)
+        self._cues = _ByParameters[tuple[Cue, ...]](self.params_in(*model, *self._simulates))
         self.written_formulas = [one.formula for one in self.assumes] + [one.formula for one in self.asks]
-        self._formulas = _Memo[tuple[tuple[Formula, ...], dict[str, tuple[Formula, ...]]]](
+        self._formulas = _ByParameters[tuple[tuple[Formula, ...], dict[str, tuple[Formula, ...]]]](
             self.params_in(*model, *self.written_formulas)
         )
 
@@ -175,17 +174,12 @@ class Instances:
         for one in shared:
             written |= dict.fromkeys(one.inputs, own := one.of_each_input)
             drivers |= dict.fromkeys(one.inputs, own.in_ticks())
-        if promised := promises(drivers):
-            assumptions += tuple(promised.values())
-        if shared:
-            assumptions += tuple(one.assumption for one in shared)
-        cues = (
-            self._cues.get(scope, lambda: read_cues(self._simulates, circuit.hierarchy.root, scope))
-            if self._simulates
-            else ()
-        )
+        assumptions += (*promises(drivers).values(), *[one.assumption for one in shared])
+        cues: tuple[Cue, ...] = ()
+        if self._simulates:
+            cues = self._cues.get(scope, lambda: read_cues(self._simulates, circuit.model, scope))
         references = {
-            ask.name.text: read_reference(ask.reference, self.module, circuit, drivers)
+            ask.name.text: _reference(ask.reference, self.module, circuit, drivers)
             for ask in self.asks
             if ask.reference
         }
@@ -198,10 +192,8 @@ class Instances:
         model = self.definitions.model(self.block.model, scope)
         starts: dict[str, str] = {}
         for statement in self.starts:
-            try:
+            with self.problems.reporting():
                 read_starts(statement, model, scope, starts)
-            except SpecError as error:
-                self.problems.report(error)
         return self.definitions.circuit(model, starts)
 
     def _find_inputs(self, circuit: Circuit, scope: Scope) -> list[list[str]]:
@@ -209,8 +201,8 @@ class Instances:
         driven: dict[str, tree.Segment] = {}
         inputs: list[list[str]] = [[] for _ in self.drives]
         for drive, names in zip(self.drives, inputs, strict=True):
-            try:
-                for name, segment in driven_inputs(drive, circuit.hierarchy.root, scope):
+            with self.problems.reporting():
+                for name, segment in driven_inputs(drive, circuit.model, scope):
                     if name in driven:
                         message = f"`{name}` already has a driver, on line {driven[name].span.line}"
                         raise SpecError.at(segment.span, message, "an input takes one `drive`")
@@ -219,8 +211,6 @@ class Instances:
                 if "one of" in drive.clauses and not 2 <= len(names) <= limits.INPUTS_IN_A_STATE:
                     message = f"`one of` takes from 2 to {limits.INPUTS_IN_A_STATE} inputs, not {len(names)}"
                     raise SpecError.at(drive.span, message)
-            except SpecError as error:
-                self.problems.report(error)
         free = [name for name in circuit.inputs if name not in driven]
         if len(free) > limits.INPUTS and self.problems.failures == failures:
             message = f"{len(free):,} inputs are free, and the limit for a scenario is {limits.INPUTS}"
@@ -251,7 +241,7 @@ class Instances:
         return (*assumptions, *exclusions(circuit)), formulas
 
     def _suspect_idle_inputs(self, circuit: Circuit, scope: Scope, formulas: Sequence[Formula]) -> None:
-        root = circuit.hierarchy.root
+        root = circuit.model
         # A netlist's unused port is no slip in the spec.
         if not self.drives or not isinstance(root, Network) or root.span_of:
             return
@@ -259,9 +249,8 @@ class Instances:
         if idle:
             events = [atom.name for atom in atoms_of(*formulas) if isinstance(atom, Event)]
             idle.difference_update(*map(circuit.signals, (*circuit.outputs, *events)))
-        for drive, names in zip(
-            self.drives, self._inputs.get(scope, lambda: self._find_inputs(circuit, scope)), strict=True
-        ):
+        inputs = self._inputs.get(scope, lambda: self._find_inputs(circuit, scope))
+        for drive, names in zip(self.drives, inputs, strict=True):
             for name in () if "never" in drive.clauses else names:
                 error = None
                 if circuit.input_index[name] in idle:
@@ -281,3 +270,22 @@ def _groups(drive: tree.Drive, inputs: list[str]) -> list[list[str]]:
 def _in_ticks_and_as_written(drive: tree.Drive, scope: Scope) -> tuple[Driver, WrittenDriver]:
     written = read_driver(drive, scope)
     return written.in_ticks(), written
+
+
+def _reference(file: tree.Word, module: Module, circuit: Circuit, drivers: Mapping[str, Driver]) -> Reference:
+    """Pairs the scenario's data and outputs with those of the function that `computes` names."""
+    if (function := module.functions.get(file.text)) is None:
+        raise SpecError([])
+    streams = {name for name, driver in drivers.items() if isinstance(driver, Every) and driver.is_optional}
+    inputs = tuple(name for name in circuit.inputs if name in streams)
+    if len(inputs) != len(function.inputs) or not inputs:
+        message = (
+            f"the function has {count_of(len(function.inputs), 'input')}, but the scenario has {len(inputs)}"
+        )
+        raise SpecError.at(file.span, message, "data is what is driven `maybe every`, in the order declared")
+    if len(circuit.outputs) != len(function.outputs):
+        counted = count_of(len(function.outputs), "output")
+        raise SpecError.at(
+            file.span, f"the function has {counted}, but `{circuit.name}` has {len(circuit.outputs)}"
+        )
+    return Reference(function, inputs, circuit.outputs)

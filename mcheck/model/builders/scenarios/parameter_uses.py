@@ -19,22 +19,15 @@ _LINEAR_OR_LOGICAL = {"+", "-", "..", "&", "|", "->", "<->", "U", "R", "W", "S"}
 
 
 class ParameterUses:
-    def __init__(
-        self,
-        block: tree.ScenarioBlock,
-        lets: Mapping[str, tree.Binding],
-        module: Module,
-        chosen: Collection[str] = (),
-    ) -> None:
-        params = self.params = [
-            one.name.text for one in block.body if isinstance(one, tree.Binding) and one.kind != "let"
-        ]
+    def __init__(self, block: tree.ScenarioBlock, module: Module, chosen: Collection[str] = ()) -> None:
+        params = self.params = block.params
         self.roles: dict[str, set[Role]] = {name: set() for name in (*params, *chosen)}
         self.tangles: set[frozenset[str]] = set()
         """With `chosen` values, the names that meet in something other than a sum. All else is linear."""
         self.hidden: dict[str, Span] = {}
         """For a parameter, a place where its name stands for a constant instead."""
-        self._lets, self._root, self._seen = lets, module, set[object]()
+        self._lets = {one.name.text: one for one in block.each(tree.Binding) if one.kind == "let"}
+        self._root, self._seen = module, set[object]()
         self._chosen, self._constants = chosen, dict[str, list[tuple[str, Role]]]()
         used = [one.formula if isinstance(one, tree.Ask) else one for one in block.body]
         self._own = {name: frozenset([name]) for name in params}
@@ -67,7 +60,7 @@ class ParameterUses:
                 shaping = node.indices if isinstance(node, tree.Segment) else node[1:-1]
                 tangle = sources(root) if sources(shaping) else None
             elif isinstance(node, tree.Chain):
-                symbols = {one.symbol for one in node.operators}
+                symbols = set(node.symbols)
                 is_scaling = symbols <= {"*", "±"} and sum(map(bool, map(sources, node.operands))) == 1
                 tangle = None if is_scaling or symbols <= _LINEAR_OR_LOGICAL else sources(node)
             else:
@@ -105,9 +98,9 @@ class ParameterUses:
                 yield from self._flow(node.body, {**names, node.variable.text: frozenset()}, module, role)
             elif isinstance(node, tree.Branch):
                 pending += [(node.condition, "condition"), (node.body, role)]
-            elif isinstance(node, tree.Chain) and node.operators[0].symbol == "±":
+            elif isinstance(node, tree.Chain) and node.symbol == "±":
                 pending += [(node.operands[0], role), (node.operands[1:], "spread")]
-            elif isinstance(node, tree.Chain) and node.operators[0].symbol == "..":
+            elif isinstance(node, tree.Chain) and node.symbol == "..":
                 low, high = (set(self._flow(end, names, module, role)) for end in node.operands[:2])
                 is_either_way = _signs(node.operands[0]) != _signs(node.operands[1])
                 yield from (
@@ -162,7 +155,5 @@ class ParameterUses:
 
 
 def _signs(expression: tree.Expression) -> set[str]:
-    return {node.symbol for node in tree.nodes_in(expression) if isinstance(node, tree.OperatorToken)} & {
-        "+",
-        "-",
-    }
+    operators = (node for node in tree.nodes_in(expression) if isinstance(node, tree.OperatorToken))
+    return {one.symbol for one in operators if one.symbol in ("+", "-")}

@@ -11,7 +11,14 @@ from mcheck import limits
 from mcheck.diagnostics import Span, SpecError
 from mcheck.logic.formula import Interval
 from mcheck.model.builders.clock import Clock
-from mcheck.model.builders.values.arithmetic import alike, as_quantity, ends_of, is_bare, is_time, show
+from mcheck.model.builders.values.arithmetic import (
+    alike,
+    as_quantity,
+    ends_of,
+    is_bare,
+    is_time,
+    single,
+)
 from mcheck.model.builders.values.evaluation import Scope, bare_number, evaluate, evaluate_together
 from mcheck.model.builders.values.times import whole_ticks
 from mcheck.model.quantities import TIME, Quantity
@@ -85,8 +92,7 @@ def _listed(written: tree.Listed, param: tree.Binding, is_overridden: bool, scop
     """Each value is read as if it alone were set."""
     declared = param if is_overridden else param._replace(value=written.items[0])
     for item, value in zip(written.items, evaluate_together(written.items, scope), strict=True):
-        if isinstance(value, tuple | float):
-            raise SpecError.at(item.span, f"each item of a list must be one finite value, not {show(value)}")
+        single(value, item.span, "each item of a list")
     alone = [read_parameter(declared, tree.Setting(item, None, None), scope) for item in written.items]
     unit = next((one.axis.unit for one in alone if one.axis.unit), None)
     first, *others = sorted({one.axis.amount(one.points.low) for one in alone})
@@ -131,10 +137,7 @@ def _example_of(written: tree.Expression, scope: Scope) -> int | Quantity:
 
 
 def _single(written: tree.Expression, scope: Scope) -> int | Quantity:
-    value = evaluate(written, scope)
-    if isinstance(value, tuple | float):
-        raise SpecError.at(written.span, f"this must be one finite value, not {show(value)}")
-    return value
+    return single(evaluate(written, scope), written.span)
 
 
 def _bare_axis(examples: list[int | Quantity], span: Span, scope: Scope) -> Axis:

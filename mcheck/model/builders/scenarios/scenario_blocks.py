@@ -44,48 +44,43 @@ def build_scenario(
     problems, constants = module.problems, Scope(module, {})
     failures = problems.failures
     declared: dict[str, Span] = {}
-    bindings: dict[str, dict[str, tree.Binding]] = {"param": {}, "let": {}}
+    lets: dict[str, tree.Binding] = {}
+    bindings: dict[str, tree.Binding] = {}
     sweeps: dict[str, Sweep] = {}
-    for statement in block.body:
-        if isinstance(statement, tree.Binding):
-            name = statement.name.text
-            try:
-                declare(name, statement.name.span, declared)
-                bindings["let" if statement.kind == "let" else "param"][name] = statement
-                if statement.kind != "let":
-                    _check_independent(statement, bindings["param"])
-                    sweeps[name] = read_parameter(statement, overrides.get(name), constants)
-            except SpecError as error:
-                problems.report(error)
-    given = {name: one for name, one in bindings["param"].items() if one.kind == "given"}
-    bindings["param"] = given | bindings["param"]
-    sweeps = {name: sweeps[name] for name in bindings["param"] if name in sweeps}
+    for statement in block.each(tree.Binding):
+        name = statement.name.text
+        with problems.reporting():
+            declare(name, statement.name.span, declared)
+            if statement.kind == "let":
+                lets[name] = statement
+            else:
+                bindings[name] = statement
+                _check_independent(statement, bindings)
+                sweeps[name] = read_parameter(statement, overrides.get(name), constants)
+    given = {name: one for name, one in bindings.items() if one.kind == "given"}
+    bindings = given | bindings
+    sweeps = {name: sweeps[name] for name in bindings if name in sweeps}
 
-    uses = cache(partial(ParameterUses, block, bindings["let"], module))
+    uses = cache(partial(ParameterUses, block, module))
     for name, sweep in sweeps.items():
         if sweep.axis.unit == PERCENT and uses().is_spread(name):
             sweeps[name] = sweep._replace(axis=replace(sweep.axis, is_spread=True))
     params = {name: sweep.points for name, sweep in sweeps.items()}
-    axes = {name: sweeps[name].axis if name in sweeps else INTEGERS for name in bindings["param"]}
-    instances = Instances(block, axes, bindings["let"], module, definitions)
-    is_sound = len(params) == len(bindings["param"]) and not any(
-        isinstance(one, tree.Broken) for one in block.body
-    )
-    questions = _questions(
-        instances, {name: one for name, one in sweeps.items() if name not in given}, is_sound
-    )
+    axes = {name: sweeps[name].axis if name in sweeps else INTEGERS for name in bindings}
+    instances = Instances(block, axes, lets, module, definitions)
+    is_sound = len(params) == len(bindings) and not block.each(tree.Broken)
+    searched = {name: one for name, one in sweeps.items() if name not in given}
+    questions = _questions(instances, searched, is_sound)
     endless = None
-    try:
-        endless = _endless(instances, params, bindings["param"]) if is_sound else None
-    except SpecError as error:
-        problems.report(error)
+    with problems.reporting():
+        endless = _endless(instances, params, bindings) if is_sound else None
     problems.suspicions = {}
     if is_checked:
         _try_extreme_points(instances, params)
     if is_checked and is_sound and problems.failures == failures:
         if any(ask.kind != "measure" or ask.expect for ask in instances.asks):
-            _refuse_idle_parameters(uses(), bindings["param"], problems)
-        _refuse_ignored_tolerances(instances.asks, axes, bindings["param"], problems)
+            _refuse_idle_parameters(uses(), bindings, problems)
+        _refuse_ignored_tolerances(instances.asks, axes, bindings, problems)
         _settle_suspicions(instances, params)
     scenario = Scenario(
         name=block.name.text,
@@ -106,11 +101,9 @@ def build_scenario(
     full = {name: without_step(sweep, module.clock) for name, sweep in sweeps.items()}
     if full == sweeps:
         return scenario
-    params, axes = (
-        {name: one.points for name, one in full.items()},
-        {name: one.axis for name, one in full.items()},
-    )
-    build = Instances(block, axes, bindings["let"], module, definitions).at
+    params = {name: one.points for name, one in full.items()}
+    axes = {name: one.axis for name, one in full.items()}
+    build = Instances(block, axes, lets, module, definitions).at
     unstepped = replace(
         scenario, name=f"{scenario.name} between its steps", params=params, axes=axes, build=build
     )
@@ -123,7 +116,7 @@ def refused_scenario(block: tree.ScenarioBlock, errors: Sequence[Diagnostic]) ->
     def refuse(*_: object) -> NoReturn:
         raise SpecError(errors)
 
-    asks = [one for one in block.body if isinstance(one, tree.Ask)]
+    asks = block.each(tree.Ask)
     return Scenario(
         name=block.name.text,
         span=block.span,
@@ -199,7 +192,7 @@ def further_circuits(params: Mapping[str, Interval], model_params: Container[str
 def _questions(instances: Instances, sweeps: Mapping[str, Sweep], is_sound: bool) -> tuple[Question, ...]:
     questions, names = [], dict[str, Span]()
     for ask in instances.asks:
-        try:
+        with instances.problems.reporting():
             declare(ask.name.text, ask.name.span, names)
             if ask.kind == "find" and not is_sound:
                 continue
@@ -210,8 +203,6 @@ def _questions(instances: Instances, sweeps: Mapping[str, Sweep], is_sound: bool
                 if mention.bare_name in instances.params:
                     raise SpecError.at(mention.span, "an expected answer cannot depend on a parameter")
             questions.append(read_expectation(ask, sweeps, Scope(instances.module, {})))
-        except SpecError as error:
-            instances.problems.report(error)
     return tuple(questions)
 
 
@@ -264,9 +255,7 @@ def _try_extreme_points(instances: Instances, params: Mapping[str, Interval]) ->
     failures = problems.failures
     lowest = {name: params[name].low if name in params else None for name in instances.params}
     highest = {**lowest, **{name: high for name, (_, high) in params.items() if high is not None}}
-    try:
+    with problems.reporting():
         instances.build(lowest)
         if highest != lowest and problems.failures == failures:
             instances.build(highest)
-    except SpecError as error:
-        problems.report(error)

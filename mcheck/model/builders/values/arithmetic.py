@@ -144,6 +144,13 @@ def ends_of(value: Value) -> tuple[Scalar, Scalar]:
     return value, value
 
 
+def single(value: Value, span: Span, what: str = "this") -> int | Quantity:
+    """Refuses a range and `inf`."""
+    if isinstance(value, tuple | float):
+        raise SpecError.at(span, f"{what} must be one finite value, not {show(value)}")
+    return value
+
+
 def show(value: Value) -> str:
     if isinstance(value, Interval):
         return str(Interval(plain(value.low), None if value.high is None else plain(value.high)))
@@ -211,10 +218,8 @@ def _on_quantities(
 ) -> Quantity:
     if symbol not in "*/":
         one, other = alike(left, right, span, clock)
-        amount, is_share = (
-            _ON_WHOLE_NUMBERS[symbol](one.amount, other.amount),
-            one.is_share and other.is_share,
-        )
+        amount = _ON_WHOLE_NUMBERS[symbol](one.amount, other.amount)
+        is_share = one.is_share and other.is_share
         is_scaled = is_share and one.is_scaled and other.is_scaled
         return Quantity(_exact(amount), one.dimension, one.unit or other.unit, is_share, is_scaled)
     one, other, sign = as_quantity(left), as_quantity(right), 1 if symbol == "*" else -1
@@ -249,17 +254,16 @@ def _on_range(symbol: str, left: Value, right: Value, span: Span, clock: Clock) 
         message = f"`{show(left)} {symbol} {show(right)}` has no value"
         raise SpecError.at(span, message, "a range can only be shifted or scaled by a single value")
     is_left = isinstance(left, tuple)
-    (low, high), (single, _) = map(ends_of, (left, right) if is_left else (right, left))
-    is_reversed = symbol in "*/" and amount_of(single) < 0
+    (low, high), (other, _) = map(ends_of, (left, right) if is_left else (right, left))
+    is_reversed = symbol in "*/" and amount_of(other) < 0
     if not is_left and symbol in "-/":
         is_reversed = not is_reversed
         if symbol == "/" and amount_of(low) <= 0 <= amount_of(high):
             raise SpecError.at(span, f"this divides by the range {show(right)}, which holds zero")
-    if symbol == "/" and not isinstance(single, float):
-        single = as_quantity(single)  # So that neither end is rounded down.
+    if symbol == "/" and not isinstance(other, float):
+        other = as_quantity(other)  # So that neither end is rounded down.
     ends = [
-        _on_scalars(symbol, *((end, single) if is_left else (single, end)), span, clock)
-        for end in (low, high)
+        _on_scalars(symbol, *((end, other) if is_left else (other, end)), span, clock) for end in (low, high)
     ]
     low, high = reversed(ends) if is_reversed else ends
     return range_between(low, high, span, clock)

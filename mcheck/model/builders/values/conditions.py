@@ -75,11 +75,11 @@ def holds(condition: tree.Expression, scope: Scope) -> bool:
             return word == "true"
         case tree.Parenthesised(inner=inner):
             return holds(inner, scope)
-        case tree.Prefixed(operator=operator, operand=operand) if operator.symbol == "!":
+        case tree.Prefixed(symbol="!", operand=operand):
             return not holds(operand, scope)
-        case tree.Chain(operators=operators, operands=operands) if operators[0].symbol in ("&", "|"):
-            return (all if operators[0].symbol == "&" else any)(holds(one, scope) for one in operands)
-        case tree.Chain(operators=operators) if operators[0].symbol in RELATIONS:
+        case tree.Chain(symbol="&" | "|" as symbol, operands=operands):
+            return (all if symbol == "&" else any)(holds(one, scope) for one in operands)
+        case tree.Chain(symbol=symbol) if symbol in RELATIONS:
             return all(compare_values(*link, scope) for link in comparisons(condition, lambda _: False))
         case tree.Over(function=kind, variable=variable, body=body):
             rounds = loop_values(condition.values, scope)

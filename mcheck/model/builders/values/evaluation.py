@@ -127,14 +127,14 @@ def evaluate(expression: tree.Expression, scope: Scope) -> Value:
     elif isinstance(expression, tree.Parenthesised):
         return evaluate(expression.inner, scope)
     elif isinstance(expression, tree.Chain):
-        if expression.operators[0].symbol in arithmetic.OPERATORS:
+        if expression.symbol in arithmetic.OPERATORS:
             total, clock = evaluate(expression.operands[0], scope), scope.module.clock
             for sign, operand in zip(expression.operators, expression.operands[1:], strict=True):
                 total = arithmetic.calculate(sign.symbol, total, evaluate(operand, scope), sign.span, clock)
             return total
-        if expression.operators[0].symbol in ("..", "±"):
+        if expression.symbol in ("..", "±"):
             return _range(expression, scope)
-    elif isinstance(expression, tree.Prefixed) and expression.operator.symbol == "-":
+    elif isinstance(expression, tree.Prefixed) and expression.symbol == "-":
         return _signed(expression, scope)
     elif isinstance(expression, tree.Amount):
         if len(expression.digits.text) > limits.DIGITS:
@@ -194,7 +194,7 @@ def integer(expression: tree.Expression, scope: Scope, role: str) -> int:
 def loop_values(expression: tree.Expression, scope: Scope) -> range:
     """The values after `for i in`, where alone a reversed range is allowed, and empty."""
     inner = tree.unwrapped(expression)
-    if isinstance(inner, tree.Chain) and inner.operators[0].symbol == "..":
+    if isinstance(inner, tree.Chain) and inner.symbol == "..":
         low, high = _ends(inner, scope)
         if not isinstance(low, float):
             return _between(low, high, expression.span)
@@ -271,7 +271,7 @@ def _with_unit(expression: tree.WithUnit, scope: Scope) -> Value:
 
 def _signed(expression: tree.Expression, scope: Scope) -> Value:
     sign = 1
-    while isinstance(expression, tree.Prefixed) and expression.operator.symbol == "-":
+    while isinstance(expression, tree.Prefixed) and expression.symbol == "-":
         sign, expression = -sign, expression.operand
     value = evaluate(expression, scope)
     if isinstance(ends_of(value)[1], float):

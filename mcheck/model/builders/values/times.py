@@ -71,9 +71,8 @@ def counted_ticks(written: tree.Expression, value: Value, scope: Scope) -> tuple
         clock.counted_share = Fraction(1, 2)
         try:
             with suppress(SpecError):
-                for place, ends in enumerate(
-                    zip(ends_of(value), ends_of(evaluate(written, scope)), strict=True)
-                ):
+                halved = evaluate(written, scope)
+                for place, ends in enumerate(zip(ends_of(value), ends_of(halved), strict=True)):
                     if not isinstance(ends[0], float):
                         whole, half = (present(in_ticks(end, "", written.span, clock)) for end in ends)
                         counted[place] = 2 * (whole - half)
@@ -141,10 +140,8 @@ def check_bounds(let: tree.Binding, scope: Scope) -> None:
     """Checks the constant bounds of a `let`, since the rest of it has a meaning only where it is used."""
     for node in tree.nodes_in(let.value):
         if isinstance(node, tree.OperatorToken) and node.bound and not any(tree.mentions(node.bound)):
-            try:
+            with scope.module.problems.reporting():
                 bound_of(node, scope)
-            except SpecError as error:
-                scope.module.problems.report(error)
 
 
 def bound_of(operator: tree.OperatorToken, scope: Scope) -> tuple[Interval, tuple[int, int] | None]:
@@ -154,7 +151,7 @@ def bound_of(operator: tree.OperatorToken, scope: Scope) -> tuple[Interval, tupl
         return kind.default_bound, None
     if kind is Operator.WEAK_UNTIL:
         raise SpecError.at(written.span, "`W` takes no bound", "use `U` or `R`")
-    if isinstance(written, tree.Chain) and written.operators[0].symbol == "..":
+    if isinstance(written, tree.Chain) and written.symbol == "..":
         first, *others = written.operands
         written = written._replace(operands=(one_as_a_tick(first, others, scope), *others))
     bound = ticks(written, scope, "a bound")

@@ -1,71 +1,20 @@
-"""Joins formulas within the limits on their size, and spells out `sum(…)` and `any part`."""
+"""Spells out `any part is …` and `sum(…)` as plain formulas."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import groupby
-from typing import Literal, NamedTuple, TypeVar
+from typing import TypeVar
 
-from mcheck import limits
-from mcheck.diagnostics import Span
-from mcheck.logic import formula as logic
 from mcheck.logic.formula import FALSE, Connective, Formula, InState
 from mcheck.logic.printing import format_any_part
 from mcheck.model.builders.models.paths import find_part, paths_of
-from mcheck.model.builders.problems import Problems
 from mcheck.model.builders.values.evaluation import Scope, name_of
 from mcheck.model.circuit import Circuit
 from mcheck.syntax import tree
 
-CONNECTIVES: tuple[Literal["&", "|", "->", "<->"], ...] = ("&", "|", "->", "<->")
-
 _Term = TypeVar("_Term")
-
-
-class Resolved(NamedTuple):
-    """A formula, with its measurements and the places that the rules on formulas point at."""
-
-    formula: Formula
-    size: int = 1
-    height: int = 1
-    future: Span | None = None
-    """The first linear future operator."""
-    branching: Span | None = None
-    """The first path quantifier."""
-    unquantified: Span | None = None
-    """The first operand of the outermost Boolean operators that stands under no quantifier."""
-
-
-class Joiner:
-    def __init__(self, problems: Problems) -> None:
-        self.problems = problems
-
-    def _connected(
-        self, symbol: str, operands: list[Resolved], span: Span, is_over: bool = False
-    ) -> Resolved:
-        if len(operands) < 2:
-            return operands[0] if operands else Resolved(logic.Constant(symbol == "&"))
-        connective = next(known for known in CONNECTIVES if known == symbol)
-        return self._joined(
-            logic.Connective(connective, tuple([one.formula for one in operands]), is_over), operands, span
-        )
-
-    def _joined(self, formula: Formula, operands: Sequence[Resolved], span: Span) -> Resolved:
-        size, height, future, branching, unquantified = 1, 0, None, None, None
-        for operand in operands:
-            size, height = size + operand.size, max(height, operand.height)
-            future, branching = future or operand.future, branching or operand.branching
-            unquantified = unquantified or operand.unquantified
-        self._check_limits(size, height, span)
-        return Resolved(formula, size, height + 1, future, branching, unquantified)
-
-    def _check_limits(self, size: int, depth: int, span: Span) -> None:
-        if depth > limits.FORMULA_DEPTH:
-            self.problems.abort(span, f"operators are nested deeper than the limit of {limits.FORMULA_DEPTH}")
-        if size > limits.FORMULA_SIZE:
-            message = f"written out, this formula is larger than the limit of {limits.FORMULA_SIZE:,} terms"
-            self.problems.abort(span, message)
 
 
 def any_part(test: tree.AnyPart, circuit: Circuit, scope: Scope) -> Formula:
@@ -73,7 +22,7 @@ def any_part(test: tree.AnyPart, circuit: Circuit, scope: Scope) -> Formula:
     written = paths_of(test.within, scope) if test.within else [()]
     # A quotation may hold a whole path.
     paths = [[one._replace(text=text) for one in path for text in one.text.split(".")] for path in written]
-    parts = [find_part(circuit.hierarchy.root, path, problems)[0] for path in paths]
+    parts = [find_part(circuit.model, path, problems)[0] for path in paths]
     atoms = []
     for part in parts:
         anywhere = InState(part, state, is_any=True)
