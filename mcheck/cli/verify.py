@@ -117,7 +117,7 @@ def verify(
             prepare_directory(traces)
             options.check_trace_directory(traces, inputs)
         options.check_outputs([junit, html, testbench, *regions], inputs)
-        check_sweep(sweep, regions, selected, [junit, html], inputs)
+        check_sweep(sweep, regions, selected, [junit, html, testbench], inputs)
         try:
             for spec, names in selected:
                 reporter.begin(spec.warnings)

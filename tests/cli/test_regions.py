@@ -5,7 +5,9 @@ from xml.etree import ElementTree
 
 import pytest
 
+from mcheck import loads
 from mcheck.output.regions import plot as region_plot
+from mcheck.output.regions.cells import Cell
 
 REGIONS = """\
 import excitable
@@ -104,6 +106,7 @@ def test_a_plot_has_a_panel_for_each_view(verify):
         (("--plot", "out.txt"), "end its name in `.png`, `.svg` or `.pdf`"),
         (("--csv", "missing/out.csv"), "there is no directory"),
         (("--csv", "out", "--checkpoint", "out"), "two options would write the same file"),
+        (("--junit", "out", "--testbench", "out"), "two options would write the same file"),
         (("--csv", "out.csv", "line.q", "--only", "pulse"), "--csv has nothing to save"),
         (("--checkpoint", "out", "line.q"), "a checkpoint belongs to one spec"),
         (("--checkpoint", "line.q"), "is not a checkpoint"),
@@ -122,3 +125,22 @@ def test_a_plot_without_matplotlib(verify, monkeypatch):
     ended = verify("--plot", "out.png")
     assert ended.code == 2
     assert "pip install '.[plot]'" in ended.err
+
+
+def test_a_plot_numbers_the_cell_of_each_listed_value():
+    line = loads("import excitable").system("Line(3)")
+    lists = {"n": [4, 5, 20], "t": [1, 2, 10, 50]}
+    (axes,) = line.find("F[0..n] b", lists, drive={"a": "at t", "c": "never"}).plot().axes
+    (image,) = axes.images
+    left, right, bottom, top = image.get_extent()
+    rows, columns = image.get_array().shape
+
+    def holds(x, y):
+        row, column = (y - bottom) / (top - bottom) * rows, (x - left) / (right - left) * columns
+        return image.get_array()[int(row), int(column)] == Cell.MUST
+
+    shown = {
+        (int(n.get_text()), int(t.get_text())): holds(t.get_position()[0], n.get_position()[1])
+        for n, t in product(axes.get_yticklabels(), axes.get_xticklabels())
+    }
+    assert shown == {(n, t): t + 3 <= n for n, t in product(*lists.values())}

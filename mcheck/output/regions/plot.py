@@ -20,7 +20,7 @@ from mcheck.diagnostics import SpecError
 from mcheck.model.space.axes import INTEGERS, Axis
 from mcheck.output.files import PLOT_MARK, whole_file
 from mcheck.output.lines import printable
-from mcheck.output.numbers import axis_title, measure_unit, number_of
+from mcheck.output.numbers import axis_title, digits_of, measure_unit, number_of
 from mcheck.output.regions.cells import Cell, Region, has_region, region_of, tolerant_meanings
 from mcheck.wording import listing
 
@@ -150,16 +150,27 @@ def _draw_find(result: Result, region: Region, down: int | None, axes: Axes) -> 
     ]
     axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
     _label(axes, result, region, kept, "for some")
+    _number_cells(axes.xaxis, across, region.axes[region.axis])
     if down is None:
         axes.set_yticks([])
     else:
         axes.set_ylabel(printable(axis_title(region.names[down], region.axes[down])))
-        _number(axes.yaxis, rows, region.axes[down])
+        _number_cells(axes.yaxis, rows, region.axes[down])
 
 
 def _extent(indices: range, axis: Axis) -> tuple[float, float]:
-    half = (axis.number(1) - axis.number(0)) / 2
-    return float(axis.number(indices[0]) - half), float(axis.number(indices[-1]) + half)
+    """All cells are equally wide, so the unevenly spaced values of a list lie at their places in it."""
+    scale = INTEGERS if axis.listed else axis
+    half = (scale.number(1) - scale.number(0)) / 2
+    return float(scale.number(indices[0]) - half), float(scale.number(indices[-1]) + half)
+
+
+def _number_cells(ruler: Ruler, indices: range, axis: Axis) -> None:
+    if axis.listed:
+        numbered = indices[:: math.ceil(len(indices) / _MOST_NUMBERED_VALUES)]
+        ruler.set_ticks(numbered, [digits_of(axis.number(index)) for index in numbered])
+    else:
+        _number(ruler, indices, axis)
 
 
 def _number(ruler: Ruler, indices: range, axis: Axis) -> None:
@@ -199,6 +210,7 @@ def _draw_measure(result: Result, region: Region, axes: Axes) -> None:
     unit = measure_unit(result)
     axes.set_ylabel(printable(" ".join(result.question.split())[:40]) + (f" ({unit})" if unit else ""))
     _label(axes, result, region, [region.axis], "over all")
+    _number(axes.xaxis, searched, region.axes[region.axis])
 
 
 def _label(axes: Axes, result: Result, region: Region, kept: list[int], quantifier: str) -> None:
@@ -213,7 +225,6 @@ def _label(axes: Axes, result: Result, region: Region, kept: list[int], quantifi
     axis, repeat = region.axes[region.axis], region.repeat
     note = f" (repeats every {axis.distance(repeat.every)} from {axis.value(repeat.start)})" if repeat else ""
     axes.set_xlabel(printable(axis_title(region.names[region.axis], axis)) + note)
-    _number(axes.xaxis, region.values[region.axis], axis)
 
 
 def _blocks(values: range, searched: range) -> slice:
