@@ -2,6 +2,7 @@
 
 const AXIS_HEIGHT = 20;
 const NOTE_HEIGHT = 16;
+const ROWS_TOP = AXIS_HEIGHT + 2 * NOTE_HEIGHT;
 const ROW_HEIGHT = 18;
 const PARTS_HEIGHT = 340;
 const MOST_PART_ROWS = 500;
@@ -12,6 +13,8 @@ class TimelineView {
   constructor(figure, run, player) {
     const [canvas, cursor] = [figure.querySelector("canvas"), figure.querySelector(".cursor")];
     Object.assign(this, { run, canvas, cursor, axis: player.axis, bands: rowBands(run.network) });
+    // The cursor begins below the numbers and the notes, so that it never crosses their text.
+    cursor.style.top = `${ROWS_TOP}px`;
     this.rowOf = new Int32Array(run.network.order.length);
     run.network.order.forEach((leaf, row) => (this.rowOf[leaf] = row));
     addTooltip(canvas, (x, y) => this.#describe(x, y));
@@ -40,7 +43,7 @@ class TimelineView {
     const labels = [...run.rows, ...this.bands.slice(0, 50)].map(({ label }) => label.length);
     const left = Math.round(clamp(7.6 * Math.max(0, ...labels) + 12, 64, width * 0.28));
     const cell = Math.min((width - left - 8) / (window.to - window.from), WIDEST_TICK);
-    const partsTop = AXIS_HEIGHT + 2 * NOTE_HEIGHT + rows * ROW_HEIGHT + 8;
+    const partsTop = ROWS_TOP + rows * ROW_HEIGHT + 8;
     const partHeight = Math.min(clamp(Math.floor(PARTS_HEIGHT / parts), 1, 16), MOST_PART_ROWS / parts);
     const bottom = partsTop + Math.round(parts * partHeight);
     Object.assign(this, { colours, window, width, left, cell, partsTop, partHeight, bottom });
@@ -113,23 +116,22 @@ class TimelineView {
   /** A fold is marked above the diagrams, and down them if there is room. Skipped laps are a gap. */
   #drawFolds() {
     const { cell, colours, context } = this;
-    const top = AXIS_HEIGHT + 2 * NOTE_HEIGHT;
     let marked = -Infinity;
     for (const { start, isSkip } of this.axis.foldsIn(this.window)) {
       const x = Math.floor(this.#x(start, 0.5)) + 0.5;
       if (x < marked + 5 && !isSkip) continue;
       marked = x;
       context.fillStyle = colours.paper;
-      if (isSkip) context.fillRect(this.#x(start), top, cell, this.bottom - top);
+      if (isSkip) context.fillRect(this.#x(start), ROWS_TOP, cell, this.bottom - ROWS_TOP);
       const isRoomy = isSkip || cell >= 6;
-      if (isRoomy) this.#line(`M${x} ${top}V${this.bottom}`, colours.resting, 1, [1, 4]);
-      this.#write(isSkip ? "⋯" : isRoomy ? "~" : "·", x, top - 4, colours.faint, "center");
+      if (isRoomy) this.#line(`M${x} ${ROWS_TOP}V${this.bottom}`, colours.resting, 1, [1, 4]);
+      this.#write(isSkip ? "⋯" : isRoomy ? "~" : "·", x, ROWS_TOP - 4, colours.faint, "center");
     }
   }
 
   #drawRow({ label, isInput, isNamed }, track) {
     const { context, colours, run } = this;
-    const base = AXIS_HEIGHT + 2 * NOTE_HEIGHT + (track + 1) * ROW_HEIGHT - 3;
+    const base = ROWS_TOP + (track + 1) * ROW_HEIGHT - 3;
     const route = run.routes.find(({ row }) => row === label);
     const font = isNamed || route ? BOLD_FONT : FONT;
     this.#write(label, this.left - 8, base - 5, colours[route?.name ?? "ink"], "right", font);
