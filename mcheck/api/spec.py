@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from mcheck.api.results import Report, Result, ScenarioReport, public_result
 from mcheck.api.running import RunOptions, run_scenarios
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from mcheck.api.designs import DesignReport
     from mcheck.api.gels import GelWindow
     from mcheck.api.system import System
+
+_Report = TypeVar("_Report", bound="Report")
 
 SECONDS_OF_FREE_READING = 1.0
 """However tight the limits, an ordinary spec is read, so that its questions can be reported as unknown."""
@@ -221,18 +223,18 @@ class Spec:
     @room_for_formulas()
     def explain(
         self,
-        report: Report,
+        report: _Report,
         most_edges: int = 16,
         *,
         limits: Limits | None = None,
         engine: str = "auto",
         reduce: bool = True,
         progress: Callable[[Progress], None] | None = None,
-    ) -> Report:
+    ) -> _Report:
         """The report, with the runs at the `edges` of each `find`'s windows.
 
         Args:
-            report: One that this spec gave.
+            report: One that this spec gave, from `verify` or `design`.
             most_edges: A `find` with more edges than this is left as it is.
             limits, engine, reduce, progress: As for `verify`.
 
@@ -241,11 +243,16 @@ class Spec:
         [{'gap': 34}, {'gap': 38}]
         """
         from mcheck.check.window_edges import has_few_edges, with_edges
+        from mcheck.design.results import DesignReport, reported_values
         from mcheck.engines.portfolio import Portfolio
+        from mcheck.model.space.value_sets import index_of
 
         require("`report`", report, Report, "a Report")
-        portfolio = Portfolio(engine, Budget(limits, progress), reduce)
-        own = {(one.span.source.name, one.name): one for one in self._program.scenarios if one.params}
+        program, portfolio = self._program, Portfolio(engine, Budget(limits, progress), reduce)
+        if isinstance(report, DesignReport) and (values := reported_values(report)):
+            choices = program.design_space.choices
+            program = program.at_design(tuple(index_of(one.axis, values[one.name]) for one in choices))
+        own = {(one.span.source.name, one.name): one for one in program.scenarios if one.params}
 
         def explained(result: Result) -> Result:
             scenario = own.get((result.file, result.scenario))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,6 +32,7 @@ Examples:
 @options.set_option
 @click.option("--seed", type=int, default=0, metavar="N", help="Search another way. A seed repeats a search.")
 @click.option("--effort", type=click.IntRange(min=1), default=1, metavar="N", help="Search N times as long.")
+@click.option("--explain", is_flag=True, help="Show the race at each edge of the design's windows.")
 @options.json_option
 @options.format_option
 @options.html_option
@@ -44,6 +47,7 @@ def design(
     settings: Mapping[str, str],
     seed: int,
     effort: int,
+    explain: bool,
     as_json: bool,
     html: Path | None,
     engine: str,
@@ -71,6 +75,11 @@ def design(
             progress=status,
             on_design=lambda better: console.say(news(better)),
         )
+        if explain and found.stopped != "interrupted":
+            try:
+                found = spec.explain(found, sys.maxsize, limits=limits, engine=engine, progress=status)
+            except KeyboardInterrupt:
+                found = replace(found, stopped="interrupted")
         status.begin("writing")
         console.warnings(
             dict.fromkeys([*found.warnings, *(one for result in found for one in result.warnings)])
