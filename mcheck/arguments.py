@@ -28,6 +28,11 @@ def require(what: str, value: object, kind: type | UnionType, wanted: str, hint:
         raise wrong_type(what, wanted, value, hint)
 
 
+def require_listener(what: str, listener: object) -> None:
+    if listener and not callable(listener):
+        raise wrong_type(what, "a function", listener)
+
+
 def path_of(path: str | os.PathLike[str], what: str = "`path`") -> Path:
     require(what, path, str | os.PathLike, "a text or a path")
     return Path(path)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from mcheck.diagnostics import InternalError, SpecError
 from mcheck.engines.budget import Budget
@@ -22,10 +23,10 @@ from mcheck.model.algebra.restriction import fires
 from mcheck.model.circuit import Circuit
 from mcheck.model.network import Model
 from mcheck.model.scenario import Instance
-from mcheck.traces.replay.stepper import Stepper
-from mcheck.traces.ticks import Ticks
-from mcheck.traces.trace import Trace
 from mcheck.wording import listing
+
+if TYPE_CHECKING:
+    from mcheck.traces.trace import Trace
 
 __all__ = ["Table", "TableRelation", "choice_name", "free_model", "outputs_follow_state"]
 
@@ -72,6 +73,10 @@ def distinguishing_runs(left: Instance, right: Instance, budget: Budget) -> tupl
 
 
 def _replayed(instance: Instance, offered: Sequence[tuple[str, ...]], budget: Budget) -> Trace:
+    from mcheck.traces.replay.stepper import Stepper  # Enumerating has no use for traces.
+    from mcheck.traces.ticks import Ticks
+    from mcheck.traces.trace import Trace
+
     stepper, ticks = Stepper(instance.circuit, instance.drivers, budget.pause), []
     for names in offered:
         inputs = [name for name in names if name not in stepper.drivers]
@@ -86,9 +91,8 @@ def _check_interfaces(left: Circuit, right: Circuit) -> None:
         extras = [name for name in ours if name not in theirs], [name for name in theirs if name not in ours]
         for circuit, names in zip((left, right), extras, strict=True):
             if names:
-                faults.append(
-                    f"only `{circuit.name}` has the {kind}{'s' * (len(names) > 1)} {listing(names)}"
-                )
+                kinds = kind + "s" * (len(names) > 1)
+                faults.append(f"only `{circuit.name}` has the {kinds} {listing(names)}")
         renames += [f"{old} -> {new}" for new, old in zip(*extras, strict=False)]
     if faults:
         alike = len(left.inputs) == len(right.inputs) and len(left.outputs) == len(right.outputs)

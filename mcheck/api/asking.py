@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from mcheck.api.settings import Setting, setting_as_text, settings_as_text
 from mcheck.arguments import by_name, require, texts_of
@@ -26,16 +26,11 @@ from mcheck.syntax.text import source_of
 from mcheck.syntax.tokens import NAME
 
 Drive: TypeAlias = Mapping[str, str | Iterable[Setting]] | str | Iterable[str]
+Asked: TypeAlias = tuple[Scenario, tuple[Diagnostic, ...]]
+"""A scenario, and the warnings that reading it drew."""
 
-_SOURCE_NAME = "<question>"
 _PLAIN_NAME = re.compile(rf"{NAME}(?:\[[-0-9., ]+\])?")
 _QUOTATION_OR_COMMENT = re.compile(r'("[^"\n]*")|#[^\n]*')
-_EXCERPT_WIDTH = 100
-
-
-class Asked(NamedTuple):
-    scenario: Scenario
-    warnings: tuple[Diagnostic, ...]
 
 
 class _GivenModel(Definitions):
@@ -74,13 +69,13 @@ def scenario_about(instance: Instance, program: Program, statements: list[str]) 
     try:
         return _scenario_about(instance, program, statements)
     except SpecError as error:
-        from mcheck.output.lines import render
+        from mcheck.output.lines import WIDTH_OF_A_FILE, render
         from mcheck.output.text.errors import diagnostic_lines
 
         # The place of an error is in a text that the caller has never seen, so its line is shown too.
         for one in error.errors:
             if one.span:
-                error.add_note(render(diagnostic_lines(one, "error", _EXCERPT_WIDTH)[-2:]).rstrip())
+                error.add_note(render(diagnostic_lines(one, "error", WIDTH_OF_A_FILE)[-2:]).rstrip())
         raise error from None
 
 
@@ -107,7 +102,7 @@ def _scenario_about(instance: Instance, program: Program, statements: list[str])
         written = {**built.driver_times, **{name: instance.driver_times[name] for name in kept}}
         return built._replace(drivers={**built.drivers, **kept}, driver_times=written)
 
-    return Asked(replace(scenario, build=build) if kept else scenario, warnings)
+    return replace(scenario, build=build) if kept else scenario, warnings
 
 
 def _drivers_kept(instance: Instance, named: list[tree.Segment], scope: Scope) -> dict[str, Driver]:
@@ -117,7 +112,7 @@ def _drivers_kept(instance: Instance, named: list[tree.Segment], scope: Scope) -
 
 def _parsed(statements: list[str]) -> tuple[tree.ScenarioBlock, tuple[Diagnostic, ...]]:
     lines = [_on_one_line(statement) for statement in statements]
-    source = source_of("\n".join(["scenario system: System {", *lines, "}\n"]), _SOURCE_NAME)
+    source = source_of("\n".join(["scenario system: System {", *lines, "}\n"]), "<question>")
     (block, *others), errors, warnings = parse_file(source)
     if errors:
         raise SpecError(errors)

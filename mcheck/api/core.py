@@ -9,34 +9,53 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, SupportsIndex, TypeAlias
 
 from mcheck import tables
-from mcheck.api.origin import Origin
-from mcheck.api.traces import Trace, recast
 from mcheck.arguments import by_name, require, texts_of, wrong_type
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget, LimitReached, Limits, Progress, budget_for
 from mcheck.model.algebra.constraints import Constraint
-from mcheck.model.algebra.explicit import (
-    ExplicitSystem,
-    Relation,
-    Transition,
-    machine_of,
-)
+from mcheck.model.algebra.explicit import ExplicitSystem, Relation, Transition, machine_of
 from mcheck.model.flattening import flatten
+from mcheck.model.loading import Program, load_bundle, load_text
 from mcheck.model.network import Model
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Instance, Question
 from mcheck.tables import Table, TableRelation
-from mcheck.traces.building.from_pulses import run_pulses
-from mcheck.traces.timescale import ticks_in
 from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:
+    from mcheck.api.traces import Trace
     from mcheck.output.drawing.dot import Drawing
 
 Listener: TypeAlias = Callable[[Progress], None]
 Time: TypeAlias = int | Quantity | str
 _JUPYTER_LIMITS = Limits(max_states=50_000, timeout=20)
 """Showing a value should not start a long search."""
+
+
+class Origin:
+    """What a system keeps of its spec: the tick, and the constants and `let`s that a question may use."""
+
+    def __init__(self, program: Program | None = None, tick: Quantity | None = None) -> None:
+        self._program, self.bundle, self.tick = program, program.bundle if program else None, tick
+
+    @property
+    def program(self) -> Program:
+        if self._program is None:
+            self._program = load_bundle(self.bundle) if self.bundle else load_text("")
+        return self._program
+
+    def __getstate__(self) -> dict[str, object]:
+        """A program cannot be pickled, but it can be loaded again."""
+        return vars(self) | {"_program": None}
+
+
+def common_origin(origins: Sequence[Origin]) -> Origin:
+    """The first that has a tick, or else the first that has a spec."""
+    timed = [one for one in origins if one.tick is not None]
+    if other := next((one for one in timed if one.tick != timed[0].tick), None):
+        message = f"these systems have ticks of different lengths, {timed[0].tick} and {other.tick}"
+        raise SpecError.at(None, message, "load them with the same tick")
+    return next((one for one in (*timed, *origins) if one.bundle), Origin())
 
 
 class Minimised(NamedTuple):
@@ -92,9 +111,8 @@ class SystemCore:
         >>> print(cell.transitions(0)[1])
         0 --a·¬c--> 1
         """
-        return tuple(
-            one for source in (self.states if state is None else [state]) for one in self._row(source)
-        )
+        sources = self.states if state is None else [state]
+        return tuple(one for source in sources for one in self._row(source))
 
     def step(self, state: Hashable, inputs: Iterable[str] = ()) -> tuple[Hashable, frozenset[str]]:
         """The state after `state` on these `inputs`, and this tick's outputs. Jitter waits while it may.
@@ -119,11 +137,8 @@ class SystemCore:
         """
         if isinstance(self._source, ExplicitSystem):
             return self._source.constraints
-        instance = (
-            instance_of(self._source.original, self._origin)
-            if isinstance(self._source, Minimised)
-            else self._source
-        )
+        source = self._source
+        instance = instance_of(source.original, self._origin) if isinstance(source, Minimised) else source
         with budget_for(limits, progress) as budget:
             return *map(Constraint, (1, 2, 3)), tables.outputs_follow_state(instance, budget)
 
@@ -144,7 +159,7 @@ class SystemCore:
         >>> cell = mcheck.loads("import excitable").system("Cell(inf)")
         >>> cell.draw().save("cell.dot")
         """
-        from mcheck.api.pictures import transition_diagram
+        from mcheck.output.drawing.diagram import transition_diagram
         from mcheck.output.drawing.wiring import wiring
 
         if network:
@@ -177,6 +192,9 @@ class SystemCore:
         >>> cell.simulate({"a": [4]}, ticks=10).ticks_of("b")
         [5]
         """
+        from mcheck.api.traces import Trace, recast
+        from mcheck.traces.building.from_pulses import run_pulses
+
         tick = self.instance.circuit.tick
         length = None if ticks is None else in_ticks("`ticks`", ticks, tick)
         given = by_name("`pulses`", pulses, '{"a": [0, 7]}')
@@ -263,6 +281,8 @@ def _ticks_of(name: str, pulses: Iterable[Time], tick: Quantity | None) -> list[
 
 
 def in_ticks(what: str, time: Time, tick: Quantity | None) -> int:
+    from mcheck.traces.timescale import ticks_in
+
     if isinstance(time, str):
         try:
             time = Quantity.parse(time)

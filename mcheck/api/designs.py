@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from mcheck.api.results import Report, ScenarioReport, public_result
 from mcheck.api.traces import recast
-from mcheck.arguments import require, wrong_type
+from mcheck.arguments import require, require_listener
 from mcheck.check.sweep.options import SweepOptions
 from mcheck.check.sweep.sweeper import Sweeper
 from mcheck.design import results as plain
@@ -30,7 +30,7 @@ class DesignReport(plain.DesignReport, Report):
     scenarios: tuple[ScenarioReport, ...]
 
     def _document(self) -> Document:
-        from mcheck.output.json.designs import design_document
+        from mcheck.output.json.report import design_document
 
         return design_document(self)
 
@@ -55,14 +55,12 @@ def search_designs(
     require("`sweep`", sweep, SweepOptions | None, "a SweepOptions")
     require("`seed`", seed, int, "a whole number")
     require("`effort`", effort, int, "a whole number")
-    if on_design and not callable(on_design):
-        raise wrong_type("`on_design`", "a function", on_design)
+    require_listener("`on_design`", on_design)
     if effort < 1:
         raise SpecError.at(None, f"`effort` must be at least 1, and is {effort}")
     if sweep and sweep.checkpoint:
-        raise SpecError.at(
-            None, "a search for a design takes no checkpoint", "give the best so far with `from`"
-        )
+        hint = "give the best so far with `from`"
+        raise SpecError.at(None, "a search for a design takes no checkpoint", hint)
     if not program.design_space.choices:
         message = f"nothing to design: `{program.name}` has no value to choose"
         raise SpecError.at(None, message, "add one such as `choose length in 1..40`")

@@ -22,11 +22,10 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.quantities import LENGTH, TIME, Dimension, Quantity
 from mcheck.model.scenario import Question, Scenario
 from mcheck.output.gels import reports
-from mcheck.output.lines import render
+from mcheck.output.lines import WIDTH_OF_A_FILE, render
 from mcheck.traces import trace as plain
 
 GelSetting: TypeAlias = float | str | Quantity
-_WIDTH = 100
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ class Experiment:
             save_film(self._apparatus, self._source, self.trace.length, path_of(path), budget)
 
     def __str__(self) -> str:
-        return render(reports.experiment_lines(self.trace, self.pulses, self.gel, _WIDTH)).rstrip()
+        return render(reports.experiment_lines(self.trace, self.pulses, self.gel, WIDTH_OF_A_FILE)).rstrip()
 
 
 def react(
@@ -114,7 +113,9 @@ class GelWindow:
     edges: tuple[GelEdge, ...]
 
     def __str__(self) -> str:
-        return render(reports.edge_lines(self.name, self.param, self.edges, self.gel, _WIDTH)).rstrip()
+        return render(
+            reports.edge_lines(self.name, self.param, self.edges, self.gel, WIDTH_OF_A_FILE)
+        ).rstrip()
 
 
 def gel_windows(

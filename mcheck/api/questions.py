@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from mcheck.api.asking import Drive, scenario_about, statements_of
-from mcheck.api.core import SystemCore
-from mcheck.api.results import Result
-from mcheck.api.running import RunOptions, run_scenarios
+from mcheck.api.core import Listener, SystemCore
 from mcheck.api.settings import Setting
-from mcheck.engines.budget import Limits, Progress
+from mcheck.engines.budget import Budget, Limits
 from mcheck.logic.stack import room_for_formulas
+
+if TYPE_CHECKING:
+    from mcheck.api.results import Result
 
 
 class Askable(SystemCore):
@@ -24,7 +26,7 @@ class Askable(SystemCore):
         params: Mapping[str, Setting] | None = None,
         engine: str = "auto",
         limits: Limits | None = None,
-        progress: Callable[[Progress], None] | None = None,
+        progress: Listener | None = None,
     ) -> Result:
         """Whether a property holds on every run, as `assert` asks. If not, the result has a `trace`.
 
@@ -34,7 +36,7 @@ class Askable(SystemCore):
                 also be a list of whole `drive` lines. Other inputs keep the system's drivers, or are free.
             assume: A linear formula, or several. Only runs that satisfy them count.
             params: The values of each name that the texts use: a number, a `range`, a pair or a text.
-            engine: `"auto"`, `"table"` or `"timed"`.
+            engine: `"auto"`, `"table"`, `"timed"` or `"clocked"`.
             limits: Bounds on the search. A question that meets one is unknown.
             progress: Called now and then with a `Progress`.
 
@@ -47,7 +49,7 @@ class Askable(SystemCore):
         False
         """
         statements = statements_of("assert", formula, drive, assume, params)
-        return self._answer(statements, RunOptions(limits, engine, progress))
+        return self._answer(statements, engine, limits, progress)
 
     def find(
         self,
@@ -59,7 +61,7 @@ class Askable(SystemCore):
         explain: bool = False,
         engine: str = "auto",
         limits: Limits | None = None,
-        progress: Callable[[Progress], None] | None = None,
+        progress: Listener | None = None,
     ) -> Result:
         """The parameter values at which a property holds on every run (`must`) and on some run (`may`).
 
@@ -74,7 +76,7 @@ class Askable(SystemCore):
         3..5
         """
         statements = statements_of("find", formula, drive, assume, params)
-        return self._answer(statements, RunOptions(limits, engine, progress, explain=explain))
+        return self._answer(statements, engine, limits, progress, explain)
 
     def measure(
         self,
@@ -85,7 +87,7 @@ class Askable(SystemCore):
         params: Mapping[str, Setting] | None = None,
         engine: str = "auto",
         limits: Limits | None = None,
-        progress: Callable[[Progress], None] | None = None,
+        progress: Listener | None = None,
     ) -> Result:
         """The least and the greatest value of a delay or a rate, as the result's `extremes`.
 
@@ -98,12 +100,22 @@ class Askable(SystemCore):
         Extremes(min=7, max=7)
         """
         statements = statements_of("measure", quantity, drive, assume, params)
-        return self._answer(statements, RunOptions(limits, engine, progress))
+        return self._answer(statements, engine, limits, progress)
 
     @room_for_formulas()
-    def _answer(self, statements: list[str], options: RunOptions) -> Result:
+    def _answer(
+        self,
+        statements: list[str],
+        engine: str,
+        limits: Limits | None,
+        progress: Listener | None,
+        explain: bool = False,
+    ) -> Result:
+        from mcheck.api.running import run_scenarios
+
         program = self._origin.program
         scenario, warnings = scenario_about(self.instance, program, statements)
-        (report,) = run_scenarios(program, [(scenario, scenario.questions)], options)
+        chosen = [(scenario, scenario.questions)]
+        (report,) = run_scenarios(program, chosen, Budget(limits, progress), engine, explain)
         (result,) = report.results
         return replace(result, warnings=(*warnings, *result.warnings))

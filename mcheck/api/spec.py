@@ -10,14 +10,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from mcheck.api.results import Report, Result, ScenarioReport, public_result
-from mcheck.api.running import RunOptions, run_scenarios
 from mcheck.api.settings import Setting, settings_as_text
 from mcheck.arguments import path_of, require, texts_of
-from mcheck.check.sweep.options import SweepOptions
 from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.engines import memory
-from mcheck.engines.budget import Budget, Limits, Progress
+from mcheck.engines.budget import Budget, Limits
 from mcheck.logic.stack import room_for_formulas
 from mcheck.model.loading import Program, load_file, load_text
 from mcheck.model.scenario import Question, Scenario
@@ -26,9 +23,12 @@ from mcheck.syntax.text import normal_name
 from mcheck.wording import did_you_mean, listing
 
 if TYPE_CHECKING:
+    from mcheck.api.core import Listener
     from mcheck.api.designs import DesignReport
     from mcheck.api.gels import GelWindow
+    from mcheck.api.results import Report, Result, ScenarioReport
     from mcheck.api.system import System
+    from mcheck.check.sweep.options import SweepOptions
 
 _Report = TypeVar("_Report", bound="Report")
 
@@ -131,16 +131,15 @@ class Spec:
 
     def properties(self, only: Iterable[str] = ()) -> list[str]:
         """Each `scenario.property` that the names select, or all. It is not part of the public interface."""
-        names = list(only)
-        return [
-            f"{one.name}.{asked.name}" for one in self._program.scenarios for asked in _chosen(one, names)
-        ]
+        return [f"{one.name}.{asked.name}" for one, questions in self._selected(only) for asked in questions]
 
     def has_region(self, only: Iterable[str] = ()) -> bool:
         """Whether the names, or else the whole spec, include a `find` or a `measure` over parameters."""
-        names, swept = list(only), [scenario for scenario in self._program.scenarios if scenario.params]
-        _require_sound(scenario for scenario in self._program.scenarios if _chosen(scenario, names))
-        return any(one.kind in ("find", "measure") for scenario in swept for one in _chosen(scenario, names))
+        chosen = self._selected(only)
+        _require_sound(scenario for scenario, _ in chosen)
+        return any(
+            one.kind in ("find", "measure") for scenario, asked in chosen if scenario.params for one in asked
+        )
 
     @room_for_formulas()
     def verify(
@@ -153,7 +152,7 @@ class Spec:
         strict: bool = False,
         explain: bool | int = False,
         sweep: SweepOptions | None = None,
-        progress: Callable[[Progress], None] | None = None,
+        progress: Listener | None = None,
         on_result: Callable[[ScenarioReport], None] | None = None,
         on_first_point: Callable[[str, dict[str, ParamValue]], None] | None = None,
     ) -> Report:
@@ -175,17 +174,18 @@ class Spec:
         >>> mcheck.load("specs/counter.q").verify("too_early", limits=mcheck.Limits(timeout="1m")).status
         'pass'
         """
-        names = list(texts_of("`only`", only))
-        if unknown := [name for name in names if not self.selects(name)]:
-            raise SpecError(Diagnostic(f"`{name}` names no scenario or property") for name in unknown)
-        chosen = [(one, questions) for one in self._program.scenarios if (questions := _chosen(one, names))]
-        if not chosen:
+        from mcheck.api.results import Report
+        from mcheck.api.running import run_scenarios
+
+        names = texts_of("`only`", only)
+        if not (chosen := self._selected(names)):
             raise nothing_to_verify([self._program.name], names)
         _require_sound(scenario for scenario, _ in chosen)
-        options = RunOptions(
-            limits, engine, progress, reduce, strict, explain, sweep, on_result, on_first_point
+        budget = Budget(limits, progress)
+        scenarios = run_scenarios(
+            self._program, chosen, budget, engine, explain, reduce, strict, sweep, on_result, on_first_point
         )
-        return Report(run_scenarios(self._program, chosen, options), self.warnings, strict)
+        return Report(scenarios, self.warnings, strict)
 
     @room_for_formulas()
     def design(
@@ -196,7 +196,7 @@ class Spec:
         limits: Limits | None = None,
         engine: str = "auto",
         sweep: SweepOptions | None = None,
-        progress: Callable[[Progress], None] | None = None,
+        progress: Listener | None = None,
         on_design: Callable[[DesignReport], None] | None = None,
     ) -> DesignReport:
         """Chooses the values of its `choose` lines, proves that they work, and gives the rules around them.
@@ -229,7 +229,7 @@ class Spec:
         limits: Limits | None = None,
         engine: str = "auto",
         reduce: bool = True,
-        progress: Callable[[Progress], None] | None = None,
+        progress: Listener | None = None,
     ) -> _Report:
         """The report, with the runs at the `edges` of each `find`'s windows.
 
@@ -242,6 +242,7 @@ class Spec:
         >>> [edge.outside.params for edge in spec.explain(spec.verify("window"))["window"].edges]
         [{'gap': 34}, {'gap': 38}]
         """
+        from mcheck.api.results import Report, public_result
         from mcheck.check.window_edges import has_few_edges, with_edges
         from mcheck.design.results import DesignReport, reported_values
         from mcheck.engines.portfolio import Portfolio
@@ -271,7 +272,7 @@ class Spec:
         *,
         within: str = "0.05 s",
         limits: Limits | None = None,
-        progress: Callable[[Progress], None] | None = None,
+        progress: Listener | None = None,
         **settings: float | str,
     ) -> list[GelWindow]:
         """For each `find` about a drawn network, the edges of its windows in the model and in the chemistry.
@@ -287,10 +288,8 @@ class Spec:
         """
         from mcheck.api.gels import gel_windows
 
-        names, scenarios = list(texts_of("`only`", only)), self._program.scenarios
-        if unknown := [name for name in names if not self.selects(name)]:
-            raise SpecError(Diagnostic(f"`{name}` names no scenario or property") for name in unknown)
-        finds = [(one, asked) for one in scenarios for asked in _chosen(one, names) if asked.kind == "find"]
+        chosen = self._selected(texts_of("`only`", only))
+        finds = [(one, asked) for one, questions in chosen for asked in questions if asked.kind == "find"]
         if not finds:
             raise SpecError.at(None, f"there is no `find` to check in `{self._program.name}`")
         _require_sound(scenario for scenario, _ in finds)
@@ -310,13 +309,20 @@ class Spec:
         >>> mcheck.loads("import excitable").system("Line(40)")
         <System Line(40)  a,c:d,b>
         """
-        from mcheck.api.origin import Origin
+        from mcheck.api.core import Origin
         from mcheck.api.system import System  # Verifying has no use for the algebra.
 
         require("`model`", model, str, 'a text such as "Line(40)"')
         asked = (scenario.questions for scenario in self._program.scenarios if scenario.name == model.strip())
         instance = self._program.instance(model, reading_pause(limits))
         return System(instance, next(asked, ()), Origin(self._program, instance.circuit.tick))
+
+    def _selected(self, only: Iterable[str]) -> list[tuple[Scenario, list[Question]]]:
+        """Each scenario with those of its questions that the names select, if there are any."""
+        names = list(only)
+        if unknown := [name for name in names if not self.selects(name)]:
+            raise SpecError(Diagnostic(f"`{name}` names no scenario or property") for name in unknown)
+        return [(one, questions) for one in self._program.scenarios if (questions := _chosen(one, names))]
 
 
 def reading_pause(limits: Limits | None) -> Callable[[], None]:

@@ -4,28 +4,25 @@ from __future__ import annotations
 
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from mcheck import tables
-from mcheck.api.core import Listener, Minimised, instance_of
+from mcheck.api.core import Listener, Minimised, Origin, common_origin, instance_of
 from mcheck.api.netlist import Netlist, interface_of
-from mcheck.api.origin import Origin, common_origin
 from mcheck.api.questions import Askable
-from mcheck.api.traces import Trace, recast
 from mcheck.arguments import by_name, require, texts_of
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Limits, budget_for
 from mcheck.limits import TABLE_TICKS
 from mcheck.model.algebra import composition
-from mcheck.model.algebra.explicit import (
-    Arrow,
-    ExplicitSystem,
-    check_names,
-    explicit_system,
-)
+from mcheck.model.algebra.explicit import Arrow, ExplicitSystem, check_names, explicit_system
 from mcheck.model.algebra.restriction import restricted
 from mcheck.model.drivers import Limited
 from mcheck.model.flattening import flatten
 from mcheck.model.network import Model
+
+if TYPE_CHECKING:
+    from mcheck.api.traces import Trace
 
 
 class System(Askable):
@@ -179,10 +176,7 @@ class System(Askable):
     @property
     def drawn_states(self) -> int:
         """The paper's count: the minimal states, less those that numbered arrows stand for."""
-        source = self._source
-        return (
-            source.relation.drawn_states() if isinstance(source, Minimised) else self.minimise().drawn_states
-        )
+        return self.minimise()._minimal_relation(None, None).drawn_states()
 
     def save_mask(
         self, path: str | os.PathLike[str], *, pixel: str | None = None, screen: tuple[int, int] | None = None
@@ -210,6 +204,8 @@ class System(Askable):
         >>> [run.ticks_of("b") + run.ticks_of("d") for run in runs]
         [[1], []]
         """
+        from mcheck.api.traces import Trace, recast
+
         require("`other`", other, System, "a System")
         with budget_for(limits, progress) as budget:
             runs = tables.distinguishing_runs(self.instance, other.instance, budget)

@@ -10,7 +10,7 @@ import click
 
 from mcheck.cli import options
 from mcheck.cli.console import Console, Exit
-from mcheck.cli.loading import load_specs, unknown_document
+from mcheck.cli.loading import load_spec, unknown_document
 from mcheck.cli.progress import StatusLine
 
 if TYPE_CHECKING:
@@ -48,8 +48,7 @@ def compare(
     from mcheck.output.lines import Piece, wrapped
 
     with StatusLine(console, "reading") as status:
-        (spec,) = load_specs([file], settings, limits)
-        console.warnings(spec.warnings)
+        spec = load_spec(console, file, settings, limits)
         try:
             left, right = (spec.system(model, limits=limits) for model in models)
             status.begin("comparing")

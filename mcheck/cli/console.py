@@ -62,7 +62,7 @@ class _Stream:
             self._file.write(text)
             self._file.flush()
         except OSError as error:
-            # The work goes on, for the sake of its files and exit code. Python flushes once more at exit.
+            # The work goes on, for its files and its exit code. Later writes and flushes go nowhere.
             self.error = error
             with open(os.devnull, "w") as sink:
                 os.dup2(sink.fileno(), self._file.fileno())

@@ -14,7 +14,6 @@ from mcheck.cli import options
 from mcheck.cli.console import EXIT_CODES, Console, Exit
 from mcheck.cli.loading import load_specs
 from mcheck.cli.progress import StatusLine
-from mcheck.cli.sweeping import workers_of
 
 if TYPE_CHECKING:
     from mcheck import Limits
@@ -60,18 +59,19 @@ def design(
     Each design that it shows is proved, as by `verify`. A time limit and Ctrl-C keep the best so far. With no
     design, the exit code is 1 if there is proved to be none, and otherwise 3.
     """
+    from mcheck.output.files import check_outputs, write_whole
     from mcheck.output.text.designs import design_lines, news
 
     with StatusLine(console, "reading") as status:
         (spec,) = load_specs([file], settings, limits)
-        options.check_outputs([html], spec.files)
+        check_outputs([html], spec.files)
         status.begin("searching")
         found = spec.design(
             seed=seed,
             effort=effort,
             limits=limits,
             engine=engine,
-            sweep=workers_of(jobs, scheduler),
+            sweep=options.sweep_options(jobs, scheduler),
             progress=status,
             on_design=lambda better: console.say(news(better)),
         )
@@ -85,15 +85,12 @@ def design(
             dict.fromkeys([*found.warnings, *(one for result in found for one in result.warnings)])
         )
         if as_json:
-            from mcheck.output.json.designs import design_document
+            from mcheck.output.json.report import design_document
 
             console.show_json(design_document(found))
         else:
             console.show(design_lines(found, console.width))
         if html:
-            from mcheck.output.files import whole_file
-
-            with whole_file(html) as page:
-                page.write(found.to_html())
+            write_whole(html, found.to_html())
             console.renewed.add("html")
     return Exit.INTERRUPTED if found.stopped == "interrupted" else EXIT_CODES[found.status]

@@ -11,11 +11,10 @@ import click
 from mcheck.cli import options
 from mcheck.cli.console import Console, Exit
 from mcheck.cli.loading import model_to_write
-from mcheck.cli.progress import StatusLine
 from mcheck.diagnostics import SpecError
 
 if TYPE_CHECKING:
-    from mcheck import Limits, System
+    from mcheck import Limits
 
 _EPILOG = """\b
 Examples:
@@ -39,34 +38,27 @@ def export(
     MODEL is a model expression such as 'Line(40)', whose inputs are all free, or the name of a scenario: its
     model with its drivers and, in Promela, its properties.
     """
+    from mcheck.output.files import whole_file, write_whole
+
     suffix = output.suffix.lower()
     if suffix not in (".pml", ".npz"):
         raise SpecError.at(None, f"cannot tell what to write to `{output}`", "end its name in .pml or .npz")
     with model_to_write(console, file, model, output, settings, limits) as (system, status):
-        write = _write_promela if suffix == ".pml" else _write_archive
-        write(system, output, limits, status)
+        if suffix == ".pml":
+            from mcheck.engines.budget import budget_for
+            from mcheck.output.promela.program import promela_text
+
+            status.begin("writing")
+            with budget_for(limits, status) as budget:
+                budget.begin("writing")
+                text = promela_text(system.instance, system.questions, budget)
+            write_whole(output, text)
+        else:
+            from mcheck.output.npz import write_npz
+
+            status.begin("enumerating")
+            table = system.table(limits=limits, progress=status)
+            status.begin("writing")
+            with whole_file(output, binary=True) as archive:
+                write_npz(table, archive)
     return Exit.PASSED
-
-
-def _write_promela(system: System, output: Path, limits: Limits, status: StatusLine) -> None:
-    from mcheck.engines.budget import budget_for
-    from mcheck.output.files import whole_file
-    from mcheck.output.promela.program import promela_text
-
-    status.begin("writing")
-    with budget_for(limits, status) as budget:
-        budget.begin("writing")
-        text = promela_text(system.instance, system.questions, budget)
-    with whole_file(output) as file:
-        file.write(text)
-
-
-def _write_archive(system: System, output: Path, limits: Limits, status: StatusLine) -> None:
-    from mcheck.output.files import whole_file
-    from mcheck.output.npz import write_npz
-
-    status.begin("enumerating")
-    table = system.table(limits=limits, progress=status)
-    status.begin("writing")
-    with whole_file(output, binary=True) as archive:
-        write_npz(table, archive)

@@ -12,7 +12,7 @@ import click
 
 from mcheck.cli import options, simulate
 from mcheck.cli.console import Console, Exit
-from mcheck.cli.loading import load_specs
+from mcheck.cli.loading import load_spec, unknown_document
 from mcheck.cli.progress import StatusLine
 
 if TYPE_CHECKING:
@@ -43,15 +43,14 @@ def _gel_options(command: options.Command) -> options.Command:
             )
             console.say(reason)
             if console.wants_json:
-                console.show_json({"status": "unknown", "limit": stop.limit, "reason": reason})
+                console.show_json(unknown_document(stop) | {"reason": reason})
             return Exit.UNKNOWN
 
     decorated: options.Command = with_gel
     for name, meaning in reversed(_SETTINGS.items()):
         decorated = click.option(f"--{name}", type=float, metavar="NUMBER", help=meaning)(decorated)
-    return click.option("--grid", metavar="LENGTH", help="The distance between cells, as in 0.1mm.")(
-        decorated
-    )
+    grid = click.option("--grid", metavar="LENGTH", help="The distance between cells, as in 0.1mm.")
+    return grid(decorated)
 
 
 def _times(context: click.Context, param: click.Parameter, text: str | None) -> list[int | Quantity]:
@@ -106,34 +105,24 @@ def react(
     that it describes, unless options change them. The exit code is 1 if either has a pulse that the other
     lacks.
     """
-    if given and saved:
-        raise click.UsageError("--pulse and --trace do not go together, since a trace has its own pulses")
+    simulate.refuse_both(given, saved)
     if times and not picture:
         raise click.UsageError("--at gives the times of a --picture")
 
     from mcheck.api import gels
-    from mcheck.output.files import prepare_directory
+    from mcheck.output.files import check_outputs
     from mcheck.output.gels import films, reports
     from mcheck.output.json.trace import saved_document
-    from mcheck.output.json.trace_reading import read_recording
-    from mcheck.output.trace_files import save_traces
     from mcheck.traces.building.from_pulses import rerun
     from mcheck.traces.timescale import ticks_in
 
     with StatusLine(console, "reading") as status:
-        recording = read_recording(saved) if saved else None
-        spec = simulate.spec_for(file, settings, recording.params if recording else {})
-        console.warnings(spec.warnings)
-        system, inputs = spec.system(model), [file, *spec.files, *([saved] if saved else [])]
+        system, recording, inputs = simulate.prepare_run(console, file, model, settings, saved, traces)
         films.check_names(picture, film)
-        options.check_outputs([picture, film], inputs)
+        check_outputs([picture, film], inputs)
         tick = system.instance.circuit.tick
-        moments, ticks = (
-            [ticks_in(time, tick) for time in times],
-            None if length is None else ticks_in(length, tick),
-        )
-        if traces:
-            prepare_directory(traces)
+        moments = [ticks_in(time, tick) for time in times]
+        ticks = None if length is None else ticks_in(length, tick)
         status.begin("simulating the model")
         run = rerun(system.instance, recording)[0] if recording else system.simulate(given)
         experiment = gels.react(run, ticks, limits=limits, progress=status, **gel)
@@ -145,8 +134,7 @@ def react(
         else:
             console.show(reports.experiment_lines(trace, experiment.pulses, experiment.gel, console.width))
         if traces:
-            spared = [saved.stem] if saved and options.is_among(traces / saved.name, [saved]) else []
-            save_traces([(trace.circuit.name, trace)], traces, spared)
+            simulate.save_run(trace, traces, saved)
         if picture:
             experiment.save_picture(picture, moments, limits=limits, progress=status)
         if film:
@@ -187,8 +175,7 @@ def edges(
     from mcheck.output.gels import reports
 
     with StatusLine(console, "reading") as status:
-        (spec,) = load_specs([file], settings, limits)
-        console.warnings(spec.warnings)
+        spec = load_spec(console, file, settings, limits)
         windows = spec.gel_windows(only, within=within, limits=limits, progress=status, **gel)
     found = [(window.name, window.param, window.edges, window.gel) for window in windows]
     if as_json:
@@ -265,9 +252,10 @@ def mask(
     settings: Mapping[str, str],
 ) -> int:
     """Write a drawn network's channels in black on white, at true scale and width, to print or to project."""
+    from mcheck.output.files import check_outputs
+
     with StatusLine(console, "writing the mask"):
-        (spec,) = load_specs([file], settings)
-        console.warnings(spec.warnings)
-        options.check_outputs([output], [file, *spec.files])
+        spec = load_spec(console, file, settings)
+        check_outputs([output], [file, *spec.files])
         spec.system(model).save_mask(output, pixel=pixel, screen=screen)
     return Exit.PASSED

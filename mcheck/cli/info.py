@@ -11,7 +11,7 @@ import click
 
 from mcheck.cli import options
 from mcheck.cli.console import Console, Exit
-from mcheck.cli.loading import load_specs, unknown_document
+from mcheck.cli.loading import load_spec, unknown_document
 from mcheck.cli.progress import StatusLine
 
 if TYPE_CHECKING:
@@ -56,8 +56,7 @@ def info(
     from mcheck.tables import refuse_jitter
 
     with StatusLine(console, "reading") as status:
-        (spec,) = load_specs([file], settings, limits)
-        console.warnings(spec.warnings)
+        spec = load_spec(console, file, settings, limits)
         try:
             system = spec.system(model, limits=limits)
         except LimitReached as stop:

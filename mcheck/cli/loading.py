@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, NoReturn
 import click
 
 from mcheck.cli.console import Console, Exit
-from mcheck.cli.options import check_outputs
 from mcheck.cli.progress import StatusLine
 from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.output.json.document import Document
@@ -43,12 +42,22 @@ def load_specs(
     return specs
 
 
+def load_spec(
+    console: Console, file: Path, settings: Mapping[str, str], limits: Limits | None = None
+) -> Spec:
+    """It shows the spec's warnings."""
+    (spec,) = load_specs([file], settings, limits)
+    console.warnings(spec.warnings)
+    return spec
+
+
 @contextmanager
 def model_to_write(
     console: Console, file: Path, model: str, output: Path, settings: Mapping[str, str], limits: Limits
 ) -> Iterator[tuple[System, StatusLine]]:
     """For a command that writes one file about one model. A limit ends it with nothing written."""
     from mcheck import LimitReached
+    from mcheck.output.files import check_outputs
 
     check_outputs([output], [file])
     with StatusLine(console, "reading") as status:

@@ -105,11 +105,8 @@ def run(arguments: Sequence[str]) -> int:
     """Run a command line, and give its exit code. A command returns its own, or raises SpecError."""
     console = Console(wants_json="--json" in arguments)
     code = _exit_code(arguments, console)
-    if (
-        code not in (Exit.PASSED, Exit.FAILED)
-        and arguments
-        and arguments[0] in ("verify", "design", "simulate")
-    ):
+    writes_reports = arguments and arguments[0] in ("verify", "design", "simulate")
+    if writes_reports and code not in (Exit.PASSED, Exit.FAILED):
         _clear_up(arguments, console, code)
     return code
 

@@ -6,21 +6,21 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
 
-import click
-
-from mcheck.cli.options import PATH, Command
+from mcheck.api.results import Report
+from mcheck.api.spec import Spec, reading_pause
+from mcheck.claims.points import Inquiry
+from mcheck.cli.options import NetlistOptions
 from mcheck.diagnostics import SpecError
+from mcheck.engines.budget import Budget, Limits
+from mcheck.engines.portfolio import Portfolio
+from mcheck.model.arrivals import clock_lead
+from mcheck.model.circuit import Circuit
+from mcheck.model.loading import Program, load_text
+from mcheck.model.quantities import TIME, Quantity
+from mcheck.model.scenario import Scenario
 from mcheck.wording import did_you_mean, listing
-
-if TYPE_CHECKING:
-    from mcheck import Limits, Report, Spec
-    from mcheck.model.circuit import Circuit
-    from mcheck.model.loading import Program
-    from mcheck.model.scenario import Scenario
 
 _FEMTOSECOND = Fraction(1, 10**15)
 _SHORTEST, _PERIOD_STEP = 1000, 10
@@ -30,51 +30,7 @@ _SLOWEST = 20
 _SAFE = "G !(any part is violated)"
 
 
-class NetlistOptions(NamedTuple):
-    clocks: tuple[str, ...]
-    top: str | None
-    arrivals: tuple[str, ...]
-    spread: str | None
-    computes: Path | None
-
-
-def netlist_options(command: Command) -> Command:
-    """Add the options for Verilog, which the command gets as one argument, `netlist`."""
-
-    @click.option(
-        "--clock",
-        "clocks",
-        metavar="PORT[=PERIOD]",
-        multiple=True,
-        help="For Verilog: a clock, as in clk=25ps. With no period, or a range, find the least. Repeatable.",
-    )
-    @click.option("--top", metavar="MODULE", help="For Verilog: the module to check.")
-    @click.option(
-        "--arrival",
-        "arrivals",
-        metavar="[PORT=]TIME",
-        multiple=True,
-        help="For Verilog: when data comes after the clock's port pulses, or `never`. Repeatable.",
-    )
-    @click.option("--spread", metavar="SHARE", help="For Verilog: let every delay vary, as in 2%.")
-    @click.option("--computes", type=PATH, metavar="FILE", help="For Verilog: prove the function in FILE.")
-    @wraps(command)
-    def with_netlist(*args: Any, **rest: Any) -> int:
-        return command(*args, netlist=NetlistOptions(*map(rest.pop, NetlistOptions._fields)), **rest)
-
-    return with_netlist
-
-
-def is_design(files: Sequence[Path], options: NetlistOptions) -> bool:
-    from mcheck.model.builders.sources import netlist_kind
-
-    if not (found := any(netlist_kind(file.name) for file in files)) and any(options):
-        message = "--clock, --top, --arrival, --spread and --computes are for Verilog files"
-        raise SpecError.at(None, message, "in a spec, the scenarios say this")
-    return found
-
-
-def load_design(
+def load_netlist(
     files: Sequence[Path],
     options: NetlistOptions,
     settings: Mapping[str, str],
@@ -82,9 +38,6 @@ def load_design(
     say: Callable[[str], None],
 ) -> Spec:
     """A `.q` file among the others gives models for cells."""
-    from mcheck.api.spec import Spec, reading_pause
-    from mcheck.model.loading import load_text
-
     pause = reading_pause(limits)
     imports = "".join(f"import {_quoted(file)}\n" for file in dict.fromkeys(files))
     program = load_text(f"import sfq\n{imports}tick 0.001 ps\n", "<options>", pause=pause, is_whole=False)
@@ -103,10 +56,6 @@ def load_design(
 
 def _too_short(scenario: Scenario, limits: Limits) -> int:
     """A period that does not work, and is not far below those that do. Far shorter ones are slow to try."""
-    from mcheck.claims.points import Inquiry
-    from mcheck.engines.budget import Budget
-    from mcheck.engines.portfolio import Portfolio
-
     question = scenario.questions[0]._replace(kind="assert", expect_fail=True)
     portfolio, (first, index) = Portfolio("auto", Budget(limits)), scenario.params["period"]
     assert index is not None
@@ -119,7 +68,7 @@ def _too_short(scenario: Scenario, limits: Limits) -> int:
 
 
 def least_period_sentence(report: Report) -> str | None:
-    """A shorter window than the last one only works because data lands a beat late."""
+    """It is the start of the last window. Earlier windows work only because data lands a beat late."""
     for result in report.results:
         if result.kind == "find" and result.status != "unknown":
             windows, slowest = result.windows(), result.params["period"].high
@@ -150,8 +99,6 @@ def _top(program: Program, named: str | None) -> str:
 
 def _times(option: str, text: str) -> tuple[int, int]:
     """The ends of a time or a range."""
-    from mcheck.model.quantities import TIME, Quantity
-
     try:
         ends = [Quantity.parse(one) for one in text.split("..", 1)]
     except ValueError:
@@ -168,18 +115,16 @@ def _times(option: str, text: str) -> tuple[int, int]:
 
 
 def _written(low: int, high: int | None = None) -> str:
-    from mcheck.model.quantities import Quantity
-
     ends = dict.fromkeys([low, low if high is None else high])
     return "..".join(str(Quantity.of(end, "fs").to("ps")) for end in ends)
 
 
 class _Scenarios:
+    """Writes the scenarios that the options ask for."""
+
     def __init__(
         self, circuit: Circuit, model: str, options: NetlistOptions, say: Callable[[str], None]
     ) -> None:
-        from mcheck.model.arrivals import clock_lead
-
         self._circuit, self._model, self._computes = circuit, model, options.computes
         usual = [name for name in circuit.inputs if name.lower() in ("clk", "clock")]
         self._clocks: dict[str, tuple[int, int] | None] = {}

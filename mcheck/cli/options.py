@@ -1,20 +1,21 @@
-"""Options that several commands share. The engine stays unloaded until a command needs it."""
+"""Options that come in groups, or that several commands share. No engine is imported until one runs."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
+from inspect import signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import click
 
 from mcheck import amounts
-from mcheck.diagnostics import Diagnostic, SpecError
+from mcheck.diagnostics import Diagnostic
 from mcheck.output.json.document import FORMAT, require_format
 
 if TYPE_CHECKING:
+    from mcheck import Limits, SweepOptions
     from mcheck.model.circuit import Circuit
 
 Command: TypeAlias = Callable[..., int]
@@ -80,54 +81,98 @@ traces_option = click.option(
 )
 
 
-def limit_options(command: Command) -> Command:
-    """Add --max-states, --max-memory and --timeout, which the command gets as one argument, `limits`."""
+def bundled(
+    name: str, build: Callable[..., object], *options: Callable[[Command], Command]
+) -> Callable[[Command], Command]:
+    """Adds any `options`. The values that `build` takes reach the command as its result, called `name`."""
 
-    @click.option("--max-states", type=COUNT, metavar="N", help="Give up a search at N states, as in 50M.")
-    @click.option(
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def with_bundle(*args: Any, **given: Any) -> int:
+            values = {key: given.pop(key) for key in signature(build).parameters}
+            return command(*args, **given, **{name: build(**values)})
+
+        decorated: Command = with_bundle
+        for option in reversed(options):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate
+
+
+def _limits(max_states: int | None, max_memory: int | None, timeout: float | None) -> Limits:
+    from mcheck.engines.budget import Limits, for_a_command
+
+    return for_a_command(Limits(max_states, max_memory, timeout))
+
+
+limit_options = bundled(
+    "limits",
+    _limits,
+    click.option("--max-states", type=COUNT, metavar="N", help="Give up a search at N states, as in 50M."),
+    click.option(
         "--max-memory",
         type=SIZE,
         metavar="SIZE",
         help="Give up a search at SIZE, as in 500M or 4G. By default, just before memory runs out.",
-    )
-    @click.option(
+    ),
+    click.option(
         "--timeout", type=DURATION, metavar="TIME", help="Give up after TIME, as in 90s, 10m or 2h."
-    )
-    @wraps(command)
-    def limited(
-        *args: Any, max_states: int | None, max_memory: int | None, timeout: float | None, **rest: Any
-    ) -> int:
-        from mcheck.engines.budget import Limits, for_a_command
-
-        return command(*args, limits=for_a_command(Limits(max_states, max_memory, timeout)), **rest)
-
-    return limited
+    ),
+)
 
 
-def check_outputs(outputs: Iterable[Path | None], inputs: Collection[Path]) -> None:
-    """Refuse, before any long work, an output file that cannot be written or that would replace an input."""
-    from mcheck.output.files import check_file
+class Outputs(NamedTuple):
+    """What `verify` is asked to write. All but the directory `traces` are files."""
 
-    for path in filter(None, outputs):
-        check_file(path)
-        check_is_no_input(path, inputs)
-
-
-def is_among(path: Path, files: Iterable[Path]) -> bool:
-    return os.path.isfile(path) and any(path.samefile(one) for one in files if one.is_file())
+    traces: Path | None
+    junit: Path | None
+    html: Path | None
+    testbench: Path | None
+    csv: Path | None
+    plot: Path | None
 
 
-def check_is_no_input(path: Path, inputs: Iterable[Path]) -> None:
-    if is_among(path, inputs):
-        raise SpecError.at(None, f"will not write `{path}`: it names a spec or another input")
+class NetlistOptions(NamedTuple):
+    clocks: tuple[str, ...]
+    top: str | None
+    arrivals: tuple[str, ...]
+    spread: str | None
+    computes: Path | None
 
 
-def check_trace_directory(directory: Path, inputs: Iterable[Path]) -> None:
-    """The names of the traces are not known yet, so refuse any input there that could have one of them."""
-    for path in inputs:
-        if path.suffix.lower() in (".json", ".vcd") and path.resolve().parent == directory.resolve():
-            message = f"will not save traces in `{directory}`: they could replace the input `{path.name}`"
-            raise SpecError.at(None, message, "name another directory")
+netlist_options = bundled(
+    "netlist",
+    NetlistOptions,
+    click.option(
+        "--clock",
+        "clocks",
+        metavar="PORT[=PERIOD]",
+        multiple=True,
+        help="For Verilog: a clock, as in clk=25ps. With no period, or a range, find the least. Repeatable.",
+    ),
+    click.option("--top", metavar="MODULE", help="For Verilog: the module to check."),
+    click.option(
+        "--arrival",
+        "arrivals",
+        metavar="[PORT=]TIME",
+        multiple=True,
+        help="For Verilog: when data comes after the clock's port pulses, or `never`. Repeatable.",
+    ),
+    click.option("--spread", metavar="SHARE", help="For Verilog: let every delay vary, as in 2%."),
+    click.option("--computes", type=PATH, metavar="FILE", help="For Verilog: prove the function in FILE."),
+)
+
+
+def sweep_options(jobs: int | None, scheduler: str | None, checkpoint: Path | None = None) -> SweepOptions:
+    from mcheck import SweepOptions
+
+    if scheduler:
+        import logging
+
+        # Dask logs a traceback when it loses its scheduler, which is reported as an error anyway.
+        logging.getLogger("distributed.client").disabled = True
+    return SweepOptions(jobs, scheduler, checkpoint)
 
 
 def unmatched_patterns(patterns: Sequence[str], circuits: Iterable[Circuit]) -> list[Diagnostic]:

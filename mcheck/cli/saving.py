@@ -2,13 +2,64 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from mcheck.api.results import Report
+from mcheck.api.spec import Spec
+from mcheck.check.sweep.options import SweepOptions
 from mcheck.cli.console import Console
+from mcheck.cli.leftovers import remove_report, remove_traces
+from mcheck.cli.options import Outputs
+from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import LimitReached, Limits, pause_for_writing
-from mcheck.output.files import remove_report, remove_traces, whole_file
+from mcheck.output.files import (
+    check_is_no_input,
+    check_is_no_spec,
+    check_outputs,
+    head_of,
+    prepare_directory,
+    write_whole,
+)
+
+
+def check_files(
+    outputs: Outputs,
+    sweep: SweepOptions,
+    selected: Sequence[tuple[Spec, Sequence[str]]],
+    inputs: Sequence[Path],
+) -> None:
+    """Refuses at the start any output that would fail, or overwrite another file, after a long search."""
+    traces, *files = outputs
+    if traces:
+        _prepare_traces(traces, inputs)
+    check_outputs(files, inputs)
+    if sweep.checkpoint:
+        if len(selected) > 1:
+            raise SpecError.at(None, "a checkpoint belongs to one spec", "verify the files one at a time")
+        check_is_no_input(checkpoint := Path(sweep.checkpoint), inputs)
+        if not head_of(checkpoint):  # Any other content is refused when the checkpoint is read.
+            check_is_no_spec(checkpoint)
+    paths = [os.path.realpath(path) for path in (sweep.checkpoint, *files) if path]
+    if twice := next((path for path in paths if paths.count(path) > 1 and path != os.devnull), None):
+        raise SpecError.at(None, f"two options would write the same file, `{twice}`")
+    if (outputs.csv or outputs.plot) and not any(spec.has_region(names) for spec, names in selected):
+        option = "--csv" if outputs.csv else "--plot"
+        raise SpecError.at(None, f"{option} has nothing to save: no `find` or `measure` has a `param`")
+    if outputs.plot:
+        from mcheck.output.regions.plot import check_plot
+
+        check_plot(outputs.plot)
+
+
+def _prepare_traces(directory: Path, inputs: Sequence[Path]) -> None:
+    """The names of the traces are not known yet, so it refuses any input there that could have one."""
+    prepare_directory(directory)
+    for path in inputs:
+        if path.suffix.lower() in (".json", ".vcd") and path.resolve().parent == directory.resolve():
+            message = f"will not save traces in `{directory}`: they could replace the input `{path.name}`"
+            raise SpecError.at(None, message, "name another directory")
 
 
 class Saver:
@@ -66,8 +117,7 @@ class Saver:
         self._write("html", path, report_page(explained, remarks, patterns))
 
     def _write(self, option: str, path: Path, text: str) -> None:
-        with whole_file(path) as file:
-            file.write(text)
+        write_whole(path, text)
         self._console.renewed.add(option)
 
     def _give_up(self, message: str) -> None:

@@ -17,9 +17,11 @@ from mcheck.cli.progress import StatusLine
 from mcheck.diagnostics import Diagnostic, Source, SpecError
 
 if TYPE_CHECKING:
-    from mcheck import Spec
+    from mcheck import System
     from mcheck.model.quantities import Quantity
+    from mcheck.traces.building.from_pulses import Recording
     from mcheck.traces.timescale import Timescale
+    from mcheck.traces.trace import Trace
 
 _EPILOG = """\b
 Examples:
@@ -44,9 +46,8 @@ def pulses_in(
         times = list(map(_time, _SPACE_BEFORE_A_UNIT.sub("", listed).replace(",", " ").split()))
         if not name or not equals or None in times:
             raise click.BadParameter(f"`{text}` is not an input and its ticks, as in c1=0,36 or c1=0,35.5s")
-        if any(isinstance(time, int) and time for time in times) and not all(
-            isinstance(one, int) for one in times
-        ):
+        counted = [time for time in times if isinstance(time, int)]
+        if any(counted) and len(counted) < len(times):
             raise click.BadParameter(f"`{text}` has times both with and without a unit; give each its unit")
         pulses.setdefault(name, []).extend(time for time in times if time is not None)
     return pulses
@@ -126,31 +127,17 @@ def simulate(
     Drivers fire as late as they may, and jitter is as short as it may be. The exit code is 1 if the run
     differs from the saved one.
     """
-    if given and saved:
-        raise click.UsageError("--pulse and --trace do not go together, since a trace has its own pulses")
-
-    from mcheck.output.files import file_stem, prepare_directory, whole_file
+    from mcheck.output.files import check_outputs, write_whole
     from mcheck.output.json.trace import saved_document
     from mcheck.output.text.runs import comparison_lines, run_lines
     from mcheck.traces.building.from_pulses import rerun, run_pulses
     from mcheck.traces.timescale import ticks_in, timescale_for
 
+    refuse_both(given, saved)
     with StatusLine(console, "reading") as status:
-        recording = None
-        if saved:
-            from mcheck.output.json.trace_reading import read_recording
-
-            recording = read_recording(saved)
-        spec = spec_for(file, settings, recording.params if recording else {})
-        console.warnings(spec.warnings)
-        system = spec.system(model)
+        system, recording, inputs = prepare_run(console, file, model, settings, saved, traces)
         console.warnings(options.unmatched_patterns(patterns, [system.instance.circuit]))
-        inputs, stem = [file, *spec.files], file_stem(system.name, set())
-        if traces:
-            prepare_directory(traces)
-            for suffix in (".json", ".vcd"):
-                options.check_is_no_input(traces / (stem + suffix), inputs)
-        options.check_outputs([html], [*inputs, *([saved] if saved else [])])
+        check_outputs([html], inputs)
         tick = system.instance.circuit.tick
         pulses = {name: [ticks_in(time, tick) for time in times] for name, times in given.items()}
         ticks = None if length is None else ticks_in(length, tick)
@@ -169,19 +156,14 @@ def simulate(
             console.show(run_lines(trace, difference, console.width, patterns))
             console.show(comparison_lines(difference, console.width, trace.timescale) if recording else [])
         if traces:
-            from mcheck.output.trace_files import save_traces
-
             # A run that differs must not replace the saved one, or the next replay would pass.
             is_another = difference is not None or ticks is not None
-            spares = is_another and saved and options.is_among(traces / f"{stem}.json", [saved])
-            (used,) = save_traces([(system.name, trace)], traces, [stem] if spares else [])
-            if spares:
-                console.say(f"`{saved}` is kept, and this run is saved as `{traces / used}.json`")
+            if other := save_run(trace, traces, saved if is_another else None):
+                console.say(f"`{saved}` is kept, and this run is saved as `{other}`")
         if html:
             from mcheck.output.html.page import trace_page
 
-            with whole_file(html) as page:
-                page.write(trace_page(trace, difference, patterns))
+            write_whole(html, trace_page(trace, difference, patterns))
             console.renewed.add("html")
     return Exit.FAILED if difference else Exit.PASSED
 
@@ -201,9 +183,46 @@ def _within(
     return {name: [time for time in times if time < ticks] for name, times in pulses.items()}
 
 
-def spec_for(file: Path, settings: Mapping[str, str], saved: Mapping[str, int | Quantity]) -> Spec:
-    """The parameters of a saved trace stand in for any that --set does not give."""
+def refuse_both(pulses: Mapping[str, object], saved: Path | None) -> None:
+    if pulses and saved:
+        raise click.UsageError("--pulse and --trace do not go together, since a trace has its own pulses")
+
+
+def prepare_run(
+    console: Console,
+    file: Path,
+    model: str,
+    settings: Mapping[str, str],
+    saved: Path | None,
+    traces: Path | None,
+) -> tuple[System, Recording | None, list[Path]]:
+    """The system, the saved run and the files read. The run's parameters stand in for any not set."""
+    from mcheck.output.files import check_is_no_input, file_stem, prepare_directory
+
+    recording = None
+    if saved:
+        from mcheck.output.json.trace_reading import read_recording
+
+        recording = read_recording(saved)
     (spec,) = load_specs([file], settings)
-    if defaults := {name: str(value) for name, value in saved.items() if name in spec.settable}:
+    params = recording.params if recording else {}
+    if defaults := {name: str(value) for name, value in params.items() if name in spec.settable}:
         (spec,) = load_specs([file], {**defaults, **settings})
-    return spec
+    console.warnings(spec.warnings)
+    system, inputs = spec.system(model), [file, *spec.files]
+    if traces:
+        prepare_directory(traces)
+        for suffix in (".json", ".vcd"):
+            check_is_no_input(traces / (file_stem(system.name, set()) + suffix), inputs)
+    return system, recording, [*inputs, saved] if saved else inputs
+
+
+def save_run(trace: Trace, directory: Path, kept: Path | None) -> Path | None:
+    """Where the run would replace the file that is `kept`, it takes another name, which is returned."""
+    from mcheck.output.files import file_stem, is_among
+    from mcheck.output.trace_files import save_traces
+
+    usual = file_stem(trace.circuit.name, set())
+    spared = [usual] if kept and is_among(directory / f"{usual}.json", [kept]) else []
+    (stem,) = save_traces([(trace.circuit.name, trace)], directory, spared)
+    return directory / f"{stem}.json" if spared else None

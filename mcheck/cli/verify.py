@@ -11,9 +11,8 @@ import click
 from mcheck.cli import options
 from mcheck.cli.console import EXIT_CODES, Console, Exit
 from mcheck.cli.loading import load_specs
-from mcheck.cli.netlists import NetlistOptions, is_design, least_period_sentence, load_design, netlist_options
+from mcheck.cli.options import PATH, NetlistOptions, Outputs
 from mcheck.cli.progress import StatusLine
-from mcheck.cli.sweeping import RegionFiles, check_sweep, sweep_options
 from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.wording import did_you_mean, listing
 
@@ -30,7 +29,7 @@ Examples:
 
 
 @click.command(epilog=_EPILOG)
-@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=options.PATH)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=PATH)
 @click.option(
     "--only",
     metavar="NAME",
@@ -45,7 +44,7 @@ Examples:
 @options.format_option
 @options.traces_option
 @options.html_option
-@click.option("--junit", type=options.PATH, metavar="FILE", help="Write the results as JUnit XML.")
+@click.option("--junit", type=PATH, metavar="FILE", help="Write the results as JUnit XML.")
 @click.option(
     "--engine",
     metavar="NAME",
@@ -54,11 +53,15 @@ Examples:
 )
 @click.option("--stats", is_flag=True, help="Show each question's engine, its work, and where the time went.")
 @click.option("--no-reduce", is_flag=True, help="Search the full model, with no part minimised or lumped.")
-@netlist_options
-@click.option(
-    "--testbench", type=options.PATH, metavar="FILE", help="Save a failing run as a Verilog test bench."
-)
-@sweep_options
+@options.netlist_options
+@click.option("--testbench", type=PATH, metavar="FILE", help="Save a failing run as a Verilog test bench.")
+@click.option("--csv", type=PATH, metavar="FILE", help="Save each find and measure, a row for each point.")
+@click.option("--plot", type=PATH, metavar="FILE", help="Plot them, as .png, .svg or .pdf.")
+@click.option("--jobs", type=int, metavar="N", help="Sweep in N processes, and use at most N threads.")
+@click.option("--scheduler", metavar="ADDRESS", help="Sweep on a Dask cluster, on a trusted network.")
+@click.option("--checkpoint", type=PATH, metavar="FILE", help="Keep finished points, and go on from them.")
+@options.bundled("sweep", options.sweep_options)
+@options.bundled("outputs", Outputs)
 @options.limit_options
 @click.pass_obj
 def verify(
@@ -70,16 +73,12 @@ def verify(
     explain: bool,
     patterns: tuple[str, ...],
     as_json: bool,
-    traces: Path | None,
-    html: Path | None,
-    junit: Path | None,
     engine: str,
     stats: bool,
     no_reduce: bool,
     netlist: NetlistOptions,
-    testbench: Path | None,
     sweep: SweepOptions,
-    regions: RegionFiles,
+    outputs: Outputs,
     limits: Limits,
 ) -> int:
     """Check the properties of each scenario in the files.
@@ -89,35 +88,28 @@ def verify(
     """
     from mcheck.api.spec import nothing_to_verify
     from mcheck.cli.reporting import Reporter
-    from mcheck.cli.saving import Saver
-    from mcheck.output.files import prepare_directory
+    from mcheck.cli.saving import Saver, check_files
 
-    interrupted, has_no_spec = False, is_design(files, netlist)
-    reporter = Reporter(console, patterns)
+    interrupted, is_verilog = False, _is_verilog(files, netlist)
+    reporter = Reporter(console, patterns, as_json, len(files) > 1 and not is_verilog, stats, explain)
     explained_edges: bool | int = explain
-    if not as_json:
-        from mcheck.cli.text_reporting import TextReporter
+    if explain and not (as_json or outputs.traces or outputs.html or outputs.junit):
         from mcheck.output.text.edges import MOST_EDGES
 
-        reporter = TextReporter(console, patterns, len(files) > 1 and not has_no_spec, stats, explain)
-        # The terminal shows only the first edges, so the others are explained only for a file.
-        if explain and not (traces or html or junit):
-            explained_edges = MOST_EDGES
+        explained_edges = MOST_EDGES  # The terminal shows no more.
     with StatusLine(console, "reading") as status:
-        if has_no_spec:
-            specs = [load_design(files, netlist, settings, limits, console.say)]
+        if is_verilog:
+            from mcheck.cli import netlists
+
+            specs = [netlists.load_netlist(files, netlist, settings, limits, console.say)]
         else:
             specs = load_specs(files, settings, limits)
-        selected, inputs = _select(specs, only), [path for spec in specs for path in spec.files]
+        selected = _select(specs, only)
         properties = [name for spec, names in selected for name in spec.properties(names)]
         if not properties:
             console.warnings(warning for spec in specs for warning in spec.warnings)
             raise nothing_to_verify(files, only)
-        if traces:
-            prepare_directory(traces)
-            options.check_trace_directory(traces, inputs)
-        options.check_outputs([junit, html, testbench, *regions], inputs)
-        check_sweep(sweep, regions, selected, [junit, html, testbench], inputs)
+        check_files(outputs, sweep, selected, [path for spec in specs for path in spec.files])
         try:
             for spec, names in selected:
                 reporter.begin(spec.warnings)
@@ -147,25 +139,24 @@ def verify(
         remarks = ["interrupted"] if interrupted else []
         remarks += ["warnings fail when strict"] if fails_strictly else []
         reporter.close(remarks)
-        if has_no_spec and (sentence := least_period_sentence(report)):
+        if is_verilog and (sentence := netlists.least_period_sentence(report)):
             console.say(sentence)
         saver = Saver(console, report, limits)
-        if testbench:
-            saver.bench(testbench)
+        if outputs.testbench:
+            saver.bench(outputs.testbench)
         if as_json:
             from mcheck.output.json.report import report_document
 
-            document = report_document(report)
-            console.show_json(({"interrupted": True} if interrupted else {}) | document)
-        if traces:
-            saver.traces(traces, properties)
-        if junit:
-            saver.junit(junit, remarks)
-        if regions.csv and not interrupted:
-            saver.csv(regions.csv)
-        if regions.plot and not interrupted:
-            saver.plot(regions.plot)
-        if html:
+            console.show_json(({"interrupted": True} if interrupted else {}) | report_document(report))
+        if outputs.traces:
+            saver.traces(outputs.traces, properties)
+        if outputs.junit:
+            saver.junit(outputs.junit, remarks)
+        if outputs.csv and not interrupted:
+            saver.csv(outputs.csv)
+        if outputs.plot and not interrupted:
+            saver.plot(outputs.plot)
+        if outputs.html:
             explained = report
             try:
                 # Only the page gets these edges, so that asking for it changes no other output.
@@ -176,11 +167,20 @@ def verify(
             except KeyboardInterrupt:
                 interrupted = True
             status.begin("writing")
-            saver.page(html, explained, remarks, patterns)
+            saver.page(outputs.html, explained, remarks, patterns)
     if interrupted:
         return Exit.INTERRUPTED
     code = Exit.FAILED if fails_strictly else EXIT_CODES[report.status]
     return Exit.UNKNOWN if saver.is_cut_short and code == Exit.PASSED else code
+
+
+def _is_verilog(files: Sequence[Path], netlist: NetlistOptions) -> bool:
+    from mcheck.model.builders.sources import netlist_kind
+
+    if not (found := any(netlist_kind(file.name) for file in files)) and any(netlist):
+        message = "--clock, --top, --arrival, --spread and --computes are for Verilog files"
+        raise SpecError.at(None, message, "in a spec, the scenarios say this")
+    return found
 
 
 def _select(specs: Sequence[Spec], only: Sequence[str]) -> list[tuple[Spec, tuple[str, ...]]]:

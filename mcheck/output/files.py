@@ -1,7 +1,4 @@
-"""Writes files whole or not at all, and removes an earlier run's, so that they are not taken for this one's.
-
-An earlier run's file is told by its content, so one that mcheck did not write is never removed.
-"""
+"""Writes files whole or not at all, and never in place of an input."""
 
 from __future__ import annotations
 
@@ -15,7 +12,7 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from mcheck.diagnostics import SpecError
-from mcheck.wording import cause_of
+from mcheck.wording import cause_of, listing
 
 _LONGEST_STEM = 120
 """In bytes. Most file systems allow 255 for a name."""
@@ -23,16 +20,29 @@ _LOOKED_AT = 1 << 16
 _START_OF_A_SPEC = re.compile(r"(?:\s|#.*)*+(?:import|const|let|machine|network|model|scenario|tick)[ \t]+\S")
 PLOT_MARK = "mcheck --plot"
 """What a plot's metadata names as its maker."""
-_REPORT = re.compile(
-    rb'<\?xml [^>]*>\s*<testsuites [^>]*name="mcheck"'
-    rb"|<!DOCTYPE html>[^\0]{0,999}<title>[^<]* \xc2\xb7 mcheck</title>"
-    rb"|file,scenario,property[,\n]"
-)
-_TRACE = {
-    ".json": re.compile(rb'\{"format": [0-9]+, "name": "[^\n]*?", "model": "'),
-    ".vcd": re.compile(rb"(?:\$(?:comment|timescale) [^$]*\$end\s+)*\$version mcheck \$end"),
-}
-_AFTER_THE_PROPERTY = re.compile(r"(?:\.min|\.max|\.(?:must|may)\.(?:in|out)side\..*)?(?:-[0-9]{1,3})?$")
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Collection[Path]) -> None:
+    """Refuse, before any long work, an output file that cannot be written or that would replace an input."""
+    for path in filter(None, outputs):
+        check_file(path)
+        check_is_no_input(path, inputs)
+
+
+def is_among(path: Path, files: Iterable[Path]) -> bool:
+    return os.path.isfile(path) and any(path.samefile(one) for one in files if one.is_file())
+
+
+def check_is_no_input(path: Path, inputs: Iterable[Path]) -> None:
+    if is_among(path, inputs):
+        raise SpecError.at(None, f"will not write `{path}`: it names a spec or another input")
+
+
+def suffix_of(path: Path, suffixes: Collection[str], refusal: str = "cannot tell the format of") -> str:
+    """The suffix in lower case. Raises SpecError unless it is one of these."""
+    if (suffix := path.suffix.lower()) not in suffixes:
+        raise SpecError.at(None, f"{refusal} `{path}`", f"end its name in {listing(suffixes, 'or')}")
+    return suffix
 
 
 def check_file(path: Path) -> None:
@@ -72,6 +82,11 @@ def prepare_directory(path: Path) -> None:
             raise SpecError.at(None, f"cannot write into `{path}`: it is not a directory")
         path.mkdir(parents=True, exist_ok=True)
         _probe(path)
+
+
+def write_whole(path: Path, content: str | bytes) -> None:
+    with whole_file(path, binary=isinstance(content, bytes)) as file:
+        file.write(content)
 
 
 @contextmanager
@@ -148,36 +163,3 @@ def _reported(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise SpecError.at(None, f"cannot write `{path}`: {cause_of(error)}") from error
-
-
-def remove_report(path: Path) -> None:
-    """JUnit XML, a page, a CSV file or a plot."""
-    if _REPORT.match(head := head_of(path)) or (head and _is_plot(path)):
-        _remove(Path(os.path.realpath(path)))
-
-
-def remove_traces(
-    directory: Path, properties: Iterable[str], kept: Collection[str] = (), suffixes: Iterable[str] = _TRACE
-) -> None:
-    """Those of each `scenario.property`, but for the files whose stems are `kept`."""
-    stems = {file_stem(name, set()) for name in properties}
-    for suffix in suffixes:
-        for path in list(directory.glob(f"*{suffix}")):
-            is_theirs = path.stem in stems or _AFTER_THE_PROPERTY.sub("", path.stem, count=1) in stems
-            if is_theirs and path.stem not in kept and _TRACE[suffix].match(head_of(path)):
-                _remove(path)
-
-
-def _is_plot(path: Path) -> bool:
-    """Each of the three formats has the mark in a field of its own. A PDF's is near its end."""
-    fields = [f"Software\0{PLOT_MARK}", f"<dc:title>{PLOT_MARK}<", f"/Creator ({PLOT_MARK})"]
-    content = path.read_bytes() if path.suffix.lower() in (".png", ".svg", ".pdf") else b""
-    return any(field.encode() in content for field in fields)
-
-
-def _remove(path: Path) -> None:
-    try:
-        path.unlink(missing_ok=True)
-    except OSError as error:
-        message = f"cannot remove `{path}`, which is out of date: {cause_of(error)}"
-        raise SpecError.at(None, message) from error

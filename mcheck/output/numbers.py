@@ -15,12 +15,6 @@ def number_of(value: Amount | Quantity) -> Amount:
     return value.number if isinstance(value, Quantity) else value
 
 
-def plain_number(value: int | float | Quantity) -> int | float:
-    if not isinstance(value, Quantity):
-        return value
-    return int(value.number) if value.number.denominator == 1 else float(value.number)
-
-
 def unit_symbol(value: object) -> str | None:
     return (value.shown_unit.symbol or None) if isinstance(value, Quantity) else None
 

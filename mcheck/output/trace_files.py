@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from mcheck.check.results import Report, Result
-from mcheck.diagnostics import SpecError
-from mcheck.output.files import file_stem, whole_file
+from mcheck.output.files import file_stem, suffix_of, whole_file
 from mcheck.output.json.document import json_text
 from mcheck.output.json.trace import saved_document
 from mcheck.output.waveforms.writing import write_vcd
@@ -20,22 +19,16 @@ def save_trace(
     trace: Trace, path: Path, name: str, follow_link: bool = True, pause: Callable[[], None] = lambda: None
 ) -> None:
     """In the format that the path's suffix names."""
-    if path.suffix.lower() == ".v":
-        from mcheck.output.testbench import bench_text
-
-        text = bench_text(trace)
-        with whole_file(path, follow_link=follow_link) as file:
-            file.write(text)
-        return
-    if path.suffix.lower() not in _SUFFIXES:
-        raise SpecError.at(
-            None, f"cannot save a trace as `{path}`", "end its name in `.json`, `.vcd` or `.v`"
-        )
+    suffix = suffix_of(path, (*_SUFFIXES, ".v"), "cannot save a trace as")
     with whole_file(path, follow_link=follow_link) as file:
-        if path.suffix.lower() == ".vcd":
+        if suffix == ".json":
+            file.write(json_text({"name": name, **saved_document(trace)}))
+        elif suffix == ".vcd":
             write_vcd(trace, file, pause)
         else:
-            file.write(json_text({"name": name, **saved_document(trace)}))
+            from mcheck.output.testbench import bench_text
+
+            file.write(bench_text(trace))
 
 
 def save_traces(

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 
 import mcheck
+from mcheck.engines.budget import Budget
 from mcheck.output.promela import program as promela
 from tests.agreement.evidence import share_of_examples
 from tests.oracles.strategies import cases, optional_cases
@@ -37,7 +38,7 @@ def spin(program, tmp_path_factory):
 
 
 def exported(system):
-    return promela.promela_text(system.instance, system.questions)
+    return promela.promela_text(system.instance, system.questions, Budget(None))
 
 
 def summary(text, number):

@@ -7,17 +7,22 @@ is their only transition the run is a numbered arrow, and otherwise it is an int
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from mcheck.diagnostics import SpecError
+from mcheck.engines.budget import LimitReached, Limits, checked_limits, with_max_states
 from mcheck.model.algebra.explicit import Relation, Transition
+from mcheck.model.scenario import Instance
 from mcheck.output.drawing.dot import ACCENT, FAINT, TINT, Drawing, drawing_of, escaped, statement, table_of
+from mcheck.tables import TableRelation, choice_name
 
-MOST_NODES = 300
-MOST_ARROWS = 1000
-ADVICE = (
+_MOST_NODES = 300
+_MOST_ARROWS = 1000
+_ADVICE = (
     "restrict its inputs with `drive` in a scenario, draw one of its parts, or draw the wiring with --network"
 )
+_MOST_STATES_TO_FOLD = 1_100_000
+"""Enough for the longest delay that a table takes, which folds into one arrow."""
 _BOX_NOTE = "n [g]: n ticks while g holds; below it, what interrupts"
 _ARROWS_WORTH_POLISHING = 150
 
@@ -34,7 +39,31 @@ class Node(NamedTuple):
         return self.ticks > 1 and len(self.transitions) > 1
 
 
-def nodes_of(relation: Relation, has_one_predecessor: Callable[[Hashable], bool], name: str) -> list[Node]:
+def transition_diagram(
+    instance: Instance, enumerate_within: Callable[[Limits], Relation], folded: bool, limits: Limits | None
+) -> Drawing:
+    """A system that outgrows the search is refused as too large, unless the caller set that limit."""
+    circuit, limits = instance.circuit, checked_limits(limits)
+    cap = limits.max_states or (_MOST_STATES_TO_FOLD if folded else _MOST_NODES)
+    try:
+        relation = enumerate_within(with_max_states(limits, cap))
+    except LimitReached as stop:
+        if limits.max_states or stop.limit != "max-states":
+            raise
+        message = f"`{circuit.name}` is too large to read as a diagram: it has more than {cap:,} states"
+        raise SpecError.at(None, message, _ADVICE) from None
+
+    def can_fold(state: Hashable) -> bool:
+        return folded and bool(cast(TableRelation, relation).sole_predecessors[cast(int, state)] >= 0)
+
+    notes = [f"driven: {', '.join(instance.drivers)}"] if instance.drivers else []
+    if any(leaf.machine.has_jitter for leaf in circuit.leaves):
+        notes.append(f"{choice_name(0)}: jitter ends the wait of the first part that may choose, and so on")
+    interface = f"{','.join(circuit.inputs)}:{','.join(circuit.outputs)}"
+    return _drawn(_nodes_of(relation, can_fold, circuit.name), interface, notes, renumber=folded)
+
+
+def _nodes_of(relation: Relation, has_one_predecessor: Callable[[Hashable], bool], name: str) -> list[Node]:
     """In breadth-first order. Raises SpecError as soon as there are too many to read."""
     initial = relation.states[0]
     queue, seen, nodes, arrows = [initial], {initial}, [], 0
@@ -49,10 +78,10 @@ def nodes_of(relation: Relation, has_one_predecessor: Callable[[Hashable], bool]
             if transition.target not in seen:
                 seen.add(transition.target)
                 queue.append(transition.target)
-        if len(queue) > MOST_NODES or arrows > MOST_ARROWS:
-            excess = f"{MOST_ARROWS:,} arrows" if arrows > MOST_ARROWS else f"{MOST_NODES} nodes"
+        if len(queue) > _MOST_NODES or arrows > _MOST_ARROWS:
+            excess = f"{_MOST_ARROWS:,} arrows" if arrows > _MOST_ARROWS else f"{_MOST_NODES} nodes"
             size = f"its {len(relation.states):,} states need more than {excess}"
-            raise SpecError.at(None, f"`{name}` is too large to read as a diagram: {size}", ADVICE)
+            raise SpecError.at(None, f"`{name}` is too large to read as a diagram: {size}", _ADVICE)
     return nodes
 
 
@@ -71,7 +100,7 @@ def _longest_run(node: Node, relation: Relation, has_one_predecessor: Callable[[
     return node
 
 
-def diagram(nodes: Sequence[Node], interface: str, notes: Sequence[str], renumber: bool) -> Drawing:
+def _drawn(nodes: Sequence[Node], interface: str, notes: Sequence[str], renumber: bool) -> Drawing:
     nodes = _in_reading_order(nodes)
     places = {node.state: place for place, node in enumerate(nodes)}
     lines = [statement("node", shape="circle", width=0.36, margin=0.02)]

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mcheck.diagnostics import SpecError
-from mcheck.output.files import whole_file
+from mcheck.output.files import write_whole
 from mcheck.output.lines import printable
 
 FONT = "Helvetica"
@@ -73,9 +73,7 @@ class Drawing:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a .svg, .png, .pdf or .dot file. All but the last need Graphviz."""
         kind = format_of(Path(path))
-        content = self.dot.encode() if kind == "dot" else _rendered(self.dot, kind)
-        with whole_file(Path(path), binary=True) as file:
-            file.write(content)
+        write_whole(Path(path), self.dot.encode() if kind == "dot" else _rendered(self.dot, kind))
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         try:

@@ -17,14 +17,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 Pair: TypeAlias = tuple[int, int]
-
-_STIFFNESS = 3
-"""Forks and lines keep their shapes, at the cost of distances further apart."""
 Points: TypeAlias = NDArray[np.complex128]
 Nodes: TypeAlias = NDArray[np.int64]
 Lengths: TypeAlias = NDArray[np.float64]
 Graph: TypeAlias = Sequence[Mapping[int, float]]
 """For each node, its neighbours and how far away each should be."""
+
+_STIFFNESS = 3
+"""Forks and lines keep their shapes, at the cost of distances further apart."""
 _MOST_PAIRS = 50_000
 _FEWEST_PIVOTS = 12
 _NEAR_NEIGHBOURS = 12
@@ -34,7 +34,7 @@ _MOST_FURTHER_STARTS = 24
 _GOLDEN_ANGLE = 2.399963
 
 
-def place(
+def place_wiring(
     count: int, edges: Mapping[Pair, float], braces: Mapping[Pair, float], terminals: Sequence[int]
 ) -> Points:
     """`braces` are further distances to keep, which are not drawn. The first terminal is at the top left."""
@@ -113,6 +113,12 @@ def kept_apart(points: Points, radii: Lengths) -> Points:
             break
         points += 0.5 * (gaps * shares).sum(axis=1)
     return points
+
+
+def box_of(points: Points) -> tuple[complex, complex]:
+    """The corner with the least coordinates, and the size."""
+    corner = complex(points.real.min(), points.imag.min())
+    return corner, complex(points.real.max(), points.imag.max()) - corner
 
 
 def with_least_corner(points: Points, node: int) -> Points:

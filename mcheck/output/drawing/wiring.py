@@ -35,7 +35,7 @@ from mcheck.output.drawing.links import (
     terminal_label,
     terminals_of,
 )
-from mcheck.output.drawing.placement import Pair, place
+from mcheck.output.drawing.placement import Pair, place_wiring
 from mcheck.output.drawing.schematic import is_schematic, schematic
 from mcheck.output.lines import width_of
 
@@ -131,7 +131,8 @@ class _Sketch:
                     pair = self.ends[End(name, one)], self.ends[End(name, other)]
                     braces[pair] = 2 if stem in (one, other) else 1.1
         terminals = [number for end, number in self.ends.items() if not end.part]
-        self._points = (_UNIT * place(len(self._centres) + len(self.ends), edges, braces, terminals)).tolist()
+        count = len(self._centres) + len(self.ends)
+        self._points = (_UNIT * place_wiring(count, edges, braces, terminals)).tolist()
         for name, model in self._models.items():
             if not is_box(model):
                 self._square_up(name, model)

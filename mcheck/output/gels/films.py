@@ -14,10 +14,9 @@ from mcheck.chemistry.reaction import Reaction
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget
 from mcheck.geometry.raster import TILE
-from mcheck.output.files import whole_file
+from mcheck.output.files import suffix_of, whole_file
 from mcheck.output.gels.masks import bounds_of
 from mcheck.traces.trace import Trace
-from mcheck.wording import listing
 
 MOST_SNAPSHOTS = 64
 _SNAPSHOTS = 6
@@ -45,10 +44,10 @@ _PALETTE = np.array(
 
 
 def check_names(picture: Path | None, film: Path | None) -> None:
-    for path, suffixes in ((picture, [".png"]), (film, list(_FILM_FORMATS))):
-        if path and path.suffix.lower() not in suffixes:
-            hint = f"end its name in {listing(suffixes, 'or')}"
-            raise SpecError.at(None, f"cannot tell the format of `{path}`", hint)
+    if picture:
+        suffix_of(picture, [".png"])
+    if film:
+        suffix_of(film, _FILM_FORMATS)
 
 
 def save_snapshots(

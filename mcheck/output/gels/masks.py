@@ -14,7 +14,7 @@ from mcheck.diagnostics import SpecError
 from mcheck.geometry.plan import Polyline, millimetres
 from mcheck.geometry.raster import TILE, rasterise
 from mcheck.model.network import Layout
-from mcheck.output.files import whole_file
+from mcheck.output.files import suffix_of, whole_file, write_whole
 
 _PIXELS_IN_A_WIDTH = 40
 _FEWEST_PIXELS_IN_A_WIDTH = 4
@@ -22,9 +22,7 @@ _FEWEST_PIXELS_IN_A_WIDTH = 4
 
 def save_mask(layout: Layout, path: Path, pixel: float | None, screen: tuple[int, int] | None) -> None:
     """`pixel` is in millimetres. A `screen` has so many pixels across and down."""
-    if path.suffix.lower() not in (".svg", ".png"):
-        raise SpecError.at(None, f"cannot tell the format of `{path}`", "end its name in `.svg` or `.png`")
-    if path.suffix.lower() == ".png":
+    if suffix_of(path, (".svg", ".png")) == ".png":
         if screen and not pixel:
             hint = "give the size of a pixel: the width of the projected picture over its pixels across"
             raise SpecError.at(None, "a screen has no true scale by itself", hint)
@@ -32,8 +30,7 @@ def save_mask(layout: Layout, path: Path, pixel: float | None, screen: tuple[int
     elif pixel or screen:
         raise SpecError.at(None, "an SVG file has no pixels", "end the name in `.png`")
     else:
-        with whole_file(path) as file:
-            file.write(_svg(layout))
+        write_whole(path, _svg(layout))
 
 
 def bounds_of(layout: Layout, margin: float) -> tuple[complex, complex]:

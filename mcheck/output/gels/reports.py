@@ -25,7 +25,7 @@ _FORMATS = {
 }
 
 
-def gel_text(gel: Gel) -> str:
+def _gel_text(gel: Gel) -> str:
     settings = ", ".join(f"{name} {value:g}" for name, value in asdict(gel).items() if name != "grid")
     return f"grid {gel.grid:g} mm, {settings}"
 
@@ -58,18 +58,8 @@ def experiment_lines(trace: Trace, pulses: Sequence[PulsePair], gel: Gel, width:
 
 def experiment_document(pulses: Sequence[PulsePair], gel: Gel) -> Document:
     """It goes beside the keys of the gel's trace."""
-    return {
-        "gel": asdict(gel),
-        "comparison": [
-            {
-                "output": one.output,
-                "model": _number(one.model),
-                "gel": _number(one.gel),
-                "error": _number(one.error),
-            }
-            for one in pulses
-        ],
-    }
+    comparison = [{"output": one.output} | _seconds(one, "model", "gel", "error") for one in pulses]
+    return {"gel": asdict(gel), "comparison": comparison}
 
 
 def edge_lines(name: str, param: str, edges: Sequence[GelEdge], gel: Gel, width: int) -> list[Line]:
@@ -90,13 +80,13 @@ def edges_document(name: str, param: str, edges: Sequence[GelEdge], gel: Gel) ->
         "gel": asdict(gel),
         "edges": [
             {"side": one.side, "safe": one.is_safe, "reason": one.reason}
-            | {key: _number(getattr(one, key)) for key in ("model", "gel", "beyond", "error")}
+            | _seconds(one, "model", "gel", "beyond", "error")
             for one in edges
         ],
     }
 
 
-def errors_of(found: Measurements) -> dict[str, float] | None:
+def _errors_of(found: Measurements) -> dict[str, float] | None:
     """Each as a share of the value on the finer grid."""
     if found.finer is None:
         return None
@@ -107,7 +97,7 @@ def calibration_lines(found: Measurements) -> list[Line]:
     """A library to import, with the measurements as its comment."""
     grids = [f"grid {grid:g} mm" for grid in (found.gel.grid, found.finer_grid)]
     rows: list[tuple[Style, list[str]]] = [("faint", ["", *grids, "error"])]
-    errors = errors_of(found)
+    errors = _errors_of(found)
     for name, text in _texts(found.constants).items():
         finer = [_texts(found.finer)[name], f"{errors[name]:+.1%}"] if found.finer and errors else ["?", "?"]
         rows.append(("plain", [name, text, *finer]))
@@ -126,7 +116,7 @@ def calibration_document(found: Measurements) -> Document:
         "constants": found.constants._asdict(),
         "finer_grid": found.finer_grid,
         "finer": found.finer and found.finer._asdict(),
-        "errors": errors_of(found),
+        "errors": _errors_of(found),
         "reason": found.finer_fault,
     }
 
@@ -159,7 +149,7 @@ def _texts(constants: GelConstants) -> dict[str, str]:
 
 def _heading(title: str, gel: Gel, width: int) -> list[Line]:
     return wrapped(
-        [], [Piece(title, "strong"), Piece(f"   {with_units_attached(gel_text(gel))}", "faint")], width
+        [], [Piece(title, "strong"), Piece(f"   {with_units_attached(_gel_text(gel))}", "faint")], width
     )
 
 
@@ -178,6 +168,6 @@ def _signed(time: Quantity | None) -> str:
     return "" if time is None else f"{'+' * (time.amount > 0)}{time}"
 
 
-def _number(time: Quantity | None) -> float | None:
-    """In seconds."""
-    return None if time is None else float(time.amount)
+def _seconds(found: PulsePair | GelEdge, *fields: str) -> Document:
+    times = {field: getattr(found, field) for field in fields}
+    return {field: None if time is None else float(time.amount) for field, time in times.items()}

@@ -11,7 +11,7 @@ from mcheck.output.html.markup import prose, styled, tag
 from mcheck.output.text.designs import (
     LOST_RACE,
     achieved_text,
-    aim_text,
+    aim_of,
     change_text,
     const_lines,
     race_text,
@@ -22,15 +22,14 @@ from mcheck.output.text.designs import (
 
 
 def design_section(found: DesignReport) -> Markup:
-    values = found.design or (found.nearest_miss and found.nearest_miss.design) or {}
     lost = found.nearest_miss and found.nearest_miss.rule
     return tag(
         "section.design",
         tag("p", styled(verdict_line(found))),
-        tag("pre.code", Markup("\n").join(const_lines(values))),
+        tag("pre.code", Markup("\n").join(const_lines(found))),
         [tag("p", change_text(one)) for one in found.channels],
         [
-            tag("p", tag("code", aim_text(one)), ": ", tag("span.strong", achieved_text(one)))
+            tag("p", tag("code", f"{aim_of(one)} {one.text}"), ": ", tag("span.strong", achieved_text(one)))
             for one in found.objectives
         ],
         [tag("h2", LOST_RACE), _table([lost])] if lost else None,

@@ -10,6 +10,7 @@ import numpy as np
 
 from mcheck.model.machine import Machine
 from mcheck.model.network import Layout, Network
+from mcheck.output.drawing.placement import box_of
 from mcheck.output.html.packing import packed
 from mcheck.output.html.structure import Structure, emitting_leaves
 from mcheck.output.json.document import Document
@@ -33,9 +34,8 @@ def drawn_sheet(structure: Structure, steps: int) -> tuple[np.ndarray, Document]
         return None
     stretches = [*_of_channels(structure, network, layout), *_of_forks(structure, layout)]
     unit = _WIDTHS_IN_A_UNIT * max(layout.widths)
-    everywhere = np.concatenate([one.line.points for one in layout.plan.channels])
-    corner = complex(everywhere.real.min(), everywhere.imag.min())
-    size = (complex(everywhere.real.max(), everywhere.imag.max()) - corner) / unit
+    corner, size = box_of(np.concatenate([one.line.points for one in layout.plan.channels]))
+    size /= unit
 
     places = np.full(structure.size, np.nan, complex)
     for leaf, _, points in stretches:

@@ -11,7 +11,7 @@ from math import ceil, sqrt
 
 import numpy as np
 
-from mcheck.output.drawing.placement import Graph, Points, kept_apart, placed, with_least_corner
+from mcheck.output.drawing.placement import Graph, Points, box_of, kept_apart, placed, with_least_corner
 from mcheck.output.html.drawn_sheet import drawn_sheet
 from mcheck.output.html.packing import packed
 from mcheck.output.html.structure import Structure
@@ -112,7 +112,7 @@ def layout(structure: Structure, order: Sequence[int]) -> Points:
     cells = [_cell_places(structure, cell.leaves) for cell in structure.cells]
     for grid in (*structure.grids, *cells):
         body, *others = leaves = list(grid)
-        corner, size = _box(np.array(list(grid.values())))
+        corner, size = box_of(np.array(list(grid.values())))
         points[leaves] = np.array(list(grid.values())) - corner - size / 2
         members[body], radii[body] = leaves, abs(size) / 2 + 1
         for leaf in others:
@@ -185,14 +185,8 @@ def _rows(count: int) -> Points:
     return points
 
 
-def _box(points: Points) -> tuple[complex, complex]:
-    """The top left corner and the size."""
-    corner = complex(points.real.min(), points.imag.min())
-    return corner, complex(points.real.max(), points.imag.max()) - corner
-
-
 def _shelve(pieces: list[list[int]], points: Points) -> None:
-    boxes = [_box(points[leaves]) for leaves in pieces]
+    boxes = [box_of(points[leaves]) for leaves in pieces]
     width = sqrt(_ASPECT * sum((size.real + _GAP) * (size.imag + _GAP) for _, size in boxes))
     left = top = bottom = 0.0
     for leaves, (corner, size) in zip(pieces, boxes, strict=True):

@@ -45,7 +45,7 @@ def packed(numbers: ArrayLike, kind: str = "<i4") -> str:
 
 
 def packed_ticks(ticks: ArrayLike) -> str:
-    """They go as differences, which repeat in a regular run and so deflate to almost nothing."""
+    """Ticks go as differences, which repeat in a regular run and so deflate to almost nothing."""
     return packed(np.diff(ticks, prepend=0), "<f8")
 
 

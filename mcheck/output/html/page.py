@@ -14,8 +14,8 @@ from mcheck.diagnostics import Diagnostic
 from mcheck.output.html.charts import chart_of
 from mcheck.output.html.designs import design_section, rules_section
 from mcheck.output.html.markup import Content, joined, styled, tag
-from mcheck.output.html.players import Players
-from mcheck.output.html.views import MOST_EDGES, Side, View, views_of
+from mcheck.output.html.players import MOST_EDGES, Players, Side, View, views_of
+from mcheck.output.lines import Line
 from mcheck.output.text.errors import diagnostic_lines
 from mcheck.output.text.results import (
     SYMBOLS,
@@ -63,8 +63,8 @@ def report_page(report: Report, remarks: Sequence[str] = (), patterns: Sequence[
     has_failed = report.status == "fail"
     opened = None if has_failed else next((result for result in results if any(views_of(result))), None)
     content = [
-        warning_blocks(report.warnings),
-        *(scenario_section(scenario, players, opened) for scenario in report.scenarios),
+        _warning_blocks(report.warnings),
+        *(_scenario_section(scenario, players, opened) for scenario in report.scenarios),
     ]
     title = ", ".join(dict.fromkeys(scenario.file for scenario in report.scenarios)) or "No results"
     if isinstance(report, DesignReport):
@@ -74,7 +74,7 @@ def report_page(report: Report, remarks: Sequence[str] = (), patterns: Sequence[
 
 def result_page(result: Result) -> str:
     players = Players(())
-    content = [widening_note(result), result_article(result, players, is_open=True)]
+    content = [_widening_note(result), _result_article(result, players, is_open=True)]
     return _page(result.scenario, None, content, players)
 
 
@@ -103,39 +103,33 @@ def _page(title: str, summary: Content, content: Content, players: Players) -> s
     )
 
 
-def warning_blocks(warnings: Iterable[Diagnostic]) -> Markup:
+def _warning_blocks(warnings: Iterable[Diagnostic]) -> Markup:
     return joined(
-        tag(
-            "div.warning",
-            [tag("div", styled(line)) for line in diagnostic_lines(one, "warning", _EXCERPT_WIDTH)],
-        )
-        for one in warnings
+        tag("div.warning", _divs(diagnostic_lines(one, "warning", _EXCERPT_WIDTH))) for one in warnings
     )
 
 
-def scenario_section(scenario: ScenarioReport, players: Players, opened: Result | None) -> Markup:
+def _divs(lines: Iterable[Line]) -> list[Markup]:
+    return [tag("div", styled(line)) for line in lines]
+
+
+def _scenario_section(scenario: ScenarioReport, players: Players, opened: Result | None) -> Markup:
     """The runs of failures are unfolded from the start, and those of `opened`."""
+    about, file = tag("span.faint", scenario.about), tag("span.faint.file", scenario.file)
     return tag(
         "section.scenario",
-        tag(
-            "h2",
-            scenario.name,
-            " ",
-            tag("span.faint", scenario.about),
-            " ",
-            tag("span.faint.file", scenario.file),
-        ),
-        widening_note(scenario.results[0]) if scenario.results else None,
-        [result_article(one, players, one is opened or one.status == "fail") for one in scenario.results],
+        tag("h2", scenario.name, " ", about, " ", file),
+        _widening_note(scenario.results[0]) if scenario.results else None,
+        [_result_article(one, players, one is opened or one.status == "fail") for one in scenario.results],
     )
 
 
-def widening_note(result: Result) -> Markup | None:
+def _widening_note(result: Result) -> Markup | None:
     note = widening_sentence(result)
     return tag("p.faint", f"{capitalised(note)}.") if note else None
 
 
-def result_article(result: Result, players: Players, is_open: bool) -> Markup:
+def _result_article(result: Result, players: Players, is_open: bool) -> Markup:
     question = (
         tag("div", f"{result.kind} ", " ".join(result.question.split())) if result.must is not None else None
     )
@@ -143,10 +137,10 @@ def result_article(result: Result, players: Players, is_open: bool) -> Markup:
         "article.result",
         tag(f"span.badge.{result.status}", SYMBOLS[result.status], role="img", aria_label=result.status),
         tag("h3", result.name),
-        tag("div.answer", question, [tag("div", styled(line)) for line in answer_lines(result)]),
+        tag("div.answer", question, _divs(answer_lines(result))),
         tag(
             "div.evidence",
-            warning_blocks(result.warnings),
+            _warning_blocks(result.warnings),
             chart_of(result),
             _unreached(result),
             _runs(result, players, is_open),
@@ -167,7 +161,7 @@ def _unreached(result: Result) -> Markup:
 def _runs(result: Result, players: Players, is_open: bool) -> Markup | None:
     views = list(views_of(result))
     if not views:
-        unexplained = result.edges is None and result.may and result.params
+        unexplained = result.edges is None and result.may
         return tag("p.faint", "--explain adds a run on either side of each edge.") if unexplained else None
     summary = "The run" if len(views) == 1 else "The runs"
     if edges := len(result.edges or ()):

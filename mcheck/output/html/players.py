@@ -1,11 +1,13 @@
-"""A run's words and diagram as HTML, with the data from which the page's script makes a player of them."""
+"""The runs that a page shows for a result: their words and diagrams, and the data that plays them."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from markupsafe import Markup
 
+from mcheck.check.results import Edge, Result
 from mcheck.model.network import Model
 from mcheck.output.html.layout import network_document
 from mcheck.output.html.markup import data_block, joined, preformatted, prose, tag
@@ -14,19 +16,70 @@ from mcheck.output.html.races import race_table, routes_document
 from mcheck.output.html.run_data import RunData
 from mcheck.output.html.structure import Structure
 from mcheck.output.html.time_axis import TimeAxis
-from mcheck.output.html.views import Side, View
 from mcheck.output.json.document import Document
-from mcheck.output.lines import Piece
+from mcheck.output.lines import Piece, Style
+from mcheck.output.numbers import amount_text, number_of
+from mcheck.output.text.edges import edge_sentence, edge_title
+from mcheck.output.text.results import ends_of
 from mcheck.output.text.runs import marks_of, race_marks
-from mcheck.output.text.timing_diagram import timing_diagram
+from mcheck.output.text.timing_diagram import Mark, timing_diagram
 from mcheck.traces.explaining.drive_lines import drive_lines
 from mcheck.traces.explaining.sentence import explain
 from mcheck.traces.explaining.story import story_of
 from mcheck.traces.replay.stepper import part_names
 from mcheck.traces.timescale import TimeInUnits, Timescale
+from mcheck.traces.trace import Trace
+from mcheck.wording import setting_text
 
+MOST_EDGES = 40
 _DIAGRAM_WIDTH = 96
 _TITLE_SYMBOLS = {"pass": "✓ ", "fail": "✗ "}
+
+
+class Side(NamedTuple):
+    trace: Trace
+    holds: bool | None
+    """The verdict that the run bears out, or None if it comes without one."""
+    title: str = ""
+    style: Style = "plain"
+    landmarks: tuple[Mark, ...] = ()
+    is_at_edge: bool = False
+    """Whether the view's own sentence tells its race."""
+
+
+class View(NamedTuple):
+    """One run, or two on the same cursor."""
+
+    tab: str
+    sides: tuple[Side, ...]
+    sentence: str = ""
+    hint: str = ""
+
+
+def views_of(result: Result) -> Iterator[View]:
+    for edge in (result.edges or ())[:MOST_EDGES]:
+        yield _edge_view(edge, result)
+    if result.trace:
+        yield View("run", (Side(result.trace, bool(result.holds), setting_text(result.trace.params)),))
+    for name, amount, trace in ends_of(result.extremes):
+        if trace:
+            yield View(f"{name}: {amount_text(amount)}", (Side(trace, True, setting_text(trace.params)),))
+
+
+def _edge_view(edge: Edge, result: Result) -> View:
+    window = "window" if result.must == result.may else f"{edge.of} window"
+    sides = []
+    for run, side in enumerate((edge.inside, edge.outside)):
+        if side.trace:
+            title = f"{setting_text(side.trace.params)}: {'outside' if run else 'inside'} the {window}"
+            sides.append(Side(side.trace, not run, title, "fail" if run else "pass", is_at_edge=True))
+    # As on the number line, the lesser value is on the left.
+    settings = edge.intended or (edge.inside.params, edge.outside.params)
+    values = sorted((setting[edge.param] for setting in settings), key=number_of)
+    others = "".join(f"{name} = {at}, " for name, at in settings[0].items() if name != edge.param)
+    tab = f"{others}{edge.param} = {values[0]} | {values[1]}"
+    sides.sort(key=lambda side: number_of(side.trace.params[edge.param]))
+    return View(tab, tuple(sides), edge_sentence(edge, result), edge_title(edge))
 
 
 class Players:
@@ -37,12 +90,12 @@ class Players:
         self._structures: dict[Model, tuple[str, Structure]] = {}
 
     def player(self, view: View, is_named: bool = False) -> Markup:
-        """One of several views `is_named`, since in print or without a script they have no tabs."""
+        """A view among several needs a name, since there are no tabs in print or without a script."""
         return tag(
             "div.view",
             tag("h4.tab-name", view.tab) if is_named else None,
             tag("p.sentence", prose(view.sentence)) if view.sentence else None,
-            self._player([_Showing(side, self._patterns) for side in view.sides]) if view.sides else None,
+            self._player([_ShownRun(side, self._patterns) for side in view.sides]) if view.sides else None,
         )
 
     def drawings(self) -> Markup:
@@ -50,7 +103,7 @@ class Players:
             data_block(network_document(structure), id=name) for name, structure in self._structures.values()
         )
 
-    def _player(self, sides: Sequence[_Showing]) -> Markup | None:
+    def _player(self, sides: Sequence[_ShownRun]) -> Markup | None:
         if not (shown := max(side.ticks_to_show for side in sides)):
             return None
         scale = max((side.trace for side in sides), key=lambda trace: trace.length).timescale
@@ -69,7 +122,7 @@ class Players:
             tabindex=0,
         )
 
-    def _places(self, side: _Showing, shown: int) -> Document:
+    def _places(self, side: _ShownRun, shown: int) -> Document:
         """The drawing that a run takes place in, and its landmarks and its race there."""
         circuit = side.trace.circuit
         if circuit.model not in self._structures:
@@ -83,7 +136,7 @@ class Players:
         return {"network": name, "marks": marks, "routes": routes_document(side.trace), "fails": side.fails}
 
 
-class _Showing:
+class _ShownRun:
     """One run of a view, with all that is said about it."""
 
     def __init__(self, side: Side, patterns: Sequence[str]) -> None:

@@ -120,17 +120,8 @@ def _recording(saved: _Format1 | _Format2) -> Recording:
         raise ValueError(f"`loop` is not one of its {ticks.length:,} ticks")
     params = {name: _param(name, value) for name, value in saved.params.items()}
     seconds = None if saved.tick_length is None else Fraction(saved.tick_length)
-    return Recording(
-        saved.model,
-        saved.inputs,
-        saved.outputs,
-        ticks,
-        saved.loop,
-        params,
-        saved.unclosed,
-        saved.left_out,
-        seconds,
-    )
+    interface = saved.model, saved.inputs, saved.outputs
+    return Recording(*interface, ticks, saved.loop, params, saved.unclosed, saved.left_out, seconds)
 
 
 def _param(name: str, value: int | str) -> int | Quantity:

@@ -21,9 +21,7 @@ LARGEST_TABLE = 512
 """A small machine moves by a look-up, which SPIN runs faster than conditions. Its values must fit a byte."""
 
 
-def driven_input(
-    moves: Code, signal: int, name: str, driver: Driver | None, budget: Allowance | None
-) -> FreeBit:
+def _driven_input(moves: Code, signal: int, name: str, driver: Driver | None, budget: Allowance) -> FreeBit:
     """When the input may fire. The driver's field and its update are added to `moves`."""
     fires, field = f"e{signal}", f"d{signal}"
     if driver is None:
@@ -35,8 +33,7 @@ def driven_input(
         raise SpecError.at(None, message) from None
 
     def by_state(values: Iterable[int]) -> str:
-        if budget:
-            budget.pause()
+        budget.pause()
         return look_up(field, list(values))
 
     if len(waited) > 1:
@@ -54,7 +51,7 @@ def _allowed(wanted: int, other: int) -> int:
     return other if wanted == FORBIDDEN else wanted
 
 
-def _along_quiet_ticks(graph: DriverGraph, budget: Allowance | None) -> DriverGraph:
+def _along_quiet_ticks(graph: DriverGraph, budget: Allowance) -> DriverGraph:
     """The graph with numbers that follow the passing of quiet ticks, so that long waits become `d + 1`."""
     roots, waited, fired = graph
     numbers: dict[int, int] = {}
@@ -65,8 +62,7 @@ def _along_quiet_ticks(graph: DriverGraph, budget: Allowance | None) -> DriverGr
             if FORBIDDEN not in (waited[state], fired[state]):
                 pending.append(fired[state])
             state = _allowed(waited[state], fired[state])
-            if budget:
-                budget.pause()
+            budget.pause()
     return DriverGraph(
         tuple(numbers[root] for root in roots),
         [numbers.get(waited[state], FORBIDDEN) for state in numbers],
@@ -183,20 +179,20 @@ class _PartField:
 class TickCode:
     """`signals` comes first in a tick and `moves` last. Properties read their atoms between the two."""
 
-    def __init__(self, circuit: Circuit, drivers: Mapping[str, Driver], budget: Allowance | None) -> None:
+    def __init__(self, circuit: Circuit, drivers: Mapping[str, Driver], budget: Allowance) -> None:
         self.circuit = circuit
         self.moves = Code()
         self.jitters: list[FreeBit] = []
         self._read: set[int] = set()
         self._tables: dict[Machine, str] = {}
-        self._pause = budget.pause if budget else lambda: None
+        self._pause = budget.pause
         self._parts: list[_PartField] = []
         for index, leaf in enumerate(circuit.leaves):
             self._pause()
             self._parts.append(_PartField(index, leaf, self._signal))
             self._move(self._parts[-1])
         self.inputs = [
-            driven_input(self.moves, signal, name, drivers.get(name), budget)
+            _driven_input(self.moves, signal, name, drivers.get(name), budget)
             for signal, name in enumerate(circuit.inputs)
         ]
 

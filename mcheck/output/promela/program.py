@@ -31,9 +31,7 @@ class _Property(NamedTuple):
     watcher: Watcher | None
 
 
-def promela_text(
-    instance: Instance, questions: Sequence[Question] = (), budget: Allowance | None = None
-) -> str:
+def promela_text(instance: Instance, questions: Sequence[Question], budget: Allowance) -> str:
     """The instance must have no assumptions."""
     assert not instance.assumptions
     circuit = instance.circuit

@@ -18,18 +18,16 @@ from mcheck.check.in_units import indexed_extremes
 from mcheck.check.results import Result
 from mcheck.diagnostics import SpecError
 from mcheck.model.space.axes import INTEGERS, Axis
-from mcheck.output.files import PLOT_MARK, whole_file
+from mcheck.output.files import PLOT_MARK, suffix_of, whole_file
 from mcheck.output.lines import printable
 from mcheck.output.numbers import axis_title, digits_of, measure_unit, number_of
 from mcheck.output.regions.cells import Cell, Region, has_region, region_of, tolerant_meanings
-from mcheck.wording import listing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis as Ruler
     from matplotlib.figure import Figure
 
-SUFFIXES = (".png", ".svg", ".pdf")
 MOST_PANELS = 24
 _MOST_CELLS = 600
 """Along one axis. More would be less than a pixel each."""
@@ -45,9 +43,9 @@ _LOOKS = {
 # A `$` in a name must not start mathematics, and the same results must give the same file.
 _SETTINGS = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "svg.hashsalt": "mcheck"}
 _METADATA: dict[str, dict[str, Any]] = {
-    "png": {"Software": PLOT_MARK},
-    "svg": {"Creator": PLOT_MARK, "Date": None},
-    "pdf": {"Creator": PLOT_MARK, "CreationDate": None},
+    ".png": {"Software": PLOT_MARK},
+    ".svg": {"Creator": PLOT_MARK, "Date": None},
+    ".pdf": {"Creator": PLOT_MARK, "CreationDate": None},
 }
 
 _Panel: TypeAlias = tuple[float, Callable[["Axes"], None]]
@@ -56,8 +54,7 @@ _Panel: TypeAlias = tuple[float, Callable[["Axes"], None]]
 
 def check_plot(path: Path) -> None:
     """Raises SpecError if no plot could be saved there, so that a long sweep is not run in vain."""
-    if path.suffix.lower() not in SUFFIXES:
-        raise SpecError.at(None, f"cannot plot to `{path}`", f"end its name in {listing(SUFFIXES, 'or')}")
+    suffix_of(path, _METADATA, "cannot plot to")
     _require_matplotlib()
 
 
@@ -69,9 +66,9 @@ def _require_matplotlib() -> None:
 
 def save_plot(results: Sequence[Result], path: Path) -> None:
     check_plot(path)
-    figure, kind = figure_of(results), path.suffix.lower()[1:]
+    figure, suffix = figure_of(results), path.suffix.lower()
     with _own_style(), whole_file(path, binary=True) as file:
-        figure.savefig(file, format=kind, dpi=150, metadata=_METADATA[kind])
+        figure.savefig(file, format=suffix[1:], dpi=150, metadata=_METADATA[suffix])
 
 
 def figure_of(results: Sequence[Result]) -> Figure:

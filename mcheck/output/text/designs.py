@@ -2,51 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from fractions import Fraction
 
-from mcheck.design.results import Achievement, ChannelChange, DesignReport, Rule
+from mcheck.design.results import Achievement, ChannelChange, DesignReport, Rule, reported_values
 from mcheck.model.quantities import decimal_text, unit_named
-from mcheck.model.space.axes import ParamValue
 from mcheck.output.lines import NO_BREAK, Line, Piece, padded, width_of, wrapped
-from mcheck.output.text.results import heading_lines, result_lines, summary_line
+from mcheck.output.text.results import scenario_lines, summary_line
 from mcheck.wording import count_of, setting_text
 
-MOST_RULES_SHOWN = 20
+LOST_RACE = "The race that it loses"
+_MOST_RULES = 20
 _STOPS = {"timeout": "time ran out", "max-memory": "memory ran out", "interrupted": "interrupted"}
 
 
 def news(found: DesignReport) -> str:
     """Of a design that is better than those before it."""
-    achieved = ", ".join(map(_brief, found.objectives))
-    return (
-        f"proved {achieved} with {setting_text(found.design or {})}"
-        if achieved
-        else f"proved {setting_text(found.design or {})}"
-    )
+    achieved, setting = ", ".join(map(_brief, found.objectives)), setting_text(reported_values(found))
+    return f"proved {achieved} with {setting}" if achieved else f"proved {setting}"
 
 
 def design_lines(found: DesignReport, width: int) -> list[Line]:
     lines = [*wrapped([], verdict_line(found), width), []]
-    if values := found.design or (found.nearest_miss and found.nearest_miss.design):
-        lines += [*([Piece(line, "code")] for line in const_lines(values)), []]
+    if constants := const_lines(found):
+        lines += [*([Piece(line, "code")] for line in constants), []]
     lines += [*([Piece(change_text(one))] for one in found.channels), []] if found.channels else []
     for one in found.objectives:
-        lines += wrapped(
-            [Piece(aim_text(one)[:9], "faint")],
-            [Piece(f"{one.text}: "), Piece(achieved_text(one), "strong")],
-            width,
-        )
+        achieved = [Piece(f"{one.text}: "), Piece(achieved_text(one), "strong")]
+        lines += wrapped([Piece(f"{aim_of(one)} ", "faint")], achieved, width)
     lines += [[]] * bool(found.objectives)
     if found.nearest_miss and (lost := found.nearest_miss.rule):
         lines += [[Piece(LOST_RACE, "strong")], *_rule_lines(lost, 0, width), []]
-    for scenario in found.scenarios:
-        lines += heading_lines(scenario, width)
-        for result in scenario.results:
-            lines += result_lines(result, width, beside=scenario.asked)
-        lines += [[]] if lines[-1] else []
+    lines += scenario_lines(found, width)
     if found.design is not None and (found.rules or found.rules_are_sound):
-        shown = found.rules[:MOST_RULES_SHOWN]
+        shown = found.rules[:_MOST_RULES]
         lines += wrapped([], [Piece("Rules", "strong"), Piece(rules_caption(found))], width)
         column = max((width_of(slack_text(rule)) for rule in shown), default=0)
         lines += [line for rule in shown for line in _rule_lines(rule, column, width)]
@@ -58,9 +46,6 @@ def design_lines(found: DesignReport, width: int) -> list[Line]:
     return [*lines, summary_line(found)] if found.scenarios else lines[:-1]
 
 
-LOST_RACE = "The race that it loses"
-
-
 def verdict_line(found: DesignReport) -> Line:
     stop = found.stopped and _STOPS[found.stopped]
     if found.design is None:
@@ -68,10 +53,8 @@ def verdict_line(found: DesignReport) -> Line:
             line = [Piece("No design works", "fail"), Piece(": each that is allowed is proved to fail.")]
         else:
             why = f" ({stop})" if stop else ""
-            line = [
-                Piece(f"No design was found{why}", "unknown"),
-                Piece(", though one may exist. --effort searches longer."),
-            ]
+            doubt = Piece(", though one may exist. --effort searches longer.")
+            line = [Piece(f"No design was found{why}", "unknown"), doubt]
         return [*line, Piece(" This is the nearest miss.")] if found.nearest_miss else line
     if not found.objectives:
         return [Piece("This design is proved to work.", "pass")]
@@ -81,8 +64,8 @@ def verdict_line(found: DesignReport) -> Line:
     return [Piece("This design is proved to work.", "pass"), Piece(f" It is the best so far{advice}")]
 
 
-def const_lines(values: Mapping[str, ParamValue]) -> list[str]:
-    return [f"const {name} = {value}" for name, value in values.items()]
+def const_lines(found: DesignReport) -> list[str]:
+    return [f"const {name} = {value}" for name, value in reported_values(found).items()]
 
 
 def change_text(channel: ChannelChange) -> str:
@@ -91,8 +74,8 @@ def change_text(channel: ChannelChange) -> str:
     return f"Draw {name} {abs(change)} {way}: {drawn + change} in place of {drawn}"
 
 
-def aim_text(one: Achievement) -> str:
-    return f"{'maximise' if one.is_maximum else 'minimise'} {one.text}"
+def aim_of(one: Achievement) -> str:
+    return "maximise" if one.is_maximum else "minimise"
 
 
 def achieved_text(one: Achievement) -> str:

@@ -1,14 +1,11 @@
-"""A `find`'s windows and their edges, for a person to read."""
+"""The edges of a `find`'s windows, for a person to read."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from mcheck.check.results import Edge, Result
-from mcheck.check.windows import Window
-from mcheck.model.space.axes import ValueRange
-from mcheck.output.lines import NO_BREAK, Line, Piece, Style, indented, with_units_attached, wrapped
-from mcheck.output.regions.cells import widest_of
+from mcheck.output.lines import Line, Piece, Style, indented, with_units_attached, wrapped
 from mcheck.output.text.races import race_lines
 from mcheck.output.text.runs import marks_of, race_marks, reason_lines
 from mcheck.output.text.timing_diagram import timing_diagram
@@ -17,45 +14,8 @@ from mcheck.traces.explaining.story import contrast, race_sentence, story_of
 from mcheck.traces.timescale import Timescale
 from mcheck.wording import setting_text
 
-_MOST_WINDOWS = 6
 _MOST_DIAGRAMS = 8
 MOST_EDGES = 12
-_WIDEST = "widest: "
-
-
-def margin_line(windows: Sequence[Window], indent: int = 0) -> list[Line]:
-    """The centre and margin of each window of one parameter, if there is any."""
-    # The centre of a clipped window depends on the range searched, so it is not shown.
-    if not (closed := [window for window in windows if window.high is not None and not window.is_clipped]):
-        return []
-    texts = [margin_text(window).replace(" ", NO_BREAK) for window in closed[:_MOST_WINDOWS]]
-    more = ["…"] * (len(closed) > _MOST_WINDOWS)
-    label = "centre" if len(closed) == 1 else "centres"
-    return [[Piece(f"{NO_BREAK * indent}{label} {', '.join(texts + more)}", "faint")]]
-
-
-def margin_text(window: Window) -> str:
-    return f"up to ±{window.high}" if window.is_tolerance else f"{window.centre} ± {window.margin}"
-
-
-def tolerance_text(share: object, may_be_more: bool) -> str:
-    return f"works up to {'at least ' if may_be_more else ''}±{share}"
-
-
-def widest_lines(result: Result) -> list[Line]:
-    """The settings with the most margin, for a region that has settings to choose among."""
-    if not (windows := widest_of(result)):
-        return []
-    lines: list[Line] = []
-    for window in windows:
-        lead = NO_BREAK * len(_WIDEST) if lines else _WIDEST
-        values = ValueRange(window.low, window.high)
-        notes = [] if window.high is None or window.is_tolerance else [margin_text(window)]
-        notes += ["and perhaps more"] if window.is_clipped and window.high is not None else []
-        remark = f" ({', '.join(notes)})".replace(" ", NO_BREAK) if notes else ""
-        setting = f"{lead}{setting_text(window.setting)}, {window.param} = "
-        lines.append([Piece(setting), Piece(str(values), "strong"), Piece(remark, "faint")])
-    return lines
 
 
 def edge_title(edge: Edge) -> str:
@@ -69,11 +29,10 @@ def edge_title(edge: Edge) -> str:
     )
 
 
-def edge_timescale(edge: Edge) -> Timescale:
+def _timescale(edge: Edge) -> Timescale:
     """That of the longer of its runs. It must have one."""
-    return max(
-        (side.trace for side in (edge.inside, edge.outside) if side.trace), key=lambda one: one.length
-    ).timescale
+    traces = (side.trace for side in (edge.inside, edge.outside) if side.trace)
+    return max(traces, key=lambda one: one.length).timescale
 
 
 def edge_sentence(edge: Edge, result: Result) -> str:
@@ -82,7 +41,7 @@ def edge_sentence(edge: Edge, result: Result) -> str:
     settings = [setting_text({edge.param: side.params[edge.param]}) for side in sides]
     lost, won = (side.trace.race if side.trace else None for side in sides)
     if (race := lost or won) and race.confirmed:
-        scale = edge_timescale(edge)
+        scale = _timescale(edge)
         if not lost:
             sentence = f"with {settings[1]}, {race_sentence(race, scale)}"
             return f"{sentence}; with {settings[0]}, the race is lost before it gets that far"
@@ -109,7 +68,7 @@ def edge_lines(result: Result, width: int, patterns: Sequence[str] = ()) -> list
         if place < _MOST_DIAGRAMS:
             raced = (side.trace for side in (edge.outside, edge.inside) if side.trace and side.trace.race)
             if trace := next(raced, None):
-                lines += [[], *indented(race_lines(trace, edge_timescale(edge), width - 2), 2)]
+                lines += [[], *indented(race_lines(trace, _timescale(edge), width - 2), 2)]
             lines += indented(_diagrams(edge, width - 2, patterns), 2)
     if len(edges) > _MOST_DIAGRAMS:
         rest = f"{len(edges) - MOST_EDGES:,} more edges, and " if len(edges) > MOST_EDGES else ""

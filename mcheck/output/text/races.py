@@ -30,7 +30,7 @@ class Row(NamedTuple):
     time: str = ""
     style: Style = "plain"
     step: PathStep | None = None
-    """The last of those that it stands for."""
+    """The last of the steps that it stands for."""
 
 
 def race_rows(race: Race, scale: Timescale) -> list[Row]:
@@ -63,7 +63,7 @@ def _depth_to_show(race: Race) -> int:
 
 
 def _runs(path: Sequence[PathStep], depth: int) -> list[list[PathStep]]:
-    """What takes no time is left out on the way, and parts that differ only in an index share a row."""
+    """The steps of each row. Outputs that take no time get none, and like parts of an array share one."""
 
     def likeness(step: PathStep) -> tuple[str, ...]:
         return step.kind, *_INDEX.sub("", step.part or step.name).split(".")[:depth]
@@ -135,7 +135,7 @@ def _joined(parts: Sequence[str]) -> str:
 
 
 def race_note(trace: Trace) -> str:
-    """What is known of the bearing of its race."""
+    """How sure it is that the trace's race decides its verdict."""
     if trace.measured:
         return "no timing check has less room in any run"
     if trace.race and trace.race.confirmed:
@@ -144,7 +144,7 @@ def race_note(trace: Trace) -> str:
 
 
 def race_lines(trace: Trace, scale: Timescale, width: int) -> list[Line]:
-    """There are none if it has no race."""
+    """The table of the trace's race, if it has one."""
     if (race := trace.race) is None:
         return []
     rows = race_rows(race, scale)

@@ -26,10 +26,9 @@ from mcheck.output.numbers import amount_text, digits_of
 from mcheck.output.regions.cells import is_all_unknown
 from mcheck.output.text.edges import edge_lines
 from mcheck.output.text.errors import diagnostic_lines
-from mcheck.output.text.regions import region_map
 from mcheck.output.text.runs import run_lines, trace_lines
 from mcheck.output.text.statistics import statistics_lines
-from mcheck.output.text.values import extremes_text, measure_rows, unknown_lines, window_lines
+from mcheck.output.text.values import extremes_text, measure_rows, region_map, unknown_lines, window_lines
 from mcheck.traces.trace import Trace
 from mcheck.wording import count_of
 
@@ -47,14 +46,24 @@ def plain_text(value: Report | Result | Trace) -> str:
     elif isinstance(value, Result):
         lines = result_lines(value, width) + _warning_lines(value)
     else:
-        lines = _warning_lines(value)
-        for scenario in value.scenarios:
-            lines += heading_lines(scenario, width)
-            for result in scenario.results:
-                lines += result_lines(result, width, beside=scenario.asked) + _warning_lines(result)
-            lines += [[]] if lines[-1] else []
-        lines.append(summary_line(value))
+        lines = [
+            *_warning_lines(value),
+            *scenario_lines(value, width, with_warnings=True),
+            summary_line(value),
+        ]
     return render(lines).rstrip()
+
+
+def scenario_lines(report: Report, width: int, with_warnings: bool = False) -> list[Line]:
+    """Each scenario's heading and results, and a blank line after them."""
+    lines: list[Line] = []
+    for scenario in report.scenarios:
+        lines += heading_lines(scenario, width)
+        for result in scenario.results:
+            lines += result_lines(result, width, beside=scenario.asked)
+            lines += _warning_lines(result) if with_warnings else []
+        lines += [[]] if lines[-1] else []
+    return lines
 
 
 def _warning_lines(value: Report | Result) -> list[Line]:
@@ -77,13 +86,10 @@ def widening_sentence(result: Result) -> str | None:
     counted = f"{count_of(times, 'duration')} {'was' if times == 1 else 'were'} widened to whole ticks"
     if most is None:
         how = f"at least {counted}, by less than {tick or 'a tick'}"
+    elif tick:
+        how = f"{counted}, by at most {amount_text(Quantity.of(most * tick.number, tick.shown_unit))}"
     else:
-        amount = (
-            amount_text(Quantity.of(most * tick.number, tick.shown_unit))
-            if tick
-            else f"{digits_of(most)} of a tick"
-        )
-        how = f"{counted}, by at most {amount}"
+        how = f"{counted}, by at most {digits_of(most)} of a tick"
     return f"{how}; a finer tick may pass where this one fails"
 
 

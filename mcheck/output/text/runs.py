@@ -38,7 +38,7 @@ def trace_lines(
     lines: list[Line] = []
     if explanation:
         sentence = f"with {setting}, {explanation.sentence}" if setting else explanation.sentence
-        lines += [*wrapped([], [Piece(with_units_attached(lead + sentence), "strong")], width)]
+        lines += wrapped([], [Piece(with_units_attached(lead + sentence), "strong")], width)
         lines += [*reason_lines(story_of(trace), width), []]
     elif setting:
         lines += [[Piece(f"with {setting}", "strong")], []]
@@ -46,7 +46,7 @@ def trace_lines(
         lines += [*race_lines(trace, trace.timescale, width), []]
     lines += timing_diagram(trace, width, [*race_marks(trace), *marks_of(explanation, holds)], patterns)
     drives = [line for text in drive_lines(trace) for line in _drive_lines(text, width)]
-    # Some of the lines would not give the run, so it is all of them or none.
+    # Only all the lines together reproduce the run, so a long list is left out whole.
     if len(drives) > _MOST_LINES_TO_REPRODUCE + len(trace.circuit.inputs):
         drives = _drive_lines(TOO_LONG, width)
     return [*lines, [], *drives] if drives else lines
@@ -59,11 +59,8 @@ def reason_lines(reasons: Sequence[str], width: int) -> list[Line]:
 
 def race_marks(trace: Trace) -> list[Mark]:
     """Where its race is decided, if that is in a part and within the trace."""
-    if (
-        (race := trace.race) is None
-        or race.part is None
-        or (trace.loop is None and race.tick >= trace.length)
-    ):
+    race = trace.race
+    if race is None or race.part is None or (trace.loop is None and race.tick >= trace.length):
         return []
     return [Mark(race.tick, "race", "code", race.part)]
 

@@ -194,7 +194,7 @@ def _axis(
 
 
 def _cells(band: list[Column], rows: list[Row], marks: Sequence[Mark]) -> Iterator[Line]:
-    """For each row. One is cut only where it changes or is marked, since there may be thousands."""
+    """A line for each row. There may be thousands, so a piece ends only at a change or a mark."""
     ticks = [column.tick for column in band]
     low_text = "".join("~" if column.is_fold else "·" for column in band)
     high_text = low_text.replace("·", "█")
