@@ -23,7 +23,7 @@ _Copier = Callable[[Excerpt], Any]
 
 
 class _NotCopyableError(Exception):
-    """The tree holds a value that no rule here works out again from the text."""
+    """The tree holds a value that may depend on the digits, and that no rule here works out again."""
 
 
 class ParseCache:
@@ -62,8 +62,9 @@ def _copier(node: object, offset: int) -> _Copier:
         if isinstance(node, Number):
             return lambda excerpt: number_at(excerpt, start, end)
         if isinstance(node, Word):
-            if node.text != node.span.text:
-                raise _NotCopyableError  # The grammar has respelled it, as it does `time` in `1 time`.
+            if not _DIGIT.search(text := node.text):
+                # The grammar may have respelled it, as it does `time` in `1 time`.
+                return lambda excerpt: Word(excerpt.span(start, end), text)
             return lambda excerpt: excerpt.word(start, end)
         name_end, indices = start + len(node.name), _copier(node.indices, offset)
         return lambda excerpt: Segment(excerpt.span(start, end), excerpt[start:name_end], indices(excerpt))

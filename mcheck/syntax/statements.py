@@ -133,7 +133,8 @@ def _form(keyword: str) -> Form:
         case "layout":
             return Form(_layout_grammar(), tree.LayoutLine)
         case "drive":
-            return Form(pp.Opt(_one_of(), None) + listed(segment("an input")) + _driver(), _drive)
+            one_of = keep("one of", r"one\s+of(?=\s+[^\W\d])")
+            return Form(pp.Opt(one_of, None) + listed(segment("an input")) + _driver(), _drive)
         case "simulate":
             return Form(
                 listed(path("an input or a part")) + _cue(),
@@ -197,10 +198,9 @@ def _clauses(tokens: tuple[Any, ...]) -> dict[str, Any]:
     """Pairs of a keyword and what follows it, which may come in any order."""
     clauses = {}
     for word, content in zip(tokens[::2], tokens[1::2], strict=True):
-        keyword = " ".join(word.text.replace("→", "->").split())
-        if keyword in clauses:
-            raise SpecError.at(word.span, f"this statement already has its `{keyword}`")
-        clauses[keyword] = content
+        if word.text in clauses:
+            raise SpecError.at(word.span, f"this statement already has its `{word.text}`")
+        clauses[word.text] = content
     return clauses
 
 
@@ -253,10 +253,10 @@ def _no_value() -> pp.ParserElement:
 
 def _driver() -> pp.ParserElement:
     one, nothing = _one_value(), _no_value()
-    at_most = Lexeme(r"at\s+most(?=\s+[\w(]|\()", "`at most`", Excerpt.word)
+    at_most = keep("at most", r"at\s+most(?=\s+[\w(]|\()")
     times = Lexeme(f"times?{WORD_END}", "`times`", None)
     limit = either("`at most` or `spaced`", at_most - one + times, keep("spaced") - one)
-    count = node(value + Lexeme(f"times?{WORD_END}", "`times`", Excerpt.word), _burst)
+    count = node(value + keep("times", f"times?{WORD_END}"), lambda number, word: [word, (number,)])
     start = keep("from") - one
     rhythm = (
         keep("every") - one + pp.Opt(start) + pp.Opt(skip(",") - count + pp.Opt(pp.Opt(skip(",")) + start))
@@ -269,14 +269,6 @@ def _driver() -> pp.ParserElement:
         *timed,
         keep("maybe") - nothing + either("`at` or `every`", *timed),
     )
-
-
-def _one_of() -> pp.ParserElement:
-    return Lexeme(r"one\s+of(?=\s+[^\W\d])", "`one of`", Excerpt.word)
-
-
-def _burst(count: tree.Expression, times: tree.Word) -> list[object]:
-    return [times._replace(text="times"), (count,)]
 
 
 def _drive(
@@ -328,7 +320,7 @@ def _connection(span: Span, paths: tuple[tree.Path, ...], sign: tree.Word, *rest
             if one.segments[1:]:
                 raise SpecError.at(one.span, "a part's name has no dot", "a wire is written with `->`")
         return tree.Parts(span, tuple(one.segments[0] for one in paths), rest[0])
-    if sign.text in ("->", "→"):
+    if sign.text == "->":
         return tree.Wires(span, paths, rest[0])
     if paths[1:]:
         raise SpecError.at(sign.span, "`--` joins one port to one port", "write a statement for each join")

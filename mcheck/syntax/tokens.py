@@ -94,9 +94,13 @@ def skip(text: str) -> Lexeme:
     return Lexeme(_exactly(text), f"`{text}`", None)
 
 
-def keep(text: str) -> Lexeme:
-    """A symbol or a keyword, as a Word."""
-    return Lexeme(_exactly(text), f"`{text}`", Excerpt.word)
+def keep(text: str, pattern: str | None = None) -> Lexeme:
+    """A symbol or a keyword, as a Word that has this very text, however it was spelled."""
+    return Lexeme(
+        pattern or _exactly(text),
+        f"`{text}`",
+        lambda excerpt, start, end: Word(excerpt.span(start, end), text),
+    )
 
 
 def ahead(pattern: str) -> Lexeme:
@@ -161,4 +165,5 @@ def _amount_at(excerpt: Excerpt, start: int, end: int) -> Number | Amount:
     assert found
     if found.end() == end and found[1].replace("_", "").isdigit():
         return number_at(excerpt, start, end)
-    return Amount(excerpt.span(start, end), excerpt.word(*found.span(1)), excerpt.word(found.end(), end))
+    digits = Word(excerpt.span(*found.span(1)), found[1])
+    return Amount(excerpt.span(start, end), digits, excerpt.word(found.end(), end))

@@ -8,7 +8,10 @@ from pathlib import Path
 import pytest
 
 from mcheck.diagnostics import SpecError
-from mcheck.model.loading import load_file
+from mcheck.model.loading import load_file, load_text
+from mcheck.syntax import tree
+from mcheck.syntax.parser import parse_file
+from mcheck.syntax.text import source_of
 from tests.model.specs import circuit, errors, first_instance, formula, machine, scenario
 
 SPEC = """import excitable
@@ -99,3 +102,35 @@ def test_errors_in_different_statements_come_out_together():
 def test_what_a_broken_statement_declares_is_not_missed_elsewhere():
     text = "machine M { input a b\nstate s; on b -> s }\nscenario s: M { let x = (a\nassert p: x & b }"
     assert [error.split(": ")[0] for error in errors(text)] == ["1:21", "3:25"]
+
+
+@pytest.mark.parametrize(("plain", "typed"), [("-", "\u2212"), (" ", " \u200b"), (" ", " \x1a")])
+def test_a_sign_or_a_keyword_means_the_same_however_it_is_typed(plain, typed):
+    text = """const small = 1e-3
+        machine M { input a, b; output q; state s for 2 -> t; on a -> t emit q; state t }
+        network N { input a; m = M; a -> m.a; Cell -- Cell }
+        scenario s: M { drive one of a, b at most 2 times; find f: F q expect at least 3 }
+        """
+
+    def meaning(text):
+        statements, errors, _ = parse_file(source_of(text, "t.q"))
+        assert not errors
+        nodes = list(tree.nodes_in(*statements))
+        words = [node.text for node in nodes if isinstance(node, tree.Word)]
+        clauses = [list(node.clauses) for node in nodes if isinstance(node, tree.Drive)]
+        return list(map(type, nodes)), words, clauses
+
+    odd = text.replace(plain, typed)
+    assert meaning(odd + odd) == meaning(text + text)
+
+
+def test_a_design_takes_a_name_whose_accent_is_a_character_of_its_own():
+    text = """import excitable
+        choose délai in 1..9; require délai < 5; maximise fenêtre; minimise délai
+        scenario s: Line(délai) { param t in 1..9; find fenêtre: F[0..t] b }"""
+    space = load_text(text.replace("é", "e\u0301").replace("ê", "e\u0302")).design_space
+    assert [one[1:] for one in space.requirements] == [((-1,), 4)]
+    assert [(one.text, one.kind) for one in space.objectives] == [
+        ("fenêtre", "window"),
+        ("délai", "expression"),
+    ]

@@ -20,7 +20,7 @@ from mcheck.model.space.point_map import Point
 from mcheck.model.space.points import window_axis
 from mcheck.syntax import tree
 from mcheck.syntax.expressions import RELATIONS
-from mcheck.syntax.text import as_written
+from mcheck.syntax.text import as_written, normal_name
 
 _LINEAR = "it may add and subtract chosen values, and multiply them by constants"
 
@@ -118,7 +118,7 @@ class _Reader:
                 yield Requirement(inner.span, coefficients, whole)
 
     def objective(self, aim: tree.Aim) -> Objective:
-        target, text = aim.target, as_written(aim.target.span)
+        target, text = aim.target, normal_name(as_written(aim.target.span))
         is_name = isinstance(target, tree.Path) and not self._module.find("const", text, target.span)
         if not is_name:
             return Objective(aim.span, text, "expression", aim.is_maximum, self._form(target.span, target))
@@ -195,7 +195,7 @@ class _Reader:
         """Whether it depends on a chosen value. Raises SpecError unless it does so linearly."""
         inner = tree.unwrapped(expression)
         if isinstance(inner, tree.Path):
-            self._scope.lookup(name := as_written(inner.span), inner.span)
+            self._scope.lookup(name := normal_name(as_written(inner.span)), inner.span)
             declared = self._module.own["const"].get(name)
             if declared is None or name in self._module.overrides:
                 return False
