@@ -235,7 +235,7 @@ class Spec:
 
         Args:
             report: One that this spec gave, from `verify` or `design`.
-            most_edges: A `find` with more edges than this is left as it is.
+            most_edges: A `find` with more edges than this is left as it is, and so is one with a `given`.
             limits, engine, reduce, progress: As for `verify`.
 
         >>> spec = mcheck.load("specs/counter.q")
@@ -244,20 +244,20 @@ class Spec:
         """
         from mcheck.api.results import Report, public_result
         from mcheck.check.window_edges import has_few_edges, with_edges
-        from mcheck.design.results import DesignReport, reported_values
+        from mcheck.design.results import DesignReport
         from mcheck.engines.portfolio import Portfolio
         from mcheck.model.space.value_sets import index_of
 
         require("`report`", report, Report, "a Report")
         program, portfolio = self._program, Portfolio(engine, Budget(limits, progress), reduce)
-        if isinstance(report, DesignReport) and (values := reported_values(report)):
+        if isinstance(report, DesignReport) and (values := (report.nearest_miss or report).design):
             choices = program.design_space.choices
             program = program.at_design(tuple(index_of(one.axis, values[one.name]) for one in choices))
         own = {(one.span.source.name, one.name): one for one in program.scenarios if one.params}
 
         def explained(result: Result) -> Result:
             scenario = own.get((result.file, result.scenario))
-            is_unexplained = result.kind == "find" and result.edges is None
+            is_unexplained = result.kind == "find" and result.edges is None and not result.given
             if scenario and is_unexplained and has_few_edges(result, most_edges):
                 return public_result(with_edges(scenario, result, portfolio), result.file)
             return result

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 import click
 
 from mcheck.cli.console import Console, Exit
-from mcheck.cli.progress import StatusLine
 from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.output.json.document import Document
 
 if TYPE_CHECKING:
-    from mcheck import LimitReached, Limits, Spec, System
+    from mcheck import LimitReached, Limits, Spec
 
 
 def load_specs(
@@ -49,26 +47,6 @@ def load_spec(
     (spec,) = load_specs([file], settings, limits)
     console.warnings(spec.warnings)
     return spec
-
-
-@contextmanager
-def model_to_write(
-    console: Console, file: Path, model: str, output: Path, settings: Mapping[str, str], limits: Limits
-) -> Iterator[tuple[System, StatusLine]]:
-    """For a command that writes one file about one model. A limit ends it with nothing written."""
-    from mcheck import LimitReached
-    from mcheck.output.files import check_outputs
-
-    check_outputs([output], [file])
-    with StatusLine(console, "reading") as status:
-        (spec,) = load_specs([file], settings, limits)
-        check_outputs([output], spec.files)
-        console.warnings(spec.warnings)
-        try:
-            yield spec.system(model, limits=limits), status
-        except LimitReached as stop:
-            console.say(f"`{output}` was not written: {stop}")
-            click.get_current_context().exit(Exit.UNKNOWN)
 
 
 def unknown_document(stop: LimitReached) -> Document:

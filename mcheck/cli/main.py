@@ -71,13 +71,13 @@ def _command(name: str) -> click.Command:
         case "info":
             from mcheck.cli.info import info as command
         case "draw":
-            from mcheck.cli.draw import draw as command
+            from mcheck.cli.exports import draw as command
         case "compare":
             from mcheck.cli.compare import compare as command
         case "simulate":
             from mcheck.cli.simulate import simulate as command
         case "export":
-            from mcheck.cli.export import export as command
+            from mcheck.cli.exports import export as command
         case "react":
             from mcheck.cli.gels import react as command
         case "edges":

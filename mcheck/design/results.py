@@ -79,8 +79,3 @@ class DesignReport(Report):
     def status(self) -> Status:
         """`pass` with a design, `fail` if there is proved to be none, and otherwise `unknown`."""
         return "pass" if self.design is not None else "fail" if self.is_impossible else "unknown"
-
-
-def reported_values(report: DesignReport) -> Mapping[str, ParamValue]:
-    """Those that its results are about: the design's, or else the nearest miss's."""
-    return report.design or (report.nearest_miss.design if report.nearest_miss else {})

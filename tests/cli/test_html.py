@@ -46,3 +46,12 @@ def test_the_library_gives_the_same_page(mcheck):
     report = spec.verify()
     mcheck("verify", "line.q", "--html", "out.html")
     assert spec.explain(report).to_html() == Path("out.html").read_text("utf-8")
+
+
+def test_a_find_with_a_given_has_a_page(mcheck):
+    Path("given.q").write_text(
+        "import excitable\nscenario s: Line(2) { param t in 0..12; given k in 0..2\n"
+        "drive a at t; drive c never; find soon: F[0..7 - k] b }"
+    )
+    assert mcheck("verify", "given.q", "--html", "out.html").code == 0
+    assert "t = 0..3" in Path("out.html").read_text("utf-8").replace('<span class="strong">', "")

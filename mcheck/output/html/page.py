@@ -36,6 +36,7 @@ _SCRIPTS = (
     "timescale.js",
     "axis.js",
     "tracks.js",
+    "words.js",
     "canvas.js",
     "tooltip.js",
     "gestures.js",

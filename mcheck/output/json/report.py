@@ -193,9 +193,8 @@ def _amount(amount: Amount | Quantity) -> float | str | None:
 
 
 def design_document(found: DesignReport) -> Document:
-    from mcheck.design.results import reported_values
-
-    miss, values = found.nearest_miss, reported_values(found)
+    miss = found.nearest_miss
+    values = (miss or found).design or {}
     return {
         **({"interrupted": True} if found.stopped == "interrupted" else {}),
         "status": found.status,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from mcheck.design.results import Achievement, ChannelChange, DesignReport, Rule, reported_values
+from mcheck.design.results import Achievement, ChannelChange, DesignReport, Rule
 from mcheck.model.quantities import decimal_text, unit_named
 from mcheck.output.lines import NO_BREAK, Line, Piece, padded, width_of, wrapped
 from mcheck.output.text.results import scenario_lines, summary_line
@@ -17,7 +17,7 @@ _STOPS = {"timeout": "time ran out", "max-memory": "memory ran out", "interrupte
 
 def news(found: DesignReport) -> str:
     """Of a design that is better than those before it."""
-    achieved, setting = ", ".join(map(_brief, found.objectives)), setting_text(reported_values(found))
+    achieved, setting = ", ".join(map(_brief, found.objectives)), setting_text(found.design or {})
     return f"proved {achieved} with {setting}" if achieved else f"proved {setting}"
 
 
@@ -65,7 +65,8 @@ def verdict_line(found: DesignReport) -> Line:
 
 
 def const_lines(found: DesignReport) -> list[str]:
-    return [f"const {name} = {value}" for name, value in reported_values(found).items()]
+    values = (found.nearest_miss or found).design or {}
+    return [f"const {name} = {value}" for name, value in values.items()]
 
 
 def change_text(channel: ChannelChange) -> str:
