@@ -18,7 +18,10 @@ from mcheck.logic.formula import (
 
 
 def linear_claim(formula: Quantified) -> Formula | None:
-    """What some run satisfies just if an `E` formula holds or an `A` formula fails, if anything does."""
+    """A linear formula that some run satisfies exactly if the `E` formula holds, or the `A` formula fails.
+
+    It is None if no such formula is known.
+    """
     path = _without_quantifiers(formula, formula.quantifier)
     return path if path is None or formula.quantifier == "E" else Not(path)
 

@@ -49,7 +49,7 @@ def clock_lead(circuit: Circuit, clocks: Collection[str], data: Collection[str])
 
 
 def _passes(machine: Machine) -> list[tuple[int, int, int]]:
-    """Of a machine that stores nothing: each input, an output that it gives, and the ticks between."""
+    """Each input, an output that it leads to, and the ticks between. A machine that stores has none."""
     states = machine.states
     if any(state.then is None and state.name != VIOLATED for state in states[1:]):
         return []

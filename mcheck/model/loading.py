@@ -35,7 +35,7 @@ from mcheck.syntax.text import normal_name, source_of
 from mcheck.wording import listing
 
 if TYPE_CHECKING:
-    from mcheck.model.builders.netlists.library import Netlists
+    from mcheck.model.builders.netlists.definitions import Netlists
 
 _NO_OVERRIDES: Mapping[str, str | int] = MappingProxyType({})
 _STAND_INS_TRIED = 8
@@ -185,7 +185,7 @@ class Program:
 
     @contextmanager
     def pausing(self, pause: Callable[[], None] | None) -> Iterator[None]:
-        """Meanwhile, building any of the program's models calls `pause`, which can end it by raising."""
+        """Within the block, building any of its models calls `pause`, which can end that by raising."""
         usual = self._problems.pause
         self._problems.pause = pause or usual
         try:
@@ -218,7 +218,7 @@ class Program:
         if modules.netlists is None:
             return None
         require_slang()
-        from mcheck.model.builders.netlists.library import Netlists
+        from mcheck.model.builders.netlists.definitions import Netlists
 
         netlists = Netlists(modules, modules.netlists, self._definitions.model)
         self._definitions.build_module = netlists.model

@@ -18,10 +18,10 @@ from mcheck.model.shared_drivers import SharedDriver
 from mcheck.model.space.axes import INTEGERS, Axis
 from mcheck.model.space.points import Point, PointSet, finite_ranges, size_of
 
-Measure: TypeAlias = Literal["delay", "rate", "slack"]
 if TYPE_CHECKING:
     from mcheck.netlists.functions import Function
 
+Measure: TypeAlias = Literal["delay", "rate", "slack"]
 _MOST_POINTS_EXAMINED = 8
 
 

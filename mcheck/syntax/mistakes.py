@@ -215,6 +215,7 @@ def commented_delay(statement: Span, skeleton: str) -> Span | None:
     while (place := text.find("#", place, statement.end)) >= 0:
         if skeleton[place] == " " and (delay := _delay_at(statement.source, place, skeleton)):
             return delay
+        # The skeleton keeps a `#` only in a quotation. Any other takes the rest of its line.
         place = place + 1 if skeleton[place] == "#" else text.find("\n", place) % (len(text) + 1)
     return _delay_at(statement.source, statement.end, skeleton)
 

@@ -26,7 +26,7 @@ _TIME = "|".join(TIMES)
 UNIT = rf"(?:(?:{'|'.join(LENGTHS)})(?:/(?:{_TIME}))?|{_TIME}|{'|'.join(RATES + TICKS)}){WORD_END}"
 _INFIX_WORDS = "emit|from|repeat|spaced|expect|after|and|or|implies|until|since|in|[URWS]"
 OPERAND_AFTER_WORD = rf'\s*+(?:[("]|!(?!=)|(?!(?:{_INFIX_WORDS}|times|at|rows|columns|where){WORD_END})\w)'
-"""What follows a word that cannot be a name: `7 % step from 3` has a constant, and `7% step 1%` has none."""
+"""An operand after a word shows it to be a keyword, as in `7% step 1%` but not in `7 % step from 3`."""
 _CLAUSE = (
     rf"(?:step|tolerating|{_INFIX_WORDS}){WORD_END}{OPERAND_AFTER_WORD}"
     r"|emit\s+[URWS]\s*(?:,|->|$)|(?:step|tolerating)\s*-\s*[0-9.]+%\s*$"

@@ -238,3 +238,10 @@ def test_loading_leaves_the_interpreter_as_it_was():
     before = (sys.getrecursionlimit(), gc.get_threshold())
     errors("const c = d")
     assert (sys.getrecursionlimit(), gc.get_threshold()) == before
+
+
+def test_a_design_follows_each_constant_once():
+    doubled = "".join(f"const c{k + 1} = c{k} + c{k}\n" for k in range(40))
+    text = f"machine D(t) {{ state a for t -> a }}\nchoose c0 in 1..9\n{doubled}require c40 >= {3 * 2**40}\n"
+    (requirement,) = load_text(text + "scenario s: D(c40) {}").design_space.requirements
+    assert requirement[1:] == ((1,), -3)

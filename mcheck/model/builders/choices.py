@@ -92,6 +92,8 @@ class _Reader:
     def __init__(self, module: Module, choices: Sequence[Choice], scenarios: Sequence[Scenario]) -> None:
         self._module, self._choices, self._scenarios = module, choices, scenarios
         self._scope, self._failures = Scope(module, {}), module.problems.failures
+        self._depends: dict[str, bool] = {}
+        """For each constant so far, whether it depends on a chosen value."""
 
     def requirements(self, condition: tree.Expression) -> Iterator[Requirement]:
         inner = tree.unwrapped(condition)
@@ -200,7 +202,10 @@ class _Reader:
             if declared is None or name in self._module.overrides:
                 return False
             assert isinstance(declared.statement, tree.Binding)
-            return declared.statement.kind == "choose" or self._is_chosen(declared.statement.value)
+            if name not in self._depends:
+                binding = declared.statement
+                self._depends[name] = binding.kind == "choose" or self._is_chosen(binding.value)
+            return self._depends[name]
         if isinstance(inner, tree.Prefixed | tree.WithUnit):
             return self._is_chosen(inner.operand if isinstance(inner, tree.Prefixed) else inner.inner)
         operands = inner.operands if isinstance(inner, tree.Chain) else getattr(inner, "arguments", ())
@@ -218,6 +223,7 @@ class _Reader:
         raise SpecError.at(inner.span, f"`{excerpt(inner.span)}` is not linear in the chosen values", hint)
 
     def _rounds_down(self, product: tree.Expression, first: int) -> bool:
+        """Whether a `/` between whole numbers comes after the operand at place `first`."""
         assert isinstance(product, tree.Chain)
         are_whole = [isinstance(evaluate(one, self._scope), int) for one in product.operands]
         signs = enumerate(product.operators, 1)
@@ -227,6 +233,7 @@ class _Reader:
 
 
 def _is_tolerance(scenario: Scenario) -> bool:
+    """Whether its windows lie along a spread that starts at 0%."""
     shown = scenario.with_given(scenario.first_point[: len(scenario.given)])
     if not shown.params:
         return False

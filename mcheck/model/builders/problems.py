@@ -271,7 +271,7 @@ def _blamed_on_arguments(span: Span, rule: str, hint: str | None, usages: Sequen
 
 
 def _names_around(span: Span, definitions: Sequence[tree.Definition]) -> set[str]:
-    """Those of the smallest expression that holds the place, and has a name in it."""
+    """The names in the smallest expression around the place that has any."""
     holders = [
         node
         for node in tree.nodes_in(*definitions)

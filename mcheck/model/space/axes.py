@@ -112,7 +112,7 @@ INTEGERS = Axis()
 
 
 class Parameters(NamedTuple):
-    """Those of a set or a map, in the order of a point. With none given, each index stands for itself."""
+    """The names and axes of a set or a map, in order. With none, each index stands for itself."""
 
     names: tuple[str, ...] = ()
     axes: tuple[Axis, ...] = ()

@@ -15,9 +15,9 @@ from mcheck.arguments import wrong_type
 from mcheck.diagnostics import SpecError
 from mcheck.logic.formula import Interval
 from mcheck.model.space.axes import Axis, Parameters
+from mcheck.model.space.common_axes import common_axis, moved, on_axes
 from mcheck.model.space.periods import Repeat, items_of, shortest_repeat, text_of
 from mcheck.model.space.point_map import Point, PointMap, Value, interval_of
-from mcheck.model.space.set_algebra import common_axis, moved, on_axes
 from mcheck.wording import listing
 
 __all__ = ["MOST_LISTED", "Point", "PointSet", "Repeat"]

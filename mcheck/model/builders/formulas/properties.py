@@ -63,14 +63,14 @@ def read_question(ask: tree.Ask, formulas: Formulas) -> tuple[Resolved, ...]:
 
 
 def _computing(circuit: Circuit) -> list[Formula]:
-    """That no check is broken, and then the events that a function is compared with."""
+    """The formulas of a `computes`: that no check is broken, and then each event of the interface."""
     is_checked = any(VIOLATED in machine.state_index for machine in circuit.machines)
     sound = Temporal(Operator.ALWAYS, (Not(InState("", VIOLATED, is_any=True)),), UNBOUNDED)
     return [sound if is_checked else TRUE, *map(Event, (*circuit.inputs, *circuit.outputs))]
 
 
 def _any_violation(slack: tree.Call, formulas: Formulas) -> Resolved:
-    """It names the parts that have timing checks."""
+    """The formula of a `slack`: that some part has broken a timing check."""
     if not any(VIOLATED in machine.state_index for machine in formulas.circuit.machines):
         message = f"`{formulas.circuit.definition_name}` has no timing check, and so no slack"
         formulas.problems.error(slack.span, message, f"a check is a way into a state named `{VIOLATED}`")

@@ -33,7 +33,7 @@ def value_of(time: Time) -> Value:
 
 
 class Machines:
-    """Those of one spread. Equal times share a machine."""
+    """Makes the machines of wires, delays and checks at one spread. Equal times share a machine."""
 
     def __init__(self, clock: Clock, spread: Any) -> None:
         self._clock, self._spread = clock, 0 if isinstance(spread, Fraction) and not spread else spread
@@ -113,7 +113,7 @@ class Machines:
 
 @lru_cache(maxsize=256)
 def _carrier_arms(pins: tuple[str, ...], timed: tuple[str, ...]) -> tuple[tuple[Arm, ...], tuple[Arm, ...]]:
-    """Those of a carrier while it is free, and while it is not."""
+    """The arms of a carrier while it is free, and while it carries a pulse."""
     firing, violated = len(timed) + 1, len(timed) + 2
     starts = [Arm(_exactly([pin], pins), timed.index(pin) + 1 if pin in timed else firing) for pin in pins]
     together = Arm(BooleanFunction.counting(pins, lambda count: count > 1), violated)

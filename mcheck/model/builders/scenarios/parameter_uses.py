@@ -77,12 +77,12 @@ class ParameterUses:
         if name not in self._constants:
             self._constants[name] = [(name, "value")] if name in self._chosen else []
             if isinstance(declared.statement, tree.Binding) and name not in self._chosen:
-                self._constants[name] = list(self._flow(declared.statement.value, {}, module, "value"))
+                self._constants[name] = list(set(self._flow(declared.statement.value, {}, module, "value")))
                 self._find_tangles(declared.statement.value, {}, module)
         return self._constants[name]
 
     def _flow(self, root: object, names: _Names, module: Module, role: Role) -> Iterator[tuple[str, Role]]:
-        """Each parameter that a node's value comes from. Meanwhile it notes what models do with theirs."""
+        """Each parameter that a node's value comes from. It also follows arguments into the models used."""
         pending: list[tuple[object, Role]] = [(root, role)]
         while pending:
             node, role = pending.pop()
@@ -133,7 +133,7 @@ class ParameterUses:
             self._follow((definition.body, definition.model), inner, home, "value")
 
     def _look_up(self, name: tree.Segment, names: _Names, module: Module) -> None:
-        """The names in a `let` mean what they do where it is used, and those in a constant do not."""
+        """Follows a name to its definition. A `let` sees the names at its use, and a constant sees none."""
         if is_library(module.source):
             return
         if declared := module.find("const", name.name, name.span):

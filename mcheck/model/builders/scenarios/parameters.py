@@ -23,7 +23,7 @@ from mcheck.model.builders.values.evaluation import Scope, bare_number, evaluate
 from mcheck.model.builders.values.times import whole_ticks
 from mcheck.model.quantities import TIME, Quantity
 from mcheck.model.space.axes import INTEGERS, Axis
-from mcheck.model.space.set_algebra import greatest_divisor
+from mcheck.model.space.common_axes import greatest_divisor
 from mcheck.syntax import tree
 
 
@@ -105,7 +105,7 @@ def _listed(written: tree.Listed, param: tree.Binding, is_overridden: bool, scop
 
 
 def without_step(sweep: Sweep, clock: Clock) -> Sweep:
-    """With every whole number or tick between the steps, if a tolerance reaches over those."""
+    """The sweep over every whole number or tick, if it has a tolerance that must hold between its steps."""
     axis, (low, high) = sweep.axis, sweep.points
     if not axis.tolerance or high is None or (axis.unit and axis.unit.dimension != TIME):
         return sweep

@@ -1,4 +1,4 @@
-"""Brings two sets of points onto one grid, on which they can be combined box by box."""
+"""Brings two sets of points onto the same axes, on which they can be combined box by box."""
 
 from __future__ import annotations
 
