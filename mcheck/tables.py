@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from mcheck.diagnostics import InternalError, SpecError
 from mcheck.engines.budget import Budget
-from mcheck.engines.table.building.admission import admitted_assembly
 from mcheck.engines.table.building.stages import complete_table
 from mcheck.engines.table.building.table import Table
 from mcheck.engines.table.building.transitions import (
@@ -16,6 +15,7 @@ from mcheck.engines.table.building.transitions import (
     free_model,
     minimal_table,
 )
+from mcheck.engines.table.building.wiring import admitted_assembly
 from mcheck.engines.table.checking.equivalence import distinguishing_inputs, outputs_follow_state
 from mcheck.logic.formula import Event
 from mcheck.model.algebra.restriction import fires

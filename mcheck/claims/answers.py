@@ -33,7 +33,7 @@ class Answer(NamedTuple):
     stopped: LimitReached | None = None
     """Why there is no answer."""
     least: Amount | None = None
-    """Of a measure. It stays None for a delay that never starts."""
+    """The least value of a measure. It stays None for a delay that never starts."""
     greatest: Amount | None = None
     vacuous: tuple[str, ...] = ()
     """Where the property holds, the names of the vacuity candidates that were proved."""

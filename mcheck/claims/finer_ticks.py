@@ -25,9 +25,9 @@ from mcheck.claims.points import Inquiry
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import ParameterLine
 from mcheck.engines.portfolio import Portfolio
-from mcheck.engines.scale import time_scale
+from mcheck.engines.scale import has_exact_pulses, time_scale
 from mcheck.logic.formula import FALSE, TRUE
-from mcheck.model.drivers import At, Every
+from mcheck.model.drivers import At
 from mcheck.model.quantities import Widening
 from mcheck.model.scenario import Instance, Question
 from mcheck.passes.finer_tick import bounded_operators, has_finer_ticks, refined
@@ -36,7 +36,7 @@ _TENTH = 10
 
 
 class _Doubt(NamedTuple):
-    """A further search."""
+    """A reason to search again. If it is serious, the answer is unknown unless that search ends."""
 
     divisor: int | None
     """Into how many to cut the tick. A model that counts ticks has none."""
@@ -50,9 +50,8 @@ def confirmed_answers(inquiry: Inquiry, question: Question, with_evidence: bool 
     before, answers = budget.work, inquiry.answers(question, with_evidence)
     if inquiry.instances[0].circuit.tick is None:
         return answers
-    check = _Check(
-        inquiry.portfolio, question, budget.work - before, with_evidence and question.kind != "find"
-    )
+    with_evidence = with_evidence and question.kind != "find"
+    check = _Check(inquiry.portfolio, question, budget.work - before, with_evidence)
     lines = (ParameterLine(range(at, at + 1), inquiry.instances.__getitem__) for at in range(len(answers)))
     return [check.confirmed(line, answer)[0][1] for line, answer in zip(lines, answers, strict=True)]
 
@@ -86,15 +85,12 @@ class _Check:
         for doubt in self._doubts([line.instance(one) for one in dict.fromkeys([*values[:2], values[-1]])]):
             if doubt.divisor is None:
                 return self._without_finer_ticks(line, answer)
-            stretches = [
-                piece
-                for some, one in stretches
-                for piece in (
-                    self._at(doubt.divisor, line._replace(values=some), one, doubt)
-                    if one is answer
-                    else [(some, one)]
-                )
-            ]
+            earlier, stretches = stretches, []
+            for some, one in earlier:
+                if one is answer:
+                    stretches += self._at(doubt.divisor, line._replace(values=some), answer, doubt)
+                else:
+                    stretches.append((some, one))
         return stretches
 
     def _would_pass(self, answer: Answer) -> bool:
@@ -123,9 +119,7 @@ class _Check:
             return []
         if not widening.times:
             counts_ticks = any(one.counted is None or any(one.counted) for one in bounded)
-            has_choices = any(scale.has_jitter for scale in scales) or not all(
-                map(_has_fixed_pulses, samples)
-            )
+            has_choices = any(one.has_jitter for one in scales) or not all(map(has_exact_pulses, samples))
             return [_Doubt(_TENTH, False)] if not counts_ticks and (bounded or has_choices) else []
         exact = math.lcm(widening.divisor, _TENTH)
         finest = exact if exact <= room else _TENTH ** int(math.log10(room))
@@ -169,25 +163,21 @@ class _Check:
         return found._replace(divisor=divisor)
 
     def _without_finer_ticks(self, line: ParameterLine, answer: Answer) -> Stretches:
-        """A run that is needed is surely a real one if every run would do."""
+        """Where a pass needs a run, it stands if every run would do, since some run is a real one."""
         cause = "it may rest on times that were widened, and a model that counts ticks has no finer tick"
         unknown = _unknown(cause, "make each time a whole number of ticks, or a range between two")
         if not self._needs_a_run:
             return [(line.values, unknown)]
         kind: Literal["assert", "cover"] = "assert" if self._question.kind == "cover" else "cover"
         opposite = self._question._replace(kind=kind)
-        return [
-            (
-                values,
-                answer
-                if found.has_run and not found.stopped and not found.is_decisive(opposite)
-                else unknown,
-            )
-            for values, found in self._search(line, kind, is_serious=True)
-        ]
+        stretches = []
+        for values, found in self._search(line, kind, is_serious=True):
+            is_sure = found.has_run and not found.stopped and not found.is_decisive(opposite)
+            stretches.append((values, answer if is_sure else unknown))
+        return stretches
 
     def _search(self, line: ParameterLine, kind: Literal["assert", "cover"], is_serious: bool) -> Stretches:
-        """By any engine, within an allowance. A precaution is not worth counting ticks."""
+        """Within an allowance. An engine that counts ticks is asked only for a serious doubt."""
         budget, tuning, before = self._budget, self._budget.tuning, self._budget.work
         work = tuning.finer_tick_work + 4 * self._own_work if is_serious else self._precaution_work
         if work <= 0:
@@ -209,20 +199,6 @@ class _Check:
 
     def _cost_of_parts(self, instance: Instance) -> int:
         return len(instance.circuit.leaves) * self._budget.tuning.cost_of_a_process
-
-
-def _has_fixed_pulses(instance: Instance) -> bool:
-    def is_fixed(driver: object) -> bool:
-        ranges = (
-            driver.windows
-            if isinstance(driver, At)
-            else (driver.period, driver.first)
-            if isinstance(driver, Every)
-            else None
-        )
-        return ranges is not None and all(low == high for low, high in ranges)
-
-    return all(is_fixed(instance.drivers.get(name)) for name in instance.circuit.inputs)
 
 
 def _may_merge_pulses(instance: Instance) -> bool:

@@ -8,7 +8,6 @@ from functools import cache, partial
 
 from mcheck import limits
 from mcheck.claims.answers import Answer, answer_of
-from mcheck.claims.line_claims import LineClaims, gaps_in, united
 from mcheck.claims.points import Inquiry
 from mcheck.claims.reasoning import (
     HasRun,
@@ -19,16 +18,9 @@ from mcheck.claims.reasoning import (
     truths,
     vacuous_names,
 )
-from mcheck.claims.turns import may_have_lumps
+from mcheck.claims.turns import LineTurns, gaps_in, may_have_lumps, united
 from mcheck.engines.budget import LimitReached
-from mcheck.engines.contract import (
-    Engine,
-    LineEngine,
-    LineSession,
-    ParameterLine,
-    PeriodEngine,
-    Unknown,
-)
+from mcheck.engines.contract import Engine, LineEngine, ParameterLine, PeriodEngine, Unknown
 from mcheck.engines.portfolio import Contest, Portfolio, worst_stop
 from mcheck.engines.scale import line_scale, time_scale
 from mcheck.engines.stretches import affine_instance, uniform_stretches
@@ -114,8 +106,8 @@ def proved_repeat(portfolio: Portfolio, scenario: Scenario, question: Question) 
 class _LineQuestion:
     def __init__(self, portfolio: Portfolio, line: ParameterLine, question: Question) -> None:
         self._portfolio, self._line, self._question, self.instance = portfolio, line, question, line.instance
-        self._whole = LineClaims(portfolio, line, question)
-        self._lumped: list[tuple[range, LineClaims]] = []
+        self._whole = LineTurns(portfolio, line, question)
+        self._lumped: list[tuple[range, LineTurns]] = []
         """The values at which chains are lumped."""
 
     def stretches(self) -> Iterator[tuple[range, Answer]]:
@@ -129,8 +121,8 @@ class _LineQuestion:
                 yield from self._point_by_point(values)
                 continue
             stops = []
-            for some, claims in self._reduced(values):
-                for part, answer in truths(question, claims, some, claims.contest, self._portfolio.budget):
+            for some, turns in self._reduced(values):
+                for part, answer in truths(question, turns, some, turns.contest, self._portfolio.budget):
                     if isinstance(answer, Unknown) and answer.stopped.limit != "engine":
                         stops.append(answer.stopped)
                     else:
@@ -139,8 +131,8 @@ class _LineQuestion:
             if stop := worst_stop(stops):
                 raise stop
 
-    def _reduced(self, values: range) -> Iterator[tuple[range, LineClaims]]:
-        """Those where chains can be lumped come first, as they are the quicker."""
+    def _reduced(self, values: range) -> Iterator[tuple[range, LineTurns]]:
+        """The values, each part with its turns. Lumped chains come first, as they are the quicker."""
         portfolio, question, lumped = self._portfolio, self._question, []
         if not may_have_lumps(portfolio, self._line.instance(values[0]).circuit):
             yield values, self._whole
@@ -148,9 +140,9 @@ class _LineQuestion:
         from mcheck.claims.lumping import lumped_lines
 
         for line in lumped_lines(portfolio, self._line._replace(values=values), question):
-            lumped.append((line.values, claims := LineClaims(portfolio, line, question)))
+            lumped.append((line.values, turns := LineTurns(portfolio, line, question)))
             self._lumped.append(lumped[-1])
-            yield from ((some, claims) for some in uniform_stretches(line))
+            yield from ((some, turns) for some in uniform_stretches(line))
         yield from ((gap, self._whole) for gap in gaps_in(values, lumped))
 
     def with_vacuity(self, found: Stretches) -> Stretches:
@@ -159,12 +151,7 @@ class _LineQuestion:
         holding = [values for values, answer in found if answer.holds(question)]
         if not (holding and seeks_vacuity(question, (answer for _, answer in found))):
             return found
-
-        @cache
-        def trial_of(claims: LineClaims) -> _LineTrial:
-            if (session := claims.trial()) is None:
-                raise LimitReached("engine", "no engine has answered for a whole range")
-            return _LineTrial(claims, session)
+        trial_of = cache(_LineTrial)
 
         def trial(values: range) -> _LineTrial:
             return trial_of(next((one for some, one in self._lumped if values[0] in some), self._whole))
@@ -209,5 +196,9 @@ class _LineQuestion:
 
 
 class _LineTrial:
-    def __init__(self, claims: LineClaims, session: LineSession) -> None:
-        self.instance, self.decide = claims.instance, session.decide
+    """A line whose claims go to one engine's session for vacuity, and take no turns."""
+
+    def __init__(self, turns: LineTurns) -> None:
+        if (winner := turns.contest.winner) is None:
+            raise LimitReached("engine", "no engine has answered for a whole range")
+        self.instance, self.decide = turns.instance, turns.session(winner).trial().decide

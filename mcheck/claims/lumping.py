@@ -14,8 +14,7 @@ from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 from mcheck import limits
-from mcheck.claims.line_claims import LineClaims, united
-from mcheck.claims.turns import View, formulas_of
+from mcheck.claims.turns import LineTurns, View, formulas_of, united
 from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.contract import Engine, ParameterLine, Proved, Session, Unknown, Witnessed
@@ -23,17 +22,7 @@ from mcheck.engines.portfolio import Contest, Portfolio
 from mcheck.engines.scale import batch_scale
 from mcheck.engines.stretches import uniform_stretches
 from mcheck.engines.tuning import Tuning
-from mcheck.logic.formula import (
-    FALSE,
-    UNBOUNDED,
-    Event,
-    Formula,
-    InState,
-    Operator,
-    Temporal,
-    atoms_of,
-    is_branching,
-)
+from mcheck.logic.formula import FALSE, Event, Formula, InState, atoms_of, eventually, is_branching
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import At
 from mcheck.model.scenario import Instance, Question
@@ -50,7 +39,7 @@ from mcheck.traces.building.from_schedule import trace_of
 
 _Key = TypeVar("_Key")
 _IS_CROWDED = InState("", CROWDED, is_any=True)
-_GETS_CROWDED = Temporal(Operator.EVENTUALLY, (_IS_CROWDED,), UNBOUNDED)
+_GETS_CROWDED = eventually(_IS_CROWDED)
 _MOST_KEPT = 8
 """For each circuit. Engines keep their work by the circuit, so a sweep must meet the same lumped one."""
 
@@ -83,6 +72,7 @@ _found = WeakKeyDictionary[Circuit, dict[Hashable, _Chains]]()
 class _Fit(NamedTuple):
     plan: Plan
     is_proved: bool
+    """Whether no run crowds a lump under the plan."""
 
 
 class _LumpedView(View):
@@ -97,9 +87,7 @@ class Lumper:
         self._portfolio = portfolio
         self._fits: dict[Hashable, _Fit] = {}
 
-    def view(
-        self, instances: Sequence[Instance], question: Question, asked: Sequence[Formula]
-    ) -> View | None:
+    def view(self, instances: Sequence[Instance], question: Question, asked: list[Formula]) -> View | None:
         """None if no chain can be lumped."""
         budget, cones = self._portfolio.budget, cones_of(instances, asked)
         smaller = [one.instance for one in cones]
@@ -148,12 +136,12 @@ def lumped_lines(portfolio: Portfolio, line: ParameterLine, question: Question) 
         if not plan or not (is_proved or values[1:]):
             continue
         guards = ParameterLine(values, partial(guard, plan))
-        claims = LineClaims(portfolio, guards, question)
+        turns = LineTurns(portfolio, guards, question)
         with budget.allowing(_work_for_a_proof(instance.circuit, budget.tuning)):
             outcomes = [
                 found
                 for some in (uniform_stretches(guards) if values[1:] else ())
-                for found in claims.decide(lambda one: one.formulas[question.name][0], some)
+                for found in turns.decide(lambda one: one.formulas[question.name][0], some)
             ]
         for some, outcome in united(outcomes) or [(values, Proved())]:
             if isinstance(outcome, Proved):
@@ -280,9 +268,8 @@ def _crowded_leaves(portfolio: Portfolio, guards: Sequence[Instance], question: 
             sessions[engine] = engine.open(guards, [*guards[0].assumptions, claim])
         while undecided:
             members = tuple(undecided)
-            for member, outcome in zip(
-                members, sessions[engine].decide(claim, members, not members[1:]), strict=True
-            ):
+            outcomes = sessions[engine].decide(claim, members, with_run=not members[1:])
+            for member, outcome in zip(members, outcomes, strict=True):
                 match outcome:
                     case Proved():
                         undecided.remove(member)
@@ -298,9 +285,8 @@ def _crowded_leaves(portfolio: Portfolio, guards: Sequence[Instance], question: 
                         raise InternalError(f"an engine gave {outcome!r} for a lump")
         return None
 
-    if stop := Contest(portfolio, partial(batch_scale, guards, question, budget.tuning), sessions).run(
-        attempt
-    ):
+    scale = partial(batch_scale, guards, question, budget.tuning)
+    if stop := Contest(portfolio, scale, sessions).run(attempt):
         raise stop
     return crowded
 

@@ -92,10 +92,9 @@ class Inquiry:
     @cached_property
     def _shared(self) -> View:
         asked = self._asked(self._questions)
-        reductions = (
-            cones_of(self.instances, asked) if self.portfolio.reduce else map(Reduction, self.instances)
-        )
-        return View(list(reductions), asked)
+        if self.portfolio.reduce:
+            return View(cones_of(self.instances, asked), asked)
+        return View(list(map(Reduction, self.instances)), asked)
 
     def _lumped(self, question: Question) -> View | None:
         """Each question has its own, since what one names must not keep the others from lumping it."""
@@ -148,9 +147,8 @@ class _PointQuestion:
         self, claim_for: Callable[[Instance], Formula], members: list[int]
     ) -> Iterator[tuple[list[int], Outcome]]:
         parts: dict[Outcome, list[int]] = {}
-        for member, outcome in zip(
-            members, self._outcomes(claim_for(self.instance(members[0])), members), strict=True
-        ):
+        outcomes = self._outcomes(claim_for(self.instance(members[0])), members)
+        for member, outcome in zip(members, outcomes, strict=True):
             parts.setdefault(Witnessed() if isinstance(outcome, Witnessed) else outcome, []).append(member)
         return ((part, outcome) for outcome, part in parts.items())
 
@@ -177,12 +175,9 @@ class _PointQuestion:
             if holding and question.kind == "assert":
                 found |= zip(holding, compared(self._turns, with_evidence, holding), strict=True)
             return found
-        if (
-            holding
-            and seeks_vacuity(question, found.values())
-            and (vacuous := self._vacuous(formula, holding))
-        ):
-            found |= {member: found[member]._replace(vacuous=vacuous) for member in holding}
+        if holding and seeks_vacuity(question, found.values()):
+            vacuous = self._vacuous(formula, holding)
+            found |= {member: found[member]._replace(vacuous=vacuous) for member in holding if vacuous}
         return found
 
     def example(self, formula: Formula) -> Evidence | None:
@@ -205,11 +200,8 @@ class _PointQuestion:
             members, lambda engine: self._view.session(engine).decide(claim, members, with_run)
         )
         if claim == TRUE:
-            admissions |= {
-                one: found
-                for one, found in zip(members, outcomes, strict=True)
-                if not isinstance(found, Unknown)
-            }
+            pairs = zip(members, outcomes, strict=True)
+            admissions |= {member: one for member, one in pairs if not isinstance(one, Unknown)}
         if with_run and isinstance(outcomes[0], Witnessed):
             self._evidence = Evidence(self._view.lifted(schedule_of(outcomes[0])), claim)
         return outcomes
@@ -220,10 +212,10 @@ class _PointQuestion:
         found = {}
         if self.instance(members[0]).assumptions:
             for member, outcome in zip(members, self._outcomes(TRUE, members), strict=True):
-                if isinstance(outcome, Unknown) or not is_witnessed(outcome):
-                    found[member] = (
-                        Answer(stopped=outcome.stopped) if isinstance(outcome, Unknown) else NO_RUN
-                    )
+                if isinstance(outcome, Unknown):
+                    found[member] = answer_of(outcome)
+                elif not is_witnessed(outcome):
+                    found[member] = NO_RUN
         running = [member for member in members if member not in found]
         return found | dict(zip(running, answer(running) if running else (), strict=True))
 

@@ -54,7 +54,7 @@ class Limits:
     timeout: float | None = None
     threads: int | None = None
     _clock_start = math.inf
-    """Where the time is for several searches together, when it starts to count. `replace` forgets it."""
+    """When the time starts to count, if several searches share it. `replace` forgets it."""
 
     def __init__(
         self,
@@ -227,7 +227,7 @@ class Budget:
 
     @contextmanager
     def abandoning_after(self, work: int) -> Iterator[None]:
-        """While others wait for their turn, such loops are given up after so much work, with the block."""
+        """While other engines wait, a `pause_spending` loop leaves the block after so much work."""
         self._ceiling = math.inf if self._most_work is None else self.work + work
         try:
             yield
@@ -238,9 +238,13 @@ class Budget:
             self._ceiling = math.inf
 
     def require_allowance(self, work: int = 1) -> None:
-        """Called before work that cannot be interrupted, which the caller then has to `spend`."""
         if self.allowance is not None and work > self.allowance:
             raise LimitReached("allowance", "needs more than its allowance of work")
+
+    def spend_at_once(self, work: int) -> None:
+        """Called before work that cannot be interrupted."""
+        self.require_allowance(work)
+        self.spend(work)
 
     def begin(self, phase: str) -> None:
         """Names what is being done, in words that follow "while"."""
@@ -294,9 +298,8 @@ class Budget:
         if now < self._next_look:
             return
         used = self._check_memory(0)
-        self._next_look = now + (
-            _SECONDS_BETWEEN_LOOKS_UNDER_A_LIMIT if self.limits.max_memory else _SECONDS_BETWEEN_LOOKS
-        )
+        interval = _SECONDS_BETWEEN_LOOKS_UNDER_A_LIMIT if self.limits.max_memory else _SECONDS_BETWEEN_LOOKS
+        self._next_look = now + interval
         if self._listener:
             searching = Progress(self._phase, self._states, self._depth)
             self._listener(replace(self._steps if self._steps.total else searching, memory=used))
@@ -321,11 +324,9 @@ class Budget:
 
     def stopped_by(self, error: LimitReached | MemoryError) -> LimitReached:
         """The limit, fit to be kept: it has no traceback, which would keep the search's arrays alive."""
-        return (
-            self.reached("max-memory")
-            if isinstance(error, MemoryError)
-            else LimitReached(error.limit, str(error))
-        )
+        if isinstance(error, MemoryError):
+            return self.reached("max-memory")
+        return LimitReached(error.limit, str(error))
 
     def reached(self, limit: Limit, cause: str | None = None) -> LimitReached:
         causes = {

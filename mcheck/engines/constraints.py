@@ -43,10 +43,8 @@ class DifferenceSystem:
     ) -> None:
         self._unknowns, self._constraints, self._pause = unknowns, constraints, pause
         self._own_bounds = [one.most for one in constraints]
-        self._laters, self._earliers = (
-            [one.later for one in constraints],
-            [one.earlier for one in constraints],
-        )
+        self._laters = [one.later for one in constraints]
+        self._earliers = [one.earlier for one in constraints]
         self._lapping = [place for place, one in enumerate(constraints) if one.laps]
         self.conflicting: set[int] = set()
         """The places of the constraints on each negative cycle that has been met."""

@@ -23,11 +23,7 @@ from mcheck.engines.table.engine import TableEngine
 from mcheck.engines.timed.engine import TimedEngine
 from mcheck.wording import listing
 
-ENGINES: list[type[Engine]] = [
-    ClockedEngine,
-    TimedEngine,
-    TableEngine,
-]
+ENGINES: list[type[Engine]] = [ClockedEngine, TimedEngine, TableEngine]
 """A later one takes more kinds of question."""
 
 _FOR_GOOD = 1 << 62

@@ -105,6 +105,20 @@ def rhythm_of(instance: Instance) -> Rhythm:
     return rhythm
 
 
+def has_exact_pulses(instance: Instance) -> bool:
+    """Whether each pulse that an input may have has a single tick at which it can come."""
+
+    def is_exact(name: str) -> bool:
+        match instance.drivers.get(name):
+            case At(windows):
+                return all(first == last for first, last in windows)
+            case Every(period, first):
+                return period.low == period.high and first.low == first.high
+        return False
+
+    return all(map(is_exact, instance.circuit.inputs))
+
+
 def _width(ticks: Interval, if_endless: int) -> int:
     return if_endless if ticks.high is None else ticks.high - ticks.low + 1
 
@@ -140,15 +154,13 @@ def _largest_count(formula: Formula) -> int:
 def longest_duration(circuit: Circuit) -> tuple[int, str]:
     """With the name of its machine."""
     if circuit not in _longest_durations:
-        _longest_durations[circuit] = max(
-            (
-                (state.duration.high or state.duration.low, str(machine))
-                for machine in circuit.machines
-                for state in machine.states
-                if state.then is not None
-            ),
-            default=(0, ""),
+        durations = (
+            (state.duration.high or state.duration.low, str(machine))
+            for machine in circuit.machines
+            for state in machine.states
+            if state.then is not None
         )
+        _longest_durations[circuit] = max(durations, default=(0, ""))
     return _longest_durations[circuit]
 
 

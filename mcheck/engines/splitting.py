@@ -6,10 +6,9 @@ channel is small, while one for all has the product of their states, or every or
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
-from mcheck.engines.regions import by_region
 from mcheck.logic.affine import Memo
 from mcheck.logic.formula import (
     UNBOUNDED,
@@ -24,6 +23,7 @@ from mcheck.logic.formula import (
     Operator,
     Temporal,
     as_disjunction,
+    atoms_of,
     joined,
 )
 from mcheck.model.circuit import Circuit
@@ -47,14 +47,14 @@ def split_claim(claim: Formula, circuit: Circuit) -> list[Formula]:
         else:
             alternatives.append(_framed(frame, body))
     for frame, atoms in bare.items():
-        alternatives += [_framed(frame, joined("|", region)) for region in by_region(atoms, circuit)]
+        alternatives += [_framed(frame, joined("|", region)) for region in _by_region(atoms, circuit)]
     return alternatives
 
 
 def split_by_region(claim: Formula, circuit: Circuit) -> list[Formula]:
     """Likewise, with one for each unconnected region of the circuit."""
     ways = [_framed(frame, body) for frame, body in _alternatives(claim, True, circuit)]
-    regions = by_region(ways, circuit) if ways[1:] else []
+    regions = _by_region(ways, circuit) if ways[1:] else []
     return [joined("|", region) for region in regions] if regions[1:] else [claim]
 
 
@@ -81,9 +81,8 @@ def _alternatives(formula: Formula, holds: bool, circuit: Circuit) -> Iterator[t
         case Temporal(Operator.UNTIL, (Constant(True), goal), bound) if holds:
             yield from _alternatives(Temporal(Operator.EVENTUALLY, (goal,), bound), holds, circuit)
         case InState(_, state, is_any=True) if holds:
-            yield from (
-                ((), InState(circuit.leaves.names[leaf], state)) for leaf in circuit.leaves_tested(formula)
-            )
+            for leaf in circuit.leaves_tested(formula):
+                yield (), InState(circuit.leaves.names[leaf], state)
         case AtRest("") if not holds and (parts := _unconnected_parts(circuit)):
             yield from (((), Not(part)) for part in parts)
         case _:
@@ -93,10 +92,48 @@ def _alternatives(formula: Formula, holds: bool, circuit: Circuit) -> Iterator[t
 def _unconnected_parts(circuit: Circuit) -> list[Formula]:
     """That each of the model's own parts is at rest, if no wire runs between any two of them."""
     parts: list[Formula] = [AtRest(name) for name in circuit.hierarchy.outermost_parts()]
-    return parts if len(by_region(parts, circuit)) == len(parts) else []
+    return parts if len(_by_region(parts, circuit)) == len(parts) else []
 
 
 def _framed(frame: _Frame, body: Formula) -> Formula:
     for operator, bound in reversed(frame):
         body = Temporal(operator, (body,), bound)
     return body
+
+
+def _by_region(formulas: Sequence[Formula], circuit: Circuit) -> list[list[Formula]]:
+    """Formulas are in one region if some machine can influence both."""
+    leaders = list(range(len(formulas)))
+
+    def leader(place: int) -> int:
+        while leaders[place] != place:
+            leaders[place] = leaders[leaders[place]]
+            place = leaders[place]
+        return place
+
+    claimed: dict[int, int] = {}
+    for place, formula in enumerate(formulas):
+        pending = list(_leaves_named(formula, circuit))
+        while pending:
+            leaf = pending.pop()
+            if leaf in claimed:
+                leaders[leader(claimed[leaf])] = leader(place)
+                continue
+            claimed[leaf] = place
+            pending += _emitters(circuit.leaves.heard_by(leaf), circuit)
+    regions: dict[int, list[Formula]] = {}
+    for place, formula in enumerate(formulas):
+        regions.setdefault(leader(place), []).append(formula)
+    return list(regions.values())
+
+
+def _leaves_named(formula: Formula, circuit: Circuit) -> Iterator[int]:
+    for atom in atoms_of(formula):
+        if isinstance(atom, Event):
+            yield from _emitters(circuit.signals(atom.name), circuit)
+        else:
+            yield from circuit.leaves_tested(atom)
+
+
+def _emitters(signals: Sequence[int], circuit: Circuit) -> list[int]:
+    return [circuit.leaves.owners[signal] for signal in signals if signal >= len(circuit.inputs)]

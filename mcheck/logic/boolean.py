@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from typing import TypeAlias
 
 Cube: TypeAlias = tuple[tuple[str, bool], ...]
@@ -63,6 +63,10 @@ class BooleanFunction:
     def holds(self, events: Container[str]) -> bool:
         row = sum(1 << place for place, name in enumerate(self.variables) if name in events)
         return bool(self.table >> row & 1)
+
+    def can_hold_without(self, events: Container[str]) -> bool:
+        absent = (~BooleanFunction.variable(name) for name in self.variables if name in events)
+        return bool(reduce(BooleanFunction.__and__, absent, self).table)
 
     def __invert__(self) -> BooleanFunction:
         return BooleanFunction(self.variables, self.table ^ _everywhere(len(self.variables)))

@@ -238,6 +238,18 @@ def joined(connective: BooleanOperator, operands: Sequence[Formula]) -> Formula:
     return Connective(connective, tuple(operands)) if operands[1:] else operands[0]
 
 
+def eventually(formula: Formula, bound: Interval = UNBOUNDED) -> Temporal:
+    return Temporal(Operator.EVENTUALLY, (formula,), bound)
+
+
+def always(formula: Formula, bound: Interval = UNBOUNDED) -> Temporal:
+    return Temporal(Operator.ALWAYS, (formula,), bound)
+
+
+def previously(formula: Formula, ticks: int = 1) -> Temporal:
+    return Temporal(Operator.PREVIOUSLY, (formula,), Interval(ticks, ticks))
+
+
 def as_disjunction(implication: Connective) -> Connective:
     *premises, conclusion = implication.operands
     return Connective("|", (*map(Not, premises), conclusion))

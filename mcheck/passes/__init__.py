@@ -1,1 +1,1 @@
-"""Rewritings of an instance, made before an engine searches it. `contract` says what a pass must give."""
+"""Rewritings of an instance, made before an engine searches it. `reduction` says what a pass must give."""

@@ -41,13 +41,12 @@ def shielded(instances: Sequence[Instance]) -> Sequence[Instance]:
     if any(one.shared_drivers != shared for one in instances):
         return instances
     freed = {name for one in shared if one.of_each_input.kind == "spaced" for name in one.inputs}
-    return [
-        one._replace(
-            circuit=circuit,
-            drivers={name: driver for name, driver in one.drivers.items() if name not in freed},
-        )
-        for one in instances
-    ]
+
+    def behind_shields(instance: Instance) -> Instance:
+        drivers = {name: driver for name, driver in instance.drivers.items() if name not in freed}
+        return instance._replace(circuit=circuit, drivers=drivers)
+
+    return list(map(behind_shields, instances))
 
 
 @lru_cache(maxsize=8)
@@ -81,10 +80,8 @@ def _shield(shared: SharedDriver) -> Machine:
     driver, most = shared.written.in_ticks(), shared.written.most_pulses
     first = later = Interval(0, None)
     if isinstance(driver, Every) and not driver.is_optional:
-        first, later = (
-            driver.first,
-            Interval(driver.period.low - 1, driver.period.high and driver.period.high - 1),
-        )
+        first = driver.first
+        later = Interval(driver.period.low - 1, driver.period.high and driver.period.high - 1)
     elif not isinstance(driver, At | Every):
         later = Interval(driver.spacing - 1, None)
     is_counted = most is not None and most <= _MOST_PULSES_COUNTED
@@ -98,9 +95,8 @@ def _shield(shared: SharedDriver) -> Machine:
         start = len(states)
         if low:
             refusal = (Arm(any_pulse, _CLOSED),)
-            states.append(
-                State(f"too soon {number}", arms=refusal, then=start + 1, duration=Interval(low, low))
-            )
+            wait = State(f"too soon {number}", arms=refusal, then=start + 1, duration=Interval(low, low))
+            states.append(wait)
         is_last = number == len(windows) - 1
         following = len(states) + 1 if not is_last else _CLOSED if is_counted else start
         arms = [
@@ -112,6 +108,6 @@ def _shield(shared: SharedDriver) -> Machine:
         if high is not None:
             state = replace(state, then=_CLOSED, duration=Interval(high - low + 1, high - low + 1))
         states.append(state)
-    return Machine(
-        "shield", shared.inputs, outputs, tuple(states if windows else [*states, State("no pulses left")])
-    )
+    if not windows:
+        states.append(State("no pulses left"))
+    return Machine("shield", shared.inputs, outputs, tuple(states))

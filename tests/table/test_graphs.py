@@ -10,10 +10,9 @@ from hypothesis import given, settings, strategies as st
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.table.graphs.arrays import distinct_rows, to_bits
-from mcheck.engines.table.graphs.cycles import fair_states, strong_components
 from mcheck.engines.table.graphs.fixpoints import iterate
 from mcheck.engines.table.graphs.graph import Graph
-from mcheck.engines.table.graphs.paths import shortest_path
+from mcheck.engines.table.graphs.paths import fair_states, shortest_path, strong_components
 from mcheck.engines.tuning import Tuning, tuned
 from mcheck.kernels.runtime import Kernel
 

@@ -8,10 +8,10 @@ import pytest
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.table.graphs.arrays import no_bits, to_bits, to_mask
-from mcheck.engines.table.graphs.cycles import strong_components
 from mcheck.engines.table.graphs.distances import ENDLESS, distances_to
 from mcheck.engines.table.graphs.graph import Graph
 from mcheck.engines.table.graphs.means import CycleMeans, inner_edges
+from mcheck.engines.table.graphs.paths import strong_components
 from mcheck.kernels import means as kernels
 from tests.oracles.measures import cyclic_components, karp_means
 

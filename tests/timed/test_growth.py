@@ -7,7 +7,7 @@ import pytest
 import mcheck
 from benchmarks import sorters
 from mcheck.engines.budget import Budget, LimitReached
-from mcheck.engines.table.building.admission import admitted_assembly
+from mcheck.engines.table.building.wiring import admitted_assembly
 from mcheck.engines.timed.search.finder import RunFinder
 from mcheck.engines.timed.search.tables import ZoneTables
 from mcheck.engines.tuning import Tuning, tuned

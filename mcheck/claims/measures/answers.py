@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from functools import cache
 
 from mcheck.claims.answers import Answer, Evidence
@@ -39,15 +40,22 @@ def measured(
             return None
         return Evidence(turns.view.lifted(run), None, None, Measured(operands, amount, is_slack))
 
-    for found in (
-        _slacks(turns, with_runs, members) if is_slack else _extents(turns, operands, with_runs, members)
-    ):
+    if is_slack:
+        extents = _slacks(turns, with_runs, members)
+    else:
+        extents = _extents(turns, operands, with_runs, members)
+    for found in extents:
         if isinstance(found, Unknown):
             yield Answer(stopped=found.stopped)
             continue
-        longest = evidence(found.greatest_run, found.greatest)
-        shortest = longest if found.least == found.greatest else evidence(found.least_run, found.least)
-        yield Answer(least=found.least, greatest=found.greatest, evidence=longest, least_evidence=shortest)
+        least, greatest = _plainest(found.least), _plainest(found.greatest)
+        longest = evidence(found.greatest_run, greatest)
+        shortest = longest if least == greatest else evidence(found.least_run, least)
+        yield Answer(least=least, greatest=greatest, evidence=longest, least_evidence=shortest)
+
+
+def _plainest(amount: Amount | None) -> Amount | None:
+    return amount.numerator if isinstance(amount, Fraction) and amount.denominator == 1 else amount
 
 
 def _extents(

@@ -20,13 +20,7 @@ from mcheck import limits
 from mcheck.claims.measures.rates import Extreme, RateSearch, again_and_again, at_last, every_so_many
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import Amount, Engine
-from mcheck.logic.formula import (
-    Event,
-    Formula,
-    Not,
-    atoms_of,
-    is_propositional,
-)
+from mcheck.logic.formula import Event, Formula, Not, atoms_of, is_propositional
 from mcheck.logic.propositions import evaluate
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
@@ -53,7 +47,7 @@ class PulseRateSearch(RateSearch):
         self._spent = Counter[tuple[Pace, bool]]()
 
     def _extremes(self) -> tuple[Extreme, Extreme]:
-        ending = self._run(at_last(Not(self._counted)))
+        ending = self._lasso(at_last(Not(self._counted)))
         none = ending and Extreme(Fraction(0), ending)
         greatest = none if none and not self._endless_run() else self._extreme(is_greatest=True)
         least = none or self._extreme(is_greatest=False)
@@ -83,8 +77,8 @@ class PulseRateSearch(RateSearch):
     def _run_if_extreme(self, pace: Pace, is_greatest: bool) -> Schedule | None:
         beyond, short_of = (OVERFLOWS, IS_IDLE) if is_greatest else (IS_IDLE, OVERFLOWS)
         served = self._metered(pace if pace.ticks > 1 else Pace(2, 2))
-        run = self._run(at_last(Not(short_of)), served)
-        return run if run and not self._run(again_and_again(beyond), served) else None
+        run = self._lasso(at_last(Not(short_of)), served)
+        return run if run and not self._lasso(again_and_again(beyond), served) else None
 
     def _guesses(self, is_greatest: bool) -> Iterator[Pace]:
         """Each lies between the rate of a known run, and the rate that the times so far allow."""
@@ -109,7 +103,7 @@ class PulseRateSearch(RateSearch):
         return shortest if is_least else longest
 
     def _endless_run(self) -> Schedule | None:
-        return self._run(again_and_again(self._counted))
+        return self._lasso(again_and_again(self._counted))
 
     @cached_property
     def _pace_of_a_run(self) -> Pace:

@@ -14,15 +14,8 @@ from typing import Any, NamedTuple, TypeVar
 from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import Amount, Engine, Extent, MeasuringSession, Proved, Unknown, Witnessed
-from mcheck.logic.formula import (
-    UNBOUNDED,
-    Connective,
-    Count,
-    Formula,
-    Not,
-    Operator,
-    Temporal,
-)
+from mcheck.engines.scale import has_exact_pulses
+from mcheck.logic.formula import Connective, Count, Formula, Not, always, eventually
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import At, Every
 from mcheck.model.scenario import Instance
@@ -58,9 +51,7 @@ class RateSearch(ABC):
         if self._result is None:
             try:
                 least, greatest = self._of_the_only_run() or self._extremes()
-                self._result = Extent(
-                    _plainest(least.rate), _plainest(greatest.rate), least.run, greatest.run
-                )
+                self._result = Extent(least.rate, greatest.rate, least.run, greatest.run)
             except (LimitReached, MemoryError) as error:
                 if (stopped := self._engine.budget.stopped_by(error)).limit in ("allowance", "timeout"):
                     raise
@@ -75,7 +66,7 @@ class RateSearch(ABC):
     def _of_the_only_run(self) -> tuple[Extreme, Extreme] | None:
         if not _has_one_run(self._instance):
             return None
-        run = self._run(again_and_again(self._operand)) or self._run(at_last(Not(self._operand)))
+        run = self._lasso(again_and_again(self._operand)) or self._lasso(at_last(Not(self._operand)))
         assert run is not None
         only = Extreme(Fraction(*self._pace_in(run, self._operand)), run)
         return only, only
@@ -90,8 +81,8 @@ class RateSearch(ABC):
         found = self._kept((start, end), lambda: self._session(None).measure((start, end), [0], False))
         return found.least or math.inf, found.greatest or math.inf
 
-    def _run(self, claim: Formula, circuit: Circuit | None = None) -> Schedule | None:
-        """A lasso, unless it is proved that there is none. A `circuit` stands in for the instance's own."""
+    def _lasso(self, claim: Formula, circuit: Circuit | None = None) -> Schedule | None:
+        """None if it is proved that there is none. A `circuit` stands in for the instance's own."""
         match self._kept((claim, circuit), lambda: self._session(circuit).decide(claim, [0], with_run=True)):
             case Proved():
                 return None
@@ -124,29 +115,19 @@ class RateSearch(ABC):
 
 
 def _has_one_run(instance: Instance) -> bool:
-    def is_exact(name: str) -> bool:
-        match instance.drivers.get(name):
-            case At(windows, is_optional):
-                return all(first == last for first, last in windows) and not is_optional
-            case Every(period, first, is_optional):
-                return period.low == period.high and first.low == first.high and not is_optional
-        return False
-
-    circuit = instance.circuit
-    return all(map(is_exact, circuit.inputs)) and not any(one.has_jitter for one in circuit.machines)
+    drivers = map(instance.drivers.get, instance.circuit.inputs)
+    has_data = any(isinstance(one, At | Every) and one.is_optional for one in drivers)
+    has_jitter = any(machine.has_jitter for machine in instance.circuit.machines)
+    return has_exact_pulses(instance) and not has_data and not has_jitter
 
 
 def every_so_many(pulse: Formula, count: int) -> Formula:
     return Connective("&", (pulse, Count(pulse, None, count, "==", 0))) if count > 1 else pulse
 
 
-def _plainest(rate: Fraction) -> Amount:
-    return rate.numerator if rate.denominator == 1 else rate
-
-
 def at_last(formula: Formula) -> Formula:
-    return Temporal(Operator.EVENTUALLY, (Temporal(Operator.ALWAYS, (formula,), UNBOUNDED),), UNBOUNDED)
+    return eventually(always(formula))
 
 
 def again_and_again(formula: Formula) -> Formula:
-    return Temporal(Operator.ALWAYS, (Temporal(Operator.EVENTUALLY, (formula,), UNBOUNDED),), UNBOUNDED)
+    return always(eventually(formula))

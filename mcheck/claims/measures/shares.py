@@ -13,16 +13,16 @@ from fractions import Fraction
 
 from mcheck.claims.measures.rates import Extreme, RateSearch, again_and_again, at_last, every_so_many
 from mcheck.logic.formula import (
-    ONE_TICK,
     TRUE,
     Connective,
     Count,
     Formula,
     Interval,
     Not,
-    Operator,
-    Temporal,
+    always,
+    eventually,
     joined,
+    previously,
 )
 
 _SPELLS_IN_A_LAP = (1, 2, 3, 4)
@@ -35,22 +35,21 @@ class ShareSearch(RateSearch):
         return self._greatest(Not(self._operand)).opposite, self._greatest(self._operand)
 
     def _greatest(self, holds: Formula) -> Extreme:
-        if run := self._run(at_last(holds)):
+        if run := self._lasso(at_last(holds)):
             return Extreme(Fraction(1), run)
-        if not self._run(again_and_again(holds)) and (run := self._run(at_last(Not(holds)))):
+        if not self._lasso(again_and_again(holds)) and (run := self._lasso(at_last(Not(holds)))):
             return Extreme(Fraction(0), run)
         least = Fraction(1)
         for spells in _SPELLS_IN_A_LAP:
             for share, lengths in sorted(self._bounds(holds, spells), key=lambda bound: bound[0]):
                 least = min(least, share)
-                if share == least and (
-                    run := self._run(joined("&", (again_and_again(holds), at_last(lengths))))
-                ):
+                reaching = joined("&", (again_and_again(holds), at_last(lengths)))
+                if share == least and (run := self._lasso(reaching)):
                     return Extreme(share, run)
         raise self._unproved()
 
     def _bounds(self, holds: Formula, spells: int) -> Iterator[tuple[Fraction, Formula]]:
-        """Each with what holds at every tick of a run that reaches it."""
+        """Upper bounds on the share, each with what holds at every tick of a run that reaches it."""
         rise, fall = _onset(holds), _onset(Not(holds))
         is_late, lap = Count(rise, None, None, ">", _FIRST_SPELLS), every_so_many(rise, spells)
         _, spell = self._delay(joined("&", (rise, is_late)), Not(holds))
@@ -61,23 +60,21 @@ class ShareSearch(RateSearch):
             long_laps = _no_sooner(lap, lap, int(slowest))
             yield 1 - Fraction(spells * int(gap), int(slowest)), joined("&", (short_gaps, long_laps))
         if spell < math.inf:
-            long_spells, short_laps = (
-                _no_sooner(rise, Not(holds), int(spell)),
-                _within(lap, lap, int(quickest)),
-            )
+            long_spells = _no_sooner(rise, Not(holds), int(spell))
+            short_laps = _within(lap, lap, int(quickest))
             yield Fraction(spells * int(spell), int(quickest)), joined("&", (long_spells, short_laps))
             yield Fraction(int(spell), int(spell + gap)), joined("&", (long_spells, short_gaps))
 
 
 def _onset(holds: Formula) -> Formula:
-    return Connective("&", (holds, Temporal(Operator.PREVIOUSLY, (Not(holds),), ONE_TICK)))
+    return Connective("&", (holds, previously(Not(holds))))
 
 
 def _within(start: Formula, end: Formula, ticks: int) -> Formula:
-    return Connective("->", (start, Temporal(Operator.EVENTUALLY, (end,), Interval(1, ticks))))
+    return Connective("->", (start, eventually(end, Interval(1, ticks))))
 
 
 def _no_sooner(start: Formula, end: Formula, ticks: int) -> Formula:
     if ticks == 1:
         return TRUE
-    return Connective("->", (start, Temporal(Operator.ALWAYS, (Not(end),), Interval(1, ticks - 1))))
+    return Connective("->", (start, always(Not(end), Interval(1, ticks - 1))))

@@ -17,9 +17,7 @@ from mcheck.engines.budget import LimitReached
 from mcheck.logic.boolean import BooleanFunction
 from mcheck.logic.formula import (
     FALSE,
-    ONE_TICK,
     TRUE,
-    UNBOUNDED,
     Event,
     Formula,
     InState,
@@ -27,7 +25,9 @@ from mcheck.logic.formula import (
     Not,
     Operator,
     Temporal,
+    eventually,
     joined,
+    previously,
 )
 from mcheck.model.circuit import Circuit, Leaf
 from mcheck.model.machine import VIOLATED, State
@@ -43,7 +43,7 @@ class _Check(NamedTuple):
     """Holds where it has at most this much. None is any."""
 
     def claim(self, room: int | None) -> Formula:
-        return Temporal(Operator.EVENTUALLY, (self.within(room),), UNBOUNDED)
+        return eventually(self.within(room))
 
 
 def least_slack(circuit: Circuit, has_run: Callable[[Formula], bool]) -> tuple[int | float, Formula | None]:
@@ -108,13 +108,12 @@ class _Watch:
             return
         longest, inside = state.duration.high, self._is_in(state)
         if state.then is not None:
-            was_quiet = _previously(Not(self._heard(lambda pulses: self._target(state, pulses) is not None)))
-            ended = joined("&", [_previously(inside), was_quiet, Not(inside)])
+            was_quiet = previously(Not(self._heard(lambda pulses: self._target(state, pulses) is not None)))
+            ended = joined("&", [previously(inside), was_quiet, Not(inside)])
             yield _Check(0, None, lambda room: self._now(breaking, _since(was_quiet, ended, room)))
         if state.then is not None and longest is not None:
-            yield _Check(
-                -longest, -1, lambda room: joined("&", [inside, breaking, self._began(state, longest, room)])
-            )
+            began = partial(self._began, state, longest)
+            yield _Check(-longest, -1, lambda room: joined("&", [inside, breaking, began(room)]))
         for wait in self._states:
             if wait.then is not None and wait.duration.high is not None:
                 at_once = self._heard(partial(self._begins_and_breaks, state, wait))
@@ -129,7 +128,7 @@ class _Watch:
 
         def within(lasts: list[frozenset[str]], clashing: Formula, room: int | None) -> Formula:
             then = joined("&", [self._is_in(state), self._heard(lasts.__contains__)])
-            return self._now(clashing, _previously(_since(Not(self._heard(bool)), then, room and room - 1)))
+            return self._now(clashing, previously(_since(Not(self._heard(bool)), then, room and room - 1)))
 
         rivals: dict[Formula, list[frozenset[str]]] = {}
         for last in filter(None, self._cases):
@@ -155,7 +154,7 @@ class _Watch:
             return FALSE
         inside = self._is_in(state)
         renewed = self._heard(lambda pulses: self._target(state, pulses) == self._states.index(state))
-        begins = joined("&", [inside, Not(_previously(joined("&", [inside, Not(renewed)])))])
+        begins = joined("&", [inside, Not(previously(joined("&", [inside, Not(renewed)])))])
         return Temporal(Operator.ONCE, (begins,), Interval(0, ticks))
 
     def _begins_and_breaks(self, state: State, wait: State, pulses: frozenset[str]) -> bool:
@@ -202,10 +201,6 @@ def _event(circuit: Circuit, signal: int) -> Event:
 
 def _any_of(formulas: list[Formula]) -> Formula:
     return joined("|", formulas or [FALSE])
-
-
-def _previously(formula: Formula) -> Formula:
-    return Temporal(Operator.PREVIOUSLY, (formula,), ONE_TICK)
 
 
 def _since(holding: Formula, origin: Formula, most: int | None) -> Formula:

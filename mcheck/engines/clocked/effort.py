@@ -1,9 +1,11 @@
-"""The count of the engine's work, and the ways in which it gives up."""
+"""The count of the engine's work, how its searches share that, and the ways in which it gives up."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from heapq import heapify, heappop, heappush
+from typing import TypeVar
 
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.kernels.runtime import Kernel
@@ -11,10 +13,15 @@ from mcheck.kernels.timetable import PAUSED
 
 STEPS = "clocked steps"
 _STEPS_BETWEEN_PAUSES = 500
+_Result = TypeVar("_Result")
 
 
-def refusal(reason: str) -> LimitReached:
-    return LimitReached("engine", f"the clocked engine {reason}")
+class Refusal(LimitReached):
+    """The engine cannot decide this, however much work it is allowed."""
+
+
+def refusal(reason: str) -> Refusal:
+    return Refusal("engine", f"the clocked engine {reason}")
 
 
 class TooWideError(Exception):
@@ -56,12 +63,8 @@ class Effort:
         """For work that would only help. The block is left once it has taken so many steps, or is refused."""
         outer, self._aside_until = self._aside_until, self.steps + steps
         try:
-            yield
-        except _AsideSpentError:
-            pass
-        except LimitReached as stopped:
-            if stopped.limit != "engine":
-                raise
+            with suppress(_AsideSpentError, Refusal):
+                yield
         finally:
             self._aside_until = outer
 
@@ -89,3 +92,23 @@ class Restarts:
                 self._least_work = 2 * (self._budget.work - before)
             raise
         self._least_work = 0
+
+
+def in_fair_shares(
+    searches: Sequence[tuple[int, Generator[None, None, _Result]]], effort: Effort
+) -> Iterator[_Result | None]:
+    """Runs searches side by side. Each has a handicap, and the one that has taken the fewest steps goes on.
+
+    After each of their pauses it gives the search's result if it has ended, and else None.
+    """
+    queue = [(handicap, place) for place, (handicap, _) in enumerate(searches)]
+    heapify(queue)
+    while queue:
+        (spent, place), before = heappop(queue), effort.steps
+        try:
+            next(searches[place][1])
+        except StopIteration as ended:
+            yield ended.value
+        else:
+            heappush(queue, (spent + effort.steps - before + 1, place))
+            yield None

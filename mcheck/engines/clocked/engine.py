@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mcheck.engines.budget import LimitReached
 from mcheck.engines.contract import Bid, LineEngine, LineSession, ParameterLine, Session
 from mcheck.engines.scale import Rhythm, TimeScale, rhythm_of, time_scale
 from mcheck.logic.formula import Count, Formula, subformulas
@@ -13,6 +12,7 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.scenario import Instance, Question
 
 _SHARE_OF_A_SMALL_OPENING = _SHARE_OF_A_SHORT_WAIT = 4
+"""Each is one part in so many of the usual one."""
 
 
 class ClockedEngine(LineEngine):
@@ -55,15 +55,14 @@ class ClockedEngine(LineEngine):
             return False
         if self.bid(time_scale(instance, question, self.budget.tuning)).is_long_shot:
             return False
+        from mcheck.engines.clocked.effort import Refusal
         from mcheck.engines.clocked.timing.ends import Gauge
         from mcheck.engines.clocked.timing.stimulus import stimulus_of
 
         try:
             stimulus_of(instance, Gauge())
             self._require_clocked(instance.circuit)
-        except LimitReached as stopped:
-            if stopped.limit != "engine":
-                raise
+        except Refusal:
             return False
         return all(map(is_linear_throughout, formulas))
 

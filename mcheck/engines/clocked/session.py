@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias, TypeVar
 
-from mcheck.engines.budget import Budget, LimitReached
-from mcheck.engines.clocked.effort import Effort, Restarts, TooWideError
+from mcheck.engines.budget import Budget
+from mcheck.engines.clocked.effort import Effort, Refusal, Restarts, TooWideError, refusal
 from mcheck.engines.clocked.questions import measures
 from mcheck.engines.clocked.questions.prover import Found, NotPlainError, Prover, Subject
 from mcheck.engines.clocked.timing.ends import Gauge
@@ -25,6 +25,7 @@ from mcheck.engines.contract import (
 )
 from mcheck.engines.memory import with_rare_collections
 from mcheck.engines.stretches import AffineInstance, affine_instance
+from mcheck.engines.waits import Waits
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
 from mcheck.passes.cone import cut_to_cone
@@ -48,8 +49,8 @@ class ClockedSession(MeasuringSession, SlackSession, ComparingSession):
         self, operands: tuple[Formula, ...], members: Sequence[int], with_runs: bool
     ) -> Iterator[Extent | Unknown]:
         if len(operands) == 1:
-            raise LimitReached("engine", "the clocked engine measures no `rate`")
-        return self._each(members, lambda prover: measures.delay(prover, operands[0], operands[1], with_runs))
+            raise refusal("measures no `rate`")
+        return self._each(members, lambda prover: measures.delay(prover, Waits(*operands), with_runs))
 
     def slack(self, members: Sequence[int], with_run: bool) -> Iterator[Extent | Unknown]:
         return self._each(members, lambda prover: measures.slack(prover, with_run))
@@ -128,9 +129,8 @@ class ClockedLine(LineSession):
                 self._require_affine(values)
             subject = Subject(cut_to_cone(instance, [claim]).instance if self._reduce else instance, gauge)
             is_large = len(instance.circuit.leaves) >= effort.tuning.parts_of_a_pipeline
-            return _unless_refused(
-                lambda one: one.find(claim, is_hasty=is_hasty and is_large), Prover(subject, effort)
-            )
+            prover = Prover(subject, effort)
+            return _unless_refused(lambda one: one.find(claim, is_hasty=is_hasty and is_large), prover)
 
         if not values[1:]:
             return values, _outcome(find(self._line.instance(values[0]), Gauge()))
@@ -175,9 +175,7 @@ def _unless_refused(work: Callable[[Prover], _Result], prover: Prover) -> _Resul
     try:
         with with_rare_collections():
             return work(prover)
-    except LimitReached as stopped:
-        if stopped.limit != "engine":
-            raise
+    except Refusal as stopped:
         return Unknown(prover.effort.budget.stopped_by(stopped))
 
 

@@ -11,7 +11,7 @@ from mcheck.model.scenario import Instance, Scenario
 from mcheck.model.space.points import Repeat
 
 _PARTS_IN_A_WORD = 24
-"""Typically. A word in which all rest costs about as much as one part."""
+"""A typical number. A word of a state whose parts are all at rest costs about as much as one part."""
 
 
 class TableEngine(LineEngine, PeriodEngine):
@@ -36,9 +36,8 @@ class TableEngine(LineEngine, PeriodEngine):
         setup = scale.parts * tuning.cost_of_a_wired_part
         awake = max(min(scale.parts, _PARTS_IN_A_WORD), scale.parts // _PARTS_IN_A_WORD)
         state = tuning.cost_of_an_edge + awake * tuning.cost_of_a_look_up
-        work = setup + scale.tables * (
-            scale.table_states * state + scale.longest_bound * tuning.cost_of_a_move
-        )
+        table = scale.table_states * state + scale.longest_bound * tuning.cost_of_a_move
+        work = setup + scale.tables * table
         if not scale.is_fine:
             return Bid(opening=tuning.table_opening)
         # The others would take longer to set up so many parts.

@@ -9,7 +9,7 @@ from mcheck.engines.scale import largest_count, largest_number, longest_duration
 from mcheck.limits import TABLE_TICKS
 from mcheck.logic.formula import Formula
 from mcheck.model.circuit import Circuit
-from mcheck.model.drivers import Driver, fewest_states
+from mcheck.model.drivers import Driver
 from mcheck.model.scenario import Instance
 
 
@@ -40,11 +40,6 @@ def refuse(reason: str | None) -> None:
     """Raises LimitReached if there is a reason."""
     if reason:
         raise LimitReached("engine", reason)
-
-
-def largest_part_states(circuit: Circuit, drivers: Iterable[Driver]) -> int:
-    """Some machine or driver has at least this many states in its own table."""
-    return max([longest_duration(circuit)[0], *map(fewest_states, drivers)])
 
 
 def _past_the_limit(subject: str, number: int) -> str | None:

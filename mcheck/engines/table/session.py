@@ -77,18 +77,16 @@ class TableSession(BranchingSession, MeasuringSession):
     ) -> Iterator[Extent | Unknown]:
         from mcheck.engines.table.checking.measures import extents
 
-        return self._for_each(
-            members,
-            operands,
-            lambda session, roots: extents(session._exploration, roots, operands, with_runs),
-        )
+        def measured(session: TableSession, roots: list[int]) -> list[Extent]:
+            return extents(session._exploration, roots, operands, with_runs)
+
+        return self._for_each(members, operands, measured)
 
     def trial(self, formula: Formula, members: Sequence[int]) -> Session:
         if not self._roots.keys() >= set(members):
             raise LimitReached("engine", "another engine has proved it for some of the instances")
-        return Trial(
-            self._exploration, {one: self._roots[one] for one in members}, formula, self._judged(formula)
-        )
+        roots = {one: self._roots[one] for one in members}
+        return Trial(self._exploration, roots, formula, self._judged(formula))
 
     def _judged(self, formula: Formula) -> Branching | None:
         return self._branching if self._branching and self._branching.formula is formula else None
@@ -103,10 +101,9 @@ class TableSession(BranchingSession, MeasuringSession):
         refuse(formula_refusal(formulas))
         self._branching = None
         taken = [member for member in members if member in self._roots]
+        found: Iterator[_Found | Unknown]
         try:
-            found: Iterator[_Found | Unknown] = iter(
-                work(self, [self._roots[one] for one in taken]) if taken else ()
-            )
+            found = iter(work(self, [self._roots[one] for one in taken]) if taken else ())
         except (LimitReached, MemoryError) as error:
             stopped = self._budget.stopped_by(error)
             if len(self._roots) == 1 or stopped.limit in ("timeout", "allowance"):
@@ -158,9 +155,8 @@ class TableLine(LineSession):
                 values = values[count:]
 
     def trial(self) -> TableLine:
-        trial = TableLine(
-            self._line, self._reduce, self._budget, self._budget.tuning.table_opening + self._work
-        )
+        most_work = self._budget.tuning.table_opening + self._work
+        trial = TableLine(self._line, self._reduce, self._budget, most_work)
         trial._last = self._last
         return trial
 
@@ -169,9 +165,8 @@ class TableLine(LineSession):
             return instance.circuit, instance.assumptions, claim_for(instance)
 
         most = max(_LINE_BATCH, len(self._line.values) // 16)
-        (_, assumptions, claim), alike = next(
-            itertools.groupby(map(self._line.instance, values[:most]), kind)
-        )
+        groups = itertools.groupby(map(self._line.instance, values[:most]), kind)
+        (_, assumptions, claim), alike = next(groups)
         instances = list(alike)
         batch = values[: len(instances)]
         self._budget.spend(len(batch) * self._budget.tuning.cost_of_a_point)

@@ -21,6 +21,7 @@ from mcheck.engines.timed.questions.delays import Delays
 from mcheck.engines.timed.questions.queries import Effort, EffortSpentError, RunQuery, SymbolicRun
 from mcheck.engines.timed.questions.windows import WindowSearch
 from mcheck.engines.timed.search.finder import Purpose
+from mcheck.engines.waits import Waits
 from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
 
@@ -52,7 +53,7 @@ class TimedSession(MeasuringSession):
         self, operands: tuple[Formula, ...], members: Sequence[int], with_runs: bool
     ) -> Iterator[Extent | Unknown]:
         def extent(member: int, find: _Find) -> Extent:
-            return Delays(self._instances[member], operands, find, self._budget).extent(with_runs)
+            return Delays(self._instances[member], Waits(*operands), find, self._budget).extent(with_runs)
 
         return (self._worked_out(extent, operands, member, with_runs) for member in members)
 

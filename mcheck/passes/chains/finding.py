@@ -9,20 +9,11 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property
 from itertools import pairwise
-from operator import and_
 from typing import NamedTuple
 
-from mcheck.logic.boolean import BooleanFunction
-from mcheck.logic.formula import (
-    AtRest,
-    Event,
-    Formula,
-    InState,
-    Interval,
-    atoms_of,
-)
+from mcheck.logic.formula import AtRest, Event, Formula, InState, Interval, atoms_of
 from mcheck.model.circuit import Circuit, Leaves
 from mcheck.model.machine import Machine
 from mcheck.passes.chains.cells import Cell, Way, cell_of, longest
@@ -131,8 +122,9 @@ def chains_of(
     for leaf, cell in wiring.cells.items():
         if leaf not in taken:
             pause()
-            behind = list(wiring.walk_back(leaf, cell.ways[0]))
-            leaves, ways = zip(*wiring.walk(*behind[-1]), strict=True)
+            # The walk back ends, since no wave could ever enter a closed ring of cells.
+            *_, first = _following(wiring.links_back, (leaf, cell.ways[0]))
+            leaves, ways = zip(*_following(wiring.links, first), strict=True)
             taken.update(leaves)
             cells = [wiring.cells[one] for one in leaves]
             lanes = [Lane(leaves, cells, ways)]
@@ -170,36 +162,29 @@ class _Wiring:
                     self._resting_parts[leaf].append(atom.part)
                 elif leaf in self.cells and not _is_never_in(self.cells[leaf], atom):
                     del self.cells[leaf]
-        self._links = {
+        self.links = {
             (leaf, way): after
             for leaf, cell in self.cells.items()
             for way in cell.ways
             if (after := self._link(leaf, way))
         }
-        self._links_back = {after: before for before, after in self._links.items()}
-
-    def walk(self, leaf: int, way: Way) -> Iterator[tuple[int, Way]]:
-        return _following(self._links, (leaf, way))
-
-    def walk_back(self, leaf: int, way: Way) -> Iterator[tuple[int, Way]]:
-        """It ends, since no wave could ever enter a closed ring of cells."""
-        return _following(self._links_back, (leaf, way))
+        self.links_back = {after: before for before, after in self.links.items()}
 
     def _cells(self, live_pins: Sequence[int]) -> Iterator[tuple[int, Cell]]:
         leaves, heard = self._leaves, self._leaves.readers.first
 
         @cache
         def cell(kind: int, pins: int, outputs: tuple[int, ...]) -> Cell | None:
-            return cell_of(leaves.machines[kind], _bits(pins), outputs)
+            places = [place for place in range(pins.bit_length()) if pins >> place & 1]
+            return cell_of(leaves.machines[kind], places, outputs)
+
+        def is_used(signal: int) -> bool:
+            return heard[signal] < heard[signal + 1] or signal in self._observed
 
         for leaf, (first, end) in enumerate(pairwise(leaves.first_signals)):
             if live_pins[leaf].bit_count() in (1, 2) and not leaves.starts[leaf]:
                 self._pause()
-                used = [
-                    at - first
-                    for at in range(first, end)
-                    if heard[at] < heard[at + 1] or at in self._observed
-                ]
+                used = [at - first for at in range(first, end) if is_used(at)]
                 if found := cell(leaves.kinds[leaf], live_pins[leaf], tuple(used)):
                     yield leaf, found
 
@@ -281,18 +266,9 @@ def _live_outputs(machine: Machine, start: int, live_pins: int) -> list[int]:
     emitted, seen, pending = set[str](), {start}, [start]
     while pending:
         state = machine.states[pending.pop()]
-        arms = [arm for arm in state.arms if _can_hold_without(arm.guard, dead)]
+        arms = [arm for arm in state.arms if arm.guard.can_hold_without(dead)]
         emitted.update(state.emits, *(arm.emits for arm in arms))
         targets = {arm.target for arm in arms}.union([] if state.then is None else [state.then]) - seen
         seen |= targets
         pending += targets
     return [machine.output_index[name] for name in emitted]
-
-
-def _can_hold_without(guard: BooleanFunction, names: set[str]) -> bool:
-    absent = (~BooleanFunction.variable(name) for name in guard.variables if name in names)
-    return bool(reduce(and_, absent, guard).table)
-
-
-def _bits(mask: int) -> list[int]:
-    return [place for place in range(mask.bit_length()) if mask >> place & 1]

@@ -24,7 +24,7 @@ _Path: TypeAlias = list[int]
 
 
 class Record(Protocol):
-    """Of a finite run of the smaller circuit."""
+    """What happened in a finite run of the smaller circuit."""
 
     @property
     def signal_bounds(self) -> Mapping[int, Sequence[int]]: ...
@@ -41,13 +41,11 @@ def lifted(lumping: Lumping, schedule: Schedule, record: Record | None) -> Sched
     for lump in lumping.lumps:
         if lump.chain.has_jitter:
             assert record is not None
-            leaves = lump.chain.leaves if lump.room.takes_pairs else lump.chain.leaves[1:-1]
+            if lump.room.takes_pairs:
+                leaves, found = lump.chain.leaves, _of_pairs(lumping, lump, record)
+            else:
+                leaves, found = lump.chain.leaves[1:-1], _of_slots(lumping.circuit, lump, record)
             own: dict[int, list[int]] = {leaf: [] for leaf in leaves}
-            found = (
-                _of_pairs(lumping, lump, record)
-                if lump.room.takes_pairs
-                else _of_slots(lumping.circuit, lump, record)
-            )
             for leaf, tick in found:
                 if tick < schedule.length:
                     own[leaf].append(tick)
@@ -77,11 +75,9 @@ def _of_slots(circuit: Circuit, lump: Lump, record: Record) -> Iterator[tuple[in
 
 def _of_pairs(lumping: Lumping, lump: Lump, record: Record) -> Iterator[tuple[int, int]]:
     (lane,), leaves = lump.chain.lanes, lumping.circuit.leaves
-    summary, first, last = (
-        lane.summary,
-        leaves[lumping.places[lane.leaves[0]]],
-        leaves[lumping.places[lane.leaves[-1]]],
-    )
+    summary = lane.summary
+    first = leaves[lumping.places[lane.leaves[0]]]
+    last = leaves[lumping.places[lane.leaves[-1]]]
     entries = _ticks(record, first.sources[lane.ways[0].pin])
     exits = _ticks(record, [last.first_signal + lane.ways[-1].output])
     assert summary.safe_gap is not None
@@ -89,20 +85,17 @@ def _of_pairs(lumping: Lumping, lump: Lump, record: Record) -> Iterator[tuple[in
         count = 1 + (len(entries) > 1 and entries[1] - entries[0] < summary.safe_gap.at(summary.length))
         group, entries = entries[:count], entries[count:]
         earliest, latest = group[0] + summary.crossing.low, group[-1] + longest(summary.crossing)
-        yield from _of_group(
-            lane, group, exits[bisect_left(exits, earliest) : bisect_left(exits, latest + 1)]
-        )
+        own_exits = exits[bisect_left(exits, earliest) : bisect_left(exits, latest + 1)]
+        yield from _of_group(lane, group, own_exits)
 
 
 def _of_group(lane: Lane, entries: list[int], exits: list[int]) -> Iterator[tuple[int, int]]:
     """Of a lone wave or a pair. Either may still be on its way when the run ends."""
     if not exits:
         return
-    leader, quickest, recovery = (
-        _latest(lane, entries[0], exits[0]),
-        lane.ways[0].crossing.low,
-        lane.ways[0].recovery,
-    )
+    leader = _latest(lane, entries[0], exits[0])
+    quickest = lane.ways[0].crossing.low
+    recovery = lane.ways[0].recovery
     assert recovery is not None
     if exits[1:]:
         follower = _latest(lane, entries[1], exits[1])

@@ -102,10 +102,8 @@ def lumped(whole: Circuit, chains: Sequence[Chain], plan: Plan) -> Lumping:
     sources = SparseRows.of([sorted(signal for signal in pin if signal >= 0) for pin in heard])
     kinds: dict[Machine, int] = {}
     kind_of_each = array("q", [kinds.setdefault(part.machine, len(kinds)) for part in parts])
-    starts, hierarchy = (
-        array("q", [part.start for part in parts]),
-        Renumbered(old, origins, new_signals, names),
-    )
+    starts = array("q", [part.start for part in parts])
+    hierarchy = Renumbered(old, origins, new_signals, names)
     leaves = Leaves(old.input_count, tuple(kinds), kind_of_each, starts, sources, hierarchy)
     outputs_left = [
         name for name in whole.outputs if LEFT_OUT not in map(new_signals.__getitem__, whole.signals(name))

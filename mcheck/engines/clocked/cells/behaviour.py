@@ -8,7 +8,9 @@ before anything has come, and the last goes on for ever.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from functools import reduce
+from itertools import combinations, zip_longest
+from operator import or_
 from typing import NamedTuple
 
 from mcheck.engines.clocked.cells.pattern import Pulse
@@ -40,25 +42,22 @@ class Regime(NamedTuple):
     """Those before each step, and then those after the last."""
     may: int
     must: int
+    """Masks of the tokens that a frame can have, and of those that every frame has."""
 
     def overlaps(self, first: int, stop: int | None) -> bool:
-        return (self.stop is None or first < self.stop) and (
-            stop is None or self.first is None or self.first < stop
-        )
+        begins_in_time = stop is None or self.first is None or self.first < stop
+        return begins_in_time and (self.stop is None or first < self.stop)
 
 
 class Behaviour:
     def __init__(self, frame: Frame, presences: Sequence[int], effort: Effort) -> None:
         self.frame, self.pattern, self._presences = frame, frame.pattern, presences
-        starts = sorted(
-            {max(0, start) for step in frame.steps for pulse in step.inputs for start in self._changes(pulse)}
-        )
+        pulses = (pulse for step in frame.steps for pulse in step.inputs)
+        starts = sorted({max(0, start) for pulse in pulses for start in self._changes(pulse)})
         self.regimes = [Regime(None, starts[0] if starts else None, (), [{frame.start}], 0, 0)]
-        for place, first in enumerate(starts, 1):
-            self.regimes.append(self._explored(first, starts[place] if place < len(starts) else None, effort))
-        may = 0
-        for regime in self.regimes:
-            may |= regime.may
+        for first, stop in zip_longest(starts, starts[1:]):
+            self.regimes.append(self._explored(first, stop, effort))
+        may = reduce(or_, (regime.may for regime in self.regimes))
         self.tokens: dict[object, list[tuple[int, int]]] = {}
         """For each subject that can occur, the beats in which a frame may have it, each with its bit."""
         for (subject, beat), bit in self.pattern.tokens.items():
@@ -98,31 +97,22 @@ class Behaviour:
                 states[place] |= fresh
                 if len(states[place]) > _MOST_STATES:
                     raise TooManyOrdersError
-                forks = [
-                    step.fork(state, case, effort)
-                    for case in inputs[place].cases()
-                    for state in sorted(fresh)
-                ]
+                cases = inputs[place].cases()
+                forks = [step.fork(state, case, effort) for case in cases for state in sorted(fresh)]
                 effort.spend(len(forks))
                 for fork in forks:
                     may, musts[place] = may | fork.may, musts[place] & fork.must
                 fresh = set().union(*(fork.ends for fork in forks)) - states[place + 1]
             states[-1] |= fresh
             fresh = set() if stop == first + 1 else fresh - states[0]
-        must = 0
-        for own in musts:
-            must |= own
-        return Regime(first, stop, inputs, states, may, must & may)
+        return Regime(first, stop, inputs, states, may, may & reduce(or_, musts, 0))
 
     def _presence(self, event: int, first: int, stop: int | None) -> int:
-        """Over some beats."""
+        """Whether an event comes in each of some beats, in none of them, or perhaps."""
         can_come = is_sure = False
         for beat, bit in self.tokens.get(event, ()):
-            regimes = [
-                one
-                for one in self.regimes
-                if one.overlaps(first - beat, stop if stop is None else stop - beat)
-            ]
+            frames = first - beat, None if stop is None else stop - beat
+            regimes = [one for one in self.regimes if one.overlaps(*frames)]
             can_come |= any(one.may & bit for one in regimes)
             is_sure |= all(one.must & bit for one in regimes)
         return PRESENT if is_sure else EITHER if can_come else ABSENT

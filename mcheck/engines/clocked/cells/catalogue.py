@@ -78,11 +78,9 @@ class Catalogue:
         """Raises TooManyOrdersError."""
         if root not in self._frames:
             words = memoryview(self._signatures[root]).cast("q")
-            roles = list(self._roles)
-            frames = self._watched_frames
-            self._frames[root] = Frame(
-                WatchedPattern(words, roles, frames) if frames else Pattern(words, roles)
-            )
+            roles, frames = list(self._roles), self._watched_frames
+            pattern = WatchedPattern(words, roles, frames) if frames else Pattern(words, roles)
+            self._frames[root] = Frame(pattern)
         behaviour = Behaviour(self._frames[root], presences, effort)
         branch = root
         count = len(self.behaviours)
@@ -91,7 +89,7 @@ class Catalogue:
             self._branches[branch + presence], branch = following, following
         self._branches[branch] = count + 1
         start = self._first_sent[count]
-        stop = self._first_sent[count] + len(behaviour.sent)
+        stop = start + len(behaviour.sent)
         self._first_sent = _with_room(self._first_sent, count + 2)
         self._sent = _with_room(self._sent, stop)
         self._first_sent[count + 1], self._sent[start:stop] = stop, behaviour.sent

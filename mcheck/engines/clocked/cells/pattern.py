@@ -95,10 +95,13 @@ class Pattern:
 
     def position(self, pulse: Pulse) -> int:
         moment = self.moments[pulse.event if pulse.event >= 0 else self._effects[pulse.event][0]]
-        return (pulse.beat + self._shifts[moment]) * self.size + moment
+        return self.position_of(moment, pulse.beat)
+
+    def position_of(self, moment: int, beat: int) -> int:
+        return (beat + self._shifts[moment]) * self.size + moment
 
     def moment_at(self, position: int) -> tuple[int, int]:
-        """With its beat."""
+        """The moment of a position, and its beat."""
         frame, moment = divmod(position, self.size)
         return moment, frame - self._shifts[moment]
 
@@ -111,22 +114,17 @@ class Pattern:
     def last_rival(self, position: int) -> int:
         """The last position that is not surely after this one."""
         moment, beat = self.moment_at(position)
-        return max(
-            position,
-            *(
-                (beat + precedence // 2 + self._shifts[other]) * self.size + other
-                for other, precedence in enumerate(self._precedences[moment])
-            ),
+        rivals = (
+            self.position_of(other, beat + precedence // 2)
+            for other, precedence in enumerate(self._precedences[moment])
         )
+        return max(position, *rivals)
 
     def inputs_between(self, start: int, stop: int) -> Iterator[Pulse]:
         for event in range(-1, ~self.input_count, -1):
             first = self.position(Pulse(event, 0))
             for beat in range(-((first - start) // self.size), -((first - stop) // self.size)):
                 yield Pulse(event, beat)
-
-    def effect(self, cause: int, machine: int, channel: int) -> int:
-        return next(event for event in self._effects[cause] if self.places[event] == (machine, channel))
 
     def bit(self, subject: Hashable, beat: int) -> int:
         return self.tokens.setdefault(Token(subject, beat), 1 << len(self.tokens))
@@ -152,10 +150,11 @@ class Pattern:
         visits, (moment, beat) = list(status.visits), self.moment_at(now[0])
         for machine in reactions.keys() | ending.keys():
             role, state = self.roles[machine], visits[machine].state
-            choices = (
-                [self._by_arm(machine, reactions[machine], heard[machine])] if machine in reactions else []
-            )
-            choices += [self._by_time(machine, state, ending[machine])] if machine in ending else []
+            choices = []
+            if machine in reactions:
+                choices.append(self._by_arm(machine, reactions[machine], heard[machine]))
+            if machine in ending:
+                choices.append(self._by_time(machine, state, ending[machine]))
             if choices[0].state != state:
                 tokens |= self.bit(Move(machine, state, choices[0].state, moment), beat)
             staying = Visit(state) if machine in ending else visits[machine]
@@ -193,7 +192,8 @@ class Pattern:
             instant = found
 
     def _caused(self, cause: Pulse, machine: int, channel: int) -> Pulse:
-        return Pulse(self.effect(cause.event, machine, channel), cause.beat)
+        effects = self._effects[cause.event]
+        return Pulse(next(one for one in effects if self.places[one] == (machine, channel)), cause.beat)
 
     def _by_arm(self, machine: int, reaction: Reaction, heard: Mapping[int, Pulse]) -> Visit:
         if reaction.timer is None:

@@ -47,13 +47,10 @@ class WatchedPattern(Pattern):
         kept = frozenset(
             (note, beat - 1)
             for note, beat in status.notes
-            if isinstance(note, _Ended | _Last) and self._frame_of(note.moment, beat) >= -self._frames
+            if isinstance(note, _Ended | _Last) and beat + self._shifts[note.moment] >= -self._frames
         )
         visits = super().next_frame(status)[0].visits
         return Status(visits, kept), self.bit(FORGETS, 0) if len(kept) < len(status.notes) else 0
-
-    def _frame_of(self, moment: int, beat: int) -> int:
-        return beat + self._shifts[moment]
 
     def _observed(
         self, before: Status, after: Status, now: Sequence[int], heard: Heard, tokens: int
@@ -94,13 +91,13 @@ class WatchedPattern(Pattern):
         pins = mask_of(heard)
         for note, beat in notes if heard else ():
             if isinstance(note, _Ended) and self._breaks(machine, note.state, pins):
-                yield self._frame_of(note.moment, beat) * self.size + note.moment, now[0], -1
+                yield self.position_of(note.moment, beat), now[0], -1
             elif (
                 isinstance(note, _Last)
                 and self._breaks(machine, note.state, note.pins | pins)
                 and not self._breaks(machine, note.state, pins)
             ):
-                yield self._frame_of(note.moment, beat) * self.size + note.moment, now[0], 0
+                yield self.position_of(note.moment, beat), now[0], 0
         if not self._breaks(machine, state, pins):
             if end and shape.states[state].then == shape.violated and shape.reaction(state, pins):
                 yield now[0], self.position(end), 0

@@ -76,15 +76,13 @@ class Survey:
         timetable, wiring, cells = self.timetable, self.wiring, self.wiring.cell_count
         sizes = (room, timetable.link_count, timetable.count, timetable.count)
         effort.budget.reserve(8 * sum(sizes))
-        described = Descriptions(
-            *(Lists(np.zeros(cells + 1, np.int64), np.empty(size, np.int64)) for size in sizes)
-        )
+        lists = (Lists(np.zeros(cells + 1, np.int64), np.empty(size, np.int64)) for size in sizes)
+        described = Descriptions(*lists)
         notes = Notes(*(np.empty(size, np.int64) for size in (*sizes[2:], _MOST_MOMENTS, _MOST_MOMENTS)))
         known = wiring.channels, timetable.event_arrays, timetable.tree_arrays, wiring.cells, roles
         periods, tally = integers(timetable.period), np.zeros(1, np.int64)
-        status = effort.run(
-            describe_cells, *known, periods, described, notes, tally, (cells, room, _MOST_MOMENTS)
-        )
+        limits = cells, room, _MOST_MOMENTS
+        status = effort.run(describe_cells, *known, periods, described, notes, tally, limits)
         if status == TOO_MANY:
             raise self._too_intricate(int(tally[0]))
         self._places = viewed(notes).place

@@ -46,9 +46,8 @@ class InCell(NamedTuple):
             return unrolling.occurs(self.cell, self.subject, beat)
         timetable, first_beat = unrolling.timetable, beat - room.beats
         earlier = timetable.time(unrolling.survey.event_at(self.cell, room.earlier), first_beat)
-        is_tight = unrolling.races.not_after(
-            timetable.time(self.event, beat), earlier.plus(ONE, self.most - room.extra)
-        )
+        deadline = earlier.plus(ONE, self.most - room.extra)
+        is_tight = unrolling.races.not_after(timetable.time(self.event, beat), deadline)
         return unrolling.solver.all_of((is_tight, unrolling.occurs(self.cell, room, first_beat)))
 
 
@@ -217,7 +216,9 @@ class Since(Condition):
 
 def all_of(operands: Iterable[Condition]) -> Condition:
     kept = list(dict.fromkeys(one for one in operands if one is not ALWAYS))
-    return NEVER if NEVER in kept else Conjunction(kept) if kept[1:] else kept[0] if kept else ALWAYS
+    if NEVER in kept:
+        return NEVER
+    return Conjunction(kept) if kept[1:] else next(iter(kept), ALWAYS)
 
 
 def any_of(operands: Iterable[Condition]) -> Condition:

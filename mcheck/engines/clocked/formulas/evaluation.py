@@ -28,9 +28,9 @@ from mcheck.engines.clocked.timing.ends import ONE, ZERO
 from mcheck.engines.clocked.timing.timetable import Time
 
 START = Time(0, 0, ZERO)
-"""Of the reference beat."""
+"""The first tick of the reference beat."""
 _LAST_BUSY_FRAME = 1
-"""Where there is no period."""
+"""Where there is no period, nothing happens in a later frame."""
 
 
 class Evaluation:
@@ -41,11 +41,9 @@ class Evaluation:
 
     def time_of(self, point: Point, beat: int) -> Time:
         event = point.occurrence.event
-        return (
-            Time(0, beat, point.offset)
-            if event is None
-            else self._timetable.time(event, beat).plus(point.offset)
-        )
+        if event is None:
+            return Time(0, beat, point.offset)
+        return self._timetable.time(event, beat).plus(point.offset)
 
     def holds(self, condition: Condition, time: Time) -> int:
         if (literal := self._known.get((condition, time))) is None:
@@ -60,9 +58,8 @@ class Evaluation:
             case Conjunction():
                 return self._solver.all_of(self.holds(one, time) for one in condition.operands)
             case Pulse():
-                return self._solver.any_of(
-                    literal for literal, _ in self._within([condition.point], time, time)
-                )
+                pulses = self._within([condition.point], time, time)
+                return self._solver.any_of(literal for literal, _ in pulses)
             case Shifted():
                 return self.holds(condition.operand, time.plus(condition.ticks))
             case Until():
@@ -81,9 +78,8 @@ class Evaluation:
 
     def _beats_between(self, earlier: Time, later: Time) -> tuple[int, int]:
         """By how many beats the earlier can be put off, and possibly or surely not pass the later."""
-        (soonest, latest), (other_soonest, other_latest) = map(
-            self._timetable.span, (earlier.node, later.node)
-        )
+        soonest, latest = self._timetable.span(earlier.node)
+        other_soonest, other_latest = self._timetable.span(later.node)
         offset = later.offset.minus(earlier.offset)
         period = self._timetable.period
         beats = later.beat - earlier.beat
@@ -165,16 +161,14 @@ class Evaluation:
                 self._known[since, before] = FALSE
             elif beat < self.unrolling.earliest and not self.unrolling.is_anchored:
                 definition = partial(self._ever_since, since, before)
-                self._known[since, before] = self.unrolling.stub(
-                    beat, has_begun, definition, is_recurring=True
-                )
+                stub = self.unrolling.stub(beat, has_begun, definition, is_recurring=True)
+                self._known[since, before] = stub
             else:
                 times.append(before)
         for now in reversed(times):
             first = (before := _a_beat_before(now)).plus(ONE)
-            carried = self._solver.all_of(
-                (self._known[since, before], self._throughout(since.holding, first, now))
-            )
+            has_held = self._throughout(since.holding, first, now)
+            carried = self._solver.all_of((self._known[since, before], has_held))
             literal = self._solver.any_of((carried, self._since(since, now, first)))
             self._known.setdefault((since, now), literal)
         return literal

@@ -115,7 +115,7 @@ class Reader:
         return self._known[key][1]
 
     def count_movers(self, state: str) -> int:
-        """Of the leaves that can enter or leave a state."""
+        """How many leaves can enter or leave a state."""
         return len(self._movers_of(state).leaves)
 
     def _read(self, formula: Formula, outlook: Outlook, horizon: Ends) -> Condition:
@@ -151,6 +151,7 @@ class Reader:
         low = exact(formula.bound.low)
         high = None if formula.bound.high is None else exact(formula.bound.high)
         first, last = (self.read(formula.operands[place], outlook, horizon) for place in (0, -1))
+        holding = first if operator.is_binary else ALWAYS
 
         def until(holding: Condition, goal: Condition, outlook: Outlook) -> Condition:
             found = conditions.until(holding, goal, low, high or low.plus(horizon))
@@ -160,25 +161,23 @@ class Reader:
 
         match operator:
             case Operator.NEXT | Operator.EVENTUALLY | Operator.UNTIL:
-                return until(first if operator.is_binary else ALWAYS, last, outlook)
-            case Operator.ALWAYS | Operator.RELEASE:
-                return until(
-                    first.negation if operator.is_binary else ALWAYS, last.negation, outlook.opposite
-                ).negation
+                return until(holding, last, outlook)
+            case Operator.ALWAYS:
+                return until(ALWAYS, last.negation, outlook.opposite).negation
+            case Operator.RELEASE:
+                return until(first.negation, last.negation, outlook.opposite).negation
             case Operator.WEAK_UNTIL:
                 return until(last.negation, any_of([first, last]).negation, outlook.opposite).negation
             case Operator.PREVIOUSLY | Operator.ONCE | Operator.SINCE:
-                return conditions.since(first if operator.is_binary else ALWAYS, last, low, high)
+                return conditions.since(holding, last, low, high)
             case Operator.HISTORICALLY:
                 return conditions.since(ALWAYS, last.negation, low, high).negation
         assert_never(operator)
 
     def _pulses(self, name: str) -> Condition:
-        outlets = map(self._timetable.wiring.outlet_of, self._circuit.signals(name))
-        events = (event for outlet in outlets for event in self._timetable.events_of(outlet))
-        return any_of(
-            Pulse(Point(Happening(one))) for one in events if self._survey.presences[one] != patterns.NEVER
-        )
+        events = self._timetable.events_of_signals(self._circuit.signals(name))
+        possible = (one for one in events if self._survey.presences[one] != patterns.NEVER)
+        return any_of(Pulse(Point(Happening(one))) for one in possible)
 
     def _in_state(self, atom: InState | AtRest) -> Condition:
         name = atom.state if isinstance(atom, InState) else None
@@ -187,19 +186,14 @@ class Reader:
             return NEVER
         every, starting = self._movers_of(name)
         movers = every[bisect_left(every, leaves.start) : bisect_left(every, leaves.stop)]
-        staying = (
-            starting[leaves.stop]
-            - starting[leaves.start]
-            - sum(starting[one + 1] - starting[one] for one in movers)
-        )
+        leaving = sum(starting[one + 1] - starting[one] for one in movers)
+        staying = starting[leaves.stop] - starting[leaves.start] - leaving
         if isinstance(atom, InState):
             movers = movers if self._sample is None else self._varied(movers)[: self._sample]
             return ALWAYS if staying else any_of(self._inside(leaf, name) for leaf in movers)
-        return (
-            NEVER
-            if staying + len(movers) < len(leaves)
-            else all_of(self._inside(leaf, name) for leaf in movers)
-        )
+        if staying + len(movers) < len(leaves):
+            return NEVER
+        return all_of(self._inside(leaf, name) for leaf in movers)
 
     def _varied(self, leaves: list[int]) -> list[int]:
         """The first of each kind of cell. A false suspicion of one is mostly false of all its kind."""
@@ -226,9 +220,8 @@ class Reader:
         entries, exits = list[InCell](), list[InCell]()
         for move in _moves(behaviour, name):
             if move.machine == machine:
-                (entries if move.after == state else exits).append(
-                    InCell(survey.event_at(cell, move.moment), cell, move)
-                )
+                occurrence = InCell(survey.event_at(cell, move.moment), cell, move)
+                (entries if move.after == state else exits).append(occurrence)
         if state in behaviour.pattern.roles[machine].diverted:
             return any_of(Pulse(Point(entry, ONE)) for entry in entries)
         return Inside(cell, machine, state, entries, exits)

@@ -60,11 +60,8 @@ class Rules:
         """Each regime in which a fact can hold, with its rule there."""
         if fact not in self._cases:
             if isinstance(fact, EndsIn):
-                results = {
-                    fact.regime: self._state_among(
-                        fact.regime, len(self._regimes[fact.regime].states) - 1, fact.states, effort
-                    )
-                }
+                after_last = len(self._regimes[fact.regime].states) - 1
+                results = {fact.regime: self._state_among(fact.regime, after_last, fact.states, effort)}
             else:
                 results = {
                     place: self._gates.any_of(
@@ -88,9 +85,8 @@ class Rules:
             return tuple([places[one] if one > 0 else -places[-one] for one in literals])
 
         operands = [self._operands[node] for node in variables]
-        return Rule(
-            operands, [renumbered(self._gates.operands[node] or ()) for node in gates], *renumbered([result])
-        )
+        rows = [renumbered(self._gates.operands[node] or ()) for node in gates]
+        return Rule(operands, rows, *renumbered([result]))
 
     def _variable(self, operand: Operand) -> int:
         if (key := (type(operand), operand)) not in self._variables:
@@ -112,9 +108,8 @@ class Rules:
 
     def _entered(self, regime: int, states: frozenset[int]) -> int:
         own = self._regimes[regime]
-        earlier = (
-            [regime - 1] if own.first is not None and own.stop == own.first + 1 else [regime - 1, regime]
-        )
+        is_one_frame = own.first is not None and own.stop == own.first + 1
+        earlier = [regime - 1] if is_one_frame else [regime - 1, regime]
         facts = [EndsIn(one, states & self._regimes[one].states[-1]) for one in earlier]
         return self._gates.any_of(self._variable(fact) for fact in facts if fact.states)
 
@@ -138,9 +133,8 @@ class Rules:
             if not inputs.optional:
                 return of_fork(self._steps[step].fork(state, inputs.sure, effort))
             pulse, rest = inputs.optional[0], inputs.optional[1:]
-            present, absent = (
-                of_inputs(state, Inputs(sure, rest)) for sure in (inputs.sure | {pulse}, inputs.sure)
-            )
+            present = of_inputs(state, Inputs(inputs.sure | {pulse}, rest))
+            absent = of_inputs(state, Inputs(inputs.sure, rest))
             return self._gates.choice(self._variable(pulse), present, absent)
 
         own, classes = self._regimes[regime], dict[int, set[int]]()

@@ -59,12 +59,46 @@ def solve(
             continue
         found = unrolling.races.solve(reasons.limits, reasons.choices, reasons.folded)
         if isinstance(found, Timing):
-            data = {
-                key for key, one in unrolling.data.items() if one in reasons.nodes and assignment.holds(one)
-            }
+            needed = (pair for pair in unrolling.data.items() if pair[1] in reasons.nodes)
+            data = {key for key, variable in needed if assignment.holds(variable)}
             return Solution(assignment, reference, data, found, reasons.ended, reasons.stubs)
         solver.require(*(-literal for literal in (*found, loop.selector if loop else TRUE)))
         unrolling.effort.budget.strategies["race ruled out"] += 1
+
+
+def loop_is_closed(unrolling: Unrolling, loop: Loop) -> int:
+    """The literal that each fact which the logic has followed repeats with the loop.
+
+    The data and the jitter do from the loop's start. A fact reads only a few frames back, so if all agree
+    with the next lap for that many frames, and until every cell is in its last regime, they do for ever.
+    """
+    survey, agreements = unrolling.survey, dict[tuple[object, ...], int]()
+    timed, extent = set[int](), None
+    while extent != (extent := (len(unrolling.followed), len(unrolling.races.limits), unrolling.look_back)):
+        for node in _ancestors(unrolling, timed):
+            for event in unrolling.members(node):
+                unrolling.happens(event, loop.start)
+        for cell, fact in list(unrolling.followed):
+            stop = max(loop.start + unrolling.look_back, survey.behaviour(cell).regimes[-1].first or 0) + 1
+            for frame in range(loop.start, stop):
+                if (cell, fact, frame) not in agreements:
+                    laps = (unrolling.fact(cell, fact, frame + beats) for beats in (0, loop.beats))
+                    agreements[cell, fact, frame] = unrolling.solver.same(*laps)
+                    unrolling.effort.spend(2)
+    return unrolling.solver.all_of(agreements.values())
+
+
+def _ancestors(unrolling: Unrolling, seen: set[int]) -> list[int]:
+    """The nodes of all races and those above them, unless they have been `seen`."""
+    pending = [node for limit in unrolling.races.limits.values() for node, _ in limit[:2]]
+    found = []
+    while pending:
+        if (node := pending.pop()) and node not in seen:
+            seen.add(node)
+            found.append(node)
+            pending.append(unrolling.timetable.tree.parent[node])
+            pending += (unrolling.timetable.events.node[event] for event in unrolling.members(node))
+    return found
 
 
 def _repeat_data(unrolling: Unrolling, loop: Loop) -> None:
@@ -116,13 +150,11 @@ class _Reasons:
             self._include(unrolling.races.choice(*times[shown][:2]))
         while self._unexplained and len(unrolling.solver) == self._assignment.size:
             literals, self._unexplained = self._unexplained, []
-            for variable in unrolling.solver.justify(
-                literals, self._assignment, self.nodes, unrolling.reference.variables
-            ):
+            free = unrolling.reference.variables
+            for variable in unrolling.solver.justify(literals, self._assignment, self.nodes, free):
                 if variable in unrolling.races.limits:
-                    self.limits.append(
-                        limit := unrolling.races.limit(variable if holds(variable) else -variable)
-                    )
+                    limit = unrolling.races.limit(variable if holds(variable) else -variable)
+                    self.limits.append(limit)
                     self._include(limit.one)
                     self._include(limit.other)
                 elif variable in unrolling.stubs and holds(unrolling.stubs[variable].has_begun):

@@ -19,7 +19,7 @@ class Assignment:
     def __init__(self, literals: Sequence[int], size: int) -> None:
         self._literals = literals
         self.size = size
-        """Of the gates when it was found. It says nothing of later ones."""
+        """The number of nodes when it was found. It says nothing of later ones."""
 
     def holds(self, literal: int) -> bool:
         node = abs(literal)
@@ -82,9 +82,8 @@ class Solver(Gates):
                 pending += map(abs, operands)
             else:
                 false = [abs(one) for one in operands if not holds(one)]
-                pending.append(
-                    next((one for one in false if one in free or one in reasons), None) or min(false)
-                )
+                preferred = (one for one in false if one in free or one in reasons)
+                pending.append(next(preferred, None) or min(false))
         self.effort.spend((len(reasons) - before) // 4)
         return variables
 
@@ -139,14 +138,12 @@ class Ladder:
         begun = TRUE if first is None else self.at_least(first)
         return begun if stop is None else self._solver.all_of((begun, -self.at_least(stop)))
 
+    def among(self, values: Iterable[int]) -> int:
+        return self._solver.any_of(self.within(value, value + 1) for value in sorted(values))
+
     def span(self, assignment: Assignment) -> tuple[int | None, int | None]:
         """The first value that an assignment allows, and the first above it that it does not."""
         place = bisect_left(self._bounds, True, key=lambda bound: not assignment.holds(self._rungs[bound]))
-        stop = (
-            self._bounds[place]
-            if place < len(self._bounds)
-            else None
-            if self._high is None
-            else self._high + 1
-        )
+        beyond_all = None if self._high is None else self._high + 1
+        stop = self._bounds[place] if place < len(self._bounds) else beyond_all
         return self._bounds[place - 1] if place else self._low, stop

@@ -74,13 +74,12 @@ def merged_outputs(
     def literal_of(one: int) -> int:
         return literals[one] if one > 0 else -literals[-one]
 
+    def differing(one: int, other: int) -> int:
+        return -solver.same(one, other)
+
     for is_parity, operands in function.gates:
         values = list(map(literal_of, operands))
-        gate = (
-            reduce(lambda one, other: -solver.same(one, other), values)
-            if is_parity
-            else solver.all_of(values)
-        )
+        gate = reduce(differing, values) if is_parity else solver.all_of(values)
         partners = [] if abs(gate) in own else classes.get(simulation.value(gate), [])
         literals.append(_partner(gate, partners, solver, given) or gate)
         solver.effort.spend(1)

@@ -9,7 +9,7 @@ proof, and a solution is a real run if it rests on no stub after the start.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
@@ -128,7 +128,7 @@ class Unrolling:
             is_due = self.during(beat, 0)
         else:
             phases = range(-beat % source.every, self.cycle, source.every)
-            in_phase = self.solver.any_of(self.phase.within(one, one + 1) for one in phases)
+            in_phase = self.phase.among(phases)
             is_due = self.solver.all_of((self.during(beat, 0), in_phase))
         if not source.is_optional or is_due == FALSE:
             return is_due
@@ -225,16 +225,10 @@ class Unrolling:
             self._states[cell, frame] = Ladder(self.solver, 0)
         variable = self.stub(frame, is_due, definition, is_recurring, (cell, fact, frame))
         state = self._states[cell, frame]
-        among, possible = (
-            self.solver.any_of(_runs(state, states)) for states in (fact.states, regime.states[-1])
-        )
+        among, possible = state.among(fact.states), state.among(regime.states[-1])
         self.solver.require(-is_due, possible)
         self.solver.require(-is_due, self.solver.same(variable, among))
         return variable
 
     def _defined_late(self, cell: int, fact: Fact, frame: int) -> int:
         return self._finished(self._defining(cell, fact, frame))
-
-
-def _runs(number: Ladder, values: Iterable[int]) -> Iterator[int]:
-    return (number.within(value, value + 1) for value in sorted(values))

@@ -38,10 +38,8 @@ class _Comparer:
         self._sources = [sources[name] for name in reference.inputs]
         if unrolling.cycle > 1:
             raise refusal("needs all inputs to have one period for `computes`")
-        outlets = (
-            map(unrolling.survey.wiring.outlet_of, self._circuit.signals(name)) for name in reference.outputs
-        )
-        self._events = [[event for one in own for event in self._timetable.events_of(one)] for own in outlets]
+        signals = map(self._circuit.signals, reference.outputs)
+        self._events = list(map(self._timetable.events_of_signals, signals))
         """Those of each output."""
         self._windows = list(map(self._window, reference.outputs, self._events))
 
@@ -54,9 +52,8 @@ class _Comparer:
             depth *= 2
             unrolling.follow_back(-depth, given)
             stubs = [unrolling.stubs[node] for node in solver.cone(given) if node in unrolling.stubs]
-            if all(stub.is_recurring for stub in stubs) and (
-                found := self._attempt(given, twice, depth, bool(stubs))
-            ):
+            only_loops_remain = all(stub.is_recurring for stub in stubs)
+            if only_loops_remain and (found := self._attempt(given, twice, depth, bool(stubs))):
                 return found
         raise refusal("cannot bound the past on which the outputs depend")
 
@@ -66,9 +63,8 @@ class _Comparer:
         """None if the outputs must be followed further back."""
         unrolling, solver, function = self._unrolling, self._solver, self._reference.function
         cone = set(solver.cone(given))
-        beats = sorted(
-            {beat for (_, beat), variable in unrolling.data.items() if variable in cone}, reverse=True
-        )
+        beats_read = {beat for (_, beat), variable in unrolling.data.items() if variable in cone}
+        beats = sorted(beats_read, reverse=True)
         words = {beat: [self._data(source, beat) for source in self._sources] for beat in beats or [0]}
         begun = {beat: unrolling.during(beat, 0) for beat in words}
         simulation = Simulation(solver, dict.fromkeys(unrolling.reference.variables, ONES))

@@ -14,12 +14,12 @@ from enum import Enum, auto
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
+from mcheck.engines.clocked.effort import in_fair_shares
 from mcheck.engines.clocked.formulas.conditions import BEGUN, Condition, Point, Pulse, all_of
 from mcheck.engines.clocked.formulas.evaluation import Evaluation
 from mcheck.engines.clocked.logic.gates import TRUE
 from mcheck.engines.clocked.logic.solutions import Solution, solve
 from mcheck.engines.clocked.questions.lemmas import Lemmas
-from mcheck.engines.clocked.questions.sharing import in_fair_shares
 from mcheck.engines.clocked.timing.timetable import Time
 
 _LARGEST_BATCH = 256
@@ -72,7 +72,7 @@ class Induction:
             batches.append((_STEPS_A_SUSPECT * len(batch), self._search_among(batch, most_beats)))
             size = min(4 * size, _LARGEST_BATCH)
         verdict = Verdict.NO_RUN
-        for _, found in in_fair_shares(batches, self._unrolling.effort):
+        for found in in_fair_shares(batches, self._unrolling.effort):
             if isinstance(found, Reached):
                 return found
             verdict = found if found is Verdict.OPEN else verdict

@@ -46,10 +46,8 @@ class Lemmas:
         unrolling, earliest = self._unrolling, self._unrolling.earliest
         first = min(frame for (*_, frame), _ in cube) - _FRAMES_ASSUMED
         unrolling.earliest = first
-        assumed = [
-            self._holds(cube, 0),
-            *(-self._holds(cube, -back) for back in range(1, _FRAMES_ASSUMED + 1)),
-        ]
+        earlier = (-self._holds(cube, -back) for back in range(1, _FRAMES_ASSUMED + 1))
+        assumed = [self._holds(cube, 0), *earlier]
         unrolling.follow_back(first, assumed)
         unrolling.earliest = earliest
         return solve(unrolling, assumed) is not None

@@ -15,12 +15,12 @@ from mcheck.engines.clocked.cells.rooms import FORGETS, Room
 from mcheck.engines.clocked.cells.survey import Survey
 from mcheck.engines.clocked.effort import refusal
 from mcheck.engines.clocked.formulas.conditions import InCell, Point, Pulse, any_of
-from mcheck.engines.clocked.questions.claims import eventually
 from mcheck.engines.clocked.questions.prover import Found, Prover
 from mcheck.engines.clocked.timing.wiring import Array
 from mcheck.engines.contract import Amount, Extent
+from mcheck.engines.waits import Waits
 from mcheck.kernels.timetable import measure_distances
-from mcheck.logic.formula import ONE_TICK, TRUE, Event, Formula, Interval, Not, Operator, Temporal, joined
+from mcheck.logic.formula import ONE_TICK, TRUE, Event, Operator, Temporal, eventually, joined
 from mcheck.model.schedule import Schedule
 
 _TIGHT = "a check is tight"
@@ -29,34 +29,22 @@ _A_CHECK_IS_TIGHT = eventually(joined("&", [Event(_TIGHT), Temporal(Operator.NEX
 _WATCHED_FRAMES = (1, 4, 16, 64)
 
 
-def delay(prover: Prover, start: Formula, end: Formula, with_runs: bool) -> Extent:
-    def ends(low: int, high: int | None) -> Formula:
-        return Temporal(Operator.EVENTUALLY, (end,), Interval(low, high))
-
-    def after_start(*following: Formula) -> Formula:
-        return eventually(joined("&", [start, *following]))
-
+def delay(prover: Prover, waits: Waits, with_runs: bool) -> Extent:
     def run_lasting(ticks: Amount) -> Schedule | None:
-        if isinstance(ticks, int):
-            claim = after_start(ends(ticks, ticks), *([Not(ends(1, ticks - 1))] if ticks > 1 else []))
-        else:
-            claim = after_start(Not(ends(1, None)))
-        found = prover.find(claim, with_run=True)
+        found = prover.find(waits.lasts(ticks), with_run=True)
         return found and found.schedule
 
-    if not prover.find(after_start()):
+    if not prover.find(waits.begins()):
         return Extent(None, None)
     period = prover.subject.timetable(prover.effort).period.first
     least = greatest = math.inf
-    always_ends = not prover.find(after_start(Not(ends(1, None))))
+    always_ends = not prover.find(waits.outlasts(None))
     # The last of these claims is the costly one, since it is sought beat by beat from the start.
-    sometimes = after_start(ends(1, period)), joined("&", [eventually(end), after_start(ends(1, None))])
+    sometimes = waits.ends_within(period), joined("&", [eventually(waits.end), waits.ends_within(None)])
     if always_ends or any(map(prover.find, sometimes)):
-        least = _first(lambda ticks: bool(prover.find(after_start(ends(1, ticks)))), 0, period)
+        least = _first(lambda ticks: bool(prover.find(waits.ends_within(ticks))), 0, period)
     if always_ends:
-        greatest = _first(
-            lambda ticks: not prover.find(after_start(Not(ends(1, ticks)))), int(least) - 1, period
-        )
+        greatest = _first(lambda ticks: not prover.find(waits.outlasts(ticks)), int(least) - 1, period)
     if not with_runs:
         return Extent(least, greatest)
     longest = run_lasting(greatest)
@@ -103,15 +91,8 @@ def _checks(survey: Survey, prover: Prover) -> Iterator[_Checks]:
             events = [moments[first[cells] + moment] for moment in (room.earlier, room.later)]
             pairs = np.column_stack([*events, np.full(len(cells), not room.beats)]).ravel()
             bounds, tally = np.zeros(len(cells), np.int64), np.zeros(1, np.int64)
-            prover.effort.run(
-                measure_distances,
-                timetable.event_arrays,
-                timetable.tree_arrays,
-                pairs,
-                bounds,
-                tally,
-                len(cells),
-            )
+            arrays = timetable.event_arrays, timetable.tree_arrays, pairs, bounds, tally
+            prover.effort.run(measure_distances, *arrays, len(cells))
             yield _Checks(room, cells, bounds + room.beats * timetable.period.first + room.extra)
 
 
@@ -134,9 +115,7 @@ def _least_room(
         return None
     least = guesses[place]
     if place and run_within(least - 1):
-        least = (
-            bisect_left(range(guesses[place - 1], least), True, key=lambda ticks: bool(run_within(ticks)))
-            + guesses[place - 1]
-        )
+        between = range(guesses[place - 1], least)
+        least = between.start + bisect_left(between, True, key=lambda ticks: bool(run_within(ticks)))
     found = run_within(least)
     return least, found and found.schedule

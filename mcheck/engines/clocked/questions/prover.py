@@ -13,23 +13,21 @@ from typing import NamedTuple, TypeAlias
 
 from mcheck.engines.clocked.cells.catalogue import Variant
 from mcheck.engines.clocked.cells.survey import Survey
-from mcheck.engines.clocked.effort import Effort, TooWideError, refusal
+from mcheck.engines.clocked.effort import Effort, TooWideError, in_fair_shares, refusal
 from mcheck.engines.clocked.formulas.conditions import NEVER, Condition, InCell
 from mcheck.engines.clocked.formulas.evaluation import START, Evaluation
 from mcheck.engines.clocked.formulas.reading import Outlook, Reader, is_endless, reach
 from mcheck.engines.clocked.logic.gates import TRUE
-from mcheck.engines.clocked.logic.solutions import Loop, Solution, solve
+from mcheck.engines.clocked.logic.solutions import Loop, Solution, loop_is_closed, solve
 from mcheck.engines.clocked.logic.unrolling import Unrolling
-from mcheck.engines.clocked.questions.claims import Alternative, alternatives_of, eventually
+from mcheck.engines.clocked.questions.alternatives import Alternative, alternatives_of
 from mcheck.engines.clocked.questions.induction import Induction, Reached, Verdict
-from mcheck.engines.clocked.questions.lassos import closing
 from mcheck.engines.clocked.questions.runs import Choices
-from mcheck.engines.clocked.questions.sharing import in_fair_shares
 from mcheck.engines.clocked.timing.ends import ZERO, Ends, Gauge
 from mcheck.engines.clocked.timing.stimulus import stimulus_of
 from mcheck.engines.clocked.timing.timetable import Timetable
 from mcheck.engines.clocked.timing.wiring import wiring_of
-from mcheck.logic.formula import Formula, InState, Not
+from mcheck.logic.formula import Formula, InState, Not, eventually
 from mcheck.model.machine import VIOLATED
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
@@ -129,7 +127,7 @@ class Prover:
         searches = [(0, attempt.search()) for attempt in attempts if not attempt.is_hopeless]
         self.effort.budget.begin("searching the data")
         is_open = False
-        for _, result in in_fair_shares(searches, self.effort):
+        for result in in_fair_shares(searches, self.effort):
             if isinstance(result, Found):
                 return result
             is_open = is_open or result is Verdict.OPEN
@@ -142,18 +140,13 @@ class Prover:
         survey = self.subject.survey(variant, self.effort)
         attempt = _Attempt(self, survey, Reader(self._circuit, survey), alternative, with_run)
         everywhere = (range(len(self._circuit.leaves)),)
-        if (
-            attempt.is_hopeless
-            or (VIOLATED, everywhere) in variant.diverted
-            or not attempt.reader.count_movers(VIOLATED)
-        ):
+        if attempt.is_hopeless or (VIOLATED, everywhere) in variant.diverted:
             return attempt
-        if not self._is_never_violated():
+        if not (attempt.reader.count_movers(VIOLATED) and self._is_never_violated()):
             return attempt
         # A part that is suspected of getting stuck would make all after it depend on the whole past.
-        survey = self.subject.survey(
-            Variant(tuple((dict(variant.diverted) | {VIOLATED: everywhere}).items())), self.effort
-        )
+        diverted = dict(variant.diverted) | {VIOLATED: everywhere}
+        survey = self.subject.survey(Variant(tuple(diverted.items())), self.effort)
         return _Attempt(self, survey, Reader(self._circuit, survey, [VIOLATED]), alternative, with_run)
 
     def _among_a_sample(self, alternative: Alternative, with_run: bool) -> Found | None:
@@ -217,7 +210,7 @@ class _Attempt:
         if not self._alternative.is_single_goal or is_endless(self._alternative.goals[0]):
             searches.append((1, self._from_start()))
             searches += [(_LASSO_HANDICAP, self._by_lasso())] if is_endless(self._formula) else []
-        for _, result in in_fair_shares(searches, self._prover.effort):
+        for result in in_fair_shares(searches, self._prover.effort):
             if result is not None and result is not Verdict.OPEN:
                 return result
             yield
@@ -227,10 +220,8 @@ class _Attempt:
     def _most_beats(self) -> int:
         """A pulse can wait a beat in each cell, and the formula and the drivers can look further yet."""
         stimulus, spare = self._timetable.stimulus, self._prover.effort.tuning.spare_beats
-        ticks = (
-            sum(reach(self._formula, is_past, 0, self._gauge) for is_past in (False, True))
-            + self._timetable.latest
-        )
+        ticks = sum(reach(self._formula, is_past, 0, self._gauge) for is_past in (False, True))
+        ticks += self._timetable.latest
         cells = self._survey.wiring.cell_count * stimulus.cycle
         return spare + cells + stimulus.last_single_beat + ticks // min(self._period)
 
@@ -238,9 +229,8 @@ class _Attempt:
         return (1 << power for power in range(self._most_beats.bit_length() + 1))
 
     def _read(self, formula: Formula, outlook: Outlook, beats: int) -> Condition:
-        return self.reader.read(
-            formula, outlook, ZERO.plus(self._period, beats) if is_endless(formula) else ZERO
-        )
+        horizon = ZERO.plus(self._period, beats) if is_endless(formula) else ZERO
+        return self.reader.read(formula, outlook, horizon)
 
     def _by_induction(self, goal: Formula) -> _Search:
         """A goal that looks ahead without a bound is weakened to ever longer bounds."""
@@ -249,9 +239,8 @@ class _Attempt:
         is_exact = not is_endless(goal)
         is_whole = is_exact and self._alternative.is_single_goal
         for beats in (1,) if is_exact else self._sizes():
-            induction = Induction(
-                evaluation, self._read(goal, Outlook.HOPEFUL, beats), bans, self._with_run and is_whole
-            )
+            hopeful = self._read(goal, Outlook.HOPEFUL, beats)
+            induction = Induction(evaluation, hopeful, bans, self._with_run and is_whole)
             result = yield from induction.search(self._most_beats)
             if not isinstance(result, Reached):
                 return result
@@ -279,13 +268,12 @@ class _Attempt:
         for size in self._sizes():
             start = size + stimulus.last_single_beat + 1
             for beats in range((size // 2 + 1) * stimulus.cycle, size * stimulus.cycle + 1, stimulus.cycle):
-                settling = self._timetable.latest + reach(
-                    self._formula, True, (beats + 1) * longest, self._gauge
-                )
+                looking_back = reach(self._formula, True, (beats + 1) * longest, self._gauge)
+                settling = self._timetable.latest + looking_back
                 horizon = Ends(settling, settling).plus(self._period, start + beats + 2)
                 holds = evaluation.holds(self.reader.read(self._formula, Outlook.REPEATING, horizon), START)
                 loop = Loop(start, beats, unrolling.solver.variable())
-                assumed = [loop.selector, holds, closing(unrolling, loop)]
+                assumed = [loop.selector, holds, loop_is_closed(unrolling, loop)]
                 if solution := solve(unrolling, assumed, loop, with_run=self._with_run):
                     self._prover.effort.budget.strategies["lasso"] += 1
                     schedule = Choices.of(self._timetable, solution).lasso(loop) if self._with_run else None
@@ -304,10 +292,7 @@ class _Attempt:
         choices = Choices.of(self._timetable, solution)
         tick = choices.tick(reached.time) if reached else 0
         length = tick + reach(formula, False, beats * self._period.first, self._gauge) + 1
-        occurrence = reached and reached.point.occurrence
-        culprit = (
-            self._survey.wiring.leaves_of(occurrence.cell)[occurrence.subject.machine]
-            if isinstance(occurrence, InCell)
-            else None
-        )
+        culprit = None
+        if reached and isinstance(occurrence := reached.point.occurrence, InCell):
+            culprit = self._survey.wiring.leaves_of(occurrence.cell)[occurrence.subject.machine]
         return Found(solution.timing.values, choices.finite(length)._replace(culprit=culprit))

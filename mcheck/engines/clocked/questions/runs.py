@@ -25,11 +25,8 @@ class Choices(NamedTuple):
         return Choices(timetable, solution.reference, solution.data, solution.timing.ticks, solution.ended)
 
     def tick(self, time: Time) -> int:
-        return (
-            (self.reference + time.beat) * self.timetable.period.first
-            + self._own(*time[:2])
-            + time.offset.first
-        )
+        start_of_beat = (self.reference + time.beat) * self.timetable.period.first
+        return start_of_beat + self._own(time.node, time.beat) + time.offset.first
 
     def finite(self, length: int) -> Schedule:
         return self._schedule(length, None)
@@ -46,7 +43,7 @@ class Choices(NamedTuple):
 
     def _schedule(self, length: int, loop: Loop | None) -> Schedule:
         def ticks(event: int, beat: int) -> range:
-            """In each lap."""
+            """Those of an event of a beat, in each lap of the loop."""
             first = self.tick(self.timetable.time(event, beat))
             if loop is None or beat < loop.start:
                 return range(first, min(first + 1, length))
@@ -78,10 +75,8 @@ class Choices(NamedTuple):
         timetable = self.timetable
         if timetable.tree.event[node] < len(timetable.sources) or timetable.is_merged(node):
             return False
-        return (
-            self._own(node, beat)
-            > self._own(timetable.tree.parent[node], beat) + timetable.branch(node).low.first
-        )
+        earliest = self._own(timetable.tree.parent[node], beat) + timetable.branch(node).low.first
+        return self._own(node, beat) > earliest
 
     def _leaf(self, node: int) -> int:
         return self.timetable.wiring.leaf_of(self.timetable.events.channel[self.timetable.tree.event[node]])

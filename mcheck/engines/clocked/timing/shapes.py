@@ -58,23 +58,9 @@ class Shape:
         self._entered_by_arms = {arm.target for state in machine.states for arm in state.arms}
 
     def reaction(self, state: int, pins: int) -> Reaction | None:
-        """To the pulses of a bit mask."""
+        """What a state does on the pulses of a bit mask of pins, if an arm matches."""
         if (state, pins) not in self._reactions:
-            heard = [name for pin, name in enumerate(self.inputs) if pins >> pin & 1]
-            arm = next((arm for arm in self.states[state].arms if arm.guard.holds(heard)), None)
-
-            def caused(channel: int) -> tuple[int, int]:
-                return channel, next(pin for pin in self.causes[channel] if pins >> pin & 1)
-
-            self._reactions[state, pins] = (
-                None
-                if arm is None
-                else Reaction(
-                    arm.target,
-                    caused(self.timers[arm.target]) if arm.target in self.timers else None,
-                    tuple(caused(self.outputs[name]) for name in sorted(arm.emits)),
-                )
-            )
+            self._reactions[state, pins] = self._work_out_reaction(state, pins)
         return self._reactions[state, pins]
 
     def least_spacing(self, output: int, lows: dict[int, int]) -> int:
@@ -86,12 +72,21 @@ class Shape:
                 return lows[state]
             return lows[state] + min((least_run_up(one, seen | {one}) for one in earlier), default=0)
 
-        emitting = [
-            one for one, channel in self.timers.items() if channel in self.causes[self.first_output + output]
-        ]
+        causes = self.causes[self.first_output + output]
+        emitting = [one for one, channel in self.timers.items() if channel in causes]
         if self.is_instant[output]:
             return 1
         return min((least_run_up(one, frozenset([one])) for one in emitting), default=1)
+
+    def _work_out_reaction(self, state: int, pins: int) -> Reaction | None:
+        def caused(channel: int) -> tuple[int, int]:
+            return channel, next(pin for pin in self.causes[channel] if pins >> pin & 1)
+
+        heard = [name for pin, name in enumerate(self.inputs) if pins >> pin & 1]
+        if (arm := next((arm for arm in self.states[state].arms if arm.guard.holds(heard)), None)) is None:
+            return None
+        timer = caused(self.timers[arm.target]) if arm.target in self.timers else None
+        return Reaction(arm.target, timer, tuple(caused(self.outputs[name]) for name in sorted(arm.emits)))
 
     def _causes(self) -> list[list[int]]:
         guards: list[list[BooleanFunction]] = [[] for _ in self.kinds]
@@ -107,9 +102,8 @@ class Shape:
         return [[*self._triggers(own), *others] for own, others in zip(guards, ends, strict=True)]
 
     def _set_off(self, target: int | None, emits: Iterable[str]) -> list[int]:
-        return [self.outputs[name] for name in emits] + (
-            [self.timers[target]] if target in self.timers else []
-        )
+        timers = [self.timers[target]] if target in self.timers else []
+        return [self.outputs[name] for name in emits] + timers
 
     def _triggers(self, guards: list[BooleanFunction]) -> list[int]:
         """Few pins, of which one has a pulse whenever a guard holds."""

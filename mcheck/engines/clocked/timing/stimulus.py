@@ -71,13 +71,11 @@ def stimulus_of(instance: Instance, gauge: Gauge, is_plain: bool = False) -> Sti
         windows = [driver.first] if isinstance(driver, Every) else driver.windows
         times = [gauge.bounds(low, low if is_plain else high) for low, high in windows]
         if period and place in periods:
-            sources.append(
-                Source(place, name, times[0], driver.is_optional, None, periods[place][0] // period[0])
-            )
+            every = periods[place].first // period.first
+            sources.append(Source(place, name, times[0], driver.is_optional, None, every))
         else:
-            sources += _by_phase(
-                [Source(place, name, one, driver.is_optional, frozenset([0])) for one in times], period
-            )
+            pulses = [Source(place, name, one, driver.is_optional, frozenset([0])) for one in times]
+            sources += _by_phase(pulses, period)
     return Stimulus(sources, period)
 
 

@@ -7,7 +7,7 @@ merged pulse takes its time from the data, since it has that of whichever of its
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -78,14 +78,14 @@ class Timetable:
     def events_of(self, channel: int) -> range:
         return range(self.events.first[channel], self.events.first[channel] + self.events.size[channel])
 
+    def events_of_signals(self, signals: Iterable[int]) -> list[int]:
+        return [event for signal in signals for event in self.events_of(self.wiring.outlet_of(signal))]
+
     def causes_of(self, event: int) -> list[int]:
         channel = self.events.channel[event]
         _, first_cause, causes, *_ = self.channels
-        every = (
-            one
-            for own in causes[first_cause[channel] : first_cause[channel + 1]]
-            for one in self.events_of(own)
-        )
+        channels = causes[first_cause[channel] : first_cause[channel + 1]]
+        every = (one for own in channels for one in self.events_of(own))
         links = enumerate(every, self.events.first_link[channel])
         return [cause for link, cause in links if self.events.links[link] == event]
 
@@ -111,9 +111,8 @@ class Timetable:
         own = source.time if source else self._blurred.get(self.channels.rows[self.events.channel[event]])
         if own is None:
             return Bounds(low, high, low, high)
-        return Bounds(
-            low, high, low.plus(own.inner_low.minus(own.low)), high.plus(own.inner_high.minus(own.high))
-        )
+        inner_low = low.plus(own.inner_low.minus(own.low))
+        return Bounds(low, high, inner_low, high.plus(own.inner_high.minus(own.high)))
 
     def least_gap(self, earlier: Time, later: Time) -> Ends:
         """The least number of ticks from one time to another."""
@@ -146,7 +145,7 @@ class Timetable:
             row += len(shape.kinds)
 
     def _list(self, durations: Array, room: int, effort: Effort) -> bool:
-        """Whether there was room."""
+        """Lists the events, and says whether there was room for them."""
         channels = self.wiring.channel_count
         effort.budget.reserve(8 * 15 * room)
         sizes = (channels, channels, channels, room, room, room, room, 2 * room)
@@ -186,9 +185,6 @@ class Timetable:
     def _require_little_drift(self, times: Array) -> None:
         """Over a wider range, most events could come in any order."""
         drifts, shortest = times[:, 1] - times[:, 0], min(self.period)
-        if (
-            times.min(initial=0) < 0
-            or max(self.period) > 2 * shortest
-            or (len(drifts) and np.ptp(drifts) > shortest)
-        ):
+        drifts_far = len(drifts) and np.ptp(drifts) > shortest
+        if times.min(initial=0) < 0 or max(self.period) > 2 * shortest or drifts_far:
             raise TooWideError

@@ -13,8 +13,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from mcheck.engines.budget import Budget, LimitReached
-from mcheck.engines.clocked.effort import Effort, refusal
+from mcheck.engines.budget import Budget
+from mcheck.engines.clocked.effort import Effort, Refusal, refusal
 from mcheck.engines.clocked.timing.shapes import Shape, shape_key
 from mcheck.kernels.distances import TAIL, Wave, settle
 from mcheck.kernels.edges import Rows
@@ -81,14 +81,13 @@ class Wiring:
         inputs = np.full(leaves.input_count, INPUT)
         effects, causes = self._links(in_shapes, within, self._heard(senders, outputs, signals))
         first_cause, causes_in_rows = grouped(effects, causes, self.channel_count)
+        channel_kinds = integers(kind for shape in self.shapes for kind in shape.kinds)[in_shapes]
         self.channels = Channels(
-            np.concatenate(
-                [inputs, integers(kind for shape in self.shapes for kind in shape.kinds)[in_shapes]]
-            ),
-            first_cause,
-            causes_in_rows,
-            np.zeros(self.channel_count, np.int64),
-            np.concatenate([inputs, 4 * (first_rows[kinds[owners]] + within)]),
+            kinds=np.concatenate([inputs, channel_kinds]),
+            first_cause=first_cause,
+            causes=causes_in_rows,
+            order=np.zeros(self.channel_count, np.int64),
+            rows=np.concatenate([inputs, 4 * (first_rows[kinds[owners]] + within)]),
         )
         self._sort(np.diff(first_cause), Rows(*grouped(causes, effects, self.channel_count)), effort)
 
@@ -129,30 +128,24 @@ class Wiring:
         is_timed = [[state.then is not None for state in shape.states] for shape in self.shapes]
         restless = self._looked_up(is_timed, np.arange(len(self.leaves)), np.asarray(self.leaves.starts))
         if restless.any():
-            raise refusal(
-                f"takes no part that starts by itself, as {self.part_name(int(restless.argmax()))} does"
-            )
+            name = self.part_name(int(restless.argmax()))
+            raise refusal(f"takes no part that starts by itself, as {name} does")
 
     def _wires(self) -> tuple[Array, Array, Array]:
         """For each wire, the leaf and the channel that hear it, and its signal."""
         first_pins = np.asarray(self.leaves.first_pins)
         pins = owners_of(np.asarray(self.leaves.sources.first))
         leaves = owners_of(first_pins)[pins]
-        return (
-            leaves,
-            self.first_channel[leaves] + pins - first_pins[leaves],
-            np.asarray(self.leaves.sources.items),
-        )
+        channels = self.first_channel[leaves] + pins - first_pins[leaves]
+        return leaves, channels, np.asarray(self.leaves.sources.items)
 
     def _cells(self, senders: Array, outputs: Array, signals: Array, effort: Effort) -> Array:
         """Machines stay alone if they would make too large a cell, or only share a broadcast."""
         most, alone = effort.tuning.cell_machines, np.arange(len(self.leaves))
         wires = np.flatnonzero((senders >= 0) & (np.bincount(signals)[signals] < most))
-        is_instant = self._looked_up(
-            [shape.is_instant for shape in self.shapes], senders[wires], outputs[wires]
-        )
-        one = senders[wires[is_instant > 0]]
-        other = self._pin_leaves[wires[is_instant > 0]]
+        is_instant = [shape.is_instant for shape in self.shapes]
+        wires = wires[self._looked_up(is_instant, senders[wires], outputs[wires]) > 0]
+        one, other = senders[wires], self._pin_leaves[wires]
         labels = alone.copy()
         for _ in range(most):
             if (labels[one] == labels[other]).all():
@@ -185,16 +178,15 @@ class Wiring:
         places = starts_of(counts)[in_shapes[effects]] + np.arange(len(effects)) - starts[effects]
         causes = effects - within[effects] + integers(cause for row in rows for cause in row)[places]
         inputs = self.leaves.input_count
-        return np.concatenate([effects + inputs, self._pin_channels]), np.concatenate(
-            [causes + inputs, heard]
-        )
+        effects = np.concatenate([effects + inputs, self._pin_channels])
+        return effects, np.concatenate([causes + inputs, heard])
 
     def _sort(self, awaited: Array, effects: Rows, effort: Effort) -> None:
+        """Puts each channel after its causes, or refuses the circuit with the name of a part on a loop."""
         free = np.flatnonzero(awaited == 0)
         self.channels.order[: len(free)] = free
-        wave = Wave(
-            awaited, np.zeros(self.channel_count, np.int64), self.channels.order, integers([0, len(free)])
-        )
+        distances = np.zeros(self.channel_count, np.int64)
+        wave = Wave(awaited, distances, self.channels.order, integers([0, len(free)]))
         settle.finish(effort.budget.pause, effects, wave)
         if wave.tally[TAIL] < self.channel_count:
             channel = int(awaited.argmax())
@@ -202,9 +194,8 @@ class Wiring:
             _, first, causes, *_ = self.channels
             while channel not in seen:
                 seen.add(channel)
-                channel = next(
-                    int(one) for one in causes[first[channel] : first[channel + 1]] if awaited[one]
-                )
+                own = causes[first[channel] : first[channel + 1]]
+                channel = next(int(one) for one in own if awaited[one])
             name = self.part_name(self.leaf_of(channel))
             raise refusal(f"needs a clock in each loop, and a pulse can go round by itself through {name}")
 
@@ -222,13 +213,11 @@ def wiring_of(leaves: Leaves, effort: Effort) -> Wiring:
         effort.budget.begin("tracing causes")
         try:
             found = Wiring(leaves, _shapes.setdefault(effort.budget, {}), effort)
-        except LimitReached as stopped:
-            if stopped.limit != "engine":
-                raise
+        except Refusal as stopped:
             found = str(stopped)
     if len(known) == _MOST_KEPT:
         del known[next(iter(known))]
     known[leaves] = found
     if isinstance(found, str):
-        raise LimitReached("engine", found)
+        raise Refusal("engine", found)
     return found

@@ -31,6 +31,14 @@ class Component(NamedTuple):
     choosers: tuple[Chooser, ...] = ()
     """The owners of its hidden choices, in order. In each state only the undecided ones count."""
 
+    @property
+    def nets_read(self) -> list[Net]:
+        return [net for net in self.reads if net is not None]
+
+    @property
+    def nets_driven(self) -> list[Net]:
+        return [net for nets in self.drives for net in nets]
+
 
 @dataclass(frozen=True)
 class Assembly:
@@ -43,6 +51,18 @@ class Assembly:
     @property
     def choosers(self) -> tuple[Chooser, ...]:
         return tuple(chooser for component in self.components for chooser in component.choosers)
+
+    def upstream_of(self, components: Iterable[int]) -> list[int]:
+        """These components and all from which a wire leads to one of them, in order."""
+        drivers = grouped(
+            (net, index) for index, one in enumerate(self.components) for net in one.nets_driven
+        )
+        found, pending = set[int](), list(components)
+        while pending:
+            if (index := pending.pop()) not in found:
+                found.add(index)
+                pending += (one for net in self.components[index].nets_read for one in drivers.pop(net, ()))
+        return sorted(found)
 
     def instant_steps(self) -> list[tuple[int, int]]:
         """Each instant output as its component and its place, after all those that it depends on."""

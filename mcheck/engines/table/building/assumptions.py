@@ -13,13 +13,13 @@ from itertools import chain
 
 import numpy as np
 
+from mcheck.engines.atoms import letter_of
 from mcheck.engines.budget import Budget
 from mcheck.engines.scale import largest_count
 from mcheck.engines.table.building.assembly import BARRED, Assembly, Component, Net
 from mcheck.engines.table.building.table import Table, byte_rows
 from mcheck.logic.automata import RunAutomaton
-from mcheck.logic.formula import TRUE, Atom, AtRest, Formula, atoms_of
-from mcheck.logic.propositions import evaluate
+from mcheck.logic.formula import TRUE, Atom, Formula, atoms_of
 
 _MOST_KEPT = 16
 _monitors: dict[tuple[Formula, int], Table | None] = {}
@@ -31,44 +31,33 @@ def keeping_to(
 ) -> Assembly:
     """`nets` are those of the observed atoms."""
     tuning, monitors = budget.tuning, []
-    heard = (net for one in assembly.components for net in one.reads if net is not None)
+    heard = (net for one in assembly.components for net in one.nets_read)
     barred = 1 + max(chain(heard, nets.values()), default=0) if assumptions else 0
     for assumption in assumptions:
         atoms, ticks = atoms_of(assumption), largest_count(assumption)
         if not (0 < len(atoms) <= tuning.most_assumed_atoms and nets.keys() >= set(atoms)):
             continue
-        budget.require_allowance(work := (1 + ticks << len(atoms)) * tuning.cost_of_a_move // 2)
-        budget.spend(work)
-        if (
-            key := (assumption, tuning.few_automaton_states + tuning.states_for_a_tick * ticks)
-        ) not in _monitors:
+        budget.spend_at_once((1 + ticks << len(atoms)) * tuning.cost_of_a_move // 2)
+        key = assumption, tuning.few_automaton_states + tuning.states_for_a_tick * ticks
+        if key not in _monitors:
             if len(_monitors) == _MOST_KEPT:
                 _monitors.clear()
             _monitors[key] = _monitor(*key, budget)
         if table := _monitors[key]:
-            instant = ((0, tuple(range(len(atoms)))),)
-            monitors.append(
-                Component(table, (0,), tuple(nets[atom] for atom in atoms), ((barred,),), instant)
-            )
+            reads, instant = tuple(nets[atom] for atom in atoms), ((0, tuple(range(len(atoms)))),)
+            monitors.append(Component(table, (0,), reads, ((barred,),), instant))
     if not monitors:
         return assembly
     budget.strategies["pruning by assumptions"] += 1
-    return replace(
-        assembly, components=(*assembly.components, *monitors), outputs={**assembly.outputs, BARRED: barred}
-    )
+    components = (*assembly.components, *monitors)
+    return replace(assembly, components=components, outputs={**assembly.outputs, BARRED: barred})
 
 
 def _monitor(assumption: Formula, most_states: int, budget: Budget) -> Table | None:
-    """None if it would bar nothing, or have more states. The input for `at_rest` is its negation."""
+    """None if it would bar nothing, or have more states. Its inputs are the wires of the atoms."""
     automaton, atoms = RunAutomaton(TRUE, [assumption], budget.pause), atoms_of(assumption)
-
-    def letter(setting: int) -> int:
-        def truth(atom: Atom) -> int:
-            return setting >> atoms.index(atom) & 1 ^ isinstance(atom, AtRest)
-
-        return sum(evaluate(one, truth, 1) << place for place, one in automaton.monitors.propositions.items())
-
-    letters = list(map(letter, range(1 << len(atoms))))
+    wires = {atom: place for place, atom in enumerate(atoms)}
+    letters = [letter_of(automaton.monitors.propositions, wires, high) for high in range(1 << len(atoms))]
     subsets, numbers = [frozenset([0])], {frozenset([0]): 0}
     successors, labels = [], []
     for own, subset in enumerate(subsets):
@@ -77,11 +66,8 @@ def _monitor(assumption: Formula, most_states: int, budget: Budget) -> Table | N
             return None
         is_met = any(map(automaton.is_finished, subset))
         for values in letters:
-            after = (
-                subset
-                if is_met
-                else frozenset(one for state in subset for one, _ in automaton.moves(state, values))
-            )
+            moves = (move for state in subset for move in automaton.moves(state, values))
+            after = subset if is_met else frozenset(target for target, _ in moves)
             if after and numbers.setdefault(after, len(subsets)) == len(subsets):
                 subsets.append(after)
             successors.append(numbers.get(after, own))

@@ -18,7 +18,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from mcheck.engines.budget import Budget, LimitReached
-from mcheck.engines.table.building.assembly import Assembly, Component, Net, grouped
+from mcheck.engines.table.building.assembly import Assembly, Component, Net
 from mcheck.engines.table.building.enumeration import Enumeration
 from mcheck.engines.table.building.minimisation import minimise
 from mcheck.engines.table.building.table import Table
@@ -52,10 +52,8 @@ def cluster(assembly: Assembly, cap: int, reduce: bool, budget: Budget) -> Assem
     try:
         merged = _Merger(_influential(assembly) if reduce else assembly, cap, reduce, budget).run()
     finally:
-        if (
-            sum(one.table.states if one else 1 for one in _remembered.values())
-            > budget.tuning.remembered_states
-        ):
+        states = sum(one.table.states if one else 1 for one in _remembered.values())
+        if states > budget.tuning.remembered_states:
             _remembered.clear()
     merged = _influential(merged) if reduce else merged
     return merged if len(merged.components) < len(assembly.components) else assembly
@@ -63,23 +61,9 @@ def cluster(assembly: Assembly, cap: int, reduce: bool, budget: Budget) -> Assem
 
 def _influential(assembly: Assembly) -> Assembly:
     """Without the components from which no wire leads to an output."""
-    components = assembly.components
-    drivers = grouped((net, index) for index, one in enumerate(components) for net in _driven(one))
-    kept, wanted = set(), list(assembly.outputs.values())
-    while wanted:
-        for index in drivers.pop(wanted.pop(), ()):
-            if index not in kept:
-                kept.add(index)
-                wanted += _read(components[index])
-    return replace(assembly, components=tuple(components[index] for index in sorted(kept)))
-
-
-def _read(component: Component) -> list[Net]:
-    return [net for net in component.reads if net is not None]
-
-
-def _driven(component: Component) -> list[Net]:
-    return [net for nets in component.drives for net in nets]
+    components, outputs = assembly.components, set(assembly.outputs.values())
+    observed = (index for index, one in enumerate(components) if not outputs.isdisjoint(one.nets_driven))
+    return replace(assembly, components=tuple(components[index] for index in assembly.upstream_of(observed)))
 
 
 class _Merger:
@@ -116,40 +100,38 @@ class _Merger:
         part = len(self._positions)
         self._positions.append(position)
         self._parts[part] = component
-        for net in _read(component):
+        for net in component.nets_read:
             self._readers[net].add(part)
-        for net in _driven(component):
+        for net in component.nets_driven:
             self._drivers[net].add(part)
         return part
 
     def _remove(self, part: int) -> None:
         component = self._parts.pop(part)
-        for net in _read(component):
+        for net in component.nets_read:
             self._readers[net].discard(part)
-        for net in _driven(component):
+        for net in component.nets_driven:
             self._drivers[net].discard(part)
 
     def _propose(self, part: int) -> None:
         """Queues the pairs of a part with its older neighbours."""
         self._budget.pause()
         component, tuning = self._parts[part], self._budget.tuning
-        ends = [self._drivers[net] for net in _read(component)] + [
-            self._readers[net] for net in _driven(component)
-        ]
+        ends = [self._drivers[net] for net in component.nets_read]
+        ends += [self._readers[net] for net in component.nets_driven]
         neighbours = set[int]().union(*(end for end in ends if len(end) <= tuning.cluster_neighbours))
         for other in neighbours:
             if not 0 <= other < part:
                 continue
             pair = (component, self._parts[other])
             size = pair[0].table.states * pair[1].table.states
-            inputs = {net for one in pair for net in _read(one) if not self._drivers[net] <= {part, other}}
+            inputs = {net for one in pair for net in one.nets_read if not self._drivers[net] <= {part, other}}
             has_one_start = all(len(set(one.starts)) == 1 for one in pair)
             may_fit = len(inputs) <= tuning.cluster_inputs and size <= self._cap * tuning.hoped_shrinkage
             if has_one_start and may_fit:
                 left, right = sorted((part, other), key=self._positions.__getitem__)
-                heapq.heappush(
-                    self._candidates, (size << 2 * len(inputs), self._positions[left], left, right)
-                )
+                likely_size = size << 2 * len(inputs)
+                heapq.heappush(self._candidates, (likely_size, self._positions[left], left, right))
 
     def _merge(self, left: int, right: int) -> Component | None:
         self._budget.pause()
@@ -166,23 +148,21 @@ class _Merger:
             budget.spend(tuning.cost_of_a_cluster + (states << len(pattern.inputs)) * tuning.cost_of_an_edge)
         if (composed := _remembered[request]) is None:
             return None
+        heeded = zip(pattern.inputs, composed.heeded, strict=True)
+        emitted = zip(pattern.outputs, composed.emitted, strict=True)
         return Component(
             table=composed.table,
             starts=composed.table.roots,
-            reads=tuple(
-                nets[k] if heeded else None for k, heeded in zip(pattern.inputs, composed.heeded, strict=True)
-            ),
-            drives=tuple(
-                (nets[k],) * emitted for k, emitted in zip(pattern.outputs, composed.emitted, strict=True)
-            ),
+            reads=tuple(nets[k] if is_heeded else None for k, is_heeded in heeded),
+            drives=tuple((nets[k],) if is_emitted else () for k, is_emitted in emitted),
             instant=composed.instant,
             choosers=self._parts[left].choosers + self._parts[right].choosers,
         )
 
     def _pattern(self, left: int, right: int) -> tuple[_PairShape, list[Net]]:
         pair, both = (self._parts[left], self._parts[right]), {left, right}
-        read = {net: None for one in pair for net in _read(one) if self._drivers[net]}
-        leaving = {net: None for one in pair for net in _driven(one) if not self._readers[net] <= both}
+        read = {net: None for one in pair for net in one.nets_read if self._drivers[net]}
+        leaving = {net: None for one in pair for net in one.nets_driven if not self._readers[net] <= both}
         numbers = {net: number for number, net in enumerate(read | leaving)}
 
         def inner(nets: tuple[Net, ...]) -> tuple[Net, ...]:

@@ -26,11 +26,8 @@ _MOST_WIRES = 63
 
 def fits_densely(assembly: Assembly, tuning: Tuning) -> bool:
     components = assembly.components
-    wires = (
-        len(assembly.inputs)
-        + 8 * byte_count(len(assembly.outputs))
-        + sum(len(_heard(one)) for one in components)
-    )
+    heard = sum(len(_heard(one)) for one in components)
+    wires = len(assembly.inputs) + 8 * byte_count(len(assembly.outputs)) + heard
     return (
         not any(one.instant or one.choosers for one in components)
         and BARRED not in assembly.outputs
@@ -96,10 +93,8 @@ class DenseComposer:
     def _driven(self, component: Component) -> Array:
         """For each state, the wires that it drives and the free inputs that matter to it."""
         table = component.table
-        labels, driven = (
-            table.labels[table.graph.first[:-1]].astype(np.int64),
-            np.zeros(table.states, np.int64),
-        )
+        labels = table.labels[table.graph.first[:-1]].astype(np.int64)
+        driven = np.zeros(table.states, np.int64)
         for output, nets in enumerate(component.drives):
             driven |= (labels[:, output >> 3] >> (output & 7) & 1) * self._wires(nets)
         for index in _heard(component):

@@ -22,9 +22,9 @@ from mcheck.kernels.runtime import BYTES_OF_THE_LINKER
 
 _BYTES_TO_ROUTE_A_PART = 550
 _FEW_WORDS = 8
-"""With no more in a state, hardly any part sleeps."""
+"""In a state of no more words than these, hardly any block of parts sleeps."""
 _MOST_PARTS_INTERPRETED = 2000
-"""With more, the first few states already load the compiled kernel, and with it LLVM's linker."""
+"""With more parts, the first few states already load the compiled kernel, and with it LLVM's linker."""
 
 
 class Enumeration:
@@ -157,9 +157,8 @@ def _waking(routes: Array, blocks: Array, first_flag: int) -> Array:
 def _steady_first(assembly: Assembly, steps: list[tuple[int, int]]) -> tuple[list[int], int]:
     """The components' order in the kernel, and how many of them have one possible edge in each state."""
     components = assembly.components
-    unsteady_nets = {
-        *chain(*assembly.inputs.values(), *(components[at].drives[output] for at, output in steps))
-    }
+    instant_nets = (components[at].drives[output] for at, output in steps)
+    unsteady_nets = set(chain(*assembly.inputs.values(), *instant_nets))
     is_lively = [
         bool(component.instant or component.choosers) or not unsteady_nets.isdisjoint(component.reads)
         for component in components
@@ -222,9 +221,8 @@ def _layout(table: Table) -> _TableArrays:
         edge_letters = numbers + bool(letters[0])
         hidden = table.widths - np.bitwise_count(table.support_words.view(np.uint64))
         entries = table.graph.first[:-1] << kernels.EDGE_SHIFT | hidden
-        _layouts[table] = _TableArrays(
-            table.support_words, entries, edge_letters, [one for one in letters if one]
-        )
+        spoken = list(filter(None, letters))
+        _layouts[table] = _TableArrays(table.support_words, entries, edge_letters, spoken)
     return _layouts[table]
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mcheck.engines.atoms import StateTest
 from mcheck.engines.budget import Budget
 from mcheck.engines.table.building.table import Table, byte_rows
 from mcheck.engines.table.graphs.arrays import Array
@@ -20,27 +21,19 @@ _BYTES_PER_EDGE_WHILE_BUILDING = 64
 _NO_ARM = -1
 
 
-class Watch(NamedTuple):
-    """An extra output, which occurs while a machine is in a state or, if `negated`, in any other."""
-
-    state: int
-    negated: bool = False
-
-
-def machine_table(machine: Machine, watches: Sequence[Watch], budget: Budget) -> Table:
+def machine_table(machine: Machine, tests: Sequence[StateTest], budget: Budget) -> Table:
     """A state for each tick of each of the machine's states. `roots` holds the first tick of each."""
     supports, targets, labels = [], [], []
     input_bits = {name: 1 << place for place, name in enumerate(machine.inputs)}
     output_bits = {name: 1 << place for place, name in enumerate(machine.outputs)}
     for index, state in enumerate(machine.states):
         guards = tuple(arm.guard for arm in state.arms)
-        heard = tuple(
-            sorted({name for guard in guards for name in guard.variables}, key=input_bits.__getitem__)
-        )
+        names = {name for guard in guards for name in guard.variables}
+        heard = tuple(sorted(names, key=input_bits.__getitem__))
         supports.append(sum(input_bits[name] for name in heard))
         steady = sum(output_bits[name] for name in state.emits)
-        for place, watch in enumerate(watches, len(machine.outputs)):
-            steady |= ((watch.state == index) != watch.negated) << place
+        for place, test in enumerate(tests, len(machine.outputs)):
+            steady |= test.holds_in(index) << place
         # The entries for no arm come last, where _NO_ARM finds them.
         arm_targets = [*(arm.target for arm in state.arms), _NO_ARM]
         arm_labels = [*(steady | sum(output_bits[name] for name in arm.emits) for arm in state.arms), steady]
@@ -48,7 +41,7 @@ def machine_table(machine: Machine, watches: Sequence[Watch], budget: Budget) ->
         targets += [arm_targets[arm] for arm in matches]
         labels += [arm_labels[arm] for arm in matches]
         budget.pause()
-    outputs = (*machine.outputs, *map(str, watches))
+    outputs = (*machine.outputs, *map(str, tests))
     untimed = _Untimed(
         byte_rows(supports, len(machine.inputs)),
         np.array([support.bit_count() for support in supports]),

@@ -9,11 +9,11 @@ from typing import cast
 import numpy as np
 
 from mcheck.engines.budget import Budget
-from mcheck.engines.table.building.admission import admitted_assembly
 from mcheck.engines.table.building.assembly import Assembly
 from mcheck.engines.table.building.minimisation import minimise
 from mcheck.engines.table.building.stages import complete_table
 from mcheck.engines.table.building.table import Table
+from mcheck.engines.table.building.wiring import admitted_assembly
 from mcheck.engines.table.graphs.arrays import Array
 from mcheck.engines.table.reach import driver_refusal, refuse
 from mcheck.logic.boolean import BooleanFunction

@@ -8,17 +8,39 @@ from functools import cache
 from itertools import pairwise
 from weakref import WeakKeyDictionary
 
+from mcheck.engines.atoms import StateTest
 from mcheck.engines.budget import Budget
+from mcheck.engines.scale import longest_duration
 from mcheck.engines.table.building.assembly import Assembly, Component, Net, grouped
-from mcheck.engines.table.building.machines import Watch, driver_table, machine_table
+from mcheck.engines.table.building.machines import driver_table, machine_table
 from mcheck.engines.table.building.table import Table
+from mcheck.engines.table.reach import circuit_refusal, driver_refusal, refuse
 from mcheck.logic.formula import Atom, AtRest, Event, InState
 from mcheck.model.circuit import Circuit, Leaves
-from mcheck.model.drivers import At, Driver
+from mcheck.model.drivers import At, Driver, fewest_states
 from mcheck.model.machine import Machine
 
-_machine_tables = WeakKeyDictionary[Machine, dict[tuple[Watch, ...], Table]]()
+_BYTES_TO_WIRE_A_PART = 500
+_machine_tables = WeakKeyDictionary[Machine, dict[tuple[StateTest, ...], Table]]()
 _last_driver_tables = deque[tuple[tuple[Driver, ...], Table]](maxlen=8)
+
+
+def admitted_assembly(
+    circuit: Circuit, drivers: Sequence[Mapping[str, Driver]], observed: Mapping[str, Atom], budget: Budget
+) -> Assembly:
+    """As `assemble`, but raises LimitReached before it builds what the engine or the budget cannot hold."""
+    budget.begin("building")
+    refuse(circuit_refusal(circuit))
+    for one in drivers:
+        refuse(driver_refusal(one))
+    tuning, distinct = budget.tuning, {driver for one in drivers for driver in one.values()}
+    # The points of a sweep share a countdown to a pulse, but each period has states of its own.
+    countdown = max((fewest_states(one) for one in distinct if isinstance(one, At)), default=0)
+    periods = sum(fewest_states(one) for one in distinct if not isinstance(one, At))
+    ticks = max(longest_duration(circuit)[0], countdown, periods)
+    budget.spend_at_once(ticks * tuning.cost_of_a_tick + len(circuit.leaves) * tuning.cost_of_a_wired_part)
+    budget.reserve(_BYTES_TO_WIRE_A_PART * len(circuit.leaves))
+    return assemble(circuit, drivers, observed, budget)
 
 
 def assemble(
@@ -26,8 +48,7 @@ def assemble(
 ) -> Assembly:
     """An assembly with a root for each set of drivers, all of which drive the same inputs.
 
-    Its outputs are the observed atoms, except that the output for `at_rest` occurs while that is false:
-    being busy is the OR of the parts' being busy, which a net can carry.
+    Its outputs are the wires of the observed atoms.
     """
     nets: dict[tuple[int, ...] | Atom, Net] = {}
     leaves = circuit.leaves
@@ -38,57 +59,50 @@ def assemble(
         for name, atom in observed.items()
     }
     driven: list[tuple[Net, ...]] = [()] * circuit.signal_count
-    watched: dict[int, dict[Watch, tuple[Net, ...]]] = {}
+    tested: dict[int, dict[StateTest, tuple[Net, ...]]] = {}
     for key, net in nets.items():
         if isinstance(key, tuple):
             for signal in key:
                 driven[signal] += (net,)
         elif isinstance(key, InState | AtRest):
             for index in circuit.leaves_tested(key):
-                watches, watch = watched.setdefault(index, {}), _watch(key, leaves.machine_of(index))
-                watches[watch] = (*watches.get(watch, ()), net)
+                tests, test = tested.setdefault(index, {}), StateTest.of(key, leaves.machine_of(index))
+                tests[test] = (*tests.get(test, ()), net)
 
     components, inputs = [], {}
     for signal, name in enumerate(circuit.inputs):
         if name not in drivers[0]:
             inputs[name] = driven[signal]
         elif any(one[name] != At() for one in drivers):
-            components.append(
-                driver_component(name, tuple(one[name] for one in drivers), driven[signal], budget)
-            )
-    components += _leaf_components(leaves, reads, tuple(driven), watched, budget)
+            own = tuple(one[name] for one in drivers)
+            components.append(driver_component(name, own, driven[signal], budget))
+    components += _leaf_components(leaves, reads, tuple(driven), tested, budget)
     return Assembly(tuple(components), inputs, outputs, len(drivers))
-
-
-def _watch(atom: InState | AtRest, machine: Machine) -> Watch:
-    if isinstance(atom, AtRest):
-        return Watch(0, negated=True)
-    return Watch(machine.state_index[atom.state])
 
 
 def _leaf_components(
     leaves: Leaves,
     reads: tuple[Net | None, ...],
     driven: tuple[tuple[Net, ...], ...],
-    watched: Mapping[int, Mapping[Watch, tuple[Net, ...]]],
+    tested: Mapping[int, Mapping[StateTest, tuple[Net, ...]]],
     budget: Budget,
 ) -> Iterator[Component]:
     @cache
-    def lone(kind: int, start: int, watches: tuple[Watch, ...]) -> Component:
+    def lone(kind: int, start: int, tests: tuple[StateTest, ...]) -> Component:
         machine = leaves.machines[kind]
         tables = _machine_tables.setdefault(machine, {})
-        if watches not in tables:
-            tables[watches] = machine_table(machine, watches, budget)
-        return Component(tables[watches], (tables[watches].roots[start],), (), (), _instant_outputs(machine))
+        if tests not in tables:
+            tables[tests] = machine_table(machine, tests, budget)
+        return Component(tables[tests], (tables[tests].roots[start],), (), (), _instant_outputs(machine))
 
     jittered = set(leaves.where(lambda machine: machine.has_jitter))
     places = zip(
         leaves.kinds, leaves.starts, pairwise(leaves.first_pins), pairwise(leaves.first_signals), strict=True
     )
     for leaf, (kind, start, (pin, pins_end), (signal, signals_end)) in enumerate(places):
-        watches = watched.get(leaf, {})
-        table, starts, _, _, instant, _ = lone(kind, start, tuple(watches))
-        drives = (*driven[signal:signals_end], *watches.values())
+        tests = tested.get(leaf, {})
+        table, starts, _, _, instant, _ = lone(kind, start, tuple(tests))
+        drives = (*driven[signal:signals_end], *tests.values())
         yield Component(table, starts, reads[pin:pins_end], drives, instant, (leaf,) * (leaf in jittered))
 
 

@@ -8,11 +8,11 @@ from functools import cached_property
 from bitarray import bitarray
 
 from mcheck.engines.table.checking.exploration import Exploration
-from mcheck.engines.table.checking.products import product_of
+from mcheck.engines.table.checking.observation import product_of
 from mcheck.engines.table.graphs.arrays import Array, to_mask
-from mcheck.engines.table.graphs.cycles import fair_states, strong_components
 from mcheck.engines.table.graphs.distances import best_within_reach
 from mcheck.engines.table.graphs.fixpoints import reaching
+from mcheck.engines.table.graphs.paths import fair_states, strong_components
 from mcheck.engines.table.graphs.product import Product
 from mcheck.logic.automata import WatchingAutomaton
 from mcheck.logic.formula import Formula, is_propositional
@@ -43,8 +43,7 @@ class AdmittedRuns:
             return automaton, product_of(self.graph, self.roots, letters, automaton, budget)
 
         with exploration.resuming((observation.table, *watched, *members), begin) as (automaton, product):
-            if not product.run(budget.max_states):
-                raise budget.reached("max-states")
+            product.complete()
         self.graph, self.roots = product.graph(), product.search.roots
         self.holding = [product.marked(self.graph, mark) for mark in automaton.watching_marks]
         self.required = [~product.marked(self.graph, mark) for mark in automaton.marks]

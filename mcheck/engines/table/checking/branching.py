@@ -9,7 +9,7 @@ import numpy as np
 
 from mcheck.diagnostics import InternalError
 from mcheck.engines.table.checking.ctl import Existential, Fairness, Labelling
-from mcheck.engines.table.checking.evidence import TableRun
+from mcheck.engines.table.checking.decoding import TableRun
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.linear import satisfiable, satisfying_run
 from mcheck.engines.table.checking.observation import Letters
@@ -21,9 +21,9 @@ from mcheck.logic.formula import (
     Connective,
     Event,
     Formula,
-    Operator,
     Quantified,
-    Temporal,
+    always,
+    eventually,
     is_branching,
 )
 from mcheck.logic.linear_forms import deciding_quantifiers, outermost_quantifiers
@@ -110,16 +110,9 @@ class Branching:
             meanings[atom := Event(str(len(meanings)))] = formula
             return atom
 
-        def twice(outer: Operator, inner: Operator, formula: Formula) -> Formula:
-            return Temporal(outer, (Temporal(inner, (stand_in(formula),), UNBOUNDED),), UNBOUNDED)
-
         path = claim._replace(left=stand_in(claim.left), right=stand_in(claim.right)).path
-        assumptions = [
-            twice(Operator.ALWAYS, Operator.EVENTUALLY, one) for one in labelling.fairness.recurring
-        ]
-        assumptions += [
-            twice(Operator.EVENTUALLY, Operator.ALWAYS, one) for one in labelling.fairness.lasting
-        ]
+        assumptions = [always(eventually(stand_in(one))) for one in labelling.fairness.recurring]
+        assumptions += [eventually(always(stand_in(one))) for one in labelling.fairness.lasting]
         automaton = RunAutomaton(path, assumptions, budget.pause)
         truths = {
             place: to_mask(labelling.holding(meanings[atom]))
@@ -142,9 +135,8 @@ class Branching:
             return bool(labelling.holding(formula)[edge])
 
         settling = [claim.right] if claim.is_until else [claim.left, claim.right]
-        return next(
-            (part for one in settling if holds(one) for part in deciding_quantifiers(one, holds)), None
-        )
+        parts = (part for one in settling if holds(one) for part in deciding_quantifiers(one, holds))
+        return next(parts, None)
 
 
 def is_plain_search(claim: Existential) -> bool:

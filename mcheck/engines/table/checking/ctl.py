@@ -14,10 +14,9 @@ from bitarray import bitarray
 
 from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget
-from mcheck.engines.table.checking.observation import Observation
-from mcheck.engines.table.checking.products import complete_product
-from mcheck.engines.table.graphs.cycles import fair_states, strong_components
+from mcheck.engines.table.checking.observation import Observation, product_of
 from mcheck.engines.table.graphs.fixpoints import iterate, reaching
+from mcheck.engines.table.graphs.paths import fair_states, strong_components
 from mcheck.logic.automata import PastAutomaton
 from mcheck.logic.formula import (
     FALSE,
@@ -71,9 +70,8 @@ class Existential(NamedTuple):
 
     @property
     def path(self) -> Temporal:
-        return Temporal(
-            Operator.UNTIL if self.is_until else Operator.RELEASE, (self.left, self.right), self.bound
-        )
+        operator = Operator.UNTIL if self.is_until else Operator.RELEASE
+        return Temporal(operator, (self.left, self.right), self.bound)
 
 
 class Fairness(NamedTuple):
@@ -117,9 +115,8 @@ class Labelling:
         self._sets: dict[Formula, bitarray] = {}
         self._witnessed: dict[Existential, bitarray] = {}
         budget.begin("checking")
-        leaves = [
-            leaf for whole in (formula, *fairness.recurring, *fairness.lasting) for leaf in leaves_of(whole)
-        ]
+        formulas = (formula, *fairness.recurring, *fairness.lasting)
+        leaves = [leaf for whole in formulas for leaf in leaves_of(whole)]
         if not all(map(is_propositional, leaves)):
             self._pair_with_monitors(leaves)
         self._all = self.graph.all_edges()
@@ -188,6 +185,7 @@ class Labelling:
     def _pair_with_monitors(self, leaves: list[Formula]) -> None:
         automaton, budget = PastAutomaton(leaves), self._budget
         letters = self.observation.letters(automaton.monitors.propositions)
-        product = complete_product(self.graph, self.roots, letters, automaton, budget)
+        product = product_of(self.graph, self.roots, letters, automaton, budget)
+        product.complete()
         self.graph, self.roots = product.graph(), product.search.roots
         self._sets = {leaf: product.marked(self.graph, place) for leaf, place in automaton.places.items()}

@@ -8,18 +8,40 @@ so the tables of the single parts are stepped alongside to find out.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from mcheck.engines.budget import Budget
 from mcheck.engines.table.building.assembly import Assembly, Component, Net, grouped
 from mcheck.engines.table.building.table import Setting
 from mcheck.engines.table.building.wiring import assemble
+from mcheck.engines.table.checking.exploration import Exploration
+from mcheck.engines.table.checking.observation import Observation
+from mcheck.engines.table.checking.runs import Witness
 from mcheck.kernels.primitives import gather_bits
+from mcheck.logic.formula import Formula
 from mcheck.model.circuit import Chooser
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
 
 
-def schedule_of(
+class TableRun(NamedTuple):
+    """A run in a table's own terms, with what it is said to show."""
+
+    observation: Observation
+    member: int
+    witness: Witness
+    claim: Formula | None
+    """A linear formula that the run satisfies, where one can be stated."""
+    subformula: Formula | None = None
+
+    def schedule(self, exploration: Exploration) -> Schedule:
+        instance, budget = exploration.instances[self.member], exploration.budget
+        budget.begin("replaying")
+        settings = self.observation.settings(self.member, self.witness.offsets)
+        return _schedule_of(instance, settings, self.witness.loop, self.observation.choosers, budget)
+
+
+def _schedule_of(
     instance: Instance,
     settings: Sequence[Setting],
     loop: int | None,
@@ -40,9 +62,8 @@ def schedule_of(
                 decoded += map(decoder.take, cycle)
     ticks = grouped((chooser, tick) for tick, some in enumerate(chosen) for chooser in some)
     pulses = {name: own for name, own in ticks.items() if isinstance(name, str)}
-    return Schedule(
-        pulses, {leaf: ticks[leaf] for leaf in choosers if isinstance(leaf, int)}, len(chosen), loop
-    )
+    departures = {leaf: ticks[leaf] for leaf in choosers if isinstance(leaf, int)}
+    return Schedule(pulses, departures, len(chosen), loop)
 
 
 def _shortest_lasso(settings: Sequence[Setting], loop: int) -> tuple[Sequence[Setting], int]:
@@ -65,10 +86,9 @@ class _Decoder:
         self._components, self._inputs, self._pause = assembly.components, assembly.inputs, budget.pause
         owners = {chooser: index for index, one in enumerate(self._components) for chooser in one.choosers}
         self._ranks = {owners[chooser]: rank for rank, chooser in enumerate(choosers)}
-        self.states = {index: self._components[index].starts[0] for index in self._feeding(list(self._ranks))}
-        self._readers = grouped(
-            (net, index) for index in self.states for net in self._components[index].reads
-        )
+        stepped = {index: self._components[index] for index in assembly.upstream_of(self._ranks)}
+        self.states = {index: one.starts[0] for index, one in stepped.items()}
+        self._readers = grouped((net, index) for index, one in stepped.items() for net in one.nets_read)
         self._instant = [step for step in assembly.instant_steps() if step[0] in self.states]
         self._awake = set(self.states)
 
@@ -98,27 +118,14 @@ class _Decoder:
             nets.update(net for output in steady if label >> output & 1 for net in component.drives[output])
         for index, output in self._instant:
             component = self._components[index]
-            if (index in self._awake or not nets.isdisjoint(component.reads)) and edge(index)[
-                1
-            ] >> output & 1:
+            may_emit = index in self._awake or not nets.isdisjoint(component.reads)
+            if may_emit and edge(index)[1] >> output & 1:
                 nets.update(component.drives[output])
         moving = self._awake.union(*(self._readers[net] for net in nets))
         self.states.update({index: edge(index)[0] for index in moving})
         self._awake = {
             index for index in moving if not _is_at_rest(self._components[index], self.states[index])
         }
-
-    def _feeding(self, pending: list[int]) -> set[int]:
-        feeders = grouped(
-            (net, index) for index, one in enumerate(self._components) for nets in one.drives for net in nets
-        )
-        found = set(pending)
-        while pending:
-            heard = self._components[pending.pop()].reads
-            new = {index for net in heard if net is not None for index in feeders[net]} - found
-            found |= new
-            pending += new
-        return found
 
 
 def _edge(component: Component, state: int, nets: set[Net], chooses: bool) -> tuple[int, int]:

@@ -26,12 +26,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mcheck.engines.budget import Budget
-from mcheck.engines.table.building.admission import admitted_assembly
+from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.table.building.assembly import Component
 from mcheck.engines.table.building.enumeration import Enumeration
 from mcheck.engines.table.building.machines import launcher_table
-from mcheck.engines.table.building.wiring import driver_component
+from mcheck.engines.table.building.wiring import admitted_assembly, driver_component
 from mcheck.engines.table.checking.ctl import Existential, Fairness, Labelling
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.observation import Observation
@@ -40,14 +39,7 @@ from mcheck.engines.table.graphs.arrays import Array, to_mask
 from mcheck.engines.table.graphs.graph import Graph
 from mcheck.engines.table.reach import formula_refusal, instance_refusal, refuse
 from mcheck.logic.automata import RunAutomaton
-from mcheck.logic.formula import (
-    UNBOUNDED,
-    Formula,
-    Quantified,
-    atoms_of,
-    is_branching,
-    subformulas,
-)
+from mcheck.logic.formula import UNBOUNDED, Formula, Quantified, atoms_of, is_branching, subformulas
 from mcheck.model.drivers import At
 from mcheck.model.scenario import Instance, Scenario
 from mcheck.model.space.points import Repeat, finite_ranges
@@ -70,7 +62,7 @@ def proved_repeat(
         for tick, period in waiting.repeats():
             start, every = max(start, lowest + tick - waiting.first_opening), math.lcm(every, period)
             if start + every - lowest > MAX_VALUES:
-                raise budget.reached("max-states", f"found no period within {MAX_VALUES:,} values")
+                raise _no_period(budget)
     return Repeat(start, every)
 
 
@@ -137,7 +129,7 @@ class _Waiting:
             nodes = np.unique(graph.successors[graph.edges_from(nodes, shares)[0]])
             self._budget.pause()
             if tick > self._quiet_from + 4 * MAX_VALUES:
-                raise self._budget.reached("max-states", f"found no period within {MAX_VALUES:,} values")
+                raise _no_period(self._budget)
         return Repeat(anchored_at, tick - anchored_at), np.flatnonzero(met)
 
     def _branching(self, formula: Formula) -> Repeat:
@@ -151,7 +143,7 @@ class _Waiting:
                 if layers[-period - 1] == layers[-1] and layers[-reach - period : -period] == layers[-reach:]:
                     return Repeat(self._quiet_from + count - period + 1, period)
             count *= 2
-        raise self._budget.reached("max-states", f"found no period within {MAX_VALUES:,} values")
+        raise _no_period(self._budget)
 
     def _layers(self, formula: Formula, claims: list[Existential], count: int) -> list[bytes]:
         """For 1 up to `count` ticks to go, where each claim holds among the waiting configurations."""
@@ -174,9 +166,8 @@ class _Waiting:
         instance, budget = self._instance, self._budget
         atoms = {atom: place for place, atom in enumerate(atoms_of(formula, *instance.assumptions))}
         others = {name: driver for name, driver in instance.drivers.items() if name != self._driven}
-        assembly = admitted_assembly(
-            instance.circuit, [others], {str(place): atom for atom, place in atoms.items()}, budget
-        )
+        observed = {str(place): atom for atom, place in atoms.items()}
+        assembly = admitted_assembly(instance.circuit, [others], observed, budget)
         inputs = dict(assembly.inputs)
         nets = inputs.pop(self._driven)
         fixed = driver_component(self._driven, (self._fixed,), nets, budget)
@@ -196,3 +187,7 @@ def _windows(instance: Instance, driven: str) -> Counter[tuple[int, int]]:
     driver = instance.drivers[driven]
     assert isinstance(driver, At)
     return Counter(driver.windows)
+
+
+def _no_period(budget: Budget) -> LimitReached:
+    return budget.reached("max-states", f"found no period within {MAX_VALUES:,} values")

@@ -46,10 +46,9 @@ def outputs_follow_state(instance: Instance, budget: Budget) -> Constraint:
     circuit = instance.circuit
     signals = [signal for name in circuit.outputs for signal in circuit.signals(name)]
     has_path = circuit.instant_order or any(signal < len(circuit.inputs) for signal in signals)
-    model = free_model(instance, budget) if has_path else None
-    found = (
-        _first_edge(model, _unlike_their_rows, budget) if model and routing_of(model).instant_inputs else None
-    )
+    found = None
+    if has_path and routing_of(model := free_model(instance, budget)).instant_inputs:
+        found = _first_edge(model, _unlike_their_rows, budget)
     if found is None:
         return Constraint(4)
     *before, last = found.inputs

@@ -12,9 +12,9 @@ from mcheck import limits
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.scale import largest_count
 from mcheck.engines.splitting import split_by_region
-from mcheck.engines.table.building.admission import admitted_assembly
 from mcheck.engines.table.building.assumptions import keeping_to
 from mcheck.engines.table.building.stages import StagedEnumeration
+from mcheck.engines.table.building.wiring import admitted_assembly
 from mcheck.engines.table.checking.observation import Observation
 from mcheck.logic.formula import Atom, Formula, atoms_of
 from mcheck.logic.look_ahead import looking_back, ticks_to_settle
@@ -171,9 +171,8 @@ class _TableSeries:
         # Instances mostly share the very same assumptions, which are slow to compare.
         first, *others = {id(one.assumptions): one.assumptions for one in instances}.values()
         shared = [one for one in first if all(one in own for own in others)]
-        assembly = keeping_to(
-            shared, assembly, dict(zip(observed.values(), assembly.outputs.values(), strict=True)), budget
-        )
+        nets = {atom: assembly.outputs[name] for name, atom in observed.items()}
+        assembly = keeping_to(shared, assembly, nets, budget)
         self._enumeration: StagedEnumeration | None = StagedEnumeration(assembly, reduce, budget)
         self._latest: Observation | None = None
         """The table at the end of the last stage."""

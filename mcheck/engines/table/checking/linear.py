@@ -7,31 +7,32 @@ Where the automaton explodes, the search turns to a shifted claim or to a few sa
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from functools import cached_property
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from mcheck.engines.budget import LimitReached
 from mcheck.engines.scale import largest_count
-from mcheck.engines.table.checking.evidence import TableRun
+from mcheck.engines.table.checking.decoding import TableRun
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.observation import Letters, Observation
-from mcheck.engines.table.checking.runs import AcceptedRuns, ProductStages, Witness, never_moves_on
-from mcheck.engines.table.checking.sampling import sampled_runs
+from mcheck.engines.table.checking.runs import (
+    AcceptedRuns,
+    ProductStages,
+    Witness,
+    never_moves_on,
+    sampled_runs,
+)
 from mcheck.logic.automata import RunAutomaton
 from mcheck.logic.formula import TRUE, Formula
 from mcheck.logic.shifting import looking_forward
 
+_SomeGoal = TypeVar("_SomeGoal", bound="_Goal")
+
 
 def satisfiable(exploration: Exploration, members: Sequence[int], claim: Formula) -> list[bool]:
     """For each member, whether a run satisfies the claim. The members must have the same assumptions."""
-
-    def begin() -> tuple[_AnyRunOfEach, list[_ProductSearch]]:
-        goal = _AnyRunOfEach(len(members))
-        return goal, [
-            _ProductSearch(exploration, members, way, goal) for way in exploration.alternatives(claim)
-        ]
-
-    with exploration.resuming((claim, *members), begin) as (goal, searches):
+    with _searches(exploration, members, claim, _AnyRunOfEach(len(members))) as (goal, searches):
         while searches and not all(goal.found):
             searches[0].run()
             del searches[0]
@@ -40,14 +41,7 @@ def satisfiable(exploration: Exploration, members: Sequence[int], claim: Formula
 
 def satisfying_run(exploration: Exploration, member: int, claim: Formula) -> TableRun | None:
     """A shortest prefix that settles the claim, or else a lasso."""
-
-    def begin() -> tuple[_BestWitness, list[_ProductSearch]]:
-        goal = _BestWitness()
-        return goal, [
-            _ProductSearch(exploration, [member], way, goal) for way in exploration.alternatives(claim)
-        ]
-
-    with exploration.resuming((member, claim), begin) as (goal, searches):
+    with _searches(exploration, [member], claim, _BestWitness()) as (goal, searches):
         try:
             while searches:
                 searches[0].run()
@@ -57,6 +51,18 @@ def satisfying_run(exploration: Exploration, member: int, claim: Formula) -> Tab
             if goal.found is None or reached.limit == "allowance":
                 raise
     return goal.found and TableRun(goal.found[0], member, goal.found[1], claim)
+
+
+def _searches(
+    exploration: Exploration, members: Sequence[int], claim: Formula, goal: _SomeGoal
+) -> AbstractContextManager[tuple[_SomeGoal, list[_ProductSearch]]]:
+    """One for each alternative of the claim, or the goal and the searches that the last allowance left."""
+
+    def begin() -> tuple[_SomeGoal, list[_ProductSearch]]:
+        ways = exploration.alternatives(claim)
+        return goal, [_ProductSearch(exploration, members, way, goal) for way in ways]
+
+    return exploration.resuming((type(goal), claim, *members), begin)
 
 
 def _rank(witness: Witness) -> tuple[bool, int]:
@@ -78,7 +84,7 @@ class _AnyRunOfEach:
 
 
 class _BestWitness:
-    """Of the first that each search finds."""
+    """The shortest of the runs that the searches find first."""
 
     found: tuple[Observation, Witness] | None = None
 
@@ -104,9 +110,8 @@ class _ProductSearch:
 
     @cached_property
     def _automaton(self) -> RunAutomaton:
-        return RunAutomaton(
-            self._exploration.cheapest_form(self._claim), self._assumptions, self._budget.pause
-        )
+        claim = self._exploration.cheapest_form(self._claim)
+        return RunAutomaton(claim, self._assumptions, self._budget.pause)
 
     @cached_property
     def _shifted(self) -> tuple[Formula, int] | None:

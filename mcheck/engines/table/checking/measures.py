@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from bitarray import bitarray
 
 from mcheck.engines.contract import Amount, Extent
 from mcheck.engines.table.checking.admitted import AdmittedRuns
-from mcheck.engines.table.checking.evidence import TableRun
+from mcheck.engines.table.checking.decoding import TableRun
 from mcheck.engines.table.checking.exploration import Exploration
 from mcheck.engines.table.checking.runs import Witness
 from mcheck.engines.table.graphs.arrays import Array, to_bits
@@ -73,12 +72,7 @@ def _rate(runs: AdmittedRuns, is_greatest: bool, with_path: bool) -> _Extreme:
         components, fair = runs.fair_within(critical)
         if fair.any():
             path = fair_lasso(graph, runs.roots[0], components, fair, runs.required, budget, within=critical)
-    shares = [means[rank - 1] if is_greatest else 1 - means[rank - 1] for rank in best]
-    return _Extreme([_plainest(share) for share in shares], path)
-
-
-def _plainest(share: Fraction) -> Amount:
-    return share.numerator if share.denominator == 1 else share
+    return _Extreme([means[rank - 1] if is_greatest else 1 - means[rank - 1] for rank in best], path)
 
 
 def _delays(runs: AdmittedRuns, with_paths: bool) -> tuple[_Extreme, _Extreme]:

@@ -1,15 +1,19 @@
-"""A table as formulas see it: the truth of atoms and propositions at its edges."""
+"""A table as formulas see it: the truth of atoms and propositions at its edges, which automata read."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from bitarray import bitarray
 
+from mcheck.engines.budget import Budget
 from mcheck.engines.table.building.table import Setting, Table
 from mcheck.engines.table.graphs.arrays import Array, distinct_rows
+from mcheck.engines.table.graphs.graph import Graph
+from mcheck.engines.table.graphs.product import Product
+from mcheck.logic.automata import Automaton
 from mcheck.logic.formula import Atom, AtRest, Formula
 from mcheck.logic.propositions import evaluate
 from mcheck.model.circuit import Chooser
@@ -37,6 +41,17 @@ class Letters(NamedTuple):
                 masks += [mask | 1 << place for mask in masks]
             values |= np.array(masks, object)[rows[:, column]]
         return cls(numbers, values.tolist())
+
+
+def product_of(
+    base: Graph, roots: Sequence[int], letters: Letters, automaton: Automaton, budget: Budget
+) -> Product:
+    """The product, not yet searched. No run takes an edge whose letter has no value."""
+
+    def moves(state: int, letter: int) -> list[tuple[int, int]]:
+        return automaton.moves(state, letters.values[letter]) if letter < len(letters.values) else []
+
+    return Product(base, roots, letters.of_edges, moves, automaton.obligation_count, budget)
 
 
 class Observation(NamedTuple):

@@ -11,18 +11,26 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
 from bitarray import bitarray
 
 from mcheck.engines.budget import Budget
-from mcheck.engines.table.checking.observation import Letters
-from mcheck.engines.table.checking.products import product_of
+from mcheck.engines.table.checking.observation import Letters, product_of
 from mcheck.engines.table.graphs.arrays import Array, no_bits
-from mcheck.engines.table.graphs.cycles import fair_states, strong_components
 from mcheck.engines.table.graphs.fixpoints import reaching
 from mcheck.engines.table.graphs.graph import Graph
-from mcheck.engines.table.graphs.paths import EdgePath, fair_lasso, shortest_path
+from mcheck.engines.table.graphs.paths import (
+    EdgePath,
+    fair_lasso,
+    fair_states,
+    shortest_path,
+    strong_components,
+)
 from mcheck.engines.table.graphs.product import Product
 from mcheck.logic.automata import RunAutomaton
+
+_LEAST_SAMPLED_NODES = 1024
+"""Even under the smallest tuning, a sample is followed for long enough to close a loop."""
 
 
 class Witness(NamedTuple):
@@ -153,3 +161,31 @@ def never_moves_on(automaton: RunAutomaton, letters: Letters) -> bool:
     for _, marks in later:
         kept_marks &= marks
     return {state for state, _ in later} <= states and kept_marks != 0
+
+
+def sampled_runs(
+    base: Graph, roots: Sequence[int], letters: Letters, automaton: RunAutomaton, budget: Budget
+) -> Iterator[AcceptedRuns]:
+    """The product with the edges of each of a few fixed strategies. Finding no run in them proves nothing.
+
+    A strategy takes the same edge each time that it is in a state, so it has one run, and that is periodic.
+    The automaton's memory of such a run soon repeats as well, however many histories it could tell apart.
+    """
+    most_nodes = min(max(budget.tuning.first_product_nodes, _LEAST_SAMPLED_NODES), budget.max_states)
+    for number in range(budget.tuning.sampled_strategies):
+        chosen = _strategy(base, number)
+        # The automaton has no move for a letter that has no value.
+        of_edges = np.full(base.edges, len(letters.values), letters.of_edges.dtype)
+        of_edges[chosen] = letters.of_edges[chosen]
+        product = product_of(base, roots, Letters(of_edges, letters.values), automaton, budget)
+        product.run(most_nodes)
+        yield AcceptedRuns(product, automaton, budget, is_sample=True)
+
+
+def _strategy(graph: Graph, number: int) -> Array:
+    """An edge of each state that has any: no pulses at all, then every pulse, then pseudo-random ones."""
+    degrees = np.diff(graph.first)
+    starts, degrees = graph.first[:-1][degrees > 0], degrees[degrees > 0]
+    offsets = np.random.default_rng(number).integers(degrees) if number > 1 else number * (degrees - 1)
+    edges: Array = starts + offsets
+    return edges

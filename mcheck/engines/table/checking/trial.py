@@ -69,10 +69,8 @@ class Trial(BranchingSession):
     ) -> None:
         self._exploration, self._roots, self._budget = exploration, roots, exploration.budget
         first = next(iter(roots.values()))
-        self._demand, self._assumptions = (
-            exploration.demand_at_start(formula, first),
-            exploration.assumptions(first),
-        )
+        self._demand = exploration.demand_at_start(formula, first)
+        self._assumptions = exploration.assumptions(first)
         if (observation := exploration.at_hand(self._demand)) is None:
             raise LimitReached("allowance", "no table is at hand")
         self._use(observation, branching)
@@ -84,9 +82,9 @@ class Trial(BranchingSession):
         roots = [self._roots[member] for member in members]
         with suppress(_SpentError):
             # A table that is cut off can still have a run. Only if it has none is the whole one needed.
-            while not (
-                any(found := self._satisfiable(claim, roots, stops_at_one=True)) or self._can_prove(claim)
-            ):
+            while not any(found := self._satisfiable(claim, roots, stops_at_one=True)):
+                if self._can_prove(claim):
+                    break
                 self._complete()
             return [Witnessed() if one else _SPENT if any(found) else Proved() for one in found]
         return [_SPENT] * len(members)
@@ -102,9 +100,8 @@ class Trial(BranchingSession):
         def quantify(part: Quantified) -> Array:
             wanted = Existential.of(part)
             if is_plain_search(wanted):
-                return np.array(
-                    [one == (part.quantifier == "E") for one in self._satisfiable(wanted.path, roots)]
-                )
+                found = self._satisfiable(wanted.path, roots)
+                return np.array([one == (part.quantifier == "E") for one in found])
             if self._branching is None:
                 raise _SpentError
             self._spend(self._branching.edges_to_label(part) // _EDGES_LABELLED_FOR_ONE)
@@ -128,9 +125,8 @@ class Trial(BranchingSession):
         if (observation := self._exploration.complete_if_small(self._demand)) is None:
             raise _SpentError
         roots = list(self._roots.values())
-        self._use(
-            observation, self._branching and Branching(self._exploration, roots, self._branching.formula)
-        )
+        branching = self._branching and Branching(self._exploration, roots, self._branching.formula)
+        self._use(observation, branching)
 
     def _pay_for_terms(self, cost: int) -> None:
         """Once even this is too dear, all further variants are given up."""
@@ -168,10 +164,9 @@ class Trial(BranchingSession):
         # Half is kept back, so that one hopeless search leaves something for the others.
         most_nodes = max(len(roots), self._allowance // (2 * graph.row_cost))
         first_nodes = self._budget.tuning.first_easy_nodes
+        stages = ProductStages(graph, roots, letters, automaton, self._budget, most_nodes, first_nodes)
         try:
-            for runs in ProductStages(
-                graph, roots, letters, automaton, self._budget, most_nodes, first_nodes
-            ):
+            for runs in stages:
                 found, searched = runs.accepting_roots(), runs.graph.states * graph.row_cost
                 if runs.is_complete or (any(found) if stops_at_one else all(found)):
                     return found

@@ -22,9 +22,8 @@ def iterate(
         return start
     members = graph.sources(start, budget)
     if rounds != 1:
-        members = _iterate_states(
-            graph, members, always, through, -1 if rounds is None else rounds - 1, budget
-        )
+        left = -1 if rounds is None else rounds - 1
+        members = _iterate_states(graph, members, always, through, left, budget)
     return always | (through & graph.entering(members, budget))
 
 

@@ -1,8 +1,8 @@
-"""Shortest paths and lassos, with few pulses."""
+"""Shortest paths with few pulses, the components in which a fair run can stay, and lassos through those."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +10,10 @@ from bitarray import bitarray
 
 from mcheck.diagnostics import InternalError
 from mcheck.engines.budget import Budget
-from mcheck.engines.table.graphs.arrays import Array, bytes_of, to_bits
+from mcheck.engines.table.graphs.arrays import Array, bytes_of, run_over, to_bits
 from mcheck.engines.table.graphs.graph import Graph
 from mcheck.kernels import paths as kernels
+from mcheck.kernels.components import Descent, find_components, flag_components
 
 
 class EdgePath(NamedTuple):
@@ -32,13 +33,9 @@ def shortest_path(
     search = kernels.PathSearch(places, queue, parents, offsets, costs, np.zeros(6, np.int64))
     search.places[start], search.queue[0] = 1, start
     search.tally[kernels.TAIL], search.tally[kernels.GOAL] = 1, -1
-    notes, stride = (
-        (graph.successors, 0) if graph.notes is None else (graph.notes.ravel(), graph.notes.shape[1])
-    )
+    notes = (graph.successors, 0) if graph.notes is None else (graph.notes.ravel(), graph.notes.shape[1])
     allowed = graph.all_edges() if through is None else through
-    kernels.find_path.finish(
-        budget.pause, graph.rows, notes, stride, bytes_of(allowed), bytes_of(goal), search
-    )
+    kernels.find_path.finish(budget.pause, graph.rows, *notes, bytes_of(allowed), bytes_of(goal), search)
     if search.tally[kernels.GOAL] < 0:
         return None
     edges, place = [int(search.tally[kernels.GOAL])], search.tally[kernels.GOAL_FROM]
@@ -57,6 +54,29 @@ def certain_path(
     if path is None:
         raise InternalError("a path that a verdict rests on does not exist")
     return path
+
+
+def strong_components(graph: Graph, edges: bitarray, budget: Budget) -> Array:
+    """Each state's component in the graph of `edges`. No edge leads to a component of a higher number."""
+    budget.reserve(8 * graph.states)
+    marks = np.zeros(graph.states, np.uint32)
+    stack, calls = np.empty(graph.states, np.uint32), np.empty(3 * graph.states, np.uint32)
+    descent = Descent(marks, stack, calls, np.zeros(4, np.int64))
+    find_components.finish(budget.pause, graph.rows, bytes_of(edges), graph.states, descent)
+    return np.invert(marks, out=marks)
+
+
+def fair_states(
+    graph: Graph, components: Array, edges: bitarray, required: Iterable[bitarray], budget: Budget
+) -> bitarray:
+    """The states on a cycle of `edges`, whose `components` these are, with an edge of each required set."""
+    fair = np.ones(graph.states, np.uint8)
+    for wanted in [edges & one for one in required] or [edges]:
+        flags = np.zeros(graph.states, np.uint8)
+        arguments = (graph.rows, bytes_of(wanted), components, flags)
+        run_over(flag_components, graph.states, budget, *arguments, cost=graph.row_cost)
+        fair &= flags
+    return to_bits(fair[components])
 
 
 def fair_lasso(

@@ -40,13 +40,17 @@ class Product:
         budget: Budget,
     ) -> None:
         """`obligations` counts those of an automaton's state, which tells what its moves cost."""
-        self._moves = _MoveTable(base, letters, moves, obligations, budget)
+        self._moves, self._budget = _MoveTable(base, letters, moves, obligations, budget), budget
         self.search = BreadthFirstSearch(self._moves, np.array(roots, np.int64)[:, None], budget)
 
     def run(self, most_nodes: int) -> bool:
         """Goes on until the product is complete, which it returns, or a level would pass so many nodes."""
         with self.search.counted_as("product nodes"):
             return self.search.run(most_nodes)
+
+    def complete(self) -> None:
+        if not self.run(self._budget.max_states):
+            raise self._budget.reached("max-states")
 
     def graph(self) -> Graph:
         search = self.search
@@ -145,9 +149,8 @@ class _MoveTable:
         """Adds all the moves that these nodes will ask for."""
         self._budget.strategies["moves in bulk"] += 1
         edges, sizes = self._base.edges_from(nodes & kernels.STATE_MASK)
-        places = (
-            np.repeat(nodes >> kernels.STATE_BITS, sizes) * self.rules.letter_count + self._letters[edges]
-        )
+        states = np.repeat(nodes >> kernels.STATE_BITS, sizes)
+        places = states * self.rules.letter_count + self._letters[edges]
         for place in dict.fromkeys(places[self._move_starts[places] == 0].tolist()):
             if place not in self._new_starts:
                 self._add(place)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from graphlib import CycleError, TopologicalSorter
+from typing import TypeAlias
 
+from mcheck.engines.atoms import StateTest
 from mcheck.logic.boolean import BooleanFunction
 from mcheck.logic.formula import Interval
 from mcheck.model.machine import Arm, Machine
@@ -16,29 +18,16 @@ LeadTimes: TypeAlias = dict[int, int]
 """For each output that can change, the fewest ticks until it does."""
 
 
-class StateTest(NamedTuple):
-    """An extra output, which is high while the machine is in a state or, if `negated`, in any other."""
-
-    state: int
-    negated: bool = False
-
-
 class Behaviour:
     """Inputs and outputs go by their places. The tests follow the machine's own outputs."""
 
     def __init__(self, machine: Machine, tests: Sequence[StateTest], timing: Timing) -> None:
         self.machine, self.output_count = machine, len(machine.outputs) + len(tests)
-        self.emits = [
-            frozenset(
-                [machine.output_index[name] for name in state.emits]
-                + [
-                    at
-                    for at, test in enumerate(tests, len(machine.outputs))
-                    if (test.state == index) != test.negated
-                ]
-            )
-            for index, state in enumerate(machine.states)
-        ]
+        self.emits = [frozenset(machine.output_index[name] for name in one.emits) for one in machine.states]
+        for output, test in enumerate(tests, len(machine.outputs)):
+            for state in range(len(machine.states)):
+                if test.holds_in(state):
+                    self.emits[state] |= {output}
         # A time-out that leads back to its own state changes nothing that can be seen.
         self.then = [
             None if state.then == index else state.then for index, state in enumerate(machine.states)
@@ -84,14 +73,9 @@ class Behaviour:
         """For each state, the arms that can match without a pulse, where these inputs may be held high."""
         if level_pins not in self._quiet_arms:
             pulsed = {name for place, name in enumerate(self.machine.inputs) if not level_pins >> place & 1}
-
-            def is_quiet(guard: BooleanFunction) -> bool:
-                for name in pulsed.intersection(guard.variables):
-                    guard &= ~BooleanFunction.variable(name)
-                return bool(guard.table)
-
             self._quiet_arms[level_pins] = [
-                [arm for arm in state.arms if is_quiet(arm.guard)] for state in self.machine.states
+                [arm for arm in state.arms if arm.guard.can_hold_without(pulsed)]
+                for state in self.machine.states
             ]
         return self._quiet_arms[level_pins]
 
@@ -151,18 +135,12 @@ class Foresight:
     @cached_property
     def can_oscillate(self) -> bool:
         """Whether it can go from state to state for ever without a further item."""
-        followed_by = [set(self._unprompted_moves(state)) - {state} for state in range(len(self._quiet))]
-        entries = [0] * len(followed_by)
-        for targets in followed_by:
-            for target in targets:
-                entries[target] += 1
-        peeled = [state for state, count in enumerate(entries) if not count]
-        for state in peeled:
-            for target in followed_by[state]:
-                entries[target] -= 1
-                if not entries[target]:
-                    peeled.append(target)
-        return len(peeled) < len(followed_by)
+        moves = {state: set(self._unprompted_moves(state)) - {state} for state in range(len(self._quiet))}
+        try:
+            TopologicalSorter(moves).prepare()
+        except CycleError:
+            return True
+        return False
 
     def _unprompted_moves(self, state: int) -> list[int]:
         then = self._behaviour.then[state]

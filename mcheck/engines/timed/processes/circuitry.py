@@ -11,15 +11,16 @@ from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 from weakref import WeakKeyDictionary
 
+from mcheck.engines.atoms import StateTest
 from mcheck.engines.budget import Budget
 from mcheck.engines.timed.components import strong_components
-from mcheck.engines.timed.processes.behaviour import Behaviour, StateTest, Timing
+from mcheck.engines.timed.processes.behaviour import Behaviour, Timing
 from mcheck.engines.timed.processes.inputs import InputProcess
 from mcheck.engines.timed.processes.items import FIRST_PIN, START_NODE, Process, Repeater
 from mcheck.engines.timed.processes.observer import Observer
 from mcheck.engines.timed.processes.parts import Member, Output, PartsProcess
 from mcheck.engines.timed.processes.wiring import Reader, Wiring
-from mcheck.logic.formula import Atom, AtRest, Event, Interval
+from mcheck.logic.formula import Atom, Event, Interval
 from mcheck.model.circuit import Chooser, Circuit
 from mcheck.passes.cone import cone_of
 
@@ -130,20 +131,17 @@ class Circuitry:
             outlines.append(process.outline)
             outputs.append(own)
         driven = [[readers(circuit.input_index[name])] for name in self.inputs]
-        outputs += _repeaters(
-            [*enumerate(outputs), *enumerate(driven, -1 - len(driven))], len(outputs), budget
-        )
+        senders = [*enumerate(outputs), *enumerate(driven, -1 - len(driven))]
+        outputs += _repeaters(senders, len(outputs), budget)
         outlines += [Repeater.outline] * (len(outputs) - len(outlines))
         self.parts += [_REPEATER] * (len(outputs) - len(self.parts))
         outlines += [*[InputProcess.outline] * len(driven), Observer.outline(len(atoms))]
         self.wiring = Wiring(outlines, [*outputs, *driven, []], budget.pause)
 
     def chooser(self, process: int, member: int) -> Chooser:
-        return (
-            self.groups[process][member]
-            if process < len(self.parts)
-            else self.inputs[process - len(self.parts)]
-        )
+        if process < len(self.parts):
+            return self.groups[process][member]
+        return self.inputs[process - len(self.parts)]
 
 
 def _observe(circuit: Circuit, atoms: Sequence[Atom], heard: _Heard) -> dict[int, dict[StateTest, int]]:
@@ -155,8 +153,7 @@ def _observe(circuit: Circuit, atoms: Sequence[Atom], heard: _Heard) -> dict[int
                 heard[signal].append((_OBSERVER, pin))
             continue
         for leaf in circuit.leaves_tested(atom):
-            states = circuit.leaves.machine_of(leaf).state_index
-            test = StateTest(0, negated=True) if isinstance(atom, AtRest) else StateTest(states[atom.state])
+            test = StateTest.of(atom, circuit.leaves.machine_of(leaf))
             heard[tests[leaf].setdefault(test, count)].append((_OBSERVER, pin))
             count += 1
     return tests
@@ -171,9 +168,8 @@ def _spread_levels(
         for output in members[leaf].behaviour.held_outputs(members[leaf].level_pins):
             for reader, pin in heard.get(signals[leaf][output], ()):
                 if reader != _OBSERVER and not members[reader].level_pins >> pin & 1:
-                    members[reader] = members[reader]._replace(
-                        level_pins=members[reader].level_pins | 1 << pin
-                    )
+                    member = members[reader]
+                    members[reader] = member._replace(level_pins=member.level_pins | 1 << pin)
                     stale.append(reader)
 
 
@@ -207,11 +203,11 @@ def _own_wires(
     circuit: Circuit,
     known: _Known,
 ) -> tuple[tuple[Output, int], ...]:
+    """Those from a process's outputs to its own pins, in the order in which they take effect in a tick."""
     if all(reader != number for own in readers for reader, _ in own):
         return ()
-    ranks = known.instant_ranks = known.instant_ranks or {
-        one: at for at, one in enumerate(circuit.instant_order)
-    }
+    ranks = known.instant_ranks or {one: at for at, one in enumerate(circuit.instant_order)}
+    known.instant_ranks = ranks
     outputs = ((place, output) for place, leaf in enumerate(group) for output in range(len(signals[leaf])))
     wires = [
         (output, node - FIRST_PIN)

@@ -34,9 +34,8 @@ class InputProcess:
                 windows = [
                     timing(Interval(low, None if high == NO_END else high), 0) for low, high in driver.windows
                 ]
-                self._windows = sorted(
-                    (one for one in windows if one.high is not None), key=lambda one: one.low
-                )
+                closing = (one for one in windows if one.high is not None)
+                self._windows = sorted(closing, key=lambda one: one.low)
                 self._first = [one for one in windows if one.high is None]
             case Every():
                 self._first, self.period = [timing(driver.first, 0)], timing(driver.period, 1)

@@ -73,9 +73,8 @@ class Reaction:
     def later(self, moment: Moment, low: int, high: int | None) -> Moment:
         if low == high:
             return moment.plus(low)
-        self.delays.append(
-            Delay(moment.instant, moment.offset + low, None if high is None else moment.offset + high)
-        )
+        latest = None if high is None else moment.offset + high
+        self.delays.append(Delay(moment.instant, moment.offset + low, latest))
         return Moment(len(self.delays), 0)
 
     def post(self, slot: Slot, moment: Moment) -> None:

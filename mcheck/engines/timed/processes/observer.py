@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from mcheck.engines.atoms import letter_of
 from mcheck.engines.timed.processes.items import (
     FIRST_PIN,
     NEXT_TICK,
@@ -26,9 +27,8 @@ from mcheck.engines.timed.processes.items import (
 )
 from mcheck.engines.timed.processes.temporal import Debts, TimedMonitors, TimedTableau, Timers
 from mcheck.kernels.zones.tables import ABSORB, OPEN_TIMER, PULSE, TIMER, WAKE
-from mcheck.logic.formula import Atom, AtRest, Formula, subformulas
+from mcheck.logic.formula import Atom, Formula, subformulas
 from mcheck.logic.monitors import Memory
-from mcheck.logic.propositions import evaluate
 
 _WAKE, _GUESS = slot_of(WAKE, WAKE_NODE), slot_of(OPEN_TIMER, WAKE_NODE + 1)
 
@@ -61,7 +61,7 @@ class ObserverState(NamedTuple):
 
 
 class Observer:
-    """Pin k carries atom k. For `at_rest` it carries the negation, which is an OR over the parts."""
+    """Pin k is the wire of atom k."""
 
     def __init__(self, claim: Formula, atoms: Sequence[Atom], pause: Callable[[], None]) -> None:
         self._pins = {atom: pin for pin, atom in enumerate(atoms)}
@@ -89,11 +89,8 @@ class Observer:
         expired = frozenset(timers) | self._due_next_tick(state.restarting)
         moves = self._moves(state.memory, state.debts, held_pins(levels) | pulses, expired)
         if list(due) == [_GUESS]:
-            moves = [
-                move
-                for move in moves
-                if move != _Move(state.memory, state.debts, state.restarting, frozenset())
-            ]
+            staying = _Move(state.memory, state.debts, state.restarting, frozenset())
+            moves = [move for move in moves if move != staying]
         return [self._reaction(state, levels, expired, move, moves) for move in moves]
 
     def _reaction(
@@ -153,10 +150,7 @@ class Observer:
     def _work_out_moves(
         self, memory: Memory, debts: Debts, heard: int, expired: frozenset[int]
     ) -> list[_Move]:
-        def truth(atom: Atom) -> int:
-            return heard >> self._pins[atom] & 1 ^ isinstance(atom, AtRest)
-
-        values = sum(evaluate(one, truth, 1) << place for place, one in self._monitors.propositions.items())
+        values = letter_of(self._monitors.propositions, self._pins, heard)
         self.timers.begin_tick(sorted(expired))
         values, memory = self._monitors.step(memory, values)
         started, stopped = frozenset(self.timers.started), frozenset(self.timers.stopped)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import accumulate, product
+from itertools import accumulate, compress, product
 from typing import NamedTuple, TypeAlias
 
 from mcheck.engines.timed.processes.behaviour import Behaviour
@@ -90,10 +90,8 @@ class PartsProcess:
             for (place, state), slot in self._timers.items()
         ]
         for place, (member, foresight) in enumerate(zip(self._members, foresights, strict=True)):
-            nodes += [
-                (FIRST_PIN + pin, place, own)
-                for pin, own in enumerate(foresight.of_pins, self._first_pins[place])
-            ]
+            pins = enumerate(foresight.of_pins, FIRST_PIN + self._first_pins[place])
+            nodes += [(node, place, own) for node, own in pins]
             nodes.append((WAKE_NODE, place, foresight.of_wake))
             if self.start.posts or self.start.sends:
                 nodes.append((START_NODE, place, dict.fromkeys(range(member.behaviour.output_count), 1)))
@@ -116,9 +114,8 @@ class PartsProcess:
     @cached_property
     def start(self) -> Reaction:
         reaction = Reaction()
-        states, entered = self._enter(
-            reaction, [None] * len(self._members), [one.start for one in self._members]
-        )
+        starts = [one.start for one in self._members]
+        states, entered = self._enter(reaction, [None] * len(starts), starts)
         return self._rest(reaction, _PartsState(states), entered)
 
     def _work_out_reactions(self, state: _PartsState, due: Sequence[Slot]) -> list[Reaction]:
@@ -129,9 +126,7 @@ class PartsProcess:
         reactions = []
         for leaves in product(*(self._may_leave_at_once(place, state.states[place]) for place in released)):
             reaction, following = Reaction(cancelled={_DEAF_UNTIL}), list(targets)
-            leaving = timed_out | {
-                place for place, leaves_now in zip(released, leaves, strict=True) if leaves_now
-            }
+            leaving = timed_out.union(compress(released, leaves))
             for place, current in enumerate(state.states):
                 if targets[place] is not None:
                     reaction.cancelled.add(self._timers.get((place, current), _DEAF_UNTIL))
@@ -142,9 +137,8 @@ class PartsProcess:
             self._send_arms(reaction, emitted - state.held, PULSE, NOW)
             self._send_arms(reaction, state.held - emitted, FALL, NOW)
             states, entered = self._enter(reaction, state.states, following)
-            reactions.append(
-                self._rest(reaction, _PartsState(states, levels, (), state.held & emitted), entered)
-            )
+            after = _PartsState(states, levels, (), state.held & emitted)
+            reactions.append(self._rest(reaction, after, entered))
         return reactions
 
     def _match(self, states: Sequence[int], heard: int) -> tuple[list[int | None], frozenset[Output]]:
@@ -237,9 +231,8 @@ class PartsProcess:
     ) -> None:
         """A timer is due at the last tick of the visit."""
         low, high = self._members[place].behaviour.durations[state]
-        reaction.post(
-            self._timers[place, state], reaction.later(first_tick.plus(-1), max(low, fewest_ticks), high)
-        )
+        last_tick = reaction.later(first_tick.plus(-1), max(low, fewest_ticks), high)
+        reaction.post(self._timers[place, state], last_tick)
 
     def _send_arms(self, reaction: Reaction, outputs: frozenset[Output], kind: int, moment: Moment) -> None:
         """Fellow members have heard these within the step."""

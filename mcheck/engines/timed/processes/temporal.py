@@ -12,12 +12,25 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from mcheck.logic.affine import Memo
-from mcheck.logic.formula import TRUE, Connective, Count, Formula, Interval, Not, Operator, Temporal
+from mcheck.logic.formula import (
+    TRUE,
+    Connective,
+    Count,
+    Formula,
+    Interval,
+    Not,
+    Operator,
+    Temporal,
+    previously,
+)
 from mcheck.logic.monitors import Monitors, MonitorStep
 from mcheck.logic.tableau import FALSE_TERM, FOR_EVER, TRUE_TERM, Obligation, Option, Tableau
 
 _CONTINUED, _OPENED, _DELAYED = -1, 0, 1
-"""The middle of an obligation that has a timer. Its last part is that timer's number, which is never 0."""
+"""A timed obligation is a pair of operands, one of these phases, and a timer's number, which is never 0.
+
+Its window was opened at an earlier tick, is opened at this one, or has yet to come out of a delay line.
+"""
 
 
 @dataclass
@@ -76,18 +89,16 @@ class TimedMonitors(Monitors):
     def _monitor(self, formula: Formula) -> tuple[MonitorStep, Any]:
         match formula:
             case Temporal(Operator.PREVIOUSLY, (operand,), (ticks, _)):
-                return self._delayed(
-                    self.follow(operand), self._timers.add(ticks, is_queued=True)
-                ), _EMPTY_LINE
+                place = self.follow(operand)
+                return self._delayed(place, self._timers.add(ticks, is_queued=True)), _EMPTY_LINE
             case Temporal(Operator.SINCE, (kept, trigger), (_, high)) if high is not None:
                 return self._since(self.follow(kept), self.follow(trigger), self._timers.add(high)), False
         return super()._monitor(formula)
 
     def _delayed(self, operand: int, timer: int) -> MonitorStep:
         def step(values: int, line: DelayLine) -> tuple[int, DelayLine]:
-            return line.output(timer, self._timers), line.fed(
-                bool(values >> operand & 1), timer, self._timers
-            )
+            value = bool(values >> operand & 1)
+            return line.output(timer, self._timers), line.fed(value, timer, self._timers)
 
         return step
 
@@ -112,17 +123,15 @@ def _in_basic_terms(formula: Formula) -> Formula:
         case Temporal(Operator.PREVIOUSLY | Operator.SINCE, operands, (0, 0)):
             return _in_basic_terms(operands[-1])
         case Temporal(Operator.SINCE, (kept, trigger), (low, high)) if low > 0:
-            window = Temporal(
-                Operator.SINCE, (kept, trigger), Interval(0, None if high is None else high - low)
-            )
-            meanwhile = (
-                [] if kept == TRUE else [Temporal(Operator.HISTORICALLY, (kept,), Interval(0, low - 1))]
-            )
-            return Connective("&", (_earlier(window, low), TRUE, *meanwhile))
+            width = None if high is None else high - low
+            window = Temporal(Operator.SINCE, (kept, trigger), Interval(0, width))
+            throughout = Temporal(Operator.HISTORICALLY, (kept,), Interval(0, low - 1))
+            meanwhile = [] if kept == TRUE else [throughout]
+            return Connective("&", (previously(window, low), TRUE, *meanwhile))
         case Count(counted, None, None, relation, value) if counted == TRUE:
-            reached, passed = (_earlier(TRUE, max(count - 1, 0)) for count in (value, value + 1))
+            reached, passed = (previously(TRUE, max(count - 1, 0)) for count in (value, value + 1))
             equal = Connective("&", (reached, Not(passed)))
-            meanings = {
+            meanings: dict[str, Formula] = {
                 ">=": reached,
                 ">": passed,
                 "==": equal,
@@ -132,10 +141,6 @@ def _in_basic_terms(formula: Formula) -> Formula:
             }
             return _in_basic_terms(meanings[relation])
     return formula
-
-
-def _earlier(formula: Formula, ticks: int) -> Formula:
-    return Temporal(Operator.PREVIOUSLY, (formula,), Interval(ticks, ticks))
 
 
 class Debts(NamedTuple):
@@ -215,10 +220,9 @@ class TimedTableau(Tableau):
         if ticks == 0 or operand in (TRUE_TERM, FALSE_TERM):
             return operand
         more, operand = self._delays.get(operand, (0, operand))
-        term = self._with_timer(
-            self._pair(True, TRUE_TERM, operand), _DELAYED, Interval(ticks + more, ticks + more)
-        )
-        self._delays[term] = ticks + more, operand
+        ticks += more
+        term = self._with_timer(self._pair(True, TRUE_TERM, operand), _DELAYED, Interval(ticks, ticks))
+        self._delays[term] = ticks, operand
         return term
 
     def _with_timer(self, pair: int, phase: int, bound: Interval) -> int:

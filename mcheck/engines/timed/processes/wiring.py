@@ -56,9 +56,8 @@ class Wiring:
             first = first_nodes[number]
             self._followers.append([reader % count for readers in own for reader, _ in readers])
             for readers in own:
-                self.readers.extend(
-                    [bases[one] + (node << NODE_SHIFT) for one, node in readers if one != number]
-                )
+                pins = [bases[one] + (node << NODE_SHIFT) for one, node in readers if one != number]
+                self.readers.extend(pins)
                 self.first_readers.append(len(self.readers))
                 self.most_readers = max(self.most_readers, len(readers))
             for node, output, ticks in outline.leads:
@@ -123,13 +122,14 @@ class Wiring:
         is_endless = list(oscillates)
         for number in lingering:
             is_endless[number] = True
-        for number in sorted(range(count), key=ranks.__getitem__):
+        order = sorted(range(count), key=ranks.__getitem__)
+        for number in order:
             is_endless[number] |= any(ranks[one] == ranks[number] for one in self._followers[number])
             for follower in self._followers[number] if is_endless[number] else ():
                 is_endless[follower] = True
         pins = [
             node
-            for number in sorted(range(count), key=ranks.__getitem__)
+            for number in order
             if is_endless[number]
             for node, kind in enumerate(self._outlines[number].node_kinds, first_nodes[number])
             if kind == PULSE and node != first_nodes[number] + START_NODE

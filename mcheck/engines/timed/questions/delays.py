@@ -17,10 +17,11 @@ from mcheck.engines.timed.questions.generalising import values_with_run
 from mcheck.engines.timed.questions.queries import SymbolicRun
 from mcheck.engines.timed.search.ledger import Ledger
 from mcheck.engines.timed.search.tracing import certain_solution
+from mcheck.engines.waits import Waits
 from mcheck.kernels.zones.tables import OPEN_TIMER
 from mcheck.kernels.zones.zone import REACT
 from mcheck.logic.affine import Parameter
-from mcheck.logic.formula import UNBOUNDED, Connective, Formula, Interval, Not, Operator, Temporal, atoms_of
+from mcheck.logic.formula import Formula, atoms_of
 from mcheck.logic.propositions import constant_value
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
@@ -31,60 +32,38 @@ _ALL_DELAYS = range(1, 1 << 150)
 
 class Delays:
     def __init__(
-        self,
-        instance: Instance,
-        operands: tuple[Formula, ...],
-        find: Callable[[Formula], SymbolicRun | None],
-        budget: Budget,
+        self, instance: Instance, waits: Waits, find: Callable[[Formula], SymbolicRun | None], budget: Budget
     ) -> None:
-        self._instance, self._operands, self._find, self._budget = instance, operands, find, budget
+        self._instance, self._waits, self._find, self._budget = instance, waits, find, budget
 
     def extent(self, with_runs: bool) -> Extent:
-        if not self._find(self._after_start()):
+        if not self._find(self._waits.begins()):
             return Extent(None, None)
-        ending = self._find(self._ends_within(None))
+        ending = self._find(self._waits.ends_within(None))
         least = self._least(ending.system.total_ticks + 2) if ending else math.inf
-        greatest = math.inf if self._find(self._lasts_through(None)) else self._greatest()
+        greatest = math.inf if self._find(self._waits.outlasts(None)) else self._greatest()
         if not with_runs:
             return Extent(least, greatest)
         longest = self._run_lasting(greatest)
         return Extent(least, greatest, longest if least == greatest else self._run_lasting(least), longest)
 
-    def _after_start(self, *following: Formula) -> Formula:
-        return Temporal(
-            Operator.EVENTUALLY,
-            (Connective("&", (self._operands[0], *following)) if following else self._operands[0],),
-            UNBOUNDED,
-        )
-
-    def _end_within(self, ticks: int | None) -> Formula:
-        return Temporal(Operator.EVENTUALLY, self._operands[1:], Interval(1, ticks))
-
-    def _ends_within(self, ticks: int | None) -> Formula:
-        return self._after_start(self._end_within(ticks))
-
-    def _lasts_through(self, ticks: int | None) -> Formula:
-        return self._after_start(Not(self._end_within(ticks)))
-
     def _reach(self, claim_for: Callable[[int], Formula], ticks: int, run: SymbolicRun) -> range:
         """The bounds for which the path of a run satisfies the claim too."""
         parameter = Parameter(ticks, _ALL_DELAYS)
-        reach = values_with_run(
-            run, self._instance, claim_for(parameter.as_number()), parameter, self._budget
-        )
-        return reach or range(ticks, ticks + 1)
+        claim = claim_for(parameter.as_number())
+        return values_with_run(run, self._instance, claim, parameter, self._budget) or range(ticks, ticks + 1)
 
     def _least(self, ticks: int) -> int:
         """Where some wait ends. `ticks` is a first guess at a bound within which one does."""
         impossible = 0
-        while (run := self._find(self._ends_within(ticks))) is None:
+        while (run := self._find(self._waits.ends_within(ticks))) is None:
             impossible, ticks = ticks, 16 * ticks
-        possible, halves = self._reach(self._ends_within, ticks, run)[0], False
+        possible, halves = self._reach(self._waits.ends_within, ticks, run)[0], False
         while possible > impossible + 1:
             # Trying the next value mostly ends the search, and halving in between keeps it short if not.
             ticks = (impossible + possible) // 2 if halves else possible - 1
-            if run := self._find(self._ends_within(ticks)):
-                possible = self._reach(self._ends_within, ticks, run)[0]
+            if run := self._find(self._waits.ends_within(ticks)):
+                possible = self._reach(self._waits.ends_within, ticks, run)[0]
             else:
                 impossible = ticks
             halves = not halves
@@ -95,18 +74,11 @@ class Delays:
         possible, leaps = 0, False
         impossible: int | None = None
         while impossible is None or impossible > possible + 1:
-            ticks = (
-                possible + 1
-                if not leaps
-                else 2 * possible + 2
-                if impossible is None
-                else (possible + impossible) // 2
-            )
-            if run := self._find(self._lasts_through(ticks)):
-                possible = self._reach(self._lasts_through, ticks, run)[-1]
-                if possible == _ALL_DELAYS[-1] or (
-                    self._instance.assumptions and self._can_be_pumped(run, ticks)
-                ):
+            leap = 2 * possible + 2 if impossible is None else (possible + impossible) // 2
+            ticks = leap if leaps else possible + 1
+            if run := self._find(self._waits.outlasts(ticks)):
+                possible = self._reach(self._waits.outlasts, ticks, run)[-1]
+                if possible == _ALL_DELAYS[-1] or self._can_be_pumped(run, ticks):
                     return math.inf
             else:
                 impossible = ticks
@@ -116,7 +88,7 @@ class Delays:
     @cached_property
     def _other_durations(self) -> set[int]:
         """Of the timers that the assumptions and the operands need. A wait as long may share one of those."""
-        parts = [*self._instance.assumptions, *self._operands]
+        parts = [*self._instance.assumptions, *self._waits]
         observers = (Observer(one, atoms_of(one), self._budget.pause) for one in parts)
         return {duration for one in observers for duration in one.timers.durations.values()}
 
@@ -124,7 +96,7 @@ class Delays:
         """Whether the run is twice in one state during its wait, and so could go round at will."""
         durations = run.system.observer.timers.durations
         timers = [timer for timer, duration in durations.items() if duration == ticks - 1]
-        if len(timers) != 1 or ticks - 1 in self._other_durations:
+        if not self._instance.assumptions or len(timers) != 1 or ticks - 1 in self._other_durations:
             return False
         wait = run.system.circuitry.wiring.bases[-1] + run.system.observer.timer_slot(timers[0])
         times, _, scale = certain_solution(Ledger.of(run.system, run.path, self._budget))
@@ -162,19 +134,12 @@ class Delays:
         return False
 
     def _run_lasting(self, amount: Amount) -> Schedule | None:
-        if isinstance(amount, int):
-            end = Temporal(Operator.NEXT, self._operands[1:], Interval(amount, amount))
-            run = self._find(
-                self._after_start(end, *([Not(self._end_within(amount - 1))] if amount > 1 else []))
-            )
-        else:
-            run = self._find(self._lasts_through(None))
-        if run is None:
+        if (run := self._find(self._waits.lasts(amount))) is None:
             return None
         # A constant operand settles the claim at the start of the wait, but the trace has to show all of it.
         schedule = run.schedule(self._budget)
         if schedule.loop is None and not isinstance(amount, int):
             schedule = schedule._replace(length=schedule.length + 1, loop=schedule.length)
-        elif schedule.loop is None and constant_value(self._operands[1]):
+        elif schedule.loop is None and constant_value(self._waits.end):
             schedule = schedule._replace(length=schedule.length + int(amount))
         return schedule

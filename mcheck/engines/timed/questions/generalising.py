@@ -97,33 +97,22 @@ def _with_weakened_bound(formula: Temporal, values: range, holds: bool) -> Formu
     if operator.is_step:
         some = Operator.ONCE if operator.is_past else Operator.EVENTUALLY
         # To fail wherever a step does, it asks for the operand at every distance that the step may have.
-        wide = Temporal(
-            some,
-            formula.operands if holds else (Not(formula.operands[0]),),
-            hull_timing(values)(formula.bound, 0),
-        )
+        operands = formula.operands if holds else (Not(formula.operands[0]),)
+        wide = Temporal(some, operands, hull_timing(values)(formula.bound, 0))
         has_begun = Temporal(operator, (Constant(True),), Interval(wide.bound.high or 0, wide.bound.high))
         return wide if holds else Connective("&", (Not(wide), has_begun))
     if operator.is_existential == holds:
         return replace(formula, bound=hull_timing(values)(formula.bound, 0))
     low, high = formula.bound
     shared = Interval(_bounds(low, values)[1], None if high is None else _bounds(high, values)[0])
-    return (
-        Constant(holds)
-        if shared.high is not None and shared.high < shared.low
-        else replace(formula, bound=shared)
-    )
+    is_empty = shared.high is not None and shared.high < shared.low
+    return Constant(holds) if is_empty else replace(formula, bound=shared)
 
 
 def _varies(formula: Formula) -> bool:
-    numbers = (
-        formula.bound
-        if isinstance(formula, Temporal)
-        else (formula.value,)
-        if isinstance(formula, Count)
-        else ()
-    )
-    return any(isinstance(number, Affine) for number in numbers)
+    if isinstance(formula, Temporal):
+        return any(isinstance(end, Affine) for end in formula.bound)
+    return isinstance(formula, Count) and isinstance(formula.value, Affine)
 
 
 def _bounds(number: Any, values: range) -> tuple[int, int]:

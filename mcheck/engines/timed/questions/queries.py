@@ -99,9 +99,8 @@ class RunQuery:
         self._new_finder: Callable[[int], RunFinder] = finder
         self._budget, tuning = budget, budget.tuning
         self._step_cost = tuning.cost_of_an_affine_step if is_symbolic else tuning.cost_of_a_zone_step
-        self._undecided: dict[int, RunFinder | None] = dict.fromkeys(
-            [*([example.alternative] if example else []), *range(len(alternatives))]
-        )
+        first = [example.alternative] if example else []
+        self._undecided: dict[int, RunFinder | None] = dict.fromkeys([*first, *range(len(alternatives))])
         self._sizes: dict[int, int] = {}
         """The bytes of those that have had a turn, in the order of their next."""
         self._stopped: LimitReached | None = None

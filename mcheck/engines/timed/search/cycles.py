@@ -57,13 +57,12 @@ def fair_components(search: ZoneSearch, budget: Budget) -> list[Component]:
     for arc, source, target in paced(ends, budget.pause):
         if numbers[source] == numbers[target]:
             components[numbers[source]].append(arc)
-    return [
-        component
-        for component in paced(components.values(), budget.pause)
-        if not frozenset.intersection(
-            *(_listed(search, one) for one in {arcs[arc + ARC_UNENDED] for arc in component})
-        )
-    ]
+
+    def is_fair(component: Component) -> bool:
+        unended = {arcs[arc + ARC_UNENDED] for arc in component}
+        return not frozenset.intersection(*(_listed(search, one) for one in unended))
+
+    return list(filter(is_fair, paced(components.values(), budget.pause)))
 
 
 def find_lasso(search: ZoneSearch, components: list[Component], budget: Budget) -> SymbolicPath | None:
@@ -104,11 +103,9 @@ def _fair_cycle(links: _Links, anchor: int, budget: Budget) -> list[_Link]:
     cycle, node = list[_Link](), anchor
     while unended:
         path = _shortest_path(links, node, partial(_ends_some, unended), budget)
-        cycle, node, unended = (
-            cycle + path,
-            path[-1].end,
-            unended.intersection(*(one.unended for one in path)),
-        )
+        cycle += path
+        node = path[-1].end
+        unended = unended.intersection(*(one.unended for one in path))
     if node != anchor or not cycle:
         cycle += _shortest_path(links, node, lambda link: link.end == anchor, budget)
     return cycle

@@ -44,7 +44,7 @@ class RunFinder:
         self._is_exact = False
         self._full_work = self._work_at_last_look = self._walk_work = self._walks = 0
         self._own_work = self.stored_bytes = 0
-        """Of the full search that there is now, when its last turn ended."""
+        """The work and the size of the present full search, when its last turn ended."""
         self.has_run: bool | None = None
         """None until it is known."""
         self.path: SymbolicPath | None = None

@@ -36,7 +36,7 @@ class Ledger:
     """A moment's instant is here the number of an unknown."""
 
     def __init__(self, system: ProcessSystem, budget: Budget) -> None:
-        """It begins with a run."""
+        """It begins at the start of a run."""
         self._system, self._wiring, self._budget = system, system.circuitry.wiring, budget
         self._pause = budget.pause_spending(budget.tuning.cost_of_a_traced_step)
         self.constraints: list[TimeConstraint] = []
@@ -100,11 +100,9 @@ class Ledger:
             elif move == JOIN:
                 self._require(items.pop(first)[1], items.pop(second)[1], 0)
             elif move == SORTED:
-                self.items, self._next_name, self._listed = (
-                    dict(enumerate(self._listed)),
-                    len(self._listed),
-                    [],
-                )
+                self.items = dict(enumerate(self._listed))
+                self._next_name = len(self._listed)
+                self._listed = []
 
     def keep_to_piece(self, moves: Iterable[Move]) -> None:
         """Asks for the piece of its zone from which a stride sets out. All its steps are safe from there."""
@@ -179,10 +177,8 @@ class Ledger:
             if high is not None:
                 self._require(end, instants[instant], high)
         for slot, (instant, offset) in reaction.sends:
-            output, moment = (
-                wiring.first_outputs[process] + (slot >> NODE_SHIFT),
-                instants[instant].plus(offset),
-            )
+            output = wiring.first_outputs[process] + (slot >> NODE_SHIFT)
+            moment = instants[instant].plus(offset)
             for pin in wiring.readers[wiring.first_readers[output] : wiring.first_readers[output + 1]]:
                 self._add(pin | kind_of(slot), moment)
                 self.sent.append((pin >> OWNER_SHIFT, moment))
@@ -191,9 +187,8 @@ class Ledger:
         for slot, (instant, offset) in reaction.posts:
             self._add(base + slot, instants[instant].plus(offset))
         for member, (instant, offset) in reaction.choices:
-            self.choices.append(
-                (self._system.circuitry.chooser(process, member), instants[instant].plus(offset))
-            )
+            chooser = self._system.circuitry.chooser(process, member)
+            self.choices.append((chooser, instants[instant].plus(offset)))
 
     def _reaction(self, slots: Sequence[int], number: int, *more: int) -> Reaction:
         process = slots[0] >> OWNER_SHIFT

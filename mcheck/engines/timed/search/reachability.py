@@ -104,9 +104,8 @@ class ZoneSearch:
 
     @property
     def bytes(self) -> int:
-        return 8 * sum(
-            one.end for one in (self.store.bounds, self.store.nodes, self.store.shelves, self.arcs)
-        )
+        stacks = self.store.bounds, self.store.nodes, self.store.shelves, self.arcs
+        return 8 * sum(one.end for one in stacks)
 
     def run(self, most_work: int) -> None:
         """Goes on until it has ended, has a goal, or has done so much work in all."""
@@ -116,17 +115,16 @@ class ZoneSearch:
             self.tables.run(store, search)
         finally:
             budget.visited["zones"] += search.steps
-            budget.strategies += Counter(
-                {
-                    "subsumption": store.subsumed,
-                    "union of zones": store.united,
-                    "absorbed edge": stride.absorbed,
-                    "joined spans": stride.joined,
-                    "race of many": search.races,
-                    "twin items": search.twins,
-                    "dead end for any tie": search.echoes,
-                }
-            )
+            uses = {
+                "subsumption": store.subsumed,
+                "union of zones": store.united,
+                "absorbed edge": stride.absorbed,
+                "joined spans": stride.joined,
+                "race of many": search.races,
+                "twin items": search.twins,
+                "dead end for any tie": search.echoes,
+            }
+            budget.strategies += Counter(uses)
             search.steps = store.subsumed = store.united = stride.absorbed = stride.joined = 0
             search.races = search.twins = search.echoes = 0
         if not self._walk.seed:
@@ -146,9 +144,8 @@ class ZoneSearch:
         shelves, nodes = self.store.shelves.words, self.store.nodes.words
         shelf, first = nodes[node + SHELF], nodes[node + BOUNDS]
         slots = shelves[shelf + FIRST_SLOT : shelf + BODY + shelves[shelf + LENGTH]]
-        return SymbolicState(
-            shelves[shelf + STATES], slots, self.store.bounds.words[first : first + len(slots) ** 2]
-        )
+        bounds = self.store.bounds.words[first : first + len(slots) ** 2]
+        return SymbolicState(shelves[shelf + STATES], slots, bounds)
 
     def arrival(self, node: int) -> Arc:
         return Arc(self.store.nodes.words[node + SOURCE], self.store.nodes.words[node + BRANCH])

@@ -175,9 +175,8 @@ class ZoneTables:
             places.append(len(table))
             table.extend(self._encoded(reaction, following))
             sent = len(reaction.sends) * self.system.circuitry.wiring.most_readers
-            rules.most_new_items = max(
-                rules.most_new_items, len(reaction.delays) + len(reaction.posts) + sent
-            )
+            new_items = len(reaction.delays) + len(reaction.posts) + sent
+            rules.most_new_items = max(rules.most_new_items, new_items)
         lists[rules.unknown + VALUE], rules.unknown = len(table), 0
         table.extend([len(places), *places])
         tuning = self._budget.tuning
@@ -197,9 +196,8 @@ class ZoneTables:
     def _add_marks(self) -> None:
         rules = self.rules
         for state in self.system.sorts[-1].states[len(rules.first_marks) :]:
-            marks = [
-                -1 - mark for mark in range(state.debts.marks.bit_length()) if state.debts.marks >> mark & 1
-            ]
+            mask = state.debts.marks
+            marks = [-1 - mark for mark in range(mask.bit_length()) if mask >> mark & 1]
             rules.most_new_items = max(rules.most_new_items, len(marks))
             rules.first_marks.append(len(rules.reactions))
             rules.reactions.extend([int(state.is_finished), len(marks), *marks])

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from mcheck.engines.clocked.cells.catalogue import Variant
 from mcheck.logic.formula import (
-    UNBOUNDED,
     Connective,
     Constant,
     Event,
@@ -19,6 +18,7 @@ from mcheck.logic.formula import (
     Temporal,
     as_disjunction,
     atoms_of,
+    eventually,
     joined,
 )
 from mcheck.model.circuit import Circuit
@@ -55,19 +55,14 @@ class Alternative(NamedTuple):
         what else is asked, which it does not if that is about the inputs alone.
         """
         settling, others = list(self.bans), atoms_of(*self.bans, *self.rest)
-        if len(self.goals) == 1 and all(
-            isinstance(one, Event) and one.name in circuit.inputs for one in others
-        ):
+        is_about_inputs = all(isinstance(one, Event) and one.name in circuit.inputs for one in others)
+        if len(self.goals) == 1 and is_about_inputs:
             settling += self.goals
         diverted: dict[str, list[range]] = {}
         for atom in (one for formula in settling for one in _parts(formula, True, "|")):
             if isinstance(atom, InState):
                 diverted.setdefault(atom.state, []).append(circuit.leaves_in(atom.part))
         return Variant(tuple((name, tuple(ranges)) for name, ranges in diverted.items()))
-
-
-def eventually(formula: Formula) -> Formula:
-    return Temporal(Operator.EVENTUALLY, (formula,), UNBOUNDED)
 
 
 def alternatives_of(claim: Formula, assumptions: Sequence[Formula]) -> list[Alternative]:
@@ -108,18 +103,14 @@ def _parts(formula: Formula, holds: bool, connective: str) -> Iterator[Formula]:
 
 def _goal_of(formula: Formula, holds: bool) -> Formula | None:
     """The p for which the formula, or its negation, is `F p`."""
+    some = Operator.EVENTUALLY if holds else Operator.ALWAYS
     match formula:
         case Not(operand):
             return _goal_of(operand, not holds)
         case Temporal(Operator.NEXT, (operand,), bound) if goal := _goal_of(operand, holds):
             return Temporal(Operator.NEXT, (goal,), bound)
-        case Temporal(operator, (operand,), (low, None)) if operator is (
-            Operator.EVENTUALLY if holds else Operator.ALWAYS
-        ):
+        case Temporal(operator, (operand,), (low, None)) if operator is some:
             goal = operand if holds else Not(operand)
-            return (
-                goal
-                if isinstance(low, int) and not low
-                else Temporal(Operator.NEXT, (goal,), Interval(low, low))
-            )
+            is_at_once = isinstance(low, int) and not low
+            return goal if is_at_once else Temporal(Operator.NEXT, (goal,), Interval(low, low))
     return None
