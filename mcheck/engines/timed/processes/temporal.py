@@ -23,8 +23,8 @@ from mcheck.logic.formula import (
     Temporal,
     previously,
 )
-from mcheck.logic.monitors import Monitors, MonitorStep
-from mcheck.logic.tableau import FALSE_TERM, FOR_EVER, TRUE_TERM, Obligation, Option, Tableau
+from mcheck.logic.monitors import FOR_EVER, Monitors, MonitorStep
+from mcheck.logic.tableau import FALSE_TERM, TRUE_TERM, Obligation, Option, Tableau
 
 _CONTINUED, _OPENED, _DELAYED = -1, 0, 1
 """A timed obligation is a pair of operands, one of these phases, and a timer's number, which is never 0.
