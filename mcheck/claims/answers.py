@@ -43,7 +43,7 @@ class Answer(NamedTuple):
     divisor: int = 1
     """Above 1, this is the answer with each tick cut into so many, where it differs from that at the tick."""
     latency: int | None = None
-    """Of a `computes` that holds, in beats."""
+    """For a `computes` that holds, the beats from a word to its result."""
 
     def is_decisive(self, question: Question) -> bool:
         """Whether it has the run that settles an `assert` or a `cover`, or keeps a point out of *must*."""

@@ -41,11 +41,11 @@ _Key = TypeVar("_Key")
 _IS_CROWDED = InState("", CROWDED, is_any=True)
 _GETS_CROWDED = eventually(_IS_CROWDED)
 _MOST_KEPT = 8
-"""For each circuit. Engines keep their work by the circuit, so a sweep must meet the same lumped one."""
+"""Engines keep their work by the circuit, so a sweep must meet the same lumped one at each point."""
 
 
 class _Chains:
-    """Those of a circuit that are worth lumping, for some formulas and drivers."""
+    """The chains of a circuit that are worth lumping, for some formulas and drivers."""
 
     def __init__(self, chains: list[Chain]) -> None:
         self.by_first_leaf = {chain.leaves[0]: chain for chain in chains}
@@ -256,7 +256,7 @@ def _is_about_inputs(formula: Formula, circuit: Circuit) -> bool:
 
 
 def _crowded_leaves(portfolio: Portfolio, guards: Sequence[Instance], question: Question) -> set[int]:
-    """Those that some one run crowds. There are none only if that is proved. Raises LimitReached."""
+    """The leaves that one run crowds. There are none only if that is proved. Raises LimitReached."""
     budget, (claim,) = portfolio.budget, guards[0].formulas[question.name]
     if claim == FALSE:
         return set()

@@ -50,7 +50,7 @@ class DifferenceSystem:
         """The places of the constraints on each negative cycle that has been met."""
 
     def solution(self) -> Solution | None:
-        """With the least period of at least a tick, or the next whole one if that will do."""
+        """Its period is the least of at least a tick, or the next whole one if that will do."""
         found = self._with_least_period(self._own_bounds, Fraction(1))
         if not isinstance(found, Solution):
             return None

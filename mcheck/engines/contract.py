@@ -129,7 +129,7 @@ class ComparingSession(Session):
     def compare(
         self, question: str, members: Sequence[int], with_run: bool
     ) -> Iterable[Comparison | Unknown]:
-        """With the reference of a `computes`. No run of a member breaks a check."""
+        """Compares each member with the reference of a `computes`. No run of a member breaks a check."""
 
 
 class Bid(NamedTuple):

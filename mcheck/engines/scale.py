@@ -124,7 +124,7 @@ def _width(ticks: Interval, if_endless: int) -> int:
 
 
 def _jitter_widths(circuit: Circuit) -> Iterator[int]:
-    """Of each kind of machine, two parts at most."""
+    """The widest choice of a duration in each part, for at most two parts of each kind."""
     for kind, uses in Counter(circuit.leaves.kinds).items():
         if (machine := circuit.machines[kind]).has_jitter:
             yield from [max(_width(one.duration, one.duration.low) for one in machine.states)] * min(uses, 2)
@@ -152,7 +152,7 @@ def _largest_count(formula: Formula) -> int:
 
 
 def longest_duration(circuit: Circuit) -> tuple[int, str]:
-    """With the name of its machine."""
+    """The longest duration of any state, and the name of its machine."""
     if circuit not in _longest_durations:
         durations = (
             (state.duration.high or state.duration.low, str(machine))

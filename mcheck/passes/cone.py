@@ -22,7 +22,7 @@ from mcheck.passes.reduction import LEFT_OUT, Reduction, Renumbered
 from mcheck.passes.shields import shielded
 
 _MOST_KEPT = 8
-"""Of the cones of one circuit. Engines keep their work by the circuit, so a sweep must meet the same one."""
+"""Engines keep their work by the circuit, so a sweep must meet the same cone at each point."""
 
 
 class Cone(NamedTuple):

@@ -7,19 +7,15 @@ often, they come no slower. The queue only listens, so the circuit has the same 
 
 from __future__ import annotations
 
-from array import array
-from dataclasses import replace
 from typing import NamedTuple
 
 from mcheck.logic.boolean import BooleanFunction
 from mcheck.logic.formula import Event, Formula, InState, Interval, atoms_of
 from mcheck.logic.propositions import evaluate
-from mcheck.model.circuit import Circuit, Leaves
+from mcheck.model.circuit import Circuit
 from mcheck.model.machine import Arm, Machine, State
-from mcheck.model.routing import SparseRows
-from mcheck.passes.reduction import Renumbered
+from mcheck.passes.reduction import with_leaves_added
 
-_PARTS = ("rate counter", "rate queue", "rate server")
 _PLACES = 4
 """The most blocks in the queue, which lets pulses come in bursts."""
 
@@ -36,23 +32,18 @@ class Pace(NamedTuple):
 
 
 def metered(circuit: Circuit, counted: Formula, pace: Pace) -> Circuit:
-    """`counted` is a Boolean combination of events. No part holds the new leaves, not even the whole."""
+    """`counted` is a Boolean combination of events."""
     events = [atom.name for atom in atoms_of(counted) if isinstance(atom, Event)]
     old, block = circuit.leaves, circuit.signal_count
     start, done = block + 1, block + 2
     pins = [old.sources[pin] for pin in range(old.first_pins[-1])]
     pins += [*map(circuit.signals, events), (block,), (done,), (start,)]
-    added = {name: leaf for leaf, name in enumerate(_PARTS, len(old))}
-    origins = array("q", [*range(len(old)), *[len(old)] * len(added)])
-    leaves = Leaves(
-        old.input_count,
-        (*old.machines, _counter(counted, events, pace.pulses), _queue(), _server(pace.ticks)),
-        old.kinds + array("q", range(len(old.machines), len(old.machines) + len(added))),
-        old.starts + array("q", [0] * len(added)),
-        SparseRows.of(pins),
-        Renumbered(old, origins, array("q", range(block)), added),
-    )
-    return replace(circuit, leaves=leaves)
+    added = {
+        "rate counter": _counter(counted, events, pace.pulses),
+        "rate queue": _queue(),
+        "rate server": _server(pace.ticks),
+    }
+    return with_leaves_added(circuit, added, pins)
 
 
 def _counter(counted: Formula, events: list[str], pulses: int) -> Machine:

@@ -6,13 +6,16 @@ circuit, and no other may be asked of that.
 
 from __future__ import annotations
 
+from array import array
 from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from mcheck.model.circuit import Leaves
+from mcheck.model.circuit import Circuit, Leaves
 from mcheck.model.hierarchy import Hierarchy
-from mcheck.model.routing import Numbers
+from mcheck.model.machine import Machine
+from mcheck.model.routing import Numbers, SparseRows
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
 
@@ -55,3 +58,32 @@ class Renumbered(Hierarchy):
         if LEFT_OUT in signals:
             raise KeyError(event_name)
         return tuple(signal for signal in signals if signal != SILENT)
+
+
+def with_leaves_added(
+    circuit: Circuit, added: Mapping[str, Machine], pins: Sequence[Sequence[int]], start: int = 0
+) -> Circuit:
+    """The new leaves and their signals come last, so a schedule needs no lifting. No part holds them.
+
+    `pins` has the signals that each pin hears, old and new. Each new leaf begins in the state `start`.
+    """
+    old = circuit.leaves
+    machines = (*old.machines, *added.values())
+    kinds = old.kinds + array("q", range(len(old.machines), len(machines)))
+    starts = old.starts + array("q", [start] * len(added))
+    leaves = Leaves(old.input_count, machines, kinds, starts, SparseRows.of(pins), _Extended(old, added))
+    return replace(circuit, leaves=leaves)
+
+
+class _Extended(Renumbered):
+    def __init__(self, whole: Leaves, added: Mapping[str, Machine]) -> None:
+        signals, places = whole.first_signals[-1], {name: at for at, name in enumerate(added, len(whole))}
+        super().__init__(whole, range(len(whole)), array("q", range(signals)), places)
+        events = (f"{name}.{output}" for name, machine in added.items() for output in machine.outputs)
+        self._added_signals = {event: (signal,) for signal, event in enumerate(events, signals)}
+
+    def leaf_names(self) -> list[str]:
+        return [*self._whole.names, *self._added]
+
+    def signals(self, event_name: str) -> tuple[int, ...]:
+        return self._added_signals.get(event_name) or super().signals(event_name)

@@ -8,7 +8,6 @@ exact: on an admitted run a shield is a wire. It also leaves the inputs with no 
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -16,13 +15,12 @@ from functools import lru_cache
 from mcheck.logic.affine import NotAffineError
 from mcheck.logic.boolean import BooleanFunction
 from mcheck.logic.formula import Interval
-from mcheck.model.circuit import Circuit, Leaves
+from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import At, Every
 from mcheck.model.machine import Arm, Machine, State
-from mcheck.model.routing import SparseRows
 from mcheck.model.scenario import Instance
 from mcheck.model.shared_drivers import SharedDriver
-from mcheck.passes.reduction import Renumbered
+from mcheck.passes.reduction import with_leaves_added
 
 _MOST_PULSES_COUNTED = 64
 _CLOSED = 0
@@ -51,29 +49,12 @@ def shielded(instances: Sequence[Instance]) -> Sequence[Instance]:
 
 @lru_cache(maxsize=8)
 def _with_shields(whole: Circuit, shared: tuple[SharedDriver, ...]) -> Circuit:
-    """The shields are the last leaves, so all else keeps its number and a schedule needs no lifting."""
-    old, shields = whole.leaves, tuple(map(_shield, shared))
+    """Each shield is named after its driver, since a refusal may mention it."""
+    old, shields = whole.leaves, {f"drive {', '.join(one.inputs)}": _shield(one) for one in shared}
     heard = [whole.input_index[name] for one in shared for name in one.inputs]
     stand_ins = {signal: whole.signal_count + place for place, signal in enumerate(heard)}
     pins = [sorted(stand_ins.get(one, one) for one in old.sources[pin]) for pin in range(old.first_pins[-1])]
-    leaves = Leaves(
-        old.input_count,
-        old.machines + shields,
-        array("q", [*old.kinds, *range(len(old.machines), len(old.machines) + len(shields))]),
-        array("q", [*old.starts, *(_CLOSED + 1 for _ in shields)]),
-        SparseRows.of([*pins, *([signal] for signal in heard)]),
-        _WithShields(old, len(shields), whole.signal_count),
-    )
-    return replace(whole, leaves=leaves)
-
-
-class _WithShields(Renumbered):
-    def __init__(self, whole: Leaves, shields: int, signals: int) -> None:
-        super().__init__(whole, range(len(whole)), array("q", range(signals)))
-        self._shields = shields
-
-    def leaf_names(self) -> list[str]:
-        return [*super().leaf_names(), *(f"shield {number}" for number in range(self._shields))]
+    return with_leaves_added(whole, shields, [*pins, *([signal] for signal in heard)], start=_CLOSED + 1)
 
 
 def _shield(shared: SharedDriver) -> Machine:

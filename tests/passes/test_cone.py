@@ -3,8 +3,10 @@
 import gc
 import weakref
 
+import pytest
 from hypothesis import given, settings
 
+import mcheck
 from mcheck.logic.formula import AtRest, Event, InState
 from mcheck.model.schedule import Schedule
 from mcheck.model.simulation import Simulation
@@ -105,3 +107,27 @@ def test_a_cone_does_not_keep_its_circuit_alive():
     del whole
     gc.collect()
     assert circuit() is None
+
+
+CHECKED = """machine M {
+  input a, b
+  state idle; on a -> busy
+  state busy for 3 -> idle; on b -> violated
+  state violated
+}
+scenario s: M { drive one of a, b BODY }"""
+
+
+@pytest.mark.parametrize("engine", ["table", "timed", "auto"])
+@pytest.mark.parametrize(("driver", "slack"), [("every 6..7", 2), ("spaced 5", 1), ("every 3, 2 times", -1)])
+def test_the_slack_is_measured_behind_a_shared_driver(engine, driver, slack):
+    spec = mcheck.loads(CHECKED.replace("BODY", f"{driver}; measure m: slack"))
+    for reduce in (True, False):
+        (result,) = spec.verify(engine=engine, reduce=reduce)
+        assert result.extremes.min == slack
+
+
+@pytest.mark.parametrize("engine", ["table", "timed", "clocked"])
+def test_a_part_may_get_stuck_behind_a_shared_driver(engine):
+    spec = mcheck.loads(CHECKED.replace("BODY", "maybe every 2; assert p: G (a -> F[1..5] (at_rest | a))"))
+    assert spec.verify(engine=engine)["p"].status == "fail"

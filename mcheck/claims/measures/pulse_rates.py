@@ -28,7 +28,7 @@ from mcheck.passes.metering import IS_IDLE, OVERFLOWS, Pace, metered
 
 _MOST_EVENTS = 8
 _MOST_PULSES = 10_000
-"""In a block. The counter has a state for each."""
+"""The most in a block, since the counter has a state for each."""
 
 
 def counts_pulses(operand: Formula) -> bool:

@@ -47,7 +47,7 @@ class _Check(NamedTuple):
 
 
 def least_slack(circuit: Circuit, has_run: Callable[[Formula], bool]) -> tuple[int | float, Formula | None]:
-    """With a claim whose runs all have that slack. Only a check that beats all before it is bisected."""
+    """The slack, and a claim whose runs all have it. Only a check that beats all before it is bisected."""
     leaves = circuit.leaves
     checked = leaves.where(lambda machine: VIOLATED in machine.state_index)
     checks = [check for leaf in checked for check in _Watch(circuit, leaves[leaf]).checks()]

@@ -35,7 +35,7 @@ _ClaimFor: TypeAlias = Callable[[Instance], Formula]
 
 
 class ClockedSession(MeasuringSession, SlackSession, ComparingSession):
-    """With a `shared` effort, that bounds all its searches together."""
+    """A `shared` effort bounds all its searches together."""
 
     def __init__(self, instances: Sequence[Instance], budget: Budget, shared: Effort | None = None) -> None:
         self._instances, self._budget, self._shared = instances, budget, shared
@@ -161,7 +161,7 @@ def _holds_throughout(affine: AffineInstance, values: range) -> bool:
 
 
 def _parted(values: range, part: range) -> list[range]:
-    """With the highest first."""
+    """The values above a part, the part, and those below it, without any that is empty."""
     return list(filter(None, (range(part.stop, values.stop), part, range(values.start, part.start))))
 
 

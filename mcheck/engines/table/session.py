@@ -45,7 +45,7 @@ class TableSession(BranchingSession, MeasuringSession):
         within_reach = [formula for formula in asked if not formula_refusal([formula])]
         self._exploration = Exploration([instances[member] for member in taken], within_reach, reduce, budget)
         self._branching: Branching | None = None
-        """Of the last call, if that was `judge`. A run and a trial reuse the sets that it found."""
+        """What the last call found, if that was `judge`. A run and a trial reuse its sets."""
 
     def decide(self, claim: Formula, members: Sequence[int], with_run: bool) -> Iterator[Outcome]:
         def outcomes(session: TableSession, roots: list[int]) -> list[Outcome]:

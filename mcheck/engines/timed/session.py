@@ -30,7 +30,7 @@ _Find = Callable[[Formula], SymbolicRun | None]
 
 
 class TimedSession(MeasuringSession):
-    """With a `shared` effort, that bounds all its searches together."""
+    """A `shared` effort bounds all its searches together."""
 
     def __init__(self, instances: Sequence[Instance], budget: Budget, shared: Effort | None = None) -> None:
         self._instances, self._budget, self._shared = instances, budget, shared

@@ -60,7 +60,7 @@ class Cell:
 
 
 def total(durations: Iterable[Interval]) -> Interval:
-    """Of durations that all have an end."""
+    """The sum of durations that all have an end."""
     lows, highs = zip((0, 0), *durations, strict=True)
     return Interval(sum(lows), sum(highs))
 

@@ -90,7 +90,7 @@ def _of_pairs(lumping: Lumping, lump: Lump, record: Record) -> Iterator[tuple[in
 
 
 def _of_group(lane: Lane, entries: list[int], exits: list[int]) -> Iterator[tuple[int, int]]:
-    """Of a lone wave or a pair. Either may still be on its way when the run ends."""
+    """The departures for a lone wave or a pair. Either may still be on its way when the run ends."""
     if not exits:
         return
     leader = _latest(lane, entries[0], exits[0])

@@ -23,7 +23,7 @@ _MOST_STATES = 2000
 
 
 class Inputs(NamedTuple):
-    """Those of one step."""
+    """The pulses that surely come in one step, and those that may."""
 
     sure: frozenset[Pulse]
     optional: tuple[Pulse, ...]
@@ -39,7 +39,7 @@ class Regime(NamedTuple):
     """Its frames. None is no end."""
     inputs: Sequence[Inputs]
     states: Sequence[set[int]]
-    """Those before each step, and then those after the last."""
+    """The possible states before each step, and then those after the last."""
     may: int
     must: int
     """Masks of the tokens that a frame can have, and of those that every frame has."""

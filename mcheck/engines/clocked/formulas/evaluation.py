@@ -148,7 +148,7 @@ class Evaluation:
         )
 
     def _ever_since(self, since: Since, time: Time) -> int:
-        """From what held at the same time of the beat before."""
+        """A look back with no bound, which follows from what held at the same time a beat before."""
         if not self._timetable.is_periodic:
             return self._since(since, time, START)
         if min(self._timetable.least_gap(_a_beat_before(time), time)) < 1:
@@ -181,7 +181,7 @@ class Evaluation:
         )
 
     def _inside(self, inside: Inside, time: Time) -> int:
-        """From the state at the end of a frame that is surely over, and the moves since."""
+        """It follows from the state at the end of a frame that is surely over, and the moves since."""
         unrolling = self.unrolling
         solver = self._solver
         behaviour = self.unrolling.survey.behaviour(inside.cell)

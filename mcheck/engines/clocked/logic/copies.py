@@ -53,7 +53,7 @@ class Copies:
 
 
 def _copied_input(behaviour: Behaviour, event: int, effort: Effort) -> Pulse | None:
-    """By writing out each frame of the start-up, and enough of the later ones."""
+    """The input that an event repeats, if any. Each frame of the start-up is tested, and some later ones."""
     tokens = behaviour.tokens.get(event, ())
     steady = behaviour.regimes[-1].first or 0
     if len(tokens) != 1 or steady > _LONGEST_START:

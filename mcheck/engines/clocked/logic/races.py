@@ -34,7 +34,7 @@ class Limit(NamedTuple):
 
 class Timing(NamedTuple):
     values: range
-    """Those of the parameter at which there is a solution."""
+    """The values of the parameter at which there is a solution."""
     ticks: Mapping[Choice, int]
     """The earliest solution. There is none for a range."""
 

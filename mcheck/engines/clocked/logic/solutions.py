@@ -35,7 +35,7 @@ class Solution(NamedTuple):
     ended: set[Choice]
     """The choices of timers that run out."""
     stubs: list[Stub]
-    """Those that it rests on. With none it is a real run."""
+    """The stubs that it rests on. With none it is a real run."""
 
 
 def solve(
@@ -162,7 +162,7 @@ class _Reasons:
         return len(unrolling.solver) == self._assignment.size
 
     def _include(self, choice: Choice) -> None:
-        """With its ancestors, and what it takes to know the meaning of each."""
+        """Adds a choice and its ancestors, with the pulses on which the meaning of each depends."""
         unrolling = self._unrolling
         timetable = self._unrolling.timetable
         pending = [choice]

@@ -46,7 +46,7 @@ class NotPlainError(Exception):
 
 class Found(NamedTuple):
     values: range
-    """Those of the parameter at which there is such a run."""
+    """The values of the parameter at which there is such a run."""
     schedule: Schedule | None
 
 
@@ -139,7 +139,7 @@ class Prover:
         variant = alternative.variant(self._circuit)
         survey = self.subject.survey(variant, self.effort)
         attempt = _Attempt(self, survey, Reader(self._circuit, survey), alternative, with_run)
-        everywhere = (range(len(self._circuit.leaves)),)
+        everywhere = (self._circuit.leaves_in(_IS_VIOLATED.part),)
         if attempt.is_hopeless or (VIOLATED, everywhere) in variant.diverted:
             return attempt
         if not (attempt.reader.count_movers(VIOLATED) and self._is_never_violated()):

@@ -12,7 +12,7 @@ from mcheck.model.schedule import Schedule
 
 
 class Choices(NamedTuple):
-    """Those that matter to a run. Otherwise no optional pulse comes, and all is as early as it may be."""
+    """The choices that a run rests on. Otherwise no optional pulse comes, and all is as early as may be."""
 
     timetable: Timetable
     reference: int = 0
@@ -43,7 +43,7 @@ class Choices(NamedTuple):
 
     def _schedule(self, length: int, loop: Loop | None) -> Schedule:
         def ticks(event: int, beat: int) -> range:
-            """Those of an event of a beat, in each lap of the loop."""
+            """The tick of an event of a beat, in each lap of the loop."""
             first = self.tick(self.timetable.time(event, beat))
             if loop is None or beat < loop.start:
                 return range(first, min(first + 1, length))

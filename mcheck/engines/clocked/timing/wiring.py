@@ -118,7 +118,7 @@ class Wiring:
         return found
 
     def _looked_up(self, rows: Sequence[Sequence[int]], leaves: Array, places: Array) -> Array:
-        """From a row for each shape."""
+        """For each leaf, the item at its place in the row of its shape."""
         starts = starts_of(integers(map(len, rows)))
         items = integers(item for row in rows for item in row)
         found: Array = items[starts[self.leaf_shapes[leaves]] + places]

@@ -27,7 +27,7 @@ from mcheck.model.scenario import Instance
 
 
 def free_model(instance: Instance, budget: Budget) -> Model:
-    """With its drivers as restriction systems, so that every input is free."""
+    """The instance with its drivers as restriction systems, so that every input is free."""
     refuse(driver_refusal(instance.drivers))
     budget.begin("building")
     return restricted(instance.circuit, instance.drivers, budget=budget)

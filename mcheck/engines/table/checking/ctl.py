@@ -155,7 +155,7 @@ class Labelling:
         return self.graph.edges * len(searched - self._witnessed.keys())
 
     def _needs_no_search(self, outermost: Existential) -> bool:
-        """From an only root, every edge can be reached."""
+        """`E F p` needs none in a table with a single root, from which every edge can be reached."""
         is_reaching = outermost.is_until and outermost.left == TRUE and outermost.bound == UNBOUNDED
         return is_reaching and len(set(self.observation.table.roots)) == 1
 

@@ -72,7 +72,7 @@ class _Stretch(NamedTuple):
 
 
 def _finish_first(waiting: deque[_Stretch]) -> None:
-    """In the meantime, this thread expands those that no other has begun."""
+    """Waits for the first stretch, and meanwhile expands any that no other thread has begun."""
     first = waiting[0].call
     for expand, call, *_ in waiting:
         if first.done():

@@ -34,7 +34,7 @@ _REPEATER = Repeater()
 
 @dataclass
 class _Known:
-    """Of one circuit. Nothing in it refers to that, or it could never be freed."""
+    """What is kept for one circuit. Nothing here refers to the circuit, or that could never be freed."""
 
     behaviours: dict[Hashable, Behaviour] = field(default_factory=dict)
     processes: dict[Hashable, PartsProcess] = field(default_factory=dict)
@@ -114,7 +114,7 @@ class Circuitry:
             return [(homes[leaf][0], homes[leaf][1] + pin) for leaf, pin in heard.get(signal, ())]
 
         self.parts: list[Process] = [_REPEATER]
-        """With the repeaters."""
+        """The processes of the parts, and the repeaters."""
         outlines = [Repeater.outline]
         # The inputs and the observer are counted from the end, since repeaters have yet to come before them.
         starters = [(number, START_NODE) for number in range(-1 - len(self.inputs), 0)]
@@ -203,7 +203,7 @@ def _own_wires(
     circuit: Circuit,
     known: _Known,
 ) -> tuple[tuple[Output, int], ...]:
-    """Those from a process's outputs to its own pins, in the order in which they take effect in a tick."""
+    """The wires from a process's outputs to its own pins, in the order in which they act in a tick."""
     if all(reader != number for own in readers for reader, _ in own):
         return ()
     ranks = known.instant_ranks or {one: at for at, one in enumerate(circuit.instant_order)}

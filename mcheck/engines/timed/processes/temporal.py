@@ -40,7 +40,7 @@ class Timers:
     durations: dict[int, int] = field(default_factory=dict)
     """A timer that is started at tick t expires at t plus its duration."""
     queued: set[int] = field(default_factory=set)
-    """Those of delay lines, of which several copies can run at once."""
+    """The timers of delay lines, of which several copies can run at once."""
     expired: Sequence[int] = ()
     started: set[int] = field(default_factory=set)
     stopped: set[int] = field(default_factory=set)
@@ -116,7 +116,7 @@ class TimedMonitors(Monitors):
 
 
 def _in_basic_terms(formula: Formula) -> Formula:
-    """The same at the top, but with no look back other than `Y[n]` and `S[0..n]`, and no count of ticks."""
+    """Rewrites the outermost operator, to leave no look back but `Y[n]` and `S[0..n]`, and no tick count."""
     match formula:
         case Temporal(Operator.ONCE, (operand,), bound):
             return _in_basic_terms(Temporal(Operator.SINCE, (TRUE, operand), bound))

@@ -87,7 +87,7 @@ class Delays:
 
     @cached_property
     def _other_durations(self) -> set[int]:
-        """Of the timers that the assumptions and the operands need. A wait as long may share one of those."""
+        """Those of the timers in the assumptions and the operands. A wait as long may share one."""
         parts = [*self._instance.assumptions, *self._waits]
         observers = (Observer(one, atoms_of(one), self._budget.pause) for one in parts)
         return {duration for one in observers for duration in one.timers.durations.values()}

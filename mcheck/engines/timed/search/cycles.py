@@ -35,7 +35,7 @@ _Links: TypeAlias = dict[int, list[_Link]]
 
 
 def fair_components(search: ZoneSearch, budget: Budget) -> list[Component]:
-    """Those in which a run might stay for ever and be accepted.
+    """The components in which a run might stay for ever and be accepted.
 
     The observer must lack each mark on some arc. Time passes, so each slot with a deadline must end on one.
     """

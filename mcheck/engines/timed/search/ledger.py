@@ -45,7 +45,7 @@ class Ledger:
         self.now = ORIGIN
         """The tick of the latest step."""
         self.items = {0: (FIRST_ITEM, ORIGIN)}
-        """By name, each with its slot."""
+        """The pending items by their names, each with its slot and its time."""
         self.states: dict[int, int] = {}
         self.floors: dict[int, Moment] = {}
         self.sent: list[tuple[int, Moment]] = []

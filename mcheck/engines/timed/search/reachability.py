@@ -58,7 +58,7 @@ class SymbolicState(NamedTuple):
 
 
 class ZoneSearch:
-    """Of all paths, or as a `walk` of a single one."""
+    """It follows all paths or, as a `walk`, a single one."""
 
     def __init__(
         self, tables: ZoneTables, budget: Budget, is_exact: bool = False, walk: Walk | None = None
@@ -133,7 +133,7 @@ class ZoneSearch:
             raise budget.reached("max-states")
 
     def run_aside(self, most_work: int, stop: Event) -> None:
-        """In another thread, some of what `run` is going to do."""
+        """Does some of the work of the next `run` ahead of it, in another thread."""
         self._search.most_work = most_work
         self.tables.run_aside(self.store, self._search, stop)
 
