@@ -60,8 +60,8 @@ class Proof(NamedTuple):
 
 
 class Prover:
-    def __init__(self, problem: Problem, sweeper: Sweeper, budget: Budget) -> None:
-        self._problem, self.sweeper, self.budget = problem, sweeper, budget
+    def __init__(self, problem: Problem, sweeper: Sweeper, budget: Budget, may_narrow: bool = True) -> None:
+        self._problem, self.sweeper, self.budget, self._may_narrow = problem, sweeper, budget, may_narrow
         self._last_failure: tuple[str, str] | None = None
         self._weak_spot: tuple[int, Question, Point] | None = None
         """The scenario's place and the point at which an `assert` last failed."""
@@ -84,6 +84,7 @@ class Prover:
 
         It stops at the first question that does not pass, unless it is to go `to_the_end`.
         """
+        point = point if self._may_narrow else None
         reports: dict[tuple[str, str], ScenarioReport] = {}
         try:
             program = self._problem.program_at(design)
@@ -198,8 +199,11 @@ class Prover:
         params = dict(scenario.params)
         for name, (low, high) in zip(params, goals[0].ends, strict=True):
             if low.column is not None:
+                first, last = params[name]
+                if low.at(point) < first or (last is not None and high.at(point) > last):
+                    return scenario  # Values outside the written range prove nothing.
                 is_tolerance = low.column in self._problem.tolerances
-                params[name] = Interval(params[name].low if is_tolerance else low.at(point), high.at(point))
+                params[name] = Interval(first if is_tolerance else low.at(point), high.at(point))
         return scenario if params == scenario.params else replace(scenario, params=params, endless=None)
 
     def _grade(self, design: Point, report: Report) -> Grade:

@@ -57,10 +57,13 @@ class Search:
         seed: int,
         effort: int,
         on_design: Callable[[DesignReport], None] | None,
+        may_narrow: bool = True,
     ) -> None:
+        """If it `may_narrow`, a design is at first proved only at the parameter values that it needs."""
         self._program, self._seed, self._effort, self._on_design = program, seed, effort, on_design
         self._problem, self._whole_budget = Problem(program), sweeper.budget
-        self._prover = Prover(self._problem, sweeper, sweeper.budget.share(_SHARE_OF_TIME_TO_SEARCH))
+        budget = sweeper.budget.share(_SHARE_OF_TIME_TO_SEARCH)
+        self._prover = Prover(self._problem, sweeper, budget, may_narrow)
         self._crew = Crew(self._problem, self._prover)
         self._standings = Standings(
             self._problem, self._prover, self._crew, self._tell, _COST_OF_PROVING_BEST * effort
@@ -242,6 +245,8 @@ class Search:
         if self._stopped != "interrupted":
             with self._stoppable():
                 whole = leader.proof if leader.proof.is_whole else self._prover.prove(leader.proof.design)
+                if whole.grade.status == "fail":
+                    return self._without_narrowing()
                 # A wider search may meet a limit that the narrow one, which is a proof too, did not.
                 if whole.grade.status == "pass":
                     leader, self._crew.grades[whole.design] = leader._replace(proof=whole), whole.grade
@@ -253,6 +258,11 @@ class Search:
             stopped=self._stopped,
             warnings=(*report.warnings, *clipped_warnings(self._problem, leader.proof.design)),
         )
+
+    def _without_narrowing(self) -> DesignReport:
+        """Starts afresh, since the leader makes the spec invalid at values that its proof left out."""
+        sweeper = self._prover.sweeper
+        return Search(self._program, sweeper, self._seed, self._effort, self._on_design, False).run()
 
     def _with_rules(self, report: DesignReport, leader: Leader, may_check: bool) -> DesignReport:
         with self._stoppable():

@@ -107,6 +107,31 @@ def test_a_search_that_is_cut_short_keeps_the_best_so_far_and_claims_no_more():
     )
 
 
+def test_a_tolerance_that_is_wider_than_its_range_leaves_no_design():
+    found = design(
+        """
+    import pulse
+    choose d in 3..9
+    minimise d
+    scenario s: Delay(d) { param t in 5..6 tolerating 2; drive a at t; find ok: F q }
+    """,
+        on_design=pytest.fail,
+    )
+    assert (found.design, found.status) == (None, "fail")
+
+
+def test_a_design_must_be_valid_at_every_value_of_a_parameter():
+    text = """
+    import pulse
+    choose d in 3..4000 from 300
+    minimise d
+    scenario s: Delay(d + (t - 3) * (t - 3) - 8) { param t in 0..6; drive a at t; find ok: F q }
+    """
+    found = design(text)
+    assert (found.design, found.optimal) == ({"d": 10}, True)
+    assert mcheck.loads(text, found.design).verify().passed
+
+
 def test_no_time_to_search_is_unknown():
     found = design(VALVE + "choose long, short in 1..200", limits=mcheck.Limits(timeout=1e-6))
     assert (found.status, found.stopped, found.design) == ("unknown", "timeout", None)
