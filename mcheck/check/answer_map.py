@@ -35,7 +35,7 @@ def _for_both(one: Answer, other: Answer) -> Answer:
     return Answer(
         has_run=one.has_run and other.has_run,
         must=one.must and other.must,
-        may=one.may or other.may,
+        may=one.may or other.may or (None if None in (one.may, other.may) else False),
         vacuous=tuple(name for name in one.vacuous if name in other.vacuous),
         divisor=max(one.divisor, other.divisor),
     )

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from mcheck.check.windows import MOST_WIDEST, ParameterSpace, Window, windows_of
-from mcheck.diagnostics import Diagnostic
+from mcheck.diagnostics import Diagnostic, SpecError
 from mcheck.engines.contract import Amount
 from mcheck.engines.statistics import Statistics
 from mcheck.logic.formula import Interval
@@ -152,6 +152,8 @@ class Result:
         >>> [(window.low, window.high, window.centre) for window in found.windows()]
         [(0, 4, 2)]
         """
+        if of not in ("must", "may"):
+            raise SpecError.at(None, f"`of` must be 'must' or 'may', not {of!r}")
         points = self.must if of == "must" else self.may
         return list(windows_of(points, self.params, self.axes, is_tolerant=of == "must"))
 

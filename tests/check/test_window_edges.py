@@ -222,3 +222,10 @@ def test_an_edge_is_explained_alike_with_and_without_units():
     )
     assert [edge.of for edge in timed.edges] == ["must", "may"]
     assert [outline(edge.race) for edge in timed.edges] == [outline(edge.race) for edge in plain.edges]
+
+
+def test_a_slip_in_the_name_of_a_set_does_not_give_the_other_set():
+    line = mcheck.loads("import excitable").system("Line(3)")
+    found = line.find("F[0..7] b", drive={"a": "at t", "c": "never"}, params={"t": (0, 9)})
+    with pytest.raises(mcheck.SpecError, match="not 'Must'"):
+        found.windows("Must")
