@@ -45,8 +45,7 @@ def traced_answer(inquiry: Inquiry, question: Question, explain: bool = False) -
     except (LimitReached, MemoryError) as error:
         return TracedAnswer(Answer(stopped=budget.stopped_by(error)))
     if trace and not trace.mismatch and (question.kind == "assert" or question.measure == "slack"):
-        from mcheck.check.diagnosis import diagnosed, with_tightest_race
-        from mcheck.check.worst_case import with_greatest_miss
+        from mcheck.check.diagnosis import diagnosed, with_greatest_miss, with_tightest_race
 
         # The verdict stands without its reasons.
         with suppress(LimitReached, MemoryError):

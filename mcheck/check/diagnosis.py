@@ -4,26 +4,39 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from mcheck.claims.points import Inquiry
 from mcheck.engines.budget import Budget
+from mcheck.engines.portfolio import Portfolio
 from mcheck.logic.formula import AtRest, Formula, InState, Not, Quantified, atoms_of, is_branching
 from mcheck.logic.linear_forms import linear_claim
 from mcheck.logic.stack import room_for_formulas
 from mcheck.model.machine import VIOLATED
-from mcheck.model.scenario import Instance
-from mcheck.traces.causes.paths import stops_in
+from mcheck.model.scenario import Instance, Question
 from mcheck.traces.certifying.evidence import certified_trace
 from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.explaining.sentence import explain
 from mcheck.traces.races.contests import Contest
-from mcheck.traces.races.edges import at_its_worst, deciding_contests, stretched, views_of
-from mcheck.traces.races.failures import broken_check, contests_ending_at, lost_race, remnant_of, telling_stop
-from mcheck.traces.races.trials import Effort, Replay
-from mcheck.traces.trace import Trace, with_run
+from mcheck.traces.races.edges import deciding_contests, views_of
+from mcheck.traces.races.failures import (
+    at_its_worst,
+    broken_check,
+    contests_ending_at,
+    lost_race,
+    remnant_of,
+    stretched,
+    telling_stop,
+)
+from mcheck.traces.races.replays import Effort, Replay
+from mcheck.traces.trace import Trace, annotated, with_run
 
 _EFFORT = 60_000
 """The occurrences that may be replayed for a failure, which take about half a second."""
 _EFFORT_TO_EXPLAIN = 1_000_000
+_WORK_FOR_A_SLACK = 300_000_000
+"""In nominal nanoseconds. Unlike a counterexample, the least slack takes a search of every run."""
+_WORK_TO_EXPLAIN = 5_000_000_000
+_ANY_VIOLATION = InState("", VIOLATED, is_any=True)
 
 
 def on_one_run(formula: Formula) -> Formula | None:
@@ -35,7 +48,7 @@ def on_one_run(formula: Formula) -> Formula | None:
     return None
 
 
-def replay_of(trace: Trace, instance: Instance, budget: Budget, is_thorough: bool) -> Replay | None:
+def _replay_of(trace: Trace, instance: Instance, budget: Budget, is_thorough: bool) -> Replay | None:
     budget.begin("finding the race")
     formula = trace.formula and on_one_run(trace.formula)
     effort = Effort(_EFFORT_TO_EXPLAIN if is_thorough else _EFFORT, budget.pause)
@@ -45,7 +58,7 @@ def replay_of(trace: Trace, instance: Instance, budget: Budget, is_thorough: boo
 @room_for_formulas()
 def diagnosed(trace: Trace, instance: Instance, budget: Budget, is_thorough: bool) -> Trace:
     """A counterexample with its reasons. It may be another run, which loses its race by more."""
-    replay = replay_of(trace, instance, budget, is_thorough)
+    replay = _replay_of(trace, instance, budget, is_thorough)
     if replay is None or replay.verdict is not False:
         return trace
     if check := broken_check(replay):
@@ -69,18 +82,32 @@ def diagnosed(trace: Trace, instance: Instance, budget: Budget, is_thorough: boo
 
 
 @room_for_formulas()
-def as_counterexample(trace: Trace, instance: Instance, formula: Formula, budget: Budget) -> Trace | None:
-    """A run that misses a check, continued until it has broken the formula. None if it does not."""
-    trace = with_run(replace(trace, formula=formula, measured=None), trace.run)
-    replay = replay_of(trace, instance, budget, is_thorough=True)
+def with_greatest_miss(
+    trace: Trace, instance: Instance, asked: Question, portfolio: Portfolio, is_thorough: bool
+) -> Trace:
+    """The counterexample itself, unless the engines soon find a run that fails too and has less slack."""
+    formula, budget = trace.formula, portfolio.budget
+    if not formula or trace.subformula or _ANY_VIOLATION not in atoms_of(formula) or not trace.violations:
+        return trace
+    question = Question(asked.name, "measure", asked.span, "slack", measure="slack")
+    measuring = instance._replace(formulas={question.name: (_ANY_VIOLATION,)})
+    with budget.allowing(_WORK_TO_EXPLAIN if is_thorough else _WORK_FOR_A_SLACK):
+        (answer,) = Inquiry(portfolio, [measuring], [question]).answers(question, with_evidence=True)
+    evidence, room = answer.least_evidence, least_room(trace.run, budget.pause)
+    if not (evidence and evidence.measured and room and evidence.measured.amount < room.ticks):
+        return trace
+    worst = certified_trace(instance, evidence.schedule, None, measured=evidence.measured, pause=budget.pause)
+    # That run ends at its miss, so it is continued until it has broken the formula.
+    worst = annotated(worst, formula=formula, measured=None)
+    replay = _replay_of(worst, instance, budget, is_thorough=True)
     check = broken_check(replay) if replay and replay.verdict is False else None
-    return _trace_of(replay, trace, check) if replay and check else None
+    return _trace_of(replay, worst, check) if replay and check else trace
 
 
 def _cause_of(trace: Trace, replay: Replay) -> Contest | None:
     told = explain(trace)
     moments = [tick for tick in (told.tick, told.trigger) if tick is not None] if told else []
-    return lost_race(replay, stops_in(replay.history), moments, bool(trace.loss and trace.remnant))
+    return lost_race(replay, moments, bool(trace.loss and trace.remnant))
 
 
 def with_tightest_race(trace: Trace, instance: Instance, budget: Budget, is_thorough: bool) -> Trace:
@@ -88,9 +115,7 @@ def with_tightest_race(trace: Trace, instance: Instance, budget: Budget, is_thor
     room = least_room(trace.run, budget.pause)
     assert room is not None
     part = InState(trace.circuit.leaves.names[room.leaf], VIOLATED)
-    if (
-        replay := replay_of(with_run(replace(trace, formula=part), trace.run), instance, budget, is_thorough)
-    ) is None:
+    if (replay := _replay_of(annotated(trace, formula=part), instance, budget, is_thorough)) is None:
         return trace
     # A wait is to end first, and the pulse is to come first where there is a deadline.
     is_wait, is_deadline = room.kind == "wait", room.kind == "deadline"
@@ -111,7 +136,7 @@ def paired(
     `trace` is the run of `own`, on which the property `holds` or not. The engines have proved that `asked`,
     which is the property of the `other` instance, has the other verdict on all its runs.
     """
-    model, formula = replay_of(trace, own, budget, is_thorough=True), on_one_run(asked)
+    model, formula = _replay_of(trace, own, budget, is_thorough=True), on_one_run(asked)
     if model is None or formula is None or model.verdict is not holds or model.is_partial:
         return None
     if not holds and (check := broken_check(model)):
@@ -119,7 +144,7 @@ def paired(
         model, trace = worse, trace if worse is model else _trace_of(worse, trace, same)
     if (found := _pair(model, other, formula)) is None:
         return None
-    if not holds and (lost := found[1][1]) and (worse := at_its_worst(model, lost)[0]) is not model:
+    if not holds and (lost := found[1][1]) and (worse := at_its_worst(model, lost, False)[0]) is not model:
         again = _pair(worse, other, formula)
         if again and any(again[1]):
             model, trace, found = worse, _trace_of(worse, trace), again
@@ -171,8 +196,7 @@ def _trace_of(replay: Replay, like: Trace, contest: Contest | None = None) -> Tr
 
 
 def _with_race(trace: Trace, replay: Replay, contest: Contest | None, confirmed: bool) -> Trace:
-    race = contest and contest.as_race(replay.history.stage, confirmed)
-    return with_run(replace(trace, race=race), trace.run)
+    return annotated(trace, race=contest and contest.as_race(replay.history.stage, confirmed))
 
 
 def _with_story(trace: Trace, replay: Replay, contest: Contest | None = None) -> Trace:
@@ -184,15 +208,13 @@ def _with_story(trace: Trace, replay: Replay, contest: Contest | None = None) ->
     if told is None or not told.is_waiting or replay.is_partial:
         return trace
     remnant, survivor = remnant_of(replay) or (None, None)
-    stops = [stop for stop in stops_in(replay.history) if stop.arrival.pulse.tick < replay.horizon]
+    stops = [stop for stop in replay.stops if stop.arrival.pulse.tick < replay.horizon]
     if contest:
-        stop = next(
-            (one for one in stops if one.arrival in (contest.first.arrival, contest.second.arrival)), None
-        )
+        arrivals = [runner.arrival for runner in contest.runners]
+        stop = next((one for one in stops if one.arrival in arrivals), None)
     elif remnant or not all(isinstance(atom, AtRest) for atom in atoms_of(replay.formula)):
         stop = telling_stop(replay.history, stops, told.trigger, survivor)
     else:
         # What keeps the model from rest is pulses that come, and not one that is lost.
         stop = None
-    loss = stop and stop.as_loss(replay.history)
-    return with_run(replace(trace, loss=loss, remnant=remnant), trace.run)
+    return annotated(trace, loss=stop and stop.as_loss(replay.history), remnant=remnant)

@@ -8,11 +8,10 @@ from itertools import islice
 from typing import Literal
 
 from mcheck.check.asking import replayed
-from mcheck.check.diagnosis import diagnosed, paired
+from mcheck.check.diagnosis import diagnosed, paired, with_greatest_miss
 from mcheck.check.results import Edge, EdgeSide, Result, space_of
 from mcheck.check.tolerating import box_around, first_outside
 from mcheck.check.windows import ParameterSpace
-from mcheck.check.worst_case import with_greatest_miss
 from mcheck.claims.points import Inquiry
 from mcheck.diagnostics import Diagnostic
 from mcheck.engines.budget import LimitReached

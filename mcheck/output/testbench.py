@@ -11,7 +11,7 @@ from mcheck.logic.formula import Event
 from mcheck.model.network import Network
 from mcheck.model.scenario import Mismatch
 from mcheck.netlists.design import SECOND, UNITS, Header, event_name
-from mcheck.traces.certifying.functions import certified_reading
+from mcheck.traces.certifying.evidence import certified_reading
 from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.explaining.sentence import explain
 from mcheck.traces.timelines.spans import spans_of

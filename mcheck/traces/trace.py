@@ -6,18 +6,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import Formula
 from mcheck.model.circuit import Circuit
 from mcheck.model.drivers import Driver
+from mcheck.model.machine import VIOLATED
 from mcheck.model.quantities import Quantity
 from mcheck.model.scenario import Mismatch
 from mcheck.traces.reasons import Loss, Race, Remnant
 from mcheck.traces.replay.rerun import rerun_word
 from mcheck.traces.replay.run import Run
-from mcheck.traces.replay.stepper import Stepper
+from mcheck.traces.replay.stepper import Stepper, part_name
 from mcheck.traces.ticks import Stretch, Ticks, TickWord
 from mcheck.traces.timescale import Timescale, timescale_for
 
@@ -90,10 +91,10 @@ class Trace:
         {'self': 4}
         """
         leaves, found = self.circuit.leaves, []
-        for leaf in leaves.where(lambda machine: "violated" in machine.state_index):
+        for leaf in leaves.where(lambda machine: VIOLATED in machine.state_index):
             since, state = self.run.state_changes(leaf)[-1]
-            if leaves.machine_of(leaf).states[state].name == "violated":
-                found.append((leaves.names[leaf] or "self", since))
+            if leaves.machine_of(leaf).states[state].name == VIOLATED:
+                found.append((part_name(self.circuit, leaf), since))
         return dict(sorted(found, key=lambda pair: pair[1]))
 
     def __getstate__(self) -> dict[str, object]:
@@ -106,6 +107,11 @@ def with_run(trace: Trace, run: Run) -> Trace:
     trace = replace(trace, ticks=run.ticks, loop=run.loop)
     vars(trace)["run"] = run
     return trace
+
+
+def annotated(trace: Trace, **fields: Any) -> Trace:
+    """The same run, with other values for fields such as its `formula` or its `race`."""
+    return with_run(replace(trace, **fields), trace.run)
 
 
 def replay(trace: Trace, drivers: Mapping[str, Driver] | None = None) -> Run:

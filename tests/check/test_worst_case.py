@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import mcheck
-from mcheck.check import worst_case
+from mcheck.check import diagnosis
 from mcheck.traces.explaining.drive_lines import drive_lines
 from mcheck.traces.explaining.story import story_of
 from tests.traces.random_races import check_paths
@@ -87,7 +87,7 @@ def test_a_greater_miss_is_shown_though_a_lesser_one_must_come_first(monkeypatch
     assert story_of(trace)[0].startswith(
         "a greater miss follows: a pulse reaches `B` by `a` at tick 12, 3 ticks"
     )
-    monkeypatch.setattr(worst_case, "_WORK", 0)
+    monkeypatch.setattr(diagnosis, "_WORK_FOR_A_SLACK", 0)
     assert verified(text)["ok"].race.part == "A"
 
 

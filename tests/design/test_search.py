@@ -123,12 +123,13 @@ def test_a_tolerance_that_is_wider_than_its_range_leaves_no_design():
 def test_a_design_must_be_valid_at_every_value_of_a_parameter():
     text = """
     import pulse
-    choose d in 3..4000 from 300
+    choose d in 3..40000 from 30000
     minimise d
-    scenario s: Delay(d + (t - 3) * (t - 3) - 8) { param t in 0..6; drive a at t; find ok: F q }
+    network N(x) { input a; output q; D = Delay(x); a -> D.a; D.q -> q }
+    scenario s: N(d + (t - 10) * (t - 10) - 20) { param t in 0..20; drive a at t; find ok: F q }
     """
     found = design(text)
-    assert (found.design, found.optimal) == ({"d": 10}, True)
+    assert (found.design, found.optimal) == ({"d": 22}, True)
     assert mcheck.loads(text, found.design).verify().passed
 
 

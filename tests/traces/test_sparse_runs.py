@@ -17,7 +17,7 @@ from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
 from mcheck.traces.building.from_pulses import Recording, rerun
 from mcheck.traces.building.from_schedule import trace_of
-from mcheck.traces.replay import lasso_search
+from mcheck.traces.replay import script
 from mcheck.traces.ticks import Ticks
 from mcheck.traces.trace import replay
 from tests.oracles import drivers as naive_drivers, formulas, networks
@@ -126,7 +126,7 @@ def test_a_schedule_gives_the_naive_run(random):
         assert trace_of(instance, schedule, most_steps=50).length > 0
         return
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(lasso_search, "_WORK_BETWEEN_CHECKPOINTS", random.choice([1, 20, 500]))
+        patch.setattr(script, "_WORK_BETWEEN_CHECKPOINTS", random.choice([1, 20, 500]))
         trace = trace_of(instance, schedule)
     # The oracle's drivers tell other states apart, so with drivers only the endless runs must be the same.
     length = trace.length if trace.loop is None else 2 * (trace.length + len(expected.ticks))

@@ -56,6 +56,7 @@ def run_pulses(instance: Instance, pulses: Mapping[str, Iterable[int]], ticks: i
     tick off.
     """
     times: dict[str, list[int]] = {}
+    length = None if ticks is None else _checked_length(ticks)
     for name, given in pulses.items():
         _check_input(instance.circuit, name)
         times[name] = sorted(map(operator.index, given))
@@ -75,7 +76,7 @@ def run_pulses(instance: Instance, pulses: Mapping[str, Iterable[int]], ticks: i
             instance, schedule, pause=_event_limit(schedule.length), most_steps=_STEPS_TO_FIND_A_LOOP
         )
 
-    trace = run(instance, None if ticks is None else _checked_length(ticks), 1)
+    trace = run(instance, length, 1)
     # A run that a scenario spells out tick by tick is wanted just as it is.
     if not instance.cues:
         _refuse_drift(trace, instance, run)
@@ -84,9 +85,8 @@ def run_pulses(instance: Instance, pulses: Mapping[str, Iterable[int]], ticks: i
 
 def _schedule_of(cues: Sequence[Cue], circuit: Circuit, length: int | None) -> Schedule:
     """With no `length` it is a lasso, whose loop begins once every cue has settled into its period."""
-    starts = [cue.once[-1] + 1 for cue in cues if cue.once] + [
-        cue.again[-1] + 1 - cue.period for cue in cues if cue.again
-    ]
+    starts = [cue.once[-1] + 1 for cue in cues if cue.once]
+    starts += [cue.again[-1] + 1 - cue.period for cue in cues if cue.again]
     loop = max([0, *starts])
     end = loop + math.lcm(*(cue.period for cue in cues if cue.again)) if length is None else length
     if sum(len(cue.again) * (end // cue.period) for cue in cues if cue.again) > _MOST_CUED_TIMES:
@@ -110,8 +110,7 @@ def rerun(
     Past the recording's end it takes the loop, or else has no inputs.
     """
     circuit = instance.circuit
-    _check_interface(circuit, recording)
-    _check_tick_length(circuit, recording)
+    _check_recording(circuit, recording)
     length = recording.ticks.length if ticks is None else _checked_length(ticks)
     stepper = Stepper(circuit, {}, _event_limit(length), recording.left_out)
     word = TickWord(recording.ticks, recording.loop)
@@ -153,7 +152,7 @@ def _checked_length(ticks: int) -> int:
     return ticks
 
 
-def _check_interface(circuit: Circuit, recording: Recording) -> None:
+def _check_recording(circuit: Circuit, recording: Recording) -> None:
     for kind, saved, own in (
         ("inputs", recording.inputs, circuit.inputs),
         ("outputs", recording.outputs, circuit.outputs),
@@ -165,12 +164,9 @@ def _check_interface(circuit: Circuit, recording: Recording) -> None:
                 f"and those of `{circuit.name}` are {_listed(own)}",
                 f"it was saved from `{recording.model}`",
             )
-
-
-def _check_tick_length(circuit: Circuit, recording: Recording) -> None:
     if circuit.tick and recording.tick_length not in (None, circuit.tick.amount):
-        saved = Quantity(recording.tick_length or Fraction(0), TIME)
-        message = f"the trace was saved with a tick of {saved}, and that of this spec is {circuit.tick}"
+        tick = Quantity(recording.tick_length or Fraction(0), TIME)
+        message = f"the trace was saved with a tick of {tick}, and that of this spec is {circuit.tick}"
         raise SpecError.at(None, message, "give the spec the same tick, or paste the trace's `drive` lines")
 
 
@@ -187,17 +183,15 @@ def _refuse_drift(trace: Trace, instance: Instance, run: Callable[[Instance, int
         return
     divisor = min(instance.widening.divisor, max(1, limits.TICKS // trace.length))
     exact = refined(instance, divisor)
+    tick, finer_tick = instance.circuit.tick, exact.circuit.tick
     for length in _lengths(trace, divisor) if has_finer_ticks(instance.circuit, ()) else ():
         rounded, true = _rises(run(instance, length, 1)), _rises(run(exact, length * divisor, divisor))
         for event in {**rounded, **true}:
-            pairs = zip_longest(
-                [tick * divisor for tick in rounded[event]], true[event], fillvalue=length * divisor
-            )
+            scaled = [time * divisor for time in rounded[event]]
+            pairs = zip_longest(scaled, true[event], fillvalue=length * divisor)
             if any(abs(one - other) > divisor for one, other in pairs):
-                message = (
-                    f"at a tick of {instance.circuit.tick}, rounding puts `{event}` more than a tick off"
-                )
-                raise SpecError.at(None, message, f"write `tick {exact.circuit.tick}`, which fits every time")
+                message = f"at a tick of {tick}, rounding puts `{event}` more than a tick off"
+                raise SpecError.at(None, message, f"write `tick {finer_tick}`, which fits every time")
 
 
 def _exact_times(instance: Instance) -> Iterator[ExactTime]:

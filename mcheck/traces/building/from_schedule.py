@@ -10,9 +10,8 @@ from mcheck.logic.formula import Formula
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
 from mcheck.model.space.value_sets import setting_of
-from mcheck.traces.replay.lasso_search import LoopSearch
 from mcheck.traces.replay.run import Recorder
-from mcheck.traces.replay.script import Script
+from mcheck.traces.replay.script import LoopSearch, Script
 from mcheck.traces.replay.stepper import WORK_BETWEEN_PAUSES, Stepper, cone_of_influence
 from mcheck.traces.ticks import Ticks
 from mcheck.traces.trace import Measured, Trace, with_run
@@ -95,7 +94,9 @@ def _simulated(
     stepper = Stepper(circuit, instance.drivers, pause, bare.left_out)
     script = Script.of(schedule, stepper.names)
     if schedule.loop is None:
-        recorder = _followed(Recorder(stepper), script, schedule.length)
+        recorder = Recorder(stepper)
+        while recorder.now < schedule.length:
+            recorder.note(script.follow(stepper, schedule.length))
         return with_run(bare, recorder.finish(recorder.now, None))
 
     search = LoopSearch(stepper, script)
@@ -108,9 +109,3 @@ def _simulated(
                 search = LoopSearch(Stepper(circuit, instance.drivers, pause), script, cone)
     loop, length = lasso or (None, search.recorder.now)
     return with_run(bare, search.recorder.finish(length, loop))
-
-
-def _followed(recorder: Recorder, script: Script, length: int) -> Recorder:
-    while recorder.now < length:
-        recorder.note(script.follow(recorder.stepper, length))
-    return recorder

@@ -6,16 +6,13 @@ from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from collections.abc import Hashable, Mapping
 from functools import cached_property
-from operator import attrgetter
 
 from mcheck.logic.formula import Interval
 from mcheck.model.drivers import Driver
-from mcheck.traces.causes.history import NO_LEAF, History, Key, Occurrence, Stage
+from mcheck.traces.causes.history import NO_LEAF, History, Key, Occurrence, Stage, tick_of
 from mcheck.traces.causes.trains import Train, carried, carried_train, recorded_train
-from mcheck.traces.timelines.spans import spans_of
+from mcheck.traces.timelines.spans import ticks_of
 from mcheck.traces.trace import Trace
-
-_tick_of = attrgetter("tick")
 
 
 class Choices(ABC):
@@ -50,11 +47,9 @@ class Recorded(Choices):
         pulses, choices = trace.ticks.bounds("inputs"), trace.ticks.bounds("choices")
         self.trains = {}
         for name in stage.inputs:
-            ticks = [tick for span in spans_of(pulses.get(name, ())) for tick in range(*span)]
+            ticks = list(ticks_of(pulses.get(name, ())))
             self.trains[name] = recorded_train(ticks, trace.length, trace.loop, drivers.get(name))
-        self._departures = (
-            {leaf: choices.get(stage.part(leaf), []) for leaf in stage.leaves} if choices else {}
-        )
+        self._departures = {leaf: choices.get(stage.part(leaf), []) for leaf in stage.leaves if choices}
         self._last_choice = max((own[-1] - 1 for own in self._departures.values() if own), default=-1)
 
     def duration(self, visit: Occurrence, allowed: Interval) -> int | None:
@@ -76,16 +71,11 @@ class Recorded(Choices):
         if self._loop is None:
             return min(now, self._length)
         if now <= self._last_choice or self._last_choice >= self._loop:
-            return self._folded(now)
+            return _folded(now, self._loop, self._length)
         return None
 
-    def _folded(self, tick: int) -> int:
-        if self._loop is None or tick < self._length:
-            return tick
-        return self._loop + (tick - self._loop) % (self._length - self._loop)
-
     def _departure(self, leaf: int, earliest: int) -> int | None:
-        bounds, folded = self._departures.get(leaf, []), self._folded(earliest)
+        bounds, folded = self._departures.get(leaf, []), _folded(earliest, self._loop, self._length)
         place = bisect_right(bounds, folded)
         if place < len(bounds):
             return earliest if place % 2 else earliest + bounds[place] - folded
@@ -149,12 +139,11 @@ class Following(Choices):
             if cause.twin and (twin := cause.twin.timer):
                 occurrence.drift += occurrence.tick - cause.tick - (twin.tick - cause.twin.tick)
                 # Beyond the model's end, that of an earlier lap stands for it.
-                is_listed = twin.tick < model.length or cause.twin.is_cut
-                occurrence.twin = (
-                    twin if is_listed else model.by_moment.get((*twin.key, model.folded(twin.tick)))
-                )
+                if twin.tick >= model.length and not cause.twin.is_cut:
+                    twin = model.by_moment.get((*twin.key, _folded(twin.tick, model.loop, model.length)))
+                occurrence.twin = twin
         elif cause.twin or cause.kind == "start" or self._like(cause) is None:
-            expected = model.folded(occurrence.tick - drift)
+            expected = _folded(occurrence.tick - drift, model.loop, model.length)
             moment = occurrence.kind, occurrence.leaf, occurrence.index, expected
             if self.stage is model.stage and (twin := model.by_moment.get(moment)):
                 occurrence.twin = twin
@@ -170,7 +159,7 @@ class Following(Choices):
         number = self._fired[pulse.index] = self._fired.get(pulse.index, -1) + 1
         model, likes, shift = self._model, self._like(pulse) or [], 0
         if number >= len(likes) and model.loop is not None:
-            first = bisect_left(likes, model.loop, key=_tick_of)
+            first = bisect_left(likes, model.loop, key=tick_of)
             if first < len(likes):
                 laps, rest = divmod(number - first, len(likes) - first)
                 number, shift = first + rest, laps * (model.length - model.loop)
@@ -179,7 +168,7 @@ class Following(Choices):
 
     def _nearest(self, occurrence: Occurrence, tick: int) -> Occurrence | None:
         likes = self._like(occurrence) or []
-        place = bisect_left(likes, tick, key=_tick_of)
+        place = bisect_left(likes, tick, key=tick_of)
         if place == len(likes) or (place and tick - likes[place - 1].tick < likes[place].tick - tick):
             place -= 1
         return likes[place] if likes else None
@@ -205,6 +194,11 @@ class Following(Choices):
         if occurrence.kind == "state":
             return "state", leaf, machine.state_index.get(name, -1)
         return occurrence.kind, leaf, first + machine.output_index[name] if name in machine.outputs else -1
+
+
+def _folded(tick: int, loop: int | None, length: int) -> int:
+    """The tick of a lasso's first lap that stands for a later one."""
+    return tick if loop is None or tick < length else loop + (tick - loop) % (length - loop)
 
 
 def _unshared_delay(one: Stage, other: Stage) -> int:

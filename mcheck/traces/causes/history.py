@@ -9,8 +9,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Literal, NamedTuple, TypeAlias
 
 from mcheck.logic.formula import Interval
@@ -18,7 +19,7 @@ from mcheck.model.circuit import Circuit
 from mcheck.model.machine import Machine, State
 from mcheck.model.schedule import Schedule
 from mcheck.traces.replay.run import Run
-from mcheck.traces.replay.stepper import Portion
+from mcheck.traces.replay.stepper import Portion, part_name
 from mcheck.traces.ticks import QUIET, Ticks
 from mcheck.traces.timelines.spans import clipped
 
@@ -26,6 +27,7 @@ Kind: TypeAlias = Literal["start", "input", "output", "fall", "state"]
 """A `fall` ends an output that has lasted for several ticks."""
 Key: TypeAlias = tuple[Kind, int, int]
 NO_LEAF = -1
+tick_of = attrgetter("tick")
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -42,6 +44,7 @@ class Occurrence:
     timer: Occurrence | None = None
     """Of a visit, the one that follows when its time is up. That never happens if the visit `is_cut`."""
     is_cut: bool = False
+    """Whether an arm ends the visit before its time."""
     before: Occurrence | None = None
     """The visit in which an arm gave this."""
     twin: Occurrence | None = None
@@ -130,16 +133,15 @@ class Stage:
             for place, pin in enumerate(range(arrays.first_pins[leaf], arrays.first_pins[leaf + 1])):
                 for signal in arrays.sources[pin]:
                     self.readers[signal][leaf] = self.readers[signal].get(leaf, 0) | 1 << place
-        self.has_jitter = any(
-            arrays.machines[kind].has_jitter for kind in {arrays.kinds[leaf] for leaf in leaves}
-        )
+        kinds = {arrays.kinds[leaf] for leaf in leaves}
+        self.has_jitter = any(arrays.machines[kind].has_jitter for kind in kinds)
         self.ranks: dict[int, list[int]] = {}
         """For each leaf that has any, the places of its instant outputs in the circuit's order of them."""
         for rank, (leaf, _) in enumerate(circuit.instant_order):
             self.ranks.setdefault(leaf, []).append(rank)
 
     def without(self, left_out: Collection[str]) -> Stage:
-        """Itself, if it has none of the parts and drivers that a trace names so."""
+        """Without the parts and drivers that a trace has `left_out`. It is itself if it has none of them."""
         if (kept := Portion.without(self.circuit, left_out)) is None:
             return self
         leaves = sorted(set(self.leaves).intersection(kept.leaves))
@@ -154,7 +156,7 @@ class Stage:
         return self.reactions[visit.leaf].machine.states[visit.index]
 
     def part(self, leaf: int) -> str:
-        return self.circuit.leaves.names[leaf] or "self"
+        return part_name(self.circuit, leaf)
 
     def event(self, occurrence: Occurrence) -> str:
         """The name of its state, input or output."""
@@ -172,19 +174,18 @@ class Stage:
         return self.reactions[arrival.visit.leaf][arrival.visit.index, arrival.heard]
 
 
-@dataclass(eq=False)
 class History:
     """The ticks below `length`. With a `loop`, those from that tick on repeat for ever."""
 
-    stage: Stage
-    start: Occurrence = field(default_factory=lambda: Occurrence("start", NO_LEAF, 0, 0, None))
-    length: int = 0
-    loop: int | None = None
-    occurrences: list[Occurrence] = field(default_factory=list)
-    """Each comes after its cause, and they are in the order of time."""
-    arrivals: dict[int, list[Arrival]] = field(default_factory=lambda: defaultdict(list))
-    """For each leaf."""
-    signal_bounds: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
+    def __init__(self, stage: Stage) -> None:
+        self.stage, self.start = stage, Occurrence("start", NO_LEAF, 0, 0, None)
+        self.length = 0
+        self.loop: int | None = None
+        self.occurrences: list[Occurrence] = []
+        """Each comes after its cause, and they are in the order of time."""
+        self.arrivals: dict[int, list[Arrival]] = defaultdict(list)
+        """For each leaf."""
+        self.signal_bounds: dict[int, list[int]] = defaultdict(list)
 
     @cached_property
     def by_key(self) -> dict[Key, list[Occurrence]]:
@@ -215,12 +216,6 @@ class History:
             found[one] = one if one.kind == "input" else found[one.cause]
         return found
 
-    def folded(self, tick: int) -> int:
-        """The tick below `length` that stands for it."""
-        if tick < self.length or self.loop is None:
-            return tick
-        return self.loop + (tick - self.loop) % (self.length - self.loop)
-
     def run(self, length: int | None = None) -> Run:
         """To evaluate formulas on. It lists no ticks. With a `length` it is finite, and ends there."""
         end = self.length if length is None else length
@@ -241,6 +236,5 @@ class History:
                 pulses[stage.event(one)].append(one.tick)
             elif one.timer and one.timer.low != one.timer.high and not one.is_cut:
                 departures[one.leaf].append(one.timer.tick - 1)
-        if length is None:
-            return Schedule(dict(pulses), departures, self.length, self.loop)
-        return Schedule(dict(pulses), departures, length)
+        end, loop = (self.length, self.loop) if length is None else (length, None)
+        return Schedule(dict(pulses), departures, end, loop)

@@ -42,9 +42,8 @@ def steps_of(stage: Stage, path: Sequence[Occurrence]) -> list[PathStep]:
 
 
 def added(one: Interval, other: Interval) -> Interval:
-    return Interval(
-        one.low + other.low, None if one.high is None or other.high is None else one.high + other.high
-    )
+    high = None if one.high is None or other.high is None else one.high + other.high
+    return Interval(one.low + other.low, high)
 
 
 class Stop(NamedTuple):
@@ -76,9 +75,9 @@ def stops_in(history: History) -> list[Stop]:
     found = []
     for leaf, arrivals in history.arrivals.items():
         for place, arrival in enumerate(arrivals):
-            if arrival.pulse.kind == "fall" or is_level(history.stage, arrival.pulse):
+            if arrival.pulse.kind == "fall" or _is_level(history.stage, arrival.pulse):
                 continue
-            beside = [one for one in arrivals[max(place - 3, 0) : place + 4] if one is not arrival]
+            beside = arrivals[max(place - 3, 0) : place + 4]
             stop = _stop(history.stage, arrival, beside, effects.get((leaf, arrival.pulse)), cutters)
             if stop and not is_echo(arrival):
                 found.append(stop)
@@ -114,9 +113,11 @@ def _stop(
 
 def _opening(visit: Occurrence) -> Occurrence:
     """The pulse that set the part going, or the visit itself if the part has long run by its own timers."""
-    return next(
-        (one for one in islice(visit.lineage(), _MOST_VISITS_IN_A_PART) if one.kind != "state"), visit
-    )
+    return next((one for one in _nearest_causes(visit) if one.kind != "state"), visit)
+
+
+def _nearest_causes(occurrence: Occurrence) -> Iterator[Occurrence]:
+    return islice(occurrence.lineage(), _MOST_VISITS_IN_A_PART)
 
 
 def _timed_chain(reactions: Reactions, state: int | None) -> Iterator[int]:
@@ -131,12 +132,10 @@ def _timed_chain(reactions: Reactions, state: int | None) -> Iterator[int]:
 def _passes(reactions: Reactions, state: int, pins: int) -> bool:
     """Whether these inputs lead to an output, if no others follow."""
     target, outputs = reactions[state, pins]
-    return bool(outputs) or any(
-        reactions.machine.states[one].emits for one in _timed_chain(reactions, target)
-    )
+    return bool(outputs) or any(reactions.conducts[one].outputs for one in _timed_chain(reactions, target))
 
 
-def is_level(stage: Stage, pulse: Occurrence) -> bool:
+def _is_level(stage: Stage, pulse: Occurrence) -> bool:
     """Whether it stands for a condition that lasts, rather than for an instant."""
     if pulse.kind != "output" or pulse.before or pulse.cause is None:
         return False
@@ -147,12 +146,10 @@ def is_level(stage: Stage, pulse: Occurrence) -> bool:
 def is_echo(arrival: Arrival) -> bool:
     """Whether the pulse comes straight back from a neighbour, to a part that is still busy sending it."""
     pulse, visit = arrival.pulse, arrival.visit
-    sent = next(
-        (one for one in islice(pulse.lineage(), _MOST_VISITS_IN_A_PART) if one.leaf != pulse.leaf), None
-    )
+    sent = next((one for one in _nearest_causes(pulse) if one.leaf != pulse.leaf), None)
     if sent is None or sent.leaf != visit.leaf or not visit.index:
         return False
-    return any(one is sent.cause for one in islice(visit.lineage(), _MOST_VISITS_IN_A_PART))
+    return any(one is sent.cause for one in _nearest_causes(visit))
 
 
 def cycle_before(history: History, end: Occurrence) -> tuple[PathStep, ...]:
@@ -167,7 +164,7 @@ def cycle_before(history: History, end: Occurrence) -> tuple[PathStep, ...]:
     one = end
     while one not in places:
         places[one] = len(places)
-        has_waited = one.cause and one.before and one.before.index and is_level(stage, one.cause)
+        has_waited = one.cause and one.before and one.before.index and _is_level(stage, one.cause)
         if (cause := one.before if has_waited else one.cause) is None or cause.leaf == NO_LEAF:
             return ()
         # A cause from before the loop stands for its like in the last lap.

@@ -13,11 +13,11 @@ from typing import NamedTuple, TypeAlias
 
 from mcheck.traces.causes.choices import Choices, Recorded
 from mcheck.traces.causes.history import NO_LEAF, Arrival, History, Kind, Occurrence, Stage
+from mcheck.traces.replay.stepper import WORK_BETWEEN_PAUSES
 from mcheck.traces.timelines.spans import size_of
 from mcheck.traces.trace import Trace
 
 MOST_OCCURRENCES = 2_000_000
-_WORK_BETWEEN_PAUSES = 4096
 _FEW_TIMERS = 100
 
 
@@ -123,7 +123,7 @@ class Tracer:
                 if until is None:
                     self._look_for_loop()
             if len(history.occurrences) >= next_pause:
-                next_pause += _WORK_BETWEEN_PAUSES
+                next_pause += WORK_BETWEEN_PAUSES
                 pause()
         return history
 
@@ -271,7 +271,7 @@ class Tracer:
             if (rank := heappop(pending)) <= last:
                 continue
             last, (leaf, output) = rank, self._circuit.instant_order[rank]
-            visit, signal = self._visits[leaf], self._circuit.leaves.first_signals[leaf] + output
+            visit, signal = self._visits[leaf], self._first_signals[leaf] + output
             if stage.machine(leaf).outputs[output] in stage.state(visit).emits:
                 continue
             heard = self._pins(leaf)
@@ -339,20 +339,12 @@ class Tracer:
         if now < self._last_hold or (is_new and len(self._coming) > _FEW_TIMERS):
             return
         # Twins decide the coming choices, if there are any.
-        state = (
-            self._choices.phase(now),
-            frozenset(
-                [
-                    (one.leaf, one.index, one.tick - now, has_jitter and one.twin)
-                    for one in self._coming.values()
-                ]
-            ),
-            frozenset([(name, at, one.tick - now) for name, (at, one) in self._beats.items()]),
-            frozenset(
-                [(tick - now, leaf, pulse.index, not end) for tick, (leaf, pulse, _, end) in self._delayed]
-            ),
-            frozenset(self._firing),
-            frozenset(self._pinned),
-        )
+        timers = [
+            (one.leaf, one.index, one.tick - now, has_jitter and one.twin) for one in self._coming.values()
+        ]
+        beats = [(name, place, one.tick - now) for name, (place, one) in self._beats.items()]
+        delayed = [(tick - now, leaf, pulse.index, not end) for tick, (leaf, pulse, _, end) in self._delayed]
+        pending = timers, beats, delayed, self._firing, self._pinned
+        state = self._choices.phase(now), *[frozenset(one) for one in pending]
         if (earlier := alike.setdefault(state, now)) < now:
             self.history.loop = earlier + 1

@@ -62,7 +62,7 @@ def carried_train(train: Train, old: Driver | None, new: Driver | None, ends: Ma
             return _train(_carried_ticks(list(accumulate(gaps)), old, new, ends), None, new)
         case Every(), Every():
             for place, beat in enumerate(train.beats):
-                allowed = _after_periods(new, _periods_in(old, beat.gap, place), place)
+                allowed = _allowed_gap(new, _periods_in(old, beat.gap, place), place)
                 gaps[place] = _chosen(carried(beat.gap, beat.allowed, allowed), allowed, ends.get(place))
             if train.loop is None and (new.period if gaps else new.first).high is not None:
                 return recorded_train(list(accumulate(gaps)), 0, None, new)
@@ -108,20 +108,19 @@ def _interval(window: tuple[int, int]) -> Interval:
 
 
 def _periods_in(driver: Every, gap: int, place: int) -> int:
-    """More than usual where `maybe` has left beats out."""
+    """How many periods the gap before a beat spans. It is more than one where `maybe` has left beats out."""
     start = driver.first.high if place == 0 else 0
     if start is None or driver.period.high is None:
         return int(gap > (start or 0) and start is not None)
     return max(-((start - gap) // driver.period.high), 0)
 
 
-def _after_periods(driver: Every, periods: int, place: int) -> Interval:
+def _allowed_gap(driver: Every, periods: int, place: int) -> Interval:
     (low, high), (shortest, longest) = driver.first if place == 0 else (0, 0), driver.period
     if not periods:
         return Interval(low, high)
-    return Interval(
-        low + periods * shortest, None if high is None or longest is None else high + periods * longest
-    )
+    latest = None if high is None or longest is None else high + periods * longest
+    return Interval(low + periods * shortest, latest)
 
 
 def _train(ticks: Sequence[int], loop: int | None, driver: Driver | None) -> Train:
@@ -130,9 +129,7 @@ def _train(ticks: Sequence[int], loop: int | None, driver: Driver | None) -> Tra
         case At(windows):
             allowed = [_interval(windows[number]) for number in _windows_of(ticks, driver)]
         case Every():
-            allowed = [
-                _after_periods(driver, _periods_in(driver, gap, at), at) for at, gap in enumerate(gaps)
-            ]
+            allowed = [_allowed_gap(driver, _periods_in(driver, gap, at), at) for at, gap in enumerate(gaps)]
         case Limited(_, spacing):
             allowed = [Interval(spacing if place else 0, None) for place in range(len(gaps))]
         case None:

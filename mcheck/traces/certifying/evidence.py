@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from mcheck.diagnostics import InternalError
 from mcheck.logic.formula import (
@@ -18,17 +18,17 @@ from mcheck.logic.formula import (
     Not,
     Operator,
     Temporal,
+    joined,
 )
 from mcheck.model.scenario import Instance, Mismatch
 from mcheck.model.schedule import Schedule
 from mcheck.traces.building.from_schedule import trace_of
-from mcheck.traces.certifying.functions import certified_reading
 from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.operators import until
 from mcheck.traces.timelines.timeline import ALWAYS, Timeline
-from mcheck.traces.trace import Measured, Trace, with_run
+from mcheck.traces.trace import Measured, Trace, annotated
 
 FEWEST_PARTS_TO_FOCUS = 1000
 
@@ -51,8 +51,7 @@ def certified_trace(
     """
     if measured:
         # A measure has no property, so this formula only says which events are worth showing.
-        operands = measured.operands
-        formula = Connective("|", operands) if operands[1:] else operands[0]
+        formula = joined("|", measured.operands)
     focus = _focus(instance, schedule, claim, measured)
     if mismatch:
         formula = Event(mismatch.reference.outputs[mismatch.output])
@@ -72,7 +71,7 @@ def certified_trace(
     check_claim(trace.run, instance.assumptions, claim, pause)
     if mismatch:
         certified_reading(trace.run, mismatch)
-        return with_run(replace(trace, mismatch=mismatch), trace.run)
+        return annotated(trace, mismatch=mismatch)
     if measured:
         certify_measure(trace, pause)
     return trace
@@ -96,15 +95,15 @@ def _focus(
 
 
 def _besides_sought_states(formula: Formula, holds: bool) -> Iterator[Formula]:
+    """The subformulas of a claim, apart from the states that it is enough for some part to reach."""
+    sometime = Operator.EVENTUALLY if holds else Operator.ALWAYS
     match formula:
         case Not(operand):
             yield from _besides_sought_states(operand, not holds)
         case Connective(symbol, operands) if symbol == ("|" if holds else "&"):
             for operand in operands:
                 yield from _besides_sought_states(operand, holds)
-        case Temporal(operator, (operand,), (0, None)) if operator is (
-            Operator.EVENTUALLY if holds else Operator.ALWAYS
-        ):
+        case Temporal(operator, (operand,), (0, None)) if operator is sometime:
             yield from _besides_sought_states(operand, holds)
         case InState() if holds:
             pass
@@ -123,6 +122,26 @@ def check_claim(
             raise InternalError("the replay of a trace breaks an assumption of its scenario")
 
 
+class Reading(NamedTuple):
+    """The data that a `computes` fails for, the function's bit, and the pulses that the output gives."""
+
+    word: list[int]
+    wanted: int
+    pulses: int
+
+
+def certified_reading(run: Run, mismatch: Mismatch) -> Reading:
+    """Raises InternalError unless the output differs from the function's."""
+    reference, _, arrivals, output, low, high = mismatch
+    inputs = zip(reference.inputs, arrivals, strict=True)
+    word = [run.timeline(Event(name)).count(tick, tick + 1) for name, tick in inputs]
+    pulses = run.timeline(Event(reference.outputs[output])).count(low, high + 1)
+    wanted = reference.function.of(word)[output]
+    if pulses == wanted or max(high, *arrivals, 0) >= run.length:
+        raise InternalError("the replay of a trace does not differ from the function")
+    return Reading(word, wanted, pulses)
+
+
 def certify_measure(trace: Trace, pause: Callable[[], None]) -> None:
     """Raises InternalError unless the run has the value that it is said to have."""
     assert trace.measured is not None
@@ -133,9 +152,8 @@ def certify_measure(trace: Trace, pause: Callable[[], None]) -> None:
     elif len(operands) == 1:
         is_right = trace.loop is not None and Fraction(*lap_counts(trace.run, timelines[0])) == amount
     else:
-        is_right = start_of_wait(*timelines, amount) is not None and (
-            amount < math.inf or trace.loop is not None
-        )
+        is_long_enough = amount < math.inf or trace.loop is not None
+        is_right = start_of_wait(*timelines, amount) is not None and is_long_enough
     if not is_right:
         raise InternalError(f"the replay of a trace does not have the measured value {amount}")
 

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from mcheck.model.machine import VIOLATED, Machine, State
 from mcheck.traces.replay.run import Run
-from mcheck.traces.timelines.spans import spans_of
+from mcheck.traces.timelines.spans import ticks_of
 
 _LAPS = 3
 """Of a lasso, so that a check which reaches over the end of its loop is seen."""
+_precedence = attrgetter("ticks", "tick")
 
 
 class Room(NamedTuple):
@@ -28,18 +31,13 @@ class Room(NamedTuple):
 def least_room(run: Run, pause: Callable[[], None] = lambda: None) -> Room | None:
     """The earliest of those with the fewest ticks, or None if the run tests no check."""
     leaves = run.circuit.leaves
-    readers = set(run.moves)
+    readers = {leaves.leaf_of_pin(pin) for signal in run.signal_bounds for pin in leaves.readers[signal]}
     rooms = list[Room]()
-    readers.update(leaves.leaf_of_pin(pin) for signal in run.signal_bounds for pin in leaves.readers[signal])
-    for leaf in sorted(readers):
+    for leaf in sorted(readers.union(run.moves)):
         if VIOLATED in leaves.machine_of(leaf).state_index:
             rooms += sorted(_rooms(run, leaf), key=_precedence)[:1]
             pause()
     return min(rooms, key=_precedence, default=None)
-
-
-def _precedence(room: Room) -> tuple[int, int]:
-    return room.ticks, room.tick
 
 
 def _rooms(run: Run, leaf: int) -> Iterator[Room]:
@@ -67,9 +65,8 @@ def _rooms(run: Run, leaf: int) -> Iterator[Room]:
         if by_arm is violated:
             waits = [(state, began)]
             for pulse in pulses:
-                if (begun := target(state, frozenset([pulse]))) and target(
-                    begun, pulses - {pulse}
-                ) is violated:
+                begun = target(state, frozenset([pulse]))
+                if begun and target(begun, pulses - {pulse}) is violated:
                     waits.append((begun, tick))
             for wait, start in waits:
                 if wait.then is not None and wait.duration.high is not None:
@@ -90,19 +87,15 @@ def _busy_ticks(run: Run, leaf: int, machine: Machine) -> Iterator[tuple[int, fr
     leaves, heard = run.circuit.leaves, defaultdict[int, set[str]](set)
     for pin, name in enumerate(machine.inputs, leaves.first_pins[leaf]):
         for signal in leaves.sources[pin]:
-            for start, stop in spans_of(run.signal_bounds.get(signal, ())):
-                for tick in range(start, stop):
-                    heard[tick].add(name)
+            for tick in ticks_of(run.signal_bounds.get(signal, ())):
+                heard[tick].add(name)
     changes = run.state_changes(leaf)
     moves = {tick - 1: machine.states[state] for tick, state in changes[1:]}
     if run.loop is not None:
         at_loop = [state for tick, state in changes if tick <= run.loop][-1]
         if at_loop != changes[-1][1]:
             moves[run.length - 1] = machine.states[at_loop]
-    ticks = sorted(heard.keys() | moves.keys())
-    yield from ((tick, frozenset(heard.get(tick, ())), moves.get(tick)) for tick in ticks)
-    if run.loop is not None:
-        for lap in range(1, _LAPS):
-            later = lap * (run.length - run.loop)
-            for tick in (tick for tick in ticks if tick >= run.loop):
-                yield tick + later, frozenset(heard.get(tick, ())), moves.get(tick)
+    ticks, loop = sorted(heard.keys() | moves.keys()), run.length if run.loop is None else run.loop
+    for lap in range(_LAPS):
+        for tick in ticks[bisect_left(ticks, loop) if lap else 0 :]:
+            yield tick + lap * (run.length - loop), frozenset(heard.get(tick, ())), moves.get(tick)

@@ -35,7 +35,7 @@ from mcheck.traces.timelines.spans import united
 from mcheck.traces.timelines.timeline import ALWAYS, NEVER, Timeline, TooIntricateError
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Valuation:
     """Where a formula holds however the run goes on, and where it may hold."""
 

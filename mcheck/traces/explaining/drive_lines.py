@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import islice, pairwise
+from itertools import pairwise
 
 from mcheck.logic.printing import format_name
 from mcheck.traces.replay.run import Run
-from mcheck.traces.timelines.spans import Bounds, clipped, size_of, spans_of
+from mcheck.traces.replay.stepper import part_name
+from mcheck.traces.timelines.spans import Bounds, clipped, size_of, spans_of, ticks_of
 from mcheck.traces.trace import Trace
 
 TOO_LONG = "# too long to write out: save the run with --traces, and give it to `simulate --trace`"
@@ -21,13 +22,9 @@ _FEWEST_FOR_A_CLOCK = 5
 
 def drive_lines(trace: Trace) -> list[str]:
     """A `drive` for each input, and a `simulate` for what no driver can say: jitter, and uneven repeats."""
-    pulses, choices, left_out = (
-        trace.ticks.bounds("inputs"),
-        trace.ticks.bounds("choices"),
-        set(trace.left_out),
-    )
+    pulses, choices = trace.ticks.bounds("inputs"), trace.ticks.bounds("choices")
     driven, lingering = dict[str, tuple[str, str]](), dict[str, list[str]]()
-    room = _MOST_TIMES
+    left_out, room = set(trace.left_out), _MOST_TIMES
     for name in trace.circuit.inputs:
         if f"drive {name}" in left_out:
             continue
@@ -86,24 +83,21 @@ def _lingering_parts(run: Run) -> Iterator[str]:
                 continue
             never_ends = run.loop is not None and until > run.length and since <= run.loop
             if until - since > state.duration.low or never_ends:
-                yield leaves.names[leaf] or "self"
+                yield part_name(run.circuit, leaf)
                 break
 
 
 def loop_note(trace: Trace) -> str | None:
     """Names the parts that the run leaves out, or that need not repeat with its loop."""
     aside = trace.left_out or trace.unclosed
-    names = _first_few((f"`{name}`" for name in aside), len(aside))
+    names = ", ".join(f"`{name}`" for name in aside[:_MOST_NAMES])
+    if len(aside) > _MOST_NAMES:
+        names += f", and {len(aside) - _MOST_NAMES:,} more"
     if trace.left_out:
         return f"this run leaves out what cannot bear on its outcome: {names}"
     if trace.unclosed:
         return f"the loop repeats only for the parts that bear on the property, and need not for {names}"
     return None
-
-
-def _first_few(items: Iterable[str], total: int) -> str:
-    more = f", and {total - _MOST_NAMES:,} more" if total > _MOST_NAMES else ""
-    return ", ".join(islice(items, _MOST_NAMES)) + more
 
 
 def _regular_driver(pulses: Bounds, trace: Trace) -> str | None:
@@ -119,18 +113,15 @@ def _regular_driver(pulses: Bounds, trace: Trace) -> str | None:
     gaps |= {start - (stop - 1) for (_, stop), (start, _) in pairwise(spans)}
     if len(gaps) == 1:
         (gap,) = gaps
-        if recurring or (
-            loop is None and size_of(pulses) >= _FEWEST_FOR_A_CLOCK and pulses[-1] + gap > length
-        ):
+        lasts_to_the_end = size_of(pulses) >= _FEWEST_FOR_A_CLOCK and pulses[-1] + gap > length
+        if recurring or (loop is None and lasts_to_the_end):
             return f"every {scale.written(gap)}" + (f" from {scale.written(pulses[0])}" if pulses[0] else "")
     return None
 
 
 def _times(bounds: Bounds, trace: Trace) -> str:
     loop, written = trace.length if trace.loop is None else trace.loop, trace.timescale.written
-    once, again = (
-        ", ".join(written(tick) for span in spans_of(clipped(bounds, *stretch)) for tick in range(*span))
-        for stretch in ((0, loop), (loop, trace.length))
-    )
+    once = ", ".join(map(written, ticks_of(clipped(bounds, 0, loop))))
+    again = ", ".join(map(written, ticks_of(clipped(bounds, loop, trace.length))))
     lists = " then ".join(filter(None, (once, again)))
     return f"at {lists} every {written(trace.length - loop)}" if again else f"at {lists}"

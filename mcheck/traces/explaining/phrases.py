@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from mcheck.logic.formula import AtRest, Connective, Event, Formula, InState, Interval, Not, Temporal
 from mcheck.logic.printing import format_formula
-from mcheck.traces.explaining.state_entry import Entry
 from mcheck.traces.timescale import PlainTicks, Timescale
-from mcheck.wording import listing, shortened
+from mcheck.wording import shortened
 
 _LONGEST_QUOTE = 70
 _MOST_EVENTS = 3
@@ -16,6 +15,10 @@ def quoted(formula: Formula, scale: Timescale) -> str:
     if isinstance(formula, Event):
         return formula.name
     return f"`{shortened(format_formula(formula, scale.written), _LONGEST_QUOTE)}`"
+
+
+def negation(formula: Formula) -> Formula:
+    return formula.operand if isinstance(formula, Not) else Not(formula)
 
 
 def how_often(formula: Formula, count: int, period: int, scale: Timescale) -> str:
@@ -30,13 +33,7 @@ def how_often(formula: Formula, count: int, period: int, scale: Timescale) -> st
 
 
 def times_in_all(count: int) -> str:
-    return (
-        "never occurs"
-        if not count
-        else "occurs just once"
-        if count == 1
-        else f"occurs {count:,} times in all"
-    )
+    return {0: "never occurs", 1: "occurs just once"}.get(count, f"occurs {count:,} times in all")
 
 
 def standing_fact(formula: Formula, value: bool, scale: Timescale) -> str:
@@ -55,11 +52,10 @@ def standing_fact(formula: Formula, value: bool, scale: Timescale) -> str:
         case Temporal(symbol, (operand,), (low, int(high))) if (
             symbol.is_existential == value and not symbol.is_step
         ):
-            recurring = operand if value else operand.operand if isinstance(operand, Not) else Not(operand)
+            recurring = operand if value else negation(operand)
             does = "occurs" if isinstance(recurring, Event) else "holds"
-            return (
-                f"{quoted(recurring, scale)} {does} at least once in every {scale.duration(high - low + 1)}"
-            )
+            period = scale.duration(high - low + 1)
+            return f"{quoted(recurring, scale)} {does} at least once in every {period}"
         case Temporal(symbol, (operand,), (0, _)) if symbol.is_existential != value:
             return standing_fact(operand, value, scale)
         case Connective("->", (Event(name), Temporal(symbol, (awaited,), bound))) if value and (
@@ -73,58 +69,14 @@ def standing_fact(formula: Formula, value: bool, scale: Timescale) -> str:
 
 def delay_phrase(bound: Interval, past: bool, scale: Timescale) -> str:
     low, high = bound
-    direction = "earlier" if past else "later"
+    direction, is_plain = "earlier" if past else "later", isinstance(scale, PlainTicks)
     if high is None:
-        least = (
-            f"{low:,} or more ticks" if isinstance(scale, PlainTicks) else f"{scale.duration(low)} or more"
-        )
+        least = f"{low:,} or more ticks" if is_plain else f"{scale.duration(low)} or more"
         return f" {least} {direction}" if low else ""
     if low == 0:
         return f" within {scale.duration(high)}"
-    least = f"{low:,}" if isinstance(scale, PlainTicks) else scale.label(low)
+    least = f"{low:,}" if is_plain else scale.label(low)
     return f" {'exactly' if low == high else f'{least} to'} {scale.duration(high)} {direction}"
-
-
-def entry_clause(entry: Entry, scale: Timescale) -> str:
-    """Why a part moved. Where an input cut a wait short, it says by how much."""
-    state, duration = f"`{entry.left.name}`", entry.left.duration
-    if not entry.is_by_arm:
-        return f"it had been in state {state} for {scale.duration(entry.elapsed + 1)}, and its time was up"
-    read = f"it read {listing(entry.inputs) or 'no input'} at {scale.moment(entry.tick)} in state {state}"
-    if entry.tie:
-        early, wait = entry.tie.early, _from_the_pulse(entry.tie.wait)
-        others = [name for name in entry.inputs if name != early]
-        begins = f"{listing(others)} {'begin' if others[1:] else 'begins'} a wait of {_length(wait, scale)}"
-        return f"{read}, where {begins}" + _too_soon(f"so `{early}` is", wait, 0, scale)
-    if entry.left.then is None or duration.high == 1:
-        return read
-    if entry.begun_by:
-        wait, waited = _from_the_pulse(duration), entry.elapsed + 1
-        when = (
-            f"{scale.duration(waited)} after {listing(entry.begun_by)} began a wait of {_length(wait, scale)}"
-        )
-    else:
-        wait, waited = duration, entry.elapsed
-        when = f"after {scale.duration(waited)} of the {_length(wait, scale)} that this was to last"
-    return f"{read}, {when}" + _too_soon("which is", wait, waited, scale)
-
-
-def _from_the_pulse(duration: Interval) -> Interval:
-    """A state starts a tick after the pulse that causes it, and people count from the pulse."""
-    return Interval(duration.low + 1, None if duration.high is None else duration.high + 1)
-
-
-def _length(wait: Interval, scale: Timescale) -> str:
-    if wait.high is None:
-        return f"{scale.duration(wait.low)} or more"
-    return ("" if wait.low == wait.high else f"{scale.label(wait.low)} to ") + scale.duration(wait.high)
-
-
-def _too_soon(subject: str, wait: Interval, waited: int, scale: Timescale) -> str:
-    if wait.high is None:
-        return ""
-    at_most = "" if wait.low == wait.high else "up to "
-    return f", {subject} {at_most}{scale.duration(wait.high - waited)} too soon"
 
 
 def events_required(premise: Formula) -> list[str]:

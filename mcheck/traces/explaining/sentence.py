@@ -25,6 +25,7 @@ from mcheck.logic.formula import (
     atoms_of,
     is_any_part,
     is_propositional,
+    joined,
     looks_ahead,
     operands_of,
 )
@@ -32,20 +33,20 @@ from mcheck.logic.linear_forms import linear_claim
 from mcheck.logic.printing import format_formula
 from mcheck.logic.stack import room_for_formulas
 from mcheck.model.scenario import Mismatch
-from mcheck.traces.certifying.evidence import lap_counts, measured_timelines, start_of_wait
-from mcheck.traces.certifying.functions import certified_reading
+from mcheck.traces.certifying.evidence import certified_reading, lap_counts, measured_timelines, start_of_wait
 from mcheck.traces.certifying.slack import least_room
 from mcheck.traces.certifying.truth import Truth
 from mcheck.traces.explaining.phrases import (
     delay_phrase,
-    entry_clause,
     events_required,
     how_often,
+    negation,
     quoted,
     standing_fact,
     times_in_all,
 )
-from mcheck.traces.explaining.state_entry import entry_of
+from mcheck.traces.explaining.state_entry import entry_clause, entry_of
+from mcheck.traces.replay.stepper import part_name
 from mcheck.traces.timelines.timeline import Timeline
 from mcheck.traces.timescale import PlainTicks, Timescale
 from mcheck.traces.trace import Measured, Trace
@@ -78,9 +79,7 @@ def explain(trace: Trace, holds: bool = False) -> Explanation | None:
         return _mismatched(trace, trace.mismatch)
     if trace.measured:
         return _tightest(trace) if trace.measured.is_slack else _measured(trace, trace.measured)
-    found = (
-        _from_start(trace, formula) if subformula is None else _branching(trace, formula, subformula, holds)
-    )
+    found = _branching(trace, formula, subformula, holds) if subformula else _from_start(trace, formula)
     if found and trace.loop is None and (found.tick is None or found.tick > last):
         return found._replace(tick=last if last >= 0 else None)
     return found
@@ -104,11 +103,7 @@ def _mismatched(trace: Trace, mismatch: Mismatch) -> Explanation:
 def _tightest(trace: Trace) -> Explanation:
     room, scale = least_room(trace.run), trace.timescale
     assert room is not None
-    part, now, then = (
-        trace.circuit.leaves.names[room.leaf] or "self",
-        scale.moment(room.tick),
-        scale.moment(room.since),
-    )
+    part, now, then = part_name(trace.circuit, room.leaf), scale.moment(room.tick), scale.moment(room.since)
     heard = f"`{part}` read {listing(sorted(room.pulses))} at {now}"
     margin = f"{scale.duration(abs(room.ticks))} {'too soon' if room.ticks < 0 else 'later than it had to'}"
     sentences = {
@@ -124,25 +119,22 @@ def _measured(trace: Trace, measured: Measured) -> Explanation:
     (first, *others), (starts, ends) = measured.operands, measured_timelines(trace)
     scale = trace.timescale
     if not others:
-        count, period = lap_counts(trace.run, starts)
-        return Explanation(
-            f"in the long run, {quoted(first, scale)} {how_often(first, count, period, scale)}"
-        )
+        rate = how_often(first, *lap_counts(trace.run, starts), scale)
+        return Explanation(f"in the long run, {quoted(first, scale)} {rate}")
     start = start_of_wait(starts, ends, measured.amount)
     assert start is not None
     opening, awaited = f"{quoted(first, scale)} at {scale.moment(start)} is", quoted(others[0], scale)
     if (end := ends.first(start + 1)) is None:
         return Explanation(f"{opening} never followed by {awaited}", None, start)
-    return Explanation(
-        f"{opening} next followed by {awaited} {scale.duration(end - start)} later", end, start
-    )
+    wait = scale.duration(end - start)
+    return Explanation(f"{opening} next followed by {awaited} {wait} later", end, start)
 
 
 def _from_start(trace: Trace, formula: Formula) -> Explanation | None:
     truth = Truth(trace.run, formula)
-    return (
-        None if truth.verdict is None else _Explainer(truth, trace.timescale).why(formula, 0, truth.verdict)
-    )
+    if truth.verdict is None:
+        return None
+    return _Explainer(truth, trace.timescale).why(formula, 0, truth.verdict)
 
 
 def _branching(trace: Trace, formula: Formula, subformula: Formula, holds: bool) -> Explanation:
@@ -189,15 +181,8 @@ class _Explainer:
             case InState() if value:
                 return self._first_to_enter([formula], tick)
             case Connective(shorthand=str()):
-                atoms, own = atoms_of(formula), self._truth
-                is_plain = (
-                    is_propositional(formula) and not is_any_part(formula) and not atoms[_MOST_CLAUSES:]
-                )
-                if is_plain and atoms and all(own[one][tick] is not None for one in atoms):
-                    ordered = sorted(atoms, key=lambda one: (not own[one][tick], format_formula(one)))
-                    return _joined(
-                        [self.why(one, tick, bool(own[one][tick])) for one in ordered], "and", self._scale
-                    )
+                if atoms := self._few_atoms(formula, tick):
+                    return _combined(self._why_each(atoms, tick), "and", self._scale)
             case Connective("->" | "<->", (_, _) as operands) if not value and (
                 due := self._when_due(operands, tick)
             ):
@@ -207,15 +192,13 @@ class _Explainer:
             case Connective("->", (*premises, conclusion)):
                 return self._one_of([*((one, False) for one in premises), (conclusion, True)], tick)
             case Connective("<->", operands):
-                sides = [
-                    self.why(one, tick, bool(self._truth[one][tick])) for one in operands[:_MOST_CLAUSES]
-                ]
+                sides = self._why_each(operands[:_MOST_CLAUSES], tick)
                 is_at_once = len({tuple(_MOMENT_IN_FULL.findall(one.sentence)) for one in sides}) == 1
-                return _joined(sides, "and" if value else "but" if is_at_once else "although", self._scale)
+                return _combined(sides, "and" if value else "but" if is_at_once else "although", self._scale)
             case Connective(symbol, operands) if (symbol == "|") == value:
                 return self._one_of([(one, value) for one in operands], tick)
             case Connective(_, operands) if len(operands) <= _MOST_CLAUSES:
-                return _joined([self.why(one, tick, value) for one in operands], "and", self._scale)
+                return _combined([self.why(one, tick, value) for one in operands], "and", self._scale)
             case Temporal(operands=(_,)):
                 return self._over_window(formula, tick, value)
             case Temporal(Operator.UNTIL | Operator.RELEASE | Operator.WEAK_UNTIL):
@@ -223,6 +206,17 @@ class _Explainer:
         sentence = f"{self._fact(formula, tick, value)} at {self._scale.moment(tick)}"
         is_ceiling = isinstance(formula, Count) and formula.relation in ("<", "<=", "!=")
         return Explanation(sentence, tick, is_waiting=not value and not is_ceiling)
+
+    def _why_each(self, formulas: Sequence[Formula], tick: int) -> list[Explanation]:
+        return [self.why(one, tick, bool(self._truth[one][tick])) for one in formulas]
+
+    def _few_atoms(self, shorthand: Formula, tick: int) -> Sequence[Formula]:
+        """The atoms of a `sum(…)`, the true ones first. There are none unless all are known, and few."""
+        atoms, truth = atoms_of(shorthand), self._truth
+        is_plain = is_propositional(shorthand) and not is_any_part(shorthand) and not atoms[_MOST_CLAUSES:]
+        if not is_plain or any(truth[one][tick] is None for one in atoms):
+            return []
+        return sorted(atoms, key=lambda one: (not truth[one][tick], format_formula(one)))
 
     def _where(self, formula: Formula, value: bool) -> Timeline:
         return self._truth[formula].surely if value else ~self._truth[formula].possibly
@@ -237,10 +231,8 @@ class _Explainer:
             case AtRest(part):
                 return f"{part or 'the model'} {was} at rest"
             case Count() if (number := self._count(formula, tick)) is not None:
-                after = (
-                    f" after {format_formula(formula.reset, self._scale.written)}" if formula.reset else ""
-                )
-                return f"count({format_formula(formula.counted, self._scale.written)}{after}) was {number}"
+                operands = (format_formula(one, self._scale.written) for one in operands_of(formula))
+                return f"count({' after '.join(operands)}) was {number}"
         return f"{quoted(formula, self._scale)} {'held' if value else 'did not hold'}"
 
     def _first_to_enter(self, options: Sequence[Formula], tick: int) -> Explanation:
@@ -255,9 +247,8 @@ class _Explainer:
         part = f"`{first.part}`" if first.part else "the machine"
         others = f" (as {'was' if len(found) == 2 else 'were'} {count_of(len(found) - 1, 'other part')})"
         sentence = f"{part} was in state `{first.state}` at {scale.moment(tick)}{others if found[1:] else ''}"
-        return Explanation(
-            f"{sentence}: {entry_clause(entries[first], scale)}" if entries else sentence, tick
-        )
+        how = f": {entry_clause(entries[first], scale)}" if entries else ""
+        return Explanation(sentence + how, tick)
 
     def _count(self, count: Count, tick: int) -> int | None:
         run = self._truth.run
@@ -273,7 +264,7 @@ class _Explainer:
         return min(found, key=lambda one: (one.tick is None, one.tick))
 
     def _broken_promise(self, premises: tuple[Formula, ...], conclusion: Formula, tick: int) -> Explanation:
-        premise = premises[0] if len(premises) == 1 else Connective("&", premises)
+        premise = joined("&", premises)
         events = " and ".join(events_required(premise))
         outcome = self.why(conclusion, tick, False)
         match conclusion:
@@ -355,10 +346,9 @@ class _Explainer:
             ) == value:
                 if lasting := self._for_good(operand, window.low, value):
                     return Explanation(", and ".join(lasting), is_waiting=True)
-                settled = max(
-                    window.low, self._truth.run.loop or 0, self._where(operand, value).earliest_loop()
-                )
-                again = "so on for ever" if self._truth.run.loop is None else "again in every lap"
+                loop = self._truth.run.loop
+                settled = max(window.low, loop or 0, self._where(operand, value).earliest_loop())
+                again = "so on for ever" if loop is None else "again in every lap"
                 sentence = f"{self._at_first(operand, settled, value).sentence}, and {again}"
                 return Explanation(sentence, is_waiting=True)
         return Explanation(", and ".join(self._for_good(formula, window.low, value)), is_waiting=True)
@@ -386,17 +376,14 @@ class _Explainer:
                 if ticks.first(ticks.loop) is None:
                     return [f"{name} {times_in_all(ticks.count(0, ticks.loop))}"]
                 return [f"{name} occurs again and again"]
-        onwards = (
-            f" from {self._scale.moment(since)} on"
-            if since and (value or not isinstance(formula, AtRest))
-            else ""
-        )
+        is_dated = since and (value or not isinstance(formula, AtRest))
+        onwards = f" from {self._scale.moment(since)} on" if is_dated else ""
         return [standing_fact(formula, value, self._scale) + onwards]
 
     def _until(self, formula: Temporal, tick: int, value: bool) -> Explanation:
         (holding, goal), (low, high) = formula.operands, formula.bound
         if formula.operator is Operator.RELEASE:
-            holding, goal, value = _negation(holding), _negation(goal), not value
+            holding, goal, value = negation(holding), negation(goal), not value
         if value:
             reached = self._where(goal, True).first(tick + low)
             doubted = (~self._where(holding, True)).first(tick)
@@ -407,16 +394,11 @@ class _Explainer:
         if broken is None or (high is not None and broken >= tick + high):
             return self._throughout(goal, Interval(tick + low, None if high is None else tick + high), False)
         found = self.why(holding, broken, False)
-        return found._replace(
-            sentence=f"{found.sentence}, while still waiting for {quoted(goal, self._scale)}", is_waiting=True
-        )
+        sentence = f"{found.sentence}, while still waiting for {quoted(goal, self._scale)}"
+        return found._replace(sentence=sentence, is_waiting=True)
 
 
-def _negation(formula: Formula) -> Formula:
-    return formula.operand if isinstance(formula, Not) else Not(formula)
-
-
-def _joined(clauses: list[Explanation], conjunction: str, scale: Timescale) -> Explanation:
+def _combined(clauses: list[Explanation], conjunction: str, scale: Timescale) -> Explanation:
     ticks = [clause.tick for clause in clauses if clause.tick is not None]
     *earlier, last = dict.fromkeys(clause.sentence for clause in clauses)
     when = f" at {scale.moment(clauses[0].tick or 0)}"

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from mcheck.logic.formula import Interval
 from mcheck.model.machine import Machine, State
 from mcheck.traces.replay.run import Run
-from mcheck.traces.timelines.spans import Bounds
+from mcheck.traces.timescale import Timescale
+from mcheck.wording import listing
 
 
 class Tie(NamedTuple):
@@ -76,12 +77,8 @@ class _Reader:
         return _target(self.state, self.read_at(tick)) is not None
 
     def last_change(self, tick: int) -> int:
-        return max((_last_change(bounds, tick) for _, bounds in self._feeds), default=0)
-
-
-def _last_change(bounds: Bounds, tick: int) -> int:
-    place = bisect_right(bounds, tick)
-    return bounds[place - 1] if place else 0
+        changes = (bounds[place - 1] for _, bounds in self._feeds if (place := bisect_right(bounds, tick)))
+        return max(changes, default=0)
 
 
 def _target(state: State, inputs: Collection[str]) -> int | None:
@@ -99,3 +96,44 @@ def _tie(machine: Machine, left: State, inputs: tuple[str, ...]) -> Tie | None:
             if waiting.then is not None and _target(waiting, [early]) == entered:
                 return Tie(early, waiting.duration)
     return None
+
+
+def entry_clause(entry: Entry, scale: Timescale) -> str:
+    """Why a part moved. Where an input cut a wait short, it says by how much."""
+    state, duration = f"`{entry.left.name}`", entry.left.duration
+    if not entry.is_by_arm:
+        return f"it had been in state {state} for {scale.duration(entry.elapsed + 1)}, and its time was up"
+    read = f"it read {listing(entry.inputs) or 'no input'} at {scale.moment(entry.tick)} in state {state}"
+    if entry.tie:
+        early, wait = entry.tie.early, _from_the_pulse(entry.tie.wait)
+        others = [name for name in entry.inputs if name != early]
+        begins = f"{listing(others)} {'begin' if others[1:] else 'begins'} a wait of {_length(wait, scale)}"
+        return f"{read}, where {begins}" + _too_soon(f"so `{early}` is", wait, 0, scale)
+    if entry.left.then is None or duration.high == 1:
+        return read
+    if entry.begun_by:
+        wait, waited = _from_the_pulse(duration), entry.elapsed + 1
+        cause = listing(entry.begun_by)
+        when = f"{scale.duration(waited)} after {cause} began a wait of {_length(wait, scale)}"
+    else:
+        wait, waited = duration, entry.elapsed
+        when = f"after {scale.duration(waited)} of the {_length(wait, scale)} that this was to last"
+    return f"{read}, {when}" + _too_soon("which is", wait, waited, scale)
+
+
+def _from_the_pulse(duration: Interval) -> Interval:
+    """A state starts a tick after the pulse that causes it, and people count from the pulse."""
+    return Interval(duration.low + 1, None if duration.high is None else duration.high + 1)
+
+
+def _length(wait: Interval, scale: Timescale) -> str:
+    if wait.high is None:
+        return f"{scale.duration(wait.low)} or more"
+    return ("" if wait.low == wait.high else f"{scale.label(wait.low)} to ") + scale.duration(wait.high)
+
+
+def _too_soon(subject: str, wait: Interval, waited: int, scale: Timescale) -> str:
+    if wait.high is None:
+        return ""
+    at_most = "" if wait.low == wait.high else "up to "
+    return f", {subject} {at_most}{scale.duration(wait.high - waited)} too soon"

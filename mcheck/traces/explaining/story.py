@@ -30,7 +30,7 @@ def story_of(trace: Trace, with_race: bool = True) -> list[str]:
 
 
 def _bearing_of(race: Race, trace: Trace) -> str | None:
-    """The first check that breaks needs no words but the trace's own sentence."""
+    """How a race bears on the failure. None if it is unconfirmed, or the trace's own sentence tells it."""
     scale, atoms = trace.timescale, atoms_of(trace.formula) if trace.formula else ()
     if race.target in {one.state for one in atoms if isinstance(one, InState)}:
         told = explain(trace)
@@ -69,17 +69,15 @@ def race_sentence(race: Race, scale: Timescale) -> str:
     if race.part is None:
         return _in_the_property(race, scale)
     earlier, later = sorted((race.first[-1], race.second[-1]), key=lambda end: end.tick)
-    when = scale.moment(race.tick)
+    part, when = _part(race.part), scale.moment(race.tick)
     if race.wait is not None:
         pin = earlier.name if earlier.kind == "arrival" else later.name
-        return f"a pulse reaches {_part(race.part)} by `{pin}` at {when}, {_against_the_wait(race, scale)}"
+        return f"a pulse reaches {part} by `{pin}` at {when}, {_against_the_wait(race, scale)}"
     if earlier.tick == later.tick:
         one, other = sorted((earlier.name, later.name))
-        return f"two pulses meet in {_part(race.part)} at {when}, by `{one}` and `{other}`"
+        return f"two pulses meet in {part} at {when}, by `{one}` and `{other}`"
     gap = scale.margin(later.tick - earlier.tick)
-    return (
-        f"a pulse reaches {_part(race.part)} by `{later.name}` at {when}, {gap} after one by `{earlier.name}`"
-    )
+    return f"a pulse reaches {part} by `{later.name}` at {when}, {gap} after one by `{earlier.name}`"
 
 
 def contrast(race: Race, scale: Timescale) -> str:
@@ -124,9 +122,8 @@ def loss_sentence(loss: Loss, scale: Timescale, remnant: Remnant | None) -> str:
     death = f"{wave} dies in {_part(loss.part)} at {moment}"
     if loss.rival.kind in ("start", "state"):
         return f"{death}, which is then in state `{loss.state}`"
-    rival = (
-        "another branch of itself" if loss.rival_source == loss.source else _wave(loss.rival_source, scale)
-    )
+    is_own = loss.rival_source == loss.source
+    rival = "another branch of itself" if is_own else _wave(loss.rival_source, scale)
     if loss.rival.tick >= loss.tick:
         return f"{death}, where it meets {rival}"
     came = scale.moment(loss.rival.tick)

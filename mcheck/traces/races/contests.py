@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
-from operator import attrgetter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import NamedTuple
 
 from mcheck.logic.formula import Atom, Event, Formula, Interval, Temporal, atoms_of, operands_of
 from mcheck.logic.printing import format_formula
 from mcheck.model.machine import VIOLATED
-from mcheck.traces.causes.history import NO_LEAF, Arrival, History, Occurrence, Stage
+from mcheck.traces.causes.history import NO_LEAF, Arrival, History, Occurrence, Stage, tick_of
 from mcheck.traces.causes.paths import common_cause, path_between, step_of, steps_of
 from mcheck.traces.reasons import PathStep, Race
 
@@ -20,7 +20,6 @@ _VISITS_AROUND = 8
 _WAITS_AROUND = 2
 _MOST_OFFSETS = 8
 _MOST_CHANGES_OF_AN_ATOM = 2_000
-_tick_of = attrgetter("tick")
 
 
 class Runner(NamedTuple):
@@ -56,6 +55,10 @@ class Contest(NamedTuple):
     lead: int
 
     @property
+    def runners(self) -> tuple[Runner, Runner]:
+        return self.first, self.second
+
+    @property
     def slack(self) -> int:
         return self.second.time - self.first.time - self.lead
 
@@ -76,12 +79,12 @@ class Contest(NamedTuple):
     def as_race(self, stage: Stage, confirmed: bool) -> Race:
         cause = common_cause(self.first.occurrence, self.second.occurrence)
         latest = max(self.first.offset, self.second.offset)
-        first, second = (_path(stage, cause, one, latest - one.offset) for one in (self.first, self.second))
+        first, second = (_path(stage, cause, one, latest - one.offset) for one in self.runners)
         race = Race(None, step_of(stage, cause), first, second, self.lead, confirmed)
         if (arrival := self.last_arrival) is None:
             return race
         states, target = stage.machine(self.leaf).states, stage.reaction(arrival).target
-        waits = (one.occurrence.cause for one in (self.first, self.second) if one.is_timer)
+        waits = (one.occurrence.cause for one in self.runners if one.is_timer)
         return race._replace(
             part=stage.part(self.leaf),
             state=states[arrival.visit.index].name,
@@ -99,6 +102,10 @@ def _path(stage: Stage, cause: Occurrence, runner: Runner, bound: int) -> tuple[
     if bound:
         steps.append(PathStep("bound", "", "", tick + bound, bound, Interval(bound, bound)))
     return tuple(steps or [step_of(stage, cause)])
+
+
+def contests_in_parts(history: History, leaves: Iterable[int]) -> Iterator[Contest]:
+    return chain.from_iterable(contests_in_part(history, leaf) for leaf in leaves)
 
 
 def contests_in_part(history: History, leaf: int) -> Iterator[Contest]:
@@ -130,7 +137,7 @@ def _timers_around(history: History, arrival: Arrival) -> list[Occurrence]:
         before, after = reactions[visit.index, arrival.heard], reactions[timer.index, arrival.heard]
         return before != after or (before.target is not None and bool(stage.state(timer).emits))
 
-    place = bisect_right(visits, arrival.visit.tick, key=_tick_of) - 1
+    place = bisect_right(visits, arrival.visit.tick, key=tick_of) - 1
     earlier = [one for one in visits[max(place - _VISITS_AROUND, 0) : place] if not one.is_cut]
     later = [arrival.visit]
     while later[-1].timer and len(later) < _VISITS_AROUND:
@@ -210,13 +217,13 @@ def _changes(history: History, atom: Atom, bounds: Sequence[int]) -> list[Occurr
     circuit, occurrences = history.stage.circuit, history.occurrences
     signals = set(circuit.signals(atom.name) if isinstance(atom, Event) else ())
     leaves = set(() if isinstance(atom, Event) else circuit.leaves_tested(atom))
+
+    def is_change(one: Occurrence) -> bool:
+        return one.leaf in leaves if one.kind == "state" else one.index in signals
+
     found: list[Occurrence] = []
     for place, tick in enumerate(bounds):
         if place % 2 == 0 or tick > bounds[place - 1] + 1:
-            then = occurrences[
-                bisect_left(occurrences, tick, key=_tick_of) : bisect_right(occurrences, tick, key=_tick_of)
-            ]
-            found += [
-                one for one in then if (one.leaf in leaves if one.kind == "state" else one.index in signals)
-            ][:1]
+            first, end = (bisect_left(occurrences, at, key=tick_of) for at in (tick, tick + 1))
+            found += islice(filter(is_change, occurrences[first:end]), 1)
     return found

@@ -10,10 +10,15 @@ from collections import Counter
 from collections.abc import Container, Iterator, Mapping
 from itertools import chain
 
-from mcheck.traces.causes.history import NO_LEAF, History, Occurrence
-from mcheck.traces.causes.paths import common_cause, path_between
-from mcheck.traces.races.contests import Contest, Runner, contests_in_part, contests_in_property, uses_in
-from mcheck.traces.races.trials import Replay
+from mcheck.traces.causes.history import NO_LEAF, Occurrence
+from mcheck.traces.races.contests import (
+    Contest,
+    Runner,
+    contests_in_parts,
+    contests_in_property,
+    uses_in,
+)
+from mcheck.traces.races.replays import Replay
 
 
 class View:
@@ -34,7 +39,7 @@ class View:
         """Those that go the other way in the other run: among some parts, or else in all other places."""
         history = self.replay.history
         leaves = (leaf for leaf in history.arrivals if (history.stage.part(leaf) in parts) == is_among)
-        found = chain.from_iterable(contests_in_part(history, leaf) for leaf in leaves)
+        found = contests_in_parts(history, leaves)
         if not is_among:
             found = chain(found, contests_in_property(history, self.replay.formula))
         is_won = bool(self.replay.verdict)
@@ -50,7 +55,7 @@ class View:
             uses = uses_in(self.other.formula)
             runners = [
                 one._replace(occurrence=twin, offset=uses[one.use].offset if one.atom else 0)
-                for one in (contest.first, contest.second)
+                for one in contest.runners
                 if (twin := self.twins.get(one.occurrence)) and one.use < len(uses)
             ]
             return Contest(NO_LEAF, runners[0], runners[1], contest.lead) if runners[1:] else None
@@ -64,14 +69,8 @@ class View:
 
         name = stage.part(contest.leaf)
         leaves = (leaf for leaf in history.arrivals if history.stage.part(leaf) == name)
-        for one in chain.from_iterable(contests_in_part(history, leaf) for leaf in leaves):
-            if (
-                one.lead == contest.lead
-                and is_same(contest.first, one.first)
-                and is_same(contest.second, one.second)
-            ):
-                return one
-        return None
+        alike = (one for one in contests_in_parts(history, leaves) if one.lead == contest.lead)
+        return next((one for one in alike if all(map(is_same, contest.runners, one.runners))), None)
 
     def _time_there(self, runner: Runner) -> int:
         own = runner.occurrence
@@ -101,17 +100,11 @@ def deciding_contests(inside: View, outside: View) -> tuple[Contest | None, Cont
     def rank(candidate: tuple[View, Contest]) -> tuple[object, ...]:
         view, contest = candidate
         stage = view.replay.history.stage
-        is_shared = all(one.occurrence in view.twins for one in (contest.first, contest.second))
+        is_shared = all(one.occurrence in view.twins for one in contest.runners)
         weight = 0 if contest.leaf == NO_LEAF else weights[stage.part(contest.leaf)]
         is_late = contest.tick >= view.replay.horizon
-        return (
-            is_late,
-            not contest.breaks_a_check(stage),
-            not is_shared,
-            view is inside,
-            -weight,
-            contest.tick,
-        )
+        is_check = contest.breaks_a_check(stage)
+        return is_late, not is_check, not is_shared, view is inside, -weight, contest.tick
 
     def candidates() -> Iterator[tuple[View, Contest]]:
         """The parts at which the runs begin to differ come first, and mostly the rest are never looked at."""
@@ -138,54 +131,15 @@ def deciding_contests(inside: View, outside: View) -> tuple[Contest | None, Cont
 
 
 def _identity(contest: Contest) -> tuple[object, ...]:
-    runners = ((one.occurrence, one.use) for one in (contest.first, contest.second))
+    runners = ((one.occurrence, one.use) for one in contest.runners)
     return contest.leaf, contest.lead, *runners
 
 
 def _consequences(view: View) -> Counter[str]:
     """For each part, the number of occurrences that the other run lacks from there on."""
-    history: History = view.replay.history
+    history = view.replay.history
     roots: dict[Occurrence | None, int] = {}
     for one in history.occurrences:
         if one not in view.twins and one.leaf != NO_LEAF:
             roots[one] = roots.get(one.cause, one.leaf)
     return Counter({history.stage.part(leaf): size for leaf, size in Counter(roots.values()).items()})
-
-
-def at_its_worst(replay: Replay, contest: Contest, is_tidy: bool = False) -> tuple[Replay, Contest]:
-    """The first of the `stretched` runs that still loses the same race, or else the run itself."""
-    for worse in stretched(replay, contest, is_tidy):
-        same = views_of(replay, worse)[0].counterpart(contest)
-        if same and same.slack < contest.slack + is_tidy:
-            return worse, same
-    return replay, contest
-
-
-def stretched(replay: Replay, contest: Contest, is_tidy: bool) -> Iterator[Replay]:
-    """Runs that still fail with the first path as slow as it may be, and the second as fast.
-
-    If it `is_tidy`, the first ones have each other wait at an end of its range too, which makes them short to
-    write down.
-    """
-    if replay.has_costly_loop:
-        return
-    cause = common_cause(contest.first.occurrence, contest.second.occurrence)
-    on_paths = {
-        one: is_slow
-        for runner, is_slow in ((contest.first, True), (contest.second, False))
-        for one in path_between(cause, runner.occurrence)
-    }
-    timers = [one.timer for one in replay.history.occurrences if is_tidy and one.timer and not one.is_cut]
-    slow = {one.leaf for one, is_slow in on_paths.items() if is_slow and one.low != one.high}
-    tidy = [{one: one.leaf in slow for one in timers}, dict.fromkeys(timers, False)] if timers else []
-    for others in (*tidy, {}):
-        ends = {one: is_slow for one, is_slow in (others | on_paths).items() if _can_move(one, is_slow)}
-        if not ends:
-            return
-        if (worse := replay.followed(replay.instance, replay.formula, ends=ends)).verdict is False:
-            yield worse
-
-
-def _can_move(occurrence: Occurrence, is_slow: bool) -> bool:
-    end = occurrence.high if is_slow else occurrence.low
-    return bool(occurrence.cause and end is not None and occurrence.tick != occurrence.cause.tick + end)

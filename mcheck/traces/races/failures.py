@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from mcheck.logic.formula import AtRest, Event, InState, atoms_of
 from mcheck.traces.causes.history import NO_LEAF, History, Occurrence
-from mcheck.traces.causes.paths import Stop, cycle_before, is_echo, step_of
-from mcheck.traces.races.contests import Contest, contests_in_part, contests_in_property
-from mcheck.traces.races.trials import Replay
+from mcheck.traces.causes.paths import Stop, common_cause, cycle_before, is_echo, path_between, step_of
+from mcheck.traces.races.contests import Contest, contests_in_part, contests_in_parts, contests_in_property
+from mcheck.traces.races.edges import views_of
+from mcheck.traces.races.replays import Replay
 from mcheck.traces.reasons import Remnant
 
 _MOST_TRIALS = 12
@@ -44,34 +45,28 @@ def _is_final(history: History, visit: Occurrence) -> bool:
     return not history.stage.state(visit).successors - {visit.index}
 
 
-def lost_race(
-    replay: Replay, stops: Iterable[Stop], moments: Sequence[int], only_losses: bool
-) -> Contest | None:
+def lost_race(replay: Replay, moments: Sequence[int], only_losses: bool) -> Contest | None:
     """The confirmed race that is nearest to being won, among those of lost pulses if any of them is.
 
     The property's own races count if they involve one of the `moments` at which it breaks.
     """
-    history, lost = replay.history, {stop.arrival for stop in stops}
+    history, formula, lost = replay.history, replay.formula, {stop.arrival for stop in replay.stops}
 
     def is_telling(contest: Contest) -> bool:
-        runners = contest.first, contest.second
         if contest.leaf == NO_LEAF:
-            return any(one.occurrence.tick in moments or one.atom is None for one in runners)
-        return any(one.arrival in lost for one in runners)
+            return any(one.occurrence.tick in moments or one.atom is None for one in contest.runners)
+        return any(one.arrival in lost for one in contest.runners)
 
-    in_parts = (contests_in_part(history, leaf) for leaf in history.arrivals)
-    ranked = sorted(
-        (
-            (not telling, -one.slack, one.tick, one)
-            for one in chain(*in_parts, contests_in_property(history, replay.formula))
-            if one.slack < 0 and one.tick < replay.horizon
-            if (telling := is_telling(one)) or not (only_losses or one.leaf == NO_LEAF)
-            if not (one.last_arrival and is_echo(one.last_arrival))
-        ),
-        key=lambda entry: entry[:3],
-    )
-    for group in (False, True):
-        for *_, contest in islice((entry for entry in ranked if entry[0] == group), _MOST_TRIALS):
+    telling, others = list[Contest](), list[Contest]()
+    for one in chain(contests_in_parts(history, history.arrivals), contests_in_property(history, formula)):
+        if one.slack >= 0 or one.tick >= replay.horizon:
+            continue
+        is_first_choice = is_telling(one)
+        is_wanted = is_first_choice or not (only_losses or one.leaf == NO_LEAF)
+        if is_wanted and not (one.last_arrival and is_echo(one.last_arrival)):
+            (telling if is_first_choice else others).append(one)
+    for group in (telling, others):
+        for contest in sorted(group, key=lambda one: (-one.slack, one.tick))[:_MOST_TRIALS]:
             if replay.effort.left > 0 and replay.is_decided_by(contest):
                 return contest
     return None
@@ -107,3 +102,42 @@ def remnant_of(replay: Replay) -> tuple[Remnant, Occurrence] | None:
         source = history.sources[stuck]
         return Remnant(step_of(stage, source), (step_of(stage, stuck),)), source
     return None
+
+
+def at_its_worst(replay: Replay, contest: Contest, is_tidy: bool) -> tuple[Replay, Contest]:
+    """The first of the `stretched` runs that still loses the same race, or else the run itself."""
+    for worse in stretched(replay, contest, is_tidy):
+        same = views_of(replay, worse)[0].counterpart(contest)
+        if same and same.slack < contest.slack + is_tidy:
+            return worse, same
+    return replay, contest
+
+
+def stretched(replay: Replay, contest: Contest, is_tidy: bool) -> Iterator[Replay]:
+    """Runs that still fail with the first path as slow as it may be, and the second as fast.
+
+    If it `is_tidy`, the first ones have each other wait at an end of its range too, which makes them short to
+    write down.
+    """
+    if replay.has_costly_loop:
+        return
+    cause = common_cause(contest.first.occurrence, contest.second.occurrence)
+    on_paths = {
+        one: is_slow
+        for runner, is_slow in ((contest.first, True), (contest.second, False))
+        for one in path_between(cause, runner.occurrence)
+    }
+    timers = [one.timer for one in replay.history.occurrences if is_tidy and one.timer and not one.is_cut]
+    slow = {one.leaf for one, is_slow in on_paths.items() if is_slow and one.low != one.high}
+    tidy = [{one: one.leaf in slow for one in timers}, dict.fromkeys(timers, False)] if timers else []
+    for others in (*tidy, {}):
+        ends = {one: is_slow for one, is_slow in (others | on_paths).items() if _can_move(one, is_slow)}
+        if not ends:
+            return
+        if (worse := replay.followed(replay.instance, replay.formula, ends=ends)).verdict is False:
+            yield worse
+
+
+def _can_move(occurrence: Occurrence, is_slow: bool) -> bool:
+    end = occurrence.high if is_slow else occurrence.low
+    return bool(occurrence.cause and end is not None and occurrence.tick != occurrence.cause.tick + end)

@@ -17,8 +17,12 @@ from mcheck.traces.ticks import QUIET, Tick
 WORK_BETWEEN_PAUSES = 4096
 
 
+def part_name(circuit: Circuit, leaf: int) -> str:
+    """What a trace calls a leaf."""
+    return circuit.leaves.names[leaf] or "self"
+
+
 def part_names(circuit: Circuit) -> list[str]:
-    """What a trace calls each leaf."""
     return [name or "self" for name in circuit.leaves.names]
 
 
@@ -71,7 +75,7 @@ class Stepper:
         self._pause, self._next_pause = pause, 0
         self._live = [name for name, driver in self._drivers.items() if driver != SILENT]
         self._are_drivers_steady = False
-        self._input_places = {name: place for place, name in enumerate(circuit.inputs)}
+        self._input_places = circuit.input_index
         self._output_places: dict[int, list[int]] = {}
         for place, name in enumerate(circuit.outputs):
             for signal in circuit.signals(name):

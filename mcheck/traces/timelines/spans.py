@@ -13,6 +13,10 @@ def spans_of(bounds: Bounds) -> Iterator[tuple[int, int]]:
     return zip(bounds[::2], bounds[1::2], strict=True)
 
 
+def ticks_of(bounds: Bounds) -> Iterator[int]:
+    return (tick for span in spans_of(bounds) for tick in range(*span))
+
+
 def size_of(bounds: Bounds) -> int:
     """The number of ticks in the set."""
     return sum(bounds[1::2]) - sum(bounds[::2])

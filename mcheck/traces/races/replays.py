@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 from mcheck.logic.formula import Atom, Event, Formula, atoms_of
@@ -12,10 +12,10 @@ from mcheck.passes.cone import cone_of
 from mcheck.passes.finer_tick import bounded_operators
 from mcheck.traces.causes.choices import Choices, Following, Recorded
 from mcheck.traces.causes.history import NO_LEAF, History, Occurrence, Stage
+from mcheck.traces.causes.paths import Stop, stops_in
 from mcheck.traces.causes.tracer import Hold, Tracer, size_of_history
 from mcheck.traces.certifying.truth import Truth, Valuation
 from mcheck.traces.races.contests import Contest, Runner, contests_in_part
-from mcheck.traces.replay.run import Run
 from mcheck.traces.timelines.timeline import ALWAYS, Timeline
 from mcheck.traces.trace import Trace
 
@@ -25,7 +25,7 @@ _SPARE_OCCURRENCES = 3_000
 _WORK_OF_A_TRIAL = 200
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Effort:
     """The occurrences that may still be replayed. Work is counted, so that the result is always the same."""
 
@@ -33,7 +33,7 @@ class Effort:
     pause: Callable[[], None]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Replay:
     """A run of the parts that bear on a linear formula, continued until it repeats if it soon does."""
 
@@ -44,7 +44,7 @@ class Replay:
     horizon: int
     """Up to here its choices are those of a trace. The later ones may break an assumption."""
     effort: Effort
-    expected: bool | None = field(default=None)
+    expected: bool | None = None
     """The verdict that an engine has proved for every admitted run."""
     is_partial: bool = False
     """Whether it leaves out parts that bear on the formula. A change that passes then proves nothing."""
@@ -91,17 +91,17 @@ class Replay:
         return _GROWTH * in_loop > max(self.effort.left, _SPARE_OCCURRENCES)
 
     @cached_property
-    def run(self) -> Run | None:
-        """As much of it as keeps to the assumptions: all, or up to the horizon, or else None."""
-        history = self.history
-        for run in map(history.run, (None, min(self.horizon, history.length))):
-            if all(Truth(run, one).verdict is not False for one in self.instance.assumptions):
-                return run
-        return None
+    def stops(self) -> list[Stop]:
+        return stops_in(self.history)
 
     @cached_property
     def truth(self) -> Truth | None:
-        return Truth(self.run, self.formula, self.effort.pause) if self.run else None
+        """On as much of the run as keeps to the assumptions: all, or up to the horizon, or else None."""
+        history = self.history
+        for run in map(history.run, (None, min(self.horizon, history.length))):
+            if all(Truth(run, one).verdict is not False for one in self.instance.assumptions):
+                return Truth(run, self.formula, self.effort.pause)
+        return None
 
     @property
     def verdict(self) -> bool | None:
@@ -119,9 +119,8 @@ class Replay:
         ticks = contest.slack + 1 if contest.slack >= 0 else -contest.slack
         if self.verdict is None or self.is_partial:
             return False
-        reverses = (
-            self._reverses_in_property if contest.leaf == NO_LEAF else partial(self._reverses, contest.leaf)
-        )
+        leaf = contest.leaf
+        reverses = self._reverses_in_property if leaf == NO_LEAF else partial(self._reverses, leaf)
         manners = (False, True) if self._recurs(ahead.occurrence) else (False,)
         return any(reverses(ahead, behind, ticks, is_lasting) for is_lasting in manners)
 
@@ -183,7 +182,7 @@ class Replay:
         return None not in twins and all(one in twins for one in own if one.tick < self.horizon)
 
     def _reverses_in_property(self, ahead: Runner, behind: Runner, ticks: int, is_lasting: bool) -> bool:
-        """The start cannot be held back, so its rival comes earlier instead. Both cannot be moved."""
+        """The start of the run cannot be held back, so in a race with it the other runner moves alone."""
         trials: list[tuple[int, *tuple[Runner, ...]]]
         if ahead.atom and behind.atom:
             trials = [(ticks, ahead), (ticks, ahead, behind), (ticks - 1, ahead)]
@@ -203,7 +202,7 @@ class Replay:
         return len(self.history.by_key.get(like.key, ())) > 1
 
     def _as_seen(self, is_lasting: bool, ticks: int, *runners: Runner) -> Truth:
-        """If the property saw these so much later."""
+        """The truth of the property, if it saw the runners so many ticks later."""
         assert self.truth is not None
         self.effort.left -= _WORK_OF_A_TRIAL
         atoms: dict[Atom, Valuation] = {}
@@ -214,9 +213,7 @@ class Replay:
                 one.shifted(ticks) if is_lasting else _moved(one, occurrence.tick, ticks)
                 for one in (own.surely, own.possibly)
             )
-            atoms[atom] = (
-                Valuation.exact(surely) if own.surely is own.possibly else Valuation(surely, possibly)
-            )
+            atoms[atom] = Valuation(surely, surely if own.surely is own.possibly else possibly)
         return Truth(self.truth.run, self.formula, self.effort.pause, atoms)
 
 
