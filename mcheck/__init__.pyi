@@ -21,8 +21,9 @@ from .check.results import Rounding as Rounding
 from .check.sweep.options import SweepOptions as SweepOptions
 from .check.windows import Window as Window
 from .chemistry.calibration import GelConstants as GelConstants
-from .chemistry.comparison import GelEdge as GelEdge, PulsePair as PulsePair
+from .chemistry.comparison import PulsePair as PulsePair
 from .chemistry.gel import Gel as Gel
+from .chemistry.gel_edges import GelEdge as GelEdge
 from .design.results import (
     Achievement as Achievement,
     ChannelChange as ChannelChange,

@@ -14,8 +14,9 @@ from mcheck.arguments import path_of, require, wrong_type
 from mcheck.check.results import Result
 from mcheck.chemistry.apparatus import Apparatus, drawn_network, gel_of
 from mcheck.chemistry.calibration import Measurements, measure
-from mcheck.chemistry.comparison import GelEdge, PulsePair, WindowCheck, compare_runs
+from mcheck.chemistry.comparison import PulsePair, compare_runs
 from mcheck.chemistry.gel import Gel, gel_with
+from mcheck.chemistry.gel_edges import GelEdge, WindowCheck
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import LimitReached, Limits, budget_for
 from mcheck.model.circuit import Circuit

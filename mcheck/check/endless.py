@@ -47,10 +47,8 @@ def cut_to_finite(scenario: Scenario, questions: Sequence[Question], portfolio: 
         except (LimitReached, MemoryError) as error:
             stopped[question.name] = budget.stopped_by(error)
         statistics[question.name] = budget.take_statistics()
-    finite = replace(
-        scenario, params={**scenario.params, name: Interval(lowest, common.start + common.every - 1)}
-    )
-    return FiniteScenario(finite, common, stopped, statistics)
+    params = {**scenario.params, name: Interval(lowest, common.start + common.every - 1)}
+    return FiniteScenario(replace(scenario, params=params), common, stopped, statistics)
 
 
 def _common(one: Repeat, other: Repeat, budget: Budget) -> Repeat:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from mcheck.check.answer_map import AnswerMap
+from mcheck.check.judging import as_unknown
 from mcheck.check.results import Result
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import LimitReached
@@ -42,7 +43,7 @@ def followed_up(result: Result, scenario: Scenario, question: Question, search: 
         if result.extremes and question.measure == "delay":
             _refuse_same_tick(result, scenario, question, search)
     except LimitReached as stopped:
-        return replace(result, status="unknown", limit=stopped.limit, reason=str(stopped))
+        return as_unknown(result, stopped)
     return result
 
 
@@ -54,11 +55,8 @@ def _refuse_absent_trigger(scenario: Scenario, question: Question, search: Searc
     def claim(instance: Instance) -> Formula:
         return _triggered(instance.formulas[question.name][0])
 
-    if (
-        _triggered(formula) != formula
-        and not is_allowed(error)
-        and not _has_run(claim, scenario, question, search)
-    ):
+    has_trigger = _triggered(formula) != formula
+    if has_trigger and not is_allowed(error) and not _has_run(claim, scenario, question, search):
         raise SpecError([error])
 
 
@@ -84,12 +82,9 @@ def _refuse_same_tick(result: Result, scenario: Scenario, question: Question, se
     start, end = instance.formulas[question.name]
     starts, ends = ([one for one in atoms_of(side) if isinstance(one, Event)] for side in (start, end))
     ends = [one for one in ends if one not in starts]
-    message = (
-        f"the end of `{question.name}` can answer its start within the tick, and a `delay` counts to the next"
-    )
-    error = slip(
-        "same-tick-delay", question.span, message, "for a delay of 0, write `assert NAME: G (start -> end)`"
-    )
+    name, hint = question.name, "for a delay of 0, write `assert NAME: G (start -> end)`"
+    message = f"the end of `{name}` can answer its start within the tick, and a `delay` counts to the next"
+    error = slip("same-tick-delay", question.span, message, hint)
     if not (starts and ends) or is_allowed(error):
         return
 
@@ -106,9 +101,8 @@ def _refuse_same_tick(result: Result, scenario: Scenario, question: Question, se
         is_slip = _has_run(ever_answered, scenario, question, search)
     else:
         # Two events with a common cause may always come together.
-        is_slip = _come_together(result, starts, ends) and not _has_run(
-            ever_unanswered, scenario, question, search
-        )
+        coincide = _come_together(result, starts, ends)
+        is_slip = coincide and not _has_run(ever_unanswered, scenario, question, search)
     if is_slip:
         raise SpecError([error])
 

@@ -24,9 +24,8 @@ def with_values(result: Result, scenario: Scenario, question: Question) -> Resul
     )
     if (expected := question.expected_points) is not None and result.expected == expected.text:
         # After a `--set`, what is left of the `expect` is written out in indices.
-        result = replace(
-            result, expected="at least " * question.expects_at_least + valued(expected, axes).text
-        )
+        prefix = "at least " if question.expects_at_least else ""
+        result = replace(result, expected=prefix + valued(expected, axes).text)
     if scenario.tick and question.kind == "measure":
         result = _measured_in_units(result, question, scenario.tick)
     if question.kind == "measure" and axes:
@@ -48,9 +47,8 @@ def _measured_in_units(result: Result, question: Question, tick: Quantity) -> Re
     by_point = indexed_extremes(result)
     found = [*filter(None, [result.extremes]), *(extremes for _, extremes in by_point.boxes())]
     finite = [cast(Amount, end) for one in found for end in (one.min, one.max) if end != math.inf]
-    unit = question.expected_unit or _fitting_unit(
-        Fraction(max([0, *finite, *(-end for end in finite)])), question, tick
-    )
+    greatest = max((abs(Fraction(end)) for end in finite), default=Fraction(0))
+    unit = question.expected_unit or _fitting_unit(greatest, question, tick)
 
     def amount(counted: Amount | Quantity) -> Amount | Quantity:
         if isinstance(counted, Quantity) or counted == math.inf:

@@ -7,10 +7,10 @@ from dataclasses import replace
 from operator import attrgetter
 
 from mcheck.check.answer_map import AnswerMap
-from mcheck.check.asking import TracedAnswer
 from mcheck.check.in_units import with_values
 from mcheck.check.results import Extremes, Result
 from mcheck.check.tolerating import tolerant_part
+from mcheck.check.traced_answers import TracedAnswer
 from mcheck.check.warnings import (
     clipped_window_warnings,
     no_run_error,
@@ -42,9 +42,8 @@ def deciding_points(question: Question, answers: AnswerMap) -> list[Point]:
     if question.kind != "measure":
         decisive = answers.where(lambda one: one.is_decisive(question))
         return [next(iter(decisive))] if decisive else []
-    measured = [
-        (tuple(one.start for one in box), ends) for box, ends in answers.by_point.mapped(_ends).boxes()
-    ]
+    boxes = answers.by_point.mapped(_ends).boxes()
+    measured = [(tuple(one.start for one in box), ends) for box, ends in boxes]
     if not measured or answers.anywhere(lambda answer: answer.stopped):
         return []
     lowest, _ = min(measured, key=lambda pair: pair[1][0])
@@ -88,9 +87,8 @@ def _judged(
 
     result = _blank_result(scenario, question)
     if not answers.anywhere(lambda answer: answer.has_run):
-        return replace(
-            result, status="fail", reason="the scenario has no run: nothing satisfies its assumptions"
-        )
+        reason = "the scenario has no run: nothing satisfies its assumptions"
+        return replace(result, status="fail", reason=reason)
     if runless := where(lambda answer: not answer.has_run):
         result = _warned(result, question, [no_run_warning(scenario, question, runless)])
     is_refuted = question.kind == "assert" and answers.anywhere(lambda one: one.is_decisive(question))
@@ -113,9 +111,8 @@ def _judged(
     elif is_shown:
         if not shown[0].answer.is_decisive(question):
             if shown[0].answer.divisor > 1 or answers.by_point[points[0]].divisor > 1:
-                return _unknown(
-                    result, LimitReached("tick", "the verdict depends on the tick; write a finer one")
-                )
+                too_coarse = LimitReached("tick", "the verdict depends on the tick; write a finer one")
+                return as_unknown(result, too_coarse)
             raise InternalError(f"the point {points[0]} has another verdict alone than in its batch")
         return _compared(replace(result, holds=question.kind == "cover", trace=shown[0].trace), question)
 
@@ -125,7 +122,7 @@ def _judged(
         unknown = _extended(PointSet.where(stopped, bool), scenario, repeat) if scenario.params else None
         if question.kind == "find" and any(axis.tolerance for axis in axes_of(scenario)):
             unknown = _unsettled(answers, scenario, repeat)
-        return replace(_unknown(result, next(iter(stopped.values()))), unknown=unknown)
+        return replace(as_unknown(result, next(iter(stopped.values()))), unknown=unknown)
     if between is not None and between.status == "unknown":
         unknown = _on_steps(between.unknown, scenario)
         return replace(result, status="unknown", limit=between.limit, reason=between.reason, unknown=unknown)
@@ -145,13 +142,12 @@ def _judged(
 def unanswered(scenario: Scenario, question: Question, stopped: LimitReached) -> Result:
     """The result of a question that met a limit before any point was tried."""
     scenario, given = _as_shown(scenario, question)
-    return with_values(
-        _unknown(replace(_blank_result(scenario, question), given=given), stopped), scenario, question
-    )
+    result = replace(_blank_result(scenario, question), given=given)
+    return with_values(as_unknown(result, stopped), scenario, question)
 
 
 def _as_shown(scenario: Scenario, question: Question) -> tuple[Scenario, dict[str, Interval | ValueRange]]:
-    """The sets of a `find` leave out the given parameters, whose ranges come second."""
+    """For a `find`, the scenario without its given parameters, and the ranges of those."""
     if question.kind != "find" or not scenario.given:
         return scenario, {}
     given = {name: range_of(scenario.axes[name], scenario.params[name]) for name in scenario.given}
@@ -188,10 +184,8 @@ def _tolerant(points: PointSet, scenario: Scenario) -> PointSet:
 def _on_steps(points: PointSet | None, scenario: Scenario) -> PointSet:
     """The points of the `unstepped` scenario that this one has too."""
     assert scenario.unstepped
-    strides = [
-        int(own.step / full.step)
-        for own, full in zip(axes_of(scenario), axes_of(scenario.unstepped), strict=True)
-    ]
+    pairs = zip(axes_of(scenario), axes_of(scenario.unstepped), strict=True)
+    strides = [int(own.step / full.step) for own, full in pairs]
     points = indexed(points or PointSet(()))
     boxes = (
         ([range(-(-one.start // by), -(-one.stop // by)) for one, by in zip(box, strides, strict=True)], True)
@@ -216,7 +210,7 @@ def _unsettled(answers: AnswerMap, scenario: Scenario, repeat: Repeat | None) ->
 
 
 def _measured(result: Result, scenario: Scenario, question: Question, answers: AnswerMap) -> Result:
-    extremes_at = _extremes_at(answers)
+    extremes_at = answers.by_point.mapped(_ends).mapped(lambda ends: Extremes(*ends))
     result = replace(result, extremes_at=extremes_at if result.params else {})
     if answers.anywhere(lambda answer: answer.stopped):
         return result
@@ -231,19 +225,11 @@ def _with_extremes(
     result: Result, answers: AnswerMap, points: list[Point], shown: list[TracedAnswer]
 ) -> Result:
     least, greatest = answers.by_point[points[0]].least, answers.by_point[points[-1]].greatest
-    if (
-        least is None
-        or greatest is None
-        or (shown[0].answer.least, shown[-1].answer.greatest) != (least, greatest)
-    ):
+    assert least is not None and greatest is not None
+    if (shown[0].answer.least, shown[-1].answer.greatest) != (least, greatest):
         raise InternalError("a point has another measure alone than in its batch")
-    if part := shown[0].part:
-        result = replace(result, tightest=part)
-    return replace(result, extremes=Extremes(least, greatest, shown[0].least_trace, shown[-1].trace))
-
-
-def _extremes_at(answers: AnswerMap) -> PointMap[Extremes]:
-    return answers.by_point.mapped(_ends).mapped(lambda ends: Extremes(*ends))
+    extremes = Extremes(least, greatest, shown[0].least_trace, shown[-1].trace)
+    return replace(result, extremes=extremes, tightest=shown[0].part)
 
 
 def _ends(answer: Answer) -> tuple[Amount, Amount] | None:
@@ -254,7 +240,7 @@ def _limit(answer: Answer) -> LimitReached | None:
     return answer.stopped
 
 
-def _unknown(result: Result, stopped: LimitReached) -> Result:
+def as_unknown(result: Result, stopped: LimitReached) -> Result:
     return replace(result, status="unknown", limit=stopped.limit, reason=str(stopped))
 
 

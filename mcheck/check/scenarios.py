@@ -7,14 +7,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mcheck.check.answer_map import AnswerMap
-from mcheck.check.asking import TracedAnswer, traced_answer
-from mcheck.check.endless import FiniteScenario, cut_to_finite
+from mcheck.check.endless import cut_to_finite
 from mcheck.check.follow_ups import followed_up
 from mcheck.check.judging import deciding_points, judge, unanswered
 from mcheck.check.results import Result, Rounding, ScenarioReport
 from mcheck.check.sweep.sweeper import Sweeper
+from mcheck.check.traced_answers import TracedAnswer, traced_answer
 from mcheck.claims.points import Inquiry
-from mcheck.engines.portfolio import Portfolio
 from mcheck.engines.statistics import Statistics
 from mcheck.model.scenario import Question, Scenario
 from mcheck.model.space.point_map import Point, PointMap
@@ -31,15 +30,17 @@ class _Findings(NamedTuple):
 def run_scenario(
     scenario: Scenario, questions: Sequence[Question], sweeper: Sweeper, strict: bool, explain: bool | int
 ) -> Iterator[ScenarioReport]:
-    """The report so far, after each question."""
+    """The report so far, after each question. A number for `explain` is the most edges that get runs."""
     portfolio, budget = sweeper.portfolio, sweeper.budget
     report = _empty_report(scenario, questions)
     (times, most, _), is_complete = scenario.widening()
     rounding = Rounding(times, most if is_complete else None) if times else None
     budget.take_statistics()  # The time until now belongs to none of these questions.
     finite = cut_to_finite(scenario, questions, portfolio)
-    findings = _findings(
-        finite, [one for one in questions if one.name not in finite.stopped], sweeper, bool(explain)
+    asked = [one for one in questions if one.name not in finite.stopped]
+    is_one_point = all(low == high for low, high in finite.scenario.params.values())
+    findings = (_at_the_only_point if is_one_point else _swept)(
+        finite.scenario, asked, sweeper, bool(explain)
     )
     for question in questions:
         statistics = finite.statistics.get(question.name, Statistics())
@@ -78,38 +79,27 @@ def _empty_report(scenario: Scenario, questions: Sequence[Question]) -> Scenario
     return ScenarioReport(scenario.name, scenario.span.source.name, model, parts, (), asked)
 
 
-def _findings(
-    finite: FiniteScenario, questions: Sequence[Question], sweeper: Sweeper, explain: bool
-) -> Iterator[_Findings]:
-    if all(low == high for low, high in finite.scenario.params.values()):
-        return _at_the_only_point(finite.scenario, questions, sweeper.portfolio, explain)
-    return _swept(finite.scenario, questions, sweeper, explain)
-
-
 def _at_the_only_point(
-    scenario: Scenario, questions: Sequence[Question], portfolio: Portfolio, explain: bool
+    scenario: Scenario, questions: Sequence[Question], sweeper: Sweeper, explain: bool
 ) -> Iterator[_Findings]:
     point = scenario.first_point
-    inquiry = Inquiry(portfolio, [scenario.instance(point)], questions)
+    inquiry = Inquiry(sweeper.portfolio, [scenario.instance(point)], questions)
     for question in questions:
         traced = traced_answer(inquiry, question, explain)
         answers = AnswerMap(PointMap.of({point: traced.answer}))
-        yield _Findings(answers, {point: traced}, portfolio.budget.take_statistics())
+        yield _Findings(answers, {point: traced}, sweeper.budget.take_statistics())
 
 
 def _swept(
     scenario: Scenario, questions: Sequence[Question], sweeper: Sweeper, explain: bool
 ) -> Iterator[_Findings]:
     """A deciding point is asked again alone, so that its trace does not depend on the batches."""
-    portfolio, budget = sweeper.portfolio, sweeper.budget
     for question, (answers, statistics) in zip(questions, sweeper.sweep(scenario, questions), strict=True):
-        traced = {
-            point: traced_answer(
-                Inquiry(portfolio, [scenario.instance(point)], [question]), question, explain
-            )
-            for point in deciding_points(question, answers)
-        }
-        yield _Findings(answers, traced, statistics + budget.take_statistics())
+        traced = {}
+        for point in deciding_points(question, answers):
+            inquiry = Inquiry(sweeper.portfolio, [scenario.instance(point)], [question])
+            traced[point] = traced_answer(inquiry, question, explain)
+        yield _Findings(answers, traced, statistics + sweeper.budget.take_statistics())
 
 
 def _strictly(result: Result) -> Result:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from itertools import islice
 
 from mcheck.check.answer_map import AnswerMap
@@ -22,18 +21,17 @@ from mcheck.wording import shortened
 _LONGEST_QUOTE = 60
 _MOST_ITEMS = 12
 _MOST_POINTS_TRIED = 8
+_NO_RUN = "no run satisfies the assumptions for"
 
 
 def no_run_warning(scenario: Scenario, question: Question, points: PointSet) -> Diagnostic:
-    message = f"no run satisfies the assumptions for {_setting(scenario, points)}"
+    message = f"{_NO_RUN} {_setting(scenario, points)}"
     hint = f"`{question.name}` says nothing there, so narrow the range or weaken an `assume`"
     return Diagnostic(message, question.span, hint, "no-run")
 
 
 def no_run_error(scenario: Scenario, question: Question, points: PointSet) -> Diagnostic:
-    message = (
-        f"no run satisfies the assumptions for {_setting(scenario, points)}, so nothing is checked there"
-    )
+    message = f"{_NO_RUN} {_setting(scenario, points)}, so nothing is checked there"
     return slip("no-run", question.span, message, "narrow the range, or weaken an `assume`")
 
 
@@ -51,26 +49,23 @@ def vacuity_warnings(scenario: Scenario, question: Question, answers: AnswerMap)
     if (point := next(iter(answers.where(lambda answer: answer.vacuous)), None)) is None:
         return
     formula, scopes = scenario.instance(point).formulas[question.name][0], list[str]()
+    where = ", for every parameter value at which it holds" if answers.by_point.size > 1 else ""
     for candidate in vacuity_candidates(formula, question.kind != "cover"):
         # One finding explains whatever else is vacuous under the same operator.
         if not candidate.scope.startswith(tuple(scopes)) and not is_ever_needed(candidate.name):
             scopes.append(candidate.scope)
             part = scenario.locate(point, question.name, candidate.paths[0]) if candidate.paths else None
-            quote = partial(_quote, scenario.tick)
-            yield _vacuity_warning(
-                candidate, question, part or question.span, answers.by_point.size > 1, quote
-            )
+            yield _vacuity_warning(candidate, question, part or question.span, where, scenario.tick)
 
 
 def _vacuity_warning(
-    candidate: VacuityCandidate,
-    question: Question,
-    span: Span,
-    has_many_points: bool,
-    quote: Callable[[Formula], str],
+    candidate: VacuityCandidate, question: Question, span: Span, where: str, tick: Quantity | None
 ) -> Diagnostic:
+    def quote(formula: Formula) -> str:
+        text = format_formula(formula, lambda ticks: timescale_for(tick, ticks).written(ticks))
+        return f"`{shortened(text, _LONGEST_QUOTE)}`"
+
     name, part = f"`{question.name}`", quote(candidate.parts[0])
-    where = ", for every parameter value at which it holds" if has_many_points else ""
     rounds = " in any round" if candidate.parts[1:] else ""
     if candidate.kind == "part":
         message = f"{part} does not matter to {name}{rounds}{where}"
@@ -131,8 +126,3 @@ def _setting(scenario: Scenario, points: PointSet) -> str:
     items = valued(points, axes_of(scenario)).text.split(separator)
     shown = separator.join([*items[:_MOST_ITEMS], "…"] if items[_MOST_ITEMS:] else items)
     return f"({names}) = {shown}" if is_tuple else f"{names} = {shown}"
-
-
-def _quote(tick: Quantity | None, formula: Formula) -> str:
-    text = format_formula(formula, lambda ticks: timescale_for(tick, ticks).written(ticks))
-    return f"`{shortened(text, _LONGEST_QUOTE)}`"

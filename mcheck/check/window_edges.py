@@ -7,10 +7,10 @@ from dataclasses import replace
 from itertools import islice
 from typing import Literal
 
-from mcheck.check.asking import replayed
 from mcheck.check.diagnosis import diagnosed, paired, with_greatest_miss
 from mcheck.check.results import Edge, EdgeSide, Result, space_of
 from mcheck.check.tolerating import box_around, first_outside
+from mcheck.check.traced_answers import replayed
 from mcheck.check.windows import ParameterSpace
 from mcheck.claims.points import Inquiry
 from mcheck.diagnostics import Diagnostic
@@ -27,10 +27,7 @@ from mcheck.traces.trace import Trace
 
 
 def with_edges(scenario: Scenario, result: Result, portfolio: Portfolio, most: int | None = None) -> Result:
-    """The edges of *must*, then those of *may* that lie elsewhere. A limit cuts them short.
-
-    Those after the first `most` have no runs.
-    """
+    """The result with its edges, of which the first `most` have runs. A limit cuts them short."""
     budget = portfolio.budget
     bare, warnings = list(_bare_edges(result)), result.warnings
     question = next(one for one in scenario.questions if one.name == result.name)
@@ -82,7 +79,7 @@ def _explained(edge: Edge, scenario: Scenario, question: Question, portfolio: Po
     if outside and not pair:
         outside = diagnosed(outside, beyond, budget, is_thorough=True)
     return edge._replace(
-        inside=edge.inside._replace(trace=inside), outside=edge.outside._replace(trace=outside)
+        inside=EdgeSide(edge.inside.params, inside), outside=EdgeSide(edge.outside.params, outside)
     )
 
 
@@ -97,11 +94,9 @@ def _bare_edges(result: Result) -> Iterator[Edge]:
         outside = intended
         if kind == "must" and result.nominal is not None:
             outside = first_outside(result.nominal, box_around(intended, space.margins)) or intended
-        if (
-            not _is_searched(outside, space)
-            or outside in unknown
-            or (kind == "may" and ((outside, step) in seen or outside in unsettled))
-        ):
+        if not _is_searched(outside, space) or outside in unknown:
+            continue
+        if kind == "may" and ((outside, step) in seen or outside in unsettled):
             continue
         seen.add((outside, step))
         within, beyond = map(EdgeSide, _either_side(outside, step, space))

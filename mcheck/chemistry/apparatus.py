@@ -31,7 +31,6 @@ from mcheck.model.quantities import LENGTH, NUMBER, Quantity, Value
 from mcheck.model.scenario import Instance
 from mcheck.model.schedule import Schedule
 from mcheck.traces.building.from_schedule import trace_of
-from mcheck.traces.ticks import Ticks
 from mcheck.traces.trace import Trace
 
 _PART, _RESTING = "gel", "no wave"
@@ -65,7 +64,7 @@ def channels_of(layout: Layout) -> list[tuple[Polyline, float]]:
 
 
 def gel_of(circuit: Circuit, settings: Mapping[str, float]) -> Gel:
-    """That which the channels' models say that they describe, with some settings changed."""
+    """The gel that the arguments of the channels' models describe, with some settings changed."""
     network, layout = drawn_network(circuit)
     stated: dict[str, float] = {}
     for channel in layout.plan.channels:
@@ -112,20 +111,6 @@ class Apparatus:
     def on_grid(self, points: Points) -> Points:
         """Points of the drawing, in the dish."""
         return (points - self._origin) / self._heading
-
-    def stimuli(self, source: Trace) -> Iterator[tuple[int, str]]:
-        """The tick and the name of each input of a trace, on every lap."""
-        pulses = [
-            (tick, name)
-            for stretch in Ticks.of(source.ticks).stretches
-            if stretch.tick.inputs
-            for tick in range(stretch.start, stretch.stop)
-            for name in stretch.tick.inputs
-        ]
-        yield from pulses
-        if source.loop is not None and (lap := [pulse for pulse in pulses if pulse[0] >= source.loop]):
-            for shift in count(source.length - source.loop, source.length - source.loop):
-                yield from ((tick + shift, name) for tick, name in lap)
 
     def run(
         self,
@@ -209,9 +194,8 @@ class Apparatus:
         return _Loop(still, still + 1) if run.reaction.is_at_rest else None
 
     def _site(self, end: ChannelEnd) -> Site:
-        return Site.of(
-            Polyline(self.on_grid(self.layout.plan.arm(end).points)), self.layout.widths[end.channel]
-        )
+        arm = Polyline(self.on_grid(self.layout.plan.arm(end).points))
+        return Site.of(arm, self.layout.widths[end.channel])
 
     def _connect(self, network: Network) -> None:
         plan = self.layout.plan
@@ -242,10 +226,11 @@ class GelRun:
         self, apparatus: Apparatus, source: Trace, reaction: Reaction, tell: Callable[[float], None]
     ) -> None:
         self._apparatus, self.reaction, self._tell = apparatus, reaction, tell
-        self._stimuli = apparatus.stimuli(source)
+        self._stimuli = _stimuli(source)
         self._next = next(self._stimuli, None)
-        stretches = Ticks.of(source.ticks).stretches
-        self.last_of_first_lap = max((one.stop - 1 for one in stretches if one.tick.inputs), default=-1)
+        self.last_of_first_lap = max(
+            (one.stop - 1 for one in source.stretches if one.tick.inputs), default=-1
+        )
         self.now = 0
         self.done: list[tuple[int, str]] = []
         self.rest_bounds = [0]
@@ -271,6 +256,16 @@ class GelRun:
             self.rest_bounds.append(max(round(reaction.time / seconds), self.rest_bounds[-1]))
         reaction.run_until(goal)
         self.now = tick
+
+
+def _stimuli(source: Trace) -> Iterator[tuple[int, str]]:
+    """The tick and the name of each input of a trace, on every lap."""
+    busy = (one for one in source.stretches if one.tick.inputs)
+    pulses = [(tick, name) for one in busy for tick in range(one.start, one.stop) for name in one.tick.inputs]
+    yield from pulses
+    if source.loop is not None and (lap := [pulse for pulse in pulses if pulse[0] >= source.loop]):
+        for shift in count(source.length - source.loop, source.length - source.loop):
+            yield from ((tick + shift, name) for tick, name in lap)
 
 
 def _own_axes(layout: Layout, entry: ChannelEnd) -> tuple[complex, complex]:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from mcheck.chemistry.dish import Dish, Site, bytes_for
 from mcheck.chemistry.gel import Gel
 from mcheck.chemistry.reaction import Reaction
-from mcheck.chemistry.trials import Pause, last_that_holds, side_by_side
+from mcheck.chemistry.side_by_side import Pause, side_by_side
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget
 from mcheck.geometry.plan import Polyline, millimetres
@@ -25,6 +24,7 @@ _TIME_WITHIN = 0.02
 _TIGHTEST_BEND = 0.65
 """In widths. The two sides of a tighter U-turn would all but touch."""
 _BLUNTEST_FORK = 90.0
+_HINT_FOR_A_DYING_WAVE = "try less light, or wider channels"
 _LEFT, _STEM, _RIGHT = range(3)
 
 
@@ -96,12 +96,10 @@ class _Bench:
         _, merged, leaked = arrivals([(0, _LEFT)])
         where = f"with `dark` at {self.gel.dark:g} and a grid of {millimetres(self.gel.grid)}"
         if leaked:
-            return (
-                f"{where}, a fork leaks from one branch into the other",
-                "try more light, or a sharper fork",
-            )
+            message = f"{where}, a fork leaks from one branch into the other"
+            return message, "try more light, or a sharper fork"
         if not merged or arrivals([(0, _STEM)]) != [1, 0, 1]:
-            return f"{where}, a wave dies before it is through a fork", "try less light, or wider channels"
+            return f"{where}, a wave dies before it is through a fork", _HINT_FOR_A_DYING_WAVE
         return None
 
     def _speed(self, pause: Pause) -> float:
@@ -116,17 +114,13 @@ class _Bench:
             reaction.run_until(_LONGEST_TRIAL)
             times, reached = zip(*reaction.fronts, strict=True)
             if len(times) != len(probes):
-                raise SpecError.at(
-                    None, "a wave fades in a long channel", "try less light, or wider channels"
-                )
+                raise SpecError.at(None, "a wave fades in a long channel", _HINT_FOR_A_DYING_WAVE)
             speeds.append(1 / np.polyfit(np.abs(probes[list(reached)]), times, 1)[0])
         return float(np.mean(speeds))
 
     def _gap(self, pause: Pause) -> float:
         arrivals = self._experiment([_line(0, self._run_up), _line(2 * self._run_up, self._run_up)], pause)
-        return last_that_holds(
-            lambda gap: arrivals([(0, 0), (gap, 0)])[1] == 2, _LONGEST_GAP, 0, _TIME_WITHIN
-        )
+        return _bisected(lambda gap: arrivals([(0, 0), (gap, 0)])[1] == 2, _LONGEST_GAP, 0, _TIME_WITHIN)
 
     def _merging_gap(self, pause: Pause) -> float:
         arrivals = self._experiment(self.fork(self.angle), pause)
@@ -134,7 +128,7 @@ class _Bench:
         def both_pass(gap: float) -> bool:
             return arrivals([(0, _LEFT), (gap, _RIGHT)])[_STEM] == 2
 
-        return last_that_holds(both_pass, _LONGEST_GAP, 0, _TIME_WITHIN)
+        return _bisected(both_pass, _LONGEST_GAP, 0, _TIME_WITHIN)
 
     def _lag(self, pause: Pause) -> float:
         """How much later a wave must start in a branch for one from the stem to get into the other branch."""
@@ -143,7 +137,7 @@ class _Bench:
         def gets_by(lag: float) -> bool:
             return arrivals([(0, _STEM), (lag, _LEFT)])[_RIGHT] == 1
 
-        return last_that_holds(gets_by, 2 * _LONGEST_GAP, 0, _TIME_WITHIN) - _TIME_WITHIN / 2
+        return _bisected(gets_by, 2 * _LONGEST_GAP, 0, _TIME_WITHIN) - _TIME_WITHIN / 2
 
     def _least_radius(self, pause: Pause) -> float:
         def turns(radius: float) -> bool:
@@ -154,12 +148,11 @@ class _Bench:
         tightest = good = _TIGHTEST_BEND * self.width
         while not turns(good):
             if (good := 2 * good) > 20 * self.width:
-                raise SpecError.at(None, "a wave dies in any bend", "try less light, or wider channels")
-        return last_that_holds(turns, good, max(good / 2, tightest), self.width / 40)
+                raise SpecError.at(None, "a wave dies in any bend", _HINT_FOR_A_DYING_WAVE)
+        return _bisected(turns, good, max(good / 2, tightest), self.width / 40)
 
     def _widest_angle(self, pause: Pause) -> float:
-        works = partial(self.fault, pause)
-        return last_that_holds(lambda angle: not works(angle), self.angle, _BLUNTEST_FORK, 1)
+        return _bisected(lambda angle: not self.fault(pause, angle), self.angle, _BLUNTEST_FORK, 1)
 
     def _experiment(
         self, arms: Sequence[Polyline], pause: Pause
@@ -181,3 +174,11 @@ class _Bench:
 
 def _line(*points: complex) -> Polyline:
     return Polyline(np.array(points, complex))
+
+
+def _bisected(holds: Callable[[float], bool], good: float, bad: float, within: float) -> float:
+    """A value that holds, with one that does not `within` so much of it towards `bad`."""
+    while abs(bad - good) > within:
+        middle = (good + bad) / 2
+        good, bad = (middle, bad) if holds(middle) else (good, middle)
+    return good

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache, partial
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple
+from typing import Any
 
 from mcheck.check.sweep.options import SweepOptions
 from mcheck.check.sweep.sweeper import Sweeper
-from mcheck.check.sweep.tasks import WorkerLostError
+from mcheck.check.sweep.tasks import Listener, WorkerLostError, limits_for_a_worker
 from mcheck.design.goals import Problem
 from mcheck.design.proving import Grade, Prover
 from mcheck.design.scouting import Brief, Findings, Scout
-from mcheck.engines.budget import Budget, LimitReached, Limits, Progress
+from mcheck.engines.budget import Budget, LimitReached, Limits
 from mcheck.model.builders.sources import Bundle
 from mcheck.model.loading import load_bundle
 from mcheck.model.space.point_map import Point
@@ -55,7 +54,7 @@ class Crew:
         return not fresh or len(fresh) * sum(costs) <= cost * len(costs)
 
     def scout(self, briefs: Sequence[Brief]) -> Iterator[Findings]:
-        yield from self._shared_out(briefs, "searching")
+        return self._shared_out(briefs, "searching")
 
     def grade(self, designs: Sequence[Point]) -> None:
         fresh = [design for design in dict.fromkeys(designs) if design not in self.grades]
@@ -67,12 +66,11 @@ class Crew:
         sweeper, budget = self._prover.sweeper, self._prover.budget
         replies: list[SimpleQueue[object]] = []
         if sweeper.workers and (jobs[1:] or sweeper.options.scheduler):
-            seconds = budget.seconds_left
-            limits = replace(budget.limits, threads=1, timeout=seconds and max(seconds, 0) + 1)
-            errand = partial(_Errand, self._problem.program.bundle, sweeper.portfolio.name, limits)
+            bundle, limits = self._problem.program.bundle, limits_for_a_worker(budget)
+            do = partial(_do_as_a_worker, bundle, sweeper.portfolio.name, limits)
             for job in jobs:
                 replies.append(SimpleQueue())
-                sweeper.workers.submit(errand(job).do, replies[-1].put)
+                sweeper.workers.submit(partial(do, job), replies[-1].put)
         for number, job in enumerate(jobs):
             if phase:
                 budget.count_steps(number, len(jobs), phase)
@@ -89,7 +87,7 @@ class Crew:
         while True:
             self._prover.budget.pause()
             assert self._prover.sweeper.workers
-            self._prover.sweeper.workers.count()
+            self._prover.sweeper.workers.count()  # It raises once there is no hope of a reply.
             with suppress(Empty):
                 return replies.get(timeout=_SECONDS_BETWEEN_LOOKS)
 
@@ -105,16 +103,12 @@ def _problem(bundle: Bundle) -> Problem:
     return Problem(load_bundle(bundle))
 
 
-class _Errand(NamedTuple):
-    bundle: Bundle
-    engine: str
-    limits: Limits
-    job: Brief | list[Point]
-
-    def do(self, listener: Callable[[Progress], None] | None) -> object:
-        problem, budget = _problem(self.bundle), Budget(self.limits, listener)
-        sweeper = Sweeper(problem.program, SweepOptions(), self.engine, True, budget)
-        try:
-            return _do(self.job, problem, Prover(problem, sweeper, budget))
-        except LimitReached as reached:
-            return budget.stopped_by(reached)
+def _do_as_a_worker(
+    bundle: Bundle, engine: str, limits: Limits, job: Brief | list[Point], listener: Listener
+) -> object:
+    problem, budget = _problem(bundle), Budget(limits, listener)
+    sweeper = Sweeper(problem.program, SweepOptions(), engine, True, budget)
+    try:
+        return _do(job, problem, Prover(problem, sweeper, budget))
+    except LimitReached as reached:
+        return budget.stopped_by(reached)

@@ -8,7 +8,7 @@ times do not follow in a straight line, is *structural*: each setting of those h
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from random import Random
@@ -24,6 +24,7 @@ from mcheck.logic.formula import Formula
 from mcheck.model.design_space import Choice
 from mcheck.model.scenario import Instance, Scenario
 from mcheck.model.space.point_map import Point
+from mcheck.model.space.points import finite_ranges
 
 Array: TypeAlias = Any
 """Of floats."""
@@ -36,12 +37,20 @@ def moved(point: Point, place: int, value: int) -> Point:
     return (*point[:place], value, *point[place + 1 :])
 
 
-class Fit:
-    """Arrays of times have the lows and the highs, each with an entry for each symbol."""
+def _mixed(point: Point, other: Point, places: Container[int]) -> Point:
+    """The point, with the other's values at some places."""
+    return tuple(other[place] if place in places else at for place, at in enumerate(point))
 
+
+def times_of(outline: Outline) -> Array:
+    """Like every array of times, it has the lows and the highs, each with an entry for each symbol."""
+    return np.array(outline.times, float).T
+
+
+class Fit:
     def __init__(self, outline: Outline, origin: Point, structural: frozenset[int]) -> None:
         self.plan, self.origin, self.structural = Plan(outline.shape), np.array(origin, float), structural
-        self.base: Array = np.array(outline.times, float).T
+        self.base: Array = times_of(outline)
         self.slopes: Array = np.zeros((len(origin), *self.base.shape))
         self.spread: int | None = None
         self.products: Array = self.slopes
@@ -78,10 +87,10 @@ class Fit:
         varies = terms[1:].any(axis=(0, 1)) | self.errors.any(axis=0)
         jitters = (terms[:, 0] != terms[:, 1]).any(axis=0)
         jitters[WAIT] = True
-        return list(map(bool, varies)), list(map(bool, jitters)), longest_wait(self.base[1])
+        return list(map(bool, varies)), list(map(bool, jitters)), _longest_wait(self.base[1])
 
 
-def longest_wait(highs: Array) -> int:
+def _longest_wait(highs: Array) -> int:
     """By then, whatever a pulse has set off is likely to be over or to be going round."""
     return int(highs[highs < NEVER].sum()) + 1
 
@@ -97,8 +106,8 @@ class Fits:
         claims: Sequence[Callable[[Instance], Formula]],
     ) -> None:
         self._scenario_at, self._choices, self._claims = scenario_at, len(choices), claims
-        params = [range(low, (low if high is None else high) + 1) for low, high in written.params.values()]
-        self.ranges, self._random = [*(one.values for one in choices), *params], Random(0)
+        self.ranges = [*(one.values for one in choices), *finite_ranges(written.params)]
+        self._random = Random(0)
         self.names = [*(one.name for one in choices), *written.params]
         self.exact = lru_cache(maxsize=256)(self._exact)
         self._fit = lru_cache(maxsize=512)(self.fit_around)
@@ -108,7 +117,7 @@ class Fits:
         self._spread: int | None = None
         for place, (name, (low, high)) in enumerate(written.params.items(), len(choices)):
             if high is None and self._base is not None and (outline := self.exact(self._base)):
-                self.ranges[place] = range(low, low + 4 * longest_wait(np.array(outline.times, float).T[1]))
+                self.ranges[place] = range(low, low + 4 * _longest_wait(times_of(outline)[1]))
             if written.axes[name].is_spread and len(self.ranges[place]) > 1:
                 self._spread = place
 
@@ -116,9 +125,7 @@ class Fits:
         """None if the spec is not valid there."""
         if self._base is None or (self.are_many and not needs_slopes):
             return self._lone(point)
-        origin = tuple(
-            at if place in self.structural else self._base[place] for place, at in enumerate(point)
-        )
+        origin = _mixed(self._base, point, self.structural)
         return self._fit(origin, self.structural) or self._fit(point, self.structural)
 
     @cached_property
@@ -136,9 +143,7 @@ class Fits:
             fit = self._fit(base, structural)
             assert fit
             structural = fit.structural
-            point = tuple(
-                base[place] if place in structural else at for place, at in enumerate(self._any_point(1))
-            )
+            point = _mixed(self._any_point(1), base, structural)
             if self.agrees(fit, point):
                 checks += 1
                 continue
@@ -156,7 +161,7 @@ class Fits:
             return True
         if outline.shape != fit.plan.shape:
             return False
-        times = np.array(outline.times, float).T
+        times = times_of(outline)
         allowed = 1.5 + 0.005 * times
         for lane in (lane for line in outline.shape.lines for lane in line.lanes):
             allowed[:, [lane.gap, lane.recovery, lane.blind]] += 0.2 * times[:, [lane.gap]]
@@ -170,9 +175,8 @@ class Fits:
         fit.slopes = self._slopes(fit, origin)
         if (spread := self._spread) is not None and spread not in fit.structural:
             value, _ = self._probe(fit, origin, spread) or (origin[spread], None)
-            products = (self._slopes(fit, moved(origin, spread, value)) - fit.slopes) / (
-                value - origin[spread]
-            )
+            there = self._slopes(fit, moved(origin, spread, value))
+            products = (there - fit.slopes) / (value - origin[spread])
             products[spread] = 0
             fit.spread, fit.products = spread, products
         return fit
@@ -183,7 +187,7 @@ class Fits:
         for place, values in enumerate(self.ranges):
             if place not in fit.structural and len(values) > 1:
                 if probe := self._probe(fit, origin, place):
-                    slopes[place] = (probe[1] - np.array(outline.times, float).T) / (probe[0] - origin[place])
+                    slopes[place] = (probe[1] - times_of(outline)) / (probe[0] - origin[place])
                 else:
                     fit.structural |= {place}
         return slopes
@@ -195,7 +199,7 @@ class Fits:
         for value in dict.fromkeys([far, (far + at) // 2, near, at + 1, at - 1]):
             outline = self.exact(moved(origin, place, value)) if value != at and value in values else None
             if outline and outline.shape == fit.plan.shape:
-                return value, np.array(outline.times, float).T
+                return value, times_of(outline)
         return None
 
     def _lone_fit(self, point: Point) -> Fit | None:

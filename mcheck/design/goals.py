@@ -11,8 +11,9 @@ from functools import lru_cache, partial
 from itertools import islice
 from typing import NamedTuple
 
+from mcheck import limits
+from mcheck.check.diagnosis import on_one_run
 from mcheck.design.fitting import Fits, moved
-from mcheck.design.runs.verdicts import split
 from mcheck.logic.formula import (
     TRUE,
     UNBOUNDED,
@@ -23,10 +24,8 @@ from mcheck.logic.formula import (
     Operator,
     Quantified,
     Temporal,
-    is_branching,
     joined,
 )
-from mcheck.logic.linear_forms import linear_claim
 from mcheck.model.design_space import Objective
 from mcheck.model.loading import Program
 from mcheck.model.scenario import Instance, Question, Scenario
@@ -68,6 +67,10 @@ class Goal(NamedTuple):
     window: int | None = None
     """The parameter whose range is to be as wide as can be."""
 
+    def ranges(self, point: Point) -> list[range]:
+        """For each parameter, the values at which the point must meet it."""
+        return [range(low.at(point), high.at(point) + 1) for low, high in self.ends]
+
 
 class _Demand(NamedTuple):
     question: Question
@@ -89,10 +92,10 @@ class Problem:
         self.program_at = lru_cache(maxsize=64)(partial(program.at_design, is_checked=False))
         for place, scenario in enumerate(program.scenarios):
             self._add_scenario(place, scenario)
-        # A design that meets these is worth trying with many values of the others' parameters.
-        self.goals.sort(
-            key=lambda goal: any(end.column not in (None, *self.tolerances) for end, _ in goal.ends)
-        )
+        # The goals that seek no parameter come first. A design that meets those is worth many more tries.
+        self.goals.sort(key=self.seeks_parameters)
+        self.ranges = [column.values for column in self.columns]
+        self.choice_ranges = self.ranges[: self.choices]
 
     @property
     def choices(self) -> int:
@@ -102,6 +105,10 @@ class Problem:
     def tolerances(self) -> list[int]:
         """The columns of the spreads that are to be as great as can be."""
         return [high for objective, (_, high) in self.windows.items() if objective.kind == "tolerance"]
+
+    def seeks_parameters(self, goal: Goal) -> bool:
+        """Whether a value has to be found for one of its parameters, other than a tolerance."""
+        return any(end.column not in (None, *self.tolerances) for end, _ in goal.ends)
 
     def with_value(self, point: Point, column: int, value: int) -> Point:
         """If the column is an end of a window, the other end goes with it."""
@@ -120,9 +127,7 @@ class Problem:
         first, demands = scenario.instance(scenario.first_point), []
         for question in scenario.questions:
             formula = next(iter(first.formulas[question.name]), TRUE)
-            is_linear = (
-                bool(linear_claim(formula)) if isinstance(formula, Quantified) else not is_branching(formula)
-            )
+            is_linear = on_one_run(formula) is not None
             self.is_complete &= is_linear and question.expected_extremes is None and not question.computes
             if question.kind == "measure":
                 is_linear = question.measure == "delay" and question.expected_extremes is not None
@@ -139,7 +144,7 @@ class Problem:
 
     def _demands(self, scenario: Scenario, question: Question) -> Iterator[_Demand]:
         whole = tuple(
-            range(low, (_ENDLESS if high is None else high) + 1) for low, high in scenario.params.values()
+            range(low, (limits.TICKS if high is None else high) + 1) for low, high in scenario.params.values()
         )
         self.is_complete &= scenario.endless is None or (
             question.kind == "find" and question.expected_points is None
@@ -157,10 +162,9 @@ class Problem:
         self.is_complete &= len(inside) <= _MOST_BOXES and scenario.unstepped is None
         margins = [axis.tolerance for axis in scenario.axes.values()]
         for box in inside:
-            wider = (
-                range(one.start - by, one.stop + by) for one, by in zip((*given, *box), margins, strict=True)
-            )
-            yield _Demand(question, True, True, tuple(wider))
+            sides = zip((*given, *box), margins, strict=True)
+            wider = tuple(range(one.start - by, one.stop + by) for one, by in sides)
+            yield _Demand(question, True, True, wider)
         if question.expects_at_least:
             return
         if given or any(margins) or scenario.endless:
@@ -172,12 +176,8 @@ class Problem:
         yield from (_Demand(question, False, False, box) for box in outside[:_MOST_BOXES])
 
     def _objective(self, scenario: Scenario, question: Question) -> Objective | None:
-        aims = (
-            one
-            for one in self.space.objectives
-            if (one.scenario, one.question) == (scenario.name, question.name)
-        )
-        return next(aims, None)
+        wanted = scenario.name, question.name
+        return next((one for one in self.space.objectives if (one.scenario, one.question) == wanted), None)
 
     def _goal(self, scenario: Scenario, fits: Fits, claim: int, demand: _Demand) -> Goal:
         label, ranges = f"{scenario.name}.{demand.question.name}", fits.ranges[self.choices :]
@@ -191,10 +191,8 @@ class Problem:
         own: Mapping[str, Interval] = dict(islice(scenario.params.items(), given, None))
         for place, name in enumerate(own, given):
             axis, values, column = scenario.axes[name], ranges[place], len(self.columns)
-            inner = range(
-                values.start + axis.tolerance,
-                max(values.stop - axis.tolerance, values.start + axis.tolerance + 1),
-            )
+            first = values.start + axis.tolerance
+            inner = range(first, max(values.stop - axis.tolerance, first + 1))
             self.columns.append(Column(name, inner, axis, label))
             if objective and place - given == window_axis(own):
                 if objective.kind == "window":
@@ -206,18 +204,14 @@ class Problem:
         return Goal(label, fits, claim, demand.is_for_every_run, tuple(ends), window)
 
 
-_ENDLESS = 10**15
-
-
 def _claim(demand: _Demand, instance: Instance) -> Formula:
     """A run that the assumptions rule out meets a claim about every run, and no other."""
     formula, *others = instance.formulas[demand.question.name]
     if extremes := demand.question.expected_extremes:
         formula = _within(formula, others[0], *extremes)
     elif isinstance(formula, Quantified):
-        claim = linear_claim(formula) or TRUE
-        formula = claim.operand if formula.quantifier == "A" and isinstance(claim, Not) else claim
-    parts = split(formula if demand.holds else Not(formula))
+        formula = on_one_run(formula) or TRUE
+    parts = _split(formula if demand.holds else Not(formula))
     # The feeds keep to the shared drivers by themselves.
     assumed = instance.assumptions[: len(instance.assumptions) - len(instance.shared_drivers)]
     if not demand.is_for_every_run:
@@ -233,3 +227,17 @@ def _within(start: Formula, end: Formula, least: object, most: object) -> Formul
     if isinstance(most, int):
         needs.append(Temporal(Operator.EVENTUALLY, (end,), Interval(1, most)))
     return Temporal(Operator.ALWAYS, (Connective("->", (start, joined("&", needs))),), UNBOUNDED)
+
+
+def _split(formula: Formula) -> list[Formula]:
+    """Conjuncts that are judged apart, so that no rule orders the events of one against those of another."""
+    match formula:
+        case Connective("&", operands):
+            return [part for operand in operands for part in _split(operand)]
+        case Temporal(Operator.ALWAYS, (operand,), bound):
+            return [Temporal(Operator.ALWAYS, (part,), bound) for part in _split(operand)]
+        case Temporal(
+            Operator.EVENTUALLY, (Temporal(Operator.ALWAYS, _, (_, None)) as operand,), (_, None) as bound
+        ):
+            return [Temporal(Operator.EVENTUALLY, (part,), bound) for part in _split(operand)]
+    return [formula]

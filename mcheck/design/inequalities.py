@@ -12,7 +12,7 @@ import numpy as np
 
 from mcheck.design.fitting import Array
 from mcheck.design.goals import Column, Problem
-from mcheck.design.polyhedra import EPSILON, Polyhedron
+from mcheck.design.polyhedra import EPSILON, Polyhedron, places_in
 from mcheck.design.results import Rule
 from mcheck.design.runs.timing import Race
 from mcheck.model.quantities import LENGTH, NUMBER, PLAIN, TIME, Unit, decimal_text
@@ -55,7 +55,7 @@ def _names(problem: Problem) -> list[str]:
 def _rule(
     columns: Sequence[Column], names: Sequence[str], row: Array, point: Point, race: Race, is_equation: bool
 ) -> Rule:
-    places = np.flatnonzero(abs(row[:-1]) > EPSILON).tolist()
+    places = places_in(row[:-1])
     units = {place: columns[place].axis.unit or PLAIN for place in places}
     unit = min(
         units.values(), key=lambda one: (one.dimension != TIME, one.dimension != LENGTH, one.size != 1)
@@ -111,11 +111,8 @@ def _amount(number: Fraction, unit: Unit) -> str:
 
 def _rounded(number: float) -> Fraction:
     whole = round(number)
-    return (
-        Fraction(whole)
-        if abs(number - whole) < EPSILON
-        else Fraction(f"{number:.{max(_DIGITS, len(str(abs(whole))) + 3)}g}")
-    )
+    digits = max(_DIGITS, len(str(abs(whole))) + 3)
+    return Fraction(whole) if abs(number - whole) < EPSILON else Fraction(f"{number:.{digits}g}")
 
 
 def _number(value: Fraction) -> float:

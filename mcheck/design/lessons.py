@@ -7,9 +7,11 @@ from itertools import chain, count, islice, pairwise
 from typing import NamedTuple
 
 from mcheck.design.goals import Goal
-from mcheck.design.runs.outline import WAIT, Feed, Shape, wait_before
+from mcheck.design.runs.outline import NEVER, WAIT, Feed, Shape, wait_before
 from mcheck.design.runs.timing import Times, Trial, Visit
 from mcheck.model.space.point_map import Point
+from mcheck.traces.replay.stepper import part_names
+from mcheck.traces.timelines.spans import ticks_of
 from mcheck.traces.trace import Trace
 
 _MOST_PULSES = 64
@@ -28,11 +30,9 @@ def lesson_of(goal: Goal, design: Point, params: Point, trace: Trace | None) -> 
     if not trace or not fit or not (times := fit.times((*design, *params))):
         return Lesson(params, None)
     shape, reader = fit.plan.shape, _Reader(fit.plan.shape, times, trace)
-    words = tuple(
-        tuple(islice(reader.word(place, feed), _MOST_PULSES)) for place, feed in enumerate(shape.feeds)
-    )
+    words = [tuple(islice(reader.word(place, feed), _MOST_PULSES)) for place, feed in enumerate(shape.feeds)]
     reader.read_parts()
-    return Lesson(params, Trial(words, reader.shares))
+    return Lesson(params, Trial(tuple(words), reader.shares))
 
 
 class _Reader:
@@ -52,9 +52,8 @@ class _Reader:
             return
         since, end = 0, self._trace.length + (_LAPS - 1) * self._lap
         beats = ((feed.symbols[0], number) for number in count())
-        for number, visit in enumerate(
-            [(one, 0) for one in feed.symbols] if feed.kind == "at" else chain([(feed.symbols[1], 0)], beats)
-        ):
+        firsts = [(symbol, 0) for symbol in feed.symbols]
+        for number, visit in enumerate(firsts if feed.kind == "at" else chain([firsts[1]], beats)):
             low, high = since + lows[visit[0]], since + highs[visit[0]]
             if feed.kind == "every" and number and low >= end:
                 return
@@ -69,20 +68,16 @@ class _Reader:
 
     def read_parts(self) -> None:
         """A visit that an arm cut short is taken to be as long as can be."""
-        leaves = {name or "self": leaf for leaf, name in enumerate(self._trace.circuit.leaves.names)}
+        leaves = {name: leaf for leaf, name in enumerate(part_names(self._trace.circuit))}
         for part in self._shape.parts:
             symbols = range(part.first_symbol, part.first_symbol + len(part.behaviour.states))
             if part.name not in leaves or not any(self._times.jitters[symbol] for symbol in symbols):
                 continue
-            changes, visits = (
-                self._trace.run.state_changes(leaves[part.name])[:_MOST_PULSES],
-                {one: count() for one in symbols},
-            )
+            changes = self._trace.run.state_changes(leaves[part.name])[:_MOST_PULSES]
+            visits = {one: count() for one in symbols}
             for (start, state), (stop, after) in pairwise(changes):
-                is_timed_out = after == part.behaviour.states[state].then
-                self._note(
-                    (symbols[state], next(visits[symbols[state]])), stop - start if is_timed_out else 10**18
-                )
+                symbol, is_timed_out = symbols[state], after == part.behaviour.states[state].then
+                self._note((symbol, next(visits[symbol])), stop - start if is_timed_out else NEVER)
 
     def _note(self, visit: Visit, ticks: int) -> None:
         low, high = self._times.lows[visit[0]], self._times.highs[visit[0]]
@@ -93,17 +88,7 @@ class _Reader:
         """The tick of each, and the place of its input."""
         bounds, found = self._trace.ticks.bounds("inputs"), list[tuple[int, int]]()
         for choice, name in enumerate(inputs):
-            spans = bounds.get(name, [])
-            ticks = (
-                tick
-                for start, stop in zip(spans[::2], spans[1::2], strict=True)
-                for tick in range(start, stop)
-            )
-            found += ((tick, choice) for tick in islice(ticks, _MOST_PULSES))
+            found += ((tick, choice) for tick in islice(ticks_of(bounds.get(name, ())), _MOST_PULSES))
         looping = [one for one in found if self._trace.loop is not None and one[0] >= self._trace.loop]
-        return sorted(
-            [
-                *found,
-                *((tick + lap * self._lap, choice) for lap in range(1, _LAPS) for tick, choice in looping),
-            ]
-        )
+        found += ((tick + lap * self._lap, choice) for lap in range(1, _LAPS) for tick, choice in looping)
+        return sorted(found)

@@ -31,6 +31,16 @@ class Polyhedron(NamedTuple):
             kept.setdefault(directions[place].tobytes(), place)
         return Polyhedron(rows, races).only(list(kept.values()))
 
+    @property
+    def slopes(self) -> Array:
+        """The rows without their constants."""
+        return self.rows[:, :-1]
+
+    @property
+    def sizes(self) -> Array:
+        """For each row, the most that it changes if every variable moves by a step."""
+        return abs(self.slopes).sum(axis=1)
+
     def only(self, places: Sequence[int]) -> Polyhedron:
         return Polyhedron(self.rows[list(places)], [self.races[place] for place in places])
 
@@ -51,8 +61,7 @@ class Polyhedron(NamedTuple):
     def points(self, ranges: Sequence[range], most: int) -> list[Point] | None:
         """All its whole points in order, or None if there are more or they are too hard to list."""
         lows, highs = (np.array([values[end] for values in ranges], float) for end in (0, -1))
-        slopes = self.rows[:, :-1]
-        best = np.maximum(slopes * lows, slopes * highs)
+        best = np.maximum(self.slopes * lows, self.slopes * highs)
         found, pending = list[Point](), [((), self.rows[:, -1] + best.sum(axis=1))]
         for _ in range(_STEPS_FOR_EACH_POINT * (most + len(ranges))):
             if not pending:
@@ -65,12 +74,22 @@ class Polyhedron(NamedTuple):
                 if len(found) > most:
                     return None
                 continue
-            slacks, own = slacks - best[:, place], slopes[:, place]
+            slacks, own = slacks - best[:, place], self.slopes[:, place]
             values = reach(slacks, own, ranges[place])
             if len(values) > _STEPS_FOR_EACH_POINT * most:
                 return None
             pending += (((*start, value), slacks + own * value) for value in reversed(values))  # type: ignore[misc]
         return None
+
+
+def places_in(slopes: Array) -> list[int]:
+    """Of the variables that a rule has."""
+    return np.flatnonzero(abs(slopes) > EPSILON).tolist()
+
+
+def steps_to_break(slack: float, slope: float) -> int:
+    """The fewest steps of one variable, against its slope, that break a rule."""
+    return math.floor(slack / abs(slope) + EPSILON) + 1
 
 
 def reach(constants: Array, slopes: Array, values: range) -> range:

@@ -8,17 +8,17 @@ from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
 
-from mcheck.check.asking import replayed
 from mcheck.check.results import Report, Result, ScenarioReport, Status, space_of
 from mcheck.check.scenarios import run_scenario
 from mcheck.check.sweep.options import SweepOptions
 from mcheck.check.sweep.sweeper import Sweeper
+from mcheck.check.traced_answers import replayed
 from mcheck.check.windows import Window
 from mcheck.claims.finer_ticks import confirmed_answers
 from mcheck.claims.points import Inquiry
 from mcheck.design.goals import Problem
 from mcheck.design.lessons import Lesson, lesson_of
-from mcheck.design.programs import gains
+from mcheck.design.optimiser import gains
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import Budget, LimitReached
 from mcheck.engines.statistics import Statistics
@@ -85,39 +85,9 @@ class Prover:
         It stops at the first question that does not pass, unless it is to go `to_the_end`.
         """
         point = point if self._may_narrow else None
-        reports: dict[tuple[str, str], ScenarioReport] = {}
         try:
             program = self._problem.program_at(design)
-            asked = [
-                (scenario, question) for scenario in program.scenarios for question in scenario.questions
-            ]
-            # What failed last is the likeliest to fail again.
-            for scenario, question in sorted(
-                asked, key=lambda one: (one[0].name, one[1].name) != self._last_failure
-            ):
-                self.budget.pause()
-                narrowed = self._narrowed(scenario, question, point) if point else scenario
-                (report,) = run_scenario(
-                    narrowed, [question], self.sweeper.of(program, self.budget), False, False
-                )
-                reports[scenario.name, question.name], (result,) = report, report.results
-                if result.limit == "timeout":
-                    raise self.budget.reached("timeout")
-                if narrowed is not scenario:
-                    result = replace(
-                        result, warnings=tuple(one for one in result.warnings if one.name != "clipped-window")
-                    )
-                    reports[scenario.name, question.name] = replace(report, results=(result,))
-                if result.status == "fail" and not to_the_end:
-                    self._last_failure = scenario.name, question.name
-                    if question.kind == "assert" and result.holds is False and result.trace:
-                        self._weak_spot = (
-                            program.scenarios.index(scenario),
-                            question,
-                            _params(scenario, result.trace),
-                        )
-                    break
-            if whole := Report(tuple(_joined(program, reports))):
+            if whole := self._verified(program, point, to_the_end):
                 self._problem.program.at_design(design)  # It must pass the checks of loading too.
         except SpecError as error:
             if not all(one.span for one in error.errors):
@@ -130,29 +100,22 @@ class Prover:
         program, results = self._problem.program_at(point[: self._problem.choices]), _by_name(report)
         here = Sweeper(program, SweepOptions(), self.sweeper.portfolio.name, True, self.budget)
         for goal in self._problem.goals:
-            if (
-                (result := results[goal.question]).kind == "find"
-                and result.status == "fail"
-                and not result.trace
-            ):
-                scenario = next(one for one in program.scenarios if one.name == result.scenario)
-                question = next(one for one in scenario.questions if one.name == result.name)
-                ends = (Interval(low.at(point), high.at(point)) for low, high in goal.ends)
-                narrowed = replace(
-                    scenario, params=dict(zip(scenario.params, ends, strict=True)), endless=None
-                )
-                asked = [question._replace(kind="assert", expected=None, expected_points=None)]
-                with suppress(SpecError):
-                    (shown,) = run_scenario(narrowed, asked, here, False, False)
-                    results[goal.question] = replace(
-                        result, trace=shown.results[0].trace if goal.is_for_every_run else None
-                    )
-        return Report(
-            tuple(
-                replace(one, results=tuple(results[f"{one.name}.{own.name}"] for own in one.results))
-                for one in report.scenarios
-            )
+            result = results[goal.question]
+            if result.kind != "find" or result.status != "fail" or result.trace:
+                continue
+            scenario, question = _asked_by(result, program)
+            ends = (Interval(low.at(point), high.at(point)) for low, high in goal.ends)
+            narrowed = replace(scenario, params=dict(zip(scenario.params, ends, strict=True)), endless=None)
+            asked = [question._replace(kind="assert", expected=None, expected_points=None)]
+            with suppress(SpecError):
+                (shown,) = run_scenario(narrowed, asked, here, False, False)
+                trace = shown.results[0].trace if goal.is_for_every_run else None
+                results[goal.question] = replace(result, trace=trace)
+        scenarios = (
+            replace(one, results=tuple(results[f"{one.name}.{own.name}"] for own in one.results))
+            for one in report.scenarios
         )
+        return Report(tuple(scenarios))
 
     def lessons(self, proof: Proof, point: Point) -> Iterator[tuple[str, Lesson]]:
         """For each goal that the point was thought to meet on every run and does not, a run that shows it."""
@@ -160,22 +123,13 @@ class Prover:
         for goal in self._problem.goals:
             if not goal.is_for_every_run or (result := results.get(goal.question)) is None:
                 continue
-            scenario = next(one for one in program.scenarios if one.name == result.scenario)
+            scenario, question = _asked_by(result, program)
             if result.status == "fail" and (trace := result.trace):
-                params = _params(scenario, trace)
-                yield (
-                    goal.question,
-                    lesson_of(
-                        goal, proof.design, params, trace if trace.circuit.tick == scenario.tick else None
-                    ),
-                )
+                usable = trace if trace.circuit.tick == scenario.tick else None
+                yield goal.question, lesson_of(goal, proof.design, _params(scenario, trace), usable)
             if result.kind != "find" or result.must is None:
                 continue
-            question, given = (
-                next(one for one in scenario.questions if one.name == result.name),
-                len(scenario.given),
-            )
-            ranges = [range(low.at(point), high.at(point) + 1) for low, high in goal.ends]
+            ranges, given = goal.ranges(point), len(scenario.given)
             wanted = PointSet(PointMap.of_boxes(len(ranges) - given, [(ranges[given:], True)]))
             missing = (wanted - indexed(result.nominal or result.must)).members
             for setting in islice(product(*ranges[:given]), _MOST_POINTS_ASKED) if missing else ():
@@ -190,6 +144,31 @@ class Prover:
                 if trace:
                     yield goal.question, lesson_of(goal, proof.design, params, trace)
                     break
+
+    def _verified(self, program: Program, point: Point | None, to_the_end: bool) -> Report:
+        reports: dict[tuple[str, str], ScenarioReport] = {}
+        asked = [(scenario, question) for scenario in program.scenarios for question in scenario.questions]
+        # What failed last is the likeliest to fail again.
+        asked.sort(key=lambda one: (one[0].name, one[1].name) != self._last_failure)
+        for scenario, question in asked:
+            self.budget.pause()
+            narrowed = self._narrowed(scenario, question, point) if point else scenario
+            sweeper = self.sweeper.of(program, self.budget)
+            (report,) = run_scenario(narrowed, [question], sweeper, strict=False, explain=False)
+            (result,) = report.results
+            if result.limit == "timeout":
+                raise self.budget.reached("timeout")
+            if narrowed is not scenario:
+                warnings = tuple(one for one in result.warnings if one.name != "clipped-window")
+                report = replace(report, results=(replace(result, warnings=warnings),))
+            reports[scenario.name, question.name] = report
+            if result.status == "fail" and not to_the_end:
+                self._last_failure = scenario.name, question.name
+                if question.kind == "assert" and result.holds is False and result.trace:
+                    place = program.scenarios.index(scenario)
+                    self._weak_spot = place, question, _params(scenario, result.trace)
+                break
+        return Report(tuple(_joined(program, reports)))
 
     def _narrowed(self, scenario: Scenario, question: Question, point: Point) -> Scenario:
         label = f"{scenario.name}.{question.name}"
@@ -212,11 +191,14 @@ class Prover:
         )
         if report.status != "pass":
             return Grade(report.status, cost=cost)
-        results = _by_name(report)
-        musts = {name: indexed(one.must) for name, one in results.items() if one.must is not None}
-        return Grade(
-            "pass", tuple(_score(one, design, results) for one in self._problem.space.objectives), musts, cost
-        )
+        musts = {name: indexed(one.must) for name, one in _by_name(report).items() if one.must is not None}
+        scores = tuple(_score(one, design, report) for one in self._problem.space.objectives)
+        return Grade("pass", scores, musts, cost)
+
+
+def _asked_by(result: Result, program: Program) -> tuple[Scenario, Question]:
+    scenario = next(one for one in program.scenarios if one.name == result.scenario)
+    return scenario, next(one for one in scenario.questions if one.name == result.name)
 
 
 def _joined(program: Program, reports: Mapping[tuple[str, str], ScenarioReport]) -> Iterator[ScenarioReport]:
@@ -239,31 +221,28 @@ def _by_name(report: Report) -> dict[str, Result]:
     return {f"{one.scenario}.{one.name}": one for one in report.results}
 
 
+def result_for(objective: Objective, report: Report) -> Result:
+    return _by_name(report)[f"{objective.scenario}.{objective.question}"]
+
+
 def best_window(objective: Objective, report: Report) -> tuple[Window | None, int]:
     """With its number of values. Of a tolerance it is the window that starts at 0%."""
-    return _best_window(objective, _by_name(report))
-
-
-def _best_window(objective: Objective, results: Mapping[str, Result]) -> tuple[Window | None, int]:
-    result = results[f"{objective.scenario}.{objective.question}"]
+    result = result_for(objective, report)
 
     def size(window: Window) -> int:
         values = space_of(result).box_of(window)[list(result.params).index(window.param)]
         return ENDLESS if window.high is None else len(values)
 
-    windows = (
-        [one for one in result.windows() if one.is_tolerance]
-        if objective.kind == "tolerance"
-        else result.widest(1)
-    )
+    is_tolerance = objective.kind == "tolerance"
+    windows = [one for one in result.windows() if one.is_tolerance] if is_tolerance else result.widest(1)
     best = max(windows, key=size, default=None)
     return best, size(best) if best else 0
 
 
-def _score(objective: Objective, design: Point, results: Mapping[str, Result]) -> int:
+def _score(objective: Objective, design: Point, report: Report) -> int:
     if objective.kind == "expression":
         return sum(gain * at for gain, at in zip(gains(objective), design, strict=True))
-    return 0 if objective.kind == "margin" else _best_window(objective, results)[1]
+    return 0 if objective.kind == "margin" else best_window(objective, report)[1]
 
 
 def point_of(problem: Problem, proof: Proof) -> Point:
@@ -272,16 +251,14 @@ def point_of(problem: Problem, proof: Proof) -> Point:
     windows = {name: next(iter(one.widest(1)), None) for name, one in results.items() if one.must}
     for objective, (low, _) in problem.windows.items():
         if (name := problem.columns[low].question) in windows:
-            windows[name], _ = _best_window(objective, results)
+            windows[name], _ = best_window(objective, proof.report)
     for place, (name, values, axis, question) in islice(enumerate(problem.columns), problem.choices, None):
         result, window, at = results.get(question), windows.get(question), values[0]
         if window and name != window.param:
             at = index_of(axis, window.setting[name])
         elif window:
-            low, high = (
-                index_of(axis, window.low),
-                values[-1] if window.high is None else index_of(axis, window.high),
-            )
+            low = index_of(axis, window.low)
+            high = values[-1] if window.high is None else index_of(axis, window.high)
             is_low, is_high = (place in [ends[side] for ends in problem.windows.values()] for side in (0, 1))
             at = high if is_high else low if is_low else (low + high) // 2
         elif result is not None and result.trace:

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mcheck.design.examiner import Examiner
 from mcheck.design.fitting import moved
 from mcheck.design.goals import End, Goal, Problem
 from mcheck.design.polyhedra import EPSILON, Polyhedron, reach
-from mcheck.design.trials import Examiner
 from mcheck.model.space.point_map import Point
 
 _MOST_SETTINGS = 48
@@ -45,13 +45,12 @@ class _Piece(NamedTuple):
 class Surveyor:
     def __init__(self, problem: Problem, examiner: Examiner) -> None:
         self.problem, self.examiner = problem, examiner
-        self.ranges = [column.values for column in problem.columns]
         self._last_met: dict[tuple[int, int], Point] = {}
 
     def miss(self, point: Point) -> Miss | None:
         """A quick look, with plain runs at the ends of each range."""
         for number, goal in enumerate(self.problem.goals):
-            ranges = _ranges(goal, point)
+            ranges = goal.ranges(point)
             settings = [tuple(values[end] for values in ranges) for end in (0, -1)]
             settings = list(dict.fromkeys([*self._lessons(goal, ranges), *settings]))
             for done, setting in enumerate(settings):
@@ -75,28 +74,24 @@ class Surveyor:
         """A window is sought from its middle, if it `widens`. With jitter, the point may break the rules."""
         parts: list[Polyhedron] = []
         for goal in self.problem.goals:
-            ranges, design = _ranges(goal, point), point[: self.problem.choices]
+            ranges, design = goal.ranges(point), point[: self.problem.choices]
             along = self._along(goal, ranges)
             settings, strands = self._settings(goal, ranges, along), []
             if along is not None and along == goal.window and widens:
                 low, high = goal.ends[along]
                 assert low.column is not None and high.column is not None
-                middle, values = (
-                    (ranges[along][0] + ranges[along][-1]) // 2,
-                    goal.fits.ranges[len(design) + along],
-                )
+                middle = (ranges[along][0] + ranges[along][-1]) // 2
+                values = goal.fits.ranges[len(design) + along]
                 for setting in settings:
-                    if not (
-                        pieces := self._widest(goal, (*design, *moved(setting, along, middle)), along, values)
-                    ):
+                    start = (*design, *moved(setting, along, middle))
+                    if not (pieces := self._widest(goal, start, along, values)):
                         return None
                     values = range(pieces[0].values.start, pieces[-1].values.stop)
                     strands.append(pieces)
                 if len(values) <= 2 * high.offset:
                     return None
-                point = moved(
-                    moved(point, low.column, values[0] - low.offset), high.column, values[-1] - high.offset
-                )
+                point = moved(point, low.column, values[0] - low.offset)
+                point = moved(point, high.column, values[-1] - high.offset)
                 strands = [
                     [one for one in pieces if one.values[-1] >= values[0] and one.values[0] <= values[-1]]
                     for pieces in strands
@@ -110,7 +105,7 @@ class Surveyor:
                 self._in_columns(goal, point, setting, along, pieces)
                 for setting, pieces in zip(settings, strands, strict=True)
             )
-        return Region(point, Polyhedron.of(parts, len(point)).within(self.ranges))
+        return Region(point, Polyhedron.of(parts, len(point)).within(self.problem.ranges))
 
     def _along(self, goal: Goal, ranges: Sequence[range]) -> int | None:
         if goal.window is not None or not any(len(values) > 1 for values in ranges):
@@ -128,17 +123,13 @@ class Surveyor:
 
     def _settings(self, goal: Goal, ranges: Sequence[range], along: int | None) -> list[Point]:
         """Of the parameters, with the first value of the one that pieces lie along. Of many, just a few."""
-        others: list[Sequence[int]] = [
-            values[:1] if place == along else values for place, values in enumerate(ranges)
-        ]
+        others = [values[:1] if place == along else values for place, values in enumerate(ranges)]
         if math.prod(map(len, others)) <= _MOST_SETTINGS:
             return list(product(*others))
         self.examiner.covers_every_run = False
         corners = product(*(sorted({values[0], values[len(values) // 2], values[-1]}) for values in others))
-        learnt = (
-            one if along is None else moved(one, along, ranges[along][0])
-            for one in self._lessons(goal, ranges)
-        )
+        lessons = self._lessons(goal, ranges)
+        learnt = (one if along is None else moved(one, along, ranges[along][0]) for one in lessons)
         return list(dict.fromkeys([*learnt, *islice(corners, _MOST_SETTINGS)]))
 
     def _piece(self, goal: Goal, values: Point, along: int | None, within: range) -> _Piece | None:
@@ -148,9 +139,8 @@ class Surveyor:
             return _Piece(range(1), rules)
         place = self.problem.choices + along
         slopes = rules.rows[:, place]
-        return _Piece(
-            reach(np.maximum(rules.slacks(values), 0) - slopes * values[place], slopes, within), rules
-        )
+        constants = np.maximum(rules.slacks(values), 0) - slopes * values[place]
+        return _Piece(reach(constants, slopes, within), rules)
 
     def _covering(
         self, goal: Goal, values: Point, along: int | None, ranges: Sequence[range]
@@ -177,9 +167,9 @@ class Surveyor:
         for end, step in ((-1, 1), (0, -1)):
             while (beyond := pieces[end].values[end] + step) in within and len(pieces) < _MOST_PIECES:
                 there = moved(values, place, beyond)
-                piece = (
-                    None if self.examiner.shortfall(goal, there) else self._piece(goal, there, along, within)
-                )
+                if self.examiner.shortfall(goal, there):
+                    break
+                piece = self._piece(goal, there, along, within)
                 if not piece or not piece.rules.has(there):
                     break
                 pieces.insert(len(pieces) if end else 0, piece)
@@ -205,7 +195,7 @@ class Surveyor:
 
     def _substituted(self, rules: Polyhedron, ends: Sequence[End]) -> Polyhedron:
         """From a scenario's variables to the columns, with each parameter at an end."""
-        choices, matrix = self.problem.choices, np.zeros((rules.rows.shape[1], len(self.ranges) + 1))
+        choices, matrix = self.problem.choices, np.zeros((rules.rows.shape[1], len(self.problem.ranges) + 1))
         matrix[range(choices), range(choices)], matrix[-1, -1] = 1, 1
         for place, (column, offset) in enumerate(ends, choices):
             matrix[place, -1] = offset
@@ -224,11 +214,5 @@ class Surveyor:
 
 def _ends_at(goal: Goal, point: Point, setting: Point) -> list[End]:
     """Ends that have these values at the point, and move with the goal's own."""
-    return [
-        End(low.column, at - low.at(point) + low.offset)
-        for at, (low, _) in zip(setting, goal.ends, strict=True)
-    ]
-
-
-def _ranges(goal: Goal, point: Point) -> list[range]:
-    return [range(low.at(point), high.at(point) + 1) for low, high in goal.ends]
+    pairs = zip(setting, goal.ends, strict=True)
+    return [End(low.column, at - low.at(point) + low.offset) for at, (low, _) in pairs]

@@ -10,7 +10,7 @@ from fractions import Fraction
 from mcheck.check.results import Report
 from mcheck.design.fitting import moved
 from mcheck.design.goals import Problem
-from mcheck.design.proving import ENDLESS, best_window
+from mcheck.design.proving import ENDLESS, best_window, result_for
 from mcheck.design.results import Achievement, ChannelChange, DesignReport
 from mcheck.design.standings import Leader
 from mcheck.diagnostics import Diagnostic, SpecError
@@ -47,11 +47,7 @@ def _achievement(objective: Objective, leader: Leader) -> Achievement:
     window, size = best_window(objective, leader.proof.report)
     if window is None or size == ENDLESS:
         return found._replace(value=None if window else 0, window=window)
-    result = next(
-        one
-        for one in leader.proof.report.results
-        if (one.scenario, one.name) == (objective.scenario, objective.question)
-    )
+    result = result_for(objective, leader.proof.report)
     width = result.axes[window.param].distance(size) if window.param in result.axes else size
     return found._replace(value=window.high if objective.kind == "tolerance" else width, window=window)
 
@@ -64,10 +60,9 @@ def _redrawn(program: Program) -> Iterator[ChannelChange]:
         for path, model in [("", hierarchy.root), *hierarchy.parts()]:
             if isinstance(model, Network) and (layout := model.layout):
                 for channel, excess in zip(layout.plan.channels, layout.excesses, strict=True):
-                    lengths = (
-                        Quantity.of(Fraction(f"{one:.5g}"), "mm") for one in (channel.line.length, excess)
-                    )
-                    found[ChannelChange(f"{path}.{channel.name}".lstrip("."), *lengths)] = None
+                    name, lengths = f"{path}.{channel.name}".lstrip("."), (channel.line.length, excess)
+                    drawn, change = (Quantity.of(Fraction(f"{one:.5g}"), "mm") for one in lengths)
+                    found[ChannelChange(name, drawn, change)] = None
     return (one for one in found if one.change.amount)
 
 

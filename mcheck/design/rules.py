@@ -10,23 +10,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import product
+from itertools import chain, product
 from random import Random
 
 import numpy as np
 
 from mcheck.design.crew import Crew
-from mcheck.design.fitting import Fit, Fits, moved
+from mcheck.design.examiner import Examiner
+from mcheck.design.fitting import Fit, Fits, moved, times_of
 from mcheck.design.goals import Goal, Problem
 from mcheck.design.inequalities import rules_in_words
 from mcheck.design.lessons import Lesson
+from mcheck.design.optimiser import irredundant
 from mcheck.design.polyhedra import EPSILON, Polyhedron
-from mcheck.design.programs import irredundant
 from mcheck.design.proving import Proof, point_of
 from mcheck.design.regions import Surveyor
 from mcheck.design.results import Rule
 from mcheck.design.runs.timing import Race
-from mcheck.design.trials import Examiner
 from mcheck.logic.formula import Temporal, subformulas
 from mcheck.model.space.point_map import Point
 
@@ -47,7 +47,6 @@ class RuleFinder:
         pause: Callable[[], None],
     ) -> None:
         self._problem, self._lessons, self._crew, self._pause = problem, lessons, crew, pause
-        self._ranges = [column.values for column in problem.columns]
 
     def rules(self, proof: Proof, may_check: bool) -> tuple[tuple[Rule, ...], bool]:
         """Unless it `may_check`, it takes the little time that it can, and claims no soundness."""
@@ -55,9 +54,8 @@ class RuleFinder:
         certifier = _Certifier(self._lessons, problem, self._pause)
         examiners = [certifier] * (may_check and problem.is_complete) + [Examiner(self._lessons, self._pause)]
         for examiner in examiners:
-            if (region := Surveyor(problem, examiner).region(point, widens=False)) and region.rules.has(
-                point
-            ):
+            region = Surveyor(problem, examiner).region(point, widens=False)
+            if region and region.rules.has(point):
                 rules = region.rules
                 break
         else:
@@ -73,7 +71,7 @@ class RuleFinder:
 
     def _with_one_column_a_window(self, rules: Polyhedron, point: Point) -> tuple[Polyhedron, list[range]]:
         """No rule has both ends of a window, so one value can stand for both. A tolerance is fixed."""
-        rows, ranges = rules.rows.copy(), list(self._ranges)
+        rows, ranges = rules.rows.copy(), list(self._problem.ranges)
         for low, high in self._problem.windows.values():
             if low == high:
                 rows[:, -1] += rows[:, high] * point[high]
@@ -91,22 +89,14 @@ class RuleFinder:
 
     def _has_finer_tick(self, proof: Proof) -> bool:
         """A pass that rests on a bound with a unit is confirmed at a finer tick, unlike the rules."""
-        instances = (
-            one.instance(one.first_point)
-            for one in self._problem.program_at(proof.design).scenarios
-            if one.tick
-        )
-        formulas = (
-            one
-            for instance in instances
-            for own in (instance.assumptions, *instance.formulas.values())
-            for one in own
-        )
-        return any(
-            isinstance(part, Temporal) and part.counted is not None
-            for one in formulas
-            for part in subformulas(one)
-        )
+        for scenario in self._problem.program_at(proof.design).scenarios:
+            if scenario.tick:
+                instance = scenario.instance(scenario.first_point)
+                formulas = chain(instance.assumptions, *instance.formulas.values())
+                parts = (part for formula in formulas for part in subformulas(formula))
+                if any(isinstance(part, Temporal) and part.counted is not None for part in parts):
+                    return True
+        return False
 
     def _checked(self, rules: Polyhedron, ranges: Sequence[range], point: Point) -> Polyhedron | None:
         """With further rules that keep out each point that the engines fault. None if points are many."""
@@ -114,21 +104,14 @@ class RuleFinder:
         designs = {one[: problem.choices] for one in points or ()}
         if points is None or not self._crew.affords(sorted(designs), _COST_OF_CHECKING, may_fail=False):
             return None
-        ends = self._ends(point)
+        ends = list(zip(*self._ends(point), strict=True))
         for other in sorted(points, key=lambda other: _distance(other, point)):
             if rules.has(other) and not self._works(other):
-                place = max(
-                    range(len(point)),
-                    key=lambda place: (
-                        min(abs(other[place] - one[place]) for one in ends)
-                        * (not ends[0][place] <= other[place] <= ends[1][place])
-                    ),
-                )
-                if other[place] in range(ends[0][place], ends[1][place] + 1):
+                outside = [max(low - at, at - high, 0) for at, (low, high) in zip(other, ends, strict=True)]
+                if not any(outside):
                     return None
-                rules = Polyhedron.of(
-                    [rules, _short_of(other, place, point, "a design just beyond fails")], len(point)
-                )
+                bound = _short_of(other, outside.index(max(outside)), point, "a design just beyond fails")
+                rules = Polyhedron.of([rules, bound], len(point))
         return rules
 
     def _loosened(self, rules: Polyhedron, ranges: Sequence[range]) -> Polyhedron:
@@ -137,9 +120,8 @@ class RuleFinder:
         kept, most = list(range(len(rules.races))), crew.spent + _COST_OF_LOOSENING
         for place in list(kept):
             others = rules.only([one for one in kept if one != place])
-            broken = Polyhedron(
-                -rules.rows[[place]] - np.eye(len(ranges) + 1)[-1] * 3 * EPSILON, [rules.races[place]]
-            )
+            broken = Polyhedron(-rules.rows[[place]], [rules.races[place]])
+            broken.rows[0, -1] -= 3 * EPSILON
             gained = Polyhedron.of([others, broken], len(ranges)).points(ranges, _MOST_POINTS_GAINED)
             if gained is None or any(surveyor.miss(self._problem.narrowest(one)) for one in gained[::7]):
                 continue
@@ -151,21 +133,13 @@ class RuleFinder:
     def _works(self, point: Point) -> bool:
         problem = self._problem
         self._crew.grade([design := point[: problem.choices]])
-        grade, highs = (
-            self._crew.grades[design],
-            {high for low, high in problem.windows.values() if low != high},
-        )
-        if grade.status != "pass":
+        if (grade := self._crew.grades[design]).status != "pass":
             return False
-        for question in {column.question for column in problem.columns[problem.choices :]}:
-            own = tuple(
-                at
-                for place, at in enumerate(point)
-                if problem.columns[place].question == question and place not in highs
-            )
-            if question in grade.musts and own not in grade.musts[question]:
-                return False
-        return True
+        highs, settings = {high for low, high in problem.windows.values() if low != high}, dict[str, Point]()
+        for place, (column, at) in enumerate(zip(problem.columns, point, strict=True)):
+            if column.question in grade.musts and place not in highs:
+                settings[column.question] = (*settings.get(column.question, ()), at)
+        return all(setting in grade.musts[question] for question, setting in settings.items())
 
 
 class _Certifier(Examiner):
@@ -185,10 +159,8 @@ class _Certifier(Examiner):
         if (rules := super().rules(goal, values)) is None:
             return None
         parts, wording = [rules], "beyond it, the model's times follow other sums"
-        for place, (valid, whole) in enumerate(
-            zip(self._certified(goal, values)[1], goal.fits.ranges, strict=True)
-        ):
-            beyond = [at for at in (valid.start - 1, valid.stop) if at in whole]
+        for place, valid in enumerate(self._certified(goal, values)[1]):
+            beyond = [at for at in (valid.start - 1, valid.stop) if at in goal.fits.ranges[place]]
             parts += (_short_of(moved(values, place, at), place, values, wording) for at in beyond)
         return Polyhedron.of(parts, len(values))
 
@@ -207,20 +179,21 @@ class _Certifier(Examiner):
         """Variables that only add up are probed side by side, so that one instance serves them all."""
         groups, errors = list(self._groups(goal, fit, origin, box)), np.zeros_like(fit.errors)
 
+        def point_with(settings: Sequence[Mapping[int, int]]) -> Point:
+            changes = {place: at for setting in settings for place, at in setting.items()}
+            return tuple(changes.get(place, at) for place, at in enumerate(origin))
+
         def is_borne_out(settings: Sequence[Mapping[int, int]]) -> bool:
             self.pause()
-            changes = {place: at for setting in settings for place, at in setting.items()}
-            point = tuple(changes.get(place, at) for place, at in enumerate(origin))
-            if (outline := goal.fits.exact(point)) is None:
+            if (outline := goal.fits.exact(point := point_with(settings))) is None:
                 return not settings[1:] and fit.times(point) is None
             if not goal.fits.agrees(fit, point):
                 return False
-            residues = (np.array(outline.times, float).T - fit.ticks(point)).round(6)
+            residues = (times_of(outline) - fit.ticks(point)).round(6)
             np.minimum(errors[0], residues.min(axis=0), out=errors[0])
             np.maximum(errors[1], residues.max(axis=0), out=errors[1])
-            self.covers_every_run &= (
-                all(low == high for low, high in outline.times) or not goal.is_for_every_run
-            )
+            has_jitter = any(low != high for low, high in outline.times)
+            self.covers_every_run &= not (has_jitter and goal.is_for_every_run)
             return True
 
         for number in range(max(map(len, groups), default=0)):
@@ -231,10 +204,7 @@ class _Certifier(Examiner):
             if settings and not is_borne_out(settings):
                 faulty = [one for one in settings if not is_borne_out([one])]
                 # Valid settings can be invalid together, as in `for long - short`, which the rules keep out.
-                together = tuple(
-                    {**dict(enumerate(origin)), **{k: v for one in settings for k, v in one.items()}}.values()
-                )
-                self.covers_every_run &= bool(faulty) or fit.times(together) is None
+                self.covers_every_run &= bool(faulty) or fit.times(point_with(settings)) is None
                 for setting in faulty:
                     place = max(setting, key=lambda place: abs(setting[place] - origin[place]))
                     at, values = setting[place], box[place]

@@ -18,13 +18,13 @@ from zlib import crc32
 
 import numpy as np
 
+from mcheck.design.examiner import Examiner
 from mcheck.design.fitting import Array, moved
 from mcheck.design.goals import Problem
 from mcheck.design.lessons import Lesson
-from mcheck.design.polyhedra import EPSILON, Polyhedron, reach
-from mcheck.design.programs import Optimiser, Score, corners, requirements
+from mcheck.design.optimiser import Optimiser, Score, corners, requirements
+from mcheck.design.polyhedra import EPSILON, Polyhedron, places_in, reach, steps_to_break
 from mcheck.design.regions import Miss, Region, Surveyor
-from mcheck.design.trials import Examiner
 from mcheck.model.space.point_map import Point
 
 _MOST_PROPOSALS = 8
@@ -86,7 +86,7 @@ class Scout:
         self._problem, self._brief, self._pause, self._random = problem, brief, pause, Random(brief.seed)
         self._examiner = Examiner(brief.lessons, pause, brief.is_wary)
         self._surveyor, self._optimiser = Surveyor(problem, self._examiner), Optimiser(problem)
-        self._ranges = self._surveyor.ranges
+        self._ranges = problem.ranges
         self._required = requirements(problem.space, len(self._ranges))
         self._tried, self._known, self._expanded = set[Point](), set[int](), set[Point]()
         self._frontier: list[tuple[float, int, Iterator[Point]]] = []
@@ -126,16 +126,14 @@ class Scout:
 
     def _size(self) -> int:
         """How many points there are to sample."""
-        problem, ranges = self._problem, self._ranges[: self._problem.choices]
+        problem, ranges = self._problem, self._problem.choice_ranges
         size = math.prod(map(len, ranges))
         if problem.space.requirements and size < 10 * _MOST_DESIGNS_COUNTED:
-            size = len(
-                requirements(problem.space, len(ranges)).points(ranges, _MOST_DESIGNS_COUNTED) or range(size)
-            )
+            allowed = requirements(problem.space, len(ranges)).points(ranges, _MOST_DESIGNS_COUNTED)
+            size = len(allowed) if allowed else size
         highs = [high for _, high in problem.windows.values()]
-        return size * math.prod(
-            len(self._ranges[one]) for one in range(len(ranges), len(self._ranges)) if one not in highs
-        )
+        others = (place for place in range(len(ranges), len(self._ranges)) if place not in highs)
+        return size * math.prod(len(self._ranges[place]) for place in others)
 
     def _sample(self) -> None:
         """A design that gets as far as a goal with parameters is tried with more of their values."""
@@ -145,7 +143,7 @@ class Scout:
         for attempt in count():
             point = (*design, *map(self._random.choice, self._ranges[problem.choices :]))
             miss = self._consider(problem.narrowest(point))
-            if not miss or all(end.column in (None, *problem.tolerances) for end, _ in miss.goal.ends):
+            if not miss or not problem.seeks_parameters(miss.goal):
                 self._credit += (self._examiner.work - began) * _WORK_ON_PARAMETERS
                 return
             self._credit -= self._examiner.work - began
@@ -156,14 +154,13 @@ class Scout:
 
     def _allowed(self, point: Point) -> Point:
         """It is likely to meet the requirements: each value in turn is drawn from what they leave."""
-        slopes, values = self._required.rows[:, :-1], list(point)
+        slopes, values = self._required.slopes, list(point)
         best = np.maximum(*(slopes * [one[end] for one in self._ranges] for end in (0, -1)))
         slacks = self._required.rows[:, -1] + best.sum(axis=1)
         for place in self._random.sample(range(self._problem.choices), self._problem.choices):
             slacks = slacks - best[:, place]
-            values[place] = self._random.choice(
-                reach(slacks, slopes[:, place], self._ranges[place]) or self._ranges[place]
-            )
+            left = reach(slacks, slopes[:, place], self._ranges[place])
+            values[place] = self._random.choice(left or self._ranges[place])
             slacks = slacks + slopes[:, place] * values[place]
         return tuple(values)
 
@@ -207,14 +204,11 @@ class Scout:
     def _propose(self, region: Region, margin: int, origin: Point | None = None) -> None:
         design, score = region.point[: self._problem.choices], self._optimiser.score(region.point, margin)
         self._record = max(self._record, score[:1])
-        is_rise = self._peak is None or (
-            score > self._peak if self._is_polishing else score[:1] > self._peak[:1]
-        )
-        if is_rise and self._frontier:
+        depth = None if self._is_polishing else 1
+        if self._frontier and (self._peak is None or score[:depth] > self._peak[:depth]):
             self._peak, self._steps_in_vain = score, 0
-        if design not in self._brief.judged and (
-            design not in self._proposals or self._proposals[design].score <= score
-        ):
+        earlier = self._proposals.get(design)
+        if design not in self._brief.judged and (earlier is None or earlier.score <= score):
             self._proposals[design] = Proposal(score, region.point, margin, origin)
 
     def _climb(self) -> None:
@@ -236,9 +230,8 @@ class Scout:
             self._examiner.work += _WORK_AN_INTEGER_PROGRAM
             if not (best := self._optimiser.best(rules, is_whole=True)) or best.point in self._expanded:
                 return
-            if not self._optimiser.has_margin or not (
-                looser := self._loosened(rules, best.point, best.margin)
-            ):
+            looser = self._loosened(rules, best.point, best.margin) if self._optimiser.has_margin else None
+            if not looser:
                 break
             rules = looser
         assert best
@@ -252,11 +245,8 @@ class Scout:
         """The region at a point, with each tolerance as great as it is there."""
         region = self._working(point)
         for place in self._problem.tolerances:
-            low, high = (
-                (point[place], self._ranges[place].stop)
-                if region
-                else (self._ranges[place].start - 1, point[place])
-            )
+            at, values = point[place], self._ranges[place]
+            low, high = (at, values.stop) if region else (values.start - 1, at)
             step = 1 if region else high - low
             while high - low > 1:
                 value = min(low + step, (low + high) // 2)
@@ -297,7 +287,7 @@ class Scout:
         return margin
 
     def _steps_across(self, rules: Polyhedron, point: Point, used: Array) -> Iterator[Point]:
-        slacks, steepest = rules.slacks(point), abs(rules.rows[:, :-1]).max(axis=1, initial=0)
+        slacks, steepest = rules.slacks(point), abs(rules.slopes).max(axis=1, initial=0)
         tight = np.flatnonzero(slacks - used < steepest).tolist()
         for row in self._random.sample(tight, min(len(tight), _MOST_STEPS_ACROSS)):
             if across := self._across(rules.rows[row, : self._problem.choices], slacks[row], point):
@@ -308,21 +298,18 @@ class Scout:
     def _seeded(self, point: Point, row: Array) -> Point:
         """Each window shrinks to one value, at the end that a rule bears on. A tolerance starts afresh."""
         for low, high in self._problem.windows.values():
-            at = (
-                point[low]
-                if row[low]
-                else point[high]
-                if row[high]
-                else self._random.randint(point[low], point[high])
-            )
+            if row[low] or row[high]:
+                at = point[low if row[low] else high]
+            else:
+                at = self._random.randint(point[low], point[high])
             point = moved(moved(point, low, at), high, at if low != high else self._ranges[high][0])
         return point
 
     def _across(self, slopes: Array, slack: float, point: Point) -> Point | None:
         """A point that just breaks a rule, by a change of one value if the ranges allow."""
-        places = np.flatnonzero(abs(slopes) > EPSILON).tolist()
+        places = places_in(slopes)
         for place in self._random.sample(places, len(places)):
-            steps, values = math.floor(slack / abs(slopes[place]) + EPSILON) + 1, self._ranges[place]
+            steps, values = steps_to_break(slack, slopes[place]), self._ranges[place]
             value = min(max(point[place] - steps * int(np.sign(slopes[place])), values[0]), values[-1])
             slack += slopes[place] * (value - point[place])
             point = self._problem.with_value(point, place, value)

@@ -19,8 +19,8 @@ from mcheck.design.crew import Crew
 from mcheck.design.fitting import moved
 from mcheck.design.goals import Problem
 from mcheck.design.lessons import Lesson
-from mcheck.design.misses import nearest_miss
-from mcheck.design.programs import is_empty, requirements
+from mcheck.design.nearest_miss import nearest_miss
+from mcheck.design.optimiser import is_empty, requirements
 from mcheck.design.proving import Prover, point_of
 from mcheck.design.reports import bare_report, clipped_warnings, report_of
 from mcheck.design.results import DesignReport, NearestMiss
@@ -65,9 +65,8 @@ class Search:
         budget = sweeper.budget.share(_SHARE_OF_TIME_TO_SEARCH)
         self._prover = Prover(self._problem, sweeper, budget, may_narrow)
         self._crew = Crew(self._problem, self._prover)
-        self._standings = Standings(
-            self._problem, self._prover, self._crew, self._tell, _COST_OF_PROVING_BEST * effort
-        )
+        self._most_cost = _COST_OF_PROVING_BEST * effort
+        self._standings = Standings(self._problem, self._prover, self._crew, self._tell, self._most_cost)
         self._lessons: dict[str, tuple[Lesson, ...]] = {}
         self._judged, self._regions, self._scout_numbers = set[Point](), set[int](), count()
         self._misses: dict[Point, float] = {}
@@ -81,11 +80,10 @@ class Search:
         with self._stoppable():
             for scenario in self._program.scenarios:
                 self._prover.sweeper.require_within_limit(scenario, scenario.questions)
-            cost = _COST_OF_PROVING_BEST * self._effort
-            if not self._scout() and not self._prove_best(cost):
+            if not self._scout() and not self._prove_best(self._most_cost):
                 self._guess()
-                self._standings.settle_margin(cost, self._point)
-                self._prove_best(cost)
+                self._standings.settle_margin(self._most_cost, self._point)
+                self._prove_best(self._most_cost)
         if self._stopped and (workers := self._prover.sweeper.workers):
             workers.close()
             self._prover.sweeper.workers = None
@@ -179,11 +177,8 @@ class Search:
                 if standings.score is not None and standings.score >= proposal.score:
                     return
                 continue
-            if (
-                (inner := proposal.origin)
-                and not standings.leader
-                and inner[: len(design)] not in self._judged
-            ):
+            inner = proposal.origin
+            if inner and not standings.leader and inner[: len(design)] not in self._judged:
                 self._try(inner, 0)
             return
 
@@ -294,7 +289,7 @@ class Search:
 
 
 def _refuse_contradictions(problem: Problem) -> None:
-    space, ranges = problem.space, [choice.values for choice in problem.space.choices]
+    space, ranges = problem.space, problem.choice_ranges
     rows = requirements(space, len(ranges))
     if not space.requirements or not is_empty(rows, ranges):
         return

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mcheck.check.tolerating import box_around
 from mcheck.design.crew import Crew
 from mcheck.design.goals import Problem
+from mcheck.design.optimiser import Optimiser, Score, corners, gains, requirements
 from mcheck.design.polyhedra import Polyhedron
-from mcheck.design.programs import Optimiser, Score, corners, gains, requirements
 from mcheck.design.proving import ENDLESS, Proof, Prover
 from mcheck.design.runs.timing import Race
 from mcheck.model.design_space import Objective
@@ -36,7 +37,7 @@ class Standings:
     ) -> None:
         self._problem, self._prover, self._crew, self._on_better = problem, prover, crew, on_better
         self._objectives, self.optimiser = problem.space.objectives, Optimiser(problem)
-        self.ranges = [choice.values for choice in problem.space.choices]
+        self.ranges = problem.choice_ranges
         self._open = [place for place, values in enumerate(self.ranges) if len(values) > 1]
         self._good, self._most_cost = set[Point](), most_cost
         self.leader: Leader | None = None
@@ -54,9 +55,8 @@ class Standings:
         self._good.add(proof.design)
         while self._beats(self._with_margin(proof.grade.scores, margin)):
             if all(self._is_good(corner, point) for corner in corners(proof.design, margin, self._open)):
-                self.leader = Leader(
-                    proof, margin, all(map(self._good.__contains__, self._box(proof.design, margin)))
-                )
+                is_proved = all(one in self._good for one in self._box(proof.design, margin))
+                self.leader = Leader(proof, margin, is_proved)
                 self._on_better(self.leader)
                 return
             margin -= 1
@@ -67,10 +67,11 @@ class Standings:
             if (2 * leader.margin + 1) ** len(self._open) > 2 * cost:
                 return
             box = list(self._box(leader.proof.design, leader.margin))
-            if not self._crew.affords([one for one in box if one not in self._good], cost, may_fail=False):
+            unproved = [one for one in box if one not in self._good]
+            if not self._crew.affords(unproved, cost, may_fail=False):
                 return
             if self._crew.batch_size > 1:
-                self._crew.grade([one for one in box if one not in self._good])
+                self._crew.grade(unproved)
             if all(self._is_good(one, point) for one in self._counted(box, "checking the margin")):
                 self.leader = leader._replace(is_margin_proved=True)
             else:
@@ -158,10 +159,7 @@ class Standings:
         return design in self._good
 
     def _box(self, design: Point, margin: int) -> Iterator[Point]:
-        reaches = (margin * (place in self._open) for place in range(len(design)))
-        return product(
-            *(range(at - reach, at + reach + 1) for at, reach in zip(design, reaches, strict=True))
-        )
+        return product(*box_around(design, [margin * (place in self._open) for place in range(len(design))]))
 
     def _beats(self, score: Score) -> bool:
         return (best := self.score) is None or score > best
@@ -190,6 +188,5 @@ class Standings:
         own = scenario.with_given(scenario.first_point[: len(scenario.given)])
         if not own.params:
             return 0
-        name = list(own.params)[window_axis(own.params)]
-        low, high = own.params[name]
+        low, high = list(own.params.values())[window_axis(own.params)]
         return ENDLESS if high is None else high - low + 1

@@ -14,7 +14,7 @@ from unittest.mock import patch
 import pytest
 
 import mcheck
-from mcheck.check.sweep import dask_connection, dask_workers
+from mcheck.check.sweep import dask_workers
 from tests.check.sweeps import LONG_ANSWER, LONG_SWEEP, SWEEP, as_json, once_under_way
 
 
@@ -187,7 +187,7 @@ def test_a_scheduler_without_workers(dask, monkeypatch):
 
 @pytest.mark.parametrize("listens", [False, True])
 def test_a_scheduler_that_does_not_answer(monkeypatch, listens):
-    monkeypatch.setattr(dask_connection, "CONNECTING_SECONDS", 0.2)
+    monkeypatch.setattr(dask_workers, "CONNECTING_SECONDS", 0.2)
     with socket.socket() as port:
         port.bind(("127.0.0.1", 0))
         if listens:

@@ -14,12 +14,12 @@ from random import Random
 from typing import NamedTuple
 
 import mcheck
+from mcheck.design.examiner import Examiner
 from mcheck.design.goals import Problem
 from mcheck.design.regions import Surveyor
 from mcheck.design.runs.plans import Plan
 from mcheck.design.runs.timing import Times, Trial
 from mcheck.design.runs.verdicts import judge
-from mcheck.design.trials import Examiner
 from mcheck.model.loading import load_text
 
 RELATIONS = {">=": operator.ge, "<=": operator.le, "==": operator.eq}

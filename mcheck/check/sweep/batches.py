@@ -1,4 +1,4 @@
-"""The points of a sweep, cut into numbered batches, and the answers for one batch.
+"""The points of a sweep, cut into numbered batches, and the gathering of their answers.
 
 In a sweep by points, a batch is some points that share a circuit. In a sweep by lines, it is all the values
 of one parameter at one setting of the others. Either way the batches depend on nothing but the scenario and
@@ -14,6 +14,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from mcheck.check.answer_map import AnswerMap
 from mcheck.claims.answers import Answer
 from mcheck.claims.finer_ticks import confirmed_along, confirmed_answers
 from mcheck.claims.points import Inquiry
@@ -66,6 +67,8 @@ class ParameterGrid:
         # A group is the points of one circuit or of one line. No batch has points from two groups.
         self._batches_per_group = -(-self._group_size // self.batch_size)
         self.batches = self.size // self._group_size * self._batches_per_group
+        self.steps = self.size if along is None else self.batches
+        """The number of what takes time, which is points or else lines."""
 
     def places(self, batch: int) -> range:
         """Where a batch's points come in the order of the sweep."""
@@ -144,8 +147,48 @@ def answer_batch(
     budget.take_statistics()
     setting_up = Statistics(seconds={"setting up points": time.monotonic() - began})
     for question in questions:
-        stretches = [
-            (one, len(list(alike))) for one, alike in itertools.groupby(confirmed_answers(inquiry, question))
-        ]
+        runs = itertools.groupby(confirmed_answers(inquiry, question))
+        stretches = [(answer, len(list(alike))) for answer, alike in runs]
         yield BatchAnswers(stretches, setting_up + budget.take_statistics())
         setting_up = Statistics()
+
+
+class AnswerLedger:
+    """Gathers one question's answers as its batches come in, in any order."""
+
+    def __init__(self, grid: ParameterGrid) -> None:
+        self._grid = grid
+        self._stretches: dict[int, list[tuple[Answer, int]]] = {}
+        self._alike: dict[object, Answer] = {}
+        self.statistics = Statistics()
+
+    def enter(self, number: int, batch: BatchAnswers) -> None:
+        self._stretches[number] = [(self._shared(answer), count) for answer, count in batch.stretches]
+        self.statistics += batch.statistics
+
+    def answers(self, timeout: LimitReached | None = None) -> AnswerMap:
+        """With a `timeout`, that is the one reason for all the points that the time did not reach."""
+        stretches = self._in_order()
+        if timeout is None:
+            return AnswerMap(self._grid.map_of(stretches))
+        late = Answer(stopped=timeout)
+        filled = ((late if one is None or is_timed_out(one) else one, count) for one, count in stretches)
+        return AnswerMap(self._grid.map_of(filled))
+
+    def _in_order(self) -> Iterator[tuple[Answer | None, int]]:
+        reached = 0
+        for number in sorted(self._stretches):
+            places = self._grid.places(number)
+            yield None, places.start - reached
+            yield from self._stretches[number]
+            reached = places.stop
+        yield None, self._grid.size - reached
+
+    def _shared(self, answer: Answer) -> Answer:
+        """One object for all equal answers. Limits are exceptions, which are equal only to themselves."""
+        key = (answer._replace(stopped=None), answer.stopped.args) if answer.stopped else answer
+        return self._alike.setdefault(key, answer)
+
+
+def is_timed_out(answer: Answer) -> bool:
+    return answer.stopped is not None and answer.stopped.limit == "timeout"

@@ -4,25 +4,29 @@ The first line says what the file is, and for which spec. Each further line is o
 checksum. Lines are only ever added, so a crash can spoil no more than the last, and a spoiled line costs
 nothing but doing its batch again.
 
-A file of format 1 differs only in its batches, which `records` reads too. It gets the present format's number
-when the first batch is added.
+A batch is a list of the sweep's key, the batch's number, and an entry for each question. In format 2 an entry
+has the `answers`, as pairs of a count and an answer's fields, beside the batch's statistics. In format 1 it
+is the list of those pairs alone. Such a file gets the present format's number when the first batch is added.
 """
 
 from __future__ import annotations
 
 import json
+import math
 import os
 import zlib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 from filelock import lock_descriptor
 
-from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid
-from mcheck.check.sweep.ledger import AnswerLedger
-from mcheck.check.sweep.records import read_record, record_text
+from mcheck.check.sweep.batches import AnswerLedger, BatchAnswers, ParameterGrid
+from mcheck.claims.answers import Answer
 from mcheck.diagnostics import SpecError
+from mcheck.engines.contract import Amount
 from mcheck.engines.statistics import Statistics
 from mcheck.wording import cause_of
 
@@ -68,7 +72,7 @@ class Checkpoint:
             if not any(answer.stopped for answer, _ in batch.stretches)
         }
         if settled:
-            text = record_text(grid, number, settled)
+            text = _record_text(grid, number, settled)
             with self._reported():
                 self._upgrade()
                 self._append(b"%s %s\n" % (_checksum(text), text))
@@ -80,7 +84,7 @@ class Checkpoint:
             lines.seek(0)
             for line in lines:
                 checksum, _, text = line.rstrip(b"\n").partition(b" ")
-                if checksum == _checksum(text) and (batch := read_record(text, grid, questions)):
+                if checksum == _checksum(text) and (batch := _read_record(text, grid, questions)):
                     yield batch
 
     def _lines_done_by_points(
@@ -137,8 +141,8 @@ class Checkpoint:
         try:
             yield
         except OSError as error:
-            cause = cause_of(error)
-            raise SpecError.at(None, f"cannot keep a checkpoint in `{self._path}`: {cause}") from None
+            message = f"cannot keep a checkpoint in `{self._path}`: {cause_of(error)}"
+            raise SpecError.at(None, message) from None
 
 
 def _mismatch(line: bytes, digest: str) -> str:
@@ -156,3 +160,73 @@ def _mismatch(line: bytes, digest: str) -> str:
 
 def _checksum(text: bytes) -> bytes:
     return b"%08x" % zlib.crc32(text)
+
+
+def _record_text(grid: ParameterGrid, number: int, by_question: Mapping[str, BatchAnswers]) -> bytes:
+    """Times are left out, since a resumed run does not spend them."""
+    entries = {
+        name: {
+            "answers": [[count, _fields(answer)] for answer, count in stretches],
+            "engines": statistics.engines,
+            "visited": statistics.visited,
+            "strategies": statistics.strategies,
+        }
+        for name, (stretches, statistics) in by_question.items()
+    }
+    # JSON has neither fractions nor infinity, so those measures are written as text.
+    return json.dumps([_key(grid), number, entries], separators=(",", ":"), default=str).encode()
+
+
+def _read_record(
+    text: bytes, grid: ParameterGrid, questions: Collection[str]
+) -> tuple[int, dict[str, BatchAnswers]] | None:
+    """None unless it is a whole batch of this sweep, with all the questions."""
+    try:
+        key, number, entries = json.loads(text)
+        if key != _key(grid) or not isinstance(number, int) or number not in range(grid.batches):
+            return None
+        by_question = {name: _batch(entries[name]) for name in questions}
+        sizes = {batch.size for batch in by_question.values()}
+    except (ValueError, TypeError, KeyError, AttributeError, ZeroDivisionError):
+        return None
+    return (number, by_question) if sizes == {len(grid.places(number))} else None
+
+
+def _key(grid: ParameterGrid) -> str:
+    """All that gives a batch's number its meaning."""
+    ranges = ", ".join(map(str, grid.scenario.params.values()))
+    batching = grid.batch_size if grid.along is None else f"along {grid.along}"
+    return f"{grid.scenario.name}({ranges})/{batching}"
+
+
+def _fields(answer: Answer) -> dict[str, Any]:
+    fields, usual = answer._asdict().items(), Answer._field_defaults
+    return {name: "inf" if value == math.inf else value for name, value in fields if value != usual[name]}
+
+
+def _batch(entry: Any) -> BatchAnswers:
+    if isinstance(entry, list):
+        entry = _from_format_1(entry)
+    statistics = Statistics(tuple(entry["engines"]), dict(entry["visited"]), dict(entry["strategies"]))
+    return BatchAnswers([(_answer(fields), count) for count, fields in entry["answers"]], statistics)
+
+
+def _from_format_1(pairs: list[Any]) -> dict[str, Any]:
+    """The table was the only engine, `vacuous` was called `idle`, and every measure was text."""
+    answers = [
+        [count, {"vacuous" if name == "idle" else name: value for name, value in fields.items()}]
+        for count, fields in pairs
+    ]
+    return {"answers": answers, "engines": ["table"], "visited": {}, "strategies": {}}
+
+
+def _answer(fields: dict[str, Any]) -> Answer:
+    fields |= {name: _amount(fields[name]) for name in ("least", "greatest") if name in fields}
+    return Answer(**fields)._replace(vacuous=tuple(fields.get("vacuous", ())))
+
+
+def _amount(written: int | str) -> Amount:
+    if written == "inf":
+        return math.inf
+    exact = Fraction(written)
+    return exact.numerator if exact.denominator == 1 else exact

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import asyncio
 import hashlib
 import logging
+import os
 import pickle
 import threading
 import time
 import warnings
-from concurrent.futures import CancelledError
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from mcheck.check.sweep.dask_connection import connect, one_line
-from mcheck.check.sweep.tasks import Errand, Finished, Reply, Task, WorkerLostError, work_on
+from mcheck.check.sweep.tasks import Finished, Job, Reply, WorkerLostError, work_on
 from mcheck.diagnostics import InternalError, SpecError
 from mcheck.engines.budget import Progress
 
@@ -24,6 +26,11 @@ PAUSED_SECONDS = 5.0
 """How long a paused worker may keep its tasks while others run."""
 _SECONDS_BETWEEN_LOOKS = 1.0
 _CLOSING_SECONDS = 0.5
+CONNECTING_SECONDS = 3.0
+_HANDSHAKE_SECONDS = 2.0
+_TLS_HINT = "check the files under `distributed.comm.tls` in Dask's configuration"
+
+Value = TypeVar("Value")
 
 
 def source_digest(package: Path) -> str:
@@ -40,8 +47,8 @@ SOURCE_DIGEST = source_digest(Path(__file__).parents[2])
 
 class ClusterWorkers:
     def __init__(self, address: str) -> None:
-        self._address = address
-        self._client, self._mismatch = connect(address)
+        self._address, self._name = address, f"the scheduler at `{address}`"
+        self._client, self._mismatch = _connect(address)
         self._awaited: dict[Any, Reply] = {}
         self._closing = threading.Event()
         self._count, self._is_lost, self._last_running = 0, False, time.monotonic()
@@ -55,14 +62,12 @@ class ClusterWorkers:
         if time.monotonic() - self._last_running <= IDLE_SECONDS:
             return self._count
         if self._paused_since:
-            message = (
-                f"every worker of the scheduler at `{self._address}` has been paused for {IDLE_SECONDS:g} s"
-            )
+            message = f"every worker of {self._name} has been paused for {IDLE_SECONDS:g} s"
             raise SpecError.at(None, message, "Dask pauses a worker near its `--memory-limit`, so raise that")
-        message = f"the scheduler at `{self._address}` has had no workers for {IDLE_SECONDS:g} s"
+        message = f"{self._name} has had no workers for {IDLE_SECONDS:g} s"
         raise SpecError.at(None, message, f"start some with `dask worker {self._address}`")
 
-    def submit(self, task: Task | Errand, reply: Reply) -> None:
+    def submit(self, task: Job, reply: Reply) -> None:
         if self._client.status != "running":
             raise self._lost()
         with warnings.catch_warnings():
@@ -131,13 +136,13 @@ class ClusterWorkers:
             return self._lost()
         except Exception as error:
             hint = "the scheduler and every worker need the same source of mcheck as this machine"
-            message = f"the cluster could not work on the sweep ({one_line(error)})"
+            message = f"the cluster could not work on the sweep ({_one_line(error)})"
             return SpecError.at(None, message, f"{hint}; also, {self._mismatch}" if self._mismatch else hint)
         return finished
 
     def _lost(self) -> SpecError:
         hint = self._mismatch or "with --checkpoint, a sweep goes on where it stopped"
-        return SpecError.at(None, f"the scheduler at `{self._address}` no longer answers", hint)
+        return SpecError.at(None, f"{self._name} no longer answers", hint)
 
 
 class _Errand:
@@ -149,7 +154,7 @@ class _Errand:
 
     __name__ = "mcheck"
 
-    def __init__(self, task: Task | Errand) -> None:
+    def __init__(self, task: Job) -> None:
         self._pickled_task, self._wanted_version = pickle.dumps(task), SOURCE_DIGEST
 
     def __call__(self) -> object:
@@ -175,3 +180,94 @@ class _Errand:
 
 class _UnwantedError(Exception):
     """Whoever asked for the task has left."""
+
+
+def _connect(address: str) -> tuple[Any, str | None]:
+    """A client, and words for it if the scheduler has another version of Dask. Near ones often work together.
+
+    Raises SpecError with the cause, of the many that can prevent a connection.
+    """
+    try:
+        import distributed
+    except ImportError:
+        message = "a scheduler needs Dask, which is not installed"
+        raise SpecError.at(None, message, "run `pip install '.[cluster]'` in mcheck's clone") from None
+    theirs, ours = _version_at(address, _security_arguments(address)), distributed.__version__
+    mismatch = None if theirs == ours else f"it has Dask {theirs}, and this machine has {ours}"
+    try:
+        client = _in_time(
+            lambda: distributed.Client(address, timeout=CONNECTING_SECONDS, set_as_default=False)
+        )
+    except Exception as error:
+        message = f"cannot work with the scheduler at `{address}`: {mismatch or _one_line(error)}"
+        raise SpecError.at(None, message, mismatch and "install the same version on both") from None
+    return client, mismatch
+
+
+def _one_line(error: BaseException) -> str:
+    return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
+
+
+def _security_arguments(address: str) -> dict[str, Any]:
+    from distributed import Security
+
+    try:
+        security = Security()
+        # The error that `ssl` raises for a missing file does not name it.
+        for path in (security.tls_ca_file, security.tls_client_cert, security.tls_client_key):
+            if path and "\n" not in path:  # Dask also takes a certificate's text in place of its path.
+                os.stat(path)
+        arguments: dict[str, Any] = security.get_connection_args("client")
+    except (OSError, ValueError) as error:
+        raise SpecError.at(None, f"cannot set up TLS: {_one_line(error)}", _TLS_HINT) from None
+    if address.startswith("tls://") and arguments.get("ssl_context") is None:
+        raise SpecError.at(None, f"`{address}` needs TLS, but no certificate is set", _TLS_HINT)
+    return arguments
+
+
+def _version_at(address: str, security: dict[str, Any]) -> str:
+    """The scheduler's version of Dask, by a request so plain that other versions answer it too."""
+    from distributed.core import rpc
+
+    async def ask() -> Any:
+        async with rpc(address, timeout=CONNECTING_SECONDS, connection_args=security) as scheduler:
+            return await asyncio.wait_for(scheduler.versions(), CONNECTING_SECONDS + _HANDSHAKE_SECONDS / 2)
+
+    try:
+        return str(_in_time(lambda: asyncio.run(ask()))["packages"]["distributed"])
+    except OSError as error:
+        raise _unanswered(address, error) from None
+    except Exception as error:
+        message = f"cannot use `{address}` as a scheduler's address: {' '.join(str(error).split())}"
+        raise SpecError.at(None, message, "write it like tcp://127.0.0.1:8786") from None
+
+
+def _unanswered(address: str, error: BaseException) -> SpecError:
+    from ssl import SSLError
+
+    from distributed.comm import CommClosedError
+
+    causes = [error]
+    while cause := causes[-1].__cause__ or causes[-1].__context__:
+        causes.append(cause)
+    if refusal := next((cause for cause in causes if isinstance(cause, SSLError)), None):
+        return SpecError.at(None, f"TLS with `{address}` failed: {_one_line(refusal)}", _TLS_HINT)
+    if isinstance(error, CommClosedError):
+        hint = "it may need a `tls://` address, another certificate or another version of Dask"
+        return SpecError.at(None, f"the server at `{address}` closed the connection", hint)
+    message = f"no Dask scheduler answers at `{address}`"
+    return SpecError.at(None, message, "start one with `dask scheduler`, and check the address")
+
+
+def _in_time(action: Callable[[], Value]) -> Value:
+    """Dask's own time limit leaves out the handshake, so it would wait for ever on a silent port."""
+    outcome = Future[Value]()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(action())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    return outcome.result(CONNECTING_SECONDS + _HANDSHAKE_SECONDS)

@@ -16,7 +16,7 @@ import traceback
 from contextlib import suppress
 from queue import SimpleQueue
 
-from mcheck.check.sweep.tasks import Errand, Reply, Task, WorkerLostError, work_on
+from mcheck.check.sweep.tasks import Job, Reply, WorkerLostError, work_on
 from mcheck.diagnostics import InternalError, SpecError
 
 _ATTEMPTS = 3
@@ -27,7 +27,7 @@ class LocalWorkers:
 
     def __init__(self, jobs: int) -> None:
         self._jobs = jobs
-        self._tasks = SimpleQueue[tuple[Task | Errand, Reply] | None]()
+        self._tasks = SimpleQueue[tuple[Job, Reply] | None]()
         self._threads: list[threading.Thread] = []
         self._processes: set[subprocess.Popen[bytes]] = set()
         self._lock = threading.Lock()
@@ -36,7 +36,7 @@ class LocalWorkers:
     def count(self) -> int:
         return self._jobs
 
-    def submit(self, task: Task | Errand, reply: Reply) -> None:
+    def submit(self, task: Job, reply: Reply) -> None:
         if len(self._threads) < self._jobs:
             thread = threading.Thread(target=self._feed, daemon=True)
             try:
@@ -112,7 +112,7 @@ class LocalWorkers:
                 self._processes.discard(process)
 
 
-def _exchange(process: subprocess.Popen[bytes], task: Task | Errand) -> object:
+def _exchange(process: subprocess.Popen[bytes], task: Job) -> object:
     assert process.stdin and process.stdout
     pickle.dump(task, process.stdin)
     process.stdin.flush()
@@ -122,7 +122,7 @@ def _exchange(process: subprocess.Popen[bytes], task: Task | Errand) -> object:
 
 def _serve() -> None:
     """The worker's side. It ends when its input does, even in mid-task, so it never outlives its parent."""
-    tasks = SimpleQueue[Task | Errand]()
+    tasks = SimpleQueue[Job]()
 
     def listen() -> None:
         try:
@@ -141,7 +141,7 @@ def _serve() -> None:
         os._exit(1)
 
 
-def _attempt(task: Task | Errand) -> object:
+def _attempt(task: Job) -> object:
     try:
         return work_on(task)
     except (SpecError, InternalError) as error:

@@ -42,7 +42,7 @@ def _alternatives(grid: ParameterGrid, portfolio: Portfolio) -> Iterator[Paramet
     along = grid.along or longest_line(grid.scenario)
     for engine in reversed(portfolio.engines):
         other = ParameterGrid(grid.scenario, None if engine.counts_ticks else along, engine.name)
-        if (other.batches if other.along else other.size) <= limits.SWEEP_POINTS:
+        if other.steps <= limits.SWEEP_POINTS:
             yield other
 
 

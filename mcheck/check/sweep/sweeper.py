@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -13,11 +12,24 @@ from typing import TYPE_CHECKING, Self
 
 from mcheck import limits
 from mcheck.check.answer_map import AnswerMap
-from mcheck.check.sweep.batches import BatchAnswers, ParameterGrid, answer_batch, within_limits
-from mcheck.check.sweep.ledger import AnswerLedger, is_timed_out
+from mcheck.check.sweep.batches import (
+    AnswerLedger,
+    BatchAnswers,
+    ParameterGrid,
+    answer_batch,
+    is_timed_out,
+    within_limits,
+)
 from mcheck.check.sweep.options import SweepOptions
 from mcheck.check.sweep.pilot import piloted
-from mcheck.check.sweep.tasks import Finished, Task, WorkerLostError, Workers, check_reply
+from mcheck.check.sweep.tasks import (
+    Finished,
+    Task,
+    WorkerLostError,
+    Workers,
+    check_reply,
+    limits_for_a_worker,
+)
 from mcheck.claims.answers import Answer
 from mcheck.claims.lines import line_parameter
 from mcheck.diagnostics import SpecError
@@ -69,14 +81,14 @@ class Sweeper:
             self._opened = stack.pop_all()
         return self
 
+    def __exit__(self, *_: object) -> None:
+        self._opened.close()
+
     def of(self, program: Program, budget: Budget) -> Sweeper:
         """One with the same workers for a twin of the spec, within another budget."""
         twin = Sweeper(program, self.options, self.portfolio.name, self.portfolio.reduce, budget)
         twin.workers = self.workers
         return twin
-
-    def __exit__(self, *_: object) -> None:
-        self._opened.close()
 
     def require_within_limit(self, scenario: Scenario, questions: Sequence[Question]) -> None:
         """Raises at once the SpecError that the sweep would, so that no other scenario is run in vain."""
@@ -88,10 +100,8 @@ class Sweeper:
         """By lines if they promise more. Raises SpecError if the lines or the points are too many."""
         scenario = within_limits(scenario, self._program, self.budget)
         grid = ParameterGrid(scenario, line_parameter(self.portfolio, scenario, questions))
-        count, noun = (
-            (grid.size, "points") if grid.along is None else (grid.batches, f"lines along `{grid.along}`")
-        )
-        if count > limits.SWEEP_POINTS:
+        if grid.steps > limits.SWEEP_POINTS:
+            noun = "points" if grid.along is None else f"lines along `{grid.along}`"
             message = f"this sweep has more {noun} than the limit of {limits.SWEEP_POINTS:,}"
             raise SpecError.at(scenario.name_span, message, "narrow the parameters' ranges")
         return grid
@@ -146,8 +156,7 @@ class _SweepUnderWay:
         is_told = not (scenario.given or any(axis.tolerance for axis in scenario.axes.values()))
         is_told &= grid.batches >= FEWEST_BATCHES_FOR_NEWS
         self._untold = {question.name for question in questions if question.kind == "find" and is_told}
-        # Progress counts what takes time, which is points or else lines.
-        self._steps_done, self._steps = 0, grid.size if grid.along is None else grid.batches
+        self._steps_done = 0
 
     def run(self) -> list[tuple[AnswerMap, Statistics]]:
         sweeper, budget = self._sweeper, self._budget
@@ -167,7 +176,7 @@ class _SweepUnderWay:
         timeout = LimitReached(
             "timeout",
             f"met the time limit of {budget.limits.timeout or 0:g} s after {self._steps_done:,} of "
-            f"{self._steps:,} {'points' if self._grid.along is None else 'lines'}; "
+            f"{self._grid.steps:,} {'points' if self._grid.along is None else 'lines'}; "
             "raise --timeout or --jobs, or go on later from a --checkpoint",
         )
         return [(ledger.answers(timeout), ledger.statistics) for ledger in self._ledgers.values()]
@@ -179,9 +188,9 @@ class _SweepUnderWay:
 
     def _has_time(self) -> bool:
         """Also tells the progress. A lack of memory is for the batch that meets it to report."""
-        if self._steps > 1:
+        if self._grid.steps > 1:
             phase = "sweeping" if self._grid.along is None else "sweeping lines"
-            self._budget.count_steps(self._steps_done, self._steps, phase)
+            self._budget.count_steps(self._steps_done, self._grid.steps, phase)
         try:
             self._budget.pause()
         except LimitReached as reached:
@@ -209,13 +218,9 @@ class _SweepUnderWay:
             self._steps_done += len(self._grid.places(number)) if self._grid.along is None else 1
 
     def _tell_first_point(self, name: str, number: int, batch: BatchAnswers) -> None:
-        place, scenario, listener = (
-            self._grid.places(number).start,
-            self._grid.scenario,
-            self._sweeper.on_first_point,
-        )
+        place, scenario = self._grid.places(number).start, self._grid.scenario
         for answer, count in batch.stretches:
-            if answer.must and listener:
+            if answer.must and (listener := self._sweeper.on_first_point):
                 self._untold.remove(name)
                 indices = dict(zip(scenario.params, self._grid.point_at(place), strict=True))
                 listener(f"{scenario.name}.{name}", setting_of(indices, scenario.axes))
@@ -238,7 +243,7 @@ class _SweepUnderWay:
             while unsent and pending < wanted:
                 # Towards the end the tasks shrink, so that the workers finish together.
                 task = self._task(tuple(itertools.islice(left, min(size, 1 + unsent // wanted, unsent))))
-                workers.submit(task, partial(reply_to, task))
+                workers.submit(task.do, partial(reply_to, task))
                 unsent, pending = unsent - len(task.batches), pending + 1
             try:
                 task, reply = replies.get(timeout=_SECONDS_BETWEEN_LOOKS)
@@ -256,7 +261,7 @@ class _SweepUnderWay:
                 raise reply
 
     def _task(self, batches: tuple[int, ...]) -> Task:
-        sweeper, scenario, seconds = self._sweeper, self._grid.scenario, self._budget.seconds_left
+        sweeper, scenario = self._sweeper, self._grid.scenario
         return Task(
             bundle=sweeper.bundle,
             scenario=scenario.name,
@@ -266,7 +271,7 @@ class _SweepUnderWay:
             engine=sweeper.portfolio.name,
             favourite=self._grid.favourite,
             reduce=sweeper.portfolio.reduce,
-            limits=replace(self._budget.limits, threads=1, timeout=seconds and max(seconds, 0) + 1),
+            limits=limits_for_a_worker(self._budget),
             batches=batches,
         )
 

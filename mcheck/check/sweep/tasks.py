@@ -19,6 +19,12 @@ from mcheck.model.builders.sources import Bundle
 from mcheck.model.loading import load_bundle
 from mcheck.model.space.point_map import Point
 
+Listener: TypeAlias = Callable[[Progress], None] | None
+Job: TypeAlias = Callable[[Listener], object]
+"""What a worker does, such as `Task.do`. It can be pickled, and is called with a listener for its progress."""
+Reply: TypeAlias = Callable[[Any], None]
+"""Gets what a job gave, or the exception that it raised."""
+
 _loaded = lru_cache(maxsize=2)(load_bundle)
 # A loaded spec keeps state while it builds an instance, and a Dask worker may have several threads.
 _one_at_a_time = threading.Lock()
@@ -38,6 +44,20 @@ class Task(NamedTuple):
     limits: Limits
     batches: tuple[int, ...]
 
+    def do(self, listener: Listener) -> Finished:
+        budget, replies = Budget(self.limits, listener), {}
+        program = _loaded(self.bundle)
+        scenarios = (one for written in program.scenarios for one in (written, written.unstepped) if one)
+        scenario = next(one for one in scenarios if one.name == self.scenario)
+        scenario = within_limits(replace(scenario, params=self.params), program, budget)
+        grid = ParameterGrid(scenario, self.along, self.favourite)
+        questions = [one for one in scenario.questions if one.name in self.questions]
+        portfolio, began = Portfolio(self.engine, budget, self.reduce), time.monotonic()
+        for number in self.batches:
+            found = zip(questions, answer_batch(grid, number, questions, portfolio), strict=True)
+            replies[number] = BatchReply(grid.ends(number), {one.name: answers for one, answers in found})
+        return Finished(replies, time.monotonic() - began)
+
 
 class BatchReply(NamedTuple):
     ends: tuple[Point, Point]
@@ -54,40 +74,26 @@ class WorkerLostError(Exception):
     """One worker after another died on a task."""
 
 
-Errand: TypeAlias = Callable[[Callable[[Progress], None] | None], object]
-"""Other work than a sweep's. It can be pickled, and is called with a listener for its progress."""
-Reply: TypeAlias = Callable[[Any], None]
-"""Gets what the work gave, or the exception that it raised."""
-
-
 class Workers(Protocol):
     def count(self) -> int:
         """How many there are now. Raises SpecError if there is no hope of any."""
 
-    def submit(self, task: Task | Errand, reply: Reply) -> None:
+    def submit(self, task: Job, reply: Reply) -> None:
         """Returns at once. `reply` is called later, from another thread."""
 
     def close(self) -> None:
         """Abandons the tasks that are left, without waiting for them."""
 
 
-def work_on(task: Task | Errand, listener: Callable[[Progress], None] | None = None) -> Any:
+def limits_for_a_worker(budget: Budget) -> Limits:
+    """It has a second longer than is left, so that the main process is the first to meet the time limit."""
+    seconds = budget.seconds_left
+    return replace(budget.limits, threads=1, timeout=seconds and max(seconds, 0) + 1)
+
+
+def work_on(job: Job, listener: Listener = None) -> Any:
     with _one_at_a_time, room_for_formulas():
-        if not isinstance(task, Task):
-            return task(listener)
-        budget, replies = Budget(task.limits, listener), {}
-        program = _loaded(task.bundle)
-        scenarios = (one for written in program.scenarios for one in (written, written.unstepped) if one)
-        scenario = next(one for one in scenarios if one.name == task.scenario)
-        grid = ParameterGrid(
-            within_limits(replace(scenario, params=task.params), program, budget), task.along, task.favourite
-        )
-        questions = [one for one in scenario.questions if one.name in task.questions]
-        portfolio, began = Portfolio(task.engine, budget, task.reduce), time.monotonic()
-        for number in task.batches:
-            found = zip(questions, answer_batch(grid, number, questions, portfolio), strict=True)
-            replies[number] = BatchReply(grid.ends(number), {one.name: answers for one, answers in found})
-        return Finished(replies, time.monotonic() - began)
+        return job(listener)
 
 
 def check_reply(task: Task, finished: Finished, grid: ParameterGrid) -> None:

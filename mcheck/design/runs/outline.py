@@ -138,9 +138,7 @@ def _rows_of_cells(circuit: Circuit, atoms: tuple[Atom, ...]) -> list[tuple[str,
     for chain in chains_of(circuit, [*atoms, *_open_ends(circuit)]):
         members, start = set(chain.leaves), 0
         owners = _owners(circuit, chain.leaves, members)
-        for _, alike in groupby(
-            owners, lambda owner: owner.rpartition("[")[0] if owner[-1:] == "]" else owner
-        ):
+        for _, alike in groupby(owners, _without_index):
             names = list(alike)
             leaves, length = chain.leaves[start : start + len(names)], len(chain.leaves)
             slices = slice(start, start + len(names)), slice(length - start - len(names), length - start)
@@ -154,6 +152,10 @@ def _rows_of_cells(circuit: Circuit, atoms: tuple[Atom, ...]) -> list[tuple[str,
                 lanes.sort(key=lambda lane: (lane.ways[0].pin, lane.leaves[0]))
                 rows.append((names[leaves.index(min(leaves))], tuple(lanes)))
     return sorted(rows, key=lambda row: min(row[1][0].leaves))
+
+
+def _without_index(name: str) -> str:
+    return name.rpartition("[")[0] if name.endswith("]") else name
 
 
 def _owners(circuit: Circuit, leaves: Sequence[int], members: set[int]) -> Iterator[str]:
@@ -241,14 +243,8 @@ class _Outliner:
     def _part(self, leaf: int, first_signal: int) -> PartShape:
         name, machine, start, sources, _ = self._leaves[leaf]
         symbols = [self._symbol(ONE_TICK if one.then is None else one.duration, 1) for one in machine.states]
-        return PartShape(
-            name or "self",
-            _behaviour(machine),
-            start,
-            tuple(map(self._heard, sources)),
-            first_signal,
-            symbols[0],
-        )
+        heard = tuple(map(self._heard, sources))
+        return PartShape(name or "self", _behaviour(machine), start, heard, first_signal, symbols[0])
 
     def _exit_of(self, lane: Lane) -> int:
         return self._leaves.first_signals[lane.leaves[-1]] + lane.ways[-1].output

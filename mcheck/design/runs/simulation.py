@@ -21,6 +21,7 @@ from mcheck.design.runs.timing import Delays
 
 FOREVER: Any = math.inf
 _MOST_LAPS_UNROLLED = 200
+_LOST_IN_A_WAKE = "a wave must be lost at `{}`, in another's wake"
 _Entry: TypeAlias = tuple[int, int, int, int]
 """The time and the rank. Then a pin's bit and the change of its level, or else which alarm it is."""
 
@@ -51,6 +52,7 @@ class Simulation:
         self.is_exact = plan.is_modelled
         """False once something has happened in a line that its times do not settle."""
         self.is_crowded = False
+        """Whether a wave came too soon into a line that does not just lose it."""
         self.loop: Loop | None = None
         self.last_input = -1
         self.pulses: list[list[int]] = [[] for _ in range(shape.signal_count)]
@@ -207,15 +209,11 @@ class Simulation:
                 keep(starts[last + 1] - 1, now, name, closing, pin, states[course.states[last]].name)
         if is_deaf:
             return
-        self.delays.keep_tied(
-            [one[0] for one in arrivals], name, "`{}` and `{}` must come together", pins[0], pins[-1]
-        )
+        times = [one[0] for one in arrivals]
+        self.delays.keep_tied(times, name, "`{}` and `{}` must come together", pins[0], pins[-1])
         if before := self._last_heard.get(node):
-            wording = (
-                "`{}` must come after `{}`"
-                if arrivals[-1][2] and before[1]
-                else "its inputs must keep their order"
-            )
+            are_pulses = arrivals[-1][2] and before[1]
+            wording = "`{}` must come after `{}`" if are_pulses else "its inputs must keep their order"
             keep(arrivals[0][0], before[0] + 1, name, wording, pins[-1], inputs[before[1].bit_length() - 1])
         self._last_heard[node] = arrivals[0][0], arrivals[-1][2]
 
@@ -231,23 +229,14 @@ class Simulation:
     def _enter_lane(self, index: int, line: LineShape, side: int, now: int) -> None:
         lane, waves, delays = line.lanes[side], self.waves[index][side], self.delays
         ahead, opposite = waves[-1] if waves else None, self._last_out[index][1 - side]
+        name, pin = line.name, lane.pin
         if opposite and now < opposite.recovered:
-            delays.keep(
-                now, opposite.exit, line.name, "a wave must reach `{}` after one has left there", lane.pin
-            )
-            delays.keep(
-                opposite.recovered - 1,
-                now,
-                line.name,
-                "a wave must be lost at `{}`, in another's wake",
-                lane.pin,
-            )
+            delays.keep(now, opposite.exit, name, "a wave must reach `{}` after one has left there", pin)
+            delays.keep(opposite.recovered - 1, now, name, _LOST_IN_A_WAKE, pin)
             return
         if ahead and now < ahead.gap_ends:
-            delays.keep(now, ahead.entry + 1, line.name, "two waves must reach `{}` in this order", lane.pin)
-            delays.keep(
-                ahead.gap_ends - 1, now, line.name, "a wave must be lost at `{}`, in another's wake", lane.pin
-            )
+            delays.keep(now, ahead.entry + 1, name, "two waves must reach `{}` in this order", pin)
+            delays.keep(ahead.gap_ends - 1, now, name, _LOST_IN_A_WAKE, pin)
             ahead.has_shadowed = True
             self.is_exact &= ahead.met_at is None and line.is_deaf
             self.is_crowded |= not line.is_deaf
@@ -257,9 +246,7 @@ class Simulation:
         wave = Wave(now, leaves, now + (steady[lane.gap] or delays.take(lane.gap)))
         if delays.is_traced:
             for ready in (ahead.gap_ends if ahead else 0, opposite.recovered if opposite else 0):
-                delays.keep(
-                    now, ready, line.name, "a wave must not reach `{}` before it has recovered", lane.pin
-                )
+                delays.keep(now, ready, name, "a wave must not reach `{}` before it has recovered", pin)
         if len(line.lanes) > 1 and (opposing := self._flying[index][1 - side]):
             self._meet(line, side, wave, opposing, waves)
             return
@@ -286,9 +273,8 @@ class Simulation:
         wave, lane = self.waves[index][side][number - 1], self.plan.shape.lines[index].lanes[side]
         if wave.met_at is None:
             self._flying[index][side].remove(wave)
-            wave.recovered = wave.exit + (
-                self.delays.steady[lane.recovery] or self.delays.take(lane.recovery)
-            )
+            recovery = self.delays.steady[lane.recovery] or self.delays.take(lane.recovery)
+            wave.recovered = wave.exit + recovery
             self._last_out[index][side] = wave
             self._emit(lane.signal, wave.exit)
 
@@ -305,10 +291,8 @@ class Simulation:
             times = [(take(symbol), word[number % len(word)]) for number, symbol in enumerate(feed.symbols)]
             self._pulse_at(feed, sorted(one for one in times if one[1] >= 0))
         elif word and feed.most_pulses != 0:
-            heappush(
-                self._queue,
-                (take(feed.symbols[1]) if feed.kind == "every" else self._wait(place, 0), rank, 0, 0),
-            )
+            first = take(feed.symbols[1]) if feed.kind == "every" else self._wait(place, 0)
+            heappush(self._queue, (first, rank, 0, 0))
             if feed.kind == "every" and feed.most_pulses is None and not self._is_driven:
                 self._anchor, self._is_driven = rank, True
 
@@ -329,9 +313,9 @@ class Simulation:
             self._emit(feed.signals[choice], now)
             self.last_input = max(self.last_input, now)
         if number + 1 != feed.most_pulses and (feed.kind == "every" or number + 1 < len(word)):
-            now += self.delays.take(feed.symbols[0]) + (
-                0 if feed.kind == "every" else self._wait(place, number + 1)
-            )
+            now += self.delays.take(feed.symbols[0])
+            if feed.kind != "every":
+                now += self._wait(place, number + 1)
             heappush(self._queue, (now, ~(self.plan.node_count + place), number + 1, 0))
 
     def _has_recurred(self) -> bool:
@@ -348,13 +332,9 @@ class Simulation:
         for lanes, flying, last_out in zip(self.waves, self._flying, self._last_out, strict=True):
             for waves, inside, out in zip(lanes, flying, last_out, strict=False):
                 ends = [waves[-1].gap_ends if waves else 0, out.recovered if out else 0]
-                ends = [tick + NEVER if one >= NEVER else one for one in ends]
-                state.append(
-                    tuple([max(int(one) - tick, 0) for one in (*ends, *[one.exit for one in inside])])
-                )
-        pending = sorted(
-            [(int(one[0]) - tick, *self._lasting(one)) for one in self._queue if self._lasting(one)]
-        )
+                ends = [tick + NEVER if one >= NEVER else one for one in ends] + [one.exit for one in inside]
+                state.append(tuple([max(int(one) - tick, 0) for one in ends]))
+        pending = sorted([(int(one[0]) - tick, *rest) for one in self._queue if (rest := self._lasting(one))])
         choices = [min(self.delays.visits[symbol], last + 1) for symbol, last in self._last_chosen.items()]
         before = self._seen.setdefault((*state, *pending, *choices), now)
         if before != now:

@@ -82,18 +82,13 @@ class Delays:
         self.rules: dict[int, tuple[int, Race]] = {}
         """By their counts, each with its slack. Of those that differ in nothing else, it is the tightest."""
         self.visits = Counter[int]()
-        self.steady = [0 if jitters else low for low, jitters in zip(times.lows, times.jitters, strict=True)]
+        traits = zip(times.lows, times.jitters, times.varies, strict=True)
+        self.steady = [0 if jitters or (is_traced and varies) else low for low, jitters, varies in traits]
         """For each symbol its delay, or 0 if it must be asked for at each visit."""
         self._traced: dict[int, int] = {}
-        if is_traced:
-            self.steady = [
-                0 if varies else low for low, varies in zip(self.steady, times.varies, strict=True)
-            ]
 
-    def take(
-        self,
-        symbol: int,
-    ) -> int:
+    def take(self, symbol: int) -> int:
+        """The delay of the next visit to a symbol."""
         low = self.times.lows[symbol]
         if not self.times.jitters[symbol]:
             if self.is_traced and self.times.varies[symbol] and symbol not in self._traced:

@@ -31,6 +31,7 @@ from mcheck.logic.formula import (
     Temporal,
     as_disjunction,
     atoms_of,
+    joined,
 )
 
 Grounds: TypeAlias = "tuple[int, int, Formula, Grounds, Grounds] | None"
@@ -104,9 +105,8 @@ class Truth:
     def _stays(self, node: int, state: str, is_in: bool) -> list[tuple[int, int]]:
         """When a part is in a state, or else when it is not."""
         courses, states, found = self._run.courses[node], self._shape.parts[node].behaviour.states, []
-        for (course, starts), cut in zip(
-            courses, [*(one[0] for _, one in courses[1:]), FOREVER], strict=True
-        ):
+        cuts = [*(starts[0] for _, starts in courses[1:]), FOREVER]
+        for (course, starts), cut in zip(courses, cuts, strict=True):
             starts = [one for one in starts if one < cut]
             for own, start, stop in zip(course.states, starts, [*starts[1:], cut], strict=False):
                 if (states[own].name == state) == is_in:
@@ -134,38 +134,27 @@ class Truth:
     def _of_rest(self, atom: AtRest, holds: bool, is_in_the_end: bool) -> list[SureSpan]:
         run, parts, nodes = self._run, self._shape.parts, self._shape.watched[atom]
         if is_in_the_end and self._end == FOREVER:
-            is_used = [
-                any(run.waves[one - len(parts)])
-                for one in nodes
-                if one >= len(parts) and self._is_single_use(one)
-            ]
+            lines = [node - len(parts) for node in nodes if node >= len(parts)]
+            is_used_up = any(any(run.waves[line]) for line in lines if self._is_single_use(line))
             ends = [run.courses[node][-1][0].states[-1] for node in nodes if node < len(parts)]
-            return _ALWAYS if (not any(ends) and not any(is_used)) == holds else []
+            return _ALWAYS if (not any(ends) and not is_used_up) == holds else []
         if is_in_the_end and not self._repetition:
             return []
-        if (
-            is_in_the_end
-            and run.loop
-            and run.last_input < run.loop.start
-            and not atom.part
-            and run.plan.rests_still
-        ):
+        keeps_itself_going = run.loop and run.last_input < run.loop.start
+        if is_in_the_end and keeps_itself_going and not atom.part and run.plan.rests_still:
             return [] if holds else _ALWAYS
         return self._of_sources(atom, chain(*(self._busy(node, not holds) for node in nodes)), not holds)
 
-    def _is_single_use(self, node: int) -> bool:
-        lane = self._shape.lines[node - len(self._shape.parts)].lanes[0]
-        return self._run.delays.times.lows[lane.recovery] >= NEVER
+    def _is_single_use(self, line: int) -> bool:
+        return self._run.delays.times.lows[self._shape.lines[line].lanes[0].recovery] >= NEVER
 
     def _busy(self, node: int, is_sure: bool) -> list[list[tuple[int, int]]]:
         """When a node is surely not at rest, or else when it may not be."""
         parts, times = self._shape.parts, self._run.delays.times
         if node < len(parts):
             return [self._stays(node, parts[node].behaviour.states[0].name, False)]
-        found = []
-        for lane, waves in zip(
-            self._shape.lines[node - len(parts)].lanes, self._run.waves[node - len(parts)], strict=True
-        ):
+        line, found = node - len(parts), []
+        for lane, waves in zip(self._shape.lines[line].lanes, self._run.waves[line], strict=True):
             for wave in waves:
                 if is_sure:
                     stop = wave.recovered or (wave.exit if wave.met_at is None else wave.met_at + 1)
@@ -178,7 +167,7 @@ class Truth:
     def _of_connective(self, formula: Connective, holds: bool, is_in_the_end: bool) -> list[SureSpan]:
         if formula.operator == "<->":
             *others, last = formula.operands
-            first = Connective("<->", tuple(others)) if others[1:] else others[0]
+            first = joined("<->", others)
             sides = (
                 _intersection(self.spans(first, side), self.spans(last, side == holds), formula)
                 for side in (True, False)
@@ -192,10 +181,8 @@ class Truth:
 
     def _of_temporal(self, formula: Temporal, holds: bool, is_in_the_end: bool) -> list[SureSpan]:
         operator, take = formula.operator, self._run.delays.take
-        low, high = (
-            take(formula.bound.low),
-            FOREVER if formula.bound.high is None else take(formula.bound.high),
-        )
+        low = take(formula.bound.low)
+        high = FOREVER if formula.bound.high is None else take(formula.bound.high)
         is_some = (operator.is_existential or operator.is_step) == holds
         if not operator.is_binary:
             (operand,) = formula.operands
@@ -312,28 +299,22 @@ def _intersection(first: Sequence[SureSpan], second: Sequence[SureSpan], formula
         else:
             one += 1
         if start < stop:
-            found.append(
-                (start, stop, (other_stop, stop, formula, (start, other_start, formula, grounds, more), None))
-            )
+            both = start, other_start, formula, grounds, more
+            found.append((start, stop, (other_stop, stop, formula, both, None)))
     return found
 
 
 def _sometime(spans: Sequence[SureSpan], low: int, high: Any, formula: Temporal) -> list[SureSpan]:
-    if not formula.operator.is_past and high == FOREVER:
-        found = [
-            (0, stop - low, (stop, start + 1, formula, grounds, None)) for start, stop, grounds in spans[-1:]
-        ]
-    elif formula.operator.is_past:
-        found = [
-            (start + low, stop + high, (stop, start + 1, formula, grounds, None))
-            for start, stop, grounds in spans
-        ]
-    else:
-        found = [
-            (start - high, stop - low, (stop, start + 1, formula, grounds, None))
-            for start, stop, grounds in spans
-        ]
-    return _union([one for one in found if one[0] < one[1]], formula)
+    is_past, found = formula.operator.is_past, list[SureSpan]()
+    is_endless = high == FOREVER and not is_past
+    for start, stop, grounds in spans[-1:] if is_endless else spans:
+        if is_past:
+            first, end = start + low, stop + high
+        else:
+            first, end = 0 if is_endless else start - high, stop - low
+        if first < end:
+            found.append((first, end, (stop, start + 1, formula, grounds, None)))
+    return _union(found, formula)
 
 
 def _until(

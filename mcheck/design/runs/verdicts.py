@@ -13,15 +13,7 @@ from mcheck.design.runs.plans import Plan
 from mcheck.design.runs.simulation import FOREVER, Loop, Simulation
 from mcheck.design.runs.timing import MOST_VISITS, Delays, Times, Trial
 from mcheck.design.runs.truth import Repetition, Truth
-from mcheck.logic.formula import (
-    Connective,
-    Count,
-    Formula,
-    Operator,
-    Temporal,
-    operands_of,
-    subformulas,
-)
+from mcheck.logic.formula import Connective, Count, Formula, Operator, Temporal, operands_of, subformulas
 
 _FIRST_STEPS_A_NODE = 2
 _MOST_STEPS_A_NODE = 100
@@ -52,9 +44,8 @@ def judge(
             return refuted
     if run.is_crowded:
         return Verdict(False, run.delays, run.steps)
-    repetition, is_closed = (
-        _follow_loop(run, formula, most, is_thorough) if run.now < FOREVER else (None, True)
-    )
+    has_ended = run.now == FOREVER
+    repetition, is_closed = (None, True) if has_ended else _follow_loop(run, formula, most, is_thorough)
     truth = Truth(run, repetition)
     spans = [truth.first_span(one, True) for one in conjuncts]
     if not all(spans) or run.is_crowded:
@@ -134,17 +125,3 @@ def _reach(formula: Formula, times: Times) -> tuple[int, int, int]:
 
 def _conjuncts(formula: Formula) -> tuple[Formula, ...]:
     return formula.operands if isinstance(formula, Connective) and formula.operator == "&" else (formula,)
-
-
-def split(formula: Formula) -> list[Formula]:
-    """Conjuncts that are judged apart, so that no rule orders the events of one against those of another."""
-    match formula:
-        case Connective("&", operands):
-            return [part for operand in operands for part in split(operand)]
-        case Temporal(Operator.ALWAYS, (operand,), bound):
-            return [Temporal(Operator.ALWAYS, (part,), bound) for part in split(operand)]
-        case Temporal(
-            Operator.EVENTUALLY, (Temporal(Operator.ALWAYS, _, (_, None)) as operand,), (_, None) as bound
-        ):
-            return [Temporal(Operator.EVENTUALLY, (part,), bound) for part in split(operand)]
-    return [formula]

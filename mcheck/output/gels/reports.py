@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from mcheck.chemistry.calibration import GelConstants, Measurements
-from mcheck.chemistry.comparison import GelEdge, PulsePair
+from mcheck.chemistry.comparison import PulsePair
 from mcheck.chemistry.gel import Gel
+from mcheck.chemistry.gel_edges import GelEdge
 from mcheck.model.quantities import Quantity
 from mcheck.output.json.document import Document
 from mcheck.output.lines import Line, Piece, Style, indented, padded, width_of, with_units_attached, wrapped

@@ -1,4 +1,4 @@
-"""Searches that run the chemistry many times: each by bisection, and several side by side."""
+"""Runs several experiments at once, each on a thread."""
 
 from __future__ import annotations
 
@@ -35,11 +35,3 @@ def side_by_side(jobs: Sequence[Callable[[Pause], _Found]], phase: str, budget: 
                 budget.pause()
         finally:
             is_over.set()
-
-
-def last_that_holds(holds: Callable[[float], bool], good: float, bad: float, within: float) -> float:
-    """A value that holds, with one that does not `within` so much of it towards `bad`."""
-    while abs(bad - good) > within:
-        middle = (good + bad) / 2
-        good, bad = (middle, bad) if holds(middle) else (good, middle)
-    return good

@@ -6,19 +6,18 @@ The rules around that point then show which allowed design breaks them least.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from mcheck.design.examiner import Examiner
 from mcheck.design.goals import Problem
 from mcheck.design.inequalities import rules_in_words
 from mcheck.design.lessons import Lesson
-from mcheck.design.polyhedra import EPSILON, Polyhedron
-from mcheck.design.programs import Optimiser
+from mcheck.design.optimiser import Optimiser
+from mcheck.design.polyhedra import EPSILON, Polyhedron, places_in, steps_to_break
 from mcheck.design.regions import Surveyor
 from mcheck.design.results import Rule
-from mcheck.design.trials import Examiner
 from mcheck.model.space.point_map import Point
 
 _MOST_MISSES = 12
@@ -37,19 +36,16 @@ def nearest_miss(
     for miss in misses[:_MOST_MISSES]:
         mended = _mended(surveyor, miss)
         region = mended and surveyor.region(mended, widens=False)
-        if (
-            not region
-            or not (rules := region.rules.where(abs(region.rules.rows[:, :-1]).sum(axis=1) > EPSILON)).races
-        ):
+        if not region or not (rules := region.rules.where(region.rules.sizes > EPSILON)).races:
             continue
         if nearest := optimiser.centre(rules):
-            shortfalls = rules.slacks(nearest.point) / abs(rules.rows[:, :-1]).sum(axis=1)
+            shortfalls = rules.slacks(nearest.point) / rules.sizes
             lost = rules_in_words(problem, rules.only([int(shortfalls.argmin())]), [nearest.point])
             found.append((-shortfalls.min(), nearest.point, lost[0] if lost[0].slack < 0 else None))
     yield from ((point, rule) for _, point, rule in sorted(found, key=lambda one: one[0]))
     yield from ((point, None) for point in misses[:_MOST_MISSES])
     if problem.space.allows(design := problem.program.design):
-        yield (*design, *(one.values[0] for one in problem.columns[len(design) :])), None
+        yield (*design, *(values[0] for values in problem.ranges[len(design) :])), None
 
 
 def _mended(surveyor: Surveyor, point: Point) -> Point | None:
@@ -74,10 +70,8 @@ def _across_each(rules: Polyhedron, point: Point, problem: Problem) -> list[Poin
     """For each rule and each value in it, the points that just break it, the nearest first."""
     found: dict[Point, int] = {}
     for row, slack in zip(rules.rows, rules.slacks(point), strict=True):
-        for place in np.flatnonzero(abs(row[:-1]) > EPSILON).tolist():
-            least = math.floor(slack / abs(row[place]) + EPSILON) + 1
+        for place in places_in(row[:-1]):
+            least, sign = steps_to_break(slack, row[place]), int(np.sign(row[place]))
             for steps in (least, least + 1):
-                found[problem.with_value(point, place, point[place] - steps * int(np.sign(row[place])))] = (
-                    steps
-                )
+                found[problem.with_value(point, place, point[place] - steps * sign)] = steps
     return sorted(found, key=found.__getitem__)

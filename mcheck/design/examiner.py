@@ -20,7 +20,6 @@ from mcheck.design.runs.timing import Delays, Race, Times, Trial
 from mcheck.design.runs.verdicts import Verdict, judge
 from mcheck.model.space.point_map import Point
 
-PINNED = "another value changes the model's shape"
 _MOST_RACES_TESTED = 24
 _PULSES_A_WORD = 5
 _RANDOM_TRIALS = 2
@@ -93,9 +92,8 @@ class Examiner:
 
     def _judge(self, goal: Goal, fit: Fit, times: Times, trial: Trial, is_traced: bool) -> Verdict:
         self.pause()
-        verdict = judge(
-            fit.plan, fit.plan.shape.formulas[goal.claim], times, trial, is_traced, self.is_thorough
-        )
+        claim = fit.plan.shape.formulas[goal.claim]
+        verdict = judge(fit.plan, claim, times, trial, is_traced, self.is_thorough)
         self.work += (_WORK_A_RUN + verdict.steps) * (_WORK_A_TRACED_STEP if is_traced else 1)
         return verdict
 
@@ -109,16 +107,11 @@ class Examiner:
     def _rules_of(self, goal: Goal, fit: Fit, values: Point, delays: Delays, is_robust: bool) -> Polyhedron:
         if not delays.rules:
             return Polyhedron.of([], len(values))
-        counts, (slack_list, races) = (
-            unpacked(list(delays.rules), len(delays.terms)),
-            zip(*delays.rules.values(), strict=True),
-        )
+        counts = unpacked(list(delays.rules), len(delays.terms))
+        slack_list, races = zip(*delays.rules.values(), strict=True)
         visits, shares, ticks = zip(*delays.terms, strict=True)
-        symbols, gains, losses = (
-            [symbol for symbol, _ in visits],
-            np.maximum(counts, 0),
-            np.minimum(counts, 0),
-        )
+        symbols = [symbol for symbol, _ in visits]
+        gains, losses = np.maximum(counts, 0), np.minimum(counts, 0)
         lows, highs = fit.gradient(values)[:, :, symbols].transpose(1, 2, 0)
         slopes = counts @ (lows + np.array(shares)[:, None] * (highs - lows))
         usual = np.array(slack_list, float)
@@ -128,9 +121,8 @@ class Examiner:
             down, up = (np.array(ends, float)[symbols] - ticks for ends in delays.times[:2])
             worst, worst_slopes = slacks + gains @ down + losses @ up, gains @ lows + losses @ highs
             matters, tested = worst >= 0, dict[tuple[bytes, float], bool]()
-            for row in sorted(
-                np.flatnonzero(~matters).tolist(), key=lambda row: (races[row].tick, usual[row])
-            ):
+            losable = np.flatnonzero(~matters).tolist()
+            for row in sorted(losable, key=lambda row: (races[row].tick, usual[row])):
                 if (key := (worst_slopes[row].tobytes(), worst[row])) not in tested:
                     rivals = _losing(delays, counts[row], usual[row], np.where(counts[row] > 0, down, up))
                     tested[key] = (self._is_wary and WAIT not in delays.visits) or (
@@ -138,10 +130,8 @@ class Examiner:
                         and not all(self._judge(goal, fit, delays.times, one, False).holds for one in rivals)
                     )
                 matters[row] = tested[key]
-            slacks, slopes = (
-                np.where(matters, worst, slacks),
-                np.where(matters[:, None], worst_slopes, slopes),
-            )
+            slacks = np.where(matters, worst, slacks)
+            slopes = np.where(matters[:, None], worst_slopes, slopes)
         rows = np.column_stack([slopes, slacks - slopes @ values])
         return Polyhedron(rows, list(races))
 
@@ -168,7 +158,8 @@ def _limits(goal: Goal, fit: Fit, values: Point) -> Polyhedron:
     for place in fit.structural:
         pin = np.zeros(len(values) + 1)
         pin[place], pin[-1] = 1, -values[place]
-        rows, races = np.vstack([rows, pin, -pin]), [*races, *[Race(None, PINNED)] * 2]
+        rows = np.vstack([rows, pin, -pin])
+        races += [Race(None, "another value changes the model's shape")] * 2
     return Polyhedron(rows, races)
 
 
@@ -191,22 +182,15 @@ def _usual_trials(shape: Shape) -> list[Trial]:
     def choices(feed: Feed) -> range:
         return range(-1 if feed.is_optional or feed.kind == "spaced" else 0, len(feed.inputs))
 
+    def any_word(feed: Feed) -> tuple[int, ...]:
+        word = random.choices(choices(feed), k=_PULSES_A_WORD if _is_open(feed) else 1)
+        return tuple(word) if _is_open(feed) else (0,)
+
     busiest = tuple(
         tuple(number % len(feed.inputs) for number in range(2 * len(feed.inputs))) for feed in shape.feeds
     )
     trials = [Trial(busiest)]
     for _ in range(_RANDOM_TRIALS):
-        words = (
-            random.choices(choices(feed), k=_PULSES_A_WORD if _is_open(feed) else 1) for feed in shape.feeds
-        )
         shares = {(WAIT, number): random.random() ** 3 for number in range(_PULSES_A_WORD * len(shape.feeds))}
-        trials.append(
-            Trial(
-                tuple(
-                    word if _is_open(feed) else (0,)
-                    for word, feed in zip(map(tuple, words), shape.feeds, strict=True)
-                ),
-                shares,
-            )
-        )
+        trials.append(Trial(tuple(map(any_word, shape.feeds)), shares))
     return [*trials, Trial(tuple((choices(feed)[0] if _is_open(feed) else 0,) for feed in shape.feeds))]

@@ -55,9 +55,8 @@ def requirements(space: DesignSpace, variables: int) -> Polyhedron:
 def corners(point: Point, margin: int, places: Sequence[int]) -> Iterator[Point]:
     """Of the box that reaches so far either way in some columns. Of many, it gives some at random."""
     count, random = 1 << len(places) if margin else 0, Random(0)
-    for bits in (
-        range(count) if count <= _MOST_CORNERS else map(random.getrandbits, [len(places)] * _MOST_CORNERS)
-    ):
+    for number in range(min(count, _MOST_CORNERS)):
+        bits = number if count <= _MOST_CORNERS else random.getrandbits(len(places))
         signs = {place: 1 if bits >> bit & 1 else -1 for bit, place in enumerate(places)}
         yield tuple(at + margin * signs.get(place, 0) for place, at in enumerate(point))
 
@@ -66,7 +65,7 @@ class Optimiser:
     """Its variables are the columns and then the margin."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._ranges = problem, [column.values for column in problem.columns]
+        self._problem, self._ranges = problem, problem.ranges
         count, space = len(self._ranges), problem.space
         self._scores = np.zeros((len(space.objectives), count + 2))
         for row, objective in zip(self._scores, space.objectives, strict=True):
@@ -94,40 +93,34 @@ class Optimiser:
 
     def margin_costs(self, rules: Polyhedron) -> Array:
         """For each rule, the slack that a margin of one step takes."""
-        costs: Array = abs(rules.rows[:, :-1]) @ self.is_open
-        return costs
+        return abs(rules.slopes) @ self.is_open
 
     def room(self, point: Point) -> int:
         """The margin that the ranges leave."""
         pairs = zip(point, self._ranges, self.is_open, strict=False)
-        return min(
-            (min(at - values[0], values[-1] - at) for at, values, is_open in pairs if is_open), default=0
-        )
+        rooms = (min(at - values[0], values[-1] - at) for at, values, is_open in pairs if is_open)
+        return min(rooms, default=0)
 
     def best(self, rules: Polyhedron, is_whole: bool) -> Solution | None:
         """Unless it `is_whole`, the point is rounded, and its worth is only a bound."""
-        return self._solve(
-            rules, self._weights @ self._scores, self.margin_costs(rules), self.has_margin, is_whole
-        )
+        aim = self._weights @ self._scores
+        return self._solve(rules, aim, self.margin_costs(rules), self.has_margin, is_whole)
 
     def centre(self, rules: Polyhedron) -> Solution | None:
         """A point with the greatest margin. If that is negative, it is the nearest miss."""
         aim = np.zeros(len(self._ranges) + 2)
         aim[-2] = 1
-        return self._solve(rules, aim, abs(rules.rows[:, :-1]).sum(axis=1), False, True)
+        return self._solve(rules, aim, rules.sizes, False, True)
 
     def _solve(
         self, rules: Polyhedron, aim: Array, costs: Array, is_boxed: bool, is_whole: bool
     ) -> Solution | None:
+        """If it `is_boxed`, the margin is whole, not negative, and within the ranges."""
         count, fixed = len(self._ranges), self._fixed_rows
-        rows = np.vstack(
-            [np.insert(rules.rows, count, -costs, axis=1), fixed if is_boxed else fixed[fixed[:, -2] == 0]]
-        )
+        fixed = fixed if is_boxed else fixed[fixed[:, -2] == 0]
+        rows = np.vstack([np.insert(rules.rows, count, -costs, axis=1), fixed])
         most = max(map(len, self._ranges)) * bool(aim[-2])
-        ends = [
-            *((values[0], values[-1]) for values in self._ranges),
-            (-math.inf if most and not is_boxed else 0, most),
-        ]
+        ends = [*_ends_of(self._ranges), (-math.inf if most and not is_boxed else 0, most)]
         wholes = count + is_boxed
         if (found := _solved(rows, ends, -aim[:-1], wholes * is_whole)) is None:
             return None
@@ -150,19 +143,23 @@ def is_empty(rules: Polyhedron, ranges: Sequence[range]) -> bool:
     """Whether it is proved to have no whole point."""
     import highspy
 
-    _solved(rules.rows, [(values[0], values[-1]) for values in ranges], np.zeros(len(ranges)), len(ranges))
+    _solved(rules.rows, _ends_of(ranges), np.zeros(len(ranges)), len(ranges))
     return _highs().getModelStatus() == highspy.HighsModelStatus.kInfeasible
 
 
 def irredundant(rules: Polyhedron, ranges: Sequence[range]) -> Polyhedron:
     """Without each rule that follows from the others and the ranges. The longest are tried first."""
-    ends, kept = [(values[0], values[-1]) for values in ranges], set(range(len(rules.races)))
-    for place in np.argsort(-abs(rules.rows[:, :-1]).sum(axis=1), kind="stable").tolist():
+    ends, kept = _ends_of(ranges), set(range(len(rules.races)))
+    for place in np.argsort(-rules.sizes, kind="stable").tolist():
         row = rules.rows[place]
         lowest = _solved(rules.rows[sorted(kept - {place})], ends, row[:-1], 0)
         if lowest is not None and row @ [*lowest, 1] > -EPSILON:
             kept.remove(place)
     return rules.only(sorted(kept))
+
+
+def _ends_of(ranges: Sequence[range]) -> list[tuple[int, int]]:
+    return [(values[0], values[-1]) for values in ranges]
 
 
 def _solved(rows: Array, ends: Sequence[tuple[float, float]], costs: Array, wholes: int) -> Array | None:
@@ -174,10 +171,8 @@ def _solved(rows: Array, ends: Sequence[tuple[float, float]], costs: Array, whol
     program.col_lower_, program.col_upper_ = np.array(ends, float).T
     program.row_lower_, program.row_upper_ = -rows[:, -1] - EPSILON / 10, np.full(len(rows), math.inf)
     matrix = program.a_matrix_
-    matrix.format_, matrix.start_ = (
-        highspy.MatrixFormat.kRowwise,
-        np.searchsorted(places, range(len(rows) + 1)),
-    )
+    matrix.format_ = highspy.MatrixFormat.kRowwise
+    matrix.start_ = np.searchsorted(places, range(len(rows) + 1))
     matrix.index_, matrix.value_ = columns, rows[places, columns]
     # Rules are mostly sums and differences, so the linear program's best point is often whole already.
     for presolve in ("off", "on"):
