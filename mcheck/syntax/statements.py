@@ -133,7 +133,8 @@ def _form(keyword: str) -> Form:
         case "layout":
             return Form(_layout_grammar(), tree.LayoutLine)
         case "drive":
-            return Form(pp.Opt(_one_of(), None) + listed(segment("an input")) + _driver(), _drive)
+            one_of = keep("one of", r"one\s+of(?=\s+[^\W\d])")
+            return Form(pp.Opt(one_of, None) + listed(segment("an input")) + _driver(), _drive)
         case "simulate":
             return Form(
                 listed(path("an input or a part")) + _cue(),
@@ -197,10 +198,9 @@ def _clauses(tokens: tuple[Any, ...]) -> dict[str, Any]:
     """Pairs of a keyword and what follows it, which may come in any order."""
     clauses = {}
     for word, content in zip(tokens[::2], tokens[1::2], strict=True):
-        keyword = " ".join(word.text.replace("→", "->").split())
-        if keyword in clauses:
-            raise SpecError.at(word.span, f"this statement already has its `{keyword}`")
-        clauses[keyword] = content
+        if word.text in clauses:
+            raise SpecError.at(word.span, f"this statement already has its `{word.text}`")
+        clauses[word.text] = content
     return clauses
 
 
@@ -242,13 +242,21 @@ def _layout_grammar() -> pp.ParserElement:
     return quotation("a file in quotes") + ahead("where").set_name("`where`") + clauses
 
 
+def _one_value() -> pp.ParserElement:
+    """A clause holds a tuple of values, even where it takes just one."""
+    return node(pp.And([value]), lambda found: (found,))
+
+
+def _no_value() -> pp.ParserElement:
+    return node(ahead(""), lambda: ())
+
+
 def _driver() -> pp.ParserElement:
-    one = node(pp.And([value]), lambda found: (found,))
-    at_most = Lexeme(r"at\s+most(?=\s+[\w(]|\()", "`at most`", Excerpt.word)
+    one, nothing = _one_value(), _no_value()
+    at_most = keep("at most", r"at\s+most(?=\s+[\w(]|\()")
     times = Lexeme(f"times?{WORD_END}", "`times`", None)
     limit = either("`at most` or `spaced`", at_most - one + times, keep("spaced") - one)
-    nothing = node(ahead(""), lambda: ())
-    count = node(value + Lexeme(f"times?{WORD_END}", "`times`", Excerpt.word), _burst)
+    count = node(value + keep("times", f"times?{WORD_END}"), lambda number, word: [word, (number,)])
     start = keep("from") - one
     rhythm = (
         keep("every") - one + pp.Opt(start) + pp.Opt(skip(",") - count + pp.Opt(pp.Opt(skip(",")) + start))
@@ -263,14 +271,6 @@ def _driver() -> pp.ParserElement:
     )
 
 
-def _one_of() -> pp.ParserElement:
-    return Lexeme(r"one\s+of(?=\s+[^\W\d])", "`one of`", Excerpt.word)
-
-
-def _burst(count: tree.Expression, times: tree.Word) -> list[object]:
-    return [times._replace(text="times"), (count,)]
-
-
 def _drive(
     span: Span, one_of: tree.Word | None, inputs: tuple[tree.Segment, ...], *rest: object
 ) -> tree.Drive:
@@ -278,10 +278,7 @@ def _drive(
 
 
 def _cue() -> pp.ParserElement:
-    nothing, period = (
-        node(ahead(""), lambda: ()),
-        keep("every") - node(pp.And([value]), lambda found: (found,)),
-    )
+    nothing, period = _no_value(), keep("every") - _one_value()
     times = keep("at") - listed(value) + pp.Opt(keep("then") - listed(value) + period | period)
     return either(
         "`at` or `leaving`", times, keep("leaving") - nothing + either("`at` or `late`", times, skip("late"))
@@ -323,7 +320,7 @@ def _connection(span: Span, paths: tuple[tree.Path, ...], sign: tree.Word, *rest
             if one.segments[1:]:
                 raise SpecError.at(one.span, "a part's name has no dot", "a wire is written with `->`")
         return tree.Parts(span, tuple(one.segments[0] for one in paths), rest[0])
-    if sign.text in ("->", "→"):
+    if sign.text == "->":
         return tree.Wires(span, paths, rest[0])
     if paths[1:]:
         raise SpecError.at(sign.span, "`--` joins one port to one port", "write a statement for each join")
