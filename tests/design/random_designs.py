@@ -169,7 +169,7 @@ def puzzle(seed):
         with suppress(mcheck.SpecError):
             problem = Problem(load_text((drawn := _any_puzzle(random)).text))
             surveyor = Surveyor(problem, Examiner({}))
-            points = [problem.narrowest(tuple(map(random.choice, surveyor.ranges))) for _ in range(10)]
+            points = [problem.narrowest(tuple(map(random.choice, problem.ranges))) for _ in range(10)]
             if seed % 8 == 0 or len({surveyor.miss(point) is None for point in points}) == 2:
                 return drawn
 

@@ -21,7 +21,7 @@ from mcheck.model.space.point_map import Point
 
 Listener: TypeAlias = Callable[[Progress], None] | None
 Job: TypeAlias = Callable[[Listener], object]
-"""What a worker does, such as `Task.do`. It can be pickled, and is called with a listener for its progress."""
+"""What a worker does, such as `Task.do`. It can be pickled, and gets a listener for its progress."""
 Reply: TypeAlias = Callable[[Any], None]
 """Gets what a job gave, or the exception that it raised."""
 
