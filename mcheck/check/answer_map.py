@@ -32,10 +32,11 @@ class AnswerMap:
 def _for_both(one: Answer, other: Answer) -> Answer:
     if one.stopped or other.stopped:
         return one if one.stopped else other
+    is_unsettled = one.may is None or other.may is None
     return Answer(
         has_run=one.has_run and other.has_run,
         must=one.must and other.must,
-        may=one.may or other.may or (None if None in (one.may, other.may) else False),
+        may=one.may or other.may or (None if is_unsettled else False),
         vacuous=tuple(name for name in one.vacuous if name in other.vacuous),
         divisor=max(one.divisor, other.divisor),
     )

@@ -144,7 +144,7 @@ def paired(
         model, trace = worse, trace if worse is model else _trace_of(worse, trace, same)
     if (found := _pair(model, other, formula)) is None:
         return None
-    if not holds and (lost := found[1][1]) and (worse := at_its_worst(model, lost, False)[0]) is not model:
+    if not holds and (lost := found[1][1]) and (worse := at_its_worst(model, lost)[0]) is not model:
         again = _pair(worse, other, formula)
         if again and any(again[1]):
             model, trace, found = worse, _trace_of(worse, trace), again

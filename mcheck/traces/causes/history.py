@@ -32,6 +32,8 @@ tick_of = attrgetter("tick")
 
 @dataclass(slots=True, eq=False, repr=False)
 class Occurrence:
+    """The start of the run, of a pulse or of a visit to a state, or the end of a lasting output."""
+
     kind: Kind
     leaf: int
     index: int

@@ -1,4 +1,7 @@
-"""What lies behind one failing run: the race that it loses, the pulse that dies and the wave that is left."""
+"""What lies behind one failing run: the race that it loses, the pulse that dies and the wave that is left.
+
+With jitter, the run is then stretched into one that loses the same race by as much as can be.
+"""
 
 from __future__ import annotations
 
@@ -104,7 +107,7 @@ def remnant_of(replay: Replay) -> tuple[Remnant, Occurrence] | None:
     return None
 
 
-def at_its_worst(replay: Replay, contest: Contest, is_tidy: bool) -> tuple[Replay, Contest]:
+def at_its_worst(replay: Replay, contest: Contest, is_tidy: bool = False) -> tuple[Replay, Contest]:
     """The first of the `stretched` runs that still loses the same race, or else the run itself."""
     for worse in stretched(replay, contest, is_tidy):
         same = views_of(replay, worse)[0].counterpart(contest)

@@ -15,8 +15,10 @@ from mcheck.traces.timelines.spans import Bounds, complement, spans_of, united
 from mcheck.traces.timelines.timeline import Timeline
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Run:
+    """The ticks of a trace, with the changes of each signal and of each leaf's state."""
+
     circuit: Circuit
     ticks: Ticks
     loop: int | None
