@@ -33,7 +33,7 @@ class Answer(NamedTuple):
     stopped: LimitReached | None = None
     """Why there is no answer."""
     least: Amount | None = None
-    """Of a measure. It stays None for a delay that never starts."""
+    """The least value of a measure. It stays None for a delay that never starts."""
     greatest: Amount | None = None
     vacuous: tuple[str, ...] = ()
     """Where the property holds, the names of the vacuity candidates that were proved."""
@@ -43,7 +43,7 @@ class Answer(NamedTuple):
     divisor: int = 1
     """Above 1, this is the answer with each tick cut into so many, where it differs from that at the tick."""
     latency: int | None = None
-    """Of a `computes` that holds, in beats."""
+    """For a `computes` that holds, the beats from a word to its result."""
 
     def is_decisive(self, question: Question) -> bool:
         """Whether it has the run that settles an `assert` or a `cover`, or keeps a point out of *must*."""

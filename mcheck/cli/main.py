@@ -71,13 +71,13 @@ def _command(name: str) -> click.Command:
         case "info":
             from mcheck.cli.info import info as command
         case "draw":
-            from mcheck.cli.draw import draw as command
+            from mcheck.cli.exports import draw as command
         case "compare":
             from mcheck.cli.compare import compare as command
         case "simulate":
             from mcheck.cli.simulate import simulate as command
         case "export":
-            from mcheck.cli.export import export as command
+            from mcheck.cli.exports import export as command
         case "react":
             from mcheck.cli.gels import react as command
         case "edges":
@@ -105,11 +105,8 @@ def run(arguments: Sequence[str]) -> int:
     """Run a command line, and give its exit code. A command returns its own, or raises SpecError."""
     console = Console(wants_json="--json" in arguments)
     code = _exit_code(arguments, console)
-    if (
-        code not in (Exit.PASSED, Exit.FAILED)
-        and arguments
-        and arguments[0] in ("verify", "design", "simulate")
-    ):
+    writes_reports = arguments and arguments[0] in ("verify", "design", "simulate")
+    if writes_reports and code not in (Exit.PASSED, Exit.FAILED):
         _clear_up(arguments, console, code)
     return code
 

@@ -19,8 +19,8 @@ from mcheck.design.crew import Crew
 from mcheck.design.fitting import moved
 from mcheck.design.goals import Problem
 from mcheck.design.lessons import Lesson
-from mcheck.design.misses import nearest_miss
-from mcheck.design.programs import is_empty, requirements
+from mcheck.design.nearest_miss import nearest_miss
+from mcheck.design.optimiser import is_empty, requirements
 from mcheck.design.proving import Prover, point_of
 from mcheck.design.reports import bare_report, clipped_warnings, report_of
 from mcheck.design.results import DesignReport, NearestMiss
@@ -57,14 +57,16 @@ class Search:
         seed: int,
         effort: int,
         on_design: Callable[[DesignReport], None] | None,
+        may_narrow: bool = True,
     ) -> None:
+        """If it `may_narrow`, a design is at first proved only at the parameter values that it needs."""
         self._program, self._seed, self._effort, self._on_design = program, seed, effort, on_design
         self._problem, self._whole_budget = Problem(program), sweeper.budget
-        self._prover = Prover(self._problem, sweeper, sweeper.budget.share(_SHARE_OF_TIME_TO_SEARCH))
+        budget = sweeper.budget.share(_SHARE_OF_TIME_TO_SEARCH)
+        self._prover = Prover(self._problem, sweeper, budget, may_narrow)
         self._crew = Crew(self._problem, self._prover)
-        self._standings = Standings(
-            self._problem, self._prover, self._crew, self._tell, _COST_OF_PROVING_BEST * effort
-        )
+        self._most_cost = _COST_OF_PROVING_BEST * effort
+        self._standings = Standings(self._problem, self._prover, self._crew, self._tell, self._most_cost)
         self._lessons: dict[str, tuple[Lesson, ...]] = {}
         self._judged, self._regions, self._scout_numbers = set[Point](), set[int](), count()
         self._misses: dict[Point, float] = {}
@@ -78,11 +80,10 @@ class Search:
         with self._stoppable():
             for scenario in self._program.scenarios:
                 self._prover.sweeper.require_within_limit(scenario, scenario.questions)
-            cost = _COST_OF_PROVING_BEST * self._effort
-            if not self._scout() and not self._prove_best(cost):
+            if not self._scout() and not self._prove_best(self._most_cost):
                 self._guess()
-                self._standings.settle_margin(cost, self._point)
-                self._prove_best(cost)
+                self._standings.settle_margin(self._most_cost, self._point)
+                self._prove_best(self._most_cost)
         if self._stopped and (workers := self._prover.sweeper.workers):
             workers.close()
             self._prover.sweeper.workers = None
@@ -176,11 +177,8 @@ class Search:
                 if standings.score is not None and standings.score >= proposal.score:
                     return
                 continue
-            if (
-                (inner := proposal.origin)
-                and not standings.leader
-                and inner[: len(design)] not in self._judged
-            ):
+            inner = proposal.origin
+            if inner and not standings.leader and inner[: len(design)] not in self._judged:
                 self._try(inner, 0)
             return
 
@@ -242,6 +240,8 @@ class Search:
         if self._stopped != "interrupted":
             with self._stoppable():
                 whole = leader.proof if leader.proof.is_whole else self._prover.prove(leader.proof.design)
+                if whole.grade.status == "fail":
+                    return self._without_narrowing()
                 # A wider search may meet a limit that the narrow one, which is a proof too, did not.
                 if whole.grade.status == "pass":
                     leader, self._crew.grades[whole.design] = leader._replace(proof=whole), whole.grade
@@ -253,6 +253,11 @@ class Search:
             stopped=self._stopped,
             warnings=(*report.warnings, *clipped_warnings(self._problem, leader.proof.design)),
         )
+
+    def _without_narrowing(self) -> DesignReport:
+        """Starts afresh, since the leader makes the spec invalid at values that its proof left out."""
+        sweeper = self._prover.sweeper
+        return Search(self._program, sweeper, self._seed, self._effort, self._on_design, False).run()
 
     def _with_rules(self, report: DesignReport, leader: Leader, may_check: bool) -> DesignReport:
         with self._stoppable():
@@ -284,7 +289,7 @@ class Search:
 
 
 def _refuse_contradictions(problem: Problem) -> None:
-    space, ranges = problem.space, [choice.values for choice in problem.space.choices]
+    space, ranges = problem.space, problem.choice_ranges
     rows = requirements(space, len(ranges))
     if not space.requirements or not is_empty(rows, ranges):
         return

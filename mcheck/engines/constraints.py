@@ -43,16 +43,14 @@ class DifferenceSystem:
     ) -> None:
         self._unknowns, self._constraints, self._pause = unknowns, constraints, pause
         self._own_bounds = [one.most for one in constraints]
-        self._laters, self._earliers = (
-            [one.later for one in constraints],
-            [one.earlier for one in constraints],
-        )
+        self._laters = [one.later for one in constraints]
+        self._earliers = [one.earlier for one in constraints]
         self._lapping = [place for place, one in enumerate(constraints) if one.laps]
         self.conflicting: set[int] = set()
         """The places of the constraints on each negative cycle that has been met."""
 
     def solution(self) -> Solution | None:
-        """With the least period of at least a tick, or the next whole one if that will do."""
+        """Its period is the least of at least a tick, or the next whole one if that will do."""
         found = self._with_least_period(self._own_bounds, Fraction(1))
         if not isinstance(found, Solution):
             return None

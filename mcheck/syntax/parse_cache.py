@@ -62,6 +62,9 @@ def _copier(node: object, offset: int) -> _Copier:
         if isinstance(node, Number):
             return lambda excerpt: number_at(excerpt, start, end)
         if isinstance(node, Word):
+            if not _DIGIT.search(text := node.text):
+                # The grammar may have respelled it, as it does `time` in `1 time`.
+                return lambda excerpt: Word(excerpt.span(start, end), text)
             return lambda excerpt: excerpt.word(start, end)
         name_end, indices = start + len(node.name), _copier(node.indices, offset)
         return lambda excerpt: Segment(excerpt.span(start, end), excerpt[start:name_end], indices(excerpt))

@@ -26,7 +26,7 @@ _TIME = "|".join(TIMES)
 UNIT = rf"(?:(?:{'|'.join(LENGTHS)})(?:/(?:{_TIME}))?|{_TIME}|{'|'.join(RATES + TICKS)}){WORD_END}"
 _INFIX_WORDS = "emit|from|repeat|spaced|expect|after|and|or|implies|until|since|in|[URWS]"
 OPERAND_AFTER_WORD = rf'\s*+(?:[("]|!(?!=)|(?!(?:{_INFIX_WORDS}|times|at|rows|columns|where){WORD_END})\w)'
-"""What follows a word that cannot be a name: `7 % step from 3` has a constant, and `7% step 1%` has none."""
+"""An operand after a word shows it to be a keyword, as in `7% step 1%` but not in `7 % step from 3`."""
 _CLAUSE = (
     rf"(?:step|tolerating|{_INFIX_WORDS}){WORD_END}{OPERAND_AFTER_WORD}"
     r"|emit\s+[URWS]\s*(?:,|->|$)|(?:step|tolerating)\s*-\s*[0-9.]+%\s*$"
@@ -94,9 +94,13 @@ def skip(text: str) -> Lexeme:
     return Lexeme(_exactly(text), f"`{text}`", None)
 
 
-def keep(text: str) -> Lexeme:
-    """A symbol or a keyword, as a Word."""
-    return Lexeme(_exactly(text), f"`{text}`", Excerpt.word)
+def keep(text: str, pattern: str | None = None) -> Lexeme:
+    """A symbol or a keyword, as a Word that has this very text, however it was spelled."""
+    return Lexeme(
+        pattern or _exactly(text),
+        f"`{text}`",
+        lambda excerpt, start, end: Word(excerpt.span(start, end), text),
+    )
 
 
 def ahead(pattern: str) -> Lexeme:
@@ -112,7 +116,7 @@ def quotation(description: str) -> Lexeme:
 
 
 def number(following: str) -> Lexeme:
-    return Lexeme(r"[0-9]++(?:_[0-9]++)*+(?![\w']|\.[0-9])" + following, "a number", number_at)
+    return Lexeme(rf"{_DIGITS}(?![\w']|\.[0-9]){following}", "a number", number_at)
 
 
 def number_at(excerpt: Excerpt, start: int, end: int) -> Number:
@@ -161,4 +165,5 @@ def _amount_at(excerpt: Excerpt, start: int, end: int) -> Number | Amount:
     assert found
     if found.end() == end and found[1].replace("_", "").isdigit():
         return number_at(excerpt, start, end)
-    return Amount(excerpt.span(start, end), excerpt.word(*found.span(1)), excerpt.word(found.end(), end))
+    digits = Word(excerpt.span(*found.span(1)), found[1])
+    return Amount(excerpt.span(start, end), digits, excerpt.word(found.end(), end))

@@ -14,12 +14,12 @@ from random import Random
 from typing import NamedTuple
 
 import mcheck
+from mcheck.design.examiner import Examiner
 from mcheck.design.goals import Problem
 from mcheck.design.regions import Surveyor
 from mcheck.design.runs.plans import Plan
 from mcheck.design.runs.timing import Times, Trial
 from mcheck.design.runs.verdicts import judge
-from mcheck.design.trials import Examiner
 from mcheck.model.loading import load_text
 
 RELATIONS = {">=": operator.ge, "<=": operator.le, "==": operator.eq}
@@ -169,7 +169,7 @@ def puzzle(seed):
         with suppress(mcheck.SpecError):
             problem = Problem(load_text((drawn := _any_puzzle(random)).text))
             surveyor = Surveyor(problem, Examiner({}))
-            points = [problem.narrowest(tuple(map(random.choice, surveyor.ranges))) for _ in range(10)]
+            points = [problem.narrowest(tuple(map(random.choice, problem.ranges))) for _ in range(10)]
             if seed % 8 == 0 or len({surveyor.miss(point) is None for point in points}) == 2:
                 return drawn
 

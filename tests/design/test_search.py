@@ -107,6 +107,32 @@ def test_a_search_that_is_cut_short_keeps_the_best_so_far_and_claims_no_more():
     )
 
 
+def test_a_tolerance_that_is_wider_than_its_range_leaves_no_design():
+    found = design(
+        """
+    import pulse
+    choose d in 3..9
+    minimise d
+    scenario s: Delay(d) { param t in 5..6 tolerating 2; drive a at t; find ok: F q }
+    """,
+        on_design=pytest.fail,
+    )
+    assert (found.design, found.status) == (None, "fail")
+
+
+def test_a_design_must_be_valid_at_every_value_of_a_parameter():
+    text = """
+    import pulse
+    choose d in 3..40000 from 30000
+    minimise d
+    network N(x) { input a; output q; D = Delay(x); a -> D.a; D.q -> q }
+    scenario s: N(d + (t - 10) * (t - 10) - 20) { param t in 0..20; drive a at t; find ok: F q }
+    """
+    found = design(text)
+    assert (found.design, found.optimal) == ({"d": 22}, True)
+    assert mcheck.loads(text, found.design).verify().passed
+
+
 def test_no_time_to_search_is_unknown():
     found = design(VALVE + "choose long, short in 1..200", limits=mcheck.Limits(timeout=1e-6))
     assert (found.status, found.stopped, found.design) == ("unknown", "timeout", None)
@@ -152,6 +178,7 @@ def test_the_counter_gets_a_wide_window():
         ("minimise long * short", "`long \\* short` is not linear"),
         ("minimise long / 2", "not linear"),
         ("require long != 3", "not a linear limit"),
+        ("require long in 1..3..5", "a range has only two ends"),
         ("choose spare in 1..3", "no scenario uses the chosen value `spare`"),
         ("maximise blocks", "`blocks` is no `find`"),
         ("maximise margn", "did you mean `margin`"),

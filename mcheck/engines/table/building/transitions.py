@@ -9,11 +9,11 @@ from typing import cast
 import numpy as np
 
 from mcheck.engines.budget import Budget
-from mcheck.engines.table.building.admission import admitted_assembly
 from mcheck.engines.table.building.assembly import Assembly
 from mcheck.engines.table.building.minimisation import minimise
 from mcheck.engines.table.building.stages import complete_table
 from mcheck.engines.table.building.table import Table
+from mcheck.engines.table.building.wiring import admitted_assembly
 from mcheck.engines.table.graphs.arrays import Array
 from mcheck.engines.table.reach import driver_refusal, refuse
 from mcheck.logic.boolean import BooleanFunction
@@ -27,7 +27,7 @@ from mcheck.model.scenario import Instance
 
 
 def free_model(instance: Instance, budget: Budget) -> Model:
-    """With its drivers as restriction systems, so that every input is free."""
+    """The instance with its drivers as restriction systems, so that every input is free."""
     refuse(driver_refusal(instance.drivers))
     budget.begin("building")
     return restricted(instance.circuit, instance.drivers, budget=budget)

@@ -20,8 +20,7 @@ from mcheck.logic.formula import (
     atoms_of,
     looks_ahead,
 )
-from mcheck.model.builders.formulas.connectives import Resolved
-from mcheck.model.builders.formulas.resolving import Formulas
+from mcheck.model.builders.formulas.resolving import Formulas, Resolved
 from mcheck.model.builders.values.evaluation import excerpt
 from mcheck.model.circuit import Circuit
 from mcheck.model.machine import VIOLATED
@@ -64,14 +63,14 @@ def read_question(ask: tree.Ask, formulas: Formulas) -> tuple[Resolved, ...]:
 
 
 def _computing(circuit: Circuit) -> list[Formula]:
-    """That no check is broken, and then the events that a function is compared with."""
+    """The formulas of a `computes`: that no check is broken, and then each event of the interface."""
     is_checked = any(VIOLATED in machine.state_index for machine in circuit.machines)
     sound = Temporal(Operator.ALWAYS, (Not(InState("", VIOLATED, is_any=True)),), UNBOUNDED)
     return [sound if is_checked else TRUE, *map(Event, (*circuit.inputs, *circuit.outputs))]
 
 
 def _any_violation(slack: tree.Call, formulas: Formulas) -> Resolved:
-    """It names the parts that have timing checks."""
+    """The formula of a `slack`: that some part has broken a timing check."""
     if not any(VIOLATED in machine.state_index for machine in formulas.circuit.machines):
         message = f"`{formulas.circuit.definition_name}` has no timing check, and so no slack"
         formulas.problems.error(slack.span, message, f"a check is a way into a state named `{VIOLATED}`")
@@ -177,13 +176,13 @@ def _met_without_trigger(formula: Formula, reader: Formulas, whole: Span) -> Ite
 
 def _narrow_always(written: tree.Expression, reader: Formulas) -> Diagnostic | None:
     """`G a -> b` is nearly always meant as `G (a -> b)`, and so is `G a & b` if `b` does not look ahead."""
-    if not isinstance(written, tree.Chain) or written.operators[0].symbol not in ("->", "<->", "&", "|"):
+    if not isinstance(written, tree.Chain) or written.symbol not in ("->", "<->", "&", "|"):
         return None
     for sign, left, right in zip(written.operators, written.operands, written.operands[1:], strict=False):
         first = left
         if isinstance(left, tree.Chain) and not any(map(_leading_operator, left.operands[1:])):
             first = left.operands[0]
-        if not (isinstance(first, tree.Prefixed) and first.operator.symbol in ("G", "AG")):
+        if not (isinstance(first, tree.Prefixed) and first.symbol in ("G", "AG")):
             continue
         if sign.symbol == "->":
             # `G F a -> G F b` is the usual way to write fairness.
@@ -199,6 +198,6 @@ def _narrow_always(written: tree.Expression, reader: Formulas) -> Diagnostic | N
 
 
 def _leading_operator(expression: tree.Expression) -> str | None:
-    if isinstance(expression, tree.Prefixed) and expression.operator.symbol[-1] in "FG":
-        return expression.operator.symbol
+    if isinstance(expression, tree.Prefixed) and expression.symbol[-1] in "FG":
+        return expression.symbol
     return None

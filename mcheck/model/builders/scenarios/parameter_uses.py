@@ -19,22 +19,15 @@ _LINEAR_OR_LOGICAL = {"+", "-", "..", "&", "|", "->", "<->", "U", "R", "W", "S"}
 
 
 class ParameterUses:
-    def __init__(
-        self,
-        block: tree.ScenarioBlock,
-        lets: Mapping[str, tree.Binding],
-        module: Module,
-        chosen: Collection[str] = (),
-    ) -> None:
-        params = self.params = [
-            one.name.text for one in block.body if isinstance(one, tree.Binding) and one.kind != "let"
-        ]
+    def __init__(self, block: tree.ScenarioBlock, module: Module, chosen: Collection[str] = ()) -> None:
+        params = self.params = block.params
         self.roles: dict[str, set[Role]] = {name: set() for name in (*params, *chosen)}
         self.tangles: set[frozenset[str]] = set()
         """With `chosen` values, the names that meet in something other than a sum. All else is linear."""
         self.hidden: dict[str, Span] = {}
         """For a parameter, a place where its name stands for a constant instead."""
-        self._lets, self._root, self._seen = lets, module, set[object]()
+        self._lets = {one.name.text: one for one in block.each(tree.Binding) if one.kind == "let"}
+        self._root, self._seen = module, set[object]()
         self._chosen, self._constants = chosen, dict[str, list[tuple[str, Role]]]()
         used = [one.formula if isinstance(one, tree.Ask) else one for one in block.body]
         self._own = {name: frozenset([name]) for name in params}
@@ -67,7 +60,7 @@ class ParameterUses:
                 shaping = node.indices if isinstance(node, tree.Segment) else node[1:-1]
                 tangle = sources(root) if sources(shaping) else None
             elif isinstance(node, tree.Chain):
-                symbols = {one.symbol for one in node.operators}
+                symbols = set(node.symbols)
                 is_scaling = symbols <= {"*", "±"} and sum(map(bool, map(sources, node.operands))) == 1
                 tangle = None if is_scaling or symbols <= _LINEAR_OR_LOGICAL else sources(node)
             else:
@@ -84,12 +77,12 @@ class ParameterUses:
         if name not in self._constants:
             self._constants[name] = [(name, "value")] if name in self._chosen else []
             if isinstance(declared.statement, tree.Binding) and name not in self._chosen:
-                self._constants[name] = list(self._flow(declared.statement.value, {}, module, "value"))
+                self._constants[name] = list(set(self._flow(declared.statement.value, {}, module, "value")))
                 self._find_tangles(declared.statement.value, {}, module)
         return self._constants[name]
 
     def _flow(self, root: object, names: _Names, module: Module, role: Role) -> Iterator[tuple[str, Role]]:
-        """Each parameter that a node's value comes from. Meanwhile it notes what models do with theirs."""
+        """Each parameter that a node's value comes from. It also follows arguments into the models used."""
         pending: list[tuple[object, Role]] = [(root, role)]
         while pending:
             node, role = pending.pop()
@@ -105,9 +98,9 @@ class ParameterUses:
                 yield from self._flow(node.body, {**names, node.variable.text: frozenset()}, module, role)
             elif isinstance(node, tree.Branch):
                 pending += [(node.condition, "condition"), (node.body, role)]
-            elif isinstance(node, tree.Chain) and node.operators[0].symbol == "±":
+            elif isinstance(node, tree.Chain) and node.symbol == "±":
                 pending += [(node.operands[0], role), (node.operands[1:], "spread")]
-            elif isinstance(node, tree.Chain) and node.operators[0].symbol == "..":
+            elif isinstance(node, tree.Chain) and node.symbol == "..":
                 low, high = (set(self._flow(end, names, module, role)) for end in node.operands[:2])
                 is_either_way = _signs(node.operands[0]) != _signs(node.operands[1])
                 yield from (
@@ -140,7 +133,7 @@ class ParameterUses:
             self._follow((definition.body, definition.model), inner, home, "value")
 
     def _look_up(self, name: tree.Segment, names: _Names, module: Module) -> None:
-        """The names in a `let` mean what they do where it is used, and those in a constant do not."""
+        """Follows a name to its definition. A `let` sees the names at its use, and a constant sees none."""
         if is_library(module.source):
             return
         if declared := module.find("const", name.name, name.span):
@@ -162,7 +155,5 @@ class ParameterUses:
 
 
 def _signs(expression: tree.Expression) -> set[str]:
-    return {node.symbol for node in tree.nodes_in(expression) if isinstance(node, tree.OperatorToken)} & {
-        "+",
-        "-",
-    }
+    operators = (node for node in tree.nodes_in(expression) if isinstance(node, tree.OperatorToken))
+    return {one.symbol for one in operators if one.symbol in ("+", "-")}
