@@ -235,7 +235,7 @@ class Spec:
 
         Args:
             report: One that this spec gave, from `verify` or `design`.
-            most_edges: A `find` with more edges than this is left as it is, and so is one with a `given`.
+            most_edges: A `find` with more edges than this is left as it is.
             limits, engine, reduce, progress: As for `verify`.
 
         >>> spec = mcheck.load("specs/counter.q")
@@ -257,7 +257,7 @@ class Spec:
 
         def explained(result: Result) -> Result:
             scenario = own.get((result.file, result.scenario))
-            is_unexplained = result.kind == "find" and result.edges is None and not result.given
+            is_unexplained = result.kind == "find" and result.edges is None
             if scenario and is_unexplained and has_few_edges(result, most_edges):
                 return public_result(with_edges(scenario, result, portfolio), result.file)
             return result

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, product
 from typing import Literal
 
 from mcheck.check.asking import replayed
@@ -21,7 +21,7 @@ from mcheck.logic.formula import Not, Quantified, is_branching
 from mcheck.model.scenario import Instance, Question, Scenario, axes_of
 from mcheck.model.space.axes import ParamValue
 from mcheck.model.space.point_map import Point
-from mcheck.model.space.points import PointSet, window_axis
+from mcheck.model.space.points import PointSet, finite_ranges, window_axis
 from mcheck.model.space.value_sets import index_of, indexed, setting_of
 from mcheck.syntax.allowances import is_allowed
 from mcheck.traces.trace import Trace
@@ -39,7 +39,8 @@ def with_edges(scenario: Scenario, result: Result, portfolio: Portfolio, most: i
     try:
         for edge in bare[:most]:
             budget.count_steps(len(edges), len(bare), "explaining")
-            edges.append(_explained(edge, scenario, question, portfolio))
+            deciding = _at_deciding_given(edge, scenario, question, portfolio) if scenario.given else scenario
+            edges.append(_explained(edge, deciding, question, portfolio))
         edges += bare[len(edges) :]
     except (LimitReached, MemoryError) as error:
         message = f"only {len(edges):,} of the {len(bare):,} edges of `{result.name}` are explained"
@@ -51,6 +52,21 @@ def with_edges(scenario: Scenario, result: Result, portfolio: Portfolio, most: i
 
 def has_few_edges(result: Result, most: int) -> bool:
     return next(islice(_bare_edges(result), most, None), None) is None
+
+
+def _at_deciding_given(edge: Edge, scenario: Scenario, question: Question, portfolio: Portfolio) -> Scenario:
+    """With the first `given` values at which the property fails outside *must*, or may hold inside *may*."""
+    side = edge.outside if edge.of == "must" else edge.inside
+    ranges = finite_ranges({name: scenario.params[name] for name in scenario.given})
+    for values in product(*ranges):
+        fixed = scenario.with_given(values)
+        instance = fixed.instance(tuple(map(index_of, axes_of(fixed), side.params.values())))
+        answer = Inquiry(portfolio, [instance], [question]).answers(question)[0]
+        if answer.stopped:
+            raise answer.stopped
+        if not answer.must if edge.of == "must" else answer.may:
+            break
+    return fixed
 
 
 def _explained(edge: Edge, scenario: Scenario, question: Question, portfolio: Portfolio) -> Edge:

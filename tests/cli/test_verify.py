@@ -225,3 +225,21 @@ def test_the_format_can_be_pinned_and_format_1_is_refused(mcheck):
     assert (ended.json["format"], saved["format"]) == (2, 2)
     refused = mcheck("verify", "line.q", "--json", "--format", "1")
     assert refused.code == 2 and "format 1 is no longer written" in refused.json["errors"][0]["message"]
+
+
+def test_each_edge_is_explained_at_the_given_value_that_decides_it(mcheck):
+    Path("given.q").write_text(
+        "import excitable\nscenario s: Line(2) { param t in 0..12; given k in 0..2\n"
+        "drive a at t; drive c never; find late: F[0..5 + k] b; find soon: F[0..7 - k] b }"
+    )
+    found = {
+        (result["name"], edge["of"]): edge["outside"]["trace"]["params"]
+        for result in mcheck("verify", "given.q", "--explain", "--json").json["results"]
+        for edge in result["edges"]
+    }
+    assert found == {
+        ("late", "must"): {"k": 0, "t": 4},
+        ("late", "may"): {"k": 2, "t": 6},
+        ("soon", "must"): {"k": 2, "t": 4},
+        ("soon", "may"): {"k": 0, "t": 6},
+    }

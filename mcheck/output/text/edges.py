@@ -38,7 +38,9 @@ def _timescale(edge: Edge) -> Timescale:
 def edge_sentence(edge: Edge, result: Result) -> str:
     """The race that decides it, or else how the run outside fails, or why there are not two runs."""
     sides = edge.outside, edge.inside
-    settings = [setting_text({edge.param: side.params[edge.param]}) for side in sides]
+    runs = (side.trace for side in sides if side.trace)
+    given = {name: run.params[name] for run in runs for name in result.given}
+    settings = [setting_text({edge.param: side.params[edge.param], **given}) for side in sides]
     lost, won = (side.trace.race if side.trace else None for side in sides)
     if (race := lost or won) and race.confirmed:
         scale = _timescale(edge)
