@@ -11,7 +11,6 @@ from mcheck.check.results import Result
 from mcheck.diagnostics import SpecError
 from mcheck.engines.budget import LimitReached
 from mcheck.logic.formula import (
-    UNBOUNDED,
     Connective,
     Event,
     Formula,
@@ -20,6 +19,7 @@ from mcheck.logic.formula import (
     Quantified,
     Temporal,
     atoms_of,
+    eventually,
     is_branching,
     joined,
     looks_ahead,
@@ -92,10 +92,10 @@ def _refuse_same_tick(result: Result, scenario: Scenario, question: Question, se
         return joined("&", [*instance.formulas[question.name], joined("|", ends)])
 
     def ever_answered(instance: Instance) -> Formula:
-        return _eventually(answered(instance))
+        return eventually(answered(instance))
 
     def ever_unanswered(instance: Instance) -> Formula:
-        return _eventually(joined("&", [instance.formulas[question.name][0], Not(answered(instance))]))
+        return eventually(joined("&", [instance.formulas[question.name][0], Not(answered(instance))]))
 
     if _is_instant_cause(instance.circuit, starts, ends):
         is_slip = _has_run(ever_answered, scenario, question, search)
@@ -123,10 +123,6 @@ def _come_together(result: Result, starts: list[Event], ends: list[Event]) -> bo
     return trace is not None and any(
         intersection(trace.run.bounds(start), trace.run.bounds(end)) for start in starts for end in ends
     )
-
-
-def _eventually(formula: Formula) -> Formula:
-    return Temporal(Operator.EVENTUALLY, (formula,), UNBOUNDED)
 
 
 def _has_run(

@@ -117,7 +117,9 @@ def react(
     from mcheck.traces.timescale import ticks_in
 
     with StatusLine(console, "reading") as status:
-        system, recording, inputs = simulate.prepare_run(console, file, model, settings, saved, traces)
+        system, recording, inputs = simulate.prepare_run(
+            console, file, model, settings, saved, traces, limits
+        )
         films.check_names(picture, film)
         check_outputs([picture, film], inputs)
         tick = system.instance.circuit.tick

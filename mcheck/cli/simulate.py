@@ -17,7 +17,7 @@ from mcheck.cli.progress import StatusLine
 from mcheck.diagnostics import Diagnostic, Source, SpecError
 
 if TYPE_CHECKING:
-    from mcheck import System
+    from mcheck import Limits, System
     from mcheck.model.quantities import Quantity
     from mcheck.traces.building.from_pulses import Recording
     from mcheck.traces.timescale import Timescale
@@ -195,6 +195,7 @@ def prepare_run(
     settings: Mapping[str, str],
     saved: Path | None,
     traces: Path | None,
+    limits: Limits | None = None,
 ) -> tuple[System, Recording | None, list[Path]]:
     """The system, the saved run and the files read. The run's parameters stand in for any not set."""
     from mcheck.output.files import check_is_no_input, file_stem, prepare_directory
@@ -204,10 +205,10 @@ def prepare_run(
         from mcheck.output.json.trace_reading import read_recording
 
         recording = read_recording(saved)
-    (spec,) = load_specs([file], settings)
+    (spec,) = load_specs([file], settings, limits)
     params = recording.params if recording else {}
     if defaults := {name: str(value) for name, value in params.items() if name in spec.settable}:
-        (spec,) = load_specs([file], {**defaults, **settings})
+        (spec,) = load_specs([file], {**defaults, **settings}, limits)
     console.warnings(spec.warnings)
     system, inputs = spec.system(model), [file, *spec.files]
     if traces:

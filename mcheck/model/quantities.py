@@ -148,17 +148,17 @@ class Quantity:
         """How many of `shown_unit` it is."""
         return present(self.amount) / self.shown_unit.size
 
-    def __lt__(self, other: Quantity | int) -> bool:
-        return self.amount < self._amount_of(other)
+    def __lt__(self, other: Quantity | float) -> bool:
+        return self.amount < self._bound(other)
 
-    def __le__(self, other: Quantity | int) -> bool:
-        return self.amount <= self._amount_of(other)
+    def __le__(self, other: Quantity | float) -> bool:
+        return self.amount <= self._bound(other)
 
-    def __gt__(self, other: Quantity | int) -> bool:
-        return self.amount > self._amount_of(other)
+    def __gt__(self, other: Quantity | float) -> bool:
+        return self.amount > self._bound(other)
 
-    def __ge__(self, other: Quantity | int) -> bool:
-        return self.amount >= self._amount_of(other)
+    def __ge__(self, other: Quantity | float) -> bool:
+        return self.amount >= self._bound(other)
 
     def __add__(self, other: Quantity | int) -> Quantity:
         return replace(self, amount=self.amount + self._amount_of(other))
@@ -185,6 +185,10 @@ class Quantity:
         if isinstance(other, Real):
             return self * (1 / Fraction(str(other)))
         return self.amount / self._amount_of(other)
+
+    def _bound(self, other: object) -> Fraction | float:
+        """An endless measure is a plain `inf`, which goes with any dimension."""
+        return other if isinstance(other, float) and math.isinf(other) else self._amount_of(other)
 
     def _amount_of(self, other: object) -> Fraction:
         """As in a spec, 0 goes with any dimension."""

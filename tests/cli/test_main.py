@@ -117,7 +117,9 @@ def test_progress_gives_states_rate_depth_and_memory():
     )
 
 
-@pytest.mark.parametrize("command", [["verify", "line.q"], ["info", "line.q", "Cell"]])
+@pytest.mark.parametrize(
+    "command", [["verify", "line.q"], ["info", "line.q", "Cell"], ["react", "line.q", "Cell"]]
+)
 @pytest.mark.parametrize("limit", [["timeout", "0.000001"], ["max-memory", "1"]])
 def test_limits_hold_while_a_long_spec_is_read(mcheck, monkeypatch, command, limit):
     monkeypatch.setattr("mcheck.api.spec.SECONDS_OF_FREE_READING", -1)

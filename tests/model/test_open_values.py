@@ -115,5 +115,6 @@ def test_quantities_compute():
         True,
         "1000 ms",
     )
+    assert sorted([float("inf"), long, short]) == [short, long, float("inf")] and long <= float("inf")
     with pytest.raises(TypeError, match="is a time and"):
         _ = long < Quantity.parse("2 mm")
