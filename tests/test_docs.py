@@ -283,7 +283,7 @@ CONSTANTS = {
     "Events or waits": "traces.building.from_pulses._STEPS_TO_FIND_A_LOOP",
     "Events replayed to find a failure's race, without": "check.diagnosis._EFFORT",
     "Events replayed to find a race, with": "check.diagnosis._EFFORT_TO_EXPLAIN",
-    "Nodes in a transition": "output.drawing.diagram.MOST_NODES",
+    "Nodes in a transition": "output.drawing.diagram._MOST_NODES",
     "Parts in a wiring": "output.drawing.wiring.MOST_PARTS",
 }
 
