@@ -130,6 +130,26 @@ def test_limits_hold_inside_the_solver(limits, limit):
     assert stopped.value.limit == limit
 
 
+def test_limits_hold_in_a_query_that_gives_the_solver_no_cause_to_restart():
+    (result,) = mcheck.loads("""
+        import sfq
+        network Top {
+          input clk, a, b
+          first, second = Dro(delay = 2 ticks, setup = 1 tick, hold = 0 ticks)
+          wire = Jtl(delay = 2 ticks)
+          clk -> first.clk, second.clk
+          a -> first.a; first.q -> second.a; second.q -> wire.a
+        }
+        scenario s: Top {
+          drive clk every 18000
+          drive a every 6000 * 18000 from 18000
+          drive b maybe every 6 from 5
+          assert apart: G !(b & O[0..12000] wire.q)
+        }
+    """).verify(engine="clocked", limits=Limits(max_states=20_000))
+    assert result.limit == "max-states" and result.statistics.visited["clocked steps"] < 40_000
+
+
 def test_ctrl_c_holds_inside_the_solver():
     solver = pigeons(Limits(timeout=60))
     before = signal.signal(signal.SIGINT, signal.default_int_handler)

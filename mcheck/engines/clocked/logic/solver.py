@@ -89,9 +89,10 @@ class Solver(Gates):
 
     @cached_property
     def _backend(self) -> Any:
-        from pysat.solvers import Glucose4
+        # Glucose looks at its budget only when it restarts, which can take minutes.
+        from pysat.solvers import Minisat22
 
-        return Glucose4()
+        return Minisat22()
 
     def _send(self) -> None:
         add = self._backend.add_clause
