@@ -6,7 +6,7 @@ Where the automaton explodes, the search turns to a shifted claim or to a few sa
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Protocol, TypeVar
@@ -19,9 +19,9 @@ from mcheck.engines.table.checking.observation import Letters, Observation
 from mcheck.engines.table.checking.runs import (
     AcceptedRuns,
     ProductStages,
+    SampledRuns,
     Witness,
     never_moves_on,
-    sampled_runs,
 )
 from mcheck.logic.automata import RunAutomaton
 from mcheck.logic.formula import TRUE, Formula
@@ -103,6 +103,8 @@ class _ProductSearch:
         self._budget = exploration.budget
         self._assumptions = exploration.assumptions(members[0])
         self._sampled: Observation | None = None
+        self._samples: Iterable[AcceptedRuns] = ()
+        """Those of that table which are still to be tried."""
         self._searched: Observation | None = None
         """The last table whose product has shown nothing."""
         self._at_work: tuple[Observation, Letters, ProductStages] | None = None
@@ -144,6 +146,8 @@ class _ProductSearch:
             stages = ProductStages(table.graph, roots, letters, automaton, budget, most_nodes, first_nodes)
             self._at_work = observation, letters, stages
         _, letters, stages = self._at_work
+        if self._has_a_good_sample(observation):
+            return True
         for runs in stages:
             if self._shifted and self._has_exploded(runs, self._shifted[1]):
                 # Remembering is the cheaper way while pulses are few, so it is given up only now.
@@ -152,8 +156,12 @@ class _ProductSearch:
                 return False
             if self._goal.is_reached_in(observation, runs):
                 return True
-            if self._is_worth_sampling(observation, runs) and self._sample(observation, roots, letters):
-                return True
+            if self._is_worth_sampling(observation, runs):
+                budget.strategies["sampling"] += 1
+                self._sampled = observation
+                self._samples = SampledRuns(table.graph, roots, letters, automaton, budget)
+                if self._has_a_good_sample(observation):
+                    return True
         return False
 
     def _has_exploded(self, runs: AcceptedRuns, ticks: int) -> bool:
@@ -170,9 +178,5 @@ class _ProductSearch:
             and self._has_exploded(runs, max(map(largest_count, [self._claim, *self._assumptions])))
         )
 
-    def _sample(self, observation: Observation, roots: Sequence[int], letters: Letters) -> bool:
-        self._sampled = observation
-        self._budget.strategies["sampling"] += 1
-        samples = sampled_runs(observation.table.graph, roots, letters, self._automaton, self._budget)
-        with self._budget.uncounted():
-            return any(self._goal.is_reached_in(observation, runs) for runs in samples)
+    def _has_a_good_sample(self, observation: Observation) -> bool:
+        return any(self._goal.is_reached_in(observation, runs) for runs in self._samples)

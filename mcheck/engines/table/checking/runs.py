@@ -163,23 +163,34 @@ def never_moves_on(automaton: RunAutomaton, letters: Letters) -> bool:
     return {state for state, _ in later} <= states and kept_marks != 0
 
 
-def sampled_runs(
-    base: Graph, roots: Sequence[int], letters: Letters, automaton: RunAutomaton, budget: Budget
-) -> Iterator[AcceptedRuns]:
+class SampledRuns(Iterator[AcceptedRuns]):
     """The product with the edges of each of a few fixed strategies. Finding no run in them proves nothing.
 
     A strategy takes the same edge each time that it is in a state, so it has one run, and that is periodic.
     The automaton's memory of such a run soon repeats as well, however many histories it could tell apart.
+    After a spent allowance, it goes on where it left off.
     """
-    most_nodes = min(max(budget.tuning.first_product_nodes, _LEAST_SAMPLED_NODES), budget.max_states)
-    for number in range(budget.tuning.sampled_strategies):
-        chosen = _strategy(base, number)
-        # The automaton has no move for a letter that has no value.
-        of_edges = np.full(base.edges, len(letters.values), letters.of_edges.dtype)
-        of_edges[chosen] = letters.of_edges[chosen]
-        product = product_of(base, roots, Letters(of_edges, letters.values), automaton, budget)
-        product.run(most_nodes)
-        yield AcceptedRuns(product, automaton, budget, is_sample=True)
+
+    def __init__(
+        self, base: Graph, roots: Sequence[int], letters: Letters, automaton: RunAutomaton, budget: Budget
+    ) -> None:
+        def product(number: int) -> Product:
+            chosen = _strategy(base, number)
+            # The automaton has no move for a letter that has no value.
+            of_edges = np.full(base.edges, len(letters.values), letters.of_edges.dtype)
+            of_edges[chosen] = letters.of_edges[chosen]
+            return product_of(base, roots, Letters(of_edges, letters.values), automaton, budget)
+
+        self._automaton, self._budget = automaton, budget
+        self._products = map(product, range(budget.tuning.sampled_strategies))
+        self._unfinished: Product | None = None
+
+    def __next__(self) -> AcceptedRuns:
+        budget = self._budget
+        product = self._unfinished = self._unfinished or next(self._products)
+        product.run(min(max(budget.tuning.first_product_nodes, _LEAST_SAMPLED_NODES), budget.max_states))
+        self._unfinished = None
+        return AcceptedRuns(product, self._automaton, budget, is_sample=True)
 
 
 def _strategy(graph: Graph, number: int) -> Array:

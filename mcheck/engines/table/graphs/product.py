@@ -24,6 +24,8 @@ States are numbered from 0, which is the first, with no gaps."""
 _LONGEST_GUESS = 4096
 _TRUSTED_GUESS = 8
 _RECENT_LETTERS = 4
+_LETTERS_OF_A_STATE = 2
+"""About how many moves an automaton's state is asked for."""
 _EDGES_LOOKED_AHEAD = 1 << 15
 
 
@@ -106,7 +108,11 @@ class _MoveTable:
         edges = int(states * search.degree)
         further, occurs = self._further_obligations, np.bincount(_states_of_nodes(search)) > 0
         further.extend(max(0, self._obligations_of(one) - 2) for one in range(len(further), len(occurs)))
-        moves = np.count_nonzero(occurs) * tuning.cost_of_a_move
+        moves = (
+            np.count_nonzero(occurs)
+            * min(self.rules.letter_count, _LETTERS_OF_A_STATE)
+            * tuning.cost_of_a_move
+        )
         moves += np.array(further[: len(occurs)])[occurs].sum() * tuning.cost_of_an_obligation
         return edges * tuning.cost_of_an_edge + int(moves)
 
