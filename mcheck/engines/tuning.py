@@ -113,7 +113,7 @@ class Tuning(NamedTuple):
     """Storing an edge of a table or a product, and the passes over it later."""
     cost_of_a_look_up: int = 5
     """The step of one part in one state."""
-    cost_of_a_tick: int = 1000
+    cost_of_a_tick: int = 500
     """A tick of a duration or of a driver's time, in the table of that machine or driver."""
     cost_of_a_move: int = 30_000
     """A state of a formula's automaton, whose moves are worked out in Python."""

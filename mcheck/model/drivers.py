@@ -8,6 +8,7 @@ still to come.
 from __future__ import annotations
 
 from array import array
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol, TypeAlias, assert_never
@@ -22,7 +23,8 @@ NO_END = 1 << 62
 FORBIDDEN = -1
 """Stands in a `DriverGraph` for a move that the driver does not allow."""
 
-_BYTES_PER_STATE = 280
+_UNSEEN = -1
+_BYTES_PER_STATE = 100
 _STATES_BETWEEN_PAUSES = 1024
 
 
@@ -258,23 +260,41 @@ def unfolded(
     Raises OverflowError if there are more than `most`.
     """
     fewest = max(map(fewest_states, drivers), default=0)
+    if most is not None and fewest > most:
+        raise OverflowError
     if budget:
-        budget.reserve(_BYTES_PER_STATE * min(fewest, most or fewest))
-    numbers: dict[DriverState, int] = {}
-    queue: list[DriverState] = []
+        budget.reserve(_BYTES_PER_STATE * fewest)
+    # Most states only count down to a window. Those that differ in nothing else share an array of numbers.
+    countdowns: dict[DriverState, array[int]] = {}
+    queue = deque[tuple[DriverState, "array[int]", int]]()
+    after_waiting, after_firing = array("q"), array("q")
+
+    def numbered(last: DriverState, numbers: array[int], ticks_before: int) -> int:
+        if numbers[ticks_before] == _UNSEEN:
+            numbers[ticks_before] = len(after_firing) + len(queue)
+            queue.append((last, numbers, ticks_before))
+        return numbers[ticks_before]
 
     def number(state: DriverState) -> int:
-        if (found := numbers.setdefault(state, len(queue))) == len(queue):
-            queue.append(state)
-        return found
+        ticks = state.delay - 1 if state.upcoming and not state.may_fire else 0
+        last = state.waited(ticks) if ticks else state
+        numbers = countdowns.setdefault(last, array("q"))
+        numbers.extend([_UNSEEN] * (ticks + 1 - len(numbers)))
+        return numbered(last, numbers, ticks)
 
     roots = tuple([number(timed(driver)) for driver in drivers])
-    after_waiting, after_firing = array("q"), array("q")
-    for place, state in enumerate(queue):
-        if most is not None and max(fewest, len(queue)) > most:
+    while queue:
+        if most is not None and len(after_firing) + len(queue) > most:
             raise OverflowError
-        after_waiting.append(number(state.waited(1)) if state.may_wait else FORBIDDEN)
-        after_firing.append(number(state.after(True)) if state.may_fire else FORBIDDEN)
-        if budget and place % _STATES_BETWEEN_PAUSES == 0:
+        state, numbers, ticks = queue[0]
+        if ticks:
+            waiting, firing = numbered(state, numbers, ticks - 1), FORBIDDEN
+        else:
+            waiting = number(state.waited(1)) if state.may_wait else FORBIDDEN
+            firing = number(state.after(True)) if state.may_fire else FORBIDDEN
+        queue.popleft()
+        after_waiting.append(waiting)
+        after_firing.append(firing)
+        if budget and len(after_firing) % _STATES_BETWEEN_PAUSES == 1:
             budget.pause()
     return DriverGraph(roots, after_waiting, after_firing)

@@ -41,9 +41,10 @@ class TableEngine(LineEngine, PeriodEngine):
         if not scale.is_fine:
             return Bid(opening=tuning.table_opening)
         # The others would take longer to set up so many parts.
-        opening = tuning.table_opening + 3 * setup
-        opening = opening if work <= opening else 0
-        return Bid(tuning.small_share * (setup + tuning.first_turn), work + tuning.head_start // 2, opening)
+        opening = tuning.table_opening + 5 * setup if work <= tuning.table_opening + 3 * setup else 0
+        # Only choices can make the table much larger than the guess.
+        wait = work + tuning.head_start // 2 * scale.has_endless_choices
+        return Bid(tuning.small_share * (setup + tuning.first_turn), wait, opening)
 
     def repeat(self, scenario: Scenario, formulas_for: Callable[[Instance], Sequence[Formula]]) -> Repeat:
         from mcheck.engines.table.checking.endless import proved_repeat
