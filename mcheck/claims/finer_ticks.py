@@ -186,7 +186,7 @@ class _Check:
         question, engines = self._question._replace(kind=kind, expect_fail=True), set(budget.engines)
         instance = line.instance(line.values[0])
         portfolio = Portfolio("auto", budget, self._reduce, lambda one: is_serious or not one.counts_ticks)
-        # A finer tick changes little for an engine that does not count ticks, so one that answered goes first.
+        # A finer tick changes little for an engine that counts none, so one that has answered goes first.
         if winners := [one for one in portfolio.engines if {one.name} == engines and not one.counts_ticks]:
             portfolio = portfolio.favouring(winners[0].name)
         budget.strategies["finer tick"] += 1
