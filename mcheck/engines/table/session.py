@@ -167,7 +167,11 @@ class TableLine(LineSession):
         most = max(_LINE_BATCH, len(self._line.values) // 16)
         groups = itertools.groupby(map(self._line.instance, values[:most]), kind)
         (_, assumptions, claim), alike = next(groups)
-        instances = list(alike)
+        instances = list(itertools.islice(alike, _LINE_BATCH))
+        if len(instances) == _LINE_BATCH:
+            # Writing out the rest of a long batch could take many turns.
+            self._budget.require_allowance(len(values[:most]) * self._budget.tuning.cost_of_a_point)
+            instances += alike
         batch = values[: len(instances)]
         self._budget.spend(len(batch) * self._budget.tuning.cost_of_a_point)
         if not (self._last and batch[0] in self._last[0] and batch[-1] in self._last[0]):
