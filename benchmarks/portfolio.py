@@ -18,7 +18,7 @@ from benchmarks.processes import CHECKOUT
 from mcheck.engines.memory import with_rare_collections
 from mcheck.engines.portfolio import ENGINES
 
-SEEDS = range(50_000, 50_300)
+SEEDS = range(70_000, 70_200)
 SECONDS_AN_ENGINE = 1.0
 _SCALES = (1, 7, 60, 3000)
 _TIMES = re.compile(r"(?<= for )[^-;\n]*|drive \S+ (?:at|every|spaced) (?!most)[^;\n]*|\b[XFGYOHUSRW]\[[^]]*")

@@ -37,12 +37,14 @@ class ClockedEngine(LineEngine):
         if scale.rhythm is Rhythm.NONE or not (has_data or scale.is_fine):
             return Bid(is_long_shot=True)
         opening = tuning.clocked_turn(scale.parts) * tuning.cost_of_a_clocked_step
+        if scale.parts >= tuning.parts_of_a_pipeline:
+            return Bid(opening=opening, is_favourite=has_data)
         if scale.parts >= tuning.many_clocked_parts and scale.rhythm is Rhythm.FEW_PULSES:
-            # Zones are quick to follow a few pulses, unless these run very many races.
-            wait = tuning.head_start // _SHARE_OF_A_SHORT_WAIT + scale.parts * tuning.cost_of_a_process
+            # Zones are quick to follow a few pulses through so few parts, unless they run very many races.
+            wait = tuning.head_start // _SHARE_OF_A_SHORT_WAIT
             return Bid(wait, wait)
         if scale.parts >= tuning.many_clocked_parts:
-            return Bid(opening=opening, is_favourite=has_data and scale.parts >= tuning.parts_of_a_pipeline)
+            return Bid(opening=opening)
         if has_data and scale.is_fine:
             return Bid(opening=opening // _SHARE_OF_A_SMALL_OPENING)
         return Bid(tuning.head_start, tuning.head_start)
