@@ -40,9 +40,9 @@ class TableEngine(LineEngine, PeriodEngine):
         work = setup + scale.tables * table
         if not scale.is_fine:
             return Bid(opening=tuning.table_opening)
-        # The others would take longer to set up so many parts.
-        opening = tuning.table_opening + 5 * setup if work <= tuning.table_opening + 3 * setup else 0
-        # Only choices can make the table much larger than the guess.
+        # With no choices the guess is good, and the others would take longer to set up so many parts.
+        spare = 0 if scale.has_endless_choices else setup
+        opening = tuning.table_opening + 5 * spare if work <= tuning.table_opening + 3 * spare else 0
         wait = work + tuning.head_start // 2 * scale.has_endless_choices
         return Bid(tuning.small_share * (setup + tuning.first_turn), wait, opening)
 
