@@ -46,6 +46,8 @@ class TimeScale(NamedTuple):
     has_jitter: bool
     parts: int
     rhythm: Rhythm
+    has_long_states: bool
+    """Their times may add up along the parts to far more than the longest count."""
     tables: int = 1
     """How many tables, or products with them, the instances need."""
     searches: int = 1
@@ -86,10 +88,11 @@ def time_scale(instance: Instance, question: Question, tuning: Tuning) -> TimeSc
                 widths += [_width(period, duration), _width(first, duration)]
             case _:
                 widths.append(duration)
-    is_fine = duration >= tuning.long_duration or longest >= tuning.long_wait
+    has_long_states = duration >= tuning.long_duration
+    is_fine = has_long_states or longest >= tuning.long_wait
     states = max(longest, 1) * math.prod(sorted([1, 1, *widths])[-2:])
     has_jitter, parts = bool(_jitters[circuit]), len(circuit.leaves)
-    return TimeScale(is_fine, states, longest, bound, has_jitter, parts, rhythm_of(instance))
+    return TimeScale(is_fine, states, longest, bound, has_jitter, parts, rhythm_of(instance), has_long_states)
 
 
 def rhythm_of(instance: Instance) -> Rhythm:

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from mcheck.kernels.compiler import Compiled
 
 BYTES_OF_THE_LINKER = 50 << 20
-_SECONDS_BEFORE_LOADING = 0.01
+_SECONDS_BEFORE_LOADING = 0.012
 _SECONDS_BEFORE_COMPILING = 0.03
 _SECONDS_BEFORE_FIRST_COMPILING = 0.75
 """For all kernels together, so that a paper-sized spec never needs the compiler."""

@@ -53,7 +53,8 @@ def test_a_fold_hides_no_landmark_and_no_change_unless_it_says_that_it_skips(run
 
 def test_a_run_of_a_thousand_million_million_ticks_is_all_in_sight_and_steps_by_events(show_in_each):
     page = slow_trace().to_html()
-    assert len(page) < 100_000
+    shortest = mcheck.loads("import excitable").system("Cell").simulate({}, 1).to_html()
+    assert len(page) < len(shortest) + 10_000
     browser = show_in_each(page)
     player = browser.player()
     assert (

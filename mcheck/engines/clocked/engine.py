@@ -37,6 +37,9 @@ class ClockedEngine(LineEngine):
         if scale.rhythm is Rhythm.NONE or not (has_data or scale.is_fine):
             return Bid(is_long_shot=True)
         opening = tuning.clocked_turn(scale.parts) * tuning.cost_of_a_clocked_step
+        if scale.parts >= tuning.parts_of_a_pipeline and not scale.has_endless_choices:
+            # Where the table promises to be small, its opening comes first.
+            return Bid(opening=0 if scale.rhythm is Rhythm.FEW_PULSES else opening)
         if scale.parts >= tuning.parts_of_a_pipeline:
             return Bid(opening=opening, is_favourite=has_data)
         if scale.parts >= tuning.many_clocked_parts and scale.rhythm is Rhythm.FEW_PULSES:

@@ -40,8 +40,8 @@ class TableEngine(LineEngine, PeriodEngine):
         work = setup + scale.tables * table
         if not scale.is_fine:
             return Bid(opening=tuning.table_opening)
-        # With no choices the guess is good, and the others would take longer to set up so many parts.
-        spare = 0 if scale.has_endless_choices else setup
+        # Where the guess is good, the others would take longer to set up so many parts.
+        spare = 0 if scale.has_endless_choices or scale.has_long_states else setup
         opening = tuning.table_opening + 5 * spare if work <= tuning.table_opening + 3 * spare else 0
         wait = work + tuning.head_start // 2 * scale.has_endless_choices
         return Bid(tuning.small_share * (setup + tuning.first_turn), wait, opening)

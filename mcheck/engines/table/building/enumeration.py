@@ -21,6 +21,8 @@ from mcheck.kernels import composition as kernels
 from mcheck.kernels.runtime import BYTES_OF_THE_LINKER
 
 _BYTES_TO_ROUTE_A_PART = 550
+_LOOK_UPS_A_WORD = 5
+"""What it costs to hash a word and to store it in fresh memory."""
 _FEW_WORDS = 8
 """In a state of no more words than these, hardly any block of parts sleeps."""
 _MOST_PARTS_INTERPRETED = 2000
@@ -123,7 +125,7 @@ class _Composer:
         awake = rules.part_count
         if rules.words > _FEW_WORDS:
             changed = search.changed_words(min(states, search.reached))
-            awake = min(awake, lively + rules.words + int(awake * changed / rules.words))
+            awake = min(awake, lively + _LOOK_UPS_A_WORD * rules.words + int(awake * changed / rules.words))
         return int(states * (awake * tuning.cost_of_a_look_up + search.degree * edge))
 
     def remove_obstacle(self, search: BreadthFirstSearch, detail: int) -> None:
