@@ -37,17 +37,17 @@ class ClockedEngine(LineEngine):
         if scale.rhythm is Rhythm.NONE or not (has_data or scale.is_fine):
             return Bid(is_long_shot=True)
         opening = tuning.clocked_turn(scale.parts) * tuning.cost_of_a_clocked_step
-        if scale.parts >= tuning.parts_of_a_pipeline and not scale.has_endless_choices:
-            # Where the table promises to be small, its opening comes first.
-            return Bid(opening=0 if scale.rhythm is Rhythm.FEW_PULSES else opening)
-        if scale.parts >= tuning.parts_of_a_pipeline:
+        is_pipeline = scale.parts >= tuning.parts_of_a_pipeline
+        has_few_pulses = scale.rhythm is Rhythm.FEW_PULSES
+        if is_pipeline and has_few_pulses and not scale.has_jitter:
+            # With no opening here, the table's comes first where it promises to be small.
+            return Bid()
+        if is_pipeline:
             return Bid(opening=opening, is_favourite=has_data)
-        if scale.parts >= tuning.many_clocked_parts and scale.rhythm is Rhythm.FEW_PULSES:
+        if scale.parts >= tuning.many_clocked_parts:
             # Zones are quick to follow a few pulses through so few parts, unless they run very many races.
             wait = tuning.head_start // _SHARE_OF_A_SHORT_WAIT
-            return Bid(wait, wait)
-        if scale.parts >= tuning.many_clocked_parts:
-            return Bid(opening=opening)
+            return Bid(wait, wait) if has_few_pulses else Bid(opening=opening)
         if has_data and scale.is_fine:
             return Bid(opening=opening // _SHARE_OF_A_SMALL_OPENING)
         return Bid(tuning.head_start, tuning.head_start)

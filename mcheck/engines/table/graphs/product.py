@@ -108,13 +108,10 @@ class _MoveTable:
         edges = int(states * search.degree)
         further, occurs = self._further_obligations, np.bincount(_states_of_nodes(search)) > 0
         further.extend(max(0, self._obligations_of(one) - 2) for one in range(len(further), len(occurs)))
-        moves = (
-            np.count_nonzero(occurs)
-            * min(self.rules.letter_count, _LETTERS_OF_A_STATE)
-            * tuning.cost_of_a_move
-        )
-        moves += np.array(further[: len(occurs)])[occurs].sum() * tuning.cost_of_an_obligation
-        return edges * tuning.cost_of_an_edge + int(moves)
+        moves = int(np.count_nonzero(occurs)) * min(self.rules.letter_count, _LETTERS_OF_A_STATE)
+        obligations = int(np.array(further[: len(occurs)])[occurs].sum())
+        automaton = moves * tuning.cost_of_a_move + obligations * tuning.cost_of_an_obligation
+        return edges * tuning.cost_of_an_edge + automaton
 
     def remove_obstacle(self, search: BreadthFirstSearch, detail: int) -> None:
         """Adds the move that the kernel lacks, and some that it is likely to ask for next.
